@@ -1,0 +1,1 @@
+//! The kmac job service: storage, scheduling and the gRPC services.

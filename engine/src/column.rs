@@ -1,0 +1,196 @@
+//! A column of decimals, stored as narrowly as its values allow.
+
+use crate::Decimal;
+
+/// Integers in four bytes each until one needs eight.
+#[derive(Clone, Debug)]
+pub(crate) enum Integers {
+    Narrow(Vec<i32>),
+    Wide(Vec<i64>),
+}
+
+impl Default for Integers {
+    fn default() -> Self {
+        Self::Narrow(Vec::new())
+    }
+}
+
+impl Integers {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Narrow(values) => values.len(),
+            Self::Wide(values) => values.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, row: usize) -> i64 {
+        match self {
+            Self::Narrow(values) => values[row].into(),
+            Self::Wide(values) => values[row],
+        }
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = i64> {
+        let (narrow, wide): (&[i32], &[i64]) = match self {
+            Self::Narrow(values) => (values, &[]),
+            Self::Wide(values) => (&[], values),
+        };
+        narrow.iter().map(|&value| value.into()).chain(wide.iter().copied())
+    }
+
+    /// The least and the greatest value.
+    pub(crate) fn range(&self) -> Option<(i64, i64)> {
+        fn of<T: Copy + Ord + Into<i64>>(values: &[T]) -> Option<(i64, i64)> {
+            let first = *values.first()?;
+            let (low, high) = values.iter().fold((first, first), |(low, high), &v| (low.min(v), high.max(v)));
+            Some((low.into(), high.into()))
+        }
+        match self {
+            Self::Narrow(values) => of(values),
+            Self::Wide(values) => of(values),
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.len() * if matches!(self, Self::Narrow(_)) { 4 } else { 8 }
+    }
+
+    #[inline]
+    fn push(&mut self, value: i64) {
+        match (&mut *self, i32::try_from(value)) {
+            (Self::Narrow(values), Ok(narrow)) => values.push(narrow),
+            (Self::Wide(values), _) => values.push(value),
+            (Self::Narrow(_), Err(_)) => *self = Self::Wide(self.iter().chain([value]).collect()),
+        }
+    }
+
+    fn append(&mut self, other: &Self) {
+        match (self, other) {
+            (Self::Narrow(values), Self::Narrow(more)) => values.extend_from_slice(more),
+            (Self::Wide(values), Self::Wide(more)) => values.extend_from_slice(more),
+            (values, more) => more.iter().for_each(|value| values.push(value)),
+        }
+    }
+}
+
+impl FromIterator<i64> for Integers {
+    fn from_iter<I: IntoIterator<Item = i64>>(values: I) -> Self {
+        let values = values.into_iter();
+        let mut integers = Self::Narrow(Vec::with_capacity(values.size_hint().0));
+        values.for_each(|value| integers.push(value));
+        integers
+    }
+}
+
+/// The values of one attribute, row by row.
+#[derive(Clone, Debug, Default)]
+pub struct Column {
+    digits: Integers,
+    /// Every row's exponent, while `exponents` is empty.
+    exponent: i16,
+    exponents: Vec<i16>,
+}
+
+impl Column {
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.digits.len()
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The value in `row`, which must exist.
+    #[inline]
+    pub fn get(&self, row: usize) -> Decimal {
+        Decimal::from_parts(self.digits.get(row), self.exponents.get(row).copied().unwrap_or(self.exponent))
+    }
+
+    /// The values in row order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Decimal> {
+        (0..self.len()).map(|row| self.get(row))
+    }
+
+    /// Adds a row.
+    #[inline]
+    pub fn push(&mut self, value: Decimal) {
+        let exponent = value.exponent() as i16;
+        if exponent != self.exponent || !self.exponents.is_empty() {
+            self.push_exponents(exponent, 1);
+        }
+        self.digits.push(value.digits());
+    }
+
+    /// Adds the rows of another column.
+    pub fn append(&mut self, other: &Self) {
+        if !other.exponents.is_empty() {
+            self.exponents.resize(self.len(), self.exponent);
+            self.exponents.extend_from_slice(&other.exponents);
+        } else if other.exponent != self.exponent || !self.exponents.is_empty() {
+            self.push_exponents(other.exponent, other.len());
+        }
+        self.digits.append(&other.digits);
+    }
+
+    #[inline]
+    fn push_exponents(&mut self, exponent: i16, count: usize) {
+        if self.is_empty() {
+            self.exponent = exponent;
+        } else {
+            self.exponents.resize(self.len(), self.exponent);
+            self.exponents.resize(self.len() + count, exponent);
+        }
+    }
+
+    /// The least and the greatest value, unless there are none.
+    pub fn range(&self) -> Option<(Decimal, Decimal)> {
+        if self.exponents.is_empty() {
+            let (low, high) = self.digits.range()?;
+            return Some((Decimal::from_parts(low, self.exponent), Decimal::from_parts(high, self.exponent)));
+        }
+        Some((self.iter().min()?, self.iter().max()?))
+    }
+
+    pub(crate) fn least_exponent(&self) -> Option<i32> {
+        (!self.is_empty()).then(|| self.exponents.iter().copied().min().unwrap_or(self.exponent).into())
+    }
+
+    /// Each value as the nearest count of `10^exponent`.
+    pub(crate) fn round_to(self, exponent: i32) -> Integers {
+        if self.exponents.is_empty() && i32::from(self.exponent) == exponent {
+            return self.digits;
+        }
+        self.iter().map(|value| value.round_to(exponent)).collect()
+    }
+}
+
+impl FromIterator<Decimal> for Column {
+    fn from_iter<I: IntoIterator<Item = Decimal>>(values: I) -> Self {
+        let mut column = Self::default();
+        values.into_iter().for_each(|value| column.push(value));
+        column
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn appending_keeps_every_value_whatever_the_storage() {
+        let parts: [&[&str]; 6] = [&[], &["1", "2"], &["0.5"], &["1.5", "2"], &["9000000000"], &["3", "1e-3"]];
+        let column = |texts: &[&str]| texts.iter().map(|text| text.parse().unwrap()).collect::<Column>();
+        for first in parts {
+            for second in parts {
+                let mut joined = column(first);
+                joined.append(&column(second));
+                joined.push(7.into());
+                let expected = [first, second, &["7"]].concat();
+                assert!(joined.iter().eq(expected.iter().map(|text| text.parse().unwrap())), "{expected:?}");
+            }
+        }
+    }
+}

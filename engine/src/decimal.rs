@@ -1,0 +1,242 @@
+//! Numbers as the user wrote them.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::str::FromStr;
+
+/// A decimal keeps this many digits: more than any grid uses, so cutting the rest never changes a rounding.
+const MAX_DIGITS: u32 = 18;
+const DIGITS_END: u64 = 10u64.pow(MAX_DIGITS);
+/// Wider than the range of a double.
+const MAX_EXPONENT: i32 = 400;
+
+/// An exact number, `digits × 10^exponent`. It compares by value.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Decimal {
+    digits: i64,
+    exponent: i16,
+}
+
+/// Why a text or a double is no [`Decimal`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum DecimalError {
+    /// Text, NaN or an infinity.
+    #[error("not a finite number")]
+    NotANumber,
+    /// The power of ten is beyond ±400.
+    #[error("out of range: powers of ten go from -400 to 400")]
+    OutOfRange,
+}
+
+impl Decimal {
+    /// `digits × 10^exponent`, cut to 18 significant digits.
+    pub fn new(mut digits: i128, mut exponent: i32) -> Result<Self, DecimalError> {
+        while digits.unsigned_abs() >= u128::from(DIGITS_END) {
+            digits /= 10;
+            exponent = exponent.saturating_add(1);
+        }
+        match (digits, exponent.unsigned_abs() <= MAX_EXPONENT as u32) {
+            (_, true) => Ok(Self::from_parts(digits as i64, exponent as i16)),
+            (0, false) => Ok(Self::default()),
+            (_, false) => Err(DecimalError::OutOfRange),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn from_parts(digits: i64, exponent: i16) -> Self {
+        Self { digits, exponent }
+    }
+
+    /// The shortest decimal that reads back as `value`.
+    pub fn from_f64(value: f64) -> Result<Self, DecimalError> {
+        if value.abs() < 1e15 && value == (value as i64) as f64 {
+            return Ok(Self::from_parts(value as i64, 0));
+        }
+        format!("{value:e}").parse()
+    }
+
+    /// The nearest double.
+    pub fn to_f64(self) -> f64 {
+        if self.digits.unsigned_abs() < 1 << 53 && (-22..=0).contains(&self.exponent) {
+            // Both operands are exact, so the quotient is rounded once.
+            return self.digits as f64 / 10u128.pow(self.exponent.unsigned_abs().into()) as f64;
+        }
+        format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN)
+    }
+
+    /// The significant digits, with the sign.
+    #[inline]
+    pub fn digits(self) -> i64 {
+        self.digits
+    }
+
+    /// The power of ten that scales [`digits`](Self::digits).
+    #[inline]
+    pub fn exponent(self) -> i32 {
+        self.exponent.into()
+    }
+
+    /// Reads the plain number (`-12.5`, `3e8`) that starts `text`, and says how many bytes it took.
+    #[inline]
+    pub fn parse_prefix(text: &[u8]) -> Result<(Self, usize), DecimalError> {
+        let negative = text.first() == Some(&b'-');
+        let start = usize::from(negative || text.first() == Some(&b'+'));
+        let (mut digits, mut at) = (0, start);
+        let (_, mut exponent) = take_digits(text, &mut at, &mut digits);
+        let mut marks = 0;
+        if text.get(at) == Some(&b'.') {
+            (at, marks) = (at + 1, 1);
+            exponent -= take_digits(text, &mut at, &mut digits).0;
+        }
+        if at == start + marks {
+            return Err(DecimalError::NotANumber);
+        }
+        if let Some(b'e' | b'E') = text.get(at) {
+            exponent = exponent.saturating_add(take_exponent(text, &mut at));
+        }
+        let digits = if negative { -(digits as i64) } else { digits as i64 };
+        if exponent.unsigned_abs() > MAX_EXPONENT as u32 {
+            return Ok((Self::new(digits.into(), exponent)?, at));
+        }
+        Ok((Self::from_parts(digits, exponent as i16), at))
+    }
+
+    /// The least `m` with `|self| < 10^m`, unless this is zero.
+    pub(crate) fn magnitude(self) -> Option<i32> {
+        Some(self.digits.unsigned_abs().checked_ilog10()? as i32 + 1 + self.exponent())
+    }
+
+    /// The nearest count of `10^exponent`, halves away from zero. It saturates.
+    #[inline]
+    pub(crate) fn round_to(self, exponent: i32) -> i64 {
+        let shift = self.exponent() - exponent;
+        match (10i64.checked_pow(shift.unsigned_abs()), shift >= 0) {
+            (Some(scale), true) => self.digits.saturating_mul(scale),
+            (None, true) => self.digits.signum() * i64::MAX,
+            (Some(scale), false) => (self.digits + self.digits.signum() * (scale / 2)) / scale,
+            (None, false) => 0,
+        }
+    }
+}
+
+/// Appends a run of digits; returns how many were kept and how many did not fit.
+#[inline]
+fn take_digits(text: &[u8], at: &mut usize, digits: &mut u64) -> (i32, i32) {
+    let (mut kept, mut cut) = (0i32, 0i32);
+    while let Some(digit @ b'0'..=b'9') = text.get(*at) {
+        if *digits < DIGITS_END / 10 {
+            *digits = *digits * 10 + u64::from(digit - b'0');
+            kept = kept.saturating_add(1);
+        } else {
+            cut = cut.saturating_add(1);
+        }
+        *at += 1;
+    }
+    (kept, cut)
+}
+
+/// Takes `e-12` if that is what follows. A bare `e` may start a unit, so it stays.
+fn take_exponent(text: &[u8], at: &mut usize) -> i32 {
+    let sign = text.get(*at + 1).copied();
+    let start = *at + 1 + usize::from(matches!(sign, Some(b'-' | b'+')));
+    let (mut end, mut power) = (start, 0);
+    take_digits(text, &mut end, &mut power);
+    if end > start {
+        *at = end;
+    }
+    let power = power.min(1_000_000) as i32;
+    if sign == Some(b'-') { -power } else { power }
+}
+
+impl FromStr for Decimal {
+    type Err = DecimalError;
+
+    fn from_str(text: &str) -> Result<Self, DecimalError> {
+        match Self::parse_prefix(text.as_bytes())? {
+            (value, length) if length == text.len() => Ok(value),
+            _ => Err(DecimalError::NotANumber),
+        }
+    }
+}
+
+impl From<i32> for Decimal {
+    #[inline]
+    fn from(value: i32) -> Self {
+        Self::from_parts(value.into(), 0)
+    }
+}
+
+impl Ord for Decimal {
+    fn cmp(&self, other: &Self) -> Ordering {
+        // Scaling up saturates beyond any digits that the other side can hold.
+        let common = self.exponent().min(other.exponent());
+        self.round_to(common).cmp(&other.round_to(common))
+    }
+}
+
+impl PartialOrd for Decimal {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Decimal {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Decimal {}
+
+/// The shortest plain spelling, which is also a JSON number. Equal values print alike.
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(point) = self.magnitude() else { return f.pad("0") };
+        let sign = if self.digits < 0 { "-" } else { "" };
+        let digits = self.digits.unsigned_abs().to_string();
+        let digits = digits.trim_end_matches('0');
+        f.pad(&match point {
+            1..=21 if point as usize >= digits.len() => format!("{sign}{digits:0<0$}", point as usize),
+            1..=21 => format!("{sign}{}.{}", &digits[..point as usize], &digits[point as usize..]),
+            -8..=0 => format!("{sign}0.{}{digits}", "0".repeat(-point as usize)),
+            _ => format!("{sign}{digits}e{}", point - digits.len() as i32),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    #[test]
+    fn spellings_of_one_value_print_alike() {
+        for (text, shown) in [("1.50", "1.5"), ("-0.0", "0"), ("+12e2", "1200"), (".005", "0.005"), ("7.", "7")] {
+            assert_eq!(text.parse::<Decimal>().unwrap().to_string(), shown);
+        }
+        assert_eq!("12345678901234567890123".parse::<Decimal>().unwrap().to_string(), "123456789012345678e5");
+    }
+
+    #[test]
+    fn what_is_no_number_is_refused() {
+        for text in ["", "-", ".", "1e", "e5", "1.2.3", "NaN", "inf", "0x10", "1 "] {
+            assert_eq!(text.parse::<Decimal>(), Err(DecimalError::NotANumber), "{text}");
+        }
+        assert_eq!("1e999999999999999999999".parse::<Decimal>(), Err(DecimalError::OutOfRange));
+        assert_eq!(Decimal::from_f64(f64::INFINITY), Err(DecimalError::NotANumber));
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn doubles_keep_their_value_and_order(a in any::<f64>(), b in prop_oneof![any::<f64>(), -9.0..9.0]) {
+            let (x, y) = (Decimal::from_f64(a).unwrap(), Decimal::from_f64(b).unwrap());
+            prop_assert_eq!(y.to_f64(), b);
+            prop_assert_eq!(x.to_string().parse::<Decimal>().unwrap(), x);
+            prop_assert_eq!(x.partial_cmp(&y), a.partial_cmp(&b));
+        }
+    }
+}

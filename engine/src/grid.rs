@@ -1,0 +1,108 @@
+//! One attribute's decimals as integers.
+//!
+//! Market values become whole *steps* of a power of ten. Searches work in *half steps*: a candidate is only ever
+//! compared with a product `p` or its mirror image `2c - p`, both whole steps, so one half step stands for every
+//! value between two of them. That keeps finer candidates exact without widening the market.
+
+use crate::column::Integers;
+use crate::{Column, Decimal};
+
+/// Significant digits kept of an attribute's largest market value.
+pub(crate) const PRECISION: i32 = 15;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Grid {
+    /// Digits below `10^finest` are rounded. An attribute of zeros rounds nothing.
+    finest: Option<i32>,
+    /// A step is `10^step`.
+    step: i32,
+    /// The least and greatest market value, in steps.
+    pub(crate) low: i64,
+    pub(crate) high: i64,
+}
+
+impl Grid {
+    /// The coarsest grid that holds both columns, and their values in its steps.
+    pub(crate) fn fit(columns: [Column; 2]) -> (Self, [Integers; 2]) {
+        let ends = columns.iter().filter_map(Column::range).flat_map(|(low, high)| [low, high]);
+        let finest = ends.filter_map(finest_exponent).max();
+        let written = columns.iter().filter_map(Column::least_exponent).min();
+        let mut step = finest.map_or(0, |finest| written.map_or(finest, |written| written.max(finest)));
+        let mut values = columns.map(|column| column.round_to(step));
+
+        // Equal markets get equal grids, however many zeros their files spelled out.
+        let mut zeros = if finest.is_some() { PRECISION as u32 } else { 0 };
+        let mut all = values.iter().flat_map(Integers::iter);
+        while let Some(value) = all.next().filter(|_| zeros > 0) {
+            while value % 10i64.pow(zeros) != 0 {
+                zeros -= 1;
+            }
+        }
+        drop(all);
+        if zeros > 0 {
+            step += zeros as i32;
+            values = values.map(|column| column.iter().map(|value| value / 10i64.pow(zeros)).collect());
+        }
+        let ranges = values.iter().filter_map(Integers::range);
+        let (low, high) = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0, 0));
+        (Self { finest, step, low, high }, values)
+    }
+
+    /// A count of steps as a number.
+    pub(crate) fn decimal(&self, steps: i64) -> Decimal {
+        Decimal::from_parts(steps, self.step as i16)
+    }
+
+    /// A candidate's value in half steps. Beyond the market by more than its width, every product is closer to
+    /// every customer, so the value is clamped there.
+    pub(crate) fn place(&self, value: Decimal) -> i64 {
+        let value = match self.finest {
+            Some(finest) if value.exponent() < finest => Decimal::from_parts(value.round_to(finest), finest as i16),
+            _ => value,
+        };
+        let nearest = value.round_to(self.step);
+        let margin = self.high - self.low + 1;
+        let (least, greatest) = (self.low - margin, self.high + margin);
+        if nearest < least || nearest > greatest {
+            return 2 * nearest.clamp(least, greatest);
+        }
+        2 * nearest + value.cmp(&self.decimal(nearest)) as i64
+    }
+}
+
+/// The exponent of a value's last significant digit, once it is rounded itself.
+fn finest_exponent(value: Decimal) -> Option<i32> {
+    let exponent = value.magnitude()? - PRECISION;
+    Some(exponent + i32::from(value.round_to(exponent).abs() == 10i64.pow(PRECISION as u32)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fit(texts: &[&str]) -> (Grid, Vec<i64>) {
+        let (grid, [values, _]) = Grid::fit([texts.iter().map(|t| t.parse().unwrap()).collect(), Column::default()]);
+        (grid, values.iter().collect())
+    }
+
+    #[test]
+    fn the_grid_is_the_coarsest_that_holds_the_market() {
+        assert_eq!(fit(&["1.50", "0.2500", "3"]).1, [150, 25, 300]);
+        assert_eq!(fit(&["1e300", "25e299", "0"]).1, [10, 25, 0]);
+    }
+
+    #[test]
+    fn digits_past_the_fifteenth_round_alike_in_market_and_candidates() {
+        let (grid, values) = fit(&["0.30000000000000004", "-0.1234567890123455"]);
+        assert_eq!(values, [300_000_000_000_000, -123_456_789_012_346]);
+        assert_eq!(grid.place("-0.1234567890123455".parse().unwrap()), 2 * values[1]);
+    }
+
+    #[test]
+    fn candidates_between_steps_take_the_half_step_and_far_ones_are_clamped() {
+        let (grid, _) = fit(&["11", "13"]);
+        let placed = ["12", "12.001", "12.999", "1e399", "-1e399"].map(|text| grid.place(text.parse().unwrap()));
+        assert_eq!(placed, [24, 25, 25, 32, 16]);
+        assert_eq!(fit(&["0"]).0.place("-1e-300".parse().unwrap()), -1);
+    }
+}

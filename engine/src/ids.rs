@@ -1,0 +1,129 @@
+//! The names of a table's rows.
+
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+
+use hashbrown::hash_table::Entry;
+use hashbrown::{DefaultHashBuilder, HashTable};
+
+/// One string per row. Leading rows named `1`, `2`, `3`… take no memory.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Ids {
+    numbered: usize,
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Ids {
+    /// The ids `1` to `rows`.
+    pub fn numbered(rows: usize) -> Self {
+        Self { numbered: rows, ..Self::default() }
+    }
+
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.numbered + self.ends.len()
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Whether every id is its row's 1-based number.
+    pub fn is_numbered(&self) -> bool {
+        self.ends.is_empty()
+    }
+
+    /// Names the next row.
+    pub fn push(&mut self, id: &str) {
+        if self.is_numbered() && row_number(id) == Some(self.numbered + 1) {
+            self.numbered += 1;
+        } else {
+            self.text.push_str(id);
+            self.ends.push(self.text.len());
+        }
+    }
+
+    /// The id of the 0-based `row`, which must exist.
+    pub fn get(&self, row: usize) -> Cow<'_, str> {
+        match row.checked_sub(self.numbered) {
+            Some(index) => self.stored(index).into(),
+            None => (row + 1).to_string().into(),
+        }
+    }
+
+    /// The ids in row order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Cow<'_, str>> {
+        (0..self.len()).map(|row| self.get(row))
+    }
+
+    /// The first row with this id.
+    pub fn position(&self, id: &str) -> Option<usize> {
+        let stored = || (0..self.ends.len()).find(|&index| self.stored(index) == id);
+        self.numbered_row(id).or_else(|| Some(self.numbered + stored()?))
+    }
+
+    /// The first two rows that share an id.
+    pub(crate) fn first_repeat(&self) -> Option<(usize, usize)> {
+        let hasher = DefaultHashBuilder::default();
+        let hash = |&index: &u32| hasher.hash_one(self.stored(index as usize));
+        let mut seen = HashTable::with_capacity(self.ends.len());
+        (0..self.ends.len()).find_map(|index| {
+            let id = self.stored(index);
+            let first = match seen.entry(hash(&(index as u32)), |&other| self.stored(other as usize) == id, hash) {
+                Entry::Occupied(first) => self.numbered + *first.get() as usize,
+                Entry::Vacant(slot) => {
+                    slot.insert(index as u32);
+                    self.numbered_row(id)?
+                }
+            };
+            Some((first, self.numbered + index))
+        })
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.text.len() + 8 * self.ends.len()
+    }
+
+    fn numbered_row(&self, id: &str) -> Option<usize> {
+        row_number(id).filter(|&number| number <= self.numbered).map(|number| number - 1)
+    }
+
+    fn stored(&self, index: usize) -> &str {
+        &self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
+    }
+}
+
+/// Only the one spelling that `get` gives back counts: `007` and `+7` are other ids.
+fn row_number(id: &str) -> Option<usize> {
+    matches!(id.as_bytes().first()?, b'1'..=b'9').then(|| id.parse().ok())?
+}
+
+impl<S: AsRef<str>> FromIterator<S> for Ids {
+    fn from_iter<I: IntoIterator<Item = S>>(names: I) -> Self {
+        let mut ids = Self::default();
+        names.into_iter().for_each(|id| ids.push(id.as_ref()));
+        ids
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ids_come_back_as_spelled() {
+        let names = ["1", "2", "03", "4", "+5", "é"];
+        let ids = Ids::from_iter(names);
+        assert!(ids.iter().eq(names));
+        assert_eq!((ids.position("2"), ids.position("03"), ids.position("3")), (Some(1), Some(2), None));
+        assert_eq!(ids.first_repeat(), None);
+    }
+
+    #[test]
+    fn repeats_are_found_among_numbered_and_stored_ids() {
+        assert_eq!(Ids::from_iter(["1", "2", "x", "2"]).first_repeat(), Some((1, 3)));
+        assert_eq!(Ids::from_iter(["1", "x", "y", "x"]).first_repeat(), Some((1, 3)));
+    }
+}

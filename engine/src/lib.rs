@@ -1,0 +1,55 @@
+//! Exact reverse skylines and k-MAC selection, in memory. Nothing here does I/O.
+//!
+//! A product *beats* a candidate for a customer when it is at least as close to the customer's ideal in every
+//! attribute and closer in one. A candidate's *influence set* is the customers for whom no product beats it.
+//!
+//! ```
+//! use kmac_engine::*;
+//!
+//! let screens = |inches: &[i32]| {
+//!     let column = inches.iter().map(|&value| Decimal::from(value)).collect();
+//!     Table::new(Ids::numbered(inches.len()), vec![("screen".into(), column)])
+//! };
+//! let attributes = vec![Attribute::new("screen", Preference::Ideal)];
+//! let market = Market::new(attributes, screens(&[11, 17])?, screens(&[11, 13, 14, 17])?)?;
+//! let candidates = screens(&[14, 18])?;
+//!
+//! let index = Index::new(market.into());
+//! let influence = index.influence(&candidates, &SearchOptions::default())?;
+//! let lineup = select(&influence.sets, index.market().weights(), &Goal::top(1), &Cancel::default())?;
+//! assert_eq!((lineup.picks[0].candidate, lineup.reach), (0, 2));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod algorithm;
+mod cancel;
+mod column;
+mod decimal;
+mod definition;
+mod explain;
+mod grid;
+mod hilbert;
+mod ids;
+mod index;
+mod market;
+mod paper;
+mod rsa;
+mod select;
+mod table;
+mod weights;
+
+pub use algorithm::{Algorithm, Counters};
+pub use cancel::Cancel;
+pub use column::Column;
+pub use decimal::{Decimal, DecimalError};
+pub use explain::{Competitor, Defeat};
+pub use hilbert::hilbert_order;
+pub use ids::Ids;
+pub use index::{DEFAULT_BATCH_SIZE, Index, Influence, SearchError, SearchOptions, merge};
+pub use market::{Attribute, MAX_ATTRIBUTES, Market, MarketError, Preference};
+pub use select::{Goal, Lineup, Pick, Replacement, SelectError, Size, select};
+pub use table::{MAX_ROWS, Table, TableError};
+pub use weights::Weights;
+
+/// The 0-based rows of the customers that a candidate reaches.
+pub type InfluenceSet = roaring::RoaringBitmap;

@@ -1,0 +1,131 @@
+//! Settles the customers of one orthant against the products that survived the sieve there.
+
+use super::kernel::{Code, Kernel, Lanes, WIDTH, lanes_of, used_lanes};
+use super::orthants::Cell;
+use crate::MAX_ATTRIBUTES;
+
+/// After this many products that only codes put in a window, the exact tree is the quicker way.
+const PATIENCE: u32 = 32;
+
+/// What is known of one customer.
+pub(super) enum Verdict {
+    Beaten,
+    Reached,
+    /// Codes are too coarse to tell.
+    Unknown,
+}
+
+/// The near corners of the blocks of the level below.
+#[derive(Default)]
+struct Summary {
+    corners: Vec<Lanes<Code>>,
+    len: usize,
+}
+
+/// A small tree over one orthant's rivals. They arrive in tree order, so each block of them is compact.
+#[derive(Default)]
+pub(super) struct Join {
+    summaries: Vec<Summary>,
+    height: usize,
+    stack: Vec<(u32, u32)>,
+}
+
+/// A customer's window in codes: from the candidate to the mirror image.
+#[derive(Default)]
+pub(super) struct Window {
+    bounds: [(Code, Code); MAX_ATTRIBUTES],
+    dims: usize,
+}
+
+impl Window {
+    #[inline(always)]
+    pub(super) fn set(&mut self, customers: &[Lanes<Code>], lane: usize) {
+        self.dims = customers.len();
+        self.bounds.iter_mut().zip(customers).for_each(|(to, codes)| *to = (codes[lane].min(0), codes[lane].max(0)));
+    }
+
+    /// The lanes of a block that may lie inside.
+    #[inline(always)]
+    fn holds(&self, kernel: impl Kernel, blocks: &[Lanes<Code>], block: usize) -> u32 {
+        let mut outside = [0i16; WIDTH];
+        for (codes, &(low, high)) in blocks[block * self.dims..][..self.dims].iter().zip(&self.bounds) {
+            // Codes stay below 2^14, so the differences cannot wrap.
+            (0..WIDTH).for_each(|lane| outside[lane] |= codes[lane].wrapping_sub(low) | high.wrapping_sub(codes[lane]));
+        }
+        !kernel.negative(&outside)
+    }
+}
+
+impl Join {
+    #[inline(always)]
+    pub(super) fn prepare(&mut self, rivals: &Cell, dims: usize) {
+        self.height = 0;
+        let mut len = rivals.len();
+        while len > WIDTH {
+            if self.summaries.len() == self.height {
+                self.summaries.push(Summary::default());
+            }
+            let (done, next) = self.summaries.split_at_mut(self.height);
+            next[0].summarize(done.last().map_or(rivals.codes(dims), |below| &below.corners), len, dims);
+            (len, self.height) = (next[0].len, self.height + 1);
+        }
+    }
+
+    /// Asks `beats` about the positions of rivals that may lie in the window, until one does beat the candidate.
+    #[inline(always)]
+    pub(super) fn settle(
+        &mut self,
+        kernel: impl Kernel,
+        rivals: &Cell,
+        window: &Window,
+        beats: impl Fn(u32) -> bool,
+    ) -> Verdict {
+        if rivals.len() == 0 {
+            return Verdict::Reached;
+        }
+        let mut patience = PATIENCE;
+        let codes = rivals.codes(window.dims);
+        self.stack.clear();
+        self.stack.push((self.height as u32, 0));
+        while let Some((height, node)) = self.stack.pop() {
+            let mut blocks = (node as usize, 1);
+            if let Some(level) = height.checked_sub(1) {
+                let Summary { corners, len } = &self.summaries[level as usize];
+                let open = window.holds(kernel, corners, node as usize) & used_lanes(*len, node as usize);
+                blocks = (node as usize * WIDTH, open);
+                if level > 0 {
+                    lanes_of(open).for_each(|lane| self.stack.push((level, (blocks.0 + lane) as u32)));
+                    continue;
+                }
+            }
+            for block in lanes_of(blocks.1).map(|lane| blocks.0 + lane) {
+                for lane in lanes_of(window.holds(kernel, codes, block) & used_lanes(rivals.len(), block)) {
+                    if beats(rivals.positions[block * WIDTH + lane]) {
+                        return Verdict::Beaten;
+                    }
+                    if patience == 0 {
+                        return Verdict::Unknown;
+                    }
+                    patience -= 1;
+                }
+            }
+        }
+        Verdict::Reached
+    }
+}
+
+impl Summary {
+    /// Stale lanes of the last block can only pull its corner nearer, which is safe.
+    #[inline(always)]
+    fn summarize(&mut self, below: &[Lanes<Code>], len: usize, dims: usize) {
+        self.len = len.div_ceil(WIDTH);
+        self.corners.resize(self.len.div_ceil(WIDTH) * dims, [0; WIDTH]);
+        for (index, block) in below.chunks_exact(dims).take(self.len).enumerate() {
+            for (corner, codes) in self.corners[index / WIDTH * dims..].iter_mut().zip(block) {
+                let (low, high) =
+                    codes.iter().fold((Code::MAX, Code::MIN), |(low, high), &c| (low.min(c), high.max(c)));
+                corner[index % WIDTH] = low.max(0) + high.min(0);
+            }
+        }
+    }
+}

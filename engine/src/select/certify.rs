@@ -1,0 +1,97 @@
+//! Bounds the best lineup, and on request finds it.
+
+use std::time::Instant;
+
+use super::branch::{Best, prove};
+use super::cover::Cover;
+use super::greedy::gain;
+use super::lagrangian::Relaxation;
+use super::{Goal, Sets, swaps};
+use crate::{Cancel, InfluenceSet, Weights};
+
+/// The default effort, in visits to a set's member: this much, plus this much per customer reached by a candidate.
+/// Finding such a pair costs the search far more.
+const BASE_WORK: u64 = 400_000;
+const WORK_PER_PAIR: u64 = 12;
+/// Subgradient steps before an exact search.
+const EXACT_STEPS: u64 = 400;
+
+/// Choosing `slots` of the rows `free`, to add to what is `covered` already.
+pub(super) struct Problem<'a, S> {
+    pub(super) sets: &'a S,
+    pub(super) weights: &'a Weights,
+    pub(super) covered: &'a InfluenceSet,
+    pub(super) free: &'a [u32],
+    pub(super) slots: usize,
+}
+
+impl<S: Sets> Problem<'_, S> {
+    /// Starts from `lineup`, which adds `value`.
+    pub(super) fn certify(&self, lineup: &[u32], value: u64, goal: &Goal, cancel: &Cancel) -> Best {
+        let deadline = goal.time_limit.filter(|_| goal.exact).and_then(|limit| Instant::now().checked_add(limit));
+        let stop = || cancel.is_cancelled() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
+        let mut best = Best { rows: lineup.to_vec(), value, bound: value };
+        let contenders = self.contenders(lineup, value);
+        if contenders.is_empty() {
+            return best;
+        }
+        let cover = self.cover(&contenders);
+        let lineup: Vec<_> = lineup.iter().filter_map(|row| contenders.binary_search(row).ok()).collect();
+        let mut relaxation = Relaxation::new(&cover, self.slots, &lineup);
+
+        let pairs: u64 = self.sets.known().iter().map(InfluenceSet::len).sum();
+        let steps = (BASE_WORK + WORK_PER_PAIR * pairs).saturating_mul(goal.bound_effort.into()) / cover.work();
+        relaxation.improve(&cover, value, if goal.exact { steps.max(EXACT_STEPS) } else { steps }, stop);
+        best.bound = relaxation.bound().clamp(value, self.weights.total() - self.weights.sum(self.covered));
+
+        if goal.exact && best.value < best.bound {
+            let (swapped, value) = swaps::improve(&cover, &lineup, best.bound, stop);
+            if value > best.value {
+                (best.rows, best.value) = (swapped.iter().map(|&set| cover.sets[set].row).collect(), value);
+            }
+            prove(&cover, &relaxation, self.slots, &mut best, stop);
+        }
+        best
+    }
+
+    /// The lineup and the rows that could be in a better one, ascending; or nothing if there is no better one.
+    fn contenders(&self, lineup: &[u32], value: u64) -> Vec<u32> {
+        if self.slots == 0 || self.weights.sum(self.covered) + value == self.weights.total() {
+            return Vec::new();
+        }
+        let most = |&row: &u32| {
+            gain(&self.sets.known()[row as usize], self.covered, self.weights) + self.sets.pending(row).unwrap_or(0)
+        };
+        let gains: Vec<_> = self.free.iter().map(most).collect();
+        let mut largest = gains.clone();
+        largest.sort_unstable_by(|a, b| b.cmp(a));
+        let sum = |count: usize| largest.iter().take(count).copied().fold(0, u64::saturating_add);
+        if sum(self.slots) <= value {
+            return Vec::new();
+        }
+        let needed = value.saturating_sub(sum(self.slots - 1));
+        let hopeful = self.free.iter().zip(gains).filter_map(|(&row, gain)| (gain > needed).then_some(row));
+        let mut rows: Vec<_> = hopeful.chain(lineup.iter().copied()).collect();
+        rows.sort_unstable();
+        rows.dedup();
+        rows
+    }
+
+    fn cover(&self, rows: &[u32]) -> Cover {
+        let members = |&row: &u32| {
+            let set = &self.sets.known()[row as usize];
+            let mut members = Vec::with_capacity(set.len() as usize);
+            set.iter().for_each(|customer| members.push(customer));
+            members
+        };
+        let members: Vec<_> = rows.iter().map(members).collect();
+        // Customers that an unfinished search may still find count as reached by it alone, which can only raise a bound.
+        let sources: Vec<_> = rows
+            .iter()
+            .zip(&members)
+            .map(|(&row, members)| (row, self.sets.pending(row).unwrap_or(0), members.as_slice()))
+            .collect();
+        let weight = |customer| if self.covered.contains(customer) { 0 } else { self.weights.units(customer) };
+        Cover::new(&sources, self.weights.customers(), weight).0
+    }
+}

@@ -1,0 +1,81 @@
+//! How much each customer counts.
+
+use crate::column::Integers;
+use crate::grid::PRECISION;
+use crate::{Column, Decimal, MarketError};
+
+/// Customers' weights as whole *units*, so that sums are exact and the same in any order.
+#[derive(Clone, Debug)]
+pub struct Weights {
+    /// `None` when every customer counts once.
+    units: Option<Integers>,
+    /// A unit is `10^exponent`.
+    exponent: i32,
+    customers: usize,
+    total: u64,
+}
+
+impl Weights {
+    /// Every customer counts once.
+    pub fn equal(customers: usize) -> Self {
+        Self { units: None, exponent: 0, customers, total: customers as u64 }
+    }
+
+    /// One weight per customer, none negative. They are exact to 15 significant digits of their sum.
+    pub fn new(column: Column) -> Result<Self, MarketError> {
+        if let Some(row) = column.iter().position(|weight| weight.digits() < 0) {
+            return Err(MarketError::NegativeWeight { row, weight: column.get(row) });
+        }
+        let customers = column.len();
+        let Some(largest) = column.range().and_then(|(_, high)| high.magnitude()) else {
+            return if customers == 0 { Ok(Self::equal(0)) } else { Err(MarketError::NoWeight) };
+        };
+        if !(-100..=100).contains(&largest) {
+            return Err(MarketError::WeightOutOfRange);
+        }
+        let mut exponent = column.least_exponent().unwrap_or(0).max(largest - PRECISION);
+        let sum = |exponent| column.iter().map(|weight| weight.round_to(exponent) as u128).sum::<u128>();
+        while sum(exponent) >= 10u128.pow(PRECISION as u32) {
+            exponent += 1;
+        }
+        // The coarsest unit gives equal weights one form, and bounds can round down to it.
+        let mut units = column.round_to(exponent);
+        while units.iter().all(|units| units % 10 == 0) {
+            units = units.iter().map(|units| units / 10).collect();
+            exponent += 1;
+        }
+        let total = units.iter().sum::<i64>() as u64;
+        Ok(Self { units: Some(units), exponent, customers, total })
+    }
+
+    /// Whether weights were given.
+    pub fn is_weighted(&self) -> bool {
+        self.units.is_some()
+    }
+
+    /// The number of customers.
+    pub fn customers(&self) -> usize {
+        self.customers
+    }
+
+    /// The units of the 0-based `customer`, who must exist.
+    #[inline]
+    pub fn units(&self, customer: u32) -> u64 {
+        self.units.as_ref().map_or(1, |units| units.get(customer as usize) as u64)
+    }
+
+    /// The units of all customers together.
+    pub fn total(&self) -> u64 {
+        self.total
+    }
+
+    /// The units of a set of customers.
+    pub fn sum(&self, set: &crate::InfluenceSet) -> u64 {
+        if self.is_weighted() { set.iter().map(|customer| self.units(customer)).sum() } else { set.len() }
+    }
+
+    /// A count of units, at most the total, as the weight that it stands for.
+    pub fn decimal(&self, units: u64) -> Decimal {
+        Decimal::from_parts(units as i64, self.exponent as i16)
+    }
+}

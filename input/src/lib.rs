@@ -1,0 +1,1 @@
+//! Reads CSV, xlsx, Parquet and JSON Lines files into kmac tables.

@@ -1,0 +1,1 @@
+//! The kmac.v1 gRPC API and its Rust client.

@@ -1,0 +1,1 @@
+//! A kmac lineup as one self-contained HTML page.

@@ -1,0 +1,2 @@
+//! kmac.
+fn main() {}

@@ -1,0 +1,1 @@
+//! The kmac worker: index replicas that run batches for a coordinator.
