@@ -1,0 +1,85 @@
+//! Keeps the wanted cells of each row, and nothing else of the file.
+
+use kmac_engine::{Ids, MAX_ROWS};
+
+use crate::error::{InputError, Place, Problem};
+use crate::numbers::{Gaps, Numbers};
+use crate::record::Row;
+
+/// Which columns to keep, by position.
+pub(crate) struct Wanted {
+    pub(crate) numbers: Vec<usize>,
+    pub(crate) texts: Vec<usize>,
+    /// Rows may have no filled cell past this many.
+    pub(crate) width: usize,
+    /// Rows have at least this many cells. In delimited text, a shorter one has lost a cell somewhere.
+    pub(crate) least_width: usize,
+    /// Whether a row of empty cells is spacing rather than data.
+    pub(crate) skips_blank_rows: bool,
+}
+
+impl Wanted {
+    pub(crate) fn has(&self, column: usize) -> bool {
+        self.numbers.contains(&column) || self.texts.contains(&column)
+    }
+}
+
+pub(crate) struct Collector {
+    pub(crate) rows: usize,
+    pub(crate) numbers: Vec<Numbers>,
+    pub(crate) texts: Vec<(Ids, Gaps)>,
+}
+
+impl Collector {
+    pub(crate) fn new(wanted: &Wanted) -> Self {
+        Self {
+            rows: 0,
+            numbers: wanted.numbers.iter().map(|_| Numbers::default()).collect(),
+            texts: wanted.texts.iter().map(|_| Default::default()).collect(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn add(&mut self, wanted: &Wanted, row: &impl Row, line: u64) -> Result<(), InputError> {
+        let (place, used) = (Place { row: self.rows as u64 + 1, line }, row.used_width());
+        if used == 0 && wanted.skips_blank_rows {
+            return Ok(());
+        }
+        if used > wanted.width || row.width() < wanted.least_width {
+            return Err(Problem::Ragged {
+                found: if used > wanted.width { used } else { row.width() },
+                expected: wanted.width,
+            }
+            .at(place));
+        }
+        self.numbers
+            .iter_mut()
+            .zip(&wanted.numbers)
+            .for_each(|(numbers, &column)| numbers.push(row.cell(column), place));
+        for ((texts, gaps), &column) in self.texts.iter_mut().zip(&wanted.texts) {
+            let cell = row.cell(column);
+            if cell.text.is_empty() || (cell.typed && cell.text == "null") {
+                gaps.push(place, cell.text);
+            }
+            texts.push(cell.text);
+        }
+        self.rows += 1;
+        self.check_size()
+    }
+
+    /// Adds the block that follows `before`.
+    pub(crate) fn append(&mut self, block: Self, before: Place) -> Result<(), InputError> {
+        self.numbers.iter_mut().zip(block.numbers).for_each(|(numbers, more)| numbers.append(more, before));
+        for ((texts, gaps), (more, more_gaps)) in self.texts.iter_mut().zip(block.texts) {
+            more.iter().for_each(|text| texts.push(&text));
+            gaps.append(more_gaps, before);
+        }
+        self.rows += block.rows;
+        self.check_size()
+    }
+
+    #[inline]
+    fn check_size(&self) -> Result<(), InputError> {
+        if self.rows > MAX_ROWS { Err(Problem::TooManyRows.into()) } else { Ok(()) }
+    }
+}

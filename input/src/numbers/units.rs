@@ -1,0 +1,135 @@
+//! The units that kmac knows.
+
+use kmac_engine::Decimal;
+
+use crate::names::fold;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Family {
+    Bytes,
+    Mass,
+    Length,
+    Ratio,
+}
+
+/// Each unit's name, its other spellings, and its size as `digits × 10^exponent` of the first of its family.
+const KNOWN: &[(Family, &str, &[&str], i64, i32)] = &[
+    (Family::Bytes, "B", &["byte", "bytes"], 1, 0),
+    (Family::Bytes, "kB", &["ko"], 1, 3),
+    (Family::Bytes, "MB", &["mo"], 1, 6),
+    (Family::Bytes, "GB", &["go"], 1, 9),
+    (Family::Bytes, "TB", &["to"], 1, 12),
+    (Family::Bytes, "KiB", &[], 1 << 10, 0),
+    (Family::Bytes, "MiB", &[], 1 << 20, 0),
+    (Family::Bytes, "GiB", &[], 1 << 30, 0),
+    (Family::Bytes, "TiB", &[], 1 << 40, 0),
+    (Family::Mass, "g", &["gram", "grams"], 1, 0),
+    (Family::Mass, "mg", &[], 1, -3),
+    (Family::Mass, "kg", &["kgs"], 1, 3),
+    (Family::Mass, "t", &["tonne", "tonnes"], 1, 6),
+    (Family::Mass, "lb", &["lbs"], 45_359_237, -5),
+    (Family::Mass, "oz", &[], 28_349_523_125, -9),
+    (Family::Length, "mm", &[], 1, 0),
+    (Family::Length, "cm", &[], 1, 1),
+    (Family::Length, "m", &[], 1, 3),
+    (Family::Length, "km", &[], 1, 6),
+    (Family::Length, "in", &["inch", "inches", "\"", "′′"], 254, -1),
+    (Family::Length, "ft", &["feet"], 3048, -1),
+    (Family::Length, "mi", &["mile", "miles"], 1_609_344, 0),
+    (Family::Ratio, "fraction", &[], 1, 0),
+    (Family::Ratio, "%", &["percent"], 1, -2),
+];
+
+const CURRENCIES: [(&str, &[&str]); 8] = [
+    ("USD", &["$", "US$"]),
+    ("EUR", &["€", "euro", "euros"]),
+    ("GBP", &["£"]),
+    ("JPY", &["¥", "￥", "円"]),
+    ("INR", &["₹", "Rs"]),
+    ("BRL", &["R$"]),
+    ("CAD", &["C$", "CA$"]),
+    ("AUD", &["A$", "AU$"]),
+];
+/// Currencies with one spelling each.
+const MORE_CURRENCIES: &str = "CHF CNY RMB SEK NOK DKK PLN CZK HUF RON TRY RUB UAH ILS AED SAR ZAR NGN KRW HKD TWD SGD THB IDR MYR PHP VND NZD MXN ARS CLP COP kr zł Kč ₩ ₽ ₺ ₪ ₫ ₱ ฿ ₴ ₦";
+
+/// The one name for all spellings of a currency.
+pub(super) fn currency(text: &str) -> Option<&'static str> {
+    let same = |other: &&str| other.eq_ignore_ascii_case(text);
+    let named = CURRENCIES.iter().find(|(code, spellings)| same(code) || spellings.iter().any(same));
+    named.map(|&(code, _)| code).or_else(|| MORE_CURRENCIES.split(' ').find(same))
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Unit {
+    pub(super) name: String,
+    size: Option<(Family, i64, i32)>,
+}
+
+impl Unit {
+    pub(super) fn new(text: &str) -> Self {
+        let folded = fold(text.trim_end_matches('.'));
+        // One letter must match in case: 3M is no length, and 5G no mass.
+        let is = |name: &str| if name.len() == 1 { name == text } else { name.eq_ignore_ascii_case(&folded) };
+        match KNOWN.iter().find(|(_, name, spellings, ..)| is(name) || spellings.iter().any(|other| is(other))) {
+            Some(&(family, name, _, digits, exponent)) => {
+                Self { name: name.to_owned(), size: Some((family, digits, exponent)) }
+            }
+            None => Self { name: currency(text).unwrap_or(text).to_owned(), size: None },
+        }
+    }
+
+    /// The known unit in a name such as `Weight (kg)` or `Longueur [mm]`.
+    pub(super) fn in_header(name: &str) -> Option<Self> {
+        let unit = Self::new(name.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?.1.trim());
+        (unit.size.is_some() || unit.is_currency()).then_some(unit)
+    }
+
+    pub(super) fn is_currency(&self) -> bool {
+        currency(&self.name).is_some()
+    }
+
+    /// Whether it scales a number, like `%` or the `k` of `12k`, so that a bare number is unlikely to be in it.
+    pub(super) fn is_multiplier(&self) -> bool {
+        ["%", "‰", "k", "K", "M", "mn", "Mio", "bn"].contains(&self.name.as_str())
+    }
+
+    pub(super) fn converts_to(&self, other: &Self) -> bool {
+        match (self.size, other.size) {
+            (Some(own), Some(other)) => own.0 == other.0,
+            // mW is not MW, but ghz is GHz.
+            (None, None) => {
+                self.name == other.name
+                    || (self.name.len() > 2
+                        && !self.name.starts_with(['m', 'M'])
+                        && self.name.eq_ignore_ascii_case(&other.name))
+            }
+            _ => false,
+        }
+    }
+
+    /// The unit of its family in which all the others are terminating decimals.
+    pub(super) fn base(&self) -> Self {
+        let first = self.size.and_then(|(family, ..)| KNOWN.iter().find(|known| known.0 == family));
+        first.map_or_else(|| self.clone(), |known| Self::new(known.1))
+    }
+
+    pub(super) fn converts_exactly_to(&self, other: &Self) -> bool {
+        self.size
+            .zip(other.size)
+            .is_none_or(|(own, other)| i128::from(own.1) * 10i128.pow(6) % i128::from(other.1) == 0)
+    }
+
+    /// A value in this unit, in `other`, unless that is out of range.
+    pub(super) fn convert(&self, value: Decimal, other: &Self) -> Option<Decimal> {
+        let Some((own, other)) = self.size.zip(other.size).filter(|(own, other)| own != other) else {
+            return Some(value);
+        };
+        let (mut digits, mut exponent) =
+            (i128::from(value.digits()) * i128::from(own.1), value.exponent() + own.2 - other.2);
+        while digits % i128::from(other.1) != 0 && digits.abs() < i128::MAX / 10 {
+            (digits, exponent) = (digits * 10, exponent - 1);
+        }
+        Decimal::new(digits / i128::from(other.1), exponent).ok()
+    }
+}

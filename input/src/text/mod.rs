@@ -1,0 +1,7 @@
+//! Text files: their encoding, their blocks, and the two syntaxes that rows come in.
+
+pub(crate) mod blocks;
+pub(crate) mod decode;
+pub(crate) mod delimited;
+pub(crate) mod json;
+pub(crate) mod sniff;
