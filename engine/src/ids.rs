@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::hash::BuildHasher;
 
 use hashbrown::hash_table::Entry;
-use hashbrown::{DefaultHashBuilder, HashTable};
+use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
 /// One string per row. Leading rows named `1`, `2`, `3`… take no memory.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -58,10 +58,15 @@ impl Ids {
         (0..self.len()).map(|row| self.get(row))
     }
 
-    /// The first row with this id.
-    pub fn position(&self, id: &str) -> Option<usize> {
-        let stored = || (0..self.ends.len()).find(|&index| self.stored(index) == id);
-        self.numbered_row(id).or_else(|| Some(self.numbered + stored()?))
+    /// The row with each of these ids, if there is one.
+    pub fn positions<S: AsRef<str>>(&self, ids: &[S]) -> Vec<Option<usize>> {
+        let mut rows: HashMap<_, _> = ids.iter().map(|id| (id.as_ref(), self.numbered_row(id.as_ref()))).collect();
+        for index in (0..self.ends.len()).take_while(|_| !ids.is_empty()) {
+            if let Some(row) = rows.get_mut(self.stored(index)) {
+                *row = Some(self.numbered + index);
+            }
+        }
+        ids.iter().map(|id| rows[id.as_ref()]).collect()
     }
 
     /// The first two rows that share an id.
@@ -117,7 +122,7 @@ mod tests {
         let names = ["1", "2", "03", "4", "+5", "é"];
         let ids = Ids::from_iter(names);
         assert!(ids.iter().eq(names));
-        assert_eq!((ids.position("2"), ids.position("03"), ids.position("3")), (Some(1), Some(2), None));
+        assert_eq!(ids.positions(&["2", "03", "3"]), [Some(1), Some(2), None]);
         assert_eq!(ids.first_repeat(), None);
     }
 

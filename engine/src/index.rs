@@ -95,6 +95,15 @@ impl Index {
             + self.paged.get().map_or(0, PagedIndex::bytes)
     }
 
+    /// Whether the trees that an algorithm needs are built.
+    pub fn is_prepared(&self, algorithm: Algorithm) -> bool {
+        match algorithm {
+            Algorithm::Brute => true,
+            Algorithm::BatchRsa => self.packed.get().is_some(),
+            _ => self.paged.get().is_some(),
+        }
+    }
+
     /// Builds the trees that the algorithm needs, unless they are there.
     pub fn prepare(&self, options: &SearchOptions) -> Result<(), SearchError> {
         match options.algorithm {

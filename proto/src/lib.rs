@@ -1,1 +1,53 @@
-//! The kmac.v1 gRPC API and its Rust client.
+//! The kmac.v1 gRPC API and its Rust [`Client`].
+//!
+//! ```no_run
+//! # async fn example(market: std::sync::Arc<kmac_engine::Market>, candidates: kmac_engine::Table) -> Result<(), Box<dyn std::error::Error>> {
+//! use kmac_proto::v1::{Goal, SubmitJobRequest, goal::Size, submit_job_request::Source};
+//! use kmac_proto::{Client, Connection, message};
+//!
+//! let client = Client::connect(&Connection::new("http://127.0.0.1:7411")).await?;
+//! let market = client.upload_market(market).await?;
+//! let job = client
+//!     .submit(message!(SubmitJobRequest {
+//!         market_id: market.id,
+//!         source: Some(Source::Candidates((&candidates).into())),
+//!         goal: Some(message!(Goal { size: Some(Size::K(3)) })),
+//!     }))
+//!     .await?;
+//! client.wait(&job.id, |job| eprintln!("{} done", job.finished_count)).await?;
+//! println!("{:?}", client.lineup(&job.id).await?);
+//! # Ok(())
+//! # }
+//! ```
+
+mod client;
+mod connection;
+mod convert;
+#[doc(hidden)]
+pub mod shared;
+
+pub use client::{Client, Sets};
+pub use connection::{Authorized, ConnectError, Connection, Token};
+pub use convert::{FieldError, market_id};
+
+/// The generated messages, clients and servers.
+#[allow(missing_docs, clippy::all)]
+pub mod v1 {
+    tonic::include_proto!("kmac.v1");
+}
+
+/// The encoded `FileDescriptorSet` of the API.
+pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+
+/// Builds a message from some of its fields. Messages are `#[non_exhaustive]`, which rules out struct literals.
+#[macro_export]
+macro_rules! message {
+    ($($path:ident)::+ { $($field:ident $(: $value:expr)?),* $(,)? }) => {{
+        #[allow(unused_mut)]
+        let mut message = <$($path)::+>::default();
+        $(message.$field = $crate::message!(@value $field $($value)?);)*
+        message
+    }};
+    (@value $field:ident) => { $field };
+    (@value $field:ident $value:expr) => { $value };
+}

@@ -1,0 +1,17 @@
+//! Compiles the .proto files with protox, so that no protoc is needed.
+
+use std::path::PathBuf;
+
+const FILES: [&str; 6] = ["data", "lineup", "markets", "jobs", "analysis", "workers"];
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    println!("cargo::rerun-if-changed=kmac");
+    let mut compiler = protox::Compiler::new(["."])?;
+    compiler.include_imports(true).include_source_info(true);
+    compiler.open_files(FILES.map(|name| format!("kmac/v1/{name}.proto")))?;
+    let out = PathBuf::from(std::env::var("OUT_DIR")?);
+    std::fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
+    // Messages gain fields, which must not break Rust programs.
+    let generator = tonic_prost_build::configure().type_attribute(".kmac.v1", "#[non_exhaustive]");
+    Ok(generator.build_transport(false).compile_fds(compiler.file_descriptor_set())?)
+}

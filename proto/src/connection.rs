@@ -1,0 +1,147 @@
+//! Reaching a coordinator.
+
+use std::error::Error;
+use std::fmt;
+use std::time::Duration;
+
+use tonic::metadata::{AsciiMetadataValue, MetadataMap};
+use tonic::service::Interceptor;
+use tonic::service::interceptor::InterceptedService;
+use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity};
+use tonic::{Request, Status};
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+/// A silent peer is pinged after this long, and given up after as long again.
+const KEEPALIVE: Duration = Duration::from_secs(10);
+
+/// A bearer token. It does not print.
+#[derive(Clone)]
+pub struct Token(AsciiMetadataValue);
+
+impl Token {
+    /// A token of 16 or more visible ASCII characters. Spaces around it, such as a file's last newline, are dropped.
+    pub fn new(secret: &str) -> Result<Self, ConnectError> {
+        let secret = Some(secret.trim())
+            .filter(|secret| secret.len() >= 16 && secret.bytes().all(|byte| byte.is_ascii_graphic()));
+        let mut value: AsciiMetadataValue =
+            secret.and_then(|secret| format!("Bearer {secret}").parse().ok()).ok_or(ConnectError::BadToken)?;
+        value.set_sensitive(true);
+        Ok(Self(value))
+    }
+
+    /// Whether a request carries this token. The time taken says nothing about it: BLAKE3 hashes compare in constant
+    /// time.
+    pub fn admits(&self, metadata: &MetadataMap) -> bool {
+        metadata.get("authorization").is_some_and(|given| self.equals(given))
+    }
+
+    fn equals(&self, other: &AsciiMetadataValue) -> bool {
+        blake3::hash(self.0.as_bytes()) == blake3::hash(other.as_bytes())
+    }
+}
+
+impl PartialEq for Token {
+    fn eq(&self, other: &Self) -> bool {
+        self.equals(&other.0)
+    }
+}
+
+impl fmt::Debug for Token {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Token(…)")
+    }
+}
+
+/// Adds a token, if there is one, to each request.
+#[derive(Clone, Debug)]
+pub struct Bearer(Option<Token>);
+
+impl Interceptor for Bearer {
+    fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
+        if let Some(Token(value)) = &self.0 {
+            request.metadata_mut().insert("authorization", value.clone());
+        }
+        Ok(request)
+    }
+}
+
+/// A channel whose requests carry the credential. Any generated client takes it.
+pub type Authorized = InterceptedService<Channel, Bearer>;
+
+/// Where a coordinator is, and how to prove who we are.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Connection {
+    /// `http://host:port`, `https://host:port`, or `host:port`, which uses TLS if a certificate is given.
+    pub url: String,
+    /// The bearer token.
+    pub token: Option<Token>,
+    /// The PEM certificate of the authority to trust, in place of the system's.
+    pub ca_certificate: Option<Vec<u8>>,
+    /// Our own PEM certificate and key, for mutual TLS.
+    pub identity: Option<(Vec<u8>, Vec<u8>)>,
+    /// How long a [`Client`](crate::Client) keeps retrying after it loses the coordinator.
+    pub patience: Duration,
+}
+
+/// Why there is no connection.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages describe the variants")]
+pub enum ConnectError {
+    #[error("a token needs 16 or more visible ASCII characters and no spaces; `openssl rand -hex 32` makes one")]
+    BadToken,
+    #[error("cannot use the coordinator URL {url:?}: {reason}")]
+    BadUrl { url: String, reason: String },
+    #[error("cannot reach the coordinator at {url}: {reason}")]
+    Unreachable { url: String, reason: String },
+}
+
+impl Connection {
+    /// The default of [`patience`](Self::patience).
+    pub const DEFAULT_PATIENCE: Duration = Duration::from_secs(120);
+
+    /// A connection with no credentials.
+    pub fn new(url: impl Into<String>) -> Self {
+        Self { url: url.into(), token: None, ca_certificate: None, identity: None, patience: Self::DEFAULT_PATIENCE }
+    }
+
+    /// Resolves the name and dials. The channel dials again by itself when it is next used after a loss.
+    pub async fn open(&self) -> Result<Authorized, ConnectError> {
+        let unreachable = |error| ConnectError::Unreachable { url: self.url.clone(), reason: root_cause(&error) };
+        let channel = self.endpoint()?.connect().await.map_err(unreachable)?;
+        Ok(InterceptedService::new(channel, Bearer(self.token.clone())))
+    }
+
+    fn endpoint(&self) -> Result<Endpoint, ConnectError> {
+        let bad = |reason: String| ConnectError::BadUrl { url: self.url.clone(), reason };
+        let certified = self.ca_certificate.is_some() || self.identity.is_some();
+        let (scheme, address) =
+            self.url.split_once("://").unwrap_or((if certified { "https" } else { "http" }, &self.url));
+        let endpoint =
+            Endpoint::from_shared(format!("{scheme}://{address}")).map_err(|error| bad(root_cause(&error)))?;
+        let endpoint = endpoint
+            .connect_timeout(CONNECT_TIMEOUT)
+            .http2_keep_alive_interval(KEEPALIVE)
+            .keep_alive_timeout(KEEPALIVE);
+        match scheme {
+            "http" if certified => return Err(bad("certificates are given, so it must start with https://".into())),
+            "http" => return Ok(endpoint),
+            "https" => {}
+            _ => return Err(bad("it must start with http:// or https://".into())),
+        }
+        let mut tls = match &self.ca_certificate {
+            Some(pem) => ClientTlsConfig::new().ca_certificate(Certificate::from_pem(pem)),
+            None => ClientTlsConfig::new().with_native_roots(),
+        };
+        if let Some((certificate, key)) = &self.identity {
+            tls = tls.identity(Identity::from_pem(certificate, key));
+        }
+        endpoint.tls_config(tls.timeout(CONNECT_TIMEOUT)).map_err(|error| bad(root_cause(&error)))
+    }
+}
+
+/// Transport errors say only "transport error" until their last source.
+pub fn root_cause(error: &(dyn Error + 'static)) -> String {
+    std::iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error).to_string()
+}

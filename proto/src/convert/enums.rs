@@ -1,0 +1,110 @@
+//! Attributes, algorithms, counters and job states.
+
+use kmac_engine::{Algorithm, Attribute, Counters, DEFAULT_BATCH_SIZE, Preference, SearchOptions};
+
+use crate::{FieldError, v1};
+
+const PREFERENCES: [(v1::Preference, Preference); 4] = [
+    (v1::Preference::Ideal, Preference::Ideal),
+    (v1::Preference::Unspecified, Preference::Ideal),
+    (v1::Preference::Minimize, Preference::Minimize),
+    (v1::Preference::Maximize, Preference::Maximize),
+];
+
+const ALGORITHMS: [(v1::Algorithm, Algorithm); 6] = [
+    (v1::Algorithm::BatchRsa, Algorithm::BatchRsa),
+    (v1::Algorithm::Unspecified, Algorithm::BatchRsa),
+    (v1::Algorithm::BatchRsaPaged, Algorithm::BatchRsaPaged),
+    (v1::Algorithm::Rsa, Algorithm::Rsa),
+    (v1::Algorithm::Brs, Algorithm::Brs),
+    (v1::Algorithm::Brute, Algorithm::Brute),
+];
+
+/// An unknown number is an error, since the getters' silent default would change the question.
+fn decode<W: Into<i32> + Copy, E: Copy>(pairs: &[(W, E)], number: i32, field: &str) -> Result<E, FieldError> {
+    let known = pairs.iter().find(|(wire, _)| (*wire).into() == number);
+    known.map(|&(_, value)| value).ok_or_else(|| FieldError::new(field, format!("{number} is unknown to this release")))
+}
+
+fn encode<W: Into<i32> + Copy, E: PartialEq>(pairs: &[(W, E)], value: E) -> Option<i32> {
+    pairs.iter().find(|(_, other)| *other == value).map(|&(wire, _)| wire.into())
+}
+
+impl From<&Attribute> for v1::Attribute {
+    fn from(Attribute { name, preference, unit, .. }: &Attribute) -> Self {
+        Self { name: name.clone(), preference: encode(&PREFERENCES, *preference).unwrap_or(-1), unit: unit.clone() }
+    }
+}
+
+impl TryFrom<&v1::Attribute> for Attribute {
+    type Error = FieldError;
+
+    fn try_from(wire: &v1::Attribute) -> Result<Self, FieldError> {
+        let mut attribute = Self::new(&wire.name, decode(&PREFERENCES, wire.preference, "preference")?);
+        attribute.unit.clone_from(&wire.unit);
+        Ok(attribute)
+    }
+}
+
+impl TryFrom<&SearchOptions> for v1::SearchSettings {
+    type Error = FieldError;
+
+    fn try_from(options: &SearchOptions) -> Result<Self, FieldError> {
+        let unbatched = || {
+            FieldError::new(
+                "algorithm",
+                format!("{} does not work by batches, so workers cannot run it", options.algorithm),
+            )
+        };
+        let algorithm = encode(&ALGORITHMS, options.algorithm).ok_or_else(unbatched)?;
+        Ok(Self { algorithm, batch_size: options.batch_size.get().try_into().unwrap_or(u32::MAX) })
+    }
+}
+
+impl TryFrom<v1::SearchSettings> for SearchOptions {
+    type Error = FieldError;
+
+    fn try_from(settings: v1::SearchSettings) -> Result<Self, FieldError> {
+        let mut options = Self::default();
+        options.algorithm = decode(&ALGORITHMS, settings.algorithm, "algorithm")?;
+        options.batch_size = (settings.batch_size as usize).try_into().unwrap_or(DEFAULT_BATCH_SIZE);
+        Ok(options)
+    }
+}
+
+impl From<Counters> for v1::Counters {
+    fn from(Counters { product_reads, customer_reads, dominance_checks, .. }: Counters) -> Self {
+        Self { product_reads, customer_reads, dominance_checks }
+    }
+}
+
+impl From<v1::Counters> for Counters {
+    fn from(v1::Counters { product_reads, customer_reads, dominance_checks }: v1::Counters) -> Self {
+        crate::message!(Self { product_reads, customer_reads, dominance_checks })
+    }
+}
+
+impl v1::JobState {
+    /// Whether a job in this state will never change again.
+    pub fn has_ended(self) -> bool {
+        matches!(self, Self::Succeeded | Self::Failed | Self::Cancelled)
+    }
+
+    /// The state as one lower-case word.
+    pub fn word(self) -> String {
+        self.as_str_name().trim_start_matches("JOB_STATE_").to_lowercase()
+    }
+}
+
+impl v1::Job {
+    /// Why the job gave no result, if it ended without one.
+    pub fn error(&self) -> Option<tonic::Status> {
+        match (self.state(), &self.failure) {
+            (v1::JobState::Cancelled, _) => Some(tonic::Status::cancelled(format!("job {} was cancelled", self.id))),
+            (_, Some(failure)) => {
+                Some(tonic::Status::new(failure.code.into(), format!("job {} failed: {}", self.id, failure.message)))
+            }
+            (_, None) => None,
+        }
+    }
+}
