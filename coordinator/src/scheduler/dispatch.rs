@@ -1,0 +1,129 @@
+//! Who gets what next.
+
+use std::time::Duration;
+
+use super::{Command, Job, JobId, Scheduler, Span, Task, Worker, WorkerId};
+
+/// The seconds of work to aim for in a task: long beside a round trip, short beside a small job's patience.
+const TASK_SECONDS: f64 = 0.1;
+/// Keeps a task's message small however quick its candidates are.
+const MAX_SPAN: u32 = 16_384;
+/// With this many strikes a span is a suspect. It runs alone, and for a while only on workers that have shown that
+/// they can finish a task, so that neither a bad batch nor a bad worker gets the other blamed.
+const SUSPECT: u32 = 2;
+const SUSPECT_WAIT: Duration = Duration::from_secs(30);
+/// A task straggles after four times its expected time and at least this long…
+const LEAST_DELAY: Duration = Duration::from_secs(1);
+/// …or this long, if nothing says what to expect.
+const BLIND_DELAY: Duration = Duration::from_secs(5);
+
+impl Scheduler {
+    /// Gives the least loaded worker a task of the job that has the fewest, until either runs out.
+    pub(super) fn fill(&mut self) {
+        while let Some((worker, id, place)) = self.next_match() {
+            let threads = self.threads;
+            let Some(span) = self.jobs.get_mut(&id).and_then(|job| job.cut(place, threads)) else { return };
+            self.dispatch(worker, id, span);
+        }
+    }
+
+    fn next_match(&self) -> Option<(WorkerId, JobId, usize)> {
+        // Results wait in memory until they are stored, so a slow disk must slow the job.
+        let backlog = 64 + 2 * self.threads as usize;
+        let ready = || self.jobs.iter().filter(|(_, job)| !job.pending.is_empty() && job.unstored < backlog);
+        ready().next()?;
+        self.free.iter().find_map(|&(_, worker)| {
+            let offers = ready().filter(|(_, job)| !job.refusals.contains_key(&worker)).filter_map(|(&id, job)| {
+                let place = job.pending.iter().position(|span| self.may_take(worker, span))?;
+                Some(((job.running.len(), job.served), id, place))
+            });
+            offers.min().map(|(_, job, place)| (worker, job, place))
+        })
+    }
+
+    fn may_take(&self, worker: WorkerId, span: &Span) -> bool {
+        span.strikes < SUSPECT
+            || self.workers[&worker].finished > 0
+            || self.now - span.moved >= SUSPECT_WAIT
+            || self.workers.values().all(|other| other.finished == 0 || other.draining)
+    }
+
+    /// Once a job has nothing left to hand out, idle workers repeat its overdue tasks.
+    pub(super) fn duplicate_stragglers(&mut self) {
+        let mut overdue = Vec::new();
+        for (&id, job) in self.jobs.iter().filter(|(_, job)| job.pending.is_empty()) {
+            overdue.extend(
+                job.running
+                    .iter()
+                    .filter(|(_, span)| self.now - span.moved >= job.patience(span))
+                    .map(|(&start, span)| (span.moved, id, start)),
+            );
+        }
+        overdue.sort_unstable();
+        for (_, id, start) in overdue {
+            let job = &self.jobs[&id];
+            let unused = |worker: &WorkerId| {
+                !job.refusals.contains_key(worker)
+                    && job.running[&start].tasks.iter().all(|task| self.tasks[task].worker != *worker)
+            };
+            let Some(worker) = self.free.range(..(Worker::BUSY, 0)).map(|&(_, worker)| worker).find(unused) else {
+                continue;
+            };
+            if let Some(span) = self.jobs.get_mut(&id).and_then(|job| job.running.remove(&start)) {
+                self.dispatch(worker, id, span);
+            }
+        }
+    }
+
+    fn dispatch(&mut self, worker: WorkerId, job: JobId, mut span: Span) {
+        self.last_task += 1;
+        let (task, start) = (self.last_task, span.range.start);
+        self.commands.push(Command::Dispatch {
+            worker,
+            task,
+            job,
+            span: span.range.clone(),
+            alone: span.strikes >= SUSPECT,
+        });
+        self.tasks.insert(task, Task { worker, work: Some((job, start)), started: false });
+        self.update(worker, |worker| _ = worker.tasks.insert(task));
+        span.tasks.push(task);
+        span.moved = self.now;
+        if let Some(job) = self.jobs.get_mut(&job) {
+            job.served = task;
+            job.running.insert(start, span);
+        }
+    }
+}
+
+impl Job {
+    /// Takes a task's worth of whole batches off a pending span. One with strikes stays whole, and so keeps them.
+    fn cut(&mut self, place: usize, threads: u32) -> Option<Span> {
+        let span = self.pending.get_mut(place)?;
+        let left = span.range.len() as u32;
+        // Tasks start as one batch, grow as the pace becomes known, and shrink so that all threads end together.
+        let wanted = self
+            .pace
+            .map_or(0, |pace| (TASK_SECONDS / pace) as u32)
+            .min(self.longest.saturating_mul(8))
+            .min(left / (2 * threads.max(1)));
+        let length = (wanted / self.batch_size * self.batch_size).max(self.batch_size).min(MAX_SPAN);
+        if span.strikes > 0 || length >= left {
+            return self.pending.remove(place);
+        }
+        span.range.start += length;
+        Some(Span {
+            range: span.range.start - length..span.range.start,
+            strikes: 0,
+            moved: span.moved,
+            tasks: Vec::new(),
+        })
+    }
+
+    /// How long after its latest copy a span gets another. Each copy doubles the wait.
+    fn patience(&self, span: &Span) -> Duration {
+        let expected =
+            |pace: f64| Duration::from_secs_f64((4.0 * pace * span.range.len() as f64).min(86_400.0)).max(LEAST_DELAY);
+        self.pace.map_or(BLIND_DELAY, expected) * (1 << span.tasks.len().clamp(1, 16)) / 2
+    }
+}

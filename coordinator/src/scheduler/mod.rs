@@ -1,0 +1,254 @@
+//! Decides which worker searches which candidates.
+//!
+//! This is a pure state machine: an [`Event`] and the time go in, and [`Command`]s come out. It reads no clock and
+//! iterates only ordered maps, so a simulation can replay any schedule of faults.
+
+mod dispatch;
+mod protocol;
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::ops::Range;
+use std::time::Duration;
+
+use kmac_proto::shared::SILENCE;
+
+pub use self::protocol::{Command, Event, JobId, Report, TaskId, Waiting, WorkerId};
+
+/// A span fails its job once this many begun attempts at it have ended in a fault.
+pub const MAX_ATTEMPTS: u32 = 5;
+/// A worker that turns a job down gets none of it for this long.
+const REFUSAL: Duration = Duration::from_secs(10);
+
+/// Consecutive positions in a job's Hilbert order.
+struct Span {
+    range: Range<u32>,
+    strikes: u32,
+    /// When it was last dispatched or put back.
+    moved: Duration,
+    /// The attempts at it that are under way.
+    tasks: Vec<TaskId>,
+}
+
+#[derive(Default)]
+struct Job {
+    batch_size: u32,
+    pending: VecDeque<Span>,
+    /// By first position.
+    running: BTreeMap<u32, Span>,
+    /// Accepted results that are not yet on disk.
+    unstored: usize,
+    /// A running mean of the seconds that a candidate takes.
+    pace: Option<f64>,
+    /// The longest span that the mean has seen.
+    longest: u32,
+    /// Its latest task.
+    served: TaskId,
+    /// Until when, and why.
+    refusals: BTreeMap<WorkerId, (Duration, String)>,
+}
+
+/// A connected worker.
+#[derive(Default)]
+pub struct Worker {
+    /// How many tasks it runs at once.
+    pub threads: u32,
+    /// What it holds, cancelled tasks included until it confirms.
+    pub tasks: BTreeSet<TaskId>,
+    /// How many tasks it has finished.
+    pub finished: u64,
+    /// Whether it is about to leave.
+    pub draining: bool,
+    heard: Duration,
+}
+
+struct Task {
+    worker: WorkerId,
+    /// The job and the first position of the span, unless the task is cancelled.
+    work: Option<(JobId, u32)>,
+    started: bool,
+}
+
+/// The state of all jobs, workers and tasks.
+#[derive(Default)]
+pub struct Scheduler {
+    jobs: BTreeMap<JobId, Job>,
+    workers: BTreeMap<WorkerId, Worker>,
+    tasks: BTreeMap<TaskId, Task>,
+    /// The workers with room for a task, least loaded first.
+    free: BTreeSet<(u32, WorkerId)>,
+    /// The threads of the workers that take tasks.
+    threads: u32,
+    last_task: TaskId,
+    now: Duration,
+    commands: Vec<Command>,
+}
+
+impl Scheduler {
+    /// Takes in an event. `now` is the time since any fixed moment, and never goes back.
+    pub fn handle(&mut self, event: Event, now: Duration) -> Vec<Command> {
+        // Ticks are frequent, so a long gap means that we were frozen, not that every worker fell silent.
+        if now - self.now > SILENCE / 2 {
+            self.workers.values_mut().for_each(|worker| worker.heard = now);
+        }
+        self.now = now;
+        match event {
+            Event::JobQueued { job, candidates, batch_size } => {
+                let all =
+                    (candidates > 0).then(|| Span { range: 0..candidates, strikes: 0, moved: now, tasks: Vec::new() });
+                self.jobs.insert(
+                    job,
+                    Job { batch_size: batch_size.max(1), pending: all.into_iter().collect(), ..Job::default() },
+                );
+            }
+            Event::Stored { job, results } => {
+                self.jobs.get_mut(&job).into_iter().for_each(|job| job.unstored -= results)
+            }
+            Event::JobRemoved { job } => self.remove_job(job),
+            Event::WorkerJoined { worker, threads } => {
+                self.workers.insert(worker, Worker { heard: now, ..Worker::default() });
+                self.update(worker, |worker| worker.threads = threads.max(1));
+            }
+            Event::WorkerLost { worker } => self.lose(worker, "its connection ended"),
+            Event::Heard { worker, report } => self.hear(worker, report),
+            Event::Tick => self.tick(),
+        }
+        self.fill();
+        std::mem::take(&mut self.commands)
+    }
+
+    /// The connected workers.
+    pub fn workers(&self) -> &BTreeMap<WorkerId, Worker> {
+        &self.workers
+    }
+
+    /// What holds a job up, if anything does.
+    pub fn waiting(&self, job: JobId) -> Option<Waiting> {
+        let job = self.jobs.get(&job).filter(|job| !job.pending.is_empty())?;
+        let mut reason = None;
+        for (id, _) in self.workers.iter().filter(|(_, worker)| !worker.draining) {
+            reason = Some(&job.refusals.get(id)?.1);
+        }
+        Some(reason.cloned().map_or(Waiting::NoWorkers, Waiting::Refused))
+    }
+
+    fn hear(&mut self, id: WorkerId, report: Report) {
+        let Some(worker) = self.workers.get_mut(&id) else { return };
+        worker.heard = self.now;
+        match report {
+            Report::Draining => self.update(id, |worker| worker.draining = true),
+            Report::Started(task) if worker.tasks.contains(&task) => {
+                self.tasks.get_mut(&task).into_iter().for_each(|task| task.started = true)
+            }
+            Report::Finished(task, took) if worker.tasks.contains(&task) => {
+                worker.finished += 1;
+                self.finish(task, took);
+            }
+            Report::Stopped(task) if worker.tasks.contains(&task) => self.put_back(task, None),
+            Report::Failed { task, worker_at_fault: false, reason } if worker.tasks.contains(&task) => {
+                self.put_back(task, Some(reason))
+            }
+            Report::Failed { task, reason, .. } if worker.tasks.contains(&task) => {
+                if let Some(job) = self.tasks[&task].work.and_then(|(job, _)| self.jobs.get_mut(&job)) {
+                    job.refusals.insert(id, (self.now + REFUSAL, reason));
+                }
+                self.put_back(task, None);
+            }
+            // A heartbeat, or word of a task that is no longer this worker's.
+            _ => {}
+        }
+    }
+
+    fn tick(&mut self) {
+        let silent = self.workers.iter().filter(|(_, worker)| self.now - worker.heard >= SILENCE);
+        for worker in silent.map(|(&id, _)| id).collect::<Vec<_>>() {
+            self.commands.push(Command::Evict { worker });
+            self.lose(worker, "it fell silent");
+        }
+        self.jobs.values_mut().for_each(|job| job.refusals.retain(|_, (until, _)| *until > self.now));
+        self.fill();
+        self.duplicate_stragglers();
+    }
+
+    /// The one transition for a worker that is gone, however it went.
+    fn lose(&mut self, id: WorkerId, how: &str) {
+        let Some(worker) = self.workers.get(&id) else { return };
+        let (tasks, draining) = (worker.tasks.clone(), worker.draining);
+        for task in tasks {
+            let charged = self.tasks[&task].started && !draining;
+            self.put_back(task, charged.then(|| format!("the worker running it was lost: {how}")));
+        }
+        self.update(id, |worker| worker.draining = true);
+        self.workers.remove(&id);
+    }
+
+    /// The first result for a span counts, and the other attempts at it are cancelled.
+    fn finish(&mut self, task: TaskId, took: Duration) {
+        let Some((id, start)) = self.release(task) else { return };
+        let Some(job) = self.jobs.get_mut(&id) else { return };
+        let Some(span) = job.running.remove(&start) else { return };
+        let pace = took.as_secs_f64() / span.range.len() as f64;
+        job.pace = Some(job.pace.map_or(pace, |mean| 0.5 * (mean + pace)));
+        job.longest = job.longest.max(span.range.len() as u32);
+        job.unstored += 1;
+        self.commands.push(Command::Accept { job: id, span: span.range });
+        span.tasks.into_iter().for_each(|other| self.cancel(other));
+    }
+
+    /// Ends an attempt without a result. With a `fault`, it counts against the span.
+    fn put_back(&mut self, task: TaskId, fault: Option<String>) {
+        let Some((id, start)) = self.release(task) else { return };
+        let Some(job) = self.jobs.get_mut(&id) else { return };
+        let Some(span) = job.running.get_mut(&start) else { return };
+        span.tasks.retain(|&other| other != task);
+        span.strikes += u32::from(fault.is_some());
+        if let Some(reason) = fault.filter(|_| span.strikes >= MAX_ATTEMPTS) {
+            self.commands.push(Command::Fail { job: id, span: span.range.clone(), reason });
+            self.remove_job(id);
+        } else if span.tasks.is_empty() {
+            span.moved = self.now;
+            job.running.remove(&start).into_iter().for_each(|span| job.pending.push_front(span));
+        }
+    }
+
+    fn remove_job(&mut self, job: JobId) {
+        let spans = self.jobs.remove(&job).into_iter().flat_map(|job| job.running.into_values());
+        spans.flat_map(|span| span.tasks).for_each(|task| self.cancel(task));
+    }
+
+    /// The task keeps its slot until the worker confirms, since its thread is busy until then.
+    fn cancel(&mut self, id: TaskId) {
+        if let Some(task) = self.tasks.get_mut(&id) {
+            task.work = None;
+            self.commands.push(Command::Cancel { worker: task.worker, task: id });
+        }
+    }
+
+    /// Frees a task's slot, and returns what it was working on.
+    fn release(&mut self, id: TaskId) -> Option<(JobId, u32)> {
+        let task = self.tasks.remove(&id)?;
+        self.update(task.worker, |worker| _ = worker.tasks.remove(&id));
+        task.work
+    }
+
+    /// Changes a worker, and keeps `free` and `threads` in step.
+    fn update(&mut self, id: WorkerId, change: impl FnOnce(&mut Worker)) {
+        let Some(worker) = self.workers.get_mut(&id) else { return };
+        self.free.remove(&(worker.load(), id));
+        self.threads -= if worker.draining { 0 } else { worker.threads };
+        change(worker);
+        self.threads += if worker.draining { 0 } else { worker.threads };
+        // A few tasks wait at the worker, so that a thread never idles for a round trip.
+        if !worker.draining && worker.tasks.len() as u32 <= worker.threads + worker.threads / 4 {
+            self.free.insert((worker.load(), id));
+        }
+    }
+}
+
+impl Worker {
+    /// The load at which every thread has a task.
+    const BUSY: u32 = 1024;
+
+    fn load(&self) -> u32 {
+        self.tasks.len() as u32 * Self::BUSY / self.threads.max(1)
+    }
+}

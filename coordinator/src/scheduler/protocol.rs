@@ -1,0 +1,73 @@
+//! What goes into the scheduler and what comes out.
+
+use std::ops::Range;
+
+/// A job's number.
+pub type JobId = u64;
+/// One connection of a worker. A worker that comes back is a new one.
+pub type WorkerId = u64;
+/// One attempt at one span of a job's candidates.
+pub type TaskId = u64;
+
+/// Something that has happened.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs, reason = "the variants describe their fields")]
+pub enum Event {
+    /// A job has this many candidates to search, in batches of this size.
+    JobQueued { job: JobId, candidates: u32, batch_size: u32 },
+    /// This many accepted results are now on disk.
+    Stored { job: JobId, results: usize },
+    /// A job wants no more work.
+    JobRemoved { job: JobId },
+    /// A worker has connected.
+    WorkerJoined { worker: WorkerId, threads: u32 },
+    /// A worker's stream has ended.
+    WorkerLost { worker: WorkerId },
+    /// A worker has said something.
+    Heard { worker: WorkerId, report: Report },
+    /// Time has passed.
+    Tick,
+}
+
+/// What a worker says.
+#[derive(Clone, Debug, PartialEq)]
+#[allow(missing_docs, reason = "the variants describe their fields")]
+pub enum Report {
+    /// It is alive.
+    Heartbeat,
+    /// It is about to leave.
+    Draining,
+    /// It has begun a task.
+    Started(TaskId),
+    /// It has sent a valid result, which took this long to find.
+    Finished(TaskId, std::time::Duration),
+    /// It has stopped a cancelled task, or handed one back.
+    Stopped(TaskId),
+    /// It could not do a task, by its own fault or by the task's.
+    Failed { task: TaskId, worker_at_fault: bool, reason: String },
+}
+
+/// Something to do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "the variants describe their fields")]
+pub enum Command {
+    /// Send a worker these positions in the job's Hilbert order.
+    Dispatch { worker: WorkerId, task: TaskId, job: JobId, span: Range<u32>, alone: bool },
+    /// Tell a worker to stop a task.
+    Cancel { worker: WorkerId, task: TaskId },
+    /// Keep the result just reported. Each position of a job is accepted once.
+    Accept { job: JobId, span: Range<u32> },
+    /// Fail the job: this span has used up its attempts. The job is already removed.
+    Fail { job: JobId, span: Range<u32>, reason: String },
+    /// Close a silent worker's stream. The worker is already removed.
+    Evict { worker: WorkerId },
+}
+
+/// What holds a job up.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Waiting {
+    /// No worker that takes tasks is connected.
+    NoWorkers,
+    /// Every worker has turned it down, one of them for this reason.
+    Refused(String),
+}

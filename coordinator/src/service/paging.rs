@@ -1,0 +1,34 @@
+//! Page tokens. One is the number of the last row seen, so rows that come and go meanwhile shift nothing.
+
+use kmac_proto::FieldError;
+
+const DEFAULT_PAGE: u32 = 100;
+const MAX_PAGE: u32 = 1000;
+
+#[derive(Clone, Copy)]
+pub(super) struct Page {
+    pub(super) before: i64,
+    /// One more than the page holds, to see whether another follows.
+    pub(super) fetch: u32,
+}
+
+impl Page {
+    pub(super) fn new(size: u32, token: &str) -> Result<Self, FieldError> {
+        let size = if size == 0 { DEFAULT_PAGE } else { size.min(MAX_PAGE) };
+        Ok(Self { before: parse_token(token, "page_token")?.unwrap_or(i64::MAX), fetch: size + 1 })
+    }
+
+    /// The page's items and the next page's token.
+    pub(super) fn cut<T>(&self, mut rows: Vec<(i64, T)>) -> (Vec<T>, String) {
+        let more = rows.len() == self.fetch as usize;
+        rows.truncate(self.fetch as usize - 1);
+        let token = rows.last().filter(|_| more).map_or(String::new(), |(number, _)| number.to_string());
+        (rows.into_iter().map(|(_, item)| item).collect(), token)
+    }
+}
+
+pub(super) fn parse_token(token: &str, field: &str) -> Result<Option<i64>, FieldError> {
+    (!token.is_empty())
+        .then(|| token.parse().map_err(|_| FieldError::new(field, "it is no token that this service gave")))
+        .transpose()
+}

@@ -1,0 +1,146 @@
+//! `WorkerService` and `ClusterService`.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use kmac_proto::shared::{SILENCE, decode_sets};
+use kmac_proto::v1::cluster_service_server::ClusterService;
+use kmac_proto::v1::work_request::Message;
+use kmac_proto::v1::worker_service_server::WorkerService;
+use kmac_proto::{FieldError, message, v1};
+use tokio::sync::mpsc;
+use tokio_stream::StreamExt;
+use tokio_stream::wrappers::UnboundedReceiverStream;
+use tokio_util::sync::CancellationToken;
+use tonic::codegen::BoxStream;
+use tonic::{Request, Response, Streaming};
+
+use super::{Reply, Service, Stream, markets, stream};
+use crate::cluster::Assignment;
+use crate::hub::Hub;
+use crate::scheduler::{Report, WorkerId};
+use crate::status::blocking;
+use crate::store::Batch;
+
+const MAX_THREADS: u32 = 4096;
+/// Half of the largest blob that SQLite takes.
+const MAX_OUTPUT_BYTES: usize = 500_000_000;
+
+#[tonic::async_trait]
+impl ClusterService for Service {
+    async fn list_workers(&self, _: Request<v1::ListWorkersRequest>) -> Reply<v1::ListWorkersResponse> {
+        Ok(Response::new(message!(v1::ListWorkersResponse { workers: self.0.cluster.workers() })))
+    }
+}
+
+#[tonic::async_trait]
+impl WorkerService for Service {
+    type WorkStream = BoxStream<v1::WorkResponse>;
+
+    async fn work(&self, request: Request<Streaming<v1::WorkRequest>>) -> Reply<Self::WorkStream> {
+        let mut inbox = request.into_inner();
+        let first = tokio::time::timeout(SILENCE, inbox.message()).await.unwrap_or(Ok(None))?;
+        let Some(Message::Hello(mut hello)) = first.and_then(|first| first.message) else {
+            return Err(FieldError::new("hello", "it must be the first message").into());
+        };
+        (hello.name, hello.version, hello.threads) =
+            (shorten(&hello.name), shorten(&hello.version), hello.threads.clamp(1, MAX_THREADS));
+        let ((sender, orders), evicted) = (mpsc::unbounded_channel(), CancellationToken::new());
+        let mut reader = Reader {
+            worker: self.0.cluster.join(hello, sender, evicted.clone().drop_guard()),
+            hub: self.0.clone(),
+            outputs: HashMap::new(),
+        };
+        tokio::spawn(evicted.run_until_cancelled_owned(async move {
+            while let Ok(Some(request)) = inbox.message().await {
+                reader.read(request.message).await;
+            }
+        }));
+        Ok(Response::new(Box::pin(UnboundedReceiverStream::new(orders).map(|order| Ok(order.into())))))
+    }
+
+    type FetchMarketStream = Stream<v1::FetchMarketResponse>;
+
+    async fn fetch_market(&self, request: Request<v1::FetchMarketRequest>) -> Reply<Self::FetchMarketStream> {
+        let wrap = |data| message!(v1::FetchMarketResponse { data });
+        // Clients' streams are limited, but they must not be able to lock workers out.
+        stream((), |outbox| markets::download(self.0.clone(), request.into_inner().market_id, outbox, wrap))
+    }
+}
+
+/// Reads one worker's stream. However that ends, dropping this tells the cluster.
+struct Reader {
+    hub: Arc<Hub>,
+    worker: WorkerId,
+    /// The pieces so far of each task's result.
+    outputs: HashMap<u64, Vec<u8>>,
+}
+
+impl Reader {
+    async fn read(&mut self, message: Option<Message>) {
+        let (report, result) = match message {
+            Some(Message::Started(task)) => (Report::Started(task), None),
+            Some(Message::Output(output)) => self.take(output).await,
+            Some(Message::Stopped(task)) => (Report::Stopped(task), None),
+            Some(Message::Failed(failure)) => (
+                Report::Failed {
+                    task: failure.task_id,
+                    worker_at_fault: failure.worker_at_fault,
+                    reason: shorten(&failure.reason),
+                },
+                None,
+            ),
+            Some(Message::Draining(true)) => (Report::Draining, None),
+            _ => (Report::Heartbeat, None),
+        };
+        if let Report::Failed { task, reason, .. } = &report {
+            tracing::warn!(worker = self.worker, task, ?reason, "task failed");
+        }
+        if let Report::Stopped(task) | Report::Failed { task, .. } = &report {
+            self.outputs.remove(task);
+        }
+        self.hub.cluster.hear(self.worker, report, result);
+    }
+
+    async fn take(&mut self, output: v1::Output) -> (Report, Option<Batch>) {
+        let task = output.task_id;
+        let failed =
+            |worker_at_fault, reason: &str| (Report::Failed { task, worker_at_fault, reason: reason.to_owned() }, None);
+        let Some(assignment) = self.hub.cluster.assignment(self.worker, task) else { return (Report::Heartbeat, None) };
+        let sets = self.outputs.entry(task).or_default();
+        sets.extend_from_slice(&output.sets);
+        if sets.len() > MAX_OUTPUT_BYTES {
+            return failed(false, "its sets took more than 500 MB; choose a smaller batch size");
+        }
+        if !output.last {
+            return (Report::Heartbeat, None);
+        }
+        let (sets, took) =
+            (self.outputs.remove(&task).unwrap_or_default(), output.search_time.and_then(|time| time.try_into().ok()));
+        match blocking(move || Ok(validate(&assignment, sets, output.counters))).await {
+            Ok(Some(batch)) => (Report::Finished(task, took.unwrap_or_default()), Some(batch)),
+            _ => failed(true, "it sent malformed sets"),
+        }
+    }
+}
+
+impl Drop for Reader {
+    fn drop(&mut self) {
+        self.hub.cluster.leave(self.worker);
+    }
+}
+
+fn validate(assignment: &Assignment, sets: Vec<u8>, counters: Option<v1::Counters>) -> Option<Batch> {
+    let (rows, search) = (assignment.rows().to_vec(), &assignment.search);
+    decode_sets(&sets, rows.len(), search.market.customer_count)?;
+    Some(Batch {
+        ids: rows.iter().map(|&row| search.candidates.ids().get(row as usize).into_owned()).collect(),
+        rows,
+        sets,
+        counters,
+    })
+}
+
+fn shorten(text: &str) -> String {
+    text.chars().take(300).collect()
+}

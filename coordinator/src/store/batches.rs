@@ -1,0 +1,76 @@
+//! Stored influence sets.
+
+use kmac_proto::v1;
+use rusqlite::params;
+
+use super::seal::{seal, unseal};
+use super::{Durability, Store, StoreError};
+
+/// Readers take batches until they have this many bytes, then let others at the database.
+const PAGE_BYTES: usize = 1 << 20;
+
+/// One task's result. It names its rows, so that a job resumes even if a later release orders candidates otherwise.
+#[derive(Clone, PartialEq, prost::Message)]
+pub(crate) struct Batch {
+    #[prost(uint32, repeated, tag = "1")]
+    pub(crate) rows: Vec<u32>,
+    #[prost(string, repeated, tag = "2")]
+    pub(crate) ids: Vec<String>,
+    /// One portable Roaring bitmap per row.
+    #[prost(bytes = "vec", tag = "3")]
+    pub(crate) sets: Vec<u8>,
+    #[prost(message, optional, tag = "4")]
+    pub(crate) counters: Option<v1::Counters>,
+}
+
+/// A batch with its number, which grows in the order stored.
+pub(crate) type Numbered = (i64, Result<Batch, StoreError>);
+
+impl Store {
+    pub(crate) fn put_batches(&self, search: i64, batches: &[Batch]) -> Result<(), StoreError> {
+        let sealed: Vec<_> = batches.iter().map(seal).collect();
+        self.write(Durability::Lazy, |database| {
+            let mut insert = database.prepare_cached("INSERT INTO batches (search, batch) VALUES (?, ?)")?;
+            Ok(sealed.iter().try_for_each(|batch| insert.execute(params![search, batch]).map(drop))?)
+        })
+    }
+
+    /// The next few batches after number `after`. None means that there are no more yet.
+    pub(crate) fn batches(&self, search: i64, after: i64) -> Result<Vec<Numbered>, StoreError> {
+        let (mut page, mut bytes) = (Vec::<(i64, Vec<u8>)>::new(), 0);
+        self.read(|database| {
+            let mut query = database
+                .prepare_cached("SELECT number, batch FROM batches WHERE search = ? AND number > ? ORDER BY number")?;
+            let mut rows = query.query([search, after])?;
+            while let (true, Some(row)) = (bytes < PAGE_BYTES, rows.next()?) {
+                bytes += page.push_mut((row.get(0)?, row.get(1)?)).1.len();
+            }
+            Ok(())
+        })?;
+        Ok(page
+            .into_iter()
+            .map(|(number, sealed)| (number, unseal(&sealed, "one of the job's influence sets")))
+            .collect())
+    }
+
+    /// Visits every batch of a search.
+    pub(crate) fn each_batch(
+        &self,
+        search: i64,
+        mut visit: impl FnMut(Numbered) -> Result<(), StoreError>,
+    ) -> Result<(), StoreError> {
+        let mut after = 0;
+        loop {
+            let page = self.batches(search, after)?;
+            let Some(&(last, _)) = page.last() else { return Ok(()) };
+            after = last;
+            page.into_iter().try_for_each(&mut visit)?;
+        }
+    }
+
+    pub(crate) fn delete_batch(&self, number: i64) -> Result<(), StoreError> {
+        self.write(Durability::Lazy, |database| {
+            Ok(database.execute("DELETE FROM batches WHERE number = ?", [number]).map(drop)?)
+        })
+    }
+}

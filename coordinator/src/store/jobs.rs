@@ -1,0 +1,165 @@
+//! Stored jobs. A job's row is written twice: when it is submitted, and when it ends.
+
+use std::time::Duration;
+
+use kmac_proto::{message, v1};
+use rusqlite::{Connection, OptionalExtension, Params, Row, params};
+
+use super::seal::{seal, unseal};
+use super::{Durability, Store, StoreError, markets, unix_now};
+
+/// What a job was asked to do.
+#[derive(Clone, PartialEq, prost::Message)]
+pub(crate) struct Spec {
+    /// The BLAKE3 hash of the request, to tell a retry from another request under the same id.
+    #[prost(bytes = "vec", tag = "1")]
+    pub(crate) request_hash: Vec<u8>,
+    #[prost(message, optional, tag = "2")]
+    pub(crate) goal: Option<v1::Goal>,
+    #[prost(message, optional, tag = "3")]
+    pub(crate) settings: Option<v1::SearchSettings>,
+}
+
+#[derive(Clone)]
+pub(crate) struct JobRecord {
+    pub(crate) number: i64,
+    pub(crate) search: i64,
+    pub(crate) job: v1::Job,
+    pub(crate) spec: Spec,
+}
+
+pub(crate) enum NewSearch {
+    Of(v1::Table),
+    /// The finished search with this number.
+    Shared(i64),
+}
+
+const COLUMNS: &str = "SELECT number, search, id, job, spec FROM jobs";
+
+/// A job whose record is damaged reads as failed, so that it can still be listed and deleted.
+fn record(row: &Row) -> rusqlite::Result<JobRecord> {
+    let (job, spec): (Vec<u8>, Vec<u8>) = (row.get(3)?, row.get(4)?);
+    let what = "the job's record";
+    let (job, spec) = match unseal(&job, what).and_then(|job| Ok((job, unseal(&spec, what)?))) {
+        Ok(both) => both,
+        Err(error) => {
+            let failure =
+                Some(message!(v1::Failure { code: tonic::Code::DataLoss.into(), message: error.to_string() }));
+            (message!(v1::Job { id: row.get(2)?, state: v1::JobState::Failed.into(), failure }), Spec::default())
+        }
+    };
+    Ok(JobRecord { number: row.get(0)?, search: row.get(1)?, job, spec })
+}
+
+impl Store {
+    pub(crate) fn insert_job(&self, job: v1::Job, spec: Spec, search: NewSearch) -> Result<JobRecord, StoreError> {
+        let (shared, candidates) = match search {
+            NewSearch::Of(table) => (None, seal(&table)),
+            NewSearch::Shared(search) => (Some(search), Vec::new()),
+        };
+        self.write(Durability::Synced, |database| {
+            markets::touch(database, &job.market_id)?;
+            let search = match shared {
+                Some(search) if database.prepare("SELECT 1 FROM searches WHERE number = ?")?.exists([search])? => {
+                    search
+                }
+                Some(_) => return Err(StoreError::InUse("the source job has just been deleted".into())),
+                None => database
+                    .prepare_cached("INSERT INTO searches (market_id, candidates) VALUES (?, ?)")?
+                    .insert(params![job.market_id, candidates])?,
+            };
+            let insert = "INSERT INTO jobs (id, request_id, search, job, spec) VALUES (?, nullif(?, ''), ?, ?, ?)";
+            let number = database.prepare_cached(insert)?.insert(params![
+                job.id,
+                job.request_id,
+                search,
+                seal(&job),
+                seal(&spec)
+            ])?;
+            Ok(JobRecord { number, search, job, spec })
+        })
+    }
+
+    pub(crate) fn end_job(&self, job: &v1::Job, lineup: Option<&v1::Lineup>) -> Result<(), StoreError> {
+        self.write(Durability::Synced, |database| {
+            let update = "UPDATE jobs SET ended_at = ?, job = ?, lineup = ? WHERE id = ?";
+            database.prepare_cached(update)?.execute(params![unix_now(), seal(job), lineup.map(seal), job.id])?;
+            Ok(())
+        })
+    }
+
+    pub(crate) fn job(&self, id: &str) -> Result<JobRecord, StoreError> {
+        self.select_jobs("WHERE id = ?", [id])?.pop().ok_or_else(|| StoreError::Missing("job", id.to_owned()))
+    }
+
+    pub(crate) fn job_by_request(&self, request_id: &str) -> Result<Option<JobRecord>, StoreError> {
+        Ok(self.select_jobs("WHERE request_id = ?", [request_id])?.pop())
+    }
+
+    /// Jobs numbered below `before`, newest first.
+    pub(crate) fn jobs(&self, before: i64, count: u32) -> Result<Vec<JobRecord>, StoreError> {
+        self.select_jobs("WHERE number < ? ORDER BY number DESC LIMIT ?", params![before, count])
+    }
+
+    pub(crate) fn unended_jobs(&self) -> Result<Vec<JobRecord>, StoreError> {
+        self.select_jobs("WHERE ended_at IS NULL ORDER BY number", [])
+    }
+
+    fn select_jobs(&self, condition: &str, values: impl Params) -> Result<Vec<JobRecord>, StoreError> {
+        self.read(|database| {
+            Ok(database
+                .prepare_cached(&format!("{COLUMNS} {condition}"))?
+                .query_map(values, record)?
+                .collect::<Result<_, _>>()?)
+        })
+    }
+
+    pub(crate) fn lineup(&self, job: &JobRecord) -> Result<Option<v1::Lineup>, StoreError> {
+        self.blob("SELECT lineup FROM jobs WHERE number = ?", job.number, job)?
+            .map(|sealed| unseal(&sealed, "the job's lineup"))
+            .transpose()
+    }
+
+    pub(crate) fn candidates(&self, job: &JobRecord) -> Result<v1::Table, StoreError> {
+        unseal(
+            &self.blob("SELECT candidates FROM searches WHERE number = ?", job.search, job)?.unwrap_or_default(),
+            "the job's table of candidates",
+        )
+    }
+
+    fn blob(&self, query: &str, number: i64, job: &JobRecord) -> Result<Option<Vec<u8>>, StoreError> {
+        let found = self
+            .read(|database| Ok(database.prepare_cached(query)?.query_row([number], |row| row.get(0)).optional()?))?;
+        found.ok_or_else(|| StoreError::Missing("job", job.job.id.clone()))
+    }
+
+    pub(crate) fn delete_job(&self, id: &str) -> Result<(), StoreError> {
+        self.job(id)?;
+        self.write(Durability::Synced, |database| {
+            match database.execute("DELETE FROM jobs WHERE id = ? AND ended_at IS NOT NULL", [id])? {
+                0 => Err(StoreError::InUse(format!("job {id} has not ended; cancel it first"))),
+                _ => remove_unused_searches(database),
+            }
+        })
+    }
+
+    /// Deletes the ended jobs that are older than `retention`, or not among the latest `count`.
+    pub(crate) fn expire_jobs(&self, retention: Duration, count: usize) -> Result<(), StoreError> {
+        let surplus =
+            "SELECT number FROM jobs WHERE ended_at IS NOT NULL ORDER BY ended_at DESC, number DESC LIMIT -1 OFFSET ?";
+        let delete = format!("DELETE FROM jobs WHERE ended_at < ? OR number IN ({surplus})");
+        self.write(Durability::Lazy, |database| {
+            match database
+                .prepare_cached(&delete)?
+                .execute(params![unix_now().saturating_sub(retention.as_secs()), count])?
+            {
+                0 => Ok(()),
+                _ => remove_unused_searches(database),
+            }
+        })
+    }
+}
+
+pub(super) fn remove_unused_searches(database: &Connection) -> Result<(), StoreError> {
+    Ok(database.execute("DELETE FROM searches WHERE number NOT IN (SELECT search FROM jobs)", []).map(drop)?)
+}

@@ -1,0 +1,57 @@
+//! A market on disk: a line that names the format, then frames, then an empty frame. A frame is a four-byte
+//! little-endian length and a sealed `kmac.v1.MarketData`.
+
+use std::fs::File;
+use std::io::{self, BufReader, BufWriter, Read, Write};
+use std::path::Path;
+
+use kmac_proto::v1::MarketData;
+
+use super::StoreError;
+use super::seal::{seal, unseal};
+
+const HEADER: &[u8; 14] = b"kmac market 1\n";
+const WHAT: &str = "the market's file";
+
+/// Writes and syncs the file, and returns its size.
+pub(super) fn write(file: &File, pieces: impl Iterator<Item = MarketData>) -> io::Result<u64> {
+    let mut writer = BufWriter::new(file);
+    writer.write_all(HEADER)?;
+    for frame in pieces.map(|piece| seal(&piece)).chain([Vec::new()]) {
+        writer.write_all(&(frame.len() as u32).to_le_bytes())?;
+        writer.write_all(&frame)?;
+    }
+    writer.flush()?;
+    file.sync_all()?;
+    Ok(file.metadata()?.len())
+}
+
+/// A market file being read.
+pub(crate) struct Pieces(BufReader<File>);
+
+impl Pieces {
+    pub(super) fn open(path: &Path) -> Result<Self, StoreError> {
+        let mut reader = BufReader::new(File::open(path).map_err(damaged)?);
+        let mut header = [0; HEADER.len()];
+        reader.read_exact(&mut header).map_err(damaged)?;
+        if header == *HEADER { Ok(Self(reader)) } else { Err(StoreError::Damaged(WHAT)) }
+    }
+
+    pub(crate) fn read(&mut self) -> Result<Option<MarketData>, StoreError> {
+        let (mut length, mut frame) = ([0; 4], Vec::new());
+        self.0.read_exact(&mut length).map_err(damaged)?;
+        if length == [0; 4] {
+            return if self.0.read(&mut length)? == 0 { Ok(None) } else { Err(StoreError::Damaged(WHAT)) };
+        }
+        self.0.by_ref().take(u32::from_le_bytes(length).into()).read_to_end(&mut frame)?;
+        unseal(&frame, WHAT).map(Some)
+    }
+}
+
+fn damaged(error: io::Error) -> StoreError {
+    if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::UnexpectedEof) {
+        StoreError::Damaged(WHAT)
+    } else {
+        error.into()
+    }
+}

@@ -1,0 +1,31 @@
+//! How far the picks reach the same customers.
+
+use kmac_engine::{InfluenceSet, Weights};
+use kmac_proto::v1;
+use maud::{Markup, html};
+
+use crate::words::{amount, shorten};
+
+const MAX_PICKS: usize = 12;
+
+pub(crate) fn section(weights: &Weights, picked: &[&InfluenceSet], lineup: &v1::Lineup) -> Markup {
+    let shown = &picked[..picked.len().min(MAX_PICKS)];
+    html! {
+        h2 { "Overlap between picks" }
+        p.note {
+            "What both picks reach. The darker a cell, the larger its share of the row's pick."
+            @if shown.len() < picked.len() { " Only the first " (MAX_PICKS) " picks are shown." }
+        }
+        div.scroll { table.matrix {
+            tr { td {} @for number in 1..=shown.len() { th { span.badge { (number) } } } }
+            @for ((row, pick), number) in shown.iter().zip(&lineup.picks).zip(1..) { tr {
+                th.text { span.badge { (number) } " " bdi { (pick.candidate.as_ref().map(|item| shorten(&item.id)).unwrap_or_default()) } }
+                @for column in shown {
+                    @let both = weights.sum(&(*row & *column));
+                    @let shade = 55 * u128::from(both) / u128::from(weights.sum(row).max(1));
+                    td style={ "background:rgb(0 114 178/" (shade) "%)" } { (amount(weights.decimal(both).to_f64())) }
+                }
+            } }
+        } }
+    }
+}

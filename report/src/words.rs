@@ -1,0 +1,119 @@
+//! A lineup in plain words, for the page and for the terminal.
+
+use kmac_engine::Decimal;
+use kmac_proto::v1;
+
+/// An amount with its thousands grouped.
+pub fn amount(value: f64) -> String {
+    grouped(Decimal::from_f64(value).unwrap_or_default())
+}
+
+fn grouped(value: Decimal) -> String {
+    let mut text = value.to_string();
+    let (start, end) = (usize::from(text.starts_with('-')), text.find(['.', 'e']).unwrap_or(text.len()));
+    (start + 1..end).rev().skip(2).step_by(3).for_each(|at| text.insert(at, ','));
+    text
+}
+
+/// A part of a whole in percent. It shows as 0% or 100% only if it is.
+pub fn share(part: f64, whole: f64) -> String {
+    match 100.0 * part / whole {
+        _ if part == 0.0 => "0%".to_owned(),
+        _ if part == whole => "100%".to_owned(),
+        percent if percent < 0.1 => format!("{percent:.*}%", (1.0 - percent.log10().floor()).min(15.0) as usize),
+        percent => format!("{:.1}%", percent.min(99.9)),
+    }
+}
+
+/// An attribute's name, with its unit if the name does not give it.
+pub fn attribute(attribute: &v1::Attribute) -> String {
+    let name = shorten(&attribute.name);
+    if attribute.unit.is_empty() || name.ends_with([')', ']']) {
+        name
+    } else {
+        format!("{name} ({})", shorten(&attribute.unit))
+    }
+}
+
+/// A user's text, cut to a length that a table can hold.
+pub fn shorten(text: &str) -> String {
+    text.char_indices().nth(120).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+}
+
+/// What the lineup reaches.
+pub fn headline(lineup: &v1::Lineup) -> String {
+    let subject = if lineup.picks.len() == 1 {
+        "1 candidate reaches".to_owned()
+    } else {
+        format!("{} candidates reach", lineup.picks.len())
+    };
+    let (reach, total, share) =
+        (amount(lineup.reach), amount(lineup.total_weight), share(lineup.reach, lineup.total_weight));
+    format!(
+        "{subject} {reach} of {total} {} ({share})",
+        if lineup.weighted { "in customer weight" } else { "customers" }
+    )
+}
+
+/// How good the lineup is proved to be.
+pub fn certificate(lineup: &v1::Lineup) -> String {
+    let length = lineup.picks.len();
+    if lineup.optimal {
+        return format!("Proved best: no allowed lineup of {length} reaches more.");
+    }
+    // Rounded up, since it is a guarantee.
+    let gap = (1000.0 * (lineup.upper_bound - lineup.reach) / lineup.upper_bound).ceil().max(1.0) / 10.0;
+    format!(
+        "At most {gap}% below the best possible: no allowed lineup of {length} reaches more than {}.",
+        amount(lineup.upper_bound)
+    )
+}
+
+/// What ranking the candidates one by one would have given.
+pub fn contrast(lineup: &v1::Lineup) -> Option<String> {
+    let (reach, length) = (lineup.individual_reach?, lineup.picks.len());
+    let share = share(reach, lineup.total_weight);
+    (length > 1).then(|| format!("The {length} individually best candidates would reach {} ({share}).", amount(reach)))
+}
+
+/// A pick's best replacement, and the change in reach that it would bring.
+pub fn replacement(pick: &v1::Pick, lineup: &v1::Lineup) -> String {
+    let Some((other, reach)) =
+        pick.replacement.as_ref().and_then(|other| Some((other.candidate.as_ref()?, other.reach)))
+    else {
+        return String::new();
+    };
+    let change = difference(reach, lineup.reach);
+    format!("{} ({}{})", shorten(&other.id), if change.digits() > 0 { "+" } else { "" }, grouped(change))
+}
+
+/// Subtracts the decimals that two amounts stand for. They share a unit and have at most 15 digits in it.
+fn difference(a: f64, b: f64) -> Decimal {
+    let [a, b] = [a, b].map(|amount| Decimal::from_f64(amount).unwrap_or_default());
+    let exponent =
+        [a, b].iter().filter(|amount| amount.digits() != 0).map(|amount| amount.exponent()).min().unwrap_or(0);
+    let units =
+        |amount: Decimal| i128::from(amount.digits()) * 10i128.pow((amount.exponent() - exponent).clamp(0, 18) as u32);
+    Decimal::new(units(a) - units(b), exponent).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn amounts_and_shares_do_not_mislead() {
+        assert_eq!([1234567.5, 999.0, -1000.0, 0.25].map(amount), ["1,234,567.5", "999", "-1,000", "0.25"]);
+        assert_eq!(
+            [0.0, 1.0, 500_000.0, 999_999.0, 1e6].map(|part| share(part, 1e6)),
+            ["0%", "0.00010%", "50.0%", "99.9%", "100%"]
+        );
+        assert_eq!(difference(0.3, 1000.1).to_string(), "-999.8");
+    }
+
+    #[test]
+    fn the_gap_is_rounded_up() {
+        let lineup = kmac_proto::message!(v1::Lineup { reach: 12069.0, upper_bound: 12652.0 });
+        assert!(certificate(&lineup).starts_with("At most 4.7% below"));
+    }
+}
