@@ -1,0 +1,186 @@
+//! Which files to read, and how.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::{Args, ValueEnum};
+use kmac_engine::{Attribute, Market, Preference, Table, Weights};
+use kmac_input::{DecimalMark, Files, Header, ReadOptions, Separator};
+use kmac_proto::message;
+
+use super::values::{self, List, flatten};
+use crate::failure::{Failure, Outcome};
+use crate::output::say;
+
+#[derive(Args)]
+pub(crate) struct MarketArgs {
+    /// The products on the market: CSV, TSV, xlsx, Parquet or JSON Lines, gzipped or not, or - for standard input
+    #[arg(long, value_name = "FILE")]
+    pub(crate) products: PathBuf,
+    /// The customers' ideal products
+    #[arg(long, value_name = "FILE")]
+    pub(crate) customers: PathBuf,
+    #[command(flatten)]
+    pub(crate) columns: ColumnArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct ColumnArgs {
+    /// The columns to compare by [default: the numeric columns that the files share]
+    #[arg(long, value_name = "A,B", value_parser = values::list, help_heading = "Columns")]
+    attributes: Vec<List>,
+    /// Every customer prefers less of this, and needs no such column
+    #[arg(long, value_name = "A", value_parser = values::list, help_heading = "Columns")]
+    minimize: Vec<List>,
+    /// Every customer prefers more of this, and needs no such column
+    #[arg(long, value_name = "A", value_parser = values::list, help_heading = "Columns")]
+    maximize: Vec<List>,
+    /// Read the column OLD, in whichever file has it, under the name NEW
+    #[arg(long, value_name = "OLD=NEW", value_parser = values::pair, help_heading = "Columns")]
+    rename: Vec<(String, String)>,
+    /// Take ids from this column, in the files that have it [default: id, else the row number]
+    #[arg(long, value_name = "NAME", value_parser = values::list, help_heading = "Columns")]
+    id_column: Vec<List>,
+    /// Count each customer by this column, such as a survey weight or revenue
+    #[arg(long, value_name = "NAME", help_heading = "Columns")]
+    weight_column: Option<String>,
+    /// The unit of an attribute's bare numbers, where other cells state theirs
+    #[arg(long, value_name = "A=UNIT", value_parser = values::pair, help_heading = "Columns")]
+    unit: Vec<(String, String)>,
+    /// Drop the rows with missing values instead of refusing them
+    #[arg(long, help_heading = "Columns")]
+    skip_incomplete: bool,
+    #[command(flatten)]
+    file: FileArgs,
+}
+
+#[derive(Args)]
+pub(crate) struct FileArgs {
+    /// The decimal mark of columns in which every number, like 1,234, reads both ways
+    #[arg(long, value_name = "MARK", help_heading = "Files")]
+    decimal: Option<Mark>,
+    /// The separator of text files: a character, tab or space [default: detected]
+    #[arg(long, value_name = "CHAR", value_parser = separator, help_heading = "Files")]
+    separator: Option<Separator>,
+    /// The encoding of text files without a byte-order mark [default: UTF-8, else Windows-1252]
+    #[arg(long, value_name = "LABEL", help_heading = "Files")]
+    encoding: Option<String>,
+    /// The line that names the columns, or 0 for none [default: detected]
+    #[arg(long, value_name = "LINE", help_heading = "Files")]
+    header_row: Option<u64>,
+    /// The sheet to read from workbooks. FILE#NAME chooses for one file
+    #[arg(long, value_name = "NAME", help_heading = "Files")]
+    sheet: Option<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Mark {
+    Point,
+    Comma,
+}
+
+fn separator(text: &str) -> Result<Separator, String> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" | b"\t" => Ok(Separator::Byte(b'\t')),
+        b"space" | b" " => Ok(Separator::Blanks),
+        &[byte] if byte.is_ascii_punctuation() && byte != b'"' => Ok(Separator::Byte(byte)),
+        _ => Err("give one punctuation mark, tab or space".into()),
+    }
+}
+
+impl FileArgs {
+    pub(crate) fn options(&self) -> ReadOptions {
+        message!(ReadOptions {
+            decimal_mark: self.decimal.map(|mark| if matches!(mark, Mark::Point) {
+                DecimalMark::Point
+            } else {
+                DecimalMark::Comma
+            }),
+            separator: self.separator,
+            encoding: self.encoding.clone(),
+            header: self.header_row.map(|line| if line == 0 { Header::None } else { Header::Line(line) }),
+            sheet: self.sheet.clone(),
+        })
+    }
+}
+
+impl ColumnArgs {
+    pub(crate) fn options(&self) -> ReadOptions {
+        let mut options = self.file.options();
+        (options.attributes, options.minimize, options.maximize) =
+            (flatten(&self.attributes), flatten(&self.minimize), flatten(&self.maximize));
+        (options.rename, options.units, options.id_columns) =
+            (self.rename.clone(), self.unit.clone(), flatten(&self.id_column));
+        (options.weight_column, options.skip_incomplete) = (self.weight_column.clone(), self.skip_incomplete);
+        options
+    }
+}
+
+/// A market, and whose influence is asked for.
+pub(crate) struct Loaded {
+    pub(crate) market: Arc<Market>,
+    /// Without a file of candidates, the products that pass the filter.
+    pub(crate) candidates: Table,
+}
+
+impl MarketArgs {
+    pub(crate) fn files(&self, candidates: Option<&PathBuf>) -> Files {
+        message!(Files {
+            products: Some(self.products.clone()),
+            customers: Some(self.customers.clone()),
+            candidates: candidates.cloned()
+        })
+    }
+
+    pub(crate) fn load(&self, candidates: &PathBuf) -> Outcome<Loaded> {
+        Loaded::read(&self.files(Some(candidates)), self.columns.options(), None)
+    }
+
+    pub(crate) fn load_market(&self) -> Outcome<Arc<Market>> {
+        market(&mut load(&self.files(None), &self.columns.options())?)
+    }
+}
+
+impl Loaded {
+    pub(crate) fn read(files: &Files, mut options: ReadOptions, filter: Option<&(String, String)>) -> Outcome<Self> {
+        options.product_filter = filter.cloned();
+        let mut input = load(files, &options)?;
+        let market = market(&mut input)?;
+        if let Some((column, value)) = filter.filter(|_| input.matching.as_ref().is_some_and(Vec::is_empty)) {
+            return Err(Failure::Usage(format!("no product has {value:?} in the column {column:?}")));
+        }
+        let own_rows = || input.matching.unwrap_or_else(|| (0..market.product_ids().len() as u32).collect());
+        Ok(Self { candidates: input.candidates.unwrap_or_else(|| market.products_as_candidates(&own_rows())), market })
+    }
+}
+
+/// Reads the files, and says how.
+pub(crate) fn load(files: &Files, options: &ReadOptions) -> Outcome<kmac_input::Input> {
+    let input = kmac_input::read(files, options)?;
+    input.notes.iter().for_each(|note| say(format!("note: {note}")));
+    say(format!("attributes: {}", input.attributes.iter().map(describe).collect::<Vec<_>>().join(", ")));
+    Ok(input)
+}
+
+fn market(input: &mut kmac_input::Input) -> Outcome<Arc<Market>> {
+    let (products, customers) = (input.products.take().unwrap_or_default(), input.customers.take().unwrap_or_default());
+    for (name, _) in [("products", &products), ("customers", &customers)].iter().filter(|(_, table)| table.is_empty()) {
+        say(format!("warning: there are no {name}"));
+    }
+    let market = Market::new(input.attributes.clone(), products, customers)?;
+    Ok(Arc::new(match input.weights.take() {
+        Some(weights) => market.with_weights(Weights::new(weights)?)?,
+        None => market,
+    }))
+}
+
+fn describe(attribute: &Attribute) -> String {
+    let direction = match attribute.preference {
+        Preference::Minimize => "minimized",
+        Preference::Maximize => "maximized",
+        _ => "",
+    };
+    let remarks: Vec<_> =
+        [attribute.unit.as_str(), direction].into_iter().filter(|remark| !remark.is_empty()).collect();
+    if remarks.is_empty() { attribute.name.clone() } else { format!("{} ({})", attribute.name, remarks.join(", ")) }
+}

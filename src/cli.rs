@@ -1,0 +1,95 @@
+//! The subcommands, and the environment variables of their flags.
+
+use clap::builder::BoolishValueParser;
+use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
+
+use crate::commands::*;
+use crate::failure::Outcome;
+
+const EXAMPLES: &str = "Examples:
+  kmac generate market
+  kmac solve --products market/products.csv --customers market/customers.csv --candidates market/candidates.csv -k 5
+
+A flag can also be set in the environment: --state-dir is KMAC_STATE_DIR.
+The exit code is 0 on success, 2 for bad usage or input, and 1 otherwise.";
+
+/// Finds the k candidate products that together reach the most customers
+///
+/// A candidate reaches a customer when no product on the market is at least as close to that customer's ideal in every
+/// attribute and closer in one.
+#[derive(Parser)]
+#[command(name = "kmac", version, after_help = EXAMPLES, max_term_width = 110)]
+#[allow(clippy::large_enum_variant, reason = "one is made per run")]
+pub(crate) enum Cli {
+    Solve(solve::Solve),
+    Evaluate(solve::Evaluate),
+    Influence(influence::Influence),
+    Explain(explain::Explain),
+    Skyline(skyline::Skyline),
+    Inspect(inspect::Inspect),
+    Generate(generate::Generate),
+    Bench(bench::Bench),
+    Coordinator(coordinator::Coordinator),
+    Worker(worker::Worker),
+    Submit(submit::Submit),
+    Jobs(jobs::Jobs),
+    Markets(markets::Markets),
+    Workers(workers::Workers),
+    Health(health::Health),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+impl Cli {
+    pub(crate) fn run(self) -> Outcome {
+        match self {
+            Self::Solve(command) => command.run(),
+            Self::Evaluate(command) => command.run(),
+            Self::Influence(command) => command.run(),
+            Self::Explain(command) => command.run(),
+            Self::Skyline(command) => command.run(),
+            Self::Inspect(command) => command.run(),
+            Self::Generate(command) => command.run(),
+            Self::Bench(command) => command.run(),
+            Self::Coordinator(command) => command.run(),
+            Self::Worker(command) => command.run(),
+            Self::Submit(command) => command.run(),
+            Self::Jobs(command) => command.run(),
+            Self::Markets(command) => command.run(),
+            Self::Workers(command) => command.run(),
+            Self::Health(command) => command.run(),
+            Self::Completions(command) => command.run(),
+            Self::Man(command) => command.run(),
+        }
+    }
+}
+
+pub(crate) fn parse() -> Cli {
+    Cli::from_arg_matches(&command().get_matches()).unwrap_or_else(|error| error.exit())
+}
+
+pub(crate) fn command() -> clap::Command {
+    // In these, --products and its like are counts, where the variables name files.
+    Cli::command().mut_subcommands(|command| {
+        if matches!(command.get_name(), "generate" | "bench") { command } else { with_variables(command) }
+    })
+}
+
+fn with_variables(command: clap::Command) -> clap::Command {
+    let add = |flag: Arg| {
+        let Some(name) = flag.get_long().map(str::to_owned).or(flag.get_short().map(String::from)) else { return flag };
+        let is_switch = matches!(flag.get_action(), ArgAction::SetTrue);
+        // Hidden, or --help would print their values, and some are secrets.
+        let flag = flag.env(format!("KMAC_{}", name.to_uppercase().replace('-', "_"))).hide_env(true);
+        if is_switch { flag.value_parser(BoolishValueParser::new()) } else { flag }
+    };
+    command.mut_args(add).mut_subcommands(with_variables)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_flags_are_consistent() {
+        super::command().debug_assert();
+    }
+}

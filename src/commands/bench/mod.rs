@@ -1,0 +1,120 @@
+//! `kmac bench`: the experiments of the paper's section VII.
+
+mod chart;
+mod grid;
+mod measure;
+
+use std::fs::{self, File};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use kmac_engine::Algorithm;
+
+use self::grid::{Preset, Sweep};
+use self::measure::{Lab, Measurement};
+use super::generate::catalogue;
+use crate::args::{ColumnArgs, use_threads, values};
+use crate::failure::{Failure, Outcome};
+use crate::output::{csv_row, say};
+use crate::synthetic::{Distribution, Recipe};
+
+/// Run the paper's experiments on one thread, and write results.csv and SVG charts
+#[derive(Args)]
+#[command(after_help = "Examples:
+  kmac bench results
+  kmac bench results --preset paper --sweeps products --sample 20 --time-limit 5m
+  kmac bench results --catalogue nba.csv --attributes 1,2,3,4,5")]
+pub(crate) struct Bench {
+    /// The directory to write to
+    dir: PathBuf,
+    /// Which sizes to try
+    #[arg(long, default_value = "quick")]
+    preset: Preset,
+    /// What to vary [default: all]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    sweeps: Vec<Sweep>,
+    /// Which made-up markets [default: all, or none beside --catalogue]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    distributions: Vec<Distribution>,
+    /// Also a market around this catalogue, by the paper's recipe. It may be repeated
+    #[arg(long, value_name = "FILE")]
+    catalogue: Vec<PathBuf>,
+    /// Which algorithms [default: all but brute]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = values::algorithm())]
+    algorithms: Vec<Algorithm>,
+    /// Search only about this many candidates, in whole batches spread along the curve, and scale the costs up.
+    /// bb-rsa always takes them all
+    #[arg(long, value_name = "N")]
+    sample: Option<NonZeroUsize>,
+    /// Stop a run after this long, and mark it so
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = values::duration)]
+    time_limit: Duration,
+    /// Leave out markets with more products or customers than this
+    #[arg(long, value_name = "N")]
+    max_rows: Option<usize>,
+    /// The seed of the made-up data
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    #[command(flatten)]
+    columns: ColumnArgs,
+}
+
+impl Bench {
+    pub(crate) fn run(self) -> Outcome {
+        use_threads(Some(NonZeroUsize::MIN))?;
+        let sweeps = or_all(&self.sweeps, Sweep::value_variants());
+        let usual: Vec<_> = Algorithm::ALL.iter().copied().filter(|&algorithm| algorithm != Algorithm::Brute).collect();
+        let (datasets, algorithms) = (self.datasets()?, or_all(&self.algorithms, &usual));
+
+        // Each row is written as it is measured, so that an interrupted run keeps what it has.
+        let path = self.dir.join("results.csv");
+        let mut csv = fs::create_dir_all(&self.dir)
+            .and_then(|()| File::create(&path))
+            .map_err(|error| Failure::writing(&path, error))?;
+        let mut write = |cells: Vec<String>| csv_row(&mut csv, cells).map_err(|error| Failure::writing(&path, error));
+        write(Measurement::HEADER.map(String::from).into())?;
+        let mut all = Vec::new();
+        for (name, recipe) in &datasets {
+            let mut lab = Lab::new(name, recipe, self.seed, self.sample, self.time_limit);
+            for &sweep in sweeps {
+                let points = self.preset.points(sweep, recipe).into_iter();
+                for point in
+                    points.filter(|point| self.max_rows.is_none_or(|most| point.products.max(point.customers) <= most))
+                {
+                    for measurement in lab.measure(sweep, point, self.preset.base(recipe), algorithms)? {
+                        say(measurement.to_string());
+                        write(measurement.cells())?;
+                        all.push(measurement);
+                    }
+                }
+            }
+        }
+        sweeps.iter().try_for_each(|&sweep| chart::write(&self.dir.join(format!("{}.svg", name(sweep))), sweep, &all))
+    }
+
+    fn datasets(&self) -> Outcome<Vec<(String, Recipe)>> {
+        let made_up =
+            or_all(&self.distributions, if self.catalogue.is_empty() { Distribution::value_variants() } else { &[] });
+        let given = |path: &Path| {
+            Ok((
+                path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+                catalogue(path, &self.columns.options())?,
+            ))
+        };
+        let made_up = made_up
+            .iter()
+            .map(|&distribution| Ok((name(distribution), Recipe::Synthetic(distribution, grid::DIMENSIONS))));
+        made_up.chain(self.catalogue.iter().map(|path| given(path))).collect()
+    }
+}
+
+fn or_all<'a, T>(chosen: &'a [T], all: &'a [T]) -> &'a [T] {
+    if chosen.is_empty() { all } else { chosen }
+}
+
+/// A value as its flag spells it.
+fn name(value: impl ValueEnum) -> String {
+    value.to_possible_value().map_or(String::new(), |value| value.get_name().to_owned())
+}

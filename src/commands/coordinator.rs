@@ -1,0 +1,128 @@
+//! `kmac coordinator`.
+
+use std::net::SocketAddr;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use bytesize::ByteSize;
+use clap::Args;
+use kmac_coordinator::{Config, Limits, ServeError};
+use kmac_proto::message;
+
+use crate::args::{DEFAULT_ADDRESS, read_file, token, values};
+use crate::failure::{Failure, Outcome};
+use crate::service::{ServiceArgs, stop_signal};
+
+/// Run the job service, which workers and clients dial
+#[derive(Args)]
+#[command(after_help = "Example:\n  kmac coordinator --listen 127.0.0.1:7411 --state-dir kmac-state")]
+pub(crate) struct Coordinator {
+    /// The gRPC address
+    #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_ADDRESS, value_parser = values::address)]
+    listen: SocketAddr,
+    /// Where markets and jobs are kept
+    #[arg(long, value_name = "DIR", default_value = "kmac-state")]
+    state_dir: PathBuf,
+    #[command(flatten)]
+    service: ServiceArgs,
+    #[command(flatten)]
+    access: AccessArgs,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Access")]
+struct AccessArgs {
+    /// The token that clients must send. Other users can see a flag, so prefer KMAC_CLIENT_TOKEN or the file
+    #[arg(long, value_name = "TOKEN")]
+    client_token: Option<String>,
+    /// A file that holds it
+    #[arg(long, value_name = "FILE")]
+    client_token_file: Option<PathBuf>,
+    /// The token that workers must send; prefer KMAC_WORKER_TOKEN or the file
+    #[arg(long, value_name = "TOKEN")]
+    worker_token: Option<String>,
+    /// A file that holds it
+    #[arg(long, value_name = "FILE")]
+    worker_token_file: Option<PathBuf>,
+    /// Serve TLS with this PEM certificate
+    #[arg(long, value_name = "FILE", requires = "tls_key")]
+    tls_cert: Option<PathBuf>,
+    /// Its PEM key
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
+    tls_key: Option<PathBuf>,
+    /// Admit only peers whose certificate this PEM authority has signed
+    #[arg(long, value_name = "FILE", requires = "tls_cert")]
+    tls_client_ca: Option<PathBuf>,
+    /// Listen beyond loopback with neither tokens nor mutual TLS
+    #[arg(long)]
+    allow_unauthenticated: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+struct LimitArgs {
+    /// Jobs that have not ended
+    #[arg(long, value_name = "N", default_value_t = Limits::default().active_jobs)]
+    max_active_jobs: usize,
+    /// The candidates of those jobs together
+    #[arg(long, value_name = "N", default_value_t = Limits::default().active_candidates)]
+    max_active_candidates: usize,
+    /// All uploads under way together, and so one market
+    #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().upload_bytes))]
+    max_upload_size: ByteSize,
+    /// One job's influence sets
+    #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().result_bytes))]
+    max_result_size: ByteSize,
+    /// The state directory, past which no upload or job is accepted
+    #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().state_bytes))]
+    max_state_size: ByteSize,
+    /// Open watches, set streams and downloads
+    #[arg(long, value_name = "N", default_value_t = Limits::default().streams)]
+    max_streams: usize,
+    /// Idle markets kept in memory
+    #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().cache_bytes))]
+    cache_size: ByteSize,
+    /// Ended jobs kept; the oldest go first
+    #[arg(long, value_name = "N", default_value_t = Limits::default().retained_jobs)]
+    max_retained_jobs: usize,
+    /// How long an ended job, or a market without jobs, is kept
+    #[arg(long, value_name = "SPAN", value_parser = values::duration, default_value = humantime::format_duration(Limits::default().retention).to_string())]
+    retention: Duration,
+}
+
+impl Coordinator {
+    pub(crate) fn run(self) -> Outcome {
+        let Self { listen, state_dir, service, access, limits } = self;
+        let mut config = Config::new(listen, state_dir);
+        let client = token(access.client_token.as_deref(), access.client_token_file.as_deref())?;
+        let worker = token(access.worker_token.as_deref(), access.worker_token_file.as_deref())?;
+        if client.is_some() != worker.is_some() {
+            return Err(Failure::usage(
+                "set both the client token and the worker token: either door alone would let anyone in",
+            ));
+        }
+        config.tokens = client.zip(worker);
+        config.identity = read_file(access.tls_cert.as_deref())?.zip(read_file(access.tls_key.as_deref())?);
+        config.client_ca = read_file(access.tls_client_ca.as_deref())?;
+        (config.allow_unauthenticated, config.metrics_listen) = (access.allow_unauthenticated, service.metrics_listen);
+        config.limits = message!(Limits {
+            active_jobs: limits.max_active_jobs,
+            active_candidates: limits.max_active_candidates,
+            upload_bytes: limits.max_upload_size.0,
+            result_bytes: limits.max_result_size.0,
+            state_bytes: limits.max_state_size.0,
+            cache_bytes: limits.cache_size.0,
+            streams: limits.max_streams,
+            retained_jobs: limits.max_retained_jobs,
+            retention: limits.retention,
+        });
+        service.run(None, async {
+            kmac_coordinator::serve(config, stop_signal()?).await.map_err(|error| match error {
+                ServeError::State { .. } | ServeError::Listen { .. } => Failure::other(error),
+                _ => Failure::usage(error),
+            })
+        })
+    }
+}

@@ -1,0 +1,105 @@
+//! `kmac generate`.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use clap::builder::RangedU64ValueParser;
+use kmac_engine::{MAX_ATTRIBUTES, MAX_ROWS};
+use kmac_input::{Files, ReadOptions};
+use kmac_proto::message;
+
+use crate::args::{ColumnArgs, load};
+use crate::failure::{Failure, Outcome};
+use crate::output::{csv_row, say};
+use crate::synthetic::{Distribution, Recipe, Role};
+
+/// The paper's default.
+const DEFAULT_ROWS: usize = 100_000;
+
+/// Write a made-up market as products.csv, customers.csv and candidates.csv
+#[derive(Args)]
+#[command(after_help = "Examples:
+  kmac generate market --distribution anti-correlated --dimensions 4 --seed 7
+  kmac generate market --around catalogue.csv --attributes screen,weight,price")]
+pub(crate) struct Generate {
+    /// The directory to write to
+    dir: PathBuf,
+    /// How the attributes relate
+    #[arg(long, default_value = "uniform")]
+    distribution: Distribution,
+    /// The number of attributes
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_ATTRIBUTES as u64))]
+    dimensions: usize,
+    /// The paper's recipe: scale this catalogue to 0-1000, and add Gaussian noise of variance 5 for customers and 10
+    /// for candidates
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["distribution", "dimensions"])]
+    around: Option<PathBuf>,
+    /// The number of products [default: 100000, or the catalogue's]
+    #[arg(long, value_name = "N", value_parser = rows())]
+    products: Option<usize>,
+    /// The number of customers [default: 100000, or the catalogue's]
+    #[arg(long, value_name = "N", value_parser = rows())]
+    customers: Option<usize>,
+    /// The number of candidates
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = rows())]
+    candidates: usize,
+    /// The same seed gives the same files
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Replace files that are there
+    #[arg(long)]
+    force: bool,
+    #[command(flatten)]
+    columns: ColumnArgs,
+}
+
+fn rows() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(..=MAX_ROWS as u64)
+}
+
+impl Generate {
+    pub(crate) fn run(self) -> Outcome {
+        let recipe = match &self.around {
+            Some(path) => catalogue(path, &self.columns.options())?,
+            None => Recipe::Synthetic(self.distribution, self.dimensions),
+        };
+        let usual = recipe.catalogue_rows().unwrap_or(DEFAULT_ROWS);
+        let files = [
+            ("products.csv", Role::Products, self.products.unwrap_or(usual)),
+            ("customers.csv", Role::Customers, self.customers.unwrap_or(usual)),
+            ("candidates.csv", Role::Candidates, self.candidates),
+        ];
+        if let Some(path) = files.iter().map(|(name, ..)| self.dir.join(name)).find(|path| path.exists() && !self.force)
+        {
+            return Err(Failure::Usage(format!(
+                "{} exists; choose another directory, or pass --force",
+                path.display()
+            )));
+        }
+        for (name, role, count) in files {
+            let path = self.dir.join(name);
+            let write = || {
+                let mut out = BufWriter::new(fs::create_dir_all(&self.dir).and_then(|()| File::create(&path))?);
+                csv_row(&mut out, recipe.names())?;
+                recipe
+                    .rows(role, count, self.seed)
+                    .try_for_each(|row| csv_row(&mut out, row.iter().map(ToString::to_string)))?;
+                out.flush()
+            };
+            write().map_err(|error| Failure::writing(&path, error))?;
+            say(format!("wrote {count} rows to {}", path.display()));
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn catalogue(path: &Path, options: &ReadOptions) -> Outcome<Recipe> {
+    let table = load(&message!(Files { products: Some(path.to_owned()) }), options)?.products.unwrap_or_default();
+    if table.is_empty() {
+        Err(Failure::Usage(format!("{} has no rows", path.display())))
+    } else {
+        Ok(Recipe::around(&table))
+    }
+}

@@ -1,0 +1,113 @@
+//! `kmac inspect`.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::Args;
+use kmac_input::{ColumnKind, ColumnReport, Inspection, Separator, inspect};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::args::FileArgs;
+use crate::failure::Outcome;
+use crate::output::cluster::{Fields, field_lines};
+use crate::output::{Format, Grid, Number, print, print_json};
+
+/// Show how a file is read: its encoding, separator and header, and each column's kind, unit, range and gaps
+#[derive(Args)]
+#[command(after_help = "Example:\n  kmac inspect catalogue.xlsx --sheet Laptops")]
+pub(crate) struct Inspect {
+    /// The file, or - for standard input
+    file: PathBuf,
+    /// How to print the result
+    #[arg(long, default_value = "table")]
+    format: Format,
+    #[command(flatten)]
+    reading: FileArgs,
+}
+
+#[derive(Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    file: BTreeMap<&'static str, Value>,
+    columns: Vec<Column<'a>>,
+}
+
+#[derive(Serialize)]
+struct Column<'a> {
+    name: &'a str,
+    kind: &'static str,
+    unit: &'a str,
+    min: Option<Number>,
+    max: Option<Number>,
+    gaps: usize,
+    remarks: &'a [String],
+}
+
+impl Inspect {
+    pub(crate) fn run(self) -> Outcome {
+        let inspection = inspect(&self.file, &self.reading.options())?;
+        let columns: Vec<_> = inspection.columns.iter().map(column).collect();
+        if self.format == Format::Json {
+            return print_json(&Json { file: file(&inspection).into_iter().collect(), columns });
+        }
+        let mut grid = Grid::new(["column", "kind", "unit", "min", "max", "gaps", "remarks"], &[0, 1, 2, 6]);
+        for Column { name, kind, unit, min, max, gaps, remarks } in columns {
+            let [min, max] = [min, max].map(|end| end.map_or(String::new(), |end| end.0.to_string()));
+            grid.push([
+                name.to_owned(),
+                kind.to_owned(),
+                unit.to_owned(),
+                min,
+                max,
+                gaps.to_string(),
+                remarks.join("; "),
+            ]);
+        }
+        print(|out| {
+            if self.format == Format::Csv {
+                return grid.write_csv(out);
+            }
+            let spelled = |(name, value): (&'static str, Value)| {
+                (name, if name == "header_row" && value.is_null() { json!("none") } else { value })
+            };
+            field_lines(
+                file(&inspection).into_iter().filter(|(_, value)| *value != json!(false)).map(spelled).collect(),
+            )
+            .write_table(out)?;
+            writeln!(out)?;
+            grid.write_table(out)
+        })
+    }
+}
+
+fn file(inspection: &Inspection) -> Fields {
+    let separator = inspection.separator.map(|separator| match separator {
+        Separator::Byte(b',') => "comma".to_owned(),
+        Separator::Byte(b';') => "semicolon".to_owned(),
+        Separator::Byte(b'\t') => "tab".to_owned(),
+        Separator::Byte(byte) => char::from(byte).to_string(),
+        _ => "space".to_owned(),
+    });
+    vec![
+        ("format", json!(inspection.format)),
+        ("gzipped", json!(inspection.gzipped)),
+        ("sheet", json!(inspection.sheet)),
+        ("encoding", json!(inspection.encoding)),
+        ("separator", json!(separator)),
+        ("header_row", json!(inspection.header_line)),
+        ("rows", json!(inspection.rows)),
+    ]
+}
+
+fn column(report: &ColumnReport) -> Column<'_> {
+    let kind = match report.kind {
+        ColumnKind::Number => "number",
+        ColumnKind::Label => "label",
+        ColumnKind::Empty => "empty",
+        _ => "text",
+    };
+    let (min, max) = report.range.map(|(min, max)| (Number(min), Number(max))).unzip();
+    Column { name: &report.name, kind, unit: &report.unit, min, max, gaps: report.gaps, remarks: &report.remarks }
+}

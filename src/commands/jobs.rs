@@ -1,0 +1,117 @@
+//! `kmac jobs`.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use kmac_proto::{message, v1};
+
+use super::solve::write_report;
+use crate::args::ClientArgs;
+use crate::failure::{Failure, Outcome};
+use crate::output::{Format, cluster, say};
+use crate::remote::{OnInterrupt, Remote};
+
+/// List, follow, fetch, cancel and delete a cluster's jobs
+#[derive(Args)]
+#[command(after_help = "Examples:\n  kmac jobs list\n  kmac jobs result JOB_ID --wait --format json")]
+pub(crate) struct Jobs {
+    #[command(subcommand)]
+    action: Action,
+    /// How to print the result
+    #[arg(long, global = true, default_value = "table")]
+    format: Format,
+    #[command(flatten)]
+    client: ClientArgs,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// List jobs, newest first
+    List,
+    /// Show where a job stands
+    Status { id: String },
+    /// Follow a job until it ends. The exit code says whether it succeeded
+    Watch { id: String },
+    /// Print a job's result, as `kmac solve` or `kmac influence` would
+    Result {
+        id: String,
+        /// Wait for the job to end
+        #[arg(long)]
+        wait: bool,
+        /// Print the influence sets, even if the job chose a lineup
+        #[arg(long)]
+        sets: bool,
+        /// Also write the lineup as one self-contained HTML page
+        #[arg(long, value_name = "FILE.html")]
+        report: Option<PathBuf>,
+    },
+    /// Stop a job
+    Cancel { id: String },
+    /// Delete a job that has ended
+    Delete { id: String },
+}
+
+impl Jobs {
+    pub(crate) fn run(self) -> Outcome {
+        let (remote, format) = (self.client.connect()?, self.format);
+        let mut service = remote.client.jobs();
+        match self.action {
+            Action::List => {
+                let fetch = |page_token| {
+                    remote
+                        .call(service.list_jobs(message!(v1::ListJobsRequest { page_token })))
+                        .map(|page| (page.jobs, page.next_page_token))
+                };
+                cluster::print_list("jobs", &all_pages(fetch)?, cluster::job, format)
+            }
+            Action::Status { id } => cluster::print_one(&remote.job(&id)?, cluster::job, format),
+            Action::Watch { id } => cluster::print_one(&watch(&remote, &id)?, cluster::job, format),
+            Action::Result { id, wait, sets, report } => {
+                let job =
+                    if wait { remote.wait(&id, OnInterrupt::Leave, |_| {})? } else { succeeded(remote.job(&id)?)? };
+                let printed =
+                    if sets { remote.print_sets(&job, None, format) } else { remote.print_result(&job, format) };
+                report.iter().try_for_each(|path| write_report(path, &remote.run(remote.client.report(&id))?))?;
+                printed
+            }
+            Action::Cancel { id } => {
+                let job = remote.call(service.cancel_job(message!(v1::CancelJobRequest { job_id: id })))?.job;
+                cluster::print_one(&job.unwrap_or_default(), cluster::job, format)
+            }
+            Action::Delete { id } => {
+                remote.call(service.delete_job(message!(v1::DeleteJobRequest { job_id: id }))).map(drop)
+            }
+        }
+    }
+}
+
+/// Follows `fetch`'s page tokens to the end.
+pub(crate) fn all_pages<T>(mut fetch: impl FnMut(String) -> Outcome<(Vec<T>, String)>) -> Outcome<Vec<T>> {
+    let (mut all, mut token) = fetch(String::new())?;
+    while !token.is_empty() {
+        let page;
+        (page, token) = fetch(token)?;
+        all.extend(page);
+    }
+    Ok(all)
+}
+
+/// Where there is no terminal for a bar, prints a line for each state and each tenth of the way.
+fn watch(remote: &Remote, id: &str) -> Outcome<v1::Job> {
+    let mut last = None;
+    remote.wait(id, OnInterrupt::Leave, |job| {
+        let stage = (job.state, 10 * u64::from(job.finished_count) / u64::from(job.candidate_count.max(1)));
+        if last.replace(stage) != Some(stage) && !std::io::stderr().is_terminal() {
+            say(format!("{}: {} of {} candidates", job.state().word(), job.finished_count, job.candidate_count));
+        }
+    })
+}
+
+fn succeeded(job: v1::Job) -> Outcome<v1::Job> {
+    match job.error() {
+        Some(error) => Err(error.into()),
+        None if job.state().has_ended() => Ok(job),
+        None => Err(Failure::Other(format!("job {} is still {}; --wait waits for it", job.id, job.state().word()))),
+    }
+}

@@ -1,0 +1,45 @@
+//! `kmac completions` and `kmac man`.
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use clap::Args;
+use clap_complete::Shell;
+
+use crate::cli;
+use crate::failure::{Failure, Outcome};
+use crate::output::print;
+
+/// Print a script that completes kmac's commands in a shell
+#[derive(Args)]
+#[command(after_help = "Example:\n  source <(kmac completions bash)")]
+pub(crate) struct Completions {
+    shell: Shell,
+}
+
+/// Print the manual page
+#[derive(Args)]
+#[command(after_help = "Example:\n  kmac man --dir ~/.local/share/man/man1")]
+pub(crate) struct Man {
+    /// Write it, and a page for each subcommand, to this directory
+    #[arg(long, value_name = "DIR")]
+    dir: Option<PathBuf>,
+}
+
+impl Completions {
+    pub(crate) fn run(self) -> Outcome {
+        // The generator panics on a failed write, so it gets a buffer.
+        let mut script = Vec::new();
+        clap_complete::generate(self.shell, &mut cli::command(), "kmac", &mut script);
+        print(|out| out.write_all(&script))
+    }
+}
+
+impl Man {
+    pub(crate) fn run(self) -> Outcome {
+        let Some(dir) = self.dir else { return print(|out| clap_mangen::Man::new(cli::command()).render(out)) };
+        std::fs::create_dir_all(&dir)
+            .and_then(|()| clap_mangen::generate_to(cli::command(), &dir))
+            .map_err(|error| Failure::writing(&dir, error))
+    }
+}

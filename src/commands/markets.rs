@@ -1,0 +1,67 @@
+//! `kmac markets`.
+
+use std::io::Write;
+
+use clap::{Args, Subcommand};
+use kmac_proto::{message, v1};
+
+use super::jobs::all_pages;
+use crate::args::{ClientArgs, MarketArgs};
+use crate::failure::Outcome;
+use crate::output::{Format, cluster, print, printable};
+
+/// Upload, list and delete a cluster's markets
+#[derive(Args)]
+#[command(after_help = "Example:\n  kmac markets upload --products p.csv --customers c.csv --minimize price")]
+pub(crate) struct Markets {
+    #[command(subcommand)]
+    action: Action,
+    /// How to print the result
+    #[arg(long, global = true, default_value = "table")]
+    format: Format,
+    #[command(flatten)]
+    client: ClientArgs,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Store a market and print its id. One that is there already is not sent again
+    Upload(Box<MarketArgs>),
+    /// List markets, newest first
+    List,
+    /// Describe a market
+    Show { id: String },
+    /// Delete a market
+    Delete {
+        id: String,
+        /// Also delete its jobs, provided that they have all ended
+        #[arg(long)]
+        with_jobs: bool,
+    },
+}
+
+impl Markets {
+    pub(crate) fn run(self) -> Outcome {
+        let remote = self.client.connect()?;
+        let mut service = remote.client.markets();
+        match self.action {
+            Action::Upload(files) => {
+                remote.upload(&files.load_market()?).and_then(|id| print(|out| writeln!(out, "{}", printable(&id))))
+            }
+            Action::List => {
+                let fetch = |page_token| {
+                    remote
+                        .call(service.list_markets(message!(v1::ListMarketsRequest { page_token })))
+                        .map(|page| (page.markets, page.next_page_token))
+                };
+                cluster::print_list("markets", &all_pages(fetch)?, cluster::market, self.format)
+            }
+            Action::Show { id } => cluster::print_one(&remote.market(&id)?, cluster::market, self.format),
+            Action::Delete { id, with_jobs } => remote
+                .call(
+                    service.delete_market(message!(v1::DeleteMarketRequest { market_id: id, delete_jobs: with_jobs })),
+                )
+                .map(drop),
+        }
+    }
+}

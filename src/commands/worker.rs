@@ -1,0 +1,64 @@
+//! `kmac worker`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use bytesize::ByteSize;
+use clap::Args;
+use kmac_worker::{Config, WorkError};
+
+use crate::args::{DEFAULT_ADDRESS, TlsArgs, token, values};
+use crate::failure::{Failure, Outcome};
+use crate::service::{ServiceArgs, stop_signal};
+
+/// Search batches for a coordinator. SIGTERM finishes the begun ones and leaves
+#[derive(Args)]
+#[command(after_help = "Example:\n  kmac worker --coordinator http://127.0.0.1:7411 --threads 8")]
+pub(crate) struct Worker {
+    /// The coordinator. The worker waits for it, and rejoins it after a restart
+    #[arg(long, value_name = "URL", default_value = DEFAULT_ADDRESS)]
+    coordinator: String,
+    /// Batches to search at once [default: one per CPU that the container or machine allows]
+    #[arg(long, value_name = "N", value_parser = values::threads)]
+    threads: Option<NonZeroUsize>,
+    /// What `kmac workers` lists it as [default: HOST:PID]
+    #[arg(long)]
+    name: Option<String>,
+    /// Markets and indexes kept in memory. A market that alone needs more is turned down
+    #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Config::DEFAULT_CACHE_BYTES))]
+    cache_size: ByteSize,
+    /// How long begun batches may take to finish after SIGTERM
+    #[arg(long, value_name = "SECONDS", value_parser = values::duration, default_value = Config::DEFAULT_DRAIN_TIME.as_secs().to_string())]
+    drain_time: Duration,
+    /// Leave the CPU's optional vector instructions unused
+    #[arg(long)]
+    portable: bool,
+    /// The workers' token. Other users can see a flag, so prefer KMAC_WORKER_TOKEN or the file
+    #[arg(long, value_name = "TOKEN", help_heading = "Cluster")]
+    worker_token: Option<String>,
+    /// A file that holds the workers' token
+    #[arg(long, value_name = "FILE", help_heading = "Cluster")]
+    worker_token_file: Option<PathBuf>,
+    #[command(flatten)]
+    tls: TlsArgs,
+    #[command(flatten)]
+    service: ServiceArgs,
+}
+
+impl Worker {
+    pub(crate) fn run(self) -> Outcome {
+        let token = token(self.worker_token.as_deref(), self.worker_token_file.as_deref())?;
+        let mut config = Config::new(self.tls.connection(&self.coordinator, token)?);
+        (config.threads, config.name) = (self.threads.unwrap_or(config.threads), self.name.unwrap_or(config.name));
+        (config.cache_bytes, config.drain_time) = (self.cache_size.0, self.drain_time);
+        (config.portable, config.metrics_listen) = (self.portable, self.service.metrics_listen);
+        // The async side only moves messages.
+        self.service.run(Some(1 + config.threads.get() / 32), async {
+            kmac_worker::work(config, stop_signal()?).await.map_err(|error| match error {
+                WorkError::Connection(error) => error.into(),
+                _ => Failure::other(error),
+            })
+        })
+    }
+}

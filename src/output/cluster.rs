@@ -1,0 +1,106 @@
+//! Jobs, markets and workers.
+
+use std::collections::BTreeMap;
+use std::time::SystemTime;
+
+use kmac_proto::v1;
+use serde_json::{Value, json};
+
+use super::{Format, Grid, print, print_json};
+use crate::failure::Outcome;
+
+/// Fields in the order of their columns.
+pub(crate) type Fields = Vec<(&'static str, Value)>;
+
+pub(crate) fn job(job: &v1::Job) -> Fields {
+    vec![
+        ("id", json!(job.id)),
+        ("kind", json!(if job.has_goal { "solve" } else { "influence" })),
+        ("state", json!(job.state().word())),
+        ("finished", json!(job.finished_count)),
+        ("candidates", json!(job.candidate_count)),
+        ("created", time(job.create_time)),
+        ("ended", time(job.end_time)),
+        ("market", json!(job.market_id)),
+        ("waiting_for", json!(Some(&job.waiting_for).filter(|words| !words.is_empty()))),
+        ("failure", json!(job.failure.as_ref().map(|failure| &failure.message))),
+    ]
+}
+
+pub(crate) fn market(market: &v1::Market) -> Fields {
+    vec![
+        ("id", json!(market.id)),
+        ("products", json!(market.product_count)),
+        ("customers", json!(market.customer_count)),
+        ("weighted", json!(market.weighted)),
+        ("bytes", json!(market.size_bytes)),
+        ("created", time(market.create_time)),
+        ("attributes", market.attributes.iter().map(|attribute| attribute.name.as_str()).collect()),
+    ]
+}
+
+pub(crate) fn worker(worker: &v1::Worker) -> Fields {
+    vec![
+        ("id", json!(worker.id)),
+        ("name", json!(worker.name)),
+        ("version", json!(worker.version)),
+        ("threads", json!(worker.threads)),
+        ("tasks", json!(worker.task_count)),
+        ("finished", json!(worker.finished_count)),
+        ("draining", json!(worker.draining)),
+        ("joined", time(worker.join_time)),
+    ]
+}
+
+/// Prints things as rows, or as a JSON list under `key`.
+pub(crate) fn print_list<T: Default>(key: &str, things: &[T], fields: fn(&T) -> Fields, format: Format) -> Outcome {
+    if format == Format::Json {
+        return print_json(&BTreeMap::from([(
+            key,
+            things.iter().map(|thing| BTreeMap::from_iter(fields(thing))).collect::<Vec<_>>(),
+        )]));
+    }
+    let blank = fields(&T::default());
+    let words: Vec<_> = (0..blank.len()).filter(|&column| !blank[column].1.is_number()).collect();
+    let mut grid = Grid::new(blank.iter().map(|(name, _)| name), &words);
+    things.iter().for_each(|thing| grid.push(fields(thing).iter().map(|(_, value)| text(value))));
+    print(|out| if format == Format::Csv { grid.write_csv(out) } else { grid.write_table(out) })
+}
+
+/// Prints one thing, in a table a field to a line.
+pub(crate) fn print_one<T: Default>(thing: &T, fields: fn(&T) -> Fields, format: Format) -> Outcome {
+    match format {
+        Format::Json => print_json(&BTreeMap::from_iter(fields(thing))),
+        Format::Csv => print_list("", std::slice::from_ref(thing), fields, format),
+        Format::Table => print(|out| field_lines(fields(thing)).write_table(out)),
+    }
+}
+
+/// The fields that have a value. There must be one.
+pub(crate) fn field_lines(fields: Fields) -> Grid {
+    let mut lines = fields
+        .into_iter()
+        .filter(|(_, value)| !value.is_null())
+        .map(|(name, value)| [name.replace('_', " "), text(&value)]);
+    let mut grid = Grid::new(lines.next().unwrap_or_default(), &[0, 1]);
+    lines.for_each(|line| grid.push(line));
+    grid
+}
+
+fn text(value: &Value) -> String {
+    match value {
+        Value::Null => String::new(),
+        Value::String(text) => text.clone(),
+        Value::Array(items) => items.iter().map(text).collect::<Vec<_>>().join(", "),
+        other => other.to_string(),
+    }
+}
+
+fn time(stamp: Option<prost_types::Timestamp>) -> Value {
+    let printable = stamp.filter(|stamp| (0..1 << 37).contains(&stamp.seconds));
+    json!(
+        printable
+            .and_then(|stamp| SystemTime::try_from(stamp).ok())
+            .map(|time| humantime::format_rfc3339_seconds(time).to_string())
+    )
+}

@@ -1,0 +1,157 @@
+//! Made-up markets, the same for a seed on every machine.
+
+use clap::ValueEnum;
+use kmac_engine::{Column, Decimal, Ids, Table};
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+
+/// Values are whole numbers below this.
+const SCALE: f64 = 1e6;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Distribution {
+    /// Each attribute on its own
+    Uniform,
+    /// High in one attribute means high in the others
+    Correlated,
+    /// High in one attribute means low in the others
+    #[value(alias = "anticorrelated")]
+    AntiCorrelated,
+}
+
+/// Each has a random stream of its own, so that one's size does not change the others.
+#[derive(Clone, Copy)]
+pub(crate) enum Role {
+    Products,
+    Customers,
+    Candidates,
+}
+
+#[derive(Clone)]
+pub(crate) enum Recipe {
+    Synthetic(Distribution, usize),
+    /// The paper's: a catalogue scaled to 0..1000, with Gaussian noise around its rows.
+    Around(Vec<(String, Vec<f64>)>),
+}
+
+impl Recipe {
+    pub(crate) fn around(catalogue: &Table) -> Self {
+        let scale = |column: &Column| {
+            let (low, high) = column.range().map_or((0.0, 0.0), |(low, high)| (low.to_f64(), high.to_f64()));
+            column
+                .iter()
+                .map(|value| if high > low { 1000.0 * (value.to_f64() - low) / (high - low) } else { 0.0 })
+                .collect()
+        };
+        Self::Around(catalogue.columns().map(|(name, column)| (name.to_owned(), scale(column))).collect())
+    }
+
+    pub(crate) fn names(&self) -> Vec<String> {
+        match self {
+            Self::Synthetic(_, dims) => (1..=*dims).map(|i| format!("a{i}")).collect(),
+            Self::Around(columns) => columns.iter().map(|(name, _)| name.clone()).collect(),
+        }
+    }
+
+    /// The rows of the catalogue, if there is one.
+    pub(crate) fn catalogue_rows(&self) -> Option<usize> {
+        if let Self::Around(columns) = self { columns.first().map(|(_, values)| values.len()) } else { None }
+    }
+
+    pub(crate) fn rows(&self, role: Role, count: usize, seed: u64) -> impl Iterator<Item = Vec<Decimal>> {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        rng.set_stream(role as u64);
+        // Every catalogue row is used once before any is used twice.
+        let mut models: Vec<_> = (0..self.catalogue_rows().unwrap_or(0)).collect();
+        if count != models.len() {
+            models.shuffle(&mut rng);
+        }
+        (0..count).map(move |row| match self {
+            Self::Synthetic(distribution, dims) => {
+                point(*distribution, *dims, &mut rng).iter().map(|x| Decimal::from((x * SCALE) as i32)).collect()
+            }
+            Self::Around(columns) => {
+                let variance: f64 = [0.0, 5.0, 10.0][role as usize];
+                let noisy = |(_, values): &(String, Vec<f64>)| {
+                    values[models[row % models.len()]] + variance.sqrt() * normal(&mut rng)
+                };
+                columns
+                    .iter()
+                    .map(noisy)
+                    .map(|value| Decimal::new((100.0 * value).round() as i128, -2).unwrap_or_default())
+                    .collect()
+            }
+        })
+    }
+
+    pub(crate) fn table(&self, role: Role, count: usize, seed: u64) -> Table {
+        let mut columns: Vec<_> = self.names().into_iter().map(|name| (name, Column::default())).collect();
+        self.rows(role, count, seed)
+            .for_each(|row| columns.iter_mut().zip(row).for_each(|((_, column), value)| column.push(value)));
+        Table::new(Ids::numbered(count), columns).expect("the columns are distinct and equally long")
+    }
+}
+
+/// A point of the unit cube. One that falls outside is drawn again, so that no mass piles up on the faces.
+fn point(distribution: Distribution, dims: usize, rng: &mut ChaCha8Rng) -> Vec<f64> {
+    loop {
+        let point: Vec<f64> = match distribution {
+            Distribution::Uniform => (0..dims).map(|_| rng.random()).collect(),
+            Distribution::Correlated => {
+                let level = 0.5 + 0.15 * normal(rng);
+                (0..dims).map(|_| level + 0.05 * normal(rng)).collect()
+            }
+            Distribution::AntiCorrelated => {
+                // Slide a uniform point onto a plane near the one where the attributes average a half.
+                let uniform: Vec<f64> = (0..dims).map(|_| rng.random()).collect();
+                let slide = 0.5 + 0.03 * normal(rng) - uniform.iter().sum::<f64>() / dims as f64;
+                uniform.iter().map(|x| x + slide).collect()
+            }
+        };
+        if point.iter().all(|x| (0.0..1.0).contains(x)) {
+            return point;
+        }
+    }
+}
+
+fn normal(rng: &mut ChaCha8Rng) -> f64 {
+    rng.sample(StandardNormal)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn values(recipe: &Recipe, role: Role, attribute: usize) -> Vec<f64> {
+        recipe.rows(role, 4000, 1).map(|row| row[attribute].to_f64()).collect()
+    }
+
+    fn covariance(a: &[f64], b: &[f64]) -> f64 {
+        let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
+        mean(&a.iter().zip(b).map(|(a, b)| a * b).collect::<Vec<_>>()) - mean(a) * mean(b)
+    }
+
+    #[test]
+    fn distributions_correlate_as_named() {
+        for (distribution, expected) in [
+            (Distribution::Uniform, -0.1..0.1),
+            (Distribution::Correlated, 0.8..1.0),
+            (Distribution::AntiCorrelated, -1.0..-0.8),
+        ] {
+            let [a, b] =
+                [0, 1].map(|attribute| values(&Recipe::Synthetic(distribution, 2), Role::Customers, attribute));
+            assert!(expected.contains(&(covariance(&a, &b) / (covariance(&a, &a) * covariance(&b, &b)).sqrt())));
+        }
+    }
+
+    #[test]
+    fn noise_around_a_catalogue_has_the_papers_variances() {
+        let recipe = Recipe::Around(vec![("a".into(), vec![500.0])]);
+        for (role, expected) in [(Role::Products, 0.0), (Role::Customers, 5.0), (Role::Candidates, 10.0)] {
+            let values = values(&recipe, role, 0);
+            assert!((covariance(&values, &values) - expected).abs() < 0.6);
+        }
+    }
+}
