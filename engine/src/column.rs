@@ -52,6 +52,13 @@ impl Integers {
         }
     }
 
+    pub(crate) fn select(&self, rows: &[u32]) -> Self {
+        match self {
+            Self::Narrow(values) => Self::Narrow(rows.iter().map(|&row| values[row as usize]).collect()),
+            Self::Wide(values) => Self::Wide(rows.iter().map(|&row| values[row as usize]).collect()),
+        }
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         self.len() * if matches!(self, Self::Narrow(_)) { 4 } else { 8 }
     }
@@ -122,6 +129,13 @@ impl Column {
             self.push_exponents(exponent, 1);
         }
         self.digits.push(value.digits());
+    }
+
+    /// Adds rows of whole numbers.
+    pub fn extend_whole(&mut self, values: &[i32]) {
+        if !values.is_empty() {
+            self.append(&Self { digits: Integers::Narrow(values.to_vec()), ..Self::default() });
+        }
     }
 
     /// Adds the rows of another column.

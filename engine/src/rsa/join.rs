@@ -66,7 +66,7 @@ impl Join {
                 self.summaries.push(Summary::default());
             }
             let (done, next) = self.summaries.split_at_mut(self.height);
-            next[0].summarize(done.last().map_or(rivals.codes(dims), |below| &below.corners), len, dims);
+            next[0].summarize(done.last().map_or(rivals.codes(), |below| &below.corners), len, dims);
             (len, self.height) = (next[0].len, self.height + 1);
         }
     }
@@ -84,7 +84,7 @@ impl Join {
             return Verdict::Reached;
         }
         let mut patience = PATIENCE;
-        let codes = rivals.codes(window.dims);
+        let codes = rivals.codes();
         self.stack.clear();
         self.stack.push((self.height as u32, 0));
         while let Some((height, node)) = self.stack.pop() {
@@ -115,7 +115,7 @@ impl Join {
 }
 
 impl Summary {
-    /// Stale lanes of the last block can only pull its corner nearer, which is safe.
+    /// Unused lanes of the last block can only pull its corner nearer, which is safe.
     #[inline(always)]
     fn summarize(&mut self, below: &[Lanes<Code>], len: usize, dims: usize) {
         self.len = len.div_ceil(WIDTH);

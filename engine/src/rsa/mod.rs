@@ -9,6 +9,7 @@ mod search;
 mod seeds;
 mod sieve;
 mod sift;
+mod slices;
 mod tiling;
 mod tree;
 

@@ -2,7 +2,7 @@
 
 use super::kernel::{Code, Kernel, Lanes, WIDTH, lanes_of, used_lanes};
 
-/// The points of one orthant, in blocks of one [`Lanes`] per attribute. Unused lanes hold stale codes.
+/// The points of one orthant, in blocks of one [`Lanes`] per attribute. Unused lanes hold zeros.
 #[derive(Default)]
 pub(super) struct Cell {
     codes: Vec<Lanes<Code>>,
@@ -17,23 +17,26 @@ impl Cell {
 
     /// Every block's codes, one block after another.
     #[inline(always)]
-    pub(super) fn codes(&self, dims: usize) -> &[Lanes<Code>] {
-        &self.codes[..self.len().div_ceil(WIDTH) * dims]
+    pub(super) fn codes(&self) -> &[Lanes<Code>] {
+        &self.codes
     }
 
     /// Each block with its lanes in use.
     #[inline(always)]
     pub(super) fn blocks(&self, dims: usize) -> impl Iterator<Item = (&[Lanes<Code>], u32)> {
-        self.codes(dims).chunks_exact(dims).enumerate().map(|(index, block)| (block, used_lanes(self.len(), index)))
+        self.codes.chunks_exact(dims).enumerate().map(|(index, block)| (block, used_lanes(self.len(), index)))
     }
 
     #[inline(always)]
     fn push(&mut self, block: &[Lanes<Code>], lane: usize, position: u32) {
-        let (start, slot) = (self.len() / WIDTH * block.len(), self.len() % WIDTH);
-        if self.codes.len() < start + block.len() {
-            self.codes.resize(start + block.len(), [0; WIDTH]);
+        let slot = self.len() % WIDTH;
+        if slot == 0 {
+            self.codes.resize(self.codes.len() + block.len(), [0; WIDTH]);
         }
-        self.codes[start..].iter_mut().zip(block).for_each(|(to, from)| to[slot] = from[lane]);
+        let last = self.codes.len() - block.len();
+        for (to, from) in self.codes[last..].iter_mut().zip(block) {
+            to[slot] = from[lane];
+        }
         self.positions.push(position);
     }
 }
@@ -54,7 +57,10 @@ impl Orthants {
         if self.cells.len() < 1 << split.len() {
             self.cells.resize_with(1 << split.len(), Cell::default);
         }
-        self.cells[..1 << split.len()].iter_mut().for_each(|cell| cell.positions.clear());
+        self.cells[..1 << split.len()].iter_mut().for_each(|cell| {
+            cell.codes.clear();
+            cell.positions.clear();
+        });
     }
 
     pub(super) fn split(&self) -> &[usize] {

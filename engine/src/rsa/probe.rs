@@ -67,7 +67,5 @@ fn overlapping<T: Value>(kernel: impl Kernel, low: &[Lanes<T>], high: &[Lanes<T>
     for ((low, high), &(from, to)) in low.iter().zip(high).zip(window) {
         (0..WIDTH).for_each(|lane| apart[lane] |= -i32::from((low[lane] > to) | (high[lane] < from)));
     }
-    let mut flags = [0; WIDTH];
-    (0..WIDTH).for_each(|lane| flags[lane] = apart[lane] as i16);
-    !kernel.negative(&flags)
+    !kernel.negative(&kernel.narrow(&apart))
 }

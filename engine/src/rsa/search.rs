@@ -6,7 +6,7 @@ use super::orthants::Orthants;
 use super::probe::is_beaten;
 use super::seeds::Beam;
 use super::sieve::Sieve;
-use super::sift::{Sifter, Walk};
+use super::sift::{Part, Sifter, Walk};
 use super::tree::Tree;
 use crate::cancel::Cancelled;
 use crate::definition::beats;
@@ -15,8 +15,6 @@ use crate::{Cancel, MAX_ATTRIBUTES};
 
 /// Up to this many customers are quicker to probe one by one than to sift the products for.
 const FEW_CUSTOMERS: usize = 24;
-/// Leaves of seeds per orthant of the sieve.
-const SEED_LEAVES: usize = 3;
 /// The join tells orthants apart in at most this many attributes.
 const MAX_SPLIT: usize = 10;
 
@@ -74,27 +72,28 @@ impl<T: Value> Trees<T> {
             #[inline(always)]
             || self.seed(kernel, q, scratch),
         );
-
-        let Scratch { split, sieve, sifter, undecided, products: rivals, reached, .. } = scratch;
-        undecided.reset(split);
-        let walk = Walk { kernel, sieve, tree: customers, q, doublings: 1 };
+        scratch.undecided.reset(&scratch.split);
+        scratch.products.reset(&scratch.split);
+        if products.height() > 1 {
+            self.sift_products(kernel, q, |near| Part::Core(near), scratch);
+            kernel.run(
+                #[inline(always)]
+                || scratch.sieve.fill(kernel, &scratch.products, q.len()),
+            );
+            self.sift_products(kernel, q, |near| Part::Planes(near), scratch);
+        } else {
+            self.sift_products(kernel, q, |_| Part::All, scratch);
+        }
+        self.sift_customers(kernel, q, scratch);
         kernel.run(
             #[inline(always)]
-            || {
-                sifter.sift(
-                    &walk,
-                    #[inline(always)]
-                    |block, mask, at| undecided.add_customers(block, mask, at),
-                )
-            },
+            || self.join(kernel, exact, scratch),
         );
-        if undecided.cells().iter().map(|cell| cell.len()).sum::<usize>() <= FEW_CUSTOMERS {
-            return reached
-                .extend(undecided.cells().iter().flat_map(|cell| cell.positions.iter().copied()).filter(unbeaten));
-        }
+    }
 
-        rivals.reset(split);
-        let walk = Walk { tree: products, doublings: 0, ..walk };
+    fn sift_products(&self, kernel: impl Kernel, q: &[T], part: fn(&[u32]) -> Part, scratch: &mut Scratch) {
+        let Scratch { beam, sieve, sifter, products: rivals, .. } = scratch;
+        let walk = Walk { kernel, sieve, tree: &self.products, q, doublings: 0, part: part(&beam.parents) };
         kernel.run(
             #[inline(always)]
             || {
@@ -105,9 +104,20 @@ impl<T: Value> Trees<T> {
                 )
             },
         );
+    }
+
+    fn sift_customers(&self, kernel: impl Kernel, q: &[T], scratch: &mut Scratch) {
+        let Scratch { sieve, sifter, undecided, .. } = scratch;
+        let walk = Walk { kernel, sieve, tree: &self.customers, q, doublings: 1, part: Part::All };
         kernel.run(
             #[inline(always)]
-            || self.join(kernel, exact, scratch),
+            || {
+                sifter.sift(
+                    &walk,
+                    #[inline(always)]
+                    |block, mask, at| undecided.add_customers(block, mask, at),
+                )
+            },
         );
     }
 
@@ -125,21 +135,17 @@ impl<T: Value> Trees<T> {
         let Scratch { split, beam, sieve, products: seeds, .. } = scratch;
         let split = &split[..split.len().min(Sieve::max_split(q.len()))];
         seeds.reset(split);
-        let (mut block, mut furthest) = ([[0; WIDTH]; MAX_ATTRIBUTES], [[0; WIDTH]; MAX_ATTRIBUTES]);
-        for &leaf in beam.leaves(kernel, &self.products, q, SEED_LEAVES << split.len()) {
+        let mut block = [[0; WIDTH]; MAX_ATTRIBUTES];
+        for &leaf in beam.leaves(kernel, &self.products, q, split) {
             let (values, used) = self.products.leaf(leaf);
-            for (i, (values, &origin)) in values.iter().zip(q).enumerate() {
-                block[i] = kernel.codes(values, origin, 0);
-                (0..WIDTH).for_each(|lane| furthest[i][lane] = block[i][lane].abs().max(furthest[i][lane]));
-            }
+            block
+                .iter_mut()
+                .zip(values)
+                .zip(q)
+                .for_each(|((codes, values), &origin)| *codes = kernel.codes(values, origin, 0));
             seeds.add_products(kernel, &block[..q.len()], used, &[0; WIDTH]);
         }
-        let mut bounds = [0; MAX_ATTRIBUTES];
-        bounds
-            .iter_mut()
-            .zip(&furthest[..q.len()])
-            .for_each(|(bound, lanes)| *bound = lanes.iter().fold(0, |a, &b| b.max(a)));
-        sieve.fill(seeds, &bounds[..q.len()]);
+        sieve.fill(kernel, seeds, q.len());
     }
 
     #[inline(always)]

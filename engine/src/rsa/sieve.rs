@@ -10,7 +10,7 @@
 //! For each orthant, attribute and *rung* (a coarse code) the table holds the witnesses that are nearer than that rung.
 //! A point is covered when its entries share a witness. Ties are never covered: they go on to the exact test.
 
-use super::kernel::{Code, Lanes, WIDTH};
+use super::kernel::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of};
 use super::orthants::{Cell, Orthants, sides};
 use crate::MAX_ATTRIBUTES;
 
@@ -25,19 +25,31 @@ const LADDER: usize = 128;
 const CENTRE: usize = 64;
 /// Any `u16` is an index, which spares the look-ups their bounds checks.
 const ENTRIES: usize = 1 << 16;
+/// Above any log volume.
+const UNUSED: i16 = 1 << 14;
 
 pub(super) struct Sieve {
     table: Box<[Witnesses; ENTRIES]>,
     split: Vec<usize>,
-    /// Per attribute, the coarse code of rung 0. The rungs span the 16 doublings below the furthest seed.
+    /// Per attribute, the coarse code of rung 0. The rungs span the 16 doublings below the furthest product given.
     bases: [i16; MAX_ATTRIBUTES],
-    ranked: Vec<u64>,
+    /// While an orthant is filled: its products' rungs and log volumes, and which of them are chosen.
+    rungs: Vec<Lanes<i16>>,
+    volumes: Vec<Lanes<i16>>,
+    chosen: Vec<u32>,
 }
 
 impl Default for Sieve {
     fn default() -> Self {
         let table = vec![0; ENTRIES].try_into().expect("the length is ENTRIES");
-        Self { table, split: Vec::new(), bases: [0; MAX_ATTRIBUTES], ranked: Vec::new() }
+        Self {
+            table,
+            split: Vec::new(),
+            bases: [0; MAX_ATTRIBUTES],
+            rungs: Vec::new(),
+            volumes: Vec::new(),
+            chosen: Vec::new(),
+        }
     }
 }
 
@@ -47,23 +59,21 @@ impl Sieve {
         (ENTRIES / LADDER / dims).ilog2() as usize
     }
 
-    /// Takes the strongest seeds of each orthant as its witnesses. `furthest` bounds their codes.
+    /// Takes the strongest of these products in each orthant as its witnesses.
     #[inline(always)]
-    pub(super) fn fill(&mut self, seeds: &Orthants, furthest: &[Code]) {
-        let dims = furthest.len();
+    pub(super) fn fill(&mut self, kernel: impl Kernel, products: &Orthants, dims: usize) {
         self.split.clear();
-        self.split.extend_from_slice(seeds.split());
-        self.bases.iter_mut().zip(furthest).for_each(|(base, code)| *base = (code >> RUNG_SHIFT) - (TOP - 1));
-        for (orthant, cell) in seeds.cells().iter().enumerate() {
-            self.rank(cell, dims);
-            let codes = cell.codes(dims);
+        self.split.extend(products.split().iter().take(Self::max_split(dims)));
+        self.fit_rungs(products, dims);
+        let (cells, orthants) = (products.cells(), 1 << self.split.len());
+        for orthant in 0..orthants {
+            self.choose(kernel, cells[orthant..].iter().step_by(orthants), dims);
             for attribute in 0..dims {
                 let ladder = &mut self.table[(orthant * dims + attribute) * LADDER..][..LADDER];
                 ladder.fill(0);
-                for (bit, &key) in self.ranked.iter().enumerate() {
-                    let seed = key as u32 as usize;
-                    let rung = rung(codes[seed / WIDTH * dims + attribute][seed % WIDTH], self.bases[attribute]);
-                    ladder[(CENTRE as i16 + rung + rung.signum()) as usize % LADDER] |= 1 << bit;
+                let rungs = self.rungs.get(attribute..).unwrap_or_default().as_flattened();
+                for (bit, &witness) in self.chosen.iter().enumerate() {
+                    ladder[(CENTRE as i16 + rungs[witness as usize]) as usize % LADDER] |= 1 << bit;
                 }
                 // Of a split attribute, an orthant only ever reads its own side.
                 let negative = self.split.iter().position(|&i| i == attribute).map(|bit| orthant >> bit & 1 == 1);
@@ -72,27 +82,62 @@ impl Sieve {
                     accumulate(above[0], below.iter_mut().rev());
                 }
                 if negative != Some(true) {
-                    accumulate(0, above.iter_mut());
+                    accumulate(above[0], above.iter_mut());
                 }
             }
         }
     }
 
-    /// Leaves in `ranked` the seeds that span the least volume with the candidate.
     #[inline(always)]
-    fn rank(&mut self, cell: &Cell, dims: usize) {
-        self.ranked.clear();
-        for (index, (block, used)) in cell.blocks(dims).enumerate() {
-            let mut volumes = [0i16; WIDTH];
-            for (codes, &base) in block.iter().zip(&self.bases) {
-                (0..WIDTH).for_each(|lane| volumes[lane] += rung(codes[lane], base).abs());
+    fn fit_rungs(&mut self, products: &Orthants, dims: usize) {
+        let mut furthest = [[0; WIDTH]; MAX_ATTRIBUTES];
+        for cell in products.cells() {
+            for block in cell.codes().chunks_exact(dims) {
+                for (furthest, codes) in furthest.iter_mut().zip(block) {
+                    *furthest = lanes(|lane| codes[lane].abs().max(furthest[lane]));
+                }
             }
-            let keys = volumes.iter().zip(index * WIDTH..).map(|(&volume, seed)| (volume as u64) << 32 | seed as u64);
-            self.ranked.extend(keys.take(used.count_ones() as usize));
         }
-        if self.ranked.len() > Witnesses::BITS as usize {
-            self.ranked.select_nth_unstable(Witnesses::BITS as usize);
-            self.ranked.truncate(Witnesses::BITS as usize);
+        for (base, furthest) in self.bases.iter_mut().zip(&furthest[..dims]) {
+            *base = (furthest.iter().copied().fold(0, Code::max) >> RUNG_SHIFT) - (TOP - 1);
+        }
+    }
+
+    /// Chooses the products that span the least volume with the candidate.
+    #[inline(always)]
+    fn choose<'a>(&mut self, kernel: impl Kernel, cells: impl Iterator<Item = &'a Cell>, dims: usize) {
+        let Self { rungs, volumes, chosen, bases, .. } = self;
+        rungs.clear();
+        volumes.clear();
+        for cell in cells {
+            for (block, used) in cell.blocks(dims) {
+                let count = used.count_ones() as i16;
+                let mut volume = lanes(|lane| (count - 1 - lane as i16) >> 15 & UNUSED);
+                for (codes, &base) in block.iter().zip(&*bases) {
+                    let own = lanes(|lane| rung(codes[lane], base));
+                    volume = lanes(|lane| volume[lane] + own[lane].abs());
+                    rungs.push(own);
+                }
+                volumes.push(volume);
+            }
+        }
+        // Bisect for the log volume below which they all fit; those at it take what room is left.
+        let mut cutoff = 0;
+        for step in (0..=(TOP as usize * dims).ilog2()).rev().map(|bit| 1 << bit) {
+            let mut below = 0;
+            for volume in volumes.iter() {
+                below += kernel.mask(|lane| volume[lane] < cutoff + step).count_ones();
+            }
+            cutoff += step * i16::from(below <= Witnesses::BITS);
+        }
+        chosen.clear();
+        for (low, high) in [(0, cutoff), (cutoff, cutoff + 1)] {
+            for (index, volume) in volumes.iter().enumerate() {
+                let fitting = lanes_of(kernel.mask(|lane| (low <= volume[lane]) & (volume[lane] < high)));
+                fitting
+                    .take(Witnesses::BITS as usize - chosen.len())
+                    .for_each(|lane| chosen.push((index * dims * WIDTH + lane) as u32));
+            }
         }
     }
 
@@ -111,22 +156,19 @@ impl Sieve {
 
     /// The lanes that no witness covers.
     #[inline(always)]
-    pub(super) fn uncovered(&self, entries: &[Lanes<u16>]) -> u32 {
-        let mut mask = 0;
-        for first in (0..WIDTH).step_by(8) {
-            let mut shared = [Witnesses::MAX; 8];
-            for entries in entries {
-                (0..8).for_each(|lane| shared[lane] &= self.table[entries[first + lane] as usize]);
-            }
-            (0..8).for_each(|lane| mask |= u32::from(shared[lane] == 0) << (first + lane));
+    pub(super) fn uncovered(&self, kernel: impl Kernel, entries: &[Lanes<u16>]) -> u32 {
+        let mut shared = [Witnesses::MAX; WIDTH];
+        for entries in entries {
+            (0..WIDTH).for_each(|lane| shared[lane] &= self.table[entries[lane] as usize]);
         }
-        mask
+        kernel
+            .negative(&kernel.narrow(&lanes(|lane| -i32::from(shared[lane] as u32 | (shared[lane] >> 32) as u32 == 0))))
     }
 
-    /// For the box whose near corner is in `lane` and which straddles the candidate in `attribute`: the open interval
-    /// of codes there outside which all of the box is covered.
+    /// For the box whose near corner is in `lane` and which straddles the candidate in `attribute`: the sizes of
+    /// code there, below and above, from which on all of the box is covered.
     #[inline(always)]
-    pub(super) fn gap(&self, entries: &[Lanes<u16>], lane: usize, attribute: usize) -> (Code, Code) {
+    pub(super) fn gap(&self, entries: &[Lanes<u16>], lane: usize, attribute: usize) -> [Code; 2] {
         let bit = self.split.iter().position(|&i| i == attribute);
         let other_side = bit.map_or(0, |bit| (entries.len() * LADDER) << bit) as u16;
         let (mut above, mut below) = (Witnesses::MAX, Witnesses::MAX);
@@ -149,19 +191,20 @@ impl Sieve {
             TOP => Code::MAX,
             rung => ((self.bases[attribute] + rung + 1) << RUNG_SHIFT).max(1),
         };
-        (-end(down), end(up))
+        [end(down), end(up)]
     }
 }
 
 #[inline(always)]
 fn rung(code: Code, base: i16) -> i16 {
-    ((code.abs() >> RUNG_SHIFT) - base).clamp(1, TOP) * code.signum()
+    let size = ((code.abs() >> RUNG_SHIFT) - base).clamp(1, TOP).min(code.abs());
+    (size ^ (code >> 15)) - (code >> 15)
 }
 
+/// Turns "the witnesses at each rung" into "those that are level or nearer".
 #[inline(always)]
 fn accumulate<'a>(mut nearer: Witnesses, outwards: impl Iterator<Item = &'a mut Witnesses>) {
     for entry in outwards {
-        nearer |= *entry;
-        *entry = nearer;
+        nearer |= std::mem::replace(entry, nearer);
     }
 }

@@ -8,6 +8,7 @@ use crate::{Cancel, MAX_ATTRIBUTES};
 
 /// Smaller parts are not worth handing to another thread.
 const PARALLEL_FROM: usize = 8192;
+const IN_CACHE: usize = WIDTH.pow(3);
 
 /// The given rows in tree order.
 pub(super) fn tile<T: Value>(columns: &[Integers], rows: impl Iterator<Item = u32>, cancel: &Cancel) -> Vec<u32> {
@@ -23,6 +24,9 @@ fn split<T: Value>(columns: &[Integers], items: &mut [(T, u32)], mut shares: [f3
     let len = items.len();
     if len <= WIDTH || cancel.is_cancelled() {
         return;
+    }
+    if len <= IN_CACHE && columns[0].len() > 4 * IN_CACHE {
+        return split_copy(columns, items, shares, cancel);
     }
     let attribute = loop {
         let widest = (0..columns.len()).fold(0, |best, i| if shares[i] > shares[best] { i } else { best });
@@ -53,6 +57,13 @@ fn split<T: Value>(columns: &[Integers], items: &mut [(T, u32)], mut shares: [f3
         descend(left);
         descend(right);
     }
+}
+
+/// Every cut reads a column at random, so a part that fits the cache gets columns of its own.
+fn split_copy<T: Value>(columns: &[Integers], items: &mut [(T, u32)], shares: [f32; MAX_ATTRIBUTES], cancel: &Cancel) {
+    let rows: Vec<_> = items.iter_mut().zip(0..).map(|(item, own)| std::mem::replace(&mut item.1, own)).collect();
+    split(&Vec::from_iter(columns.iter().map(|column| column.select(&rows))), items, shares, cancel);
+    items.iter_mut().for_each(|item| item.1 = rows[item.1 as usize]);
 }
 
 fn load_keys<T: Value, S: Copy + Into<i64>>(values: &[S], items: &mut [(T, u32)]) {

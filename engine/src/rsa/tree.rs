@@ -6,10 +6,12 @@
 use rayon::prelude::*;
 
 use super::distinct::Groups;
-use super::kernel::{Lanes, Value, WIDTH, used_lanes};
+use super::kernel::{Aligned, Lanes, Value, WIDTH, lanes, used_lanes};
+use super::slices::Slices;
 use super::tiling::tile;
 use crate::Cancel;
 use crate::cancel::Cancelled;
+use crate::column::Integers;
 use crate::market::Points;
 
 /// The boxes around the nodes of the level below.
@@ -28,12 +30,13 @@ pub(super) struct Node<'a, T> {
 
 pub(super) struct Tree<T> {
     pub(super) dims: usize,
-    leaves: Vec<Lanes<T>>,
+    leaves: Aligned<T>,
     /// From the parents of leaves up to the root.
     levels: Vec<Level<T>>,
     /// The row, or the group of equal rows, at each position.
     items: Vec<u32>,
     groups: Option<Groups>,
+    pub(super) slices: Slices,
 }
 
 impl<T: Value> Tree<T> {
@@ -45,22 +48,25 @@ impl<T: Value> Tree<T> {
             None => tile::<T>(&points.columns, 0..points.len() as u32, cancel),
         };
         cancel.check()?;
-        let mut leaves = vec![[T::default(); WIDTH]; items.len().div_ceil(WIDTH) * dims];
-        leaves.par_chunks_mut(dims).zip(items.par_chunks(WIDTH)).with_min_len(64).for_each(|(leaf, rows)| {
-            for (lanes, column) in leaf.iter_mut().zip(&points.columns) {
-                *lanes = std::array::from_fn(|lane| {
-                    T::from_half_steps(2 * column.get(rows[lane.min(rows.len() - 1)] as usize))
-                });
-            }
-        });
+        let mut leaves = Aligned::new(items.len().div_ceil(WIDTH) * dims);
+        leaves.blocks_mut().par_chunks_mut(dims).zip(items.par_chunks(WIDTH)).with_min_len(64).for_each(
+            |(leaf, rows)| {
+                for (lanes, column) in leaf.iter_mut().zip(&points.columns) {
+                    *lanes = match column {
+                        Integers::Narrow(values) => pick(values, rows),
+                        Integers::Wide(values) => pick(values, rows),
+                    };
+                }
+            },
+        );
         if let Some(groups) = &groups {
             items.iter_mut().for_each(|row| *row = groups.firsts.partition_point(|first| first < row) as u32);
         }
-        let mut levels = vec![Level::around(&leaves, &leaves, dims)];
+        let mut levels = vec![Level::around(leaves.blocks(), leaves.blocks(), dims)];
         while let Some(top) = levels.last().filter(|top| top.len > WIDTH) {
             levels.push(Level::around(&top.low, &top.high, dims));
         }
-        Ok(Self { dims, leaves, levels, items, groups })
+        Ok(Self { dims, slices: Slices::new(leaves.blocks(), items.len(), dims), leaves, levels, items, groups })
     }
 
     /// The number of positions.
@@ -84,7 +90,7 @@ impl<T: Value> Tree<T> {
     /// A leaf's values by attribute, and the lanes in use.
     #[inline(always)]
     pub(super) fn leaf(&self, leaf: u32) -> (&[Lanes<T>], u32) {
-        (&self.leaves[leaf as usize * self.dims..][..self.dims], used_lanes(self.len(), leaf as usize))
+        (&self.leaves.blocks()[leaf as usize * self.dims..][..self.dims], used_lanes(self.len(), leaf as usize))
     }
 
     /// The point at a position, in half steps.
@@ -92,6 +98,17 @@ impl<T: Value> Tree<T> {
     pub(super) fn point(&self, position: u32) -> impl Iterator<Item = i64> {
         let (values, _) = self.leaf(position / WIDTH as u32);
         values.iter().map(move |lanes| lanes[position as usize % WIDTH].half_steps())
+    }
+
+    /// Copies the points at these positions into a leaf of their own.
+    #[inline(always)]
+    pub(super) fn gather(&self, positions: &Lanes<u32>, leaf: &mut [Lanes<T>]) {
+        let values = self.leaves.blocks().as_flattened();
+        let firsts =
+            positions.map(|position| position as usize / WIDTH * WIDTH * self.dims + position as usize % WIDTH);
+        for (attribute, lanes) in leaf.iter_mut().enumerate() {
+            (0..WIDTH).for_each(|lane| lanes[lane] = values[firsts[lane] + attribute * WIDTH]);
+        }
     }
 
     /// The market's rows at a position.
@@ -102,9 +119,16 @@ impl<T: Value> Tree<T> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let blocks = self.leaves.len() + self.levels.iter().map(|level| 2 * level.low.len()).sum::<usize>();
-        blocks * size_of::<Lanes<T>>() + 4 * self.items.len() + self.groups.as_ref().map_or(0, Groups::bytes)
+        let blocks = self.leaves.blocks().len() + self.levels.iter().map(|level| 2 * level.low.len()).sum::<usize>();
+        blocks * size_of::<Lanes<T>>()
+            + 4 * self.items.len()
+            + self.slices.bytes()
+            + self.groups.as_ref().map_or(0, Groups::bytes)
     }
+}
+
+fn pick<T: Value, S: Copy + Into<i64>>(values: &[S], rows: &[u32]) -> Lanes<T> {
+    lanes(|lane| T::from_half_steps(2 * values[rows[lane.min(rows.len() - 1)] as usize].into()))
 }
 
 impl<T: Value> Level<T> {

@@ -8,7 +8,7 @@ use super::lagrangian::Relaxation;
 use crate::cancel::Cancelled;
 
 /// Subgradient steps at a node.
-const STEPS: u64 = 12;
+const STEPS: u64 = 20;
 
 /// The best lineup known, as rows, and how much better one could be.
 pub(super) struct Best {

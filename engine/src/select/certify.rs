@@ -6,13 +6,13 @@ use super::branch::{Best, prove};
 use super::cover::Cover;
 use super::greedy::gain;
 use super::lagrangian::Relaxation;
-use super::{Goal, Sets, swaps};
+use super::{Goal, Sets, members, swaps};
 use crate::{Cancel, InfluenceSet, Weights};
 
 /// The default effort, in visits to a set's member: this much, plus this much per customer reached by a candidate.
 /// Finding such a pair costs the search far more.
 const BASE_WORK: u64 = 400_000;
-const WORK_PER_PAIR: u64 = 12;
+const WORK_PER_PAIR: u64 = 8;
 /// Subgradient steps before an exact search.
 const EXACT_STEPS: u64 = 400;
 
@@ -78,13 +78,7 @@ impl<S: Sets> Problem<'_, S> {
     }
 
     fn cover(&self, rows: &[u32]) -> Cover {
-        let members = |&row: &u32| {
-            let set = &self.sets.known()[row as usize];
-            let mut members = Vec::with_capacity(set.len() as usize);
-            set.iter().for_each(|customer| members.push(customer));
-            members
-        };
-        let members: Vec<_> = rows.iter().map(members).collect();
+        let members: Vec<_> = rows.iter().map(|&row| members(&self.sets.known()[row as usize])).collect();
         // Customers that an unfinished search may still find count as reached by it alone, which can only raise a bound.
         let sources: Vec<_> = rows
             .iter()

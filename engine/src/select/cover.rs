@@ -20,7 +20,6 @@ pub(super) struct Cover {
 /// Items that the same sets cover so far.
 #[derive(Clone, Copy, Default)]
 struct Class {
-    size: u32,
     degree: u32,
     /// Set number `split_by - 1` moves its members to the class `split_into`.
     split_by: u32,
@@ -97,30 +96,37 @@ impl Cover {
     }
 }
 
-/// Partition refinement: each set in turn splits every class that it meets.
+/// Partition refinement: each set in turn splits every class that it meets. Class 0 stays the uncovered items.
 fn refine(sources: &[(u32, u64, &[u32])], items: usize) -> (Vec<u32>, Vec<Class>) {
-    let mut class_of = vec![0u32; items];
-    // Class 0 is the uncovered items, and is never given up.
-    let mut classes = vec![Class { size: u32::MAX, ..Class::default() }];
-    let mut unused = Vec::new();
+    let (mut class_of, mut classes) = (vec![0u32; items], vec![Class::default()]);
     for (&(_, _, members), number) in sources.iter().zip(1..) {
+        if classes.len() > 2 * items {
+            drop_empty(&mut class_of, &mut classes);
+        }
         for &item in members {
-            let old = class_of[item as usize] as usize;
-            if classes[old].split_by != number {
-                let fresh = Class { degree: classes[old].degree + 1, ..Class::default() };
-                let slot = unused.pop().unwrap_or(classes.len());
-                classes.resize(classes.len().max(slot + 1), fresh);
-                classes[slot] = fresh;
-                (classes[old].split_by, classes[old].split_into) = (number, slot as u32);
-            }
-            let new = classes[old].split_into;
-            class_of[item as usize] = new;
-            classes[new as usize].size += 1;
-            classes[old].size -= 1;
-            if classes[old].size == 0 {
-                unused.push(old);
+            let (slot, next) = (&mut class_of[item as usize], classes.len() as u32);
+            let old = &mut classes[*slot as usize];
+            if old.split_by == number {
+                *slot = old.split_into;
+            } else {
+                (old.split_by, old.split_into, *slot) = (number, next, next);
+                let degree = old.degree + 1;
+                classes.push(Class { degree, ..Class::default() });
             }
         }
     }
     (class_of, classes)
+}
+
+fn drop_empty(class_of: &mut [u32], classes: &mut Vec<Class>) {
+    let (mut kept, mut renumbered) = (vec![Class::default()], vec![0; classes.len()]);
+    for class in class_of.iter_mut().filter(|class| **class != 0) {
+        let new = &mut renumbered[*class as usize];
+        if *new == 0 {
+            *new = kept.len() as u32;
+            kept.push(classes[*class as usize]);
+        }
+        *class = *new;
+    }
+    *classes = kept;
 }

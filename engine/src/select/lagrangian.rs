@@ -9,7 +9,9 @@ use super::cover::{Cover, NO_ELEMENT};
 /// Prices have this many binary places. Weights sum to under 2^50, so a set's score fits 64 bits.
 const PLACES: u32 = 12;
 /// The share of the newest subgradient in the direction of a step.
-const NEWEST: f32 = 0.25;
+const NEWEST: f32 = 0.7;
+/// How far below the dearest a set still gets a share, in parts of the excess per slot that a step aims to remove.
+const BLUR: f64 = 4.0;
 
 pub(super) struct Relaxation {
     /// The best prices found.
@@ -19,7 +21,7 @@ pub(super) struct Relaxation {
     ranking: Vec<usize>,
     value: u128,
     slots: usize,
-    /// How often each set has lately been among the dearest: roughly its share in the relaxed optimum.
+    /// Each set's recent share of the slots: roughly its value in the relaxed optimum.
     pub(super) usage: Vec<f32>,
 }
 
@@ -92,26 +94,28 @@ impl Relaxation {
     pub(super) fn improve(&mut self, cover: &Cover, target: u64, steps: u64, stop: impl Fn() -> bool) {
         let mut trial = Self {
             prices: self.prices.clone(),
-            scores: Vec::new(),
+            scores: self.scores.clone(),
             ranking: self.ranking.clone(),
             usage: Vec::new(),
             ..*self
         };
         let mut direction = vec![0f32; cover.weights.len()];
-        let (mut boldness, mut failures) = (1.0, 0);
+        let (mut boldness, mut failures) = (0.5, 0);
         for step in 0..steps {
             if self.bound() <= target || boldness < 1e-3 || stop() {
                 break;
             }
-            // Prices fall on what the dearest sets cover twice, and rise on what they miss.
+            let excess = (trial.value as f64 / f64::from(1 << PLACES) - target as f64).max(1.0);
+            trial.share_out(BLUR * boldness * excess / self.slots as f64);
+            // Prices fall on what those shares cover more than once, and rise on what they cover less.
             let newest = if step == 0 { 1.0 } else { NEWEST };
             direction.iter_mut().for_each(|slope| *slope = *slope * (1.0 - newest) + newest);
-            self.usage.iter_mut().for_each(|usage| *usage *= 0.9);
-            for &set in trial.dearest() {
-                self.usage[set] += 0.1;
-                cover.members(set).iter().for_each(|&element| direction[element as usize] -= newest);
+            for (set, (usage, &share)) in self.usage.iter_mut().zip(&trial.usage).enumerate() {
+                *usage += newest * (share - *usage) / 2.0;
+                if share > 0.0 {
+                    cover.members(set).iter().for_each(|&element| direction[element as usize] -= newest * share);
+                }
             }
-            let excess = (trial.value as f64 / f64::from(1 << PLACES) - target as f64).max(1.0);
             if !trial.move_prices(cover, &direction, boldness * excess) {
                 break;
             }
@@ -126,6 +130,23 @@ impl Relaxation {
                 (boldness, failures) = (boldness / 2.0, 0);
             }
         }
+    }
+
+    /// Shares the slots out in `usage` among the sets whose scores are within `blur` of the dearest. Counting only the
+    /// dearest would make the prices chase a different few sets at every step.
+    fn share_out(&mut self, blur: f64) {
+        let last = self.dearest().last().map_or(0, |&last| self.scores[last]) as f64;
+        let scale = 1.0 / (blur * f64::from(1 << PLACES));
+        self.usage.clear();
+        self.usage.extend(self.scores.iter().map(|&score| ((score as i64 as f64 - last) * scale) as f32));
+        let near: Vec<_> = self.usage.iter().copied().filter(|&lead| lead > -1.0).collect();
+        let mut lift = 1.0;
+        for step in (1..8).map(|bit| 1.0 / (1 << bit) as f32) {
+            if near.iter().map(|lead| (lead + lift - step).clamp(0.0, 1.0)).sum::<f32>() >= self.slots as f32 {
+                lift -= step;
+            }
+        }
+        self.usage.iter_mut().for_each(|usage| *usage = (*usage + lift).clamp(0.0, 1.0));
     }
 
     /// Polyak's step: as far as would lower the bound by `drop`, were it linear. Returns whether any price can move.

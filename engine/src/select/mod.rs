@@ -130,6 +130,14 @@ fn share_of(share: Decimal, total: u64) -> u64 {
     (share.digits() as u128 * u128::from(total)).div_ceil(scale) as u64
 }
 
+/// A set's rows. Unpacking them in bulk is several times quicker than iterating.
+fn members(set: &InfluenceSet) -> Vec<u32> {
+    let mut rows = vec![0; set.len() as usize];
+    let unpacked = set.iter().next_many(&mut rows).len();
+    rows.truncate(unpacked);
+    rows
+}
+
 fn sorted(mut rows: Vec<u32>) -> Vec<u32> {
     rows.sort_unstable();
     rows

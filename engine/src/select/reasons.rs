@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use super::members;
 use crate::{InfluenceSet, Weights};
 
 /// A picked candidate. Amounts are in [units of weight](Weights), which without weights are customers.
@@ -40,10 +41,12 @@ pub(super) fn describe(sets: &[InfluenceSet], weights: &Weights, lineup: &[u32],
     let mut picks: Vec<Pick> = Vec::new();
     for (&candidate, number) in lineup.iter().zip(1..) {
         let (set, mut gain) = (&sets[candidate as usize], 0);
-        set.iter().for_each(|customer| match std::mem::replace(&mut owners[customer as usize], SEVERAL) {
-            NOBODY => (owners[customer as usize], gain) = (number, gain + weights.units(customer)),
-            SEVERAL => {}
-            owner => picks[owner as usize - 1].unique -= weights.units(customer),
+        members(set).into_iter().for_each(|customer| {
+            match std::mem::replace(&mut owners[customer as usize], SEVERAL) {
+                NOBODY => (owners[customer as usize], gain) = (number, gain + weights.units(customer)),
+                SEVERAL => {}
+                owner => picks[owner as usize - 1].unique -= weights.units(customer),
+            }
         });
         picks.push(Pick { candidate, gain, influence: weights.sum(set), unique: gain, replacement: None });
     }
@@ -76,7 +79,7 @@ fn stand_ins(
             break;
         }
         let mut unreached = 0;
-        sets[row.0 as usize].iter().for_each(|customer| match owners[customer as usize] {
+        members(&sets[row.0 as usize]).into_iter().for_each(|customer| match owners[customer as usize] {
             NOBODY => unreached += weights.units(customer),
             SEVERAL => {}
             owner => {
