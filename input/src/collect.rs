@@ -19,6 +19,11 @@ pub(crate) struct Wanted {
 }
 
 impl Wanted {
+    /// Whether every column is kept, as numbers.
+    pub(crate) fn is_all_numbers(&self) -> bool {
+        self.texts.is_empty() && self.numbers.len() == self.width && self.width > 0
+    }
+
     pub(crate) fn has(&self, column: usize) -> bool {
         self.numbers.contains(&column) || self.texts.contains(&column)
     }
@@ -65,6 +70,20 @@ impl Collector {
         }
         self.rows += 1;
         self.check_size()
+    }
+
+    /// Whether every column's last number had no unit, so that more such need no bookkeeping.
+    pub(crate) fn is_bare(&self) -> bool {
+        self.numbers.iter().all(|numbers| numbers.bare)
+    }
+
+    /// Adds rows given by the file's column, while [`is_bare`](Self::is_bare).
+    pub(crate) fn add_whole_numbers(&mut self, columns: &[Vec<i32>], positions: &[usize]) {
+        self.numbers
+            .iter_mut()
+            .zip(positions)
+            .for_each(|(numbers, &column)| numbers.values.extend_whole(&columns[column]));
+        self.rows += columns[0].len();
     }
 
     /// Adds the block that follows `before`.

@@ -46,7 +46,7 @@ pub(crate) struct Numbers {
     /// From these rows on, values are in these of `units`.
     pub(super) unit_runs: Vec<(u32, u8)>,
     /// The last run has no unit.
-    bare: bool,
+    pub(crate) bare: bool,
 }
 
 impl Numbers {

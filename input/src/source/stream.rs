@@ -14,7 +14,7 @@ use crate::record::Record;
 use crate::text::blocks::{BLOCK_BYTES, Blocks, whole_rows};
 use crate::text::decode::{Reader, decode, peek, transcode};
 use crate::text::delimited::{self, Splitter};
-use crate::text::{json, sniff};
+use crate::text::{json, sniff, whole};
 use crate::{ReadOptions, Separator};
 
 pub(super) enum Syntax {
@@ -116,7 +116,20 @@ impl Syntax {
             }
             Self::Delimited(separator) => {
                 let mut splitter = Splitter::new(text.as_bytes(), *separator);
+                let mut columns = vec![Vec::new(); wanted.numbers.len()];
+                let lane = match *separator {
+                    Separator::Byte(byte) if wanted.is_all_numbers() && !b"-.".contains(&byte) => Some(byte),
+                    _ => None,
+                };
+                // In a file of other rows, trying the lane after each would only cost time.
+                let mut next_try = skipped;
                 loop {
+                    if let Some(byte) = lane.filter(|_| splitter.lines >= next_try && collector.is_bare()) {
+                        splitter.at = whole::read_rows(text.as_bytes(), splitter.at, byte, &mut columns);
+                        splitter.lines += columns[0].len() as u64;
+                        next_try = splitter.lines + if columns[0].is_empty() { 16 } else { 0 };
+                        collector.add_whole_numbers(&columns, &wanted.numbers);
+                    }
                     let line = splitter.lines + 1;
                     if !splitter.advance().map_err(|problem| problem.on_line(line))? {
                         return Ok(splitter.lines);

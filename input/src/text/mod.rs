@@ -5,3 +5,4 @@ pub(crate) mod decode;
 pub(crate) mod delimited;
 pub(crate) mod json;
 pub(crate) mod sniff;
+pub(crate) mod whole;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::delimited::sample;
 use crate::Separator;
+use crate::error::Problem;
 use crate::numbers::is_number;
 use crate::record::{Record, Row};
 
@@ -26,7 +27,10 @@ pub(crate) fn declared(text: &str) -> Option<Separator> {
 pub(crate) fn guess(text: &str) -> Separator {
     let (mut best, mut best_share) = (NONE, 0.0);
     for separator in CHOICES {
-        let (rows, _) = sample(text, separator, ROWS);
+        let (rows, problem) = sample(text, separator, ROWS);
+        if rows.is_empty() && matches!(problem, Some((Problem::TooManyColumns, _))) {
+            return separator;
+        }
         let mut widths = BTreeMap::<usize, usize>::new();
         rows.iter().filter(|row| row.width() > 1).for_each(|row| *widths.entry(row.width()).or_default() += 1);
         let agreeing = widths.into_values().max().unwrap_or(0);

@@ -1,0 +1,67 @@
+//! A fast lane for what programs write: rows of nothing but whole numbers. Any other row is left to the splitter.
+
+/// Reads rows of `columns.len()` numbers of up to eight digits from `at` on, and returns where it stopped.
+pub(crate) fn read_rows(bytes: &[u8], mut at: usize, separator: u8, columns: &mut [Vec<i32>]) -> usize {
+    columns.iter_mut().for_each(Vec::clear);
+    let mut rows = 0;
+    while let Some(next) = read_row(bytes, at, separator, columns) {
+        (at, rows) = (next, rows + 1);
+    }
+    columns.iter_mut().for_each(|column| column.truncate(rows));
+    at
+}
+
+#[inline(always)]
+fn read_row(bytes: &[u8], mut at: usize, separator: u8, columns: &mut [Vec<i32>]) -> Option<usize> {
+    let mut stop = separator;
+    for column in columns {
+        let window: &[u8; 10] = bytes.get(at..)?.first_chunk().filter(|_| stop == separator)?;
+        let negative = window[0] == b'-';
+        let digits = &window[usize::from(negative)..];
+        let (value, length) = leading_digits(u64::from_le_bytes(*digits.first_chunk()?))?;
+        column.push(if negative { -value } else { value });
+        (stop, at) = (digits[length], at + usize::from(negative) + length + 1);
+    }
+    match (stop, bytes.get(at)) {
+        (b'\r', Some(b'\n')) => Some(at + 1),
+        (b'\n', _) => Some(at),
+        _ => None,
+    }
+}
+
+/// The value and the count of the digits that start eight bytes, all at once.
+#[inline(always)]
+fn leading_digits(bytes: u64) -> Option<(i32, usize)> {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let values = bytes ^ (EACH * u64::from(b'0'));
+    // Adding 118 sets the top bit of a byte from 10 up. A carry only spoils bytes after the first such one.
+    let length = ((values.wrapping_add(EACH * 118) | values) & (EACH * 0x80)).trailing_zeros() as usize / 8;
+    let values = values.checked_shl(64 - 8 * length as u32)?;
+    let pairs = (values.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
+    let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;
+    Some(((fours.wrapping_mul(10_000 << 32 | 1) >> 32) as i32, length))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 3000, ..ProptestConfig::default() })]
+
+        #[test]
+        fn takes_just_the_rows_that_plain_parsing_reads(text in "((-?[0-9]{1,9},-?[0-9]{1,8}\r?\n){0,3}[-0-9,./:é\"\n ]{0,4}){0,3}") {
+            let (padded, mut columns) = (format!("{text}          "), [Vec::new(), Vec::new()]);
+            let end = read_rows(padded.as_bytes(), 0, b',', &mut columns);
+            let number = |cell: &str| cell.parse::<i32>().ok().filter(|_| cell.trim_start_matches('-').len() <= 8);
+            let row = |line: &str| {
+                let (a, b) = line.strip_suffix("\r\n").or(line.strip_suffix('\n'))?.split_once(',')?;
+                Some((line.len(), (number(a)?, number(b)?)))
+            };
+            let (lengths, (a, b)): (Vec<_>, (Vec<_>, Vec<_>)) = text.split_inclusive('\n').map_while(row).unzip();
+            prop_assert_eq!((end, columns), (lengths.iter().sum(), [a, b]));
+        }
+    }
+}
