@@ -207,6 +207,9 @@ impl Scheduler {
         } else if span.tasks.is_empty() {
             span.moved = self.now;
             job.running.remove(&start).into_iter().for_each(|span| job.pending.push_front(span));
+        } else {
+            // The other attempts were overdue already. Waiting anew would let one bad worker take every turn.
+            span.moved = Duration::ZERO;
         }
     }
 

@@ -74,11 +74,11 @@ impl TableBuilder {
         if piece.columns.len() > MAX_COLUMNS {
             return Err(FieldError::new("columns", format!("a table has at most {MAX_COLUMNS} columns")));
         }
-        if self.rows == 0 && !piece.columns.is_empty() {
-            self.columns = piece.columns.iter().map(|column| (column.name.clone(), Column::default())).collect();
-        }
         let lengths = piece.columns.iter().map(|column| column.values.len() + column.digits.len());
         let rows = lengths.chain([piece.ids.len(), piece.row_count as usize]).max().unwrap_or(0);
+        if self.rows == 0 && (rows > 0 || !piece.columns.is_empty()) {
+            self.columns = piece.columns.iter().map(|column| (column.name.clone(), Column::default())).collect();
+        }
         if rows == 0 {
             return Ok(());
         }

@@ -1,0 +1,164 @@
+//! The real scheduler, driven in virtual time.
+
+mod world;
+
+use std::time::Duration;
+
+use kmac_coordinator::scheduler::{Command, Event, MAX_ATTEMPTS, Report, Scheduler, Waiting};
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use world::{Action, Health, Job, MS, World};
+
+const SECOND: Duration = Duration::from_secs(1);
+
+/// These workers and jobs, all there from the start.
+fn cluster(threads: &[u32], jobs: Vec<Job>) -> World {
+    let mut world = World::default();
+    world.latency = MS;
+    threads.iter().zip(0..).for_each(|(&threads, n)| world.after(MS * n, Action::Join { threads }));
+    (0..jobs.len()).for_each(|job| world.after(20 * MS, Action::Submit(job as u64)));
+    world.jobs = jobs;
+    world
+}
+
+fn ended_at(world: &World, job: usize) -> Duration {
+    let (time, outcome) = world.jobs[job].outcome.clone().unwrap();
+    assert_eq!(outcome, Ok(()));
+    time
+}
+
+#[test]
+fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_once() {
+    let (mut succeeded, mut poisoned) = (0, 0);
+    for seed in 0..1000 {
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        let mut world =
+            cluster(&Vec::from_iter((0..rng.random_range(1..7)).map(|_| rng.random_range(1..5))), Vec::new());
+        (world.latency, world.result_cost) = (MS * rng.random_range(0..30), MS * rng.random_range(0..3));
+        let mut cancelled = Vec::new();
+        for id in 0..rng.random_range(1..5) {
+            let mut job = Job::new(rng.random_range(1..1500), MS * rng.random_range(1..30), rng.random_range(1..20));
+            job.poison = rng.random_bool(0.1).then(|| rng.random_range(0..job.counts.len() as u32));
+            let start = MS * rng.random_range(0..10_000);
+            world.jobs.push(job);
+            world.after(start, Action::Submit(id));
+            if rng.random_bool(0.1) {
+                cancelled.push(id as usize);
+                world.after(start + MS * rng.random_range(1..5000), Action::CancelJob(id));
+            }
+        }
+        for _ in 0..rng.random_range(0..12) {
+            let (time, worker) = (MS * rng.random_range(0..20_000), rng.random_range(0..100));
+            let health =
+                [Health::Well, Health::Slow, Health::Silent, Health::Stuck, Health::Refusing, Health::Draining]
+                    .choose(rng)
+                    .copied();
+            world.after(
+                time,
+                health
+                    .filter(|_| rng.random_bool(0.7))
+                    .map_or(Action::Kill(worker), |health| Action::Afflict(worker, health)),
+            );
+        }
+        // Stuck and refusing workers stay so. One sound worker must be enough.
+        world.after(25 * SECOND, Action::Join { threads: 1 });
+
+        assert!(world.run(3600 * SECOND), "seed {seed}: a job never ended");
+        for (id, job) in world.jobs.iter().enumerate() {
+            match &job.outcome.as_ref().unwrap().1 {
+                Ok(()) => assert!(job.counts.iter().all(|&count| count == 1) && job.poison.is_none(), "seed {seed}"),
+                Err(reason) => assert!(
+                    job.counts.iter().all(|&count| count <= 1) && (job.poison.is_some() || cancelled.contains(&id)),
+                    "seed {seed}: {reason}"
+                ),
+            }
+            succeeded += usize::from(job.counts.iter().all(|&count| count == 1));
+            poisoned += usize::from(job.poison.is_some());
+        }
+    }
+    assert!(succeeded > 1500 && poisoned > 100, "{succeeded} succeeded, {poisoned} poisoned");
+}
+
+#[test]
+fn a_small_job_overtakes_a_large_one() {
+    let mut world = cluster(&[2, 2], vec![Job::new(100_000, MS, 10)]);
+    world.jobs.push(Job::new(100, MS, 10));
+    world.after(5 * SECOND, Action::Submit(1));
+    assert!(world.run(60 * SECOND));
+    assert!(ended_at(&world, 1) < 5 * SECOND + 500 * MS && ended_at(&world, 0) > 24 * SECOND);
+}
+
+#[test]
+fn a_straggler_is_duplicated_and_a_healthy_run_repeats_nothing() {
+    let mut healthy = cluster(&[1, 1], vec![Job::new(40, 100 * MS, 1)]);
+    assert!(healthy.run(60 * SECOND));
+    assert_eq!(healthy.dispatches, 40);
+    let mut stuck = cluster(&[1, 1], vec![Job::new(40, 100 * MS, 1)]);
+    stuck.after(SECOND, Action::Afflict(0, Health::Stuck));
+    assert!(stuck.run(60 * SECOND));
+    assert!(ended_at(&stuck, 0) < 5 * SECOND && stuck.dispatches == 42);
+}
+
+#[test]
+fn a_silent_workers_batches_move_within_ten_seconds() {
+    let mut world = cluster(&[1, 1], vec![Job::new(100_000, MS, 10)]);
+    world.after(SECOND, Action::Afflict(0, Health::Silent));
+    world.run(11 * SECOND);
+    let counts = &world.jobs[0].counts;
+    assert!(counts[..5000].iter().all(|&count| count == 1) && counts[50_000] == 0);
+}
+
+fn heard(worker: u64, report: Report) -> Event {
+    Event::Heard { worker, report }
+}
+
+fn dispatched(commands: &[Command]) -> Vec<u64> {
+    commands
+        .iter()
+        .filter_map(|command| if let Command::Dispatch { task, .. } = command { Some(*task) } else { None })
+        .collect()
+}
+
+#[test]
+fn only_begun_work_is_charged_and_never_a_drain() {
+    for (begins, drains, fails) in [(true, false, true), (false, false, false), (true, true, false)] {
+        let mut scheduler = Scheduler::default();
+        let mut tell = |event| scheduler.handle(event, Duration::ZERO);
+        tell(Event::JobQueued { job: 1, candidates: 1, batch_size: 1 });
+        let attempt = |worker: u64| {
+            let task = dispatched(&tell(Event::WorkerJoined { worker, threads: 1 }))[0];
+            [begins.then_some(Report::Started(task)), drains.then_some(Report::Draining)]
+                .into_iter()
+                .flatten()
+                .for_each(|report| _ = tell(heard(worker, report)));
+            matches!(tell(Event::WorkerLost { worker })[..], [Command::Fail { .. }])
+        };
+        assert_eq!((1..20).map(attempt).position(|failed| failed), fails.then_some(MAX_ATTEMPTS as usize - 1));
+    }
+}
+
+#[test]
+fn a_cancelled_task_keeps_its_slot_until_the_worker_confirms() {
+    let mut scheduler = Scheduler::default();
+    let mut tell = |event| scheduler.handle(event, Duration::ZERO);
+    tell(Event::WorkerJoined { worker: 1, threads: 1 });
+    let held = dispatched(&tell(Event::JobQueued { job: 1, candidates: 100, batch_size: 1 }));
+    tell(Event::JobQueued { job: 2, candidates: 100, batch_size: 1 });
+    assert_eq!(
+        tell(Event::JobRemoved { job: 1 }),
+        Vec::from_iter(held.iter().map(|&task| Command::Cancel { worker: 1, task }))
+    );
+    assert!(matches!(tell(heard(1, Report::Finished(held[0], MS)))[..], [Command::Dispatch { job: 2, .. }]));
+}
+
+#[test]
+fn a_job_says_what_it_waits_for() {
+    let mut world = cluster(&[], vec![Job::new(100, MS, 10)]);
+    world.run(SECOND);
+    assert_eq!(world.scheduler.waiting(0), Some(Waiting::NoWorkers));
+    world.after(MS, Action::Join { threads: 1 });
+    world.after(MS, Action::Afflict(0, Health::Refusing));
+    world.run(2 * SECOND);
+    assert_eq!(world.scheduler.waiting(0), Some(Waiting::Refused("no room".into())));
+}

@@ -1,0 +1,249 @@
+//! Simulated workers and networks around the real scheduler, in virtual time.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::time::Duration;
+
+use kmac_coordinator::scheduler::{Command, Event, JobId, Report, Scheduler, TaskId, WorkerId};
+
+pub(crate) const MS: Duration = Duration::from_millis(1);
+const TICK: Duration = Duration::from_millis(250);
+
+pub(crate) struct Job {
+    /// How often each candidate has been accepted.
+    pub(crate) counts: Vec<u8>,
+    pub(crate) cost: Duration,
+    pub(crate) batch_size: u32,
+    /// This candidate kills any worker that begins it.
+    pub(crate) poison: Option<u32>,
+    pub(crate) outcome: Option<(Duration, Result<(), String>)>,
+    left: usize,
+}
+
+impl Job {
+    pub(crate) fn new(candidates: usize, cost: Duration, batch_size: u32) -> Self {
+        Self { counts: vec![0; candidates], cost, batch_size, poison: None, outcome: None, left: candidates }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Health {
+    #[default]
+    Well,
+    /// A hundred times slower.
+    Slow,
+    /// Frozen or cut off: nothing gets in or out.
+    Silent,
+    /// It sends heartbeats, but its tasks never end.
+    Stuck,
+    /// It turns every task down.
+    Refusing,
+    Draining,
+}
+
+pub(crate) enum Action {
+    Submit(JobId),
+    CancelJob(JobId),
+    Join {
+        threads: u32,
+    },
+    /// These pick among the live workers by remainder.
+    Kill(usize),
+    Afflict(usize, Health),
+    Deliver(Event),
+    Order(WorkerId, Command),
+    Complete(WorkerId, TaskId, Duration),
+    Crash(WorkerId),
+    Beat(WorkerId),
+}
+
+#[derive(Default)]
+struct Worker {
+    threads: u32,
+    health: Health,
+    queue: VecDeque<(TaskId, JobId, std::ops::Range<u32>, bool)>,
+    /// The threads that each running task holds.
+    running: BTreeMap<TaskId, u32>,
+}
+
+#[derive(Default)]
+pub(crate) struct World {
+    pub(crate) scheduler: Scheduler,
+    pub(crate) jobs: Vec<Job>,
+    pub(crate) now: Duration,
+    /// One way across the network.
+    pub(crate) latency: Duration,
+    /// What the coordinator spends on each result, one after another.
+    pub(crate) result_cost: Duration,
+    pub(crate) events: u64,
+    pub(crate) dispatches: u64,
+    workers: BTreeMap<WorkerId, Worker>,
+    agenda: BTreeMap<(Duration, u64), Action>,
+    serial: u64,
+    store_free: Duration,
+}
+
+impl World {
+    pub(crate) fn after(&mut self, delay: Duration, action: Action) {
+        self.serial += 1;
+        self.agenda.insert((self.now + delay, self.serial), action);
+    }
+
+    /// Runs until every job has ended, and returns whether that was by the deadline.
+    pub(crate) fn run(&mut self, deadline: Duration) -> bool {
+        let mut tick = self.now + TICK;
+        while self.jobs.iter().any(|job| job.outcome.is_none()) && self.now < deadline {
+            match self.agenda.first_entry().filter(|next| next.key().0 < tick).map(|next| next.remove_entry()) {
+                Some(((time, _), action)) => {
+                    self.now = time;
+                    self.act(action);
+                }
+                None => {
+                    (self.now, tick) = (tick, tick + TICK);
+                    self.tell(Event::Tick);
+                }
+            }
+        }
+        self.now < deadline
+    }
+
+    fn act(&mut self, action: Action) {
+        let nth = |world: &Self, n: usize| world.workers.keys().nth(n % world.workers.len().max(1)).copied();
+        match action {
+            Action::Submit(job) => {
+                let Job { counts, batch_size, .. } = &self.jobs[job as usize];
+                self.tell(Event::JobQueued { job, candidates: counts.len() as u32, batch_size: *batch_size });
+            }
+            Action::CancelJob(job) => self.end(job, Err("cancelled".into())),
+            Action::Join { threads } => {
+                let worker = self.serial;
+                self.workers.insert(worker, Worker { threads, ..Worker::default() });
+                self.after(2 * TICK, Action::Beat(worker));
+                self.tell(Event::WorkerJoined { worker, threads });
+            }
+            Action::Kill(n) => nth(self, n).into_iter().for_each(|worker| self.restart(worker)),
+            Action::Crash(worker) => self.restart(worker),
+            Action::Afflict(n, health) => nth(self, n).into_iter().for_each(|worker| self.afflict(worker, health)),
+            Action::Deliver(event) => self.tell(event),
+            Action::Order(worker, command) => self.obey(worker, command),
+            Action::Complete(id, task, took) => {
+                if self
+                    .workers
+                    .get_mut(&id)
+                    .filter(|worker| worker.health != Health::Stuck)
+                    .and_then(|worker| worker.running.remove(&task))
+                    .is_some()
+                {
+                    self.say(id, Report::Finished(task, took));
+                    // One in sixteen results arrives twice.
+                    (0..u64::from(task % 16 == 0)).for_each(|_| self.say(id, Report::Finished(task, took)));
+                    self.pump(id);
+                }
+            }
+            Action::Beat(id) if self.workers.contains_key(&id) => {
+                self.say(id, Report::Heartbeat);
+                self.after(2 * TICK, Action::Beat(id));
+            }
+            Action::Beat(_) => {}
+        }
+    }
+
+    fn tell(&mut self, event: Event) {
+        self.events += 1;
+        for command in self.scheduler.handle(event, self.now) {
+            match command {
+                Command::Dispatch { worker, .. } | Command::Cancel { worker, .. } => {
+                    self.dispatches += u64::from(matches!(command, Command::Dispatch { .. }));
+                    self.after(self.latency, Action::Order(worker, command));
+                }
+                Command::Accept { job: id, span } => {
+                    let job = &mut self.jobs[id as usize];
+                    job.left -= span.len();
+                    span.for_each(|candidate| job.counts[candidate as usize] += 1);
+                    self.store_free = self.store_free.max(self.now) + self.result_cost;
+                    if job.left == 0 {
+                        job.outcome = Some((self.store_free, Ok(())));
+                    }
+                    let next = if job.left == 0 {
+                        Event::JobRemoved { job: id }
+                    } else {
+                        Event::Stored { job: id, results: 1 }
+                    };
+                    self.after(self.store_free - self.now, Action::Deliver(next));
+                }
+                Command::Fail { job, reason, .. } => self.end(job, Err(reason)),
+                Command::Evict { worker } => self.restart(worker),
+            }
+        }
+    }
+
+    fn end(&mut self, job: JobId, outcome: Result<(), String>) {
+        self.jobs[job as usize].outcome.get_or_insert((self.now, outcome));
+        self.tell(Event::JobRemoved { job });
+    }
+
+    /// The process ends, and its supervisor starts another.
+    fn restart(&mut self, id: WorkerId) {
+        if let Some(worker) = self.workers.remove(&id) {
+            self.after(self.latency, Action::Deliver(Event::WorkerLost { worker: id }));
+            self.after(8 * TICK, Action::Join { threads: worker.threads });
+        }
+    }
+
+    fn afflict(&mut self, id: WorkerId, health: Health) {
+        self.workers.entry(id).and_modify(|worker| worker.health = health);
+        if health == Health::Draining {
+            self.say(id, Report::Draining);
+            self.after(4 * TICK, Action::Crash(id));
+        }
+        self.pump(id);
+    }
+
+    fn say(&mut self, worker: WorkerId, report: Report) {
+        if self.workers.get(&worker).is_some_and(|worker| worker.health != Health::Silent) {
+            self.after(self.latency, Action::Deliver(Event::Heard { worker, report }));
+        }
+    }
+
+    fn obey(&mut self, id: WorkerId, command: Command) {
+        let Some(worker) = self.workers.get_mut(&id) else { return };
+        match command {
+            Command::Dispatch { task, job, span, alone, .. } => worker.queue.push_back((task, job, span, alone)),
+            Command::Cancel { task, .. } if worker.health != Health::Stuck => {
+                worker.queue.retain(|queued| queued.0 != task);
+                worker.running.remove(&task);
+                self.say(id, Report::Stopped(task));
+            }
+            _ => {}
+        }
+        self.pump(id);
+    }
+
+    /// Begins the waiting tasks that have threads.
+    fn pump(&mut self, id: WorkerId) {
+        while let Some(worker) = self.workers.get_mut(&id) {
+            let (health, threads, busy) = (worker.health, worker.threads, worker.running.values().sum::<u32>());
+            let needs = |alone| if alone { threads } else { 1 };
+            let Some((task, job, span, alone)) =
+                worker.queue.pop_front_if(|next| busy + needs(next.3) <= threads || health == Health::Draining)
+            else {
+                return;
+            };
+            match health {
+                Health::Draining => self.say(id, Report::Stopped(task)),
+                Health::Refusing => {
+                    self.say(id, Report::Failed { task, worker_at_fault: true, reason: "no room".into() })
+                }
+                _ => {
+                    worker.running.insert(task, needs(alone));
+                    let Job { cost, poison, .. } = self.jobs[job as usize];
+                    // Tasks vary from half to one and a half times the mean.
+                    let took = cost * span.len() as u32 * (50 + (task * 37 % 101) as u32)
+                        / if health == Health::Slow { 1 } else { 100 };
+                    self.say(id, Report::Started(task));
+                    let poisoned = poison.is_some_and(|poison| span.contains(&poison));
+                    self.after(took, if poisoned { Action::Crash(id) } else { Action::Complete(id, task, took) });
+                }
+            }
+        }
+    }
+}
