@@ -78,7 +78,7 @@ impl Decimal {
     }
 
     /// Reads the plain number (`-12.5`, `3e8`) that starts `text`, and says how many bytes it took.
-    #[inline]
+    #[inline(always)]
     pub fn parse_prefix(text: &[u8]) -> Result<(Self, usize), DecimalError> {
         let negative = text.first() == Some(&b'-');
         let start = usize::from(negative || text.first() == Some(&b'+'));
@@ -121,19 +121,20 @@ impl Decimal {
 }
 
 /// Appends a run of digits; returns how many were kept and how many did not fit.
-#[inline]
+#[inline(always)]
 fn take_digits(text: &[u8], at: &mut usize, digits: &mut u64) -> (i32, i32) {
-    let (mut kept, mut cut) = (0i32, 0i32);
-    while let Some(digit @ b'0'..=b'9') = text.get(*at) {
-        if *digits < DIGITS_END / 10 {
-            *digits = *digits * 10 + u64::from(digit - b'0');
-            kept = kept.saturating_add(1);
-        } else {
-            cut = cut.saturating_add(1);
-        }
-        *at += 1;
+    let digit = |at: usize| text.get(at).map(|byte| byte.wrapping_sub(b'0')).filter(|&digit| digit < 10);
+    let (start, mut end, mut value) = (*at, *at, *digits);
+    while let Some(digit) = digit(end).filter(|_| value < DIGITS_END / 10) {
+        (value, end) = (value * 10 + u64::from(digit), end + 1);
     }
-    (kept, cut)
+    let kept = end;
+    while digit(end).is_some() {
+        end += 1;
+    }
+    (*at, *digits) = (end, value);
+    // Either count is out of range long before it is cut here.
+    ((kept - start).min(1 << 28) as i32, (end - kept).min(1 << 28) as i32)
 }
 
 /// Takes `e-12` if that is what follows. A bare `e` may start a unit, so it stays.
@@ -145,7 +146,7 @@ fn take_exponent(text: &[u8], at: &mut usize) -> i32 {
     if end > start {
         *at = end;
     }
-    let power = power.min(1_000_000) as i32;
+    let power = power.min(1 << 30) as i32;
     if sign == Some(b'-') { -power } else { power }
 }
 

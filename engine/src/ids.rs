@@ -45,6 +45,20 @@ impl Ids {
         }
     }
 
+    /// Names the next rows.
+    pub fn append(&mut self, other: &Self) {
+        // Once one id is stored, all that follow are too, and can be copied at once.
+        let mut row = 0;
+        while row < other.len() && (self.is_numbered() || row < other.numbered) {
+            self.push(&other.get(row));
+            row += 1;
+        }
+        let first = row - other.numbered;
+        let (skipped, offset) = (first.checked_sub(1).map_or(0, |before| other.ends[before]), self.text.len());
+        self.text.push_str(&other.text[skipped..]);
+        self.ends.extend(other.ends[first..].iter().map(|end| end - skipped + offset));
+    }
+
     /// The id of the 0-based `row`, which must exist.
     pub fn get(&self, row: usize) -> Cow<'_, str> {
         match row.checked_sub(self.numbered) {
@@ -124,6 +138,16 @@ mod tests {
         assert!(ids.iter().eq(names));
         assert_eq!(ids.positions(&["2", "03", "3"]), [Some(1), Some(2), None]);
         assert_eq!(ids.first_repeat(), None);
+    }
+
+    #[test]
+    fn appending_equals_pushing() {
+        let names = ["1", "2", "3", "x", "1", "2", "y"];
+        for (cut, end) in (0..=names.len()).flat_map(|end| (0..=end).map(move |cut| (cut, end))) {
+            let mut ids = Ids::from_iter(&names[..cut]);
+            ids.append(&Ids::from_iter(&names[cut..end]));
+            assert_eq!(ids, Ids::from_iter(&names[..end]));
+        }
     }
 
     #[test]

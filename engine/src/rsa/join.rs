@@ -1,6 +1,6 @@
 //! Settles the customers of one orthant against the products that survived the sieve there.
 
-use super::kernel::{Code, Kernel, Lanes, WIDTH, lanes_of, used_lanes};
+use super::kernel::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of, used_lanes};
 use super::orthants::Cell;
 use crate::MAX_ATTRIBUTES;
 
@@ -56,6 +56,23 @@ impl Window {
     }
 }
 
+/// The customers of a block whose windows may hold one of a few rivals, which must fit one block.
+#[inline(always)]
+pub(super) fn threatened(kernel: impl Kernel, rivals: &Cell, customers: &[Lanes<Code>]) -> u32 {
+    let mut safe = [-1i16; WIDTH];
+    for rival in 0..rivals.len() {
+        let mut outside = [0i16; WIDTH];
+        for (rivals, mirrors) in rivals.codes().iter().zip(customers) {
+            let code = rivals[rival % WIDTH];
+            outside = lanes(|lane| {
+                outside[lane] | code.wrapping_sub(mirrors[lane].min(0)) | mirrors[lane].max(0).wrapping_sub(code)
+            });
+        }
+        safe = lanes(|lane| safe[lane] & outside[lane]);
+    }
+    !kernel.negative(&safe)
+}
+
 impl Join {
     #[inline(always)]
     pub(super) fn prepare(&mut self, rivals: &Cell, dims: usize) {
@@ -80,9 +97,6 @@ impl Join {
         window: &Window,
         beats: impl Fn(u32) -> bool,
     ) -> Verdict {
-        if rivals.len() == 0 {
-            return Verdict::Reached;
-        }
         let mut patience = PATIENCE;
         let codes = rivals.codes();
         self.stack.clear();

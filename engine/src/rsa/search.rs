@@ -1,28 +1,28 @@
-//! One candidate's search: seed the sieve, sift customers, sift products, join what is left.
+//! One candidate's search: seed the sieve, sift products, sift customers, join what is left.
 
-use super::join::{Join, Verdict, Window};
-use super::kernel::{Kernel, Lanes, Value, WIDTH, lanes_of};
+use super::join::{Join, Verdict, Window, threatened};
+use super::kernel::{Kernel, Value, WIDTH, lanes_of};
 use super::orthants::Orthants;
 use super::probe::is_beaten;
 use super::seeds::Beam;
 use super::sieve::Sieve;
 use super::sift::{Part, Sifter, Walk};
-use super::tree::Tree;
+use super::tree::{SAMPLE, Tree};
 use crate::cancel::Cancelled;
 use crate::definition::beats;
 use crate::market::Points;
 use crate::{Cancel, MAX_ATTRIBUTES};
 
-/// Up to this many customers are quicker to probe one by one than to sift the products for.
+/// Up to this many customers are quicker to probe one by one than to fill a sieve for.
 const FEW_CUSTOMERS: usize = 24;
+/// A probe costs about as much as this many products that pass the sieve.
+const PROBE_COST: usize = 64;
 /// The join tells orthants apart in at most this many attributes.
 const MAX_SPLIT: usize = 10;
 
 pub(super) struct Trees<T> {
     pub(super) products: Tree<T>,
     pub(super) customers: Tree<T>,
-    /// Evenly spaced products, by attribute.
-    sample: Vec<Lanes<T>>,
 }
 
 /// The memory that one thread reuses from candidate to candidate.
@@ -43,13 +43,7 @@ pub(super) struct Scratch {
 impl<T: Value> Trees<T> {
     pub(super) fn new(products: &Points, customers: &Points, cancel: &Cancel) -> Result<Self, Cancelled> {
         let (products, customers) = rayon::join(|| Tree::<T>::new(products, cancel), || Tree::new(customers, cancel));
-        let (products, customers) = (products?, customers?);
-        let mut sample = vec![[T::default(); WIDTH]; products.dims];
-        for lane in (0..WIDTH).filter(|_| products.len() > 0) {
-            let point = products.point((lane * products.len() / WIDTH) as u32);
-            sample.iter_mut().zip(point).for_each(|(lanes, value)| lanes[lane] = T::from_half_steps(value));
-        }
-        Ok(Self { products, customers, sample })
+        Ok(Self { products: products?, customers: customers? })
     }
 
     /// Fills `scratch.reached` for the candidate `exact`.
@@ -68,13 +62,25 @@ impl<T: Value> Trees<T> {
         let q = &q[..exact.len()];
 
         self.choose_split(q, &mut scratch.split);
-        kernel.run(
+        let [rivals, undecided] = kernel.run(
             #[inline(always)]
-            || self.seed(kernel, q, scratch),
+            || {
+                self.seed(kernel, q, scratch);
+                self.estimate_survivors(kernel, q, scratch)
+            },
         );
-        scratch.undecided.reset(&scratch.split);
+        // With few customers left and many products, as for a candidate far outside the market, probing is quicker.
+        let customers_first = undecided * PROBE_COST < rivals;
+        if customers_first {
+            self.sift_customers(kernel, q, scratch);
+            let undecided = || scratch.undecided.cells().iter().flat_map(|cell| cell.positions.iter().copied());
+            if undecided().count() * PROBE_COST < rivals {
+                return scratch.reached.extend(undecided().filter(unbeaten));
+            }
+        }
         scratch.products.reset(&scratch.split);
         if products.height() > 1 {
+            // The products around the candidate and along its axes are better witnesses than the seeds were.
             self.sift_products(kernel, q, |near| Part::Core(near), scratch);
             kernel.run(
                 #[inline(always)]
@@ -84,11 +90,29 @@ impl<T: Value> Trees<T> {
         } else {
             self.sift_products(kernel, q, |_| Part::All, scratch);
         }
-        self.sift_customers(kernel, q, scratch);
+        if !customers_first {
+            self.sift_customers(kernel, q, scratch);
+        }
         kernel.run(
             #[inline(always)]
             || self.join(kernel, exact, scratch),
         );
+    }
+
+    /// About how many products, and how many customers, would pass the sieve as it is.
+    #[inline(always)]
+    fn estimate_survivors(&self, kernel: impl Kernel, q: &[T], scratch: &mut Scratch) -> [usize; 2] {
+        let mut estimates = [0; 2];
+        for (tree, doublings) in [(&self.products, 0), (&self.customers, 1)] {
+            let walk = Walk { kernel, sieve: &scratch.sieve, tree, q, doublings, part: Part::All };
+            let mut passed = 0;
+            for leaf in tree.sample.chunks(q.len()) {
+                passed += scratch.sifter.test(&walk, leaf).count_ones() as usize;
+            }
+            // One survivor in the sample says little.
+            estimates[doublings as usize] = if passed > 1 || doublings == 1 { passed * tree.len() / SAMPLE } else { 0 };
+        }
+        estimates
     }
 
     fn sift_products(&self, kernel: impl Kernel, q: &[T], part: fn(&[u32]) -> Part, scratch: &mut Scratch) {
@@ -107,7 +131,8 @@ impl<T: Value> Trees<T> {
     }
 
     fn sift_customers(&self, kernel: impl Kernel, q: &[T], scratch: &mut Scratch) {
-        let Scratch { sieve, sifter, undecided, .. } = scratch;
+        let Scratch { split, sieve, sifter, undecided, .. } = scratch;
+        undecided.reset(split);
         let walk = Walk { kernel, sieve, tree: &self.customers, q, doublings: 1, part: Part::All };
         kernel.run(
             #[inline(always)]
@@ -123,7 +148,8 @@ impl<T: Value> Trees<T> {
 
     /// Splits on attributes in which few products are level with the candidate, since those are filed on both sides.
     fn choose_split(&self, q: &[T], split: &mut Vec<usize>) {
-        let level = |attribute: usize| self.sample[attribute].iter().filter(|&&value| value == q[attribute]).count();
+        let level =
+            |attribute: usize| self.products.sample[attribute].iter().filter(|&&value| value == q[attribute]).count();
         // An orthant should have a leaf's worth of points to compare.
         let most = (self.products.len().min(self.customers.len()) / WIDTH).max(1).ilog2() as usize;
         split.clear();
@@ -156,7 +182,9 @@ impl<T: Value> Trees<T> {
         for (undecided, rivals) in undecided.cells().iter().zip(rivals.cells()).filter(|(cell, _)| cell.len() > 0) {
             join.prepare(rivals, q.len());
             for ((block, used), positions) in undecided.blocks(q.len()).zip(undecided.positions.chunks(WIDTH)) {
-                for lane in lanes_of(used) {
+                let doubtful = if rivals.len() <= WIDTH { threatened(kernel, rivals, block) & used } else { used };
+                lanes_of(used & !doubtful).for_each(|lane| reached.push(positions[lane]));
+                for lane in lanes_of(doubtful) {
                     let customer = positions[lane];
                     window.set(block, lane);
                     let wins = |product| beats(products.point(product), q, customers.point(customer));

@@ -181,8 +181,9 @@ impl Sifter {
         (walk.kernel.mask(|lane| straddled[lane] >> 8 == 1), straddled)
     }
 
+    /// The lanes of a leaf that pass the sieve. Their codes are left in `codes`.
     #[inline(always)]
-    fn test<T: Value>(&mut self, walk: &Walk<T, impl Kernel>, values: &[Lanes<T>]) -> u32 {
+    pub(super) fn test<T: Value>(&mut self, walk: &Walk<T, impl Kernel>, values: &[Lanes<T>]) -> u32 {
         for ((codes, values), &origin) in self.codes.iter_mut().zip(values).zip(walk.q) {
             *codes = walk.kernel.codes(values, origin, walk.doublings);
         }

@@ -14,6 +14,9 @@ use crate::cancel::Cancelled;
 use crate::column::Integers;
 use crate::market::Points;
 
+/// The points in a tree's sample.
+pub(super) const SAMPLE: usize = 4 * WIDTH;
+
 /// The boxes around the nodes of the level below.
 struct Level<T> {
     low: Vec<Lanes<T>>,
@@ -37,6 +40,8 @@ pub(super) struct Tree<T> {
     items: Vec<u32>,
     groups: Option<Groups>,
     pub(super) slices: Slices,
+    /// Evenly spaced points, laid out as leaves. Each of those spans the whole tree.
+    pub(super) sample: Vec<Lanes<T>>,
 }
 
 impl<T: Value> Tree<T> {
@@ -66,7 +71,14 @@ impl<T: Value> Tree<T> {
         while let Some(top) = levels.last().filter(|top| top.len > WIDTH) {
             levels.push(Level::around(&top.low, &top.high, dims));
         }
-        Ok(Self { dims, slices: Slices::new(leaves.blocks(), items.len(), dims), leaves, levels, items, groups })
+        let slices = Slices::new(leaves.blocks(), items.len(), dims);
+        let mut tree = Self { dims, leaves, levels, items, groups, slices, sample: Vec::new() };
+        let mut sample = vec![[T::default(); WIDTH]; if tree.len() == 0 { 0 } else { SAMPLE / WIDTH * dims }];
+        for (index, leaf) in sample.chunks_mut(dims).enumerate() {
+            tree.gather(&lanes(|lane| ((lane * SAMPLE / WIDTH + index) * tree.len() / SAMPLE) as u32), leaf);
+        }
+        tree.sample = sample;
+        Ok(tree)
     }
 
     /// The number of positions.

@@ -31,14 +31,9 @@ pub(super) fn prove(cover: &Cover, relaxation: &Relaxation, slots: usize, best: 
     let (mut stride, mut previous_work) = ((best.bound - best.value).div_ceil(32), u64::MAX);
     while best.value < best.bound {
         let threshold = best.bound.saturating_sub(stride).max(best.value);
-        let (cover, element_of) = cover.restrict(&Vec::from_iter(0..cover.sets.len()), None);
-        let root = Node {
-            relaxation: relaxation.inherit(&cover, slots, &element_of),
-            cover,
-            slots,
-            taken: Vec::new(),
-            value: 0,
-        };
+        let (cover, classes) = cover.restrict(&Vec::from_iter(0..cover.sets.len()), None);
+        let root =
+            Node { relaxation: relaxation.inherit(&cover, slots, &classes), cover, slots, taken: Vec::new(), value: 0 };
         let Ok(work) = pass(root, threshold, best, &stop) else { return };
         best.bound = threshold.max(best.value);
         // Passes that each cost about three times the last waste little.
@@ -88,10 +83,10 @@ impl Node {
     }
 
     fn child(&self, open: &[usize], taken: Option<usize>) -> Self {
-        let (cover, element_of) = self.cover.restrict(open, taken);
+        let (cover, classes) = self.cover.restrict(open, taken);
         let slots = self.slots - usize::from(taken.is_some());
         Self {
-            relaxation: self.relaxation.inherit(&cover, slots, &element_of),
+            relaxation: self.relaxation.inherit(&cover, slots, &classes),
             cover,
             slots,
             taken: self.taken.iter().copied().chain(taken.map(|set| self.cover.sets[set].row)).collect(),

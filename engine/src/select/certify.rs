@@ -6,6 +6,7 @@ use super::branch::{Best, prove};
 use super::cover::Cover;
 use super::greedy::gain;
 use super::lagrangian::Relaxation;
+use super::partition::Partition;
 use super::{Goal, Sets, members, swaps};
 use crate::{Cancel, InfluenceSet, Weights};
 
@@ -78,14 +79,19 @@ impl<S: Sets> Problem<'_, S> {
     }
 
     fn cover(&self, rows: &[u32]) -> Cover {
-        let members: Vec<_> = rows.iter().map(|&row| members(&self.sets.known()[row as usize])).collect();
-        // Customers that an unfinished search may still find count as reached by it alone, which can only raise a bound.
-        let sources: Vec<_> = rows
-            .iter()
-            .zip(&members)
-            .map(|(&row, members)| (row, self.sets.pending(row).unwrap_or(0), members.as_slice()))
-            .collect();
-        let weight = |customer| if self.covered.contains(customer) { 0 } else { self.weights.units(customer) };
-        Cover::new(&sources, self.weights.customers(), weight).0
+        let (sets, mut partition) = (self.sets.known(), Partition::new(self.weights.customers()));
+        rows.iter().for_each(|&row| partition.split(&members(&sets[row as usize])));
+        let classes =
+            partition.finish(|customer| if self.covered.contains(customer) { 0 } else { self.weights.units(customer) });
+        let (mut cover, representatives) = (Cover::new(&classes), InfluenceSet::from_iter(classes.representatives()));
+        for &row in rows {
+            // Cutting a set down first pays if it is much larger than what will be left of it.
+            let set = &sets[row as usize];
+            let items =
+                if set.len() > representatives.len() / 4 { members(&(set & &representatives)) } else { members(set) };
+            // What an unfinished search may still find counts as reached by it alone, which can only raise a bound.
+            cover.push(&classes, row, self.sets.pending(row).unwrap_or(0), &items);
+        }
+        cover
     }
 }

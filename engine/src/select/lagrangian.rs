@@ -4,7 +4,8 @@
 //! the prices in each of its sets, so that weight plus the k dearest sets bounds every lineup. Any prices do: floats
 //! only steer the search for good ones, and the bound itself is summed in integers, so rounding cannot lower it.
 
-use super::cover::{Cover, NO_ELEMENT};
+use super::cover::Cover;
+use super::partition::Classes;
 
 /// Prices have this many binary places. Weights sum to under 2^50, so a set's score fits 64 bits.
 const PLACES: u32 = 12;
@@ -40,10 +41,11 @@ impl Relaxation {
     }
 
     /// Carries the prices over to a restriction of the problem.
-    pub(super) fn inherit(&self, cover: &Cover, slots: usize, element_of: &[u32]) -> Self {
+    pub(super) fn inherit(&self, cover: &Cover, slots: usize, classes: &Classes) -> Self {
         let mut prices = vec![0; cover.weights.len()];
-        let kept = element_of.iter().zip(&self.prices).filter(|(element, _)| **element != NO_ELEMENT);
-        kept.for_each(|(&element, price)| prices[element as usize] += price);
+        for (old, price) in self.prices.iter().enumerate() {
+            classes.element(old).into_iter().for_each(|element| prices[element as usize] += price);
+        }
         Self::at(cover, slots, prices)
     }
 

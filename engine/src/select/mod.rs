@@ -6,6 +6,7 @@ mod cover;
 mod goal;
 mod greedy;
 mod lagrangian;
+mod partition;
 mod reasons;
 mod swaps;
 

@@ -32,26 +32,26 @@ pub struct Replacement {
 }
 
 const NOBODY: u32 = 0;
-const SEVERAL: u32 = u32::MAX;
 
 /// Describes the picks, with replacements from the rows `bench`.
 pub(super) fn describe(sets: &[InfluenceSet], weights: &Weights, lineup: &[u32], bench: &[u32]) -> Vec<Pick> {
-    // Per customer, the 1-based number of the only pick that reaches them.
+    // Per customer, the 1-based number of a pick that reaches them. It matters only if they are not `shared`.
     let mut owners = vec![NOBODY; weights.customers()];
-    let mut picks: Vec<Pick> = Vec::new();
+    let (mut picks, mut reached, mut shared) = (Vec::<Pick>::new(), InfluenceSet::new(), InfluenceSet::new());
     for (&candidate, number) in lineup.iter().zip(1..) {
         let (set, mut gain) = (&sets[candidate as usize], 0);
-        members(set).into_iter().for_each(|customer| {
-            match std::mem::replace(&mut owners[customer as usize], SEVERAL) {
-                NOBODY => (owners[customer as usize], gain) = (number, gain + weights.units(customer)),
-                SEVERAL => {}
+        for customer in members(&(set - &shared)) {
+            match std::mem::replace(&mut owners[customer as usize], number) {
+                NOBODY => gain += weights.units(customer),
                 owner => picks[owner as usize - 1].unique -= weights.units(customer),
             }
-        });
+        }
+        shared |= set & &reached;
+        reached |= set;
         picks.push(Pick { candidate, gain, influence: weights.sum(set), unique: gain, replacement: None });
     }
     let reach: u64 = picks.iter().map(|pick| pick.gain).sum();
-    for (pick, stand_in) in picks.iter_mut().zip(stand_ins(sets, weights, &owners, lineup.len(), bench)) {
+    for (pick, stand_in) in picks.iter_mut().zip(stand_ins(sets, weights, (&owners, &shared), lineup.len(), bench)) {
         pick.replacement =
             stand_in.map(|(adds, Reverse(candidate))| Replacement { candidate, reach: reach - pick.unique + adds });
     }
@@ -62,7 +62,7 @@ pub(super) fn describe(sets: &[InfluenceSet], weights: &Weights, lineup: &[u32],
 fn stand_ins(
     sets: &[InfluenceSet],
     weights: &Weights,
-    owners: &[u32],
+    (owners, shared): (&[u32], &InfluenceSet),
     picks: usize,
     bench: &[u32],
 ) -> Vec<Option<(u64, Reverse<u32>)>> {
@@ -79,9 +79,8 @@ fn stand_ins(
             break;
         }
         let mut unreached = 0;
-        members(&sets[row.0 as usize]).into_iter().for_each(|customer| match owners[customer as usize] {
+        members(&(&sets[row.0 as usize] - shared)).into_iter().for_each(|customer| match owners[customer as usize] {
             NOBODY => unreached += weights.units(customer),
-            SEVERAL => {}
             owner => {
                 let pick = owner as usize - 1;
                 touched.extend((rescued[pick] == 0).then_some(pick));

@@ -4,3 +4,4 @@ mod cases;
 mod questions;
 mod search;
 mod selection;
+mod set_covers;

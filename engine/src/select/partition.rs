@@ -1,0 +1,122 @@
+//! Merges the items that exactly the same sets cover, by partition refinement.
+
+/// Items that the same sets cover so far.
+#[derive(Clone, Copy, Default)]
+struct Class {
+    degree: u32,
+    /// The set numbered `split_by` moves its members to the class `split_into`.
+    split_by: u32,
+    split_into: u32,
+}
+
+/// Class 0 stays the items that no set covers.
+pub(super) struct Partition {
+    class_of: Vec<u32>,
+    classes: Vec<Class>,
+    sets: u32,
+}
+
+/// What a class comes to in a cover.
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    /// Several sets cover it.
+    Element(u32),
+    /// One set covers this much weight.
+    Private(u64),
+}
+
+/// The classes that have weight and are covered.
+pub(super) struct Classes {
+    /// Per item, 0 or twice its class's 1-based number, plus one if it represents the class.
+    tags: Vec<u32>,
+    roles: Vec<Role>,
+    /// The weight of each element.
+    pub(super) shared_weights: Vec<u64>,
+}
+
+impl Partition {
+    pub(super) fn new(items: usize) -> Self {
+        Self { class_of: vec![0; items], classes: vec![Class::default()], sets: 0 }
+    }
+
+    /// Splits every class that a set of distinct items meets.
+    pub(super) fn split(&mut self, set: &[u32]) {
+        if self.classes.len() > 2 * self.class_of.len().min(1 << 30) {
+            self.drop_empty();
+        }
+        self.sets += 1;
+        let (class_of, number) = (self.class_of.as_mut_slice(), self.sets);
+        for &item in set {
+            let (slot, next) = (&mut class_of[item as usize], self.classes.len() as u32);
+            let old = &mut self.classes[*slot as usize];
+            if old.split_by == number {
+                *slot = old.split_into;
+            } else {
+                (old.split_by, old.split_into, *slot) = (number, next, next);
+                let degree = old.degree + 1;
+                self.classes.push(Class { degree, ..Class::default() });
+            }
+        }
+    }
+
+    fn drop_empty(&mut self) {
+        let (mut kept, mut renumbered) = (vec![Class::default()], vec![0; self.classes.len()]);
+        for class in self.class_of.iter_mut().filter(|class| **class != 0) {
+            let new = &mut renumbered[*class as usize];
+            if *new == 0 {
+                *new = kept.len() as u32;
+                kept.push(self.classes[*class as usize]);
+            }
+            *class = *new;
+        }
+        self.classes = kept;
+    }
+
+    /// An item of weight 0 is left out.
+    pub(super) fn finish(self, weight: impl Fn(u32) -> u64) -> Classes {
+        let Self { class_of: mut tags, classes, .. } = self;
+        let (mut numbers, mut roles, mut shared_weights) = (vec![0; classes.len()], Vec::new(), Vec::new());
+        for (tag, item) in tags.iter_mut().zip(0..).filter(|(tag, _)| **tag != 0) {
+            let (class, weight) = (std::mem::take(tag) as usize, weight(item));
+            if weight == 0 {
+                continue;
+            }
+            if numbers[class] == 0 {
+                let shared = classes[class].degree > 1;
+                roles.push(if shared { Role::Element(shared_weights.len() as u32) } else { Role::Private(0) });
+                shared_weights.extend(shared.then_some(0));
+                (numbers[class], *tag) = (roles.len() as u32, 1);
+            }
+            *tag += 2 * numbers[class];
+            match &mut roles[numbers[class] as usize - 1] {
+                Role::Element(element) => shared_weights[*element as usize] += weight,
+                Role::Private(sum) => *sum += weight,
+            }
+        }
+        Classes { tags, roles, shared_weights }
+    }
+}
+
+impl Classes {
+    /// The first item of each class, ascending.
+    pub(super) fn representatives(&self) -> impl Iterator<Item = u32> {
+        (0..).zip(&self.tags).filter_map(|(item, tag)| (tag % 2 == 1).then_some(item))
+    }
+
+    /// The role of the class that an item represents, if it represents one.
+    #[inline]
+    pub(super) fn stands_for(&self, item: u32) -> Option<Role> {
+        let tag = self.tags[item as usize];
+        (tag % 2 == 1).then(|| self.roles[tag as usize / 2 - 1])
+    }
+
+    /// The element that an item has become part of.
+    #[inline]
+    pub(super) fn element(&self, item: usize) -> Option<u32> {
+        if let Role::Element(element) = self.roles[(self.tags[item] as usize / 2).checked_sub(1)?] {
+            Some(element)
+        } else {
+            None
+        }
+    }
+}
