@@ -2,9 +2,9 @@
 
 use kmac_engine::{Ids, MAX_ROWS};
 
-use crate::error::{InputError, Place, Problem};
+use crate::error::{Example, InputError, Place, Problem};
 use crate::numbers::{Gaps, Numbers};
-use crate::record::Row;
+use crate::record::{Cell, Row};
 
 /// Which columns to keep, by position.
 pub(crate) struct Wanted {
@@ -33,12 +33,15 @@ pub(crate) struct Collector {
     pub(crate) rows: usize,
     pub(crate) numbers: Vec<Numbers>,
     pub(crate) texts: Vec<(Ids, Gaps)>,
+    /// The latest row whose first cell calls it a total.
+    pub(crate) total: Option<Example>,
 }
 
 impl Collector {
     pub(crate) fn new(wanted: &Wanted) -> Self {
         Self {
             rows: 0,
+            total: None,
             numbers: wanted.numbers.iter().map(|_| Numbers::default()).collect(),
             texts: wanted.texts.iter().map(|_| Default::default()).collect(),
         }
@@ -68,6 +71,14 @@ impl Collector {
             }
             texts.push(cell.text);
         }
+        if let label @ Cell { typed: false, .. } = row.cell(0)
+            && label.text.ends_with(|c: char| c.is_ascii_alphabetic())
+            && ["total", "totals", "grand total", "sum", "average"]
+                .iter()
+                .any(|word| word.eq_ignore_ascii_case(label.text))
+        {
+            self.total = Some(Example::new(place, label.text));
+        }
         self.rows += 1;
         self.check_size()
     }
@@ -90,9 +101,10 @@ impl Collector {
     pub(crate) fn append(&mut self, block: Self, before: Place) -> Result<(), InputError> {
         self.numbers.iter_mut().zip(block.numbers).for_each(|(numbers, more)| numbers.append(more, before));
         for ((texts, gaps), (more, more_gaps)) in self.texts.iter_mut().zip(block.texts) {
-            more.iter().for_each(|text| texts.push(&text));
+            texts.append(&more);
             gaps.append(more_gaps, before);
         }
+        self.total = block.total.map(|total| total.after(before)).or(self.total.take());
         self.rows += block.rows;
         self.check_size()
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use encoding_rs::WINDOWS_1252;
 use kmac_engine::{Attribute, Column, Ids, MAX_ATTRIBUTES, Table, TableError};
 
-use crate::error::{InputError, Place, Problem, Quoted};
+use crate::error::{Example, InputError, Place, Problem, Quoted};
 use crate::header::find_headers;
 use crate::names::{fold, hint};
 use crate::numbers::{Gaps, MarkContext, Measured, Numbers, reconcile, settle_marks};
@@ -50,6 +50,8 @@ struct Loaded {
     weight: Option<Named<Numbers>>,
     id: Option<Named<(Ids, Gaps)>>,
     filter: Option<Ids>,
+    /// The last row, if it calls itself a total.
+    total: Option<Example>,
 }
 
 /// Reads the files that are given, on the current rayon pool.
@@ -127,6 +129,7 @@ fn load(
         name,
         rows: collector.rows,
         marks,
+        total: collector.total.filter(|total| total.place.row == collector.rows as u64),
         attributes: columns.into_iter().map(&mut next).collect(),
         weight: next(file.weight),
         id: file.id.and_then(|column| Some(Named { header: header(column), cells: texts.next()? })),
@@ -212,7 +215,10 @@ impl Loaded {
             self.attributes.iter().flatten().chain(&self.weight).map(|column| (&column.header, &column.cells.gaps));
         let gaps: Vec<_> = numbers.chain(self.id.iter().map(|id| (&id.header, &id.cells.1))).collect();
         let count: usize = gaps.iter().map(|(_, gaps)| gaps.rows.len()).sum();
-        if count == 0 {
+        if let Some(Example { place, text }) = self.total.clone().filter(|_| !options.skip_incomplete) {
+            return Err(Problem::TotalRow(text).at(place));
+        }
+        if count == 0 && self.total.is_none() {
             return Ok(None);
         }
         if !options.skip_incomplete {
@@ -230,6 +236,7 @@ impl Loaded {
         }
         let mut complete = vec![true; self.rows];
         gaps.iter().flat_map(|(_, gaps)| &gaps.rows).for_each(|&row| complete[row as usize] = false);
+        self.total.iter().for_each(|_| complete[self.rows - 1] = false);
         let rows: Vec<_> = (0..self.rows as u32).filter(|&row| complete[row as usize]).collect();
         notes.push(format!("{}: skipped {} of {} rows as incomplete", self.name, self.rows - rows.len(), self.rows));
         Ok(Some(rows))

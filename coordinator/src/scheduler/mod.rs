@@ -23,7 +23,7 @@ const REFUSAL: Duration = Duration::from_secs(10);
 struct Span {
     range: Range<u32>,
     strikes: u32,
-    /// When it was last dispatched or put back.
+    /// Since when it has waited for a copy, or for a proven worker.
     moved: Duration,
     /// The attempts at it that are under way.
     tasks: Vec<TaskId>,
@@ -201,15 +201,13 @@ impl Scheduler {
         let Some(span) = job.running.get_mut(&start) else { return };
         span.tasks.retain(|&other| other != task);
         span.strikes += u32::from(fault.is_some());
+        // Only a fault restarts the span's wait. Otherwise a worker that turns it down could take every turn at it.
+        span.moved = if fault.is_some() && span.tasks.is_empty() { self.now } else { Duration::ZERO };
         if let Some(reason) = fault.filter(|_| span.strikes >= MAX_ATTEMPTS) {
             self.commands.push(Command::Fail { job: id, span: span.range.clone(), reason });
             self.remove_job(id);
         } else if span.tasks.is_empty() {
-            span.moved = self.now;
             job.running.remove(&start).into_iter().for_each(|span| job.pending.push_front(span));
-        } else {
-            // The other attempts were overdue already. Waiting anew would let one bad worker take every turn.
-            span.moved = Duration::ZERO;
         }
     }
 

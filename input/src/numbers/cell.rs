@@ -37,22 +37,27 @@ pub(crate) fn is_number(cell: Cell) -> bool {
     read(cell).is_some()
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn read(cell: Cell<'_>) -> Option<Reading<'_>> {
-    let bytes = cell.text.as_bytes();
-    match Decimal::parse_prefix(bytes) {
-        Ok((value, length)) if length == bytes.len() => {
-            let evidence = match bytes.iter().position(|&byte| byte == b'.') {
-                Some(point) if !cell.typed => {
-                    single_mark(Point, cell.text[..point].trim_start_matches(['-', '+']), &cell.text[point + 1..])
-                }
-                _ => Evidence::None,
-            };
-            Some(Reading { value, evidence, unit: "" })
-        }
-        _ if cell.typed || bytes.len() > MAX_BYTES => None,
-        _ => read_dressed(cell.text),
+    let Cell { text, typed } = cell;
+    let (value, length) = Decimal::parse_prefix(text.as_bytes()).unwrap_or_default();
+    let unit = if length == text.len() { "" } else { text[length..].trim_ascii_start() };
+    if length == 0
+        || !(unit.is_empty()
+            || (!typed && unit.starts_with(|c: char| c.is_ascii_alphabetic() && !"eE".contains(c)) && is_unit(unit)))
+    {
+        return (!typed && text.len() <= MAX_BYTES).then(|| read_dressed(text))?;
     }
+    let plain = &text.as_bytes()[..length];
+    let evidence = match value.exponent() {
+        _ if typed => Evidence::None,
+        -3 if plain.len() > 4 && plain[length - 4] == b'.' => {
+            single_mark(Point, text[..length - 4].trim_start_matches(['-', '+']), &text[length - 3..length])
+        }
+        exponent if exponent != 0 && plain.iter().rev().any(|&byte| byte == b'.') => Evidence::Proves(Point),
+        _ => Evidence::None,
+    };
+    Some(Reading { value, evidence, unit })
 }
 
 /// A number with signs, marks, a currency or a unit around its digits.
@@ -134,8 +139,8 @@ fn is_group_mark(c: char) -> bool {
 fn is_unit(text: &str) -> bool {
     let stem = text.strip_suffix(['2', '3', '.']).filter(|stem| stem.ends_with(char::is_alphabetic)).unwrap_or(text);
     let letters = stem.chars().all(|c| c.is_alphabetic() || "%‰°\"″/²³·".contains(c));
-    currency(text).is_some()
-        || (letters && text.chars().count() <= 12 && !text.starts_with('/') && !stem.eq_ignore_ascii_case("e"))
+    (letters && text.chars().count() <= 12 && !text.starts_with('/') && !stem.eq_ignore_ascii_case("e"))
+        || currency(text).is_some()
 }
 
 /// Whether the text starts with a minus, if it starts with a sign.

@@ -50,7 +50,7 @@ pub(crate) struct Numbers {
 }
 
 impl Numbers {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, cell: Cell, place: Place) {
         let Some(reading) = read(cell) else {
             if is_gap(cell.text) { &mut self.gaps } else { &mut self.bad }.push(place, cell.text);

@@ -77,7 +77,7 @@ fn infer(numbers: &Numbers, written: DecimalMark, context: &MarkContext) -> Opti
         (_, None | Some(Point)) if matches!(currency, Some("USD" | "GBP" | "JPY" | "INR")) => Some((Point, true)),
         (_, Some(mark)) => Some((mark, mark == written && !beside_hundreds)),
         (Point, None) if currency.is_none() && !semicolons => Some((Point, !beside_hundreds)),
-        (Comma, None) if beside_hundreds && context.separator == Some(Separator::Byte(b',')) => Some((Point, false)),
+        (Comma, None) if beside_hundreds && !semicolons => Some((Point, false)),
         _ => None,
     }
 }

@@ -5,11 +5,12 @@ use std::io::{self, BufReader, Read, Seek};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
-use super::Visit;
 use super::guard::guarded;
+use super::{SAMPLE_ROWS, Visit};
 use crate::error::{InputError, Problem, Quoted};
 use crate::limits::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_WORKBOOK_BYTES, max_unpacked};
 use crate::names::{fold, hint};
+use crate::numbers::is_number;
 use crate::record::{Record, Row};
 
 const FORMAT: &str = "xlsx";
@@ -24,7 +25,7 @@ fn damaged(reason: impl std::fmt::Display) -> InputError {
 }
 
 impl Sheet {
-    /// The sheet named `wanted`; failing that the only one with data, or the one named after the file's `role`.
+    /// The sheet named `wanted`; failing that the one named after the file's `role`, or the only one with numbers.
     pub(super) fn open(mut file: File, wanted: Option<&str>, role: &str) -> Result<Self, InputError> {
         check_unpacked_size(&mut file)?;
         let book = guarded(FORMAT, || Xlsx::new(BufReader::new(file)).map_err(damaged))?;
@@ -46,11 +47,20 @@ impl Sheet {
             sheets.iter().filter(|sheet| sheet.visible == SheetVisible::Visible && sheet.typ == SheetType::WorkSheet)
         {
             sheet.name.clone_from(&other.name);
-            sheet.rows(&mut |_| {
-                with_data.push(other.name.clone());
-                Ok(false)
+            let (mut rows, mut has_numbers) = (0, false);
+            sheet.rows(&mut |row| {
+                (rows, has_numbers) = (rows + 1, (0..row.width()).any(|column| is_number(row.cell(column))));
+                Ok(rows < SAMPLE_ROWS && !has_numbers)
             })?;
+            with_data.extend((rows > 0).then(|| (other.name.clone(), has_numbers)));
         }
+        // A sheet of remarks is no rival to a sheet of numbers.
+        let any_numbers = with_data.iter().any(|(_, has_numbers)| *has_numbers);
+        let with_data: Vec<_> = with_data
+            .into_iter()
+            .filter(|(_, has_numbers)| *has_numbers == any_numbers)
+            .map(|(name, _)| name)
+            .collect();
         match with_data.as_slice() {
             [] => Err(Problem::Empty.into()),
             [only] => Ok(Self { name: only.clone(), ..sheet }),

@@ -46,6 +46,12 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
         .map(|(encoding, _)| encoding)
 }
 
+/// Windows-1252 seldom forms a valid UTF-8 letter by chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let letters: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
+    letters >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
+}
+
 /// A block as text, and the encoding that it shows, if it is more than ASCII.
 pub(crate) fn decode(
     block: Vec<u8>,
@@ -60,6 +66,7 @@ pub(crate) fn decode(
         }
         (Ok(text), _) => Ok((text, declared.or(Some(UTF_8)))),
         (Err(_), Some(declared)) => Err(Problem::BadEncoding(declared.name())),
+        (Err(error), None) if is_mostly_utf8(error.as_bytes()) => Err(Problem::MixedEncoding),
         (Err(error), None) => {
             Ok((WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned(), Some(WINDOWS_1252)))
         }

@@ -141,7 +141,7 @@ impl Row for TextRow<'_> {
         self.spans.len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn cell(&self, column: usize) -> Cell<'_> {
         let text = self.spans.get(column).map_or("", |span| &self.text[span.start..span.end]);
         let tight =

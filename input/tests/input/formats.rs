@@ -31,9 +31,16 @@ pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {
 /// The table on the last of these sheets, below a title and beside a remark.
 pub(crate) fn workbook(sheets: &[&str]) -> Vec<u8> {
     let mut book = rust_xlsxwriter::Workbook::new();
-    sheets
-        .iter()
-        .for_each(|name| _ = book.add_worksheet().set_name(*name).unwrap().write(0, 0, "Made-up laptops").unwrap());
+    sheets.iter().for_each(|name| {
+        _ = book
+            .add_worksheet()
+            .set_name(*name)
+            .unwrap()
+            .write(0, 0, "Made-up laptops")
+            .unwrap()
+            .write(0, 7, if *name == "Old" { "7" } else { "" })
+            .unwrap()
+    });
     let sheet = book.worksheet_from_index(sheets.len() - 1).unwrap();
     sheet.write_row(2, 1, ["id", "screen", "ram", "weight", "price"]).unwrap().write_column(3, 1, IDS).unwrap();
     sheet.write_row_matrix(3, 2, VALUES).unwrap().write(3, 8, "check this").unwrap();
@@ -101,8 +108,8 @@ fn every_way_of_saving_reads_the_same() {
         ("Windows-1252", encoding_rs::WINDOWS_1252.encode(CLEAN).0.into_owned()),
         ("UTF-16LE", utf16(&format!("\u{feff}{CLEAN}"), u16::to_le_bytes)),
         ("UTF-16BE without a mark", utf16(CLEAN, u16::to_be_bytes)),
-        ("xlsx", workbook(&["Sheet1"])),
-        ("xlsx with a sheet named for its role", workbook(&["About", "Products"])),
+        ("xlsx", workbook(&["Read me", "Sheet1"])),
+        ("xlsx with a sheet named for its role", workbook(&["Old", "Products"])),
     ];
     let all = texts
         .into_iter()
@@ -125,8 +132,8 @@ fn every_way_of_saving_reads_the_same() {
 
 #[test]
 fn a_sheet_must_be_chosen_among_several() {
-    let book = workbook(&["About", "Laptops"]);
-    assert_refused(read_all(&[&book], |_| {}), &["\"About\", \"Laptops\"", "--sheet"]);
+    let book = workbook(&["Old", "Laptops"]);
+    assert_refused(read_all(&[&book], |_| {}), &["\"Old\", \"Laptops\"", "--sheet"]);
     assert_refused(read_all(&[&book], |options| options.sheet = Some("laptop".into())), &["did you mean \"Laptops\""]);
     assert_eq!(show(&read_all(&[&book], |options| options.sheet = Some("laptops".into())).unwrap().products), EXPECTED);
 }

@@ -16,12 +16,14 @@ fn one_bad_cell_never_drops_a_column() {
 
 #[test]
 fn broken_structure_is_refused() {
-    let cases: [(&[u8], &[&str]); 11] = [
+    let cases: [(&[u8], &[&str]); 13] = [
         (b"", &["empty"]),
         (b"a,b\n1,2\n3\n4,5\n", &["row 2 (line 3)", "1 cells where the table has 2"]),
         (b"a,b,\n1,2,\n3,1,299\n4,5,\n", &["row 2 (line 3)", "3 cells"]),
         (b"id,a\nx,1\n\"y,2\nz,3\n", &["line 3", "never closes"]),
         (b"id,a\nx,1\ny,2\nx,3\n", &["row 3", "\"x\" is in row 1 too"]),
+        (b"id,a\nx,1\ny,2\nTotal,3\n", &["row 3 (line 4)", "labelled \"Total\""]),
+        (b"id,a\n\xc3\xa9\xc3\xa8,1\n\xff,2\n", &["partly UTF-8"]),
         (b"a,A\n1,2\n", &["two columns are named"]),
         (b"name,kind\nx,y\n", &["no attributes"]),
         (b"{\"a\": 1}\n{\"a\": }\n", &["line 2", "JSON Lines"]),
