@@ -1,0 +1,39 @@
+"""A coordinator whose disk really fills up."""
+
+import contextlib
+import subprocess
+
+import pytest
+
+from support import KMAC, LAPTOPS, cluster, eventually, files, kmac, kmac_json, process, run
+
+
+@pytest.fixture
+def disk(tmp_path):
+    (path := tmp_path / "disk").mkdir()
+    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=32m", "tmpfs", path], capture_output=True).returncode:
+        pytest.skip("mounting a small disk needs root")
+    yield path
+    run("umount", path)
+
+
+def test_jobs_wait_out_a_full_disk_and_new_work_is_refused(disk, tmp_path):
+    kmac("generate", tmp_path, "--products", 20_000, "--customers", 20_000, "--dimensions", 5)
+    with cluster(tmp_path, workers=0, state=disk / "state") as address:
+        remote = ["--coordinator", address]
+        with process(KMAC, "worker", *remote):
+            done = kmac("submit", *LAPTOPS, "-k", 3, *remote).strip()
+            kmac("jobs", "watch", done, *remote)
+        waiting = kmac("submit", *files(tmp_path), "-k", 3, *remote).strip()
+        with contextlib.suppress(OSError), (disk / "ballast").open("wb", buffering=0) as ballast:
+            while ballast.write(bytes(4096)):
+                pass
+
+        with process(KMAC, "worker", *remote):
+            status = ["jobs", "status", waiting, *remote]
+            eventually("the job says why", lambda: "disk is full" in (kmac_json(*status)["waiting_for"] or ""))
+            refused = subprocess.run([KMAC, "submit", *LAPTOPS[:6], *remote], capture_output=True, text=True)
+            assert refused.returncode == 1 and "disk is full" in refused.stderr
+            assert kmac("jobs", "result", done, *remote) == kmac("solve", *LAPTOPS, "-k", 3)
+            (disk / "ballast").unlink()
+            assert kmac("jobs", "result", waiting, "--wait", *remote) == kmac("solve", *files(tmp_path), "-k", 3)

@@ -1,0 +1,92 @@
+"""Independently computed answers and real catalogues, if they lie beside the project in ../shared."""
+
+import csv
+import functools
+import hashlib
+import re
+import sys
+
+import pytest
+
+from support import ROOT, cluster, files, kmac, kmac_json, run
+
+SHARED = ROOT.parent / "shared"
+if not SHARED.is_dir():
+    pytest.skip("../shared is not there", allow_module_level=True)
+EXPECTED = {row["workload"]: row for row in csv.DictReader((SHARED / "expected.tsv").open(), delimiter="\t")}
+
+
+@pytest.fixture(scope="module")
+def workload(tmp_path_factory):
+    @functools.cache
+    def write(name):
+        directory = tmp_path_factory.mktemp(name)
+        run(sys.executable, "-B", SHARED / "workloads.py", name, directory)
+        return files(directory)
+
+    return write
+
+
+def assert_expected(name, *args):
+    expected, sets = EXPECTED[name], kmac_json("influence", *args)["candidates"]
+    digest = hashlib.sha256("".join(" ".join(one["customers"]) + "\n" for one in sets).encode()).hexdigest()
+    assert (sum(one["influence"] for one in sets), digest[:16]) == (int(expected["pairs"]), expected["sha256_of_sets"])
+    lineup = kmac_json("solve", "-k", 10, *args)
+    assert lineup["reach"] == int(expected["greedy_k10"])
+    assert lineup["upper_bound"] >= int(expected["best_known_k10"])
+
+
+@pytest.mark.parametrize("flags", ["--threads 1", "--threads 2", "--portable"])
+@pytest.mark.parametrize("name", EXPECTED)
+def test_workload(workload, name, flags):
+    assert_expected(name, *workload(name), *flags.split())
+
+
+@pytest.mark.parametrize("name", ["un3", "nba", "laptops"])
+def test_workload_on_two_workers(workload, name, tmp_path):
+    with cluster(tmp_path) as address:
+        assert_expected(name, *workload(name), "--coordinator", address)
+
+
+@pytest.mark.parametrize("name", [name for name, row in EXPECTED.items() if row["bound_k10"] == row["greedy_k10"]])
+def test_exact_search_proves_the_lineup(workload, name):
+    lineup = kmac_json("solve", "-k", 10, "--exact", *workload(name))
+    assert (lineup["reach"], lineup["optimal"]) == (int(EXPECTED[name]["bound_k10"]), True)
+
+
+def laptops(path):
+    names = ["Inches", "Ram", "Weight", "Price_euros"]
+    rows = csv.DictReader(path.open(encoding="latin-1"))
+    return names, [[re.sub("GB|kg", "", row[name]) for name in names] for row in rows], []
+
+
+def cars(path):
+    names = ["Longueur [mm]", "Poids à vide [kg]", "Puissance de moteur [ch]", "Consommation mixte sur 100 km [l]"]
+    rows = csv.DictReader(path.open(encoding="utf-8-sig"), delimiter=";")
+    return names, [[row[name].replace(",", ".") for name in names] for row in rows], ["--skip-incomplete"]
+
+
+def headerless(path):
+    rows = [line.replace(",", " ").split() for line in path.read_text().splitlines() if line.strip()]
+    return [str(column + 1) for column in range(len(rows[0]))], rows, []
+
+
+@pytest.mark.parametrize(
+    ("name", "clean"),
+    [("laptops.csv", laptops), ("cars_fr.csv", cars), ("nba.csv", headerless), ("house.txt", headerless)],
+)
+def test_a_real_file_gives_the_sets_of_its_cleaned_copy(name, clean, tmp_path):
+    raw = SHARED / "data" / name
+    names, rows, flags = clean(raw)
+    complete = [[number, *row] for number, row in enumerate(rows, 1) if all(row)]
+    for file, body in (("clean.csv", complete), ("candidates.csv", complete[:: len(complete) // 40])):
+        with (tmp_path / file).open("w", newline="") as out:
+            csv.writer(out).writerows([["id", *names], *body])
+
+    def sets(market, *more):
+        given = ["--products", market, "--customers", market, "--candidates", tmp_path / "candidates.csv"]
+        return kmac("influence", *given, "--attributes", ",".join(names), "--format", "csv", *more)
+
+    expected = sets(tmp_path / "clean.csv")
+    assert expected.count("\n") > 100
+    assert sets(raw, *flags) == expected

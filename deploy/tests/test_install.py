@@ -1,0 +1,38 @@
+"""Installing from a git URL and from the packaged crates, outside the checkout and with no protoc."""
+
+import os
+import shutil
+import tarfile
+
+from support import LAPTOPS, ROOT, kmac, run
+
+# Debug builds in the checkout's target directory reuse its third-party libraries. kmac's own are built afresh.
+ENV = {**os.environ, "PROTOC": "/no/protoc/here", "CARGO_TARGET_DIR": str(ROOT / "target")}
+
+
+def assert_solves_the_example(directory):
+    shutil.copytree(ROOT / "examples/laptops", directory / "laptops")
+    args = [str(arg).replace(f"{ROOT}/examples/", "") for arg in LAPTOPS]
+    assert run(directory / "bin/kmac", "solve", "-k", 3, *args, cwd=directory) == kmac("solve", "-k", 3, *LAPTOPS)
+
+
+def test_install_from_git(tmp_path):
+    run("cargo", "install", "--debug", "--locked", "--git", ROOT.as_uri(), "--root", tmp_path, "kmac", env=ENV, cwd=tmp_path)
+    assert_solves_the_example(tmp_path)
+
+
+def test_the_packaged_crates_build(tmp_path):
+    run("cargo", "package", "--workspace", "--no-verify", "--allow-dirty", env=ENV, cwd=ROOT)
+    version, patches = kmac("--version").split()[1], []
+    for package in (ROOT / "target/package").glob(f"kmac*-{version}.crate"):
+        with tarfile.open(package) as archive:
+            archive.extractall(tmp_path, filter="data")
+        assert all((tmp_path / package.stem / f"LICENSE-{name}").is_file() for name in ("MIT", "APACHE"))
+        if (name := package.stem.removesuffix(f"-{version}")) != "kmac":
+            patches += ["--config", f"patch.crates-io.{name}.path='{tmp_path / package.stem}'"]
+    source = tmp_path / f"kmac-{version}"
+    # A build, unlike an install, keeps the lock file's versions while the patches stand in for the registry.
+    run("cargo", "build", *patches, env=ENV, cwd=source)
+    (tmp_path / "bin").mkdir()
+    shutil.copy(ROOT / "target/debug/kmac", tmp_path / "bin")
+    assert_solves_the_example(tmp_path)

@@ -1,0 +1,68 @@
+"""The launcher, on a real Ray that is bound to loopback."""
+
+import json
+import os
+import signal
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+
+from support import KMAC, LAPTOPS, ROOT, eventually, files, kmac, run
+
+
+@pytest.fixture(scope="module")
+def local_ray():
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home, pytest.MonkeyPatch.context() as patch:
+        # Even with reporting off, Ray asks cloud metadata servers where it runs, unless this file tells it.
+        Path(home, "ray_bootstrap_config.yaml").write_text("provider: {type: local}\n")
+        patch.setenv("HOME", home)
+        patch.setenv("RAY_USAGE_STATS_ENABLED", "0")
+        # Whatever its name says, this binds Ray to loopback on Linux too. It is read on import.
+        patch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")
+        patch.setenv("PYTHONPATH", str(ROOT / "deploy/ray"))
+        import ray
+
+        options = {"num_cpus": 2, "num_gpus": 0, "resources": {"TPU": 0}, "object_store_memory": 100 << 20}
+        with ray.init("local", include_dashboard=False, _temp_dir=f"{home}/r", **options) as context:
+            assert ray.util.get_node_ip_address() == "127.0.0.1"
+            yield ray, context.address_info["gcs_address"]
+
+
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rsplit(") ", 1)[1][0] != "Z"
+    except OSError:
+        return False
+
+
+def test_ray_restarts_a_killed_worker_and_the_result_is_unchanged(local_ray, tmp_path):
+    from kmac_ray import launch
+
+    ray, _ = local_ray
+    kmac("generate", tmp_path, "--dimensions", 6, "--products", 50_000, "--customers", 50_000, "--candidates", 8000)
+    job = ["solve", "-k", "10", *map(str, files(tmp_path))]
+    # With one worker, only a restarted actor can finish the job.
+    with launch(1, binary=str(KMAC)) as cluster, ThreadPoolExecutor() as pool:
+
+        def finished():
+            jobs = json.loads(cluster.run(["jobs", "list", "--format", "json"], capture=True).stdout)["jobs"]
+            return jobs[0]["finished"] if jobs else 0
+
+        result = pool.submit(cluster.run, job, capture=True)
+        eventually("the job runs", finished)
+        before = ray.get(cluster.workers[0].pids.remote())
+        os.kill(before[0], signal.SIGKILL)
+        eventually("kmac dies with its actor", lambda: not is_running(before[1]))
+        assert finished() < 8000
+        assert result.result(timeout=300).stdout == kmac(*job)
+        pids = [pid for actor in (cluster.coordinator, *cluster.workers) for pid in ray.get(actor.pids.remote())]
+        assert not set(before) & set(pids)
+    eventually("everything is cleaned up", lambda: not any(map(is_running, pids)))
+
+
+def test_the_command_line_prints_the_jobs_output_alone(local_ray):
+    launcher = [sys.executable, ROOT / "deploy/ray/kmac_ray.py", "--address", local_ray[1], "--binary", KMAC]
+    assert run(*launcher, "--", "solve", "-k", 3, *LAPTOPS, timeout=300) == kmac("solve", "-k", 3, *LAPTOPS)
