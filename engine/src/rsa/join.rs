@@ -48,7 +48,12 @@ impl Window {
     #[inline(always)]
     fn holds(&self, kernel: impl Kernel, blocks: &[Lanes<Code>], block: usize) -> u32 {
         let mut outside = [0i16; WIDTH];
-        for (codes, &(low, high)) in blocks[block * self.dims..][..self.dims].iter().zip(&self.bounds) {
+        for (attribute, (codes, &(low, high))) in
+            blocks[block * self.dims..][..self.dims].iter().zip(&self.bounds).enumerate()
+        {
+            if attribute > 0 && attribute % 8 == 0 && kernel.negative(&outside) == u32::MAX {
+                return 0;
+            }
             // Codes stay below 2^14, so the differences cannot wrap.
             (0..WIDTH).for_each(|lane| outside[lane] |= codes[lane].wrapping_sub(low) | high.wrapping_sub(codes[lane]));
         }

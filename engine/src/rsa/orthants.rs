@@ -2,6 +2,9 @@
 
 use super::kernel::{Code, Kernel, Lanes, WIDTH, lanes_of, used_lanes};
 
+/// Eight megabytes.
+const SPARE_BLOCKS: usize = 1 << 17;
+
 /// The points of one orthant, in blocks of one [`Lanes`] per attribute. Unused lanes hold zeros.
 #[derive(Default)]
 pub(super) struct Cell {
@@ -50,8 +53,15 @@ pub(super) struct Orthants {
 }
 
 impl Orthants {
-    /// Empties it, keeping its memory.
+    /// Empties it. It keeps its memory, unless cells that were each large once hold far more than a search needs.
     pub(super) fn reset(&mut self, split: &[usize]) {
+        let (used, held) = self
+            .cells
+            .iter()
+            .fold((0, 0), |(used, held), cell| (used + cell.codes.len(), held + cell.codes.capacity()));
+        if held > 4 * used + SPARE_BLOCKS {
+            self.cells.clear();
+        }
         self.split.clear();
         self.split.extend_from_slice(split);
         if self.cells.len() < 1 << split.len() {

@@ -1,7 +1,7 @@
 //! One candidate's search: seed the sieve, sift products, sift customers, join what is left.
 
 use super::join::{Join, Verdict, Window, threatened};
-use super::kernel::{Kernel, Value, WIDTH, lanes_of};
+use super::kernel::{Code, Kernel, Value, WIDTH, lanes_of};
 use super::orthants::Orthants;
 use super::probe::is_beaten;
 use super::seeds::Beam;
@@ -18,7 +18,7 @@ const FEW_CUSTOMERS: usize = 24;
 /// A probe costs about as much as this many products that pass the sieve.
 const PROBE_COST: usize = 64;
 /// The join tells orthants apart in at most this many attributes.
-const MAX_SPLIT: usize = 10;
+const MAX_SPLIT: usize = 14;
 
 pub(super) struct Trees<T> {
     pub(super) products: Tree<T>,
@@ -131,29 +131,54 @@ impl<T: Value> Trees<T> {
     }
 
     fn sift_customers(&self, kernel: impl Kernel, q: &[T], scratch: &mut Scratch) {
-        let Scratch { split, sieve, sifter, undecided, .. } = scratch;
+        let Scratch { split, sieve, sifter, undecided, reached, .. } = scratch;
         undecided.reset(split);
         let walk = Walk { kernel, sieve, tree: &self.customers, q, doublings: 1, part: Part::All };
+        let margins = self.margins(kernel, q);
         kernel.run(
             #[inline(always)]
             || {
                 sifter.sift(
                     &walk,
                     #[inline(always)]
-                    |block, mask, at| undecided.add_customers(block, mask, at),
+                    |block, mask, positions| {
+                        let mut clear = 0;
+                        for &(attribute, side, nearest) in &margins {
+                            clear |= kernel.mask(|lane| side * block[attribute][lane] < nearest) & mask;
+                        }
+                        lanes_of(clear).for_each(|lane| reached.push(positions[lane]));
+                        undecided.add_customers(block, mask & !clear, positions);
+                    },
                 )
             },
         );
+    }
+
+    /// The attributes in which every product lies on one side of the candidate, with that side's sign and the size of
+    /// the nearest product's code. A window that ends short of it holds no product.
+    fn margins(&self, kernel: impl Kernel, q: &[T]) -> Vec<(usize, i16, Code)> {
+        let root = self.products.node(self.products.height() - 1, 0);
+        let margin = |attribute: usize| {
+            let low = kernel.codes(&root.low[attribute], q[attribute], 0).into_iter().min()?;
+            let high = kernel.codes(&root.high[attribute], q[attribute], 0).into_iter().max()?;
+            (low > 0).then_some((attribute, 1, low)).or((high < 0).then_some((attribute, -1, -high)))
+        };
+        (0..q.len()).filter_map(margin).collect()
     }
 
     /// Splits on attributes in which few products are level with the candidate, since those are filed on both sides.
     fn choose_split(&self, q: &[T], split: &mut Vec<usize>) {
         let level =
             |attribute: usize| self.products.sample[attribute].iter().filter(|&&value| value == q[attribute]).count();
-        // An orthant should have a leaf's worth of points to compare.
-        let most = (self.products.len().min(self.customers.len()) / WIDTH).max(1).ilog2() as usize;
+        // An orthant should have half a leaf's worth of points to compare.
+        let most = (self.products.len().min(self.customers.len()) / (WIDTH / 2)).max(1).ilog2() as usize;
+        let below =
+            |attribute: usize| self.products.sample[attribute].iter().filter(|&&value| value < q[attribute]).count();
         split.clear();
-        split.extend((0..q.len()).filter(|&attribute| level(attribute) <= WIDTH / 4).take(most.min(MAX_SPLIT)));
+        split.extend((0..q.len()).filter(|&attribute| level(attribute) <= WIDTH / 4));
+        // If not all fit, those that halve the products best.
+        split.sort_by_key(|&attribute| below(attribute).abs_diff(WIDTH / 2));
+        split.truncate(most.min(MAX_SPLIT));
     }
 
     #[inline(always)]
