@@ -59,5 +59,7 @@ def cluster(directory, workers=2, state=None):
         address = json.loads(log.read_text().splitlines()[0])["address"]
         for _ in range(workers):
             stack.enter_context(process(KMAC, "worker", "--coordinator", address, "--threads", 1, "--log", "error"))
-        eventually("the workers join", lambda: len(kmac_json("workers", "--coordinator", address)["workers"]) == workers)
+        eventually(
+            "the workers join", lambda: len(kmac_json("workers", "--coordinator", address)["workers"]) == workers
+        )
         yield address

@@ -79,14 +79,20 @@ def test_a_real_file_gives_the_sets_of_its_cleaned_copy(name, clean, tmp_path):
     raw = SHARED / "data" / name
     names, rows, flags = clean(raw)
     complete = [[number, *row] for number, row in enumerate(rows, 1) if all(row)]
-    for file, body in (("clean.csv", complete), ("candidates.csv", complete[:: len(complete) // 40])):
+    # The other two files mix the columns of distant rows, so that the sets are not trivial.
+    mixed = [
+        [row + 1, *(complete[(row * 97 * column) % len(complete)][column] for column in range(1, len(names) + 1))]
+        for row in range(500)
+    ]
+    for file, body in (("clean.csv", complete), ("mixed.csv", mixed[20:]), ("candidates.csv", mixed[:20])):
         with (tmp_path / file).open("w", newline="") as out:
             csv.writer(out).writerows([["id", *names], *body])
 
-    def sets(market, *more):
-        given = ["--products", market, "--customers", market, "--candidates", tmp_path / "candidates.csv"]
+    def sets(products, customers, *more):
+        given = ["--products", products, "--customers", customers, "--candidates", tmp_path / "candidates.csv"]
         return kmac("influence", *given, "--attributes", ",".join(names), "--format", "csv", *more)
 
-    expected = sets(tmp_path / "clean.csv")
-    assert expected.count("\n") > 100
-    assert sets(raw, *flags) == expected
+    cleaned, other = tmp_path / "clean.csv", tmp_path / "mixed.csv"
+    as_products, as_customers = sets(cleaned, other), sets(other, cleaned)
+    assert min(as_products.count("\n"), as_customers.count("\n")) > 100
+    assert (sets(raw, other, *flags), sets(other, raw, *flags)) == (as_products, as_customers)

@@ -67,7 +67,18 @@ def test_a_job_outlives_scaling_a_partition_and_a_restart(compose, tmp_path):
     def throttle(cpus):
         run("docker", "update", "--cpus", cpus, *ours("container", "service=worker"))
 
-    kmac("generate", tmp_path, "--dimensions", 6, "--products", 100_000, "--customers", 50_000, "--candidates", CANDIDATES)
+    kmac(
+        "generate",
+        tmp_path,
+        "--dimensions",
+        6,
+        "--products",
+        100_000,
+        "--customers",
+        50_000,
+        "--candidates",
+        CANDIDATES,
+    )
     job = ["solve", "-k", 10, "--format", "json", *files(tmp_path)]
     throttle(0.1)
     with process(KMAC, *job, env=env, stdout=subprocess.PIPE) as client:

@@ -17,7 +17,19 @@ def assert_solves_the_example(directory):
 
 
 def test_install_from_git(tmp_path):
-    run("cargo", "install", "--debug", "--locked", "--git", ROOT.as_uri(), "--root", tmp_path, "kmac", env=ENV, cwd=tmp_path)
+    run(
+        "cargo",
+        "install",
+        "--debug",
+        "--locked",
+        "--git",
+        ROOT.as_uri(),
+        "--root",
+        tmp_path,
+        "kmac",
+        env=ENV,
+        cwd=tmp_path,
+    )
     assert_solves_the_example(tmp_path)
 
 
