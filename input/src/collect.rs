@@ -2,7 +2,7 @@
 
 use kmac_engine::{Ids, MAX_ROWS};
 
-use crate::error::{Example, InputError, Place, Problem};
+use crate::error::{InputError, Place, Problem};
 use crate::numbers::{Gaps, Numbers};
 use crate::record::{Cell, Row};
 
@@ -12,8 +12,10 @@ pub(crate) struct Wanted {
     pub(crate) texts: Vec<usize>,
     /// Rows may have no filled cell past this many.
     pub(crate) width: usize,
-    /// Rows have at least this many cells. In delimited text, a shorter one has lost a cell somewhere.
+    /// In delimited text, where a cell lost or gained shifts the rest, rows have at least this many cells…
     pub(crate) least_width: usize,
+    /// …and at most this many, empty ones included.
+    pub(crate) most_width: usize,
     /// Whether a row of empty cells is spacing rather than data.
     pub(crate) skips_blank_rows: bool,
 }
@@ -33,15 +35,15 @@ pub(crate) struct Collector {
     pub(crate) rows: usize,
     pub(crate) numbers: Vec<Numbers>,
     pub(crate) texts: Vec<(Ids, Gaps)>,
-    /// The latest row whose first cell calls it a total.
-    pub(crate) total: Option<Example>,
+    /// The rows whose first cell calls them a total.
+    pub(crate) totals: Gaps,
 }
 
 impl Collector {
     pub(crate) fn new(wanted: &Wanted) -> Self {
         Self {
             rows: 0,
-            total: None,
+            totals: Gaps::default(),
             numbers: wanted.numbers.iter().map(|_| Numbers::default()).collect(),
             texts: wanted.texts.iter().map(|_| Default::default()).collect(),
         }
@@ -53,7 +55,7 @@ impl Collector {
         if used == 0 && wanted.skips_blank_rows {
             return Ok(());
         }
-        if used > wanted.width || row.width() < wanted.least_width {
+        if used > wanted.width || !(wanted.least_width..=wanted.most_width).contains(&row.width()) {
             return Err(Problem::Ragged {
                 found: if used > wanted.width { used } else { row.width() },
                 expected: wanted.width,
@@ -72,12 +74,12 @@ impl Collector {
             texts.push(cell.text);
         }
         if let label @ Cell { typed: false, .. } = row.cell(0)
-            && label.text.ends_with(|c: char| c.is_ascii_alphabetic())
+            && label.text.ends_with(|c: char| c.is_ascii_alphabetic() || c == ':')
             && ["total", "totals", "grand total", "sum", "average"]
                 .iter()
-                .any(|word| word.eq_ignore_ascii_case(label.text))
+                .any(|word| word.eq_ignore_ascii_case(label.text.trim_end_matches(':')))
         {
-            self.total = Some(Example::new(place, label.text));
+            self.totals.push(place, label.text);
         }
         self.rows += 1;
         self.check_size()
@@ -104,7 +106,7 @@ impl Collector {
             texts.append(&more);
             gaps.append(more_gaps, before);
         }
-        self.total = block.total.map(|total| total.after(before)).or(self.total.take());
+        self.totals.append(block.totals, before);
         self.rows += block.rows;
         self.check_size()
     }

@@ -94,10 +94,10 @@ pub(crate) enum Problem {
     NotANumber(Quoted, String),
     #[error("{count} {} missing: {first}. Fill {}, or drop such rows with --skip-incomplete", if *count == 1 { "value is" } else { "values are" }, if *count == 1 { "it in" } else { "them in" })]
     Gaps { count: usize, first: String },
-    #[error(
-        "the last row is labelled {0}; delete it, or drop it with --skip-incomplete. If it is no total, move it up"
-    )]
-    TotalRow(Quoted),
+    #[error("it is labelled as a total; delete it, or drop it with --skip-incomplete. If it is no total, move it up")]
+    TotalRow,
+    #[error("the key \"id\" first appears here; give every line an id")]
+    LateId,
     #[error("{point} has a decimal point but {comma} a decimal comma; write the column one way")]
     MixedMarks { point: Example, comma: Example },
     #[error("{0} reads as a fraction or as thousands; say which with --decimal point or --decimal comma")]

@@ -18,6 +18,8 @@ pub(crate) struct Headed {
     /// Without a header, `1`, `2`, `3`…
     pub(crate) names: Vec<String>,
     pub(crate) has_names: bool,
+    /// The cells of the header or of a usual row, trailing empty ones included.
+    pub(crate) raw_width: usize,
     pub(crate) header_line: Option<u64>,
     /// The rows above the header that are not blank.
     pub(crate) titles: usize,
@@ -63,21 +65,29 @@ impl Headed {
     fn new(mut source: Source, row: Option<usize>) -> Result<Self, InputError> {
         if let Some(names) = source.own_names() {
             let names = names.iter().map(|name| name.trim().to_owned()).collect();
-            return Ok(Self { source, names, has_names: true, header_line: None, titles: 0 });
+            return Ok(Self { source, names, has_names: true, raw_width: usize::MAX, header_line: None, titles: 0 });
         }
         if source.sample.is_empty() {
             return Err(Problem::Empty.in_file(&source.name));
         }
         let Some(row) = row else {
             let names = (1..=usual_width(&source.sample)).map(|column| column.to_string()).collect();
-            return Ok(Self { source, names, has_names: false, header_line: None, titles: 0 });
+            return Ok(Self {
+                raw_width: median(&source.sample, Row::width),
+                source,
+                names,
+                has_names: false,
+                header_line: None,
+                titles: 0,
+            });
         };
         let header = source.sample.drain(..=row).next_back().unwrap_or_default();
         source.skipped = header.line;
         // An unnamed last column counts if rows usually fill it. Otherwise a cell there means that a row has slipped.
         let room = if source.separator().is_some() { header.width() } else { usize::MAX };
         let names = cells(&header, header.used_width().max(usual_width(&source.sample).min(room)));
-        Ok(Self { source, names, has_names: true, header_line: Some(header.line), titles: row })
+        let raw_width = header.width().max(median(&source.sample, Row::width));
+        Ok(Self { source, names, has_names: true, raw_width, header_line: Some(header.line), titles: row })
     }
 }
 
@@ -87,7 +97,11 @@ fn cells(row: &Record, width: usize) -> Vec<String> {
 
 /// The width that at least half the rows fill.
 fn usual_width(rows: &[Record]) -> usize {
-    let mut widths: Vec<_> = rows.iter().map(Row::used_width).collect();
+    median(rows, Row::used_width)
+}
+
+fn median(rows: &[Record], width: fn(&Record) -> usize) -> usize {
+    let mut widths: Vec<_> = rows.iter().map(width).collect();
     widths.sort_unstable();
     widths.get(widths.len() / 2).copied().unwrap_or(0)
 }
@@ -109,7 +123,7 @@ fn header_choices(rows: &[Record]) -> Vec<(usize, usize)> {
         // A saved index has no name, so one word may be missing.
         let unnamed_index = usize::from(numeric[0] == 0 && row.cell(0).text.is_empty());
         if names_id || (words > 0 && 2 * (words + unnamed_index) >= numeric.len()) {
-            choices.push((index, words));
+            choices.push((index, words + usize::from(names_id)));
         } else if 2 * numbers > numeric.len() {
             break;
         }

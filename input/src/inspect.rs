@@ -114,7 +114,7 @@ fn report(file: &str, name: String, mut numbers: Numbers, marks: &MarkContext) -
     }
     let ColumnReport { name, remarks, .. } = &mut report;
     remarks.extend(numbers.check().err().map(|error| error.to_string()));
-    let settled = settle_marks(&mut numbers, marks).and_then(|note| {
+    let settled = settle_marks(&mut numbers, marks, false).and_then(|note| {
         remarks.extend(note);
         reconcile(name, &mut [Measured { file, header: name, numbers: &mut numbers }], None, None, remarks)
     });

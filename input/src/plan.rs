@@ -6,7 +6,7 @@ use crate::collect::Wanted;
 use crate::error::{InputError, Problem, Quoted};
 use crate::header::{Headed, mostly_numbers};
 use crate::names::{fold, hint, is_label};
-use crate::record::Row;
+use crate::record::{Record, Row};
 use crate::{ReadOptions, Separator};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,8 +114,15 @@ impl File {
             // A sheet's cells cannot slip, so one beside the table is only a remark.
             width: if is_sheet { usize::MAX } else { width },
             least_width: if delimited { width } else { 0 },
+            most_width: if self.may_slip_unseen() { self.headed.raw_width } else { usize::MAX },
             skips_blank_rows: delimited || is_sheet,
         }
+    }
+
+    /// A surplus cell pushes the last column off the end, which shows unless that column may be empty.
+    fn may_slip_unseen(&self) -> bool {
+        let last_is_empty = |row: &Record| row.cell(self.names.len().saturating_sub(1)).text.is_empty();
+        matches!(self.separator(), Some(Separator::Byte(_))) && self.headed.source.sample.iter().any(last_is_empty)
     }
 
     pub(crate) fn separator(&self) -> Option<Separator> {

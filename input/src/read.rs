@@ -5,7 +5,7 @@ use std::path::Path;
 use encoding_rs::WINDOWS_1252;
 use kmac_engine::{Attribute, Column, Ids, MAX_ATTRIBUTES, Table, TableError};
 
-use crate::error::{Example, InputError, Place, Problem, Quoted};
+use crate::error::{InputError, Place, Problem, Quoted};
 use crate::header::find_headers;
 use crate::names::{fold, hint};
 use crate::numbers::{Gaps, MarkContext, Measured, Numbers, reconcile, settle_marks};
@@ -50,8 +50,8 @@ struct Loaded {
     weight: Option<Named<Numbers>>,
     id: Option<Named<(Ids, Gaps)>>,
     filter: Option<Ids>,
-    /// The last row, if it calls itself a total.
-    total: Option<Example>,
+    /// The 0-based rows that call themselves a total.
+    totals: Vec<u32>,
 }
 
 /// Reads the files that are given, on the current rayon pool.
@@ -75,8 +75,12 @@ pub fn read(files: &Files, options: &ReadOptions) -> Result<Input, InputError> {
         count if count > MAX_ATTRIBUTES => return Err(Problem::TooManyAttributes(count).into()),
         _ => {}
     }
+    let uses_comma = |index: usize| {
+        loaded.iter().filter_map(|file| file.attributes[index].as_ref()).any(|column| column.cells.proves_comma())
+    };
+    let commas: Vec<_> = (0..planned.len()).map(uses_comma).collect();
     for file in &mut loaded {
-        file.settle(&mut input.notes)?;
+        file.settle(&commas, &mut input.notes)?;
     }
     input.attributes = unify(&planned, &mut loaded, options, &mut input.notes)?;
     for file in loaded {
@@ -129,7 +133,7 @@ fn load(
         name,
         rows: collector.rows,
         marks,
-        total: collector.total.filter(|total| total.place.row == collector.rows as u64),
+        totals: collector.totals.rows,
         attributes: columns.into_iter().map(&mut next).collect(),
         weight: next(file.weight),
         id: file.id.and_then(|column| Some(Named { header: header(column), cells: texts.next()? })),
@@ -199,10 +203,12 @@ fn unify(
 }
 
 impl Loaded {
-    /// Refuses bad cells, and decides each column's decimal mark.
-    fn settle(&mut self, notes: &mut Vec<String>) -> Result<(), InputError> {
-        for Named { header, cells } in self.attributes.iter_mut().flatten().chain(&mut self.weight) {
-            let note = cells.check().and_then(|()| settle_marks(cells, &self.marks));
+    /// Refuses bad cells, and decides each column's decimal mark. `commas` are the attributes that have a decimal
+    /// comma in some file.
+    fn settle(&mut self, commas: &[bool], notes: &mut Vec<String>) -> Result<(), InputError> {
+        let columns = self.attributes.iter_mut().zip(commas).chain([(&mut self.weight, &false)]);
+        for (Named { header, cells }, &comma) in columns.filter_map(|(column, comma)| Some((column.as_mut()?, comma))) {
+            let note = cells.check().and_then(|()| settle_marks(cells, &self.marks, comma));
             let note = note.map_err(|error| error.in_file(&self.name).in_column(header))?;
             notes.extend(note.map(|note| format!("{}, column {}: {note}", self.name, Quoted::new(header))));
         }
@@ -215,11 +221,24 @@ impl Loaded {
             self.attributes.iter().flatten().chain(&self.weight).map(|column| (&column.header, &column.cells.gaps));
         let gaps: Vec<_> = numbers.chain(self.id.iter().map(|id| (&id.header, &id.cells.1))).collect();
         let count: usize = gaps.iter().map(|(_, gaps)| gaps.rows.len()).sum();
-        if let Some(Example { place, text }) = self.total.clone().filter(|_| !options.skip_incomplete) {
-            return Err(Problem::TotalRow(text).at(place));
-        }
-        if count == 0 && self.total.is_none() {
+        if count == 0 && self.totals.is_empty() {
             return Ok(None);
+        }
+        let mut complete = vec![true; self.rows];
+        gaps.iter().flat_map(|(_, gaps)| &gaps.rows).for_each(|&row| complete[row as usize] = false);
+        // Only in the footer is it a total. Higher up, it may be a brand.
+        let is_total = |row: &u32| self.totals.binary_search(row).is_ok();
+        let footer: Vec<_> = (0..self.rows as u32)
+            .rev()
+            .take_while(|row| !complete[*row as usize] || is_total(row))
+            .filter(is_total)
+            .collect();
+        match footer.last() {
+            Some(&row) if !options.skip_incomplete => {
+                return Err(Problem::TotalRow.at(Place { row: u64::from(row) + 1, line: 0 }));
+            }
+            None if count == 0 => return Ok(None),
+            _ => footer.iter().for_each(|&row| complete[row as usize] = false),
         }
         if !options.skip_incomplete {
             let mut first: Vec<_> = gaps
@@ -234,9 +253,6 @@ impl Loaded {
                 .collect();
             return Err(Problem::Gaps { count, first: first.join("; ") + if count > 3 { "; …" } else { "" } }.into());
         }
-        let mut complete = vec![true; self.rows];
-        gaps.iter().flat_map(|(_, gaps)| &gaps.rows).for_each(|&row| complete[row as usize] = false);
-        self.total.iter().for_each(|_| complete[self.rows - 1] = false);
         let rows: Vec<_> = (0..self.rows as u32).filter(|&row| complete[row as usize]).collect();
         notes.push(format!("{}: skipped {} of {} rows as incomplete", self.name, self.rows - rows.len(), self.rows));
         Ok(Some(rows))

@@ -3,6 +3,7 @@
 use kmac_engine::{Column, Decimal};
 
 use super::cell::{Evidence, is_gap, read};
+use crate::DecimalMark;
 use crate::error::{Example, InputError, Place, Problem};
 use crate::limits::MAX_UNITS;
 use crate::record::Cell;
@@ -37,7 +38,7 @@ pub(crate) struct Numbers {
     pub(crate) values: Column,
     pub(crate) gaps: Gaps,
     pub(crate) bad: Gaps,
-    /// By [`DecimalMark`](crate::DecimalMark), the first cell that proves it.
+    /// By [`DecimalMark`], the first cell that proves it.
     pub(super) proofs: [Option<Example>; 2],
     /// By the mark that they hold, the cells that read both ways.
     pub(super) doubtful: [Gaps; 2],
@@ -94,6 +95,10 @@ impl Numbers {
             let (unit, example) = &more.units[usize::from(index)];
             self.start_run(row + before.row as u32, unit, || example.clone().after(before));
         }
+    }
+
+    pub(crate) fn proves_comma(&self) -> bool {
+        self.proofs[DecimalMark::Comma as usize].is_some()
     }
 
     /// Whether at least half of the filled cells are numbers.

@@ -33,7 +33,12 @@ impl MarkContext {
 }
 
 /// Rescales the cells that turn out to be thousands. Returns a note if that, or not doing it, was a judgement.
-pub(crate) fn settle_marks(numbers: &mut Numbers, context: &MarkContext) -> Result<Option<String>, InputError> {
+/// `comma_elsewhere` says that another file writes this attribute with a decimal comma.
+pub(crate) fn settle_marks(
+    numbers: &mut Numbers,
+    context: &MarkContext,
+    comma_elsewhere: bool,
+) -> Result<Option<String>, InputError> {
     let proved = match &numbers.proofs {
         [Some(point), Some(comma)] => {
             return Err(Problem::MixedMarks { point: point.clone(), comma: comma.clone() }.into());
@@ -48,7 +53,7 @@ pub(crate) fn settle_marks(numbers: &mut Numbers, context: &MarkContext) -> Resu
     let (mark, note) = match proved.or(context.flag) {
         Some(mark) => (mark, None),
         None => {
-            let (mark, sure) = infer(numbers, written, context)
+            let (mark, sure) = infer(numbers, written, context, comma_elsewhere)
                 .ok_or_else(|| Problem::AmbiguousMark(example.text.clone()).at(example.place))?;
             (mark, (!sure).then(|| explain(&example.text, mark == written, mark)))
         }
@@ -65,7 +70,12 @@ pub(crate) fn settle_marks(numbers: &mut Numbers, context: &MarkContext) -> Resu
 }
 
 /// The decimal mark of a column that proves none, and whether that is beyond reasonable doubt.
-fn infer(numbers: &Numbers, written: DecimalMark, context: &MarkContext) -> Option<(DecimalMark, bool)> {
+fn infer(
+    numbers: &Numbers,
+    written: DecimalMark,
+    context: &MarkContext,
+    comma_elsewhere: bool,
+) -> Option<(DecimalMark, bool)> {
     if numbers.doubtful.iter().all(|cells| !cells.rows.is_empty()) {
         return None;
     }
@@ -75,8 +85,8 @@ fn infer(numbers: &Numbers, written: DecimalMark, context: &MarkContext) -> Opti
     let semicolons = context.separator == Some(Separator::Byte(b';'));
     match (written, context.others) {
         (_, None | Some(Point)) if matches!(currency, Some("USD" | "GBP" | "JPY" | "INR")) => Some((Point, true)),
-        (_, Some(mark)) => Some((mark, mark == written && !beside_hundreds)),
-        (Point, None) if currency.is_none() && !semicolons => Some((Point, !beside_hundreds)),
+        (_, Some(mark)) => Some((mark, mark == written && !beside_hundreds && (mark == Comma || !comma_elsewhere))),
+        (Point, None) if currency.is_none() && !semicolons && !comma_elsewhere => Some((Point, !beside_hundreds)),
         (Comma, None) if beside_hundreds && !semicolons => Some((Point, false)),
         _ => None,
     }

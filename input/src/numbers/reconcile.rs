@@ -30,6 +30,7 @@ pub(crate) fn reconcile(
     market: Option<&str>,
     notes: &mut Vec<String>,
 ) -> Result<String, InputError> {
+    let bare_market = market == Some("");
     let market = market.filter(|unit| !unit.is_empty()).map(Unit::new);
     let mut seen: Vec<Seen> = Vec::new();
     for (column, Measured { file, header, numbers }) in columns.iter().enumerate() {
@@ -45,6 +46,10 @@ pub(crate) fn reconcile(
         shown: format!("the market's {}", Quoted::new(&unit.name)),
         unit: Some(unit),
     }));
+
+    if bare_market {
+        seen.push(Seen { column: usize::MAX, unit: bare.map(Unit::new), shown: "the market's column".to_owned() });
+    }
 
     let stated: Vec<_> = seen.iter().filter_map(|seen| Some((seen.unit.as_ref()?, seen))).collect();
     let Some(&(first, first_seen)) = stated.first() else { return Ok(String::new()) };
@@ -66,7 +71,7 @@ pub(crate) fn reconcile(
         }
         notes.push(format!(
             "{}: took the bare numbers of {} to be in {}",
-            columns[bare.column].file,
+            columns.get(bare.column).map_or("the market", |column| column.file),
             Quoted::new(attribute),
             first.name.escape_debug()
         ));
@@ -76,7 +81,8 @@ pub(crate) fn reconcile(
         .iter()
         .map(|(unit, _)| *unit)
         .find(|target| stated.iter().all(|(unit, _)| unit.converts_exactly_to(target)));
-    let target = market.or(exact.cloned()).unwrap_or_else(|| first.base());
+    let target =
+        market.or(bare.filter(|_| bare_market).map(Unit::new)).or(exact.cloned()).unwrap_or_else(|| first.base());
     if several {
         let mut rates = Vec::new();
         for (unit, _) in stated.iter().filter(|(unit, _)| **unit != target) {

@@ -71,7 +71,12 @@ impl Unit {
         let folded = fold(text.trim_end_matches('.'));
         // One letter must match in case: 3M is no length, and 5G no mass.
         let is = |name: &str| if name.len() == 1 { name == text } else { name.eq_ignore_ascii_case(&folded) };
-        match KNOWN.iter().find(|(_, name, spellings, ..)| is(name) || spellings.iter().any(|other| is(other))) {
+        // These may be bits, or months.
+        let doubtful = ["Kb", "Mb", "Gb", "Tb", "mo", "to"].contains(&text);
+        match KNOWN
+            .iter()
+            .find(|(_, name, spellings, ..)| !doubtful && (is(name) || spellings.iter().any(|other| is(other))))
+        {
             Some(&(family, name, _, digits, exponent)) => {
                 Self { name: name.to_owned(), size: Some((family, digits, exponent)) }
             }

@@ -108,7 +108,7 @@ impl Syntax {
         match self {
             Self::Json(keys) => {
                 let ((lines, count), mut record) = (json::lines(text), Record::default());
-                for (number, line) in lines {
+                for (number, line) in lines.filter(|(number, _)| *number > skipped) {
                     keys.read(line, number, &mut record)?;
                     collector.add(wanted, &record, number)?;
                 }

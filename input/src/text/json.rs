@@ -53,6 +53,7 @@ impl Keys {
                         return Err(Problem::RepeatedColumn(Quoted::new(key)).on_line(number));
                     }
                     Some(&column) => column,
+                    None if key.eq_ignore_ascii_case("id") => return Err(Problem::LateId.on_line(number)),
                     None => continue,
                 },
                 _ => return Err(damaged("it mixes objects and arrays", number)),

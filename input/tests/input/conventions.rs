@@ -68,6 +68,13 @@ fn gaps_are_refused_or_skipped_and_rows_keep_their_numbers() {
 }
 
 #[test]
+fn a_footer_is_dropped_whole_and_a_brand_of_that_name_stays() {
+    let text = "id,a\nTotal,1\nx,2\nTotal:,3\nAverage,1.5\nSource: made up,\n";
+    assert_eq!(show(&read_with(&[text], |options| options.skip_incomplete = true).unwrap().products), "Total: 1; x: 2");
+    assert_eq!(show(&read(&["[\"id\", \"a\"]\n[\"Total\", 1]\n[\"x\", 2]\n"]).unwrap().products), "Total: 1; x: 2");
+}
+
+#[test]
 fn a_weight_column_is_never_guessed_and_never_an_attribute() {
     let files = ["size,weight\n1,2\n", "size,weight,spend\n3,4,2.5\n"];
     assert!(read(&files).unwrap().weights.is_none());
@@ -91,6 +98,7 @@ fn the_decimal_mark_is_decided_per_column() {
             expected
         );
     }
+    assert_refused(read(&["a;b\n899,50;1\n", "a\tb\n1.299\t1\n"]), &["c.csv", "--decimal"]);
     assert!(read(&["a;b\n1.299;3,5\n"]).unwrap().notes[0].contains("as thousands"));
     assert_refused(read(&["a;b\n1,5;1\n2.5;1\n"]), &["\"2.5\" in row 2", "\"1,5\" in row 1"]);
 }
@@ -107,6 +115,11 @@ fn units_convert_or_are_refused_by_name() {
         options.market = Some(input.attributes.clone());
     });
     assert_eq!(show(&for_market.unwrap().products), "1: 1.5");
+    let bare_market = Some(vec![Attribute::new("w", Preference::Ideal)]);
+    assert_refused(
+        read_with(&["w\n1.2k\n"], |options| options.market = bare_market),
+        &["the market's column has no unit"],
+    );
     assert!(read(&["ram\n8GB\n", "ram\n16\n"]).unwrap().notes[0].contains("to be in GB"));
 
     assert_refused(read(&["p\n$5\n", "p\n5 €\n"]), &["(USD) in p.csv", "(EUR) in c.csv"]);

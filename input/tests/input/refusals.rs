@@ -16,13 +16,16 @@ fn one_bad_cell_never_drops_a_column() {
 
 #[test]
 fn broken_structure_is_refused() {
-    let cases: [(&[u8], &[&str]); 13] = [
+    let cases: [(&[u8], &[&str]); 16] = [
         (b"", &["empty"]),
         (b"a,b\n1,2\n3\n4,5\n", &["row 2 (line 3)", "1 cells where the table has 2"]),
         (b"a,b,\n1,2,\n3,1,299\n4,5,\n", &["row 2 (line 3)", "3 cells"]),
         (b"id,a\nx,1\n\"y,2\nz,3\n", &["line 3", "never closes"]),
         (b"id,a\nx,1\ny,2\nx,3\n", &["row 3", "\"x\" is in row 1 too"]),
-        (b"id,a\nx,1\ny,2\nTotal,3\n", &["row 3 (line 4)", "labelled \"Total\""]),
+        (b"id,a\nx,1\ny,2\nTotal,3\n", &["row 3", "labelled as a total"]),
+        (b"id,a,b,note\nx,899,8,\ny,1,299,16,\nz,5,4,\n", &["row 2 (line 3)", "5 cells"]),
+        (b"id,a,b\nx,TBD,TBD\ny,1,2\nz,3,4\n", &["row 1 (line 2), column \"a\""]),
+        (b"a,b\n800Mb,1\n100MB,1\n", &["(Mb)", "(MB)"]),
         (b"id,a\n\xc3\xa9\xc3\xa8,1\n\xff,2\n", &["partly UTF-8"]),
         (b"a,A\n1,2\n", &["two columns are named"]),
         (b"name,kind\nx,y\n", &["no attributes"]),
@@ -34,6 +37,7 @@ fn broken_structure_is_refused() {
     for (bytes, parts) in cases {
         assert_refused(read_all(&[bytes], |_| {}), parts);
     }
+    assert_refused(read(&[&("{\"a\": 1}\n".repeat(300) + "{\"a\": 1, \"id\": 7}")]), &["line 301", "every line an id"]);
     let whole = gzip(format!("a\n{}", (0..9000).map(|row| format!("{row}\n")).collect::<String>()).as_bytes());
     assert_refused(read_all(&[&whole[..whole.len() / 2]], |_| {}), &["gzip"]);
 }
