@@ -102,10 +102,17 @@ impl Remote {
             if on_interrupt == OnInterrupt::Leave {
                 return Ok(self.client.wait(job_id, show).await?);
             }
-            let interrupt = service::stop_signal()?;
+            let mut interrupt = Box::pin(service::stop_signal()?);
             tokio::select! {
-                ended = self.client.wait(job_id, show) => Ok(ended?),
-                () = interrupt => {
+                ended = self.client.wait(job_id, show) => {
+                    // The signals' default effect does not come back, so it is kept up by hand.
+                    tokio::spawn(async {
+                        interrupt.await;
+                        std::process::exit(1)
+                    });
+                    Ok(ended?)
+                }
+                () = &mut interrupt => {
                     let request = message!(v1::CancelJobRequest { job_id: job_id.to_owned() });
                     let confirmed = tokio::time::timeout(CANCEL_TIME, self.client.jobs().cancel_job(request)).await.is_ok_and(|reply| reply.is_ok());
                     Err(Failure::Other(format!("interrupted; job {job_id} {}", if confirmed { "is cancelled" } else { "may still be running" })))

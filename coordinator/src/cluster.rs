@@ -212,7 +212,7 @@ impl Cluster {
                 let JobLink { search, results, .. } = state.jobs.get(&job)?;
                 let first = search.candidates.ids().get(search.order[span.start as usize] as usize);
                 let message = format!(
-                    "the batch of {} candidates from {first:.80?} failed {MAX_ATTEMPTS} times; the last time, {reason}",
+                    "the batch of {} candidates from {first:.80?} failed {MAX_ATTEMPTS} times or more; the last time, {reason}",
                     span.len()
                 );
                 results.send(Err(Status::aborted(message))).ok()

@@ -114,6 +114,13 @@ impl Connection {
     }
 
     fn endpoint(&self) -> Result<Endpoint, ConnectError> {
+        // Nothing would use a password here, and URLs end up in logs.
+        if let Some((_, address)) = self.url.rsplit_once('@') {
+            return Err(ConnectError::BadUrl {
+                url: format!("…@{address}"),
+                reason: "it cannot hold a user or password; use a token".into(),
+            });
+        }
         let bad = |reason: String| ConnectError::BadUrl { url: self.url.clone(), reason };
         let certified = self.ca_certificate.is_some() || self.identity.is_some();
         let (scheme, address) =

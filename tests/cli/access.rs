@@ -46,6 +46,7 @@ fn the_command_line_sends_its_tokens() {
     let cluster = Cluster::start(&format!("--client-token {CLIENT} --worker-token {WORKER}"));
     cluster.kmac("solve -k 1", &laptops()).fails(1, "KMAC_CLIENT_TOKEN");
     cluster.kmac("worker", &[]).env("KMAC_WORKER_TOKEN", CLIENT).fails(1, "refused this worker");
+    kmac(&format!("worker --coordinator http://bob:{WORKER}@{}", cluster.address), &[]).fails(2, "URL \"…@127.0.0.1");
     let _worker = cluster.worker(&format!("--worker-token {WORKER}"));
     let file = cluster.state.path().join("token");
     std::fs::write(&file, format!("{CLIENT}\n")).unwrap();

@@ -104,6 +104,18 @@ fn a_worker_drains_on_sigterm() {
 }
 
 #[test]
+fn a_client_that_is_printing_still_stops_on_a_signal() {
+    let (_dir, files) = generated("--products 1 --customers 20000 --candidates 20");
+    let cluster = Cluster::start("");
+    let (_worker, mut client) =
+        (cluster.worker(""), Process::start(&mut cluster.kmac("influence --format csv --stats", &files)));
+    // Nobody reads its output, so it stays blocked on the pipe.
+    eventually("the job has ended", || client.log().contains("\njob:  ").then_some(()));
+    client.signal("TERM");
+    assert_eq!(eventually("it exits", || client.child.try_wait().unwrap()).code(), Some(1));
+}
+
+#[test]
 fn an_interrupt_cancels_the_job_and_frees_the_worker() {
     // One batch of this would take hours.
     let (_dir, files) = generated("--products 50000 --customers 50000 --candidates 2000 --dimensions 12");

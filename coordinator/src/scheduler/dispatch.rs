@@ -64,6 +64,7 @@ impl Scheduler {
             let job = &self.jobs[&id];
             let unused = |worker: &WorkerId| {
                 !job.refusals.contains_key(worker)
+                    && self.may_take(*worker, &job.running[&start])
                     && job.running[&start].tasks.iter().all(|task| self.tasks[task].worker != *worker)
             };
             let Some(worker) = self.free.range(..(Worker::BUSY, 0)).map(|&(_, worker)| worker).find(unused) else {
@@ -120,10 +121,11 @@ impl Job {
         })
     }
 
-    /// How long after its latest copy a span gets another. Each copy doubles the wait.
+    /// How long after its latest copy a span gets another. Each copy doubles the wait, and so does each strike.
     fn patience(&self, span: &Span) -> Duration {
         let expected =
             |pace: f64| Duration::from_secs_f64((4.0 * pace * span.range.len() as f64).min(86_400.0)).max(LEAST_DELAY);
         self.pace.map_or(BLIND_DELAY, expected) * (1 << span.tasks.len().clamp(1, 16)) / 2
+            + Duration::from_secs((1 << span.strikes.min(8)) - 1)
     }
 }

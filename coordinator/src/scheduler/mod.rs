@@ -202,8 +202,10 @@ impl Scheduler {
         span.tasks.retain(|&other| other != task);
         span.strikes += u32::from(fault.is_some());
         // Only a fault restarts the span's wait. Otherwise a worker that turns it down could take every turn at it.
-        span.moved = if fault.is_some() && span.tasks.is_empty() { self.now } else { Duration::ZERO };
-        if let Some(reason) = fault.filter(|_| span.strikes >= MAX_ATTEMPTS) {
+        span.moved = if fault.is_some() { self.now } else { Duration::ZERO };
+        // An attempt that is still alive speaks for the span, though not for ever: it may be stuck.
+        let limit = if span.tasks.is_empty() { MAX_ATTEMPTS } else { 2 * MAX_ATTEMPTS };
+        if let Some(reason) = fault.filter(|_| span.strikes >= limit) {
             self.commands.push(Command::Fail { job: id, span: span.range.clone(), reason });
             self.remove_job(id);
         } else if span.tasks.is_empty() {

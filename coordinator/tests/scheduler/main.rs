@@ -139,6 +139,30 @@ fn only_begun_work_is_charged_and_never_a_drain() {
 }
 
 #[test]
+fn a_crashing_worker_does_not_fail_what_a_slow_one_is_still_loading() {
+    let mut scheduler = Scheduler::default();
+    scheduler.handle(Event::WorkerJoined { worker: 0, threads: 1 }, Duration::ZERO);
+    let slow =
+        dispatched(&scheduler.handle(Event::JobQueued { job: 1, candidates: 1, batch_size: 1 }, Duration::ZERO))[0];
+    let mut crashes = 0;
+    for worker in 1..300 {
+        let mut tell = |event| scheduler.handle(event, worker as u32 * SECOND);
+        tell(heard(0, Report::Heartbeat));
+        tell(Event::WorkerJoined { worker, threads: 1 });
+        for task in dispatched(&tell(Event::Tick)) {
+            tell(heard(worker, Report::Started(task)));
+            crashes += 1;
+        }
+        assert_eq!(tell(Event::WorkerLost { worker }), []);
+    }
+    assert!(crashes > MAX_ATTEMPTS);
+    assert_eq!(
+        scheduler.handle(heard(0, Report::Finished(slow, SECOND)), 300 * SECOND),
+        [Command::Accept { job: 1, span: 0..1 }]
+    );
+}
+
+#[test]
 fn a_cancelled_task_keeps_its_slot_until_the_worker_confirms() {
     let mut scheduler = Scheduler::default();
     let mut tell = |event| scheduler.handle(event, Duration::ZERO);
