@@ -42,8 +42,8 @@ pub(crate) fn section(
         points.iter().map(|point| plot.at(point.0, height(point))).map(|(x, y)| format!("{x},{y} ")).collect::<String>()
     };
     let marks = html! {
-        polyline.bound points=(line(|point| point.2)) {}
         polyline.reach points=(line(|point| point.1)) {}
+        polyline.bound points=(line(|point| point.2)) {}
         @for &(k, reach, bound) in &points[..lengths.len()] {
             @let (x, y) = plot.at(k, reach);
             circle.dot cx=(x) cy=(y) r="4" { title { "k = " (k) ": " (amount(reach)) ", bound " (amount(bound)) } }

@@ -2,6 +2,8 @@
 
 use std::time::Instant;
 
+use rayon::prelude::*;
+
 use super::branch::{Best, prove};
 use super::cover::Cover;
 use super::greedy::gain;
@@ -83,15 +85,23 @@ impl<S: Sets> Problem<'_, S> {
         rows.iter().for_each(|&row| partition.split(&members(&sets[row as usize])));
         let classes =
             partition.finish(|customer| if self.covered.contains(customer) { 0 } else { self.weights.units(customer) });
-        let (mut cover, representatives) = (Cover::new(&classes), InfluenceSet::from_iter(classes.representatives()));
-        for &row in rows {
-            // Cutting a set down first pays if it is much larger than what will be left of it.
-            let set = &sets[row as usize];
-            let items =
-                if set.len() > representatives.len() / 4 { members(&(set & &representatives)) } else { members(set) };
-            // What an unfinished search may still find counts as reached by it alone, which can only raise a bound.
-            cover.push(&classes, row, self.sets.pending(row).unwrap_or(0), &items);
-        }
-        cover
+        let representatives = InfluenceSet::from_iter(classes.representatives());
+        let part = |rows: &[u32]| {
+            let mut cover = Cover::new(&classes);
+            for &row in rows {
+                // Cutting a set down first pays if it is much larger than what will be left of it.
+                let set = &sets[row as usize];
+                let items = if set.len() > representatives.len() / 4 {
+                    members(&(set & &representatives))
+                } else {
+                    members(set)
+                };
+                // What an unfinished search may still find counts as reached by it alone, which can only raise a bound.
+                cover.push(&classes, row, self.sets.pending(row).unwrap_or(0), &items);
+            }
+            cover
+        };
+        let parts = rows.par_chunks(rows.len().div_ceil(rayon::current_num_threads())).map(part);
+        parts.reduce_with(Cover::joined).unwrap_or_else(|| Cover::new(&classes))
     }
 }

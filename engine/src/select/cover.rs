@@ -38,6 +38,14 @@ impl Cover {
         self.sets.push(Set { row, private, start, end: self.members.len() });
     }
 
+    /// Adds the sets of a cover of the same elements.
+    pub(super) fn joined(mut self, other: Self) -> Self {
+        let offset = self.members.len();
+        self.sets.extend(other.sets.iter().map(|set| Set { start: set.start + offset, end: set.end + offset, ..*set }));
+        self.members.extend(other.members);
+        self
+    }
+
     /// The problem left among the sets `keep` once the set `taken`, if any, is picked, and how its elements came about.
     pub(super) fn restrict(&self, keep: &[usize], taken: Option<usize>) -> (Self, Classes) {
         let (mut weights, mut partition) = (self.weights.clone(), Partition::new(self.weights.len()));

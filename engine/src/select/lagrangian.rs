@@ -4,11 +4,15 @@
 //! the prices in each of its sets, so that weight plus the k dearest sets bounds every lineup. Any prices do: floats
 //! only steer the search for good ones, and the bound itself is summed in integers, so rounding cannot lower it.
 
+use rayon::prelude::*;
+
 use super::cover::Cover;
 use super::partition::Classes;
 
 /// Prices have this many binary places. Weights sum to under 2^50, so a set's score fits 64 bits.
 const PLACES: u32 = 12;
+/// Scoring a smaller cover is not worth waking other threads for.
+const PARALLEL_FROM: u64 = 1 << 20;
 /// The share of the newest subgradient in the direction of a step.
 const NEWEST: f32 = 0.7;
 /// How far below the dearest a set still gets a share, in parts of the excess per slot that a step aims to remove.
@@ -62,8 +66,13 @@ impl Relaxation {
     fn evaluate(&mut self, cover: &Cover) {
         let Self { prices, scores, ranking, .. } = self;
         let price = |set: usize| cover.members(set).iter().map(|&element| prices[element as usize]).sum::<u64>();
+        let score = |set: usize| (cover.sets[set].private << PLACES) + price(set);
         scores.clear();
-        scores.extend(cover.sets.iter().enumerate().map(|(set, own)| (own.private << PLACES) + price(set)));
+        if cover.work() < PARALLEL_FROM {
+            scores.extend((0..cover.sets.len()).map(score));
+        } else {
+            scores.par_extend((0..cover.sets.len()).into_par_iter().map(score));
+        }
         // A total order, and a sorted front, keep results independent of the sorting algorithm.
         let dearer = |&set: &usize| (std::cmp::Reverse(scores[set]), set);
         if self.slots < ranking.len() {

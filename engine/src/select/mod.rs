@@ -42,7 +42,7 @@ impl Lineup {
 }
 
 /// Influence sets that may still be growing.
-pub(crate) trait Sets {
+pub(crate) trait Sets: Sync {
     /// The customers proved so far.
     fn known(&self) -> &[InfluenceSet];
 
