@@ -82,7 +82,7 @@ def test_a_real_file_gives_the_sets_of_its_cleaned_copy(name, clean, tmp_path):
     # The other two files mix the columns of distant rows, so that the sets are not trivial.
     mixed = [
         [row + 1, *(complete[(row * 97 * column) % len(complete)][column] for column in range(1, len(names) + 1))]
-        for row in range(500)
+        for row in range(1200)
     ]
     for file, body in (("clean.csv", complete), ("mixed.csv", mixed[20:]), ("candidates.csv", mixed[:20])):
         with (tmp_path / file).open("w", newline="") as out:
