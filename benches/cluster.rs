@@ -40,23 +40,25 @@ fn megabytes(process: &Process, field: &str) -> f64 {
     kilobytes.map_or(f64::NAN, |kilobytes| kilobytes * 1024.0 / 1e6)
 }
 
-/// Each run gets a new cluster, so it includes the upload, the copy and the index.
+/// A cold run includes the upload, the copy and the index. A warm one finds the market on the workers.
 fn scaling(files: &[String]) {
-    let (expected, mut times) = (kmac("solve -k 10", files).ok(), [Vec::new(), Vec::new(), Vec::new()]);
+    let (expected, mut times) = (kmac("solve -k 10", files).ok(), [0, 1].map(|_| [Vec::new(), Vec::new(), Vec::new()]));
     for workers in [0, 1, 2].repeat(5) {
         let cluster = Cluster::start("");
         let _workers: Vec<_> = (0..workers).map(|_| cluster.worker("")).collect();
         let mut command =
             if workers == 0 { kmac("solve -k 10 --threads 2", files) } else { cluster.kmac("solve -k 10", files) };
-        times[workers].push(seconds(|| assert_eq!(command.ok(), expected)));
+        times.iter_mut().for_each(|times| times[workers].push(seconds(|| assert_eq!(command.ok(), expected))));
     }
-    let [embedded, one, two] = times.map(median);
-    println!("embedded on two threads {embedded:.2} s, one worker {one:.2} s, two workers {two:.2} s");
-    println!(
-        "two workers take {:.2} times the embedded run, and are {:.2} times as fast as one",
-        two / embedded,
-        one / two
-    );
+    for (state, times) in ["cold", "warm"].into_iter().zip(times) {
+        let [embedded, one, two] = times.map(median);
+        println!("{state}: embedded on two threads {embedded:.2} s, one worker {one:.2} s, two workers {two:.2} s");
+        println!(
+            "  two workers take {:.2} times the embedded run, and are {:.2} times as fast as one",
+            two / embedded,
+            one / two
+        );
+    }
 }
 
 fn replication() {

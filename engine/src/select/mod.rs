@@ -83,7 +83,7 @@ pub(crate) fn select_refining(
         Size::Share(share) => (0, share_of(share, weights.total())),
         Size::Included => (0, 0),
     };
-    let (mut rows, reach) =
+    let (rows, reach) =
         greedy(sets, weights, &goal.include, &free, |picks, reach| picks >= count && reach >= target, cancel)?;
     if reach < target {
         return Err(SelectError::Unreachable {
@@ -100,22 +100,27 @@ pub(crate) fn select_refining(
     let union = |sets: &[InfluenceSet], rows: &[u32]| rows.iter().map(|&row| &sets[row as usize]).union();
     let covered = union(sets.known(), forced);
     let base = weights.sum(&covered);
-    let problem = Problem { sets, weights, covered: &covered, free: &choices, slots: length - forced.len() };
-    let best = problem.certify(&rows[forced.len()..], reach - base, goal, cancel);
+    let slots = length - forced.len();
+    let complete = choices.iter().all(|&row| sets.pending(row).is_none());
+    let describe = |sets: &[InfluenceSet], rows: &[u32]| {
+        reasons::describe(sets, weights, rows, &if complete { without(&free, rows) } else { Vec::new() })
+    };
+    let problem = Problem { sets, weights, covered: &covered, free: &choices, slots };
+    let (best, mut picks) = rayon::join(
+        || problem.certify(&rows[forced.len()..], reach - base, goal, cancel),
+        || describe(sets.known(), &rows),
+    );
     cancel.check()?;
     if base + best.value > reach && !graded {
         let (ordered, _) = greedy(sets, weights, forced, &best.rows, |_, _| false, cancel)?;
-        let others = without(&free, &ordered);
-        (rows, _) = greedy(sets, weights, &ordered, &others, |picks, _| picks == length, cancel)?;
+        let (rows, _) = greedy(sets, weights, &ordered, &without(&free, &ordered), |picks, _| picks == length, cancel)?;
+        picks = describe(sets.known(), &rows);
     }
 
-    let complete = choices.iter().all(|&row| sets.pending(row).is_none());
-    let sets = sets.known();
-    let picks = reasons::describe(sets, weights, &rows, &if complete { without(&free, &rows) } else { Vec::new() });
     let individual_reach = complete.then(|| {
-        let mut ranked = choices;
+        let (sets, mut ranked) = (sets.known(), choices);
         ranked.sort_by_cached_key(|&row| Reverse(weights.sum(&sets[row as usize])));
-        weights.sum(&(union(sets, &ranked[..length - forced.len()]) | covered))
+        weights.sum(&(union(sets, &ranked[..slots]) | covered))
     });
     Ok(Lineup {
         reach: picks.iter().map(|pick| pick.gain).sum(),
