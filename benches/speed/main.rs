@@ -120,7 +120,8 @@ fn cliffs(only: &[String]) {
     for cliff in CLIFFS.iter().filter(|cliff| only.iter().all(|part| cliff.name.contains(part))) {
         let [(small, small_lead), (large, large_lead)] = [10, 1].map(|divisor| {
             let (_dir, files) = cliff.write(divisor);
-            let run = median(&[0; 3].map(|_| solve(&files, 1)));
+            let first = solve(&files, 1);
+            let run = if first["wall"] > 3.0 { first } else { median(&[first, solve(&files, 1), solve(&files, 1)]) };
             let lead = baseline::seconds(&files[..6], cliff.minimized) / run["wall"];
             (run, lead)
         });
