@@ -9,7 +9,7 @@ pub(super) const DIMENSIONS: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Preset {
-    /// Up to 30,000 rows: about a minute
+    /// Up to 30,000 rows, for a first look
     Quick,
     /// The paper's grid, up to 5,000,000 rows: hours without --sample
     Paper,
