@@ -16,9 +16,16 @@ use support::{Cluster, Process, Run, files, generated, kmac};
 
 fn main() {
     let (_dir, made_up) = generated("--dimensions 6 --products 130000 --customers 130000");
-    scaling(&std::env::args().skip(1).find(|arg| !arg.starts_with('-')).map_or(made_up, |dir| files(Path::new(&dir))));
+    scaling(
+        &std::env::args()
+            .skip(1)
+            .find(|arg| !arg.starts_with('-'))
+            .map_or(made_up, |dir| files(Path::new(&dir))),
+    );
     replication();
-    tokio::runtime::Runtime::new().unwrap().block_on(small_jobs());
+    tokio::runtime::Runtime::new()
+        .unwrap()
+        .block_on(small_jobs());
 }
 
 fn seconds(work: impl FnOnce()) -> f64 {
@@ -34,25 +41,41 @@ fn median(mut values: Vec<f64>) -> f64 {
 
 /// A field of `/proc/PID/status`, in megabytes.
 fn megabytes(process: &Process, field: &str) -> f64 {
-    let status = std::fs::read_to_string(format!("/proc/{}/status", process.child.id())).unwrap_or_default();
-    let kilobytes =
-        status.lines().find_map(|line| line.strip_prefix(field)?.split_whitespace().nth(1)?.parse::<f64>().ok());
+    let status =
+        std::fs::read_to_string(format!("/proc/{}/status", process.child.id())).unwrap_or_default();
+    let kilobytes = status.lines().find_map(|line| {
+        line.strip_prefix(field)?
+            .split_whitespace()
+            .nth(1)?
+            .parse::<f64>()
+            .ok()
+    });
     kilobytes.map_or(f64::NAN, |kilobytes| kilobytes * 1024.0 / 1e6)
 }
 
 /// A cold run includes the upload, the copy and the index. A warm one finds the market on the workers.
 fn scaling(files: &[String]) {
-    let (expected, mut times) = (kmac("solve -k 10", files).ok(), [0, 1].map(|_| [Vec::new(), Vec::new(), Vec::new()]));
+    let (expected, mut times) = (
+        kmac("solve -k 10", files).ok(),
+        [0, 1].map(|_| [Vec::new(), Vec::new(), Vec::new()]),
+    );
     for workers in [0, 1, 2].repeat(5) {
         let cluster = Cluster::start("");
         let _workers: Vec<_> = (0..workers).map(|_| cluster.worker("")).collect();
-        let mut command =
-            if workers == 0 { kmac("solve -k 10 --threads 2", files) } else { cluster.kmac("solve -k 10", files) };
-        times.iter_mut().for_each(|times| times[workers].push(seconds(|| assert_eq!(command.ok(), expected))));
+        let mut command = if workers == 0 {
+            kmac("solve -k 10 --threads 2", files)
+        } else {
+            cluster.kmac("solve -k 10", files)
+        };
+        times
+            .iter_mut()
+            .for_each(|times| times[workers].push(seconds(|| assert_eq!(command.ok(), expected))));
     }
     for (state, times) in ["cold", "warm"].into_iter().zip(times) {
         let [embedded, one, two] = times.map(median);
-        println!("{state}: embedded on two threads {embedded:.2} s, one worker {one:.2} s, two workers {two:.2} s");
+        println!(
+            "{state}: embedded on two threads {embedded:.2} s, one worker {one:.2} s, two workers {two:.2} s"
+        );
         println!(
             "  two workers take {:.2} times the embedded run, and are {:.2} times as fast as one",
             two / embedded,
@@ -66,10 +89,15 @@ fn replication() {
     let cluster = Cluster::start("");
     let (worker, mut market) = (cluster.worker(""), String::new());
     let upload = seconds(|| market = cluster.kmac("markets upload", &files[..4]).ok());
-    let [cold, warm] =
-        [0, 1].map(|_| seconds(|| _ = cluster.result(&cluster.submit(&format!("--market {market}"), &files[4..]))));
-    let stored =
-        cluster.kmac(&format!("markets show {market} --format json"), &[]).json()["bytes"].as_f64().unwrap() / 1e6;
+    let [cold, warm] = [0, 1].map(|_| {
+        seconds(|| _ = cluster.result(&cluster.submit(&format!("--market {market}"), &files[4..])))
+    });
+    let stored = cluster
+        .kmac(&format!("markets show {market} --format json"), &[])
+        .json()["bytes"]
+        .as_f64()
+        .unwrap()
+        / 1e6;
     println!(
         "2M rows of 3 attributes: {stored:.0} MB stored, read and uploaded in {upload:.2} s, copied and indexed in {:.2} s",
         cold - warm
@@ -85,14 +113,20 @@ fn request(market_id: &str, candidates: u32, variant: u32) -> v1::SubmitJobReque
     let column = |i: u32| {
         message!(v1::Column {
             name: format!("a{i}"),
-            digits: (0..candidates).map(|row| i64::from(row + 977 * variant) * 7919_i64.pow(i) % 1_000_000).collect()
+            digits: (0..candidates)
+                .map(|row| i64::from(row + 977 * variant) * 7919_i64.pow(i) % 1_000_000)
+                .collect()
         })
     };
-    let source = Some(Source::Candidates(message!(v1::Table { columns: (1..=3).map(column).collect() })));
+    let source = Some(Source::Candidates(message!(v1::Table {
+        columns: (1..=3).map(column).collect()
+    })));
     message!(v1::SubmitJobRequest {
         market_id: market_id.to_owned(),
         source,
-        goal: Some(message!(v1::Goal { size: Some(v1::goal::Size::K(3)) }))
+        goal: Some(message!(v1::Goal {
+            size: Some(v1::goal::Size::K(3))
+        }))
     })
 }
 
@@ -105,21 +139,39 @@ async fn solve(client: &Client, request: v1::SubmitJobRequest) -> v1::Lineup {
 async fn small_jobs() {
     let (_dir, files) = generated("--products 100000 --customers 100000");
     let cluster = Cluster::start("");
-    let (workers, client) = ([cluster.worker(""), cluster.worker("")], cluster.client().await);
-    let market = cluster.kmac("markets upload", &files[..4]).ok().trim().to_owned();
+    let (workers, client) = (
+        [cluster.worker(""), cluster.worker("")],
+        cluster.client().await,
+    );
+    let market = cluster
+        .kmac("markets upload", &files[..4])
+        .ok()
+        .trim()
+        .to_owned();
     let mut expected = Vec::new();
     for variant in 0..10 {
         expected.push(solve(&client, request(&market, 200, variant)).await);
     }
 
-    let (mut times, mut file) = (Vec::new(), std::fs::File::create(cluster.state.path().join("sync")).unwrap());
+    let (mut times, mut file) = (
+        Vec::new(),
+        std::fs::File::create(cluster.state.path().join("sync")).unwrap(),
+    );
     for variant in 0..101 {
         let began = Instant::now();
         solve(&client, request(&market, 20, variant)).await;
         times.push(began.elapsed().as_secs_f64());
     }
     let sync = median(
-        (0..21).map(|_| seconds(|| file.write_all(&[0; 4096]).and_then(|()| file.sync_data()).unwrap())).collect(),
+        (0..21)
+            .map(|_| {
+                seconds(|| {
+                    file.write_all(&[0; 4096])
+                        .and_then(|()| file.sync_data())
+                        .unwrap()
+                })
+            })
+            .collect(),
     );
     println!(
         "20 candidates on a warm market: {:.1} ms, which includes two disk syncs of {:.1} ms",
@@ -130,15 +182,22 @@ async fn small_jobs() {
     for round in 1..=5 {
         let (began, mut clients) = (Instant::now(), tokio::task::JoinSet::new());
         for _ in 0..20 {
-            let (client, market, expected) = (cluster.client().await, market.clone(), expected.clone());
+            let (client, market, expected) =
+                (cluster.client().await, market.clone(), expected.clone());
             clients.spawn(async move {
                 for (variant, expected) in (0..).zip(expected) {
-                    assert_eq!(solve(&client, request(&market, 200, variant)).await, expected);
+                    assert_eq!(
+                        solve(&client, request(&market, 200, variant)).await,
+                        expected
+                    );
                 }
             });
         }
         clients.join_all().await;
-        let (own, worker) = (megabytes(&cluster.coordinator, "VmRSS"), megabytes(&workers[0], "VmRSS"));
+        let (own, worker) = (
+            megabytes(&cluster.coordinator, "VmRSS"),
+            megabytes(&workers[0], "VmRSS"),
+        );
         println!(
             "200 jobs from 20 clients, round {round}: {:.1} s, all right; coordinator {own:.0} MB, worker {worker:.0} MB",
             began.elapsed().as_secs_f64()

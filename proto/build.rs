@@ -10,8 +10,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     compiler.include_imports(true).include_source_info(true);
     compiler.open_files(FILES.map(|name| format!("kmac/v1/{name}.proto")))?;
     let out = PathBuf::from(std::env::var("OUT_DIR")?);
-    std::fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
+    std::fs::write(
+        out.join("descriptors.bin"),
+        compiler.encode_file_descriptor_set(),
+    )?;
     // Messages gain fields, which must not break Rust programs.
     let generator = tonic_prost_build::configure().type_attribute(".kmac.v1", "#[non_exhaustive]");
-    Ok(generator.build_transport(false).compile_fds(compiler.file_descriptor_set())?)
+    Ok(generator
+        .build_transport(false)
+        .compile_fds(compiler.file_descriptor_set())?)
 }

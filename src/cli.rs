@@ -71,17 +71,33 @@ pub(crate) fn parse() -> Cli {
 pub(crate) fn command() -> clap::Command {
     // In these, --products and its like are counts, where the variables name files.
     Cli::command().mut_subcommands(|command| {
-        if matches!(command.get_name(), "generate" | "bench") { command } else { with_variables(command) }
+        if matches!(command.get_name(), "generate" | "bench") {
+            command
+        } else {
+            with_variables(command)
+        }
     })
 }
 
 fn with_variables(command: clap::Command) -> clap::Command {
     let add = |flag: Arg| {
-        let Some(name) = flag.get_long().map(str::to_owned).or(flag.get_short().map(String::from)) else { return flag };
+        let Some(name) = flag
+            .get_long()
+            .map(str::to_owned)
+            .or(flag.get_short().map(String::from))
+        else {
+            return flag;
+        };
         let is_switch = matches!(flag.get_action(), ArgAction::SetTrue);
         // Hidden, or --help would print their values, and some are secrets.
-        let flag = flag.env(format!("KMAC_{}", name.to_uppercase().replace('-', "_"))).hide_env(true);
-        if is_switch { flag.value_parser(BoolishValueParser::new()) } else { flag }
+        let flag = flag
+            .env(format!("KMAC_{}", name.to_uppercase().replace('-', "_")))
+            .hide_env(true);
+        if is_switch {
+            flag.value_parser(BoolishValueParser::new())
+        } else {
+            flag
+        }
     };
     command.mut_args(add).mut_subcommands(with_variables)
 }

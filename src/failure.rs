@@ -83,7 +83,11 @@ impl From<FieldError> for Failure {
 
 impl From<ConnectError> for Failure {
     fn from(error: ConnectError) -> Self {
-        if matches!(error, ConnectError::Unreachable { .. }) { Self::other(error) } else { Self::usage(error) }
+        if matches!(error, ConnectError::Unreachable { .. }) {
+            Self::other(error)
+        } else {
+            Self::usage(error)
+        }
     }
 }
 
@@ -95,8 +99,12 @@ impl From<Status> for Failure {
                 "cannot talk to the coordinator: {words}; check its address, and whether it wants TLS"
             )),
             Code::InvalidArgument | Code::NotFound | Code::AlreadyExists => Self::Usage(words),
-            Code::Unauthenticated => Self::Other(format!("{words}; set KMAC_CLIENT_TOKEN or --client-token-file")),
-            _ if words.is_empty() => Self::Other(format!("the coordinator answered: {}", status.code())),
+            Code::Unauthenticated => Self::Other(format!(
+                "{words}; set KMAC_CLIENT_TOKEN or --client-token-file"
+            )),
+            _ if words.is_empty() => {
+                Self::Other(format!("the coordinator answered: {}", status.code()))
+            }
             _ => Self::Other(words),
         }
     }

@@ -15,5 +15,7 @@ mod synthetic;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    cli::parse().run().map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+    cli::parse()
+        .run()
+        .map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }

@@ -34,14 +34,20 @@ impl Remote {
     pub(crate) fn connect(connection: &Connection) -> Outcome<Self> {
         // A thread of its own keeps the connection answering pings while this one reads files.
         let runtime = service::runtime(Some(1))?;
-        Ok(Self { client: runtime.block_on(Client::connect(connection))?, runtime })
+        Ok(Self {
+            client: runtime.block_on(Client::connect(connection))?,
+            runtime,
+        })
     }
 
     pub(crate) fn run<T>(&self, call: impl Future<Output = Result<T, Status>>) -> Outcome<T> {
         Ok(self.runtime.block_on(call)?)
     }
 
-    pub(crate) fn call<T>(&self, call: impl Future<Output = Result<Response<T>, Status>>) -> Outcome<T> {
+    pub(crate) fn call<T>(
+        &self,
+        call: impl Future<Output = Result<Response<T>, Status>>,
+    ) -> Outcome<T> {
         self.run(call).map(Response::into_inner)
     }
 
@@ -50,13 +56,23 @@ impl Remote {
     }
 
     pub(crate) fn market(&self, market_id: &str) -> Outcome<v1::Market> {
-        let request = message!(v1::GetMarketRequest { market_id: market_id.to_owned() });
-        Ok(self.call(self.client.markets().get_market(request))?.market.unwrap_or_default())
+        let request = message!(v1::GetMarketRequest {
+            market_id: market_id.to_owned()
+        });
+        Ok(self
+            .call(self.client.markets().get_market(request))?
+            .market
+            .unwrap_or_default())
     }
 
     pub(crate) fn job(&self, job_id: &str) -> Outcome<v1::Job> {
-        let request = message!(v1::GetJobRequest { job_id: job_id.to_owned() });
-        Ok(self.call(self.client.jobs().get_job(request))?.job.unwrap_or_default())
+        let request = message!(v1::GetJobRequest {
+            job_id: job_id.to_owned()
+        });
+        Ok(self
+            .call(self.client.jobs().get_job(request))?
+            .job
+            .unwrap_or_default())
     }
 
     /// Uploads, submits and waits.
@@ -67,11 +83,18 @@ impl Remote {
         options: &SearchOptions,
         stats: &mut Stats,
     ) -> Outcome<v1::Job> {
-        let (settings, source) = (Some(options.try_into()?), Some(Source::Candidates((&job.candidates).into())));
+        let (settings, source) = (
+            Some(options.try_into()?),
+            Some(Source::Candidates((&job.candidates).into())),
+        );
         let market_id = self.upload(&job.market)?;
         stats.phase("upload");
-        let submitted =
-            self.run(self.client.submit(message!(v1::SubmitJobRequest { market_id, source, goal, settings })))?;
+        let submitted = self.run(self.client.submit(message!(v1::SubmitJobRequest {
+            market_id,
+            source,
+            goal,
+            settings
+        })))?;
         say(format!("job: {}", submitted.id));
         let ended = self.wait(&submitted.id, OnInterrupt::Cancel, |_| {})?;
         stats.phase("job");
@@ -131,10 +154,21 @@ impl Remote {
     }
 
     /// Prints a job's influence sets. The `market` is fetched only if it is not at hand and has ids or weights.
-    pub(crate) fn print_sets(&self, job: &v1::Job, market: Option<&Market>, format: Format) -> Outcome {
+    pub(crate) fn print_sets(
+        &self,
+        job: &v1::Job,
+        market: Option<&Market>,
+        format: Format,
+    ) -> Outcome {
         let found = self.run(self.client.influence_sets(job))?;
         let print = |customers: &Ids, weights: &Weights| {
-            output::influence::print(&found.candidate_ids, &found.sets, customers, weights, format)
+            output::influence::print(
+                &found.candidate_ids,
+                &found.sets,
+                customers,
+                weights,
+                format,
+            )
         };
         if let Some(market) = market {
             return print(market.customer_ids(), market.weights());

@@ -14,7 +14,11 @@ pub(crate) struct Stats {
 
 impl Stats {
     pub(crate) fn new(shown: bool) -> Self {
-        Self { shown, began: Instant::now(), lap: Instant::now() }
+        Self {
+            shown,
+            began: Instant::now(),
+            lap: Instant::now(),
+        }
     }
 
     /// Ends the phase that began when the last one ended.
@@ -33,7 +37,10 @@ impl Stats {
 
     pub(crate) fn finish(mut self) {
         self.phase("write");
-        self.line("total", format!("{:.4} s", self.began.elapsed().as_secs_f64()));
+        self.line(
+            "total",
+            format!("{:.4} s", self.began.elapsed().as_secs_f64()),
+        );
         if let Some(kilobytes) = self.shown.then(peak_kilobytes).flatten() {
             self.line("peak memory", format!("{:.0} MB", kilobytes * 1024.0 / 1e6));
         }
@@ -49,5 +56,11 @@ impl Stats {
 /// Only Linux says.
 fn peak_kilobytes() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?.parse().ok()
+    status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?
+        .split_whitespace()
+        .next()?
+        .parse()
+        .ok()
 }

@@ -39,13 +39,26 @@ pub(crate) enum Recipe {
 impl Recipe {
     pub(crate) fn around(catalogue: &Table) -> Self {
         let scale = |column: &Column| {
-            let (low, high) = column.range().map_or((0.0, 0.0), |(low, high)| (low.to_f64(), high.to_f64()));
+            let (low, high) = column
+                .range()
+                .map_or((0.0, 0.0), |(low, high)| (low.to_f64(), high.to_f64()));
             column
                 .iter()
-                .map(|value| if high > low { 1000.0 * (value.to_f64() - low) / (high - low) } else { 0.0 })
+                .map(|value| {
+                    if high > low {
+                        1000.0 * (value.to_f64() - low) / (high - low)
+                    } else {
+                        0.0
+                    }
+                })
                 .collect()
         };
-        Self::Around(catalogue.columns().map(|(name, column)| (name.to_owned(), scale(column))).collect())
+        Self::Around(
+            catalogue
+                .columns()
+                .map(|(name, column)| (name.to_owned(), scale(column)))
+                .collect(),
+        )
     }
 
     pub(crate) fn names(&self) -> Vec<String> {
@@ -57,10 +70,19 @@ impl Recipe {
 
     /// The rows of the catalogue, if there is one.
     pub(crate) fn catalogue_rows(&self) -> Option<usize> {
-        if let Self::Around(columns) = self { columns.first().map(|(_, values)| values.len()) } else { None }
+        if let Self::Around(columns) = self {
+            columns.first().map(|(_, values)| values.len())
+        } else {
+            None
+        }
     }
 
-    pub(crate) fn rows(&self, role: Role, count: usize, seed: u64) -> impl Iterator<Item = Vec<Decimal>> {
+    pub(crate) fn rows(
+        &self,
+        role: Role,
+        count: usize,
+        seed: u64,
+    ) -> impl Iterator<Item = Vec<Decimal>> {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         rng.set_stream(role as u64);
         // Every catalogue row is used once before any is used twice.
@@ -69,9 +91,10 @@ impl Recipe {
             models.shuffle(&mut rng);
         }
         (0..count).map(move |row| match self {
-            Self::Synthetic(distribution, dims) => {
-                point(*distribution, *dims, &mut rng).iter().map(|x| Decimal::from((x * SCALE) as i32)).collect()
-            }
+            Self::Synthetic(distribution, dims) => point(*distribution, *dims, &mut rng)
+                .iter()
+                .map(|x| Decimal::from((x * SCALE) as i32))
+                .collect(),
             Self::Around(columns) => {
                 let variance: f64 = [0.0, 5.0, 10.0][role as usize];
                 let noisy = |(_, values): &(String, Vec<f64>)| {
@@ -80,17 +103,28 @@ impl Recipe {
                 columns
                     .iter()
                     .map(noisy)
-                    .map(|value| Decimal::new((100.0 * value).round() as i128, -2).unwrap_or_default())
+                    .map(|value| {
+                        Decimal::new((100.0 * value).round() as i128, -2).unwrap_or_default()
+                    })
                     .collect()
             }
         })
     }
 
     pub(crate) fn table(&self, role: Role, count: usize, seed: u64) -> Table {
-        let mut columns: Vec<_> = self.names().into_iter().map(|name| (name, Column::default())).collect();
-        self.rows(role, count, seed)
-            .for_each(|row| columns.iter_mut().zip(row).for_each(|((_, column), value)| column.push(value)));
-        Table::new(Ids::numbered(count), columns).expect("the columns are distinct and equally long")
+        let mut columns: Vec<_> = self
+            .names()
+            .into_iter()
+            .map(|name| (name, Column::default()))
+            .collect();
+        self.rows(role, count, seed).for_each(|row| {
+            columns
+                .iter_mut()
+                .zip(row)
+                .for_each(|((_, column), value)| column.push(value))
+        });
+        Table::new(Ids::numbered(count), columns)
+            .expect("the columns are distinct and equally long")
     }
 }
 
@@ -125,7 +159,10 @@ mod tests {
     use super::*;
 
     fn values(recipe: &Recipe, role: Role, attribute: usize) -> Vec<f64> {
-        recipe.rows(role, 4000, 1).map(|row| row[attribute].to_f64()).collect()
+        recipe
+            .rows(role, 4000, 1)
+            .map(|row| row[attribute].to_f64())
+            .collect()
     }
 
     fn covariance(a: &[f64], b: &[f64]) -> f64 {
@@ -140,16 +177,27 @@ mod tests {
             (Distribution::Correlated, 0.8..1.0),
             (Distribution::AntiCorrelated, -1.0..-0.8),
         ] {
-            let [a, b] =
-                [0, 1].map(|attribute| values(&Recipe::Synthetic(distribution, 2), Role::Customers, attribute));
-            assert!(expected.contains(&(covariance(&a, &b) / (covariance(&a, &a) * covariance(&b, &b)).sqrt())));
+            let [a, b] = [0, 1].map(|attribute| {
+                values(
+                    &Recipe::Synthetic(distribution, 2),
+                    Role::Customers,
+                    attribute,
+                )
+            });
+            assert!(expected.contains(
+                &(covariance(&a, &b) / (covariance(&a, &a) * covariance(&b, &b)).sqrt())
+            ));
         }
     }
 
     #[test]
     fn noise_around_a_catalogue_has_the_papers_variances() {
         let recipe = Recipe::Around(vec![("a".into(), vec![500.0])]);
-        for (role, expected) in [(Role::Products, 0.0), (Role::Customers, 5.0), (Role::Candidates, 10.0)] {
+        for (role, expected) in [
+            (Role::Products, 0.0),
+            (Role::Customers, 5.0),
+            (Role::Candidates, 10.0),
+        ] {
             let values = values(&recipe, role, 0);
             assert!((covariance(&values, &values) - expected).abs() < 0.6);
         }

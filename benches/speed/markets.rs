@@ -10,10 +10,16 @@ use crate::support::{Args, written};
 pub(crate) const WORKLOADS: [(&str, &str); 6] = [
     ("uniform, 2 attributes", "--dimensions 2"),
     ("uniform, 3 attributes", ""),
-    ("anti-correlated, 3 attributes", "--distribution anti-correlated"),
+    (
+        "anti-correlated, 3 attributes",
+        "--distribution anti-correlated",
+    ),
     ("correlated, 3 attributes", "--distribution correlated"),
     ("uniform, 5 attributes", "--dimensions 5"),
-    ("uniform, 3 attributes, 1M rows", "--products 1000000 --customers 1000000"),
+    (
+        "uniform, 3 attributes, 1M rows",
+        "--products 1000000 --customers 1000000",
+    ),
 ];
 
 const PRODUCTS: usize = 0;
@@ -46,7 +52,13 @@ pub(crate) struct Cliff {
 }
 
 const fn cliff(name: &'static str, rows: [usize; 3], dims: usize, value: fn(Draw) -> f64) -> Cliff {
-    Cliff { name, rows, dims, minimized: false, value }
+    Cliff {
+        name,
+        rows,
+        dims,
+        minimized: false,
+        value,
+    }
 }
 
 const USUAL: [usize; 3] = [1_000_000, 1_000_000, 1000];
@@ -57,12 +69,21 @@ const UNIFORM: fn(Draw) -> f64 = |draw| draw.below(1e6);
 
 pub(crate) const CLIFFS: [Cliff; 16] = [
     cliff("5 values per attribute", USUAL, 4, |draw| draw.below(5.0)),
-    cliff("5 values in half the attributes", USUAL, 4, |draw| draw.below([5.0, 1e6][draw.attribute % 2])),
+    cliff("5 values in half the attributes", USUAL, 4, |draw| {
+        draw.below([5.0, 1e6][draw.attribute % 2])
+    }),
     cliff("all points equal", FEW, 3, |_| 7.0),
     cliff("candidates far outside", USUAL, 3, |draw| {
-        if draw.file == CANDIDATES && draw.attribute == (3.0 * draw.row) as usize { 1e12 } else { draw.below(1e6) }
+        if draw.file == CANDIDATES && draw.attribute == (3.0 * draw.row) as usize {
+            1e12
+        } else {
+            draw.below(1e6)
+        }
     }),
-    Cliff { minimized: true, ..cliff("every attribute minimized", USUAL, 4, UNIFORM) },
+    Cliff {
+        minimized: true,
+        ..cliff("every attribute minimized", USUAL, 4, UNIFORM)
+    },
     cliff("candidates reach nearly everyone", FEW, 3, |draw| {
         draw.below(1e6) + if draw.file == PRODUCTS { 1.9e6 } else { 0.0 }
     }),
@@ -73,15 +94,33 @@ pub(crate) const CLIFFS: [Cliff; 16] = [
         if draw.row < 1e-3 {
             draw.below(1e14)
         } else {
-            1e9 * ((8.0 * draw.row).floor() * [1.0, 3.0, 5.0][draw.attribute] % 8.0) + draw.below(1e5)
+            1e9 * ((8.0 * draw.row).floor() * [1.0, 3.0, 5.0][draw.attribute] % 8.0)
+                + draw.below(1e5)
         }
     }),
-    cliff("customers just inside a front of products", FEW, 2, |draw| {
-        let along = if draw.attribute == 0 { draw.row } else { 1.0 - draw.row };
-        (along * [1e8, 0.499e8, 10.0][draw.file] + if draw.file == CUSTOMERS { 0.0 } else { draw.cell }).floor()
-    }),
+    cliff(
+        "customers just inside a front of products",
+        FEW,
+        2,
+        |draw| {
+            let along = if draw.attribute == 0 {
+                draw.row
+            } else {
+                1.0 - draw.row
+            };
+            (along * [1e8, 0.499e8, 10.0][draw.file]
+                + if draw.file == CUSTOMERS {
+                    0.0
+                } else {
+                    draw.cell
+                })
+            .floor()
+        },
+    ),
     cliff("wildly different scales", USUAL, 3, |draw| {
-        format!("{}e{}", draw.below(1e6), [-15, 0, 20][draw.attribute]).parse().unwrap()
+        format!("{}e{}", draw.below(1e6), [-15, 0, 20][draw.attribute])
+            .parse()
+            .unwrap()
     }),
     cliff("full-precision doubles", USUAL, 3, |draw| draw.cell),
     cliff("8 attributes", WIDE, 8, UNIFORM),
@@ -91,23 +130,39 @@ pub(crate) const CLIFFS: [Cliff; 16] = [
 
 impl Cliff {
     pub(crate) fn write(&self, divisor: usize) -> (TempDir, Args) {
-        let (rng, names) =
-            (&mut ChaCha8Rng::seed_from_u64(1), Vec::from_iter((0..self.dims).map(|i| format!("a{i}"))).join(","));
+        let (rng, names) = (
+            &mut ChaCha8Rng::seed_from_u64(1),
+            Vec::from_iter((0..self.dims).map(|i| format!("a{i}"))).join(","),
+        );
         let texts = [PRODUCTS, CUSTOMERS, CANDIDATES].map(|file| {
-            let rows = self.rows[file] / if Some(&self.rows[file]) == self.rows.iter().max() { divisor } else { 1 };
+            let rows = self.rows[file]
+                / if Some(&self.rows[file]) == self.rows.iter().max() {
+                    divisor
+                } else {
+                    1
+                };
             let line = |_| {
                 let row = rng.random();
-                Vec::from_iter(
-                    (0..self.dims)
-                        .map(|attribute| (self.value)(Draw { file, attribute, row, cell: rng.random() }).to_string()),
-                )
+                Vec::from_iter((0..self.dims).map(|attribute| {
+                    (self.value)(Draw {
+                        file,
+                        attribute,
+                        row,
+                        cell: rng.random(),
+                    })
+                    .to_string()
+                }))
                 .join(",")
                     + "\n"
             };
             format!("{names}\n{}", (0..rows).map(line).collect::<String>())
         });
         let (dir, mut args) = written([&texts[0], &texts[1], &texts[2]]);
-        args.extend(["--minimize".to_owned(), names].into_iter().filter(|_| self.minimized));
+        args.extend(
+            ["--minimize".to_owned(), names]
+                .into_iter()
+                .filter(|_| self.minimized),
+        );
         (dir, args)
     }
 }
@@ -116,14 +171,21 @@ impl Cliff {
 pub(crate) fn spellings() -> impl Iterator<Item = (&'static str, String)> {
     type Spell = fn(u32, [u32; 3]) -> String;
     let kinds: [(&str, &str, Spell); 4] = [
-        ("whole numbers", "a,b,c", |_, [a, b, c]| format!("{a},{b},{c}\n")),
+        ("whole numbers", "a,b,c", |_, [a, b, c]| {
+            format!("{a},{b},{c}\n")
+        }),
         ("decimals", "a,b,c", |_, values| {
-            values.map(|value| format!("{}.{:02}", value / 100, value % 100)).join(",") + "\n"
+            values
+                .map(|value| format!("{}.{:02}", value / 100, value % 100))
+                .join(",")
+                + "\n"
         }),
         ("ids, text and decimals", "id,kind,a,b,c", |row, values| {
             format!(
                 "sku-{row},made-up thing,{}\n",
-                values.map(|value| (f64::from(value) / 100.0).to_string()).join(",")
+                values
+                    .map(|value| (f64::from(value) / 100.0).to_string())
+                    .join(",")
             )
         }),
         ("units and thousands marks", "a,b,c", |_, [a, b, c]| {

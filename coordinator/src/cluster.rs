@@ -36,7 +36,11 @@ pub(crate) struct Assignment {
 
 /// For a worker's stream, which encodes it outside the lock.
 pub(crate) enum Order {
-    Task { id: u64, assignment: Assignment, alone: bool },
+    Task {
+        id: u64,
+        assignment: Assignment,
+        alone: bool,
+    },
     Cancel(u64),
     Heartbeat,
 }
@@ -83,7 +87,11 @@ pub(crate) struct Queued<'a> {
 
 impl Cluster {
     pub(crate) fn new(metrics: Metrics) -> Self {
-        Self { state: Mutex::default(), started: Instant::now(), metrics }
+        Self {
+            state: Mutex::default(),
+            started: Instant::now(),
+            metrics,
+        }
     }
 
     pub(crate) fn queue(
@@ -94,11 +102,27 @@ impl Cluster {
         status: watch::Sender<v1::Job>,
     ) -> Queued<'_> {
         let (mut state, (sender, results)) = (lock(&self.state), mpsc::unbounded_channel());
-        let event = Event::JobQueued { job, candidates: search.order.len() as u32, batch_size };
-        state.jobs.insert(job, JobLink { search: Arc::new(search), status, results: sender, trouble: None });
+        let event = Event::JobQueued {
+            job,
+            candidates: search.order.len() as u32,
+            batch_size,
+        };
+        state.jobs.insert(
+            job,
+            JobLink {
+                search: Arc::new(search),
+                status,
+                results: sender,
+                trouble: None,
+            },
+        );
         self.handle(&mut state, event, None);
         state.explain_wait(job);
-        Queued { cluster: self, job, results }
+        Queued {
+            cluster: self,
+            job,
+            results,
+        }
     }
 
     /// Fails the searches of a market that turned out to be damaged.
@@ -110,14 +134,25 @@ impl Cluster {
             .for_each(|job| _ = job.results.send(Err(why.clone())));
     }
 
-    pub(crate) fn join(&self, hello: v1::Hello, orders: mpsc::UnboundedSender<Order>, reader: DropGuard) -> WorkerId {
+    pub(crate) fn join(
+        &self,
+        hello: v1::Hello,
+        orders: mpsc::UnboundedSender<Order>,
+        reader: DropGuard,
+    ) -> WorkerId {
         let mut state = lock(&self.state);
         state.last_worker += 1;
         let (worker, threads) = (state.last_worker, hello.threads);
         tracing::info!(worker, name = ?hello.name, version = ?hello.version, threads, "worker joined");
         state.workers.insert(
             worker,
-            WorkerLink { hello, joined: SystemTime::now(), orders, assignments: BTreeMap::new(), _reader: reader },
+            WorkerLink {
+                hello,
+                joined: SystemTime::now(),
+                orders,
+                assignments: BTreeMap::new(),
+                _reader: reader,
+            },
         );
         self.handle(&mut state, Event::WorkerJoined { worker, threads }, None);
         worker
@@ -126,7 +161,11 @@ impl Cluster {
     pub(crate) fn leave(&self, worker: WorkerId) {
         let mut state = lock(&self.state);
         if state.workers.remove(&worker).is_some() {
-            let drained = state.scheduler.workers().get(&worker).is_some_and(|worker| worker.draining);
+            let drained = state
+                .scheduler
+                .workers()
+                .get(&worker)
+                .is_some_and(|worker| worker.draining);
             self.metrics.lost_workers.inc_by((!drained).into());
             tracing::info!(worker, drained, "worker left");
             self.handle(&mut state, Event::WorkerLost { worker }, None);
@@ -134,14 +173,21 @@ impl Cluster {
     }
 
     pub(crate) fn assignment(&self, worker: WorkerId, task: u64) -> Option<Assignment> {
-        lock(&self.state).workers.get(&worker)?.assignments.get(&task).cloned()
+        lock(&self.state)
+            .workers
+            .get(&worker)?
+            .assignments
+            .get(&task)
+            .cloned()
     }
 
     /// Passes on a worker's report, with the `result` if it has finished a task.
     pub(crate) fn hear(&self, worker: WorkerId, report: Report, result: Option<Batch>) {
         let mut state = lock(&self.state);
-        if let (Report::Finished(task, _) | Report::Stopped(task) | Report::Failed { task, .. }, Some(link)) =
-            (&report, state.workers.get_mut(&worker))
+        if let (
+            Report::Finished(task, _) | Report::Stopped(task) | Report::Failed { task, .. },
+            Some(link),
+        ) = (&report, state.workers.get_mut(&worker))
         {
             link.assignments.remove(task);
         }
@@ -156,11 +202,28 @@ impl Cluster {
             ticks.tick().await;
             let mut state = lock(&self.state);
             self.handle(&mut state, Event::Tick, None);
-            state.workers.values().filter(|_| count % 3 == 0).for_each(|link| _ = link.orders.send(Order::Heartbeat));
-            self.metrics.waiting_jobs.set(state.jobs.keys().filter(|&&job| state.explain_wait(job)).count() as i64);
-            let unfinished =
-                |job: &JobLink| Some(job.status.borrow()).map_or(0, |job| job.candidate_count - job.finished_count);
-            self.metrics.unfinished_candidates.set(state.jobs.values().map(|job| i64::from(unfinished(job))).sum());
+            state
+                .workers
+                .values()
+                .filter(|_| count % 3 == 0)
+                .for_each(|link| _ = link.orders.send(Order::Heartbeat));
+            self.metrics.waiting_jobs.set(
+                state
+                    .jobs
+                    .keys()
+                    .filter(|&&job| state.explain_wait(job))
+                    .count() as i64,
+            );
+            let unfinished = |job: &JobLink| {
+                Some(job.status.borrow()).map_or(0, |job| job.candidate_count - job.finished_count)
+            };
+            self.metrics.unfinished_candidates.set(
+                state
+                    .jobs
+                    .values()
+                    .map(|job| i64::from(unfinished(job)))
+                    .sum(),
+            );
         }
     }
 
@@ -179,7 +242,12 @@ impl Cluster {
                 join_time: Some(link.joined.into()),
             }))
         };
-        state.scheduler.workers().iter().filter_map(describe).collect()
+        state
+            .scheduler
+            .workers()
+            .iter()
+            .filter_map(describe)
+            .collect()
     }
 
     fn handle(&self, state: &mut State, event: Event, mut result: Option<Batch>) {
@@ -191,26 +259,56 @@ impl Cluster {
     }
 
     /// A send fails only when the other end is going away, which is reported by its own event.
-    fn execute(&self, state: &mut State, command: Command, result: &mut Option<Batch>) -> Option<()> {
+    fn execute(
+        &self,
+        state: &mut State,
+        command: Command,
+        result: &mut Option<Batch>,
+    ) -> Option<()> {
         match command {
-            Command::Dispatch { worker, task, job, span, alone } => {
+            Command::Dispatch {
+                worker,
+                task,
+                job,
+                span,
+                alone,
+            } => {
                 let (job, link) = (state.jobs.get(&job)?, state.workers.get_mut(&worker)?);
-                let assignment = Assignment { search: job.search.clone(), span };
+                let assignment = Assignment {
+                    search: job.search.clone(),
+                    span,
+                };
                 link.assignments.insert(task, assignment.clone());
                 job.status.send_if_modified(|job| {
                     std::mem::replace(&mut job.state, v1::JobState::Running.into()) != job.state
                 });
                 self.metrics.dispatched_tasks.inc();
-                link.orders.send(Order::Task { id: task, assignment, alone }).ok()
+                link.orders
+                    .send(Order::Task {
+                        id: task,
+                        assignment,
+                        alone,
+                    })
+                    .ok()
             }
-            Command::Cancel { worker, task } => state.workers.get(&worker)?.orders.send(Order::Cancel(task)).ok(),
+            Command::Cancel { worker, task } => state
+                .workers
+                .get(&worker)?
+                .orders
+                .send(Order::Cancel(task))
+                .ok(),
             Command::Accept { job, .. } => {
                 self.metrics.accepted_tasks.inc();
                 state.jobs.get(&job)?.results.send(Ok(result.take()?)).ok()
             }
             Command::Fail { job, span, reason } => {
-                let JobLink { search, results, .. } = state.jobs.get(&job)?;
-                let first = search.candidates.ids().get(search.order[span.start as usize] as usize);
+                let JobLink {
+                    search, results, ..
+                } = state.jobs.get(&job)?;
+                let first = search
+                    .candidates
+                    .ids()
+                    .get(search.order[span.start as usize] as usize);
                 let message = format!(
                     "the batch of {} candidates from {first:.80?} failed {MAX_ATTEMPTS} times or more; the last time, {reason}",
                     span.len()
@@ -229,24 +327,43 @@ impl Cluster {
 impl State {
     /// Publishes what holds a job up, and returns whether anything does.
     fn explain_wait(&self, id: JobId) -> bool {
-        let Some(job) = self.jobs.get(&id) else { return false };
-        let words = job.trouble.clone().unwrap_or_else(|| match self.scheduler.waiting(id) {
-            None => String::new(),
-            Some(Waiting::NoWorkers) => "a worker; none is connected".to_owned(),
-            Some(Waiting::Refused(reason)) => format!("a worker that can take it; the connected ones cannot: {reason}"),
+        let Some(job) = self.jobs.get(&id) else {
+            return false;
+        };
+        let words = job
+            .trouble
+            .clone()
+            .unwrap_or_else(|| match self.scheduler.waiting(id) {
+                None => String::new(),
+                Some(Waiting::NoWorkers) => "a worker; none is connected".to_owned(),
+                Some(Waiting::Refused(reason)) => {
+                    format!("a worker that can take it; the connected ones cannot: {reason}")
+                }
+            });
+        job.status.send_if_modified(|job| {
+            std::mem::replace(&mut job.waiting_for, words.clone()) != words
         });
-        job.status.send_if_modified(|job| std::mem::replace(&mut job.waiting_for, words.clone()) != words);
         !words.is_empty()
     }
 }
 
 impl Queued<'_> {
     pub(crate) fn stored(&self, results: usize) {
-        self.cluster.handle(&mut lock(&self.cluster.state), Event::Stored { job: self.job, results }, None);
+        self.cluster.handle(
+            &mut lock(&self.cluster.state),
+            Event::Stored {
+                job: self.job,
+                results,
+            },
+            None,
+        );
     }
 
     pub(crate) fn set_trouble(&self, trouble: Option<String>) {
-        lock(&self.cluster.state).jobs.entry(self.job).and_modify(|job| job.trouble = trouble);
+        lock(&self.cluster.state)
+            .jobs
+            .entry(self.job)
+            .and_modify(|job| job.trouble = trouble);
     }
 }
 
@@ -254,7 +371,8 @@ impl Drop for Queued<'_> {
     fn drop(&mut self) {
         let mut state = lock(&self.cluster.state);
         state.jobs.remove(&self.job);
-        self.cluster.handle(&mut state, Event::JobRemoved { job: self.job }, None);
+        self.cluster
+            .handle(&mut state, Event::JobRemoved { job: self.job }, None);
     }
 }
 
@@ -269,8 +387,18 @@ impl From<Order> for v1::WorkResponse {
         let message = match order {
             Order::Heartbeat => None,
             Order::Cancel(task) => Some(Message::Cancel(task)),
-            Order::Task { id, assignment, alone } => {
-                let Search { job_id, market, settings, candidates, .. } = &*assignment.search;
+            Order::Task {
+                id,
+                assignment,
+                alone,
+            } => {
+                let Search {
+                    job_id,
+                    market,
+                    settings,
+                    candidates,
+                    ..
+                } = &*assignment.search;
                 let mut candidates = v1::Table::from(&candidates.select(assignment.rows()));
                 candidates.ids.clear();
                 let (job_id, market_id) = (job_id.clone(), market.id.clone());

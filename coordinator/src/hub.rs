@@ -44,7 +44,8 @@ pub(crate) struct Hub {
 impl Hub {
     pub(crate) fn new(store: Store, limits: Limits, metrics: Metrics) -> Self {
         let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let semaphore = |permits: usize| Arc::new(Semaphore::new(permits.min(Semaphore::MAX_PERMITS)));
+        let semaphore =
+            |permits: usize| Arc::new(Semaphore::new(permits.min(Semaphore::MAX_PERMITS)));
         Self {
             store,
             cluster: Cluster::new(metrics.clone()),
@@ -82,10 +83,12 @@ impl Hub {
     }
 
     pub(crate) fn admit_stream(&self) -> Result<OwnedSemaphorePermit, Status> {
-        self.streams
-            .clone()
-            .try_acquire_owned()
-            .map_err(|_| exhausted("--max-streams", format!("{} streams are open", self.limits.streams)))
+        self.streams.clone().try_acquire_owned().map_err(|_| {
+            exhausted(
+                "--max-streams",
+                format!("{} streams are open", self.limits.streams),
+            )
+        })
     }
 
     /// Waits for a turn at the coordinator's CPU, unless the queue is full.
@@ -103,7 +106,10 @@ impl Hub {
         let (mut slot, owned) = (self.cache.slot(id).await, id.to_owned());
         let cached = slot.clone();
         let load = self.with_store(move |store| {
-            cached.map_or_else(|| load(store, &owned), |index| store.market(&owned).map(|_| index))
+            cached.map_or_else(
+                || load(store, &owned),
+                |index| store.market(&owned).map(|_| index),
+            )
         });
         let index = match load.await {
             Ok(index) => slot.insert(index).clone(),
@@ -119,24 +125,37 @@ impl Hub {
         if status.code() != Code::DataLoss {
             return status;
         }
-        let (status, owned) =
-            (Status::data_loss(format!("{}; upload market {id} again", status.message())), id.to_owned());
+        let (status, owned) = (
+            Status::data_loss(format!("{}; upload market {id} again", status.message())),
+            id.to_owned(),
+        );
         tracing::error!(market = id, "{}", status.message());
-        _ = self.with_store(move |store| store.forget_market(&owned)).await;
+        _ = self
+            .with_store(move |store| store.forget_market(&owned))
+            .await;
         self.cluster.fail_market(id, &status);
         status
     }
 
     /// Applies the retention limits. It never returns.
     pub(crate) async fn sweep(self: &Arc<Self>) {
-        let Limits { retention, retained_jobs, .. } = self.limits;
+        let Limits {
+            retention,
+            retained_jobs,
+            ..
+        } = self.limits;
         loop {
             let sweep = move |store: &Store| {
-                store.expire_jobs(retention, retained_jobs).and(store.expire_markets(retention)).and(store.bytes())
+                store
+                    .expire_jobs(retention, retained_jobs)
+                    .and(store.expire_markets(retention))
+                    .and(store.bytes())
             };
             match self.with_store(sweep).await {
                 Ok(bytes) => _ = self.metrics.state_bytes.set(bytes as i64),
-                Err(status) => tracing::warn!(reason = status.message(), "could not apply retention"),
+                Err(status) => {
+                    tracing::warn!(reason = status.message(), "could not apply retention")
+                }
             }
             self.cache.trim();
             tokio::time::sleep(SWEEP).await;
@@ -145,7 +164,10 @@ impl Hub {
 }
 
 pub(crate) async fn turn(lane: &Arc<Semaphore>) -> OwnedSemaphorePermit {
-    lane.clone().acquire_owned().await.expect("the semaphores are never closed")
+    lane.clone()
+        .acquire_owned()
+        .await
+        .expect("the semaphores are never closed")
 }
 
 fn load(store: &Store, id: &str) -> Result<Arc<Index>, StoreError> {
@@ -154,7 +176,11 @@ fn load(store: &Store, id: &str) -> Result<Arc<Index>, StoreError> {
     while let Some(piece) = pieces.read()? {
         builder.add(&piece).map_err(|_| damaged())?;
     }
-    let market = builder.finish().ok().filter(|market| market_id(market) == id).ok_or_else(damaged)?;
+    let market = builder
+        .finish()
+        .ok()
+        .filter(|market| market_id(market) == id)
+        .ok_or_else(damaged)?;
     Ok(Arc::new(Index::new(market.into())))
 }
 
@@ -170,16 +196,22 @@ impl UploadShare {
     }
 
     pub(crate) fn grow_to(&mut self, bytes: u64) -> Result<(), Status> {
-        let (more, limit) = (bytes.saturating_sub(self.bytes), self.hub.limits.upload_bytes);
+        let (more, limit) = (
+            bytes.saturating_sub(self.bytes),
+            self.hub.limits.upload_bytes,
+        );
         self.bytes += more;
         match self.hub.uploading.fetch_add(more, Ordering::Relaxed) + more {
             total if total <= limit => Ok(()),
-            _ if self.bytes > limit => {
-                Err(exhausted("--max-upload-size", format!("the market is larger than {limit} bytes")))
-            }
+            _ if self.bytes > limit => Err(exhausted(
+                "--max-upload-size",
+                format!("the market is larger than {limit} bytes"),
+            )),
             _ => Err(exhausted(
                 "--max-upload-size",
-                format!("the uploads under way are larger than {limit} bytes together; try again later"),
+                format!(
+                    "the uploads under way are larger than {limit} bytes together; try again later"
+                ),
             )),
         }
     }

@@ -56,7 +56,10 @@ pub enum ServeError {
 /// Jobs run as tasks of the current runtime, and hold the state directory until it is dropped.
 pub async fn serve(config: Config, shutdown: impl Future<Output = ()>) -> Result<(), ServeError> {
     let server = server(&config)?;
-    let bad_state = |reason: String| ServeError::State { dir: config.state_dir.clone(), reason };
+    let bad_state = |reason: String| ServeError::State {
+        dir: config.state_dir.clone(),
+        reason,
+    };
     let store = Store::open(&config.state_dir).map_err(|error| bad_state(error.to_string()))?;
     let (listener, address) = bind(config.listen).await?;
     let metrics = Metrics::default();
@@ -65,7 +68,9 @@ pub async fn serve(config: Config, shutdown: impl Future<Output = ()>) -> Result
         None => None,
     };
     let hub = Arc::new(Hub::new(store, config.limits.clone(), metrics.clone()));
-    hub.resume_jobs().await.map_err(|status| bad_state(status.message().to_owned()))?;
+    hub.resume_jobs()
+        .await
+        .map_err(|status| bad_state(status.message().to_owned()))?;
 
     let routes = service::routes(&hub, config.tokens.clone()).await;
     let incoming = TcpIncoming::from(listener).with_nodelay(Some(true));
@@ -76,10 +81,15 @@ pub async fn serve(config: Config, shutdown: impl Future<Output = ()>) -> Result
     let metrics_address = monitor.as_ref().map(|(_, address)| address.to_string());
     tracing::info!(%address, metrics_address, tls = config.identity.is_some(), "listening");
     let monitor = async {
-        let Some((listener, address)) = monitor else { return std::future::pending().await };
+        let Some((listener, address)) = monitor else {
+            return std::future::pending().await;
+        };
         monitor::serve(listener, metrics.registry(), || true)
             .await
-            .map_err(|error| ServeError::Listen { address, reason: error.to_string() })
+            .map_err(|error| ServeError::Listen {
+                address,
+                reason: error.to_string(),
+            })
     };
     // tonic's graceful shutdown would wait for ever on the workers' streams.
     tokio::select! {
@@ -102,29 +112,43 @@ fn server(config: &Config) -> Result<Server, ServeError> {
         }
         _ => {}
     }
-    let server = Server::builder().http2_keepalive_interval(Some(KEEPALIVE)).http2_keepalive_timeout(Some(KEEPALIVE));
+    let server = Server::builder()
+        .http2_keepalive_interval(Some(KEEPALIVE))
+        .http2_keepalive_timeout(Some(KEEPALIVE));
     let Some((certificate, key)) = &config.identity else {
         return if config.client_ca.is_none() {
             Ok(server)
         } else {
-            Err(ServeError::Tls("mutual TLS needs a certificate and key of our own".into()))
+            Err(ServeError::Tls(
+                "mutual TLS needs a certificate and key of our own".into(),
+            ))
         };
     };
-    let mut tls = ServerTlsConfig::new().identity(Identity::from_pem(certificate, key)).timeout(KEEPALIVE);
+    let mut tls = ServerTlsConfig::new()
+        .identity(Identity::from_pem(certificate, key))
+        .timeout(KEEPALIVE);
     if let Some(authority) = &config.client_ca {
         tls = tls.client_ca_root(Certificate::from_pem(authority));
     }
-    server.tls_config(tls).map_err(|error| ServeError::Tls(root_cause(&error)))
+    server
+        .tls_config(tls)
+        .map_err(|error| ServeError::Tls(root_cause(&error)))
 }
 
 async fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr), ServeError> {
-    let bound =
-        TcpListener::bind(address).await.and_then(|listener| listener.local_addr().map(|actual| (listener, actual)));
-    bound.map_err(|error| ServeError::Listen { address, reason: error.to_string() })
+    let bound = TcpListener::bind(address)
+        .await
+        .and_then(|listener| listener.local_addr().map(|actual| (listener, actual)));
+    bound.map_err(|error| ServeError::Listen {
+        address,
+        reason: error.to_string(),
+    })
 }
 
 /// tonic refuses an oversized message with `OUT_OF_RANGE`. gRPC, and our other limits, say `RESOURCE_EXHAUSTED`.
-fn name_size_limit(mut response: http::Response<tonic::body::Body>) -> http::Response<tonic::body::Body> {
+fn name_size_limit(
+    mut response: http::Response<tonic::body::Body>,
+) -> http::Response<tonic::body::Body> {
     if let Some(code) = response
         .headers_mut()
         .get_mut("grpc-status")

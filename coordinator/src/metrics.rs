@@ -23,19 +23,47 @@ impl Metrics {
     pub(crate) fn registry(&self) -> Registry {
         let (mut registry, own) = (Registry::with_prefix("kmac"), self.clone());
         registry.register("active_jobs", "Jobs that have not ended", own.active_jobs);
-        registry.register("ended_jobs", "Jobs that have ended, by state", own.ended_jobs);
-        registry.register("waiting_jobs", "Jobs held up for want of workers or disk", own.waiting_jobs);
+        registry.register(
+            "ended_jobs",
+            "Jobs that have ended, by state",
+            own.ended_jobs,
+        );
+        registry.register(
+            "waiting_jobs",
+            "Jobs held up for want of workers or disk",
+            own.waiting_jobs,
+        );
         registry.register(
             "unfinished_candidates",
             "Candidates whose sets are still to be found",
             own.unfinished_candidates,
         );
         registry.register("workers", "Connected workers", own.workers);
-        registry.register("lost_workers", "Workers that left without draining", own.lost_workers);
-        registry.register("dispatched_tasks", "Tasks sent to workers, repeats included", own.dispatched_tasks);
-        registry.register("accepted_tasks", "Tasks whose results were kept", own.accepted_tasks);
-        registry.register("refused_requests", "Requests with a missing or wrong token", own.refused_requests);
-        registry.register("state_bytes", "The size of the stored markets and jobs", own.state_bytes);
+        registry.register(
+            "lost_workers",
+            "Workers that left without draining",
+            own.lost_workers,
+        );
+        registry.register(
+            "dispatched_tasks",
+            "Tasks sent to workers, repeats included",
+            own.dispatched_tasks,
+        );
+        registry.register(
+            "accepted_tasks",
+            "Tasks whose results were kept",
+            own.accepted_tasks,
+        );
+        registry.register(
+            "refused_requests",
+            "Requests with a missing or wrong token",
+            own.refused_requests,
+        );
+        registry.register(
+            "state_bytes",
+            "The size of the stored markets and jobs",
+            own.state_bytes,
+        );
         registry
     }
 }

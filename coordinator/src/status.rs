@@ -6,14 +6,26 @@ use tonic_types::{ErrorDetails, StatusExt};
 /// A limit was reached. `subject` is the coordinator's flag that sets it, where one does.
 pub(crate) fn exhausted(subject: &str, message: String) -> Status {
     let details = ErrorDetails::with_quota_failure_violation(subject, &message);
-    Status::with_error_details(Code::ResourceExhausted, format!("{message} ({subject})"), details)
+    Status::with_error_details(
+        Code::ResourceExhausted,
+        format!("{message} ({subject})"),
+        details,
+    )
 }
 
 pub(crate) fn not_found(noun: &str, id: &str) -> Status {
     let id: String = id.chars().take(80).collect();
-    let details =
-        ErrorDetails::with_resource_info(noun, &id, "", "it never existed, was deleted, or has passed its retention");
-    Status::with_error_details(Code::NotFound, format!("there is no {noun} {id:?}"), details)
+    let details = ErrorDetails::with_resource_info(
+        noun,
+        &id,
+        "",
+        "it never existed, was deleted, or has passed its retention",
+    );
+    Status::with_error_details(
+        Code::NotFound,
+        format!("there is no {noun} {id:?}"),
+        details,
+    )
 }
 
 /// Runs disk or CPU work off the async threads.

@@ -25,7 +25,14 @@ pub enum Algorithm {
 
 impl Algorithm {
     /// Every algorithm.
-    pub const ALL: &[Self] = &[Self::BatchRsa, Self::BatchRsaPaged, Self::Rsa, Self::Brs, Self::BbRsa, Self::Brute];
+    pub const ALL: &[Self] = &[
+        Self::BatchRsa,
+        Self::BatchRsaPaged,
+        Self::Rsa,
+        Self::Brs,
+        Self::BbRsa,
+        Self::Brute,
+    ];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {

@@ -36,14 +36,19 @@ impl Integers {
             Self::Narrow(values) => (values, &[]),
             Self::Wide(values) => (&[], values),
         };
-        narrow.iter().map(|&value| value.into()).chain(wide.iter().copied())
+        narrow
+            .iter()
+            .map(|&value| value.into())
+            .chain(wide.iter().copied())
     }
 
     /// The least and the greatest value.
     pub(crate) fn range(&self) -> Option<(i64, i64)> {
         fn of<T: Copy + Ord + Into<i64>>(values: &[T]) -> Option<(i64, i64)> {
             let first = *values.first()?;
-            let (low, high) = values.iter().fold((first, first), |(low, high), &v| (low.min(v), high.max(v)));
+            let (low, high) = values
+                .iter()
+                .fold((first, first), |(low, high), &v| (low.min(v), high.max(v)));
             Some((low.into(), high.into()))
         }
         match self {
@@ -54,13 +59,22 @@ impl Integers {
 
     pub(crate) fn select(&self, rows: &[u32]) -> Self {
         match self {
-            Self::Narrow(values) => Self::Narrow(rows.iter().map(|&row| values[row as usize]).collect()),
-            Self::Wide(values) => Self::Wide(rows.iter().map(|&row| values[row as usize]).collect()),
+            Self::Narrow(values) => {
+                Self::Narrow(rows.iter().map(|&row| values[row as usize]).collect())
+            }
+            Self::Wide(values) => {
+                Self::Wide(rows.iter().map(|&row| values[row as usize]).collect())
+            }
         }
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.len() * if matches!(self, Self::Narrow(_)) { 4 } else { 8 }
+        self.len()
+            * if matches!(self, Self::Narrow(_)) {
+                4
+            } else {
+                8
+            }
     }
 
     #[inline]
@@ -113,7 +127,10 @@ impl Column {
     /// The value in `row`, which must exist.
     #[inline]
     pub fn get(&self, row: usize) -> Decimal {
-        Decimal::from_parts(self.digits.get(row), self.exponents.get(row).copied().unwrap_or(self.exponent))
+        Decimal::from_parts(
+            self.digits.get(row),
+            self.exponents.get(row).copied().unwrap_or(self.exponent),
+        )
     }
 
     /// The values in row order.
@@ -134,7 +151,10 @@ impl Column {
     /// Adds rows of whole numbers.
     pub fn extend_whole(&mut self, values: &[i32]) {
         if !values.is_empty() {
-            self.append(&Self { digits: Integers::Narrow(values.to_vec()), ..Self::default() });
+            self.append(&Self {
+                digits: Integers::Narrow(values.to_vec()),
+                ..Self::default()
+            });
         }
     }
 
@@ -163,13 +183,23 @@ impl Column {
     pub fn range(&self) -> Option<(Decimal, Decimal)> {
         if self.exponents.is_empty() {
             let (low, high) = self.digits.range()?;
-            return Some((Decimal::from_parts(low, self.exponent), Decimal::from_parts(high, self.exponent)));
+            return Some((
+                Decimal::from_parts(low, self.exponent),
+                Decimal::from_parts(high, self.exponent),
+            ));
         }
         Some((self.iter().min()?, self.iter().max()?))
     }
 
     pub(crate) fn least_exponent(&self) -> Option<i32> {
-        (!self.is_empty()).then(|| self.exponents.iter().copied().min().unwrap_or(self.exponent).into())
+        (!self.is_empty()).then(|| {
+            self.exponents
+                .iter()
+                .copied()
+                .min()
+                .unwrap_or(self.exponent)
+                .into()
+        })
     }
 
     /// Each value as the nearest count of `10^exponent`.
@@ -195,15 +225,32 @@ mod tests {
 
     #[test]
     fn appending_keeps_every_value_whatever_the_storage() {
-        let parts: [&[&str]; 6] = [&[], &["1", "2"], &["0.5"], &["1.5", "2"], &["9000000000"], &["3", "1e-3"]];
-        let column = |texts: &[&str]| texts.iter().map(|text| text.parse().unwrap()).collect::<Column>();
+        let parts: [&[&str]; 6] = [
+            &[],
+            &["1", "2"],
+            &["0.5"],
+            &["1.5", "2"],
+            &["9000000000"],
+            &["3", "1e-3"],
+        ];
+        let column = |texts: &[&str]| {
+            texts
+                .iter()
+                .map(|text| text.parse().unwrap())
+                .collect::<Column>()
+        };
         for first in parts {
             for second in parts {
                 let mut joined = column(first);
                 joined.append(&column(second));
                 joined.push(7.into());
                 let expected = [first, second, &["7"]].concat();
-                assert!(joined.iter().eq(expected.iter().map(|text| text.parse().unwrap())), "{expected:?}");
+                assert!(
+                    joined
+                        .iter()
+                        .eq(expected.iter().map(|text| text.parse().unwrap())),
+                    "{expected:?}"
+                );
             }
         }
     }

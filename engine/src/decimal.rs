@@ -62,7 +62,9 @@ impl Decimal {
             // Both operands are exact, so the quotient is rounded once.
             return self.digits as f64 / 10u128.pow(self.exponent.unsigned_abs().into()) as f64;
         }
-        format!("{}e{}", self.digits, self.exponent).parse().unwrap_or(f64::NAN)
+        format!("{}e{}", self.digits, self.exponent)
+            .parse()
+            .unwrap_or(f64::NAN)
     }
 
     /// The significant digits, with the sign.
@@ -95,7 +97,11 @@ impl Decimal {
         if let Some(b'e' | b'E') = text.get(at) {
             exponent = exponent.saturating_add(take_exponent(text, &mut at));
         }
-        let digits = if negative { -(digits as i64) } else { digits as i64 };
+        let digits = if negative {
+            -(digits as i64)
+        } else {
+            digits as i64
+        };
         if exponent.unsigned_abs() > MAX_EXPONENT as u32 {
             return Ok((Self::new(digits.into(), exponent)?, at));
         }
@@ -123,7 +129,11 @@ impl Decimal {
 /// Appends a run of digits; returns how many were kept and how many did not fit.
 #[inline(always)]
 fn take_digits(text: &[u8], at: &mut usize, digits: &mut u64) -> (i32, i32) {
-    let digit = |at: usize| text.get(at).map(|byte| byte.wrapping_sub(b'0')).filter(|&digit| digit < 10);
+    let digit = |at: usize| {
+        text.get(at)
+            .map(|byte| byte.wrapping_sub(b'0'))
+            .filter(|&digit| digit < 10)
+    };
     let (start, mut end, mut value) = (*at, *at, *digits);
     while let Some(digit) = digit(end).filter(|_| value < DIGITS_END / 10) {
         (value, end) = (value * 10 + u64::from(digit), end + 1);
@@ -134,7 +144,10 @@ fn take_digits(text: &[u8], at: &mut usize, digits: &mut u64) -> (i32, i32) {
     }
     (*at, *digits) = (end, value);
     // Either count is out of range long before it is cut here.
-    ((kept - start).min(1 << 28) as i32, (end - kept).min(1 << 28) as i32)
+    (
+        (kept - start).min(1 << 28) as i32,
+        (end - kept).min(1 << 28) as i32,
+    )
 }
 
 /// Takes `e-12` if that is what follows. A bare `e` may start a unit, so it stays.
@@ -193,13 +206,21 @@ impl Eq for Decimal {}
 /// The shortest plain spelling, which is also a JSON number. Equal values print alike.
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some(point) = self.magnitude() else { return f.pad("0") };
+        let Some(point) = self.magnitude() else {
+            return f.pad("0");
+        };
         let sign = if self.digits < 0 { "-" } else { "" };
         let digits = self.digits.unsigned_abs().to_string();
         let digits = digits.trim_end_matches('0');
         f.pad(&match point {
-            1..=21 if point as usize >= digits.len() => format!("{sign}{digits:0<0$}", point as usize),
-            1..=21 => format!("{sign}{}.{}", &digits[..point as usize], &digits[point as usize..]),
+            1..=21 if point as usize >= digits.len() => {
+                format!("{sign}{digits:0<0$}", point as usize)
+            }
+            1..=21 => format!(
+                "{sign}{}.{}",
+                &digits[..point as usize],
+                &digits[point as usize..]
+            ),
             -8..=0 => format!("{sign}0.{}{digits}", "0".repeat(-point as usize)),
             _ => format!("{sign}{digits}e{}", point - digits.len() as i32),
         })
@@ -214,19 +235,43 @@ mod tests {
 
     #[test]
     fn spellings_of_one_value_print_alike() {
-        for (text, shown) in [("1.50", "1.5"), ("-0.0", "0"), ("+12e2", "1200"), (".005", "0.005"), ("7.", "7")] {
+        for (text, shown) in [
+            ("1.50", "1.5"),
+            ("-0.0", "0"),
+            ("+12e2", "1200"),
+            (".005", "0.005"),
+            ("7.", "7"),
+        ] {
             assert_eq!(text.parse::<Decimal>().unwrap().to_string(), shown);
         }
-        assert_eq!("12345678901234567890123".parse::<Decimal>().unwrap().to_string(), "123456789012345678e5");
+        assert_eq!(
+            "12345678901234567890123"
+                .parse::<Decimal>()
+                .unwrap()
+                .to_string(),
+            "123456789012345678e5"
+        );
     }
 
     #[test]
     fn what_is_no_number_is_refused() {
-        for text in ["", "-", ".", "1e", "e5", "1.2.3", "NaN", "inf", "0x10", "1 "] {
-            assert_eq!(text.parse::<Decimal>(), Err(DecimalError::NotANumber), "{text}");
+        for text in [
+            "", "-", ".", "1e", "e5", "1.2.3", "NaN", "inf", "0x10", "1 ",
+        ] {
+            assert_eq!(
+                text.parse::<Decimal>(),
+                Err(DecimalError::NotANumber),
+                "{text}"
+            );
         }
-        assert_eq!("1e999999999999999999999".parse::<Decimal>(), Err(DecimalError::OutOfRange));
-        assert_eq!(Decimal::from_f64(f64::INFINITY), Err(DecimalError::NotANumber));
+        assert_eq!(
+            "1e999999999999999999999".parse::<Decimal>(),
+            Err(DecimalError::OutOfRange)
+        );
+        assert_eq!(
+            Decimal::from_f64(f64::INFINITY),
+            Err(DecimalError::NotANumber)
+        );
     }
 
     proptest! {

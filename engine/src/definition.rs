@@ -22,8 +22,13 @@ pub(crate) fn beats(
 
 /// The box between the candidate and its mirror image `2c - q`. Products in it beat the candidate, or tie on a corner.
 #[inline]
-pub(crate) fn window(candidate: &[i64], customer: impl Iterator<Item = i64>) -> impl Iterator<Item = (i64, i64)> {
-    customer.zip(candidate).map(|(c, &q)| (q.min(2 * c - q), q.max(2 * c - q)))
+pub(crate) fn window(
+    candidate: &[i64],
+    customer: impl Iterator<Item = i64>,
+) -> impl Iterator<Item = (i64, i64)> {
+    customer
+        .zip(candidate)
+        .map(|(c, &q)| (q.min(2 * c - q), q.max(2 * c - q)))
 }
 
 /// An influence set by trying every product on every customer.
@@ -33,11 +38,16 @@ pub(crate) fn influence(
     counters: &mut Counters,
     cancel: &Cancel,
 ) -> Result<InfluenceSet, Cancelled> {
-    let Market { products, customers, .. } = market;
+    let Market {
+        products,
+        customers,
+        ..
+    } = market;
     let mut set = InfluenceSet::new();
     for customer in 0..customers.len() {
         cancel.check()?;
-        let winner = (0..products.len()).position(|p| beats(products.point(p), q, customers.point(customer)));
+        let winner = (0..products.len())
+            .position(|p| beats(products.point(p), q, customers.point(customer)));
         counters.dominance_checks += winner.map_or(products.len(), |row| row + 1) as u64;
         if winner.is_none() {
             set.insert(customer as u32);

@@ -49,7 +49,9 @@ impl Index {
             *last_winner = winner.or(*last_winner);
             winner.is_none().then_some(row)
         };
-        let rows = (0..market.products.len() as u32).into_par_iter().map_init(Default::default, considered);
+        let rows = (0..market.products.len() as u32)
+            .into_par_iter()
+            .map_init(Default::default, considered);
         let skyline = rows.flatten_iter().collect();
         cancel.check()?;
         Ok(skyline)
@@ -68,11 +70,26 @@ impl Index {
         let market = self.market();
         let q = market.place(candidates, &[candidate])?;
         let ideal: Vec<_> = market.customers.point(customer as usize).collect();
-        let wins = |&row: &u32| beats(market.products.point(row as usize), &q, ideal.iter().copied());
-        let rows = by_distance(market, &ideal, (0..market.products.len() as u32).filter(wins));
+        let wins = |&row: &u32| {
+            beats(
+                market.products.point(row as usize),
+                &q,
+                ideal.iter().copied(),
+            )
+        };
+        let rows = by_distance(
+            market,
+            &ideal,
+            (0..market.products.len() as u32).filter(wins),
+        );
         let defeat = |&product: &u32| {
             let sides = market.products.point(product as usize).zip(&ideal).zip(&q);
-            Defeat { product, closer: sides.map(|((p, c), q)| (p - c).abs() < (q - c).abs()).collect() }
+            Defeat {
+                product,
+                closer: sides
+                    .map(|((p, c), q)| (p - c).abs() < (q - c).abs())
+                    .collect(),
+            }
         };
         Ok((rows.len(), rows.iter().take(limit).map(defeat).collect()))
     }
@@ -90,25 +107,53 @@ impl Index {
         let mut top: Vec<Competitor> = Vec::new();
         // By their sides of the candidate, products that missed the top. One behind them can only do worse.
         let mut missed: HashMap<Vec<i8>, Vec<u32>> = HashMap::new();
-        let offsets = |row: u32| market.products.point(row as usize).zip(&q).map(|(p, q)| p - q);
+        let offsets = |row: u32| {
+            market
+                .products
+                .point(row as usize)
+                .zip(&q)
+                .map(|(p, q)| p - q)
+        };
         for product in by_distance(market, &q, 0..market.products.len() as u32) {
             cancel.check()?;
-            let missed = missed.entry(offsets(product).map(|offset| offset.signum() as i8).collect()).or_default();
-            if missed.iter().any(|&other| offsets(other).zip(offsets(product)).all(|(a, b)| a.abs() <= b.abs())) {
+            let missed = missed
+                .entry(
+                    offsets(product)
+                        .map(|offset| offset.signum() as i8)
+                        .collect(),
+                )
+                .or_default();
+            if missed.iter().any(|&other| {
+                offsets(other)
+                    .zip(offsets(product))
+                    .all(|(a, b)| a.abs() <= b.abs())
+            }) {
                 continue;
             }
             let beats_for = lost_to(market, packed, &q, product, |_| true);
-            if beats_for == 0 || (top.len() == limit && top.last().is_none_or(|last| beats_for < last.beats_for)) {
+            if beats_for == 0
+                || (top.len() == limit && top.last().is_none_or(|last| beats_for < last.beats_for))
+            {
                 missed.push(product);
                 continue;
             }
-            let place =
-                top.partition_point(|other| (Reverse(other.beats_for), other.product) < (Reverse(beats_for), product));
-            top.insert(place, Competitor { product, beats_for, alone_for: 0 });
+            let place = top.partition_point(|other| {
+                (Reverse(other.beats_for), other.product) < (Reverse(beats_for), product)
+            });
+            top.insert(
+                place,
+                Competitor {
+                    product,
+                    beats_for,
+                    alone_for: 0,
+                },
+            );
             top.truncate(limit);
         }
         top.par_iter_mut().for_each(|competitor| {
-            let alone = |customer| !cancel.is_cancelled() && winners(market, packed, &q, customer, 2).len() == 1;
+            let alone = |customer| {
+                !cancel.is_cancelled() && winners(market, packed, &q, customer, 2).len() == 1
+            };
             competitor.alone_for = lost_to(market, packed, &q, competitor.product, alone);
         });
         cancel.check()?;
@@ -117,7 +162,13 @@ impl Index {
 }
 
 /// Up to `most` products that beat `q` for a customer.
-fn winners(market: &Market, packed: &PackedIndex, q: &[i64], customer: u32, most: usize) -> Vec<u32> {
+fn winners(
+    market: &Market,
+    packed: &PackedIndex,
+    q: &[i64],
+    customer: u32,
+    most: usize,
+) -> Vec<u32> {
     let ideal = || market.customers.point(customer as usize);
     let mut found = Vec::new();
     packed.any_product(&window(q, ideal()).collect::<Vec<_>>(), |equal| {
@@ -130,16 +181,28 @@ fn winners(market: &Market, packed: &PackedIndex, q: &[i64], customer: u32, most
 }
 
 /// The weight of the customers for whom `product` beats `q`, among those that `counts`.
-fn lost_to(market: &Market, packed: &PackedIndex, q: &[i64], product: u32, counts: impl Fn(u32) -> bool) -> u64 {
+fn lost_to(
+    market: &Market,
+    packed: &PackedIndex,
+    q: &[i64],
+    product: u32,
+    counts: impl Fn(u32) -> bool,
+) -> u64 {
     let p = || market.products.point(product as usize);
     let beyond_midpoint = p().zip(q).zip(&market.grids).map(|((p, &q), grid)| {
         let midpoint = p.midpoint(q);
-        (if p > q { midpoint } else { 2 * grid.low }, if p < q { midpoint } else { 2 * grid.high })
+        (
+            if p > q { midpoint } else { 2 * grid.low },
+            if p < q { midpoint } else { 2 * grid.high },
+        )
     });
     let mut lost = 0;
     packed.any_customer(&beyond_midpoint.collect::<Vec<_>>(), |equal| {
         if beats(p(), q, market.customers.point(equal[0] as usize)) && counts(equal[0]) {
-            lost += equal.iter().map(|&customer| market.weights().units(customer)).sum::<u64>();
+            lost += equal
+                .iter()
+                .map(|&customer| market.weights().units(customer))
+                .sum::<u64>();
         }
         false
     });
@@ -149,8 +212,16 @@ fn lost_to(market: &Market, packed: &PackedIndex, q: &[i64], product: u32, count
 /// Products, nearest to `origin` first.
 fn by_distance(market: &Market, origin: &[i64], rows: impl Iterator<Item = u32>) -> Vec<u32> {
     let distance = |row: u32| -> f64 {
-        let terms = market.products.point(row as usize).zip(origin).zip(&market.grids);
-        terms.map(|((p, origin), grid)| (p - origin).abs() as f64 / (grid.high - grid.low + 1) as f64).sum()
+        let terms = market
+            .products
+            .point(row as usize)
+            .zip(origin)
+            .zip(&market.grids);
+        terms
+            .map(|((p, origin), grid)| {
+                (p - origin).abs() as f64 / (grid.high - grid.low + 1) as f64
+            })
+            .sum()
     };
     // The bits of a non-negative double sort as it does.
     let mut keyed: Vec<_> = rows.map(|row| (distance(row).to_bits(), row)).collect();

@@ -24,14 +24,23 @@ pub(crate) struct Grid {
 impl Grid {
     /// The coarsest grid that holds both columns, and their values in its steps.
     pub(crate) fn fit(columns: [Column; 2]) -> (Self, [Integers; 2]) {
-        let ends = columns.iter().filter_map(Column::range).flat_map(|(low, high)| [low, high]);
+        let ends = columns
+            .iter()
+            .filter_map(Column::range)
+            .flat_map(|(low, high)| [low, high]);
         let finest = ends.filter_map(finest_exponent).max();
         let written = columns.iter().filter_map(Column::least_exponent).min();
-        let mut step = finest.map_or(0, |finest| written.map_or(finest, |written| written.max(finest)));
+        let mut step = finest.map_or(0, |finest| {
+            written.map_or(finest, |written| written.max(finest))
+        });
         let mut values = columns.map(|column| column.round_to(step));
 
         // Equal markets get equal grids, however many zeros their files spelled out.
-        let mut zeros = if finest.is_some() { PRECISION as u32 } else { 0 };
+        let mut zeros = if finest.is_some() {
+            PRECISION as u32
+        } else {
+            0
+        };
         let mut all = values.iter().flat_map(Integers::iter);
         while let Some(value) = all.next().filter(|_| zeros > 0) {
             while value % 10i64.pow(zeros) != 0 {
@@ -41,11 +50,26 @@ impl Grid {
         drop(all);
         if zeros > 0 {
             step += zeros as i32;
-            values = values.map(|column| column.iter().map(|value| value / 10i64.pow(zeros)).collect());
+            values = values.map(|column| {
+                column
+                    .iter()
+                    .map(|value| value / 10i64.pow(zeros))
+                    .collect()
+            });
         }
         let ranges = values.iter().filter_map(Integers::range);
-        let (low, high) = ranges.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or((0, 0));
-        (Self { finest, step, low, high }, values)
+        let (low, high) = ranges
+            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+            .unwrap_or((0, 0));
+        (
+            Self {
+                finest,
+                step,
+                low,
+                high,
+            },
+            values,
+        )
     }
 
     /// A count of steps as a number.
@@ -57,7 +81,9 @@ impl Grid {
     /// every customer, so the value is clamped there.
     pub(crate) fn place(&self, value: Decimal) -> i64 {
         let value = match self.finest {
-            Some(finest) if value.exponent() < finest => Decimal::from_parts(value.round_to(finest), finest as i16),
+            Some(finest) if value.exponent() < finest => {
+                Decimal::from_parts(value.round_to(finest), finest as i16)
+            }
             _ => value,
         };
         let nearest = value.round_to(self.step);
@@ -81,7 +107,10 @@ mod tests {
     use super::*;
 
     fn fit(texts: &[&str]) -> (Grid, Vec<i64>) {
-        let (grid, [values, _]) = Grid::fit([texts.iter().map(|t| t.parse().unwrap()).collect(), Column::default()]);
+        let (grid, [values, _]) = Grid::fit([
+            texts.iter().map(|t| t.parse().unwrap()).collect(),
+            Column::default(),
+        ]);
         (grid, values.iter().collect())
     }
 
@@ -95,13 +124,17 @@ mod tests {
     fn digits_past_the_fifteenth_round_alike_in_market_and_candidates() {
         let (grid, values) = fit(&["0.30000000000000004", "-0.1234567890123455"]);
         assert_eq!(values, [300_000_000_000_000, -123_456_789_012_346]);
-        assert_eq!(grid.place("-0.1234567890123455".parse().unwrap()), 2 * values[1]);
+        assert_eq!(
+            grid.place("-0.1234567890123455".parse().unwrap()),
+            2 * values[1]
+        );
     }
 
     #[test]
     fn candidates_between_steps_take_the_half_step_and_far_ones_are_clamped() {
         let (grid, _) = fit(&["11", "13"]);
-        let placed = ["12", "12.001", "12.999", "1e399", "-1e399"].map(|text| grid.place(text.parse().unwrap()));
+        let placed = ["12", "12.001", "12.999", "1e399", "-1e399"]
+            .map(|text| grid.place(text.parse().unwrap()));
         assert_eq!(placed, [24, 25, 25, 32, 16]);
         assert_eq!(fit(&["0"]).0.place("-1e-300".parse().unwrap()), -1);
     }

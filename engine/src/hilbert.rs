@@ -8,12 +8,21 @@ use crate::{Column, MAX_ATTRIBUTES, Table};
 ///
 /// The curve runs through the rows' *ranks* in each column, so neither units nor outliers distort it.
 pub fn hilbert_order(candidates: &Table) -> Vec<u32> {
-    let columns: Vec<_> = candidates.columns().map(|(_, column)| column).take(MAX_ATTRIBUTES).collect();
+    let columns: Vec<_> = candidates
+        .columns()
+        .map(|(_, column)| column)
+        .take(MAX_ATTRIBUTES)
+        .collect();
     let bits = (u64::BITS / columns.len().max(1) as u32).min(16);
-    let cells: Vec<_> = columns.par_iter().map(|column| rank_cells(column, bits)).collect();
+    let cells: Vec<_> = columns
+        .par_iter()
+        .map(|column| rank_cells(column, bits))
+        .collect();
     let key = |row: usize| {
         let mut cell = [0; MAX_ATTRIBUTES];
-        cell.iter_mut().zip(&cells).for_each(|(slot, column)| *slot = column[row]);
+        cell.iter_mut()
+            .zip(&cells)
+            .for_each(|(slot, column)| *slot = column[row]);
         (curve_key(&mut cell[..cells.len()], bits), row as u32)
     };
     let mut keyed: Vec<_> = (0..candidates.len()).into_par_iter().map(key).collect();
@@ -27,7 +36,9 @@ fn rank_cells(column: &Column, bits: u32) -> Vec<u32> {
     sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let (mut cells, mut rank) = (vec![0; sorted.len()], 0u64);
     for ties in sorted.chunk_by(|a, b| a.0 == b.0) {
-        ties.iter().for_each(|&(_, row)| cells[row as usize] = ((rank << bits) / sorted.len() as u64) as u32);
+        ties.iter().for_each(|&(_, row)| {
+            cells[row as usize] = ((rank << bits) / sorted.len() as u64) as u32
+        });
         rank += ties.len() as u64;
     }
     cells
@@ -58,7 +69,9 @@ fn skilling_key(cell: &mut [u32], bits: u32) -> u64 {
         }
     }
     // The interleaved bits are now the key's Gray code.
-    let gray = (0..bits).rev().flat_map(|level| cell.iter().map(move |value| u64::from(value >> level & 1)));
+    let gray = (0..bits)
+        .rev()
+        .flat_map(|level| cell.iter().map(move |value| u64::from(value >> level & 1)));
     gray.fold(0, |key, bit| key << 1 | (key & 1) ^ bit)
 }
 
@@ -73,13 +86,25 @@ mod tests {
             let rows = i32::pow(side, dims);
             let coordinate = |row: i32, axis: u32| row / side.pow(axis) % side;
             // Cubes make the spacing uneven, which ranks must undo.
-            let column = |axis| (0..rows).map(|row| coordinate(row, axis).pow(3).into()).collect();
-            let columns = (0..dims).map(|axis| (axis.to_string(), column(axis))).collect();
+            let column = |axis| {
+                (0..rows)
+                    .map(|row| coordinate(row, axis).pow(3).into())
+                    .collect()
+            };
+            let columns = (0..dims)
+                .map(|axis| (axis.to_string(), column(axis)))
+                .collect();
             let order = hilbert_order(&Table::new(Ids::numbered(rows as usize), columns).unwrap());
             assert_eq!(order.len(), rows as usize);
             for pair in order.windows(2) {
-                let gap = |axis| (coordinate(pair[0] as i32, axis) - coordinate(pair[1] as i32, axis)).abs();
-                assert_eq!((0..dims).map(gap).sum::<i32>(), 1, "{dims} axes, rows {pair:?}");
+                let gap = |axis| {
+                    (coordinate(pair[0] as i32, axis) - coordinate(pair[1] as i32, axis)).abs()
+                };
+                assert_eq!(
+                    (0..dims).map(gap).sum::<i32>(),
+                    1,
+                    "{dims} axes, rows {pair:?}"
+                );
             }
         }
     }

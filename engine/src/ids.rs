@@ -17,7 +17,10 @@ pub struct Ids {
 impl Ids {
     /// The ids `1` to `rows`.
     pub fn numbered(rows: usize) -> Self {
-        Self { numbered: rows, ..Self::default() }
+        Self {
+            numbered: rows,
+            ..Self::default()
+        }
     }
 
     /// The number of rows.
@@ -54,9 +57,13 @@ impl Ids {
             row += 1;
         }
         let first = row - other.numbered;
-        let (skipped, offset) = (first.checked_sub(1).map_or(0, |before| other.ends[before]), self.text.len());
+        let (skipped, offset) = (
+            first.checked_sub(1).map_or(0, |before| other.ends[before]),
+            self.text.len(),
+        );
         self.text.push_str(&other.text[skipped..]);
-        self.ends.extend(other.ends[first..].iter().map(|end| end - skipped + offset));
+        self.ends
+            .extend(other.ends[first..].iter().map(|end| end - skipped + offset));
     }
 
     /// The id of the 0-based `row`, which must exist.
@@ -74,7 +81,10 @@ impl Ids {
 
     /// The row with each of these ids, if there is one.
     pub fn positions<S: AsRef<str>>(&self, ids: &[S]) -> Vec<Option<usize>> {
-        let mut rows: HashMap<_, _> = ids.iter().map(|id| (id.as_ref(), self.numbered_row(id.as_ref()))).collect();
+        let mut rows: HashMap<_, _> = ids
+            .iter()
+            .map(|id| (id.as_ref(), self.numbered_row(id.as_ref())))
+            .collect();
         for index in (0..self.ends.len()).take_while(|_| !ids.is_empty()) {
             if let Some(row) = rows.get_mut(self.stored(index)) {
                 *row = Some(self.numbered + index);
@@ -90,7 +100,11 @@ impl Ids {
         let mut seen = HashTable::with_capacity(self.ends.len());
         (0..self.ends.len()).find_map(|index| {
             let id = self.stored(index);
-            let first = match seen.entry(hash(&(index as u32)), |&other| self.stored(other as usize) == id, hash) {
+            let first = match seen.entry(
+                hash(&(index as u32)),
+                |&other| self.stored(other as usize) == id,
+                hash,
+            ) {
                 Entry::Occupied(first) => self.numbered + *first.get() as usize,
                 Entry::Vacant(slot) => {
                     slot.insert(index as u32);
@@ -106,7 +120,9 @@ impl Ids {
     }
 
     fn numbered_row(&self, id: &str) -> Option<usize> {
-        row_number(id).filter(|&number| number <= self.numbered).map(|number| number - 1)
+        row_number(id)
+            .filter(|&number| number <= self.numbered)
+            .map(|number| number - 1)
     }
 
     fn stored(&self, index: usize) -> &str {
@@ -152,7 +168,13 @@ mod tests {
 
     #[test]
     fn repeats_are_found_among_numbered_and_stored_ids() {
-        assert_eq!(Ids::from_iter(["1", "2", "x", "2"]).first_repeat(), Some((1, 3)));
-        assert_eq!(Ids::from_iter(["1", "x", "y", "x"]).first_repeat(), Some((1, 3)));
+        assert_eq!(
+            Ids::from_iter(["1", "2", "x", "2"]).first_repeat(),
+            Some((1, 3))
+        );
+        assert_eq!(
+            Ids::from_iter(["1", "x", "y", "x"]).first_repeat(),
+            Some((1, 3))
+        );
     }
 }

@@ -8,7 +8,10 @@ use rayon::prelude::*;
 use crate::cancel::Cancelled;
 use crate::paper::{self, PagedIndex};
 use crate::rsa::PackedIndex;
-use crate::{Algorithm, Cancel, Counters, Goal, InfluenceSet, Lineup, Market, MarketError, SelectError, Table};
+use crate::{
+    Algorithm, Cancel, Counters, Goal, InfluenceSet, Lineup, Market, MarketError, SelectError,
+    Table,
+};
 use crate::{definition, hilbert_order};
 
 /// Candidates in a batch unless [`SearchOptions::batch_size`] says otherwise.
@@ -33,7 +36,13 @@ pub struct SearchOptions {
 impl Default for SearchOptions {
     fn default() -> Self {
         let (algorithm, cancel) = Default::default();
-        Self { algorithm, batch_size: DEFAULT_BATCH_SIZE, portable: false, cancel, progress: None }
+        Self {
+            algorithm,
+            batch_size: DEFAULT_BATCH_SIZE,
+            portable: false,
+            cancel,
+            progress: None,
+        }
     }
 }
 
@@ -80,7 +89,11 @@ pub struct Index {
 impl Index {
     /// Builds nothing yet.
     pub fn new(market: Arc<Market>) -> Self {
-        Self { market, packed: OnceLock::new(), paged: OnceLock::new() }
+        Self {
+            market,
+            packed: OnceLock::new(),
+            paged: OnceLock::new(),
+        }
     }
 
     /// The market.
@@ -114,22 +127,38 @@ impl Index {
     }
 
     /// Every candidate's influence set, in input order: Hilbert sort, [`search`](Self::search), [`merge`].
-    pub fn influence(&self, candidates: &Table, options: &SearchOptions) -> Result<Influence, SearchError> {
+    pub fn influence(
+        &self,
+        candidates: &Table,
+        options: &SearchOptions,
+    ) -> Result<Influence, SearchError> {
         let order = hilbert_order(candidates);
         let Influence { sets, counters } = self.search(candidates, &order, options)?;
-        Ok(Influence { sets: merge(&order, sets), counters })
+        Ok(Influence {
+            sets: merge(&order, sets),
+            counters,
+        })
     }
 
     /// The influence sets of these rows of `candidates`, in that order. Consecutive rows make a batch.
-    pub fn search(&self, candidates: &Table, rows: &[u32], options: &SearchOptions) -> Result<Influence, SearchError> {
+    pub fn search(
+        &self,
+        candidates: &Table,
+        rows: &[u32],
+        options: &SearchOptions,
+    ) -> Result<Influence, SearchError> {
         if options.algorithm == Algorithm::BbRsa {
             return Err(SearchError::NeedsEverySet);
         }
         let points = self.market.place(candidates, rows)?;
         self.prepare(options)?;
         let dims = self.market.attributes().len();
-        let batches = points.par_chunks(options.batch_size.get().saturating_mul(dims)).with_max_len(1);
-        let found: Vec<_> = batches.map(|batch| self.search_batch(batch, options)).collect::<Result<_, _>>()?;
+        let batches = points
+            .par_chunks(options.batch_size.get().saturating_mul(dims))
+            .with_max_len(1);
+        let found: Vec<_> = batches
+            .map(|batch| self.search_batch(batch, options))
+            .collect::<Result<_, _>>()?;
         let mut all = Influence::default();
         for batch in found {
             all.sets.extend(batch.sets);
@@ -143,12 +172,17 @@ impl Index {
         let each = batch.chunks(self.market.attributes().len());
         let sets = match options.algorithm {
             Algorithm::BatchRsa => self.packed(cancel)?.search(batch, options)?,
-            Algorithm::Brute => {
-                each.map(|q| definition::influence(&self.market, q, &mut counters, cancel)).collect::<Result<_, _>>()?
+            Algorithm::Brute => each
+                .map(|q| definition::influence(&self.market, q, &mut counters, cancel))
+                .collect::<Result<_, _>>()?,
+            algorithm => {
+                paper::search(self.paged(cancel)?, algorithm, each, &mut counters, cancel)?
             }
-            algorithm => paper::search(self.paged(cancel)?, algorithm, each, &mut counters, cancel)?,
         };
-        options.progress.iter().for_each(|report| report(sets.len()));
+        options
+            .progress
+            .iter()
+            .for_each(|report| report(sets.len()));
         Ok(Influence { sets, counters })
     }
 
@@ -161,10 +195,20 @@ impl Index {
         options: &SearchOptions,
     ) -> Result<Box<dyn Iterator<Item = u32> + 'a>, SearchError> {
         if let Algorithm::BatchRsa | Algorithm::Brute = options.algorithm {
-            return Ok(Box::new(self.search(candidates, &[row], options)?.sets.into_iter().flatten()));
+            return Ok(Box::new(
+                self.search(candidates, &[row], options)?
+                    .sets
+                    .into_iter()
+                    .flatten(),
+            ));
         }
         let q = self.market.place(candidates, &[row])?;
-        Ok(paper::progressive(self.paged(&options.cancel)?, options.algorithm, &q, options.cancel.clone()))
+        Ok(paper::progressive(
+            self.paged(&options.cancel)?,
+            options.algorithm,
+            &q,
+            options.cancel.clone(),
+        ))
     }
 
     /// BB-RSA: the greedy lineup, without finishing the sets of candidates that cannot be in it.
@@ -181,8 +225,18 @@ impl Index {
         }
         let order = hilbert_order(candidates);
         let points = self.market.place(candidates, &order)?;
-        let mut refiner = paper::BbRsa::new(self.paged(&options.cancel)?, &points, &order, options.batch_size);
-        let lineup = crate::select::select_refining(&mut refiner, self.market.weights(), goal, &options.cancel)?;
+        let mut refiner = paper::BbRsa::new(
+            self.paged(&options.cancel)?,
+            &points,
+            &order,
+            options.batch_size,
+        );
+        let lineup = crate::select::select_refining(
+            &mut refiner,
+            self.market.weights(),
+            goal,
+            &options.cancel,
+        )?;
         Ok((lineup, refiner.into_influence()))
     }
 
@@ -197,7 +251,10 @@ impl Index {
 
 /// Holds no lock while it builds: a rayon thread that waits inside the build may pick up a task that needs the cell.
 /// Callers who race each build, and one result is kept.
-fn build_once<T>(cell: &OnceLock<T>, build: impl FnOnce() -> Result<T, Cancelled>) -> Result<&T, Cancelled> {
+fn build_once<T>(
+    cell: &OnceLock<T>,
+    build: impl FnOnce() -> Result<T, Cancelled>,
+) -> Result<&T, Cancelled> {
     match cell.get() {
         Some(built) => Ok(built),
         None => build().map(|built| cell.get_or_init(|| built)),
@@ -207,6 +264,9 @@ fn build_once<T>(cell: &OnceLock<T>, build: impl FnOnce() -> Result<T, Cancelled
 /// Puts sets found in `order`, a permutation of the rows, back in input order.
 pub fn merge(order: &[u32], sets: impl IntoIterator<Item = InfluenceSet>) -> Vec<InfluenceSet> {
     let mut merged = vec![InfluenceSet::new(); order.len()];
-    order.iter().zip(sets).for_each(|(&row, set)| merged[row as usize] = set);
+    order
+        .iter()
+        .zip(sets)
+        .for_each(|(&row, set)| merged[row as usize] = set);
     merged
 }

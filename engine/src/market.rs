@@ -37,7 +37,11 @@ pub struct Attribute {
 impl Attribute {
     /// An attribute with this name and preference.
     pub fn new(name: impl Into<String>, preference: Preference) -> Self {
-        Self { name: name.into(), preference, unit: String::new() }
+        Self {
+            name: name.into(),
+            preference,
+            unit: String::new(),
+        }
     }
 }
 
@@ -97,30 +101,59 @@ pub struct Market {
 impl Market {
     /// Takes each attribute's column, by name, from both tables. Customers need none for an attribute that they all
     /// minimize or maximize.
-    pub fn new(attributes: Vec<Attribute>, mut products: Table, mut customers: Table) -> Result<Self, MarketError> {
+    pub fn new(
+        attributes: Vec<Attribute>,
+        mut products: Table,
+        mut customers: Table,
+    ) -> Result<Self, MarketError> {
         check_attributes(&attributes)?;
         let mut pairs = Vec::new();
-        for Attribute { name, preference, .. } in &attributes {
-            let missing = |table| MarketError::MissingColumn { table, column: name.clone() };
+        for Attribute {
+            name, preference, ..
+        } in &attributes
+        {
+            let missing = |table| MarketError::MissingColumn {
+                table,
+                column: name.clone(),
+            };
             let ideals = match preference {
-                Preference::Ideal => customers.take_column(name).ok_or_else(|| missing("customers"))?,
+                Preference::Ideal => customers
+                    .take_column(name)
+                    .ok_or_else(|| missing("customers"))?,
                 _ => Column::default(),
             };
-            pairs.push([products.take_column(name).ok_or_else(|| missing("products"))?, ideals]);
+            pairs.push([
+                products
+                    .take_column(name)
+                    .ok_or_else(|| missing("products"))?,
+                ideals,
+            ]);
         }
         let mut market = Self {
             grids: Vec::new(),
             weights: Weights::equal(customers.len()),
-            products: Points { ids: products.into_ids(), columns: Vec::new() },
-            customers: Points { ids: customers.into_ids(), columns: Vec::new() },
+            products: Points {
+                ids: products.into_ids(),
+                columns: Vec::new(),
+            },
+            customers: Points {
+                ids: customers.into_ids(),
+                columns: Vec::new(),
+            },
             attributes,
         };
         let fitted: Vec<_> = pairs.into_par_iter().map(Grid::fit).collect();
-        for ((mut grid, [values, mut ideals]), attribute) in fitted.into_iter().zip(&market.attributes) {
+        for ((mut grid, [values, mut ideals]), attribute) in
+            fitted.into_iter().zip(&market.attributes)
+        {
             if attribute.preference != Preference::Ideal {
                 // An ideal one step past every product ranks them as "less is better" does. So it does candidates:
                 // `place` stops them half a step short of it.
-                let ideal = if attribute.preference == Preference::Minimize { grid.low - 1 } else { grid.high + 1 };
+                let ideal = if attribute.preference == Preference::Minimize {
+                    grid.low - 1
+                } else {
+                    grid.high + 1
+                };
                 (grid.low, grid.high) = (grid.low.min(ideal), grid.high.max(ideal));
                 ideals = std::iter::repeat_n(ideal, market.customers.len()).collect();
             }
@@ -134,7 +167,10 @@ impl Market {
     /// Makes customers count by weight.
     pub fn with_weights(self, weights: Weights) -> Result<Self, MarketError> {
         if weights.customers() != self.customers.len() {
-            return Err(MarketError::WeightCount { weights: weights.customers(), customers: self.customers.len() });
+            return Err(MarketError::WeightCount {
+                weights: weights.customers(),
+                customers: self.customers.len(),
+            });
         }
         Ok(Self { weights, ..self })
     }
@@ -175,24 +211,52 @@ impl Market {
     /// Some 0-based rows of the products, as candidates. A product never beats itself, so this scores them against
     /// the rest of the market. The rows must exist and be distinct.
     pub fn products_as_candidates(&self, rows: &[u32]) -> Table {
-        let column = |attribute| rows.iter().map(|&row| self.product_value(row as usize, attribute)).collect();
-        let columns = self.attributes.iter().enumerate().map(|(i, attribute)| (attribute.name.clone(), column(i)));
-        let ids = rows.iter().map(|&row| self.products.ids.get(row as usize)).collect();
-        Table::new(ids, columns.collect()).expect("distinct rows of a valid table make a valid table")
+        let column = |attribute| {
+            rows.iter()
+                .map(|&row| self.product_value(row as usize, attribute))
+                .collect()
+        };
+        let columns = self
+            .attributes
+            .iter()
+            .enumerate()
+            .map(|(i, attribute)| (attribute.name.clone(), column(i)));
+        let ids = rows
+            .iter()
+            .map(|&row| self.products.ids.get(row as usize))
+            .collect();
+        Table::new(ids, columns.collect())
+            .expect("distinct rows of a valid table make a valid table")
     }
 
     /// About how much memory it takes.
     pub fn bytes(&self) -> usize {
-        let of = |points: &Points| points.ids.bytes() + points.columns.iter().map(Integers::bytes).sum::<usize>();
-        of(&self.products) + of(&self.customers) + usize::from(self.weights.is_weighted()) * 8 * self.customers.len()
+        let of = |points: &Points| {
+            points.ids.bytes() + points.columns.iter().map(Integers::bytes).sum::<usize>()
+        };
+        of(&self.products)
+            + of(&self.customers)
+            + usize::from(self.weights.is_weighted()) * 8 * self.customers.len()
     }
 
     /// Candidates in half steps, one row after another.
     pub(crate) fn place(&self, candidates: &Table, rows: &[u32]) -> Result<Vec<i64>, MarketError> {
         let dims = self.attributes.len();
         let mut points = vec![0; rows.len() * dims];
-        for (i, (Attribute { name, preference, .. }, grid)) in self.attributes.iter().zip(&self.grids).enumerate() {
-            let missing = || MarketError::MissingColumn { table: "candidates", column: name.clone() };
+        for (
+            i,
+            (
+                Attribute {
+                    name, preference, ..
+                },
+                grid,
+            ),
+        ) in self.attributes.iter().zip(&self.grids).enumerate()
+        {
+            let missing = || MarketError::MissingColumn {
+                table: "candidates",
+                column: name.clone(),
+            };
             let column = candidates.column(name).ok_or_else(missing)?;
             for (point, &row) in points.chunks_mut(dims).zip(rows) {
                 let value = grid.place(column.get(row as usize));
@@ -213,6 +277,12 @@ fn check_attributes(attributes: &[Attribute]) -> Result<(), MarketError> {
         count if count > MAX_ATTRIBUTES => return Err(MarketError::TooManyAttributes(count)),
         _ => {}
     }
-    let repeat = (0..attributes.len()).find(|&i| attributes[..i].iter().any(|other| other.name == attributes[i].name));
-    repeat.map_or(Ok(()), |i| Err(MarketError::RepeatedAttribute(attributes[i].name.clone())))
+    let repeat = (0..attributes.len()).find(|&i| {
+        attributes[..i]
+            .iter()
+            .any(|other| other.name == attributes[i].name)
+    });
+    repeat.map_or(Ok(()), |i| {
+        Err(MarketError::RepeatedAttribute(attributes[i].name.clone()))
+    })
 }

@@ -18,12 +18,20 @@ pub struct Table {
 #[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum TableError {
     #[error("column {column:?} has {found} values for {rows} rows")]
-    Ragged { column: String, found: usize, rows: usize },
+    Ragged {
+        column: String,
+        found: usize,
+        rows: usize,
+    },
     #[error("two columns are named {0:?}")]
     RepeatedColumn(String),
     /// The rows count from 0.
     #[error("rows {} and {} both have the id {id:?}", first + 1, second + 1)]
-    RepeatedId { id: String, first: usize, second: usize },
+    RepeatedId {
+        id: String,
+        first: usize,
+        second: usize,
+    },
     #[error("a table holds at most {MAX_ROWS} rows")]
     TooManyRows,
 }
@@ -36,14 +44,22 @@ impl Table {
         }
         for (position, (name, column)) in columns.iter().enumerate() {
             if column.len() != ids.len() {
-                return Err(TableError::Ragged { column: name.clone(), found: column.len(), rows: ids.len() });
+                return Err(TableError::Ragged {
+                    column: name.clone(),
+                    found: column.len(),
+                    rows: ids.len(),
+                });
             }
             if columns[..position].iter().any(|(other, _)| other == name) {
                 return Err(TableError::RepeatedColumn(name.clone()));
             }
         }
         match ids.first_repeat() {
-            Some((first, second)) => Err(TableError::RepeatedId { id: ids.get(first).into_owned(), first, second }),
+            Some((first, second)) => Err(TableError::RepeatedId {
+                id: ids.get(first).into_owned(),
+                first,
+                second,
+            }),
             None => Ok(Self { ids, columns }),
         }
     }
@@ -65,12 +81,15 @@ impl Table {
 
     /// The columns with their names.
     pub fn columns(&self) -> impl ExactSizeIterator<Item = (&str, &Column)> {
-        self.columns.iter().map(|(name, column)| (name.as_str(), column))
+        self.columns
+            .iter()
+            .map(|(name, column)| (name.as_str(), column))
     }
 
     /// The column with exactly this name.
     pub fn column(&self, name: &str) -> Option<&Column> {
-        self.columns().find_map(|(other, column)| (other == name).then_some(column))
+        self.columns()
+            .find_map(|(other, column)| (other == name).then_some(column))
     }
 
     /// Removes the column with exactly this name.
@@ -84,7 +103,11 @@ impl Table {
         let pick = |column: &Column| rows.iter().map(|&row| column.get(row as usize)).collect();
         Self {
             ids: rows.iter().map(|&row| self.ids.get(row as usize)).collect(),
-            columns: self.columns.iter().map(|(name, column)| (name.clone(), pick(column))).collect(),
+            columns: self
+                .columns
+                .iter()
+                .map(|(name, column)| (name.clone(), pick(column)))
+                .collect(),
         }
     }
 

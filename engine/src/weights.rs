@@ -18,23 +18,43 @@ pub struct Weights {
 impl Weights {
     /// Every customer counts once.
     pub fn equal(customers: usize) -> Self {
-        Self { units: None, exponent: 0, customers, total: customers as u64 }
+        Self {
+            units: None,
+            exponent: 0,
+            customers,
+            total: customers as u64,
+        }
     }
 
     /// One weight per customer, none negative. They are exact to 15 significant digits of their sum.
     pub fn new(column: Column) -> Result<Self, MarketError> {
         if let Some(row) = column.iter().position(|weight| weight.digits() < 0) {
-            return Err(MarketError::NegativeWeight { row, weight: column.get(row) });
+            return Err(MarketError::NegativeWeight {
+                row,
+                weight: column.get(row),
+            });
         }
         let customers = column.len();
         let Some(largest) = column.range().and_then(|(_, high)| high.magnitude()) else {
-            return if customers == 0 { Ok(Self::equal(0)) } else { Err(MarketError::NoWeight) };
+            return if customers == 0 {
+                Ok(Self::equal(0))
+            } else {
+                Err(MarketError::NoWeight)
+            };
         };
         if !(-100..=100).contains(&largest) {
             return Err(MarketError::WeightOutOfRange);
         }
-        let mut exponent = column.least_exponent().unwrap_or(0).max(largest - PRECISION);
-        let sum = |exponent| column.iter().map(|weight| weight.round_to(exponent) as u128).sum::<u128>();
+        let mut exponent = column
+            .least_exponent()
+            .unwrap_or(0)
+            .max(largest - PRECISION);
+        let sum = |exponent| {
+            column
+                .iter()
+                .map(|weight| weight.round_to(exponent) as u128)
+                .sum::<u128>()
+        };
         while sum(exponent) >= 10u128.pow(PRECISION as u32) {
             exponent += 1;
         }
@@ -45,7 +65,12 @@ impl Weights {
             exponent += 1;
         }
         let total = units.iter().sum::<i64>() as u64;
-        Ok(Self { units: Some(units), exponent, customers, total })
+        Ok(Self {
+            units: Some(units),
+            exponent,
+            customers,
+            total,
+        })
     }
 
     /// Whether weights were given.
@@ -61,7 +86,9 @@ impl Weights {
     /// The units of the 0-based `customer`, who must exist.
     #[inline]
     pub fn units(&self, customer: u32) -> u64 {
-        self.units.as_ref().map_or(1, |units| units.get(customer as usize) as u64)
+        self.units
+            .as_ref()
+            .map_or(1, |units| units.get(customer as usize) as u64)
     }
 
     /// The units of all customers together.
@@ -71,7 +98,11 @@ impl Weights {
 
     /// The units of a set of customers.
     pub fn sum(&self, set: &crate::InfluenceSet) -> u64 {
-        if self.is_weighted() { set.iter().map(|customer| self.units(customer)).sum() } else { set.len() }
+        if self.is_weighted() {
+            set.iter().map(|customer| self.units(customer)).sum()
+        } else {
+            set.len()
+        }
     }
 
     /// A count of units, at most the total, as the weight that it stands for.

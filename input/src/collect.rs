@@ -50,14 +50,29 @@ impl Collector {
     }
 
     #[inline]
-    pub(crate) fn add(&mut self, wanted: &Wanted, row: &impl Row, line: u64) -> Result<(), InputError> {
-        let (place, used) = (Place { row: self.rows as u64 + 1, line }, row.used_width());
+    pub(crate) fn add(
+        &mut self,
+        wanted: &Wanted,
+        row: &impl Row,
+        line: u64,
+    ) -> Result<(), InputError> {
+        let (place, used) = (
+            Place {
+                row: self.rows as u64 + 1,
+                line,
+            },
+            row.used_width(),
+        );
         if used == 0 && wanted.skips_blank_rows {
             return Ok(());
         }
         if used > wanted.width || !(wanted.least_width..=wanted.most_width).contains(&row.width()) {
             return Err(Problem::Ragged {
-                found: if used > wanted.width { used } else { row.width() },
+                found: if used > wanted.width {
+                    used
+                } else {
+                    row.width()
+                },
                 expected: wanted.width,
             }
             .at(place));
@@ -74,7 +89,9 @@ impl Collector {
             texts.push(cell.text);
         }
         if let label @ Cell { typed: false, .. } = row.cell(0)
-            && label.text.ends_with(|c: char| c.is_ascii_alphabetic() || c == ':')
+            && label
+                .text
+                .ends_with(|c: char| c.is_ascii_alphabetic() || c == ':')
             && ["total", "totals", "grand total", "sum", "average"]
                 .iter()
                 .any(|word| word.eq_ignore_ascii_case(label.text.trim_end_matches(':')))
@@ -101,7 +118,10 @@ impl Collector {
 
     /// Adds the block that follows `before`.
     pub(crate) fn append(&mut self, block: Self, before: Place) -> Result<(), InputError> {
-        self.numbers.iter_mut().zip(block.numbers).for_each(|(numbers, more)| numbers.append(more, before));
+        self.numbers
+            .iter_mut()
+            .zip(block.numbers)
+            .for_each(|(numbers, more)| numbers.append(more, before));
         for ((texts, gaps), (more, more_gaps)) in self.texts.iter_mut().zip(block.texts) {
             texts.append(&more);
             gaps.append(more_gaps, before);
@@ -113,6 +133,10 @@ impl Collector {
 
     #[inline]
     fn check_size(&self) -> Result<(), InputError> {
-        if self.rows > MAX_ROWS { Err(Problem::TooManyRows.into()) } else { Ok(()) }
+        if self.rows > MAX_ROWS {
+            Err(Problem::TooManyRows.into())
+        } else {
+            Ok(())
+        }
     }
 }

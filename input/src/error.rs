@@ -39,20 +39,27 @@ pub(crate) enum Problem {
     #[error("cannot read it: {0}")]
     Io(std::io::Error),
     #[error("it is not a readable {format} file: {}", reason.escape_debug())]
-    Damaged { format: &'static str, reason: String },
+    Damaged {
+        format: &'static str,
+        reason: String,
+    },
     #[error("it is {0}; save it as CSV, xlsx, Parquet or JSON Lines")]
     Unsupported(&'static str),
     #[error("it is empty; a table with no rows still needs its header")]
     Empty,
     #[error("only one of the files can be standard input")]
     StdinTwice,
-    #[error("the encoding {0} is unknown; --encoding takes labels such as utf-8, windows-1250 or shift_jis")]
+    #[error(
+        "the encoding {0} is unknown; --encoding takes labels such as utf-8, windows-1250 or shift_jis"
+    )]
     UnknownEncoding(Quoted),
     #[error("it is partly UTF-8 and partly not; save it again, or name one with --encoding")]
     MixedEncoding,
     #[error("it is not valid {0}; save it again, or name another encoding with --encoding")]
     BadEncoding(&'static str),
-    #[error("a quote opens here and never closes; close it, or double it if it is part of the text")]
+    #[error(
+        "a quote opens here and never closes; close it, or double it if it is part of the text"
+    )]
     UnclosedQuote,
     #[error("text follows a closing quote; double the quotes that are part of the text")]
     AfterQuote,
@@ -76,17 +83,30 @@ pub(crate) enum Problem {
     NoSuchSheet(Quoted, String),
     #[error("it has no row on line {0} to take the header from")]
     NoSuchHeader(u64),
-    #[error("it has no header, and its {found} columns do not line up with the {expected} of {other}; add a header")]
-    Misaligned { found: usize, expected: usize, other: String },
+    #[error(
+        "it has no header, and its {found} columns do not line up with the {expected} of {other}; add a header"
+    )]
+    Misaligned {
+        found: usize,
+        expected: usize,
+        other: String,
+    },
     #[error("it has no column {0}{1} A differently named one can be read with --rename OLD=NEW")]
     NoSuchColumn(Quoted, String),
     #[error("{flag} names {name}, which is not {what}{hint}")]
-    Unknown { flag: &'static str, name: Quoted, what: &'static str, hint: String },
+    Unknown {
+        flag: &'static str,
+        name: Quoted,
+        what: &'static str,
+        hint: String,
+    },
     #[error("two columns are named {0}; rename one in the file")]
     RepeatedColumn(Quoted),
     #[error("{0} cannot be both {1}")]
     TwoRoles(Quoted, &'static str),
-    #[error("there are no attributes: the files share no numeric column ({0}). Match names with --rename OLD=NEW")]
+    #[error(
+        "there are no attributes: the files share no numeric column ({0}). Match names with --rename OLD=NEW"
+    )]
     NoAttributes(String),
     #[error("the files share {0} numeric columns and the limit is {max}; choose some with --attributes", max = kmac_engine::MAX_ATTRIBUTES)]
     TooManyAttributes(usize),
@@ -94,20 +114,30 @@ pub(crate) enum Problem {
     NotANumber(Quoted, String),
     #[error("{count} {} missing: {first}. Fill {}, or drop such rows with --skip-incomplete", if *count == 1 { "value is" } else { "values are" }, if *count == 1 { "it in" } else { "them in" })]
     Gaps { count: usize, first: String },
-    #[error("it is labelled as a total; delete it, or drop it with --skip-incomplete. If it is no total, move it up")]
+    #[error(
+        "it is labelled as a total; delete it, or drop it with --skip-incomplete. If it is no total, move it up"
+    )]
     TotalRow,
     #[error("the key \"id\" first appears here; give every line an id")]
     LateId,
     #[error("{point} has a decimal point but {comma} a decimal comma; write the column one way")]
     MixedMarks { point: Example, comma: Example },
-    #[error("{0} reads as a fraction or as thousands; say which with --decimal point or --decimal comma")]
+    #[error(
+        "{0} reads as a fraction or as thousands; say which with --decimal point or --decimal comma"
+    )]
     AmbiguousMark(Quoted),
     #[error("it has more than {MAX_UNITS} different units, so it is no column of numbers")]
     TooManyUnits,
     #[error("{0} and {1} are in units that do not convert; write them in one unit")]
     Incomparable(String, String),
-    #[error("{bare} has no unit but {other} has one; say what bare numbers are in with --unit '{attribute}=UNIT'")]
-    BareNumbers { bare: String, other: String, attribute: String },
+    #[error(
+        "{bare} has no unit but {other} has one; say what bare numbers are in with --unit '{attribute}=UNIT'"
+    )]
+    BareNumbers {
+        bare: String,
+        other: String,
+        attribute: String,
+    },
     #[error(
         "the id {id} is in row {first} too; make the ids distinct, or take them from another column with --id-column"
     )]
@@ -138,7 +168,12 @@ impl InputError {
 
 impl Problem {
     pub(crate) fn at(self, place: Place) -> InputError {
-        InputError(Box::new(Details { file: None, place: Some(place), column: None, problem: self }))
+        InputError(Box::new(Details {
+            file: None,
+            place: Some(place),
+            column: None,
+            problem: self,
+        }))
     }
 
     pub(crate) fn on_line(self, line: u64) -> InputError {
@@ -150,20 +185,31 @@ impl Problem {
     }
 
     pub(crate) fn damaged(format: &'static str, reason: impl fmt::Display) -> Self {
-        Self::Damaged { format, reason: reason.to_string().chars().take(200).collect() }
+        Self::Damaged {
+            format,
+            reason: reason.to_string().chars().take(200).collect(),
+        }
     }
 }
 
 impl From<Problem> for InputError {
     fn from(problem: Problem) -> Self {
-        Self(Box::new(Details { file: None, place: None, column: None, problem }))
+        Self(Box::new(Details {
+            file: None,
+            place: None,
+            column: None,
+            problem,
+        }))
     }
 }
 
 /// Readers can only fail with I/O errors, so ours wrap a [`Problem`] in one.
 impl From<std::io::Error> for InputError {
     fn from(error: std::io::Error) -> Self {
-        error.downcast::<Problem>().unwrap_or_else(Problem::Io).into()
+        error
+            .downcast::<Problem>()
+            .unwrap_or_else(Problem::Io)
+            .into()
     }
 }
 
@@ -171,17 +217,38 @@ impl std::error::Error for InputError {}
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { file, place, column, problem } = &*self.0;
-        let column = column.as_deref().map(|name| format!("column {}", Quoted::new(name)));
-        let context: Vec<_> =
-            [file.clone(), place.map(|place| place.to_string()), column].into_iter().flatten().collect();
-        write!(f, "{}{}{problem}", context.join(", "), if context.is_empty() { "" } else { ": " })
+        let Details {
+            file,
+            place,
+            column,
+            problem,
+        } = &*self.0;
+        let column = column
+            .as_deref()
+            .map(|name| format!("column {}", Quoted::new(name)));
+        let context: Vec<_> = [file.clone(), place.map(|place| place.to_string()), column]
+            .into_iter()
+            .flatten()
+            .collect();
+        write!(
+            f,
+            "{}{}{problem}",
+            context.join(", "),
+            if context.is_empty() { "" } else { ": " }
+        )
     }
 }
 
 impl Place {
     pub(crate) fn after(self, before: Place) -> Self {
-        Self { row: if self.row == 0 { 0 } else { self.row + before.row }, line: self.line + before.line }
+        Self {
+            row: if self.row == 0 {
+                0
+            } else {
+                self.row + before.row
+            },
+            line: self.line + before.line,
+        }
     }
 }
 
@@ -198,11 +265,17 @@ impl fmt::Display for Place {
 impl Example {
     #[cold]
     pub(crate) fn new(place: Place, text: &str) -> Self {
-        Self { place, text: Quoted::new(text) }
+        Self {
+            place,
+            text: Quoted::new(text),
+        }
     }
 
     pub(crate) fn after(self, before: Place) -> Self {
-        Self { place: self.place.after(before), ..self }
+        Self {
+            place: self.place.after(before),
+            ..self
+        }
     }
 }
 
@@ -214,13 +287,21 @@ impl fmt::Display for Example {
 
 impl Quoted {
     pub(crate) fn new(text: &str) -> Self {
-        Self(text.char_indices().nth(60).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end])))
+        Self(
+            text.char_indices()
+                .nth(60)
+                .map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end])),
+        )
     }
 
     /// The first few, quoted, with commas between.
     pub(crate) fn list<S: AsRef<str>>(texts: impl IntoIterator<Item = S>) -> String {
         let mut texts = texts.into_iter();
-        let shown: Vec<_> = texts.by_ref().take(12).map(|text| Self::new(text.as_ref()).to_string()).collect();
+        let shown: Vec<_> = texts
+            .by_ref()
+            .take(12)
+            .map(|text| Self::new(text.as_ref()).to_string())
+            .collect();
         shown.join(", ") + if texts.next().is_some() { ", …" } else { "" }
     }
 }

@@ -71,7 +71,10 @@ pub struct ColumnReport {
 pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Inspection, InputError> {
     let headed = find_headers(vec![Source::open(path, "", options)?], options)?.swap_remove(0);
     let file = File::new(Role::Products, headed, options);
-    let (wanted, source) = (file.wanted((0..file.headed.names.len()).collect()), &file.headed.source);
+    let (wanted, source) = (
+        file.wanted((0..file.headed.names.len()).collect()),
+        &file.headed.source,
+    );
     let (name, is_text, marks) = (
         source.name.clone(),
         source.is_text(),
@@ -82,7 +85,9 @@ pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Inspection, InputEr
         gzipped: source.gzipped,
         sheet: source.sheet().map(str::to_owned),
         encoding: None,
-        separator: source.separator().filter(|&separator| separator != sniff::NONE),
+        separator: source
+            .separator()
+            .filter(|&separator| separator != sniff::NONE),
         header_line: file.headed.header_line,
         rows: 0,
         columns: Vec::new(),
@@ -108,7 +113,14 @@ fn report(file: &str, name: String, mut numbers: Numbers, marks: &MarkContext) -
         () if numbers.is_mostly_numbers() => ColumnKind::Number,
         () => ColumnKind::Text,
     };
-    let mut report = ColumnReport { name, kind, unit: String::new(), range: None, gaps, remarks: Vec::new() };
+    let mut report = ColumnReport {
+        name,
+        kind,
+        unit: String::new(),
+        range: None,
+        gaps,
+        remarks: Vec::new(),
+    };
     if kind != ColumnKind::Number {
         return report;
     }
@@ -116,13 +128,30 @@ fn report(file: &str, name: String, mut numbers: Numbers, marks: &MarkContext) -
     remarks.extend(numbers.check().err().map(|error| error.to_string()));
     let settled = settle_marks(&mut numbers, marks, false).and_then(|note| {
         remarks.extend(note);
-        reconcile(name, &mut [Measured { file, header: name, numbers: &mut numbers }], None, None, remarks)
+        reconcile(
+            name,
+            &mut [Measured {
+                file,
+                header: name,
+                numbers: &mut numbers,
+            }],
+            None,
+            None,
+            remarks,
+        )
     });
     match settled {
         Ok(unit) => {
-            let unread =
-                |row: &u32| numbers.gaps.rows.binary_search(row).is_ok() || numbers.bad.rows.binary_search(row).is_ok();
-            let values = || (0..).zip(numbers.values.iter()).filter(|(row, _)| !unread(row)).map(|(_, value)| value);
+            let unread = |row: &u32| {
+                numbers.gaps.rows.binary_search(row).is_ok()
+                    || numbers.bad.rows.binary_search(row).is_ok()
+            };
+            let values = || {
+                (0..)
+                    .zip(numbers.values.iter())
+                    .filter(|(row, _)| !unread(row))
+                    .map(|(_, value)| value)
+            };
             (report.unit, report.range) = (unit, values().min().zip(values().max()));
         }
         Err(error) => remarks.push(error.to_string()),

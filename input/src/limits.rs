@@ -14,5 +14,7 @@ const MAX_UNPACK_RATIO: u64 = 200;
 pub(crate) const MAX_WORKBOOK_BYTES: u64 = 4 << 30;
 
 pub(crate) fn max_unpacked(packed: u64) -> u64 {
-    packed.saturating_mul(MAX_UNPACK_RATIO).max(FREE_UNPACKED_BYTES)
+    packed
+        .saturating_mul(MAX_UNPACK_RATIO)
+        .max(FREE_UNPACKED_BYTES)
 }

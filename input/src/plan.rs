@@ -42,7 +42,12 @@ pub(crate) struct Planned {
 impl File {
     pub(crate) fn new(role: Role, headed: Headed, options: &ReadOptions) -> Self {
         let renamed = |name: &String| {
-            options.rename.iter().find(|(old, _)| fold(old) == fold(name)).map_or(name, |(_, new)| new).clone()
+            options
+                .rename
+                .iter()
+                .find(|(old, _)| fold(old) == fold(name))
+                .map_or(name, |(_, new)| new)
+                .clone()
         };
         let names: Vec<_> = headed.names.iter().map(renamed).collect();
         Self {
@@ -71,8 +76,11 @@ impl File {
 
     fn require(&self, name: &str) -> Result<usize, InputError> {
         let missing = || {
-            Problem::NoSuchColumn(Quoted::new(name), hint(name, self.names.iter().map(String::as_str)))
-                .in_file(self.name())
+            Problem::NoSuchColumn(
+                Quoted::new(name),
+                hint(name, self.names.iter().map(String::as_str)),
+            )
+            .in_file(self.name())
         };
         self.find(name)?.ok_or_else(missing)
     }
@@ -93,13 +101,20 @@ impl File {
                 && self.weight != Some(column)
                 && mostly_numbers(&self.headed.source.sample, column) == Some(true)
         };
-        (0..self.names.len()).filter(numeric).map(|column| self.names[column].as_str())
+        (0..self.names.len())
+            .filter(numeric)
+            .map(|column| self.names[column].as_str())
     }
 
     /// Whether the first column counts the rows, from 0 or from 1.
     fn starts_with_counter(&self) -> bool {
         let counts_from = |start: usize| {
-            self.headed.source.sample.iter().zip(start..).all(|(row, count)| row.cell(0).text == count.to_string())
+            self.headed
+                .source
+                .sample
+                .iter()
+                .zip(start..)
+                .all(|(row, count)| row.cell(0).text == count.to_string())
         };
         counts_from(0) || counts_from(1)
     }
@@ -114,15 +129,21 @@ impl File {
             // A sheet's cells cannot slip, so one beside the table is only a remark.
             width: if is_sheet { usize::MAX } else { width },
             least_width: if delimited { width } else { 0 },
-            most_width: if self.may_slip_unseen() { self.headed.raw_width } else { usize::MAX },
+            most_width: if self.may_slip_unseen() {
+                self.headed.raw_width
+            } else {
+                usize::MAX
+            },
             skips_blank_rows: delimited || is_sheet,
         }
     }
 
     /// A surplus cell pushes the last column off the end, which shows unless that column may be empty.
     fn may_slip_unseen(&self) -> bool {
-        let last_is_empty = |row: &Record| row.cell(self.names.len().saturating_sub(1)).text.is_empty();
-        matches!(self.separator(), Some(Separator::Byte(_))) && self.headed.source.sample.iter().any(last_is_empty)
+        let last_is_empty =
+            |row: &Record| row.cell(self.names.len().saturating_sub(1)).text.is_empty();
+        matches!(self.separator(), Some(Separator::Byte(_)))
+            && self.headed.source.sample.iter().any(last_is_empty)
     }
 
     pub(crate) fn separator(&self) -> Option<Separator> {
@@ -143,16 +164,27 @@ pub(crate) fn plan(
 
     if by_default {
         let shared = shared_columns(files, &asked, notes);
-        asked.retain(|own| !shared.iter().any(|other| fold(&other.name) == fold(&own.name)));
+        asked.retain(|own| {
+            !shared
+                .iter()
+                .any(|other| fold(&other.name) == fold(&own.name))
+        });
         asked.splice(0..0, shared);
     }
     for attribute in &mut asked {
         for file in files.iter() {
-            let column = file.needs(attribute.preference).then(|| file.require(&attribute.name)).transpose()?;
-            let clash = |roles| Err(Problem::TwoRoles(Quoted::new(&attribute.name), roles).in_file(file.name()));
+            let column = file
+                .needs(attribute.preference)
+                .then(|| file.require(&attribute.name))
+                .transpose()?;
+            let clash = |roles| {
+                Err(Problem::TwoRoles(Quoted::new(&attribute.name), roles).in_file(file.name()))
+            };
             match column {
                 Some(_) if column == file.id => return clash("the id and an attribute"),
-                Some(_) if column == file.weight => return clash("the customers' weight and their ideal"),
+                Some(_) if column == file.weight => {
+                    return clash("the customers' weight and their ideal");
+                }
                 _ => attribute.columns.push(column),
             }
         }
@@ -165,10 +197,17 @@ pub(crate) fn plan(
 
 /// The attributes that the options name.
 fn asked_for(options: &ReadOptions) -> Result<Vec<Planned>, InputError> {
-    let planned =
-        |name: &str, preference| Planned { name: name.to_owned(), preference, asked_for: true, columns: Vec::new() };
+    let planned = |name: &str, preference| Planned {
+        name: name.to_owned(),
+        preference,
+        asked_for: true,
+        columns: Vec::new(),
+    };
     if let Some(market) = &options.market {
-        return Ok(market.iter().map(|attribute| planned(&attribute.name, attribute.preference)).collect());
+        return Ok(market
+            .iter()
+            .map(|attribute| planned(&attribute.name, attribute.preference))
+            .collect());
     }
     let mut asked: Vec<Planned> = Vec::new();
     for (names, preference) in [
@@ -177,11 +216,20 @@ fn asked_for(options: &ReadOptions) -> Result<Vec<Planned>, InputError> {
         (&options.maximize, Preference::Maximize),
     ] {
         for name in names {
-            match asked.iter_mut().find(|other| fold(&other.name) == fold(name)) {
-                Some(other) if other.preference == Preference::Ideal || other.preference == preference => {
+            match asked
+                .iter_mut()
+                .find(|other| fold(&other.name) == fold(name))
+            {
+                Some(other)
+                    if other.preference == Preference::Ideal || other.preference == preference =>
+                {
                     other.preference = preference
                 }
-                Some(_) => return Err(Problem::TwoRoles(Quoted::new(name), "minimized and maximized").into()),
+                Some(_) => {
+                    return Err(
+                        Problem::TwoRoles(Quoted::new(name), "minimized and maximized").into(),
+                    );
+                }
                 None => asked.push(planned(name, preference)),
             }
         }
@@ -199,10 +247,19 @@ fn borrow_names(
 ) -> Result<(), InputError> {
     let widest = (0..files.len())
         .rev()
-        .max_by_key(|&file| (files[file].headed.has_names, files[file].role != Role::Customers))
+        .max_by_key(|&file| {
+            (
+                files[file].headed.has_names,
+                files[file].role != Role::Customers,
+            )
+        })
         .unwrap_or(0);
     let model = &files[widest];
-    let (other, expected, named) = (model.name().to_owned(), model.names.len(), model.headed.has_names);
+    let (other, expected, named) = (
+        model.name().to_owned(),
+        model.names.len(),
+        model.headed.has_names,
+    );
     let attributes: Vec<_> = if by_default {
         model.numeric_names().map(str::to_owned).collect()
     } else {
@@ -216,22 +273,36 @@ fn borrow_names(
         .collect();
 
     for file in files.iter_mut().filter(|file| !file.headed.has_names) {
-        let needed =
-            |name: &&String| asked.iter().all(|own| fold(&own.name) != fold(name) || file.needs(own.preference));
+        let needed = |name: &&String| {
+            asked
+                .iter()
+                .all(|own| fold(&own.name) != fold(name) || file.needs(own.preference))
+        };
         let mut lists: Vec<Vec<String>> = whole
             .iter()
             .filter(|(role, _)| (*role == Role::Customers) == (file.role == Role::Customers))
             .map(|(_, names)| names.clone())
             .collect();
         lists.extend(whole.iter().map(|(_, names)| names.clone()));
-        lists.extend([attributes.clone(), attributes.iter().filter(needed).cloned().collect()]);
+        lists.extend([
+            attributes.clone(),
+            attributes.iter().filter(needed).cloned().collect(),
+        ]);
         if known_market && !named {
             lists.drain(..lists.len() - 2);
         }
-        let fitting = lists.into_iter().find(|names| names.len() == file.names.len());
+        let fitting = lists
+            .into_iter()
+            .find(|names| names.len() == file.names.len());
         let found = file.names.len();
-        file.names = fitting
-            .ok_or_else(|| Problem::Misaligned { found, expected, other: other.clone() }.in_file(file.name()))?;
+        file.names = fitting.ok_or_else(|| {
+            Problem::Misaligned {
+                found,
+                expected,
+                other: other.clone(),
+            }
+            .in_file(file.name())
+        })?;
         file.folded = file.names.iter().map(|name| fold(name)).collect();
         notes.push(format!(
             "{}: has no header, so its columns are {} by position",
@@ -251,10 +322,20 @@ fn assign_special_columns(files: &mut [File], options: &ReadOptions) -> Result<(
             what: "a column of any file",
             hint: hint(name, all().collect::<Vec<_>>().into_iter()),
         };
-        if all().any(|other| fold(other) == fold(name)) { Ok(()) } else { Err(unknown()) }
+        if all().any(|other| fold(other) == fold(name)) {
+            Ok(())
+        } else {
+            Err(unknown())
+        }
     };
-    options.rename.iter().try_for_each(|(old, _)| check("--rename", old, &|file| &file.headed.names))?;
-    options.id_columns.iter().try_for_each(|name| check("--id-column", name, &|file| &file.names))?;
+    options
+        .rename
+        .iter()
+        .try_for_each(|(old, _)| check("--rename", old, &|file| &file.headed.names))?;
+    options
+        .id_columns
+        .iter()
+        .try_for_each(|name| check("--id-column", name, &|file| &file.names))?;
     for file in files {
         file.id = options
             .id_columns
@@ -291,26 +372,45 @@ fn shared_columns(files: &[File], directed: &[Planned], notes: &mut Vec<String>)
                 .position(|other| other == folded)
                 .filter(|&column| !file.is_reserved(column) && file.weight != Some(column))
         };
-        let found: Option<Vec<_>> =
-            files.iter().filter(|file| file.needs(preference)).map(|file| Some((file, position(file)?))).collect();
+        let found: Option<Vec<_>> = files
+            .iter()
+            .filter(|file| file.needs(preference))
+            .map(|file| Some((file, position(file)?)))
+            .collect();
         let Some(found) = found else { continue };
-        let kinds: Vec<_> =
-            found.iter().map(|(file, column)| mostly_numbers(&file.headed.source.sample, *column)).collect();
-        let is_counter =
-            found.iter().all(|(file, column)| *column == 0 && file.names.len() > 1 && file.starts_with_counter())
-                && found.iter().any(|(file, _)| file.headed.source.sample.len() >= 10);
+        let kinds: Vec<_> = found
+            .iter()
+            .map(|(file, column)| mostly_numbers(&file.headed.source.sample, *column))
+            .collect();
+        let is_counter = found.iter().all(|(file, column)| {
+            *column == 0 && file.names.len() > 1 && file.starts_with_counter()
+        }) && found
+            .iter()
+            .any(|(file, _)| file.headed.source.sample.len() >= 10);
         if is_counter && asked.is_none() {
-            notes.push(format!("left out {}, which only counts the rows", Quoted::new(name)));
+            notes.push(format!(
+                "left out {}, which only counts the rows",
+                Quoted::new(name)
+            ));
         } else if asked.is_some() || !kinds.iter().all(|&kind| kind == Some(false)) {
-            shared.push(Planned { name: name.clone(), preference, asked_for: asked.is_some(), columns: Vec::new() });
+            shared.push(Planned {
+                name: name.clone(),
+                preference,
+                asked_for: asked.is_some(),
+                columns: Vec::new(),
+            });
         }
     }
     // A misspelt header must not drop an attribute unseen. Spare columns of the customers are usual, though.
     let has = |file: &File, name: &str| {
-        file.folded.iter().enumerate().any(|(column, other)| *other == fold(name) && file.weight != Some(column))
+        file.folded
+            .iter()
+            .enumerate()
+            .any(|(column, other)| *other == fold(name) && file.weight != Some(column))
     };
     let is_used = |name: &str| {
-        files.iter().all(|file| has(file, name)) || directed.iter().any(|own| fold(&own.name) == fold(name))
+        files.iter().all(|file| has(file, name))
+            || directed.iter().any(|own| fold(&own.name) == fold(name))
     };
     for file in files.iter().filter(|file| file.role != Role::Customers) {
         let left_out: Vec<_> = file.numeric_names().filter(|name| !is_used(name)).collect();

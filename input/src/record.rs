@@ -28,7 +28,9 @@ pub(crate) trait Row {
     /// The width without trailing empty cells.
     #[inline]
     fn used_width(&self) -> usize {
-        (0..self.width()).rfind(|&column| !self.cell(column).text.is_empty()).map_or(0, |last| last + 1)
+        (0..self.width())
+            .rfind(|&column| !self.cell(column).text.is_empty())
+            .map_or(0, |last| last + 1)
     }
 }
 
@@ -41,15 +43,20 @@ impl Record {
 
     /// Sets a cell; any skipped before it are empty.
     pub(crate) fn set(&mut self, column: usize, text: &str, typed: bool) {
-        self.cells.resize(self.cells.len().max(column + 1), (0..0, false));
+        self.cells
+            .resize(self.cells.len().max(column + 1), (0..0, false));
         let start = self.text.len();
         self.text.push_str(text.trim());
         self.cells[column] = (start..self.text.len(), typed);
     }
 
     pub(crate) fn copy_of(row: &impl Row, line: u64) -> Self {
-        let mut record = Self { line, ..Self::default() };
-        (0..row.width()).for_each(|column| record.set(column, row.cell(column).text, row.cell(column).typed));
+        let mut record = Self {
+            line,
+            ..Self::default()
+        };
+        (0..row.width())
+            .for_each(|column| record.set(column, row.cell(column).text, row.cell(column).typed));
         record
     }
 }
@@ -62,6 +69,9 @@ impl Row for Record {
     fn cell(&self, column: usize) -> Cell<'_> {
         self.cells
             .get(column)
-            .map_or_else(Cell::default, |(span, typed)| Cell { text: &self.text[span.clone()], typed: *typed })
+            .map_or_else(Cell::default, |(span, typed)| Cell {
+                text: &self.text[span.clone()],
+                typed: *typed,
+            })
     }
 }

@@ -36,7 +36,10 @@ pub struct Sets {
 impl Client {
     /// Dials once, so that a wrong address fails at once.
     pub async fn connect(connection: &Connection) -> Result<Self, ConnectError> {
-        Ok(Self { channel: connection.open().await?, patience: connection.patience })
+        Ok(Self {
+            channel: connection.open().await?,
+            patience: connection.patience,
+        })
     }
 
     /// The generated client of `MarketService`.
@@ -66,14 +69,21 @@ impl Client {
             .await
             .map_err(|error| Status::internal(error.to_string()))?;
         // Not retried: this is usually the first call, and a peer that cannot answer it is no coordinator.
-        match self.markets().get_market(v1::GetMarketRequest { market_id }).await {
+        match self
+            .markets()
+            .get_market(v1::GetMarketRequest { market_id })
+            .await
+        {
             Err(status) if status.code() == Code::NotFound => {}
             stored => return Ok(stored?.into_inner().market.unwrap_or_default()),
         }
         let upload = || {
-            let pieces = market_pieces(market.clone()).map(|data| v1::UploadMarketRequest { data: Some(data) });
-            let (mut markets, pieces): (_, Box<dyn Iterator<Item = v1::UploadMarketRequest> + Send>) =
-                (self.markets(), Box::new(pieces));
+            let pieces = market_pieces(market.clone())
+                .map(|data| v1::UploadMarketRequest { data: Some(data) });
+            let (mut markets, pieces): (
+                _,
+                Box<dyn Iterator<Item = v1::UploadMarketRequest> + Send>,
+            ) = (self.markets(), Box::new(pieces));
             async move { markets.upload_market(tokio_stream::iter(pieces)).await }
         };
         Ok(self.retry(upload).await?.market.unwrap_or_default())
@@ -82,9 +92,13 @@ impl Client {
     /// Fetches a stored market.
     pub async fn download_market(&self, market_id: &str) -> Result<Market, Status> {
         let download = || async {
-            let request = v1::DownloadMarketRequest { market_id: market_id.to_owned() };
-            let (mut pieces, mut builder) =
-                (self.markets().download_market(request).await?.into_inner(), MarketBuilder::default());
+            let request = v1::DownloadMarketRequest {
+                market_id: market_id.to_owned(),
+            };
+            let (mut pieces, mut builder) = (
+                self.markets().download_market(request).await?.into_inner(),
+                MarketBuilder::default(),
+            );
             while let Some(piece) = pieces.message().await? {
                 builder.add(&piece.data.unwrap_or_default())?;
             }
@@ -98,16 +112,29 @@ impl Client {
         if request.request_id.is_empty() {
             request.request_id = format!("{:032x}", rand::random::<u128>());
         }
-        Ok(self.retry(|| async { self.jobs().submit_job(request.clone()).await }).await?.job.unwrap_or_default())
+        Ok(self
+            .retry(|| async { self.jobs().submit_job(request.clone()).await })
+            .await?
+            .job
+            .unwrap_or_default())
     }
 
     /// Shows a job to `watcher` as it changes, and returns it once it has succeeded.
-    pub async fn wait(&self, job_id: &str, mut watcher: impl FnMut(&v1::Job)) -> Result<v1::Job, Status> {
+    pub async fn wait(
+        &self,
+        job_id: &str,
+        mut watcher: impl FnMut(&v1::Job),
+    ) -> Result<v1::Job, Status> {
         let mut backoff = Backoff::new(self.patience);
         loop {
             let watch = async {
-                let mut states =
-                    self.jobs().watch_job(v1::WatchJobRequest { job_id: job_id.to_owned() }).await?.into_inner();
+                let mut states = self
+                    .jobs()
+                    .watch_job(v1::WatchJobRequest {
+                        job_id: job_id.to_owned(),
+                    })
+                    .await?
+                    .into_inner();
                 while let Some(job) = states.message().await?.and_then(|state| state.job) {
                     backoff.reset();
                     watcher(&job);
@@ -126,18 +153,28 @@ impl Client {
 
     /// The lineup of a job that has succeeded.
     pub async fn lineup(&self, job_id: &str) -> Result<v1::Lineup, Status> {
-        let fetch =
-            || async { self.jobs().get_job_result(v1::GetJobResultRequest { job_id: job_id.to_owned() }).await };
-        self.retry(fetch)
-            .await?
-            .lineup
-            .ok_or_else(|| Status::failed_precondition(format!("job {job_id} only found influence sets")))
+        let fetch = || async {
+            self.jobs()
+                .get_job_result(v1::GetJobResultRequest {
+                    job_id: job_id.to_owned(),
+                })
+                .await
+        };
+        self.retry(fetch).await?.lineup.ok_or_else(|| {
+            Status::failed_precondition(format!("job {job_id} only found influence sets"))
+        })
     }
 
     /// The HTML report of a job that has succeeded.
     pub async fn report(&self, job_id: &str) -> Result<String, Status> {
         Ok(self
-            .retry(|| async { self.jobs().render_report(v1::RenderReportRequest { job_id: job_id.to_owned() }).await })
+            .retry(|| async {
+                self.jobs()
+                    .render_report(v1::RenderReportRequest {
+                        job_id: job_id.to_owned(),
+                    })
+                    .await
+            })
             .await?
             .html)
     }
@@ -154,12 +191,19 @@ impl Client {
         let damaged = || Status::data_loss("the coordinator sent malformed or incomplete sets");
         loop {
             let receive = async {
-                let mut messages = self.jobs().stream_influence_sets(request.clone()).await?.into_inner();
+                let mut messages = self
+                    .jobs()
+                    .stream_influence_sets(request.clone())
+                    .await?
+                    .into_inner();
                 while let Some(message) = messages.message().await? {
                     backoff.reset();
                     for part in message.sets {
-                        let (id, set) = found.get_mut(part.candidate_row as usize).ok_or_else(damaged)?;
-                        *set |= InfluenceSet::deserialize_from(part.roaring.as_slice()).map_err(|_| damaged())?;
+                        let (id, set) = found
+                            .get_mut(part.candidate_row as usize)
+                            .ok_or_else(damaged)?;
+                        *set |= InfluenceSet::deserialize_from(part.roaring.as_slice())
+                            .map_err(|_| damaged())?;
                         *id = (set.len() == u64::from(part.size)).then_some(part.candidate_id);
                     }
                     if !message.resume_token.is_empty() {
@@ -174,7 +218,10 @@ impl Client {
             }
         }
         let (ids, sets): (Vec<_>, _) = found.into_iter().unzip();
-        Ok(Sets { candidate_ids: ids.into_iter().collect::<Option<_>>().ok_or_else(damaged)?, sets })
+        Ok(Sets {
+            candidate_ids: ids.into_iter().collect::<Option<_>>().ok_or_else(damaged)?,
+            sets,
+        })
     }
 
     async fn retry<T, F: Future<Output = Result<Response<T>, Status>>>(
@@ -199,7 +246,10 @@ struct Backoff {
 
 impl Backoff {
     fn new(patience: Duration) -> Self {
-        Self { patience, lost_at: None }
+        Self {
+            patience,
+            lost_at: None,
+        }
     }
 
     fn reset(&mut self) {
@@ -220,7 +270,8 @@ impl Backoff {
                 crate::shared::describe(&status)
             )));
         }
-        tokio::time::sleep((away / 2).clamp(Duration::from_millis(50), Duration::from_secs(2))).await;
+        tokio::time::sleep((away / 2).clamp(Duration::from_millis(50), Duration::from_secs(2)))
+            .await;
         Ok(())
     }
 }

@@ -21,10 +21,12 @@ pub struct Token(AsciiMetadataValue);
 impl Token {
     /// A token of 16 or more visible ASCII characters. Spaces around it, such as a file's last newline, are dropped.
     pub fn new(secret: &str) -> Result<Self, ConnectError> {
-        let secret = Some(secret.trim())
-            .filter(|secret| secret.len() >= 16 && secret.bytes().all(|byte| byte.is_ascii_graphic()));
-        let mut value: AsciiMetadataValue =
-            secret.and_then(|secret| format!("Bearer {secret}").parse().ok()).ok_or(ConnectError::BadToken)?;
+        let secret = Some(secret.trim()).filter(|secret| {
+            secret.len() >= 16 && secret.bytes().all(|byte| byte.is_ascii_graphic())
+        });
+        let mut value: AsciiMetadataValue = secret
+            .and_then(|secret| format!("Bearer {secret}").parse().ok())
+            .ok_or(ConnectError::BadToken)?;
         value.set_sensitive(true);
         Ok(Self(value))
     }
@@ -32,7 +34,9 @@ impl Token {
     /// Whether a request carries this token. The time taken says nothing about it: BLAKE3 hashes compare in constant
     /// time.
     pub fn admits(&self, metadata: &MetadataMap) -> bool {
-        metadata.get("authorization").is_some_and(|given| self.equals(given))
+        metadata
+            .get("authorization")
+            .is_some_and(|given| self.equals(given))
     }
 
     fn equals(&self, other: &AsciiMetadataValue) -> bool {
@@ -59,7 +63,9 @@ pub struct Bearer(Option<Token>);
 impl Interceptor for Bearer {
     fn call(&mut self, mut request: Request<()>) -> Result<Request<()>, Status> {
         if let Some(Token(value)) = &self.0 {
-            request.metadata_mut().insert("authorization", value.clone());
+            request
+                .metadata_mut()
+                .insert("authorization", value.clone());
         }
         Ok(request)
     }
@@ -89,7 +95,9 @@ pub struct Connection {
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum ConnectError {
-    #[error("a token needs 16 or more visible ASCII characters and no spaces; `openssl rand -hex 32` makes one")]
+    #[error(
+        "a token needs 16 or more visible ASCII characters and no spaces; `openssl rand -hex 32` makes one"
+    )]
     BadToken,
     #[error("cannot use the coordinator URL {url:?}: {reason}")]
     BadUrl { url: String, reason: String },
@@ -103,12 +111,21 @@ impl Connection {
 
     /// A connection with no credentials.
     pub fn new(url: impl Into<String>) -> Self {
-        Self { url: url.into(), token: None, ca_certificate: None, identity: None, patience: Self::DEFAULT_PATIENCE }
+        Self {
+            url: url.into(),
+            token: None,
+            ca_certificate: None,
+            identity: None,
+            patience: Self::DEFAULT_PATIENCE,
+        }
     }
 
     /// Resolves the name and dials. The channel dials again by itself when it is next used after a loss.
     pub async fn open(&self) -> Result<Authorized, ConnectError> {
-        let unreachable = |error| ConnectError::Unreachable { url: self.url.clone(), reason: root_cause(&error) };
+        let unreachable = |error| ConnectError::Unreachable {
+            url: self.url.clone(),
+            reason: root_cause(&error),
+        };
         let channel = self.endpoint()?.connect().await.map_err(unreachable)?;
         Ok(InterceptedService::new(channel, Bearer(self.token.clone())))
     }
@@ -121,18 +138,27 @@ impl Connection {
                 reason: "it cannot hold a user or password; use a token".into(),
             });
         }
-        let bad = |reason: String| ConnectError::BadUrl { url: self.url.clone(), reason };
+        let bad = |reason: String| ConnectError::BadUrl {
+            url: self.url.clone(),
+            reason,
+        };
         let certified = self.ca_certificate.is_some() || self.identity.is_some();
-        let (scheme, address) =
-            self.url.split_once("://").unwrap_or((if certified { "https" } else { "http" }, &self.url));
-        let endpoint =
-            Endpoint::from_shared(format!("{scheme}://{address}")).map_err(|error| bad(root_cause(&error)))?;
+        let (scheme, address) = self
+            .url
+            .split_once("://")
+            .unwrap_or((if certified { "https" } else { "http" }, &self.url));
+        let endpoint = Endpoint::from_shared(format!("{scheme}://{address}"))
+            .map_err(|error| bad(root_cause(&error)))?;
         let endpoint = endpoint
             .connect_timeout(CONNECT_TIMEOUT)
             .http2_keep_alive_interval(KEEPALIVE)
             .keep_alive_timeout(KEEPALIVE);
         match scheme {
-            "http" if certified => return Err(bad("certificates are given, so it must start with https://".into())),
+            "http" if certified => {
+                return Err(bad(
+                    "certificates are given, so it must start with https://".into(),
+                ));
+            }
             "http" => return Ok(endpoint),
             "https" => {}
             _ => return Err(bad("it must start with http:// or https://".into())),
@@ -144,11 +170,16 @@ impl Connection {
         if let Some((certificate, key)) = &self.identity {
             tls = tls.identity(Identity::from_pem(certificate, key));
         }
-        endpoint.tls_config(tls.timeout(CONNECT_TIMEOUT)).map_err(|error| bad(root_cause(&error)))
+        endpoint
+            .tls_config(tls.timeout(CONNECT_TIMEOUT))
+            .map_err(|error| bad(root_cause(&error)))
     }
 }
 
 /// Transport errors say only "transport error" until their last source.
 pub fn root_cause(error: &(dyn Error + 'static)) -> String {
-    std::iter::successors(Some(error), |&error| error.source()).last().unwrap_or(error).to_string()
+    std::iter::successors(Some(error), |&error| error.source())
+        .last()
+        .unwrap_or(error)
+        .to_string()
 }

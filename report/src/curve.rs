@@ -18,28 +18,59 @@ pub(crate) fn section(
     cancel: &Cancel,
 ) -> Markup {
     let length = lineup.picks.len();
-    let lengths: Vec<_> = (1..=length).rev().step_by(length.div_ceil(MAX_POINTS).max(1)).collect();
+    let lengths: Vec<_> = (1..=length)
+        .rev()
+        .step_by(length.div_ceil(MAX_POINTS).max(1))
+        .collect();
     let bound = |k: usize| {
         let mut shorter = Goal::top(k);
         shorter.exclude.clone_from(&goal.exclude);
-        shorter.include = goal.include.iter().copied().take(if goal.size == Size::Included { 0 } else { k }).collect();
-        let own = (k < length).then(|| select(sets, market.weights(), &shorter, cancel).ok()).flatten();
-        own.map_or(lineup.upper_bound, |own| market.weights().decimal(own.upper_bound).to_f64().min(lineup.upper_bound))
+        shorter.include = goal
+            .include
+            .iter()
+            .copied()
+            .take(if goal.size == Size::Included { 0 } else { k })
+            .collect();
+        let own = (k < length)
+            .then(|| select(sets, market.weights(), &shorter, cancel).ok())
+            .flatten();
+        own.map_or(lineup.upper_bound, |own| {
+            market
+                .weights()
+                .decimal(own.upper_bound)
+                .to_f64()
+                .min(lineup.upper_bound)
+        })
     };
-    let points: Vec<_> =
-        lengths.iter().map(|&k| (k as f64, lineup.picks[k - 1].reach, bound(k))).chain([(0.0, 0.0, 0.0)]).collect();
+    let points: Vec<_> = lengths
+        .iter()
+        .map(|&k| (k as f64, lineup.picks[k - 1].reach, bound(k)))
+        .chain([(0.0, 0.0, 0.0)])
+        .collect();
     let plot = Plot {
-        x: Axis { low: 0.0, high: length.max(1) as f64, whole: true },
+        x: Axis {
+            low: 0.0,
+            high: length.max(1) as f64,
+            whole: true,
+        },
         y: Axis {
             low: 0.0,
-            high: if lineup.upper_bound > 0.0 { 1.05 * lineup.upper_bound } else { 1.0 },
+            high: if lineup.upper_bound > 0.0 {
+                1.05 * lineup.upper_bound
+            } else {
+                1.0
+            },
             whole: !lineup.weighted,
         },
         width: 480.0,
         height: 280.0,
     };
     let line = |height: fn(&(f64, f64, f64)) -> f64| {
-        points.iter().map(|point| plot.at(point.0, height(point))).map(|(x, y)| format!("{x},{y} ")).collect::<String>()
+        points
+            .iter()
+            .map(|point| plot.at(point.0, height(point)))
+            .map(|(x, y)| format!("{x},{y} "))
+            .collect::<String>()
     };
     let marks = html! {
         polyline.reach points=(line(|point| point.1)) {}

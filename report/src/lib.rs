@@ -19,9 +19,18 @@ const MAX_ROWS: usize = 500;
 /// The page for a `lineup` that was selected from these `sets` of this `market` by this `goal`.
 ///
 /// Its size does not grow with the market. If `cancel` is raised, parts are left out.
-pub fn render(market: &Market, sets: &[InfluenceSet], goal: &Goal, lineup: &v1::Lineup, cancel: &Cancel) -> String {
-    let picked: Vec<_> =
-        lineup.picks.iter().filter_map(|pick| sets.get(pick.candidate.as_ref()?.row as usize)).collect();
+pub fn render(
+    market: &Market,
+    sets: &[InfluenceSet],
+    goal: &Goal,
+    lineup: &v1::Lineup,
+    cancel: &Cancel,
+) -> String {
+    let picked: Vec<_> = lineup
+        .picks
+        .iter()
+        .filter_map(|pick| sets.get(pick.candidate.as_ref()?.row as usize))
+        .collect();
     let page = html! {
         (DOCTYPE)
         html lang="en" {

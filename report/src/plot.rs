@@ -20,18 +20,26 @@ impl Axis {
     /// Where a value lies, from 0 to 1. One beyond the range lies at its end.
     pub(crate) fn fraction(&self, value: f64) -> f64 {
         let fraction = (value - self.low) / (self.high - self.low);
-        if fraction.is_nan() { 0.5 } else { fraction.clamp(0.0, 1.0) }
+        if fraction.is_nan() {
+            0.5
+        } else {
+            fraction.clamp(0.0, 1.0)
+        }
     }
 
     /// About five round values, with their labels.
     fn ticks(&self) -> Vec<(f64, String)> {
-        let rough = ((self.high - self.low) / 6.0).max(if self.whole { 1.0 } else { f64::MIN_POSITIVE });
+        let rough =
+            ((self.high - self.low) / 6.0).max(if self.whole { 1.0 } else { f64::MIN_POSITIVE });
         let exponent = rough.log10().floor() as i32;
-        let factor =
-            [1, 2, 5].into_iter().find(|&factor| f64::from(factor) * 10f64.powi(exponent) >= rough).unwrap_or(10);
+        let factor = [1, 2, 5]
+            .into_iter()
+            .find(|&factor| f64::from(factor) * 10f64.powi(exponent) >= rough)
+            .unwrap_or(10);
         let first = (self.low / (f64::from(factor) * 10f64.powi(exponent))).ceil() as i64;
         let values = (0..8).filter_map(|tick| {
-            kmac_engine::Decimal::new((i128::from(first) + tick) * i128::from(factor), exponent).ok()
+            kmac_engine::Decimal::new((i128::from(first) + tick) * i128::from(factor), exponent)
+                .ok()
         });
         values
             .map(|value| (value.to_f64(), label(value.to_f64())))
@@ -42,7 +50,11 @@ impl Axis {
 
 fn label(value: f64) -> String {
     let (plain, scientific) = (crate::words::amount(value), format!("{value:e}"));
-    if plain.len() > 8 && scientific.len() < plain.len() { scientific } else { plain }
+    if plain.len() > 8 && scientific.len() < plain.len() {
+        scientific
+    } else {
+        plain
+    }
 }
 
 pub(crate) struct Plot {
@@ -56,7 +68,10 @@ impl Plot {
     /// The pixel of two fractions, to a tenth.
     pub(crate) fn place(&self, x: f64, y: f64) -> (f64, f64) {
         let round = |pixel: f64| (pixel * 10.0).round() / 10.0;
-        (round(LEFT + x * (self.width - LEFT - RIGHT)), round(self.height - BOTTOM - y * (self.height - TOP - BOTTOM)))
+        (
+            round(LEFT + x * (self.width - LEFT - RIGHT)),
+            round(self.height - BOTTOM - y * (self.height - TOP - BOTTOM)),
+        )
     }
 
     pub(crate) fn at(&self, x: f64, y: f64) -> (f64, f64) {

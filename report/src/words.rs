@@ -10,8 +10,15 @@ pub fn amount(value: f64) -> String {
 
 fn grouped(value: Decimal) -> String {
     let mut text = value.to_string();
-    let (start, end) = (usize::from(text.starts_with('-')), text.find(['.', 'e']).unwrap_or(text.len()));
-    (start + 1..end).rev().skip(2).step_by(3).for_each(|at| text.insert(at, ','));
+    let (start, end) = (
+        usize::from(text.starts_with('-')),
+        text.find(['.', 'e']).unwrap_or(text.len()),
+    );
+    (start + 1..end)
+        .rev()
+        .skip(2)
+        .step_by(3)
+        .for_each(|at| text.insert(at, ','));
     text
 }
 
@@ -20,7 +27,10 @@ pub fn share(part: f64, whole: f64) -> String {
     match 100.0 * part / whole {
         _ if part == 0.0 => "0%".to_owned(),
         _ if part == whole => "100%".to_owned(),
-        percent if percent < 0.1 => format!("{percent:.*}%", (1.0 - percent.log10().floor()).min(15.0) as usize),
+        percent if percent < 0.1 => format!(
+            "{percent:.*}%",
+            (1.0 - percent.log10().floor()).min(15.0) as usize
+        ),
         percent => format!("{:.1}%", percent.min(99.9)),
     }
 }
@@ -37,7 +47,9 @@ pub fn attribute(attribute: &v1::Attribute) -> String {
 
 /// A user's text, cut to a length that a table can hold.
 pub fn shorten(text: &str) -> String {
-    text.char_indices().nth(120).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+    text.char_indices()
+        .nth(120)
+        .map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
 }
 
 /// What the lineup reaches.
@@ -47,11 +59,18 @@ pub fn headline(lineup: &v1::Lineup) -> String {
     } else {
         format!("{} candidates reach", lineup.picks.len())
     };
-    let (reach, total, share) =
-        (amount(lineup.reach), amount(lineup.total_weight), share(lineup.reach, lineup.total_weight));
+    let (reach, total, share) = (
+        amount(lineup.reach),
+        amount(lineup.total_weight),
+        share(lineup.reach, lineup.total_weight),
+    );
     format!(
         "{subject} {reach} of {total} {} ({share})",
-        if lineup.weighted { "in customer weight" } else { "customers" }
+        if lineup.weighted {
+            "in customer weight"
+        } else {
+            "customers"
+        }
     )
 }
 
@@ -62,7 +81,10 @@ pub fn certificate(lineup: &v1::Lineup) -> String {
         return format!("Proved best: no allowed lineup of {length} reaches more.");
     }
     // Rounded up, since it is a guarantee.
-    let gap = (1000.0 * (lineup.upper_bound - lineup.reach) / lineup.upper_bound).ceil().max(1.0) / 10.0;
+    let gap = (1000.0 * (lineup.upper_bound - lineup.reach) / lineup.upper_bound)
+        .ceil()
+        .max(1.0)
+        / 10.0;
     format!(
         "At most {gap}% below the best possible: no allowed lineup of {length} reaches more than {}.",
         amount(lineup.upper_bound)
@@ -73,27 +95,44 @@ pub fn certificate(lineup: &v1::Lineup) -> String {
 pub fn contrast(lineup: &v1::Lineup) -> Option<String> {
     let (reach, length) = (lineup.individual_reach?, lineup.picks.len());
     let share = share(reach, lineup.total_weight);
-    (length > 1).then(|| format!("The {length} individually best candidates would reach {} ({share}).", amount(reach)))
+    (length > 1).then(|| {
+        format!(
+            "The {length} individually best candidates would reach {} ({share}).",
+            amount(reach)
+        )
+    })
 }
 
 /// A pick's best replacement, and the change in reach that it would bring.
 pub fn replacement(pick: &v1::Pick, lineup: &v1::Lineup) -> String {
-    let Some((other, reach)) =
-        pick.replacement.as_ref().and_then(|other| Some((other.candidate.as_ref()?, other.reach)))
+    let Some((other, reach)) = pick
+        .replacement
+        .as_ref()
+        .and_then(|other| Some((other.candidate.as_ref()?, other.reach)))
     else {
         return String::new();
     };
     let change = difference(reach, lineup.reach);
-    format!("{} ({}{})", shorten(&other.id), if change.digits() > 0 { "+" } else { "" }, grouped(change))
+    format!(
+        "{} ({}{})",
+        shorten(&other.id),
+        if change.digits() > 0 { "+" } else { "" },
+        grouped(change)
+    )
 }
 
 /// Subtracts the decimals that two amounts stand for. They share a unit and have at most 15 digits in it.
 fn difference(a: f64, b: f64) -> Decimal {
     let [a, b] = [a, b].map(|amount| Decimal::from_f64(amount).unwrap_or_default());
-    let exponent =
-        [a, b].iter().filter(|amount| amount.digits() != 0).map(|amount| amount.exponent()).min().unwrap_or(0);
-    let units =
-        |amount: Decimal| i128::from(amount.digits()) * 10i128.pow((amount.exponent() - exponent).clamp(0, 18) as u32);
+    let exponent = [a, b]
+        .iter()
+        .filter(|amount| amount.digits() != 0)
+        .map(|amount| amount.exponent())
+        .min()
+        .unwrap_or(0);
+    let units = |amount: Decimal| {
+        i128::from(amount.digits()) * 10i128.pow((amount.exponent() - exponent).clamp(0, 18) as u32)
+    };
     Decimal::new(units(a) - units(b), exponent).unwrap_or_default()
 }
 
@@ -103,7 +142,10 @@ mod tests {
 
     #[test]
     fn amounts_and_shares_do_not_mislead() {
-        assert_eq!([1234567.5, 999.0, -1000.0, 0.25].map(amount), ["1,234,567.5", "999", "-1,000", "0.25"]);
+        assert_eq!(
+            [1234567.5, 999.0, -1000.0, 0.25].map(amount),
+            ["1,234,567.5", "999", "-1,000", "0.25"]
+        );
         assert_eq!(
             [0.0, 1.0, 500_000.0, 999_999.0, 1e6].map(|part| share(part, 1e6)),
             ["0%", "0.00010%", "50.0%", "99.9%", "100%"]
@@ -113,7 +155,10 @@ mod tests {
 
     #[test]
     fn the_gap_is_rounded_up() {
-        let lineup = kmac_proto::message!(v1::Lineup { reach: 12069.0, upper_bound: 12652.0 });
+        let lineup = kmac_proto::message!(v1::Lineup {
+            reach: 12069.0,
+            upper_bound: 12652.0
+        });
         assert!(certificate(&lineup).starts_with("At most 4.7% below"));
     }
 }

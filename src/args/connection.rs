@@ -54,17 +54,32 @@ pub(crate) struct TlsArgs {
     #[arg(long, global = true, value_name = "FILE", help_heading = "Cluster")]
     tls_ca: Option<PathBuf>,
     /// Our PEM certificate, for mutual TLS
-    #[arg(long, global = true, value_name = "FILE", requires = "tls_key", help_heading = "Cluster")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "FILE",
+        requires = "tls_key",
+        help_heading = "Cluster"
+    )]
     tls_cert: Option<PathBuf>,
     /// Its PEM key
-    #[arg(long, global = true, value_name = "FILE", requires = "tls_cert", help_heading = "Cluster")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "FILE",
+        requires = "tls_cert",
+        help_heading = "Cluster"
+    )]
     tls_key: Option<PathBuf>,
 }
 
 impl RemoteArgs {
     /// Dials before the files are read, so that a wrong address costs no waiting.
     pub(crate) fn connect(&self) -> Outcome<Option<Remote>> {
-        self.coordinator.as_deref().map(|url| self.credentials.connect(url)).transpose()
+        self.coordinator
+            .as_deref()
+            .map(|url| self.credentials.connect(url))
+            .transpose()
     }
 }
 
@@ -76,8 +91,13 @@ impl ClientArgs {
 
 impl CredentialArgs {
     fn connect(&self, url: &str) -> Outcome<Remote> {
-        let mut connection =
-            self.tls.connection(url, token(self.client_token.as_deref(), self.client_token_file.as_deref())?)?;
+        let mut connection = self.tls.connection(
+            url,
+            token(
+                self.client_token.as_deref(),
+                self.client_token_file.as_deref(),
+            )?,
+        )?;
         connection.patience = self.patience;
         Remote::connect(&connection)
     }
@@ -88,7 +108,8 @@ impl TlsArgs {
         let mut connection = Connection::new(url);
         connection.token = token;
         connection.ca_certificate = read_file(self.tls_ca.as_deref())?;
-        connection.identity = read_file(self.tls_cert.as_deref())?.zip(read_file(self.tls_key.as_deref())?);
+        connection.identity =
+            read_file(self.tls_cert.as_deref())?.zip(read_file(self.tls_key.as_deref())?);
         Ok(connection)
     }
 }
@@ -101,7 +122,8 @@ pub(crate) fn token(given: Option<&str>, file: Option<&Path>) -> Outcome<Option<
 
 pub(crate) fn read_file(path: Option<&Path>) -> Outcome<Option<Vec<u8>>> {
     path.map(|path| {
-        std::fs::read(path).map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))
+        std::fs::read(path)
+            .map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))
     })
     .transpose()
 }

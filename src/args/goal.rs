@@ -40,7 +40,10 @@ pub(crate) struct ProofArgs {
 impl SizeArgs {
     /// The goal, if a size was given.
     pub(crate) fn goal(&self, proof: &ProofArgs) -> Option<v1::Goal> {
-        let size = self.k.map(Size::K).or(self.target_reach.map(Size::TargetReach))?;
+        let size = self
+            .k
+            .map(Size::K)
+            .or(self.target_reach.map(Size::TargetReach))?;
         Some(proof.goal(size, &self.include))
     }
 }

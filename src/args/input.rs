@@ -98,7 +98,11 @@ impl FileArgs {
             }),
             separator: self.separator,
             encoding: self.encoding.clone(),
-            header: self.header_row.map(|line| if line == 0 { Header::None } else { Header::Line(line) }),
+            header: self.header_row.map(|line| if line == 0 {
+                Header::None
+            } else {
+                Header::Line(line)
+            }),
             sheet: self.sheet.clone(),
         })
     }
@@ -107,11 +111,18 @@ impl FileArgs {
 impl ColumnArgs {
     pub(crate) fn options(&self) -> ReadOptions {
         let mut options = self.file.options();
-        (options.attributes, options.minimize, options.maximize) =
-            (flatten(&self.attributes), flatten(&self.minimize), flatten(&self.maximize));
-        (options.rename, options.units, options.id_columns) =
-            (self.rename.clone(), self.unit.clone(), flatten(&self.id_column));
-        (options.weight_column, options.skip_incomplete) = (self.weight_column.clone(), self.skip_incomplete);
+        (options.attributes, options.minimize, options.maximize) = (
+            flatten(&self.attributes),
+            flatten(&self.minimize),
+            flatten(&self.maximize),
+        );
+        (options.rename, options.units, options.id_columns) = (
+            self.rename.clone(),
+            self.unit.clone(),
+            flatten(&self.id_column),
+        );
+        (options.weight_column, options.skip_incomplete) =
+            (self.weight_column.clone(), self.skip_incomplete);
         options
     }
 }
@@ -142,29 +153,63 @@ impl MarketArgs {
 }
 
 impl Loaded {
-    pub(crate) fn read(files: &Files, mut options: ReadOptions, filter: Option<&(String, String)>) -> Outcome<Self> {
+    pub(crate) fn read(
+        files: &Files,
+        mut options: ReadOptions,
+        filter: Option<&(String, String)>,
+    ) -> Outcome<Self> {
         options.product_filter = filter.cloned();
         let mut input = load(files, &options)?;
         let market = market(&mut input)?;
-        if let Some((column, value)) = filter.filter(|_| input.matching.as_ref().is_some_and(Vec::is_empty)) {
-            return Err(Failure::Usage(format!("no product has {value:?} in the column {column:?}")));
+        if let Some((column, value)) =
+            filter.filter(|_| input.matching.as_ref().is_some_and(Vec::is_empty))
+        {
+            return Err(Failure::Usage(format!(
+                "no product has {value:?} in the column {column:?}"
+            )));
         }
-        let own_rows = || input.matching.unwrap_or_else(|| (0..market.product_ids().len() as u32).collect());
-        Ok(Self { candidates: input.candidates.unwrap_or_else(|| market.products_as_candidates(&own_rows())), market })
+        let own_rows = || {
+            input
+                .matching
+                .unwrap_or_else(|| (0..market.product_ids().len() as u32).collect())
+        };
+        Ok(Self {
+            candidates: input
+                .candidates
+                .unwrap_or_else(|| market.products_as_candidates(&own_rows())),
+            market,
+        })
     }
 }
 
 /// Reads the files, and says how.
 pub(crate) fn load(files: &Files, options: &ReadOptions) -> Outcome<kmac_input::Input> {
     let input = kmac_input::read(files, options)?;
-    input.notes.iter().for_each(|note| say(format!("note: {note}")));
-    say(format!("attributes: {}", input.attributes.iter().map(describe).collect::<Vec<_>>().join(", ")));
+    input
+        .notes
+        .iter()
+        .for_each(|note| say(format!("note: {note}")));
+    say(format!(
+        "attributes: {}",
+        input
+            .attributes
+            .iter()
+            .map(describe)
+            .collect::<Vec<_>>()
+            .join(", ")
+    ));
     Ok(input)
 }
 
 fn market(input: &mut kmac_input::Input) -> Outcome<Arc<Market>> {
-    let (products, customers) = (input.products.take().unwrap_or_default(), input.customers.take().unwrap_or_default());
-    for (name, _) in [("products", &products), ("customers", &customers)].iter().filter(|(_, table)| table.is_empty()) {
+    let (products, customers) = (
+        input.products.take().unwrap_or_default(),
+        input.customers.take().unwrap_or_default(),
+    );
+    for (name, _) in [("products", &products), ("customers", &customers)]
+        .iter()
+        .filter(|(_, table)| table.is_empty())
+    {
         say(format!("warning: there are no {name}"));
     }
     let market = Market::new(input.attributes.clone(), products, customers)?;
@@ -180,7 +225,13 @@ fn describe(attribute: &Attribute) -> String {
         Preference::Maximize => "maximized",
         _ => "",
     };
-    let remarks: Vec<_> =
-        [attribute.unit.as_str(), direction].into_iter().filter(|remark| !remark.is_empty()).collect();
-    if remarks.is_empty() { attribute.name.clone() } else { format!("{} ({})", attribute.name, remarks.join(", ")) }
+    let remarks: Vec<_> = [attribute.unit.as_str(), direction]
+        .into_iter()
+        .filter(|remark| !remark.is_empty())
+        .collect();
+    if remarks.is_empty() {
+        attribute.name.clone()
+    } else {
+        format!("{} ({})", attribute.name, remarks.join(", "))
+    }
 }

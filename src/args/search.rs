@@ -22,7 +22,10 @@ pub(crate) struct SearchArgs {
 
 impl SearchArgs {
     pub(crate) fn options(&self) -> SearchOptions {
-        message!(SearchOptions { algorithm: self.algorithm, batch_size: self.batch_size })
+        message!(SearchOptions {
+            algorithm: self.algorithm,
+            batch_size: self.batch_size
+        })
     }
 }
 
@@ -59,5 +62,6 @@ impl RunArgs {
 
 pub(crate) fn use_threads(threads: Option<NonZeroUsize>) -> Outcome {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
-    pool.build_global().map_err(|error| Failure::Other(format!("cannot start threads: {error}")))
+    pool.build_global()
+        .map_err(|error| Failure::Other(format!("cannot start threads: {error}")))
 }

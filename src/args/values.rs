@@ -15,11 +15,26 @@ const MAX_THREADS: usize = 1024;
 pub(crate) struct List(Vec<String>);
 
 pub(crate) fn list(text: &str) -> Result<List, String> {
-    let mut reader =
-        csv::ReaderBuilder::new().has_headers(false).flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
-    let records: Vec<_> = reader.records().collect::<Result<_, _>>().map_err(|error| error.to_string())?;
-    let names: Vec<_> = records.iter().flatten().filter(|name| !name.is_empty()).map(str::to_owned).collect();
-    if names.is_empty() { Err("give at least one name".into()) } else { Ok(List(names)) }
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .trim(csv::Trim::All)
+        .from_reader(text.as_bytes());
+    let records: Vec<_> = reader
+        .records()
+        .collect::<Result<_, _>>()
+        .map_err(|error| error.to_string())?;
+    let names: Vec<_> = records
+        .iter()
+        .flatten()
+        .filter(|name| !name.is_empty())
+        .map(str::to_owned)
+        .collect();
+    if names.is_empty() {
+        Err("give at least one name".into())
+    } else {
+        Ok(List(names))
+    }
 }
 
 /// The names of a flag that may be repeated.
@@ -34,8 +49,14 @@ pub(crate) fn pair(text: &str) -> Result<(String, String), String> {
 }
 
 pub(crate) fn k(text: &str) -> Result<u32, String> {
-    let k: u64 = text.parse().map_err(|_| "k must be a whole number, at least 1")?;
-    if k == 0 { Err("k must be at least 1".into()) } else { Ok(k.try_into().unwrap_or(u32::MAX)) }
+    let k: u64 = text
+        .parse()
+        .map_err(|_| "k must be a whole number, at least 1")?;
+    if k == 0 {
+        Err("k must be at least 1".into())
+    } else {
+        Ok(k.try_into().unwrap_or(u32::MAX))
+    }
 }
 
 pub(crate) fn threads(text: &str) -> Result<NonZeroUsize, String> {
@@ -47,33 +68,51 @@ pub(crate) fn threads(text: &str) -> Result<NonZeroUsize, String> {
 
 /// `80%` or `0.8`.
 pub(crate) fn share(text: &str) -> Result<f64, String> {
-    let (number, shift) = text.trim().strip_suffix('%').map_or((text, 0), |number| (number, 2));
-    let share = number
+    let (number, shift) = text
         .trim()
-        .parse()
-        .and_then(|number: Decimal| Decimal::new(number.digits().into(), number.exponent() - shift));
-    let share = share.ok().filter(|&share| Decimal::from(0) < share && share <= 1.into());
-    share.map(Decimal::to_f64).ok_or_else(|| "give a share above 0 and at most 100%, such as 80% or 0.8".into())
+        .strip_suffix('%')
+        .map_or((text, 0), |number| (number, 2));
+    let share = number.trim().parse().and_then(|number: Decimal| {
+        Decimal::new(number.digits().into(), number.exponent() - shift)
+    });
+    let share = share
+        .ok()
+        .filter(|&share| Decimal::from(0) < share && share <= 1.into());
+    share
+        .map(Decimal::to_f64)
+        .ok_or_else(|| "give a share above 0 and at most 100%, such as 80% or 0.8".into())
 }
 
 /// Seconds, or a span such as `90s` or `7d`.
 pub(crate) fn duration(text: &str) -> Result<Duration, String> {
-    let parsed = text
-        .parse()
-        .map_or_else(|_| humantime::parse_duration(text).ok(), |seconds| Duration::try_from_secs_f64(seconds).ok());
+    let parsed = text.parse().map_or_else(
+        |_| humantime::parse_duration(text).ok(),
+        |seconds| Duration::try_from_secs_f64(seconds).ok(),
+    );
     parsed
         .filter(|span| span.as_secs() <= u32::MAX.into())
         .ok_or_else(|| "give seconds, or a span such as 90s, 15m or 7d".into())
 }
 
 pub(crate) fn address(text: &str) -> Result<SocketAddr, String> {
-    let mut found: Vec<_> = text.to_socket_addrs().map_err(|error| format!("{error}; write HOST:PORT"))?.collect();
+    let mut found: Vec<_> = text
+        .to_socket_addrs()
+        .map_err(|error| format!("{error}; write HOST:PORT"))?
+        .collect();
     found.sort_by_key(SocketAddr::is_ipv6);
-    found.first().copied().ok_or_else(|| "the name has no address".into())
+    found
+        .first()
+        .copied()
+        .ok_or_else(|| "the name has no address".into())
 }
 
 pub(crate) fn algorithm() -> impl TypedValueParser<Value = Algorithm> {
-    let named =
-        |name: String| Algorithm::ALL.iter().copied().find(|algorithm| algorithm.name() == name).unwrap_or_default();
+    let named = |name: String| {
+        Algorithm::ALL
+            .iter()
+            .copied()
+            .find(|algorithm| algorithm.name() == name)
+            .unwrap_or_default()
+    };
     PossibleValuesParser::new(Algorithm::ALL.iter().map(|algorithm| algorithm.name())).map(named)
 }

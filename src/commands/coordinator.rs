@@ -15,7 +15,9 @@ use crate::service::{ServiceArgs, stop_signal};
 
 /// Run the job service, which workers and clients dial
 #[derive(Args)]
-#[command(after_help = "Example:\n  kmac coordinator --listen 127.0.0.1:7411 --state-dir kmac-state")]
+#[command(
+    after_help = "Example:\n  kmac coordinator --listen 127.0.0.1:7411 --state-dir kmac-state"
+)]
 pub(crate) struct Coordinator {
     /// The gRPC address
     #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_ADDRESS, value_parser = values::address)]
@@ -94,19 +96,33 @@ struct LimitArgs {
 
 impl Coordinator {
     pub(crate) fn run(self) -> Outcome {
-        let Self { listen, state_dir, service, access, limits } = self;
+        let Self {
+            listen,
+            state_dir,
+            service,
+            access,
+            limits,
+        } = self;
         let mut config = Config::new(listen, state_dir);
-        let client = token(access.client_token.as_deref(), access.client_token_file.as_deref())?;
-        let worker = token(access.worker_token.as_deref(), access.worker_token_file.as_deref())?;
+        let client = token(
+            access.client_token.as_deref(),
+            access.client_token_file.as_deref(),
+        )?;
+        let worker = token(
+            access.worker_token.as_deref(),
+            access.worker_token_file.as_deref(),
+        )?;
         if client.is_some() != worker.is_some() {
             return Err(Failure::usage(
                 "set both the client token and the worker token: either door alone would let anyone in",
             ));
         }
         config.tokens = client.zip(worker);
-        config.identity = read_file(access.tls_cert.as_deref())?.zip(read_file(access.tls_key.as_deref())?);
+        config.identity =
+            read_file(access.tls_cert.as_deref())?.zip(read_file(access.tls_key.as_deref())?);
         config.client_ca = read_file(access.tls_client_ca.as_deref())?;
-        (config.allow_unauthenticated, config.metrics_listen) = (access.allow_unauthenticated, service.metrics_listen);
+        (config.allow_unauthenticated, config.metrics_listen) =
+            (access.allow_unauthenticated, service.metrics_listen);
         config.limits = message!(Limits {
             active_jobs: limits.max_active_jobs,
             active_candidates: limits.max_active_candidates,
@@ -119,10 +135,12 @@ impl Coordinator {
             retention: limits.retention,
         });
         service.run(None, async {
-            kmac_coordinator::serve(config, stop_signal()?).await.map_err(|error| match error {
-                ServeError::State { .. } | ServeError::Listen { .. } => Failure::other(error),
-                _ => Failure::usage(error),
-            })
+            kmac_coordinator::serve(config, stop_signal()?)
+                .await
+                .map_err(|error| match error {
+                    ServeError::State { .. } | ServeError::Listen { .. } => Failure::other(error),
+                    _ => Failure::usage(error),
+                })
         })
     }
 }

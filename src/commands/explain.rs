@@ -43,9 +43,18 @@ impl Explain {
         let remote = self.remote.connect()?;
         let job = self.market.load(&self.candidates)?;
         let row = answers::rows(job.candidates.ids(), &[self.candidate], "", "candidate")?;
-        answers::rows(job.market.customer_ids(), self.customer.as_slice(), "", "customer")?;
+        answers::rows(
+            job.market.customer_ids(),
+            self.customer.as_slice(),
+            "",
+            "customer",
+        )?;
         let candidate = Some((&job.candidates.select(&row)).into());
-        let mut request = message!(v1::ExplainRequest { candidate, customer_id: self.customer, limit: self.limit });
+        let mut request = message!(v1::ExplainRequest {
+            candidate,
+            customer_id: self.customer,
+            limit: self.limit
+        });
         let response = match remote {
             Some(remote) => {
                 request.market_id = remote.upload(&job.market)?;

@@ -67,11 +67,22 @@ impl Generate {
         };
         let usual = recipe.catalogue_rows().unwrap_or(DEFAULT_ROWS);
         let files = [
-            ("products.csv", Role::Products, self.products.unwrap_or(usual)),
-            ("customers.csv", Role::Customers, self.customers.unwrap_or(usual)),
+            (
+                "products.csv",
+                Role::Products,
+                self.products.unwrap_or(usual),
+            ),
+            (
+                "customers.csv",
+                Role::Customers,
+                self.customers.unwrap_or(usual),
+            ),
             ("candidates.csv", Role::Candidates, self.candidates),
         ];
-        if let Some(path) = files.iter().map(|(name, ..)| self.dir.join(name)).find(|path| path.exists() && !self.force)
+        if let Some(path) = files
+            .iter()
+            .map(|(name, ..)| self.dir.join(name))
+            .find(|path| path.exists() && !self.force)
         {
             return Err(Failure::Usage(format!(
                 "{} exists; choose another directory, or pass --force",
@@ -81,7 +92,9 @@ impl Generate {
         for (name, role, count) in files {
             let path = self.dir.join(name);
             let write = || {
-                let mut out = BufWriter::new(fs::create_dir_all(&self.dir).and_then(|()| File::create(&path))?);
+                let mut out = BufWriter::new(
+                    fs::create_dir_all(&self.dir).and_then(|()| File::create(&path))?,
+                );
                 csv_row(&mut out, recipe.names())?;
                 recipe
                     .rows(role, count, self.seed)
@@ -96,7 +109,14 @@ impl Generate {
 }
 
 pub(crate) fn catalogue(path: &Path, options: &ReadOptions) -> Outcome<Recipe> {
-    let table = load(&message!(Files { products: Some(path.to_owned()) }), options)?.products.unwrap_or_default();
+    let table = load(
+        &message!(Files {
+            products: Some(path.to_owned())
+        }),
+        options,
+    )?
+    .products
+    .unwrap_or_default();
     if table.is_empty() {
         Err(Failure::Usage(format!("{} has no rows", path.display())))
     } else {

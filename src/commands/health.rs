@@ -23,18 +23,27 @@ impl Health {
     pub(crate) fn run(self) -> Outcome {
         let mut address = self.metrics_listen;
         if address.ip().is_unspecified() {
-            address.set_ip(if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
+            address.set_ip(if address.is_ipv4() {
+                Ipv4Addr::LOCALHOST.into()
+            } else {
+                Ipv6Addr::LOCALHOST.into()
+            });
         }
         match status_line(address) {
             Ok(line) if line.ends_with(b" 200") => Ok(()),
             Ok(_) => Err(Failure::Other(format!("{address} is not ready"))),
-            Err(error) => Err(Failure::Other(format!("{address} does not answer: {error}"))),
+            Err(error) => Err(Failure::Other(format!(
+                "{address} does not answer: {error}"
+            ))),
         }
     }
 }
 
 fn status_line(address: SocketAddr) -> io::Result<[u8; 12]> {
-    let (mut stream, mut line) = (TcpStream::connect_timeout(&address, TIMEOUT)?, *b"HTTP/1.0 000");
+    let (mut stream, mut line) = (
+        TcpStream::connect_timeout(&address, TIMEOUT)?,
+        *b"HTTP/1.0 000",
+    );
     stream.set_read_timeout(Some(TIMEOUT))?;
     stream.write_all(b"GET /readyz HTTP/1.0\r\n\r\n")?;
     stream.read_exact(&mut line).map(|()| line)

@@ -50,11 +50,27 @@ impl Inspect {
         let inspection = inspect(&self.file, &self.reading.options())?;
         let columns: Vec<_> = inspection.columns.iter().map(column).collect();
         if self.format == Format::Json {
-            return print_json(&Json { file: file(&inspection).into_iter().collect(), columns });
+            return print_json(&Json {
+                file: file(&inspection).into_iter().collect(),
+                columns,
+            });
         }
-        let mut grid = Grid::new(["column", "kind", "unit", "min", "max", "gaps", "remarks"], &[0, 1, 2, 6]);
-        for Column { name, kind, unit, min, max, gaps, remarks } in columns {
-            let [min, max] = [min, max].map(|end| end.map_or(String::new(), |end| end.0.to_string()));
+        let mut grid = Grid::new(
+            ["column", "kind", "unit", "min", "max", "gaps", "remarks"],
+            &[0, 1, 2, 6],
+        );
+        for Column {
+            name,
+            kind,
+            unit,
+            min,
+            max,
+            gaps,
+            remarks,
+        } in columns
+        {
+            let [min, max] =
+                [min, max].map(|end| end.map_or(String::new(), |end| end.0.to_string()));
             grid.push([
                 name.to_owned(),
                 kind.to_owned(),
@@ -70,10 +86,21 @@ impl Inspect {
                 return grid.write_csv(out);
             }
             let spelled = |(name, value): (&'static str, Value)| {
-                (name, if name == "header_row" && value.is_null() { json!("none") } else { value })
+                (
+                    name,
+                    if name == "header_row" && value.is_null() {
+                        json!("none")
+                    } else {
+                        value
+                    },
+                )
             };
             field_lines(
-                file(&inspection).into_iter().filter(|(_, value)| *value != json!(false)).map(spelled).collect(),
+                file(&inspection)
+                    .into_iter()
+                    .filter(|(_, value)| *value != json!(false))
+                    .map(spelled)
+                    .collect(),
             )
             .write_table(out)?;
             writeln!(out)?;
@@ -108,6 +135,17 @@ fn column(report: &ColumnReport) -> Column<'_> {
         ColumnKind::Empty => "empty",
         _ => "text",
     };
-    let (min, max) = report.range.map(|(min, max)| (Number(min), Number(max))).unzip();
-    Column { name: &report.name, kind, unit: &report.unit, min, max, gaps: report.gaps, remarks: &report.remarks }
+    let (min, max) = report
+        .range
+        .map(|(min, max)| (Number(min), Number(max)))
+        .unzip();
+    Column {
+        name: &report.name,
+        kind,
+        unit: &report.unit,
+        min,
+        max,
+        gaps: report.gaps,
+        remarks: &report.remarks,
+    }
 }

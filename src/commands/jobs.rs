@@ -14,7 +14,9 @@ use crate::remote::{OnInterrupt, Remote};
 
 /// List, follow, fetch, cancel and delete a cluster's jobs
 #[derive(Args)]
-#[command(after_help = "Examples:\n  kmac jobs list\n  kmac jobs result JOB_ID --wait --format json")]
+#[command(
+    after_help = "Examples:\n  kmac jobs list\n  kmac jobs result JOB_ID --wait --format json"
+)]
 pub(crate) struct Jobs {
     #[command(subcommand)]
     action: Action,
@@ -67,27 +69,44 @@ impl Jobs {
             }
             Action::Status { id } => cluster::print_one(&remote.job(&id)?, cluster::job, format),
             Action::Watch { id } => cluster::print_one(&watch(&remote, &id)?, cluster::job, format),
-            Action::Result { id, wait, sets, report } => {
-                let job =
-                    if wait { remote.wait(&id, OnInterrupt::Leave, |_| {})? } else { succeeded(remote.job(&id)?)? };
-                let printed =
-                    if sets { remote.print_sets(&job, None, format) } else { remote.print_result(&job, format) };
-                report.iter().try_for_each(|path| write_report(path, &remote.run(remote.client.report(&id))?))?;
+            Action::Result {
+                id,
+                wait,
+                sets,
+                report,
+            } => {
+                let job = if wait {
+                    remote.wait(&id, OnInterrupt::Leave, |_| {})?
+                } else {
+                    succeeded(remote.job(&id)?)?
+                };
+                let printed = if sets {
+                    remote.print_sets(&job, None, format)
+                } else {
+                    remote.print_result(&job, format)
+                };
+                report.iter().try_for_each(|path| {
+                    write_report(path, &remote.run(remote.client.report(&id))?)
+                })?;
                 printed
             }
             Action::Cancel { id } => {
-                let job = remote.call(service.cancel_job(message!(v1::CancelJobRequest { job_id: id })))?.job;
+                let job = remote
+                    .call(service.cancel_job(message!(v1::CancelJobRequest { job_id: id })))?
+                    .job;
                 cluster::print_one(&job.unwrap_or_default(), cluster::job, format)
             }
-            Action::Delete { id } => {
-                remote.call(service.delete_job(message!(v1::DeleteJobRequest { job_id: id }))).map(drop)
-            }
+            Action::Delete { id } => remote
+                .call(service.delete_job(message!(v1::DeleteJobRequest { job_id: id })))
+                .map(drop),
         }
     }
 }
 
 /// Follows `fetch`'s page tokens to the end.
-pub(crate) fn all_pages<T>(mut fetch: impl FnMut(String) -> Outcome<(Vec<T>, String)>) -> Outcome<Vec<T>> {
+pub(crate) fn all_pages<T>(
+    mut fetch: impl FnMut(String) -> Outcome<(Vec<T>, String)>,
+) -> Outcome<Vec<T>> {
     let (mut all, mut token) = fetch(String::new())?;
     while !token.is_empty() {
         let page;
@@ -101,9 +120,17 @@ pub(crate) fn all_pages<T>(mut fetch: impl FnMut(String) -> Outcome<(Vec<T>, Str
 fn watch(remote: &Remote, id: &str) -> Outcome<v1::Job> {
     let mut last = None;
     remote.wait(id, OnInterrupt::Leave, |job| {
-        let stage = (job.state, 10 * u64::from(job.finished_count) / u64::from(job.candidate_count.max(1)));
+        let stage = (
+            job.state,
+            10 * u64::from(job.finished_count) / u64::from(job.candidate_count.max(1)),
+        );
         if last.replace(stage) != Some(stage) && !std::io::stderr().is_terminal() {
-            say(format!("{}: {} of {} candidates", job.state().word(), job.finished_count, job.candidate_count));
+            say(format!(
+                "{}: {} of {} candidates",
+                job.state().word(),
+                job.finished_count,
+                job.candidate_count
+            ));
         }
     })
 }
@@ -112,6 +139,10 @@ fn succeeded(job: v1::Job) -> Outcome<v1::Job> {
     match job.error() {
         Some(error) => Err(error.into()),
         None if job.state().has_ended() => Ok(job),
-        None => Err(Failure::Other(format!("job {} is still {}; --wait waits for it", job.id, job.state().word()))),
+        None => Err(Failure::Other(format!(
+            "job {} is still {}; --wait waits for it",
+            job.id,
+            job.state().word()
+        ))),
     }
 }

@@ -37,7 +37,9 @@ impl Completions {
 
 impl Man {
     pub(crate) fn run(self) -> Outcome {
-        let Some(dir) = self.dir else { return print(|out| clap_mangen::Man::new(cli::command()).render(out)) };
+        let Some(dir) = self.dir else {
+            return print(|out| clap_mangen::Man::new(cli::command()).render(out));
+        };
         std::fs::create_dir_all(&dir)
             .and_then(|()| clap_mangen::generate_to(cli::command(), &dir))
             .map_err(|error| Failure::writing(&dir, error))

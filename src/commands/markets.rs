@@ -12,7 +12,9 @@ use crate::output::{Format, cluster, print, printable};
 
 /// Upload, list and delete a cluster's markets
 #[derive(Args)]
-#[command(after_help = "Example:\n  kmac markets upload --products p.csv --customers c.csv --minimize price")]
+#[command(
+    after_help = "Example:\n  kmac markets upload --products p.csv --customers c.csv --minimize price"
+)]
 pub(crate) struct Markets {
     #[command(subcommand)]
     action: Action,
@@ -45,9 +47,9 @@ impl Markets {
         let remote = self.client.connect()?;
         let mut service = remote.client.markets();
         match self.action {
-            Action::Upload(files) => {
-                remote.upload(&files.load_market()?).and_then(|id| print(|out| writeln!(out, "{}", printable(&id))))
-            }
+            Action::Upload(files) => remote
+                .upload(&files.load_market()?)
+                .and_then(|id| print(|out| writeln!(out, "{}", printable(&id)))),
             Action::List => {
                 let fetch = |page_token| {
                     remote
@@ -56,11 +58,14 @@ impl Markets {
                 };
                 cluster::print_list("markets", &all_pages(fetch)?, cluster::market, self.format)
             }
-            Action::Show { id } => cluster::print_one(&remote.market(&id)?, cluster::market, self.format),
+            Action::Show { id } => {
+                cluster::print_one(&remote.market(&id)?, cluster::market, self.format)
+            }
             Action::Delete { id, with_jobs } => remote
-                .call(
-                    service.delete_market(message!(v1::DeleteMarketRequest { market_id: id, delete_jobs: with_jobs })),
-                )
+                .call(service.delete_market(message!(v1::DeleteMarketRequest {
+                    market_id: id,
+                    delete_jobs: with_jobs
+                })))
                 .map(drop),
         }
     }

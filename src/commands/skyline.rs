@@ -11,7 +11,9 @@ use crate::output::{Format, analysis};
 
 /// List the products that one customer would consider: those that no other product beats
 #[derive(Args)]
-#[command(after_help = "Example:\n  kmac skyline --products p.csv --customers c.csv --customer 17 --minimize price")]
+#[command(
+    after_help = "Example:\n  kmac skyline --products p.csv --customers c.csv --customer 17 --minimize price"
+)]
 pub(crate) struct Skyline {
     #[command(flatten)]
     market: MarketArgs,
@@ -29,8 +31,15 @@ impl Skyline {
     pub(crate) fn run(self) -> Outcome {
         let remote = self.remote.connect()?;
         let market = self.market.load_market()?;
-        answers::rows(market.customer_ids(), std::slice::from_ref(&self.customer), "", "customer")?;
-        let mut request = message!(v1::GetSkylineRequest { customer_id: self.customer });
+        answers::rows(
+            market.customer_ids(),
+            std::slice::from_ref(&self.customer),
+            "",
+            "customer",
+        )?;
+        let mut request = message!(v1::GetSkylineRequest {
+            customer_id: self.customer
+        });
         let response = match remote {
             Some(remote) => {
                 request.market_id = remote.upload(&market)?;

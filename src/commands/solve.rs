@@ -59,13 +59,15 @@ struct LineupArgs {
 
 impl Solve {
     pub(crate) fn run(self) -> Outcome {
-        self.job.run(self.size.goal(&self.job.proof).unwrap_or_default())
+        self.job
+            .run(self.size.goal(&self.job.proof).unwrap_or_default())
     }
 }
 
 impl Evaluate {
     pub(crate) fn run(self) -> Outcome {
-        self.job.run(self.job.proof.goal(Size::Evaluate(true), &self.lineup))
+        self.job
+            .run(self.job.proof.goal(Size::Evaluate(true), &self.lineup))
     }
 }
 
@@ -76,7 +78,14 @@ impl LineupArgs {
             return Err(SearchError::NeedsEverySet.into());
         }
         self.report.iter().try_for_each(|path| {
-            check_report_path(path, &[&self.market.products, &self.market.customers, &self.candidates])
+            check_report_path(
+                path,
+                &[
+                    &self.market.products,
+                    &self.market.customers,
+                    &self.candidates,
+                ],
+            )
         })?;
         let remote = self.run.remote.connect()?;
         let job = self.market.load(&self.candidates)?;
@@ -85,18 +94,27 @@ impl LineupArgs {
 
         let (lineup, page) = match &remote {
             Some(remote) => {
-                let id = remote.search(&job, Some(wire.clone()), &options, &mut stats)?.id;
+                let id = remote
+                    .search(&job, Some(wire.clone()), &options, &mut stats)?
+                    .id;
                 (
                     remote.run(remote.client.lineup(&id))?,
-                    self.report.as_ref().map(|_| remote.run(remote.client.report(&id))),
+                    self.report
+                        .as_ref()
+                        .map(|_| remote.run(remote.client.report(&id))),
                 )
             }
             None => {
                 let (lineup, sets) = embedded::solve(&job, &goal, &options, &mut stats)?;
-                let page = self
-                    .report
-                    .as_ref()
-                    .map(|_| Ok(kmac_report::render(&job.market, &sets, &goal, &lineup, &Cancel::default())));
+                let page = self.report.as_ref().map(|_| {
+                    Ok(kmac_report::render(
+                        &job.market,
+                        &sets,
+                        &goal,
+                        &lineup,
+                        &Cancel::default(),
+                    ))
+                });
                 (lineup, page)
             }
         };
@@ -110,7 +128,10 @@ impl LineupArgs {
         }
         // Neither output is lost because the other fails.
         let printed = output::lineup::print(&lineup, self.run.format);
-        self.report.iter().zip(page).try_for_each(|(path, page)| write_report(path, &page?))?;
+        self.report
+            .iter()
+            .zip(page)
+            .try_for_each(|(path, page)| write_report(path, &page?))?;
         stats.finish();
         printed
     }
@@ -118,15 +139,23 @@ impl LineupArgs {
 
 /// Refuses before a long run what would fail after it, or would overwrite an input.
 fn check_report_path(path: &Path, inputs: &[&PathBuf]) -> Outcome {
-    let is_input =
-        |existing: PathBuf| inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == existing));
+    let is_input = |existing: PathBuf| {
+        inputs
+            .iter()
+            .any(|input| input.canonicalize().is_ok_and(|input| input == existing))
+    };
     let problem = match path.parent() {
         _ if path.canonicalize().is_ok_and(is_input) => "it is one of the input files",
         _ if path.is_dir() => "it is a directory",
-        Some(parent) if parent != Path::new("") && !parent.is_dir() => "its directory does not exist",
+        Some(parent) if parent != Path::new("") && !parent.is_dir() => {
+            "its directory does not exist"
+        }
         _ => return Ok(()),
     };
-    Err(Failure::Usage(format!("cannot write the report to {}: {problem}", path.display())))
+    Err(Failure::Usage(format!(
+        "cannot write the report to {}: {problem}",
+        path.display()
+    )))
 }
 
 pub(crate) fn write_report(path: &Path, page: &str) -> Outcome {

@@ -55,13 +55,25 @@ pub(crate) struct Submit {
 }
 
 /// What a stored market has settled already.
-const MARKET_FLAGS: [&str; 5] = ["attributes", "minimize", "maximize", "weight_column", "filter"];
+const MARKET_FLAGS: [&str; 5] = [
+    "attributes",
+    "minimize",
+    "maximize",
+    "weight_column",
+    "filter",
+];
 
 impl Submit {
     pub(crate) fn run(self) -> Outcome {
-        let (settings, remote) = (Some((&self.search.options()).try_into()?), self.client.connect()?);
+        let (settings, remote) = (
+            Some((&self.search.options()).try_into()?),
+            self.client.connect()?,
+        );
         let (market_id, source) = self.source(&remote)?;
-        let (request_id, goal) = (self.request_id.unwrap_or_default(), self.size.goal(&self.proof));
+        let (request_id, goal) = (
+            self.request_id.unwrap_or_default(),
+            self.size.goal(&self.proof),
+        );
         let job = remote.run(remote.client.submit(message!(v1::SubmitJobRequest {
             request_id,
             market_id,
@@ -85,16 +97,27 @@ impl Submit {
                 Ok((market.clone(), Source::OwnProducts(Default::default())))
             }
             (_, Some(market)) => {
-                options.market =
-                    Some(remote.market(market)?.attributes.iter().map(Attribute::try_from).collect::<Result<_, _>>()?);
+                options.market = Some(
+                    remote
+                        .market(market)?
+                        .attributes
+                        .iter()
+                        .map(Attribute::try_from)
+                        .collect::<Result<_, _>>()?,
+                );
                 Ok((
                     market.clone(),
-                    Source::Candidates((&load(&files, &options)?.candidates.unwrap_or_default()).into()),
+                    Source::Candidates(
+                        (&load(&files, &options)?.candidates.unwrap_or_default()).into(),
+                    ),
                 ))
             }
             (None, None) => {
                 let job = Loaded::read(&files, options, self.filter.as_ref())?;
-                Ok((remote.upload(&job.market)?, Source::Candidates((&job.candidates).into())))
+                Ok((
+                    remote.upload(&job.market)?,
+                    Source::Candidates((&job.candidates).into()),
+                ))
             }
         }
     }

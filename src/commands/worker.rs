@@ -48,17 +48,26 @@ pub(crate) struct Worker {
 
 impl Worker {
     pub(crate) fn run(self) -> Outcome {
-        let token = token(self.worker_token.as_deref(), self.worker_token_file.as_deref())?;
+        let token = token(
+            self.worker_token.as_deref(),
+            self.worker_token_file.as_deref(),
+        )?;
         let mut config = Config::new(self.tls.connection(&self.coordinator, token)?);
-        (config.threads, config.name) = (self.threads.unwrap_or(config.threads), self.name.unwrap_or(config.name));
+        (config.threads, config.name) = (
+            self.threads.unwrap_or(config.threads),
+            self.name.unwrap_or(config.name),
+        );
         (config.cache_bytes, config.drain_time) = (self.cache_size.0, self.drain_time);
         (config.portable, config.metrics_listen) = (self.portable, self.service.metrics_listen);
         // The async side only moves messages.
-        self.service.run(Some(1 + config.threads.get() / 32), async {
-            kmac_worker::work(config, stop_signal()?).await.map_err(|error| match error {
-                WorkError::Connection(error) => error.into(),
-                _ => Failure::other(error),
+        self.service
+            .run(Some(1 + config.threads.get() / 32), async {
+                kmac_worker::work(config, stop_signal()?)
+                    .await
+                    .map_err(|error| match error {
+                        WorkError::Connection(error) => error.into(),
+                        _ => Failure::other(error),
+                    })
             })
-        })
     }
 }

@@ -20,7 +20,14 @@ pub(crate) struct Workers {
 impl Workers {
     pub(crate) fn run(self) -> Outcome {
         let remote = self.client.connect()?;
-        let workers = remote.call(remote.client.cluster().list_workers(v1::ListWorkersRequest::default()))?.workers;
+        let workers = remote
+            .call(
+                remote
+                    .client
+                    .cluster()
+                    .list_workers(v1::ListWorkersRequest::default()),
+            )?
+            .workers;
         cluster::print_list("workers", &workers, cluster::worker, self.format)
     }
 }

@@ -18,19 +18,44 @@ struct JsonItem<'a, T> {
     more: T,
 }
 
-fn json_item<'a, T>(attributes: &'a [v1::Attribute], item: &'a v1::Item, more: T) -> JsonItem<'a, T> {
-    JsonItem { id: &item.id, attributes: Values(attributes, item), more }
+fn json_item<'a, T>(
+    attributes: &'a [v1::Attribute],
+    item: &'a v1::Item,
+    more: T,
+) -> JsonItem<'a, T> {
+    JsonItem {
+        id: &item.id,
+        attributes: Values(attributes, item),
+        more,
+    }
 }
 
 pub(crate) fn explanation(response: &v1::ExplainResponse, format: Format) -> Outcome {
     match &response.answer {
-        Some(Answer::Verdict(answer)) => verdict(&response.attributes, item(&response.candidate), answer, format),
-        Some(Answer::Standing(answer)) => standing(&response.attributes, item(&response.candidate), answer, format),
-        _ => Err(Failure::other("the coordinator's answer is of a kind that this release does not know")),
+        Some(Answer::Verdict(answer)) => verdict(
+            &response.attributes,
+            item(&response.candidate),
+            answer,
+            format,
+        ),
+        Some(Answer::Standing(answer)) => standing(
+            &response.attributes,
+            item(&response.candidate),
+            answer,
+            format,
+        ),
+        _ => Err(Failure::other(
+            "the coordinator's answer is of a kind that this release does not know",
+        )),
     }
 }
 
-fn verdict(attributes: &[v1::Attribute], candidate: &v1::Item, verdict: &v1::Verdict, format: Format) -> Outcome {
+fn verdict(
+    attributes: &[v1::Attribute],
+    candidate: &v1::Item,
+    verdict: &v1::Verdict,
+    format: Format,
+) -> Outcome {
     #[derive(Serialize)]
     struct Json<'a> {
         candidate: JsonItem<'a, ()>,
@@ -56,9 +81,18 @@ fn verdict(attributes: &[v1::Attribute], candidate: &v1::Item, verdict: &v1::Ver
         let products = verdict
             .defeats
             .iter()
-            .map(|defeat| json_item(attributes, item(&defeat.product), Closer { closer_in: closer_in(defeat) }))
+            .map(|defeat| {
+                json_item(
+                    attributes,
+                    item(&defeat.product),
+                    Closer {
+                        closer_in: closer_in(defeat),
+                    },
+                )
+            })
             .collect();
-        let [candidate, customer] = [candidate, customer].map(|item| json_item(attributes, item, ()));
+        let [candidate, customer] =
+            [candidate, customer].map(|item| json_item(attributes, item, ()));
         return print_json(&Json {
             candidate,
             customer,
@@ -69,14 +103,23 @@ fn verdict(attributes: &[v1::Attribute], candidate: &v1::Item, verdict: &v1::Ver
     }
     let mut grid = items(
         attributes,
-        &[if format == Format::Table { "closer in (it ties in the rest)" } else { "closer_in" }],
+        &[if format == Format::Table {
+            "closer in (it ties in the rest)"
+        } else {
+            "closer_in"
+        }],
         true,
         format,
     );
     grid.push(row("customer", attributes, customer, [String::new()]));
     grid.push(row("candidate", attributes, candidate, [String::new()]));
     verdict.defeats.iter().for_each(|defeat| {
-        grid.push(row("product", attributes, item(&defeat.product), [closer_in(defeat).join(", ")]))
+        grid.push(row(
+            "product",
+            attributes,
+            item(&defeat.product),
+            [closer_in(defeat).join(", ")],
+        ))
     });
     let (candidate, customer) = (&candidate.id, &customer.id);
     let headline = match verdict.defeat_count {
@@ -88,13 +131,20 @@ fn verdict(attributes: &[v1::Attribute], candidate: &v1::Item, verdict: &v1::Ver
             format!("{candidate} does not reach customer {customer}: {count} products beat it.")
         }
         count => {
-            format!("{candidate} does not reach customer {customer}: {count} products beat it. These are the closest.")
+            format!(
+                "{candidate} does not reach customer {customer}: {count} products beat it. These are the closest."
+            )
         }
     };
     show(&headline, &grid, format)
 }
 
-fn standing(attributes: &[v1::Attribute], candidate: &v1::Item, standing: &v1::Standing, format: Format) -> Outcome {
+fn standing(
+    attributes: &[v1::Attribute],
+    candidate: &v1::Item,
+    standing: &v1::Standing,
+    format: Format,
+) -> Outcome {
     #[derive(Serialize)]
     struct Json<'a> {
         candidate: JsonItem<'a, ()>,
@@ -107,12 +157,21 @@ fn standing(attributes: &[v1::Attribute], candidate: &v1::Item, standing: &v1::S
         beats_for: Number,
         alone_for: Number,
     }
-    let v1::Standing { influence, total_weight, competitors, .. } = standing;
+    let v1::Standing {
+        influence,
+        total_weight,
+        competitors,
+        ..
+    } = standing;
     if format == Format::Json {
-        let cost =
-            |rival: &v1::Competitor| Cost { beats_for: rival.beats_for.into(), alone_for: rival.alone_for.into() };
-        let competitors =
-            competitors.iter().map(|rival| json_item(attributes, item(&rival.product), cost(rival))).collect();
+        let cost = |rival: &v1::Competitor| Cost {
+            beats_for: rival.beats_for.into(),
+            alone_for: rival.alone_for.into(),
+        };
+        let competitors = competitors
+            .iter()
+            .map(|rival| json_item(attributes, item(&rival.product), cost(rival)))
+            .collect();
         return print_json(&Json {
             candidate: json_item(attributes, candidate, ()),
             influence: (*influence).into(),
@@ -126,17 +185,36 @@ fn standing(attributes: &[v1::Attribute], candidate: &v1::Item, standing: &v1::S
         (["beats_for", "alone_for"], plain as _)
     };
     let mut grid = items(attributes, &header, false, format);
-    grid.push(row("candidate", attributes, candidate, [String::new(), String::new()]));
+    grid.push(row(
+        "candidate",
+        attributes,
+        candidate,
+        [String::new(), String::new()],
+    ));
     competitors.iter().for_each(|rival| {
-        grid.push(row("product", attributes, item(&rival.product), [rival.beats_for, rival.alone_for].map(spell)))
+        grid.push(row(
+            "product",
+            attributes,
+            item(&rival.product),
+            [rival.beats_for, rival.alone_for].map(spell),
+        ))
     });
-    let reach = format!("{} of {} ({})", amount(*influence), amount(*total_weight), share(*influence, *total_weight));
+    let reach = format!(
+        "{} of {} ({})",
+        amount(*influence),
+        amount(*total_weight),
+        share(*influence, *total_weight)
+    );
     let rest = if competitors.is_empty() {
         "No product beats it for anyone."
     } else {
         "These products beat it for the most customers."
     };
-    show(&format!("{} reaches {reach}. {rest}", candidate.id), &grid, format)
+    show(
+        &format!("{} reaches {reach}. {rest}", candidate.id),
+        &grid,
+        format,
+    )
 }
 
 pub(crate) fn skyline(response: &v1::GetSkylineResponse, format: Format) -> Outcome {
@@ -147,12 +225,22 @@ pub(crate) fn skyline(response: &v1::GetSkylineResponse, format: Format) -> Outc
     }
     let (attributes, customer) = (&response.attributes, item(&response.customer));
     if format == Format::Json {
-        let products = response.products.iter().map(|product| json_item(attributes, product, ())).collect();
-        return print_json(&Json { customer: json_item(attributes, customer, ()), products });
+        let products = response
+            .products
+            .iter()
+            .map(|product| json_item(attributes, product, ()))
+            .collect();
+        return print_json(&Json {
+            customer: json_item(attributes, customer, ()),
+            products,
+        });
     }
     let mut grid = items(attributes, &[], false, format);
     grid.push(row("customer", attributes, customer, []));
-    response.products.iter().for_each(|product| grid.push(row("product", attributes, product, [])));
+    response
+        .products
+        .iter()
+        .for_each(|product| grid.push(row("product", attributes, product, [])));
     show(
         &format!(
             "Customer {} would consider {} of the products: no other beats these.",
@@ -166,15 +254,38 @@ pub(crate) fn skyline(response: &v1::GetSkylineResponse, format: Format) -> Outc
 
 /// A grid of roles, ids, values and `more` columns.
 fn items(attributes: &[v1::Attribute], more: &[&str], more_is_words: bool, format: Format) -> Grid {
-    let names = attributes
-        .iter()
-        .map(|attribute| if format == Format::Table { words::attribute(attribute) } else { attribute.name.clone() });
-    let header =
-        ["role", "id"].map(String::from).into_iter().chain(names).chain(more.iter().map(|name| name.to_string()));
-    Grid::new(header, &[0, 1, if more_is_words { attributes.len() + 2 } else { 0 }])
+    let names = attributes.iter().map(|attribute| {
+        if format == Format::Table {
+            words::attribute(attribute)
+        } else {
+            attribute.name.clone()
+        }
+    });
+    let header = ["role", "id"]
+        .map(String::from)
+        .into_iter()
+        .chain(names)
+        .chain(more.iter().map(|name| name.to_string()));
+    Grid::new(
+        header,
+        &[
+            0,
+            1,
+            if more_is_words {
+                attributes.len() + 2
+            } else {
+                0
+            },
+        ],
+    )
 }
 
-fn row<const N: usize>(role: &str, attributes: &[v1::Attribute], item: &v1::Item, more: [String; N]) -> Vec<String> {
+fn row<const N: usize>(
+    role: &str,
+    attributes: &[v1::Attribute],
+    item: &v1::Item,
+    more: [String; N],
+) -> Vec<String> {
     let value = |(attribute, value): (&v1::Attribute, &String)| match attribute.preference() {
         v1::Preference::Minimize if value.is_empty() => "least".to_owned(),
         v1::Preference::Maximize if value.is_empty() => "most".to_owned(),

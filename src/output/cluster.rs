@@ -15,15 +15,24 @@ pub(crate) type Fields = Vec<(&'static str, Value)>;
 pub(crate) fn job(job: &v1::Job) -> Fields {
     vec![
         ("id", json!(job.id)),
-        ("kind", json!(if job.has_goal { "solve" } else { "influence" })),
+        (
+            "kind",
+            json!(if job.has_goal { "solve" } else { "influence" }),
+        ),
         ("state", json!(job.state().word())),
         ("finished", json!(job.finished_count)),
         ("candidates", json!(job.candidate_count)),
         ("created", time(job.create_time)),
         ("ended", time(job.end_time)),
         ("market", json!(job.market_id)),
-        ("waiting_for", json!(Some(&job.waiting_for).filter(|words| !words.is_empty()))),
-        ("failure", json!(job.failure.as_ref().map(|failure| &failure.message))),
+        (
+            "waiting_for",
+            json!(Some(&job.waiting_for).filter(|words| !words.is_empty())),
+        ),
+        (
+            "failure",
+            json!(job.failure.as_ref().map(|failure| &failure.message)),
+        ),
     ]
 }
 
@@ -35,7 +44,14 @@ pub(crate) fn market(market: &v1::Market) -> Fields {
         ("weighted", json!(market.weighted)),
         ("bytes", json!(market.size_bytes)),
         ("created", time(market.create_time)),
-        ("attributes", market.attributes.iter().map(|attribute| attribute.name.as_str()).collect()),
+        (
+            "attributes",
+            market
+                .attributes
+                .iter()
+                .map(|attribute| attribute.name.as_str())
+                .collect(),
+        ),
     ]
 }
 
@@ -53,22 +69,44 @@ pub(crate) fn worker(worker: &v1::Worker) -> Fields {
 }
 
 /// Prints things as rows, or as a JSON list under `key`.
-pub(crate) fn print_list<T: Default>(key: &str, things: &[T], fields: fn(&T) -> Fields, format: Format) -> Outcome {
+pub(crate) fn print_list<T: Default>(
+    key: &str,
+    things: &[T],
+    fields: fn(&T) -> Fields,
+    format: Format,
+) -> Outcome {
     if format == Format::Json {
         return print_json(&BTreeMap::from([(
             key,
-            things.iter().map(|thing| BTreeMap::from_iter(fields(thing))).collect::<Vec<_>>(),
+            things
+                .iter()
+                .map(|thing| BTreeMap::from_iter(fields(thing)))
+                .collect::<Vec<_>>(),
         )]));
     }
     let blank = fields(&T::default());
-    let words: Vec<_> = (0..blank.len()).filter(|&column| !blank[column].1.is_number()).collect();
+    let words: Vec<_> = (0..blank.len())
+        .filter(|&column| !blank[column].1.is_number())
+        .collect();
     let mut grid = Grid::new(blank.iter().map(|(name, _)| name), &words);
-    things.iter().for_each(|thing| grid.push(fields(thing).iter().map(|(_, value)| text(value))));
-    print(|out| if format == Format::Csv { grid.write_csv(out) } else { grid.write_table(out) })
+    things
+        .iter()
+        .for_each(|thing| grid.push(fields(thing).iter().map(|(_, value)| text(value))));
+    print(|out| {
+        if format == Format::Csv {
+            grid.write_csv(out)
+        } else {
+            grid.write_table(out)
+        }
+    })
 }
 
 /// Prints one thing, in a table a field to a line.
-pub(crate) fn print_one<T: Default>(thing: &T, fields: fn(&T) -> Fields, format: Format) -> Outcome {
+pub(crate) fn print_one<T: Default>(
+    thing: &T,
+    fields: fn(&T) -> Fields,
+    format: Format,
+) -> Outcome {
     match format {
         Format::Json => print_json(&BTreeMap::from_iter(fields(thing))),
         Format::Csv => print_list("", std::slice::from_ref(thing), fields, format),

@@ -16,7 +16,10 @@ pub(crate) struct Grid {
 
 impl Grid {
     pub(crate) fn new<S: ToString>(header: impl IntoIterator<Item = S>, words: &[usize]) -> Self {
-        Self { rows: vec![header.into_iter().map(|name| name.to_string()).collect()], words: words.to_vec() }
+        Self {
+            rows: vec![header.into_iter().map(|name| name.to_string()).collect()],
+            words: words.to_vec(),
+        }
     }
 
     pub(crate) fn push(&mut self, cells: impl IntoIterator<Item = String>) {
@@ -31,7 +34,12 @@ impl Grid {
         let last = self.rows[0].len() - 1;
         // The last column may be long, since nothing has to line up after it.
         let shown = |column: usize, cell: &str| {
-            printable(&if column < last { shorten(cell) } else { cell.to_owned() }).into_owned()
+            printable(&if column < last {
+                shorten(cell)
+            } else {
+                cell.to_owned()
+            })
+            .into_owned()
         };
         let mut widths = vec![0; last + 1];
         for row in &self.rows {
@@ -39,7 +47,9 @@ impl Grid {
                 .iter_mut()
                 .zip(row)
                 .enumerate()
-                .for_each(|(column, (width, cell))| *width = shown(column, cell).width().max(*width));
+                .for_each(|(column, (width, cell))| {
+                    *width = shown(column, cell).width().max(*width)
+                });
         }
         for row in &self.rows {
             let mut line = String::new();

@@ -24,26 +24,47 @@ pub(crate) fn print(
     weights: &Weights,
     format: Format,
 ) -> Outcome {
-    let rows =
-        candidates.iter().zip(sets).map(|(id, set)| Row { id, influence: weights.decimal(weights.sum(set)), set });
+    let rows = candidates.iter().zip(sets).map(|(id, set)| Row {
+        id,
+        influence: weights.decimal(weights.sum(set)),
+        set,
+    });
     super::print(|out| match format {
-        Format::Table => table(out, rows, customers, weights.decimal(weights.total()).to_f64()),
+        Format::Table => table(
+            out,
+            rows,
+            customers,
+            weights.decimal(weights.total()).to_f64(),
+        ),
         Format::Json => json(out, rows, customers),
         Format::Csv => csv(out, rows, customers),
     })
 }
 
-fn table<'a>(out: &mut Out, rows: impl Iterator<Item = Row<'a>>, customers: &Ids, total: f64) -> io::Result<()> {
+fn table<'a>(
+    out: &mut Out,
+    rows: impl Iterator<Item = Row<'a>>,
+    customers: &Ids,
+    total: f64,
+) -> io::Result<()> {
     let mut grid = Grid::new(["id", "influence", "share", "customers"], &[0, 3]);
     for Row { id, influence, set } in rows {
-        let named = set.iter().take(NAMED).map(|row| shorten(&customers.get(row as usize)));
+        let named = set
+            .iter()
+            .take(NAMED)
+            .map(|row| shorten(&customers.get(row as usize)));
         let more = set
             .len()
             .checked_sub(NAMED as u64)
             .filter(|&more| more > 0)
             .map(|more| format!("and {} more", amount(more as f64)));
         let listed: Vec<_> = named.chain(more).collect();
-        grid.push([id.into_owned(), amount(influence.to_f64()), share(influence.to_f64(), total), listed.join(", ")]);
+        grid.push([
+            id.into_owned(),
+            amount(influence.to_f64()),
+            share(influence.to_f64(), total),
+            listed.join(", "),
+        ]);
     }
     grid.write_table(out)
 }
@@ -72,7 +93,10 @@ fn csv<'a>(out: &mut Out, rows: impl Iterator<Item = Row<'a>>, customers: &Ids) 
     writeln!(out, "id,influence,customer")?;
     for Row { id, influence, set } in rows {
         let start = format!("{},{influence},", csv_cell(&id));
-        let mut ids = set.iter().map(|row| customers.get(row as usize)).chain(set.is_empty().then(|| "".into()));
+        let mut ids = set
+            .iter()
+            .map(|row| customers.get(row as usize))
+            .chain(set.is_empty().then(|| "".into()));
         ids.try_for_each(|customer| writeln!(out, "{start}{}", csv_cell(&customer)))?;
     }
     Ok(())

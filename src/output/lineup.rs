@@ -62,25 +62,51 @@ fn table(out: &mut Out, lineup: &v1::Lineup) -> io::Result<()> {
             words::replacement(pick, lineup),
         ];
         grid.push(
-            [format!("{number}"), candidate.id.clone()].into_iter().chain(candidate.values.clone()).chain(amounts),
+            [format!("{number}"), candidate.id.clone()]
+                .into_iter()
+                .chain(candidate.values.clone())
+                .chain(amounts),
         );
     }
     grid.write_table(out)?;
-    writeln!(out, "\n{}.\n{}", words::headline(lineup), words::certificate(lineup))?;
+    writeln!(
+        out,
+        "\n{}.\n{}",
+        words::headline(lineup),
+        words::certificate(lineup)
+    )?;
     words::contrast(lineup).map_or(Ok(()), |contrast| writeln!(out, "{contrast}"))
 }
 
 fn csv(lineup: &v1::Lineup) -> Grid {
-    let own = ["id", "gain", "influence", "reach", "unique", "replacement", "replacement_reach", "upper_bound"];
-    let mut grid =
-        Grid::new(own.into_iter().chain(lineup.attributes.iter().map(|attribute| attribute.name.as_str())), &[]);
+    let own = [
+        "id",
+        "gain",
+        "influence",
+        "reach",
+        "unique",
+        "replacement",
+        "replacement_reach",
+        "upper_bound",
+    ];
+    let mut grid = Grid::new(
+        own.into_iter().chain(
+            lineup
+                .attributes
+                .iter()
+                .map(|attribute| attribute.name.as_str()),
+        ),
+        &[],
+    );
     for pick in &lineup.picks {
         let candidate = item(&pick.candidate);
         let amounts = [pick.gain, pick.influence, pick.reach, pick.unique].map(plain);
         let replacement = pick
             .replacement
             .as_ref()
-            .map_or_else(Default::default, |other| [item(&other.candidate).id.clone(), plain(other.reach)]);
+            .map_or_else(Default::default, |other| {
+                [item(&other.candidate).id.clone(), plain(other.reach)]
+            });
         grid.push(
             [candidate.id.clone()]
                 .into_iter()
@@ -100,10 +126,10 @@ fn json<'a>(lineup: &'a v1::Lineup) -> JsonLineup<'a> {
         influence: pick.influence.into(),
         unique: pick.unique.into(),
         attributes: Values(&lineup.attributes, item(&pick.candidate)),
-        replacement: pick
-            .replacement
-            .as_ref()
-            .map(|other| JsonReplacement { id: &item(&other.candidate).id, reach: other.reach.into() }),
+        replacement: pick.replacement.as_ref().map(|other| JsonReplacement {
+            id: &item(&other.candidate).id,
+            reach: other.reach.into(),
+        }),
     };
     JsonLineup {
         selected: lineup.picks.iter().map(pick).collect(),

@@ -35,7 +35,11 @@ pub(crate) fn print(write: impl FnOnce(&mut Out) -> io::Result<()>) -> Outcome {
 }
 
 pub(crate) fn print_json(value: &impl Serialize) -> Outcome {
-    print(|out| serde_json::to_writer(&mut *out, value).map_err(io::Error::from).and_then(|()| writeln!(out)))
+    print(|out| {
+        serde_json::to_writer(&mut *out, value)
+            .map_err(io::Error::from)
+            .and_then(|()| writeln!(out))
+    })
 }
 
 /// A line on standard error. If that is closed, there is nobody to tell.
@@ -45,19 +49,34 @@ pub(crate) fn say(line: String) {
 
 /// Spells out the characters that would steer a terminal or reorder a line.
 pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    let steers = |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let steers =
+        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     if !text.contains(steers) {
         return text.into();
     }
-    text.chars().map(|c| if steers(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+    text.chars()
+        .map(|c| {
+            if steers(c) {
+                c.escape_default().to_string()
+            } else {
+                c.to_string()
+            }
+        })
+        .collect()
 }
 
 /// A CSV cell. An apostrophe goes before whatever a spreadsheet would run as a formula.
 pub(crate) fn csv_cell(text: &str) -> Cow<'_, str> {
-    let formula =
-        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    let formula = text.starts_with(['\t', '\r'])
+        || text
+            .trim_start()
+            .starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     let negative_number = text.starts_with('-') && text.parse::<Decimal>().is_ok();
-    let text: Cow<str> = if formula && !negative_number { format!("'{text}").into() } else { text.into() };
+    let text: Cow<str> = if formula && !negative_number {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    };
     // Quoting on semicolons and tabs too keeps a cell whole where those are the separator.
     if text.contains([',', ';', '\t', '"', '\r', '\n']) {
         format!("\"{}\"", text.replace('"', "\"\"")).into()
@@ -66,7 +85,10 @@ pub(crate) fn csv_cell(text: &str) -> Cow<'_, str> {
     }
 }
 
-pub(crate) fn csv_row<S: AsRef<str>>(out: &mut impl Write, cells: impl IntoIterator<Item = S>) -> io::Result<()> {
+pub(crate) fn csv_row<S: AsRef<str>>(
+    out: &mut impl Write,
+    cells: impl IntoIterator<Item = S>,
+) -> io::Result<()> {
     for (index, cell) in cells.into_iter().enumerate() {
         out.write_all(if index == 0 { b"" } else { b"," })?;
         out.write_all(csv_cell(cell.as_ref()).as_bytes())?;
@@ -86,7 +108,9 @@ impl From<f64> for Number {
 
 impl Serialize for Number {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        RawValue::from_string(self.0.to_string()).map_err(S::Error::custom)?.serialize(serializer)
+        RawValue::from_string(self.0.to_string())
+            .map_err(S::Error::custom)?
+            .serialize(serializer)
     }
 }
 

@@ -9,29 +9,43 @@ use crate::support::{Cluster, Run, eventually, kmac, laptops, words};
 
 #[test]
 fn the_state_of_format_1_opens_whole() {
-    let (fixture, state) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/state-1"), tempfile::tempdir().unwrap());
+    let (fixture, state) = (
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/state-1"),
+        tempfile::tempdir().unwrap(),
+    );
     fs::create_dir(state.path().join("markets")).unwrap();
-    let markets =
-        fs::read_dir(fixture.join("markets")).unwrap().map(|file| Path::new("markets").join(file.unwrap().file_name()));
+    let markets = fs::read_dir(fixture.join("markets"))
+        .unwrap()
+        .map(|file| Path::new("markets").join(file.unwrap().file_name()));
     markets
         .chain(["kmac.db".into()])
         .for_each(|file| _ = fs::copy(fixture.join(&file), state.path().join(&file)).unwrap());
     let cluster = Cluster::start_in(state, words("--retention 100years"));
 
-    let expected: Value = fs::read_to_string(fixture.join("expected.json")).unwrap().parse().unwrap();
+    let expected: Value = fs::read_to_string(fixture.join("expected.json"))
+        .unwrap()
+        .parse()
+        .unwrap();
     let jobs = expected["jobs"].as_array().unwrap();
     for job in jobs {
         let id = job["id"].as_str().unwrap();
         eventually("the job is as it was left", || {
-            Some(cluster.job(id)).filter(|found| found["state"] == job["state"] && found["finished"] == job["finished"])
+            Some(cluster.job(id)).filter(|found| {
+                found["state"] == job["state"] && found["finished"] == job["finished"]
+            })
         });
     }
     let _worker = cluster.worker("");
     for job in jobs.iter().filter(|job| !job["result"].is_null()) {
-        assert_holds(&cluster.result(job["id"].as_str().unwrap()).parse().unwrap(), &job["result"]);
+        assert_holds(
+            &cluster.result(job["id"].as_str().unwrap()).parse().unwrap(),
+            &job["result"],
+        );
     }
-    let again = cluster.submit(&format!("--from-job {} -k 2", jobs[0]["id"].as_str().unwrap()), &[]);
+    let again = cluster.submit(
+        &format!("--from-job {} -k 2", jobs[0]["id"].as_str().unwrap()),
+        &[],
+    );
     assert_holds(
         &cluster.result(&again).parse::<Value>().unwrap()["selected"][0]["gain"],
         &jobs[0]["result"]["selected"][0]["gain"],
@@ -42,10 +56,13 @@ fn the_state_of_format_1_opens_whole() {
 #[track_caller]
 fn assert_holds(found: &Value, expected: &Value) {
     match (found, expected) {
-        (_, Value::Object(fields)) => fields.iter().for_each(|(name, field)| assert_holds(&found[name], field)),
-        (Value::Array(found), Value::Array(items)) if found.len() == items.len() => {
-            found.iter().zip(items).for_each(|(a, b)| assert_holds(a, b))
-        }
+        (_, Value::Object(fields)) => fields
+            .iter()
+            .for_each(|(name, field)| assert_holds(&found[name], field)),
+        (Value::Array(found), Value::Array(items)) if found.len() == items.len() => found
+            .iter()
+            .zip(items)
+            .for_each(|(a, b)| assert_holds(a, b)),
         _ => assert_eq!(found, expected),
     }
 }
@@ -54,29 +71,43 @@ fn assert_holds(found: &Value, expected: &Value) {
 fn a_second_coordinator_a_newer_format_and_a_ruined_database_are_refused() {
     let mut cluster = Cluster::start("");
     cluster.submit("", &laptops());
-    let mut second =
-        kmac("coordinator --listen 127.0.0.1:0 --state-dir", &[cluster.state.path().display().to_string()]);
+    let mut second = kmac(
+        "coordinator --listen 127.0.0.1:0 --state-dir",
+        &[cluster.state.path().display().to_string()],
+    );
     second.fails(1, "another coordinator is using it");
     cluster.coordinator.kill();
 
     let database = cluster.state.path().join("kmac.db");
-    let mut newer = fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/state-1/kmac.db")).unwrap();
+    let mut newer =
+        fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/state-1/kmac.db"))
+            .unwrap();
     // SQLite keeps `user_version` in bytes 60 to 63.
     newer[63] = 99;
-    for (bytes, cause) in
-        [(newer, "it has format 99"), (vec![7; 8192], "kmac.db is damaged"), (Vec::new(), "kmac.db is damaged")]
-    {
+    for (bytes, cause) in [
+        (newer, "it has format 99"),
+        (vec![7; 8192], "kmac.db is damaged"),
+        (Vec::new(), "kmac.db is damaged"),
+    ] {
         _ = fs::remove_file(cluster.state.path().join("kmac.db-wal"));
         fs::write(&database, bytes).unwrap();
         second.fails(1, cause);
     }
-    assert_eq!(fs::read_dir(cluster.state.path().join("markets")).unwrap().count(), 1);
+    assert_eq!(
+        fs::read_dir(cluster.state.path().join("markets"))
+            .unwrap()
+            .count(),
+        1
+    );
 }
 
 #[test]
 fn a_damaged_market_fails_only_its_own_job_and_an_upload_mends_it() {
     let (mut cluster, files) = (Cluster::start(""), laptops());
-    let (doomed, sound) = (cluster.submit("-k 2", &files), cluster.submit("-k 2 --weight-column spend", &files));
+    let (doomed, sound) = (
+        cluster.submit("-k 2", &files),
+        cluster.submit("-k 2 --weight-column spend", &files),
+    );
     let market = cluster.job(&doomed)["market"].as_str().unwrap().to_owned();
     cluster.restart(|state| {
         let path = state.join("markets").join(market);
@@ -85,17 +116,29 @@ fn a_damaged_market_fails_only_its_own_job_and_an_upload_mends_it() {
         fs::write(path, bytes).unwrap();
     });
     let _worker = cluster.worker("");
-    cluster.kmac(&format!("jobs watch {doomed}"), &[]).fails(1, "the market's file is damaged");
-    assert_eq!(cluster.result(&sound), kmac("solve -k 2 --weight-column spend --format json", &files).ok());
-    assert_eq!(cluster.kmac("solve -k 2", &files).ok(), kmac("solve -k 2", &files).ok());
+    cluster
+        .kmac(&format!("jobs watch {doomed}"), &[])
+        .fails(1, "the market's file is damaged");
+    assert_eq!(
+        cluster.result(&sound),
+        kmac("solve -k 2 --weight-column spend --format json", &files).ok()
+    );
+    assert_eq!(
+        cluster.kmac("solve -k 2", &files).ok(),
+        kmac("solve -k 2", &files).ok()
+    );
 }
 
 #[test]
 fn only_the_latest_ended_jobs_are_kept() {
     let cluster = Cluster::start("--max-retained-jobs 1");
     let ids = [0, 1, 2].map(|_| cluster.submit("", &laptops()));
-    ids[..2].iter().for_each(|id| _ = cluster.kmac(&format!("jobs cancel {id}"), &[]).ok());
+    ids[..2]
+        .iter()
+        .for_each(|id| _ = cluster.kmac(&format!("jobs cancel {id}"), &[]).ok());
     let listed = || cluster.kmac("jobs list", &[]).ok();
-    let left = eventually("the oldest job goes", || Some(listed()).filter(|listed| !listed.contains(&ids[0])));
+    let left = eventually("the oldest job goes", || {
+        Some(listed()).filter(|listed| !listed.contains(&ids[0]))
+    });
     assert!(left.contains(&ids[1]) && left.contains(&ids[2]));
 }

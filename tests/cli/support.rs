@@ -19,7 +19,9 @@ pub(crate) fn words(text: &str) -> Args {
 /// The binary with these words and then these arguments, and none of the caller's `KMAC_` variables.
 pub(crate) fn kmac(text: &str, more: &[String]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_kmac"));
-    std::env::vars().filter(|(name, _)| name.starts_with("KMAC_")).for_each(|(name, _)| _ = command.env_remove(name));
+    std::env::vars()
+        .filter(|(name, _)| name.starts_with("KMAC_"))
+        .for_each(|(name, _)| _ = command.env_remove(name));
     command.args(words(text)).args(more).stdin(Stdio::null());
     command
 }
@@ -43,14 +45,21 @@ pub(crate) trait Run {
     #[track_caller]
     fn fails(&mut self, expected: i32, cause: &str) {
         let (code, out, err) = self.run();
-        assert!(code == Some(expected) && out.is_empty() && err.contains(cause), "exit {code:?}: {out}{err}");
+        assert!(
+            code == Some(expected) && out.is_empty() && err.contains(cause),
+            "exit {code:?}: {out}{err}"
+        );
     }
 }
 
 impl Run for Command {
     fn run(&mut self) -> (Option<i32>, String, String) {
         let output = self.output().unwrap();
-        (output.status.code(), String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap())
+        (
+            output.status.code(),
+            String::from_utf8(output.stdout).unwrap(),
+            String::from_utf8(output.stderr).unwrap(),
+        )
     }
 }
 
@@ -58,12 +67,21 @@ impl Run for Command {
 pub(crate) fn files(dir: &Path) -> Args {
     ["products", "customers", "candidates"]
         .iter()
-        .flat_map(|name| [format!("--{name}"), dir.join(format!("{name}.csv")).display().to_string()])
+        .flat_map(|name| {
+            [
+                format!("--{name}"),
+                dir.join(format!("{name}.csv")).display().to_string(),
+            ]
+        })
         .collect()
 }
 
 pub(crate) fn laptops() -> Args {
-    [words("--minimize price"), files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/laptops"))].concat()
+    [
+        words("--minimize price"),
+        files(&Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/laptops")),
+    ]
+    .concat()
 }
 
 /// A market in a temporary directory, and the flags that name it.
@@ -77,7 +95,10 @@ pub(crate) fn generated(flags: &str) -> (TempDir, Args) {
 pub(crate) fn written(texts: [&str; 3]) -> (TempDir, Args) {
     let dir = tempfile::tempdir().unwrap();
     let files = files(dir.path());
-    files.chunks(2).zip(texts).for_each(|(flag, text)| std::fs::write(&flag[1], text).unwrap());
+    files
+        .chunks(2)
+        .zip(texts)
+        .for_each(|(flag, text)| std::fs::write(&flag[1], text).unwrap());
     (dir, files)
 }
 
@@ -88,7 +109,10 @@ pub(crate) fn eventually<T>(what: &str, mut probe: impl FnMut() -> Option<T>) ->
     loop {
         match probe() {
             Some(found) => return found,
-            None => assert!(began.elapsed() < Duration::from_secs(120), "never happened: {what}"),
+            None => assert!(
+                began.elapsed() < Duration::from_secs(120),
+                "never happened: {what}"
+            ),
         }
         std::thread::sleep(Duration::from_millis(5));
     }
@@ -103,12 +127,21 @@ pub(crate) struct Process {
 impl Process {
     pub(crate) fn start(command: &mut Command) -> Self {
         let (mut child, log) = (
-            command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap(),
+            command
+                .stdout(Stdio::piped())
+                .stderr(Stdio::piped())
+                .spawn()
+                .unwrap(),
             Arc::new(Mutex::new(String::new())),
         );
-        let (lines, shared) = (BufReader::new(child.stderr.take().unwrap()).lines(), log.clone());
+        let (lines, shared) = (
+            BufReader::new(child.stderr.take().unwrap()).lines(),
+            log.clone(),
+        );
         std::thread::spawn(move || {
-            lines.map_while(Result::ok).for_each(|line| shared.lock().unwrap().extend([&line, "\n"]))
+            lines
+                .map_while(Result::ok)
+                .for_each(|line| shared.lock().unwrap().extend([&line, "\n"]))
         });
         Self { child, log }
     }
@@ -121,18 +154,26 @@ impl Process {
     #[track_caller]
     pub(crate) fn logged(&mut self, key: &str) -> String {
         eventually(key, || {
-            let found = self
-                .log()
-                .split_once(key)
-                .and_then(|(_, rest)| Some(rest.split_whitespace().next()?.trim_matches('"').to_owned()));
-            assert!(found.is_some() || self.child.try_wait().unwrap().is_none(), "it ended: {}", self.log());
+            let found = self.log().split_once(key).and_then(|(_, rest)| {
+                Some(rest.split_whitespace().next()?.trim_matches('"').to_owned())
+            });
+            assert!(
+                found.is_some() || self.child.try_wait().unwrap().is_none(),
+                "it ended: {}",
+                self.log()
+            );
             found
         })
     }
 
     pub(crate) fn signal(&self, name: &str) {
         assert!(
-            Command::new("sh").arg("-c").arg(format!("kill -{name} {}", self.child.id())).status().unwrap().success()
+            Command::new("sh")
+                .arg("-c")
+                .arg(format!("kill -{name} {}", self.child.id()))
+                .status()
+                .unwrap()
+                .success()
         );
     }
 
@@ -167,9 +208,17 @@ impl Cluster {
     }
 
     pub(crate) fn start_in(state: TempDir, flags: Args) -> Self {
-        let mut coordinator =
-            Process::start(kmac("coordinator --listen 127.0.0.1:0", &flags).arg("--state-dir").arg(state.path()));
-        Self { address: coordinator.logged(" address="), coordinator, state, flags }
+        let mut coordinator = Process::start(
+            kmac("coordinator --listen 127.0.0.1:0", &flags)
+                .arg("--state-dir")
+                .arg(state.path()),
+        );
+        Self {
+            address: coordinator.logged(" address="),
+            coordinator,
+            state,
+            flags,
+        }
     }
 
     /// Kills the coordinator with SIGKILL, does `meanwhile`, and starts another in its place.
@@ -177,7 +226,9 @@ impl Cluster {
         self.coordinator.kill();
         meanwhile(self.state.path());
         self.coordinator = Process::start(
-            kmac("coordinator", &self.flags).args(["--listen", &self.address, "--state-dir"]).arg(self.state.path()),
+            kmac("coordinator", &self.flags)
+                .args(["--listen", &self.address, "--state-dir"])
+                .arg(self.state.path()),
         );
         self.coordinator.logged(" address=");
     }
@@ -196,22 +247,32 @@ impl Cluster {
     }
 
     pub(crate) fn submit(&self, flags: &str, files: &[String]) -> String {
-        self.kmac(&format!("submit {flags}"), files).ok().trim().to_owned()
+        self.kmac(&format!("submit {flags}"), files)
+            .ok()
+            .trim()
+            .to_owned()
     }
 
     pub(crate) fn job(&self, id: &str) -> Value {
-        self.kmac(&format!("jobs status {id} --format json"), &[]).json()
+        self.kmac(&format!("jobs status {id} --format json"), &[])
+            .json()
     }
 
     pub(crate) fn result(&self, id: &str) -> String {
-        self.kmac(&format!("jobs result {id} --wait --format json"), &[]).ok()
+        self.kmac(&format!("jobs result {id} --wait --format json"), &[])
+            .ok()
     }
 
     pub(crate) fn workers(&self) -> Vec<Value> {
-        self.kmac("workers --format json", &[]).json()["workers"].as_array().unwrap().clone()
+        self.kmac("workers --format json", &[]).json()["workers"]
+            .as_array()
+            .unwrap()
+            .clone()
     }
 
     pub(crate) async fn client(&self) -> Client {
-        Client::connect(&Connection::new(&self.address)).await.unwrap()
+        Client::connect(&Connection::new(&self.address))
+            .await
+            .unwrap()
     }
 }

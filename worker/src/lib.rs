@@ -76,7 +76,10 @@ pub enum WorkError {
     #[error("cannot start threads: {0}")]
     Threads(String),
     #[error("cannot listen on {address}: {reason}")]
-    Listen { address: SocketAddr, reason: std::io::Error },
+    Listen {
+        address: SocketAddr,
+        reason: std::io::Error,
+    },
 }
 
 /// What outlives a connection.
@@ -97,7 +100,10 @@ pub async fn work(config: Config, shutdown: impl Future<Output = ()>) -> Result<
         .num_threads(config.threads.get())
         .build()
         .map_err(|error| WorkError::Threads(error.to_string()))?;
-    let (turns, cache) = (Arc::new(Semaphore::new(config.threads.get())), IndexCache::new(config.cache_bytes));
+    let (turns, cache) = (
+        Arc::new(Semaphore::new(config.threads.get())),
+        IndexCache::new(config.cache_bytes),
+    );
     let worker = Arc::new(Worker {
         config,
         pool,
@@ -125,12 +131,21 @@ impl Worker {
     async fn stay_connected(self: &Arc<Self>) -> Result<(), WorkError> {
         let (mut pause, mut last_reason) = (BACKOFF[0], String::new());
         // Each attempt opens a new channel, and so resolves the name again.
-        while let Some(opened) = self.draining.run_until_cancelled(self.config.connection.open()).await {
+        while let Some(opened) = self
+            .draining
+            .run_until_cancelled(self.config.connection.open())
+            .await
+        {
             let began = Instant::now();
             let reason = match opened {
                 Ok(channel) => match session::run(self, channel).await {
                     Ok(()) => break,
-                    Err(status) if matches!(status.code(), Code::Unauthenticated | Code::PermissionDenied) => {
+                    Err(status)
+                        if matches!(
+                            status.code(),
+                            Code::Unauthenticated | Code::PermissionDenied
+                        ) =>
+                    {
                         return Err(WorkError::Refused(status.message().to_owned()));
                     }
                     Err(status) => kmac_proto::shared::describe(&status),
@@ -142,32 +157,57 @@ impl Worker {
             if was_ready || reason != last_reason {
                 tracing::warn!(reason, "no coordinator; retrying");
             }
-            (pause, last_reason) =
-                (if began.elapsed() > BACKOFF[1] { BACKOFF[0] } else { (2 * pause).min(BACKOFF[1]) }, reason);
+            (pause, last_reason) = (
+                if began.elapsed() > BACKOFF[1] {
+                    BACKOFF[0]
+                } else {
+                    (2 * pause).min(BACKOFF[1])
+                },
+                reason,
+            );
             // Jitter keeps a thousand workers from dialling a restarted coordinator in step.
-            self.draining.run_until_cancelled(tokio::time::sleep(pause.mul_f64(rand::random_range(0.5..1.0)))).await;
+            self.draining
+                .run_until_cancelled(tokio::time::sleep(
+                    pause.mul_f64(rand::random_range(0.5..1.0)),
+                ))
+                .await;
         }
         Ok(())
     }
 
     async fn monitor(&self) -> Result<(), WorkError> {
-        let Some(address) = self.config.metrics_listen else { return std::future::pending().await };
+        let Some(address) = self.config.metrics_listen else {
+            return std::future::pending().await;
+        };
         let ready = self.metrics.ready.clone();
         let serve = async {
             let listener = TcpListener::bind(address).await?;
             tracing::info!(metrics_address = %listener.local_addr()?, "listening");
             monitor::serve(listener, self.metrics.registry(), move || ready.get() == 1).await
         };
-        serve.await.map_err(|reason| WorkError::Listen { address, reason })
+        serve
+            .await
+            .map_err(|reason| WorkError::Listen { address, reason })
     }
 
     /// Runs CPU work on the pool, off the async threads. A panic becomes its message.
-    async fn compute<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Result<T, String> {
+    async fn compute<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Result<T, String> {
         let (sender, outcome) = tokio::sync::oneshot::channel();
-        self.pool.spawn_fifo(move || _ = sender.send(std::panic::catch_unwind(std::panic::AssertUnwindSafe(work))));
-        outcome.await.map_err(|error| error.to_string())?.map_err(|panic| {
-            let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-            format!("the search panicked: {}", message.unwrap_or("no message"))
-        })
+        self.pool.spawn_fifo(move || {
+            _ = sender.send(std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)))
+        });
+        outcome
+            .await
+            .map_err(|error| error.to_string())?
+            .map_err(|panic| {
+                let message = panic
+                    .downcast_ref::<String>()
+                    .map(String::as_str)
+                    .or(panic.downcast_ref::<&str>().copied());
+                format!("the search panicked: {}", message.unwrap_or("no message"))
+            })
     }
 }

@@ -16,11 +16,23 @@ pub(crate) struct Metrics {
 impl Metrics {
     pub(crate) fn registry(&self) -> Registry {
         let (mut registry, own) = (Registry::with_prefix("kmac_worker"), self.clone());
-        registry.register("ready", "1 while it is connected and takes tasks", own.ready);
+        registry.register(
+            "ready",
+            "1 while it is connected and takes tasks",
+            own.ready,
+        );
         registry.register("tasks", "Tasks that it holds", own.tasks);
         registry.register("candidates", "Candidates searched", own.candidates);
-        registry.register("fetched_markets", "Markets copied from the coordinator", own.fetched_markets);
-        registry.register("cache_bytes", "The size of the markets and indexes in memory", own.cache_bytes);
+        registry.register(
+            "fetched_markets",
+            "Markets copied from the coordinator",
+            own.fetched_markets,
+        );
+        registry.register(
+            "cache_bytes",
+            "The size of the markets and indexes in memory",
+            own.cache_bytes,
+        );
         registry
     }
 }

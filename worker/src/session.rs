@@ -31,12 +31,20 @@ pub(crate) async fn run(worker: &Arc<Worker>, channel: Authorized) -> Result<(),
         threads: worker.config.threads.get() as u32
     });
     // The stream ends when every sender is gone, so heartbeats stop at a marker that follows the last message.
-    let said = ReceiverStream::new(messages).map(|message| Some(Some(message))).chain(tokio_stream::once(None));
+    let said = ReceiverStream::new(messages)
+        .map(|message| Some(Some(message)))
+        .chain(tokio_stream::once(None));
     let beats = IntervalStream::new(interval(HEARTBEAT / 2)).map(|_| Some(None));
-    let upstream = tokio_stream::once(Some(Up::Hello(hello))).chain(said.merge(beats).map_while(|message| message));
+    let upstream = tokio_stream::once(Some(Up::Hello(hello)))
+        .chain(said.merge(beats).map_while(|message| message));
     let mut client = WorkerServiceClient::new(channel).max_decoding_message_size(MAX_TASK_BYTES);
-    let joining = timeout(SILENCE, client.work(upstream.map(|message| message!(v1::WorkRequest { message }))));
-    let Some(joined) = worker.draining.run_until_cancelled(joining).await else { return Ok(()) };
+    let joining = timeout(
+        SILENCE,
+        client.work(upstream.map(|message| message!(v1::WorkRequest { message }))),
+    );
+    let Some(joined) = worker.draining.run_until_cancelled(joining).await else {
+        return Ok(());
+    };
     let mut inbox = joined.map_err(|_| silent())??.into_inner();
     worker.metrics.ready.set(1);
     tracing::info!(coordinator = worker.config.connection.url, "joined");
@@ -73,6 +81,9 @@ pub(crate) async fn run(worker: &Arc<Worker>, channel: Authorized) -> Result<(),
     }
     // The coordinator ends its side once it has read the last result.
     drop(outbox);
-    _ = timeout(SILENCE, async { while let Ok(Some(_)) = inbox.message().await {} }).await;
+    _ = timeout(SILENCE, async {
+        while let Ok(Some(_)) = inbox.message().await {}
+    })
+    .await;
     Ok(())
 }

@@ -25,7 +25,11 @@ pub(crate) enum Fault {
 
 impl From<SearchError> for Fault {
     fn from(error: SearchError) -> Self {
-        if error == SearchError::Cancelled { Self::Stopped } else { Self::Task(error.to_string()) }
+        if error == SearchError::Cancelled {
+            Self::Stopped
+        } else {
+            Self::Task(error.to_string())
+        }
     }
 }
 
@@ -38,7 +42,11 @@ pub(crate) async fn run(
     handing_back: CancellationToken,
 ) -> u64 {
     let task_id = task.id;
-    let threads = if task.alone { worker.config.threads.get() as u32 } else { 1 };
+    let threads = if task.alone {
+        worker.config.threads.get() as u32
+    } else {
+        1
+    };
     let turn = tokio::select! {
         biased;
         () = cancelled.cancelled() => None,
@@ -52,13 +60,24 @@ pub(crate) async fn run(
     }
     let failed = |reason: String, worker_at_fault| {
         tracing::warn!(job = task.job_id, task = task_id, reason, "task failed");
-        Message::Failed(message!(v1::TaskFailure { task_id, reason, worker_at_fault }))
+        Message::Failed(message!(v1::TaskFailure {
+            task_id,
+            reason,
+            worker_at_fault
+        }))
     };
     let last = match outcome {
         Ok(mut output) => {
-            let tail = output.sets.split_off(output.sets.len() / PIECE_BYTES * PIECE_BYTES);
+            let tail = output
+                .sets
+                .split_off(output.sets.len() / PIECE_BYTES * PIECE_BYTES);
             for piece in std::mem::replace(&mut output.sets, tail).chunks(PIECE_BYTES) {
-                _ = outbox.send(Message::Output(message!(v1::Output { task_id, sets: piece.to_vec() }))).await;
+                _ = outbox
+                    .send(Message::Output(message!(v1::Output {
+                        task_id,
+                        sets: piece.to_vec()
+                    })))
+                    .await;
             }
             Message::Output(output)
         }
@@ -70,20 +89,34 @@ pub(crate) async fn run(
     task_id
 }
 
-async fn search(worker: &Worker, task: &v1::Task, cancelled: &CancellationToken) -> Result<v1::Output, Fault> {
+async fn search(
+    worker: &Worker,
+    task: &v1::Task,
+    cancelled: &CancellationToken,
+) -> Result<v1::Output, Fault> {
     // A setting that this release does not know may be known to another worker.
-    let mut options =
-        SearchOptions::try_from(task.settings.unwrap_or_default()).map_err(|error| Fault::Worker(error.to_string()))?;
+    let mut options = SearchOptions::try_from(task.settings.unwrap_or_default())
+        .map_err(|error| Fault::Worker(error.to_string()))?;
     options.portable = worker.config.portable;
     let stop = CancelOnDrop(options.cancel.clone());
     let mut work = std::pin::pin!(async {
         let index = worker.replica(&task.market_id, &options, cancelled).await?;
-        let (task_id, wire, options) = (task.id, task.candidates.clone().unwrap_or_default(), options.clone());
+        let (task_id, wire, options) = (
+            task.id,
+            task.candidates.clone().unwrap_or_default(),
+            options.clone(),
+        );
         let searched = worker.metrics.candidates.clone();
         let find = move || {
-            let (began, candidates) =
-                (Instant::now(), Table::try_from(&wire).map_err(|error| Fault::Task(error.to_string()))?);
-            let found = index.search(&candidates, &Vec::from_iter(0..candidates.len() as u32), &options)?;
+            let (began, candidates) = (
+                Instant::now(),
+                Table::try_from(&wire).map_err(|error| Fault::Task(error.to_string()))?,
+            );
+            let found = index.search(
+                &candidates,
+                &Vec::from_iter(0..candidates.len() as u32),
+                &options,
+            )?;
             searched.inc_by(candidates.len() as u64);
             let (sets, counters) = (encode_sets(&found.sets), Some(found.counters.into()));
             Ok(message!(v1::Output {

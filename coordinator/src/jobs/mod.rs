@@ -39,14 +39,31 @@ impl Hub {
     }
 
     fn start(self: &Arc<Self>, record: JobRecord, candidates: Option<Arc<Table>>) {
-        let ((sender, status), cancel) = (watch::channel(record.job.clone()), CancellationToken::new());
-        lock(&self.active).insert(record.job.id.clone(), Active { status, cancel: cancel.clone() });
+        let ((sender, status), cancel) =
+            (watch::channel(record.job.clone()), CancellationToken::new());
+        lock(&self.active).insert(
+            record.job.id.clone(),
+            Active {
+                status,
+                cancel: cancel.clone(),
+            },
+        );
         self.metrics.active_jobs.inc();
-        tokio::spawn(run::Run { hub: self.clone(), record, status: sender }.run(candidates, cancel));
+        tokio::spawn(
+            run::Run {
+                hub: self.clone(),
+                record,
+                status: sender,
+            }
+            .run(candidates, cancel),
+        );
     }
 
     /// A job's state, now and as it changes.
-    pub(crate) async fn watch(self: &Arc<Self>, id: &str) -> Result<watch::Receiver<v1::Job>, Status> {
+    pub(crate) async fn watch(
+        self: &Arc<Self>,
+        id: &str,
+    ) -> Result<watch::Receiver<v1::Job>, Status> {
         let active = || lock(&self.active).get(id).map(|job| job.status.clone());
         if let Some(status) = active() {
             return Ok(status);
@@ -70,7 +87,9 @@ impl Hub {
 
     /// The latest state of a job that was read from the store.
     pub(crate) fn latest(&self, stored: v1::Job) -> v1::Job {
-        lock(&self.active).get(&stored.id).map_or(stored, |job| job.status.borrow().clone())
+        lock(&self.active)
+            .get(&stored.id)
+            .map_or(stored, |job| job.status.borrow().clone())
     }
 
     /// The record of a job that has a result.
@@ -81,18 +100,26 @@ impl Hub {
         }
         let job = self.latest(record.job);
         let unfinished = || format!("job {id} has not finished: it is {}", job.state().word());
-        Err(Status::failed_precondition(job.error().map_or_else(unfinished, |error| error.message().to_owned())))
+        Err(Status::failed_precondition(
+            job.error()
+                .map_or_else(unfinished, |error| error.message().to_owned()),
+        ))
     }
 
     /// The job once it has ended.
     pub(crate) async fn ended(self: &Arc<Self>, id: &str) -> Result<v1::Job, Status> {
         let mut status = self.watch(id).await?;
         let ended = status.wait_for(|job| job.state().has_ended()).await;
-        ended.map(|job| job.clone()).map_err(|_| Status::unavailable("the coordinator is shutting down"))
+        ended
+            .map(|job| job.clone())
+            .map_err(|_| Status::unavailable("the coordinator is shutting down"))
     }
 
     /// What cancels a job, unless it has ended.
     pub(crate) fn canceller(&self, id: &str) -> CancellationToken {
-        lock(&self.active).get(id).map(|job| job.cancel.clone()).unwrap_or_default()
+        lock(&self.active)
+            .get(id)
+            .map(|job| job.cancel.clone())
+            .unwrap_or_default()
     }
 }

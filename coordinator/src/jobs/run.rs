@@ -61,14 +61,21 @@ impl Run {
             }
             None => (v1::JobState::Cancelled, None),
         };
-        (job.state, job.end_time, job.waiting_for) = (state.into(), Some(SystemTime::now().into()), String::new());
+        (job.state, job.end_time, job.waiting_for) =
+            (state.into(), Some(SystemTime::now().into()), String::new());
         let ending = Arc::new((job.clone(), lineup));
         let trouble = |words: Option<String>| {
             self.status.send_modify(|job| {
-                job.waiting_for = words.map_or(String::new(), |words| format!("{} in {words}", super::UNRECORDED))
+                job.waiting_for = words.map_or(String::new(), |words| {
+                    format!("{} in {words}", super::UNRECORDED)
+                })
             })
         };
-        self.persist(move |store| store.end_job(&ending.0, ending.1.as_ref()), trouble).await;
+        self.persist(
+            move |store| store.end_job(&ending.0, ending.1.as_ref()),
+            trouble,
+        )
+        .await;
 
         tracing::info!(
             job = job.id,
@@ -76,7 +83,11 @@ impl Run {
             reason = job.failure.as_ref().map(|failure| failure.message.as_str()),
             "job ended"
         );
-        self.hub.metrics.ended_jobs.get_or_create(&[("state", state.word())]).inc();
+        self.hub
+            .metrics
+            .ended_jobs
+            .get_or_create(&[("state", state.word())])
+            .inc();
         self.hub.metrics.active_jobs.dec();
         lock(&self.hub.active).remove(&job.id);
         self.status.send_replace(job);
@@ -87,9 +98,15 @@ impl Run {
             Some(candidates) => candidates,
             None => decode_candidates(&self.hub, &self.record).await?,
         };
-        let (id, search, table) = (self.record.job.market_id.clone(), self.record.search, candidates.clone());
-        let (market, (progress, order)) =
-            self.hub.with_store(move |store| Ok((store.market(&id)?, remaining(store, search, &table)?))).await?;
+        let (id, search, table) = (
+            self.record.job.market_id.clone(),
+            self.record.search,
+            candidates.clone(),
+        );
+        let (market, (progress, order)) = self
+            .hub
+            .with_store(move |store| Ok((store.market(&id)?, remaining(store, search, &table)?)))
+            .await?;
         self.publish(&progress);
         if !order.is_empty() {
             let settings = self.record.spec.settings.unwrap_or_default();
@@ -102,7 +119,12 @@ impl Run {
                 order,
             };
             self.gather(
-                self.hub.cluster.queue(self.record.number as u64, search, batch_size, self.status.clone()),
+                self.hub.cluster.queue(
+                    self.record.number as u64,
+                    search,
+                    batch_size,
+                    self.status.clone(),
+                ),
                 progress,
             )
             .await?;
@@ -122,10 +144,17 @@ impl Run {
             let batches: Arc<[Batch]> = results.into_iter().collect::<Result<_, _>>()?;
             batches.iter().for_each(|batch| progress.add(batch));
             if progress.bytes > limit {
-                return Err(exhausted("--max-result-size", format!("the influence sets take more than {limit} bytes")));
+                return Err(exhausted(
+                    "--max-result-size",
+                    format!("the influence sets take more than {limit} bytes"),
+                ));
             }
             let count = batches.len();
-            self.persist(move |store| store.put_batches(search, &batches), |words| queued.set_trouble(words)).await;
+            self.persist(
+                move |store| store.put_batches(search, &batches),
+                |words| queued.set_trouble(words),
+            )
+            .await;
             queued.stored(count);
             self.publish(&progress);
         }
@@ -141,7 +170,11 @@ impl Run {
         let mut troubled = false;
         while let Err(status) = self.hub.with_store(write.clone()).await {
             if !std::mem::replace(&mut troubled, true) {
-                tracing::error!(job = self.record.job.id, reason = status.message(), "cannot store; the job waits");
+                tracing::error!(
+                    job = self.record.job.id,
+                    reason = status.message(),
+                    "cannot store; the job waits"
+                );
             }
             trouble(Some(format!("storage: {}", status.message())));
             tokio::time::sleep(STORAGE_RETRY).await;
@@ -158,26 +191,46 @@ impl Run {
     }
 }
 
-pub(crate) async fn decode_candidates(hub: &Arc<Hub>, record: &JobRecord) -> Result<Arc<Table>, Status> {
+pub(crate) async fn decode_candidates(
+    hub: &Arc<Hub>,
+    record: &JobRecord,
+) -> Result<Arc<Table>, Status> {
     let (hub, record) = (hub.clone(), record.clone());
     blocking(move || Ok(Arc::new(Table::try_from(&hub.store.candidates(&record)?)?))).await
 }
 
 /// What is stored, and the other rows in Hilbert order. A damaged batch is dropped, and so is computed again.
-fn remaining(store: &Store, search: i64, candidates: &Table) -> Result<(Progress, Vec<u32>), StoreError> {
+fn remaining(
+    store: &Store,
+    search: i64,
+    candidates: &Table,
+) -> Result<(Progress, Vec<u32>), StoreError> {
     let (mut progress, mut done) = (Progress::default(), vec![false; candidates.len()]);
     store.each_batch(search, |(number, batch)| match batch {
-        Ok(batch) if batch.rows.iter().all(|&row| done.get(row as usize) == Some(&false)) => {
+        Ok(batch)
+            if batch
+                .rows
+                .iter()
+                .all(|&row| done.get(row as usize) == Some(&false)) =>
+        {
             batch.rows.iter().for_each(|&row| done[row as usize] = true);
             progress.add(&batch);
             Ok(())
         }
         _ => {
-            tracing::warn!(search, batch = number, "a stored batch is damaged or repeated, and is dropped");
+            tracing::warn!(
+                search,
+                batch = number,
+                "a stored batch is damaged or repeated, and is dropped"
+            );
             store.delete_batch(number)
         }
     })?;
-    let mut order = if done.contains(&false) { hilbert_order(candidates) } else { Vec::new() };
+    let mut order = if done.contains(&false) {
+        hilbert_order(candidates)
+    } else {
+        Vec::new()
+    };
     order.retain(|&row| !done[row as usize]);
     Ok((progress, order))
 }

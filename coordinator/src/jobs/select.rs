@@ -19,32 +19,68 @@ impl Run {
         market: v1::Market,
         candidates: Arc<Table>,
     ) -> Result<v1::Lineup, Status> {
-        let lane = if goal.exact { &self.hub.exact_searches } else { &self.hub.selections };
-        let waiting_for = if lane.available_permits() == 0 { "its turn at the coordinator's CPU" } else { "" };
-        self.status
-            .send_modify(|job| (job.state, job.waiting_for) = (v1::JobState::Selecting.into(), waiting_for.to_owned()));
+        let lane = if goal.exact {
+            &self.hub.exact_searches
+        } else {
+            &self.hub.selections
+        };
+        let waiting_for = if lane.available_permits() == 0 {
+            "its turn at the coordinator's CPU"
+        } else {
+            ""
+        };
+        self.status.send_modify(|job| {
+            (job.state, job.waiting_for) = (v1::JobState::Selecting.into(), waiting_for.to_owned())
+        });
         let permit = turn(lane).await;
-        self.status.send_if_modified(|job| !std::mem::take(&mut job.waiting_for).is_empty());
+        self.status
+            .send_if_modified(|job| !std::mem::take(&mut job.waiting_for).is_empty());
 
         // Without weights, selection needs nothing of the market but its size.
-        let index = if market.weighted { Some(self.hub.index(&market.id).await?) } else { None };
-        let (hub, record, goal, cancel) = (self.hub.clone(), self.record.clone(), goal.clone(), Cancel::default());
+        let index = if market.weighted {
+            Some(self.hub.index(&market.id).await?)
+        } else {
+            None
+        };
+        let (hub, record, goal, cancel) = (
+            self.hub.clone(),
+            self.record.clone(),
+            goal.clone(),
+            Cancel::default(),
+        );
         let _stop = CancelOnDrop(cancel.clone());
         blocking(move || {
             let (_permit, equal) = (permit, Weights::equal(market.customer_count as usize));
-            let weights = index.as_ref().map_or(&equal, |index| index.market().weights());
+            let weights = index
+                .as_ref()
+                .map_or(&equal, |index| index.market().weights());
             let sets = load_sets(&hub.store, &record, market.customer_count)?;
-            let lineup = select(&sets, weights, &answers::goal(&goal, candidates.ids())?, &cancel);
-            let lineup = lineup
-                .map_err(|error| Status::invalid_argument(answers::goal_error(&error, candidates.ids()).message))?;
-            Ok(answers::lineup(&lineup, &market.attributes, weights, &candidates))
+            let lineup = select(
+                &sets,
+                weights,
+                &answers::goal(&goal, candidates.ids())?,
+                &cancel,
+            );
+            let lineup = lineup.map_err(|error| {
+                Status::invalid_argument(answers::goal_error(&error, candidates.ids()).message)
+            })?;
+            Ok(answers::lineup(
+                &lineup,
+                &market.attributes,
+                weights,
+                &candidates,
+            ))
         })
         .await
     }
 }
 
 /// Every candidate's set, in input order.
-pub(crate) fn load_sets(store: &Store, record: &JobRecord, customers: u32) -> Result<Vec<InfluenceSet>, StoreError> {
+pub(crate) fn load_sets(
+    store: &Store,
+    record: &JobRecord,
+    customers: u32,
+) -> Result<Vec<InfluenceSet>, StoreError> {
     let damaged = || StoreError::Damaged("one of the job's influence sets");
     let (mut order, mut sets) = (Vec::new(), Vec::new());
     store.each_batch(record.search, |(_, batch)| {
@@ -55,5 +91,9 @@ pub(crate) fn load_sets(store: &Store, record: &JobRecord, customers: u32) -> Re
     })?;
     let mut rows = order.clone();
     rows.sort_unstable();
-    if rows.into_iter().eq(0..record.job.candidate_count) { Ok(merge(&order, sets)) } else { Err(damaged()) }
+    if rows.into_iter().eq(0..record.job.candidate_count) {
+        Ok(merge(&order, sets))
+    } else {
+        Err(damaged())
+    }
 }

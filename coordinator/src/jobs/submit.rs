@@ -19,15 +19,39 @@ const MAX_REQUEST_ID_BYTES: usize = 128;
 
 impl Hub {
     /// The caller must not drop this half way: see [`detached`](crate::status::detached).
-    pub(crate) async fn submit(self: Arc<Self>, request: v1::SubmitJobRequest) -> Result<v1::Job, Status> {
+    pub(crate) async fn submit(
+        self: Arc<Self>,
+        request: v1::SubmitJobRequest,
+    ) -> Result<v1::Job, Status> {
         if request.request_id.len() > MAX_REQUEST_ID_BYTES {
-            return Err(FieldError::new("request_id", format!("it has at most {MAX_REQUEST_ID_BYTES} bytes")).into());
+            return Err(FieldError::new(
+                "request_id",
+                format!("it has at most {MAX_REQUEST_ID_BYTES} bytes"),
+            )
+            .into());
         }
-        SearchOptions::try_from(request.settings.unwrap_or_default()).map_err(|error| error.within("settings"))?;
-        let (request_hash, request) =
-            blocking(move || Ok((blake3::hash(&request.encode_to_vec()).as_bytes().to_vec(), request))).await?;
-        let v1::SubmitJobRequest { request_id, market_id, source, goal, settings, .. } = request;
-        let spec = Spec { request_hash, goal, settings };
+        SearchOptions::try_from(request.settings.unwrap_or_default())
+            .map_err(|error| error.within("settings"))?;
+        let (request_hash, request) = blocking(move || {
+            Ok((
+                blake3::hash(&request.encode_to_vec()).as_bytes().to_vec(),
+                request,
+            ))
+        })
+        .await?;
+        let v1::SubmitJobRequest {
+            request_id,
+            market_id,
+            source,
+            goal,
+            settings,
+            ..
+        } = request;
+        let spec = Spec {
+            request_hash,
+            goal,
+            settings,
+        };
         if let Some(job) = self.earlier_submission(&request_id, &spec).await? {
             return Ok(job);
         }
@@ -37,7 +61,8 @@ impl Hub {
         let (market_id, candidates, shared) = self.resolve(market_id, source).await?;
         let (checked, goal) = (candidates.clone(), spec.goal.clone());
         let search = blocking(move || {
-            goal.iter().try_for_each(|goal| answers::goal(goal, checked.ids()).map(drop))?;
+            goal.iter()
+                .try_for_each(|goal| answers::goal(goal, checked.ids()).map(drop))?;
             Ok(shared.map_or_else(|| NewSearch::Of((&*checked).into()), NewSearch::Shared))
         })
         .await?;
@@ -56,17 +81,35 @@ impl Hub {
             candidate_count: candidates.len() as u32,
             create_time: Some(SystemTime::now().into()),
         });
-        let record = self.with_store(move |store| store.insert_job(job, spec, search)).await?;
+        let record = self
+            .with_store(move |store| store.insert_job(job, spec, search))
+            .await?;
         let job = record.job.clone();
-        tracing::info!(job = job.id, market = job.market_id, candidates = job.candidate_count, "job submitted");
+        tracing::info!(
+            job = job.id,
+            market = job.market_id,
+            candidates = job.candidate_count,
+            "job submitted"
+        );
         self.start(record, Some(candidates));
         Ok(job)
     }
 
-    async fn earlier_submission(self: &Arc<Self>, request_id: &str, spec: &Spec) -> Result<Option<v1::Job>, Status> {
+    async fn earlier_submission(
+        self: &Arc<Self>,
+        request_id: &str,
+        spec: &Spec,
+    ) -> Result<Option<v1::Job>, Status> {
         let owned = request_id.to_owned();
-        match if owned.is_empty() { None } else { self.with_store(move |store| store.job_by_request(&owned)).await? } {
-            Some(earlier) if earlier.spec.request_hash == spec.request_hash => Ok(Some(self.latest(earlier.job))),
+        match if owned.is_empty() {
+            None
+        } else {
+            self.with_store(move |store| store.job_by_request(&owned))
+                .await?
+        } {
+            Some(earlier) if earlier.spec.request_hash == spec.request_hash => {
+                Ok(Some(self.latest(earlier.job)))
+            }
             Some(earlier) => Err(Status::already_exists(format!(
                 "the request id {request_id:?} belongs to job {}, which asked for something else",
                 earlier.job.id
@@ -83,7 +126,12 @@ impl Hub {
                 format!("{} jobs are under way; try again later", active.len()),
             ));
         }
-        match active.values().map(|job| job.status.borrow().candidate_count as usize).sum::<usize>() + more {
+        match active
+            .values()
+            .map(|job| job.status.borrow().candidate_count as usize)
+            .sum::<usize>()
+            + more
+        {
             total if total <= limits.active_candidates => Ok(()),
             total => Err(exhausted(
                 "--max-active-candidates",
@@ -105,7 +153,9 @@ impl Hub {
             Some(Source::SourceJobId(id)) => {
                 let record = self.succeeded(&id).await?;
                 if !market_id.is_empty() && market_id != record.job.market_id {
-                    return Err(FieldError::new("market_id", "it is not the source job's market").into());
+                    return Err(
+                        FieldError::new("market_id", "it is not the source job's market").into(),
+                    );
                 }
                 return Ok((
                     record.job.market_id.clone(),
@@ -113,22 +163,35 @@ impl Hub {
                     Some(record.search),
                 ));
             }
-            Some(_) if market_id.is_empty() => return Err(FieldError::new("market_id", "it is required").into()),
+            Some(_) if market_id.is_empty() => {
+                return Err(FieldError::new("market_id", "it is required").into());
+            }
             Some(Source::Candidates(table)) => {
                 self.check_room(table.row_count as usize)?;
                 let id = market_id.clone();
                 let market = self.with_store(move |store| store.market(&id)).await?;
-                blocking(move || Ok(attribute_columns(&table, &market).map_err(|error| error.within("candidates"))?))
-                    .await?
+                blocking(move || {
+                    Ok(attribute_columns(&table, &market)
+                        .map_err(|error| error.within("candidates"))?)
+                })
+                .await?
             }
             Some(Source::OwnProducts(own)) => {
                 let index = self.index(&market_id).await?;
                 blocking(move || {
-                    Ok(index.market().products_as_candidates(&own_rows(index.market().product_ids(), &own.ids)?))
+                    Ok(index
+                        .market()
+                        .products_as_candidates(&own_rows(index.market().product_ids(), &own.ids)?))
                 })
                 .await?
             }
-            _ => return Err(FieldError::new("source", "set candidates, own_products or source_job_id").into()),
+            _ => {
+                return Err(FieldError::new(
+                    "source",
+                    "set candidates, own_products or source_job_id",
+                )
+                .into());
+            }
         };
         Ok((market_id, Arc::new(candidates), None))
     }
@@ -138,12 +201,19 @@ impl Hub {
 fn attribute_columns(wire: &v1::Table, market: &v1::Market) -> Result<Table, FieldError> {
     let mut table = Table::try_from(wire)?;
     let take = |v1::Attribute { name, .. }: &v1::Attribute| {
-        let column = table
-            .take_column(name)
-            .ok_or_else(|| FieldError::new("columns", format!("the market's attribute {name:?} is missing")))?;
+        let column = table.take_column(name).ok_or_else(|| {
+            FieldError::new(
+                "columns",
+                format!("the market's attribute {name:?} is missing"),
+            )
+        })?;
         Ok((name.clone(), column))
     };
-    let columns = market.attributes.iter().map(take).collect::<Result<_, FieldError>>()?;
+    let columns = market
+        .attributes
+        .iter()
+        .map(take)
+        .collect::<Result<_, FieldError>>()?;
     Table::new(table.ids().clone(), columns).map_err(|error| FieldError::new("columns", error))
 }
 
@@ -151,5 +221,9 @@ fn own_rows(products: &Ids, wanted: &[String]) -> Result<Vec<u32>, FieldError> {
     let mut rows = answers::rows(products, wanted, "own_products.ids", "product")?;
     rows.sort_unstable();
     rows.dedup();
-    Ok(if wanted.is_empty() { (0..products.len() as u32).collect() } else { rows })
+    Ok(if wanted.is_empty() {
+        (0..products.len() as u32).collect()
+    } else {
+        rows
+    })
 }

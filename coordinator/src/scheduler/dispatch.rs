@@ -22,7 +22,13 @@ impl Scheduler {
     pub(super) fn fill(&mut self) {
         while let Some((worker, id, place)) = self.next_match() {
             let threads = self.threads;
-            let Some(span) = self.jobs.get_mut(&id).and_then(|job| job.cut(place, threads)) else { return };
+            let Some(span) = self
+                .jobs
+                .get_mut(&id)
+                .and_then(|job| job.cut(place, threads))
+            else {
+                return;
+            };
             self.dispatch(worker, id, span);
         }
     }
@@ -30,13 +36,22 @@ impl Scheduler {
     fn next_match(&self) -> Option<(WorkerId, JobId, usize)> {
         // Results wait in memory until they are stored, so a slow disk must slow the job.
         let backlog = 64 + 2 * self.threads as usize;
-        let ready = || self.jobs.iter().filter(|(_, job)| !job.pending.is_empty() && job.unstored < backlog);
+        let ready = || {
+            self.jobs
+                .iter()
+                .filter(|(_, job)| !job.pending.is_empty() && job.unstored < backlog)
+        };
         ready().next()?;
         self.free.iter().find_map(|&(_, worker)| {
-            let offers = ready().filter(|(_, job)| !job.refusals.contains_key(&worker)).filter_map(|(&id, job)| {
-                let place = job.pending.iter().position(|span| self.may_take(worker, span))?;
-                Some(((job.running.len(), job.served), id, place))
-            });
+            let offers = ready()
+                .filter(|(_, job)| !job.refusals.contains_key(&worker))
+                .filter_map(|(&id, job)| {
+                    let place = job
+                        .pending
+                        .iter()
+                        .position(|span| self.may_take(worker, span))?;
+                    Some(((job.running.len(), job.served), id, place))
+                });
             offers.min().map(|(_, job, place)| (worker, job, place))
         })
     }
@@ -45,7 +60,10 @@ impl Scheduler {
         span.strikes < SUSPECT
             || self.workers[&worker].finished > 0
             || self.now - span.moved >= SUSPECT_WAIT
-            || self.workers.values().all(|other| other.finished == 0 || other.draining)
+            || self
+                .workers
+                .values()
+                .all(|other| other.finished == 0 || other.draining)
     }
 
     /// Once a job has nothing left to hand out, idle workers repeat its overdue tasks.
@@ -65,12 +83,24 @@ impl Scheduler {
             let unused = |worker: &WorkerId| {
                 !job.refusals.contains_key(worker)
                     && self.may_take(*worker, &job.running[&start])
-                    && job.running[&start].tasks.iter().all(|task| self.tasks[task].worker != *worker)
+                    && job.running[&start]
+                        .tasks
+                        .iter()
+                        .all(|task| self.tasks[task].worker != *worker)
             };
-            let Some(worker) = self.free.range(..(Worker::BUSY, 0)).map(|&(_, worker)| worker).find(unused) else {
+            let Some(worker) = self
+                .free
+                .range(..(Worker::BUSY, 0))
+                .map(|&(_, worker)| worker)
+                .find(unused)
+            else {
                 continue;
             };
-            if let Some(span) = self.jobs.get_mut(&id).and_then(|job| job.running.remove(&start)) {
+            if let Some(span) = self
+                .jobs
+                .get_mut(&id)
+                .and_then(|job| job.running.remove(&start))
+            {
                 self.dispatch(worker, id, span);
             }
         }
@@ -86,7 +116,14 @@ impl Scheduler {
             span: span.range.clone(),
             alone: span.strikes >= SUSPECT,
         });
-        self.tasks.insert(task, Task { worker, work: Some((job, start)), started: false });
+        self.tasks.insert(
+            task,
+            Task {
+                worker,
+                work: Some((job, start)),
+                started: false,
+            },
+        );
         self.update(worker, |worker| _ = worker.tasks.insert(task));
         span.tasks.push(task);
         span.moved = self.now;
@@ -108,7 +145,9 @@ impl Job {
             .map_or(0, |pace| (TASK_SECONDS / pace) as u32)
             .min(self.longest.saturating_mul(8))
             .min(left / (2 * threads.max(1)));
-        let length = (wanted / self.batch_size * self.batch_size).max(self.batch_size).min(MAX_SPAN);
+        let length = (wanted / self.batch_size * self.batch_size)
+            .max(self.batch_size)
+            .min(MAX_SPAN);
         if span.strikes > 0 || length >= left {
             return self.pending.remove(place);
         }
@@ -123,8 +162,10 @@ impl Job {
 
     /// How long after its latest copy a span gets another. Each copy doubles the wait, and so does each strike.
     fn patience(&self, span: &Span) -> Duration {
-        let expected =
-            |pace: f64| Duration::from_secs_f64((4.0 * pace * span.range.len() as f64).min(86_400.0)).max(LEAST_DELAY);
+        let expected = |pace: f64| {
+            Duration::from_secs_f64((4.0 * pace * span.range.len() as f64).min(86_400.0))
+                .max(LEAST_DELAY)
+        };
         self.pace.map_or(BLIND_DELAY, expected) * (1 << span.tasks.len().clamp(1, 16)) / 2
             + Duration::from_secs((1 << span.strikes.min(8)) - 1)
     }

@@ -88,24 +88,46 @@ impl Scheduler {
     pub fn handle(&mut self, event: Event, now: Duration) -> Vec<Command> {
         // Ticks are frequent, so a long gap means that we were frozen, not that every worker fell silent.
         if now - self.now > SILENCE / 2 {
-            self.workers.values_mut().for_each(|worker| worker.heard = now);
+            self.workers
+                .values_mut()
+                .for_each(|worker| worker.heard = now);
         }
         self.now = now;
         match event {
-            Event::JobQueued { job, candidates, batch_size } => {
-                let all =
-                    (candidates > 0).then(|| Span { range: 0..candidates, strikes: 0, moved: now, tasks: Vec::new() });
+            Event::JobQueued {
+                job,
+                candidates,
+                batch_size,
+            } => {
+                let all = (candidates > 0).then(|| Span {
+                    range: 0..candidates,
+                    strikes: 0,
+                    moved: now,
+                    tasks: Vec::new(),
+                });
                 self.jobs.insert(
                     job,
-                    Job { batch_size: batch_size.max(1), pending: all.into_iter().collect(), ..Job::default() },
+                    Job {
+                        batch_size: batch_size.max(1),
+                        pending: all.into_iter().collect(),
+                        ..Job::default()
+                    },
                 );
             }
-            Event::Stored { job, results } => {
-                self.jobs.get_mut(&job).into_iter().for_each(|job| job.unstored -= results)
-            }
+            Event::Stored { job, results } => self
+                .jobs
+                .get_mut(&job)
+                .into_iter()
+                .for_each(|job| job.unstored -= results),
             Event::JobRemoved { job } => self.remove_job(job),
             Event::WorkerJoined { worker, threads } => {
-                self.workers.insert(worker, Worker { heard: now, ..Worker::default() });
+                self.workers.insert(
+                    worker,
+                    Worker {
+                        heard: now,
+                        ..Worker::default()
+                    },
+                );
                 self.update(worker, |worker| worker.threads = threads.max(1));
             }
             Event::WorkerLost { worker } => self.lose(worker, "its connection ended"),
@@ -132,23 +154,32 @@ impl Scheduler {
     }
 
     fn hear(&mut self, id: WorkerId, report: Report) {
-        let Some(worker) = self.workers.get_mut(&id) else { return };
+        let Some(worker) = self.workers.get_mut(&id) else {
+            return;
+        };
         worker.heard = self.now;
         match report {
             Report::Draining => self.update(id, |worker| worker.draining = true),
-            Report::Started(task) if worker.tasks.contains(&task) => {
-                self.tasks.get_mut(&task).into_iter().for_each(|task| task.started = true)
-            }
+            Report::Started(task) if worker.tasks.contains(&task) => self
+                .tasks
+                .get_mut(&task)
+                .into_iter()
+                .for_each(|task| task.started = true),
             Report::Finished(task, took) if worker.tasks.contains(&task) => {
                 worker.finished += 1;
                 self.finish(task, took);
             }
             Report::Stopped(task) if worker.tasks.contains(&task) => self.put_back(task, None),
-            Report::Failed { task, worker_at_fault: false, reason } if worker.tasks.contains(&task) => {
-                self.put_back(task, Some(reason))
-            }
+            Report::Failed {
+                task,
+                worker_at_fault: false,
+                reason,
+            } if worker.tasks.contains(&task) => self.put_back(task, Some(reason)),
             Report::Failed { task, reason, .. } if worker.tasks.contains(&task) => {
-                if let Some(job) = self.tasks[&task].work.and_then(|(job, _)| self.jobs.get_mut(&job)) {
+                if let Some(job) = self.tasks[&task]
+                    .work
+                    .and_then(|(job, _)| self.jobs.get_mut(&job))
+                {
                     job.refusals.insert(id, (self.now + REFUSAL, reason));
                 }
                 self.put_back(task, None);
@@ -159,23 +190,33 @@ impl Scheduler {
     }
 
     fn tick(&mut self) {
-        let silent = self.workers.iter().filter(|(_, worker)| self.now - worker.heard >= SILENCE);
+        let silent = self
+            .workers
+            .iter()
+            .filter(|(_, worker)| self.now - worker.heard >= SILENCE);
         for worker in silent.map(|(&id, _)| id).collect::<Vec<_>>() {
             self.commands.push(Command::Evict { worker });
             self.lose(worker, "it fell silent");
         }
-        self.jobs.values_mut().for_each(|job| job.refusals.retain(|_, (until, _)| *until > self.now));
+        self.jobs
+            .values_mut()
+            .for_each(|job| job.refusals.retain(|_, (until, _)| *until > self.now));
         self.fill();
         self.duplicate_stragglers();
     }
 
     /// The one transition for a worker that is gone, however it went.
     fn lose(&mut self, id: WorkerId, how: &str) {
-        let Some(worker) = self.workers.get(&id) else { return };
+        let Some(worker) = self.workers.get(&id) else {
+            return;
+        };
         let (tasks, draining) = (worker.tasks.clone(), worker.draining);
         for task in tasks {
             let charged = self.tasks[&task].started && !draining;
-            self.put_back(task, charged.then(|| format!("the worker running it was lost: {how}")));
+            self.put_back(
+                task,
+                charged.then(|| format!("the worker running it was lost: {how}")),
+            );
         }
         self.update(id, |worker| worker.draining = true);
         self.workers.remove(&id);
@@ -183,46 +224,85 @@ impl Scheduler {
 
     /// The first result for a span counts, and the other attempts at it are cancelled.
     fn finish(&mut self, task: TaskId, took: Duration) {
-        let Some((id, start)) = self.release(task) else { return };
-        let Some(job) = self.jobs.get_mut(&id) else { return };
-        let Some(span) = job.running.remove(&start) else { return };
+        let Some((id, start)) = self.release(task) else {
+            return;
+        };
+        let Some(job) = self.jobs.get_mut(&id) else {
+            return;
+        };
+        let Some(span) = job.running.remove(&start) else {
+            return;
+        };
         let pace = took.as_secs_f64() / span.range.len() as f64;
         job.pace = Some(job.pace.map_or(pace, |mean| 0.5 * (mean + pace)));
         job.longest = job.longest.max(span.range.len() as u32);
         job.unstored += 1;
-        self.commands.push(Command::Accept { job: id, span: span.range });
+        self.commands.push(Command::Accept {
+            job: id,
+            span: span.range,
+        });
         span.tasks.into_iter().for_each(|other| self.cancel(other));
     }
 
     /// Ends an attempt without a result. With a `fault`, it counts against the span.
     fn put_back(&mut self, task: TaskId, fault: Option<String>) {
-        let Some((id, start)) = self.release(task) else { return };
-        let Some(job) = self.jobs.get_mut(&id) else { return };
-        let Some(span) = job.running.get_mut(&start) else { return };
+        let Some((id, start)) = self.release(task) else {
+            return;
+        };
+        let Some(job) = self.jobs.get_mut(&id) else {
+            return;
+        };
+        let Some(span) = job.running.get_mut(&start) else {
+            return;
+        };
         span.tasks.retain(|&other| other != task);
         span.strikes += u32::from(fault.is_some());
         // Only a fault restarts the span's wait. Otherwise a worker that turns it down could take every turn at it.
-        span.moved = if fault.is_some() { self.now } else { Duration::ZERO };
+        span.moved = if fault.is_some() {
+            self.now
+        } else {
+            Duration::ZERO
+        };
         // An attempt that is still alive speaks for the span, though not for ever: it may be stuck.
-        let limit = if span.tasks.is_empty() { MAX_ATTEMPTS } else { 2 * MAX_ATTEMPTS };
+        let limit = if span.tasks.is_empty() {
+            MAX_ATTEMPTS
+        } else {
+            2 * MAX_ATTEMPTS
+        };
         if let Some(reason) = fault.filter(|_| span.strikes >= limit) {
-            self.commands.push(Command::Fail { job: id, span: span.range.clone(), reason });
+            self.commands.push(Command::Fail {
+                job: id,
+                span: span.range.clone(),
+                reason,
+            });
             self.remove_job(id);
         } else if span.tasks.is_empty() {
-            job.running.remove(&start).into_iter().for_each(|span| job.pending.push_front(span));
+            job.running
+                .remove(&start)
+                .into_iter()
+                .for_each(|span| job.pending.push_front(span));
         }
     }
 
     fn remove_job(&mut self, job: JobId) {
-        let spans = self.jobs.remove(&job).into_iter().flat_map(|job| job.running.into_values());
-        spans.flat_map(|span| span.tasks).for_each(|task| self.cancel(task));
+        let spans = self
+            .jobs
+            .remove(&job)
+            .into_iter()
+            .flat_map(|job| job.running.into_values());
+        spans
+            .flat_map(|span| span.tasks)
+            .for_each(|task| self.cancel(task));
     }
 
     /// The task keeps its slot until the worker confirms, since its thread is busy until then.
     fn cancel(&mut self, id: TaskId) {
         if let Some(task) = self.tasks.get_mut(&id) {
             task.work = None;
-            self.commands.push(Command::Cancel { worker: task.worker, task: id });
+            self.commands.push(Command::Cancel {
+                worker: task.worker,
+                task: id,
+            });
         }
     }
 
@@ -235,7 +315,9 @@ impl Scheduler {
 
     /// Changes a worker, and keeps `free` and `threads` in step.
     fn update(&mut self, id: WorkerId, change: impl FnOnce(&mut Worker)) {
-        let Some(worker) = self.workers.get_mut(&id) else { return };
+        let Some(worker) = self.workers.get_mut(&id) else {
+            return;
+        };
         self.free.remove(&(worker.load(), id));
         self.threads -= if worker.draining { 0 } else { worker.threads };
         change(worker);

@@ -14,7 +14,11 @@ pub type TaskId = u64;
 #[allow(missing_docs, reason = "the variants describe their fields")]
 pub enum Event {
     /// A job has this many candidates to search, in batches of this size.
-    JobQueued { job: JobId, candidates: u32, batch_size: u32 },
+    JobQueued {
+        job: JobId,
+        candidates: u32,
+        batch_size: u32,
+    },
     /// This many accepted results are now on disk.
     Stored { job: JobId, results: usize },
     /// A job wants no more work.
@@ -44,7 +48,11 @@ pub enum Report {
     /// It has stopped a cancelled task, or handed one back.
     Stopped(TaskId),
     /// It could not do a task, by its own fault or by the task's.
-    Failed { task: TaskId, worker_at_fault: bool, reason: String },
+    Failed {
+        task: TaskId,
+        worker_at_fault: bool,
+        reason: String,
+    },
 }
 
 /// Something to do.
@@ -52,13 +60,23 @@ pub enum Report {
 #[allow(missing_docs, reason = "the variants describe their fields")]
 pub enum Command {
     /// Send a worker these positions in the job's Hilbert order.
-    Dispatch { worker: WorkerId, task: TaskId, job: JobId, span: Range<u32>, alone: bool },
+    Dispatch {
+        worker: WorkerId,
+        task: TaskId,
+        job: JobId,
+        span: Range<u32>,
+        alone: bool,
+    },
     /// Tell a worker to stop a task.
     Cancel { worker: WorkerId, task: TaskId },
     /// Keep the result just reported. Each position of a job is accepted once.
     Accept { job: JobId, span: Range<u32> },
     /// Fail the job: this span has used up its attempts. The job is already removed.
-    Fail { job: JobId, span: Range<u32>, reason: String },
+    Fail {
+        job: JobId,
+        span: Range<u32>,
+        reason: String,
+    },
     /// Close a silent worker's stream. The worker is already removed.
     Evict { worker: WorkerId },
 }

@@ -12,11 +12,24 @@ use crate::status::blocking;
 #[tonic::async_trait]
 impl AnalysisService for Service {
     async fn explain(&self, request: Request<v1::ExplainRequest>) -> Reply<v1::ExplainResponse> {
-        self.analyse(request.get_ref().market_id.clone(), request.into_inner(), answers::explain).await
+        self.analyse(
+            request.get_ref().market_id.clone(),
+            request.into_inner(),
+            answers::explain,
+        )
+        .await
     }
 
-    async fn get_skyline(&self, request: Request<v1::GetSkylineRequest>) -> Reply<v1::GetSkylineResponse> {
-        self.analyse(request.get_ref().market_id.clone(), request.into_inner(), answers::skyline).await
+    async fn get_skyline(
+        &self,
+        request: Request<v1::GetSkylineRequest>,
+    ) -> Reply<v1::GetSkylineResponse> {
+        self.analyse(
+            request.get_ref().market_id.clone(),
+            request.into_inner(),
+            answers::skyline,
+        )
+        .await
     }
 }
 
@@ -30,6 +43,8 @@ impl Service {
         let turn = self.0.admit_analysis().await?;
         let (index, cancel) = (self.0.index(&market_id).await?, Cancel::default());
         let _stop = CancelOnDrop(cancel.clone());
-        blocking(move || answer(&index, &request, &cancel).inspect(|_| drop(turn))).await.map(Response::new)
+        blocking(move || answer(&index, &request, &cancel).inspect(|_| drop(turn)))
+            .await
+            .map(Response::new)
     }
 }

@@ -24,36 +24,67 @@ impl MarketService for Service {
         &self,
         request: Request<Streaming<v1::UploadMarketRequest>>,
     ) -> Reply<v1::UploadMarketResponse> {
-        let pieces = request.into_inner().map(|piece| piece.map(|piece| piece.data.unwrap_or_default()));
-        Ok(Response::new(message!(v1::UploadMarketResponse { market: Some(upload(&self.0, pieces, "data").await?) })))
+        let pieces = request
+            .into_inner()
+            .map(|piece| piece.map(|piece| piece.data.unwrap_or_default()));
+        Ok(Response::new(message!(v1::UploadMarketResponse {
+            market: Some(upload(&self.0, pieces, "data").await?)
+        })))
     }
 
-    async fn get_market(&self, request: Request<v1::GetMarketRequest>) -> Reply<v1::GetMarketResponse> {
+    async fn get_market(
+        &self,
+        request: Request<v1::GetMarketRequest>,
+    ) -> Reply<v1::GetMarketResponse> {
         let id = request.into_inner().market_id;
         let owned = id.clone();
         match self.0.with_store(move |store| store.market(&owned)).await {
-            Ok(market) => Ok(Response::new(message!(v1::GetMarketResponse { market: Some(market) }))),
+            Ok(market) => Ok(Response::new(message!(v1::GetMarketResponse {
+                market: Some(market)
+            }))),
             Err(status) => Err(self.0.market_fault(&id, status).await),
         }
     }
 
-    async fn list_markets(&self, request: Request<v1::ListMarketsRequest>) -> Reply<v1::ListMarketsResponse> {
+    async fn list_markets(
+        &self,
+        request: Request<v1::ListMarketsRequest>,
+    ) -> Reply<v1::ListMarketsResponse> {
         let page = Page::new(request.get_ref().page_size, &request.get_ref().page_token)?;
-        let (markets, next_page_token) =
-            self.0.with_store(move |store| Ok(page.cut(store.markets(page.before, page.fetch)?))).await?;
-        Ok(Response::new(message!(v1::ListMarketsResponse { markets, next_page_token })))
+        let (markets, next_page_token) = self
+            .0
+            .with_store(move |store| Ok(page.cut(store.markets(page.before, page.fetch)?)))
+            .await?;
+        Ok(Response::new(message!(v1::ListMarketsResponse {
+            markets,
+            next_page_token
+        })))
     }
 
     type DownloadMarketStream = Stream<v1::DownloadMarketResponse>;
 
-    async fn download_market(&self, request: Request<v1::DownloadMarketRequest>) -> Reply<Self::DownloadMarketStream> {
+    async fn download_market(
+        &self,
+        request: Request<v1::DownloadMarketRequest>,
+    ) -> Reply<Self::DownloadMarketStream> {
         let wrap = |data| message!(v1::DownloadMarketResponse { data });
-        stream(self.0.admit_stream()?, |outbox| download(self.0.clone(), request.into_inner().market_id, outbox, wrap))
+        stream(self.0.admit_stream()?, |outbox| {
+            download(self.0.clone(), request.into_inner().market_id, outbox, wrap)
+        })
     }
 
-    async fn delete_market(&self, request: Request<v1::DeleteMarketRequest>) -> Reply<v1::DeleteMarketResponse> {
-        let v1::DeleteMarketRequest { market_id, delete_jobs, .. } = request.into_inner();
-        self.0.with_store(move |store| store.delete_market(&market_id, delete_jobs)).await?;
+    async fn delete_market(
+        &self,
+        request: Request<v1::DeleteMarketRequest>,
+    ) -> Reply<v1::DeleteMarketResponse> {
+        let v1::DeleteMarketRequest {
+            market_id,
+            delete_jobs,
+            ..
+        } = request.into_inner();
+        self.0
+            .with_store(move |store| store.delete_market(&market_id, delete_jobs))
+            .await?;
         Ok(Response::new(Default::default()))
     }
 }
@@ -66,17 +97,27 @@ pub(super) async fn upload(
 ) -> Result<v1::Market, Status> {
     hub.check_space().await?;
     let mut pieces = std::pin::pin!(pieces.timeout(UPLOAD_SILENCE));
-    let (mut builder, mut share, mut received) = (MarketBuilder::default(), UploadShare::new(hub.clone()), 0);
+    let (mut builder, mut share, mut received) =
+        (MarketBuilder::default(), UploadShare::new(hub.clone()), 0);
     while let Some(piece) = pieces.next().await {
-        let piece = piece.map_err(|_| Status::deadline_exceeded("the upload has sent nothing for a minute"))??;
+        let piece = piece
+            .map_err(|_| Status::deadline_exceeded("the upload has sent nothing for a minute"))??;
         received += piece.encoded_len() as u64;
-        builder =
-            blocking(move || Ok(builder.add(&piece).map(|()| builder).map_err(|error| error.within(field))?)).await?;
+        builder = blocking(move || {
+            Ok(builder
+                .add(&piece)
+                .map(|()| builder)
+                .map_err(|error| error.within(field))?)
+        })
+        .await?;
         share.grow_to(received.max(builder.number_bytes()))?;
     }
     let hub = hub.clone();
     blocking(move || {
-        let (_share, market) = (share, builder.finish().map_err(|error| error.within(field))?);
+        let (_share, market) = (
+            share,
+            builder.finish().map_err(|error| error.within(field))?,
+        );
         Ok(hub.store.put_market(&market.into())?)
     })
     .await
@@ -91,7 +132,9 @@ pub(super) async fn download<T>(
 ) -> Result<(), Status> {
     let owned = id.clone();
     let sent = async {
-        let mut file = hub.with_store(move |store| store.market_pieces(&owned)).await?;
+        let mut file = hub
+            .with_store(move |store| store.market_pieces(&owned))
+            .await?;
         loop {
             let piece;
             (piece, file) = blocking(move || Ok((file.read()?, file))).await?;

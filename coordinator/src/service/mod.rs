@@ -39,7 +39,10 @@ type Stream<T> = ReceiverStream<Result<T, Status>>;
 /// Every service, behind its token. Health and reflection hold no data and need none.
 pub(crate) async fn routes(hub: &Arc<Hub>, tokens: Option<(Token, Token)>) -> Routes {
     let (service, (client, worker)) = (Service(hub.clone()), tokens.unzip());
-    let [client, worker] = [client, worker].map(|token| Guard { token, refused: hub.metrics.refused_requests.clone() });
+    let [client, worker] = [client, worker].map(|token| Guard {
+        token,
+        refused: hub.metrics.refused_requests.clone(),
+    });
     let (reporter, health) = tonic_health::server::health_reporter();
     for name in [
         MarketServiceServer::<Service>::NAME,
@@ -48,7 +51,9 @@ pub(crate) async fn routes(hub: &Arc<Hub>, tokens: Option<(Token, Token)>) -> Ro
         ClusterServiceServer::<Service>::NAME,
         WorkerServiceServer::<Service>::NAME,
     ] {
-        reporter.set_service_status(name, ServingStatus::Serving).await;
+        reporter
+            .set_service_status(name, ServingStatus::Serving)
+            .await;
     }
     let reflection = || {
         let builder = tonic_reflection::server::Builder::configure()
@@ -56,16 +61,36 @@ pub(crate) async fn routes(hub: &Arc<Hub>, tokens: Option<(Token, Token)>) -> Ro
         builder.register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
     Routes::new(health)
-        .add_service(reflection().build_v1().expect("the descriptors are compiled in"))
-        .add_service(reflection().build_v1alpha().expect("the descriptors are compiled in"))
-        .add_service(InterceptedService::new(MarketServiceServer::new(service.clone()), client.clone()))
+        .add_service(
+            reflection()
+                .build_v1()
+                .expect("the descriptors are compiled in"),
+        )
+        .add_service(
+            reflection()
+                .build_v1alpha()
+                .expect("the descriptors are compiled in"),
+        )
+        .add_service(InterceptedService::new(
+            MarketServiceServer::new(service.clone()),
+            client.clone(),
+        ))
         .add_service(InterceptedService::new(
             JobServiceServer::new(service.clone()).max_decoding_message_size(MAX_JOB_BYTES),
             client.clone(),
         ))
-        .add_service(InterceptedService::new(AnalysisServiceServer::new(service.clone()), client.clone()))
-        .add_service(InterceptedService::new(ClusterServiceServer::new(service.clone()), client))
-        .add_service(InterceptedService::new(WorkerServiceServer::new(service), worker))
+        .add_service(InterceptedService::new(
+            AnalysisServiceServer::new(service.clone()),
+            client.clone(),
+        ))
+        .add_service(InterceptedService::new(
+            ClusterServiceServer::new(service.clone()),
+            client,
+        ))
+        .add_service(InterceptedService::new(
+            WorkerServiceServer::new(service),
+            worker,
+        ))
 }
 
 /// Refuses a request before its body is read.
@@ -77,17 +102,26 @@ struct Guard {
 
 impl Interceptor for Guard {
     fn call(&mut self, request: Request<()>) -> Result<Request<()>, Status> {
-        if self.token.as_ref().is_none_or(|token| token.admits(request.metadata())) {
+        if self
+            .token
+            .as_ref()
+            .is_none_or(|token| token.admits(request.metadata()))
+        {
             return Ok(request);
         }
         self.refused.inc();
-        Err(Status::unauthenticated("the bearer token is missing or wrong; clients and workers each have their own"))
+        Err(Status::unauthenticated(
+            "the bearer token is missing or wrong; clients and workers each have their own",
+        ))
     }
 }
 
 /// Answers with what `produce` sends. It runs apart and one message ahead, so a slow reader holds up only itself, and
 /// it is dropped when the reader hangs up.
-fn stream<T: Send + 'static, F>(held: impl Send + 'static, produce: impl FnOnce(Outbox<T>) -> F) -> Reply<Stream<T>>
+fn stream<T: Send + 'static, F>(
+    held: impl Send + 'static,
+    produce: impl FnOnce(Outbox<T>) -> F,
+) -> Reply<Stream<T>>
 where
     F: Future<Output = Result<(), Status>> + Send + 'static,
 {
@@ -106,5 +140,8 @@ where
 }
 
 async fn send<T>(outbox: &Outbox<T>, message: T) -> Result<(), Status> {
-    outbox.send(Ok(message)).await.map_err(|_| Status::cancelled("the reader hung up"))
+    outbox
+        .send(Ok(message))
+        .await
+        .map_err(|_| Status::cancelled("the reader hung up"))
 }

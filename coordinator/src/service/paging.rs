@@ -14,21 +14,35 @@ pub(super) struct Page {
 
 impl Page {
     pub(super) fn new(size: u32, token: &str) -> Result<Self, FieldError> {
-        let size = if size == 0 { DEFAULT_PAGE } else { size.min(MAX_PAGE) };
-        Ok(Self { before: parse_token(token, "page_token")?.unwrap_or(i64::MAX), fetch: size + 1 })
+        let size = if size == 0 {
+            DEFAULT_PAGE
+        } else {
+            size.min(MAX_PAGE)
+        };
+        Ok(Self {
+            before: parse_token(token, "page_token")?.unwrap_or(i64::MAX),
+            fetch: size + 1,
+        })
     }
 
     /// The page's items and the next page's token.
     pub(super) fn cut<T>(&self, mut rows: Vec<(i64, T)>) -> (Vec<T>, String) {
         let more = rows.len() == self.fetch as usize;
         rows.truncate(self.fetch as usize - 1);
-        let token = rows.last().filter(|_| more).map_or(String::new(), |(number, _)| number.to_string());
+        let token = rows
+            .last()
+            .filter(|_| more)
+            .map_or(String::new(), |(number, _)| number.to_string());
         (rows.into_iter().map(|(_, item)| item).collect(), token)
     }
 }
 
 pub(super) fn parse_token(token: &str, field: &str) -> Result<Option<i64>, FieldError> {
     (!token.is_empty())
-        .then(|| token.parse().map_err(|_| FieldError::new(field, "it is no token that this service gave")))
+        .then(|| {
+            token
+                .parse()
+                .map_err(|_| FieldError::new(field, "it is no token that this service gave"))
+        })
         .transpose()
 }

@@ -28,15 +28,27 @@ pub(super) async fn send_sets(
 ) -> Result<(), Status> {
     let (search, market_id, from_start) = (record.search, record.job.market_id.clone(), after == 0);
     let wants_ids = !matches!(encoding, SetEncoding::Rows | SetEncoding::Roaring);
-    let numbered = !wants_ids || hub.with_store(move |store| store.market(&market_id)).await?.customers_numbered;
-    let index = if numbered { None } else { Some(hub.index(&record.job.market_id).await?) };
+    let numbered = !wants_ids
+        || hub
+            .with_store(move |store| store.market(&market_id))
+            .await?
+            .customers_numbered;
+    let index = if numbered {
+        None
+    } else {
+        Some(hub.index(&record.job.market_id).await?)
+    };
     let (mut status, mut sent) = (hub.watch(&record.job.id).await?, 0);
     loop {
         // Read before the store is, so that no batch can slip between the last page and the end.
         let job = status.borrow_and_update().clone();
-        let page = hub.with_store(move |store| store.batches(search, after)).await?;
+        let page = hub
+            .with_store(move |store| store.batches(search, after))
+            .await?;
         if page.is_empty() {
-            if job.finished_count == job.candidate_count && job.error().is_none_or(|_| job.candidate_count > 0) {
+            if job.finished_count == job.candidate_count
+                && job.error().is_none_or(|_| job.candidate_count > 0)
+            {
                 // The job may have been deleted under the stream, which must not pass for its end.
                 hub.record(&job.id).await?;
                 let complete = !from_start || sent == job.candidate_count as usize;
@@ -47,12 +59,16 @@ pub(super) async fn send_sets(
                 };
             }
             job.error().map_or(Ok(()), Err)?;
-            status.changed().await.map_err(|_| Status::unavailable("the coordinator is shutting down"))?;
+            status
+                .changed()
+                .await
+                .map_err(|_| Status::unavailable("the coordinator is shutting down"))?;
         }
         for (number, batch) in page {
             let (batch, index) = (batch?, index.clone());
             (after, sent) = (number, sent + batch.rows.len());
-            let mut messages = blocking(move || Messages::new(batch, number, encoding, index)).await?;
+            let mut messages =
+                blocking(move || Messages::new(batch, number, encoding, index)).await?;
             // One message at a time: as ids, a batch can be a hundred times its stored size.
             loop {
                 let next;
@@ -74,14 +90,33 @@ struct Messages {
 }
 
 impl Messages {
-    fn new(batch: Batch, number: i64, encoding: SetEncoding, index: Option<Arc<Index>>) -> Result<Self, Status> {
+    fn new(
+        batch: Batch,
+        number: i64,
+        encoding: SetEncoding,
+        index: Option<Arc<Index>>,
+    ) -> Result<Self, Status> {
         let sets = decode_sets(&batch.sets, batch.rows.len(), u32::MAX)
             .ok_or(StoreError::Damaged("one of the job's influence sets"))?;
         let header = |((candidate_row, candidate_id), set): ((u32, String), InfluenceSet)| {
-            (message!(v1::InfluenceSet { candidate_id, candidate_row, size: set.len() as u32 }), set)
+            (
+                message!(v1::InfluenceSet {
+                    candidate_id,
+                    candidate_row,
+                    size: set.len() as u32
+                }),
+                set,
+            )
         };
         Ok(Self {
-            left: batch.rows.into_iter().zip(batch.ids).zip(sets).map(header).rev().collect(),
+            left: batch
+                .rows
+                .into_iter()
+                .zip(batch.ids)
+                .zip(sets)
+                .map(header)
+                .rev()
+                .collect(),
             number,
             encoding,
             index,
@@ -93,7 +128,9 @@ impl Messages {
         let mut bytes = 0;
         let last = match self.encoding {
             SetEncoding::Roaring => {
-                let last = rest.min().map(|first| first.saturating_add(ROARING_ROWS - 1));
+                let last = rest
+                    .min()
+                    .map(|first| first.saturating_add(ROARING_ROWS - 1));
                 let mut front = rest.clone();
                 front.remove_range(last.unwrap_or(0).saturating_add(1)..);
                 part.roaring = encode_sets(&[front]);
@@ -146,21 +183,42 @@ mod tests {
 
     #[test]
     fn large_sets_come_whole_in_small_parts() {
-        for (encoding, end) in
-            [(SetEncoding::Ids, 400_000), (SetEncoding::Rows, 800_000), (SetEncoding::Roaring, 9_000_000)]
-        {
-            let sets = [(0..end).step_by(3).collect(), InfluenceSet::new(), InfluenceSet::from([7])];
-            let batch =
-                Batch { rows: vec![0, 1, 2], ids: vec![String::new(); 3], sets: encode_sets(&sets), counters: None };
+        for (encoding, end) in [
+            (SetEncoding::Ids, 400_000),
+            (SetEncoding::Rows, 800_000),
+            (SetEncoding::Roaring, 9_000_000),
+        ] {
+            let sets = [
+                (0..end).step_by(3).collect(),
+                InfluenceSet::new(),
+                InfluenceSet::from([7]),
+            ];
+            let batch = Batch {
+                rows: vec![0, 1, 2],
+                ids: vec![String::new(); 3],
+                sets: encode_sets(&sets),
+                counters: None,
+            };
             let messages: Vec<_> = Messages::new(batch, 9, encoding, None).unwrap().collect();
-            let tokens: Vec<_> = messages.iter().map(|message| message.resume_token.as_str()).collect();
+            let tokens: Vec<_> = messages
+                .iter()
+                .map(|message| message.resume_token.as_str())
+                .collect();
             assert!(
-                matches!(tokens[..], ["", .., "9"]) && messages.iter().all(|message| message.encoded_len() < 2 << 20)
+                matches!(tokens[..], ["", .., "9"])
+                    && messages
+                        .iter()
+                        .all(|message| message.encoded_len() < 2 << 20)
             );
             let mut joined = vec![InfluenceSet::new(); 3];
             for part in messages.into_iter().flat_map(|message| message.sets) {
                 let set = &mut joined[part.candidate_row as usize];
-                set.extend(part.customer_ids.iter().map(|id| id.parse::<u32>().unwrap() - 1).chain(part.customer_rows));
+                set.extend(
+                    part.customer_ids
+                        .iter()
+                        .map(|id| id.parse::<u32>().unwrap() - 1)
+                        .chain(part.customer_rows),
+                );
                 *set |= InfluenceSet::deserialize_from(part.roaring.as_slice()).unwrap_or_default();
                 assert_eq!(part.continues, set.len() < part.size.into());
             }

@@ -28,8 +28,13 @@ const MAX_OUTPUT_BYTES: usize = 500_000_000;
 
 #[tonic::async_trait]
 impl ClusterService for Service {
-    async fn list_workers(&self, _: Request<v1::ListWorkersRequest>) -> Reply<v1::ListWorkersResponse> {
-        Ok(Response::new(message!(v1::ListWorkersResponse { workers: self.0.cluster.workers() })))
+    async fn list_workers(
+        &self,
+        _: Request<v1::ListWorkersRequest>,
+    ) -> Reply<v1::ListWorkersResponse> {
+        Ok(Response::new(message!(v1::ListWorkersResponse {
+            workers: self.0.cluster.workers()
+        })))
     }
 }
 
@@ -39,15 +44,23 @@ impl WorkerService for Service {
 
     async fn work(&self, request: Request<Streaming<v1::WorkRequest>>) -> Reply<Self::WorkStream> {
         let mut inbox = request.into_inner();
-        let first = tokio::time::timeout(SILENCE, inbox.message()).await.unwrap_or(Ok(None))?;
+        let first = tokio::time::timeout(SILENCE, inbox.message())
+            .await
+            .unwrap_or(Ok(None))?;
         let Some(Message::Hello(mut hello)) = first.and_then(|first| first.message) else {
             return Err(FieldError::new("hello", "it must be the first message").into());
         };
-        (hello.name, hello.version, hello.threads) =
-            (shorten(&hello.name), shorten(&hello.version), hello.threads.clamp(1, MAX_THREADS));
+        (hello.name, hello.version, hello.threads) = (
+            shorten(&hello.name),
+            shorten(&hello.version),
+            hello.threads.clamp(1, MAX_THREADS),
+        );
         let ((sender, orders), evicted) = (mpsc::unbounded_channel(), CancellationToken::new());
         let mut reader = Reader {
-            worker: self.0.cluster.join(hello, sender, evicted.clone().drop_guard()),
+            worker: self
+                .0
+                .cluster
+                .join(hello, sender, evicted.clone().drop_guard()),
             hub: self.0.clone(),
             outputs: HashMap::new(),
         };
@@ -56,15 +69,22 @@ impl WorkerService for Service {
                 reader.read(request.message).await;
             }
         }));
-        Ok(Response::new(Box::pin(UnboundedReceiverStream::new(orders).map(|order| Ok(order.into())))))
+        Ok(Response::new(Box::pin(
+            UnboundedReceiverStream::new(orders).map(|order| Ok(order.into())),
+        )))
     }
 
     type FetchMarketStream = Stream<v1::FetchMarketResponse>;
 
-    async fn fetch_market(&self, request: Request<v1::FetchMarketRequest>) -> Reply<Self::FetchMarketStream> {
+    async fn fetch_market(
+        &self,
+        request: Request<v1::FetchMarketRequest>,
+    ) -> Reply<Self::FetchMarketStream> {
         let wrap = |data| message!(v1::FetchMarketResponse { data });
         // Clients' streams are limited, but they must not be able to lock workers out.
-        stream((), |outbox| markets::download(self.0.clone(), request.into_inner().market_id, outbox, wrap))
+        stream((), |outbox| {
+            markets::download(self.0.clone(), request.into_inner().market_id, outbox, wrap)
+        })
     }
 }
 
@@ -104,21 +124,39 @@ impl Reader {
 
     async fn take(&mut self, output: v1::Output) -> (Report, Option<Batch>) {
         let task = output.task_id;
-        let failed =
-            |worker_at_fault, reason: &str| (Report::Failed { task, worker_at_fault, reason: reason.to_owned() }, None);
-        let Some(assignment) = self.hub.cluster.assignment(self.worker, task) else { return (Report::Heartbeat, None) };
+        let failed = |worker_at_fault, reason: &str| {
+            (
+                Report::Failed {
+                    task,
+                    worker_at_fault,
+                    reason: reason.to_owned(),
+                },
+                None,
+            )
+        };
+        let Some(assignment) = self.hub.cluster.assignment(self.worker, task) else {
+            return (Report::Heartbeat, None);
+        };
         let sets = self.outputs.entry(task).or_default();
         sets.extend_from_slice(&output.sets);
         if sets.len() > MAX_OUTPUT_BYTES {
-            return failed(false, "its sets took more than 500 MB; choose a smaller batch size");
+            return failed(
+                false,
+                "its sets took more than 500 MB; choose a smaller batch size",
+            );
         }
         if !output.last {
             return (Report::Heartbeat, None);
         }
-        let (sets, took) =
-            (self.outputs.remove(&task).unwrap_or_default(), output.search_time.and_then(|time| time.try_into().ok()));
+        let (sets, took) = (
+            self.outputs.remove(&task).unwrap_or_default(),
+            output.search_time.and_then(|time| time.try_into().ok()),
+        );
         match blocking(move || Ok(validate(&assignment, sets, output.counters))).await {
-            Ok(Some(batch)) => (Report::Finished(task, took.unwrap_or_default()), Some(batch)),
+            Ok(Some(batch)) => (
+                Report::Finished(task, took.unwrap_or_default()),
+                Some(batch),
+            ),
             _ => failed(true, "it sent malformed sets"),
         }
     }
@@ -130,11 +168,18 @@ impl Drop for Reader {
     }
 }
 
-fn validate(assignment: &Assignment, sets: Vec<u8>, counters: Option<v1::Counters>) -> Option<Batch> {
+fn validate(
+    assignment: &Assignment,
+    sets: Vec<u8>,
+    counters: Option<v1::Counters>,
+) -> Option<Batch> {
     let (rows, search) = (assignment.rows().to_vec(), &assignment.search);
     decode_sets(&sets, rows.len(), search.market.customer_count)?;
     Some(Batch {
-        ids: rows.iter().map(|&row| search.candidates.ids().get(row as usize).into_owned()).collect(),
+        ids: rows
+            .iter()
+            .map(|&row| search.candidates.ids().get(row as usize).into_owned())
+            .collect(),
         rows,
         sets,
         counters,

@@ -30,8 +30,11 @@ impl Store {
     pub(crate) fn put_batches(&self, search: i64, batches: &[Batch]) -> Result<(), StoreError> {
         let sealed: Vec<_> = batches.iter().map(seal).collect();
         self.write(Durability::Lazy, |database| {
-            let mut insert = database.prepare_cached("INSERT INTO batches (search, batch) VALUES (?, ?)")?;
-            Ok(sealed.iter().try_for_each(|batch| insert.execute(params![search, batch]).map(drop))?)
+            let mut insert =
+                database.prepare_cached("INSERT INTO batches (search, batch) VALUES (?, ?)")?;
+            Ok(sealed
+                .iter()
+                .try_for_each(|batch| insert.execute(params![search, batch]).map(drop))?)
         })
     }
 
@@ -39,8 +42,9 @@ impl Store {
     pub(crate) fn batches(&self, search: i64, after: i64) -> Result<Vec<Numbered>, StoreError> {
         let (mut page, mut bytes) = (Vec::<(i64, Vec<u8>)>::new(), 0);
         self.read(|database| {
-            let mut query = database
-                .prepare_cached("SELECT number, batch FROM batches WHERE search = ? AND number > ? ORDER BY number")?;
+            let mut query = database.prepare_cached(
+                "SELECT number, batch FROM batches WHERE search = ? AND number > ? ORDER BY number",
+            )?;
             let mut rows = query.query([search, after])?;
             while let (true, Some(row)) = (bytes < PAGE_BYTES, rows.next()?) {
                 bytes += page.push_mut((row.get(0)?, row.get(1)?)).1.len();
@@ -62,7 +66,9 @@ impl Store {
         let mut after = 0;
         loop {
             let page = self.batches(search, after)?;
-            let Some(&(last, _)) = page.last() else { return Ok(()) };
+            let Some(&(last, _)) = page.last() else {
+                return Ok(());
+            };
             after = last;
             page.into_iter().try_for_each(&mut visit)?;
         }
@@ -70,7 +76,9 @@ impl Store {
 
     pub(crate) fn delete_batch(&self, number: i64) -> Result<(), StoreError> {
         self.write(Durability::Lazy, |database| {
-            Ok(database.execute("DELETE FROM batches WHERE number = ?", [number]).map(drop)?)
+            Ok(database
+                .execute("DELETE FROM batches WHERE number = ?", [number])
+                .map(drop)?)
         })
     }
 }

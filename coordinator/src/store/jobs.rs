@@ -43,16 +43,35 @@ fn record(row: &Row) -> rusqlite::Result<JobRecord> {
     let (job, spec) = match unseal(&job, what).and_then(|job| Ok((job, unseal(&spec, what)?))) {
         Ok(both) => both,
         Err(error) => {
-            let failure =
-                Some(message!(v1::Failure { code: tonic::Code::DataLoss.into(), message: error.to_string() }));
-            (message!(v1::Job { id: row.get(2)?, state: v1::JobState::Failed.into(), failure }), Spec::default())
+            let failure = Some(message!(v1::Failure {
+                code: tonic::Code::DataLoss.into(),
+                message: error.to_string()
+            }));
+            (
+                message!(v1::Job {
+                    id: row.get(2)?,
+                    state: v1::JobState::Failed.into(),
+                    failure
+                }),
+                Spec::default(),
+            )
         }
     };
-    Ok(JobRecord { number: row.get(0)?, search: row.get(1)?, job, spec })
+    Ok(JobRecord {
+        number: row.get(0)?,
+        search: row.get(1)?,
+        job,
+        spec,
+    })
 }
 
 impl Store {
-    pub(crate) fn insert_job(&self, job: v1::Job, spec: Spec, search: NewSearch) -> Result<JobRecord, StoreError> {
+    pub(crate) fn insert_job(
+        &self,
+        job: v1::Job,
+        spec: Spec,
+        search: NewSearch,
+    ) -> Result<JobRecord, StoreError> {
         let (shared, candidates) = match search {
             NewSearch::Of(table) => (None, seal(&table)),
             NewSearch::Shared(search) => (Some(search), Vec::new()),
@@ -80,32 +99,52 @@ impl Store {
         })
     }
 
-    pub(crate) fn end_job(&self, job: &v1::Job, lineup: Option<&v1::Lineup>) -> Result<(), StoreError> {
+    pub(crate) fn end_job(
+        &self,
+        job: &v1::Job,
+        lineup: Option<&v1::Lineup>,
+    ) -> Result<(), StoreError> {
         self.write(Durability::Synced, |database| {
             let update = "UPDATE jobs SET ended_at = ?, job = ?, lineup = ? WHERE id = ?";
-            database.prepare_cached(update)?.execute(params![unix_now(), seal(job), lineup.map(seal), job.id])?;
+            database.prepare_cached(update)?.execute(params![
+                unix_now(),
+                seal(job),
+                lineup.map(seal),
+                job.id
+            ])?;
             Ok(())
         })
     }
 
     pub(crate) fn job(&self, id: &str) -> Result<JobRecord, StoreError> {
-        self.select_jobs("WHERE id = ?", [id])?.pop().ok_or_else(|| StoreError::Missing("job", id.to_owned()))
+        self.select_jobs("WHERE id = ?", [id])?
+            .pop()
+            .ok_or_else(|| StoreError::Missing("job", id.to_owned()))
     }
 
     pub(crate) fn job_by_request(&self, request_id: &str) -> Result<Option<JobRecord>, StoreError> {
-        Ok(self.select_jobs("WHERE request_id = ?", [request_id])?.pop())
+        Ok(self
+            .select_jobs("WHERE request_id = ?", [request_id])?
+            .pop())
     }
 
     /// Jobs numbered below `before`, newest first.
     pub(crate) fn jobs(&self, before: i64, count: u32) -> Result<Vec<JobRecord>, StoreError> {
-        self.select_jobs("WHERE number < ? ORDER BY number DESC LIMIT ?", params![before, count])
+        self.select_jobs(
+            "WHERE number < ? ORDER BY number DESC LIMIT ?",
+            params![before, count],
+        )
     }
 
     pub(crate) fn unended_jobs(&self) -> Result<Vec<JobRecord>, StoreError> {
         self.select_jobs("WHERE ended_at IS NULL ORDER BY number", [])
     }
 
-    fn select_jobs(&self, condition: &str, values: impl Params) -> Result<Vec<JobRecord>, StoreError> {
+    fn select_jobs(
+        &self,
+        condition: &str,
+        values: impl Params,
+    ) -> Result<Vec<JobRecord>, StoreError> {
         self.read(|database| {
             Ok(database
                 .prepare_cached(&format!("{COLUMNS} {condition}"))?
@@ -122,22 +161,42 @@ impl Store {
 
     pub(crate) fn candidates(&self, job: &JobRecord) -> Result<v1::Table, StoreError> {
         unseal(
-            &self.blob("SELECT candidates FROM searches WHERE number = ?", job.search, job)?.unwrap_or_default(),
+            &self
+                .blob(
+                    "SELECT candidates FROM searches WHERE number = ?",
+                    job.search,
+                    job,
+                )?
+                .unwrap_or_default(),
             "the job's table of candidates",
         )
     }
 
-    fn blob(&self, query: &str, number: i64, job: &JobRecord) -> Result<Option<Vec<u8>>, StoreError> {
-        let found = self
-            .read(|database| Ok(database.prepare_cached(query)?.query_row([number], |row| row.get(0)).optional()?))?;
+    fn blob(
+        &self,
+        query: &str,
+        number: i64,
+        job: &JobRecord,
+    ) -> Result<Option<Vec<u8>>, StoreError> {
+        let found = self.read(|database| {
+            Ok(database
+                .prepare_cached(query)?
+                .query_row([number], |row| row.get(0))
+                .optional()?)
+        })?;
         found.ok_or_else(|| StoreError::Missing("job", job.job.id.clone()))
     }
 
     pub(crate) fn delete_job(&self, id: &str) -> Result<(), StoreError> {
         self.job(id)?;
         self.write(Durability::Synced, |database| {
-            match database.execute("DELETE FROM jobs WHERE id = ? AND ended_at IS NOT NULL", [id])? {
-                0 => Err(StoreError::InUse(format!("job {id} has not ended; cancel it first"))),
+            match database.execute(
+                "DELETE FROM jobs WHERE id = ? AND ended_at IS NOT NULL",
+                [id],
+            )? {
+                0 => Err(StoreError::InUse(format!(
+                    "job {id} has not ended; cancel it first"
+                ))),
                 _ => remove_unused_searches(database),
             }
         })
@@ -145,14 +204,13 @@ impl Store {
 
     /// Deletes the ended jobs that are older than `retention`, or not among the latest `count`.
     pub(crate) fn expire_jobs(&self, retention: Duration, count: usize) -> Result<(), StoreError> {
-        let surplus =
-            "SELECT number FROM jobs WHERE ended_at IS NOT NULL ORDER BY ended_at DESC, number DESC LIMIT -1 OFFSET ?";
+        let surplus = "SELECT number FROM jobs WHERE ended_at IS NOT NULL ORDER BY ended_at DESC, number DESC LIMIT -1 OFFSET ?";
         let delete = format!("DELETE FROM jobs WHERE ended_at < ? OR number IN ({surplus})");
         self.write(Durability::Lazy, |database| {
-            match database
-                .prepare_cached(&delete)?
-                .execute(params![unix_now().saturating_sub(retention.as_secs()), count])?
-            {
+            match database.prepare_cached(&delete)?.execute(params![
+                unix_now().saturating_sub(retention.as_secs()),
+                count
+            ])? {
                 0 => Ok(()),
                 _ => remove_unused_searches(database),
             }
@@ -161,5 +219,10 @@ impl Store {
 }
 
 pub(super) fn remove_unused_searches(database: &Connection) -> Result<(), StoreError> {
-    Ok(database.execute("DELETE FROM searches WHERE number NOT IN (SELECT search FROM jobs)", []).map(drop)?)
+    Ok(database
+        .execute(
+            "DELETE FROM searches WHERE number NOT IN (SELECT search FROM jobs)",
+            [],
+        )
+        .map(drop)?)
 }

@@ -34,22 +34,36 @@ impl Pieces {
         let mut reader = BufReader::new(File::open(path).map_err(damaged)?);
         let mut header = [0; HEADER.len()];
         reader.read_exact(&mut header).map_err(damaged)?;
-        if header == *HEADER { Ok(Self(reader)) } else { Err(StoreError::Damaged(WHAT)) }
+        if header == *HEADER {
+            Ok(Self(reader))
+        } else {
+            Err(StoreError::Damaged(WHAT))
+        }
     }
 
     pub(crate) fn read(&mut self) -> Result<Option<MarketData>, StoreError> {
         let (mut length, mut frame) = ([0; 4], Vec::new());
         self.0.read_exact(&mut length).map_err(damaged)?;
         if length == [0; 4] {
-            return if self.0.read(&mut length)? == 0 { Ok(None) } else { Err(StoreError::Damaged(WHAT)) };
+            return if self.0.read(&mut length)? == 0 {
+                Ok(None)
+            } else {
+                Err(StoreError::Damaged(WHAT))
+            };
         }
-        self.0.by_ref().take(u32::from_le_bytes(length).into()).read_to_end(&mut frame)?;
+        self.0
+            .by_ref()
+            .take(u32::from_le_bytes(length).into())
+            .read_to_end(&mut frame)?;
         unseal(&frame, WHAT).map(Some)
     }
 }
 
 fn damaged(error: io::Error) -> StoreError {
-    if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::UnexpectedEof) {
+    if matches!(
+        error.kind(),
+        io::ErrorKind::NotFound | io::ErrorKind::UnexpectedEof
+    ) {
         StoreError::Damaged(WHAT)
     } else {
         error.into()

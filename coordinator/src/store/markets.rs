@@ -36,12 +36,17 @@ impl Store {
             create_time: Some(SystemTime::now().into()),
         });
         self.write(Durability::Synced, |database| {
-            file.persist(self.markets_dir.join(&stored.id)).map_err(|error| error.error)?;
+            file.persist(self.markets_dir.join(&stored.id))
+                .map_err(|error| error.error)?;
             if cfg!(unix) {
                 File::open(&self.markets_dir)?.sync_all()?;
             }
-            let insert = "INSERT OR REPLACE INTO markets (id, bytes, used_at, market) VALUES (?, ?, ?, ?)";
-            Ok(database.execute(insert, params![stored.id, stored.size_bytes, unix_now(), seal(&stored)])?)
+            let insert =
+                "INSERT OR REPLACE INTO markets (id, bytes, used_at, market) VALUES (?, ?, ?, ?)";
+            Ok(database.execute(
+                insert,
+                params![stored.id, stored.size_bytes, unix_now(), seal(&stored)],
+            )?)
         })?;
         Ok(stored)
     }
@@ -54,9 +59,16 @@ impl Store {
 
     pub(crate) fn market(&self, id: &str) -> Result<v1::Market, StoreError> {
         let query = "SELECT market FROM markets WHERE id = ?";
-        let sealed: Option<Vec<u8>> =
-            self.read(|database| Ok(database.prepare_cached(query)?.query_row([id], |row| row.get(0)).optional()?))?;
-        unseal(&sealed.ok_or_else(|| StoreError::Missing("market", id.to_owned()))?, WHAT)
+        let sealed: Option<Vec<u8>> = self.read(|database| {
+            Ok(database
+                .prepare_cached(query)?
+                .query_row([id], |row| row.get(0))
+                .optional()?)
+        })?;
+        unseal(
+            &sealed.ok_or_else(|| StoreError::Missing("market", id.to_owned()))?,
+            WHAT,
+        )
     }
 
     /// Only an id that is in the database becomes a path.
@@ -66,7 +78,11 @@ impl Store {
     }
 
     /// Markets with their numbers, below `before` and newest first. A damaged one shows only its id.
-    pub(crate) fn markets(&self, before: i64, count: u32) -> Result<Vec<(i64, v1::Market)>, StoreError> {
+    pub(crate) fn markets(
+        &self,
+        before: i64,
+        count: u32,
+    ) -> Result<Vec<(i64, v1::Market)>, StoreError> {
         self.read(|database| {
             let mut query = database
                 .prepare("SELECT number, id, market FROM markets WHERE number < ? ORDER BY number DESC LIMIT ?")?;
@@ -80,9 +96,12 @@ impl Store {
 
     pub(crate) fn delete_market(&self, id: &str, with_jobs: bool) -> Result<(), StoreError> {
         self.remove_market(id, |database| {
-            let of_market = "FROM jobs WHERE search IN (SELECT number FROM searches WHERE market_id = ?)";
+            let of_market =
+                "FROM jobs WHERE search IN (SELECT number FROM searches WHERE market_id = ?)";
             let counts = format!("SELECT count(*), count(ended_at) {of_market}");
-            match database.query_row(&counts, [id], |row| Ok((row.get::<_, u64>(0)?, row.get::<_, u64>(1)?)))? {
+            match database.query_row(&counts, [id], |row| {
+                Ok((row.get::<_, u64>(0)?, row.get::<_, u64>(1)?))
+            })? {
                 (all, ended) if all > ended => {
                     return Err(StoreError::InUse(format!(
                         "{} of the market's jobs have not ended; cancel them first",
@@ -90,7 +109,9 @@ impl Store {
                     )));
                 }
                 (all @ 1.., _) if !with_jobs => {
-                    return Err(StoreError::InUse(format!("the market has {all} jobs; delete them first, or with it")));
+                    return Err(StoreError::InUse(format!(
+                        "the market has {all} jobs; delete them first, or with it"
+                    )));
                 }
                 _ => database.execute(&format!("DELETE {of_market}"), [id])?,
             };
@@ -108,7 +129,10 @@ impl Store {
         let query = "SELECT id FROM markets WHERE used_at < ? AND id NOT IN (SELECT market_id FROM searches)";
         let oldest = unix_now().saturating_sub(retention.as_secs());
         let ids: Vec<String> = self.read(|database| {
-            Ok(database.prepare(query)?.query_map([oldest], |row| row.get(0))?.collect::<Result<_, _>>()?)
+            Ok(database
+                .prepare(query)?
+                .query_map([oldest], |row| row.get(0))?
+                .collect::<Result<_, _>>()?)
         })?;
         ids.iter().try_for_each(|id| self.delete_market(id, false))
     }
@@ -121,7 +145,11 @@ impl Store {
         self.write(Durability::Synced, |database| {
             first(database)?;
             let removed = database.execute("DELETE FROM markets WHERE id = ?", [id])?;
-            if removed == 0 { Err(StoreError::Missing("market", id.to_owned())) } else { Ok(()) }
+            if removed == 0 {
+                Err(StoreError::Missing("market", id.to_owned()))
+            } else {
+                Ok(())
+            }
         })?;
         self.remove_unless_listed(id)
     }
@@ -136,10 +164,13 @@ impl Store {
     fn remove_unless_listed(&self, name: &str) -> Result<(), StoreError> {
         self.read(|database| {
             let path = self.markets_dir.join(name);
-            let ours = name.starts_with(".tmp") || name.bytes().all(|byte| byte.is_ascii_hexdigit());
+            let ours =
+                name.starts_with(".tmp") || name.bytes().all(|byte| byte.is_ascii_hexdigit());
             if ours
                 && path.is_file()
-                && !database.prepare_cached("SELECT 1 FROM markets WHERE id = ?")?.exists([name])?
+                && !database
+                    .prepare_cached("SELECT 1 FROM markets WHERE id = ?")?
+                    .exists([name])?
             {
                 fs::remove_file(path)?;
             }
@@ -150,7 +181,12 @@ impl Store {
 
 /// Restarts a market's retention. It must exist.
 pub(super) fn touch(database: &Connection, id: &str) -> Result<(), StoreError> {
-    let changed =
-        database.prepare_cached("UPDATE markets SET used_at = ? WHERE id = ?")?.execute(params![unix_now(), id])?;
-    if changed == 0 { Err(StoreError::Missing("market", id.to_owned())) } else { Ok(()) }
+    let changed = database
+        .prepare_cached("UPDATE markets SET used_at = ? WHERE id = ?")?
+        .execute(params![unix_now(), id])?;
+    if changed == 0 {
+        Err(StoreError::Missing("market", id.to_owned()))
+    } else {
+        Ok(())
+    }
 }

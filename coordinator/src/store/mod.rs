@@ -64,33 +64,56 @@ impl Store {
     pub(crate) fn open(dir: &Path) -> Result<Self, StoreError> {
         let markets_dir = dir.join("markets");
         fs::create_dir_all(&markets_dir)?;
-        let guard = File::options().create(true).append(true).open(dir.join("lock"))?;
+        let guard = File::options()
+            .create(true)
+            .append(true)
+            .open(dir.join("lock"))?;
         guard.try_lock().map_err(|error| match error {
             TryLockError::WouldBlock => StoreError::Locked,
             TryLockError::Error(error) => error.into(),
         })?;
         let mut database = Connection::open(dir.join("kmac.db"))?;
         let pragma = |name| database.pragma_query_value(None, name, |row| row.get::<_, u32>(0));
-        let fresh = match (pragma("application_id")?, pragma("user_version")?, pragma("schema_version")?) {
+        let fresh = match (
+            pragma("application_id")?,
+            pragma("user_version")?,
+            pragma("schema_version")?,
+        ) {
             (APPLICATION, FORMAT, _) => false,
             (APPLICATION, newer, _) => return Err(StoreError::TooNew(newer)),
             // A database cut to nothing looks new, and starting afresh would then delete the markets.
             (0, 0, 0 | 1) if fs::read_dir(&markets_dir)?.next().is_some() => {
                 return Err(StoreError::Damaged("kmac.db"));
             }
-            (0, 0, _) if !database.prepare("SELECT 1 FROM sqlite_schema")?.exists([])? => true,
+            (0, 0, _)
+                if !database
+                    .prepare("SELECT 1 FROM sqlite_schema")?
+                    .exists([])? =>
+            {
+                true
+            }
             _ => return Err(StoreError::Foreign),
         };
         // Deleted jobs give their space back at once.
-        database.execute_batch(if fresh { "PRAGMA auto_vacuum = FULL" } else { "" })?;
+        database.execute_batch(if fresh {
+            "PRAGMA auto_vacuum = FULL"
+        } else {
+            ""
+        })?;
         database.execute_batch("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16777216; PRAGMA foreign_keys = ON; PRAGMA temp_store = MEMORY")?;
         if fresh {
             let setup = database.transaction()?;
             setup.execute_batch(include_str!("schema.sql"))?;
-            setup.execute_batch(&format!("PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT}"))?;
+            setup.execute_batch(&format!(
+                "PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT}"
+            ))?;
             setup.commit()?;
         }
-        let store = Self { database: Mutex::new(database), markets_dir, _lock: guard };
+        let store = Self {
+            database: Mutex::new(database),
+            markets_dir,
+            _lock: guard,
+        };
         store.remove_stray_files()?;
         Ok(store)
     }
@@ -98,10 +121,17 @@ impl Store {
     /// The bytes that markets and jobs take.
     pub(crate) fn bytes(&self) -> Result<u64, StoreError> {
         let sum = "SELECT page_count * page_size + (SELECT coalesce(sum(bytes), 0) FROM markets) FROM pragma_page_count, pragma_page_size";
-        self.read(|database| Ok(database.prepare_cached(sum)?.query_row([], |row| row.get(0))?))
+        self.read(|database| {
+            Ok(database
+                .prepare_cached(sum)?
+                .query_row([], |row| row.get(0))?)
+        })
     }
 
-    fn read<T>(&self, query: impl FnOnce(&Connection) -> Result<T, StoreError>) -> Result<T, StoreError> {
+    fn read<T>(
+        &self,
+        query: impl FnOnce(&Connection) -> Result<T, StoreError>,
+    ) -> Result<T, StoreError> {
         query(&lock(&self.database))
     }
 
@@ -114,7 +144,11 @@ impl Store {
         database.pragma_update(
             None,
             "synchronous",
-            if durability == Durability::Synced { "FULL" } else { "NORMAL" },
+            if durability == Durability::Synced {
+                "FULL"
+            } else {
+                "NORMAL"
+            },
         )?;
         let transaction = database.transaction()?;
         let outcome = change(&transaction)?;
@@ -124,7 +158,10 @@ impl Store {
 }
 
 fn unix_now() -> u64 {
-    SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_secs()
+    SystemTime::now()
+        .duration_since(UNIX_EPOCH)
+        .unwrap_or_default()
+        .as_secs()
 }
 
 impl From<rusqlite::Error> for StoreError {
@@ -140,7 +177,9 @@ impl From<rusqlite::Error> for StoreError {
 impl From<io::Error> for StoreError {
     fn from(error: io::Error) -> Self {
         match error.kind() {
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => Self::Full,
+            io::ErrorKind::StorageFull
+            | io::ErrorKind::QuotaExceeded
+            | io::ErrorKind::FileTooLarge => Self::Full,
             _ => Self::Failed(error.to_string()),
         }
     }

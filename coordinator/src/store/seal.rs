@@ -14,8 +14,14 @@ pub(super) fn seal(message: &impl Message) -> Vec<u8> {
     bytes
 }
 
-pub(super) fn unseal<M: Message + Default>(bytes: &[u8], what: &'static str) -> Result<M, StoreError> {
-    let intact =
-        bytes.split_last_chunk::<SEAL_BYTES>().filter(|(body, seal)| blake3::hash(body).as_bytes().starts_with(*seal));
-    intact.and_then(|(body, _)| M::decode(body).ok()).ok_or(StoreError::Damaged(what))
+pub(super) fn unseal<M: Message + Default>(
+    bytes: &[u8],
+    what: &'static str,
+) -> Result<M, StoreError> {
+    let intact = bytes
+        .split_last_chunk::<SEAL_BYTES>()
+        .filter(|(body, seal)| blake3::hash(body).as_bytes().starts_with(*seal));
+    intact
+        .and_then(|(body, _)| M::decode(body).ok())
+        .ok_or(StoreError::Damaged(what))
 }

@@ -16,7 +16,10 @@ const SECOND: Duration = Duration::from_secs(1);
 fn cluster(threads: &[u32], jobs: Vec<Job>) -> World {
     let mut world = World::default();
     world.latency = MS;
-    threads.iter().zip(0..).for_each(|(&threads, n)| world.after(MS * n, Action::Join { threads }));
+    threads
+        .iter()
+        .zip(0..)
+        .for_each(|(&threads, n)| world.after(MS * n, Action::Join { threads }));
     (0..jobs.len()).for_each(|job| world.after(20 * MS, Action::Submit(job as u64)));
     world.jobs = jobs;
     world
@@ -33,32 +36,52 @@ fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_on
     let (mut succeeded, mut poisoned) = (0, 0);
     for seed in 0..1000 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-        let mut world =
-            cluster(&Vec::from_iter((0..rng.random_range(1..7)).map(|_| rng.random_range(1..5))), Vec::new());
-        (world.latency, world.result_cost) = (MS * rng.random_range(0..30), MS * rng.random_range(0..3));
+        let mut world = cluster(
+            &Vec::from_iter((0..rng.random_range(1..7)).map(|_| rng.random_range(1..5))),
+            Vec::new(),
+        );
+        (world.latency, world.result_cost) =
+            (MS * rng.random_range(0..30), MS * rng.random_range(0..3));
         let mut cancelled = Vec::new();
         for id in 0..rng.random_range(1..5) {
-            let mut job = Job::new(rng.random_range(1..1500), MS * rng.random_range(1..30), rng.random_range(1..20));
-            job.poison = rng.random_bool(0.1).then(|| rng.random_range(0..job.counts.len() as u32));
+            let mut job = Job::new(
+                rng.random_range(1..1500),
+                MS * rng.random_range(1..30),
+                rng.random_range(1..20),
+            );
+            job.poison = rng
+                .random_bool(0.1)
+                .then(|| rng.random_range(0..job.counts.len() as u32));
             let start = MS * rng.random_range(0..10_000);
             world.jobs.push(job);
             world.after(start, Action::Submit(id));
             if rng.random_bool(0.1) {
                 cancelled.push(id as usize);
-                world.after(start + MS * rng.random_range(1..5000), Action::CancelJob(id));
+                world.after(
+                    start + MS * rng.random_range(1..5000),
+                    Action::CancelJob(id),
+                );
             }
         }
         for _ in 0..rng.random_range(0..12) {
             let (time, worker) = (MS * rng.random_range(0..20_000), rng.random_range(0..100));
-            let health =
-                [Health::Well, Health::Slow, Health::Silent, Health::Stuck, Health::Refusing, Health::Draining]
-                    .choose(rng)
-                    .copied();
+            let health = [
+                Health::Well,
+                Health::Slow,
+                Health::Silent,
+                Health::Stuck,
+                Health::Refusing,
+                Health::Draining,
+            ]
+            .choose(rng)
+            .copied();
             world.after(
                 time,
                 health
                     .filter(|_| rng.random_bool(0.7))
-                    .map_or(Action::Kill(worker), |health| Action::Afflict(worker, health)),
+                    .map_or(Action::Kill(worker), |health| {
+                        Action::Afflict(worker, health)
+                    }),
             );
         }
         // Stuck and refusing workers stay so. One sound worker must be enough.
@@ -67,9 +90,13 @@ fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_on
         assert!(world.run(3600 * SECOND), "seed {seed}: a job never ended");
         for (id, job) in world.jobs.iter().enumerate() {
             match &job.outcome.as_ref().unwrap().1 {
-                Ok(()) => assert!(job.counts.iter().all(|&count| count == 1) && job.poison.is_none(), "seed {seed}"),
+                Ok(()) => assert!(
+                    job.counts.iter().all(|&count| count == 1) && job.poison.is_none(),
+                    "seed {seed}"
+                ),
                 Err(reason) => assert!(
-                    job.counts.iter().all(|&count| count <= 1) && (job.poison.is_some() || cancelled.contains(&id)),
+                    job.counts.iter().all(|&count| count <= 1)
+                        && (job.poison.is_some() || cancelled.contains(&id)),
                     "seed {seed}: {reason}"
                 ),
             }
@@ -77,7 +104,10 @@ fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_on
             poisoned += usize::from(job.poison.is_some());
         }
     }
-    assert!(succeeded > 1500 && poisoned > 100, "{succeeded} succeeded, {poisoned} poisoned");
+    assert!(
+        succeeded > 1500 && poisoned > 100,
+        "{succeeded} succeeded, {poisoned} poisoned"
+    );
 }
 
 #[test]
@@ -116,34 +146,69 @@ fn heard(worker: u64, report: Report) -> Event {
 fn dispatched(commands: &[Command]) -> Vec<u64> {
     commands
         .iter()
-        .filter_map(|command| if let Command::Dispatch { task, .. } = command { Some(*task) } else { None })
+        .filter_map(|command| {
+            if let Command::Dispatch { task, .. } = command {
+                Some(*task)
+            } else {
+                None
+            }
+        })
         .collect()
 }
 
 #[test]
 fn only_begun_work_is_charged_and_never_a_drain() {
-    for (begins, drains, fails) in [(true, false, true), (false, false, false), (true, true, false)] {
+    for (begins, drains, fails) in [
+        (true, false, true),
+        (false, false, false),
+        (true, true, false),
+    ] {
         let mut scheduler = Scheduler::default();
         let mut tell = |event| scheduler.handle(event, Duration::ZERO);
-        tell(Event::JobQueued { job: 1, candidates: 1, batch_size: 1 });
+        tell(Event::JobQueued {
+            job: 1,
+            candidates: 1,
+            batch_size: 1,
+        });
         let attempt = |worker: u64| {
             let task = dispatched(&tell(Event::WorkerJoined { worker, threads: 1 }))[0];
-            [begins.then_some(Report::Started(task)), drains.then_some(Report::Draining)]
-                .into_iter()
-                .flatten()
-                .for_each(|report| _ = tell(heard(worker, report)));
-            matches!(tell(Event::WorkerLost { worker })[..], [Command::Fail { .. }])
+            [
+                begins.then_some(Report::Started(task)),
+                drains.then_some(Report::Draining),
+            ]
+            .into_iter()
+            .flatten()
+            .for_each(|report| _ = tell(heard(worker, report)));
+            matches!(
+                tell(Event::WorkerLost { worker })[..],
+                [Command::Fail { .. }]
+            )
         };
-        assert_eq!((1..20).map(attempt).position(|failed| failed), fails.then_some(MAX_ATTEMPTS as usize - 1));
+        assert_eq!(
+            (1..20).map(attempt).position(|failed| failed),
+            fails.then_some(MAX_ATTEMPTS as usize - 1)
+        );
     }
 }
 
 #[test]
 fn a_crashing_worker_does_not_fail_what_a_slow_one_is_still_loading() {
     let mut scheduler = Scheduler::default();
-    scheduler.handle(Event::WorkerJoined { worker: 0, threads: 1 }, Duration::ZERO);
-    let slow =
-        dispatched(&scheduler.handle(Event::JobQueued { job: 1, candidates: 1, batch_size: 1 }, Duration::ZERO))[0];
+    scheduler.handle(
+        Event::WorkerJoined {
+            worker: 0,
+            threads: 1,
+        },
+        Duration::ZERO,
+    );
+    let slow = dispatched(&scheduler.handle(
+        Event::JobQueued {
+            job: 1,
+            candidates: 1,
+            batch_size: 1,
+        },
+        Duration::ZERO,
+    ))[0];
     let mut crashes = 0;
     for worker in 1..300 {
         let mut tell = |event| scheduler.handle(event, worker as u32 * SECOND);
@@ -166,14 +231,28 @@ fn a_crashing_worker_does_not_fail_what_a_slow_one_is_still_loading() {
 fn a_cancelled_task_keeps_its_slot_until_the_worker_confirms() {
     let mut scheduler = Scheduler::default();
     let mut tell = |event| scheduler.handle(event, Duration::ZERO);
-    tell(Event::WorkerJoined { worker: 1, threads: 1 });
-    let held = dispatched(&tell(Event::JobQueued { job: 1, candidates: 100, batch_size: 1 }));
-    tell(Event::JobQueued { job: 2, candidates: 100, batch_size: 1 });
+    tell(Event::WorkerJoined {
+        worker: 1,
+        threads: 1,
+    });
+    let held = dispatched(&tell(Event::JobQueued {
+        job: 1,
+        candidates: 100,
+        batch_size: 1,
+    }));
+    tell(Event::JobQueued {
+        job: 2,
+        candidates: 100,
+        batch_size: 1,
+    });
     assert_eq!(
         tell(Event::JobRemoved { job: 1 }),
         Vec::from_iter(held.iter().map(|&task| Command::Cancel { worker: 1, task }))
     );
-    assert!(matches!(tell(heard(1, Report::Finished(held[0], MS)))[..], [Command::Dispatch { job: 2, .. }]));
+    assert!(matches!(
+        tell(heard(1, Report::Finished(held[0], MS)))[..],
+        [Command::Dispatch { job: 2, .. }]
+    ));
 }
 
 #[test]
@@ -184,5 +263,8 @@ fn a_job_says_what_it_waits_for() {
     world.after(MS, Action::Join { threads: 1 });
     world.after(MS, Action::Afflict(0, Health::Refusing));
     world.run(2 * SECOND);
-    assert_eq!(world.scheduler.waiting(0), Some(Waiting::Refused("no room".into())));
+    assert_eq!(
+        world.scheduler.waiting(0),
+        Some(Waiting::Refused("no room".into()))
+    );
 }

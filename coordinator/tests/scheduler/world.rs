@@ -21,7 +21,14 @@ pub(crate) struct Job {
 
 impl Job {
     pub(crate) fn new(candidates: usize, cost: Duration, batch_size: u32) -> Self {
-        Self { counts: vec![0; candidates], cost, batch_size, poison: None, outcome: None, left: candidates }
+        Self {
+            counts: vec![0; candidates],
+            cost,
+            batch_size,
+            poison: None,
+            outcome: None,
+            left: candidates,
+        }
     }
 }
 
@@ -92,7 +99,12 @@ impl World {
     pub(crate) fn run(&mut self, deadline: Duration) -> bool {
         let mut tick = self.now + TICK;
         while self.jobs.iter().any(|job| job.outcome.is_none()) && self.now < deadline {
-            match self.agenda.first_entry().filter(|next| next.key().0 < tick).map(|next| next.remove_entry()) {
+            match self
+                .agenda
+                .first_entry()
+                .filter(|next| next.key().0 < tick)
+                .map(|next| next.remove_entry())
+            {
                 Some(((time, _), action)) => {
                     self.now = time;
                     self.act(action);
@@ -107,22 +119,44 @@ impl World {
     }
 
     fn act(&mut self, action: Action) {
-        let nth = |world: &Self, n: usize| world.workers.keys().nth(n % world.workers.len().max(1)).copied();
+        let nth = |world: &Self, n: usize| {
+            world
+                .workers
+                .keys()
+                .nth(n % world.workers.len().max(1))
+                .copied()
+        };
         match action {
             Action::Submit(job) => {
-                let Job { counts, batch_size, .. } = &self.jobs[job as usize];
-                self.tell(Event::JobQueued { job, candidates: counts.len() as u32, batch_size: *batch_size });
+                let Job {
+                    counts, batch_size, ..
+                } = &self.jobs[job as usize];
+                self.tell(Event::JobQueued {
+                    job,
+                    candidates: counts.len() as u32,
+                    batch_size: *batch_size,
+                });
             }
             Action::CancelJob(job) => self.end(job, Err("cancelled".into())),
             Action::Join { threads } => {
                 let worker = self.serial;
-                self.workers.insert(worker, Worker { threads, ..Worker::default() });
+                self.workers.insert(
+                    worker,
+                    Worker {
+                        threads,
+                        ..Worker::default()
+                    },
+                );
                 self.after(2 * TICK, Action::Beat(worker));
                 self.tell(Event::WorkerJoined { worker, threads });
             }
-            Action::Kill(n) => nth(self, n).into_iter().for_each(|worker| self.restart(worker)),
+            Action::Kill(n) => nth(self, n)
+                .into_iter()
+                .for_each(|worker| self.restart(worker)),
             Action::Crash(worker) => self.restart(worker),
-            Action::Afflict(n, health) => nth(self, n).into_iter().for_each(|worker| self.afflict(worker, health)),
+            Action::Afflict(n, health) => nth(self, n)
+                .into_iter()
+                .for_each(|worker| self.afflict(worker, health)),
             Action::Deliver(event) => self.tell(event),
             Action::Order(worker, command) => self.obey(worker, command),
             Action::Complete(id, task, took) => {
@@ -135,7 +169,8 @@ impl World {
                 {
                     self.say(id, Report::Finished(task, took));
                     // One in sixteen results arrives twice.
-                    (0..u64::from(task % 16 == 0)).for_each(|_| self.say(id, Report::Finished(task, took)));
+                    (0..u64::from(task % 16 == 0))
+                        .for_each(|_| self.say(id, Report::Finished(task, took)));
                     self.pump(id);
                 }
             }
@@ -166,7 +201,10 @@ impl World {
                     let next = if job.left == 0 {
                         Event::JobRemoved { job: id }
                     } else {
-                        Event::Stored { job: id, results: 1 }
+                        Event::Stored {
+                            job: id,
+                            results: 1,
+                        }
                     };
                     self.after(self.store_free - self.now, Action::Deliver(next));
                 }
@@ -177,20 +215,32 @@ impl World {
     }
 
     fn end(&mut self, job: JobId, outcome: Result<(), String>) {
-        self.jobs[job as usize].outcome.get_or_insert((self.now, outcome));
+        self.jobs[job as usize]
+            .outcome
+            .get_or_insert((self.now, outcome));
         self.tell(Event::JobRemoved { job });
     }
 
     /// The process ends, and its supervisor starts another.
     fn restart(&mut self, id: WorkerId) {
         if let Some(worker) = self.workers.remove(&id) {
-            self.after(self.latency, Action::Deliver(Event::WorkerLost { worker: id }));
-            self.after(8 * TICK, Action::Join { threads: worker.threads });
+            self.after(
+                self.latency,
+                Action::Deliver(Event::WorkerLost { worker: id }),
+            );
+            self.after(
+                8 * TICK,
+                Action::Join {
+                    threads: worker.threads,
+                },
+            );
         }
     }
 
     fn afflict(&mut self, id: WorkerId, health: Health) {
-        self.workers.entry(id).and_modify(|worker| worker.health = health);
+        self.workers
+            .entry(id)
+            .and_modify(|worker| worker.health = health);
         if health == Health::Draining {
             self.say(id, Report::Draining);
             self.after(4 * TICK, Action::Crash(id));
@@ -199,15 +249,30 @@ impl World {
     }
 
     fn say(&mut self, worker: WorkerId, report: Report) {
-        if self.workers.get(&worker).is_some_and(|worker| worker.health != Health::Silent) {
-            self.after(self.latency, Action::Deliver(Event::Heard { worker, report }));
+        if self
+            .workers
+            .get(&worker)
+            .is_some_and(|worker| worker.health != Health::Silent)
+        {
+            self.after(
+                self.latency,
+                Action::Deliver(Event::Heard { worker, report }),
+            );
         }
     }
 
     fn obey(&mut self, id: WorkerId, command: Command) {
-        let Some(worker) = self.workers.get_mut(&id) else { return };
+        let Some(worker) = self.workers.get_mut(&id) else {
+            return;
+        };
         match command {
-            Command::Dispatch { task, job, span, alone, .. } => worker.queue.push_back((task, job, span, alone)),
+            Command::Dispatch {
+                task,
+                job,
+                span,
+                alone,
+                ..
+            } => worker.queue.push_back((task, job, span, alone)),
             Command::Cancel { task, .. } if worker.health != Health::Stuck => {
                 worker.queue.retain(|queued| queued.0 != task);
                 worker.running.remove(&task);
@@ -221,18 +286,28 @@ impl World {
     /// Begins the waiting tasks that have threads.
     fn pump(&mut self, id: WorkerId) {
         while let Some(worker) = self.workers.get_mut(&id) {
-            let (health, threads, busy) = (worker.health, worker.threads, worker.running.values().sum::<u32>());
+            let (health, threads, busy) = (
+                worker.health,
+                worker.threads,
+                worker.running.values().sum::<u32>(),
+            );
             let needs = |alone| if alone { threads } else { 1 };
-            let Some((task, job, span, alone)) =
-                worker.queue.pop_front_if(|next| busy + needs(next.3) <= threads || health == Health::Draining)
+            let Some((task, job, span, alone)) = worker
+                .queue
+                .pop_front_if(|next| busy + needs(next.3) <= threads || health == Health::Draining)
             else {
                 return;
             };
             match health {
                 Health::Draining => self.say(id, Report::Stopped(task)),
-                Health::Refusing => {
-                    self.say(id, Report::Failed { task, worker_at_fault: true, reason: "no room".into() })
-                }
+                Health::Refusing => self.say(
+                    id,
+                    Report::Failed {
+                        task,
+                        worker_at_fault: true,
+                        reason: "no room".into(),
+                    },
+                ),
                 _ => {
                     worker.running.insert(task, needs(alone));
                     let Job { cost, poison, .. } = self.jobs[job as usize];
@@ -241,7 +316,14 @@ impl World {
                         / if health == Health::Slow { 1 } else { 100 };
                     self.say(id, Report::Started(task));
                     let poisoned = poison.is_some_and(|poison| span.contains(&poison));
-                    self.after(took, if poisoned { Action::Crash(id) } else { Action::Complete(id, task, took) });
+                    self.after(
+                        took,
+                        if poisoned {
+                            Action::Crash(id)
+                        } else {
+                            Action::Complete(id, task, took)
+                        },
+                    );
                 }
             }
         }

@@ -19,13 +19,19 @@ pub(super) fn search<'q>(
             step(&mut batch, turn, counters);
         }
     }
-    Ok(batch.iter().map(|search| search.found().iter().collect()).collect())
+    Ok(batch
+        .iter()
+        .map(|search| search.found().iter().collect())
+        .collect())
 }
 
 /// Algorithms 6 and 7: one step of RSA, whose pages then go to every candidate that has them queued.
 pub(super) fn step(batch: &mut [Rsa], turn: usize, counters: &mut Counters) {
     batch[turn].step(counters);
     for (side, page) in std::mem::take(&mut batch[turn].pages_read) {
-        batch.iter_mut().filter(|other| !other.is_finished()).for_each(|other| other.share(side, page, counters));
+        batch
+            .iter_mut()
+            .filter(|other| !other.is_finished())
+            .for_each(|other| other.share(side, page, counters));
     }
 }

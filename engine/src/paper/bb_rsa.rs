@@ -22,16 +22,36 @@ pub(crate) struct BbRsa<'a> {
 }
 
 impl<'a> BbRsa<'a> {
-    pub(crate) fn new(index: &'a PagedIndex, points: &[i64], order: &[u32], batch_size: NonZeroUsize) -> Self {
+    pub(crate) fn new(
+        index: &'a PagedIndex,
+        points: &[i64],
+        order: &[u32],
+        batch_size: NonZeroUsize,
+    ) -> Self {
         let mut places = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(place, &row)| places[row as usize] = place);
-        let searches = points.chunks(index.scales.len()).map(|q| Rsa::new(index, q)).collect();
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(place, &row)| places[row as usize] = place);
+        let searches = points
+            .chunks(index.scales.len())
+            .map(|q| Rsa::new(index, q))
+            .collect();
         let sets = vec![InfluenceSet::new(); order.len()];
-        Self { searches, batch_size: batch_size.get(), places, sets, counters: Counters::default() }
+        Self {
+            searches,
+            batch_size: batch_size.get(),
+            places,
+            sets,
+            counters: Counters::default(),
+        }
     }
 
     pub(crate) fn into_influence(self) -> Influence {
-        Influence { sets: self.sets, counters: self.counters }
+        Influence {
+            sets: self.sets,
+            counters: self.counters,
+        }
     }
 }
 
@@ -47,7 +67,11 @@ impl Sets for BbRsa<'_> {
 
     fn refine(&mut self, row: u32) {
         let (place, set) = (self.places[row as usize], &mut self.sets[row as usize]);
-        let batch = self.searches.chunks_mut(self.batch_size).nth(place / self.batch_size).unwrap_or_default();
+        let batch = self
+            .searches
+            .chunks_mut(self.batch_size)
+            .nth(place / self.batch_size)
+            .unwrap_or_default();
         batch::step(batch, place % self.batch_size, &mut self.counters);
         set.extend(&self.searches[place].found()[set.len() as usize..]);
     }

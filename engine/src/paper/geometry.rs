@@ -49,7 +49,12 @@ impl Corner {
     /// at or behind it redundant. The strict attribute must be one in which it differs from the candidate.
     #[inline]
     pub(super) fn dominates(&self, other: &Self, counters: &mut Counters) -> bool {
-        self.lies_within(other, counters) && self.sizes.iter().zip(&other.sizes).any(|(&a, &b)| 0 < a && a < b)
+        self.lies_within(other, counters)
+            && self
+                .sizes
+                .iter()
+                .zip(&other.sizes)
+                .any(|(&a, &b)| 0 < a && a < b)
     }
 }
 
@@ -77,20 +82,40 @@ pub(super) struct View<'a> {
 
 impl<'a> View<'a> {
     pub(super) fn new(index: &'a PagedIndex, q: &[i64]) -> Self {
-        Self { index, q: q.to_vec() }
+        Self {
+            index,
+            q: q.to_vec(),
+        }
     }
 
     pub(super) fn tree(&self, side: Side) -> &'a PagedTree {
-        if side == Side::Products { &self.index.products } else { &self.index.customers }
+        if side == Side::Products {
+            &self.index.products
+        } else {
+            &self.index.customers
+        }
     }
 
     pub(super) fn see(&self, side: Side, id: u32) -> Seen {
         let (tree, stretch) = (self.tree(side), if side == Side::Customers { 2 } else { 1 });
-        let nearest = tree.bounds(id).iter().zip(&self.q).map(|(&(low, high), &q)| stretch * (q.clamp(low, high) - q));
+        let nearest = tree
+            .bounds(id)
+            .iter()
+            .zip(&self.q)
+            .map(|(&(low, high), &q)| stretch * (q.clamp(low, high) - q));
         let min_corner = Corner::new(nearest);
-        let shares = min_corner.sizes.iter().zip(&self.index.scales).map(|(&size, scale)| size as f64 * scale);
+        let shares = min_corner
+            .sizes
+            .iter()
+            .zip(&self.index.scales)
+            .map(|(&size, scale)| size as f64 * scale);
         let mindist = shares.map(|share| share * share).sum::<f64>().to_bits();
-        Seen { id, level: tree.entry(id).level, mindist, min_corner }
+        Seen {
+            id,
+            level: tree.entry(id).level,
+            mindist,
+            min_corner,
+        }
     }
 
     pub(super) fn root(&self, side: Side) -> Option<Seen> {
@@ -99,7 +124,13 @@ impl<'a> View<'a> {
 
     /// A page's entries, nearest first. The caller counts the read.
     pub(super) fn children(&self, side: Side, page: u32) -> Vec<Seen> {
-        let mut children: Vec<_> = self.tree(side).entry(page).children.clone().map(|id| self.see(side, id)).collect();
+        let mut children: Vec<_> = self
+            .tree(side)
+            .entry(page)
+            .children
+            .clone()
+            .map(|id| self.see(side, id))
+            .collect();
         children.sort_unstable_by_key(|child| (child.mindist, child.id));
         children
     }
@@ -112,14 +143,24 @@ impl<'a> View<'a> {
             return [near.clone()].into();
         }
         let bounds = self.index.products.bounds(product.id).iter().zip(&self.q);
-        let far: SmallVec<[i64; 6]> = bounds.map(|(&(low, high), q)| (high - q).max(q - low)).collect();
-        if near.sizes.iter().zip(&far).any(|(&near, &far)| near == 0 && far > 0) {
+        let far: SmallVec<[i64; 6]> = bounds
+            .map(|(&(low, high), q)| (high - q).max(q - low))
+            .collect();
+        if near
+            .sizes
+            .iter()
+            .zip(&far)
+            .any(|(&near, &far)| near == 0 && far > 0)
+        {
             return SmallVec::new();
         }
         let on_face = |face: usize| {
             let mut sizes = far.clone();
             sizes[face] = near.sizes[face];
-            Corner { signs: near.signs, sizes }
+            Corner {
+                signs: near.signs,
+                sizes,
+            }
         };
         (0..far.len()).map(on_face).collect()
     }
@@ -136,7 +177,11 @@ impl Skyline {
 
     /// Returns whether the corner added anything.
     pub(super) fn insert(&mut self, corner: &Corner, counters: &mut Counters) -> bool {
-        if self.0.iter().any(|own| own.dominates(corner, counters) || own == corner) {
+        if self
+            .0
+            .iter()
+            .any(|own| own.dominates(corner, counters) || own == corner)
+        {
             return false;
         }
         self.0.retain(|own| !corner.dominates(own, counters));
@@ -147,6 +192,10 @@ impl Skyline {
 
 impl Counters {
     pub(super) fn read(&mut self, side: Side) {
-        *(if side == Side::Products { &mut self.product_reads } else { &mut self.customer_reads }) += 1;
+        *(if side == Side::Products {
+            &mut self.product_reads
+        } else {
+            &mut self.customer_reads
+        }) += 1;
     }
 }

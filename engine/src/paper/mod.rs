@@ -25,12 +25,27 @@ pub(crate) struct PagedIndex {
 
 impl PagedIndex {
     pub(crate) fn new(market: &Market, cancel: &Cancel) -> Result<Self, Cancelled> {
-        let scales: Vec<_> = market.grids.iter().map(|grid| 0.5 / (grid.high - grid.low + 1) as f64).collect();
+        let scales: Vec<_> = market
+            .grids
+            .iter()
+            .map(|grid| 0.5 / (grid.high - grid.low + 1) as f64)
+            .collect();
         let (products, customers) = rayon::join(
             || PagedTree::new(&market.products, &scales, |_| 1, cancel),
-            || PagedTree::new(&market.customers, &scales, |row| market.weights().units(row), cancel),
+            || {
+                PagedTree::new(
+                    &market.customers,
+                    &scales,
+                    |row| market.weights().units(row),
+                    cancel,
+                )
+            },
         );
-        Ok(Self { products: products?, customers: customers?, scales })
+        Ok(Self {
+            products: products?,
+            customers: customers?,
+            scales,
+        })
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -48,7 +63,11 @@ trait Stepwise {
 }
 
 fn start<'a>(index: &'a PagedIndex, algorithm: Algorithm, q: &[i64]) -> Box<dyn Stepwise + 'a> {
-    if algorithm == Algorithm::Brs { Box::new(Brs::new(index, q)) } else { Box::new(Rsa::new(index, q)) }
+    if algorithm == Algorithm::Brs {
+        Box::new(Brs::new(index, q))
+    } else {
+        Box::new(Rsa::new(index, q))
+    }
 }
 
 pub(crate) fn search<'q>(
@@ -80,7 +99,10 @@ pub(crate) fn progressive<'a>(
 ) -> Box<dyn Iterator<Item = u32> + 'a> {
     let mut search = start(index, algorithm, q);
     Box::new((0..).map_while(move |next| {
-        while search.found().len() <= next && !cancel.is_cancelled() && search.step(&mut Counters::default()) {}
+        while search.found().len() <= next
+            && !cancel.is_cancelled()
+            && search.step(&mut Counters::default())
+        {}
         search.found().get(next).copied()
     }))
 }

@@ -32,9 +32,18 @@ pub(super) struct Rsa<'a> {
 impl<'a> Rsa<'a> {
     pub(super) fn new(index: &'a PagedIndex, q: &[i64]) -> Self {
         let view = View::new(index, q);
-        let queue = |side| view.root(side).map(|root| (key(&root), root)).into_iter().collect();
+        let queue = |side| {
+            view.root(side)
+                .map(|root| (key(&root), root))
+                .into_iter()
+                .collect()
+        };
         let (products, customers) = (queue(Side::Products), queue(Side::Customers));
-        let pending = index.customers.root().map(|root| index.customers.entry(root).weight).sum();
+        let pending = index
+            .customers
+            .root()
+            .map(|root| index.customers.entry(root).weight)
+            .sum();
         Self {
             view,
             products,
@@ -53,7 +62,10 @@ impl<'a> Rsa<'a> {
     /// Algorithm 7 for one other candidate: takes the entries of a page that is in memory, if the page is queued.
     pub(super) fn share(&mut self, side: Side, page: u32, counters: &mut Counters) {
         let key = key(&self.view.see(side, page));
-        if self.take(side, key).is_some_and(|entry| !self.skyline.dominates(&entry.min_corner, counters)) {
+        if self
+            .take(side, key)
+            .is_some_and(|entry| !self.skyline.dominates(&entry.min_corner, counters))
+        {
             self.expand(side, page, counters);
         }
     }
@@ -71,13 +83,20 @@ impl<'a> Rsa<'a> {
                 break;
             }
         }
-        while let Some(entry) = suspects.pop_first().and_then(|key| self.take(Side::Products, key)) {
+        while let Some(entry) = suspects
+            .pop_first()
+            .and_then(|key| self.take(Side::Products, key))
+        {
             if entry.is_point() {
                 self.skyline.insert(&entry.min_corner, counters);
                 return true;
             }
             let children = self.read(Side::Products, entry.id, counters);
-            suspects.extend(children.into_iter().filter(|key| matters(&self.products[key], counters)));
+            suspects.extend(
+                children
+                    .into_iter()
+                    .filter(|key| matters(&self.products[key], counters)),
+            );
         }
         false
     }
@@ -95,7 +114,9 @@ impl<'a> Rsa<'a> {
             // Line 5 holds for sibling points only: a box's min-corner need not be a product.
             let by_sibling = side == Side::Products
                 && child.is_point()
-                && kept.iter().any(|sibling| sibling.min_corner.dominates(&child.min_corner, counters));
+                && kept
+                    .iter()
+                    .any(|sibling| sibling.min_corner.dominates(&child.min_corner, counters));
             if !by_sibling && !self.skyline.dominates(&child.min_corner, counters) {
                 kept.push(child);
             }
@@ -116,7 +137,9 @@ impl<'a> Rsa<'a> {
         if side == Side::Products {
             return self.products.remove(&key);
         }
-        self.customers.remove(&key).inspect(|entry| self.pending -= self.view.tree(side).entry(entry.id).weight)
+        self.customers
+            .remove(&key)
+            .inspect(|entry| self.pending -= self.view.tree(side).entry(entry.id).weight)
     }
 }
 
@@ -125,14 +148,17 @@ impl Stepwise for Rsa<'_> {
     fn step(&mut self, counters: &mut Counters) -> bool {
         self.pages_read.clear();
         let first = self.customers.keys().next().copied();
-        let Some(entry) = first.and_then(|key| self.take(Side::Customers, key)) else { return false };
+        let Some(entry) = first.and_then(|key| self.take(Side::Customers, key)) else {
+            return false;
+        };
         if self.skyline.dominates(&entry.min_corner, counters) {
             return true;
         }
         if !entry.is_point() {
             self.read(Side::Customers, entry.id, counters);
         } else if !self.is_dominated(&entry.min_corner, counters) {
-            self.found.push(self.view.tree(Side::Customers).entry(entry.id).row);
+            self.found
+                .push(self.view.tree(Side::Customers).entry(entry.id).row);
         }
         true
     }

@@ -81,7 +81,11 @@ impl PagedTree {
                 }
             }
         }
-        Ok(Self { dims, entries, bounds })
+        Ok(Self {
+            dims,
+            entries,
+            bounds,
+        })
     }
 
     /// The root, if there is one.
@@ -103,12 +107,19 @@ impl PagedTree {
 }
 
 /// Inserts points one by one, since rstar's bulk loader fans out 2^D ways whatever the page size.
-fn shape<const D: usize>(points: &Points, scales: &[f64], cancel: &Cancel) -> Result<Vec<Entry>, Cancelled> {
+fn shape<const D: usize>(
+    points: &Points,
+    scales: &[f64],
+    cancel: &Cancel,
+) -> Result<Vec<Entry>, Cancelled> {
     let mut tree = RTree::<Item<D>, Page<D>>::new_with_params();
     for row in 0..points.len() {
         cancel.check()?;
         let coordinate = |i: usize| 2.0 * points.columns[i].get(row) as f64 * scales[i];
-        tree.insert(Item::new(std::array::from_fn(|axis| coordinate(axis % scales.len())), row as u32));
+        tree.insert(Item::new(
+            std::array::from_fn(|axis| coordinate(axis % scales.len())),
+            row as u32,
+        ));
     }
     let mut entries = Vec::new();
     if tree.size() > 0 {
@@ -138,10 +149,23 @@ mod tests {
     #[test]
     fn pages_fit_4_kb_and_the_root_sums_everything() {
         let column = |step: i64| (0..6000).map(|row| row * step % 997).collect();
-        let points = Points { ids: crate::Ids::numbered(6000), columns: vec![column(31), column(177), column(613)] };
-        let tree = PagedTree::new(&points, &[1e-3; 3], |_| 2, &Cancel::default()).ok().unwrap();
-        let widest = tree.entries.iter().map(|entry| entry.children.len()).max().unwrap();
+        let points = Points {
+            ids: crate::Ids::numbered(6000),
+            columns: vec![column(31), column(177), column(613)],
+        };
+        let tree = PagedTree::new(&points, &[1e-3; 3], |_| 2, &Cancel::default())
+            .ok()
+            .unwrap();
+        let widest = tree
+            .entries
+            .iter()
+            .map(|entry| entry.children.len())
+            .max()
+            .unwrap();
         assert!((37..=73).contains(&widest), "{widest} entries of 56 bytes");
-        assert_eq!((tree.entry(0).weight, tree.bounds(0)), (12_000, [(0, 1992); 3].as_slice()));
+        assert_eq!(
+            (tree.entry(0).weight, tree.bounds(0)),
+            (12_000, [(0, 1992); 3].as_slice())
+        );
     }
 }

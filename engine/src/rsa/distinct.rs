@@ -19,7 +19,9 @@ impl Groups {
     pub(super) fn find(points: &Points) -> Option<Self> {
         let len = points.len();
         // When points come in pairs, 6√n rows hold 18 pairs on average.
-        let mut sample: Vec<u32> = (0..6 * len.isqrt() as u64).map(|i| (mix(i) % len as u64) as u32).collect();
+        let mut sample: Vec<u32> = (0..6 * len.isqrt() as u64)
+            .map(|i| (mix(i) % len as u64) as u32)
+            .collect();
         sample.sort_unstable();
         sample.dedup();
         let repeats = sample.len() - number(points, sample.iter().copied(), |_| {}).len();
@@ -29,14 +31,20 @@ impl Groups {
         let mut group_of = Vec::with_capacity(len);
         let firsts = number(points, 0..len as u32, |group| group_of.push(group));
         let mut starts = vec![0u32; firsts.len() + 1];
-        group_of.iter().for_each(|&group| starts[group as usize] += 1);
+        group_of
+            .iter()
+            .for_each(|&group| starts[group as usize] += 1);
         (1..starts.len()).for_each(|group| starts[group] += starts[group - 1]);
         let mut rows = vec![0; len];
         for (row, &group) in group_of.iter().enumerate().rev() {
             starts[group as usize] -= 1;
             rows[starts[group as usize] as usize] = row as u32;
         }
-        Some(Self { starts, rows, firsts })
+        Some(Self {
+            starts,
+            rows,
+            firsts,
+        })
     }
 
     pub(super) fn rows(&self, group: u32) -> &[u32] {

@@ -41,21 +41,28 @@ impl Window {
     #[inline(always)]
     pub(super) fn set(&mut self, customers: &[Lanes<Code>], lane: usize) {
         self.dims = customers.len();
-        self.bounds.iter_mut().zip(customers).for_each(|(to, codes)| *to = (codes[lane].min(0), codes[lane].max(0)));
+        self.bounds
+            .iter_mut()
+            .zip(customers)
+            .for_each(|(to, codes)| *to = (codes[lane].min(0), codes[lane].max(0)));
     }
 
     /// The lanes of a block that may lie inside.
     #[inline(always)]
     fn holds(&self, kernel: impl Kernel, blocks: &[Lanes<Code>], block: usize) -> u32 {
         let mut outside = [0i16; WIDTH];
-        for (attribute, (codes, &(low, high))) in
-            blocks[block * self.dims..][..self.dims].iter().zip(&self.bounds).enumerate()
+        for (attribute, (codes, &(low, high))) in blocks[block * self.dims..][..self.dims]
+            .iter()
+            .zip(&self.bounds)
+            .enumerate()
         {
             if attribute > 0 && attribute % 8 == 0 && kernel.negative(&outside) == u32::MAX {
                 return 0;
             }
             // Codes stay below 2^14, so the differences cannot wrap.
-            (0..WIDTH).for_each(|lane| outside[lane] |= codes[lane].wrapping_sub(low) | high.wrapping_sub(codes[lane]));
+            (0..WIDTH).for_each(|lane| {
+                outside[lane] |= codes[lane].wrapping_sub(low) | high.wrapping_sub(codes[lane])
+            });
         }
         !kernel.negative(&outside)
     }
@@ -70,7 +77,9 @@ pub(super) fn threatened(kernel: impl Kernel, rivals: &Cell, customers: &[Lanes<
         for (rivals, mirrors) in rivals.codes().iter().zip(customers) {
             let code = rivals[rival % WIDTH];
             outside = lanes(|lane| {
-                outside[lane] | code.wrapping_sub(mirrors[lane].min(0)) | mirrors[lane].max(0).wrapping_sub(code)
+                outside[lane]
+                    | code.wrapping_sub(mirrors[lane].min(0))
+                    | mirrors[lane].max(0).wrapping_sub(code)
             });
         }
         safe = lanes(|lane| safe[lane] & outside[lane]);
@@ -88,7 +97,11 @@ impl Join {
                 self.summaries.push(Summary::default());
             }
             let (done, next) = self.summaries.split_at_mut(self.height);
-            next[0].summarize(done.last().map_or(rivals.codes(), |below| &below.corners), len, dims);
+            next[0].summarize(
+                done.last().map_or(rivals.codes(), |below| &below.corners),
+                len,
+                dims,
+            );
             (len, self.height) = (next[0].len, self.height + 1);
         }
     }
@@ -110,15 +123,19 @@ impl Join {
             let mut blocks = (node as usize, 1);
             if let Some(level) = height.checked_sub(1) {
                 let Summary { corners, len } = &self.summaries[level as usize];
-                let open = window.holds(kernel, corners, node as usize) & used_lanes(*len, node as usize);
+                let open =
+                    window.holds(kernel, corners, node as usize) & used_lanes(*len, node as usize);
                 blocks = (node as usize * WIDTH, open);
                 if level > 0 {
-                    lanes_of(open).for_each(|lane| self.stack.push((level, (blocks.0 + lane) as u32)));
+                    lanes_of(open)
+                        .for_each(|lane| self.stack.push((level, (blocks.0 + lane) as u32)));
                     continue;
                 }
             }
             for block in lanes_of(blocks.1).map(|lane| blocks.0 + lane) {
-                for lane in lanes_of(window.holds(kernel, codes, block) & used_lanes(rivals.len(), block)) {
+                for lane in
+                    lanes_of(window.holds(kernel, codes, block) & used_lanes(rivals.len(), block))
+                {
                     if beats(rivals.positions[block * WIDTH + lane]) {
                         return Verdict::Beaten;
                     }
@@ -138,11 +155,15 @@ impl Summary {
     #[inline(always)]
     fn summarize(&mut self, below: &[Lanes<Code>], len: usize, dims: usize) {
         self.len = len.div_ceil(WIDTH);
-        self.corners.resize(self.len.div_ceil(WIDTH) * dims, [0; WIDTH]);
+        self.corners
+            .resize(self.len.div_ceil(WIDTH) * dims, [0; WIDTH]);
         for (index, block) in below.chunks_exact(dims).take(self.len).enumerate() {
             for (corner, codes) in self.corners[index / WIDTH * dims..].iter_mut().zip(block) {
-                let (low, high) =
-                    codes.iter().fold((Code::MAX, Code::MIN), |(low, high), &c| (low.min(c), high.max(c)));
+                let (low, high) = codes
+                    .iter()
+                    .fold((Code::MAX, Code::MIN), |(low, high), &c| {
+                        (low.min(c), high.max(c))
+                    });
                 corner[index % WIDTH] = low.max(0) + high.min(0);
             }
         }

@@ -20,7 +20,9 @@ pub(super) type Lanes<T> = [T; WIDTH];
 pub(super) type Code = i16;
 
 /// What a tree stores half steps in. Both types hold every value and every offset exactly.
-pub(super) trait Value: Copy + Default + PartialOrd + Sub<Output = Self> + Send + Sync {
+pub(super) trait Value:
+    Copy + Default + PartialOrd + Sub<Output = Self> + Send + Sync
+{
     fn from_half_steps(value: i64) -> Self;
     /// The nearest value that the type holds.
     fn clamped(value: i64) -> Self;
@@ -67,7 +69,10 @@ impl<T: Value> Aligned<T> {
     pub(super) fn new(blocks: usize) -> Self {
         // The spare values are fewer than a block.
         let values = vec![T::default(); blocks * WIDTH + CACHE_LINE / size_of::<T>()];
-        Self { start: values.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>(), values }
+        Self {
+            start: values.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<T>(),
+            values,
+        }
     }
 
     #[inline(always)]
@@ -98,10 +103,14 @@ pub(super) trait Kernel: Copy {
     #[inline(always)]
     fn codes<T: Value>(self, values: &Lanes<T>, origin: T, doublings: i16) -> Lanes<Code> {
         // The top half of a float is its sign, its exponent and seven more bits.
-        let tops = self.narrow(&lanes(|lane| (values[lane] - origin).to_f32().to_bits() as i32 >> 16));
+        let tops = self.narrow(&lanes(|lane| {
+            (values[lane] - origin).to_f32().to_bits() as i32 >> 16
+        }));
         lanes(|lane| {
-            let (sign, size) =
-                (tops[lane] >> 15, ((tops[lane] & i16::MAX) as u16).saturating_sub((126 - doublings as u16) * 128));
+            let (sign, size) = (
+                tops[lane] >> 15,
+                ((tops[lane] & i16::MAX) as u16).saturating_sub((126 - doublings as u16) * 128),
+            );
             (size as i16 ^ sign).wrapping_sub(sign)
         })
     }
@@ -109,7 +118,9 @@ pub(super) trait Kernel: Copy {
     /// The mask of the lanes in a closed interval.
     #[inline(always)]
     fn between<T: Value>(self, values: &Lanes<T>, low: T, high: T) -> u32 {
-        !self.negative(&self.narrow(&lanes(|lane| -i32::from((low > values[lane]) | (values[lane] > high)))))
+        !self.negative(&self.narrow(&lanes(|lane| {
+            -i32::from((low > values[lane]) | (values[lane] > high))
+        })))
     }
 
     /// The mask of the lanes that pass a test on 16-bit values.
@@ -169,8 +180,8 @@ pub(super) use avx2::Avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx2 {
     use std::arch::x86_64::{
-        __m256i, _MM_HINT_T0, _mm_prefetch, _mm256_movemask_epi8, _mm256_packs_epi16, _mm256_packs_epi32,
-        _mm256_permute4x64_epi64,
+        __m256i, _MM_HINT_T0, _mm_prefetch, _mm256_movemask_epi8, _mm256_packs_epi16,
+        _mm256_packs_epi32, _mm256_permute4x64_epi64,
     };
 
     use super::{CACHE_LINE, Kernel, Lanes};
@@ -208,7 +219,9 @@ mod avx2 {
             // SAFETY: `self` proves AVX2. Both types are 64 bytes for which any bits are valid.
             unsafe {
                 let [low, high] = std::mem::transmute::<Lanes<i16>, [__m256i; 2]>(*lanes);
-                _mm256_movemask_epi8(_mm256_permute4x64_epi64::<IN_ORDER>(_mm256_packs_epi16(low, high))) as u32
+                _mm256_movemask_epi8(_mm256_permute4x64_epi64::<IN_ORDER>(_mm256_packs_epi16(
+                    low, high,
+                ))) as u32
             }
         }
 
@@ -217,7 +230,11 @@ mod avx2 {
             for line in 0..size_of_val(soon).div_ceil(CACHE_LINE) {
                 // SAFETY: `self` proves SSE, and a prefetch reads nothing that the program can see.
                 unsafe {
-                    _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(soon).cast::<i8>().wrapping_add(CACHE_LINE * line))
+                    _mm_prefetch::<_MM_HINT_T0>(
+                        std::ptr::from_ref(soon)
+                            .cast::<i8>()
+                            .wrapping_add(CACHE_LINE * line),
+                    )
                 }
             }
         }

@@ -34,13 +34,25 @@ pub(crate) struct PackedIndex {
 
 impl PackedIndex {
     pub(crate) fn new(market: &Market, cancel: &Cancel) -> Result<Self, Cancelled> {
-        let Market { products, customers, grids, .. } = market;
-        let trees = if grids.iter().all(|grid| -NARROW_LIMIT <= grid.low && grid.high <= NARROW_LIMIT) {
+        let Market {
+            products,
+            customers,
+            grids,
+            ..
+        } = market;
+        let trees = if grids
+            .iter()
+            .all(|grid| -NARROW_LIMIT <= grid.low && grid.high <= NARROW_LIMIT)
+        {
             AnyTrees::Narrow(Trees::new(products, customers, cancel)?)
         } else {
             AnyTrees::Wide(Trees::new(products, customers, cancel)?)
         };
-        Ok(Self { trees, customers: customers.len(), spare: Mutex::default() })
+        Ok(Self {
+            trees,
+            customers: customers.len(),
+            spare: Mutex::default(),
+        })
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -51,7 +63,11 @@ impl PackedIndex {
     }
 
     /// Visits the rows of each distinct product in a closed box of half steps, until `stop` returns true.
-    pub(crate) fn any_product(&self, window: &[(i64, i64)], stop: impl FnMut(&[u32]) -> bool) -> bool {
+    pub(crate) fn any_product(
+        &self,
+        window: &[(i64, i64)],
+        stop: impl FnMut(&[u32]) -> bool,
+    ) -> bool {
         match &self.trees {
             AnyTrees::Narrow(trees) => probe::any_rows(&trees.products, window, stop),
             AnyTrees::Wide(trees) => probe::any_rows(&trees.products, window, stop),
@@ -59,7 +75,11 @@ impl PackedIndex {
     }
 
     /// The same for customers.
-    pub(crate) fn any_customer(&self, window: &[(i64, i64)], stop: impl FnMut(&[u32]) -> bool) -> bool {
+    pub(crate) fn any_customer(
+        &self,
+        window: &[(i64, i64)],
+        stop: impl FnMut(&[u32]) -> bool,
+    ) -> bool {
         match &self.trees {
             AnyTrees::Narrow(trees) => probe::any_rows(&trees.customers, window, stop),
             AnyTrees::Wide(trees) => probe::any_rows(&trees.customers, window, stop),
@@ -67,7 +87,11 @@ impl PackedIndex {
     }
 
     /// The influence sets of a batch of placed candidates.
-    pub(crate) fn search(&self, batch: &[i64], options: &SearchOptions) -> Result<Vec<InfluenceSet>, Cancelled> {
+    pub(crate) fn search(
+        &self,
+        batch: &[i64],
+        options: &SearchOptions,
+    ) -> Result<Vec<InfluenceSet>, Cancelled> {
         #[cfg(target_arch = "x86_64")]
         if let Some(avx2) = kernel::Avx2::detect().filter(|_| !options.portable) {
             return self.search_with(avx2, batch, options);
@@ -107,10 +131,13 @@ impl PackedIndex {
             }
             trees.search(kernel, q, &mut scratch);
             rows.clear();
-            scratch.reached.iter().for_each(|&position| match trees.customers.rows(position) {
-                [row] => rows.push(*row),
-                equal => rows.extend_from_slice(equal),
-            });
+            scratch
+                .reached
+                .iter()
+                .for_each(|&position| match trees.customers.rows(position) {
+                    [row] => rows.push(*row),
+                    equal => rows.extend_from_slice(equal),
+                });
             sets.push(to_set(&mut rows, self.customers));
             previous = Some(q);
         }
@@ -123,9 +150,11 @@ impl PackedIndex {
 fn to_set(rows: &mut [u32], customers: usize) -> InfluenceSet {
     if rows.len() * 256 < customers {
         rows.sort_unstable();
-        return InfluenceSet::from_sorted_iter(rows.iter().copied()).expect("a customer is reached once");
+        return InfluenceSet::from_sorted_iter(rows.iter().copied())
+            .expect("a customer is reached once");
     }
     let mut bits = vec![0u8; customers.div_ceil(8)];
-    rows.iter().for_each(|&row| bits[row as usize / 8] |= 1 << (row % 8));
+    rows.iter()
+        .for_each(|&row| bits[row as usize / 8] |= 1 << (row % 8));
     InfluenceSet::from_lsb0_bytes(0, &bits)
 }

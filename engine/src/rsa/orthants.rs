@@ -27,14 +27,18 @@ impl Cell {
     /// Each block with its lanes in use.
     #[inline(always)]
     pub(super) fn blocks(&self, dims: usize) -> impl Iterator<Item = (&[Lanes<Code>], u32)> {
-        self.codes.chunks_exact(dims).enumerate().map(|(index, block)| (block, used_lanes(self.len(), index)))
+        self.codes
+            .chunks_exact(dims)
+            .enumerate()
+            .map(|(index, block)| (block, used_lanes(self.len(), index)))
     }
 
     #[inline(always)]
     fn push(&mut self, block: &[Lanes<Code>], lane: usize, position: u32) {
         let slot = self.len() % WIDTH;
         if slot == 0 {
-            self.codes.resize(self.codes.len() + block.len(), [0; WIDTH]);
+            self.codes
+                .resize(self.codes.len() + block.len(), [0; WIDTH]);
         }
         let last = self.codes.len() - block.len();
         for (to, from) in self.codes[last..].iter_mut().zip(block) {
@@ -55,10 +59,9 @@ pub(super) struct Orthants {
 impl Orthants {
     /// Empties it. It keeps its memory, unless cells that were each large once hold far more than a search needs.
     pub(super) fn reset(&mut self, split: &[usize]) {
-        let (used, held) = self
-            .cells
-            .iter()
-            .fold((0, 0), |(used, held), cell| (used + cell.codes.len(), held + cell.codes.capacity()));
+        let (used, held) = self.cells.iter().fold((0, 0), |(used, held), cell| {
+            (used + cell.codes.len(), held + cell.codes.capacity())
+        });
         if held > 4 * used + SPARE_BLOCKS {
             self.cells.clear();
         }
@@ -83,7 +86,12 @@ impl Orthants {
 
     /// Files customers. One level with the candidate goes to the positive side.
     #[inline(always)]
-    pub(super) fn add_customers(&mut self, block: &[Lanes<Code>], mask: u32, positions: &Lanes<u32>) {
+    pub(super) fn add_customers(
+        &mut self,
+        block: &[Lanes<Code>],
+        mask: u32,
+        positions: &Lanes<u32>,
+    ) {
         let sides = sides(block, &self.split);
         for lane in lanes_of(mask) {
             self.cells[sides[lane] as usize].push(block, lane, positions[lane]);
@@ -107,10 +115,15 @@ impl Orthants {
         self.add_customers(block, mask & !level, positions);
         for lane in lanes_of(level).filter(|&lane| block.iter().any(|codes| codes[lane] != 0)) {
             let bits = |test: fn(Code) -> bool| {
-                self.split.iter().rev().fold(0, |bits, &i| bits << 1 | usize::from(test(block[i][lane])))
+                self.split
+                    .iter()
+                    .rev()
+                    .fold(0, |bits, &i| bits << 1 | usize::from(test(block[i][lane])))
             };
             let (side, either) = (bits(|code| code < 0), bits(|code| code == 0));
-            let subsets = std::iter::successors(Some(either), |&subset| (subset > 0).then(|| (subset - 1) & either));
+            let subsets = std::iter::successors(Some(either), |&subset| {
+                (subset > 0).then(|| (subset - 1) & either)
+            });
             subsets.for_each(|subset| self.cells[side | subset].push(block, lane, positions[lane]));
         }
     }

@@ -17,8 +17,14 @@ pub(super) fn is_beaten<T: Value>(
     any(kernel, products, window(q, customers.point(position)), wins)
 }
 
-pub(super) fn any_rows<T: Value>(tree: &Tree<T>, window: &[(i64, i64)], mut stop: impl FnMut(&[u32]) -> bool) -> bool {
-    any(Portable, tree, window.iter().copied(), |position| stop(tree.rows(position)))
+pub(super) fn any_rows<T: Value>(
+    tree: &Tree<T>,
+    window: &[(i64, i64)],
+    mut stop: impl FnMut(&[u32]) -> bool,
+) -> bool {
+    any(Portable, tree, window.iter().copied(), |position| {
+        stop(tree.rows(position))
+    })
 }
 
 /// Visits the positions in a closed box until `stop` returns true.
@@ -58,14 +64,26 @@ fn descend<T: Value>(
         },
     );
     let mut children = lanes_of(open).map(|lane| node * WIDTH as u32 + lane as u32);
-    children.any(|child| if height == 0 { stop(child) } else { descend(kernel, tree, window, height - 1, child, stop) })
+    children.any(|child| {
+        if height == 0 {
+            stop(child)
+        } else {
+            descend(kernel, tree, window, height - 1, child, stop)
+        }
+    })
 }
 
 #[inline(always)]
-fn overlapping<T: Value>(kernel: impl Kernel, low: &[Lanes<T>], high: &[Lanes<T>], window: &[(T, T)]) -> u32 {
+fn overlapping<T: Value>(
+    kernel: impl Kernel,
+    low: &[Lanes<T>],
+    high: &[Lanes<T>],
+    window: &[(T, T)],
+) -> u32 {
     let mut apart = [0i32; WIDTH];
     for ((low, high), &(from, to)) in low.iter().zip(high).zip(window) {
-        (0..WIDTH).for_each(|lane| apart[lane] |= -i32::from((low[lane] > to) | (high[lane] < from)));
+        (0..WIDTH)
+            .for_each(|lane| apart[lane] |= -i32::from((low[lane] > to) | (high[lane] < from)));
     }
     !kernel.negative(&kernel.narrow(&apart))
 }

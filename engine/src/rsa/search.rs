@@ -41,24 +41,42 @@ pub(super) struct Scratch {
 }
 
 impl<T: Value> Trees<T> {
-    pub(super) fn new(products: &Points, customers: &Points, cancel: &Cancel) -> Result<Self, Cancelled> {
-        let (products, customers) = rayon::join(|| Tree::<T>::new(products, cancel), || Tree::new(customers, cancel));
-        Ok(Self { products: products?, customers: customers? })
+    pub(super) fn new(
+        products: &Points,
+        customers: &Points,
+        cancel: &Cancel,
+    ) -> Result<Self, Cancelled> {
+        let (products, customers) = rayon::join(
+            || Tree::<T>::new(products, cancel),
+            || Tree::new(customers, cancel),
+        );
+        Ok(Self {
+            products: products?,
+            customers: customers?,
+        })
     }
 
     /// Fills `scratch.reached` for the candidate `exact`.
     pub(super) fn search(&self, kernel: impl Kernel, exact: &[i64], scratch: &mut Scratch) {
-        let Self { products, customers, .. } = self;
+        let Self {
+            products,
+            customers,
+            ..
+        } = self;
         let unbeaten = |&position: &u32| !is_beaten(kernel, products, customers, position, exact);
         scratch.reached.clear();
         if products.len() == 0 {
             return scratch.reached.extend(0..customers.len() as u32);
         }
         if customers.len() <= FEW_CUSTOMERS {
-            return scratch.reached.extend((0..customers.len() as u32).filter(unbeaten));
+            return scratch
+                .reached
+                .extend((0..customers.len() as u32).filter(unbeaten));
         }
         let mut q = [T::default(); MAX_ATTRIBUTES];
-        q.iter_mut().zip(exact).for_each(|(to, &from)| *to = T::from_half_steps(from));
+        q.iter_mut()
+            .zip(exact)
+            .for_each(|(to, &from)| *to = T::from_half_steps(from));
         let q = &q[..exact.len()];
 
         self.choose_split(q, &mut scratch.split);
@@ -73,7 +91,13 @@ impl<T: Value> Trees<T> {
         let customers_first = undecided * PROBE_COST < rivals;
         if customers_first {
             self.sift_customers(kernel, q, scratch);
-            let undecided = || scratch.undecided.cells().iter().flat_map(|cell| cell.positions.iter().copied());
+            let undecided = || {
+                scratch
+                    .undecided
+                    .cells()
+                    .iter()
+                    .flat_map(|cell| cell.positions.iter().copied())
+            };
             if undecided().count() * PROBE_COST < rivals {
                 return scratch.reached.extend(undecided().filter(unbeaten));
             }
@@ -101,23 +125,58 @@ impl<T: Value> Trees<T> {
 
     /// About how many products, and how many customers, would pass the sieve as it is.
     #[inline(always)]
-    fn estimate_survivors(&self, kernel: impl Kernel, q: &[T], scratch: &mut Scratch) -> [usize; 2] {
+    fn estimate_survivors(
+        &self,
+        kernel: impl Kernel,
+        q: &[T],
+        scratch: &mut Scratch,
+    ) -> [usize; 2] {
         let mut estimates = [0; 2];
         for (tree, doublings) in [(&self.products, 0), (&self.customers, 1)] {
-            let walk = Walk { kernel, sieve: &scratch.sieve, tree, q, doublings, part: Part::All };
+            let walk = Walk {
+                kernel,
+                sieve: &scratch.sieve,
+                tree,
+                q,
+                doublings,
+                part: Part::All,
+            };
             let mut passed = 0;
             for leaf in tree.sample.chunks(q.len()) {
                 passed += scratch.sifter.test(&walk, leaf).count_ones() as usize;
             }
             // One survivor in the sample says little.
-            estimates[doublings as usize] = if passed > 1 || doublings == 1 { passed * tree.len() / SAMPLE } else { 0 };
+            estimates[doublings as usize] = if passed > 1 || doublings == 1 {
+                passed * tree.len() / SAMPLE
+            } else {
+                0
+            };
         }
         estimates
     }
 
-    fn sift_products(&self, kernel: impl Kernel, q: &[T], part: fn(&[u32]) -> Part, scratch: &mut Scratch) {
-        let Scratch { beam, sieve, sifter, products: rivals, .. } = scratch;
-        let walk = Walk { kernel, sieve, tree: &self.products, q, doublings: 0, part: part(&beam.parents) };
+    fn sift_products(
+        &self,
+        kernel: impl Kernel,
+        q: &[T],
+        part: fn(&[u32]) -> Part,
+        scratch: &mut Scratch,
+    ) {
+        let Scratch {
+            beam,
+            sieve,
+            sifter,
+            products: rivals,
+            ..
+        } = scratch;
+        let walk = Walk {
+            kernel,
+            sieve,
+            tree: &self.products,
+            q,
+            doublings: 0,
+            part: part(&beam.parents),
+        };
         kernel.run(
             #[inline(always)]
             || {
@@ -131,9 +190,23 @@ impl<T: Value> Trees<T> {
     }
 
     fn sift_customers(&self, kernel: impl Kernel, q: &[T], scratch: &mut Scratch) {
-        let Scratch { split, sieve, sifter, undecided, reached, .. } = scratch;
+        let Scratch {
+            split,
+            sieve,
+            sifter,
+            undecided,
+            reached,
+            ..
+        } = scratch;
         undecided.reset(split);
-        let walk = Walk { kernel, sieve, tree: &self.customers, q, doublings: 1, part: Part::All };
+        let walk = Walk {
+            kernel,
+            sieve,
+            tree: &self.customers,
+            q,
+            doublings: 1,
+            part: Part::All,
+        };
         let margins = self.margins(kernel, q);
         kernel.run(
             #[inline(always)]
@@ -144,7 +217,8 @@ impl<T: Value> Trees<T> {
                     |block, mask, positions| {
                         let mut clear = 0;
                         for &(attribute, side, nearest) in &margins {
-                            clear |= kernel.mask(|lane| side * block[attribute][lane] < nearest) & mask;
+                            clear |=
+                                kernel.mask(|lane| side * block[attribute][lane] < nearest) & mask;
                         }
                         lanes_of(clear).for_each(|lane| reached.push(positions[lane]));
                         undecided.add_customers(block, mask & !clear, positions);
@@ -159,21 +233,39 @@ impl<T: Value> Trees<T> {
     fn margins(&self, kernel: impl Kernel, q: &[T]) -> Vec<(usize, i16, Code)> {
         let root = self.products.node(self.products.height() - 1, 0);
         let margin = |attribute: usize| {
-            let low = kernel.codes(&root.low[attribute], q[attribute], 0).into_iter().min()?;
-            let high = kernel.codes(&root.high[attribute], q[attribute], 0).into_iter().max()?;
-            (low > 0).then_some((attribute, 1, low)).or((high < 0).then_some((attribute, -1, -high)))
+            let low = kernel
+                .codes(&root.low[attribute], q[attribute], 0)
+                .into_iter()
+                .min()?;
+            let high = kernel
+                .codes(&root.high[attribute], q[attribute], 0)
+                .into_iter()
+                .max()?;
+            (low > 0)
+                .then_some((attribute, 1, low))
+                .or((high < 0).then_some((attribute, -1, -high)))
         };
         (0..q.len()).filter_map(margin).collect()
     }
 
     /// Splits on attributes in which few products are level with the candidate, since those are filed on both sides.
     fn choose_split(&self, q: &[T], split: &mut Vec<usize>) {
-        let level =
-            |attribute: usize| self.products.sample[attribute].iter().filter(|&&value| value == q[attribute]).count();
+        let level = |attribute: usize| {
+            self.products.sample[attribute]
+                .iter()
+                .filter(|&&value| value == q[attribute])
+                .count()
+        };
         // An orthant should have half a leaf's worth of points to compare.
-        let most = (self.products.len().min(self.customers.len()) / (WIDTH / 2)).max(1).ilog2() as usize;
-        let below =
-            |attribute: usize| self.products.sample[attribute].iter().filter(|&&value| value < q[attribute]).count();
+        let most = (self.products.len().min(self.customers.len()) / (WIDTH / 2))
+            .max(1)
+            .ilog2() as usize;
+        let below = |attribute: usize| {
+            self.products.sample[attribute]
+                .iter()
+                .filter(|&&value| value < q[attribute])
+                .count()
+        };
         split.clear();
         split.extend((0..q.len()).filter(|&attribute| level(attribute) <= WIDTH / 4));
         // If not all fit, those that halve the products best.
@@ -183,7 +275,13 @@ impl<T: Value> Trees<T> {
 
     #[inline(always)]
     fn seed(&self, kernel: impl Kernel, q: &[T], scratch: &mut Scratch) {
-        let Scratch { split, beam, sieve, products: seeds, .. } = scratch;
+        let Scratch {
+            split,
+            beam,
+            sieve,
+            products: seeds,
+            ..
+        } = scratch;
         let split = &split[..split.len().min(Sieve::max_split(q.len()))];
         seeds.reset(split);
         let mut block = [[0; WIDTH]; MAX_ATTRIBUTES];
@@ -201,18 +299,41 @@ impl<T: Value> Trees<T> {
 
     #[inline(always)]
     fn join(&self, kernel: impl Kernel, q: &[i64], scratch: &mut Scratch) {
-        let Self { products, customers, .. } = self;
-        let Scratch { undecided, products: rivals, join, reached, .. } = scratch;
+        let Self {
+            products,
+            customers,
+            ..
+        } = self;
+        let Scratch {
+            undecided,
+            products: rivals,
+            join,
+            reached,
+            ..
+        } = scratch;
         let mut window = Window::default();
-        for (undecided, rivals) in undecided.cells().iter().zip(rivals.cells()).filter(|(cell, _)| cell.len() > 0) {
+        for (undecided, rivals) in undecided
+            .cells()
+            .iter()
+            .zip(rivals.cells())
+            .filter(|(cell, _)| cell.len() > 0)
+        {
             join.prepare(rivals, q.len());
-            for ((block, used), positions) in undecided.blocks(q.len()).zip(undecided.positions.chunks(WIDTH)) {
-                let doubtful = if rivals.len() <= WIDTH { threatened(kernel, rivals, block) & used } else { used };
+            for ((block, used), positions) in undecided
+                .blocks(q.len())
+                .zip(undecided.positions.chunks(WIDTH))
+            {
+                let doubtful = if rivals.len() <= WIDTH {
+                    threatened(kernel, rivals, block) & used
+                } else {
+                    used
+                };
                 lanes_of(used & !doubtful).for_each(|lane| reached.push(positions[lane]));
                 for lane in lanes_of(doubtful) {
                     let customer = positions[lane];
                     window.set(block, lane);
-                    let wins = |product| beats(products.point(product), q, customers.point(customer));
+                    let wins =
+                        |product| beats(products.point(product), q, customers.point(customer));
                     let beaten = match join.settle(kernel, rivals, &window, wins) {
                         Verdict::Beaten => true,
                         Verdict::Reached => false,

@@ -37,16 +37,22 @@ impl Beam {
                 let node = products.node(level, parent);
                 let (mut volumes, mut orthants) = ([0u16; WIDTH], [0u16; WIDTH]);
                 for (attribute, &origin) in q.iter().enumerate() {
-                    let (low, high) =
-                        (kernel.codes(&node.low[attribute], origin, 0), kernel.codes(&node.high[attribute], origin, 0));
-                    let bit = split.iter().position(|&i| i == attribute).map_or(0, |bit| 1 << bit);
+                    let (low, high) = (
+                        kernel.codes(&node.low[attribute], origin, 0),
+                        kernel.codes(&node.high[attribute], origin, 0),
+                    );
+                    let bit = split
+                        .iter()
+                        .position(|&i| i == attribute)
+                        .map_or(0, |bit| 1 << bit);
                     for lane in 0..WIDTH {
                         volumes[lane] += high[lane].max(-low[lane]) as u16 >> 3;
                         orthants[lane] |= if -low[lane] > high[lane] { bit } else { 0 };
                     }
                 }
                 for lane in lanes_of(node.used) {
-                    let mut key = u64::from(volumes[lane]) << 32 | u64::from(parent * WIDTH as u32 + lane as u32);
+                    let mut key = u64::from(volumes[lane]) << 32
+                        | u64::from(parent * WIDTH as u32 + lane as u32);
                     for best in &mut self.best[usize::from(orthants[lane]) * keep..][..keep] {
                         (*best, key) = (key.min(*best), key.max(*best));
                     }
@@ -54,7 +60,12 @@ impl Beam {
             }
             std::mem::swap(&mut self.nodes, &mut self.parents);
             self.nodes.clear();
-            self.nodes.extend(self.best.iter().filter(|&&key| key != u64::MAX).map(|&key| key as u32));
+            self.nodes.extend(
+                self.best
+                    .iter()
+                    .filter(|&&key| key != u64::MAX)
+                    .map(|&key| key as u32),
+            );
         }
         &self.nodes
     }

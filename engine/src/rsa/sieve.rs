@@ -63,7 +63,8 @@ impl Sieve {
     #[inline(always)]
     pub(super) fn fill(&mut self, kernel: impl Kernel, products: &Orthants, dims: usize) {
         self.split.clear();
-        self.split.extend(products.split().iter().take(Self::max_split(dims)));
+        self.split
+            .extend(products.split().iter().take(Self::max_split(dims)));
         self.fit_rungs(products, dims);
         let (cells, orthants) = (products.cells(), 1 << self.split.len());
         for orthant in 0..orthants {
@@ -71,12 +72,20 @@ impl Sieve {
             for attribute in 0..dims {
                 let ladder = &mut self.table[(orthant * dims + attribute) * LADDER..][..LADDER];
                 ladder.fill(0);
-                let rungs = self.rungs.get(attribute..).unwrap_or_default().as_flattened();
+                let rungs = self
+                    .rungs
+                    .get(attribute..)
+                    .unwrap_or_default()
+                    .as_flattened();
                 for (bit, &witness) in self.chosen.iter().enumerate() {
                     ladder[(CENTRE as i16 + rungs[witness as usize]) as usize % LADDER] |= 1 << bit;
                 }
                 // Of a split attribute, an orthant only ever reads its own side.
-                let negative = self.split.iter().position(|&i| i == attribute).map(|bit| orthant >> bit & 1 == 1);
+                let negative = self
+                    .split
+                    .iter()
+                    .position(|&i| i == attribute)
+                    .map(|bit| orthant >> bit & 1 == 1);
                 let (below, above) = ladder.split_at_mut(CENTRE);
                 if negative != Some(false) {
                     accumulate(above[0], below.iter_mut().rev());
@@ -105,8 +114,19 @@ impl Sieve {
 
     /// Chooses the products that span the least volume with the candidate.
     #[inline(always)]
-    fn choose<'a>(&mut self, kernel: impl Kernel, cells: impl Iterator<Item = &'a Cell>, dims: usize) {
-        let Self { rungs, volumes, chosen, bases, .. } = self;
+    fn choose<'a>(
+        &mut self,
+        kernel: impl Kernel,
+        cells: impl Iterator<Item = &'a Cell>,
+        dims: usize,
+    ) {
+        let Self {
+            rungs,
+            volumes,
+            chosen,
+            bases,
+            ..
+        } = self;
         rungs.clear();
         volumes.clear();
         for cell in cells {
@@ -123,17 +143,23 @@ impl Sieve {
         }
         // Bisect for the log volume below which they all fit; those at it take what room is left.
         let mut cutoff = 0;
-        for step in (0..=(TOP as usize * dims).ilog2()).rev().map(|bit| 1 << bit) {
+        for step in (0..=(TOP as usize * dims).ilog2())
+            .rev()
+            .map(|bit| 1 << bit)
+        {
             let mut below = 0;
             for volume in volumes.iter() {
-                below += kernel.mask(|lane| volume[lane] < cutoff + step).count_ones();
+                below += kernel
+                    .mask(|lane| volume[lane] < cutoff + step)
+                    .count_ones();
             }
             cutoff += step * i16::from(below <= Witnesses::BITS);
         }
         chosen.clear();
         for (low, high) in [(0, cutoff), (cutoff, cutoff + 1)] {
             for (index, volume) in volumes.iter().enumerate() {
-                let fitting = lanes_of(kernel.mask(|lane| (low <= volume[lane]) & (volume[lane] < high)));
+                let fitting =
+                    lanes_of(kernel.mask(|lane| (low <= volume[lane]) & (volume[lane] < high)));
                 fitting
                     .take(Witnesses::BITS as usize - chosen.len())
                     .for_each(|lane| chosen.push((index * dims * WIDTH + lane) as u32));
@@ -149,7 +175,8 @@ impl Sieve {
         for (attribute, (codes, entries)) in block.iter().zip(entries).enumerate() {
             let (centre, base) = ((attribute * LADDER + CENTRE) as u16, self.bases[attribute]);
             for lane in 0..WIDTH {
-                entries[lane] = (sides[lane] * stride + centre).wrapping_add_signed(rung(codes[lane], base));
+                entries[lane] =
+                    (sides[lane] * stride + centre).wrapping_add_signed(rung(codes[lane], base));
             }
         }
     }
@@ -161,8 +188,9 @@ impl Sieve {
         for entries in entries {
             (0..WIDTH).for_each(|lane| shared[lane] &= self.table[entries[lane] as usize]);
         }
-        kernel
-            .negative(&kernel.narrow(&lanes(|lane| -i32::from(shared[lane] as u32 | (shared[lane] >> 32) as u32 == 0))))
+        kernel.negative(&kernel.narrow(&lanes(|lane| {
+            -i32::from(shared[lane] as u32 | (shared[lane] >> 32) as u32 == 0)
+        })))
     }
 
     /// For the box whose near corner is in `lane` and which straddles the candidate in `attribute`: the sizes of
@@ -181,10 +209,13 @@ impl Sieve {
         let centre = entries[attribute][lane];
         let (mut up, mut down) = (0u16, 0u16);
         for step in [32, 16, 8, 4, 2, 1] {
-            up += step * u16::from(self.table[centre.wrapping_add(up + step) as usize] & above == 0);
+            up +=
+                step * u16::from(self.table[centre.wrapping_add(up + step) as usize] & above == 0);
             down += step
                 * u16::from(
-                    self.table[centre.wrapping_add(other_side).wrapping_sub(down + step) as usize] & below == 0,
+                    self.table[centre.wrapping_add(other_side).wrapping_sub(down + step) as usize]
+                        & below
+                        == 0,
                 );
         }
         let end = |rung: u16| match rung as i16 {
@@ -197,7 +228,9 @@ impl Sieve {
 
 #[inline(always)]
 fn rung(code: Code, base: i16) -> i16 {
-    let size = ((code.abs() >> RUNG_SHIFT) - base).clamp(1, TOP).min(code.abs());
+    let size = ((code.abs() >> RUNG_SHIFT) - base)
+        .clamp(1, TOP)
+        .min(code.abs());
     (size ^ (code >> 15)) - (code >> 15)
 }
 

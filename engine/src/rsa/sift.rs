@@ -70,16 +70,27 @@ impl Sifter {
         self.strays.clear();
         for level in (0..tree.height()).rev() {
             self.open_nodes(walk, level);
-            if level == 1 { self.search_node_gaps(walk) } else { self.search_leaf_gaps(walk) }
+            if level == 1 {
+                self.search_node_gaps(walk)
+            } else {
+                self.search_leaf_gaps(walk)
+            }
         }
         for index in 0..self.whole.len() {
             if let Some(&ahead) = self.whole.get(index + 2) {
                 walk.kernel.prefetch(tree.leaf(ahead).0);
             }
-            let ((values, used), first) = (tree.leaf(self.whole[index]), self.whole[index] * WIDTH as u32);
+            let ((values, used), first) = (
+                tree.leaf(self.whole[index]),
+                self.whole[index] * WIDTH as u32,
+            );
             let survivors = self.test(walk, values) & used;
             if survivors != 0 {
-                keep(&self.codes[..q.len()], survivors, &lanes(|lane| first + lane as u32));
+                keep(
+                    &self.codes[..q.len()],
+                    survivors,
+                    &lanes(|lane| first + lane as u32),
+                );
             }
         }
         let (mut values, mut positions) = ([[T::default(); WIDTH]; MAX_ATTRIBUTES], [0; WIDTH]);
@@ -105,28 +116,52 @@ impl Sifter {
                 walk.kernel.prefetch(low);
                 walk.kernel.prefetch(high);
             }
-            let (node, first) = (walk.tree.node(level, self.parents[index]), self.parents[index] * WIDTH as u32);
+            let (node, first) = (
+                walk.tree.node(level, self.parents[index]),
+                self.parents[index] * WIDTH as u32,
+            );
             let (once, attributes) = self.code_near_corners(walk, &node);
             let own = |nodes: &[u32]| {
-                nodes.iter().fold(0, |mask, node| mask | 1u32.checked_shl(node.wrapping_sub(first)).unwrap_or(0))
+                nodes.iter().fold(0, |mask, node| {
+                    mask | 1u32.checked_shl(node.wrapping_sub(first)).unwrap_or(0)
+                })
             };
             let wanted = match (level, walk.part) {
                 (1, Part::Planes(near)) => once & !own(near),
                 (1, Part::Core(near)) => !once | own(near),
                 _ => u32::MAX,
             };
-            let (open, once) = (self.uncovered(walk) & node.used & wanted, if finds_gaps { once } else { 0 });
+            let (open, once) = (
+                self.uncovered(walk) & node.used & wanted,
+                if finds_gaps { once } else { 0 },
+            );
             lanes_of(open & !once).for_each(|lane| self.whole.push(first + lane as u32));
             for lane in lanes_of(open & once) {
                 let attribute = usize::from(attributes[lane] as u8);
                 match level {
-                    0 => walk.kernel.prefetch(&walk.tree.leaf(first + lane as u32).0[attribute]),
-                    _ => walk.tree.slices.prefetch(walk.kernel, first + lane as u32, attribute),
+                    0 => walk
+                        .kernel
+                        .prefetch(&walk.tree.leaf(first + lane as u32).0[attribute]),
+                    _ => walk
+                        .tree
+                        .slices
+                        .prefetch(walk.kernel, first + lane as u32, attribute),
                 }
-                let ends = walk.sieve.gap(&self.entries[..walk.q.len()], lane, attribute);
-                let ([below, above], q) =
-                    (ends.map(|code| least_offset(code, walk.doublings)), walk.q[attribute].half_steps());
-                self.gapped.push((first + lane as u32, Gap { attribute, low: q - below, high: q + above }));
+                let ends = walk
+                    .sieve
+                    .gap(&self.entries[..walk.q.len()], lane, attribute);
+                let ([below, above], q) = (
+                    ends.map(|code| least_offset(code, walk.doublings)),
+                    walk.q[attribute].half_steps(),
+                );
+                self.gapped.push((
+                    first + lane as u32,
+                    Gap {
+                        attribute,
+                        low: q - below,
+                        high: q + above,
+                    },
+                ));
             }
         }
     }
@@ -134,7 +169,15 @@ impl Sifter {
     #[inline(always)]
     fn search_node_gaps<T: Value>(&mut self, walk: &Walk<T, impl Kernel>) {
         self.runs.clear();
-        for &(node, Gap { attribute, low, high }) in &self.gapped {
+        for &(
+            node,
+            Gap {
+                attribute,
+                low,
+                high,
+            },
+        ) in &self.gapped
+        {
             match walk
                 .tree
                 .slices
@@ -152,11 +195,23 @@ impl Sifter {
 
     #[inline(always)]
     fn search_leaf_gaps<T: Value>(&mut self, walk: &Walk<T, impl Kernel>) {
-        for &(leaf, Gap { attribute, low, high }) in &self.gapped {
+        for &(
+            leaf,
+            Gap {
+                attribute,
+                low,
+                high,
+            },
+        ) in &self.gapped
+        {
             let (values, used) = walk.tree.leaf(leaf);
-            let inside = walk.kernel.between(&values[attribute], T::clamped(low), T::clamped(high)) & used;
+            let inside = walk
+                .kernel
+                .between(&values[attribute], T::clamped(low), T::clamped(high))
+                & used;
             if inside.count_ones() <= LEAF_STRAYS {
-                lanes_of(inside).for_each(|lane| self.strays.push(leaf * WIDTH as u32 + lane as u32));
+                lanes_of(inside)
+                    .for_each(|lane| self.strays.push(leaf * WIDTH as u32 + lane as u32));
             } else {
                 self.whole.push(leaf);
             }
@@ -166,24 +221,50 @@ impl Sifter {
     /// Returns the mask of the children that straddle the candidate in one attribute, and for them, in the low byte,
     /// which.
     #[inline(always)]
-    fn code_near_corners<T: Value>(&mut self, walk: &Walk<T, impl Kernel>, node: &Node<T>) -> (u32, Lanes<i16>) {
+    fn code_near_corners<T: Value>(
+        &mut self,
+        walk: &Walk<T, impl Kernel>,
+        node: &Node<T>,
+    ) -> (u32, Lanes<i16>) {
         // The high byte counts.
         let mut straddled = [0; WIDTH];
         for (attribute, (near, &origin)) in self.codes.iter_mut().zip(walk.q).enumerate() {
-            let (low, high, mut nearest) = (&node.low[attribute], &node.high[attribute], [origin; WIDTH]);
+            let (low, high, mut nearest) =
+                (&node.low[attribute], &node.high[attribute], [origin; WIDTH]);
             for lane in 0..WIDTH {
-                let capped = if origin < high[lane] { origin } else { high[lane] };
-                nearest[lane] = if capped > low[lane] { capped } else { low[lane] };
+                let capped = if origin < high[lane] {
+                    origin
+                } else {
+                    high[lane]
+                };
+                nearest[lane] = if capped > low[lane] {
+                    capped
+                } else {
+                    low[lane]
+                };
             }
             *near = walk.kernel.codes(&nearest, origin, walk.doublings);
-            (0..WIDTH).for_each(|lane| straddled[lane] += if near[lane] == 0 { 256 + attribute as i16 } else { 0 });
+            (0..WIDTH).for_each(|lane| {
+                straddled[lane] += if near[lane] == 0 {
+                    256 + attribute as i16
+                } else {
+                    0
+                }
+            });
         }
-        (walk.kernel.mask(|lane| straddled[lane] >> 8 == 1), straddled)
+        (
+            walk.kernel.mask(|lane| straddled[lane] >> 8 == 1),
+            straddled,
+        )
     }
 
     /// The lanes of a leaf that pass the sieve. Their codes are left in `codes`.
     #[inline(always)]
-    pub(super) fn test<T: Value>(&mut self, walk: &Walk<T, impl Kernel>, values: &[Lanes<T>]) -> u32 {
+    pub(super) fn test<T: Value>(
+        &mut self,
+        walk: &Walk<T, impl Kernel>,
+        values: &[Lanes<T>],
+    ) -> u32 {
         for ((codes, values), &origin) in self.codes.iter_mut().zip(values).zip(walk.q) {
             *codes = walk.kernel.codes(values, origin, walk.doublings);
         }
@@ -193,7 +274,8 @@ impl Sifter {
     #[inline(always)]
     fn uncovered<T>(&mut self, walk: &Walk<T, impl Kernel>) -> u32 {
         let dims = walk.q.len();
-        walk.sieve.locate(&self.codes[..dims], &mut self.entries[..dims]);
+        walk.sieve
+            .locate(&self.codes[..dims], &mut self.entries[..dims]);
         walk.sieve.uncovered(walk.kernel, &self.entries[..dims])
     }
 }

@@ -62,22 +62,46 @@ pub(super) struct Slices {
 
 impl Slices {
     pub(super) fn new<T: Value>(leaves: &[Lanes<T>], len: usize, dims: usize) -> Self {
-        let nodes = if dims <= MAX_DIMS { len / NODE_POINTS } else { 0 };
+        let nodes = if dims <= MAX_DIMS {
+            len / NODE_POINTS
+        } else {
+            0
+        };
         let slice = |index: usize| {
-            let blocks = || leaves[index / dims * WIDTH * dims + index % dims..].iter().step_by(dims).take(WIDTH);
+            let blocks = || {
+                leaves[index / dims * WIDTH * dims + index % dims..]
+                    .iter()
+                    .step_by(dims)
+                    .take(WIDTH)
+            };
             let (mut low, mut high) = ([f32::MAX; WIDTH], [f32::MIN; WIDTH]);
-            for (lane, value) in blocks().flat_map(|block| block.iter().map(|value| value.to_f32()).enumerate()) {
+            for (lane, value) in
+                blocks().flat_map(|block| block.iter().map(|value| value.to_f32()).enumerate())
+            {
                 (low[lane], high[lane]) = (
                     if value < low[lane] { value } else { low[lane] },
-                    if value > high[lane] { value } else { high[lane] },
+                    if value > high[lane] {
+                        value
+                    } else {
+                        high[lane]
+                    },
                 );
             }
-            let (low, high) = (low.into_iter().fold(f32::MAX, f32::min), high.into_iter().fold(f32::MIN, f32::max));
+            let (low, high) = (
+                low.into_iter().fold(f32::MAX, f32::min),
+                high.into_iter().fold(f32::MIN, f32::max),
+            );
             let density = (SLICES * SLICES) as f32 / (high - low + 1.0);
-            let mut sliced = Sliced { low, density, starts: [0; SLICES + 1], points: [0; NODE_POINTS] };
+            let mut sliced = Sliced {
+                low,
+                density,
+                starts: [0; SLICES + 1],
+                points: [0; NODE_POINTS],
+            };
             let mut shavings = [[0u16; WIDTH]; WIDTH];
             for (shavings, block) in shavings.iter_mut().zip(blocks()) {
-                (0..WIDTH).for_each(|lane| shavings[lane] = sliced.shaving(block[lane].to_f32()) as u16);
+                (0..WIDTH)
+                    .for_each(|lane| shavings[lane] = sliced.shaving(block[lane].to_f32()) as u16);
             }
             // A counting sort. It strides across the leaves, since neighbours would queue for one counter.
             let each = || {
@@ -90,11 +114,15 @@ impl Slices {
             each().for_each(|(point, shaving)| {
                 let start = &mut sliced.starts[shaving / SLICES % SLICES];
                 *start -= 1;
-                sliced.points[usize::from(*start) % NODE_POINTS] = (shaving % SLICES * NODE_POINTS + point) as u16;
+                sliced.points[usize::from(*start) % NODE_POINTS] =
+                    (shaving % SLICES * NODE_POINTS + point) as u16;
             });
             sliced
         };
-        Self { dims, sliced: (0..nodes * dims).into_par_iter().map(slice).collect() }
+        Self {
+            dims,
+            sliced: (0..nodes * dims).into_par_iter().map(slice).collect(),
+        }
     }
 
     /// Prepares for [`locate`](Self::locate).
@@ -107,14 +135,32 @@ impl Slices {
 
     /// The part of a node's list that holds its points in a closed interval of `attribute`, if the node has a list.
     #[inline(always)]
-    pub(super) fn locate(&self, kernel: impl Kernel, node: u32, attribute: usize, low: i64, high: i64) -> Option<Run> {
+    pub(super) fn locate(
+        &self,
+        kernel: impl Kernel,
+        node: u32,
+        attribute: usize,
+        low: i64,
+        high: i64,
+    ) -> Option<Run> {
         let list = node as usize * self.dims + attribute;
         let sliced = self.sliced.get(list)?;
         let (first, last) = (sliced.shaving(low as f32), sliced.shaving(high as f32));
-        let bounds =
-            [first / SLICES, first / SLICES + 1, last / SLICES, last / SLICES + 1].map(|slice| sliced.starts[slice]);
+        let bounds = [
+            first / SLICES,
+            first / SLICES + 1,
+            last / SLICES,
+            last / SLICES + 1,
+        ]
+        .map(|slice| sliced.starts[slice]);
         kernel.prefetch(&sliced.points[usize::from(bounds[0])..bounds[3].into()]);
-        Some(Run { list: list as u32, node, bounds, first: (first % SLICES) as u16, last: (last % SLICES) as u16 })
+        Some(Run {
+            list: list as u32,
+            node,
+            bounds,
+            first: (first % SLICES) as u16,
+            last: (last % SLICES) as u16,
+        })
     }
 
     /// Appends the positions of a run, or of a few more.
@@ -122,12 +168,18 @@ impl Slices {
     pub(super) fn collect(&self, kernel: impl Kernel, run: &Run, positions: &mut Vec<u32>) {
         let [start, first_end, last_start, end] = run.bounds.map(|bound| bound as i16);
         let blocks = self.sliced[run.list as usize].points.as_chunks::<WIDTH>().0;
-        for (index, block) in
-            blocks.iter().enumerate().take((end as usize).div_ceil(WIDTH)).skip(start as usize / WIDTH)
+        for (index, block) in blocks
+            .iter()
+            .enumerate()
+            .take((end as usize).div_ceil(WIDTH))
+            .skip(start as usize / WIDTH)
         {
             let mut outside = [0; WIDTH];
             for lane in 0..WIDTH {
-                let (at, shaving) = ((index * WIDTH) as i16 + lane as i16, (block[lane] / NODE_POINTS as u16) as i16);
+                let (at, shaving) = (
+                    (index * WIDTH) as i16 + lane as i16,
+                    (block[lane] / NODE_POINTS as u16) as i16,
+                );
                 let (before, after) = (
                     (at - first_end) & (shaving - run.first as i16),
                     (last_start - 1 - at) & (run.last as i16 - shaving),
@@ -135,7 +187,9 @@ impl Slices {
                 outside[lane] = (at - start) | (end - 1 - at) | before | after;
             }
             lanes_of(!kernel.negative(&outside)).for_each(|lane| {
-                positions.push(run.node * NODE_POINTS as u32 + u32::from(block[lane]) % NODE_POINTS as u32)
+                positions.push(
+                    run.node * NODE_POINTS as u32 + u32::from(block[lane]) % NODE_POINTS as u32,
+                )
             });
         }
     }

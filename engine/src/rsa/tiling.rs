@@ -11,7 +11,11 @@ const PARALLEL_FROM: usize = 8192;
 const IN_CACHE: usize = WIDTH.pow(3);
 
 /// The given rows in tree order.
-pub(super) fn tile<T: Value>(columns: &[Integers], rows: impl Iterator<Item = u32>, cancel: &Cancel) -> Vec<u32> {
+pub(super) fn tile<T: Value>(
+    columns: &[Integers],
+    rows: impl Iterator<Item = u32>,
+    cancel: &Cancel,
+) -> Vec<u32> {
     let mut items: Vec<(T, u32)> = rows.map(|row| (T::default(), row)).collect();
     let mut shares = [0.0; MAX_ATTRIBUTES];
     shares[..columns.len()].fill(1.0);
@@ -20,7 +24,12 @@ pub(super) fn tile<T: Value>(columns: &[Integers], rows: impl Iterator<Item = u3
 }
 
 /// Cuts along the attribute that has been cut least. `shares` measures that in ranks, which no unit or outlier skews.
-fn split<T: Value>(columns: &[Integers], items: &mut [(T, u32)], mut shares: [f32; MAX_ATTRIBUTES], cancel: &Cancel) {
+fn split<T: Value>(
+    columns: &[Integers],
+    items: &mut [(T, u32)],
+    mut shares: [f32; MAX_ATTRIBUTES],
+    cancel: &Cancel,
+) {
     let len = items.len();
     if len <= WIDTH || cancel.is_cancelled() {
         return;
@@ -29,7 +38,8 @@ fn split<T: Value>(columns: &[Integers], items: &mut [(T, u32)], mut shares: [f3
         return split_copy(columns, items, shares, cancel);
     }
     let attribute = loop {
-        let widest = (0..columns.len()).fold(0, |best, i| if shares[i] > shares[best] { i } else { best });
+        let widest =
+            (0..columns.len()).fold(0, |best, i| if shares[i] > shares[best] { i } else { best });
         if shares[widest] == 0.0 {
             return;
         }
@@ -44,7 +54,9 @@ fn split<T: Value>(columns: &[Integers], items: &mut [(T, u32)], mut shares: [f3
     };
     let subtree = WIDTH.pow((len - 1).ilog(WIDTH));
     let middle = ((len + subtree) / (2 * subtree)).max(1) * subtree;
-    items.select_nth_unstable_by(middle, |a, b| a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal));
+    items.select_nth_unstable_by(middle, |a, b| {
+        a.0.partial_cmp(&b.0).unwrap_or(Ordering::Equal)
+    });
     let (left, right) = items.split_at_mut(middle);
     let descend = |part: &mut [(T, u32)]| {
         let mut shares = shares;
@@ -60,12 +72,30 @@ fn split<T: Value>(columns: &[Integers], items: &mut [(T, u32)], mut shares: [f3
 }
 
 /// Every cut reads a column at random, so a part that fits the cache gets columns of its own.
-fn split_copy<T: Value>(columns: &[Integers], items: &mut [(T, u32)], shares: [f32; MAX_ATTRIBUTES], cancel: &Cancel) {
-    let rows: Vec<_> = items.iter_mut().zip(0..).map(|(item, own)| std::mem::replace(&mut item.1, own)).collect();
-    split(&Vec::from_iter(columns.iter().map(|column| column.select(&rows))), items, shares, cancel);
-    items.iter_mut().for_each(|item| item.1 = rows[item.1 as usize]);
+fn split_copy<T: Value>(
+    columns: &[Integers],
+    items: &mut [(T, u32)],
+    shares: [f32; MAX_ATTRIBUTES],
+    cancel: &Cancel,
+) {
+    let rows: Vec<_> = items
+        .iter_mut()
+        .zip(0..)
+        .map(|(item, own)| std::mem::replace(&mut item.1, own))
+        .collect();
+    split(
+        &Vec::from_iter(columns.iter().map(|column| column.select(&rows))),
+        items,
+        shares,
+        cancel,
+    );
+    items
+        .iter_mut()
+        .for_each(|item| item.1 = rows[item.1 as usize]);
 }
 
 fn load_keys<T: Value, S: Copy + Into<i64>>(values: &[S], items: &mut [(T, u32)]) {
-    items.iter_mut().for_each(|(key, row)| *key = T::from_half_steps(values[*row as usize].into()));
+    items
+        .iter_mut()
+        .for_each(|(key, row)| *key = T::from_half_steps(values[*row as usize].into()));
 }

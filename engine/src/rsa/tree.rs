@@ -54,28 +54,51 @@ impl<T: Value> Tree<T> {
         };
         cancel.check()?;
         let mut leaves = Aligned::new(items.len().div_ceil(WIDTH) * dims);
-        leaves.blocks_mut().par_chunks_mut(dims).zip(items.par_chunks(WIDTH)).with_min_len(64).for_each(
-            |(leaf, rows)| {
+        leaves
+            .blocks_mut()
+            .par_chunks_mut(dims)
+            .zip(items.par_chunks(WIDTH))
+            .with_min_len(64)
+            .for_each(|(leaf, rows)| {
                 for (lanes, column) in leaf.iter_mut().zip(&points.columns) {
                     *lanes = match column {
                         Integers::Narrow(values) => pick(values, rows),
                         Integers::Wide(values) => pick(values, rows),
                     };
                 }
-            },
-        );
+            });
         if let Some(groups) = &groups {
-            items.iter_mut().for_each(|row| *row = groups.firsts.partition_point(|first| first < row) as u32);
+            items
+                .iter_mut()
+                .for_each(|row| *row = groups.firsts.partition_point(|first| first < row) as u32);
         }
         let mut levels = vec![Level::around(leaves.blocks(), leaves.blocks(), dims)];
         while let Some(top) = levels.last().filter(|top| top.len > WIDTH) {
             levels.push(Level::around(&top.low, &top.high, dims));
         }
         let slices = Slices::new(leaves.blocks(), items.len(), dims);
-        let mut tree = Self { dims, leaves, levels, items, groups, slices, sample: Vec::new() };
-        let mut sample = vec![[T::default(); WIDTH]; if tree.len() == 0 { 0 } else { SAMPLE / WIDTH * dims }];
+        let mut tree = Self {
+            dims,
+            leaves,
+            levels,
+            items,
+            groups,
+            slices,
+            sample: Vec::new(),
+        };
+        let mut sample = vec![
+            [T::default(); WIDTH];
+            if tree.len() == 0 {
+                0
+            } else {
+                SAMPLE / WIDTH * dims
+            }
+        ];
         for (index, leaf) in sample.chunks_mut(dims).enumerate() {
-            tree.gather(&lanes(|lane| ((lane * SAMPLE / WIDTH + index) * tree.len() / SAMPLE) as u32), leaf);
+            tree.gather(
+                &lanes(|lane| ((lane * SAMPLE / WIDTH + index) * tree.len() / SAMPLE) as u32),
+                leaf,
+            );
         }
         tree.sample = sample;
         Ok(tree)
@@ -96,28 +119,38 @@ impl<T: Value> Tree<T> {
     pub(super) fn node(&self, level: usize, node: u32) -> Node<'_, T> {
         let Level { low, high, len } = &self.levels[level];
         let span = node as usize * self.dims..(node as usize + 1) * self.dims;
-        Node { low: &low[span.clone()], high: &high[span], used: used_lanes(*len, node as usize) }
+        Node {
+            low: &low[span.clone()],
+            high: &high[span],
+            used: used_lanes(*len, node as usize),
+        }
     }
 
     /// A leaf's values by attribute, and the lanes in use.
     #[inline(always)]
     pub(super) fn leaf(&self, leaf: u32) -> (&[Lanes<T>], u32) {
-        (&self.leaves.blocks()[leaf as usize * self.dims..][..self.dims], used_lanes(self.len(), leaf as usize))
+        (
+            &self.leaves.blocks()[leaf as usize * self.dims..][..self.dims],
+            used_lanes(self.len(), leaf as usize),
+        )
     }
 
     /// The point at a position, in half steps.
     #[inline(always)]
     pub(super) fn point(&self, position: u32) -> impl Iterator<Item = i64> {
         let (values, _) = self.leaf(position / WIDTH as u32);
-        values.iter().map(move |lanes| lanes[position as usize % WIDTH].half_steps())
+        values
+            .iter()
+            .map(move |lanes| lanes[position as usize % WIDTH].half_steps())
     }
 
     /// Copies the points at these positions into a leaf of their own.
     #[inline(always)]
     pub(super) fn gather(&self, positions: &Lanes<u32>, leaf: &mut [Lanes<T>]) {
         let values = self.leaves.blocks().as_flattened();
-        let firsts =
-            positions.map(|position| position as usize / WIDTH * WIDTH * self.dims + position as usize % WIDTH);
+        let firsts = positions.map(|position| {
+            position as usize / WIDTH * WIDTH * self.dims + position as usize % WIDTH
+        });
         for (attribute, lanes) in leaf.iter_mut().enumerate() {
             (0..WIDTH).for_each(|lane| lanes[lane] = values[firsts[lane] + attribute * WIDTH]);
         }
@@ -127,11 +160,18 @@ impl<T: Value> Tree<T> {
     #[inline(always)]
     pub(super) fn rows(&self, position: u32) -> &[u32] {
         let item = &self.items[position as usize];
-        self.groups.as_ref().map_or(std::slice::from_ref(item), |groups| groups.rows(*item))
+        self.groups
+            .as_ref()
+            .map_or(std::slice::from_ref(item), |groups| groups.rows(*item))
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let blocks = self.leaves.blocks().len() + self.levels.iter().map(|level| 2 * level.low.len()).sum::<usize>();
+        let blocks = self.leaves.blocks().len()
+            + self
+                .levels
+                .iter()
+                .map(|level| 2 * level.low.len())
+                .sum::<usize>();
         blocks * size_of::<Lanes<T>>()
             + 4 * self.items.len()
             + self.slices.bytes()
@@ -155,7 +195,11 @@ impl<T: Value> Level<T> {
 }
 
 /// Reduces each child's lanes to one lane of its parent.
-fn fold_children<T: Value>(children: &[Lanes<T>], dims: usize, pick: impl Fn(T, T) -> T + Sync) -> Vec<Lanes<T>> {
+fn fold_children<T: Value>(
+    children: &[Lanes<T>],
+    dims: usize,
+    pick: impl Fn(T, T) -> T + Sync,
+) -> Vec<Lanes<T>> {
     let last = (children.len() / dims).saturating_sub(1);
     let block = |index: usize| {
         std::array::from_fn(|lane| {
@@ -163,5 +207,9 @@ fn fold_children<T: Value>(children: &[Lanes<T>], dims: usize, pick: impl Fn(T, 
             lanes.iter().copied().fold(lanes[0], &pick)
         })
     };
-    (0..(children.len() / dims).div_ceil(WIDTH) * dims).into_par_iter().with_min_len(64).map(block).collect()
+    (0..(children.len() / dims).div_ceil(WIDTH) * dims)
+        .into_par_iter()
+        .with_min_len(64)
+        .map(block)
+        .collect()
 }

@@ -27,14 +27,27 @@ struct Node {
 }
 
 /// Closes the gap in `best`, unless `stop` ends the search first.
-pub(super) fn prove(cover: &Cover, relaxation: &Relaxation, slots: usize, best: &mut Best, stop: impl Fn() -> bool) {
+pub(super) fn prove(
+    cover: &Cover,
+    relaxation: &Relaxation,
+    slots: usize,
+    best: &mut Best,
+    stop: impl Fn() -> bool,
+) {
     let (mut stride, mut previous_work) = ((best.bound - best.value).div_ceil(32), u64::MAX);
     while best.value < best.bound {
         let threshold = best.bound.saturating_sub(stride).max(best.value);
         let (cover, classes) = cover.restrict(&Vec::from_iter(0..cover.sets.len()), None);
-        let root =
-            Node { relaxation: relaxation.inherit(&cover, slots, &classes), cover, slots, taken: Vec::new(), value: 0 };
-        let Ok(work) = pass(root, threshold, best, &stop) else { return };
+        let root = Node {
+            relaxation: relaxation.inherit(&cover, slots, &classes),
+            cover,
+            slots,
+            taken: Vec::new(),
+            value: 0,
+        };
+        let Ok(work) = pass(root, threshold, best, &stop) else {
+            return;
+        };
         best.bound = threshold.max(best.value);
         // Passes that each cost about three times the last waste little.
         stride = match work / previous_work.max(1) {
@@ -47,24 +60,40 @@ pub(super) fn prove(cover: &Cover, relaxation: &Relaxation, slots: usize, best: 
 }
 
 /// Finds the best lineup above the threshold, if there is one. Returns the work done.
-fn pass(root: Node, threshold: u64, best: &mut Best, stop: &impl Fn() -> bool) -> Result<u64, Cancelled> {
+fn pass(
+    root: Node,
+    threshold: u64,
+    best: &mut Best,
+    stop: &impl Fn() -> bool,
+) -> Result<u64, Cancelled> {
     let (mut stack, mut work) = (vec![root], 0);
     while let Some(mut node) = stack.pop() {
         if stop() {
             return Err(Cancelled);
         }
         work += node.cover.work();
-        node.relaxation.improve(&node.cover, threshold.max(best.value).saturating_sub(node.value), STEPS, stop);
+        node.relaxation.improve(
+            &node.cover,
+            threshold.max(best.value).saturating_sub(node.value),
+            STEPS,
+            stop,
+        );
         node.offer(best);
         // What the picks so far cover is in `best` by now, so this cannot be negative.
         let target = threshold.max(best.value) - node.value;
-        if node.relaxation.bound() <= target || node.slots == 0 || node.cover.sets.len() <= node.slots {
+        if node.relaxation.bound() <= target
+            || node.slots == 0
+            || node.cover.sets.len() <= node.slots
+        {
             continue;
         }
-        let mut open: Vec<_> =
-            (0..node.cover.sets.len()).filter(|&set| node.relaxation.bound_with(set) > target).collect();
+        let mut open: Vec<_> = (0..node.cover.sets.len())
+            .filter(|&set| node.relaxation.bound_with(set) > target)
+            .collect();
         let usage = &node.relaxation.usage;
-        let Some(&choice) = open.iter().max_by(|&&a, &&b| usage[a].total_cmp(&usage[b])) else { continue };
+        let Some(&choice) = open.iter().max_by(|&&a, &&b| usage[a].total_cmp(&usage[b])) else {
+            continue;
+        };
         open.retain(|&set| set != choice);
         stack.extend([node.child(&open, None), node.child(&open, Some(choice))]);
     }
@@ -77,7 +106,12 @@ impl Node {
         let sets = self.relaxation.dearest().iter().copied();
         let value = self.value + self.cover.value(sets.clone());
         if value > best.value {
-            best.rows = self.taken.iter().copied().chain(sets.map(|set| self.cover.sets[set].row)).collect();
+            best.rows = self
+                .taken
+                .iter()
+                .copied()
+                .chain(sets.map(|set| self.cover.sets[set].row))
+                .collect();
             best.value = value;
         }
     }
@@ -89,7 +123,12 @@ impl Node {
             relaxation: self.relaxation.inherit(&cover, slots, &classes),
             cover,
             slots,
-            taken: self.taken.iter().copied().chain(taken.map(|set| self.cover.sets[set].row)).collect(),
+            taken: self
+                .taken
+                .iter()
+                .copied()
+                .chain(taken.map(|set| self.cover.sets[set].row))
+                .collect(),
             value: self.value + self.cover.value(taken),
         }
     }

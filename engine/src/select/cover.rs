@@ -22,7 +22,11 @@ pub(super) struct Cover {
 impl Cover {
     /// A cover of these elements, with no sets yet.
     pub(super) fn new(classes: &Classes) -> Self {
-        Self { sets: Vec::new(), weights: classes.shared_weights.clone(), members: Vec::new() }
+        Self {
+            sets: Vec::new(),
+            weights: classes.shared_weights.clone(),
+            members: Vec::new(),
+        }
     }
 
     /// Adds a set. Of its items, only the [`Classes::representatives`] matter.
@@ -35,26 +39,46 @@ impl Cover {
                 None => {}
             }
         }
-        self.sets.push(Set { row, private, start, end: self.members.len() });
+        self.sets.push(Set {
+            row,
+            private,
+            start,
+            end: self.members.len(),
+        });
     }
 
     /// Adds the sets of a cover of the same elements.
     pub(super) fn joined(mut self, other: Self) -> Self {
         let offset = self.members.len();
-        self.sets.extend(other.sets.iter().map(|set| Set { start: set.start + offset, end: set.end + offset, ..*set }));
+        self.sets.extend(other.sets.iter().map(|set| Set {
+            start: set.start + offset,
+            end: set.end + offset,
+            ..*set
+        }));
         self.members.extend(other.members);
         self
     }
 
     /// The problem left among the sets `keep` once the set `taken`, if any, is picked, and how its elements came about.
     pub(super) fn restrict(&self, keep: &[usize], taken: Option<usize>) -> (Self, Classes) {
-        let (mut weights, mut partition) = (self.weights.clone(), Partition::new(self.weights.len()));
-        taken.iter().flat_map(|&set| self.members(set)).for_each(|&element| weights[element as usize] = 0);
-        keep.iter().for_each(|&set| partition.split(self.members(set)));
+        let (mut weights, mut partition) =
+            (self.weights.clone(), Partition::new(self.weights.len()));
+        taken
+            .iter()
+            .flat_map(|&set| self.members(set))
+            .for_each(|&element| weights[element as usize] = 0);
+        keep.iter()
+            .for_each(|&set| partition.split(self.members(set)));
         let classes = partition.finish(|element| weights[element as usize]);
         let mut cover = Self::new(&classes);
-        keep.iter()
-            .for_each(|&set| cover.push(&classes, self.sets[set].row, self.sets[set].private, self.members(set)));
+        keep.iter().for_each(|&set| {
+            cover.push(
+                &classes,
+                self.sets[set].row,
+                self.sets[set].private,
+                self.members(set),
+            )
+        });
         (cover, classes)
     }
 
@@ -67,9 +91,14 @@ impl Cover {
     pub(super) fn value(&self, sets: impl IntoIterator<Item = usize>) -> u64 {
         let mut seen = vec![false; self.weights.len()];
         let gain = |set: usize| {
-            let fresh =
-                self.members(set).iter().filter(|&&element| !std::mem::replace(&mut seen[element as usize], true));
-            self.sets[set].private + fresh.map(|&element| self.weights[element as usize]).sum::<u64>()
+            let fresh = self
+                .members(set)
+                .iter()
+                .filter(|&&element| !std::mem::replace(&mut seen[element as usize], true));
+            self.sets[set].private
+                + fresh
+                    .map(|&element| self.weights[element as usize])
+                    .sum::<u64>()
         };
         sets.into_iter().map(gain).fold(0, u64::saturating_add)
     }

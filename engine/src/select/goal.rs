@@ -66,7 +66,14 @@ impl From<crate::cancel::Cancelled> for SelectError {
 impl Goal {
     /// The greedy lineup of this size, with no constraints.
     pub fn new(size: Size) -> Self {
-        Self { size, include: Vec::new(), exclude: Vec::new(), exact: false, time_limit: None, bound_effort: 1 }
+        Self {
+            size,
+            include: Vec::new(),
+            exclude: Vec::new(),
+            exact: false,
+            time_limit: None,
+            bound_effort: 1,
+        }
     }
 
     /// The greedy lineup of `k`.
@@ -85,21 +92,38 @@ impl Goal {
         match self.size {
             Size::Count(0) => return Err(SelectError::ZeroK),
             Size::Included if included == 0 => return Err(SelectError::ZeroK),
-            Size::Count(k) if included > k => return Err(SelectError::TooManyIncluded { included, k }),
-            Size::Share(share) if share <= 0.into() || share > 1.into() => return Err(SelectError::TargetOutOfRange),
+            Size::Count(k) if included > k => {
+                return Err(SelectError::TooManyIncluded { included, k });
+            }
+            Size::Share(share) if share <= 0.into() || share > 1.into() => {
+                return Err(SelectError::TargetOutOfRange);
+            }
             _ => {}
         }
-        if let Some(&row) = self.include.iter().chain(&self.exclude).find(|&&row| row as usize >= candidates) {
+        if let Some(&row) = self
+            .include
+            .iter()
+            .chain(&self.exclude)
+            .find(|&&row| row as usize >= candidates)
+        {
             return Err(SelectError::UnknownCandidate(row));
         }
         let mut free = vec![true; candidates];
-        if let Some(&row) = self.include.iter().find(|&&row| !std::mem::take(&mut free[row as usize])) {
+        if let Some(&row) = self
+            .include
+            .iter()
+            .find(|&&row| !std::mem::take(&mut free[row as usize]))
+        {
             return Err(SelectError::IncludedTwice(row));
         }
         if let Some(&row) = self.exclude.iter().find(|&&row| !free[row as usize]) {
             return Err(SelectError::IncludedAndExcluded(row));
         }
-        self.exclude.iter().for_each(|&row| free[row as usize] = false);
-        Ok((0..candidates as u32).filter(|&row| free[row as usize]).collect())
+        self.exclude
+            .iter()
+            .for_each(|&row| free[row as usize] = false);
+        Ok((0..candidates as u32)
+            .filter(|&row| free[row as usize])
+            .collect())
     }
 }

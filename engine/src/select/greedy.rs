@@ -9,7 +9,11 @@ use crate::{Cancel, InfluenceSet, Weights};
 
 /// The weight that `set` adds to `covered`.
 pub(super) fn gain(set: &InfluenceSet, covered: &InfluenceSet, weights: &Weights) -> u64 {
-    if weights.is_weighted() { weights.sum(&(set - covered)) } else { set.difference_len(covered) }
+    if weights.is_weighted() {
+        weights.sum(&(set - covered))
+    } else {
+        set.difference_len(covered)
+    }
 }
 
 /// Picks `first`, then from `rows` by largest gain, until `enough(picks, reach)` or none is left.
@@ -35,7 +39,9 @@ pub(super) fn greedy(
     let mut heap: BinaryHeap<_> = rows.iter().map(|&row| (u64::MAX, Reverse(row))).collect();
     while !enough(picks.len(), reach) {
         cancel.check()?;
-        let Some((stale, Reverse(row))) = heap.pop() else { break };
+        let Some((stale, Reverse(row))) = heap.pop() else {
+            break;
+        };
         let (set, pending) = (&sets.known()[row as usize], sets.pending(row));
         let bound = gain(set, &covered, weights) + pending.unwrap_or(0);
         if bound == stale && pending.is_none() {

@@ -33,22 +33,36 @@ pub(super) struct Relaxation {
 impl Relaxation {
     /// Starts from whichever prices are best: full ones, none, or none on what `lineup` covers twice.
     pub(super) fn new(cover: &Cover, slots: usize, lineup: &[usize]) -> Self {
-        let full: Vec<_> = cover.weights.iter().map(|weight| weight << PLACES).collect();
+        let full: Vec<_> = cover
+            .weights
+            .iter()
+            .map(|weight| weight << PLACES)
+            .collect();
         let (mut overlaps_free, mut seen) = (full.clone(), vec![false; full.len()]);
         for &element in lineup.iter().flat_map(|&set| cover.members(set)) {
             if std::mem::replace(&mut seen[element as usize], true) {
                 overlaps_free[element as usize] = 0;
             }
         }
-        let [a, b, c] = [overlaps_free, vec![0; full.len()], full].map(|prices| Self::at(cover, slots, prices));
-        [b, c].into_iter().fold(a, |best, other| if other.value < best.value { other } else { best })
+        let [a, b, c] =
+            [overlaps_free, vec![0; full.len()], full].map(|prices| Self::at(cover, slots, prices));
+        [b, c].into_iter().fold(a, |best, other| {
+            if other.value < best.value {
+                other
+            } else {
+                best
+            }
+        })
     }
 
     /// Carries the prices over to a restriction of the problem.
     pub(super) fn inherit(&self, cover: &Cover, slots: usize, classes: &Classes) -> Self {
         let mut prices = vec![0; cover.weights.len()];
         for (old, price) in self.prices.iter().enumerate() {
-            classes.element(old).into_iter().for_each(|element| prices[element as usize] += price);
+            classes
+                .element(old)
+                .into_iter()
+                .for_each(|element| prices[element as usize] += price);
         }
         Self::at(cover, slots, prices)
     }
@@ -56,16 +70,36 @@ impl Relaxation {
     fn at(cover: &Cover, slots: usize, prices: Vec<u64>) -> Self {
         let sets = cover.sets.len();
         let slots = slots.min(sets);
-        let mut new =
-            Self { prices, scores: Vec::new(), ranking: (0..sets).collect(), value: 0, slots, usage: vec![0.0; sets] };
+        let mut new = Self {
+            prices,
+            scores: Vec::new(),
+            ranking: (0..sets).collect(),
+            value: 0,
+            slots,
+            usage: vec![0.0; sets],
+        };
         new.evaluate(cover);
-        new.dearest().to_vec().into_iter().for_each(|set| new.usage[set] = 1.0);
+        new.dearest()
+            .to_vec()
+            .into_iter()
+            .for_each(|set| new.usage[set] = 1.0);
         new
     }
 
     fn evaluate(&mut self, cover: &Cover) {
-        let Self { prices, scores, ranking, .. } = self;
-        let price = |set: usize| cover.members(set).iter().map(|&element| prices[element as usize]).sum::<u64>();
+        let Self {
+            prices,
+            scores,
+            ranking,
+            ..
+        } = self;
+        let price = |set: usize| {
+            cover
+                .members(set)
+                .iter()
+                .map(|&element| prices[element as usize])
+                .sum::<u64>()
+        };
         let score = |set: usize| (cover.sets[set].private << PLACES) + price(set);
         scores.clear();
         if cover.work() < PARALLEL_FROM {
@@ -79,10 +113,18 @@ impl Relaxation {
             ranking.select_nth_unstable_by_key(self.slots, dearer);
         }
         ranking[..self.slots].sort_unstable_by_key(dearer);
-        let unpriced: u64 =
-            cover.weights.iter().zip(prices.iter()).map(|(weight, price)| (weight << PLACES) - price).sum();
-        self.value =
-            u128::from(unpriced) + self.dearest().iter().map(|&set| u128::from(self.scores[set])).sum::<u128>();
+        let unpriced: u64 = cover
+            .weights
+            .iter()
+            .zip(prices.iter())
+            .map(|(weight, price)| (weight << PLACES) - price)
+            .sum();
+        self.value = u128::from(unpriced)
+            + self
+                .dearest()
+                .iter()
+                .map(|&set| u128::from(self.scores[set]))
+                .sum::<u128>();
     }
 
     /// The sets that the bound counts. They are a lineup too, often a good one.
@@ -102,7 +144,13 @@ impl Relaxation {
     }
 
     /// Takes up to `steps` subgradient steps, until the bound is down to `target` or `stop` says so.
-    pub(super) fn improve(&mut self, cover: &Cover, target: u64, steps: u64, stop: impl Fn() -> bool) {
+    pub(super) fn improve(
+        &mut self,
+        cover: &Cover,
+        target: u64,
+        steps: u64,
+        stop: impl Fn() -> bool,
+    ) {
         let mut trial = Self {
             prices: self.prices.clone(),
             scores: self.scores.clone(),
@@ -120,11 +168,16 @@ impl Relaxation {
             trial.share_out(BLUR * boldness * excess / self.slots as f64);
             // Prices fall on what those shares cover more than once, and rise on what they cover less.
             let newest = if step == 0 { 1.0 } else { NEWEST };
-            direction.iter_mut().for_each(|slope| *slope = *slope * (1.0 - newest) + newest);
+            direction
+                .iter_mut()
+                .for_each(|slope| *slope = *slope * (1.0 - newest) + newest);
             for (set, (usage, &share)) in self.usage.iter_mut().zip(&trial.usage).enumerate() {
                 *usage += newest * (share - *usage) / 2.0;
                 if share > 0.0 {
-                    cover.members(set).iter().for_each(|&element| direction[element as usize] -= newest * share);
+                    cover
+                        .members(set)
+                        .iter()
+                        .for_each(|&element| direction[element as usize] -= newest * share);
                 }
             }
             if !trial.move_prices(cover, &direction, boldness * excess) {
@@ -149,15 +202,31 @@ impl Relaxation {
         let last = self.dearest().last().map_or(0, |&last| self.scores[last]) as f64;
         let scale = 1.0 / (blur * f64::from(1 << PLACES));
         self.usage.clear();
-        self.usage.extend(self.scores.iter().map(|&score| ((score as i64 as f64 - last) * scale) as f32));
-        let near: Vec<_> = self.usage.iter().copied().filter(|&lead| lead > -1.0).collect();
+        self.usage.extend(
+            self.scores
+                .iter()
+                .map(|&score| ((score as i64 as f64 - last) * scale) as f32),
+        );
+        let near: Vec<_> = self
+            .usage
+            .iter()
+            .copied()
+            .filter(|&lead| lead > -1.0)
+            .collect();
         let mut lift = 1.0;
         for step in (1..8).map(|bit| 1.0 / (1 << bit) as f32) {
-            if near.iter().map(|lead| (lead + lift - step).clamp(0.0, 1.0)).sum::<f32>() >= self.slots as f32 {
+            if near
+                .iter()
+                .map(|lead| (lead + lift - step).clamp(0.0, 1.0))
+                .sum::<f32>()
+                >= self.slots as f32
+            {
                 lift -= step;
             }
         }
-        self.usage.iter_mut().for_each(|usage| *usage = (*usage + lift).clamp(0.0, 1.0));
+        self.usage
+            .iter_mut()
+            .for_each(|usage| *usage = (*usage + lift).clamp(0.0, 1.0));
     }
 
     /// Polyak's step: as far as would lower the bound by `drop`, were it linear. Returns whether any price can move.
@@ -170,7 +239,8 @@ impl Relaxation {
         if norm == 0.0 {
             return false;
         }
-        for ((price, &weight), &slope) in self.prices.iter_mut().zip(&cover.weights).zip(direction) {
+        for ((price, &weight), &slope) in self.prices.iter_mut().zip(&cover.weights).zip(direction)
+        {
             let full = (weight << PLACES) as i64;
             let change = (drop / norm * f64::from(slope)).clamp(-1.0, 1.0) * full as f64;
             *price = (*price as i64).saturating_add(change as i64).clamp(0, full) as u64;

@@ -83,8 +83,14 @@ pub(crate) fn select_refining(
         Size::Share(share) => (0, share_of(share, weights.total())),
         Size::Included => (0, 0),
     };
-    let (rows, reach) =
-        greedy(sets, weights, &goal.include, &free, |picks, reach| picks >= count && reach >= target, cancel)?;
+    let (rows, reach) = greedy(
+        sets,
+        weights,
+        &goal.include,
+        &free,
+        |picks, reach| picks >= count && reach >= target,
+        cancel,
+    )?;
     if reach < target {
         return Err(SelectError::Unreachable {
             reach: weights.decimal(reach),
@@ -96,16 +102,36 @@ pub(crate) fn select_refining(
     // A lineup that is only being graded competes with all others, so nothing in it is forced.
     let graded = goal.size == Size::Included;
     let forced = if graded { &[] } else { goal.include.as_slice() };
-    let choices = if graded { sorted([free.as_slice(), &goal.include].concat()) } else { free.clone() };
-    let union = |sets: &[InfluenceSet], rows: &[u32]| rows.iter().map(|&row| &sets[row as usize]).union();
+    let choices = if graded {
+        sorted([free.as_slice(), &goal.include].concat())
+    } else {
+        free.clone()
+    };
+    let union =
+        |sets: &[InfluenceSet], rows: &[u32]| rows.iter().map(|&row| &sets[row as usize]).union();
     let covered = union(sets.known(), forced);
     let base = weights.sum(&covered);
     let slots = length - forced.len();
     let complete = choices.iter().all(|&row| sets.pending(row).is_none());
     let describe = |sets: &[InfluenceSet], rows: &[u32]| {
-        reasons::describe(sets, weights, rows, &if complete { without(&free, rows) } else { Vec::new() })
+        reasons::describe(
+            sets,
+            weights,
+            rows,
+            &if complete {
+                without(&free, rows)
+            } else {
+                Vec::new()
+            },
+        )
     };
-    let problem = Problem { sets, weights, covered: &covered, free: &choices, slots };
+    let problem = Problem {
+        sets,
+        weights,
+        covered: &covered,
+        free: &choices,
+        slots,
+    };
     let (best, mut picks) = rayon::join(
         || problem.certify(&rows[forced.len()..], reach - base, goal, cancel),
         || describe(sets.known(), &rows),
@@ -113,7 +139,14 @@ pub(crate) fn select_refining(
     cancel.check()?;
     if base + best.value > reach && !graded {
         let (ordered, _) = greedy(sets, weights, forced, &best.rows, |_, _| false, cancel)?;
-        let (rows, _) = greedy(sets, weights, &ordered, &without(&free, &ordered), |picks, _| picks == length, cancel)?;
+        let (rows, _) = greedy(
+            sets,
+            weights,
+            &ordered,
+            &without(&free, &ordered),
+            |picks, _| picks == length,
+            cancel,
+        )?;
         picks = describe(sets.known(), &rows);
     }
 
@@ -151,5 +184,8 @@ fn sorted(mut rows: Vec<u32>) -> Vec<u32> {
 
 fn without(rows: &[u32], gone: &[u32]) -> Vec<u32> {
     let gone = sorted(gone.to_vec());
-    rows.iter().copied().filter(|row| gone.binary_search(row).is_err()).collect()
+    rows.iter()
+        .copied()
+        .filter(|row| gone.binary_search(row).is_err())
+        .collect()
 }

@@ -36,7 +36,11 @@ pub(super) struct Classes {
 
 impl Partition {
     pub(super) fn new(items: usize) -> Self {
-        Self { class_of: vec![0; items], classes: vec![Class::default()], sets: 0 }
+        Self {
+            class_of: vec![0; items],
+            classes: vec![Class::default()],
+            sets: 0,
+        }
     }
 
     /// Splits every class that a set of distinct items meets.
@@ -54,7 +58,10 @@ impl Partition {
             } else {
                 (old.split_by, old.split_into, *slot) = (number, next, next);
                 let degree = old.degree + 1;
-                self.classes.push(Class { degree, ..Class::default() });
+                self.classes.push(Class {
+                    degree,
+                    ..Class::default()
+                });
             }
         }
     }
@@ -74,8 +81,13 @@ impl Partition {
 
     /// An item of weight 0 is left out.
     pub(super) fn finish(self, weight: impl Fn(u32) -> u64) -> Classes {
-        let Self { class_of: mut tags, classes, .. } = self;
-        let (mut numbers, mut roles, mut shared_weights) = (vec![0; classes.len()], Vec::new(), Vec::new());
+        let Self {
+            class_of: mut tags,
+            classes,
+            ..
+        } = self;
+        let (mut numbers, mut roles, mut shared_weights) =
+            (vec![0; classes.len()], Vec::new(), Vec::new());
         for (tag, item) in tags.iter_mut().zip(0..).filter(|(tag, _)| **tag != 0) {
             let (class, weight) = (std::mem::take(tag) as usize, weight(item));
             if weight == 0 {
@@ -83,7 +95,11 @@ impl Partition {
             }
             if numbers[class] == 0 {
                 let shared = classes[class].degree > 1;
-                roles.push(if shared { Role::Element(shared_weights.len() as u32) } else { Role::Private(0) });
+                roles.push(if shared {
+                    Role::Element(shared_weights.len() as u32)
+                } else {
+                    Role::Private(0)
+                });
                 shared_weights.extend(shared.then_some(0));
                 (numbers[class], *tag) = (roles.len() as u32, 1);
             }
@@ -93,14 +109,20 @@ impl Partition {
                 Role::Private(sum) => *sum += weight,
             }
         }
-        Classes { tags, roles, shared_weights }
+        Classes {
+            tags,
+            roles,
+            shared_weights,
+        }
     }
 }
 
 impl Classes {
     /// The first item of each class, ascending.
     pub(super) fn representatives(&self) -> impl Iterator<Item = u32> {
-        (0..).zip(&self.tags).filter_map(|(item, tag)| (tag % 2 == 1).then_some(item))
+        (0..)
+            .zip(&self.tags)
+            .filter_map(|(item, tag)| (tag % 2 == 1).then_some(item))
     }
 
     /// The role of the class that an item represents, if it represents one.

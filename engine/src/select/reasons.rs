@@ -34,10 +34,16 @@ pub struct Replacement {
 const NOBODY: u32 = 0;
 
 /// Describes the picks, with replacements from the rows `bench`.
-pub(super) fn describe(sets: &[InfluenceSet], weights: &Weights, lineup: &[u32], bench: &[u32]) -> Vec<Pick> {
+pub(super) fn describe(
+    sets: &[InfluenceSet],
+    weights: &Weights,
+    lineup: &[u32],
+    bench: &[u32],
+) -> Vec<Pick> {
     // Per customer, the 1-based number of a pick that reaches them. It matters only if they are not `shared`.
     let mut owners = vec![NOBODY; weights.customers()];
-    let (mut picks, mut reached, mut shared) = (Vec::<Pick>::new(), InfluenceSet::new(), InfluenceSet::new());
+    let (mut picks, mut reached, mut shared) =
+        (Vec::<Pick>::new(), InfluenceSet::new(), InfluenceSet::new());
     for (&candidate, number) in lineup.iter().zip(1..) {
         let (set, mut gain) = (&sets[candidate as usize], 0);
         for customer in members(&(set - &shared)) {
@@ -48,12 +54,26 @@ pub(super) fn describe(sets: &[InfluenceSet], weights: &Weights, lineup: &[u32],
         }
         shared |= set & &reached;
         reached |= set;
-        picks.push(Pick { candidate, gain, influence: weights.sum(set), unique: gain, replacement: None });
+        picks.push(Pick {
+            candidate,
+            gain,
+            influence: weights.sum(set),
+            unique: gain,
+            replacement: None,
+        });
     }
     let reach: u64 = picks.iter().map(|pick| pick.gain).sum();
-    for (pick, stand_in) in picks.iter_mut().zip(stand_ins(sets, weights, (&owners, &shared), lineup.len(), bench)) {
-        pick.replacement =
-            stand_in.map(|(adds, Reverse(candidate))| Replacement { candidate, reach: reach - pick.unique + adds });
+    for (pick, stand_in) in picks.iter_mut().zip(stand_ins(
+        sets,
+        weights,
+        (&owners, &shared),
+        lineup.len(),
+        bench,
+    )) {
+        pick.replacement = stand_in.map(|(adds, Reverse(candidate))| Replacement {
+            candidate,
+            reach: reach - pick.unique + adds,
+        });
     }
     picks
 }
@@ -66,7 +86,10 @@ fn stand_ins(
     picks: usize,
     bench: &[u32],
 ) -> Vec<Option<(u64, Reverse<u32>)>> {
-    let mut by_size: Vec<_> = bench.iter().map(|&row| (weights.sum(&sets[row as usize]), Reverse(row))).collect();
+    let mut by_size: Vec<_> = bench
+        .iter()
+        .map(|&row| (weights.sum(&sets[row as usize]), Reverse(row)))
+        .collect();
     by_size.sort_unstable_by(|a, b| b.cmp(a));
     let (mut best, mut best_for_any, mut weakest) = (vec![None; picks], None, None);
     let (mut rescued, mut touched) = (vec![0; picks], Vec::new());
@@ -79,17 +102,20 @@ fn stand_ins(
             break;
         }
         let mut unreached = 0;
-        members(&(&sets[row.0 as usize] - shared)).into_iter().for_each(|customer| match owners[customer as usize] {
-            NOBODY => unreached += weights.units(customer),
-            owner => {
-                let pick = owner as usize - 1;
-                touched.extend((rescued[pick] == 0).then_some(pick));
-                rescued[pick] += weights.units(customer);
-            }
-        });
+        members(&(&sets[row.0 as usize] - shared))
+            .into_iter()
+            .for_each(|customer| match owners[customer as usize] {
+                NOBODY => unreached += weights.units(customer),
+                owner => {
+                    let pick = owner as usize - 1;
+                    touched.extend((rescued[pick] == 0).then_some(pick));
+                    rescued[pick] += weights.units(customer);
+                }
+            });
         best_for_any = best_for_any.max(Some((unreached, row)));
         for pick in touched.drain(..) {
-            best[pick] = best[pick].max(Some((unreached + std::mem::take(&mut rescued[pick]), row)));
+            best[pick] =
+                best[pick].max(Some((unreached + std::mem::take(&mut rescued[pick]), row)));
         }
     }
     best.into_iter().map(|own| own.max(best_for_any)).collect()

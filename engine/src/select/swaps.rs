@@ -22,7 +22,12 @@ struct Swaps<'a> {
 }
 
 /// The best lineup met, of the same length, with its value. It stops on reaching `bound`.
-pub(super) fn improve(cover: &Cover, lineup: &[usize], bound: u64, stop: impl Fn() -> bool) -> (Vec<usize>, u64) {
+pub(super) fn improve(
+    cover: &Cover,
+    lineup: &[usize],
+    bound: u64,
+    stop: impl Fn() -> bool,
+) -> (Vec<usize>, u64) {
     let sets = cover.sets.len();
     let mut state = Swaps::new(cover);
     lineup.iter().for_each(|&set| state.toggle(set));
@@ -35,20 +40,32 @@ pub(super) fn improve(cover: &Cover, lineup: &[usize], bound: u64, stop: impl Fn
         }
         state.work += sets as u64;
         let movable = |set: &usize| frozen_until[*set] < exchange;
-        let (inside, outside): (Vec<_>, Vec<_>) = (0..sets).filter(movable).partition(|&set| state.picked[set]);
+        let (inside, outside): (Vec<_>, Vec<_>) = (0..sets)
+            .filter(movable)
+            .partition(|&set| state.picked[set]);
         let jitter = exchange.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40;
-        let Some(&newcomer) = outside.iter().max_by_key(|&&set| (state.scores[set], Reverse(frozen_until[set]))) else {
+        let Some(&newcomer) = outside
+            .iter()
+            .max_by_key(|&&set| (state.scores[set], Reverse(frozen_until[set])))
+        else {
             continue;
         };
         if inside.is_empty() {
             continue;
         }
         state.toggle(newcomer);
-        let leaver = inside.into_iter().min_by_key(|&set| (state.scores[set], frozen_until[set])).unwrap_or(newcomer);
+        let leaver = inside
+            .into_iter()
+            .min_by_key(|&set| (state.scores[set], frozen_until[set]))
+            .unwrap_or(newcomer);
         state.toggle(leaver);
-        (frozen_until[newcomer], frozen_until[leaver]) = (exchange + jitter % 3, exchange + 1 + (jitter >> 8) % 7);
+        (frozen_until[newcomer], frozen_until[leaver]) =
+            (exchange + jitter % 3, exchange + 1 + (jitter >> 8) % 7);
         if state.value > best.1 {
-            best = ((0..sets).filter(|&set| state.picked[set]).collect(), state.value);
+            best = (
+                (0..sets).filter(|&set| state.picked[set]).collect(),
+                state.value,
+            );
             (last_gain, state.work) = (exchange, 0);
         }
     }
@@ -60,8 +77,18 @@ impl<'a> Swaps<'a> {
         let mut holders = vec![Vec::new(); cover.weights.len()];
         let mut scores = Vec::new();
         for (set, own) in cover.sets.iter().enumerate() {
-            cover.members(set).iter().for_each(|&element| holders[element as usize].push(set as u32));
-            scores.push(own.private + cover.members(set).iter().map(|&e| cover.weights[e as usize]).sum::<u64>());
+            cover
+                .members(set)
+                .iter()
+                .for_each(|&element| holders[element as usize].push(set as u32));
+            scores.push(
+                own.private
+                    + cover
+                        .members(set)
+                        .iter()
+                        .map(|&e| cover.weights[e as usize])
+                        .sum::<u64>(),
+            );
         }
         Self {
             cover,
@@ -78,14 +105,28 @@ impl<'a> Swaps<'a> {
     fn toggle(&mut self, set: usize) {
         let joins = !self.picked[set];
         self.picked[set] = joins;
-        self.value = if joins { self.value + self.scores[set] } else { self.value - self.scores[set] };
-        for element in self.cover.members(set).iter().map(|&element| element as usize) {
+        self.value = if joins {
+            self.value + self.scores[set]
+        } else {
+            self.value - self.scores[set]
+        };
+        for element in self
+            .cover
+            .members(set)
+            .iter()
+            .map(|&element| element as usize)
+        {
             let before = self.held[element];
-            let after = if joins { (before.0 + 1, before.1 + set) } else { (before.0 - 1, before.1 - set) };
+            let after = if joins {
+                (before.0 + 1, before.1 + set)
+            } else {
+                (before.0 - 1, before.1 - set)
+            };
             self.held[element] = after;
             let weight = self.cover.weights[element] as i64;
             let mut adjust = |other: usize| {
-                self.scores[other] = self.scores[other].wrapping_add_signed(if joins { -weight } else { weight });
+                self.scores[other] =
+                    self.scores[other].wrapping_add_signed(if joins { -weight } else { weight });
                 self.work += 1;
             };
             match if joins { before } else { after } {

@@ -6,8 +6,14 @@ use kmac_engine::*;
 
 /// Each file gives its two sizes, then for each element the sets that hold it. OR-Library's also have costs and counts.
 fn instance(name: &str) -> (Vec<InfluenceSet>, Weights) {
-    let text = std::fs::read_to_string(format!("{}/{name}.txt", std::env::var("KMAC_SET_COVERS").unwrap())).unwrap();
-    let mut numbers = text.split_whitespace().map(|number| number.parse::<usize>().unwrap());
+    let text = std::fs::read_to_string(format!(
+        "{}/{name}.txt",
+        std::env::var("KMAC_SET_COVERS").unwrap()
+    ))
+    .unwrap();
+    let mut numbers = text
+        .split_whitespace()
+        .map(|number| number.parse::<usize>().unwrap());
     let mut next = || numbers.next().unwrap();
     let (steiner, sizes) = (name.starts_with("stn"), (next(), next()));
     let (count, elements) = if steiner { sizes } else { (sizes.1, sizes.0) };
@@ -23,7 +29,12 @@ fn best(name: &str, k: usize, seconds: Option<u64>) -> (u64, u64) {
     let ((sets, weights), mut goal) = (instance(name), Goal::top(k));
     (goal.exact, goal.time_limit) = (true, seconds.map(Duration::from_secs));
     let lineup = select(&sets, &weights, &goal, &Cancel::default()).unwrap();
-    println!("{name}, k = {k}: covers {} of {}, bound {}", lineup.reach, weights.total(), lineup.upper_bound);
+    println!(
+        "{name}, k = {k}: covers {} of {}, bound {}",
+        lineup.reach,
+        weights.total(),
+        lineup.upper_bound
+    );
     (lineup.reach, lineup.upper_bound)
 }
 
@@ -35,5 +46,8 @@ fn the_smallest_covers_are_found() {
     assert!(reach == bound && bound < 117);
     assert_eq!(best("scpe1", 5, None), (50, 50));
     // Covers of these sizes exist, so a lower bound would be wrong however far the search got.
-    assert_eq!((best("stn45", 30, Some(10)).1, best("scp41", 38, Some(10)).1), (330, 200));
+    assert_eq!(
+        (best("stn45", 30, Some(10)).1, best("scp41", 38, Some(10)).1),
+        (330, 200)
+    );
 }

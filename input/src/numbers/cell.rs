@@ -29,7 +29,9 @@ pub(super) struct Reading<'a> {
 }
 
 pub(crate) fn is_gap(text: &str) -> bool {
-    const GAPS: [&str; 14] = ["", "?", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "\\n"];
+    const GAPS: [&str; 14] = [
+        "", "?", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "\\n",
+    ];
     GAPS.iter().any(|gap| gap.eq_ignore_ascii_case(text))
 }
 
@@ -41,48 +43,80 @@ pub(crate) fn is_number(cell: Cell) -> bool {
 pub(super) fn read(cell: Cell<'_>) -> Option<Reading<'_>> {
     let Cell { text, typed } = cell;
     let (value, length) = Decimal::parse_prefix(text.as_bytes()).unwrap_or_default();
-    let unit = if length == text.len() { "" } else { text[length..].trim_ascii_start() };
+    let unit = if length == text.len() {
+        ""
+    } else {
+        text[length..].trim_ascii_start()
+    };
     if length == 0
         || !(unit.is_empty()
-            || (!typed && unit.starts_with(|c: char| c.is_ascii_alphabetic() && !"eE".contains(c)) && is_unit(unit)))
+            || (!typed
+                && unit.starts_with(|c: char| c.is_ascii_alphabetic() && !"eE".contains(c))
+                && is_unit(unit)))
     {
         return (!typed && text.len() <= MAX_BYTES).then(|| read_dressed(text))?;
     }
     let plain = &text.as_bytes()[..length];
     let evidence = match value.exponent() {
         _ if typed => Evidence::None,
-        -3 if plain.len() > 4 && plain[length - 4] == b'.' => {
-            single_mark(Point, text[..length - 4].trim_start_matches(['-', '+']), &text[length - 3..length])
+        -3 if plain.len() > 4 && plain[length - 4] == b'.' => single_mark(
+            Point,
+            text[..length - 4].trim_start_matches(['-', '+']),
+            &text[length - 3..length],
+        ),
+        exponent if exponent != 0 && plain.iter().rev().any(|&byte| byte == b'.') => {
+            Evidence::Proves(Point)
         }
-        exponent if exponent != 0 && plain.iter().rev().any(|&byte| byte == b'.') => Evidence::Proves(Point),
         _ => Evidence::None,
     };
-    Some(Reading { value, evidence, unit })
+    Some(Reading {
+        value,
+        evidence,
+        unit,
+    })
 }
 
 /// A number with signs, marks, a currency or a unit around its digits.
 fn read_dressed(text: &str) -> Option<Reading<'_>> {
     let text = trim(text);
-    let bracketed = text.strip_prefix('(').and_then(|text| text.strip_suffix(')'));
+    let bracketed = text
+        .strip_prefix('(')
+        .and_then(|text| text.strip_suffix(')'));
     let (outer_sign, text) = take_sign(trim(bracketed.unwrap_or(text)));
     let start = text.find(|c: char| c.is_ascii_digit() || ".,+-−–".contains(c))?;
     let (prefix, (inner_sign, text)) = (trim(&text[..start]), take_sign(&text[start..]));
     let in_body = |(at, c): &(usize, char)| match c {
         '0'..='9' | '.' | ',' => true,
-        _ => is_group_mark(*c) && *at > 0 && text[at + c.len_utf8()..].starts_with(|c: char| c.is_ascii_digit()),
+        _ => {
+            is_group_mark(*c)
+                && *at > 0
+                && text[at + c.len_utf8()..].starts_with(|c: char| c.is_ascii_digit())
+        }
     };
-    let (body, rest) = text.split_at(text.char_indices().find(|c| !in_body(c)).map_or(text.len(), |(at, _)| at));
+    let (body, rest) = text.split_at(
+        text.char_indices()
+            .find(|c| !in_body(c))
+            .map_or(text.len(), |(at, _)| at),
+    );
     let (power, rest) = take_exponent(rest);
     let suffix = trim(rest);
 
-    let signs: Vec<_> = [bracketed.map(|_| true), outer_sign, inner_sign].into_iter().flatten().collect();
+    let signs: Vec<_> = [bracketed.map(|_| true), outer_sign, inner_sign]
+        .into_iter()
+        .flatten()
+        .collect();
     let unit = match (prefix, suffix) {
         ("", unit) if unit.is_empty() || is_unit(unit) => unit,
         (unit, "") if currency(unit).is_some() || unit == "%" => unit,
         _ => return None,
     };
     let (plain, evidence) = read_body(body).filter(|_| signs.len() <= 1)?;
-    let value = format!("{}{plain}{power}", if signs.contains(&true) { "-" } else { "" }).parse().ok()?;
+    let value = format!(
+        "{}{plain}{power}",
+        if signs.contains(&true) { "-" } else { "" }
+    )
+    .parse()
+    .ok()?;
     Some(Reading {
         value,
         evidence: if let (Evidence::Either(mark), false) = (evidence, power.is_empty()) {
@@ -97,14 +131,26 @@ fn read_dressed(text: &str) -> Option<Reading<'_>> {
 /// Digits and marks as a plain number.
 fn read_body(body: &str) -> Option<(String, Evidence)> {
     let mark = |c: char| if c == '.' { Point } else { Comma };
-    let Some(last) = body.rfind(['.', ',']) else { return Some((ungroup(body)?, Evidence::None)) };
-    let (whole, symbol, fraction) = (&body[..last], char::from(body.as_bytes()[last]), &body[last + 1..]);
+    let Some(last) = body.rfind(['.', ',']) else {
+        return Some((ungroup(body)?, Evidence::None));
+    };
+    let (whole, symbol, fraction) = (
+        &body[..last],
+        char::from(body.as_bytes()[last]),
+        &body[last + 1..],
+    );
     if whole.contains(symbol) {
-        return Some((ungroup(body)?, Evidence::Proves(if symbol == '.' { Comma } else { Point })));
+        return Some((
+            ungroup(body)?,
+            Evidence::Proves(if symbol == '.' { Comma } else { Point }),
+        ));
     }
     let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());
-    let evidence =
-        if digits(whole) { single_mark(mark(symbol), whole, fraction) } else { Evidence::Proves(mark(symbol)) };
+    let evidence = if digits(whole) {
+        single_mark(mark(symbol), whole, fraction)
+    } else {
+        Evidence::Proves(mark(symbol))
+    };
     (digits(fraction) && (symbol == '.' || !fraction.is_empty()))
         .then_some((format!("{}.{fraction}", ungroup(whole)?), evidence))
 }
@@ -121,25 +167,44 @@ fn single_mark(mark: DecimalMark, whole: &str, fraction: &str) -> Evidence {
 
 /// The digits of a whole number grouped by threes, by fours, or the Indian way. Dates and versions are none of these.
 fn ungroup(text: &str) -> Option<String> {
-    let Some(mark) = text.chars().find(|c| !c.is_ascii_digit()) else { return Some(text.to_owned()) };
-    let groups: Vec<_> = text.split(|c: char| c == mark || (c.is_whitespace() && mark.is_whitespace())).collect();
-    let ([first, middle @ .., last], digits) = (groups.as_slice(), groups.concat()) else { return None };
+    let Some(mark) = text.chars().find(|c| !c.is_ascii_digit()) else {
+        return Some(text.to_owned());
+    };
+    let groups: Vec<_> = text
+        .split(|c: char| c == mark || (c.is_whitespace() && mark.is_whitespace()))
+        .collect();
+    let ([first, middle @ .., last], digits) = (groups.as_slice(), groups.concat()) else {
+        return None;
+    };
     let fits = |size: usize, last_size: usize| {
-        (1..=size).contains(&first.len()) && middle.iter().all(|group| group.len() == size) && last.len() == last_size
+        (1..=size).contains(&first.len())
+            && middle.iter().all(|group| group.len() == size)
+            && last.len() == last_size
     };
     let grouped = (fits(3, 3) || fits(4, 4) || fits(2, 3)) && !first.starts_with('0');
     (grouped && digits.bytes().all(|byte| byte.is_ascii_digit())).then_some(digits)
 }
 
 fn is_group_mark(c: char) -> bool {
-    matches!(c, ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '’' | '_')
+    matches!(
+        c,
+        ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '’' | '_'
+    )
 }
 
 /// One word such as `kg`, `km/h` or `cm3`. `128GB SSD` and `1440x900` are descriptions.
 fn is_unit(text: &str) -> bool {
-    let stem = text.strip_suffix(['2', '3', '.']).filter(|stem| stem.ends_with(char::is_alphabetic)).unwrap_or(text);
-    let letters = stem.chars().all(|c| c.is_alphabetic() || "%‰°\"″/²³·".contains(c));
-    (letters && text.chars().count() <= 12 && !text.starts_with('/') && !stem.eq_ignore_ascii_case("e"))
+    let stem = text
+        .strip_suffix(['2', '3', '.'])
+        .filter(|stem| stem.ends_with(char::is_alphabetic))
+        .unwrap_or(text);
+    let letters = stem
+        .chars()
+        .all(|c| c.is_alphabetic() || "%‰°\"″/²³·".contains(c));
+    (letters
+        && text.chars().count() <= 12
+        && !text.starts_with('/')
+        && !stem.eq_ignore_ascii_case("e"))
         || currency(text).is_some()
 }
 
@@ -147,15 +212,22 @@ fn is_unit(text: &str) -> bool {
 fn take_sign(text: &str) -> (Option<bool>, &str) {
     match text.strip_prefix(['-', '−', '–']) {
         Some(rest) => (Some(true), trim(rest)),
-        None => text.strip_prefix('+').map_or((None, text), |rest| (Some(false), trim(rest))),
+        None => text
+            .strip_prefix('+')
+            .map_or((None, text), |rest| (Some(false), trim(rest))),
     }
 }
 
 fn take_exponent(text: &str) -> (String, &str) {
-    let Some((sign, rest)) = text.strip_prefix(['e', 'E']).map(take_sign) else { return (String::new(), text) };
+    let Some((sign, rest)) = text.strip_prefix(['e', 'E']).map(take_sign) else {
+        return (String::new(), text);
+    };
     match rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count()) {
         ("", _) => (String::new(), text),
-        (digits, rest) => (format!("e{}{digits}", if sign == Some(true) { "-" } else { "" }), rest),
+        (digits, rest) => (
+            format!("e{}{digits}", if sign == Some(true) { "-" } else { "" }),
+            rest,
+        ),
     }
 }
 
@@ -191,7 +263,11 @@ mod tests {
         for (text, value, evidence, unit) in cases {
             assert_eq!(
                 read(Cell { text, typed: false }),
-                Some(Reading { value: value.parse().unwrap(), evidence, unit }),
+                Some(Reading {
+                    value: value.parse().unwrap(),
+                    evidence,
+                    unit
+                }),
                 "{text}"
             );
         }

@@ -26,8 +26,10 @@ impl Gaps {
     }
 
     pub(crate) fn append(&mut self, more: Self, before: Place) {
-        self.rows.extend(more.rows.iter().map(|row| row + before.row as u32));
-        self.first.extend(more.first.into_iter().map(|example| example.after(before)));
+        self.rows
+            .extend(more.rows.iter().map(|row| row + before.row as u32));
+        self.first
+            .extend(more.first.into_iter().map(|example| example.after(before)));
         self.first.truncate(Self::SHOWN);
     }
 }
@@ -54,7 +56,12 @@ impl Numbers {
     #[inline(always)]
     pub(crate) fn push(&mut self, cell: Cell, place: Place) {
         let Some(reading) = read(cell) else {
-            if is_gap(cell.text) { &mut self.gaps } else { &mut self.bad }.push(place, cell.text);
+            if is_gap(cell.text) {
+                &mut self.gaps
+            } else {
+                &mut self.bad
+            }
+            .push(place, cell.text);
             return self.values.push(Decimal::default());
         };
         match reading.evidence {
@@ -66,7 +73,9 @@ impl Numbers {
         }
         // A bare zero is the same in any unit.
         if !(reading.unit.is_empty() && (self.bare || reading.value.digits() == 0)) {
-            self.start_run(place.row as u32 - 1, reading.unit, || Example::new(place, cell.text));
+            self.start_run(place.row as u32 - 1, reading.unit, || {
+                Example::new(place, cell.text)
+            });
         }
         self.values.push(reading.value);
     }
@@ -87,13 +96,18 @@ impl Numbers {
         self.values.append(&more.values);
         self.gaps.append(more.gaps, before);
         self.bad.append(more.bad, before);
-        self.doubtful.iter_mut().zip(more.doubtful).for_each(|(own, more)| own.append(more, before));
+        self.doubtful
+            .iter_mut()
+            .zip(more.doubtful)
+            .for_each(|(own, more)| own.append(more, before));
         for (own, more) in self.proofs.iter_mut().zip(more.proofs) {
             *own = own.take().or(more.map(|example| example.after(before)));
         }
         for (row, index) in more.unit_runs {
             let (unit, example) = &more.units[usize::from(index)];
-            self.start_run(row + before.row as u32, unit, || example.clone().after(before));
+            self.start_run(row + before.row as u32, unit, || {
+                example.clone().after(before)
+            });
         }
     }
 
@@ -116,6 +130,10 @@ impl Numbers {
             };
             return Err(Problem::NotANumber(text.clone(), others).at(*place));
         }
-        if self.units.len() > MAX_UNITS { Err(Problem::TooManyUnits.into()) } else { Ok(()) }
+        if self.units.len() > MAX_UNITS {
+            Err(Problem::TooManyUnits.into())
+        } else {
+            Ok(())
+        }
     }
 }

@@ -33,7 +33,13 @@ const KNOWN: &[(Family, &str, &[&str], i64, i32)] = &[
     (Family::Length, "cm", &[], 1, 1),
     (Family::Length, "m", &[], 1, 3),
     (Family::Length, "km", &[], 1, 6),
-    (Family::Length, "in", &["inch", "inches", "\"", "′′"], 254, -1),
+    (
+        Family::Length,
+        "in",
+        &["inch", "inches", "\"", "′′"],
+        254,
+        -1,
+    ),
     (Family::Length, "ft", &["feet"], 3048, -1),
     (Family::Length, "mi", &["mile", "miles"], 1_609_344, 0),
     (Family::Ratio, "fraction", &[], 1, 0),
@@ -56,8 +62,12 @@ const MORE_CURRENCIES: &str = "CHF CNY RMB SEK NOK DKK PLN CZK HUF RON TRY RUB U
 /// The one name for all spellings of a currency.
 pub(super) fn currency(text: &str) -> Option<&'static str> {
     let same = |other: &&str| other.eq_ignore_ascii_case(text);
-    let named = CURRENCIES.iter().find(|(code, spellings)| same(code) || spellings.iter().any(same));
-    named.map(|&(code, _)| code).or_else(|| MORE_CURRENCIES.split(' ').find(same))
+    let named = CURRENCIES
+        .iter()
+        .find(|(code, spellings)| same(code) || spellings.iter().any(same));
+    named
+        .map(|&(code, _)| code)
+        .or_else(|| MORE_CURRENCIES.split(' ').find(same))
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -70,23 +80,37 @@ impl Unit {
     pub(super) fn new(text: &str) -> Self {
         let folded = fold(text.trim_end_matches('.'));
         // One letter must match in case: 3M is no length, and 5G no mass.
-        let is = |name: &str| if name.len() == 1 { name == text } else { name.eq_ignore_ascii_case(&folded) };
+        let is = |name: &str| {
+            if name.len() == 1 {
+                name == text
+            } else {
+                name.eq_ignore_ascii_case(&folded)
+            }
+        };
         // These may be bits, or months.
         let doubtful = ["Kb", "Mb", "Gb", "Tb", "mo", "to"].contains(&text);
-        match KNOWN
-            .iter()
-            .find(|(_, name, spellings, ..)| !doubtful && (is(name) || spellings.iter().any(|other| is(other))))
-        {
-            Some(&(family, name, _, digits, exponent)) => {
-                Self { name: name.to_owned(), size: Some((family, digits, exponent)) }
-            }
-            None => Self { name: currency(text).unwrap_or(text).to_owned(), size: None },
+        match KNOWN.iter().find(|(_, name, spellings, ..)| {
+            !doubtful && (is(name) || spellings.iter().any(|other| is(other)))
+        }) {
+            Some(&(family, name, _, digits, exponent)) => Self {
+                name: name.to_owned(),
+                size: Some((family, digits, exponent)),
+            },
+            None => Self {
+                name: currency(text).unwrap_or(text).to_owned(),
+                size: None,
+            },
         }
     }
 
     /// The known unit in a name such as `Weight (kg)` or `Longueur [mm]`.
     pub(super) fn in_header(name: &str) -> Option<Self> {
-        let unit = Self::new(name.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?.1.trim());
+        let unit = Self::new(
+            name.strip_suffix([')', ']'])?
+                .rsplit_once(['(', '['])?
+                .1
+                .trim(),
+        );
         (unit.size.is_some() || unit.is_currency()).then_some(unit)
     }
 
@@ -115,7 +139,9 @@ impl Unit {
 
     /// The unit of its family in which all the others are terminating decimals.
     pub(super) fn base(&self) -> Self {
-        let first = self.size.and_then(|(family, ..)| KNOWN.iter().find(|known| known.0 == family));
+        let first = self
+            .size
+            .and_then(|(family, ..)| KNOWN.iter().find(|known| known.0 == family));
         first.map_or_else(|| self.clone(), |known| Self::new(known.1))
     }
 
@@ -127,11 +153,17 @@ impl Unit {
 
     /// A value in this unit, in `other`, unless that is out of range.
     pub(super) fn convert(&self, value: Decimal, other: &Self) -> Option<Decimal> {
-        let Some((own, other)) = self.size.zip(other.size).filter(|(own, other)| own != other) else {
+        let Some((own, other)) = self
+            .size
+            .zip(other.size)
+            .filter(|(own, other)| own != other)
+        else {
             return Some(value);
         };
-        let (mut digits, mut exponent) =
-            (i128::from(value.digits()) * i128::from(own.1), value.exponent() + own.2 - other.2);
+        let (mut digits, mut exponent) = (
+            i128::from(value.digits()) * i128::from(own.1),
+            value.exponent() + own.2 - other.2,
+        );
         while digits % i128::from(other.1) != 0 && digits.abs() < i128::MAX / 10 {
             (digits, exponent) = (digits * 10, exponent - 1);
         }

@@ -11,7 +11,10 @@ thread_local! {
 }
 
 /// The Parquet and xlsx readers assert on some corrupt input.
-pub(super) fn guarded<T>(format: &'static str, work: impl FnOnce() -> Result<T, InputError>) -> Result<T, InputError> {
+pub(super) fn guarded<T>(
+    format: &'static str,
+    work: impl FnOnce() -> Result<T, InputError>,
+) -> Result<T, InputError> {
     static SILENCE: Once = Once::new();
     SILENCE.call_once(|| {
         let report = panic::take_hook();
@@ -24,5 +27,6 @@ pub(super) fn guarded<T>(format: &'static str, work: impl FnOnce() -> Result<T, 
     let outer = GUARDED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(work));
     GUARDED.set(outer);
-    outcome.unwrap_or_else(|_| Err(Problem::damaged(format, "its contents are inconsistent").into()))
+    outcome
+        .unwrap_or_else(|_| Err(Problem::damaged(format, "its contents are inconsistent").into()))
 }

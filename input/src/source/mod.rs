@@ -49,13 +49,28 @@ impl Source {
             .display()
             .to_string()
             .chars()
-            .flat_map(|c| if c.is_control() { c.escape_debug().collect() } else { vec![c] })
+            .flat_map(|c| {
+                if c.is_control() {
+                    c.escape_debug().collect()
+                } else {
+                    vec![c]
+                }
+            })
             .collect();
-        let name = if path == Path::new("-") { "standard input".to_owned() } else { shown };
+        let name = if path == Path::new("-") {
+            "standard input".to_owned()
+        } else {
+            shown
+        };
         Self::open_as(name.clone(), path, role, options).map_err(|error| error.in_file(&name))
     }
 
-    fn open_as(name: String, path: &Path, role: &str, options: &ReadOptions) -> Result<Self, InputError> {
+    fn open_as(
+        name: String,
+        path: &Path,
+        role: &str,
+        options: &ReadOptions,
+    ) -> Result<Self, InputError> {
         let (path, sheet) = split_sheet(path);
         let (content, gzipped) = open(&path)?;
         let (mut sample, mut skipped) = (Vec::new(), 0);
@@ -70,7 +85,8 @@ impl Source {
                 Body::Text(stream)
             }
             Content::Workbook(file) => {
-                let mut sheet = Sheet::open(file, sheet.as_deref().or(options.sheet.as_deref()), role)?;
+                let mut sheet =
+                    Sheet::open(file, sheet.as_deref().or(options.sheet.as_deref()), role)?;
                 sheet.rows(&mut keep)?;
                 Body::Sheet(Box::new(sheet))
             }
@@ -80,12 +96,21 @@ impl Source {
                 Body::Parquet(parquet)
             }
         };
-        Ok(Self { name, gzipped, sample, skipped, body })
+        Ok(Self {
+            name,
+            gzipped,
+            sample,
+            skipped,
+            body,
+        })
     }
 
     pub(crate) fn format(&self) -> &'static str {
         match &self.body {
-            Body::Text(Stream { syntax: Syntax::Delimited(_), .. }) => "delimited text",
+            Body::Text(Stream {
+                syntax: Syntax::Delimited(_),
+                ..
+            }) => "delimited text",
             Body::Text(_) => "JSON Lines",
             Body::Sheet(_) => "xlsx",
             Body::Parquet(_) => "Parquet",
@@ -97,7 +122,11 @@ impl Source {
     }
 
     pub(crate) fn separator(&self) -> Option<Separator> {
-        if let Body::Text(Stream { syntax: Syntax::Delimited(separator), .. }) = self.body {
+        if let Body::Text(Stream {
+            syntax: Syntax::Delimited(separator),
+            ..
+        }) = self.body
+        {
             Some(separator)
         } else {
             None
@@ -105,20 +134,30 @@ impl Source {
     }
 
     pub(crate) fn sheet(&self) -> Option<&str> {
-        if let Body::Sheet(sheet) = &self.body { Some(&sheet.name) } else { None }
+        if let Body::Sheet(sheet) = &self.body {
+            Some(&sheet.name)
+        } else {
+            None
+        }
     }
 
     /// The column names, where the format keeps them apart from the rows.
     pub(crate) fn own_names(&self) -> Option<Vec<String>> {
         match &self.body {
-            Body::Text(Stream { syntax: Syntax::Json(keys), .. }) if !keys.names.is_empty() => Some(keys.names.clone()),
+            Body::Text(Stream {
+                syntax: Syntax::Json(keys),
+                ..
+            }) if !keys.names.is_empty() => Some(keys.names.clone()),
             Body::Parquet(parquet) => Some(parquet.names()),
             _ => None,
         }
     }
 
     /// Reads every row of data, and says which encoding it turned out to be in, if that showed.
-    pub(crate) fn collect(self, wanted: &Wanted) -> Result<(Collector, Option<&'static Encoding>), InputError> {
+    pub(crate) fn collect(
+        self,
+        wanted: &Wanted,
+    ) -> Result<(Collector, Option<&'static Encoding>), InputError> {
         let mut collector = Collector::new(wanted);
         let mut add = |record: &Record| {
             if record.line > self.skipped {
@@ -129,7 +168,9 @@ impl Source {
         let outcome = match self.body {
             Body::Text(stream) => stream.collect(wanted, self.skipped),
             Body::Sheet(mut sheet) => sheet.rows(&mut add).map(|()| (collector, None)),
-            Body::Parquet(parquet) => parquet.rows(|column| wanted.has(column), &mut add).map(|()| (collector, None)),
+            Body::Parquet(parquet) => parquet
+                .rows(|column| wanted.has(column), &mut add)
+                .map(|()| (collector, None)),
         };
         outcome.map_err(|error| error.in_file(&self.name))
     }

@@ -26,12 +26,16 @@ pub(super) fn split_sheet(path: &Path) -> (PathBuf, Option<String>) {
         .match_indices('#')
         .map(|(at, _)| (&text[..at], &text[at + 1..]))
         .find(|(file, _)| Path::new(file).is_file());
-    split.map_or((path.to_owned(), None), |(file, sheet)| (file.into(), Some(sheet.to_owned())))
+    split.map_or((path.to_owned(), None), |(file, sheet)| {
+        (file.into(), Some(sheet.to_owned()))
+    })
 }
 
 /// What a file holds, and whether it is gzipped. Its bytes decide, not its name.
 pub(super) fn open(path: &Path) -> Result<(Content, bool), InputError> {
-    let file = (path != Path::new("-")).then(|| File::open(path)).transpose()?;
+    let file = (path != Path::new("-"))
+        .then(|| File::open(path))
+        .transpose()?;
     let reader: Reader = match &file {
         Some(file) => Box::new(file.try_clone()?),
         None => Box::new(io::stdin()),
@@ -39,19 +43,27 @@ pub(super) fn open(path: &Path) -> Result<(Content, bool), InputError> {
     let (mut head, mut reader) = peek(reader, HEAD_BYTES)?;
     let gzipped = head.starts_with(b"\x1f\x8b");
     if gzipped {
-        (head, reader) = peek(Box::new(Gunzip(MultiGzDecoder::new(Counted(reader, 0)), 0)), HEAD_BYTES)?;
+        (head, reader) = peek(
+            Box::new(Gunzip(MultiGzDecoder::new(Counted(reader, 0)), 0)),
+            HEAD_BYTES,
+        )?;
     }
     // Workbooks and Parquet keep their directories at the end, so a stream must be stored first.
     let seekable = |mut reader: Reader| -> io::Result<File> {
-        let mut file = match file.filter(|file| !gzipped && file.metadata().is_ok_and(|meta| meta.is_file())) {
+        let mut file = match file
+            .filter(|file| !gzipped && file.metadata().is_ok_and(|meta| meta.is_file()))
+        {
             Some(file) => file,
-            None => tempfile::tempfile().and_then(|mut copy| io::copy(&mut reader, &mut copy).map(|_| copy))?,
+            None => tempfile::tempfile()
+                .and_then(|mut copy| io::copy(&mut reader, &mut copy).map(|_| copy))?,
         };
         file.rewind().map(|()| file)
     };
     let content = match head.as_slice() {
         [b'P', b'K', 3, 4, ..] => Content::Workbook(seekable(reader)?),
-        [b'P', b'A', b'R', b'1', next, ..] if !next.is_ascii_graphic() => Content::Parquet(seekable(reader)?),
+        [b'P', b'A', b'R', b'1', next, ..] if !next.is_ascii_graphic() => {
+            Content::Parquet(seekable(reader)?)
+        }
         [0xd0, 0xcf, 0x11, 0xe0, ..] => {
             return Err(Problem::Unsupported("an old or password-protected Excel file").into());
         }
@@ -80,9 +92,16 @@ struct Gunzip(MultiGzDecoder<Counted>, u64);
 
 impl Read for Gunzip {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.0.read(buffer).map_err(|error| io::Error::other(Problem::damaged("gzip", error)))?;
+        let count = self
+            .0
+            .read(buffer)
+            .map_err(|error| io::Error::other(Problem::damaged("gzip", error)))?;
         self.1 += count as u64;
         let limit = max_unpacked(self.0.get_ref().1);
-        if self.1 > limit { Err(io::Error::other(Problem::UnpacksTooLarge(limit))) } else { Ok(count) }
+        if self.1 > limit {
+            Err(io::Error::other(Problem::UnpacksTooLarge(limit)))
+        } else {
+            Ok(count)
+        }
     }
 }

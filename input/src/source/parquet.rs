@@ -28,11 +28,23 @@ impl Parquet {
     pub(super) fn open(file: File) -> Result<Self, InputError> {
         let limit = max_unpacked(file.metadata()?.len());
         let reader = guarded(FORMAT, || SerializedFileReader::new(file).map_err(damaged))?;
-        let (file, groups) = (reader.metadata().file_metadata(), reader.metadata().row_groups());
+        let (file, groups) = (
+            reader.metadata().file_metadata(),
+            reader.metadata().row_groups(),
+        );
         let total = |of: fn(&parquet::file::metadata::RowGroupMetaData) -> i64| {
-            groups.iter().map(|group| of(group) as u64).fold(0, u64::saturating_add)
+            groups
+                .iter()
+                .map(|group| of(group) as u64)
+                .fold(0, u64::saturating_add)
         };
-        let fields: Vec<_> = file.schema().get_fields().iter().filter(|field| field.is_primitive()).cloned().collect();
+        let fields: Vec<_> = file
+            .schema()
+            .get_fields()
+            .iter()
+            .filter(|field| field.is_primitive())
+            .cloned()
+            .collect();
         if total(|group| group.num_rows()) > kmac_engine::MAX_ROWS as u64 {
             Err(Problem::TooManyRows.into())
         } else if total(|group| group.total_byte_size()) > limit {
@@ -45,20 +57,41 @@ impl Parquet {
     }
 
     pub(super) fn names(&self) -> Vec<String> {
-        self.fields.iter().map(|field| field.name().to_owned()).collect()
+        self.fields
+            .iter()
+            .map(|field| field.name().to_owned())
+            .collect()
     }
 
     /// Visits the rows, reading only the `wanted` columns.
-    pub(super) fn rows(&self, wanted: impl Fn(usize) -> bool, visit: Visit) -> Result<(), InputError> {
+    pub(super) fn rows(
+        &self,
+        wanted: impl Fn(usize) -> bool,
+        visit: Visit,
+    ) -> Result<(), InputError> {
         guarded(FORMAT, || {
-            let columns: Vec<_> = (0..self.fields.len()).filter(|&column| wanted(column)).collect();
+            let columns: Vec<_> = (0..self.fields.len())
+                .filter(|&column| wanted(column))
+                .collect();
             let name = self.reader.metadata().file_metadata().schema().name();
-            let fields = columns.iter().map(|&column| self.fields[column].clone()).collect();
-            let projection = Type::group_type_builder(name).with_fields(fields).build().map_err(damaged)?;
+            let fields = columns
+                .iter()
+                .map(|&column| self.fields[column].clone())
+                .collect();
+            let projection = Type::group_type_builder(name)
+                .with_fields(fields)
+                .build()
+                .map_err(damaged)?;
             let mut record = Record::default();
-            for (line, row) in (1..).zip(self.reader.get_row_iter(Some(projection)).map_err(damaged)?) {
+            for (line, row) in (1..).zip(
+                self.reader
+                    .get_row_iter(Some(projection))
+                    .map_err(damaged)?,
+            ) {
                 record.restart(line);
-                for (&column, (_, field)) in columns.iter().zip(row.map_err(damaged)?.get_column_iter()) {
+                for (&column, (_, field)) in
+                    columns.iter().zip(row.map_err(damaged)?.get_column_iter())
+                {
                     let (text, typed) = spell(field);
                     if text.len() > MAX_CELL_BYTES {
                         return Err(Problem::LongCell.on_line(line));

@@ -50,7 +50,10 @@ impl Stream {
         }
         let head = String::from_utf8_lossy(&head);
         let named = sniff::declared(&head);
-        let separator = options.separator.or(named).or_else(|| (!json::is_json(&head)).then(|| sniff::guess(&head)));
+        let separator = options
+            .separator
+            .or(named)
+            .or_else(|| (!json::is_json(&head)).then(|| sniff::guess(&head)));
 
         let mut rest = Blocks::new(reader, separator);
         let first = rest.next().transpose()?.unwrap_or_default();
@@ -64,7 +67,16 @@ impl Stream {
         };
         let preamble = u64::from(named.is_some());
         sample.retain(|record| record.line > preamble);
-        Ok((Self { syntax, declared, first, rest }, sample, preamble))
+        Ok((
+            Self {
+                syntax,
+                declared,
+                first,
+                rest,
+            },
+            sample,
+            preamble,
+        ))
     }
 
     /// Collects the rows below line `skipped`, and says which encoding they turned out to be in.
@@ -73,22 +85,43 @@ impl Stream {
         wanted: &Wanted,
         skipped: u64,
     ) -> Result<(Collector, Option<&'static Encoding>), InputError> {
-        let Self { syntax, declared, first, rest } = self;
-        let merger =
-            Mutex::new(Merger { done: Ok((Collector::new(wanted), 0, declared)), next: 0, early: BTreeMap::new() });
+        let Self {
+            syntax,
+            declared,
+            first,
+            rest,
+        } = self;
+        let merger = Mutex::new(Merger {
+            done: Ok((Collector::new(wanted), 0, declared)),
+            next: 0,
+            early: BTreeMap::new(),
+        });
         let failed = AtomicBool::new(false);
-        let blocks = std::iter::once(Ok(first)).chain(rest).take_while(|_| !failed.load(Ordering::Relaxed));
+        let blocks = std::iter::once(Ok(first))
+            .chain(rest)
+            .take_while(|_| !failed.load(Ordering::Relaxed));
         blocks.enumerate().par_bridge().for_each(|(number, block)| {
             let parsed = block.and_then(|block| {
                 let (text, encoding) = decode(block, declared)?;
                 let mut collector = Collector::new(wanted);
-                let lines = syntax.parse(&text, if number == 0 { skipped } else { 0 }, wanted, &mut collector)?;
+                let lines = syntax.parse(
+                    &text,
+                    if number == 0 { skipped } else { 0 },
+                    wanted,
+                    &mut collector,
+                )?;
                 Ok((collector, lines, encoding))
             });
             failed.fetch_or(parsed.is_err(), Ordering::Relaxed);
-            merger.lock().unwrap_or_else(PoisonError::into_inner).add(number, parsed);
+            merger
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .add(number, parsed);
         });
-        let (collector, _, encoding) = merger.into_inner().unwrap_or_else(PoisonError::into_inner).done?;
+        let (collector, _, encoding) = merger
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
+            .done?;
         Ok((collector, encoding))
     }
 }
@@ -104,7 +137,13 @@ fn sample_json(text: &str) -> Result<(Syntax, Vec<Record>), InputError> {
 
 impl Syntax {
     /// Returns the number of lines.
-    fn parse(&self, text: &str, skipped: u64, wanted: &Wanted, collector: &mut Collector) -> Result<u64, InputError> {
+    fn parse(
+        &self,
+        text: &str,
+        skipped: u64,
+        wanted: &Wanted,
+        collector: &mut Collector,
+    ) -> Result<u64, InputError> {
         match self {
             Self::Json(keys) => {
                 let ((lines, count), mut record) = (json::lines(text), Record::default());
@@ -118,25 +157,35 @@ impl Syntax {
                 let mut splitter = Splitter::new(text.as_bytes(), *separator);
                 let mut columns = vec![Vec::new(); wanted.numbers.len()];
                 let lane = match *separator {
-                    Separator::Byte(byte) if wanted.is_all_numbers() && !b"-.".contains(&byte) => Some(byte),
+                    Separator::Byte(byte) if wanted.is_all_numbers() && !b"-.".contains(&byte) => {
+                        Some(byte)
+                    }
                     _ => None,
                 };
                 // In a file of other rows, trying the lane after each would only cost time.
                 let mut next_try = skipped;
                 loop {
-                    if let Some(byte) = lane.filter(|_| splitter.lines >= next_try && collector.is_bare()) {
-                        splitter.at = whole::read_rows(text.as_bytes(), splitter.at, byte, &mut columns);
+                    if let Some(byte) =
+                        lane.filter(|_| splitter.lines >= next_try && collector.is_bare())
+                    {
+                        splitter.at =
+                            whole::read_rows(text.as_bytes(), splitter.at, byte, &mut columns);
                         splitter.lines += columns[0].len() as u64;
                         next_try = splitter.lines + if columns[0].is_empty() { 16 } else { 0 };
                         collector.add_whole_numbers(&columns, &wanted.numbers);
                     }
                     let line = splitter.lines + 1;
-                    if !splitter.advance().map_err(|problem| problem.on_line(line))? {
+                    if !splitter
+                        .advance()
+                        .map_err(|problem| problem.on_line(line))?
+                    {
                         return Ok(splitter.lines);
                     }
                     match splitter.row(text) {
                         _ if line <= skipped => {}
-                        row if row.is_escaped() => collector.add(wanted, &row.to_record(line), line)?,
+                        row if row.is_escaped() => {
+                            collector.add(wanted, &row.to_record(line), line)?
+                        }
                         row => collector.add(wanted, &row, line)?,
                     }
                 }
@@ -155,16 +204,23 @@ struct Merger {
 impl Merger {
     fn add(&mut self, number: usize, parsed: Result<Parsed, InputError>) {
         self.early.insert(number, parsed);
-        while let (Ok((all, lines, encoding)), Some(parsed)) = (&mut self.done, self.early.remove(&self.next)) {
+        while let (Ok((all, lines, encoding)), Some(parsed)) =
+            (&mut self.done, self.early.remove(&self.next))
+        {
             self.next += 1;
-            let before = Place { row: all.rows as u64, line: *lines };
-            let joined = parsed.map_err(|error| error.after(before)).and_then(|(block, more_lines, shown)| {
-                if shown.is_some_and(|shown| *encoding.get_or_insert(shown) != shown) {
-                    return Err(Problem::MixedEncoding.into());
-                }
-                *lines += more_lines;
-                all.append(block, before)
-            });
+            let before = Place {
+                row: all.rows as u64,
+                line: *lines,
+            };
+            let joined = parsed.map_err(|error| error.after(before)).and_then(
+                |(block, more_lines, shown)| {
+                    if shown.is_some_and(|shown| *encoding.get_or_insert(shown) != shown) {
+                        return Err(Problem::MixedEncoding.into());
+                    }
+                    *lines += more_lines;
+                    all.append(block, before)
+                },
+            );
             if let Err(error) = joined {
                 self.done = Err(error);
             }

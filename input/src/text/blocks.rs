@@ -23,7 +23,11 @@ pub(crate) struct Blocks {
 
 impl Blocks {
     pub(crate) fn new(reader: Reader, separator: Option<Separator>) -> Self {
-        Self { reader: Some(reader), separator, carry: Vec::new() }
+        Self {
+            reader: Some(reader),
+            separator,
+            carry: Vec::new(),
+        }
     }
 
     fn read(&mut self, mut reader: Reader) -> Result<Vec<u8>, InputError> {
@@ -32,7 +36,12 @@ impl Blocks {
             // Doubling keeps the rescanning of a long row linear.
             let wanted = BLOCK_BYTES.max(block.len());
             block.reserve(wanted);
-            if reader.by_ref().take(wanted as u64).read_to_end(&mut block)? < wanted {
+            if reader
+                .by_ref()
+                .take(wanted as u64)
+                .read_to_end(&mut block)?
+                < wanted
+            {
                 return Ok(block);
             }
             match whole_rows(&block, self.separator) {
@@ -58,8 +67,11 @@ impl Iterator for Blocks {
 /// The length of the rows that are complete whatever follows.
 pub(crate) fn whole_rows(bytes: &[u8], separator: Option<Separator>) -> usize {
     // A final CR may be half of a CRLF.
-    let lines = memrchr2(b'\r', b'\n', bytes.strip_suffix(b"\r").unwrap_or(bytes)).map_or(0, |end| end + 1);
-    let Some(separator) = separator.filter(|_| memchr(b'"', bytes).is_some()) else { return lines };
+    let lines =
+        memrchr2(b'\r', b'\n', bytes.strip_suffix(b"\r").unwrap_or(bytes)).map_or(0, |end| end + 1);
+    let Some(separator) = separator.filter(|_| memchr(b'"', bytes).is_some()) else {
+        return lines;
+    };
     let mut splitter = Splitter::new(&bytes[..lines], separator);
     loop {
         match splitter.advance() {

@@ -26,20 +26,33 @@ pub(crate) fn transcode(
         return Err(Problem::Unsupported("UTF-32 text").into());
     }
     let named = |label: &str| {
-        Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| Problem::UnknownEncoding(Quoted::new(label)))
+        Encoding::for_label_no_replacement(label.as_bytes())
+            .ok_or_else(|| Problem::UnknownEncoding(Quoted::new(label)))
     };
     let marked = Encoding::for_bom(head).map(|(encoding, _)| encoding);
-    let Some(encoding) = marked.or(label.map(named).transpose()?).or_else(|| unmarked_utf16(head)) else {
+    let Some(encoding) = marked
+        .or(label.map(named).transpose()?)
+        .or_else(|| unmarked_utf16(head))
+    else {
         return Ok((reader, None));
     };
     let mut builder = DecodeReaderBytesBuilder::new();
-    builder.encoding((encoding != UTF_8).then_some(encoding)).utf8_passthru(true).strip_bom(true);
+    builder
+        .encoding((encoding != UTF_8).then_some(encoding))
+        .utf8_passthru(true)
+        .strip_bom(true);
     Ok((Box::new(builder.build(reader)), Some(encoding)))
 }
 
 /// Tables are mostly ASCII, which in UTF-16 makes every other byte zero.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |first: usize| head.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();
+    let zeros = |first: usize| {
+        head.iter()
+            .skip(first)
+            .step_by(2)
+            .filter(|&&byte| byte == 0)
+            .count()
+    };
     [(UTF_16LE, 1), (UTF_16BE, 0)]
         .into_iter()
         .find(|&(_, high)| zeros(high) > head.len() / 4 && zeros(1 - high) <= head.len() / 16)
@@ -48,8 +61,15 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
 
 /// Windows-1252 seldom forms a valid UTF-8 letter by chance.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let letters: usize = bytes.utf8_chunks().map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
-    letters >= bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count()
+    let letters: usize = bytes
+        .utf8_chunks()
+        .map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count())
+        .sum();
+    letters
+        >= bytes
+            .utf8_chunks()
+            .filter(|chunk| !chunk.invalid().is_empty())
+            .count()
 }
 
 /// A block as text, and the encoding that it shows, if it is more than ASCII.
@@ -67,8 +87,12 @@ pub(crate) fn decode(
         (Ok(text), _) => Ok((text, declared.or(Some(UTF_8)))),
         (Err(_), Some(declared)) => Err(Problem::BadEncoding(declared.name())),
         (Err(error), None) if is_mostly_utf8(error.as_bytes()) => Err(Problem::MixedEncoding),
-        (Err(error), None) => {
-            Ok((WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned(), Some(WINDOWS_1252)))
-        }
+        (Err(error), None) => Ok((
+            WINDOWS_1252
+                .decode_without_bom_handling(error.as_bytes())
+                .0
+                .into_owned(),
+            Some(WINDOWS_1252),
+        )),
     }
 }

@@ -43,8 +43,17 @@ impl<'a> Splitter<'a> {
             Separator::Byte(byte) => [byte; 2],
             Separator::Blanks => *b" \t",
         };
-        own.iter().chain(b"\r\n").for_each(|&byte| stops[usize::from(byte)] = true);
-        Self { bytes, separator, stops, spans: Vec::new(), at: 0, lines: 0 }
+        own.iter()
+            .chain(b"\r\n")
+            .for_each(|&byte| stops[usize::from(byte)] = true);
+        Self {
+            bytes,
+            separator,
+            stops,
+            spans: Vec::new(),
+            at: 0,
+            lines: 0,
+        }
     }
 
     /// Moves over one row. Returns false at the end of the text.
@@ -61,12 +70,23 @@ impl<'a> Splitter<'a> {
             let span = if bytes.get(at) == Some(&b'"') {
                 let span = quoted(bytes, at + 1)?;
                 lines += count_lines(&bytes[span.start..span.end]);
-                at = if self.separator == Separator::Blanks { span.end + 1 } else { self.skip_blanks(span.end + 1) };
+                at = if self.separator == Separator::Blanks {
+                    span.end + 1
+                } else {
+                    self.skip_blanks(span.end + 1)
+                };
                 span
             } else {
                 let start = at;
-                at += bytes[at..].iter().position(|&byte| self.stops[usize::from(byte)]).unwrap_or(bytes.len() - at);
-                Span { start, end: at, escaped: false }
+                at += bytes[at..]
+                    .iter()
+                    .position(|&byte| self.stops[usize::from(byte)])
+                    .unwrap_or(bytes.len() - at);
+                Span {
+                    start,
+                    end: at,
+                    escaped: false,
+                }
             };
             if span.end - span.start > MAX_CELL_BYTES {
                 return Err(Problem::LongCell);
@@ -91,7 +111,8 @@ impl<'a> Splitter<'a> {
 
     #[inline]
     fn skip_blanks(&self, mut at: usize) -> usize {
-        while matches!(self.bytes.get(at), Some(&byte @ (b' ' | b'\t')) if self.separator != Separator::Byte(byte)) {
+        while matches!(self.bytes.get(at), Some(&byte @ (b' ' | b'\t')) if self.separator != Separator::Byte(byte))
+        {
             at += 1;
         }
         at
@@ -100,7 +121,10 @@ impl<'a> Splitter<'a> {
     /// The current row. `text` must be what this splits.
     #[inline]
     pub(crate) fn row<'r>(&'r self, text: &'r str) -> TextRow<'r> {
-        TextRow { text, spans: &self.spans }
+        TextRow {
+            text,
+            spans: &self.spans,
+        }
     }
 }
 
@@ -109,14 +133,20 @@ fn quoted(bytes: &[u8], start: usize) -> Result<Span, Problem> {
     loop {
         end += memchr(b'"', &bytes[end..]).ok_or(Problem::UnclosedQuote)?;
         if bytes.get(end + 1) != Some(&b'"') {
-            return Ok(Span { start, end, escaped });
+            return Ok(Span {
+                start,
+                end,
+                escaped,
+            });
         }
         (end, escaped) = (end + 2, true);
     }
 }
 
 fn count_lines(bytes: &[u8]) -> u64 {
-    memchr::memchr2_iter(b'\r', b'\n', bytes).filter(|&at| !bytes[at..].starts_with(b"\r\n")).count() as u64
+    memchr::memchr2_iter(b'\r', b'\n', bytes)
+        .filter(|&at| !bytes[at..].starts_with(b"\r\n"))
+        .count() as u64
 }
 
 impl TextRow<'_> {
@@ -143,21 +173,35 @@ impl Row for TextRow<'_> {
 
     #[inline(always)]
     fn cell(&self, column: usize) -> Cell<'_> {
-        let text = self.spans.get(column).map_or("", |span| &self.text[span.start..span.end]);
-        let tight =
-            [text.as_bytes().first(), text.as_bytes().last()].iter().all(|end| end.is_some_and(u8::is_ascii_graphic));
-        Cell { text: if tight { text } else { text.trim() }, typed: false }
+        let text = self
+            .spans
+            .get(column)
+            .map_or("", |span| &self.text[span.start..span.end]);
+        let tight = [text.as_bytes().first(), text.as_bytes().last()]
+            .iter()
+            .all(|end| end.is_some_and(u8::is_ascii_graphic));
+        Cell {
+            text: if tight { text } else { text.trim() },
+            typed: false,
+        }
     }
 }
 
 /// The non-blank rows at the start of a text, up to the first that is malformed.
-pub(crate) fn sample(text: &str, separator: Separator, rows: usize) -> (Vec<Record>, Option<(Problem, u64)>) {
+pub(crate) fn sample(
+    text: &str,
+    separator: Separator,
+    rows: usize,
+) -> (Vec<Record>, Option<(Problem, u64)>) {
     let (mut splitter, mut records) = (Splitter::new(text.as_bytes(), separator), Vec::new());
     while records.len() < rows {
         let line = splitter.lines + 1;
         match splitter.advance() {
-            Ok(true) => records
-                .extend(Some(splitter.row(text)).filter(|row| row.used_width() > 0).map(|row| row.to_record(line))),
+            Ok(true) => records.extend(
+                Some(splitter.row(text))
+                    .filter(|row| row.used_width() > 0)
+                    .map(|row| row.to_record(line)),
+            ),
             Ok(false) => break,
             Err(problem) => return (records, Some((problem, line))),
         }

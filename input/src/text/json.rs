@@ -22,27 +22,46 @@ pub(crate) fn is_json(text: &str) -> bool {
     let first = text.trim_start();
     let rest = first.get(1..).unwrap_or("").trim_start();
     (first.starts_with('{') && rest.starts_with(['"', '}']))
-        || (first.starts_with('[') && rest.starts_with(|c: char| "{[\"-".contains(c) || c.is_ascii_digit()))
+        || (first.starts_with('[')
+            && rest.starts_with(|c: char| "{[\"-".contains(c) || c.is_ascii_digit()))
 }
 
 /// The non-blank lines of a text with their 1-based numbers, and then the count of all its lines.
 pub(crate) fn lines(text: &str) -> (impl Iterator<Item = (u64, &str)>, u64) {
-    let all = || text.lines().flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'));
-    ((1..).zip(all()).filter(|(_, line)| !line.trim().is_empty()), all().count() as u64)
+    let all = || {
+        text.lines()
+            .flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'))
+    };
+    (
+        (1..).zip(all()).filter(|(_, line)| !line.trim().is_empty()),
+        all().count() as u64,
+    )
 }
 
 impl Keys {
     pub(crate) fn learn(&mut self, line: &str, number: u64) -> Result<(), InputError> {
-        for key in members(line, number)?.into_iter().filter_map(|(key, _)| key) {
+        for key in members(line, number)?
+            .into_iter()
+            .filter_map(|(key, _)| key)
+        {
             if !self.columns.contains_key(&key) {
                 self.columns.insert(key.clone(), self.names.len());
                 self.names.push(key);
             }
         }
-        if self.names.len() > MAX_COLUMNS { Err(Problem::TooManyColumns.into()) } else { Ok(()) }
+        if self.names.len() > MAX_COLUMNS {
+            Err(Problem::TooManyColumns.into())
+        } else {
+            Ok(())
+        }
     }
 
-    pub(crate) fn read(&self, line: &str, number: u64, record: &mut Record) -> Result<(), InputError> {
+    pub(crate) fn read(
+        &self,
+        line: &str,
+        number: u64,
+        record: &mut Record,
+    ) -> Result<(), InputError> {
         record.restart(number);
         let mut seen = vec![false; self.names.len()];
         for (position, (key, value)) in members(line, number)?.into_iter().enumerate() {
@@ -53,20 +72,26 @@ impl Keys {
                         return Err(Problem::RepeatedColumn(Quoted::new(key)).on_line(number));
                     }
                     Some(&column) => column,
-                    None if key.eq_ignore_ascii_case("id") => return Err(Problem::LateId.on_line(number)),
+                    None if key.eq_ignore_ascii_case("id") => {
+                        return Err(Problem::LateId.on_line(number));
+                    }
                     None => continue,
                 },
                 _ => return Err(damaged("it mixes objects and arrays", number)),
             };
             match value.get() {
-                text if text.len() > MAX_CELL_BYTES => return Err(Problem::LongCell.on_line(number)),
+                text if text.len() > MAX_CELL_BYTES => {
+                    return Err(Problem::LongCell.on_line(number));
+                }
                 _ if column >= MAX_COLUMNS => return Err(Problem::TooManyColumns.into()),
                 text if key.is_none() && text.starts_with(['{', '[']) => {
                     return Err(Problem::Unsupported("one JSON array").into());
                 }
-                text if text.starts_with('"') => {
-                    record.set(column, &serde_json::from_str::<String>(text).map_err(|e| damaged(e, number))?, false)
-                }
+                text if text.starts_with('"') => record.set(
+                    column,
+                    &serde_json::from_str::<String>(text).map_err(|e| damaged(e, number))?,
+                    false,
+                ),
                 text => record.set(column, text, true),
             }
         }
@@ -75,7 +100,11 @@ impl Keys {
 }
 
 fn damaged(reason: impl fmt::Display, line: u64) -> InputError {
-    Problem::damaged("JSON Lines", format!("{reason}; write one whole object on each line")).on_line(line)
+    Problem::damaged(
+        "JSON Lines",
+        format!("{reason}; write one whole object on each line"),
+    )
+    .on_line(line)
 }
 
 type Members<'a> = Vec<(Option<String>, &'a RawValue)>;
@@ -103,6 +132,8 @@ impl<'de> Visitor<'de> for InOrder {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| array.next_element().transpose()).map(|value| value.map(|value| (None, value))).collect()
+        std::iter::from_fn(|| array.next_element().transpose())
+            .map(|value| value.map(|value| (None, value)))
+            .collect()
     }
 }

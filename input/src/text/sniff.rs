@@ -12,15 +12,28 @@ const ROWS: usize = 100;
 /// Stands for "no separator" in a file of one column.
 pub(crate) const NONE: Separator = Separator::Byte(0x1f);
 /// Where several fit equally, the earlier wins: commas and blanks also occur inside numbers.
-const CHOICES: [Separator; 5] =
-    [Separator::Byte(b'\t'), Separator::Byte(b';'), Separator::Byte(b'|'), Separator::Byte(b','), Separator::Blanks];
+const CHOICES: [Separator; 5] = [
+    Separator::Byte(b'\t'),
+    Separator::Byte(b';'),
+    Separator::Byte(b'|'),
+    Separator::Byte(b','),
+    Separator::Blanks,
+];
 
 /// The separator that Excel's `sep=;` first line names.
 pub(crate) fn declared(text: &str) -> Option<Separator> {
-    let line = text.split(['\r', '\n']).next()?.trim_matches('"').as_bytes();
+    let line = text
+        .split(['\r', '\n'])
+        .next()?
+        .trim_matches('"')
+        .as_bytes();
     let (start, rest) = line.split_at_checked(4)?;
-    let &byte = rest.first().filter(|byte| byte.is_ascii() && rest.iter().all(|other| other == *byte))?;
-    start.eq_ignore_ascii_case(b"sep=").then_some(Separator::Byte(byte))
+    let &byte = rest
+        .first()
+        .filter(|byte| byte.is_ascii() && rest.iter().all(|other| other == *byte))?;
+    start
+        .eq_ignore_ascii_case(b"sep=")
+        .then_some(Separator::Byte(byte))
 }
 
 /// The separator under which the most rows have one width.
@@ -32,11 +45,14 @@ pub(crate) fn guess(text: &str) -> Separator {
             return separator;
         }
         let mut widths = BTreeMap::<usize, usize>::new();
-        rows.iter().filter(|row| row.width() > 1).for_each(|row| *widths.entry(row.width()).or_default() += 1);
+        rows.iter()
+            .filter(|row| row.width() > 1)
+            .for_each(|row| *widths.entry(row.width()).or_default() += 1);
         let agreeing = widths.into_values().max().unwrap_or(0);
         let share = agreeing as f64 / rows.len().max(1) as f64;
         if share > best_share && !(separator == Separator::Blanks && splits_other_cells(&rows)) {
-            let one_column = rows[0].width() == 1 && separator != CHOICES[0] && all_numbers_below_header(text);
+            let one_column =
+                rows[0].width() == 1 && separator != CHOICES[0] && all_numbers_below_header(text);
             (best, best_share) = (if one_column { NONE } else { separator }, share);
         }
     }
@@ -45,13 +61,23 @@ pub(crate) fn guess(text: &str) -> Separator {
 
 /// `a, b` splits on blanks too, but they are not what separates it. Nor are they in `screen size` above `13`.
 fn splits_other_cells(rows: &[Record]) -> bool {
-    let is_split = |row: &Record| (0..row.width()).any(|column| row.cell(column).text.ends_with([',', ';', '|']));
-    2 * rows.iter().filter(|row| row.used_width() == 1 || is_split(row)).count() >= rows.len()
+    let is_split = |row: &Record| {
+        (0..row.width()).any(|column| row.cell(column).text.ends_with([',', ';', '|']))
+    };
+    2 * rows
+        .iter()
+        .filter(|row| row.used_width() == 1 || is_split(row))
+        .count()
+        >= rows.len()
 }
 
 /// `price` above `1,5` is one column.
 fn all_numbers_below_header(text: &str) -> bool {
-    sample(text, NONE, ROWS).0.iter().skip(1).all(|row| is_number(row.cell(0)))
+    sample(text, NONE, ROWS)
+        .0
+        .iter()
+        .skip(1)
+        .all(|row| is_number(row.cell(0)))
 }
 
 #[cfg(test)]
@@ -63,7 +89,10 @@ mod tests {
         let cases = [
             ("1,5;2,5\n3,5;4,5\n", Separator::Byte(b';')),
             ("a b\n1,5 2,5\n100 200\n", Separator::Blanks),
-            ("Laptops for sale\na, b, c\n1, 2, 3\n", Separator::Byte(b',')),
+            (
+                "Laptops for sale\na, b, c\n1, 2, 3\n",
+                Separator::Byte(b','),
+            ),
             ("name,size\nA;B,1\nC;D,2\n", Separator::Byte(b',')),
             ("price\n1,5\n2,5\n", NONE),
             ("screen size\n13\n15\n", NONE),

@@ -1,7 +1,12 @@
 //! A fast lane for what programs write: rows of nothing but whole numbers. Any other row is left to the splitter.
 
 /// Reads rows of `columns.len()` numbers of up to eight digits from `at` on, and returns where it stopped.
-pub(crate) fn read_rows(bytes: &[u8], mut at: usize, separator: u8, columns: &mut [Vec<i32>]) -> usize {
+pub(crate) fn read_rows(
+    bytes: &[u8],
+    mut at: usize,
+    separator: u8,
+    columns: &mut [Vec<i32>],
+) -> usize {
     columns.iter_mut().for_each(Vec::clear);
     let mut rows = 0;
     while let Some(next) = read_row(bytes, at, separator, columns) {
@@ -15,7 +20,10 @@ pub(crate) fn read_rows(bytes: &[u8], mut at: usize, separator: u8, columns: &mu
 fn read_row(bytes: &[u8], mut at: usize, separator: u8, columns: &mut [Vec<i32>]) -> Option<usize> {
     let mut stop = separator;
     for column in columns {
-        let window: &[u8; 10] = bytes.get(at..)?.first_chunk().filter(|_| stop == separator)?;
+        let window: &[u8; 10] = bytes
+            .get(at..)?
+            .first_chunk()
+            .filter(|_| stop == separator)?;
         let negative = window[0] == b'-';
         let digits = &window[usize::from(negative)..];
         let (value, length) = leading_digits(u64::from_le_bytes(*digits.first_chunk()?))?;
@@ -35,7 +43,8 @@ fn leading_digits(bytes: u64) -> Option<(i32, usize)> {
     const EACH: u64 = 0x0101_0101_0101_0101;
     let values = bytes ^ (EACH * u64::from(b'0'));
     // Adding 118 sets the top bit of a byte from 10 up. A carry only spoils bytes after the first such one.
-    let length = ((values.wrapping_add(EACH * 118) | values) & (EACH * 0x80)).trailing_zeros() as usize / 8;
+    let length =
+        ((values.wrapping_add(EACH * 118) | values) & (EACH * 0x80)).trailing_zeros() as usize / 8;
     let values = values.checked_shl(64 - 8 * length as u32)?;
     let pairs = (values.wrapping_mul(10 << 8 | 1) >> 8) & 0x00ff_00ff_00ff_00ff;
     let fours = (pairs.wrapping_mul(100 << 16 | 1) >> 16) & 0x0000_ffff_0000_ffff;

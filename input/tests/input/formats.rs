@@ -11,11 +11,15 @@ use parquet::file::writer::SerializedFileWriter;
 
 use crate::{assert_refused, read_all, show};
 
-pub(crate) const CLEAN: &str =
-    "id,screen,ram,weight,price\nCafé 13,13.3,8,1.37,1299.5\n007,15.6,16,2,899\n\"A, \"\"B\"\"\",14,32,1.1,2499.99\n";
-const EXPECTED: &str = "Café 13: 13.3 8 1.37 1299.5; 007: 15.6 16 2 899; A, \"B\": 14 32 1.1 2499.99";
+pub(crate) const CLEAN: &str = "id,screen,ram,weight,price\nCafé 13,13.3,8,1.37,1299.5\n007,15.6,16,2,899\n\"A, \"\"B\"\"\",14,32,1.1,2499.99\n";
+const EXPECTED: &str =
+    "Café 13: 13.3 8 1.37 1299.5; 007: 15.6 16 2 899; A, \"B\": 14 32 1.1 2499.99";
 const IDS: [&str; 3] = ["Café 13", "007", "A, \"B\""];
-const VALUES: [[f64; 4]; 3] = [[13.3, 8.0, 1.37, 1299.5], [15.6, 16.0, 2.0, 899.0], [14.0, 32.0, 1.1, 2499.99]];
+const VALUES: [[f64; 4]; 3] = [
+    [13.3, 8.0, 1.37, 1299.5],
+    [15.6, 16.0, 2.0, 899.0],
+    [14.0, 32.0, 1.1, 2499.99],
+];
 
 pub(crate) const JSON_LINES: &str = r#"{"id": "Caf\u00e9 13", "screen": 13.3, "ram": 8, "weight": 1.37, "price": 1299.5, "tags": [1]}
 
@@ -42,8 +46,16 @@ pub(crate) fn workbook(sheets: &[&str]) -> Vec<u8> {
             .unwrap()
     });
     let sheet = book.worksheet_from_index(sheets.len() - 1).unwrap();
-    sheet.write_row(2, 1, ["id", "screen", "ram", "weight", "price"]).unwrap().write_column(3, 1, IDS).unwrap();
-    sheet.write_row_matrix(3, 2, VALUES).unwrap().write(3, 8, "check this").unwrap();
+    sheet
+        .write_row(2, 1, ["id", "screen", "ram", "weight", "price"])
+        .unwrap()
+        .write_column(3, 1, IDS)
+        .unwrap();
+    sheet
+        .write_row_matrix(3, 2, VALUES)
+        .unwrap()
+        .write(3, 8, "check this")
+        .unwrap();
     book.save_to_buffer().unwrap()
 }
 
@@ -53,14 +65,20 @@ pub(crate) fn parquet(codec: Compression) -> Vec<u8> {
     let mut writer = SerializedFileWriter::new(
         Vec::new(),
         schema,
-        WriterProperties::builder().set_compression(codec).build().into(),
+        WriterProperties::builder()
+            .set_compression(codec)
+            .build()
+            .into(),
     )
     .unwrap();
     let mut group = writer.next_row_group().unwrap();
     macro_rules! column {
         ($type:ty, $values:expr) => {
             let mut column = group.next_column().unwrap().unwrap();
-            column.typed::<$type>().write_batch(&$values, None, None).unwrap();
+            column
+                .typed::<$type>()
+                .write_batch(&$values, None, None)
+                .unwrap();
             column.close().unwrap();
         };
     }
@@ -75,8 +93,15 @@ pub(crate) fn parquet(codec: Compression) -> Vec<u8> {
 
 #[test]
 fn every_way_of_saving_reads_the_same() {
-    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
-    let separated = |by: &str| CLEAN.replace("A, ", "A\0").replace(',', by).replace("A\0", "A, ");
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
+    let separated = |by: &str| {
+        CLEAN
+            .replace("A, ", "A\0")
+            .replace(',', by)
+            .replace("A\0", "A, ")
+    };
     let texts = [
         ("clean", CLEAN.to_owned()),
         ("byte-order mark", format!("\u{feff}{CLEAN}")),
@@ -105,11 +130,20 @@ fn every_way_of_saving_reads_the_same() {
         Compression::BROTLI(Default::default()),
     ];
     let binaries = [
-        ("Windows-1252", encoding_rs::WINDOWS_1252.encode(CLEAN).0.into_owned()),
-        ("UTF-16LE", utf16(&format!("\u{feff}{CLEAN}"), u16::to_le_bytes)),
+        (
+            "Windows-1252",
+            encoding_rs::WINDOWS_1252.encode(CLEAN).0.into_owned(),
+        ),
+        (
+            "UTF-16LE",
+            utf16(&format!("\u{feff}{CLEAN}"), u16::to_le_bytes),
+        ),
         ("UTF-16BE without a mark", utf16(CLEAN, u16::to_be_bytes)),
         ("xlsx", workbook(&["Read me", "Sheet1"])),
-        ("xlsx with a sheet named for its role", workbook(&["Old", "Products"])),
+        (
+            "xlsx with a sheet named for its role",
+            workbook(&["Old", "Products"]),
+        ),
     ];
     let all = texts
         .into_iter()
@@ -119,10 +153,15 @@ fn every_way_of_saving_reads_the_same() {
     let bare_units = vec![("ram".into(), "GB".into()), ("weight".into(), "kg".into())];
     for (name, bytes) in all {
         for bytes in [gzip(&bytes), bytes] {
-            let input = read_all(&[&bytes, CLEAN.as_bytes()], |options| options.units = bare_units.clone())
-                .unwrap_or_else(|error| panic!("{name}: {error}"));
+            let input = read_all(&[&bytes, CLEAN.as_bytes()], |options| {
+                options.units = bare_units.clone()
+            })
+            .unwrap_or_else(|error| panic!("{name}: {error}"));
             assert_eq!(
-                (show(&input.products).as_str(), show(&input.customers).as_str()),
+                (
+                    show(&input.products).as_str(),
+                    show(&input.customers).as_str()
+                ),
                 (EXPECTED, EXPECTED),
                 "{name}"
             );
@@ -133,9 +172,22 @@ fn every_way_of_saving_reads_the_same() {
 #[test]
 fn a_sheet_must_be_chosen_among_several() {
     let book = workbook(&["Old", "Laptops"]);
-    assert_refused(read_all(&[&book], |_| {}), &["\"Old\", \"Laptops\"", "--sheet"]);
-    assert_refused(read_all(&[&book], |options| options.sheet = Some("laptop".into())), &["did you mean \"Laptops\""]);
-    assert_eq!(show(&read_all(&[&book], |options| options.sheet = Some("laptops".into())).unwrap().products), EXPECTED);
+    assert_refused(
+        read_all(&[&book], |_| {}),
+        &["\"Old\", \"Laptops\"", "--sheet"],
+    );
+    assert_refused(
+        read_all(&[&book], |options| options.sheet = Some("laptop".into())),
+        &["did you mean \"Laptops\""],
+    );
+    assert_eq!(
+        show(
+            &read_all(&[&book], |options| options.sheet = Some("laptops".into()))
+                .unwrap()
+                .products
+        ),
+        EXPECTED
+    );
 }
 
 /// Rows, quotes, line ends, units and conventions all carry across the blocks that threads parse apart.
@@ -149,11 +201,24 @@ fn a_file_of_many_blocks_reads_as_one() {
             if row < rows / 2 { "1kg" } else { "500 g" }
         )
     };
-    let text = format!("id;price;weight\r\n{}", (0..rows).map(row).collect::<String>());
-    let table = read_all(&[text.as_bytes()], |_| {}).unwrap().products.unwrap();
+    let text = format!(
+        "id;price;weight\r\n{}",
+        (0..rows).map(row).collect::<String>()
+    );
+    let table = read_all(&[text.as_bytes()], |_| {})
+        .unwrap()
+        .products
+        .unwrap();
     for row in 0..rows {
-        let found = ["price", "weight"].map(|name| table.column(name).unwrap().get(row).to_string());
-        assert_eq!(found, [if row < rows - 1 { "1250" } else { "7.5" }, if row < rows / 2 { "1" } else { "0.5" }]);
+        let found =
+            ["price", "weight"].map(|name| table.column(name).unwrap().get(row).to_string());
+        assert_eq!(
+            found,
+            [
+                if row < rows - 1 { "1250" } else { "7.5" },
+                if row < rows / 2 { "1" } else { "0.5" }
+            ]
+        );
         assert_eq!(table.ids().get(row), format!("r\r\n{row}"));
     }
     assert_refused(
@@ -163,28 +228,77 @@ fn a_file_of_many_blocks_reads_as_one() {
 
     let plain = format!(
         "a,b\n{}",
-        (0..100_000).map(|row| format!("{row},{}\n", if row % 999 == 0 { "0.5" } else { "-7" })).collect::<String>()
+        (0..100_000)
+            .map(|row| format!("{row},{}\n", if row % 999 == 0 { "0.5" } else { "-7" }))
+            .collect::<String>()
     );
-    let table = read_all(&[plain.as_bytes()], |options| options.attributes = vec!["b".into(), "a".into()])
-        .unwrap()
-        .products
-        .unwrap();
-    assert!(table.column("a").unwrap().iter().eq((0..100_000).map(Into::into)));
-    assert_eq!(table.column("b").unwrap().iter().filter(|&value| value != (-7).into()).count(), 101);
-    assert_refused(read_all(&[format!("{plain}1,2,3\n").as_bytes()], |_| {}), &["row 100001 (line 100002)", "3 cells"]);
+    let table = read_all(&[plain.as_bytes()], |options| {
+        options.attributes = vec!["b".into(), "a".into()]
+    })
+    .unwrap()
+    .products
+    .unwrap();
+    assert!(
+        table
+            .column("a")
+            .unwrap()
+            .iter()
+            .eq((0..100_000).map(Into::into))
+    );
+    assert_eq!(
+        table
+            .column("b")
+            .unwrap()
+            .iter()
+            .filter(|&value| value != (-7).into())
+            .count(),
+        101
+    );
+    assert_refused(
+        read_all(&[format!("{plain}1,2,3\n").as_bytes()], |_| {}),
+        &["row 100001 (line 100002)", "3 cells"],
+    );
 }
 
 #[test]
 fn inspect_reports_how_a_file_is_read() {
     let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&file, b"Title\nid;mod\xe8le;poids;vide\n1;A;1,5 kg;\n2;B;?;\n3;C;900 g;\n").unwrap();
+    std::fs::write(
+        &file,
+        b"Title\nid;mod\xe8le;poids;vide\n1;A;1,5 kg;\n2;B;?;\n3;C;900 g;\n",
+    )
+    .unwrap();
     let found = inspect(file.path(), &ReadOptions::default()).unwrap();
     assert_eq!(
-        (found.encoding, found.separator, found.header_line, found.rows),
-        (Some("windows-1252"), Some(Separator::Byte(b';')), Some(2), 3)
+        (
+            found.encoding,
+            found.separator,
+            found.header_line,
+            found.rows
+        ),
+        (
+            Some("windows-1252"),
+            Some(Separator::Byte(b';')),
+            Some(2),
+            3
+        )
     );
     let kinds: Vec<_> = found.columns.iter().map(|column| column.kind).collect();
-    assert_eq!(kinds, [ColumnKind::Label, ColumnKind::Text, ColumnKind::Number, ColumnKind::Empty]);
-    let (weight, range) = (&found.columns[2], ("0.9".parse().unwrap(), "1.5".parse().unwrap()));
-    assert_eq!((weight.unit.as_str(), weight.range, weight.gaps), ("kg", Some(range), 1));
+    assert_eq!(
+        kinds,
+        [
+            ColumnKind::Label,
+            ColumnKind::Text,
+            ColumnKind::Number,
+            ColumnKind::Empty
+        ]
+    );
+    let (weight, range) = (
+        &found.columns[2],
+        ("0.9".parse().unwrap(), "1.5".parse().unwrap()),
+    );
+    assert_eq!(
+        (weight.unit.as_str(), weight.range, weight.gaps),
+        ("kg", Some(range), 1)
+    );
 }

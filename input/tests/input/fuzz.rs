@@ -48,7 +48,10 @@ fn mutate(mut bytes: Vec<u8>, rng: &mut ChaCha8Rng) -> Vec<u8> {
         match rng.random_range(0..8) {
             0 => _ = bytes.drain(at..end),
             1 => bytes.extend_from_within(at..end),
-            2 | 3 => bytes[at..end].iter_mut().take(1).for_each(|byte| *byte = rng.random()),
+            2 | 3 => bytes[at..end]
+                .iter_mut()
+                .take(1)
+                .for_each(|byte| *byte = rng.random()),
             _ => _ = bytes.splice(at..at, SPLICES.choose(rng).unwrap().bytes()),
         }
     }
@@ -66,15 +69,29 @@ fn no_file_causes_a_panic() {
         "[1, 2]\n[3, 4]\n",
     ];
     let mut seeds: Vec<_> = texts.iter().map(|text| text.as_bytes().to_vec()).collect();
-    seeds.extend([gzip(CLEAN.as_bytes()), workbook(&["S"]), parquet(parquet::basic::Compression::UNCOMPRESSED)]);
+    seeds.extend([
+        gzip(CLEAN.as_bytes()),
+        workbook(&["S"]),
+        parquet(parquet::basic::Compression::UNCOMPRESSED),
+    ]);
     seeds.push(CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect());
     let rounds = std::env::var("KMAC_FUZZ_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
-    let (rng, file, mut accepted) = (&mut ChaCha8Rng::seed_from_u64(1), tempfile::NamedTempFile::new().unwrap(), 0);
+    let (rng, file, mut accepted) = (
+        &mut ChaCha8Rng::seed_from_u64(1),
+        tempfile::NamedTempFile::new().unwrap(),
+        0,
+    );
     for round in 0..rounds {
         let original = &seeds[round % seeds.len()];
         let bytes = mutate(original.clone(), rng);
-        let files = if rng.random() { [bytes.as_slice(), original] } else { [original.as_slice(), &bytes] };
-        accepted += usize::from(read_all(&files, |options| options.skip_incomplete = round % 3 == 0).is_ok());
+        let files = if rng.random() {
+            [bytes.as_slice(), original]
+        } else {
+            [original.as_slice(), &bytes]
+        };
+        accepted += usize::from(
+            read_all(&files, |options| options.skip_incomplete = round % 3 == 0).is_ok(),
+        );
         std::fs::write(&file, &bytes).unwrap();
         _ = inspect(file.path(), &ReadOptions::default());
     }

@@ -21,9 +21,14 @@ fn read_all(contents: &[&[u8]], change: impl FnOnce(&mut ReadOptions)) -> Result
     let (mut files, mut options) = (Files::default(), ReadOptions::default());
     (files.products, files.customers, files.candidates) = (path(0), path(1), path(2));
     change(&mut options);
-    let without_dir =
-        |text: String| text.replace(&format!("{}{}", dir.path().display(), std::path::MAIN_SEPARATOR), "");
-    let mut input = kmac_input::read(&files, &options).map_err(|error| without_dir(error.to_string()))?;
+    let without_dir = |text: String| {
+        text.replace(
+            &format!("{}{}", dir.path().display(), std::path::MAIN_SEPARATOR),
+            "",
+        )
+    };
+    let mut input =
+        kmac_input::read(&files, &options).map_err(|error| without_dir(error.to_string()))?;
     input.notes = input.notes.into_iter().map(without_dir).collect();
     Ok(input)
 }
@@ -33,7 +38,10 @@ fn read(texts: &[&str]) -> Result<Input, String> {
 }
 
 fn read_with(texts: &[&str], change: impl FnOnce(&mut ReadOptions)) -> Result<Input, String> {
-    read_all(&texts.iter().map(|text| text.as_bytes()).collect::<Vec<_>>(), change)
+    read_all(
+        &texts.iter().map(|text| text.as_bytes()).collect::<Vec<_>>(),
+        change,
+    )
 }
 
 /// A table as `id: value value; id: …`.
@@ -43,14 +51,21 @@ fn show(table: &Option<Table>) -> String {
         format!(
             "{}:{}",
             table.ids().get(row),
-            table.columns().map(|(_, column)| format!(" {}", column.get(row))).collect::<String>()
+            table
+                .columns()
+                .map(|(_, column)| format!(" {}", column.get(row)))
+                .collect::<String>()
         )
     };
     (0..table.len()).map(row).collect::<Vec<_>>().join("; ")
 }
 
 fn names(input: &Input) -> Vec<&str> {
-    input.attributes.iter().map(|attribute| attribute.name.as_str()).collect()
+    input
+        .attributes
+        .iter()
+        .map(|attribute| attribute.name.as_str())
+        .collect()
 }
 
 #[track_caller]

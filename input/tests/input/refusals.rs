@@ -7,9 +7,15 @@ use crate::{assert_refused, read, read_all};
 fn one_bad_cell_never_drops_a_column() {
     for cell in ["abc", "inf", "1e999", "10-12", "2024-03-12", "1.2.3"] {
         let bad = format!("a,b\n1,{cell}\n");
-        assert_refused(read(&["a,b\n1,2\n", &bad]), &["c.csv, row 1 (line 2), column \"b\"", cell, "not a number"]);
+        assert_refused(
+            read(&["a,b\n1,2\n", &bad]),
+            &["c.csv, row 1 (line 2), column \"b\"", cell, "not a number"],
+        );
         let among_good = format!("{bad}1,2\n3,4\n");
-        assert_refused(read(&[&among_good, &among_good]), &["p.csv, row 1 (line 2), column \"b\"", cell]);
+        assert_refused(
+            read(&[&among_good, &among_good]),
+            &["p.csv, row 1 (line 2), column \"b\"", cell],
+        );
     }
     assert_refused(read(&["a\n1\nNaN\n"]), &["\"NaN\" in row 2"]);
 }
@@ -18,13 +24,31 @@ fn one_bad_cell_never_drops_a_column() {
 fn broken_structure_is_refused() {
     let cases: [(&[u8], &[&str]); 16] = [
         (b"", &["empty"]),
-        (b"a,b\n1,2\n3\n4,5\n", &["row 2 (line 3)", "1 cells where the table has 2"]),
-        (b"a,b,\n1,2,\n3,1,299\n4,5,\n", &["row 2 (line 3)", "3 cells"]),
+        (
+            b"a,b\n1,2\n3\n4,5\n",
+            &["row 2 (line 3)", "1 cells where the table has 2"],
+        ),
+        (
+            b"a,b,\n1,2,\n3,1,299\n4,5,\n",
+            &["row 2 (line 3)", "3 cells"],
+        ),
         (b"id,a\nx,1\n\"y,2\nz,3\n", &["line 3", "never closes"]),
-        (b"id,a\nx,1\ny,2\nx,3\n", &["row 3", "\"x\" is in row 1 too"]),
-        (b"id,a\nx,1\ny,2\nTotal,3\n", &["row 3", "labelled as a total"]),
-        (b"id,a,b,note\nx,899,8,\ny,1,299,16,\nz,5,4,\n", &["row 2 (line 3)", "5 cells"]),
-        (b"id,a,b\nx,TBD,TBD\ny,1,2\nz,3,4\n", &["row 1 (line 2), column \"a\""]),
+        (
+            b"id,a\nx,1\ny,2\nx,3\n",
+            &["row 3", "\"x\" is in row 1 too"],
+        ),
+        (
+            b"id,a\nx,1\ny,2\nTotal,3\n",
+            &["row 3", "labelled as a total"],
+        ),
+        (
+            b"id,a,b,note\nx,899,8,\ny,1,299,16,\nz,5,4,\n",
+            &["row 2 (line 3)", "5 cells"],
+        ),
+        (
+            b"id,a,b\nx,TBD,TBD\ny,1,2\nz,3,4\n",
+            &["row 1 (line 2), column \"a\""],
+        ),
         (b"a,b\n800Mb,1\n100MB,1\n", &["(Mb)", "(MB)"]),
         (b"id,a\n\xc3\xa9\xc3\xa8,1\n\xff,2\n", &["partly UTF-8"]),
         (b"a,A\n1,2\n", &["two columns are named"]),
@@ -37,8 +61,17 @@ fn broken_structure_is_refused() {
     for (bytes, parts) in cases {
         assert_refused(read_all(&[bytes], |_| {}), parts);
     }
-    assert_refused(read(&[&("{\"a\": 1}\n".repeat(300) + "{\"a\": 1, \"id\": 7}")]), &["line 301", "every line an id"]);
-    let whole = gzip(format!("a\n{}", (0..9000).map(|row| format!("{row}\n")).collect::<String>()).as_bytes());
+    assert_refused(
+        read(&[&("{\"a\": 1}\n".repeat(300) + "{\"a\": 1, \"id\": 7}")]),
+        &["line 301", "every line an id"],
+    );
+    let whole = gzip(
+        format!(
+            "a\n{}",
+            (0..9000).map(|row| format!("{row}\n")).collect::<String>()
+        )
+        .as_bytes(),
+    );
     assert_refused(read_all(&[&whole[..whole.len() / 2]], |_| {}), &["gzip"]);
 }
 
@@ -48,11 +81,21 @@ fn limits_are_stated() {
         read(&[&format!("a,b\n1,2\n{},3\n", "x".repeat(2 << 20))]),
         &["line 3", "cell is longer than 1 MiB"],
     );
-    assert_refused(read(&[&format!("{}\n1\n", "a,".repeat(20_000))]), &["16384 columns"]);
-    assert_refused(read_all(&[&gzip(&[b'7'; 1 << 20]).repeat(400)], |_| {}), &["row is longer than 16 MiB"]);
+    assert_refused(
+        read(&[&format!("{}\n1\n", "a,".repeat(20_000))]),
+        &["16384 columns"],
+    );
+    assert_refused(
+        read_all(&[&gzip(&[b'7'; 1 << 20]).repeat(400)], |_| {}),
+        &["row is longer than 16 MiB"],
+    );
     let wide = |cell: fn(usize) -> String| (0..33).map(cell).collect::<Vec<_>>().join(",");
     assert_refused(
-        read(&[&format!("{}\n{}\n", wide(|i| format!("a{i}")), wide(|i| i.to_string()))]),
+        read(&[&format!(
+            "{}\n{}\n",
+            wide(|i| format!("a{i}")),
+            wide(|i| i.to_string())
+        )]),
         &["limit is 32", "--attributes"],
     );
 }
@@ -60,5 +103,8 @@ fn limits_are_stated() {
 #[test]
 fn messages_keep_a_users_text_as_text() {
     let message = read(&["a,b\n1,2\n3,4\n5,\"\u{1b}[2J\n\"\n"]).unwrap_err();
-    assert!(message.contains("\\u{1b}[2J") && !message.contains(char::is_control), "{message}");
+    assert!(
+        message.contains("\\u{1b}[2J") && !message.contains(char::is_control),
+        "{message}"
+    );
 }

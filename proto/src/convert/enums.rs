@@ -21,18 +21,38 @@ const ALGORITHMS: [(v1::Algorithm, Algorithm); 6] = [
 ];
 
 /// An unknown number is an error, since the getters' silent default would change the question.
-fn decode<W: Into<i32> + Copy, E: Copy>(pairs: &[(W, E)], number: i32, field: &str) -> Result<E, FieldError> {
+fn decode<W: Into<i32> + Copy, E: Copy>(
+    pairs: &[(W, E)],
+    number: i32,
+    field: &str,
+) -> Result<E, FieldError> {
     let known = pairs.iter().find(|(wire, _)| (*wire).into() == number);
-    known.map(|&(_, value)| value).ok_or_else(|| FieldError::new(field, format!("{number} is unknown to this release")))
+    known
+        .map(|&(_, value)| value)
+        .ok_or_else(|| FieldError::new(field, format!("{number} is unknown to this release")))
 }
 
 fn encode<W: Into<i32> + Copy, E: PartialEq>(pairs: &[(W, E)], value: E) -> Option<i32> {
-    pairs.iter().find(|(_, other)| *other == value).map(|&(wire, _)| wire.into())
+    pairs
+        .iter()
+        .find(|(_, other)| *other == value)
+        .map(|&(wire, _)| wire.into())
 }
 
 impl From<&Attribute> for v1::Attribute {
-    fn from(Attribute { name, preference, unit, .. }: &Attribute) -> Self {
-        Self { name: name.clone(), preference: encode(&PREFERENCES, *preference).unwrap_or(-1), unit: unit.clone() }
+    fn from(
+        Attribute {
+            name,
+            preference,
+            unit,
+            ..
+        }: &Attribute,
+    ) -> Self {
+        Self {
+            name: name.clone(),
+            preference: encode(&PREFERENCES, *preference).unwrap_or(-1),
+            unit: unit.clone(),
+        }
     }
 }
 
@@ -40,7 +60,10 @@ impl TryFrom<&v1::Attribute> for Attribute {
     type Error = FieldError;
 
     fn try_from(wire: &v1::Attribute) -> Result<Self, FieldError> {
-        let mut attribute = Self::new(&wire.name, decode(&PREFERENCES, wire.preference, "preference")?);
+        let mut attribute = Self::new(
+            &wire.name,
+            decode(&PREFERENCES, wire.preference, "preference")?,
+        );
         attribute.unit.clone_from(&wire.unit);
         Ok(attribute)
     }
@@ -53,11 +76,17 @@ impl TryFrom<&SearchOptions> for v1::SearchSettings {
         let unbatched = || {
             FieldError::new(
                 "algorithm",
-                format!("{} does not work by batches, so workers cannot run it", options.algorithm),
+                format!(
+                    "{} does not work by batches, so workers cannot run it",
+                    options.algorithm
+                ),
             )
         };
         let algorithm = encode(&ALGORITHMS, options.algorithm).ok_or_else(unbatched)?;
-        Ok(Self { algorithm, batch_size: options.batch_size.get().try_into().unwrap_or(u32::MAX) })
+        Ok(Self {
+            algorithm,
+            batch_size: options.batch_size.get().try_into().unwrap_or(u32::MAX),
+        })
     }
 }
 
@@ -67,20 +96,43 @@ impl TryFrom<v1::SearchSettings> for SearchOptions {
     fn try_from(settings: v1::SearchSettings) -> Result<Self, FieldError> {
         let mut options = Self::default();
         options.algorithm = decode(&ALGORITHMS, settings.algorithm, "algorithm")?;
-        options.batch_size = (settings.batch_size as usize).try_into().unwrap_or(DEFAULT_BATCH_SIZE);
+        options.batch_size = (settings.batch_size as usize)
+            .try_into()
+            .unwrap_or(DEFAULT_BATCH_SIZE);
         Ok(options)
     }
 }
 
 impl From<Counters> for v1::Counters {
-    fn from(Counters { product_reads, customer_reads, dominance_checks, .. }: Counters) -> Self {
-        Self { product_reads, customer_reads, dominance_checks }
+    fn from(
+        Counters {
+            product_reads,
+            customer_reads,
+            dominance_checks,
+            ..
+        }: Counters,
+    ) -> Self {
+        Self {
+            product_reads,
+            customer_reads,
+            dominance_checks,
+        }
     }
 }
 
 impl From<v1::Counters> for Counters {
-    fn from(v1::Counters { product_reads, customer_reads, dominance_checks }: v1::Counters) -> Self {
-        crate::message!(Self { product_reads, customer_reads, dominance_checks })
+    fn from(
+        v1::Counters {
+            product_reads,
+            customer_reads,
+            dominance_checks,
+        }: v1::Counters,
+    ) -> Self {
+        crate::message!(Self {
+            product_reads,
+            customer_reads,
+            dominance_checks
+        })
     }
 }
 
@@ -92,7 +144,9 @@ impl v1::JobState {
 
     /// The state as one lower-case word.
     pub fn word(self) -> String {
-        self.as_str_name().trim_start_matches("JOB_STATE_").to_lowercase()
+        self.as_str_name()
+            .trim_start_matches("JOB_STATE_")
+            .to_lowercase()
     }
 }
 
@@ -100,10 +154,14 @@ impl v1::Job {
     /// Why the job gave no result, if it ended without one.
     pub fn error(&self) -> Option<tonic::Status> {
         match (self.state(), &self.failure) {
-            (v1::JobState::Cancelled, _) => Some(tonic::Status::cancelled(format!("job {} was cancelled", self.id))),
-            (_, Some(failure)) => {
-                Some(tonic::Status::new(failure.code.into(), format!("job {} failed: {}", self.id, failure.message)))
-            }
+            (v1::JobState::Cancelled, _) => Some(tonic::Status::cancelled(format!(
+                "job {} was cancelled",
+                self.id
+            ))),
+            (_, Some(failure)) => Some(tonic::Status::new(
+                failure.code.into(),
+                format!("job {} failed: {}", self.id, failure.message),
+            )),
             (_, None) => None,
         }
     }

@@ -23,13 +23,20 @@ pub struct FieldError {
 impl FieldError {
     /// A fault in this field.
     pub fn new(field: impl Into<String>, message: impl ToString) -> Self {
-        Self { field: field.into(), message: message.to_string() }
+        Self {
+            field: field.into(),
+            message: message.to_string(),
+        }
     }
 
     /// The same fault, seen from the message that holds this one in the field `parent`.
     pub fn within(self, parent: &str) -> Self {
         Self {
-            field: if self.field.is_empty() { parent.to_owned() } else { format!("{parent}.{}", self.field) },
+            field: if self.field.is_empty() {
+                parent.to_owned()
+            } else {
+                format!("{parent}.{}", self.field)
+            },
             ..self
         }
     }
@@ -38,7 +45,10 @@ impl FieldError {
 impl From<FieldError> for Status {
     fn from(error: FieldError) -> Self {
         // Statuses travel in headers, which peers keep to a few kilobytes.
-        let error = FieldError { message: error.message.chars().take(400).collect(), ..error };
+        let error = FieldError {
+            message: error.message.chars().take(400).collect(),
+            ..error
+        };
         let details = ErrorDetails::with_bad_request_violation(&error.field, &error.message);
         Self::with_error_details(Code::InvalidArgument, error.to_string(), details)
     }

@@ -19,7 +19,9 @@ pub const SILENCE: Duration = Duration::from_secs(8);
 
 /// Locks a mutex even if a thread panicked while it held it, so that one bug cannot stop every job.
 pub fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+    mutex
+        .lock()
+        .unwrap_or_else(std::sync::PoisonError::into_inner)
 }
 
 /// A status in words. That of a transport fault is in its source.

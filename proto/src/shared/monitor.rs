@@ -20,12 +20,26 @@ pub async fn serve(
         let mut text = String::new();
         let encoded = prometheus_client::encoding::text::encode(&mut text, &registry)
             .map_err(|_| StatusCode::INTERNAL_SERVER_ERROR);
-        encoded.map(|()| ([(CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], text))
+        encoded.map(|()| {
+            (
+                [(
+                    CONTENT_TYPE,
+                    "application/openmetrics-text; version=1.0.0; charset=utf-8",
+                )],
+                text,
+            )
+        })
     };
     let readiness = move || async move {
-        if ready() { (StatusCode::OK, "ready\n") } else { (StatusCode::SERVICE_UNAVAILABLE, "not ready\n") }
+        if ready() {
+            (StatusCode::OK, "ready\n")
+        } else {
+            (StatusCode::SERVICE_UNAVAILABLE, "not ready\n")
+        }
     };
-    let routes =
-        Router::new().route("/metrics", get(metrics)).route("/healthz", get("ok\n")).route("/readyz", get(readiness));
+    let routes = Router::new()
+        .route("/metrics", get(metrics))
+        .route("/healthz", get("ok\n"))
+        .route("/readyz", get(readiness));
     axum::serve(listener, routes).await
 }

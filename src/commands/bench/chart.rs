@@ -34,12 +34,18 @@ type Metric = (&'static str, fn(&Measurement) -> f64);
 
 const METRICS: [Metric; 2] = [
     ("CPU seconds", |run| run.seconds),
-    ("page reads", |run| (run.counters.product_reads + run.counters.customer_reads) as f64),
+    ("page reads", |run| {
+        (run.counters.product_reads + run.counters.customer_reads) as f64
+    }),
 ];
 
 pub(super) fn write(path: &Path, sweep: Sweep, all: &[Measurement]) -> Outcome {
     let runs: Vec<_> = all.iter().filter(|run| run.sweep == sweep).collect();
-    if runs.is_empty() { Ok(()) } else { draw(path, sweep, &runs).map_err(|error| Failure::writing(path, error)) }
+    if runs.is_empty() {
+        Ok(())
+    } else {
+        draw(path, sweep, &runs).map_err(|error| Failure::writing(path, error))
+    }
 }
 
 fn draw(path: &Path, sweep: Sweep, runs: &[&Measurement]) -> Result<(), Box<dyn Error>> {
@@ -47,42 +53,80 @@ fn draw(path: &Path, sweep: Sweep, runs: &[&Measurement]) -> Result<(), Box<dyn 
         distinct(runs.iter().map(|run| &run.dataset)),
         distinct(runs.iter().map(|run| (run.algorithm, run.random_order))),
     );
-    let metrics = &METRICS[..if sweep == Sweep::Progressiveness { 1 } else { 2 }];
+    let metrics = &METRICS[..if sweep == Sweep::Progressiveness {
+        1
+    } else {
+        2
+    }];
     let mut keys: Vec<_> = series
         .iter()
         .map(|&(algorithm, random)| {
-            (format!("● {algorithm}{}", if random { ", random" } else { "" }), colour((algorithm, random)))
+            (
+                format!("● {algorithm}{}", if random { ", random" } else { "" }),
+                colour((algorithm, random)),
+            )
         })
         .collect();
-    keys.extend(runs.iter().any(|run| run.timed_out).then(|| ("× stopped at the time limit".to_owned(), COLOURS[0])));
+    keys.extend(
+        runs.iter()
+            .any(|run| run.timed_out)
+            .then(|| ("× stopped at the time limit".to_owned(), COLOURS[0])),
+    );
     let per_row = 2 * datasets.len();
     let legend = LEGEND_ROW * keys.len().div_ceil(per_row) as u32 + 8;
 
-    let root = SVGBackend::new(path, (PANEL.0 * datasets.len() as u32, legend + PANEL.1 * metrics.len() as u32))
-        .into_drawing_area();
+    let root = SVGBackend::new(
+        path,
+        (
+            PANEL.0 * datasets.len() as u32,
+            legend + PANEL.1 * metrics.len() as u32,
+        ),
+    )
+    .into_drawing_area();
     root.fill(&WHITE)?;
     for (index, (label, colour)) in keys.iter().enumerate() {
-        let style = ("sans-serif", 15).into_font().color(colour).pos(Pos::new(HPos::Left, VPos::Top));
+        let style = ("sans-serif", 15)
+            .into_font()
+            .color(colour)
+            .pos(Pos::new(HPos::Left, VPos::Top));
         root.draw_text(
             label,
             &style,
-            (10 + (index % per_row) as i32 * PANEL.0 as i32 / 2, 8 + (index / per_row) as i32 * LEGEND_ROW as i32),
+            (
+                10 + (index % per_row) as i32 * PANEL.0 as i32 / 2,
+                8 + (index / per_row) as i32 * LEGEND_ROW as i32,
+            ),
         )?;
     }
-    for (index, area) in
-        root.split_vertically(legend).1.split_evenly((metrics.len(), datasets.len())).iter().enumerate()
+    for (index, area) in root
+        .split_vertically(legend)
+        .1
+        .split_evenly((metrics.len(), datasets.len()))
+        .iter()
+        .enumerate()
     {
-        let own: Vec<_> = runs.iter().copied().filter(|run| run.dataset == *datasets[index % datasets.len()]).collect();
+        let own: Vec<_> = runs
+            .iter()
+            .copied()
+            .filter(|run| run.dataset == *datasets[index % datasets.len()])
+            .collect();
         panel(area, &own, &series, metrics[index / datasets.len()])?;
     }
     Ok(root.present()?)
 }
 
 /// The swept values are evenly spaced, as in the paper, and costs are on a logarithmic scale.
-fn panel(area: &Area, runs: &[&Measurement], series: &[Series], (metric, cost): Metric) -> Result<(), Box<dyn Error>> {
+fn panel(
+    area: &Area,
+    runs: &[&Measurement],
+    series: &[Series],
+    (metric, cost): Metric,
+) -> Result<(), Box<dyn Error>> {
     let values = distinct(runs.iter().map(|run| run.value));
     let costs = || runs.iter().map(|run| cost(run)).filter(|&cost| cost > 0.0);
-    let Some((low, high)) = costs().reduce(f64::min).zip(costs().reduce(f64::max)) else { return Ok(()) };
+    let Some((low, high)) = costs().reduce(f64::min).zip(costs().reduce(f64::max)) else {
+        return Ok(());
+    };
     let decades = low.log10().floor()..high.log10().floor() + 1.0;
     let mut chart = ChartBuilder::on(area)
         .caption(printable(&runs[0].dataset), ("sans-serif", 16))
@@ -99,43 +143,89 @@ fn panel(area: &Area, runs: &[&Measurement], series: &[Series], (metric, cost): 
         .x_labels(values.len() + 1)
         .y_labels((decades.end - decades.start) as usize + 1)
         .x_label_formatter(&|&at| {
-            whole(at).and_then(|at| values.get(at as usize)).map_or(String::new(), |&value| compact(value as f64))
+            whole(at)
+                .and_then(|at| values.get(at as usize))
+                .map_or(String::new(), |&value| compact(value as f64))
         })
         .y_label_formatter(&|&at| {
-            whole(at).map_or(String::new(), |at| compact(format!("1e{at}").parse().unwrap_or(0.0)))
+            whole(at).map_or(String::new(), |at| {
+                compact(format!("1e{at}").parse().unwrap_or(0.0))
+            })
         })
         .label_style(("sans-serif", 14))
-        .x_desc(if runs[0].sweep == Sweep::Progressiveness { "% of results".to_owned() } else { name(runs[0].sweep) })
+        .x_desc(if runs[0].sweep == Sweep::Progressiveness {
+            "% of results".to_owned()
+        } else {
+            name(runs[0].sweep)
+        })
         .y_desc(metric)
         .draw()?;
     for &key in series {
-        let own = runs.iter().filter(|run| (run.algorithm, run.random_order) == key && cost(run) > 0.0);
+        let own = runs
+            .iter()
+            .filter(|run| (run.algorithm, run.random_order) == key && cost(run) > 0.0);
         let points: Vec<_> = own
             .map(|run| {
                 (
-                    (values.iter().position(|&value| value == run.value).unwrap_or(0) as f64, cost(run).log10()),
+                    (
+                        values
+                            .iter()
+                            .position(|&value| value == run.value)
+                            .unwrap_or(0) as f64,
+                        cost(run).log10(),
+                    ),
                     run.timed_out,
                 )
             })
             .collect();
-        let (finished, line) =
-            (|| points.iter().filter(|(_, stopped)| !stopped).map(|(at, _)| *at), colour(key).stroke_width(2));
+        let (finished, line) = (
+            || {
+                points
+                    .iter()
+                    .filter(|(_, stopped)| !stopped)
+                    .map(|(at, _)| *at)
+            },
+            colour(key).stroke_width(2),
+        );
         chart.draw_series(LineSeries::new(finished(), line))?;
         chart.draw_series(finished().map(|at| Circle::new(at, 3, colour(key).filled())))?;
-        chart.draw_series(points.iter().filter(|(_, stopped)| *stopped).map(|(at, _)| Cross::new(*at, 5, line)))?;
+        chart.draw_series(
+            points
+                .iter()
+                .filter(|(_, stopped)| *stopped)
+                .map(|(at, _)| Cross::new(*at, 5, line)),
+        )?;
     }
     Ok(())
 }
 
 fn colour((algorithm, random_order): Series) -> RGBColor {
-    let place = Algorithm::ALL.iter().position(|&other| other == algorithm).unwrap_or(0);
-    COLOURS[(place + if random_order { Algorithm::ALL.len() } else { 0 }) % COLOURS.len()]
+    let place = Algorithm::ALL
+        .iter()
+        .position(|&other| other == algorithm)
+        .unwrap_or(0);
+    COLOURS[(place
+        + if random_order {
+            Algorithm::ALL.len()
+        } else {
+            0
+        })
+        % COLOURS.len()]
 }
 
 fn compact(value: f64) -> String {
-    let (scale, suffix) =
-        [(1e9, "G"), (1e6, "M"), (1e3, "K")].into_iter().find(|&(scale, _)| value >= scale).unwrap_or((1.0, ""));
-    format!("{}{suffix}", if scale > 1.0 { (value / scale).round() } else { value })
+    let (scale, suffix) = [(1e9, "G"), (1e6, "M"), (1e3, "K")]
+        .into_iter()
+        .find(|&(scale, _)| value >= scale)
+        .unwrap_or((1.0, ""));
+    format!(
+        "{}{suffix}",
+        if scale > 1.0 {
+            (value / scale).round()
+        } else {
+            value
+        }
+    )
 }
 
 /// In order of first appearance.

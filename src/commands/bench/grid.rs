@@ -58,7 +58,12 @@ impl Preset {
     /// The values that the other parameters keep while one varies. The paper takes a catalogue whole.
     pub(super) fn base(self, recipe: &Recipe) -> Point {
         let (rows, candidates) = match self {
-            Self::Quick => (recipe.catalogue_rows().map_or(10_000, |rows| rows.min(10_000)), 50),
+            Self::Quick => (
+                recipe
+                    .catalogue_rows()
+                    .map_or(10_000, |rows| rows.min(10_000)),
+                50,
+            ),
             Self::Paper => (recipe.catalogue_rows().unwrap_or(100_000), 1000),
         };
         Point {
@@ -74,7 +79,9 @@ impl Preset {
         let mut base = self.base(recipe);
         let mut values = match (sweep, self) {
             (Sweep::Products | Sweep::Customers, Self::Quick) => vec![3000, 10_000, 30_000],
-            (Sweep::Products | Sweep::Customers, Self::Paper) => vec![10_000, 100_000, 1_000_000, 5_000_000],
+            (Sweep::Products | Sweep::Customers, Self::Paper) => {
+                vec![10_000, 100_000, 1_000_000, 5_000_000]
+            }
             (Sweep::Candidates, Self::Quick) => vec![10, 50, 200],
             (Sweep::Candidates, Self::Paper) => vec![100, 1000, 10_000],
             (Sweep::Dimensions, Self::Quick) => vec![2, 3, 4],
@@ -91,7 +98,10 @@ impl Preset {
         }
         let with = |value| {
             let mut point = base;
-            point.parameter(sweep).into_iter().for_each(|parameter| *parameter = value);
+            point
+                .parameter(sweep)
+                .into_iter()
+                .for_each(|parameter| *parameter = value);
             point
         };
         values.into_iter().map(with).collect()

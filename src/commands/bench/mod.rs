@@ -65,7 +65,11 @@ impl Bench {
     pub(crate) fn run(self) -> Outcome {
         use_threads(Some(NonZeroUsize::MIN))?;
         let sweeps = or_all(&self.sweeps, Sweep::value_variants());
-        let usual: Vec<_> = Algorithm::ALL.iter().copied().filter(|&algorithm| algorithm != Algorithm::Brute).collect();
+        let usual: Vec<_> = Algorithm::ALL
+            .iter()
+            .copied()
+            .filter(|&algorithm| algorithm != Algorithm::Brute)
+            .collect();
         let (datasets, algorithms) = (self.datasets()?, or_all(&self.algorithms, &usual));
 
         // Each row is written as it is measured, so that an interrupted run keeps what it has.
@@ -73,17 +77,22 @@ impl Bench {
         let mut csv = fs::create_dir_all(&self.dir)
             .and_then(|()| File::create(&path))
             .map_err(|error| Failure::writing(&path, error))?;
-        let mut write = |cells: Vec<String>| csv_row(&mut csv, cells).map_err(|error| Failure::writing(&path, error));
+        let mut write = |cells: Vec<String>| {
+            csv_row(&mut csv, cells).map_err(|error| Failure::writing(&path, error))
+        };
         write(Measurement::HEADER.map(String::from).into())?;
         let mut all = Vec::new();
         for (name, recipe) in &datasets {
             let mut lab = Lab::new(name, recipe, self.seed, self.sample, self.time_limit);
             for &sweep in sweeps {
                 let points = self.preset.points(sweep, recipe).into_iter();
-                for point in
-                    points.filter(|point| self.max_rows.is_none_or(|most| point.products.max(point.customers) <= most))
-                {
-                    for measurement in lab.measure(sweep, point, self.preset.base(recipe), algorithms)? {
+                for point in points.filter(|point| {
+                    self.max_rows
+                        .is_none_or(|most| point.products.max(point.customers) <= most)
+                }) {
+                    for measurement in
+                        lab.measure(sweep, point, self.preset.base(recipe), algorithms)?
+                    {
                         say(measurement.to_string());
                         write(measurement.cells())?;
                         all.push(measurement);
@@ -91,22 +100,38 @@ impl Bench {
                 }
             }
         }
-        sweeps.iter().try_for_each(|&sweep| chart::write(&self.dir.join(format!("{}.svg", name(sweep))), sweep, &all))
+        sweeps.iter().try_for_each(|&sweep| {
+            chart::write(&self.dir.join(format!("{}.svg", name(sweep))), sweep, &all)
+        })
     }
 
     fn datasets(&self) -> Outcome<Vec<(String, Recipe)>> {
-        let made_up =
-            or_all(&self.distributions, if self.catalogue.is_empty() { Distribution::value_variants() } else { &[] });
+        let made_up = or_all(
+            &self.distributions,
+            if self.catalogue.is_empty() {
+                Distribution::value_variants()
+            } else {
+                &[]
+            },
+        );
         let given = |path: &Path| {
             Ok((
-                path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+                path.file_stem()
+                    .unwrap_or_default()
+                    .to_string_lossy()
+                    .into_owned(),
                 catalogue(path, &self.columns.options())?,
             ))
         };
-        let made_up = made_up
-            .iter()
-            .map(|&distribution| Ok((name(distribution), Recipe::Synthetic(distribution, grid::DIMENSIONS))));
-        made_up.chain(self.catalogue.iter().map(|path| given(path))).collect()
+        let made_up = made_up.iter().map(|&distribution| {
+            Ok((
+                name(distribution),
+                Recipe::Synthetic(distribution, grid::DIMENSIONS),
+            ))
+        });
+        made_up
+            .chain(self.catalogue.iter().map(|path| given(path)))
+            .collect()
     }
 }
 
@@ -116,5 +141,7 @@ fn or_all<'a, T>(chosen: &'a [T], all: &'a [T]) -> &'a [T] {
 
 /// A value as its flag spells it.
 fn name(value: impl ValueEnum) -> String {
-    value.to_possible_value().map_or(String::new(), |value| value.get_name().to_owned())
+    value
+        .to_possible_value()
+        .map_or(String::new(), |value| value.get_name().to_owned())
 }
