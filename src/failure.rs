@@ -5,10 +5,11 @@ use std::process::ExitCode;
 
 use kmac_engine::{MarketError, SearchError};
 use kmac_input::InputError;
+use kmac_job::JobError;
 use kmac_proto::{ConnectError, FieldError};
 use tonic::{Code, Status};
 
-use crate::output::say;
+use crate::terminal::say;
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
@@ -29,6 +30,10 @@ impl Failure {
 
     pub(crate) fn other(message: impl ToString) -> Self {
         Self::Other(message.to_string())
+    }
+
+    pub(crate) fn no_threads(error: impl std::fmt::Display) -> Self {
+        Self::Other(format!("cannot start threads: {error}"))
     }
 
     pub(crate) fn writing(path: &std::path::Path, error: impl std::fmt::Display) -> Self {
@@ -63,6 +68,15 @@ impl From<InputError> for Failure {
     }
 }
 
+impl From<JobError> for Failure {
+    fn from(error: JobError) -> Self {
+        match error {
+            JobError::Cancelled => Self::other(error),
+            _ => Self::usage(error),
+        }
+    }
+}
+
 impl From<MarketError> for Failure {
     fn from(error: MarketError) -> Self {
         Self::usage(error)
@@ -93,7 +107,7 @@ impl From<ConnectError> for Failure {
 
 impl From<Status> for Failure {
     fn from(status: Status) -> Self {
-        let words = kmac_proto::shared::describe(&status);
+        let words = kmac_proto::describe(&status);
         match status.code() {
             _ if std::error::Error::source(&status).is_some() => Self::Other(format!(
                 "cannot talk to the coordinator: {words}; check its address, and whether it wants TLS"

@@ -3,14 +3,15 @@
 mod args;
 mod cli;
 mod commands;
-mod embedded;
 mod failure;
 mod output;
 mod progress;
+mod reading;
 mod remote;
-mod service;
+mod runtime;
 mod stats;
 mod synthetic;
+mod terminal;
 
 use std::process::ExitCode;
 

@@ -3,17 +3,18 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use kmac_engine::{Ids, Market, SearchOptions, Weights};
+use kmac_engine::{Ids, Market, Weights};
+use kmac_job::{Job, Run};
 use kmac_proto::v1::submit_job_request::Source;
 use kmac_proto::{Client, Connection, message, v1};
 use tokio::runtime::Runtime;
 use tonic::{Response, Status};
 
-use crate::args::Loaded;
 use crate::failure::{Failure, Outcome};
-use crate::output::{self, Format, say};
+use crate::output::{self, Format};
 use crate::stats::Stats;
-use crate::{progress, service};
+use crate::terminal::say;
+use crate::{progress, runtime};
 
 /// How long an interrupted command waits for its job's cancellation to be confirmed.
 const CANCEL_TIME: Duration = Duration::from_secs(3);
@@ -23,21 +24,12 @@ pub(crate) struct Remote {
     pub(crate) client: Client,
 }
 
-/// What an interrupt does to the job that is being waited for.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum OnInterrupt {
-    Cancel,
-    Leave,
-}
-
 impl Remote {
     pub(crate) fn connect(connection: &Connection) -> Outcome<Self> {
         // A thread of its own keeps the connection answering pings while this one reads files.
-        let runtime = service::runtime(Some(1))?;
-        Ok(Self {
-            client: runtime.block_on(Client::connect(connection))?,
-            runtime,
-        })
+        let runtime = runtime::start(Some(1))?;
+        let client = runtime.block_on(Client::connect(connection))?;
+        Ok(Self { runtime, client })
     }
 
     pub(crate) fn run<T>(&self, call: impl Future<Output = Result<T, Status>>) -> Outcome<T> {
@@ -59,101 +51,79 @@ impl Remote {
         let request = message!(v1::GetMarketRequest {
             market_id: market_id.to_owned()
         });
-        Ok(self
-            .call(self.client.markets().get_market(request))?
-            .market
-            .unwrap_or_default())
+        let response = self.call(self.client.markets().get_market(request))?;
+        Ok(response.market.unwrap_or_default())
     }
 
     pub(crate) fn job(&self, job_id: &str) -> Outcome<v1::Job> {
         let request = message!(v1::GetJobRequest {
             job_id: job_id.to_owned()
         });
-        Ok(self
-            .call(self.client.jobs().get_job(request))?
-            .job
-            .unwrap_or_default())
+        let response = self.call(self.client.jobs().get_job(request))?;
+        Ok(response.job.unwrap_or_default())
     }
 
-    /// Uploads, submits and waits.
+    /// Uploads a job's market, and gives the request that searches its candidates.
+    pub(crate) fn request(&self, job: &Job, run: &Run) -> Outcome<v1::SubmitJobRequest> {
+        Ok(message!(v1::SubmitJobRequest {
+            settings: Some(run.search_options().try_into()?),
+            market_id: self.upload(job.market())?,
+            source: Some(Source::Candidates(job.candidates().as_ref().into())),
+        }))
+    }
+
+    /// Uploads, submits and waits. An interrupt cancels the job.
     pub(crate) fn search(
         &self,
-        job: &Loaded,
+        job: &Job,
         goal: Option<v1::Goal>,
-        options: &SearchOptions,
+        run: &Run,
         stats: &mut Stats,
     ) -> Outcome<v1::Job> {
-        let (settings, source) = (
-            Some(options.try_into()?),
-            Some(Source::Candidates((&job.candidates).into())),
-        );
-        let market_id = self.upload(&job.market)?;
+        let mut request = self.request(job, run)?;
+        request.goal = goal;
         stats.phase("upload");
-        let submitted = self.run(self.client.submit(message!(v1::SubmitJobRequest {
-            market_id,
-            source,
-            goal,
-            settings
-        })))?;
+        let submitted = self.run(self.client.submit(request))?;
         say(format!("job: {}", submitted.id));
-        let ended = self.wait(&submitted.id, OnInterrupt::Cancel, |_| {})?;
+        let ended = self.runtime.block_on(self.wait_or_cancel(&submitted.id))?;
         stats.phase("job");
         stats.counters(ended.counters.unwrap_or_default().into());
         Ok(ended)
     }
 
-    /// Shows a job's progress, and what it waits for, until it has succeeded.
-    pub(crate) fn wait(
-        &self,
-        job_id: &str,
-        on_interrupt: OnInterrupt,
-        mut watcher: impl FnMut(&v1::Job),
-    ) -> Outcome<v1::Job> {
-        let (bar, mut waiting_for) = (progress::bar(0), String::new());
-        let show = |job: &v1::Job| {
-            bar.set_length(job.candidate_count.into());
-            bar.set_position(job.finished_count.into());
-            bar.set_message(job.state().word());
-            if std::mem::replace(&mut waiting_for, job.waiting_for.clone()) != job.waiting_for
-                && !job.waiting_for.is_empty()
-            {
-                bar.suspend(|| say(format!("waiting for {}", job.waiting_for)));
-            }
-            bar.suspend(|| watcher(job));
+    /// Waits until a job has succeeded, and shows it to `watcher`. An interrupt leaves it running.
+    pub(crate) fn wait(&self, job_id: &str, watcher: impl FnMut(&v1::Job)) -> Outcome<v1::Job> {
+        self.run(self.client.wait(job_id, with_progress(watcher)))
+    }
+
+    async fn wait_or_cancel(&self, job_id: &str) -> Outcome<v1::Job> {
+        let mut interrupt = Box::pin(runtime::stop_signal()?);
+        let ended = tokio::select! {
+            ended = self.client.wait(job_id, with_progress(|_| {})) => ended,
+            () = &mut interrupt => return Err(self.cancel(job_id).await),
         };
-        self.runtime.block_on(async {
-            if on_interrupt == OnInterrupt::Leave {
-                return Ok(self.client.wait(job_id, show).await?);
-            }
-            let mut interrupt = Box::pin(service::stop_signal()?);
-            tokio::select! {
-                ended = self.client.wait(job_id, show) => {
-                    // The signals' default effect does not come back, so it is kept up by hand.
-                    tokio::spawn(async {
-                        interrupt.await;
-                        std::process::exit(1)
-                    });
-                    Ok(ended?)
-                }
-                () = &mut interrupt => {
-                    let request = message!(v1::CancelJobRequest { job_id: job_id.to_owned() });
-                    let confirmed = tokio::time::timeout(CANCEL_TIME, self.client.jobs().cancel_job(request)).await.is_ok_and(|reply| reply.is_ok());
-                    Err(Failure::Other(format!("interrupted; job {job_id} {}", if confirmed { "is cancelled" } else { "may still be running" })))
-                }
-            }
-        })
+        // The signals' default effect does not come back, so it is kept up by hand.
+        tokio::spawn(async {
+            interrupt.await;
+            std::process::exit(1)
+        });
+        Ok(ended?)
     }
 
-    /// Prints a succeeded job's result as the embedded run would.
-    pub(crate) fn print_result(&self, job: &v1::Job, format: Format) -> Outcome {
-        if job.has_goal {
-            output::lineup::print(&self.run(self.client.lineup(&job.id))?, format)
-        } else {
-            self.print_sets(job, None, format)
-        }
+    async fn cancel(&self, job_id: &str) -> Failure {
+        let request = message!(v1::CancelJobRequest {
+            job_id: job_id.to_owned()
+        });
+        let mut jobs = self.client.jobs();
+        let state = match tokio::time::timeout(CANCEL_TIME, jobs.cancel_job(request)).await {
+            Ok(Ok(_)) => "is cancelled",
+            _ => "may still be running",
+        };
+        Failure::Other(format!("interrupted; job {job_id} {state}"))
     }
 
-    /// Prints a job's influence sets. The `market` is fetched only if it is not at hand and has ids or weights.
+    /// Prints a job's influence sets. Its `market` is fetched only if it is not at hand and has
+    /// ids or weights.
     pub(crate) fn print_sets(
         &self,
         job: &v1::Job,
@@ -175,12 +145,26 @@ impl Remote {
         }
         let stored = self.market(&job.market_id)?;
         if stored.customers_numbered && !stored.weighted {
-            return print(
-                &Ids::numbered(stored.customer_count as usize),
-                &Weights::equal(stored.customer_count as usize),
-            );
+            let customers = stored.customer_count as usize;
+            return print(&Ids::numbered(customers), &Weights::equal(customers));
         }
         let market = self.run(self.client.download_market(&job.market_id))?;
         print(market.customer_ids(), market.weights())
+    }
+}
+
+/// Shows a job's progress and what it waits for, then passes it on to `watcher`.
+fn with_progress(mut watcher: impl FnMut(&v1::Job)) -> impl FnMut(&v1::Job) {
+    let bar = progress::bar();
+    let mut waiting_for = String::new();
+    move |job| {
+        bar.set_length(job.candidate_count.into());
+        bar.set_position(job.finished_count.into());
+        bar.set_message(job.state().word());
+        if job.waiting_for != waiting_for && !job.waiting_for.is_empty() {
+            bar.suspend(|| say(format!("waiting for {}", job.waiting_for)));
+        }
+        waiting_for.clone_from(&job.waiting_for);
+        bar.suspend(|| watcher(job));
     }
 }

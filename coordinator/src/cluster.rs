@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant, SystemTime};
 
 use kmac_engine::Table;
-use kmac_proto::shared::lock;
+use kmac_node::lock;
 use kmac_proto::v1::work_response::Message;
 use kmac_proto::{message, v1};
 use tokio::sync::{mpsc, watch};
@@ -196,7 +196,7 @@ impl Cluster {
 
     /// Keeps time for the scheduler, and sends heartbeats. It never returns.
     pub(crate) async fn keep_time(&self) {
-        let mut ticks = tokio::time::interval(kmac_proto::shared::HEARTBEAT / 4);
+        let mut ticks = tokio::time::interval(kmac_node::heartbeat::HEARTBEAT / 4);
         ticks.set_missed_tick_behavior(tokio::time::MissedTickBehavior::Delay);
         for count in 0u64.. {
             ticks.tick().await;

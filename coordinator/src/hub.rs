@@ -6,8 +6,9 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use kmac_engine::Index;
+use kmac_node::IndexCache;
+use kmac_proto::MarketBuilder;
 use kmac_proto::market_id;
-use kmac_proto::shared::{IndexCache, MarketBuilder};
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::{Code, Status};
 

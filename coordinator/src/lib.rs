@@ -17,7 +17,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use kmac_proto::shared::{monitor, root_cause};
+use kmac_node::monitor;
+use kmac_proto::root_cause;
 use tokio::net::TcpListener;
 use tonic::Code;
 use tonic::codegen::http;

@@ -1,5 +1,7 @@
 //! Statuses that several services give.
 
+use kmac_job::JobError;
+use kmac_proto::FieldError;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
@@ -48,4 +50,18 @@ fn aborted(error: tokio::task::JoinError) -> Status {
     } else {
         Status::unavailable("the coordinator is shutting down")
     }
+}
+
+/// A job's error, with the field of the request that caused it.
+pub(crate) fn refused(error: JobError) -> Status {
+    let field = match &error {
+        JobError::Cancelled => return Status::cancelled(error.to_string()),
+        JobError::Goal(error) => error.field(),
+        JobError::UnknownProduct(_) => "own_products.ids",
+        JobError::UnknownCustomer(_) => "customer_id",
+        // A stored market is sound, so it is the candidate that does not fit it.
+        JobError::Market(_) => "candidate.columns",
+        _ => return Status::invalid_argument(error.to_string()),
+    };
+    FieldError::new(field, error).into()
 }

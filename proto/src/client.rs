@@ -267,7 +267,7 @@ impl Backoff {
             return Err(Status::unavailable(format!(
                 "the coordinator has been away for {} s: {}",
                 away.as_secs(),
-                crate::shared::describe(&status)
+                crate::describe(&status)
             )));
         }
         tokio::time::sleep((away / 2).clamp(Duration::from_millis(50), Duration::from_secs(2)))

@@ -183,3 +183,11 @@ pub fn root_cause(error: &(dyn Error + 'static)) -> String {
         .unwrap_or(error)
         .to_string()
 }
+
+/// A status in words. Those of a transport fault are in its source.
+pub fn describe(status: &Status) -> String {
+    match status.source() {
+        Some(source) => root_cause(source),
+        None => status.message().to_owned(),
+    }
+}

@@ -23,11 +23,11 @@
 mod client;
 mod connection;
 mod convert;
-#[doc(hidden)]
-pub mod shared;
+mod goal;
 
 pub use client::{Client, Sets};
-pub use connection::{Authorized, ConnectError, Connection, Token};
+pub use connection::{Authorized, ConnectError, Connection, Token, describe, root_cause};
+pub use convert::market::{MarketBuilder, market_pieces};
 pub use convert::{FieldError, market_id};
 
 /// The generated messages, clients and servers.

@@ -1,16 +1,15 @@
 //! Which files to read, and how.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use clap::{Args, ValueEnum};
-use kmac_engine::{Attribute, Market, Preference, Table, Weights};
 use kmac_input::{DecimalMark, Files, Header, ReadOptions, Separator};
+use kmac_job::Job;
 use kmac_proto::message;
 
 use super::values::{self, List, flatten};
-use crate::failure::{Failure, Outcome};
-use crate::output::say;
+use crate::failure::Outcome;
+use crate::reading;
 
 #[derive(Args)]
 pub(crate) struct MarketArgs {
@@ -127,13 +126,6 @@ impl ColumnArgs {
     }
 }
 
-/// A market, and whose influence is asked for.
-pub(crate) struct Loaded {
-    pub(crate) market: Arc<Market>,
-    /// Without a file of candidates, the products that pass the filter.
-    pub(crate) candidates: Table,
-}
-
 impl MarketArgs {
     pub(crate) fn files(&self, candidates: Option<&PathBuf>) -> Files {
         message!(Files {
@@ -143,95 +135,8 @@ impl MarketArgs {
         })
     }
 
-    pub(crate) fn load(&self, candidates: &PathBuf) -> Outcome<Loaded> {
-        Loaded::read(&self.files(Some(candidates)), self.columns.options(), None)
-    }
-
-    pub(crate) fn load_market(&self) -> Outcome<Arc<Market>> {
-        market(&mut load(&self.files(None), &self.columns.options())?)
-    }
-}
-
-impl Loaded {
-    pub(crate) fn read(
-        files: &Files,
-        mut options: ReadOptions,
-        filter: Option<&(String, String)>,
-    ) -> Outcome<Self> {
-        options.product_filter = filter.cloned();
-        let mut input = load(files, &options)?;
-        let market = market(&mut input)?;
-        if let Some((column, value)) =
-            filter.filter(|_| input.matching.as_ref().is_some_and(Vec::is_empty))
-        {
-            return Err(Failure::Usage(format!(
-                "no product has {value:?} in the column {column:?}"
-            )));
-        }
-        let own_rows = || {
-            input
-                .matching
-                .unwrap_or_else(|| (0..market.product_ids().len() as u32).collect())
-        };
-        Ok(Self {
-            candidates: input
-                .candidates
-                .unwrap_or_else(|| market.products_as_candidates(&own_rows())),
-            market,
-        })
-    }
-}
-
-/// Reads the files, and says how.
-pub(crate) fn load(files: &Files, options: &ReadOptions) -> Outcome<kmac_input::Input> {
-    let input = kmac_input::read(files, options)?;
-    input
-        .notes
-        .iter()
-        .for_each(|note| say(format!("note: {note}")));
-    say(format!(
-        "attributes: {}",
-        input
-            .attributes
-            .iter()
-            .map(describe)
-            .collect::<Vec<_>>()
-            .join(", ")
-    ));
-    Ok(input)
-}
-
-fn market(input: &mut kmac_input::Input) -> Outcome<Arc<Market>> {
-    let (products, customers) = (
-        input.products.take().unwrap_or_default(),
-        input.customers.take().unwrap_or_default(),
-    );
-    for (name, _) in [("products", &products), ("customers", &customers)]
-        .iter()
-        .filter(|(_, table)| table.is_empty())
-    {
-        say(format!("warning: there are no {name}"));
-    }
-    let market = Market::new(input.attributes.clone(), products, customers)?;
-    Ok(Arc::new(match input.weights.take() {
-        Some(weights) => market.with_weights(Weights::new(weights)?)?,
-        None => market,
-    }))
-}
-
-fn describe(attribute: &Attribute) -> String {
-    let direction = match attribute.preference {
-        Preference::Minimize => "minimized",
-        Preference::Maximize => "maximized",
-        _ => "",
-    };
-    let remarks: Vec<_> = [attribute.unit.as_str(), direction]
-        .into_iter()
-        .filter(|remark| !remark.is_empty())
-        .collect();
-    if remarks.is_empty() {
-        attribute.name.clone()
-    } else {
-        format!("{} ({})", attribute.name, remarks.join(", "))
+    /// The market, with these candidates if there are any.
+    pub(crate) fn read(&self, candidates: Option<&PathBuf>) -> Outcome<Job> {
+        reading::job(&self.files(candidates), &self.columns.options())
     }
 }

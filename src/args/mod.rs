@@ -4,9 +4,11 @@ mod connection;
 mod goal;
 mod input;
 mod search;
+mod service;
 pub(crate) mod values;
 
 pub(crate) use connection::{ClientArgs, DEFAULT_ADDRESS, RemoteArgs, TlsArgs, read_file, token};
 pub(crate) use goal::{ProofArgs, SizeArgs};
-pub(crate) use input::{ColumnArgs, FileArgs, Loaded, MarketArgs, load};
+pub(crate) use input::{ColumnArgs, FileArgs, MarketArgs};
 pub(crate) use search::{RunArgs, SearchArgs, use_threads};
+pub(crate) use service::ServiceArgs;

@@ -3,17 +3,19 @@
 use std::num::NonZeroUsize;
 
 use clap::Args;
-use kmac_engine::{Algorithm, DEFAULT_BATCH_SIZE, SearchOptions};
-use kmac_proto::message;
+use kmac_engine::{Algorithm, DEFAULT_BATCH_SIZE};
+use kmac_job::Run;
 
-use super::{RemoteArgs, values};
+use super::connection::RemoteArgs;
+use super::values;
 use crate::failure::{Failure, Outcome};
 use crate::output::Format;
 
 #[derive(Args)]
 pub(crate) struct SearchArgs {
     /// How to find influence sets. All give the same answer; the default is by far the fastest
-    #[arg(long, value_name = "NAME", default_value_t, value_parser = values::algorithm(), help_heading = "Search")]
+    #[arg(long, value_name = "NAME", default_value_t, value_parser = values::algorithm())]
+    #[arg(help_heading = "Search")]
     algorithm: Algorithm,
     /// Candidates in a batch
     #[arg(long, value_name = "N", default_value_t = DEFAULT_BATCH_SIZE, help_heading = "Search")]
@@ -21,11 +23,10 @@ pub(crate) struct SearchArgs {
 }
 
 impl SearchArgs {
-    pub(crate) fn options(&self) -> SearchOptions {
-        message!(SearchOptions {
-            algorithm: self.algorithm,
-            batch_size: self.batch_size
-        })
+    pub(crate) fn run(&self) -> Run {
+        Run::default()
+            .with_algorithm(self.algorithm)
+            .with_batch_size(self.batch_size)
     }
 }
 
@@ -51,17 +52,16 @@ pub(crate) struct RunArgs {
 }
 
 impl RunArgs {
-    /// Starts the threads, and gives the options to search with.
-    pub(crate) fn start(&self) -> Outcome<SearchOptions> {
+    /// Starts the threads, and says how to run a job on them.
+    pub(crate) fn start(&self) -> Outcome<Run> {
         use_threads(self.threads)?;
-        let mut options = self.search.options();
-        options.portable = self.portable;
-        Ok(options)
+        Ok(self.search.run().with_portable(self.portable))
     }
 }
 
 pub(crate) fn use_threads(threads: Option<NonZeroUsize>) -> Outcome {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
-    pool.build_global()
-        .map_err(|error| Failure::Other(format!("cannot start threads: {error}")))
+    rayon::ThreadPoolBuilder::new()
+        .num_threads(threads.map_or(0, usize::from))
+        .build_global()
+        .map_err(Failure::no_threads)
 }

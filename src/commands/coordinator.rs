@@ -9,9 +9,10 @@ use clap::Args;
 use kmac_coordinator::{Config, Limits, ServeError};
 use kmac_proto::message;
 
+use crate::args::ServiceArgs;
 use crate::args::{DEFAULT_ADDRESS, read_file, token, values};
 use crate::failure::{Failure, Outcome};
-use crate::service::{ServiceArgs, stop_signal};
+use crate::runtime::stop_signal;
 
 /// Run the job service, which workers and clients dial
 #[derive(Args)]

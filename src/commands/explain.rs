@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use kmac_engine::{Cancel, Index};
-use kmac_proto::shared::answers;
+use kmac_job::{Job, Question, Run};
 use kmac_proto::{message, v1};
 
 use crate::args::{MarketArgs, RemoteArgs};
 use crate::failure::Outcome;
 use crate::output::{Format, analysis};
+use crate::remote::Remote;
 
 /// Say why a candidate misses a customer, or which products cost it the most
 #[derive(Args)]
@@ -29,7 +29,8 @@ pub(crate) struct Explain {
     #[arg(long, value_name = "ID")]
     customer: Option<String>,
     /// List at most this many products
-    #[arg(long, value_name = "N", default_value_t = answers::DEFAULT_LIMIT, value_parser = clap::value_parser!(u32).range(1..=i64::from(answers::MAX_LIMIT)))]
+    #[arg(long, value_name = "N", default_value_t = Question::DEFAULT_LIMIT)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=i64::from(Question::MAX_LIMIT)))]
     limit: u32,
     /// How to print the result
     #[arg(long, default_value = "table")]
@@ -41,27 +42,28 @@ pub(crate) struct Explain {
 impl Explain {
     pub(crate) fn run(self) -> Outcome {
         let remote = self.remote.connect()?;
-        let job = self.market.load(&self.candidates)?;
-        let row = answers::rows(job.candidates.ids(), &[self.candidate], "", "candidate")?;
-        answers::rows(
-            job.market.customer_ids(),
-            self.customer.as_slice(),
-            "",
-            "customer",
-        )?;
-        let candidate = Some((&job.candidates.select(&row)).into());
-        let mut request = message!(v1::ExplainRequest {
-            candidate,
-            customer_id: self.customer,
-            limit: self.limit
-        });
+        let job = self.market.read(Some(&self.candidates))?;
+        let mut question = Question::about(self.candidate).with_limit(self.limit);
+        question.customer = self.customer;
         let response = match remote {
-            Some(remote) => {
-                request.market_id = remote.upload(&job.market)?;
-                remote.call(remote.client.analysis().explain(request))?
-            }
-            None => answers::explain(&Index::new(job.market), &request, &Cancel::default())?,
+            Some(remote) => ask(&remote, &job, question)?,
+            None => job.explain(&question, &Run::default())?,
         };
         analysis::explanation(&response, self.format)
     }
+}
+
+fn ask(remote: &Remote, job: &Job, question: Question) -> Outcome<v1::ExplainResponse> {
+    // Both ids are checked before a long upload.
+    let row = job.candidate_row(&question.candidate)?;
+    if let Some(customer) = &question.customer {
+        job.customer_row(customer)?;
+    }
+    let request = message!(v1::ExplainRequest {
+        market_id: remote.upload(job.market())?,
+        candidate: Some((&job.candidates().select(&[row])).into()),
+        customer_id: question.customer,
+        limit: question.limit,
+    });
+    remote.call(remote.client.analysis().explain(request))
 }

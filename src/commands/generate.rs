@@ -10,10 +10,12 @@ use kmac_engine::{MAX_ATTRIBUTES, MAX_ROWS};
 use kmac_input::{Files, ReadOptions};
 use kmac_proto::message;
 
-use crate::args::{ColumnArgs, load};
+use crate::args::ColumnArgs;
 use crate::failure::{Failure, Outcome};
-use crate::output::{csv_row, say};
+use crate::output::csv_row;
+use crate::reading;
 use crate::synthetic::{Distribution, Recipe, Role};
+use crate::terminal::say;
 
 /// The paper's default.
 const DEFAULT_ROWS: usize = 100_000;
@@ -109,7 +111,7 @@ impl Generate {
 }
 
 pub(crate) fn catalogue(path: &Path, options: &ReadOptions) -> Outcome<Recipe> {
-    let table = load(
+    let table = reading::tables(
         &message!(Files {
             products: Some(path.to_owned())
         }),

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::args::{Loaded, MarketArgs, RunArgs, values};
+use crate::args::{MarketArgs, RunArgs, values};
 use crate::failure::Outcome;
 use crate::stats::Stats;
-use crate::{embedded, output};
+use crate::{output, progress, reading};
 
 /// List the customers that each candidate reaches, or each product on the market
 #[derive(Args)]
@@ -29,27 +29,27 @@ pub(crate) struct Influence {
 
 impl Influence {
     pub(crate) fn run(self) -> Outcome {
-        let (options, mut stats) = (self.run.start()?, Stats::new(self.run.stats));
+        let run = self.run.start()?;
+        let mut stats = Stats::new(self.run.stats);
         let remote = self.run.remote.connect()?;
-        let job = Loaded::read(
-            &self.market.files(self.candidates.as_ref()),
-            self.market.columns.options(),
-            self.filter.as_ref(),
-        )?;
+        let mut options = self.market.columns.options();
+        options.product_filter = self.filter;
+        let job = reading::job(&self.market.files(self.candidates.as_ref()), &options)?;
         stats.phase("read");
+        let market = job.market();
         match remote {
-            Some(remote) => remote.print_sets(
-                &remote.search(&job, None, &options, &mut stats)?,
-                Some(&job.market),
-                self.run.format,
-            )?,
+            Some(remote) => {
+                let ended = remote.search(&job, None, &run, &mut stats)?;
+                remote.print_sets(&ended, Some(market), self.run.format)?;
+            }
             None => {
-                let sets = embedded::influence(&job, &options, &mut stats)?;
+                let found = job.influence(&progress::shown(&run))?;
+                stats.job(&found.costs, Some(&found.sets));
                 output::influence::print(
-                    job.candidates.ids(),
-                    &sets,
-                    job.market.customer_ids(),
-                    job.market.weights(),
+                    job.candidates().ids(),
+                    &found.sets,
+                    market.customer_ids(),
+                    market.weights(),
                     self.run.format,
                 )?;
             }

@@ -9,8 +9,9 @@ use kmac_proto::{message, v1};
 use super::solve::write_report;
 use crate::args::ClientArgs;
 use crate::failure::{Failure, Outcome};
-use crate::output::{Format, cluster, say};
-use crate::remote::{OnInterrupt, Remote};
+use crate::output::{self, Format, cluster};
+use crate::remote::Remote;
+use crate::terminal::say;
 
 /// List, follow, fetch, cancel and delete a cluster's jobs
 #[derive(Args)]
@@ -56,16 +57,17 @@ enum Action {
 
 impl Jobs {
     pub(crate) fn run(self) -> Outcome {
-        let (remote, format) = (self.client.connect()?, self.format);
+        let remote = self.client.connect()?;
+        let format = self.format;
         let mut service = remote.client.jobs();
         match self.action {
             Action::List => {
-                let fetch = |page_token| {
-                    remote
-                        .call(service.list_jobs(message!(v1::ListJobsRequest { page_token })))
-                        .map(|page| (page.jobs, page.next_page_token))
-                };
-                cluster::print_list("jobs", &all_pages(fetch)?, cluster::job, format)
+                let jobs = all_pages(|page_token| {
+                    let request = message!(v1::ListJobsRequest { page_token });
+                    let page = remote.call(service.list_jobs(request))?;
+                    Ok((page.jobs, page.next_page_token))
+                })?;
+                cluster::print_list("jobs", &jobs, cluster::job, format)
             }
             Action::Status { id } => cluster::print_one(&remote.job(&id)?, cluster::job, format),
             Action::Watch { id } => cluster::print_one(&watch(&remote, &id)?, cluster::job, format),
@@ -76,29 +78,26 @@ impl Jobs {
                 report,
             } => {
                 let job = if wait {
-                    remote.wait(&id, OnInterrupt::Leave, |_| {})?
+                    remote.wait(&id, |_| {})?
                 } else {
                     succeeded(remote.job(&id)?)?
                 };
-                let printed = if sets {
-                    remote.print_sets(&job, None, format)
-                } else {
-                    remote.print_result(&job, format)
-                };
-                report.iter().try_for_each(|path| {
-                    write_report(path, &remote.run(remote.client.report(&id))?)
-                })?;
+                // Neither output is lost because the other fails.
+                let printed = print_result(&remote, &job, sets, format);
+                if let Some(path) = report {
+                    write_report(&path, &remote.run(remote.client.report(&id))?)?;
+                }
                 printed
             }
             Action::Cancel { id } => {
-                let job = remote
-                    .call(service.cancel_job(message!(v1::CancelJobRequest { job_id: id })))?
-                    .job;
+                let request = message!(v1::CancelJobRequest { job_id: id });
+                let job = remote.call(service.cancel_job(request))?.job;
                 cluster::print_one(&job.unwrap_or_default(), cluster::job, format)
             }
-            Action::Delete { id } => remote
-                .call(service.delete_job(message!(v1::DeleteJobRequest { job_id: id })))
-                .map(drop),
+            Action::Delete { id } => {
+                let request = message!(v1::DeleteJobRequest { job_id: id });
+                remote.call(service.delete_job(request)).map(drop)
+            }
         }
     }
 }
@@ -107,24 +106,33 @@ impl Jobs {
 pub(crate) fn all_pages<T>(
     mut fetch: impl FnMut(String) -> Outcome<(Vec<T>, String)>,
 ) -> Outcome<Vec<T>> {
-    let (mut all, mut token) = fetch(String::new())?;
-    while !token.is_empty() {
-        let page;
-        (page, token) = fetch(token)?;
+    let mut all = Vec::new();
+    let mut token = String::new();
+    loop {
+        let (page, next_token) = fetch(token)?;
         all.extend(page);
+        if next_token.is_empty() {
+            return Ok(all);
+        }
+        token = next_token;
     }
-    Ok(all)
+}
+
+/// Prints a succeeded job's result as the embedded run would.
+fn print_result(remote: &Remote, job: &v1::Job, sets: bool, format: Format) -> Outcome {
+    if sets || !job.has_goal {
+        return remote.print_sets(job, None, format);
+    }
+    output::lineup::print(&remote.run(remote.client.lineup(&job.id))?, format)
 }
 
 /// Where there is no terminal for a bar, prints a line for each state and each tenth of the way.
 fn watch(remote: &Remote, id: &str) -> Outcome<v1::Job> {
     let mut last = None;
-    remote.wait(id, OnInterrupt::Leave, |job| {
-        let stage = (
-            job.state,
-            10 * u64::from(job.finished_count) / u64::from(job.candidate_count.max(1)),
-        );
-        if last.replace(stage) != Some(stage) && !std::io::stderr().is_terminal() {
+    remote.wait(id, |job| {
+        let tenths = 10 * u64::from(job.finished_count) / u64::from(job.candidate_count.max(1));
+        let stage = Some((job.state, tenths));
+        if stage != last && !std::io::stderr().is_terminal() {
             say(format!(
                 "{}: {} of {} candidates",
                 job.state().word(),
@@ -132,6 +140,7 @@ fn watch(remote: &Remote, id: &str) -> Outcome<v1::Job> {
                 job.candidate_count
             ));
         }
+        last = stage;
     })
 }
 

@@ -8,7 +8,8 @@ use kmac_proto::{message, v1};
 use super::jobs::all_pages;
 use crate::args::{ClientArgs, MarketArgs};
 use crate::failure::Outcome;
-use crate::output::{Format, cluster, print, printable};
+use crate::output::{Format, cluster, print};
+use crate::terminal::printable;
 
 /// Upload, list and delete a cluster's markets
 #[derive(Args)]
@@ -47,26 +48,28 @@ impl Markets {
         let remote = self.client.connect()?;
         let mut service = remote.client.markets();
         match self.action {
-            Action::Upload(files) => remote
-                .upload(&files.load_market()?)
-                .and_then(|id| print(|out| writeln!(out, "{}", printable(&id)))),
+            Action::Upload(files) => {
+                let id = remote.upload(files.read(None)?.market())?;
+                print(|out| writeln!(out, "{}", printable(&id)))
+            }
             Action::List => {
-                let fetch = |page_token| {
-                    remote
-                        .call(service.list_markets(message!(v1::ListMarketsRequest { page_token })))
-                        .map(|page| (page.markets, page.next_page_token))
-                };
-                cluster::print_list("markets", &all_pages(fetch)?, cluster::market, self.format)
+                let markets = all_pages(|page_token| {
+                    let request = message!(v1::ListMarketsRequest { page_token });
+                    let page = remote.call(service.list_markets(request))?;
+                    Ok((page.markets, page.next_page_token))
+                })?;
+                cluster::print_list("markets", &markets, cluster::market, self.format)
             }
             Action::Show { id } => {
                 cluster::print_one(&remote.market(&id)?, cluster::market, self.format)
             }
-            Action::Delete { id, with_jobs } => remote
-                .call(service.delete_market(message!(v1::DeleteMarketRequest {
+            Action::Delete { id, with_jobs } => {
+                let request = message!(v1::DeleteMarketRequest {
                     market_id: id,
-                    delete_jobs: with_jobs
-                })))
-                .map(drop),
+                    delete_jobs: with_jobs,
+                });
+                remote.call(service.delete_market(request)).map(drop)
+            }
         }
     }
 }

@@ -1,8 +1,7 @@
 //! `kmac skyline`.
 
 use clap::Args;
-use kmac_engine::{Cancel, Index};
-use kmac_proto::shared::answers;
+use kmac_job::Run;
 use kmac_proto::{message, v1};
 
 use crate::args::{MarketArgs, RemoteArgs};
@@ -30,22 +29,18 @@ pub(crate) struct Skyline {
 impl Skyline {
     pub(crate) fn run(self) -> Outcome {
         let remote = self.remote.connect()?;
-        let market = self.market.load_market()?;
-        answers::rows(
-            market.customer_ids(),
-            std::slice::from_ref(&self.customer),
-            "",
-            "customer",
-        )?;
-        let mut request = message!(v1::GetSkylineRequest {
-            customer_id: self.customer
-        });
+        let job = self.market.read(None)?;
         let response = match remote {
             Some(remote) => {
-                request.market_id = remote.upload(&market)?;
+                // Checked before a long upload.
+                job.customer_row(&self.customer)?;
+                let request = message!(v1::GetSkylineRequest {
+                    market_id: remote.upload(job.market())?,
+                    customer_id: self.customer,
+                });
                 remote.call(remote.client.analysis().get_skyline(request))?
             }
-            None => answers::skyline(&Index::new(market), &request, &Cancel::default())?,
+            None => job.skyline(&self.customer, &Run::default())?,
         };
         analysis::skyline(&response, self.format)
     }

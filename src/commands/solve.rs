@@ -3,17 +3,18 @@
 use std::path::{Path, PathBuf};
 
 use clap::{ArgGroup, Args};
-use kmac_engine::{Algorithm, Cancel, SearchError};
-use kmac_proto::shared::answers;
+use kmac_engine::{Algorithm, SearchError};
+use kmac_job::check_goal;
 use kmac_proto::v1;
 use kmac_proto::v1::goal::Size;
 
 use crate::args::values::{self, List};
 use crate::args::{MarketArgs, ProofArgs, RunArgs, SizeArgs};
-use crate::embedded;
 use crate::failure::{Failure, Outcome};
-use crate::output::{self, say};
+use crate::output::{self};
+use crate::progress;
 use crate::stats::Stats;
+use crate::terminal::say;
 
 /// Pick the k candidates that together reach the most customers
 #[derive(Args)]
@@ -59,80 +60,75 @@ struct LineupArgs {
 
 impl Solve {
     pub(crate) fn run(self) -> Outcome {
-        self.job
-            .run(self.size.goal(&self.job.proof).unwrap_or_default())
+        let goal = self.size.goal(&self.job.proof).unwrap_or_default();
+        self.job.run(&goal)
     }
 }
 
 impl Evaluate {
     pub(crate) fn run(self) -> Outcome {
-        self.job
-            .run(self.job.proof.goal(Size::Evaluate(true), &self.lineup))
+        let goal = self.job.proof.goal(Size::Evaluate(true), &self.lineup);
+        self.job.run(&goal)
     }
 }
 
 impl LineupArgs {
-    fn run(&self, wire: v1::Goal) -> Outcome {
-        let (options, mut stats) = (self.run.start()?, Stats::new(self.run.stats));
-        if options.algorithm == Algorithm::BbRsa && (wire.exact || self.report.is_some()) {
+    fn run(&self, goal: &v1::Goal) -> Outcome {
+        let run = self.run.start()?;
+        let mut stats = Stats::new(self.run.stats);
+        let needs_every_set = goal.exact || self.report.is_some();
+        if needs_every_set && run.search_options().algorithm == Algorithm::BbRsa {
             return Err(SearchError::NeedsEverySet.into());
         }
-        self.report.iter().try_for_each(|path| {
+        if let Some(path) = &self.report {
+            let market = &self.market;
             check_report_path(
                 path,
-                &[
-                    &self.market.products,
-                    &self.market.customers,
-                    &self.candidates,
-                ],
-            )
-        })?;
+                &[&market.products, &market.customers, &self.candidates],
+            )?;
+        }
         let remote = self.run.remote.connect()?;
-        let job = self.market.load(&self.candidates)?;
-        let goal = answers::goal(&wire, job.candidates.ids())?;
+        let job = self.market.read(Some(&self.candidates))?;
         stats.phase("read");
-
-        let (lineup, page) = match &remote {
+        match remote {
             Some(remote) => {
+                check_goal(goal, job.candidates().ids())?;
                 let id = remote
-                    .search(&job, Some(wire.clone()), &options, &mut stats)?
+                    .search(&job, Some(goal.clone()), &run, &mut stats)?
                     .id;
-                (
-                    remote.run(remote.client.lineup(&id))?,
-                    self.report
-                        .as_ref()
-                        .map(|_| remote.run(remote.client.report(&id))),
-                )
+                let lineup = remote.run(remote.client.lineup(&id))?;
+                self.print(goal, &lineup, || remote.run(remote.client.report(&id)))?;
             }
             None => {
-                let (lineup, sets) = embedded::solve(&job, &goal, &options, &mut stats)?;
-                let page = self.report.as_ref().map(|_| {
-                    Ok(kmac_report::render(
-                        &job.market,
-                        &sets,
-                        &goal,
-                        &lineup,
-                        &Cancel::default(),
-                    ))
-                });
-                (lineup, page)
+                let solution = job.solve(goal, &progress::shown(&run))?;
+                stats.job(&solution.costs, solution.sets());
+                self.print(goal, &solution.lineup, || Ok(job.report(&solution, &run)?))?;
             }
-        };
-        if let Some(Size::K(k)) = wire.size
-            && lineup.picks.len() < k as usize
+        }
+        stats.finish();
+        Ok(())
+    }
+
+    fn print(
+        &self,
+        goal: &v1::Goal,
+        lineup: &v1::Lineup,
+        render: impl FnOnce() -> Outcome<String>,
+    ) -> Outcome {
+        let picks = lineup.picks.len();
+        if let Some(Size::K(k)) = goal.size
+            && picks < k as usize
         {
             say(format!(
-                "warning: k is {k} but there are only {} candidates to pick from, so all are picked",
-                lineup.picks.len()
+                "warning: k is {k} but there are only {picks} candidates to pick from, \
+                 so all are picked"
             ));
         }
         // Neither output is lost because the other fails.
-        let printed = output::lineup::print(&lineup, self.run.format);
-        self.report
-            .iter()
-            .zip(page)
-            .try_for_each(|(path, page)| write_report(path, &page?))?;
-        stats.finish();
+        let printed = output::lineup::print(lineup, self.run.format);
+        if let Some(path) = &self.report {
+            write_report(path, &render()?)?;
+        }
         printed
     }
 }

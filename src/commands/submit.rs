@@ -9,10 +9,12 @@ use kmac_input::Files;
 use kmac_proto::v1::submit_job_request::Source;
 use kmac_proto::{message, v1};
 
-use crate::args::{ClientArgs, ColumnArgs, Loaded, ProofArgs, SearchArgs, SizeArgs, load, values};
+use crate::args::{ClientArgs, ColumnArgs, ProofArgs, SearchArgs, SizeArgs, values};
 use crate::failure::Outcome;
-use crate::output::{print, printable};
+use crate::output::print;
+use crate::reading;
 use crate::remote::Remote;
+use crate::terminal::printable;
 
 /// Start a job on a cluster and print its id. Without -k or --target-reach, it finds the influence sets
 #[derive(Args)]
@@ -65,60 +67,50 @@ const MARKET_FLAGS: [&str; 5] = [
 
 impl Submit {
     pub(crate) fn run(self) -> Outcome {
-        let (settings, remote) = (
-            Some((&self.search.options()).try_into()?),
-            self.client.connect()?,
-        );
-        let (market_id, source) = self.source(&remote)?;
-        let (request_id, goal) = (
-            self.request_id.unwrap_or_default(),
-            self.size.goal(&self.proof),
-        );
-        let job = remote.run(remote.client.submit(message!(v1::SubmitJobRequest {
-            request_id,
-            market_id,
-            source: Some(source),
-            goal,
-            settings
-        })))?;
+        let run = self.search.run();
+        let settings = Some(run.search_options().try_into()?);
+        let remote = self.client.connect()?;
+        let mut request = match (&self.from_job, &self.market) {
+            (Some(job), _) => message!(v1::SubmitJobRequest {
+                source: Some(Source::SourceJobId(job.clone())),
+                settings,
+            }),
+            (None, Some(market)) => message!(v1::SubmitJobRequest {
+                market_id: market.clone(),
+                source: Some(self.candidates_for(&remote, market)?),
+                settings,
+            }),
+            (None, None) => {
+                let mut options = self.columns.options();
+                options.product_filter.clone_from(&self.filter);
+                remote.request(&reading::job(&self.files(), &options)?, &run)?
+            }
+        };
+        request.request_id = self.request_id.unwrap_or_default();
+        request.goal = self.size.goal(&self.proof);
+        let job = remote.run(remote.client.submit(request))?;
         print(|out| writeln!(out, "{}", printable(&job.id)))
     }
 
-    fn source(&self, remote: &Remote) -> Outcome<(String, Source)> {
-        let files = message!(Files {
-            products: self.products.clone(),
-            customers: self.customers.clone(),
-            candidates: self.candidates.clone()
-        });
-        let mut options = self.columns.options();
-        match (&self.from_job, &self.market) {
-            (Some(job), _) => Ok((String::new(), Source::SourceJobId(job.clone()))),
-            (_, Some(market)) if self.candidates.is_none() => {
-                Ok((market.clone(), Source::OwnProducts(Default::default())))
-            }
-            (_, Some(market)) => {
-                options.market = Some(
-                    remote
-                        .market(market)?
-                        .attributes
-                        .iter()
-                        .map(Attribute::try_from)
-                        .collect::<Result<_, _>>()?,
-                );
-                Ok((
-                    market.clone(),
-                    Source::Candidates(
-                        (&load(&files, &options)?.candidates.unwrap_or_default()).into(),
-                    ),
-                ))
-            }
-            (None, None) => {
-                let job = Loaded::read(&files, options, self.filter.as_ref())?;
-                Ok((
-                    remote.upload(&job.market)?,
-                    Source::Candidates((&job.candidates).into()),
-                ))
-            }
+    fn files(&self) -> Files {
+        let mut files = Files::default();
+        files.products.clone_from(&self.products);
+        files.customers.clone_from(&self.customers);
+        files.candidates.clone_from(&self.candidates);
+        files
+    }
+
+    /// The candidates, read in the attributes and units of a stored market.
+    fn candidates_for(&self, remote: &Remote, market_id: &str) -> Outcome<Source> {
+        if self.candidates.is_none() {
+            return Ok(Source::OwnProducts(v1::OwnProducts::default()));
         }
+        let market = remote.market(market_id)?;
+        let attributes = market.attributes.iter().map(Attribute::try_from);
+        let mut options = self.columns.options();
+        options.market = Some(attributes.collect::<Result<_, _>>()?);
+        let input = reading::tables(&self.files(), &options)?;
+        let candidates = input.candidates.unwrap_or_default();
+        Ok(Source::Candidates((&candidates).into()))
     }
 }

@@ -8,9 +8,10 @@ use bytesize::ByteSize;
 use clap::Args;
 use kmac_worker::{Config, WorkError};
 
+use crate::args::ServiceArgs;
 use crate::args::{DEFAULT_ADDRESS, TlsArgs, token, values};
 use crate::failure::{Failure, Outcome};
-use crate::service::{ServiceArgs, stop_signal};
+use crate::runtime::stop_signal;
 
 /// Search batches for a coordinator. SIGTERM finishes the begun ones and leaves
 #[derive(Args)]

@@ -7,8 +7,9 @@ use kmac_proto::v1::explain_response::Answer;
 use kmac_report::words::{self, amount, share};
 use serde::Serialize;
 
-use super::{Format, Grid, Number, Values, item, plain, print, print_json, printable};
+use super::{Format, Grid, Number, Values, item, plain, print, print_json};
 use crate::failure::{Failure, Outcome};
+use crate::terminal::printable;
 
 #[derive(Serialize)]
 struct JsonItem<'a, T> {

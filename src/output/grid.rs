@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use kmac_report::words::shorten;
 use unicode_width::UnicodeWidthStr;
 
-use super::{csv_row, printable};
+use super::csv_row;
+use crate::terminal::printable;
 
 pub(crate) struct Grid {
     /// The header comes first.

@@ -42,29 +42,6 @@ pub(crate) fn print_json(value: &impl Serialize) -> Outcome {
     })
 }
 
-/// A line on standard error. If that is closed, there is nobody to tell.
-pub(crate) fn say(line: String) {
-    _ = io::stderr().write_all(format!("{}\n", printable(&line)).as_bytes());
-}
-
-/// Spells out the characters that would steer a terminal or reorder a line.
-pub(crate) fn printable(text: &str) -> Cow<'_, str> {
-    let steers =
-        |c: char| c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    if !text.contains(steers) {
-        return text.into();
-    }
-    text.chars()
-        .map(|c| {
-            if steers(c) {
-                c.escape_default().to_string()
-            } else {
-                c.to_string()
-            }
-        })
-        .collect()
-}
-
 /// A CSV cell. An apostrophe goes before whatever a spreadsheet would run as a formula.
 pub(crate) fn csv_cell(text: &str) -> Cow<'_, str> {
     let formula = text.starts_with(['\t', '\r'])

@@ -10,7 +10,8 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use kmac_proto::shared::{IndexCache, monitor};
+use kmac_node::IndexCache;
+use kmac_node::monitor;
 use kmac_proto::{ConnectError, Connection};
 use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
@@ -148,7 +149,7 @@ impl Worker {
                     {
                         return Err(WorkError::Refused(status.message().to_owned()));
                     }
-                    Err(status) => kmac_proto::shared::describe(&status),
+                    Err(status) => kmac_proto::describe(&status),
                 },
                 Err(error @ ConnectError::Unreachable { .. }) => error.to_string(),
                 Err(error) => return Err(WorkError::Connection(error)),

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use kmac_engine::{Index, SearchOptions};
-use kmac_proto::shared::{MarketBuilder, describe};
+use kmac_proto::MarketBuilder;
+use kmac_proto::describe;
 use kmac_proto::v1::worker_service_client::WorkerServiceClient;
 use kmac_proto::{market_id, message, v1};
 use tokio_util::sync::CancellationToken;

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use kmac_proto::shared::{HEARTBEAT, SILENCE};
+use kmac_node::heartbeat::HEARTBEAT;
+use kmac_node::heartbeat::SILENCE;
 use kmac_proto::v1::work_request::Message as Up;
 use kmac_proto::v1::work_response::Message as Down;
 use kmac_proto::v1::worker_service_client::WorkerServiceClient;

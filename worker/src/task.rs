@@ -4,7 +4,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use kmac_engine::{SearchError, SearchOptions, Table};
-use kmac_proto::shared::{CancelOnDrop, encode_sets};
+use kmac_node::CancelOnDrop;
+use kmac_node::encode_sets;
 use kmac_proto::v1::work_request::Message;
 use kmac_proto::{message, v1};
 use tokio::sync::mpsc;

@@ -7,7 +7,7 @@ mod submit;
 use std::sync::Arc;
 
 use kmac_engine::Table;
-use kmac_proto::shared::lock;
+use kmac_node::lock;
 use kmac_proto::v1;
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use kmac_engine::{Counters, SearchOptions, Table, hilbert_order};
-use kmac_proto::shared::lock;
+use kmac_node::lock;
 use kmac_proto::{message, v1};
 use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;

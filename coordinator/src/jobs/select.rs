@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use kmac_engine::{Cancel, InfluenceSet, Table, Weights, merge, select};
-use kmac_proto::shared::{CancelOnDrop, answers, decode_sets};
+use kmac_engine::{Attribute, Cancel, InfluenceSet, Table, Weights, merge};
+use kmac_job::Searched;
+use kmac_node::CancelOnDrop;
+use kmac_node::decode_sets;
 use kmac_proto::v1;
 use tonic::Status;
 
@@ -55,21 +57,11 @@ impl Run {
                 .as_ref()
                 .map_or(&equal, |index| index.market().weights());
             let sets = load_sets(&hub.store, &record, market.customer_count)?;
-            let lineup = select(
-                &sets,
-                weights,
-                &answers::goal(&goal, candidates.ids())?,
-                &cancel,
-            );
-            let lineup = lineup.map_err(|error| {
-                Status::invalid_argument(answers::goal_error(&error, candidates.ids()).message)
-            })?;
-            Ok(answers::lineup(
-                &lineup,
-                &market.attributes,
-                weights,
-                &candidates,
-            ))
+            let attributes = market.attributes.iter().map(Attribute::try_from);
+            let attributes: Vec<_> = attributes.collect::<Result<_, _>>()?;
+            Searched::new(&attributes, weights, &candidates, &sets)
+                .select(&goal, &kmac_job::Run::default().with_cancel(cancel))
+                .map_err(|error| Status::invalid_argument(error.to_string()))
         })
         .await
     }

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use kmac_engine::{Ids, SearchOptions, Table};
-use kmac_proto::shared::{answers, lock};
+use kmac_engine::{SearchOptions, Table};
+use kmac_job::Job;
+use kmac_node::lock;
 use kmac_proto::v1::submit_job_request::Source;
 use kmac_proto::{FieldError, message, v1};
 use prost::Message;
@@ -12,7 +13,7 @@ use tonic::Status;
 
 use super::run::decode_candidates;
 use crate::hub::Hub;
-use crate::status::{blocking, exhausted};
+use crate::status::{blocking, exhausted, refused};
 use crate::store::{NewSearch, Spec};
 
 const MAX_REQUEST_ID_BYTES: usize = 128;
@@ -61,8 +62,9 @@ impl Hub {
         let (market_id, candidates, shared) = self.resolve(market_id, source).await?;
         let (checked, goal) = (candidates.clone(), spec.goal.clone());
         let search = blocking(move || {
-            goal.iter()
-                .try_for_each(|goal| answers::goal(goal, checked.ids()).map(drop))?;
+            if let Some(goal) = goal {
+                kmac_job::check_goal(&goal, checked.ids()).map_err(refused)?;
+            }
             Ok(shared.map_or_else(|| NewSearch::Of((&*checked).into()), NewSearch::Shared))
         })
         .await?;
@@ -172,16 +174,18 @@ impl Hub {
                 let market = self.with_store(move |store| store.market(&id)).await?;
                 blocking(move || {
                     Ok(attribute_columns(&table, &market)
+                        .map(Arc::new)
                         .map_err(|error| error.within("candidates"))?)
                 })
                 .await?
             }
             Some(Source::OwnProducts(own)) => {
-                let index = self.index(&market_id).await?;
+                let mut job = Job::on_index(self.index(&market_id).await?);
                 blocking(move || {
-                    Ok(index
-                        .market()
-                        .products_as_candidates(&own_rows(index.market().product_ids(), &own.ids)?))
+                    if !own.ids.is_empty() {
+                        job = job.with_products(&own.ids).map_err(refused)?;
+                    }
+                    Ok(job.candidates().clone())
                 })
                 .await?
             }
@@ -193,7 +197,7 @@ impl Hub {
                 .into());
             }
         };
-        Ok((market_id, Arc::new(candidates), None))
+        Ok((market_id, candidates, None))
     }
 }
 
@@ -215,15 +219,4 @@ fn attribute_columns(wire: &v1::Table, market: &v1::Market) -> Result<Table, Fie
         .map(take)
         .collect::<Result<_, FieldError>>()?;
     Table::new(table.ids().clone(), columns).map_err(|error| FieldError::new("columns", error))
-}
-
-fn own_rows(products: &Ids, wanted: &[String]) -> Result<Vec<u32>, FieldError> {
-    let mut rows = answers::rows(products, wanted, "own_products.ids", "product")?;
-    rows.sort_unstable();
-    rows.dedup();
-    Ok(if wanted.is_empty() {
-        (0..products.len() as u32).collect()
-    } else {
-        rows
-    })
 }

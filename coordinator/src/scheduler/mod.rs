@@ -10,7 +10,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::ops::Range;
 use std::time::Duration;
 
-use kmac_proto::shared::SILENCE;
+use kmac_node::heartbeat::SILENCE;
 
 pub use self::protocol::{Command, Event, JobId, Report, TaskId, Waiting, WorkerId};
 

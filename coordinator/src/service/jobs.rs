@@ -1,7 +1,8 @@
 //! `JobService`.
 
 use kmac_engine::Cancel;
-use kmac_proto::shared::CancelOnDrop;
+use kmac_job::{Job, Run, Solution};
+use kmac_node::CancelOnDrop;
 use kmac_proto::v1::job_service_server::JobService;
 use kmac_proto::v1::submit_job_request::Source;
 use kmac_proto::{FieldError, message, v1};
@@ -10,7 +11,7 @@ use tonic::{Request, Response, Status};
 use super::paging::{Page, parse_token};
 use super::{Reply, Service, Stream, markets, send, sets, stream};
 use crate::jobs::{decode_candidates, load_sets};
-use crate::status::{blocking, detached};
+use crate::status::{blocking, detached, refused};
 
 #[tonic::async_trait]
 impl JobService for Service {
@@ -182,14 +183,13 @@ impl JobService for Service {
         let html = blocking(move || {
             let (_turn, market) = (turn, index.market());
             let sets = load_sets(&hub.store, &record, market.customer_ids().len() as u32)?;
-            let goal = kmac_proto::shared::answers::goal(&goal, candidates.ids())?;
-            Ok(kmac_report::render(
-                market,
-                &sets,
-                &goal,
-                &hub.store.lineup(&record)?.unwrap_or_default(),
-                &cancel,
-            ))
+            let lineup = hub.store.lineup(&record)?.unwrap_or_default();
+            let job = Job::on_index(index).with_candidates(candidates);
+            job.report(
+                &Solution::new(goal, lineup, sets),
+                &Run::default().with_cancel(cancel),
+            )
+            .map_err(refused)
         });
         Ok(Response::new(message!(v1::RenderReportResponse {
             html: html.await?

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use kmac_proto::shared::MarketBuilder;
+use kmac_proto::MarketBuilder;
 use kmac_proto::v1::market_service_server::MarketService;
 use kmac_proto::{message, v1};
 use prost::Message;

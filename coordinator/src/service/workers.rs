@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use kmac_proto::shared::{SILENCE, decode_sets};
+use kmac_node::decode_sets;
+use kmac_node::heartbeat::SILENCE;
 use kmac_proto::v1::cluster_service_server::ClusterService;
 use kmac_proto::v1::work_request::Message;
 use kmac_proto::v1::worker_service_server::WorkerService;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use kmac_engine::Market;
-use kmac_proto::shared::{answers, market_pieces};
+use kmac_proto::market_pieces;
 use kmac_proto::{market_id, message, v1};
 use rusqlite::{Connection, OptionalExtension, params};
 
@@ -28,7 +28,7 @@ impl Store {
         let stored = message!(v1::Market {
             size_bytes: market_file::write(file.as_file(), market_pieces(market.clone()))?,
             id,
-            attributes: answers::attributes(market),
+            attributes: market.attributes().iter().map(Into::into).collect(),
             product_count: market.product_ids().len() as u32,
             customer_count: market.customer_ids().len() as u32,
             weighted: market.weights().is_weighted(),

@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use kmac_proto::shared::lock;
+use kmac_node::lock;
 use rusqlite::{Connection, ErrorCode, Transaction};
 use tonic::Status;
 

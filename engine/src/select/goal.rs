@@ -81,6 +81,11 @@ impl Goal {
         Self::new(Size::Count(k))
     }
 
+    /// Whether it rules out some lineups of its length, which the bound then does not cover.
+    pub fn is_constrained(&self) -> bool {
+        !self.exclude.is_empty() || (!self.include.is_empty() && self.size != Size::Included)
+    }
+
     /// Finds the contradictions that need no influence sets, so that a long search need not run first.
     pub fn check(&self, candidates: usize) -> Result<(), SelectError> {
         self.free_rows(candidates).map(drop)

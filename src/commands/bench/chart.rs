@@ -12,7 +12,7 @@ use super::grid::Sweep;
 use super::measure::Measurement;
 use super::name;
 use crate::failure::{Failure, Outcome};
-use crate::output::printable;
+use crate::terminal::printable;
 
 const PANEL: (u32, u32) = (330, 250);
 const LEGEND_ROW: u32 = 20;

@@ -17,8 +17,9 @@ use self::measure::{Lab, Measurement};
 use super::generate::catalogue;
 use crate::args::{ColumnArgs, use_threads, values};
 use crate::failure::{Failure, Outcome};
-use crate::output::{csv_row, say};
+use crate::output::csv_row;
 use crate::synthetic::{Distribution, Recipe};
+use crate::terminal::say;
 
 /// Run the paper's experiments on one thread, and write results.csv and SVG charts
 #[derive(Args)]

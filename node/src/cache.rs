@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use kmac_engine::Index;
 use tokio::sync::OwnedMutexGuard;
 
-use super::lock;
+use crate::sync::lock;
 
 type Slot = Arc<tokio::sync::Mutex<Option<Arc<Index>>>>;
 

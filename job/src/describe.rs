@@ -1,0 +1,78 @@
+//! Gives the engine's rows and units their ids, values and amounts.
+
+use kmac_engine::{Attribute, Decimal, Goal, Ids, Lineup, Market, Table, Weights};
+use kmac_proto::{message, v1};
+
+pub(crate) fn lineup(
+    lineup: &Lineup,
+    goal: &Goal,
+    attributes: &[Attribute],
+    weights: &Weights,
+    candidates: &Table,
+) -> v1::Lineup {
+    let mut picks = Vec::new();
+    let mut reach = 0;
+    for pick in &lineup.picks {
+        reach += pick.gain;
+        let replacement = pick.replacement.map(|other| {
+            message!(v1::Replacement {
+                candidate: Some(candidate(candidates, attributes, other.candidate)),
+                reach: amount(weights, other.reach),
+            })
+        });
+        picks.push(message!(v1::Pick {
+            candidate: Some(candidate(candidates, attributes, pick.candidate)),
+            gain: amount(weights, pick.gain),
+            influence: amount(weights, pick.influence),
+            reach: amount(weights, reach),
+            unique: amount(weights, pick.unique),
+            replacement,
+        }));
+    }
+    message!(v1::Lineup {
+        picks,
+        reach: amount(weights, lineup.reach),
+        upper_bound: amount(weights, lineup.upper_bound),
+        optimal: lineup.is_optimal(),
+        individual_reach: lineup.individual_reach.map(|units| amount(weights, units)),
+        customer_count: weights.customers() as u32,
+        total_weight: amount(weights, weights.total()),
+        weighted: weights.is_weighted(),
+        attributes: self::attributes(attributes),
+        constrained: goal.is_constrained(),
+    })
+}
+
+pub(crate) fn attributes(attributes: &[Attribute]) -> Vec<v1::Attribute> {
+    attributes.iter().map(v1::Attribute::from).collect()
+}
+
+/// Amounts have at most 15 digits, so a double holds them exactly enough to give them back.
+pub(crate) fn amount(weights: &Weights, units: u64) -> f64 {
+    weights.decimal(units).to_f64()
+}
+
+pub(crate) fn candidate(table: &Table, attributes: &[Attribute], row: u32) -> v1::Item {
+    let value = |attribute: &Attribute| Some(table.column(&attribute.name)?.get(row as usize));
+    item(table.ids(), row, attributes.iter().map(value))
+}
+
+pub(crate) fn product(market: &Market, row: u32) -> v1::Item {
+    let values =
+        (0..market.attributes().len()).map(|i| Some(market.product_value(row as usize, i)));
+    item(market.product_ids(), row, values)
+}
+
+pub(crate) fn customer(market: &Market, row: u32) -> v1::Item {
+    let values = (0..market.attributes().len()).map(|i| market.customer_value(row as usize, i));
+    item(market.customer_ids(), row, values)
+}
+
+fn item(ids: &Ids, row: u32, values: impl Iterator<Item = Option<Decimal>>) -> v1::Item {
+    let text = |value: Option<Decimal>| value.map_or(String::new(), |value| value.to_string());
+    message!(v1::Item {
+        id: ids.get(row as usize).into_owned(),
+        row,
+        values: values.map(text).collect(),
+    })
+}

@@ -1,0 +1,129 @@
+//! How a job runs: its search settings, who hears of its progress, and what stops it.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use kmac_engine::{Algorithm, Cancel, SearchOptions};
+
+/// A stage of a job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Building the market's index.
+    Index,
+    /// Finding the candidates' influence sets.
+    Search,
+    /// Choosing and bounding the lineup.
+    Select,
+}
+
+/// Where a job stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What it is doing.
+    pub phase: Phase,
+    /// The candidates whose sets are found.
+    pub searched: usize,
+    /// All candidates.
+    pub candidates: usize,
+}
+
+/// How to run a job. Nothing here changes an answer.
+///
+/// Work runs on the current rayon pool; `ThreadPool::install` chooses another.
+#[derive(Clone, Default)]
+pub struct Run {
+    search: SearchOptions,
+    listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+}
+
+impl Run {
+    /// Finds influence sets with this algorithm.
+    #[must_use]
+    pub fn with_algorithm(mut self, algorithm: Algorithm) -> Self {
+        self.search.algorithm = algorithm;
+        self
+    }
+
+    /// Puts this many candidates in a batch.
+    #[must_use]
+    pub fn with_batch_size(mut self, batch_size: NonZeroUsize) -> Self {
+        self.search.batch_size = batch_size;
+        self
+    }
+
+    /// Leaves the CPU's optional vector instructions unused.
+    #[must_use]
+    pub fn with_portable(mut self, portable: bool) -> Self {
+        self.search.portable = portable;
+        self
+    }
+
+    /// Ends the job with [`JobError::Cancelled`](crate::JobError::Cancelled) once this is raised.
+    #[must_use]
+    pub fn with_cancel(mut self, cancel: Cancel) -> Self {
+        self.search.cancel = cancel;
+        self
+    }
+
+    /// Tells `listener` when a phase begins and when a batch ends. Any thread may call it, so
+    /// reports of one phase can overtake each other.
+    #[must_use]
+    pub fn with_progress(mut self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.listener = Some(Arc::new(listener));
+        self
+    }
+
+    /// The engine's options, which also convert to a cluster's `SearchSettings`.
+    pub fn search_options(&self) -> &SearchOptions {
+        &self.search
+    }
+
+    pub(crate) fn cancel(&self) -> &Cancel {
+        &self.search.cancel
+    }
+
+    pub(crate) fn begin(&self, phase: Phase, candidates: usize) {
+        if let Some(listener) = &self.listener {
+            listener(Progress {
+                phase,
+                searched: if phase == Phase::Select {
+                    candidates
+                } else {
+                    0
+                },
+                candidates,
+            });
+        }
+    }
+
+    /// Options that report each batch of a search of this many candidates.
+    pub(crate) fn reporting_batches(&self, candidates: usize) -> SearchOptions {
+        let mut options = self.search.clone();
+        if let Some(listener) = self.listener.clone() {
+            let searched = AtomicUsize::new(0);
+            options.progress = Some(Arc::new(move |batch| {
+                listener(Progress {
+                    phase: Phase::Search,
+                    searched: searched.fetch_add(batch, Ordering::Relaxed) + batch,
+                    candidates,
+                });
+            }));
+        }
+        options
+    }
+}
+
+impl fmt::Debug for Run {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Run")
+            .field("algorithm", &self.search.algorithm)
+            .field("batch_size", &self.search.batch_size)
+            .field("portable", &self.search.portable)
+            .field("cancel", &self.search.cancel)
+            .finish_non_exhaustive()
+    }
+}

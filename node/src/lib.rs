@@ -1,0 +1,22 @@
+//! What kmac's coordinator and worker have in common: the [cache](IndexCache) of markets, the
+//! [metrics server](monitor), the [heartbeats](heartbeat) and the [codec](encode_sets) of sets.
+//!
+//! This crate is internal. Any release may change it.
+//!
+//! ```
+//! use kmac_engine::InfluenceSet;
+//!
+//! let sets = [InfluenceSet::from([1, 4]), InfluenceSet::new()];
+//! let bytes = kmac_node::encode_sets(&sets);
+//! assert_eq!(kmac_node::decode_sets(&bytes, 2, 5).unwrap(), sets);
+//! ```
+
+mod cache;
+pub mod heartbeat;
+pub mod monitor;
+mod sets;
+mod sync;
+
+pub use self::cache::IndexCache;
+pub use self::sets::{decode_sets, encode_sets};
+pub use self::sync::{CancelOnDrop, lock};

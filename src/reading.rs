@@ -1,0 +1,54 @@
+//! Reads a command's files, and says on standard error how they were read.
+
+use kmac_engine::{Attribute, Preference};
+use kmac_input::{Files, Input, ReadOptions};
+use kmac_job::Job;
+
+use crate::failure::Outcome;
+use crate::terminal::say;
+
+/// A market, with or without candidates.
+pub(crate) fn job(files: &Files, options: &ReadOptions) -> Outcome<Job> {
+    let job = Job::read(files, options)?;
+    let market = job.market();
+    tell(job.notes(), market.attributes());
+    if market.product_ids().is_empty() {
+        say("warning: there are no products");
+    }
+    if market.customer_ids().is_empty() {
+        say("warning: there are no customers");
+    }
+    Ok(job)
+}
+
+/// Tables that make no whole market.
+pub(crate) fn tables(files: &Files, options: &ReadOptions) -> Outcome<Input> {
+    let input = kmac_input::read(files, options)?;
+    tell(&input.notes, &input.attributes);
+    Ok(input)
+}
+
+fn tell(notes: &[String], attributes: &[Attribute]) {
+    for note in notes {
+        say(format!("note: {note}"));
+    }
+    let described: Vec<_> = attributes.iter().map(describe).collect();
+    say(format!("attributes: {}", described.join(", ")));
+}
+
+fn describe(attribute: &Attribute) -> String {
+    let mut remarks = Vec::new();
+    if !attribute.unit.is_empty() {
+        remarks.push(attribute.unit.as_str());
+    }
+    match attribute.preference {
+        Preference::Minimize => remarks.push("minimized"),
+        Preference::Maximize => remarks.push("maximized"),
+        _ => {}
+    }
+    if remarks.is_empty() {
+        attribute.name.clone()
+    } else {
+        format!("{} ({})", attribute.name, remarks.join(", "))
+    }
+}
