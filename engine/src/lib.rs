@@ -21,35 +21,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod algorithm;
 mod cancel;
-mod column;
-mod decimal;
-mod definition;
-mod explain;
-mod grid;
-mod hilbert;
-mod ids;
-mod index;
+mod data;
 mod market;
-mod paper;
-mod rsa;
+mod search;
 mod select;
-mod table;
-mod weights;
 
-pub use algorithm::{Algorithm, Counters};
 pub use cancel::Cancel;
-pub use column::Column;
-pub use decimal::{Decimal, DecimalError};
-pub use explain::{Competitor, Defeat};
-pub use hilbert::hilbert_order;
-pub use ids::Ids;
-pub use index::{DEFAULT_BATCH_SIZE, Index, Influence, SearchError, SearchOptions, merge};
+pub use data::{Column, Decimal, DecimalError, Ids, MAX_ROWS, Table, TableError, Weights};
 pub use market::{Attribute, MAX_ATTRIBUTES, Market, MarketError, Preference};
+pub use search::{
+    Algorithm, Competitor, Counters, DEFAULT_BATCH_SIZE, Defeat, Index, Influence, SearchError,
+    SearchOptions, hilbert_order, merge,
+};
 pub use select::{Goal, Lineup, Pick, Replacement, SelectError, Size, select};
-pub use table::{MAX_ROWS, Table, TableError};
-pub use weights::Weights;
 
 /// The 0-based rows of the customers that a candidate reaches.
 pub type InfluenceSet = roaring::RoaringBitmap;

@@ -1,20 +1,16 @@
 //! Choosing a lineup from influence sets. `docs/selection.md` explains the methods.
 
-mod branch;
-mod certify;
-mod cover;
+mod bound;
+mod exact;
 mod goal;
 mod greedy;
-mod lagrangian;
-mod partition;
 mod reasons;
-mod swaps;
 
 use std::cmp::Reverse;
 
 use roaring::MultiOps;
 
-use self::certify::Problem;
+use self::bound::certify::Problem;
 pub use self::goal::{Goal, SelectError, Size};
 use self::greedy::greedy;
 pub use self::reasons::{Pick, Replacement};

@@ -6,7 +6,7 @@
 
 use rayon::prelude::*;
 
-use super::kernel::{Kernel, Lanes, Value, WIDTH, lanes_of};
+use crate::search::kernel::{Kernel, Lanes, Value, WIDTH, lanes_of};
 
 /// The points under a lowest inner node.
 const NODE_POINTS: usize = WIDTH * WIDTH;
@@ -39,7 +39,7 @@ impl Sliced {
 }
 
 /// Consecutive slices of one list, and the shavings wanted of the first and the last.
-pub(super) struct Run {
+pub(in crate::search) struct Run {
     list: u32,
     node: u32,
     /// Where the first slice starts and ends, and where the last does.
@@ -49,19 +49,19 @@ pub(super) struct Run {
 }
 
 impl Run {
-    pub(super) fn len(&self) -> usize {
+    pub(in crate::search) fn len(&self) -> usize {
         (self.bounds[3] - self.bounds[0]).into()
     }
 }
 
-pub(super) struct Slices {
+pub(in crate::search) struct Slices {
     dims: usize,
     /// Only full nodes have them.
     sliced: Vec<Sliced>,
 }
 
 impl Slices {
-    pub(super) fn new<T: Value>(leaves: &[Lanes<T>], len: usize, dims: usize) -> Self {
+    pub(in crate::search) fn new<T: Value>(leaves: &[Lanes<T>], len: usize, dims: usize) -> Self {
         let nodes = if dims <= MAX_DIMS {
             len / NODE_POINTS
         } else {
@@ -127,7 +127,7 @@ impl Slices {
 
     /// Prepares for [`locate`](Self::locate).
     #[inline(always)]
-    pub(super) fn prefetch(&self, kernel: impl Kernel, node: u32, attribute: usize) {
+    pub(in crate::search) fn prefetch(&self, kernel: impl Kernel, node: u32, attribute: usize) {
         if let Some(sliced) = self.sliced.get(node as usize * self.dims + attribute) {
             kernel.prefetch(sliced.starts.as_slice());
         }
@@ -135,7 +135,7 @@ impl Slices {
 
     /// The part of a node's list that holds its points in a closed interval of `attribute`, if the node has a list.
     #[inline(always)]
-    pub(super) fn locate(
+    pub(in crate::search) fn locate(
         &self,
         kernel: impl Kernel,
         node: u32,
@@ -165,7 +165,12 @@ impl Slices {
 
     /// Appends the positions of a run, or of a few more.
     #[inline(always)]
-    pub(super) fn collect(&self, kernel: impl Kernel, run: &Run, positions: &mut Vec<u32>) {
+    pub(in crate::search) fn collect(
+        &self,
+        kernel: impl Kernel,
+        run: &Run,
+        positions: &mut Vec<u32>,
+    ) {
         let [start, first_end, last_start, end] = run.bounds.map(|bound| bound as i16);
         let blocks = self.sliced[run.list as usize].points.as_chunks::<WIDTH>().0;
         for (index, block) in blocks
@@ -194,11 +199,11 @@ impl Slices {
         }
     }
 
-    pub(super) fn is_empty(&self) -> bool {
+    pub(in crate::search) fn is_empty(&self) -> bool {
         self.sliced.is_empty()
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(in crate::search) fn bytes(&self) -> usize {
         size_of_val(self.sliced.as_slice())
     }
 }

@@ -10,9 +10,9 @@
 //! For each orthant, attribute and *rung* (a coarse code) the table holds the witnesses that are nearer than that rung.
 //! A point is covered when its entries share a witness. Ties are never covered: they go on to the exact test.
 
-use super::kernel::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of};
 use super::orthants::{Cell, Orthants, sides};
 use crate::MAX_ATTRIBUTES;
+use crate::search::kernel::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of};
 
 type Witnesses = u64;
 

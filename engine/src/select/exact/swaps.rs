@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::cover::Cover;
+use crate::select::bound::cover::Cover;
 
 /// The search ends after this many exchanges, or this many score updates, without a better lineup.
 const PATIENCE: u64 = 50_000;
@@ -22,7 +22,7 @@ struct Swaps<'a> {
 }
 
 /// The best lineup met, of the same length, with its value. It stops on reaching `bound`.
-pub(super) fn improve(
+pub(in crate::select) fn improve(
     cover: &Cover,
     lineup: &[usize],
     bound: u64,

@@ -1,23 +1,18 @@
 //! Batch-RSA for main memory, the default algorithm. `docs/search.md` explains the design.
 
-mod distinct;
+mod filter;
 mod join;
-mod kernel;
 mod orthants;
-mod probe;
 mod search;
 mod seeds;
 mod sieve;
-mod sift;
-mod slices;
-mod tiling;
-mod tree;
 
 use std::sync::{Mutex, PoisonError};
 
-use self::kernel::{Kernel, NARROW_LIMIT, Portable, Value};
 use self::search::{Scratch, Trees};
 use crate::cancel::Cancelled;
+use crate::search::kernel::{self, Kernel, NARROW_LIMIT, Portable, Value};
+use crate::search::tree::window;
 use crate::{Cancel, InfluenceSet, Market, SearchOptions};
 
 enum AnyTrees {
@@ -69,8 +64,8 @@ impl PackedIndex {
         stop: impl FnMut(&[u32]) -> bool,
     ) -> bool {
         match &self.trees {
-            AnyTrees::Narrow(trees) => probe::any_rows(&trees.products, window, stop),
-            AnyTrees::Wide(trees) => probe::any_rows(&trees.products, window, stop),
+            AnyTrees::Narrow(trees) => window::any_rows(&trees.products, window, stop),
+            AnyTrees::Wide(trees) => window::any_rows(&trees.products, window, stop),
         }
     }
 
@@ -81,8 +76,8 @@ impl PackedIndex {
         stop: impl FnMut(&[u32]) -> bool,
     ) -> bool {
         match &self.trees {
-            AnyTrees::Narrow(trees) => probe::any_rows(&trees.customers, window, stop),
-            AnyTrees::Wide(trees) => probe::any_rows(&trees.customers, window, stop),
+            AnyTrees::Narrow(trees) => window::any_rows(&trees.customers, window, stop),
+            AnyTrees::Wide(trees) => window::any_rows(&trees.customers, window, stop),
         }
     }
 

@@ -10,7 +10,7 @@ struct Class {
 }
 
 /// Class 0 stays the items that no set covers.
-pub(super) struct Partition {
+pub(in crate::select) struct Partition {
     class_of: Vec<u32>,
     classes: Vec<Class>,
     sets: u32,
@@ -18,7 +18,7 @@ pub(super) struct Partition {
 
 /// What a class comes to in a cover.
 #[derive(Clone, Copy)]
-pub(super) enum Role {
+pub(in crate::select) enum Role {
     /// Several sets cover it.
     Element(u32),
     /// One set covers this much weight.
@@ -26,16 +26,16 @@ pub(super) enum Role {
 }
 
 /// The classes that have weight and are covered.
-pub(super) struct Classes {
+pub(in crate::select) struct Classes {
     /// Per item, 0 or twice its class's 1-based number, plus one if it represents the class.
     tags: Vec<u32>,
     roles: Vec<Role>,
     /// The weight of each element.
-    pub(super) shared_weights: Vec<u64>,
+    pub(in crate::select) shared_weights: Vec<u64>,
 }
 
 impl Partition {
-    pub(super) fn new(items: usize) -> Self {
+    pub(in crate::select) fn new(items: usize) -> Self {
         Self {
             class_of: vec![0; items],
             classes: vec![Class::default()],
@@ -44,7 +44,7 @@ impl Partition {
     }
 
     /// Splits every class that a set of distinct items meets.
-    pub(super) fn split(&mut self, set: &[u32]) {
+    pub(in crate::select) fn split(&mut self, set: &[u32]) {
         if self.classes.len() > 2 * self.class_of.len().min(1 << 30) {
             self.drop_empty();
         }
@@ -80,7 +80,7 @@ impl Partition {
     }
 
     /// An item of weight 0 is left out.
-    pub(super) fn finish(self, weight: impl Fn(u32) -> u64) -> Classes {
+    pub(in crate::select) fn finish(self, weight: impl Fn(u32) -> u64) -> Classes {
         let Self {
             class_of: mut tags,
             classes,
@@ -119,7 +119,7 @@ impl Partition {
 
 impl Classes {
     /// The first item of each class, ascending.
-    pub(super) fn representatives(&self) -> impl Iterator<Item = u32> {
+    pub(in crate::select) fn representatives(&self) -> impl Iterator<Item = u32> {
         (0..)
             .zip(&self.tags)
             .filter_map(|(item, tag)| (tag % 2 == 1).then_some(item))
@@ -127,14 +127,14 @@ impl Classes {
 
     /// The role of the class that an item represents, if it represents one.
     #[inline]
-    pub(super) fn stands_for(&self, item: u32) -> Option<Role> {
+    pub(in crate::select) fn stands_for(&self, item: u32) -> Option<Role> {
         let tag = self.tags[item as usize];
         (tag % 2 == 1).then(|| self.roles[tag as usize / 2 - 1])
     }
 
     /// The element that an item has become part of.
     #[inline]
-    pub(super) fn element(&self, item: usize) -> Option<u32> {
+    pub(in crate::select) fn element(&self, item: usize) -> Option<u32> {
         if let Role::Element(element) = self.roles[(self.tags[item] as usize / 2).checked_sub(1)?] {
             Some(element)
         } else {

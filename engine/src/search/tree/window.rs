@@ -1,12 +1,12 @@
 //! Exact window queries on a packed tree.
 
-use super::kernel::{Kernel, Lanes, Portable, Value, WIDTH, lanes_of};
-use super::tree::Tree;
+use super::packed::Tree;
 use crate::MAX_ATTRIBUTES;
-use crate::definition::{beats, window};
+use crate::search::definition::{beats, window};
+use crate::search::kernel::{Kernel, Lanes, Portable, Value, WIDTH, lanes_of};
 
 /// Whether any product beats `q` for the customer at `position`.
-pub(super) fn is_beaten<T: Value>(
+pub(in crate::search) fn is_beaten<T: Value>(
     kernel: impl Kernel,
     products: &Tree<T>,
     customers: &Tree<T>,
@@ -17,7 +17,7 @@ pub(super) fn is_beaten<T: Value>(
     any(kernel, products, window(q, customers.point(position)), wins)
 }
 
-pub(super) fn any_rows<T: Value>(
+pub(in crate::search) fn any_rows<T: Value>(
     tree: &Tree<T>,
     window: &[(i64, i64)],
     mut stop: impl FnMut(&[u32]) -> bool,

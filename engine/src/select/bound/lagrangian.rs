@@ -18,7 +18,7 @@ const NEWEST: f32 = 0.7;
 /// How far below the dearest a set still gets a share, in parts of the excess per slot that a step aims to remove.
 const BLUR: f64 = 4.0;
 
-pub(super) struct Relaxation {
+pub(in crate::select) struct Relaxation {
     /// The best prices found.
     prices: Vec<u64>,
     /// What those prices give: each set's score, the sets from dearest down, and the bound before rounding.
@@ -27,12 +27,12 @@ pub(super) struct Relaxation {
     value: u128,
     slots: usize,
     /// Each set's recent share of the slots: roughly its value in the relaxed optimum.
-    pub(super) usage: Vec<f32>,
+    pub(in crate::select) usage: Vec<f32>,
 }
 
 impl Relaxation {
     /// Starts from whichever prices are best: full ones, none, or none on what `lineup` covers twice.
-    pub(super) fn new(cover: &Cover, slots: usize, lineup: &[usize]) -> Self {
+    pub(in crate::select) fn new(cover: &Cover, slots: usize, lineup: &[usize]) -> Self {
         let full: Vec<_> = cover
             .weights
             .iter()
@@ -56,7 +56,12 @@ impl Relaxation {
     }
 
     /// Carries the prices over to a restriction of the problem.
-    pub(super) fn inherit(&self, cover: &Cover, slots: usize, classes: &Classes) -> Self {
+    pub(in crate::select) fn inherit(
+        &self,
+        cover: &Cover,
+        slots: usize,
+        classes: &Classes,
+    ) -> Self {
         let mut prices = vec![0; cover.weights.len()];
         for (old, price) in self.prices.iter().enumerate() {
             classes
@@ -128,23 +133,23 @@ impl Relaxation {
     }
 
     /// The sets that the bound counts. They are a lineup too, often a good one.
-    pub(super) fn dearest(&self) -> &[usize] {
+    pub(in crate::select) fn dearest(&self) -> &[usize] {
         &self.ranking[..self.slots]
     }
 
     /// No lineup covers more.
-    pub(super) fn bound(&self) -> u64 {
+    pub(in crate::select) fn bound(&self) -> u64 {
         whole(self.value)
     }
 
     /// No lineup with this set covers more.
-    pub(super) fn bound_with(&self, set: usize) -> u64 {
+    pub(in crate::select) fn bound_with(&self, set: usize) -> u64 {
         let last = self.dearest().last().map_or(0, |&last| self.scores[last]);
         whole(self.value - u128::from(last.saturating_sub(self.scores[set])))
     }
 
     /// Takes up to `steps` subgradient steps, until the bound is down to `target` or `stop` says so.
-    pub(super) fn improve(
+    pub(in crate::select) fn improve(
         &mut self,
         cover: &Cover,
         target: u64,

@@ -191,10 +191,10 @@ mod avx2 {
 
     /// Proof that this CPU has AVX2 and the bit instructions that came with it.
     #[derive(Clone, Copy)]
-    pub(in crate::rsa) struct Avx2(());
+    pub(in crate::search) struct Avx2(());
 
     impl Avx2 {
-        pub(in crate::rsa) fn detect() -> Option<Self> {
+        pub(in crate::search) fn detect() -> Option<Self> {
             let present = is_x86_feature_detected!("avx2")
                 && is_x86_feature_detected!("bmi1")
                 && is_x86_feature_detected!("bmi2")

@@ -3,18 +3,18 @@
 //! Depth-first search needs little memory but proves nothing until it ends. So it runs in passes: each shows that no
 //! lineup beats a *threshold*, which falls from the first bound to the best lineup. A time limit keeps the last pass.
 
-use super::cover::Cover;
-use super::lagrangian::Relaxation;
 use crate::cancel::Cancelled;
+use crate::select::bound::cover::Cover;
+use crate::select::bound::lagrangian::Relaxation;
 
 /// Subgradient steps at a node.
 const STEPS: u64 = 20;
 
 /// The best lineup known, as rows, and how much better one could be.
-pub(super) struct Best {
-    pub(super) rows: Vec<u32>,
-    pub(super) value: u64,
-    pub(super) bound: u64,
+pub(in crate::select) struct Best {
+    pub(in crate::select) rows: Vec<u32>,
+    pub(in crate::select) value: u64,
+    pub(in crate::select) bound: u64,
 }
 
 /// The picks made so far, and the problem that they leave.
@@ -27,7 +27,7 @@ struct Node {
 }
 
 /// Closes the gap in `best`, unless `stop` ends the search first.
-pub(super) fn prove(
+pub(in crate::select) fn prove(
     cover: &Cover,
     relaxation: &Relaxation,
     slots: usize,

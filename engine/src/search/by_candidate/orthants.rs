@@ -1,6 +1,6 @@
 //! Coded points, filed by which side of the candidate they lie on.
 
-use super::kernel::{Code, Kernel, Lanes, WIDTH, lanes_of, used_lanes};
+use crate::search::kernel::{Code, Kernel, Lanes, WIDTH, lanes_of, used_lanes};
 
 /// Eight megabytes.
 const SPARE_BLOCKS: usize = 1 << 17;

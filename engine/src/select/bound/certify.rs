@@ -4,12 +4,13 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
-use super::branch::{Best, prove};
 use super::cover::Cover;
-use super::greedy::gain;
 use super::lagrangian::Relaxation;
 use super::partition::Partition;
-use super::{Goal, Sets, members, swaps};
+use crate::select::exact::branch::{Best, prove};
+use crate::select::exact::swaps;
+use crate::select::greedy::gain;
+use crate::select::{Goal, Sets, members};
 use crate::{Cancel, InfluenceSet, Weights};
 
 /// The default effort, in visits to a set's member: this much, plus this much per customer reached by a candidate.
@@ -20,17 +21,23 @@ const WORK_PER_PAIR: u64 = 8;
 const EXACT_STEPS: u64 = 400;
 
 /// Choosing `slots` of the rows `free`, to add to what is `covered` already.
-pub(super) struct Problem<'a, S> {
-    pub(super) sets: &'a S,
-    pub(super) weights: &'a Weights,
-    pub(super) covered: &'a InfluenceSet,
-    pub(super) free: &'a [u32],
-    pub(super) slots: usize,
+pub(in crate::select) struct Problem<'a, S> {
+    pub(in crate::select) sets: &'a S,
+    pub(in crate::select) weights: &'a Weights,
+    pub(in crate::select) covered: &'a InfluenceSet,
+    pub(in crate::select) free: &'a [u32],
+    pub(in crate::select) slots: usize,
 }
 
 impl<S: Sets> Problem<'_, S> {
     /// Starts from `lineup`, which adds `value`.
-    pub(super) fn certify(&self, lineup: &[u32], value: u64, goal: &Goal, cancel: &Cancel) -> Best {
+    pub(in crate::select) fn certify(
+        &self,
+        lineup: &[u32],
+        value: u64,
+        goal: &Goal,
+        cancel: &Cancel,
+    ) -> Best {
         let deadline = goal
             .time_limit
             .filter(|_| goal.exact)

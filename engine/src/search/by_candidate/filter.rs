@@ -3,11 +3,11 @@
 //! A box is dropped when its near corner is covered. One that straddles the candidate never is; but if it does so in
 //! just one attribute, only the points in a thin *gap* around the candidate can survive, and that attribute finds them.
 
-use super::kernel::{Code, Kernel, Lanes, Value, WIDTH, lanes, lanes_of, least_offset};
 use super::sieve::Sieve;
-use super::slices::Run;
-use super::tree::{Node, Tree};
 use crate::MAX_ATTRIBUTES;
+use crate::search::kernel::{Code, Kernel, Lanes, Value, WIDTH, lanes, lanes_of, least_offset};
+use crate::search::tree::packed::{Node, Tree};
+use crate::search::tree::sorted_lists::Run;
 
 /// Past these many points in its gap, a leaf is tested whole, and a node is opened.
 const LEAF_STRAYS: u32 = 8;

@@ -5,17 +5,17 @@
 
 use rayon::prelude::*;
 
+use super::bulk_load::tile;
 use super::distinct::Groups;
-use super::kernel::{Aligned, Lanes, Value, WIDTH, lanes, used_lanes};
-use super::slices::Slices;
-use super::tiling::tile;
+use super::sorted_lists::Slices;
 use crate::Cancel;
 use crate::cancel::Cancelled;
-use crate::column::Integers;
+use crate::data::Integers;
 use crate::market::Points;
+use crate::search::kernel::{Aligned, Lanes, Value, WIDTH, lanes, used_lanes};
 
 /// The points in a tree's sample.
-pub(super) const SAMPLE: usize = 4 * WIDTH;
+pub(in crate::search) const SAMPLE: usize = 4 * WIDTH;
 
 /// The boxes around the nodes of the level below.
 struct Level<T> {
@@ -25,27 +25,27 @@ struct Level<T> {
 }
 
 /// The children of one node: a bound per attribute and lane, and the lanes in use.
-pub(super) struct Node<'a, T> {
-    pub(super) low: &'a [Lanes<T>],
-    pub(super) high: &'a [Lanes<T>],
-    pub(super) used: u32,
+pub(in crate::search) struct Node<'a, T> {
+    pub(in crate::search) low: &'a [Lanes<T>],
+    pub(in crate::search) high: &'a [Lanes<T>],
+    pub(in crate::search) used: u32,
 }
 
-pub(super) struct Tree<T> {
-    pub(super) dims: usize,
+pub(in crate::search) struct Tree<T> {
+    pub(in crate::search) dims: usize,
     leaves: Aligned<T>,
     /// From the parents of leaves up to the root.
     levels: Vec<Level<T>>,
     /// The row, or the group of equal rows, at each position.
     items: Vec<u32>,
     groups: Option<Groups>,
-    pub(super) slices: Slices,
+    pub(in crate::search) slices: Slices,
     /// Evenly spaced points, laid out as leaves. Each of those spans the whole tree.
-    pub(super) sample: Vec<Lanes<T>>,
+    pub(in crate::search) sample: Vec<Lanes<T>>,
 }
 
 impl<T: Value> Tree<T> {
-    pub(super) fn new(points: &Points, cancel: &Cancel) -> Result<Self, Cancelled> {
+    pub(in crate::search) fn new(points: &Points, cancel: &Cancel) -> Result<Self, Cancelled> {
         let dims = points.columns.len();
         let groups = Groups::find(points);
         let mut items = match &groups {
@@ -105,18 +105,18 @@ impl<T: Value> Tree<T> {
     }
 
     /// The number of positions.
-    pub(super) fn len(&self) -> usize {
+    pub(in crate::search) fn len(&self) -> usize {
         self.items.len()
     }
 
     /// The number of levels above the leaves. The root is node 0 of the highest; an empty tree has none to read.
-    pub(super) fn height(&self) -> usize {
+    pub(in crate::search) fn height(&self) -> usize {
         self.levels.len()
     }
 
     /// A node of `level`, where 0 is the parents of leaves.
     #[inline(always)]
-    pub(super) fn node(&self, level: usize, node: u32) -> Node<'_, T> {
+    pub(in crate::search) fn node(&self, level: usize, node: u32) -> Node<'_, T> {
         let Level { low, high, len } = &self.levels[level];
         let span = node as usize * self.dims..(node as usize + 1) * self.dims;
         Node {
@@ -128,7 +128,7 @@ impl<T: Value> Tree<T> {
 
     /// A leaf's values by attribute, and the lanes in use.
     #[inline(always)]
-    pub(super) fn leaf(&self, leaf: u32) -> (&[Lanes<T>], u32) {
+    pub(in crate::search) fn leaf(&self, leaf: u32) -> (&[Lanes<T>], u32) {
         (
             &self.leaves.blocks()[leaf as usize * self.dims..][..self.dims],
             used_lanes(self.len(), leaf as usize),
@@ -137,7 +137,7 @@ impl<T: Value> Tree<T> {
 
     /// The point at a position, in half steps.
     #[inline(always)]
-    pub(super) fn point(&self, position: u32) -> impl Iterator<Item = i64> {
+    pub(in crate::search) fn point(&self, position: u32) -> impl Iterator<Item = i64> {
         let (values, _) = self.leaf(position / WIDTH as u32);
         values
             .iter()
@@ -146,7 +146,7 @@ impl<T: Value> Tree<T> {
 
     /// Copies the points at these positions into a leaf of their own.
     #[inline(always)]
-    pub(super) fn gather(&self, positions: &Lanes<u32>, leaf: &mut [Lanes<T>]) {
+    pub(in crate::search) fn gather(&self, positions: &Lanes<u32>, leaf: &mut [Lanes<T>]) {
         let values = self.leaves.blocks().as_flattened();
         let firsts = positions.map(|position| {
             position as usize / WIDTH * WIDTH * self.dims + position as usize % WIDTH
@@ -158,14 +158,14 @@ impl<T: Value> Tree<T> {
 
     /// The market's rows at a position.
     #[inline(always)]
-    pub(super) fn rows(&self, position: u32) -> &[u32] {
+    pub(in crate::search) fn rows(&self, position: u32) -> &[u32] {
         let item = &self.items[position as usize];
         self.groups
             .as_ref()
             .map_or(std::slice::from_ref(item), |groups| groups.rows(*item))
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(in crate::search) fn bytes(&self) -> usize {
         let blocks = self.leaves.blocks().len()
             + self
                 .levels

@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use super::kernel::{Value, WIDTH};
-use crate::column::Integers;
+use crate::data::Integers;
+use crate::search::kernel::{Value, WIDTH};
 use crate::{Cancel, MAX_ATTRIBUTES};
 
 /// Smaller parts are not worth handing to another thread.

@@ -1,9 +1,11 @@
 //! Products and customers on a common grid.
 
+pub(crate) mod grid;
+
 use rayon::prelude::*;
 
-use crate::column::Integers;
-use crate::grid::Grid;
+use crate::data::Integers;
+use crate::market::grid::Grid;
 use crate::{Column, Decimal, Ids, Table, Weights};
 
 /// The most attributes in one market.

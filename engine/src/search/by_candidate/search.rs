@@ -1,16 +1,16 @@
 //! One candidate's search: seed the sieve, sift products, sift customers, join what is left.
 
+use super::filter::{Part, Sifter, Walk};
 use super::join::{Join, Verdict, Window, threatened};
-use super::kernel::{Code, Kernel, Value, WIDTH, lanes_of};
 use super::orthants::Orthants;
-use super::probe::is_beaten;
 use super::seeds::Beam;
 use super::sieve::Sieve;
-use super::sift::{Part, Sifter, Walk};
-use super::tree::{SAMPLE, Tree};
 use crate::cancel::Cancelled;
-use crate::definition::beats;
 use crate::market::Points;
+use crate::search::definition::beats;
+use crate::search::kernel::{Code, Kernel, Value, WIDTH, lanes_of};
+use crate::search::tree::packed::{SAMPLE, Tree};
+use crate::search::tree::window::is_beaten;
 use crate::{Cancel, MAX_ATTRIBUTES};
 
 /// Up to this many customers are quicker to probe one by one than to fill a sieve for.

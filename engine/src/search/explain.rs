@@ -5,8 +5,8 @@ use std::cmp::Reverse;
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use crate::definition::{beats, window};
-use crate::rsa::PackedIndex;
+use super::by_candidate::PackedIndex;
+use crate::search::definition::{beats, window};
 use crate::{Cancel, Index, Market, SearchError, Table};
 
 /// A product that beats a candidate for a customer.

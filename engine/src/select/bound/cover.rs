@@ -4,24 +4,24 @@ use super::partition::{Classes, Partition, Role};
 
 /// One candidate.
 #[derive(Clone, Copy)]
-pub(super) struct Set {
-    pub(super) row: u32,
+pub(in crate::select) struct Set {
+    pub(in crate::select) row: u32,
     /// The weight that no other set here covers.
-    pub(super) private: u64,
+    pub(in crate::select) private: u64,
     start: usize,
     end: usize,
 }
 
 /// Sets over *elements*: groups of customers that exactly the same sets cover, two or more of them.
-pub(super) struct Cover {
-    pub(super) sets: Vec<Set>,
-    pub(super) weights: Vec<u64>,
+pub(in crate::select) struct Cover {
+    pub(in crate::select) sets: Vec<Set>,
+    pub(in crate::select) weights: Vec<u64>,
     members: Vec<u32>,
 }
 
 impl Cover {
     /// A cover of these elements, with no sets yet.
-    pub(super) fn new(classes: &Classes) -> Self {
+    pub(in crate::select) fn new(classes: &Classes) -> Self {
         Self {
             sets: Vec::new(),
             weights: classes.shared_weights.clone(),
@@ -30,7 +30,13 @@ impl Cover {
     }
 
     /// Adds a set. Of its items, only the [`Classes::representatives`] matter.
-    pub(super) fn push(&mut self, classes: &Classes, row: u32, mut private: u64, items: &[u32]) {
+    pub(in crate::select) fn push(
+        &mut self,
+        classes: &Classes,
+        row: u32,
+        mut private: u64,
+        items: &[u32],
+    ) {
         let start = self.members.len();
         for &item in items {
             match classes.stands_for(item) {
@@ -48,7 +54,7 @@ impl Cover {
     }
 
     /// Adds the sets of a cover of the same elements.
-    pub(super) fn joined(mut self, other: Self) -> Self {
+    pub(in crate::select) fn joined(mut self, other: Self) -> Self {
         let offset = self.members.len();
         self.sets.extend(other.sets.iter().map(|set| Set {
             start: set.start + offset,
@@ -60,7 +66,11 @@ impl Cover {
     }
 
     /// The problem left among the sets `keep` once the set `taken`, if any, is picked, and how its elements came about.
-    pub(super) fn restrict(&self, keep: &[usize], taken: Option<usize>) -> (Self, Classes) {
+    pub(in crate::select) fn restrict(
+        &self,
+        keep: &[usize],
+        taken: Option<usize>,
+    ) -> (Self, Classes) {
         let (mut weights, mut partition) =
             (self.weights.clone(), Partition::new(self.weights.len()));
         taken
@@ -83,12 +93,12 @@ impl Cover {
     }
 
     #[inline]
-    pub(super) fn members(&self, set: usize) -> &[u32] {
+    pub(in crate::select) fn members(&self, set: usize) -> &[u32] {
         &self.members[self.sets[set].start..self.sets[set].end]
     }
 
     /// The weight that these distinct sets cover together.
-    pub(super) fn value(&self, sets: impl IntoIterator<Item = usize>) -> u64 {
+    pub(in crate::select) fn value(&self, sets: impl IntoIterator<Item = usize>) -> u64 {
         let mut seen = vec![false; self.weights.len()];
         let gain = |set: usize| {
             let fresh = self
@@ -104,7 +114,7 @@ impl Cover {
     }
 
     /// About the cost of one pass over it.
-    pub(super) fn work(&self) -> u64 {
+    pub(in crate::select) fn work(&self) -> u64 {
         (self.members.len() + 4 * self.weights.len() + 8 * self.sets.len() + 64) as u64
     }
 }

@@ -5,14 +5,14 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
+use super::by_candidate::PackedIndex;
+use super::paper::{self, PagedIndex};
+use super::{definition, hilbert_order};
 use crate::cancel::Cancelled;
-use crate::paper::{self, PagedIndex};
-use crate::rsa::PackedIndex;
 use crate::{
     Algorithm, Cancel, Counters, Goal, InfluenceSet, Lineup, Market, MarketError, SelectError,
     Table,
 };
-use crate::{definition, hilbert_order};
 
 /// Candidates in a batch unless [`SearchOptions::batch_size`] says otherwise.
 pub const DEFAULT_BATCH_SIZE: NonZeroUsize = NonZeroUsize::new(10).unwrap();

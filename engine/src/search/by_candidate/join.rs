@@ -1,8 +1,8 @@
 //! Settles the customers of one orthant against the products that survived the sieve there.
 
-use super::kernel::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of, used_lanes};
 use super::orthants::Cell;
 use crate::MAX_ATTRIBUTES;
+use crate::search::kernel::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of, used_lanes};
 
 /// After this many products that only codes put in a window, the exact tree is the quicker way.
 const PATIENCE: u32 = 32;

@@ -1,7 +1,7 @@
 //! How much each customer counts.
 
-use crate::column::Integers;
-use crate::grid::PRECISION;
+use crate::data::Integers;
+use crate::market::grid::PRECISION;
 use crate::{Column, Decimal, MarketError};
 
 /// Customers' weights as whole *units*, so that sums are exact and the same in any order.

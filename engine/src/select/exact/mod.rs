@@ -1,0 +1,4 @@
+//! Searches for the best lineup.
+
+pub(super) mod branch;
+pub(super) mod swaps;
