@@ -28,13 +28,12 @@ mod search;
 mod select;
 
 pub use cancel::Cancel;
-pub use data::{Column, Decimal, DecimalError, Ids, MAX_ROWS, Table, TableError, Weights};
+pub use data::{
+    Column, Decimal, DecimalError, Ids, InfluenceSet, MAX_ROWS, Table, TableError, Weights,
+};
 pub use market::{Attribute, MAX_ATTRIBUTES, Market, MarketError, Preference};
 pub use search::{
     Algorithm, Competitor, Counters, DEFAULT_BATCH_SIZE, Defeat, Index, Influence, SearchError,
     SearchOptions, hilbert_order, merge,
 };
 pub use select::{Goal, Lineup, Pick, Replacement, SelectError, Size, select};
-
-/// The 0-based rows of the customers that a candidate reaches.
-pub type InfluenceSet = roaring::RoaringBitmap;

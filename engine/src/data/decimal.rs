@@ -4,6 +4,8 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
+/// Significant digits kept of an attribute's largest value, and of the weights' sum: as many as a double holds exactly.
+pub(crate) const PRECISION: i32 = 15;
 /// A decimal keeps this many digits: more than any grid uses, so cutting the rest never changes a rounding.
 const MAX_DIGITS: u32 = 18;
 const DIGITS_END: u64 = 10u64.pow(MAX_DIGITS);

@@ -3,12 +3,18 @@
 mod column;
 mod decimal;
 mod ids;
+mod integers;
+mod set;
 mod table;
 mod weights;
 
 pub use self::column::Column;
-pub(crate) use self::column::Integers;
+pub(crate) use self::decimal::PRECISION;
 pub use self::decimal::{Decimal, DecimalError};
 pub use self::ids::Ids;
+pub(crate) use self::integers::Integers;
+pub use self::set::InfluenceSet;
+pub(crate) use self::set::members;
 pub use self::table::{MAX_ROWS, Table, TableError};
+pub(crate) use self::weights::WeightError;
 pub use self::weights::Weights;

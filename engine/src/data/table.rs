@@ -1,6 +1,7 @@
 //! Named rows of numbers: the form in which products, customers and candidates arrive.
 
-use crate::{Column, Ids};
+use super::column::Column;
+use super::ids::Ids;
 
 /// The most rows in one table.
 pub const MAX_ROWS: usize = 2_000_000_000;

@@ -1,8 +1,9 @@
 //! How much each customer counts.
 
-use crate::data::Integers;
-use crate::market::grid::PRECISION;
-use crate::{Column, Decimal, MarketError};
+use super::column::Column;
+use super::decimal::{Decimal, PRECISION};
+use super::integers::Integers;
+use super::set::InfluenceSet;
 
 /// Customers' weights as whole *units*, so that sums are exact and the same in any order.
 #[derive(Clone, Debug)]
@@ -13,6 +14,13 @@ pub struct Weights {
     exponent: i32,
     customers: usize,
     total: u64,
+}
+
+/// Why a column makes no [`Weights`].
+pub(crate) enum WeightError {
+    Negative { row: usize, weight: Decimal },
+    AllZero,
+    OutOfRange,
 }
 
 impl Weights {
@@ -26,10 +34,10 @@ impl Weights {
         }
     }
 
-    /// One weight per customer, none negative. They are exact to 15 significant digits of their sum.
-    pub fn new(column: Column) -> Result<Self, MarketError> {
+    /// The weights in `column`, in the coarsest unit that holds them.
+    pub(crate) fn from_column(column: Column) -> Result<Self, WeightError> {
         if let Some(row) = column.iter().position(|weight| weight.digits() < 0) {
-            return Err(MarketError::NegativeWeight {
+            return Err(WeightError::Negative {
                 row,
                 weight: column.get(row),
             });
@@ -39,11 +47,11 @@ impl Weights {
             return if customers == 0 {
                 Ok(Self::equal(0))
             } else {
-                Err(MarketError::NoWeight)
+                Err(WeightError::AllZero)
             };
         };
         if !(-100..=100).contains(&largest) {
-            return Err(MarketError::WeightOutOfRange);
+            return Err(WeightError::OutOfRange);
         }
         let mut exponent = column
             .least_exponent()
@@ -97,7 +105,7 @@ impl Weights {
     }
 
     /// The units of a set of customers.
-    pub fn sum(&self, set: &crate::InfluenceSet) -> u64 {
+    pub fn sum(&self, set: &InfluenceSet) -> u64 {
         if self.is_weighted() {
             set.iter().map(|customer| self.units(customer)).sum()
         } else {

@@ -4,11 +4,7 @@
 //! compared with a product `p` or its mirror image `2c - p`, both whole steps, so one half step stands for every
 //! value between two of them. That keeps finer candidates exact without widening the market.
 
-use crate::data::Integers;
-use crate::{Column, Decimal};
-
-/// Significant digits kept of an attribute's largest market value.
-pub(crate) const PRECISION: i32 = 15;
+use crate::data::{Column, Decimal, Integers, PRECISION};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid {

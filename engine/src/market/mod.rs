@@ -1,94 +1,17 @@
 //! Products and customers on a common grid.
 
-pub(crate) mod grid;
+mod attribute;
+mod error;
+mod grid;
+mod points;
 
 use rayon::prelude::*;
 
-use crate::data::Integers;
-use crate::market::grid::Grid;
-use crate::{Column, Decimal, Ids, Table, Weights};
-
-/// The most attributes in one market.
-pub const MAX_ATTRIBUTES: usize = 32;
-
-/// What customers want of an attribute.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Preference {
-    /// Each customer has an ideal value.
-    #[default]
-    Ideal,
-    /// Every customer prefers less.
-    Minimize,
-    /// Every customer prefers more.
-    Maximize,
-}
-
-/// A quality by which products differ.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Attribute {
-    /// The name of its column in each table.
-    pub name: String,
-    /// What customers want of it.
-    pub preference: Preference,
-    /// The unit that its values are in, or nothing. It is a label: the engine converts nothing.
-    pub unit: String,
-}
-
-impl Attribute {
-    /// An attribute with this name and preference.
-    pub fn new(name: impl Into<String>, preference: Preference) -> Self {
-        Self {
-            name: name.into(),
-            preference,
-            unit: String::new(),
-        }
-    }
-}
-
-/// Why tables make no [`Market`], or do not fit one.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the messages describe the variants")]
-pub enum MarketError {
-    #[error("there are no attributes to compare products by")]
-    NoAttributes,
-    #[error("there are {0} attributes and the limit is {MAX_ATTRIBUTES}; choose fewer")]
-    TooManyAttributes(usize),
-    #[error("the attribute {0:?} is named twice")]
-    RepeatedAttribute(String),
-    #[error("the {table} have no column {column:?}")]
-    MissingColumn { table: &'static str, column: String },
-    /// The row counts from 0.
-    #[error("customer row {} has the weight {weight}; weights must be 0 or more", row + 1)]
-    NegativeWeight { row: usize, weight: Decimal },
-    #[error("every customer has the weight 0; at least one must count")]
-    NoWeight,
-    #[error("the largest weight must lie between 1e-100 and 1e100; rescale the weights")]
-    WeightOutOfRange,
-    #[error("there are {weights} weights for {customers} customers")]
-    WeightCount { weights: usize, customers: usize },
-}
-
-/// Rows of a market, one column of grid steps per attribute.
-#[derive(Debug)]
-pub(crate) struct Points {
-    pub(crate) ids: Ids,
-    pub(crate) columns: Vec<Integers>,
-}
-
-impl Points {
-    pub(crate) fn len(&self) -> usize {
-        self.ids.len()
-    }
-
-    /// A row in half steps, the unit that candidates are placed in.
-    #[inline]
-    pub(crate) fn point(&self, row: usize) -> impl Iterator<Item = i64> {
-        self.columns.iter().map(move |column| 2 * column.get(row))
-    }
-}
+pub use self::attribute::{Attribute, MAX_ATTRIBUTES, Preference};
+pub use self::error::MarketError;
+use self::grid::Grid;
+pub(crate) use self::points::Points;
+use crate::data::{Column, Decimal, Ids, Integers, Table, Weights};
 
 /// The existing products and the customers' ideal products. It never changes once built.
 #[derive(Debug)]
@@ -270,6 +193,14 @@ impl Market {
             }
         }
         Ok(points)
+    }
+}
+
+// Here, because its errors are a market's.
+impl Weights {
+    /// One weight per customer, none negative. They are exact to 15 significant digits of their sum.
+    pub fn new(column: Column) -> Result<Self, MarketError> {
+        Ok(Self::from_column(column)?)
     }
 }
 

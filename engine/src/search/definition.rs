@@ -1,11 +1,13 @@
 //! The definition that every algorithm answers to.
 
-use crate::cancel::Cancelled;
-use crate::{Cancel, Counters, InfluenceSet, Market};
+use super::algorithm::Counters;
+use crate::cancel::{Cancel, Cancelled};
+use crate::data::InfluenceSet;
+use crate::market::Market;
 
 /// Whether `product` is at least as close as `candidate` to `customer` in every attribute, and closer in one.
 #[inline]
-pub(crate) fn beats(
+pub(super) fn beats(
     product: impl Iterator<Item = i64>,
     candidate: &[i64],
     customer: impl Iterator<Item = i64>,
@@ -22,7 +24,7 @@ pub(crate) fn beats(
 
 /// The box between the candidate and its mirror image `2c - q`. Products in it beat the candidate, or tie on a corner.
 #[inline]
-pub(crate) fn window(
+pub(super) fn window(
     candidate: &[i64],
     customer: impl Iterator<Item = i64>,
 ) -> impl Iterator<Item = (i64, i64)> {
@@ -32,7 +34,7 @@ pub(crate) fn window(
 }
 
 /// An influence set by trying every product on every customer.
-pub(crate) fn influence(
+pub(super) fn influence(
     market: &Market,
     q: &[i64],
     counters: &mut Counters,

@@ -5,9 +5,13 @@ use std::cmp::Reverse;
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use super::by_candidate::PackedIndex;
-use crate::search::definition::{beats, window};
-use crate::{Cancel, Index, Market, SearchError, Table};
+use super::definition::{beats, window};
+use super::error::SearchError;
+use super::index::Index;
+use super::tree::PackedIndex;
+use crate::cancel::Cancel;
+use crate::data::Table;
+use crate::market::Market;
 
 /// A product that beats a candidate for a customer.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,7 +2,8 @@
 
 use rayon::prelude::*;
 
-use crate::{Column, MAX_ATTRIBUTES, Table};
+use crate::data::{Column, Table};
+use crate::market::MAX_ATTRIBUTES;
 
 /// The table's 0-based rows in Hilbert order.
 ///

@@ -1,81 +1,22 @@
 //! A market's indexes, and the batched search over them.
 
-use std::num::NonZeroUsize;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
-use super::by_candidate::PackedIndex;
+use super::algorithm::{Algorithm, Counters};
+use super::by_candidate::{self, ScratchPool};
+use super::definition;
+use super::error::SearchError;
+use super::hilbert::hilbert_order;
+use super::influence::{Influence, merge};
+use super::options::SearchOptions;
 use super::paper::{self, PagedIndex};
-use super::{definition, hilbert_order};
-use crate::cancel::Cancelled;
-use crate::{
-    Algorithm, Cancel, Counters, Goal, InfluenceSet, Lineup, Market, MarketError, SelectError,
-    Table,
-};
-
-/// Candidates in a batch unless [`SearchOptions::batch_size`] says otherwise.
-pub const DEFAULT_BATCH_SIZE: NonZeroUsize = NonZeroUsize::new(10).unwrap();
-
-/// How to search. No option changes the answer.
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct SearchOptions {
-    /// The algorithm.
-    pub algorithm: Algorithm,
-    /// Consecutive candidates that one thread takes together.
-    pub batch_size: NonZeroUsize,
-    /// Leaves the CPU's optional vector instructions unused.
-    pub portable: bool,
-    /// Stops the search.
-    pub cancel: Cancel,
-    /// Is told the number of candidates in each finished batch.
-    pub progress: Option<Arc<dyn Fn(usize) + Send + Sync>>,
-}
-
-impl Default for SearchOptions {
-    fn default() -> Self {
-        let (algorithm, cancel) = Default::default();
-        Self {
-            algorithm,
-            batch_size: DEFAULT_BATCH_SIZE,
-            portable: false,
-            cancel,
-            progress: None,
-        }
-    }
-}
-
-/// Influence sets, and what finding them cost.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Influence {
-    /// One set per candidate.
-    pub sets: Vec<InfluenceSet>,
-    /// The paper's costs.
-    pub counters: Counters,
-}
-
-/// Why a search gave no answer.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the messages describe the variants")]
-pub enum SearchError {
-    #[error(transparent)]
-    Market(#[from] MarketError),
-    #[error(transparent)]
-    Select(#[from] SelectError),
-    #[error("bb-rsa finds a greedy lineup, not every influence set; choose another algorithm")]
-    NeedsEverySet,
-    #[error("the search was cancelled")]
-    Cancelled,
-}
-
-impl From<Cancelled> for SearchError {
-    fn from(_: Cancelled) -> Self {
-        Self::Cancelled
-    }
-}
+use super::tree::PackedIndex;
+use crate::cancel::{Cancel, Cancelled};
+use crate::data::Table;
+use crate::market::Market;
+use crate::select::{Goal, Lineup, select_refining};
 
 /// A market with its trees. Each kind of tree is built when an algorithm first needs it.
 ///
@@ -84,6 +25,7 @@ pub struct Index {
     market: Arc<Market>,
     packed: OnceLock<PackedIndex>,
     paged: OnceLock<PagedIndex>,
+    scratch: ScratchPool,
 }
 
 impl Index {
@@ -93,6 +35,7 @@ impl Index {
             market,
             packed: OnceLock::new(),
             paged: OnceLock::new(),
+            scratch: ScratchPool::default(),
         }
     }
 
@@ -171,7 +114,9 @@ impl Index {
         let (cancel, mut counters) = (&options.cancel, Counters::default());
         let each = batch.chunks(self.market.attributes().len());
         let sets = match options.algorithm {
-            Algorithm::BatchRsa => self.packed(cancel)?.search(batch, options)?,
+            Algorithm::BatchRsa => {
+                by_candidate::search(self.packed(cancel)?, &self.scratch, batch, options)?
+            }
             Algorithm::Brute => each
                 .map(|q| definition::influence(&self.market, q, &mut counters, cancel))
                 .collect::<Result<_, _>>()?,
@@ -231,16 +176,11 @@ impl Index {
             &order,
             options.batch_size,
         );
-        let lineup = crate::select::select_refining(
-            &mut refiner,
-            self.market.weights(),
-            goal,
-            &options.cancel,
-        )?;
+        let lineup = select_refining(&mut refiner, self.market.weights(), goal, &options.cancel)?;
         Ok((lineup, refiner.into_influence()))
     }
 
-    pub(crate) fn packed(&self, cancel: &Cancel) -> Result<&PackedIndex, Cancelled> {
+    pub(super) fn packed(&self, cancel: &Cancel) -> Result<&PackedIndex, Cancelled> {
         build_once(&self.packed, || PackedIndex::new(&self.market, cancel))
     }
 
@@ -259,14 +199,4 @@ fn build_once<T>(
         Some(built) => Ok(built),
         None => build().map(|built| cell.get_or_init(|| built)),
     }
-}
-
-/// Puts sets found in `order`, a permutation of the rows, back in input order.
-pub fn merge(order: &[u32], sets: impl IntoIterator<Item = InfluenceSet>) -> Vec<InfluenceSet> {
-    let mut merged = vec![InfluenceSet::new(); order.len()];
-    order
-        .iter()
-        .zip(sets)
-        .for_each(|(&row, set)| merged[row as usize] = set);
-    merged
 }

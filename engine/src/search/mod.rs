@@ -3,14 +3,20 @@
 mod algorithm;
 mod by_candidate;
 mod definition;
+mod error;
 mod explain;
 mod hilbert;
 mod index;
+mod influence;
 mod kernel;
+mod options;
 mod paper;
 mod tree;
 
 pub use self::algorithm::{Algorithm, Counters};
+pub use self::error::SearchError;
 pub use self::explain::{Competitor, Defeat};
 pub use self::hilbert::hilbert_order;
-pub use self::index::{DEFAULT_BATCH_SIZE, Index, Influence, SearchError, SearchOptions, merge};
+pub use self::index::Index;
+pub use self::influence::{Influence, merge};
+pub use self::options::{DEFAULT_BATCH_SIZE, SearchOptions};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::Decimal;
+use crate::data::Decimal;
 
 /// How many candidates to pick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

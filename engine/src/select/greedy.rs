@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Sets;
-use crate::cancel::Cancelled;
-use crate::{Cancel, InfluenceSet, Weights};
+use super::sets::Sets;
+use crate::cancel::{Cancel, Cancelled};
+use crate::data::{InfluenceSet, Weights};
 
 /// The weight that `set` adds to `covered`.
 pub(super) fn gain(set: &InfluenceSet, covered: &InfluenceSet, weights: &Weights) -> u64 {

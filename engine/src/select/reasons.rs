@@ -2,8 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::members;
-use crate::{InfluenceSet, Weights};
+use crate::data::{InfluenceSet, Weights, members};
 
 /// A picked candidate. Amounts are in [units of weight](Weights), which without weights are customers.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,10 +4,9 @@
 //! just one attribute, only the points in a thin *gap* around the candidate can survive, and that attribute finds them.
 
 use super::sieve::Sieve;
-use crate::MAX_ATTRIBUTES;
+use crate::market::MAX_ATTRIBUTES;
 use crate::search::kernel::{Code, Kernel, Lanes, Value, WIDTH, lanes, lanes_of, least_offset};
-use crate::search::tree::packed::{Node, Tree};
-use crate::search::tree::sorted_lists::Run;
+use crate::search::tree::{Node, Run, Tree};
 
 /// Past these many points in its gap, a leaf is tested whole, and a node is opened.
 const LEAF_STRAYS: u32 = 8;

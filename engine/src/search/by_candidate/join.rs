@@ -1,7 +1,7 @@
 //! Settles the customers of one orthant against the products that survived the sieve there.
 
 use super::orthants::Cell;
-use crate::MAX_ATTRIBUTES;
+use crate::market::MAX_ATTRIBUTES;
 use crate::search::kernel::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of, used_lanes};
 
 /// After this many products that only codes put in a window, the exact tree is the quicker way.

@@ -5,13 +5,11 @@ use super::join::{Join, Verdict, Window, threatened};
 use super::orthants::Orthants;
 use super::seeds::Beam;
 use super::sieve::Sieve;
-use crate::cancel::Cancelled;
-use crate::market::Points;
+
+use crate::market::MAX_ATTRIBUTES;
 use crate::search::definition::beats;
 use crate::search::kernel::{Code, Kernel, Value, WIDTH, lanes_of};
-use crate::search::tree::packed::{SAMPLE, Tree};
-use crate::search::tree::window::is_beaten;
-use crate::{Cancel, MAX_ATTRIBUTES};
+use crate::search::tree::{SAMPLE, Trees, is_beaten};
 
 /// Up to this many customers are quicker to probe one by one than to fill a sieve for.
 const FEW_CUSTOMERS: usize = 24;
@@ -19,11 +17,6 @@ const FEW_CUSTOMERS: usize = 24;
 const PROBE_COST: usize = 64;
 /// The join tells orthants apart in at most this many attributes.
 const MAX_SPLIT: usize = 14;
-
-pub(super) struct Trees<T> {
-    pub(super) products: Tree<T>,
-    pub(super) customers: Tree<T>,
-}
 
 /// The memory that one thread reuses from candidate to candidate.
 #[derive(Default)]
@@ -41,21 +34,6 @@ pub(super) struct Scratch {
 }
 
 impl<T: Value> Trees<T> {
-    pub(super) fn new(
-        products: &Points,
-        customers: &Points,
-        cancel: &Cancel,
-    ) -> Result<Self, Cancelled> {
-        let (products, customers) = rayon::join(
-            || Tree::<T>::new(products, cancel),
-            || Tree::new(customers, cancel),
-        );
-        Ok(Self {
-            products: products?,
-            customers: customers?,
-        })
-    }
-
     /// Fills `scratch.reached` for the candidate `exact`.
     pub(super) fn search(&self, kernel: impl Kernel, exact: &[i64], scratch: &mut Scratch) {
         let Self {

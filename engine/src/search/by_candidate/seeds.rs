@@ -1,7 +1,7 @@
 //! Finds the product leaves most likely to hold strong witnesses.
 
 use crate::search::kernel::{Kernel, Value, WIDTH, lanes_of};
-use crate::search::tree::packed::Tree;
+use crate::search::tree::Tree;
 
 /// Leaves, and nodes above them, kept per orthant.
 const LEAVES: usize = 2;

@@ -11,7 +11,7 @@
 //! A point is covered when its entries share a witness. Ties are never covered: they go on to the exact test.
 
 use super::orthants::{Cell, Orthants, sides};
-use crate::MAX_ATTRIBUTES;
+use crate::market::MAX_ATTRIBUTES;
 use crate::search::kernel::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of};
 
 type Witnesses = u64;

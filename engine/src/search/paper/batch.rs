@@ -1,9 +1,11 @@
 //! Algorithms 5 to 7: Batch-RSA as the paper has it.
 
+use super::index::PagedIndex;
 use super::rsa::Rsa;
-use super::{PagedIndex, Stepwise};
-use crate::cancel::Cancelled;
-use crate::{Cancel, Counters, InfluenceSet};
+use super::stepwise::Stepwise;
+use crate::cancel::{Cancel, Cancelled};
+use crate::data::InfluenceSet;
+use crate::search::algorithm::Counters;
 
 /// Algorithm 5, lines 4 to 7: the candidates of a batch take turns.
 pub(super) fn search<'q>(

@@ -6,12 +6,16 @@
 
 use std::num::NonZeroUsize;
 
+use super::batch;
+use super::index::PagedIndex;
 use super::rsa::Rsa;
-use super::{PagedIndex, Stepwise, batch};
+use super::stepwise::Stepwise;
+use crate::data::InfluenceSet;
+use crate::search::algorithm::Counters;
+use crate::search::influence::Influence;
 use crate::select::Sets;
-use crate::{Counters, Influence, InfluenceSet};
 
-pub(crate) struct BbRsa<'a> {
+pub(in crate::search) struct BbRsa<'a> {
     /// In Hilbert order. Each run of `batch_size` shares the pages that it reads.
     searches: Vec<Rsa<'a>>,
     batch_size: usize,
@@ -22,7 +26,7 @@ pub(crate) struct BbRsa<'a> {
 }
 
 impl<'a> BbRsa<'a> {
-    pub(crate) fn new(
+    pub(in crate::search) fn new(
         index: &'a PagedIndex,
         points: &[i64],
         order: &[u32],
@@ -47,7 +51,7 @@ impl<'a> BbRsa<'a> {
         }
     }
 
-    pub(crate) fn into_influence(self) -> Influence {
+    pub(in crate::search) fn into_influence(self) -> Influence {
         Influence {
             sets: self.sets,
             counters: self.counters,

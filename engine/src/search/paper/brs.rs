@@ -6,8 +6,9 @@
 use std::collections::BTreeMap;
 
 use super::geometry::{Corner, Seen, Side, Skyline, View};
-use super::{PagedIndex, Stepwise};
-use crate::Counters;
+use super::index::PagedIndex;
+use super::stepwise::Stepwise;
+use crate::search::algorithm::Counters;
 
 /// A product page on `SKY(L)`.
 struct Lower {

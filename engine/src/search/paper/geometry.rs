@@ -5,9 +5,9 @@
 
 use smallvec::SmallVec;
 
-use super::PagedIndex;
+use super::index::PagedIndex;
 use super::tree::PagedTree;
-use crate::Counters;
+use crate::search::algorithm::Counters;
 
 /// Which tree an entry is in.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -5,62 +5,19 @@ mod batch;
 mod bb_rsa;
 mod brs;
 mod geometry;
+mod index;
 mod rsa;
+mod stepwise;
 mod tree;
 
-pub(crate) use self::bb_rsa::BbRsa;
+pub(super) use self::bb_rsa::BbRsa;
 use self::brs::Brs;
+pub(super) use self::index::PagedIndex;
 use self::rsa::Rsa;
-use self::tree::PagedTree;
-use crate::cancel::Cancelled;
-use crate::{Algorithm, Cancel, Counters, InfluenceSet, Market};
-
-/// `T_P` and `T_C`.
-pub(crate) struct PagedIndex {
-    products: PagedTree,
-    customers: PagedTree,
-    /// Per attribute, what turns an offset into a share of its range. Only visiting orders depend on it.
-    scales: Vec<f64>,
-}
-
-impl PagedIndex {
-    pub(crate) fn new(market: &Market, cancel: &Cancel) -> Result<Self, Cancelled> {
-        let scales: Vec<_> = market
-            .grids
-            .iter()
-            .map(|grid| 0.5 / (grid.high - grid.low + 1) as f64)
-            .collect();
-        let (products, customers) = rayon::join(
-            || PagedTree::new(&market.products, &scales, |_| 1, cancel),
-            || {
-                PagedTree::new(
-                    &market.customers,
-                    &scales,
-                    |row| market.weights().units(row),
-                    cancel,
-                )
-            },
-        );
-        Ok(Self {
-            products: products?,
-            customers: customers?,
-            scales,
-        })
-    }
-
-    pub(crate) fn bytes(&self) -> usize {
-        self.products.bytes() + self.customers.bytes()
-    }
-}
-
-/// One candidate's search, an iteration of its main loop at a time.
-trait Stepwise {
-    /// Runs one iteration. Returns false once `E_C` is empty.
-    fn step(&mut self, counters: &mut Counters) -> bool;
-
-    /// `RSKY(q)` so far, in the order found.
-    fn found(&self) -> &[u32];
-}
+use self::stepwise::Stepwise;
+use super::algorithm::{Algorithm, Counters};
+use crate::cancel::{Cancel, Cancelled};
+use crate::data::InfluenceSet;
 
 fn start<'a>(index: &'a PagedIndex, algorithm: Algorithm, q: &[i64]) -> Box<dyn Stepwise + 'a> {
     if algorithm == Algorithm::Brs {
@@ -70,7 +27,7 @@ fn start<'a>(index: &'a PagedIndex, algorithm: Algorithm, q: &[i64]) -> Box<dyn 
     }
 }
 
-pub(crate) fn search<'q>(
+pub(super) fn search<'q>(
     index: &PagedIndex,
     algorithm: Algorithm,
     batch: impl Iterator<Item = &'q [i64]>,
@@ -91,7 +48,7 @@ pub(crate) fn search<'q>(
     batch.map(basic).collect()
 }
 
-pub(crate) fn progressive<'a>(
+pub(super) fn progressive<'a>(
     index: &'a PagedIndex,
     algorithm: Algorithm,
     q: &[i64],

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::geometry::{Corner, Seen, Side, Skyline, View};
-use super::{PagedIndex, Stepwise};
-use crate::Counters;
+use super::index::PagedIndex;
+use super::stepwise::Stepwise;
+use crate::search::algorithm::Counters;
 
 /// Queues sort by tree level, points first, then by distance.
 type Key = (u8, u64, u32);

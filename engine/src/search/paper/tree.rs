@@ -6,8 +6,7 @@ use std::ops::Range;
 use rstar::primitives::GeomWithData;
 use rstar::{ParentNode, RStarInsertionStrategy, RTree, RTreeNode, RTreeParams};
 
-use crate::Cancel;
-use crate::cancel::Cancelled;
+use crate::cancel::{Cancel, Cancelled};
 use crate::market::Points;
 
 const PAGE_BYTES: usize = 4096;

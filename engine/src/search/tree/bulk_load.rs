@@ -2,9 +2,10 @@
 
 use std::cmp::Ordering;
 
+use crate::cancel::Cancel;
 use crate::data::Integers;
+use crate::market::MAX_ATTRIBUTES;
 use crate::search::kernel::{Value, WIDTH};
-use crate::{Cancel, MAX_ATTRIBUTES};
 
 /// Smaller parts are not worth handing to another thread.
 const PARALLEL_FROM: usize = 8192;

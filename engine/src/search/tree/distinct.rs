@@ -51,6 +51,10 @@ impl Groups {
         &self.rows[self.starts[group as usize] as usize..self.starts[group as usize + 1] as usize]
     }
 
+    pub(super) fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
     pub(super) fn bytes(&self) -> usize {
         4 * (self.starts.len() + self.rows.len() + self.firsts.len())
     }

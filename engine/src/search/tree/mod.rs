@@ -2,6 +2,12 @@
 
 mod bulk_load;
 mod distinct;
-pub(super) mod packed;
-pub(super) mod sorted_lists;
-pub(super) mod window;
+mod index;
+mod packed;
+mod sorted_lists;
+mod window;
+
+pub(super) use self::index::{PackedIndex, TreeTask, Trees};
+pub(super) use self::packed::{Node, SAMPLE, Tree};
+pub(super) use self::sorted_lists::Run;
+pub(super) use self::window::is_beaten;

@@ -8,8 +8,7 @@ use rayon::prelude::*;
 use super::bulk_load::tile;
 use super::distinct::Groups;
 use super::sorted_lists::Slices;
-use crate::Cancel;
-use crate::cancel::Cancelled;
+use crate::cancel::{Cancel, Cancelled};
 use crate::data::Integers;
 use crate::market::Points;
 use crate::search::kernel::{Aligned, Lanes, Value, WIDTH, lanes, used_lanes};
@@ -107,6 +106,11 @@ impl<T: Value> Tree<T> {
     /// The number of positions.
     pub(in crate::search) fn len(&self) -> usize {
         self.items.len()
+    }
+
+    /// The number of the market's rows, of which equal ones may share a position.
+    pub(in crate::search) fn row_count(&self) -> usize {
+        self.groups.as_ref().map_or(self.len(), Groups::row_count)
     }
 
     /// The number of levels above the leaves. The root is node 0 of the highest; an empty tree has none to read.

@@ -1,7 +1,7 @@
 //! Exact window queries on a packed tree.
 
 use super::packed::Tree;
-use crate::MAX_ATTRIBUTES;
+use crate::market::MAX_ATTRIBUTES;
 use crate::search::definition::{beats, window};
 use crate::search::kernel::{Kernel, Lanes, Portable, Value, WIDTH, lanes_of};
 

@@ -7,11 +7,13 @@ use rayon::prelude::*;
 use super::cover::Cover;
 use super::lagrangian::Relaxation;
 use super::partition::Partition;
+use crate::cancel::Cancel;
+use crate::data::{InfluenceSet, Weights, members};
 use crate::select::exact::branch::{Best, prove};
 use crate::select::exact::swaps;
+use crate::select::goal::Goal;
 use crate::select::greedy::gain;
-use crate::select::{Goal, Sets, members};
-use crate::{Cancel, InfluenceSet, Weights};
+use crate::select::sets::Sets;
 
 /// The default effort, in visits to a set's member: this much, plus this much per customer reached by a candidate.
 /// Finding such a pair costs the search far more.

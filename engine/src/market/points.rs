@@ -1,0 +1,22 @@
+//! A market's rows on its grids.
+
+use crate::data::{Ids, Integers};
+
+/// Rows of a market, one column of grid steps per attribute.
+#[derive(Debug)]
+pub(crate) struct Points {
+    pub(crate) ids: Ids,
+    pub(crate) columns: Vec<Integers>,
+}
+
+impl Points {
+    pub(crate) fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    /// A row in half steps, the unit that candidates are placed in.
+    #[inline]
+    pub(crate) fn point(&self, row: usize) -> impl Iterator<Item = i64> {
+        self.columns.iter().map(move |column| 2 * column.get(row))
+    }
+}

@@ -1,0 +1,24 @@
+//! What a search returns.
+
+use super::algorithm::Counters;
+use crate::data::InfluenceSet;
+
+/// Influence sets, and what finding them cost.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Influence {
+    /// One set per candidate.
+    pub sets: Vec<InfluenceSet>,
+    /// The paper's costs.
+    pub counters: Counters,
+}
+
+/// Puts sets found in `order`, a permutation of the rows, back in input order.
+pub fn merge(order: &[u32], sets: impl IntoIterator<Item = InfluenceSet>) -> Vec<InfluenceSet> {
+    let mut merged = vec![InfluenceSet::new(); order.len()];
+    order
+        .iter()
+        .zip(sets)
+        .for_each(|(&row, set)| merged[row as usize] = set);
+    merged
+}

@@ -1,0 +1,34 @@
+//! Blocks of lanes, and masks with one bit to a lane.
+
+/// Points in a leaf, children in a node, and bits in a lane mask.
+pub(in crate::search) const WIDTH: usize = 32;
+
+pub(in crate::search) type Lanes<T> = [T; WIDTH];
+
+/// Like `array::from_fn`, but sure to be inlined.
+#[inline(always)]
+pub(in crate::search) fn lanes<T: Copy + Default>(value: impl Fn(usize) -> T) -> Lanes<T> {
+    let mut lanes = [T::default(); WIDTH];
+    for (lane, slot) in lanes.iter_mut().enumerate() {
+        *slot = value(lane);
+    }
+    lanes
+}
+
+/// The lanes of a mask, lowest first.
+#[inline(always)]
+pub(in crate::search) fn lanes_of(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = mask.trailing_zeros() as usize % WIDTH;
+        (mask != 0).then(|| {
+            mask &= mask - 1;
+            lane
+        })
+    })
+}
+
+/// The mask of the lanes that block number `block` uses, in a sequence of `len` items.
+#[inline(always)]
+pub(in crate::search) fn used_lanes(len: usize, block: usize) -> u32 {
+    ((1u64 << (len - block * WIDTH).min(WIDTH)) - 1) as u32
+}

@@ -1,0 +1,62 @@
+//! The operations that every instruction set offers.
+
+use super::lanes::{Lanes, lanes};
+use super::value::Value;
+
+/// An offset from the candidate on a signed logarithmic scale, 128 codes to a doubling.
+///
+/// Codes keep order and sign, and only a zero offset has the code 0. So `code(a) < code(b)` proves `a < b`, and
+/// `a <= b` implies `code(a) <= code(b)`: a test on codes can be conservative, whatever the magnitudes.
+pub(in crate::search) type Code = i16;
+
+pub(in crate::search) trait Kernel: Copy {
+    /// Runs `work` with this kernel's instructions enabled.
+    fn run<R>(self, work: impl FnOnce() -> R) -> R;
+
+    /// The mask of the negative lanes.
+    fn negative(self, lanes: &Lanes<i16>) -> u32;
+
+    /// Lanes that fit 16 bits, in 16 bits.
+    fn narrow(self, lanes: &Lanes<i32>) -> Lanes<i16>;
+
+    /// Starts to bring memory into the cache, if the instruction set can.
+    #[inline(always)]
+    fn prefetch<T: ?Sized>(self, _soon: &T) {}
+
+    /// The codes of `(values - origin) × 2^doublings`.
+    #[inline(always)]
+    fn codes<T: Value>(self, values: &Lanes<T>, origin: T, doublings: i16) -> Lanes<Code> {
+        // The top half of a float is its sign, its exponent and seven more bits.
+        let tops = self.narrow(&lanes(|lane| {
+            (values[lane] - origin).to_f32().to_bits() as i32 >> 16
+        }));
+        lanes(|lane| {
+            let (sign, size) = (
+                tops[lane] >> 15,
+                ((tops[lane] & i16::MAX) as u16).saturating_sub((126 - doublings as u16) * 128),
+            );
+            (size as i16 ^ sign).wrapping_sub(sign)
+        })
+    }
+
+    /// The mask of the lanes in a closed interval.
+    #[inline(always)]
+    fn between<T: Value>(self, values: &Lanes<T>, low: T, high: T) -> u32 {
+        !self.negative(&self.narrow(&lanes(|lane| {
+            -i32::from((low > values[lane]) | (values[lane] > high))
+        })))
+    }
+
+    /// The mask of the lanes that pass a test on 16-bit values.
+    #[inline(always)]
+    fn mask(self, test: impl Fn(usize) -> bool) -> u32 {
+        self.negative(&lanes(|lane| -i16::from(test(lane))))
+    }
+}
+
+/// Every offset above this one has at least this positive code.
+#[inline(always)]
+pub(in crate::search) fn least_offset(code: Code, doublings: i16) -> i64 {
+    const BEYOND_ANY_OFFSET: Code = 60 * 128;
+    f32::from_bits(((code.min(BEYOND_ANY_OFFSET) + (126 - doublings) * 128) as u32) << 16) as i64
+}

@@ -1,0 +1,44 @@
+//! The types that a lane holds a coordinate in.
+
+use std::ops::Sub;
+
+/// What a tree stores half steps in. Both types hold every value and every offset exactly.
+pub(in crate::search) trait Value:
+    Copy + Default + PartialOrd + Sub<Output = Self> + Send + Sync
+{
+    fn from_half_steps(value: i64) -> Self;
+    /// The nearest value that the type holds.
+    fn clamped(value: i64) -> Self;
+    fn half_steps(self) -> i64;
+    fn to_f32(self) -> f32;
+}
+
+macro_rules! value {
+    ($type:ty) => {
+        impl Value for $type {
+            #[inline(always)]
+            fn from_half_steps(value: i64) -> Self {
+                value as Self
+            }
+            #[inline(always)]
+            fn clamped(value: i64) -> Self {
+                value.clamp(Self::MIN as i64, Self::MAX as i64) as Self
+            }
+            #[inline(always)]
+            fn half_steps(self) -> i64 {
+                self as i64
+            }
+            #[inline(always)]
+            fn to_f32(self) -> f32 {
+                self as f32
+            }
+        }
+    };
+}
+
+value!(i32);
+value!(f64);
+
+/// Markets within this many steps of zero fit `i32`: a candidate lies within three times that, a mirror image within
+/// five, and half steps double it.
+pub(in crate::search) const NARROW_LIMIT: i64 = 1 << 27;
