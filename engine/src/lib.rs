@@ -1,7 +1,8 @@
 //! Exact reverse skylines and k-MAC selection, in memory. Nothing here does I/O.
 //!
-//! A product *beats* a candidate for a customer when it is at least as close to the customer's ideal in every
-//! attribute and closer in one. A candidate's *influence set* is the customers for whom no product beats it.
+//! A product *beats* a candidate for a customer when it is at least as close to the customer's
+//! ideal in every attribute and closer in one. A candidate's *influence set* is the customers for
+//! whom no product beats it.
 //!
 //! ```
 //! use kmac_engine::*;
@@ -16,7 +17,8 @@
 //!
 //! let index = Index::new(market.into());
 //! let influence = index.influence(&candidates, &SearchOptions::default())?;
-//! let lineup = select(&influence.sets, index.market().weights(), &Goal::top(1), &Cancel::default())?;
+//! let weights = index.market().weights();
+//! let lineup = select(&influence.sets, weights, &Goal::top(1), &Cancel::default())?;
 //! assert_eq!((lineup.picks[0].candidate, lineup.reach), (0, 2));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```

@@ -68,6 +68,7 @@ impl Column {
         self.digits.append(&other.digits);
     }
 
+    /// Records the exponent of `count` rows that are about to be added.
     #[inline]
     fn push_exponents(&mut self, exponent: i16, count: usize) {
         if self.is_empty() {
@@ -91,14 +92,11 @@ impl Column {
     }
 
     pub(crate) fn least_exponent(&self) -> Option<i32> {
-        (!self.is_empty()).then(|| {
-            self.exponents
-                .iter()
-                .copied()
-                .min()
-                .unwrap_or(self.exponent)
-                .into()
-        })
+        if self.is_empty() {
+            return None;
+        }
+        let least = self.exponents.iter().copied().min();
+        Some(least.unwrap_or(self.exponent).into())
     }
 
     /// Each value as the nearest count of `10^exponent`.
@@ -113,7 +111,9 @@ impl Column {
 impl FromIterator<Decimal> for Column {
     fn from_iter<I: IntoIterator<Item = Decimal>>(values: I) -> Self {
         let mut column = Self::default();
-        values.into_iter().for_each(|value| column.push(value));
+        for value in values {
+            column.push(value);
+        }
         column
     }
 }

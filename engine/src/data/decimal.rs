@@ -4,13 +4,27 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::str::FromStr;
 
-/// Significant digits kept of an attribute's largest value, and of the weights' sum: as many as a double holds exactly.
+/// Significant digits kept of an attribute's largest value, and of the weights' sum: as many as a
+/// double holds exactly.
 pub(crate) const PRECISION: i32 = 15;
-/// A decimal keeps this many digits: more than any grid uses, so cutting the rest never changes a rounding.
+/// A decimal keeps this many digits: more than any grid uses, so cutting the rest never changes a
+/// rounding.
 const MAX_DIGITS: u32 = 18;
 const DIGITS_END: u64 = 10u64.pow(MAX_DIGITS);
 /// Wider than the range of a double.
 const MAX_EXPONENT: i32 = 400;
+/// Counts of digits and written exponents stop here: far out of range, and far from overflowing
+/// when added.
+const MAX_COUNT: usize = 1 << 28;
+const MAX_WRITTEN_EXPONENT: u64 = 1 << 30;
+/// A whole double below this has no shorter spelling than its own digits.
+const WHOLE_DOUBLES_END: f64 = 1e15;
+/// The greatest power of ten that a double holds exactly.
+const MAX_EXACT_POWER: i16 = 22;
+/// A number prints without an exponent if it has at most this many digits before the point, or
+/// zeros after it.
+const PLAIN_DIGITS: i32 = 21;
+const PLAIN_ZEROS: i32 = 8;
 
 /// An exact number, `digits × 10^exponent`. It compares by value.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,10 +52,12 @@ impl Decimal {
             digits /= 10;
             exponent = exponent.saturating_add(1);
         }
-        match (digits, exponent.unsigned_abs() <= MAX_EXPONENT as u32) {
-            (_, true) => Ok(Self::from_parts(digits as i64, exponent as i16)),
-            (0, false) => Ok(Self::default()),
-            (_, false) => Err(DecimalError::OutOfRange),
+        if exponent.unsigned_abs() <= MAX_EXPONENT as u32 {
+            Ok(Self::from_parts(digits as i64, exponent as i16))
+        } else if digits == 0 {
+            Ok(Self::default())
+        } else {
+            Err(DecimalError::OutOfRange)
         }
     }
 
@@ -52,7 +68,7 @@ impl Decimal {
 
     /// The shortest decimal that reads back as `value`.
     pub fn from_f64(value: f64) -> Result<Self, DecimalError> {
-        if value.abs() < 1e15 && value == (value as i64) as f64 {
+        if value.abs() < WHOLE_DOUBLES_END && value == (value as i64) as f64 {
             return Ok(Self::from_parts(value as i64, 0));
         }
         format!("{value:e}").parse()
@@ -60,7 +76,9 @@ impl Decimal {
 
     /// The nearest double.
     pub fn to_f64(self) -> f64 {
-        if self.digits.unsigned_abs() < 1 << 53 && (-22..=0).contains(&self.exponent) {
+        if self.digits.unsigned_abs() < 1 << f64::MANTISSA_DIGITS
+            && (-MAX_EXACT_POWER..=0).contains(&self.exponent)
+        {
             // Both operands are exact, so the quotient is rounded once.
             return self.digits as f64 / 10u128.pow(self.exponent.unsigned_abs().into()) as f64;
         }
@@ -86,12 +104,14 @@ impl Decimal {
     pub fn parse_prefix(text: &[u8]) -> Result<(Self, usize), DecimalError> {
         let negative = text.first() == Some(&b'-');
         let start = usize::from(negative || text.first() == Some(&b'+'));
-        let (mut digits, mut at) = (0, start);
-        let (_, mut exponent) = take_digits(text, &mut at, &mut digits);
+        let mut digits = 0;
+        let mut at = start;
+        let mut exponent = take_digits(text, &mut at, &mut digits).dropped;
         let mut marks = 0;
         if text.get(at) == Some(&b'.') {
-            (at, marks) = (at + 1, 1);
-            exponent -= take_digits(text, &mut at, &mut digits).0;
+            at += 1;
+            marks = 1;
+            exponent -= take_digits(text, &mut at, &mut digits).kept;
         }
         if at == start + marks {
             return Err(DecimalError::NotANumber);
@@ -128,40 +148,53 @@ impl Decimal {
     }
 }
 
-/// Appends a run of digits; returns how many were kept and how many did not fit.
+/// How many digits of a run were kept, and how many did not fit.
+struct DigitCounts {
+    kept: i32,
+    dropped: i32,
+}
+
+/// Appends the run of digits at `at` to `digits`, and moves past it.
 #[inline(always)]
-fn take_digits(text: &[u8], at: &mut usize, digits: &mut u64) -> (i32, i32) {
-    let digit = |at: usize| {
-        text.get(at)
-            .map(|byte| byte.wrapping_sub(b'0'))
-            .filter(|&digit| digit < 10)
-    };
-    let (start, mut end, mut value) = (*at, *at, *digits);
-    while let Some(digit) = digit(end).filter(|_| value < DIGITS_END / 10) {
-        (value, end) = (value * 10 + u64::from(digit), end + 1);
-    }
-    let kept = end;
-    while digit(end).is_some() {
+fn take_digits(text: &[u8], at: &mut usize, digits: &mut u64) -> DigitCounts {
+    let start = *at;
+    let mut end = start;
+    let mut value = *digits;
+    while let Some(digit) = digit_at(text, end)
+        && value < DIGITS_END / 10
+    {
+        value = value * 10 + u64::from(digit);
         end += 1;
     }
-    (*at, *digits) = (end, value);
-    // Either count is out of range long before it is cut here.
-    (
-        (kept - start).min(1 << 28) as i32,
-        (end - kept).min(1 << 28) as i32,
-    )
+    let kept_end = end;
+    while digit_at(text, end).is_some() {
+        end += 1;
+    }
+    *at = end;
+    *digits = value;
+    DigitCounts {
+        kept: (kept_end - start).min(MAX_COUNT) as i32,
+        dropped: (end - kept_end).min(MAX_COUNT) as i32,
+    }
+}
+
+#[inline(always)]
+fn digit_at(text: &[u8], at: usize) -> Option<u8> {
+    let digit = text.get(at)?.wrapping_sub(b'0');
+    (digit < 10).then_some(digit)
 }
 
 /// Takes `e-12` if that is what follows. A bare `e` may start a unit, so it stays.
 fn take_exponent(text: &[u8], at: &mut usize) -> i32 {
     let sign = text.get(*at + 1).copied();
     let start = *at + 1 + usize::from(matches!(sign, Some(b'-' | b'+')));
-    let (mut end, mut power) = (start, 0);
+    let mut end = start;
+    let mut power = 0;
     take_digits(text, &mut end, &mut power);
     if end > start {
         *at = end;
     }
-    let power = power.min(1 << 30) as i32;
+    let power = power.min(MAX_WRITTEN_EXPONENT) as i32;
     if sign == Some(b'-') { -power } else { power }
 }
 
@@ -214,18 +247,17 @@ impl fmt::Display for Decimal {
         let sign = if self.digits < 0 { "-" } else { "" };
         let digits = self.digits.unsigned_abs().to_string();
         let digits = digits.trim_end_matches('0');
-        f.pad(&match point {
-            1..=21 if point as usize >= digits.len() => {
-                format!("{sign}{digits:0<0$}", point as usize)
-            }
-            1..=21 => format!(
-                "{sign}{}.{}",
-                &digits[..point as usize],
-                &digits[point as usize..]
-            ),
-            -8..=0 => format!("{sign}0.{}{digits}", "0".repeat(-point as usize)),
-            _ => format!("{sign}{digits}e{}", point - digits.len() as i32),
-        })
+        let text = if !(-PLAIN_ZEROS..=PLAIN_DIGITS).contains(&point) {
+            format!("{sign}{digits}e{}", point - digits.len() as i32)
+        } else if point <= 0 {
+            format!("{sign}0.{}{digits}", "0".repeat(-point as usize))
+        } else if point as usize >= digits.len() {
+            format!("{sign}{digits:0<0$}", point as usize)
+        } else {
+            let (whole, fraction) = digits.split_at(point as usize);
+            format!("{sign}{whole}.{fraction}")
+        };
+        f.pad(&text)
     }
 }
 
@@ -277,11 +309,18 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            ..ProptestConfig::default()
+        })]
 
         #[test]
-        fn doubles_keep_their_value_and_order(a in any::<f64>(), b in prop_oneof![any::<f64>(), -9.0..9.0]) {
-            let (x, y) = (Decimal::from_f64(a).unwrap(), Decimal::from_f64(b).unwrap());
+        fn doubles_keep_their_value_and_order(
+            a in any::<f64>(),
+            b in prop_oneof![any::<f64>(), -9.0..9.0],
+        ) {
+            let x = Decimal::from_f64(a).unwrap();
+            let y = Decimal::from_f64(b).unwrap();
             prop_assert_eq!(y.to_f64(), b);
             prop_assert_eq!(x.to_string().parse::<Decimal>().unwrap(), x);
             prop_assert_eq!(x.partial_cmp(&y), a.partial_cmp(&b));

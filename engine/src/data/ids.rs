@@ -10,6 +10,7 @@ use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Ids {
     numbered: usize,
+    /// The other ids, end to end, and where each ends.
     text: String,
     ends: Vec<usize>,
 }
@@ -57,10 +58,8 @@ impl Ids {
             row += 1;
         }
         let first = row - other.numbered;
-        let (skipped, offset) = (
-            first.checked_sub(1).map_or(0, |before| other.ends[before]),
-            self.text.len(),
-        );
+        let skipped = other.start(first);
+        let offset = self.text.len();
         self.text.push_str(&other.text[skipped..]);
         self.ends
             .extend(other.ends[first..].iter().map(|end| end - skipped + offset));
@@ -81,11 +80,14 @@ impl Ids {
 
     /// The row with each of these ids, if there is one.
     pub fn positions<S: AsRef<str>>(&self, ids: &[S]) -> Vec<Option<usize>> {
+        if ids.is_empty() {
+            return Vec::new();
+        }
         let mut rows: HashMap<_, _> = ids
             .iter()
             .map(|id| (id.as_ref(), self.numbered_row(id.as_ref())))
             .collect();
-        for index in (0..self.ends.len()).take_while(|_| !ids.is_empty()) {
+        for index in 0..self.ends.len() {
             if let Some(row) = rows.get_mut(self.stored(index)) {
                 *row = Some(self.numbered + index);
             }
@@ -98,25 +100,25 @@ impl Ids {
         let hasher = DefaultHashBuilder::default();
         let hash = |&index: &u32| hasher.hash_one(self.stored(index as usize));
         let mut seen = HashTable::with_capacity(self.ends.len());
-        (0..self.ends.len()).find_map(|index| {
+        for index in 0..self.ends.len() {
             let id = self.stored(index);
-            let first = match seen.entry(
-                hash(&(index as u32)),
-                |&other| self.stored(other as usize) == id,
-                hash,
-            ) {
-                Entry::Occupied(first) => self.numbered + *first.get() as usize,
+            let same = |&other: &u32| self.stored(other as usize) == id;
+            let earlier = match seen.entry(hash(&(index as u32)), same, hash) {
+                Entry::Occupied(first) => Some(self.numbered + *first.get() as usize),
                 Entry::Vacant(slot) => {
                     slot.insert(index as u32);
-                    self.numbered_row(id)?
+                    self.numbered_row(id)
                 }
             };
-            Some((first, self.numbered + index))
-        })
+            if let Some(first) = earlier {
+                return Some((first, self.numbered + index));
+            }
+        }
+        None
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.text.len() + 8 * self.ends.len()
+        self.text.len() + size_of_val(self.ends.as_slice())
     }
 
     fn numbered_row(&self, id: &str) -> Option<usize> {
@@ -126,19 +128,29 @@ impl Ids {
     }
 
     fn stored(&self, index: usize) -> &str {
-        &self.text[index.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[index]]
+        &self.text[self.start(index)..self.ends[index]]
+    }
+
+    /// Where a stored id starts in `text`.
+    fn start(&self, index: usize) -> usize {
+        index.checked_sub(1).map_or(0, |before| self.ends[before])
     }
 }
 
 /// Only the one spelling that `get` gives back counts: `007` and `+7` are other ids.
 fn row_number(id: &str) -> Option<usize> {
-    matches!(id.as_bytes().first()?, b'1'..=b'9').then(|| id.parse().ok())?
+    match id.as_bytes().first()? {
+        b'1'..=b'9' => id.parse().ok(),
+        _ => None,
+    }
 }
 
 impl<S: AsRef<str>> FromIterator<S> for Ids {
     fn from_iter<I: IntoIterator<Item = S>>(names: I) -> Self {
         let mut ids = Self::default();
-        names.into_iter().for_each(|id| ids.push(id.as_ref()));
+        for id in names {
+            ids.push(id.as_ref());
+        }
         ids
     }
 }

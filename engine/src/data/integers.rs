@@ -30,10 +30,13 @@ impl Integers {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = i64> {
-        let (narrow, wide): (&[i32], &[i64]) = match self {
-            Self::Narrow(values) => (values, &[]),
-            Self::Wide(values) => (&[], values),
-        };
+        // One of the two is empty. Chaining them gives both variants one iterator type.
+        let mut narrow: &[i32] = &[];
+        let mut wide: &[i64] = &[];
+        match self {
+            Self::Narrow(values) => narrow = values,
+            Self::Wide(values) => wide = values,
+        }
         narrow
             .iter()
             .map(|&value| value.into())
@@ -42,16 +45,9 @@ impl Integers {
 
     /// The least and the greatest value.
     pub(crate) fn range(&self) -> Option<(i64, i64)> {
-        fn of<T: Copy + Ord + Into<i64>>(values: &[T]) -> Option<(i64, i64)> {
-            let first = *values.first()?;
-            let (low, high) = values
-                .iter()
-                .fold((first, first), |(low, high), &v| (low.min(v), high.max(v)));
-            Some((low.into(), high.into()))
-        }
         match self {
-            Self::Narrow(values) => of(values),
-            Self::Wide(values) => of(values),
+            Self::Narrow(values) => range_of(values),
+            Self::Wide(values) => range_of(values),
         }
     }
 
@@ -67,12 +63,10 @@ impl Integers {
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        self.len()
-            * if matches!(self, Self::Narrow(_)) {
-                4
-            } else {
-                8
-            }
+        match self {
+            Self::Narrow(values) => size_of_val(values.as_slice()),
+            Self::Wide(values) => size_of_val(values.as_slice()),
+        }
     }
 
     #[inline]
@@ -88,7 +82,11 @@ impl Integers {
         match (self, other) {
             (Self::Narrow(values), Self::Narrow(more)) => values.extend_from_slice(more),
             (Self::Wide(values), Self::Wide(more)) => values.extend_from_slice(more),
-            (values, more) => more.iter().for_each(|value| values.push(value)),
+            (values, more) => {
+                for value in more.iter() {
+                    values.push(value);
+                }
+            }
         }
     }
 }
@@ -97,7 +95,19 @@ impl FromIterator<i64> for Integers {
     fn from_iter<I: IntoIterator<Item = i64>>(values: I) -> Self {
         let values = values.into_iter();
         let mut integers = Self::Narrow(Vec::with_capacity(values.size_hint().0));
-        values.for_each(|value| integers.push(value));
+        for value in values {
+            integers.push(value);
+        }
         integers
     }
+}
+
+fn range_of<T: Copy + Ord + Into<i64>>(values: &[T]) -> Option<(i64, i64)> {
+    let mut low = *values.first()?;
+    let mut high = low;
+    for &value in values {
+        low = low.min(value);
+        high = high.max(value);
+    }
+    Some((low.into(), high.into()))
 }

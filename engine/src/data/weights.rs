@@ -5,6 +5,10 @@ use super::decimal::{Decimal, PRECISION};
 use super::integers::Integers;
 use super::set::InfluenceSet;
 
+/// The largest weight lies within this many powers of ten of 1, so that every sum is a [`Decimal`]
+/// and a double.
+const MAX_MAGNITUDE: i32 = 100;
+
 /// Customers' weights as whole *units*, so that sums are exact and the same in any order.
 #[derive(Clone, Debug)]
 pub struct Weights {
@@ -50,20 +54,14 @@ impl Weights {
                 Err(WeightError::AllZero)
             };
         };
-        if !(-100..=100).contains(&largest) {
+        if !(-MAX_MAGNITUDE..=MAX_MAGNITUDE).contains(&largest) {
             return Err(WeightError::OutOfRange);
         }
         let mut exponent = column
             .least_exponent()
             .unwrap_or(0)
             .max(largest - PRECISION);
-        let sum = |exponent| {
-            column
-                .iter()
-                .map(|weight| weight.round_to(exponent) as u128)
-                .sum::<u128>()
-        };
-        while sum(exponent) >= 10u128.pow(PRECISION as u32) {
+        while sum_in_units(&column, exponent) >= 10u128.pow(PRECISION as u32) {
             exponent += 1;
         }
         // The coarsest unit gives equal weights one form, and bounds can round down to it.
@@ -117,4 +115,11 @@ impl Weights {
     pub fn decimal(&self, units: u64) -> Decimal {
         Decimal::from_parts(units as i64, self.exponent as i16)
     }
+}
+
+fn sum_in_units(column: &Column, exponent: i32) -> u128 {
+    column
+        .iter()
+        .map(|weight| weight.round_to(exponent) as u128)
+        .sum()
 }

@@ -37,4 +37,11 @@ impl Attribute {
             unit: String::new(),
         }
     }
+
+    /// Labels its values with a unit.
+    #[must_use]
+    pub fn with_unit(mut self, unit: impl Into<String>) -> Self {
+        self.unit = unit.into();
+        self
+    }
 }

@@ -1,8 +1,9 @@
 //! One attribute's decimals as integers.
 //!
-//! Market values become whole *steps* of a power of ten. Searches work in *half steps*: a candidate is only ever
-//! compared with a product `p` or its mirror image `2c - p`, both whole steps, so one half step stands for every
-//! value between two of them. That keeps finer candidates exact without widening the market.
+//! Market values become whole *steps* of a power of ten. Searches work in *half steps*: a candidate
+//! is only ever compared with a product `p` or its mirror image `2c - p`, both whole steps, so one
+//! half step stands for every value between two of them. That keeps finer candidates exact without
+//! widening the market.
 
 use crate::data::{Column, Decimal, Integers, PRECISION};
 
@@ -26,46 +27,50 @@ impl Grid {
             .flat_map(|(low, high)| [low, high]);
         let finest = ends.filter_map(finest_exponent).max();
         let written = columns.iter().filter_map(Column::least_exponent).min();
-        let mut step = finest.map_or(0, |finest| {
-            written.map_or(finest, |written| written.max(finest))
-        });
+        let mut step = match finest {
+            Some(finest) => written.unwrap_or(finest).max(finest),
+            None => 0,
+        };
         let mut values = columns.map(|column| column.round_to(step));
 
         // Equal markets get equal grids, however many zeros their files spelled out.
-        let mut zeros = if finest.is_some() {
-            PRECISION as u32
+        let zeros = if finest.is_some() {
+            common_zeros(&values)
         } else {
             0
         };
-        let mut all = values.iter().flat_map(Integers::iter);
-        while let Some(value) = all.next().filter(|_| zeros > 0) {
-            while value % 10i64.pow(zeros) != 0 {
-                zeros -= 1;
-            }
-        }
-        drop(all);
         if zeros > 0 {
+            let scale = 10i64.pow(zeros);
             step += zeros as i32;
-            values = values.map(|column| {
-                column
-                    .iter()
-                    .map(|value| value / 10i64.pow(zeros))
-                    .collect()
-            });
+            values = values.map(|column| column.iter().map(|value| value / scale).collect());
         }
-        let ranges = values.iter().filter_map(Integers::range);
-        let (low, high) = ranges
-            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
-            .unwrap_or((0, 0));
-        (
-            Self {
-                finest,
-                step,
-                low,
-                high,
-            },
-            values,
-        )
+        let ranges = values.each_ref().map(Integers::range);
+        let low = ranges.iter().flatten().map(|&(low, _)| low).min();
+        let high = ranges.iter().flatten().map(|&(_, high)| high).max();
+        let grid = Self {
+            finest,
+            step,
+            low: low.unwrap_or(0),
+            high: high.unwrap_or(0),
+        };
+        (grid, values)
+    }
+
+    /// Widens the grid by one step below every value, and returns that step.
+    pub(super) fn extend_down(&mut self) -> i64 {
+        self.low -= 1;
+        self.low
+    }
+
+    /// Widens the grid by one step above every value, and returns that step.
+    pub(super) fn extend_up(&mut self) -> i64 {
+        self.high += 1;
+        self.high
+    }
+
+    /// The number of steps from the least value to the greatest, both included.
+    pub(crate) fn width(&self) -> i64 {
+        self.high - self.low + 1
     }
 
     /// A count of steps as a number.
@@ -73,8 +78,8 @@ impl Grid {
         Decimal::from_parts(steps, self.step as i16)
     }
 
-    /// A candidate's value in half steps. Beyond the market by more than its width, every product is closer to
-    /// every customer, so the value is clamped there.
+    /// A candidate's value in half steps. Beyond the market by more than its width, every product
+    /// is closer to every customer, so the value is clamped there.
     pub(crate) fn place(&self, value: Decimal) -> i64 {
         let value = match self.finest {
             Some(finest) if value.exponent() < finest => {
@@ -83,13 +88,27 @@ impl Grid {
             _ => value,
         };
         let nearest = value.round_to(self.step);
-        let margin = self.high - self.low + 1;
-        let (least, greatest) = (self.low - margin, self.high + margin);
+        let least = self.low - self.width();
+        let greatest = self.high + self.width();
         if nearest < least || nearest > greatest {
             return 2 * nearest.clamp(least, greatest);
         }
         2 * nearest + value.cmp(&self.decimal(nearest)) as i64
     }
+}
+
+/// The number of zeros that every value ends in.
+fn common_zeros(columns: &[Integers]) -> u32 {
+    let mut zeros = PRECISION as u32;
+    for value in columns.iter().flat_map(Integers::iter) {
+        while value % 10i64.pow(zeros) != 0 {
+            zeros -= 1;
+        }
+        if zeros == 0 {
+            break;
+        }
+    }
+    zeros
 }
 
 /// The exponent of a value's last significant digit, once it is rounded itself.

@@ -11,7 +11,7 @@ pub use self::attribute::{Attribute, MAX_ATTRIBUTES, Preference};
 pub use self::error::MarketError;
 use self::grid::Grid;
 pub(crate) use self::points::Points;
-use crate::data::{Column, Decimal, Ids, Integers, Table, Weights};
+use crate::data::{Column, Decimal, Ids, Table, Weights};
 
 /// The existing products and the customers' ideal products. It never changes once built.
 #[derive(Debug)]
@@ -24,8 +24,8 @@ pub struct Market {
 }
 
 impl Market {
-    /// Takes each attribute's column, by name, from both tables. Customers need none for an attribute that they all
-    /// minimize or maximize.
+    /// Takes each attribute's column, by name, from both tables. Customers need none for an
+    /// attribute that they all minimize or maximize.
     pub fn new(
         attributes: Vec<Attribute>,
         mut products: Table,
@@ -33,55 +33,30 @@ impl Market {
     ) -> Result<Self, MarketError> {
         check_attributes(&attributes)?;
         let mut pairs = Vec::new();
-        for Attribute {
-            name, preference, ..
-        } in &attributes
-        {
-            let missing = |table| MarketError::MissingColumn {
-                table,
-                column: name.clone(),
+        for attribute in &attributes {
+            let ideals = match attribute.preference {
+                Preference::Ideal => take_column(&mut customers, "customers", attribute)?,
+                Preference::Minimize | Preference::Maximize => Column::default(),
             };
-            let ideals = match preference {
-                Preference::Ideal => customers
-                    .take_column(name)
-                    .ok_or_else(|| missing("customers"))?,
-                _ => Column::default(),
-            };
-            pairs.push([
-                products
-                    .take_column(name)
-                    .ok_or_else(|| missing("products"))?,
-                ideals,
-            ]);
+            pairs.push([take_column(&mut products, "products", attribute)?, ideals]);
         }
         let mut market = Self {
+            attributes,
             grids: Vec::new(),
             weights: Weights::equal(customers.len()),
-            products: Points {
-                ids: products.into_ids(),
-                columns: Vec::new(),
-            },
-            customers: Points {
-                ids: customers.into_ids(),
-                columns: Vec::new(),
-            },
-            attributes,
+            products: Points::new(products.into_ids()),
+            customers: Points::new(customers.into_ids()),
         };
         let fitted: Vec<_> = pairs.into_par_iter().map(Grid::fit).collect();
-        for ((mut grid, [values, mut ideals]), attribute) in
-            fitted.into_iter().zip(&market.attributes)
-        {
-            if attribute.preference != Preference::Ideal {
-                // An ideal one step past every product ranks them as "less is better" does. So it does candidates:
-                // `place` stops them half a step short of it.
-                let ideal = if attribute.preference == Preference::Minimize {
-                    grid.low - 1
-                } else {
-                    grid.high + 1
-                };
-                (grid.low, grid.high) = (grid.low.min(ideal), grid.high.max(ideal));
-                ideals = std::iter::repeat_n(ideal, market.customers.len()).collect();
-            }
+        for (attribute, (mut grid, [values, stated])) in market.attributes.iter().zip(fitted) {
+            // An ideal one step past every product ranks them as "less is better" does. So it does
+            // candidates: `place` stops them half a step short of it.
+            let shared = |ideal| std::iter::repeat_n(ideal, market.customers.len()).collect();
+            let ideals = match attribute.preference {
+                Preference::Ideal => stated,
+                Preference::Minimize => shared(grid.extend_down()),
+                Preference::Maximize => shared(grid.extend_up()),
+            };
             market.grids.push(grid);
             market.products.columns.push(values);
             market.customers.columns.push(ideals);
@@ -133,59 +108,41 @@ impl Market {
         stated.then(|| self.grids[attribute].decimal(self.customers.columns[attribute].get(row)))
     }
 
-    /// Some 0-based rows of the products, as candidates. A product never beats itself, so this scores them against
-    /// the rest of the market. The rows must exist and be distinct.
+    /// Some 0-based rows of the products, as candidates. A product never beats itself, so this
+    /// scores them against the rest of the market. The rows must exist and be distinct.
     pub fn products_as_candidates(&self, rows: &[u32]) -> Table {
-        let column = |attribute| {
-            rows.iter()
-                .map(|&row| self.product_value(row as usize, attribute))
-                .collect()
-        };
-        let columns = self
-            .attributes
-            .iter()
-            .enumerate()
-            .map(|(i, attribute)| (attribute.name.clone(), column(i)));
-        let ids = rows
-            .iter()
-            .map(|&row| self.products.ids.get(row as usize))
-            .collect();
-        Table::new(ids, columns.collect())
-            .expect("distinct rows of a valid table make a valid table")
+        let rows = || rows.iter().map(|&row| row as usize);
+        let ids = rows().map(|row| self.products.ids.get(row)).collect();
+        let mut columns = Vec::new();
+        for (i, attribute) in self.attributes.iter().enumerate() {
+            let column = rows().map(|row| self.product_value(row, i)).collect();
+            columns.push((attribute.name.clone(), column));
+        }
+        Table::new(ids, columns).expect("distinct rows of a valid table make a valid table")
     }
 
     /// About how much memory it takes.
     pub fn bytes(&self) -> usize {
-        let of = |points: &Points| {
-            points.ids.bytes() + points.columns.iter().map(Integers::bytes).sum::<usize>()
+        let weights = if self.weights.is_weighted() {
+            size_of::<u64>() * self.customers.len()
+        } else {
+            0
         };
-        of(&self.products)
-            + of(&self.customers)
-            + usize::from(self.weights.is_weighted()) * 8 * self.customers.len()
+        self.products.bytes() + self.customers.bytes() + weights
     }
 
     /// Candidates in half steps, one row after another.
     pub(crate) fn place(&self, candidates: &Table, rows: &[u32]) -> Result<Vec<i64>, MarketError> {
         let dims = self.attributes.len();
         let mut points = vec![0; rows.len() * dims];
-        for (
-            i,
-            (
-                Attribute {
-                    name, preference, ..
-                },
-                grid,
-            ),
-        ) in self.attributes.iter().zip(&self.grids).enumerate()
-        {
-            let missing = || MarketError::MissingColumn {
-                table: "candidates",
-                column: name.clone(),
+        for (i, attribute) in self.attributes.iter().enumerate() {
+            let Some(column) = candidates.column(&attribute.name) else {
+                return Err(missing_column("candidates", attribute));
             };
-            let column = candidates.column(name).ok_or_else(missing)?;
+            let grid = &self.grids[i];
             for (point, &row) in points.chunks_mut(dims).zip(rows) {
                 let value = grid.place(column.get(row as usize));
-                point[i] = match preference {
+                point[i] = match attribute.preference {
                     Preference::Ideal => value,
                     Preference::Minimize => value.max(2 * grid.low + 1),
                     Preference::Maximize => value.min(2 * grid.high - 1),
@@ -198,24 +155,41 @@ impl Market {
 
 // Here, because its errors are a market's.
 impl Weights {
-    /// One weight per customer, none negative. They are exact to 15 significant digits of their sum.
+    /// One weight per customer, none negative. They are exact to 15 significant digits of their
+    /// sum.
     pub fn new(column: Column) -> Result<Self, MarketError> {
         Ok(Self::from_column(column)?)
     }
 }
 
 fn check_attributes(attributes: &[Attribute]) -> Result<(), MarketError> {
-    match attributes.len() {
-        0 => return Err(MarketError::NoAttributes),
-        count if count > MAX_ATTRIBUTES => return Err(MarketError::TooManyAttributes(count)),
-        _ => {}
+    if attributes.is_empty() {
+        return Err(MarketError::NoAttributes);
     }
-    let repeat = (0..attributes.len()).find(|&i| {
-        attributes[..i]
-            .iter()
-            .any(|other| other.name == attributes[i].name)
-    });
-    repeat.map_or(Ok(()), |i| {
-        Err(MarketError::RepeatedAttribute(attributes[i].name.clone()))
-    })
+    if attributes.len() > MAX_ATTRIBUTES {
+        return Err(MarketError::TooManyAttributes(attributes.len()));
+    }
+    for (i, Attribute { name, .. }) in attributes.iter().enumerate() {
+        if attributes[..i].iter().any(|other| other.name == *name) {
+            return Err(MarketError::RepeatedAttribute(name.clone()));
+        }
+    }
+    Ok(())
+}
+
+fn take_column(
+    table: &mut Table,
+    table_name: &'static str,
+    attribute: &Attribute,
+) -> Result<Column, MarketError> {
+    table
+        .take_column(&attribute.name)
+        .ok_or_else(|| missing_column(table_name, attribute))
+}
+
+fn missing_column(table: &'static str, attribute: &Attribute) -> MarketError {
+    MarketError::MissingColumn {
+        table,
+        column: attribute.name.clone(),
+    }
 }

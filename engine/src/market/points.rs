@@ -10,6 +10,18 @@ pub(crate) struct Points {
 }
 
 impl Points {
+    /// Rows with no columns yet.
+    pub(super) fn new(ids: Ids) -> Self {
+        Self {
+            ids,
+            columns: Vec::new(),
+        }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.ids.bytes() + self.columns.iter().map(Integers::bytes).sum::<usize>()
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.ids.len()
     }

@@ -16,8 +16,9 @@ pub enum Algorithm {
     Rsa,
     /// BRS, the algorithm that the paper sets out to beat.
     Brs,
-    /// The paper's Algorithm 8, which refines only the candidates that may still be picked. It finds a lineup, not
-    /// every set: see [`Index::branch_and_bound`](crate::Index::branch_and_bound).
+    /// The paper's Algorithm 8, which refines only the candidates that may still be picked. It
+    /// finds a lineup, not every set: see
+    /// [`Index::branch_and_bound`](crate::Index::branch_and_bound).
     BbRsa,
     /// The definition: every product against every customer.
     Brute,
@@ -63,6 +64,17 @@ pub struct Counters {
     pub customer_reads: u64,
     /// Comparisons of two points or corners in one orthant.
     pub dominance_checks: u64,
+}
+
+impl Counters {
+    /// Costs that were counted elsewhere, such as on a worker.
+    pub fn new(product_reads: u64, customer_reads: u64, dominance_checks: u64) -> Self {
+        Self {
+            product_reads,
+            customer_reads,
+            dominance_checks,
+        }
+    }
 }
 
 impl AddAssign for Counters {

@@ -5,7 +5,8 @@ use crate::cancel::{Cancel, Cancelled};
 use crate::data::InfluenceSet;
 use crate::market::Market;
 
-/// Whether `product` is at least as close as `candidate` to `customer` in every attribute, and closer in one.
+/// Whether `product` is at least as close as `candidate` to `customer` in every attribute, and
+/// closer in one.
 #[inline]
 pub(super) fn beats(
     product: impl Iterator<Item = i64>,
@@ -22,7 +23,8 @@ pub(super) fn beats(
     closer
 }
 
-/// The box between the candidate and its mirror image `2c - q`. Products in it beat the candidate, or tie on a corner.
+/// The box between the candidate and its mirror image `2c - q`. Products in it beat the candidate,
+/// or tie on a corner.
 #[inline]
 pub(super) fn window(
     candidate: &[i64],
@@ -40,11 +42,8 @@ pub(super) fn influence(
     counters: &mut Counters,
     cancel: &Cancel,
 ) -> Result<InfluenceSet, Cancelled> {
-    let Market {
-        products,
-        customers,
-        ..
-    } = market;
+    let products = &market.products;
+    let customers = &market.customers;
     let mut set = InfluenceSet::new();
     for customer in 0..customers.len() {
         cancel.check()?;

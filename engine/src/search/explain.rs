@@ -9,7 +9,7 @@ use super::definition::{beats, window};
 use super::error::SearchError;
 use super::index::Index;
 use super::tree::PackedIndex;
-use crate::cancel::Cancel;
+use crate::cancel::{Cancel, Cancelled};
 use crate::data::Table;
 use crate::market::Market;
 
@@ -36,34 +36,29 @@ pub struct Competitor {
 }
 
 impl Index {
-    /// The dynamic skyline: the rows of the products that no other product beats for this customer, ascending.
+    /// The dynamic skyline: the rows of the products that no other product beats for this customer,
+    /// ascending.
     pub fn skyline(&self, customer: u32, cancel: &Cancel) -> Result<Vec<u32>, SearchError> {
-        let (market, packed) = (self.market(), self.packed(cancel)?);
-        let ideal = || market.customers.point(customer as usize);
-        let considered = |(q, last_winner): &mut (Vec<i64>, Option<u32>), row: u32| {
-            q.clear();
-            q.extend(market.products.point(row as usize));
-            // One good product beats most others, so the tree is seldom needed.
-            if cancel.is_cancelled()
-                || last_winner.is_some_and(|p| beats(market.products.point(p as usize), q, ideal()))
-            {
-                return None;
-            }
-            let winner = winners(market, packed, q, customer, 1).pop();
-            *last_winner = winner.or(*last_winner);
-            winner.is_none().then_some(row)
-        };
-        let rows = (0..market.products.len() as u32)
+        let market = self.market();
+        let packed = self.packed(cancel)?;
+        let skyline = (0..market.products.len() as u32)
             .into_par_iter()
-            .map_init(Default::default, considered);
-        let skyline = rows.flatten_iter().collect();
+            .map_init(SkylineTest::default, |test, row| {
+                let kept =
+                    !cancel.is_cancelled() && test.is_unbeaten(market, packed, customer, row);
+                kept.then_some(row)
+            })
+            .flatten_iter()
+            .collect();
         cancel.check()?;
         Ok(skyline)
     }
 
-    /// How many products beat a candidate for a customer, and the `limit` closest. With none, it reaches the customer.
+    /// How many products beat a candidate for a customer, and the `limit` closest. With none, it
+    /// reaches the customer.
     ///
-    /// Closeness here only orders the list: it sums the distances as shares of each attribute's range.
+    /// Closeness here only orders the list: it sums the distances as shares of each attribute's
+    /// range.
     pub fn defeats(
         &self,
         candidates: &Table,
@@ -74,31 +69,25 @@ impl Index {
         let market = self.market();
         let q = market.place(candidates, &[candidate])?;
         let ideal: Vec<_> = market.customers.point(customer as usize).collect();
-        let wins = |&row: &u32| {
-            beats(
-                market.products.point(row as usize),
-                &q,
-                ideal.iter().copied(),
-            )
-        };
-        let rows = by_distance(
-            market,
-            &ideal,
-            (0..market.products.len() as u32).filter(wins),
-        );
-        let defeat = |&product: &u32| {
-            let sides = market.products.point(product as usize).zip(&ideal).zip(&q);
-            Defeat {
-                product,
-                closer: sides
-                    .map(|((p, c), q)| (p - c).abs() < (q - c).abs())
-                    .collect(),
-            }
-        };
-        Ok((rows.len(), rows.iter().take(limit).map(defeat).collect()))
+        let product = |row: u32| market.products.point(row as usize);
+        let wins = |&row: &u32| beats(product(row), &q, ideal.iter().copied());
+
+        let all = 0..market.products.len() as u32;
+        let rows = by_distance(market, &ideal, all.filter(wins));
+        let mut defeats = Vec::new();
+        for &row in rows.iter().take(limit) {
+            let values = product(row).zip(&ideal).zip(&q);
+            let closer = values.map(|((p, c), q)| (p - c).abs() < (q - c).abs());
+            defeats.push(Defeat {
+                product: row,
+                closer: closer.collect(),
+            });
+        }
+        Ok((rows.len(), defeats))
     }
 
-    /// The `limit` products that beat a candidate for the most customers, most first. Ties go to the earlier row.
+    /// The `limit` products that beat a candidate for the most customers, most first. Ties go to
+    /// the earlier row.
     pub fn competitors(
         &self,
         candidates: &Table,
@@ -106,54 +95,10 @@ impl Index {
         limit: usize,
         cancel: &Cancel,
     ) -> Result<Vec<Competitor>, SearchError> {
-        let (market, packed) = (self.market(), self.packed(cancel)?);
+        let market = self.market();
+        let packed = self.packed(cancel)?;
         let q = market.place(candidates, &[candidate])?;
-        let mut top: Vec<Competitor> = Vec::new();
-        // By their sides of the candidate, products that missed the top. One behind them can only do worse.
-        let mut missed: HashMap<Vec<i8>, Vec<u32>> = HashMap::new();
-        let offsets = |row: u32| {
-            market
-                .products
-                .point(row as usize)
-                .zip(&q)
-                .map(|(p, q)| p - q)
-        };
-        for product in by_distance(market, &q, 0..market.products.len() as u32) {
-            cancel.check()?;
-            let missed = missed
-                .entry(
-                    offsets(product)
-                        .map(|offset| offset.signum() as i8)
-                        .collect(),
-                )
-                .or_default();
-            if missed.iter().any(|&other| {
-                offsets(other)
-                    .zip(offsets(product))
-                    .all(|(a, b)| a.abs() <= b.abs())
-            }) {
-                continue;
-            }
-            let beats_for = lost_to(market, packed, &q, product, |_| true);
-            if beats_for == 0
-                || (top.len() == limit && top.last().is_none_or(|last| beats_for < last.beats_for))
-            {
-                missed.push(product);
-                continue;
-            }
-            let place = top.partition_point(|other| {
-                (Reverse(other.beats_for), other.product) < (Reverse(beats_for), product)
-            });
-            top.insert(
-                place,
-                Competitor {
-                    product,
-                    beats_for,
-                    alone_for: 0,
-                },
-            );
-            top.truncate(limit);
-        }
+        let mut top = strongest(market, packed, &q, limit, cancel)?;
         top.par_iter_mut().for_each(|competitor| {
             let alone = |customer| {
                 !cancel.is_cancelled() && winners(market, packed, &q, customer, 2).len() == 1
@@ -163,6 +108,90 @@ impl Index {
         cancel.check()?;
         Ok(top)
     }
+}
+
+/// What one thread remembers from product to product of a skyline.
+#[derive(Default)]
+struct SkylineTest {
+    point: Vec<i64>,
+    /// One good product beats most others, so the tree is seldom needed.
+    last_winner: Option<u32>,
+}
+
+impl SkylineTest {
+    fn is_unbeaten(
+        &mut self,
+        market: &Market,
+        packed: &PackedIndex,
+        customer: u32,
+        product: u32,
+    ) -> bool {
+        self.point.clear();
+        self.point.extend(market.products.point(product as usize));
+        if let Some(winner) = self.last_winner {
+            let ideal = market.customers.point(customer as usize);
+            if beats(market.products.point(winner as usize), &self.point, ideal) {
+                return false;
+            }
+        }
+        let winner = winners(market, packed, &self.point, customer, 1).pop();
+        self.last_winner = winner.or(self.last_winner);
+        winner.is_none()
+    }
+}
+
+/// The `limit` products that beat `q` for the most weight, most first, with `alone_for`
+/// left at 0.
+fn strongest(
+    market: &Market,
+    packed: &PackedIndex,
+    q: &[i64],
+    limit: usize,
+    cancel: &Cancel,
+) -> Result<Vec<Competitor>, Cancelled> {
+    let mut top: Vec<Competitor> = Vec::new();
+    // By their sides of the candidate, products that missed the top. One behind them can
+    // only do worse.
+    let mut missed: HashMap<Vec<i8>, Vec<u32>> = HashMap::new();
+    for product in by_distance(market, q, 0..market.products.len() as u32) {
+        cancel.check()?;
+        let sides = offsets(market, q, product).map(|offset| offset.signum() as i8);
+        let missed = missed.entry(sides.collect()).or_default();
+        if missed
+            .iter()
+            .any(|&other| is_behind(market, q, product, other))
+        {
+            continue;
+        }
+        let beats_for = lost_to(market, packed, q, product, |_| true);
+        let too_weak =
+            top.len() == limit && top.last().is_none_or(|last| beats_for < last.beats_for);
+        if beats_for == 0 || too_weak {
+            missed.push(product);
+            continue;
+        }
+        let rank = (Reverse(beats_for), product);
+        let place = top.partition_point(|other| (Reverse(other.beats_for), other.product) < rank);
+        let competitor = Competitor {
+            product,
+            beats_for,
+            alone_for: 0,
+        };
+        top.insert(place, competitor);
+        top.truncate(limit);
+    }
+    Ok(top)
+}
+
+fn offsets(market: &Market, q: &[i64], product: u32) -> impl Iterator<Item = i64> {
+    let point = market.products.point(product as usize);
+    point.zip(q).map(|(p, q)| p - q)
+}
+
+/// Whether `product` is at least as far from `q` as `other` is, in every attribute.
+fn is_behind(market: &Market, q: &[i64], product: u32, other: u32) -> bool {
+    let mut pairs = offsets(market, q, product).zip(offsets(market, q, other));
+    pairs.all(|(own, other)| other.abs() <= own.abs())
 }
 
 /// Up to `most` products that beat `q` for a customer.
@@ -193,20 +222,18 @@ fn lost_to(
     counts: impl Fn(u32) -> bool,
 ) -> u64 {
     let p = || market.products.point(product as usize);
-    let beyond_midpoint = p().zip(q).zip(&market.grids).map(|((p, &q), grid)| {
-        let midpoint = p.midpoint(q);
-        (
-            if p > q { midpoint } else { 2 * grid.low },
-            if p < q { midpoint } else { 2 * grid.high },
-        )
-    });
+    let mut beyond_midpoint = Vec::new();
+    for ((p, &q), grid) in p().zip(q).zip(&market.grids) {
+        let low = if p > q { p.midpoint(q) } else { 2 * grid.low };
+        let high = if p < q { p.midpoint(q) } else { 2 * grid.high };
+        beyond_midpoint.push((low, high));
+    }
     let mut lost = 0;
-    packed.any_customer(&beyond_midpoint.collect::<Vec<_>>(), |equal| {
+    packed.any_customer(&beyond_midpoint, |equal| {
         if beats(p(), q, market.customers.point(equal[0] as usize)) && counts(equal[0]) {
-            lost += equal
-                .iter()
-                .map(|&customer| market.weights().units(customer))
-                .sum::<u64>();
+            for &customer in equal {
+                lost += market.weights().units(customer);
+            }
         }
         false
     });
@@ -215,20 +242,20 @@ fn lost_to(
 
 /// Products, nearest to `origin` first.
 fn by_distance(market: &Market, origin: &[i64], rows: impl Iterator<Item = u32>) -> Vec<u32> {
-    let distance = |row: u32| -> f64 {
-        let terms = market
-            .products
-            .point(row as usize)
-            .zip(origin)
-            .zip(&market.grids);
-        terms
-            .map(|((p, origin), grid)| {
-                (p - origin).abs() as f64 / (grid.high - grid.low + 1) as f64
-            })
-            .sum()
-    };
     // The bits of a non-negative double sort as it does.
-    let mut keyed: Vec<_> = rows.map(|row| (distance(row).to_bits(), row)).collect();
+    let mut keyed: Vec<_> = rows
+        .map(|row| (distance(market, origin, row).to_bits(), row))
+        .collect();
     keyed.par_sort_unstable();
     keyed.into_iter().map(|(_, row)| row).collect()
+}
+
+/// The sum of a product's distances from `origin`, each as a share of its attribute's range.
+fn distance(market: &Market, origin: &[i64], product: u32) -> f64 {
+    let point = market.products.point(product as usize);
+    let mut sum = 0.0;
+    for ((p, origin), grid) in point.zip(origin).zip(&market.grids) {
+        sum += (p - origin).abs() as f64 / grid.width() as f64;
+    }
+    sum
 }

@@ -5,28 +5,28 @@ use rayon::prelude::*;
 use crate::data::{Column, Table};
 use crate::market::MAX_ATTRIBUTES;
 
+/// Ranks are cut to this many bits, which orders far more finely than batches need.
+const MAX_BITS: u32 = 16;
+
 /// The table's 0-based rows in Hilbert order.
 ///
-/// The curve runs through the rows' *ranks* in each column, so neither units nor outliers distort it.
+/// The curve runs through the rows' *ranks* in each column, so neither units nor outliers distort
+/// it.
 pub fn hilbert_order(candidates: &Table) -> Vec<u32> {
     let columns: Vec<_> = candidates
         .columns()
         .map(|(_, column)| column)
         .take(MAX_ATTRIBUTES)
         .collect();
-    let bits = (u64::BITS / columns.len().max(1) as u32).min(16);
+    let bits = (u64::BITS / columns.len().max(1) as u32).min(MAX_BITS);
     let cells: Vec<_> = columns
         .par_iter()
         .map(|column| rank_cells(column, bits))
         .collect();
-    let key = |row: usize| {
-        let mut cell = [0; MAX_ATTRIBUTES];
-        cell.iter_mut()
-            .zip(&cells)
-            .for_each(|(slot, column)| *slot = column[row]);
-        (curve_key(&mut cell[..cells.len()], bits), row as u32)
-    };
-    let mut keyed: Vec<_> = (0..candidates.len()).into_par_iter().map(key).collect();
+    let mut keyed: Vec<_> = (0..candidates.len())
+        .into_par_iter()
+        .map(|row| (row_key(&cells, row, bits), row as u32))
+        .collect();
     keyed.par_sort_unstable();
     keyed.into_iter().map(|(_, row)| row).collect()
 }
@@ -35,17 +35,25 @@ pub fn hilbert_order(candidates: &Table) -> Vec<u32> {
 fn rank_cells(column: &Column, bits: u32) -> Vec<u32> {
     let mut sorted: Vec<(f64, u32)> = column.iter().map(|value| value.to_f64()).zip(0..).collect();
     sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut cells, mut rank) = (vec![0; sorted.len()], 0u64);
+    let mut cells = vec![0; sorted.len()];
+    let mut rank = 0u64;
     for ties in sorted.chunk_by(|a, b| a.0 == b.0) {
-        ties.iter().for_each(|&(_, row)| {
-            cells[row as usize] = ((rank << bits) / sorted.len() as u64) as u32
-        });
+        let cell = ((rank << bits) / sorted.len() as u64) as u32;
+        for &(_, row) in ties {
+            cells[row as usize] = cell;
+        }
         rank += ties.len() as u64;
     }
     cells
 }
 
-fn curve_key(cell: &mut [u32], bits: u32) -> u64 {
+/// How far along the curve a row's cell is.
+fn row_key(cells: &[Vec<u32>], row: usize, bits: u32) -> u64 {
+    let mut cell = [0; MAX_ATTRIBUTES];
+    let cell = &mut cell[..cells.len()];
+    for (coordinate, column) in cell.iter_mut().zip(cells) {
+        *coordinate = column[row];
+    }
     match *cell {
         [] => 0,
         [x] => x.into(),
@@ -56,7 +64,8 @@ fn curve_key(cell: &mut [u32], bits: u32) -> u64 {
 
 /// Skilling's transform ("Programming the Hilbert curve", 2004), for any number of axes.
 fn skilling_key(cell: &mut [u32], bits: u32) -> u64 {
-    // From the coarsest level down, undo the reflection or exchange of axes that each level applies to those below.
+    // From the coarsest level down, undo the reflection or exchange of axes that each level applies
+    // to those below.
     for level in (1..bits).rev() {
         let below = (1 << level) - 1;
         for axis in 0..cell.len() {
@@ -70,10 +79,14 @@ fn skilling_key(cell: &mut [u32], bits: u32) -> u64 {
         }
     }
     // The interleaved bits are now the key's Gray code.
-    let gray = (0..bits)
-        .rev()
-        .flat_map(|level| cell.iter().map(move |value| u64::from(value >> level & 1)));
-    gray.fold(0, |key, bit| key << 1 | (key & 1) ^ bit)
+    let mut key = 0;
+    for level in (0..bits).rev() {
+        for value in &*cell {
+            let gray = u64::from(value >> level & 1);
+            key = key << 1 | (key & 1) ^ gray;
+        }
+    }
+    key
 }
 
 #[cfg(test)]

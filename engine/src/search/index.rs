@@ -1,5 +1,6 @@
 //! A market's indexes, and the batched search over them.
 
+use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
@@ -20,7 +21,8 @@ use crate::select::{Goal, Lineup, select_refining};
 
 /// A market with its trees. Each kind of tree is built when an algorithm first needs it.
 ///
-/// Work runs on the current rayon pool. Rows count from 0, and methods panic on one that does not exist.
+/// Work runs on the current rayon pool. Rows count from 0, and methods panic on one that does not
+/// exist.
 pub struct Index {
     market: Arc<Market>,
     packed: OnceLock<PackedIndex>,
@@ -63,13 +65,19 @@ impl Index {
     /// Builds the trees that the algorithm needs, unless they are there.
     pub fn prepare(&self, options: &SearchOptions) -> Result<(), SearchError> {
         match options.algorithm {
-            Algorithm::Brute => Ok(()),
-            Algorithm::BatchRsa => Ok(self.packed(&options.cancel).map(drop)?),
-            _ => Ok(self.paged(&options.cancel).map(drop)?),
+            Algorithm::Brute => {}
+            Algorithm::BatchRsa => {
+                self.packed(&options.cancel)?;
+            }
+            _ => {
+                self.paged(&options.cancel)?;
+            }
         }
+        Ok(())
     }
 
-    /// Every candidate's influence set, in input order: Hilbert sort, [`search`](Self::search), [`merge`].
+    /// Every candidate's influence set, in input order: Hilbert sort, [`search`](Self::search),
+    /// [`merge`].
     pub fn influence(
         &self,
         candidates: &Table,
@@ -83,7 +91,8 @@ impl Index {
         })
     }
 
-    /// The influence sets of these rows of `candidates`, in that order. Consecutive rows make a batch.
+    /// The influence sets of these rows of `candidates`, in that order. Consecutive rows make a
+    /// batch.
     pub fn search(
         &self,
         candidates: &Table,
@@ -111,7 +120,8 @@ impl Index {
     }
 
     fn search_batch(&self, batch: &[i64], options: &SearchOptions) -> Result<Influence, Cancelled> {
-        let (cancel, mut counters) = (&options.cancel, Counters::default());
+        let cancel = &options.cancel;
+        let mut counters = Counters::default();
         let each = batch.chunks(self.market.attributes().len());
         let sets = match options.algorithm {
             Algorithm::BatchRsa => {
@@ -124,15 +134,15 @@ impl Index {
                 paper::search(self.paged(cancel)?, algorithm, each, &mut counters, cancel)?
             }
         };
-        options
-            .progress
-            .iter()
-            .for_each(|report| report(sets.len()));
+        if let Some(report) = &options.progress {
+            report(sets.len());
+        }
         Ok(Influence { sets, counters })
     }
 
-    /// Yields one candidate's customers as they are proved, in no set order. BRS and RSA do only the work that each
-    /// takes; the default algorithm and `brute` find them all before the first. Cancelling ends the iterator early.
+    /// Yields one candidate's customers as they are proved, in no set order. BRS and RSA do only
+    /// the work that each takes; the default algorithm and `brute` find them all before the first.
+    /// Cancelling ends the iterator early.
     pub fn progressive<'a>(
         &'a self,
         candidates: &Table,
@@ -140,25 +150,19 @@ impl Index {
         options: &SearchOptions,
     ) -> Result<Box<dyn Iterator<Item = u32> + 'a>, SearchError> {
         if let Algorithm::BatchRsa | Algorithm::Brute = options.algorithm {
-            return Ok(Box::new(
-                self.search(candidates, &[row], options)?
-                    .sets
-                    .into_iter()
-                    .flatten(),
-            ));
+            let found = self.search(candidates, &[row], options)?;
+            return Ok(Box::new(found.sets.into_iter().flatten()));
         }
         let q = self.market.place(candidates, &[row])?;
-        Ok(paper::progressive(
-            self.paged(&options.cancel)?,
-            options.algorithm,
-            &q,
-            options.cancel.clone(),
-        ))
+        let paged = self.paged(&options.cancel)?;
+        let cancel = options.cancel.clone();
+        Ok(paper::progressive(paged, options.algorithm, &q, cancel))
     }
 
     /// BB-RSA: the greedy lineup, without finishing the sets of candidates that cannot be in it.
     ///
-    /// The sets returned are complete only for the picks, so the lineup names no replacements and has a looser bound.
+    /// The sets returned are complete only for the picks, so the lineup names no replacements and
+    /// has a looser bound.
     pub fn branch_and_bound(
         &self,
         candidates: &Table,
@@ -189,8 +193,19 @@ impl Index {
     }
 }
 
-/// Holds no lock while it builds: a rayon thread that waits inside the build may pick up a task that needs the cell.
-/// Callers who race each build, and one result is kept.
+impl fmt::Debug for Index {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Index")
+            .field("attributes", &self.market.attributes())
+            .field("products", &self.market.products.len())
+            .field("customers", &self.market.customers.len())
+            .field("bytes", &self.bytes())
+            .finish_non_exhaustive()
+    }
+}
+
+/// Holds no lock while it builds: a rayon thread that waits inside the build may pick up a task
+/// that needs the cell. Callers who race each build, and one result is kept.
 fn build_once<T>(
     cell: &OnceLock<T>,
     build: impl FnOnce() -> Result<T, Cancelled>,

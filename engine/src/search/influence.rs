@@ -16,9 +16,8 @@ pub struct Influence {
 /// Puts sets found in `order`, a permutation of the rows, back in input order.
 pub fn merge(order: &[u32], sets: impl IntoIterator<Item = InfluenceSet>) -> Vec<InfluenceSet> {
     let mut merged = vec![InfluenceSet::new(); order.len()];
-    order
-        .iter()
-        .zip(sets)
-        .for_each(|(&row, set)| merged[row as usize] = set);
+    for (&row, set) in order.iter().zip(sets) {
+        merged[row as usize] = set;
+    }
     merged
 }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::cancel::Cancelled;
 use crate::data::Decimal;
 
 /// How many candidates to pick.
@@ -12,7 +13,8 @@ pub enum Size {
     Count(usize),
     /// The shortest greedy lineup that reaches this share of the customers, above 0 and at most 1.
     Share(Decimal),
-    /// Just the included ones. The bound then covers every lineup of that length, so that it grades this one.
+    /// Just the included ones. The bound then covers every lineup of that length, so that it grades
+    /// this one.
     Included,
 }
 
@@ -57,8 +59,8 @@ pub enum SelectError {
     Cancelled,
 }
 
-impl From<crate::cancel::Cancelled> for SelectError {
-    fn from(_: crate::cancel::Cancelled) -> Self {
+impl From<Cancelled> for SelectError {
+    fn from(_: Cancelled) -> Self {
         Self::Cancelled
     }
 }
@@ -81,49 +83,87 @@ impl Goal {
         Self::new(Size::Count(k))
     }
 
-    /// Finds the contradictions that need no influence sets, so that a long search need not run first.
+    /// Sets [`include`](Self::include).
+    #[must_use]
+    pub fn with_include(mut self, rows: impl IntoIterator<Item = u32>) -> Self {
+        self.include = rows.into_iter().collect();
+        self
+    }
+
+    /// Sets [`exclude`](Self::exclude).
+    #[must_use]
+    pub fn with_exclude(mut self, rows: impl IntoIterator<Item = u32>) -> Self {
+        self.exclude = rows.into_iter().collect();
+        self
+    }
+
+    /// Sets [`exact`](Self::exact).
+    #[must_use]
+    pub fn with_exact(mut self, exact: bool) -> Self {
+        self.exact = exact;
+        self
+    }
+
+    /// Sets [`time_limit`](Self::time_limit).
+    #[must_use]
+    pub fn with_time_limit(mut self, time_limit: Duration) -> Self {
+        self.time_limit = Some(time_limit);
+        self
+    }
+
+    /// Sets [`bound_effort`](Self::bound_effort).
+    #[must_use]
+    pub fn with_bound_effort(mut self, bound_effort: u32) -> Self {
+        self.bound_effort = bound_effort;
+        self
+    }
+
+    /// Whether it rules out some lineups of its length, which the bound then does not cover.
+    pub fn is_constrained(&self) -> bool {
+        !self.exclude.is_empty() || (!self.include.is_empty() && self.size != Size::Included)
+    }
+
+    /// Finds the contradictions that need no influence sets, so that a long search need not run
+    /// first.
     pub fn check(&self, candidates: usize) -> Result<(), SelectError> {
         self.free_rows(candidates).map(drop)
     }
 
     /// The rows that are neither included nor excluded.
     pub(super) fn free_rows(&self, candidates: usize) -> Result<Vec<u32>, SelectError> {
-        let included = self.include.len();
-        match self.size {
-            Size::Count(0) => return Err(SelectError::ZeroK),
-            Size::Included if included == 0 => return Err(SelectError::ZeroK),
-            Size::Count(k) if included > k => {
-                return Err(SelectError::TooManyIncluded { included, k });
+        self.check_size()?;
+        for &row in self.include.iter().chain(&self.exclude) {
+            if row as usize >= candidates {
+                return Err(SelectError::UnknownCandidate(row));
             }
-            Size::Share(share) if share <= 0.into() || share > 1.into() => {
-                return Err(SelectError::TargetOutOfRange);
-            }
-            _ => {}
-        }
-        if let Some(&row) = self
-            .include
-            .iter()
-            .chain(&self.exclude)
-            .find(|&&row| row as usize >= candidates)
-        {
-            return Err(SelectError::UnknownCandidate(row));
         }
         let mut free = vec![true; candidates];
-        if let Some(&row) = self
-            .include
-            .iter()
-            .find(|&&row| !std::mem::take(&mut free[row as usize]))
-        {
-            return Err(SelectError::IncludedTwice(row));
+        for &row in &self.include {
+            if !free[row as usize] {
+                return Err(SelectError::IncludedTwice(row));
+            }
+            free[row as usize] = false;
         }
         if let Some(&row) = self.exclude.iter().find(|&&row| !free[row as usize]) {
             return Err(SelectError::IncludedAndExcluded(row));
         }
-        self.exclude
-            .iter()
-            .for_each(|&row| free[row as usize] = false);
-        Ok((0..candidates as u32)
-            .filter(|&row| free[row as usize])
-            .collect())
+        for &row in &self.exclude {
+            free[row as usize] = false;
+        }
+        let rows = 0..candidates as u32;
+        Ok(rows.filter(|&row| free[row as usize]).collect())
+    }
+
+    fn check_size(&self) -> Result<(), SelectError> {
+        let included = self.include.len();
+        match self.size {
+            Size::Count(0) => Err(SelectError::ZeroK),
+            Size::Included if included == 0 => Err(SelectError::ZeroK),
+            Size::Count(k) if included > k => Err(SelectError::TooManyIncluded { included, k }),
+            Size::Share(share) if share <= 0.into() || share > 1.into() => {
+                Err(SelectError::TargetOutOfRange)
+            }
+            _ => Ok(()),
+        }
     }
 }

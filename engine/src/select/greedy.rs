@@ -16,9 +16,16 @@ pub(super) fn gain(set: &InfluenceSet, covered: &InfluenceSet, weights: &Weights
     }
 }
 
+/// Rows in the order picked, and the weight that they reach.
+pub(super) struct Picked {
+    pub(super) rows: Vec<u32>,
+    pub(super) reach: u64,
+}
+
 /// Picks `first`, then from `rows` by largest gain, until `enough(picks, reach)` or none is left.
 ///
-/// Gains only shrink, so the heap holds upper bounds, and a candidate whose fresh gain is still on top is the best.
+/// Gains only shrink, so the heap holds upper bounds, and a candidate whose fresh gain is still on
+/// top is the best.
 pub(super) fn greedy(
     sets: &mut impl Sets,
     weights: &Weights,
@@ -26,8 +33,9 @@ pub(super) fn greedy(
     rows: &[u32],
     enough: impl Fn(usize, u64) -> bool,
     cancel: &Cancel,
-) -> Result<(Vec<u32>, u64), Cancelled> {
-    let (mut picks, mut covered) = (first.to_vec(), InfluenceSet::new());
+) -> Result<Picked, Cancelled> {
+    let mut picks = first.to_vec();
+    let mut covered = InfluenceSet::new();
     for &row in first {
         while sets.pending(row).is_some() {
             cancel.check()?;
@@ -42,7 +50,8 @@ pub(super) fn greedy(
         let Some((stale, Reverse(row))) = heap.pop() else {
             break;
         };
-        let (set, pending) = (&sets.known()[row as usize], sets.pending(row));
+        let set = &sets.known()[row as usize];
+        let pending = sets.pending(row);
         let bound = gain(set, &covered, weights) + pending.unwrap_or(0);
         if bound == stale && pending.is_none() {
             covered |= set;
@@ -55,5 +64,5 @@ pub(super) fn greedy(
         }
         heap.push((bound, Reverse(row)));
     }
-    Ok((picks, reach))
+    Ok(Picked { rows: picks, reach })
 }

@@ -4,7 +4,8 @@ use std::cmp::Reverse;
 
 use crate::data::{InfluenceSet, Weights, members};
 
-/// A picked candidate. Amounts are in [units of weight](Weights), which without weights are customers.
+/// A picked candidate. Amounts are in [units of weight](Weights), which without weights are
+/// customers.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Pick {
@@ -30,21 +31,63 @@ pub struct Replacement {
     pub reach: u64,
 }
 
+/// The owner of a customer whom no pick reaches.
 const NOBODY: u32 = 0;
+/// Finding the weakest offer takes a pass over the picks. Doing so only now and then keeps it to
+/// about this many picks per row tried.
+const PICKS_PER_ROW: usize = 16;
 
-/// Describes the picks, with replacements from the rows `bench`.
+/// Which picks reach each customer.
+struct Coverage {
+    /// Per customer, the 1-based number of a pick that reaches them. It matters only if they are
+    /// not `shared`.
+    owners: Vec<u32>,
+    /// The customers that several picks reach.
+    shared: InfluenceSet,
+}
+
+/// What a row would add in the place of a pick. The greater offer adds more, or is the earlier row.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Offer {
+    adds: u64,
+    row: Reverse<u32>,
+}
+
+impl Offer {
+    fn new(adds: u64, row: u32) -> Self {
+        let row = Reverse(row);
+        Self { adds, row }
+    }
+}
+
+/// Describes the picks, with replacements from the rows `unpicked`.
 pub(super) fn describe(
     sets: &[InfluenceSet],
     weights: &Weights,
     lineup: &[u32],
-    bench: &[u32],
+    unpicked: &[u32],
 ) -> Vec<Pick> {
-    // Per customer, the 1-based number of a pick that reaches them. It matters only if they are not `shared`.
+    let (mut picks, coverage) = measure(sets, weights, lineup);
+    let reach: u64 = picks.iter().map(|pick| pick.gain).sum();
+    let offers = best_offers(sets, weights, &coverage, picks.len(), unpicked);
+    for (pick, offer) in picks.iter_mut().zip(offers) {
+        pick.replacement = offer.map(|offer| Replacement {
+            candidate: offer.row.0,
+            reach: reach - pick.unique + offer.adds,
+        });
+    }
+    picks
+}
+
+/// The picks without their replacements, and whom they reach.
+fn measure(sets: &[InfluenceSet], weights: &Weights, lineup: &[u32]) -> (Vec<Pick>, Coverage) {
     let mut owners = vec![NOBODY; weights.customers()];
-    let (mut picks, mut reached, mut shared) =
-        (Vec::<Pick>::new(), InfluenceSet::new(), InfluenceSet::new());
+    let mut picks: Vec<Pick> = Vec::new();
+    let mut reached = InfluenceSet::new();
+    let mut shared = InfluenceSet::new();
     for (&candidate, number) in lineup.iter().zip(1..) {
-        let (set, mut gain) = (&sets[candidate as usize], 0);
+        let set = &sets[candidate as usize];
+        let mut gain = 0;
         for customer in members(&(set - &shared)) {
             match std::mem::replace(&mut owners[customer as usize], number) {
                 NOBODY => gain += weights.units(customer),
@@ -61,60 +104,54 @@ pub(super) fn describe(
             replacement: None,
         });
     }
-    let reach: u64 = picks.iter().map(|pick| pick.gain).sum();
-    for (pick, stand_in) in picks.iter_mut().zip(stand_ins(
-        sets,
-        weights,
-        (&owners, &shared),
-        lineup.len(),
-        bench,
-    )) {
-        pick.replacement = stand_in.map(|(adds, Reverse(candidate))| Replacement {
-            candidate,
-            reach: reach - pick.unique + adds,
-        });
-    }
-    picks
+    (picks, Coverage { owners, shared })
 }
 
-/// Per pick, the row that adds most once the pick is gone, and what it adds.
-fn stand_ins(
+/// Per pick, the row that adds most once the pick is gone.
+fn best_offers(
     sets: &[InfluenceSet],
     weights: &Weights,
-    (owners, shared): (&[u32], &InfluenceSet),
+    coverage: &Coverage,
     picks: usize,
-    bench: &[u32],
-) -> Vec<Option<(u64, Reverse<u32>)>> {
-    let mut by_size: Vec<_> = bench
-        .iter()
-        .map(|&row| (weights.sum(&sets[row as usize]), Reverse(row)))
-        .collect();
-    by_size.sort_unstable_by(|a, b| b.cmp(a));
-    let (mut best, mut best_for_any, mut weakest) = (vec![None; picks], None, None);
-    let (mut rescued, mut touched) = (vec![0; picks], Vec::new());
-    for (tried, (size, row)) in by_size.into_iter().enumerate() {
-        // Refreshed now and then, so that a long lineup does not cost a pass per row.
-        if tried % (1 + picks / 16) == 0 {
+    unpicked: &[u32],
+) -> Vec<Option<Offer>> {
+    // No row adds more than its own weight, so the rows are tried from the largest down.
+    let at_most = |&row: &u32| Offer::new(weights.sum(&sets[row as usize]), row);
+    let mut limits: Vec<_> = unpicked.iter().map(at_most).collect();
+    limits.sort_unstable_by(|a, b| b.cmp(a));
+
+    let mut best = vec![None; picks];
+    let mut best_for_any = None;
+    let mut weakest = None;
+    // For the row at hand: per pick, how much of its unique weight the row reaches, and the picks
+    // for which that is any.
+    let mut kept = vec![0; picks];
+    let mut touched = Vec::new();
+    for (tried, limit) in limits.into_iter().enumerate() {
+        if tried % (1 + picks / PICKS_PER_ROW) == 0 {
             weakest = best.iter().copied().min().flatten().max(best_for_any);
         }
-        if Some((size, row)) < weakest {
+        if Some(limit) < weakest {
             break;
         }
+        let Reverse(row) = limit.row;
         let mut unreached = 0;
-        members(&(&sets[row.0 as usize] - shared))
-            .into_iter()
-            .for_each(|customer| match owners[customer as usize] {
-                NOBODY => unreached += weights.units(customer),
-                owner => {
-                    let pick = owner as usize - 1;
-                    touched.extend((rescued[pick] == 0).then_some(pick));
-                    rescued[pick] += weights.units(customer);
-                }
-            });
-        best_for_any = best_for_any.max(Some((unreached, row)));
+        for customer in members(&(&sets[row as usize] - &coverage.shared)) {
+            let owner = coverage.owners[customer as usize];
+            if owner == NOBODY {
+                unreached += weights.units(customer);
+                continue;
+            }
+            let pick = owner as usize - 1;
+            if kept[pick] == 0 {
+                touched.push(pick);
+            }
+            kept[pick] += weights.units(customer);
+        }
+        best_for_any = best_for_any.max(Some(Offer::new(unreached, row)));
         for pick in touched.drain(..) {
-            best[pick] =
-                best[pick].max(Some((unreached + std::mem::take(&mut rescued[pick]), row)));
+            let adds = unreached + std::mem::take(&mut kept[pick]);
+            best[pick] = best[pick].max(Some(Offer::new(adds, row)));
         }
     }
     best.into_iter().map(|own| own.max(best_for_any)).collect()

@@ -2,14 +2,15 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::search::Scratch;
+use super::search::{Scratch, reached};
 use crate::cancel::{Cancel, Cancelled};
 use crate::data::InfluenceSet;
 use crate::search::kernel::{Kernel, Value};
 use crate::search::options::SearchOptions;
 use crate::search::tree::{PackedIndex, Tree, TreeTask, Trees};
 
-/// Sorting rows is quicker than clearing and scanning a bitmap while fewer than one customer in this many is reached.
+/// Sorting rows is quicker than clearing and scanning a bitmap while fewer than one customer in
+/// this many is reached.
 const SPARSE: usize = 256;
 
 /// Idle working memory, at most one per thread.
@@ -62,8 +63,8 @@ impl TreeTask for Batch<'_> {
                 sets.push(same.clone());
                 continue;
             }
-            trees.search(kernel, q, self.scratch);
-            find_rows(&trees.customers, &self.scratch.reached, &mut rows);
+            let positions = reached(kernel, trees, q, self.scratch);
+            find_rows(&trees.customers, positions, &mut rows);
             sets.push(to_set(&mut rows, trees.customers.row_count()));
             previous = Some(q);
         }
@@ -90,7 +91,8 @@ fn to_set(rows: &mut [u32], customers: usize) -> InfluenceSet {
             .expect("a customer is reached once");
     }
     let mut bits = vec![0u8; customers.div_ceil(8)];
-    rows.iter()
-        .for_each(|&row| bits[row as usize / 8] |= 1 << (row % 8));
+    for &row in rows.iter() {
+        bits[row as usize / 8] |= 1 << (row % 8);
+    }
     InfluenceSet::from_lsb0_bytes(0, &bits)
 }

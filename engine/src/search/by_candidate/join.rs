@@ -1,11 +1,15 @@
 //! Settles the customers of one orthant against the products that survived the sieve there.
 
-use super::orthants::Cell;
+use super::orthants::Orthant;
 use crate::market::MAX_ATTRIBUTES;
 use crate::search::kernel::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of, used_lanes};
 
 /// After this many products that only codes put in a window, the exact tree is the quicker way.
 const PATIENCE: u32 = 32;
+
+/// A window looks whether any lane is left after this many attributes. Looking costs about as much
+/// as testing one.
+const ATTRIBUTES_PER_LOOK: usize = 8;
 
 /// What is known of one customer.
 pub(super) enum Verdict {
@@ -22,12 +26,19 @@ struct Summary {
     len: usize,
 }
 
-/// A small tree over one orthant's rivals. They arrive in tree order, so each block of them is compact.
+/// A small tree over one orthant's rivals. They arrive in tree order, so each block of them is
+/// compact.
 #[derive(Default)]
 pub(super) struct Join {
     summaries: Vec<Summary>,
     height: usize,
-    stack: Vec<(u32, u32)>,
+    stack: Vec<Visit>,
+}
+
+/// A node of that tree that is still to be searched.
+struct Visit {
+    height: u32,
+    node: u32,
 }
 
 /// A customer's window in codes: from the candidate to the mirror image.
@@ -41,28 +52,25 @@ impl Window {
     #[inline(always)]
     pub(super) fn set(&mut self, customers: &[Lanes<Code>], lane: usize) {
         self.dims = customers.len();
-        self.bounds
-            .iter_mut()
-            .zip(customers)
-            .for_each(|(to, codes)| *to = (codes[lane].min(0), codes[lane].max(0)));
+        for (bounds, codes) in self.bounds.iter_mut().zip(customers) {
+            *bounds = (codes[lane].min(0), codes[lane].max(0));
+        }
     }
 
     /// The lanes of a block that may lie inside.
     #[inline(always)]
     fn holds(&self, kernel: impl Kernel, blocks: &[Lanes<Code>], block: usize) -> u32 {
+        let block = &blocks[block * self.dims..][..self.dims];
         let mut outside = [0i16; WIDTH];
-        for (attribute, (codes, &(low, high))) in blocks[block * self.dims..][..self.dims]
-            .iter()
-            .zip(&self.bounds)
-            .enumerate()
-        {
-            if attribute > 0 && attribute % 8 == 0 && kernel.negative(&outside) == u32::MAX {
+        for (attribute, (codes, &(low, high))) in block.iter().zip(&self.bounds).enumerate() {
+            let looks = attribute > 0 && attribute % ATTRIBUTES_PER_LOOK == 0;
+            if looks && kernel.negative(&outside) == u32::MAX {
                 return 0;
             }
             // Codes stay below 2^14, so the differences cannot wrap.
-            (0..WIDTH).for_each(|lane| {
-                outside[lane] |= codes[lane].wrapping_sub(low) | high.wrapping_sub(codes[lane])
-            });
+            for lane in 0..WIDTH {
+                outside[lane] |= codes[lane].wrapping_sub(low) | high.wrapping_sub(codes[lane]);
+            }
         }
         !kernel.negative(&outside)
     }
@@ -70,7 +78,7 @@ impl Window {
 
 /// The customers of a block whose windows may hold one of a few rivals, which must fit one block.
 #[inline(always)]
-pub(super) fn threatened(kernel: impl Kernel, rivals: &Cell, customers: &[Lanes<Code>]) -> u32 {
+pub(super) fn threatened(kernel: impl Kernel, rivals: &Orthant, customers: &[Lanes<Code>]) -> u32 {
     let mut safe = [-1i16; WIDTH];
     for rival in 0..rivals.len() {
         let mut outside = [0i16; WIDTH];
@@ -88,8 +96,9 @@ pub(super) fn threatened(kernel: impl Kernel, rivals: &Cell, customers: &[Lanes<
 }
 
 impl Join {
+    /// Builds the tree over these rivals.
     #[inline(always)]
-    pub(super) fn prepare(&mut self, rivals: &Cell, dims: usize) {
+    pub(super) fn prepare(&mut self, rivals: &Orthant, dims: usize) {
         self.height = 0;
         let mut len = rivals.len();
         while len > WIDTH {
@@ -97,45 +106,53 @@ impl Join {
                 self.summaries.push(Summary::default());
             }
             let (done, next) = self.summaries.split_at_mut(self.height);
-            next[0].summarize(
-                done.last().map_or(rivals.codes(), |below| &below.corners),
-                len,
-                dims,
-            );
-            (len, self.height) = (next[0].len, self.height + 1);
+            let below = done.last().map_or(rivals.codes(), |below| &below.corners);
+            next[0].summarize(below, len, dims);
+            len = next[0].len;
+            self.height += 1;
         }
     }
 
-    /// Asks `beats` about the positions of rivals that may lie in the window, until one does beat the candidate.
+    /// Asks `beats` about the positions of rivals that may lie in the window, until one does beat
+    /// the candidate.
     #[inline(always)]
     pub(super) fn settle(
         &mut self,
         kernel: impl Kernel,
-        rivals: &Cell,
+        rivals: &Orthant,
         window: &Window,
         beats: impl Fn(u32) -> bool,
     ) -> Verdict {
         let mut patience = PATIENCE;
         let codes = rivals.codes();
         self.stack.clear();
-        self.stack.push((self.height as u32, 0));
-        while let Some((height, node)) = self.stack.pop() {
-            let mut blocks = (node as usize, 1);
+        self.stack.push(Visit {
+            height: self.height as u32,
+            node: 0,
+        });
+        while let Some(Visit { height, node }) = self.stack.pop() {
+            // The blocks to read are `first` plus each lane of `open`. With no summary there is
+            // just the one.
+            let node = node as usize;
+            let mut first = node;
+            let mut open = 1;
             if let Some(level) = height.checked_sub(1) {
                 let Summary { corners, len } = &self.summaries[level as usize];
-                let open =
-                    window.holds(kernel, corners, node as usize) & used_lanes(*len, node as usize);
-                blocks = (node as usize * WIDTH, open);
+                first = node * WIDTH;
+                open = window.holds(kernel, corners, node) & used_lanes(*len, node);
                 if level > 0 {
-                    lanes_of(open)
-                        .for_each(|lane| self.stack.push((level, (blocks.0 + lane) as u32)));
+                    for lane in lanes_of(open) {
+                        self.stack.push(Visit {
+                            height: level,
+                            node: (first + lane) as u32,
+                        });
+                    }
                     continue;
                 }
             }
-            for block in lanes_of(blocks.1).map(|lane| blocks.0 + lane) {
-                for lane in
-                    lanes_of(window.holds(kernel, codes, block) & used_lanes(rivals.len(), block))
-                {
+            for block in lanes_of(open).map(|lane| first + lane) {
+                let inside = window.holds(kernel, codes, block) & used_lanes(rivals.len(), block);
+                for lane in lanes_of(inside) {
                     if beats(rivals.positions[block * WIDTH + lane]) {
                         return Verdict::Beaten;
                     }
@@ -159,11 +176,12 @@ impl Summary {
             .resize(self.len.div_ceil(WIDTH) * dims, [0; WIDTH]);
         for (index, block) in below.chunks_exact(dims).take(self.len).enumerate() {
             for (corner, codes) in self.corners[index / WIDTH * dims..].iter_mut().zip(block) {
-                let (low, high) = codes
-                    .iter()
-                    .fold((Code::MAX, Code::MIN), |(low, high), &c| {
-                        (low.min(c), high.max(c))
-                    });
+                let mut low = Code::MAX;
+                let mut high = Code::MIN;
+                for &code in codes {
+                    low = low.min(code);
+                    high = high.max(code);
+                }
                 corner[index % WIDTH] = low.max(0) + high.min(0);
             }
         }

@@ -1,4 +1,5 @@
-//! The default search, Batch-RSA for main memory, which takes one candidate at a time. `docs/search.md` explains the design.
+//! The default search, Batch-RSA for main memory, which takes one candidate at a time.
+//! `docs/search.md` explains the design.
 
 mod batch;
 mod filter;

@@ -2,18 +2,21 @@
 
 use crate::search::kernel::{Code, Kernel, Lanes, WIDTH, lanes_of, used_lanes};
 
-/// Eight megabytes.
+/// Memory is given back once it exceeds this many times what the last search used, plus this many
+/// blocks, which are eight megabytes. Below that, allocating it again would cost more than it
+/// saves.
+const SPARE_FACTOR: usize = 4;
 const SPARE_BLOCKS: usize = 1 << 17;
 
 /// The points of one orthant, in blocks of one [`Lanes`] per attribute. Unused lanes hold zeros.
 #[derive(Default)]
-pub(super) struct Cell {
+pub(super) struct Orthant {
     codes: Vec<Lanes<Code>>,
     /// Where each point is in its tree.
     pub(super) positions: Vec<u32>,
 }
 
-impl Cell {
+impl Orthant {
     pub(super) fn len(&self) -> usize {
         self.positions.len()
     }
@@ -48,43 +51,55 @@ impl Cell {
     }
 }
 
-/// Only the *split* attributes tell cells apart. Codes are signed, so any choice of them is correct; more of them
-/// mean less to compare.
+/// Only the *split* attributes tell orthants apart. Codes are signed, so any choice of them is
+/// correct; more of them mean less to compare.
 #[derive(Default)]
 pub(super) struct Orthants {
     split: Vec<usize>,
-    cells: Vec<Cell>,
+    all: Vec<Orthant>,
 }
 
 impl Orthants {
-    /// Empties it. It keeps its memory, unless cells that were each large once hold far more than a search needs.
+    /// Empties it. It keeps its memory, unless orthants that were each large once hold far more
+    /// than a search needs.
     pub(super) fn reset(&mut self, split: &[usize]) {
-        let (used, held) = self.cells.iter().fold((0, 0), |(used, held), cell| {
-            (used + cell.codes.len(), held + cell.codes.capacity())
-        });
-        if held > 4 * used + SPARE_BLOCKS {
-            self.cells.clear();
+        let mut used = 0;
+        let mut held = 0;
+        for orthant in &self.all {
+            used += orthant.codes.len();
+            held += orthant.codes.capacity();
+        }
+        if held > SPARE_FACTOR * used + SPARE_BLOCKS {
+            self.all.clear();
         }
         self.split.clear();
         self.split.extend_from_slice(split);
-        if self.cells.len() < 1 << split.len() {
-            self.cells.resize_with(1 << split.len(), Cell::default);
+        if self.all.len() < 1 << split.len() {
+            self.all.resize_with(1 << split.len(), Orthant::default);
         }
-        self.cells[..1 << split.len()].iter_mut().for_each(|cell| {
-            cell.codes.clear();
-            cell.positions.clear();
-        });
+        for orthant in &mut self.all[..1 << split.len()] {
+            orthant.codes.clear();
+            orthant.positions.clear();
+        }
     }
 
     pub(super) fn split(&self) -> &[usize] {
         &self.split
     }
 
-    pub(super) fn cells(&self) -> &[Cell] {
-        &self.cells[..1 << self.split.len()]
+    /// The positions of all of its points.
+    pub(super) fn positions(&self) -> impl Iterator<Item = u32> {
+        self.in_use()
+            .iter()
+            .flat_map(|orthant| orthant.positions.iter().copied())
     }
 
-    /// Files customers. One level with the candidate goes to the positive side.
+    /// The orthants, numbered as [`sides`] numbers them.
+    pub(super) fn in_use(&self) -> &[Orthant] {
+        &self.all[..1 << self.split.len()]
+    }
+
+    /// Files customers. One that ties with the candidate goes to the positive side.
     #[inline(always)]
     pub(super) fn add_customers(
         &mut self,
@@ -94,11 +109,11 @@ impl Orthants {
     ) {
         let sides = sides(block, &self.split);
         for lane in lanes_of(mask) {
-            self.cells[sides[lane] as usize].push(block, lane, positions[lane]);
+            self.all[sides[lane] as usize].push(block, lane, positions[lane]);
         }
     }
 
-    /// Files products. One level with the candidate serves both sides, and one equal to it beats it for nobody.
+    /// Files products. One that ties with the candidate in an attribute serves both sides of it.
     #[inline(always)]
     pub(super) fn add_products(
         &mut self,
@@ -107,35 +122,52 @@ impl Orthants {
         mask: u32,
         positions: &Lanes<u32>,
     ) {
-        let mut level = [0i16; WIDTH];
+        let mut tied = [0i16; WIDTH];
         for codes in block {
-            (0..WIDTH).for_each(|lane| level[lane] |= -i16::from(codes[lane] == 0));
+            for lane in 0..WIDTH {
+                tied[lane] |= -i16::from(codes[lane] == 0);
+            }
         }
-        let level = kernel.negative(&level) & mask;
-        self.add_customers(block, mask & !level, positions);
-        for lane in lanes_of(level).filter(|&lane| block.iter().any(|codes| codes[lane] != 0)) {
-            let bits = |test: fn(Code) -> bool| {
-                self.split
-                    .iter()
-                    .rev()
-                    .fold(0, |bits, &i| bits << 1 | usize::from(test(block[i][lane])))
-            };
-            let (side, either) = (bits(|code| code < 0), bits(|code| code == 0));
-            let subsets = std::iter::successors(Some(either), |&subset| {
-                (subset > 0).then(|| (subset - 1) & either)
-            });
-            subsets.for_each(|subset| self.cells[side | subset].push(block, lane, positions[lane]));
+        let tied = kernel.negative(&tied) & mask;
+        self.add_customers(block, mask & !tied, positions);
+        for lane in lanes_of(tied) {
+            // A product equal to the candidate beats it for nobody.
+            if block.iter().any(|codes| codes[lane] != 0) {
+                self.add_tied(block, lane, positions[lane]);
+            }
+        }
+    }
+
+    /// Files one product in every orthant that it touches.
+    #[inline(always)]
+    fn add_tied(&mut self, block: &[Lanes<Code>], lane: usize, position: u32) {
+        let mut negative = 0;
+        let mut tied = 0;
+        for &attribute in self.split.iter().rev() {
+            negative = negative << 1 | usize::from(block[attribute][lane] < 0);
+            tied = tied << 1 | usize::from(block[attribute][lane] == 0);
+        }
+        // Counts down through the subsets of `tied`.
+        let mut subset = tied;
+        loop {
+            self.all[negative | subset].push(block, lane, position);
+            if subset == 0 {
+                break;
+            }
+            subset = (subset - 1) & tied;
         }
     }
 }
 
-/// Each lane's cell: bit `b` is set when its code in `split[b]` is negative.
+/// Each lane's orthant: bit `b` is set when its code in `split[b]` is negative.
 #[inline(always)]
 pub(super) fn sides(block: &[Lanes<Code>], split: &[usize]) -> Lanes<u16> {
     let mut sides = [0u16; WIDTH];
     for &attribute in split.iter().rev() {
         let codes = &block[attribute];
-        (0..WIDTH).for_each(|lane| sides[lane] = sides[lane] << 1 | codes[lane] as u16 >> 15);
+        for lane in 0..WIDTH {
+            sides[lane] = sides[lane] << 1 | codes[lane] as u16 >> 15;
+        }
     }
     sides
 }

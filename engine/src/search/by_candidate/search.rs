@@ -1,327 +1,318 @@
-//! One candidate's search: seed the sieve, sift products, sift customers, join what is left.
+//! One candidate's search: seed the sieve, filter products, filter customers, join what is left.
 
-use super::filter::{Part, Sifter, Walk};
+use super::filter::{Filter, Part, Walk};
 use super::join::{Join, Verdict, Window, threatened};
-use super::orthants::Orthants;
+use super::orthants::{Orthant, Orthants};
 use super::seeds::Beam;
 use super::sieve::Sieve;
-
 use crate::market::MAX_ATTRIBUTES;
 use crate::search::definition::beats;
 use crate::search::kernel::{Code, Kernel, Value, WIDTH, lanes_of};
-use crate::search::tree::{SAMPLE, Trees, is_beaten};
+use crate::search::tree::{Leaf, SAMPLE, Trees, is_beaten};
 
-/// Up to this many customers are quicker to probe one by one than to fill a sieve for.
+/// Up to this many customers are quicker to settle by a window query each than to fill a sieve for.
 const FEW_CUSTOMERS: usize = 24;
-/// A probe costs about as much as this many products that pass the sieve.
-const PROBE_COST: usize = 64;
-/// The join tells orthants apart in at most this many attributes.
+/// A window query costs about as much as this many products that pass the sieve.
+const QUERY_COST: usize = 64;
+/// The join tells orthants apart in at most this many attributes, so that an orthant's number fits
+/// a 16-bit lane and all are quick to empty.
 const MAX_SPLIT: usize = 14;
+/// An orthant should have half a leaf's worth of points to compare.
+const POINTS_PER_ORTHANT: usize = WIDTH / 2;
+/// Tied products are filed on both sides, so an attribute is not split if more than this many of a
+/// sampled leaf's tie with the candidate.
+const MAX_TIES: usize = WIDTH / 4;
+/// Fewer products passing in the sample say too little to count.
+const TELLING_SURVIVORS: usize = 2;
 
 /// The memory that one thread reuses from candidate to candidate.
 #[derive(Default)]
 pub(super) struct Scratch {
+    /// The attributes that tell orthants apart.
     split: Vec<usize>,
     beam: Beam,
     sieve: Sieve,
-    sifter: Sifter,
-    undecided: Orthants,
-    /// First the seeds, then the rivals.
+    filter: Filter,
+    /// First the seeds, then the *rivals*: the products that pass the sieve.
     products: Orthants,
+    /// The customers that pass the sieve.
+    undecided: Orthants,
     join: Join,
     /// The positions of the reached customers.
-    pub(super) reached: Vec<u32>,
+    reached: Vec<u32>,
 }
 
-impl<T: Value> Trees<T> {
-    /// Fills `scratch.reached` for the candidate `exact`.
-    pub(super) fn search(&self, kernel: impl Kernel, exact: &[i64], scratch: &mut Scratch) {
-        let Self {
-            products,
-            customers,
-            ..
-        } = self;
-        let unbeaten = |&position: &u32| !is_beaten(kernel, products, customers, position, exact);
+/// The positions of the customers that a candidate, in half steps, reaches.
+pub(super) fn reached<'a, T: Value>(
+    kernel: impl Kernel,
+    trees: &Trees<T>,
+    exact: &[i64],
+    scratch: &'a mut Scratch,
+) -> &'a [u32] {
+    let mut q = [T::default(); MAX_ATTRIBUTES];
+    for (value, &half_steps) in q.iter_mut().zip(exact) {
+        *value = T::from_half_steps(half_steps);
+    }
+    let search = Search {
+        kernel,
+        trees,
+        exact,
+        q: &q[..exact.len()],
+    };
+    search.run(scratch);
+    &scratch.reached
+}
+
+/// What every step of one candidate's search reads.
+#[derive(Clone, Copy)]
+struct Search<'a, T, K> {
+    kernel: K,
+    trees: &'a Trees<T>,
+    /// The candidate, as the definition takes it and as the trees do.
+    exact: &'a [i64],
+    q: &'a [T],
+}
+
+/// About how many products, and how many customers, would pass the sieve.
+struct Survivors {
+    products: usize,
+    customers: usize,
+}
+
+/// An attribute in which every product lies on one side of the candidate. A window that ends short
+/// of the nearest holds no product.
+#[derive(Clone, Copy)]
+struct Margin {
+    attribute: usize,
+    /// The sign of that side.
+    side: i16,
+    /// The size of the nearest product's code.
+    nearest: Code,
+}
+
+impl<T: Value, K: Kernel> Search<'_, T, K> {
+    /// Fills `scratch.reached`.
+    fn run(self, scratch: &mut Scratch) {
+        let customers = 0..self.trees.customers.len() as u32;
         scratch.reached.clear();
-        if products.len() == 0 {
-            return scratch.reached.extend(0..customers.len() as u32);
+        if self.trees.products.len() == 0 {
+            return scratch.reached.extend(customers);
         }
         if customers.len() <= FEW_CUSTOMERS {
-            return scratch
-                .reached
-                .extend((0..customers.len() as u32).filter(unbeaten));
+            return self.query_each(customers, &mut scratch.reached);
         }
-        let mut q = [T::default(); MAX_ATTRIBUTES];
-        q.iter_mut()
-            .zip(exact)
-            .for_each(|(to, &from)| *to = T::from_half_steps(from));
-        let q = &q[..exact.len()];
-
-        self.choose_split(q, &mut scratch.split);
-        let [rivals, undecided] = kernel.run(
+        self.choose_split(&mut scratch.split);
+        let survivors = self.kernel.run(
             #[inline(always)]
             || {
-                self.seed(kernel, q, scratch);
-                self.estimate_survivors(kernel, q, scratch)
+                self.seed(scratch);
+                self.estimate_survivors(scratch)
             },
         );
-        // With few customers left and many products, as for a candidate far outside the market, probing is quicker.
-        let customers_first = undecided * PROBE_COST < rivals;
-        if customers_first {
-            self.sift_customers(kernel, q, scratch);
-            let undecided = || {
-                scratch
-                    .undecided
-                    .cells()
-                    .iter()
-                    .flat_map(|cell| cell.positions.iter().copied())
-            };
-            if undecided().count() * PROBE_COST < rivals {
-                return scratch.reached.extend(undecided().filter(unbeaten));
+        // With few customers left and many products, as for a candidate far outside the market,
+        // window queries are quicker.
+        let queries_pay = |customers: usize| customers * QUERY_COST < survivors.products;
+        if queries_pay(survivors.customers) {
+            self.filter_customers(scratch);
+            if queries_pay(scratch.undecided.positions().count()) {
+                return self.query_each(scratch.undecided.positions(), &mut scratch.reached);
             }
-        }
-        scratch.products.reset(&scratch.split);
-        if products.height() > 1 {
-            // The products around the candidate and along its axes are better witnesses than the seeds were.
-            self.sift_products(kernel, q, |near| Part::Core(near), scratch);
-            kernel.run(
-                #[inline(always)]
-                || scratch.sieve.fill(kernel, &scratch.products, q.len()),
-            );
-            self.sift_products(kernel, q, |near| Part::Planes(near), scratch);
+            self.filter_products(scratch);
         } else {
-            self.sift_products(kernel, q, |_| Part::All, scratch);
+            self.filter_products(scratch);
+            self.filter_customers(scratch);
         }
-        if !customers_first {
-            self.sift_customers(kernel, q, scratch);
-        }
-        kernel.run(
+        self.kernel.run(
             #[inline(always)]
-            || self.join(kernel, exact, scratch),
+            || self.join(scratch),
         );
     }
 
-    /// About how many products, and how many customers, would pass the sieve as it is.
+    /// Settles customers by a window query each.
+    fn query_each(self, positions: impl Iterator<Item = u32>, reached: &mut Vec<u32>) {
+        reached.extend(positions.filter(|&customer| !self.is_beaten(customer)));
+    }
+
     #[inline(always)]
-    fn estimate_survivors(
-        &self,
-        kernel: impl Kernel,
-        q: &[T],
-        scratch: &mut Scratch,
-    ) -> [usize; 2] {
-        let mut estimates = [0; 2];
-        for (tree, doublings) in [(&self.products, 0), (&self.customers, 1)] {
-            let walk = Walk {
-                kernel,
-                sieve: &scratch.sieve,
-                tree,
-                q,
-                doublings,
-                part: Part::All,
-            };
-            let mut passed = 0;
-            for leaf in tree.sample.chunks(q.len()) {
-                passed += scratch.sifter.test(&walk, leaf).count_ones() as usize;
-            }
-            // One survivor in the sample says little.
-            estimates[doublings as usize] = if passed > 1 || doublings == 1 {
-                passed * tree.len() / SAMPLE
-            } else {
-                0
-            };
-        }
-        estimates
+    fn is_beaten(self, customer: u32) -> bool {
+        let Trees {
+            products,
+            customers,
+        } = self.trees;
+        is_beaten(self.kernel, products, customers, customer, self.exact)
     }
 
-    fn sift_products(
-        &self,
-        kernel: impl Kernel,
-        q: &[T],
-        part: fn(&[u32]) -> Part,
-        scratch: &mut Scratch,
-    ) {
-        let Scratch {
-            beam,
-            sieve,
-            sifter,
-            products: rivals,
-            ..
-        } = scratch;
-        let walk = Walk {
-            kernel,
-            sieve,
-            tree: &self.products,
-            q,
-            doublings: 0,
-            part: part(&beam.parents),
-        };
-        kernel.run(
-            #[inline(always)]
-            || {
-                sifter.sift(
-                    &walk,
-                    #[inline(always)]
-                    |block, mask, at| rivals.add_products(kernel, block, mask, at),
-                )
-            },
-        );
-    }
-
-    fn sift_customers(&self, kernel: impl Kernel, q: &[T], scratch: &mut Scratch) {
-        let Scratch {
-            split,
-            sieve,
-            sifter,
-            undecided,
-            reached,
-            ..
-        } = scratch;
-        undecided.reset(split);
-        let walk = Walk {
-            kernel,
-            sieve,
-            tree: &self.customers,
-            q,
-            doublings: 1,
-            part: Part::All,
-        };
-        let margins = self.margins(kernel, q);
-        kernel.run(
-            #[inline(always)]
-            || {
-                sifter.sift(
-                    &walk,
-                    #[inline(always)]
-                    |block, mask, positions| {
-                        let mut clear = 0;
-                        for &(attribute, side, nearest) in &margins {
-                            clear |=
-                                kernel.mask(|lane| side * block[attribute][lane] < nearest) & mask;
-                        }
-                        lanes_of(clear).for_each(|lane| reached.push(positions[lane]));
-                        undecided.add_customers(block, mask & !clear, positions);
-                    },
-                )
-            },
-        );
-    }
-
-    /// The attributes in which every product lies on one side of the candidate, with that side's sign and the size of
-    /// the nearest product's code. A window that ends short of it holds no product.
-    fn margins(&self, kernel: impl Kernel, q: &[T]) -> Vec<(usize, i16, Code)> {
-        let root = self.products.node(self.products.height() - 1, 0);
-        let margin = |attribute: usize| {
-            let low = kernel
-                .codes(&root.low[attribute], q[attribute], 0)
-                .into_iter()
-                .min()?;
-            let high = kernel
-                .codes(&root.high[attribute], q[attribute], 0)
-                .into_iter()
-                .max()?;
-            (low > 0)
-                .then_some((attribute, 1, low))
-                .or((high < 0).then_some((attribute, -1, -high)))
-        };
-        (0..q.len()).filter_map(margin).collect()
-    }
-
-    /// Splits on attributes in which few products are level with the candidate, since those are filed on both sides.
-    fn choose_split(&self, q: &[T], split: &mut Vec<usize>) {
-        let level = |attribute: usize| {
-            self.products.sample[attribute]
-                .iter()
-                .filter(|&&value| value == q[attribute])
-                .count()
-        };
-        // An orthant should have half a leaf's worth of points to compare.
-        let most = (self.products.len().min(self.customers.len()) / (WIDTH / 2))
-            .max(1)
-            .ilog2() as usize;
-        let below = |attribute: usize| {
-            self.products.sample[attribute]
-                .iter()
-                .filter(|&&value| value < q[attribute])
-                .count()
-        };
+    /// Splits on attributes in which few products tie with the candidate. If not all fit, on those
+    /// that halve the products best.
+    fn choose_split(self, split: &mut Vec<usize>) {
+        let Trees {
+            products,
+            customers,
+        } = self.trees;
+        let sampled = |attribute: usize| products.sample[attribute].iter();
+        let ties = |i: usize| sampled(i).filter(|&&value| value == self.q[i]).count();
+        let below = |i: usize| sampled(i).filter(|&&value| value < self.q[i]).count();
+        let orthants = products.len().min(customers.len()) / POINTS_PER_ORTHANT;
+        let most = orthants.max(1).ilog2() as usize;
         split.clear();
-        split.extend((0..q.len()).filter(|&attribute| level(attribute) <= WIDTH / 4));
-        // If not all fit, those that halve the products best.
+        split.extend((0..self.q.len()).filter(|&attribute| ties(attribute) <= MAX_TIES));
         split.sort_by_key(|&attribute| below(attribute).abs_diff(WIDTH / 2));
         split.truncate(most.min(MAX_SPLIT));
     }
 
+    /// Fills the sieve from a few leaves near the candidate.
     #[inline(always)]
-    fn seed(&self, kernel: impl Kernel, q: &[T], scratch: &mut Scratch) {
-        let Scratch {
-            split,
-            beam,
-            sieve,
-            products: seeds,
-            ..
-        } = scratch;
-        let split = &split[..split.len().min(Sieve::max_split(q.len()))];
+    fn seed(self, scratch: &mut Scratch) {
+        let Self { kernel, q, .. } = self;
+        let tree = &self.trees.products;
+        let split = &scratch.split[..scratch.split.len().min(Sieve::max_split(q.len()))];
+        let seeds = &mut scratch.products;
         seeds.reset(split);
         let mut block = [[0; WIDTH]; MAX_ATTRIBUTES];
-        for &leaf in beam.leaves(kernel, &self.products, q, split) {
-            let (values, used) = self.products.leaf(leaf);
-            block
-                .iter_mut()
-                .zip(values)
-                .zip(q)
-                .for_each(|((codes, values), &origin)| *codes = kernel.codes(values, origin, 0));
+        for &leaf in scratch.beam.leaves(kernel, tree, q, split) {
+            let Leaf { values, used } = tree.leaf(leaf);
+            for ((codes, values), &origin) in block.iter_mut().zip(values).zip(q) {
+                *codes = kernel.codes(values, origin, 0);
+            }
+            // The sieve reads only codes, so seeds need no positions.
             seeds.add_products(kernel, &block[..q.len()], used, &[0; WIDTH]);
         }
-        sieve.fill(kernel, seeds, q.len());
+        scratch.sieve.fill(kernel, seeds, q.len());
     }
 
     #[inline(always)]
-    fn join(&self, kernel: impl Kernel, q: &[i64], scratch: &mut Scratch) {
+    fn estimate_survivors(self, scratch: &mut Scratch) -> Survivors {
         let Self {
-            products,
-            customers,
-            ..
+            kernel, trees, q, ..
         } = self;
-        let Scratch {
-            undecided,
-            products: rivals,
-            join,
-            reached,
-            ..
-        } = scratch;
+        let walk = Walk::products(kernel, &scratch.sieve, trees, q, Part::All);
+        let mut products = scratch.filter.sample_survivors(&walk);
+        if products < TELLING_SURVIVORS {
+            products = 0;
+        }
+        let walk = Walk::customers(kernel, &scratch.sieve, trees, q);
+        let customers = scratch.filter.sample_survivors(&walk);
+        Survivors {
+            products: products * trees.products.len() / SAMPLE,
+            customers: customers * trees.customers.len() / SAMPLE,
+        }
+    }
+
+    /// Replaces the seeds by the rivals.
+    fn filter_products(self, scratch: &mut Scratch) {
+        let Self {
+            kernel, trees, q, ..
+        } = self;
+        let rivals = &mut scratch.products;
+        rivals.reset(&scratch.split);
+        let mut add_rivals = |sieve: &Sieve, part: Part, rivals: &mut Orthants| {
+            scratch.filter.run(
+                &Walk::products(kernel, sieve, trees, q, part),
+                #[inline(always)]
+                |block, mask, positions| rivals.add_products(kernel, block, mask, positions),
+            );
+        };
+        if trees.products.height() == 1 {
+            return add_rivals(&scratch.sieve, Part::All, rivals);
+        }
+        // The products around the candidate and along its axes are better witnesses than the seeds
+        // were.
+        add_rivals(&scratch.sieve, Part::Core(&scratch.beam.parents), rivals);
+        kernel.run(
+            #[inline(always)]
+            || scratch.sieve.fill(kernel, rivals, q.len()),
+        );
+        add_rivals(&scratch.sieve, Part::Planes(&scratch.beam.parents), rivals);
+    }
+
+    /// Drops the customers that a witness wins, and takes those within a margin as reached. The
+    /// rest are undecided.
+    fn filter_customers(self, scratch: &mut Scratch) {
+        let kernel = self.kernel;
+        let margins = self.margins();
+        let undecided = &mut scratch.undecided;
+        let reached = &mut scratch.reached;
+        undecided.reset(&scratch.split);
+        scratch.filter.run(
+            &Walk::customers(kernel, &scratch.sieve, self.trees, self.q),
+            #[inline(always)]
+            |block, mask, positions| {
+                let mut clear = 0;
+                for &margin in &margins {
+                    let codes = &block[margin.attribute];
+                    clear |= kernel.mask(|lane| margin.side * codes[lane] < margin.nearest);
+                }
+                for lane in lanes_of(mask & clear) {
+                    reached.push(positions[lane]);
+                }
+                undecided.add_customers(block, mask & !clear, positions);
+            },
+        );
+    }
+
+    fn margins(self) -> Vec<Margin> {
+        let attributes = 0..self.q.len();
+        attributes.filter_map(|i| self.margin(i)).collect()
+    }
+
+    fn margin(self, attribute: usize) -> Option<Margin> {
+        let products = &self.trees.products;
+        let root = products.node(products.height() - 1, 0);
+        let codes = |values| self.kernel.codes(values, self.q[attribute], 0);
+        let low = codes(&root.low[attribute]).into_iter().min()?;
+        let high = codes(&root.high[attribute]).into_iter().max()?;
+        // The code nearest to 0 between the two, which is 0 if products lie on both sides.
+        let nearest = low.max(0) + high.min(0);
+        (nearest != 0).then_some(Margin {
+            attribute,
+            side: nearest.signum(),
+            nearest: nearest.abs(),
+        })
+    }
+
+    /// Settles the undecided customers against the rivals of their orthants.
+    #[inline(always)]
+    fn join(self, scratch: &mut Scratch) {
+        let kernel = self.kernel;
+        let dims = self.exact.len();
         let mut window = Window::default();
-        for (undecided, rivals) in undecided
-            .cells()
-            .iter()
-            .zip(rivals.cells())
-            .filter(|(cell, _)| cell.len() > 0)
-        {
-            join.prepare(rivals, q.len());
-            for ((block, used), positions) in undecided
-                .blocks(q.len())
-                .zip(undecided.positions.chunks(WIDTH))
-            {
-                let doubtful = if rivals.len() <= WIDTH {
-                    threatened(kernel, rivals, block) & used
-                } else {
-                    used
-                };
-                lanes_of(used & !doubtful).for_each(|lane| reached.push(positions[lane]));
+        let orthants = scratch.undecided.in_use().iter();
+        for (undecided, rivals) in orthants.zip(scratch.products.in_use()) {
+            if undecided.len() == 0 {
+                continue;
+            }
+            scratch.join.prepare(rivals, dims);
+            let positions = undecided.positions.chunks(WIDTH);
+            for ((block, used), positions) in undecided.blocks(dims).zip(positions) {
+                let mut doubtful = used;
+                if rivals.len() <= WIDTH {
+                    doubtful &= threatened(kernel, rivals, block);
+                }
+                for lane in lanes_of(used & !doubtful) {
+                    scratch.reached.push(positions[lane]);
+                }
                 for lane in lanes_of(doubtful) {
-                    let customer = positions[lane];
                     window.set(block, lane);
-                    let wins =
-                        |product| beats(products.point(product), q, customers.point(customer));
-                    let beaten = match join.settle(kernel, rivals, &window, wins) {
-                        Verdict::Beaten => true,
-                        Verdict::Reached => false,
-                        Verdict::Unknown => is_beaten(kernel, products, customers, customer, q),
-                    };
-                    if !beaten {
-                        reached.push(customer);
+                    if !self.is_lost(positions[lane], &window, rivals, &mut scratch.join) {
+                        scratch.reached.push(positions[lane]);
                     }
                 }
             }
+        }
+    }
+
+    /// Whether one of the rivals beats the candidate for the customer whose window this is.
+    #[inline(always)]
+    fn is_lost(self, customer: u32, window: &Window, rivals: &Orthant, join: &mut Join) -> bool {
+        let Trees {
+            products,
+            customers,
+        } = self.trees;
+        let wins = |rival| beats(products.point(rival), self.exact, customers.point(customer));
+        match join.settle(self.kernel, rivals, window, wins) {
+            Verdict::Beaten => true,
+            Verdict::Reached => false,
+            Verdict::Unknown => self.is_beaten(customer),
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::lanes::{Lanes, WIDTH};
 use super::value::Value;
 
+/// Bytes in a cache line, on x86-64 and most other CPUs.
 pub(super) const CACHE_LINE: usize = 64;
 
 /// Blocks of lanes that start on a cache line, so that no vector load spans two.

@@ -43,29 +43,24 @@ impl Kernel for Avx2 {
         // SAFETY: `self` proves AVX2. Both types are 64 bytes for which any bits are valid.
         unsafe {
             let [low, high] = std::mem::transmute::<Lanes<i16>, [__m256i; 2]>(*lanes);
-            _mm256_movemask_epi8(_mm256_permute4x64_epi64::<IN_ORDER>(_mm256_packs_epi16(
-                low, high,
-            ))) as u32
+            let bytes = _mm256_permute4x64_epi64::<IN_ORDER>(_mm256_packs_epi16(low, high));
+            _mm256_movemask_epi8(bytes) as u32
         }
     }
 
     #[inline(always)]
     fn prefetch<T: ?Sized>(self, soon: &T) {
+        let start = std::ptr::from_ref(soon).cast::<i8>();
         for line in 0..size_of_val(soon).div_ceil(CACHE_LINE) {
             // SAFETY: `self` proves SSE, and a prefetch reads nothing that the program can see.
-            unsafe {
-                _mm_prefetch::<_MM_HINT_T0>(
-                    std::ptr::from_ref(soon)
-                        .cast::<i8>()
-                        .wrapping_add(CACHE_LINE * line),
-                )
-            }
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(CACHE_LINE * line)) }
         }
     }
 
     #[inline(always)]
     fn narrow(self, lanes: &Lanes<i32>) -> Lanes<i16> {
-        // SAFETY: `self` proves AVX2. Each pair of types has one size, and any bits are valid for them.
+        // SAFETY: `self` proves AVX2. Each pair of types has one size, and any bits are valid for
+        // them.
         unsafe {
             let [a, b, c, d] = std::mem::transmute::<Lanes<i32>, [__m256i; 4]>(*lanes);
             let low = _mm256_permute4x64_epi64::<IN_ORDER>(_mm256_packs_epi32(a, b));

@@ -20,10 +20,11 @@ pub(in crate::search) fn lanes<T: Copy + Default>(value: impl Fn(usize) -> T) ->
 pub(in crate::search) fn lanes_of(mut mask: u32) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lane = mask.trailing_zeros() as usize % WIDTH;
-        (mask != 0).then(|| {
-            mask &= mask - 1;
-            lane
-        })
+        if mask == 0 {
+            return None;
+        }
+        mask &= mask - 1;
+        Some(lane)
     })
 }
 

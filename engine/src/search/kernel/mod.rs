@@ -1,7 +1,8 @@
-//! The vector kernel: run-time choice of instructions, and the few operations that the search is written in.
+//! The vector kernel: run-time choice of instructions, and the few operations that the search is
+//! written in.
 //!
-//! The search is plain loops over [`WIDTH`] lanes. [`Kernel::run`] compiles such a loop once per instruction set, so
-//! whatever it calls must be `#[inline(always)]`.
+//! The search is plain loops over [`WIDTH`] lanes. [`Kernel::run`] compiles such a loop once per
+//! instruction set, so whatever it calls must be `#[inline(always)]`.
 
 mod aligned;
 #[cfg(target_arch = "x86_64")]

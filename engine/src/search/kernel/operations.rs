@@ -5,10 +5,27 @@ use super::value::Value;
 
 /// An offset from the candidate on a signed logarithmic scale, 128 codes to a doubling.
 ///
-/// Codes keep order and sign, and only a zero offset has the code 0. So `code(a) < code(b)` proves `a < b`, and
-/// `a <= b` implies `code(a) <= code(b)`: a test on codes can be conservative, whatever the magnitudes.
+/// Codes keep order and sign, and only a zero offset has the code 0. So `code(a) < code(b)` proves
+/// `a < b`, and `a <= b` implies `code(a) <= code(b)`: a test on codes can be conservative,
+/// whatever the magnitudes.
 pub(in crate::search) type Code = i16;
 
+/// The top half of an `f32` is its sign, its exponent and seven more bits, which tell this many
+/// codes apart.
+const CODES_PER_DOUBLING: i16 = 128;
+/// The biased exponent of 0.5. Codes count from there, so that the least offset, 1, is clear of the
+/// code 0.
+const EXPONENT_OF_HALF: i16 = 126;
+/// Offsets stay below 2^59, and an `i64` holds the offset that this code stands for.
+const BEYOND_ANY_OFFSET: Code = 60 * CODES_PER_DOUBLING;
+
+/// What a float's top half exceeds its code by.
+#[inline(always)]
+fn code_bias(doublings: i16) -> i16 {
+    (EXPONENT_OF_HALF - doublings) * CODES_PER_DOUBLING
+}
+
+/// An instruction set. A value of the type proves that the CPU has it.
 pub(in crate::search) trait Kernel: Copy {
     /// Runs `work` with this kernel's instructions enabled.
     fn run<R>(self, work: impl FnOnce() -> R) -> R;
@@ -26,15 +43,13 @@ pub(in crate::search) trait Kernel: Copy {
     /// The codes of `(values - origin) × 2^doublings`.
     #[inline(always)]
     fn codes<T: Value>(self, values: &Lanes<T>, origin: T, doublings: i16) -> Lanes<Code> {
-        // The top half of a float is its sign, its exponent and seven more bits.
         let tops = self.narrow(&lanes(|lane| {
             (values[lane] - origin).to_f32().to_bits() as i32 >> 16
         }));
         lanes(|lane| {
-            let (sign, size) = (
-                tops[lane] >> 15,
-                ((tops[lane] & i16::MAX) as u16).saturating_sub((126 - doublings as u16) * 128),
-            );
+            let sign = tops[lane] >> 15;
+            let size = ((tops[lane] & i16::MAX) as u16).saturating_sub(code_bias(doublings) as u16);
+            // Negates the size where the sign is -1, without a branch.
             (size as i16 ^ sign).wrapping_sub(sign)
         })
     }
@@ -57,6 +72,6 @@ pub(in crate::search) trait Kernel: Copy {
 /// Every offset above this one has at least this positive code.
 #[inline(always)]
 pub(in crate::search) fn least_offset(code: Code, doublings: i16) -> i64 {
-    const BEYOND_ANY_OFFSET: Code = 60 * 128;
-    f32::from_bits(((code.min(BEYOND_ANY_OFFSET) + (126 - doublings) * 128) as u32) << 16) as i64
+    let top_half = code.min(BEYOND_ANY_OFFSET) + code_bias(doublings);
+    f32::from_bits((top_half as u32) << 16) as i64
 }

@@ -39,6 +39,6 @@ macro_rules! value {
 value!(i32);
 value!(f64);
 
-/// Markets within this many steps of zero fit `i32`: a candidate lies within three times that, a mirror image within
-/// five, and half steps double it.
+/// Markets within this many steps of zero fit `i32`: a candidate lies within three times that, a
+/// mirror image within five, and half steps double it.
 pub(in crate::search) const NARROW_LIMIT: i64 = 1 << 27;

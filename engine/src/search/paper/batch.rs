@@ -27,13 +27,15 @@ pub(super) fn search<'q>(
         .collect())
 }
 
-/// Algorithms 6 and 7: one step of RSA, whose pages then go to every candidate that has them queued.
+/// Algorithms 6 and 7: one step of RSA, whose pages then go to every candidate that has them
+/// queued.
 pub(super) fn step(batch: &mut [Rsa], turn: usize, counters: &mut Counters) {
     batch[turn].step(counters);
     for (side, page) in std::mem::take(&mut batch[turn].pages_read) {
-        batch
-            .iter_mut()
-            .filter(|other| !other.is_finished())
-            .for_each(|other| other.share(side, page, counters));
+        for other in batch.iter_mut() {
+            if !other.is_finished() {
+                other.share(side, page, counters);
+            }
+        }
     }
 }

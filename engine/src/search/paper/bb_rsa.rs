@@ -1,8 +1,9 @@
 //! Algorithm 8: BB-RSA.
 //!
-//! The paper prunes by a greedy value, which is no upper bound. A candidate's true bound is what it is known to gain
-//! plus the weight still in its `E_C`. Greedy selection keeps `H_max` on that bound and asks this module to refine the
-//! candidate on top; one that is on top and finished is kGSA's pick.
+//! The paper prunes by a greedy value, which is no upper bound. A candidate's true bound is what it
+//! is known to gain plus the weight still in its `E_C`. Greedy selection keeps `H_max` on that
+//! bound and asks this module to refine the candidate on top; one that is on top and finished is
+//! kGSA's pick.
 
 use std::num::NonZeroUsize;
 
@@ -33,10 +34,9 @@ impl<'a> BbRsa<'a> {
         batch_size: NonZeroUsize,
     ) -> Self {
         let mut places = vec![0; order.len()];
-        order
-            .iter()
-            .enumerate()
-            .for_each(|(place, &row)| places[row as usize] = place);
+        for (place, &row) in order.iter().enumerate() {
+            places[row as usize] = place;
+        }
         let searches = points
             .chunks(index.scales.len())
             .map(|q| Rsa::new(index, q))
@@ -70,7 +70,8 @@ impl Sets for BbRsa<'_> {
     }
 
     fn refine(&mut self, row: u32) {
-        let (place, set) = (self.places[row as usize], &mut self.sets[row as usize]);
+        let place = self.places[row as usize];
+        let set = &mut self.sets[row as usize];
         let batch = self
             .searches
             .chunks_mut(self.batch_size)

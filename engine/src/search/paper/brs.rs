@@ -1,7 +1,8 @@
 //! Section II-C: BRS.
 //!
-//! The paper describes rechecking every entry against both skylines in each iteration. To be a fair opponent, this
-//! keeps the skylines incrementally, and checks an entry only against what has changed. It reads the same pages.
+//! The paper describes rechecking every entry against both skylines in each iteration. To be a fair
+//! opponent, this keeps the skylines incrementally, and checks an entry only against what has
+//! changed. It reads the same pages.
 
 use std::collections::BTreeMap;
 
@@ -19,10 +20,33 @@ struct Lower {
     waiting: Vec<Seen>,
 }
 
+impl Lower {
+    /// Whether a product in the page may dominate something in `entry`.
+    fn may_dominate(&self, entry: &Seen, counters: &mut Counters) -> bool {
+        self.page
+            .min_corner
+            .lies_within(&entry.min_corner, counters)
+    }
+}
+
+/// Pages sort by distance.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    mindist: u64,
+    id: u32,
+}
+
+fn key(page: &Seen) -> Key {
+    Key {
+        mindist: page.mindist,
+        id: page.id,
+    }
+}
+
 pub(super) struct Brs<'a> {
     view: View<'a>,
     /// `SKY(L)` by distance, and with it all of `E_P`. Products themselves need only be in `upper`.
-    lower: BTreeMap<(u64, u32), Lower>,
+    lower: BTreeMap<Key, Lower>,
     /// `SKY(U)`.
     upper: Skyline,
     /// The part of `E_C` that is due for a check.
@@ -33,10 +57,8 @@ pub(super) struct Brs<'a> {
 impl<'a> Brs<'a> {
     pub(super) fn new(index: &'a PagedIndex, q: &[i64]) -> Self {
         let view = View::new(index, q);
-        let (root, due) = (
-            view.root(Side::Products),
-            view.root(Side::Customers).into_iter().collect(),
-        );
+        let root = view.root(Side::Products);
+        let due = view.root(Side::Customers).into_iter().collect();
         let mut brs = Self {
             view,
             lower: BTreeMap::new(),
@@ -44,8 +66,9 @@ impl<'a> Brs<'a> {
             due,
             found: Vec::new(),
         };
-        root.into_iter()
-            .for_each(|root| brs.add_lower(root, &mut Counters::default()));
+        if let Some(root) = root {
+            brs.add_lower(root, &mut Counters::default());
+        }
         brs
     }
 
@@ -55,12 +78,8 @@ impl<'a> Brs<'a> {
             return;
         }
         // The furthest such page is read last, so the entry is rechecked least.
-        if let Some(lower) = self.lower.values_mut().rev().find(|lower| {
-            lower
-                .page
-                .min_corner
-                .lies_within(&entry.min_corner, counters)
-        }) {
+        let mut furthest_first = self.lower.values_mut().rev();
+        if let Some(lower) = furthest_first.find(|lower| lower.may_dominate(&entry, counters)) {
             lower.waiting.push(entry);
         } else if entry.is_point() {
             self.found
@@ -72,81 +91,80 @@ impl<'a> Brs<'a> {
         }
     }
 
-    /// Reads the nearest product page, unless `SKY(U)` has come to dominate it, and updates both skylines.
+    /// Reads the nearest product page, unless `SKY(U)` has come to dominate it, and updates both
+    /// skylines.
     fn expand_nearest(&mut self, counters: &mut Counters) {
-        let Some((
-            _,
-            Lower {
-                page,
-                mut hidden,
-                waiting,
-            },
-        )) = self.lower.pop_first()
-        else {
+        let Some((_, nearest)) = self.lower.pop_first() else {
             return;
         };
-        self.due = waiting;
-        if self.upper.dominates(&page.min_corner, counters) {
+        self.due = nearest.waiting;
+        if self.upper.dominates(&nearest.page.min_corner, counters) {
             return;
         }
         counters.read(Side::Products);
-        let mut fresh: Vec<Corner> = Vec::new();
-        for child in self.view.children(Side::Products, page.id) {
-            let corners = self.view.minmax_corners(&child);
-            fresh.extend(
-                corners
-                    .into_iter()
-                    .filter(|corner| self.upper.insert(corner, counters)),
-            );
-            hidden.extend((!child.is_point()).then_some(child));
+        let mut hidden = nearest.hidden;
+        let mut fresh = Vec::new();
+        for child in self.view.children(Side::Products, nearest.page.id) {
+            for corner in self.view.minmax_corners(&child) {
+                if self.upper.insert(&corner, counters) {
+                    fresh.push(corner);
+                }
+            }
+            if !child.is_point() {
+                hidden.push(child);
+            }
         }
-        for lower in self.lower.values_mut().filter(|_| !fresh.is_empty()) {
-            lower.waiting.retain(|entry| {
-                !fresh
-                    .iter()
-                    .any(|corner| corner.dominates(&entry.min_corner, counters))
-            });
+        self.prune_waiting(&fresh, counters);
+        hidden.sort_unstable_by_key(key);
+        for page in hidden {
+            self.add_lower(page, counters);
         }
-        hidden.sort_unstable_by_key(|page| (page.mindist, page.id));
-        hidden
-            .into_iter()
-            .for_each(|page| self.add_lower(page, counters));
     }
 
+    /// Drops the waiting customer entries that corners new to `SKY(U)` dominate.
+    fn prune_waiting(&mut self, fresh: &[Corner], counters: &mut Counters) {
+        if fresh.is_empty() {
+            return;
+        }
+        for lower in self.lower.values_mut() {
+            lower.waiting.retain(|entry| {
+                let dominates = |corner: &Corner| corner.dominates(&entry.min_corner, counters);
+                !fresh.iter().any(dominates)
+            });
+        }
+    }
+
+    /// Puts a page on `SKY(L)`, or behind a page that is on it.
     fn add_lower(&mut self, page: Seen, counters: &mut Counters) {
-        let key = (page.mindist, page.id);
-        let mut nearer = self
-            .lower
-            .range_mut(..(page.mindist, u32::MAX))
-            .map(|(_, lower)| lower)
-            .rev();
-        if let Some(lower) = nearer.find(|lower| {
-            lower
-                .page
-                .min_corner
-                .lies_within(&page.min_corner, counters)
-        }) {
-            return lower.hidden.push(page);
+        let key = key(&page);
+        let no_further = ..Key {
+            id: u32::MAX,
+            ..key
+        };
+        for (_, lower) in self.lower.range_mut(no_further).rev() {
+            if lower.may_dominate(&page, counters) {
+                lower.hidden.push(page);
+                return;
+            }
         }
         if self.upper.dominates(&page.min_corner, counters) {
             return;
         }
-        let (mut hidden, mut waiting) = (Vec::new(), Vec::new());
-        for (_, behind) in self.lower.extract_if(key.., |_, lower| {
-            page.min_corner
-                .lies_within(&lower.page.min_corner, counters)
-        }) {
-            hidden.extend(behind.hidden.into_iter().chain([behind.page]));
-            waiting.extend(behind.waiting);
+        let mut new = Lower {
+            page,
+            hidden: Vec::new(),
+            waiting: Vec::new(),
+        };
+        let is_behind = |_: &Key, other: &mut Lower| {
+            let corner = &new.page.min_corner;
+            corner.lies_within(&other.page.min_corner, counters)
+        };
+        for (_, behind) in self.lower.extract_if(key.., is_behind) {
+            new.hidden.extend(behind.hidden);
+            new.hidden.push(behind.page);
+            new.waiting.extend(behind.waiting);
         }
-        self.lower.insert(
-            key,
-            Lower {
-                page,
-                hidden,
-                waiting,
-            },
-        );
+        self.lower.insert(key, new);
     }
 }
 

@@ -1,13 +1,17 @@
 //! Section II: corners and dominance, seen from a candidate.
 //!
-//! The paper halves each product's offset to get its midpoint. Doubling each customer's offset instead is the same
-//! test in whole numbers. Offsets keep their signs, because orthants are not interchangeable.
+//! The paper halves each product's offset to get its midpoint. Doubling each customer's offset
+//! instead is the same test in whole numbers. Offsets keep their signs, because orthants are not
+//! interchangeable.
 
 use smallvec::SmallVec;
 
 use super::index::PagedIndex;
 use super::tree::PagedTree;
 use crate::search::algorithm::Counters;
+
+/// One distance per attribute. Up to six, which is most markets, need no allocation.
+type Sizes = SmallVec<[i64; 6]>;
 
 /// Which tree an entry is in.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,34 +23,37 @@ pub(super) enum Side {
 /// An offset from the candidate.
 #[derive(Clone, PartialEq)]
 pub(super) struct Corner {
-    /// Two bits per attribute, for positive and negative. They rule out other orthants without a comparison.
+    /// Two bits per attribute, for positive and negative. They rule out other orthants without a
+    /// comparison.
     signs: u64,
-    sizes: SmallVec<[i64; 6]>,
+    sizes: Sizes,
 }
 
 impl Corner {
     fn new(offsets: impl Iterator<Item = i64>) -> Self {
         let mut signs = 0;
-        let size = |offset: i64| {
+        let mut sizes = Sizes::new();
+        for offset in offsets {
             signs = signs << 2 | u64::from(offset > 0) << 1 | u64::from(offset < 0);
-            offset.abs()
-        };
-        let sizes = offsets.map(size).collect();
+            sizes.push(offset.abs());
+        }
         Self { signs, sizes }
     }
 
-    /// Whether this lies in the closed box between the candidate and `other`. For a product box's min-corner, that
-    /// says a product in it *may* dominate `other`.
+    /// Whether this lies in the closed box between the candidate and `other`. For a product box's
+    /// min-corner, that says a product in it *may* dominate `other`.
     #[inline]
     pub(super) fn lies_within(&self, other: &Self, counters: &mut Counters) -> bool {
-        self.signs & !other.signs == 0 && {
-            counters.dominance_checks += 1;
-            self.sizes.iter().zip(&other.sizes).all(|(a, b)| a <= b)
+        if self.signs & !other.signs != 0 {
+            return false;
         }
+        counters.dominance_checks += 1;
+        self.sizes.iter().zip(&other.sizes).all(|(a, b)| a <= b)
     }
 
-    /// Whether a product here beats the candidate for every customer at or behind `other`, and so makes every product
-    /// at or behind it redundant. The strict attribute must be one in which it differs from the candidate.
+    /// Whether a product here beats the candidate for every customer at or behind `other`, and so
+    /// makes every product at or behind it redundant. The strict attribute must be one in which it
+    /// differs from the candidate.
     #[inline]
     pub(super) fn dominates(&self, other: &Self, counters: &mut Counters) -> bool {
         self.lies_within(other, counters)
@@ -89,15 +96,15 @@ impl<'a> View<'a> {
     }
 
     pub(super) fn tree(&self, side: Side) -> &'a PagedTree {
-        if side == Side::Products {
-            &self.index.products
-        } else {
-            &self.index.customers
+        match side {
+            Side::Products => &self.index.products,
+            Side::Customers => &self.index.customers,
         }
     }
 
     pub(super) fn see(&self, side: Side, id: u32) -> Seen {
-        let (tree, stretch) = (self.tree(side), if side == Side::Customers { 2 } else { 1 });
+        let tree = self.tree(side);
+        let stretch = if side == Side::Customers { 2 } else { 1 };
         let nearest = tree
             .bounds(id)
             .iter()
@@ -119,50 +126,43 @@ impl<'a> View<'a> {
     }
 
     pub(super) fn root(&self, side: Side) -> Option<Seen> {
-        self.tree(side).root().next().map(|id| self.see(side, id))
+        self.tree(side).root().map(|id| self.see(side, id))
     }
 
     /// A page's entries, nearest first. The caller counts the read.
     pub(super) fn children(&self, side: Side, page: u32) -> Vec<Seen> {
-        let mut children: Vec<_> = self
-            .tree(side)
-            .entry(page)
-            .children
-            .clone()
-            .map(|id| self.see(side, id))
-            .collect();
+        let ids = self.tree(side).entry(page).children.clone();
+        let mut children: Vec<_> = ids.map(|id| self.see(side, id)).collect();
         children.sort_unstable_by_key(|child| (child.mindist, child.id));
         children
     }
 
-    /// Places at or in front of which a product entry is sure to hold a product. Each near face of a box holds one,
-    /// but it is only known to be on the right side if the box lies inside one orthant.
+    /// Places at or in front of which a product entry is sure to hold a product. Each near face of
+    /// a box holds one, but it is only known to be on the right side if the box lies inside one
+    /// orthant.
     pub(super) fn minmax_corners(&self, product: &Seen) -> SmallVec<[Corner; 1]> {
         let near = &product.min_corner;
         if product.is_point() {
             return [near.clone()].into();
         }
         let bounds = self.index.products.bounds(product.id).iter().zip(&self.q);
-        let far: SmallVec<[i64; 6]> = bounds
+        let far: Sizes = bounds
             .map(|(&(low, high), q)| (high - q).max(q - low))
             .collect();
-        if near
-            .sizes
-            .iter()
-            .zip(&far)
-            .any(|(&near, &far)| near == 0 && far > 0)
-        {
+        let straddles = |(&near, &far): (&i64, &i64)| near == 0 && far > 0;
+        if near.sizes.iter().zip(&far).any(straddles) {
             return SmallVec::new();
         }
-        let on_face = |face: usize| {
+        let mut corners = SmallVec::with_capacity(far.len());
+        for face in 0..far.len() {
             let mut sizes = far.clone();
             sizes[face] = near.sizes[face];
-            Corner {
+            corners.push(Corner {
                 signs: near.signs,
                 sizes,
-            }
-        };
-        (0..far.len()).map(on_face).collect()
+            });
+        }
+        corners
     }
 }
 
@@ -192,10 +192,9 @@ impl Skyline {
 
 impl Counters {
     pub(super) fn read(&mut self, side: Side) {
-        *(if side == Side::Products {
-            &mut self.product_reads
-        } else {
-            &mut self.customer_reads
-        }) += 1;
+        match side {
+            Side::Products => self.product_reads += 1,
+            Side::Customers => self.customer_reads += 1,
+        }
     }
 }

@@ -8,7 +8,8 @@ use crate::market::Market;
 pub(in crate::search) struct PagedIndex {
     pub(super) products: PagedTree,
     pub(super) customers: PagedTree,
-    /// Per attribute, what turns an offset into a share of its range. Only visiting orders depend on it.
+    /// Per attribute, what turns an offset into a share of its range. Only visiting orders depend
+    /// on it.
     pub(super) scales: Vec<f64>,
 }
 
@@ -17,18 +18,12 @@ impl PagedIndex {
         let scales: Vec<_> = market
             .grids
             .iter()
-            .map(|grid| 0.5 / (grid.high - grid.low + 1) as f64)
+            .map(|grid| 0.5 / grid.width() as f64)
             .collect();
+        let weight = |row| market.weights().units(row);
         let (products, customers) = rayon::join(
             || PagedTree::new(&market.products, &scales, |_| 1, cancel),
-            || {
-                PagedTree::new(
-                    &market.customers,
-                    &scales,
-                    |row| market.weights().units(row),
-                    cancel,
-                )
-            },
+            || PagedTree::new(&market.customers, &scales, weight, cancel),
         );
         Ok(Self {
             products: products?,

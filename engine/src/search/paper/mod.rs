@@ -1,5 +1,6 @@
-//! The algorithms of Arvanitis and Deligiannakis, "Discovering Attractive Products based on Influence Sets", written
-//! to be read beside the paper. `docs/algorithms.md` lists where they must depart from it.
+//! The algorithms of Arvanitis and Deligiannakis, "Discovering Attractive Products based on
+//! Influence Sets", written to be read beside the paper. `docs/algorithms.md` lists where they must
+//! depart from it.
 
 mod batch;
 mod bb_rsa;
@@ -27,6 +28,7 @@ fn start<'a>(index: &'a PagedIndex, algorithm: Algorithm, q: &[i64]) -> Box<dyn 
     }
 }
 
+/// The influence sets of a batch of placed candidates.
 pub(super) fn search<'q>(
     index: &PagedIndex,
     algorithm: Algorithm,
@@ -38,16 +40,18 @@ pub(super) fn search<'q>(
         return batch::search(index, batch, counters, cancel);
     }
     // Algorithm 4, Basic.
-    let basic = |q| {
+    let mut sets = Vec::new();
+    for q in batch {
         let mut search = start(index, algorithm, q);
         while search.step(counters) {
             cancel.check()?;
         }
-        Ok(search.found().iter().collect())
-    };
-    batch.map(basic).collect()
+        sets.push(search.found().iter().collect());
+    }
+    Ok(sets)
 }
 
+/// One candidate's customers, each searched for only when it is asked for.
 pub(super) fn progressive<'a>(
     index: &'a PagedIndex,
     algorithm: Algorithm,
@@ -56,10 +60,11 @@ pub(super) fn progressive<'a>(
 ) -> Box<dyn Iterator<Item = u32> + 'a> {
     let mut search = start(index, algorithm, q);
     Box::new((0..).map_while(move |next| {
-        while search.found().len() <= next
-            && !cancel.is_cancelled()
-            && search.step(&mut Counters::default())
-        {}
+        while search.found().len() <= next && !cancel.is_cancelled() {
+            if !search.step(&mut Counters::default()) {
+                break;
+            }
+        }
         search.found().get(next).copied()
     }))
 }

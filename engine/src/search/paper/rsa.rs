@@ -8,10 +8,29 @@ use super::stepwise::Stepwise;
 use crate::search::algorithm::Counters;
 
 /// Queues sort by tree level, points first, then by distance.
-type Key = (u8, u64, u32);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    level: u8,
+    mindist: u64,
+    id: u32,
+}
 
 fn key(entry: &Seen) -> Key {
-    (entry.level, entry.mindist, entry.id)
+    Key {
+        level: entry.level,
+        mindist: entry.mindist,
+        id: entry.id,
+    }
+}
+
+/// Whether a product entry dominates the customer, if it is a point, or may hold a product that
+/// does.
+fn threatens(product: &Seen, customer: &Corner, counters: &mut Counters) -> bool {
+    if product.is_point() {
+        product.min_corner.dominates(customer, counters)
+    } else {
+        product.min_corner.lies_within(customer, counters)
+    }
 }
 
 pub(super) struct Rsa<'a> {
@@ -39,12 +58,10 @@ impl<'a> Rsa<'a> {
                 .into_iter()
                 .collect()
         };
-        let (products, customers) = (queue(Side::Products), queue(Side::Customers));
-        let pending = index
-            .customers
-            .root()
-            .map(|root| index.customers.entry(root).weight)
-            .sum();
+        let products = queue(Side::Products);
+        let customers = queue(Side::Customers);
+        let root = index.customers.root();
+        let pending = root.map_or(0, |root| index.customers.entry(root).weight);
         Self {
             view,
             products,
@@ -60,44 +77,42 @@ impl<'a> Rsa<'a> {
         self.customers.is_empty()
     }
 
-    /// Algorithm 7 for one other candidate: takes the entries of a page that is in memory, if the page is queued.
+    /// Algorithm 7 for one other candidate: takes the entries of a page that is in memory, if the
+    /// page is queued.
     pub(super) fn share(&mut self, side: Side, page: u32, counters: &mut Counters) {
         let key = key(&self.view.see(side, page));
-        if self
-            .take(side, key)
-            .is_some_and(|entry| !self.skyline.dominates(&entry.min_corner, counters))
+        if let Some(entry) = self.take(side, key)
+            && !self.skyline.dominates(&entry.min_corner, counters)
         {
             self.expand(side, page, counters);
         }
     }
 
-    /// Lines 12 to 22: whether a product dominates the customer. Only pages that may hold one are read.
+    /// Lines 12 to 22: whether a product dominates the customer. Only pages that may hold one are
+    /// read.
     fn is_dominated(&mut self, customer: &Corner, counters: &mut Counters) -> bool {
-        let matters = |entry: &Seen, counters: &mut Counters| match entry.is_point() {
-            true => entry.min_corner.dominates(customer, counters),
-            false => entry.min_corner.lies_within(customer, counters),
-        };
         let mut suspects = BTreeSet::new();
-        for (key, entry) in &self.products {
-            // The first point found settles it.
-            if matters(entry, counters) && suspects.insert(*key) && entry.is_point() {
-                break;
+        for (&key, entry) in &self.products {
+            if threatens(entry, customer, counters) {
+                suspects.insert(key);
+                // The first point found settles it.
+                if entry.is_point() {
+                    break;
+                }
             }
         }
-        while let Some(entry) = suspects
-            .pop_first()
-            .and_then(|key| self.take(Side::Products, key))
+        while let Some(key) = suspects.pop_first()
+            && let Some(entry) = self.take(Side::Products, key)
         {
             if entry.is_point() {
                 self.skyline.insert(&entry.min_corner, counters);
                 return true;
             }
-            let children = self.read(Side::Products, entry.id, counters);
-            suspects.extend(
-                children
-                    .into_iter()
-                    .filter(|key| matters(&self.products[key], counters)),
-            );
+            for child in self.read(Side::Products, entry.id, counters) {
+                if threatens(&self.products[&child], customer, counters) {
+                    suspects.insert(child);
+                }
+            }
         }
         false
     }
@@ -138,9 +153,9 @@ impl<'a> Rsa<'a> {
         if side == Side::Products {
             return self.products.remove(&key);
         }
-        self.customers
-            .remove(&key)
-            .inspect(|entry| self.pending -= self.view.tree(side).entry(entry.id).weight)
+        let entry = self.customers.remove(&key)?;
+        self.pending -= self.view.tree(side).entry(entry.id).weight;
+        Some(entry)
     }
 }
 

@@ -1,5 +1,5 @@
-//! R*-trees with 4 KB nodes. rstar decides the shape; the boxes are then recomputed in exact integers, and each entry
-//! gets the weight below it, which makes the tree an aggregate R-tree.
+//! R*-trees with 4 KB nodes. rstar decides the shape; the boxes are then recomputed in exact
+//! integers, and each entry gets the weight below it, which makes the tree an aggregate R-tree.
 
 use std::ops::Range;
 
@@ -16,6 +16,7 @@ struct Page<const D: usize>;
 impl<const D: usize> RTreeParams for Page<D> {
     /// An entry is two corners and a pointer, eight bytes to a number.
     const MAX_SIZE: usize = PAGE_BYTES / (16 * D + 8);
+    /// The fill of 40% and the reinsertion of 30% that are usual for an R*-tree.
     const MIN_SIZE: usize = Self::MAX_SIZE * 2 / 5;
     const REINSERTION_COUNT: usize = Self::MAX_SIZE * 3 / 10;
     type DefaultInsertionStrategy = RStarInsertionStrategy;
@@ -50,8 +51,9 @@ impl PagedTree {
         cancel: &Cancel,
     ) -> Result<Self, Cancelled> {
         let dims = scales.len();
-        // rstar fixes its dimensions at compile time, so attributes repeat to fill the next size up.
-        let mut entries = match dims {
+        // rstar fixes its dimensions at compile time, so attributes repeat to fill the next size
+        // up.
+        let shape = match dims {
             ..=2 => shape::<2>,
             3 => shape::<3>,
             4 => shape::<4>,
@@ -60,36 +62,45 @@ impl PagedTree {
             7..=8 => shape::<8>,
             9..=16 => shape::<16>,
             _ => shape::<32>,
-        }(points, scales, cancel)?;
-        let mut bounds = vec![(i64::MAX, i64::MIN); entries.len() * dims];
-        for id in (0..entries.len()).rev() {
-            let Entry { row, children, .. } = entries[id].clone();
-            if children.is_empty() {
-                bounds[id * dims..]
-                    .iter_mut()
-                    .zip(points.point(row as usize))
-                    .for_each(|(to, value)| *to = (value, value));
-                entries[id].weight = weight(row);
-            }
-            for child in children.map(|child| child as usize) {
-                entries[id].level = entries[child].level + 1;
-                entries[id].weight += entries[child].weight;
-                for i in 0..dims {
-                    let (own, below) = (bounds[id * dims + i], bounds[child * dims + i]);
-                    bounds[id * dims + i] = (own.0.min(below.0), own.1.max(below.1));
-                }
-            }
-        }
-        Ok(Self {
+        };
+        let entries = shape(points, scales, cancel)?;
+        let bounds = vec![(i64::MAX, i64::MIN); entries.len() * dims];
+        let mut tree = Self {
             dims,
             entries,
             bounds,
-        })
+        };
+        // Children come after their page, so this goes bottom up.
+        for id in (0..tree.entries.len()).rev() {
+            let Entry { row, children, .. } = tree.entries[id].clone();
+            if children.is_empty() {
+                tree.entries[id].weight = weight(row);
+                for (i, value) in points.point(row as usize).enumerate() {
+                    tree.bounds[id * dims + i] = (value, value);
+                }
+            }
+            for child in children {
+                tree.absorb(id, child as usize);
+            }
+        }
+        Ok(tree)
+    }
+
+    /// Makes a page's level, weight and box account for one of its children.
+    fn absorb(&mut self, page: usize, child: usize) {
+        self.entries[page].level = self.entries[child].level + 1;
+        self.entries[page].weight += self.entries[child].weight;
+        for i in 0..self.dims {
+            let (child_low, child_high) = self.bounds[child * self.dims + i];
+            let (low, high) = &mut self.bounds[page * self.dims + i];
+            *low = child_low.min(*low);
+            *high = child_high.max(*high);
+        }
     }
 
     /// The root, if there is one.
-    pub(super) fn root(&self) -> Range<u32> {
-        0..u32::from(!self.entries.is_empty())
+    pub(super) fn root(&self) -> Option<u32> {
+        (!self.entries.is_empty()).then_some(0)
     }
 
     pub(super) fn entry(&self, id: u32) -> &Entry {

@@ -4,8 +4,9 @@ use super::packed::Tree;
 use super::window::any_rows;
 use crate::cancel::{Cancel, Cancelled};
 use crate::market::Market;
-use crate::search::kernel::{Avx2, Kernel, NARROW_LIMIT, Portable, Value};
 #[cfg(target_arch = "x86_64")]
+use crate::search::kernel::Avx2;
+use crate::search::kernel::{Kernel, NARROW_LIMIT, Portable, Value};
 
 pub(in crate::search) struct Trees<T> {
     pub(in crate::search) products: Tree<T>,
@@ -25,7 +26,8 @@ impl<T: Value> Trees<T> {
     }
 }
 
-/// Work that is compiled once per kernel and value type. It stands in for a closure, which cannot be generic.
+/// Work that is compiled once per kernel and value type. It stands in for a closure, which cannot
+/// be generic.
 pub(in crate::search) trait TreeTask {
     type Output;
 
@@ -75,7 +77,8 @@ impl PackedIndex {
         }
     }
 
-    /// Visits the rows of each distinct product in a closed box of half steps, until `stop` returns true.
+    /// Visits the rows of each distinct product in a closed box of half steps, until `stop` returns
+    /// true.
     pub(in crate::search) fn any_product(
         &self,
         window: &[(i64, i64)],

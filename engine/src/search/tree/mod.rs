@@ -8,6 +8,6 @@ mod sorted_lists;
 mod window;
 
 pub(super) use self::index::{PackedIndex, TreeTask, Trees};
-pub(super) use self::packed::{Node, SAMPLE, Tree};
+pub(super) use self::packed::{Leaf, Node, SAMPLE, Tree};
 pub(super) use self::sorted_lists::Run;
 pub(super) use self::window::is_beaten;

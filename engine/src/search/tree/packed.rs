@@ -1,20 +1,24 @@
-//! A packed R-tree: immutable, full, and stored attribute by attribute so that a node is a few vector loads.
+//! A packed R-tree: immutable, full, and stored attribute by attribute so that a node is a few
+//! vector loads.
 //!
-//! It has no pointers. Lane `l` of node `n` is node `32n + l` of the level below, and in a leaf it is the point at
-//! *position* `32n + l`. Unused lanes repeat the last used one.
+//! It has no pointers. Lane `l` of node `n` is node `32n + l` of the level below, and in a leaf it
+//! is the point at *position* `32n + l`. Unused lanes repeat the last used one.
 
 use rayon::prelude::*;
 
-use super::bulk_load::tile;
+use super::bulk_load::tree_order;
 use super::distinct::Groups;
-use super::sorted_lists::Slices;
+use super::sorted_lists::SortedLists;
 use crate::cancel::{Cancel, Cancelled};
 use crate::data::Integers;
 use crate::market::Points;
 use crate::search::kernel::{Aligned, Lanes, Value, WIDTH, lanes, used_lanes};
 
-/// The points in a tree's sample.
+/// The points in a tree's sample: enough to tell a few survivors from many, and cheap to test for
+/// every candidate.
 pub(in crate::search) const SAMPLE: usize = 4 * WIDTH;
+/// Fewer blocks than this are not worth handing to another thread.
+const BLOCKS_PER_TASK: usize = 64;
 
 /// The boxes around the nodes of the level below.
 struct Level<T> {
@@ -30,6 +34,12 @@ pub(in crate::search) struct Node<'a, T> {
     pub(in crate::search) used: u32,
 }
 
+/// The points of one leaf: a value per attribute and lane, and the lanes in use.
+pub(in crate::search) struct Leaf<'a, T> {
+    pub(in crate::search) values: &'a [Lanes<T>],
+    pub(in crate::search) used: u32,
+}
+
 pub(in crate::search) struct Tree<T> {
     pub(in crate::search) dims: usize,
     leaves: Aligned<T>,
@@ -38,69 +48,57 @@ pub(in crate::search) struct Tree<T> {
     /// The row, or the group of equal rows, at each position.
     items: Vec<u32>,
     groups: Option<Groups>,
-    pub(in crate::search) slices: Slices,
+    pub(in crate::search) sorted_lists: SortedLists,
     /// Evenly spaced points, laid out as leaves. Each of those spans the whole tree.
     pub(in crate::search) sample: Vec<Lanes<T>>,
 }
 
 impl<T: Value> Tree<T> {
     pub(in crate::search) fn new(points: &Points, cancel: &Cancel) -> Result<Self, Cancelled> {
-        let dims = points.columns.len();
+        let columns = points.columns.as_slice();
+        let dims = columns.len();
         let groups = Groups::find(points);
         let mut items = match &groups {
-            Some(groups) => tile::<T>(&points.columns, groups.firsts.iter().copied(), cancel),
-            None => tile::<T>(&points.columns, 0..points.len() as u32, cancel),
+            Some(groups) => tree_order::<T>(columns, groups.firsts.iter().copied(), cancel),
+            None => tree_order::<T>(columns, 0..points.len() as u32, cancel),
         };
         cancel.check()?;
-        let mut leaves = Aligned::new(items.len().div_ceil(WIDTH) * dims);
-        leaves
-            .blocks_mut()
-            .par_chunks_mut(dims)
-            .zip(items.par_chunks(WIDTH))
-            .with_min_len(64)
-            .for_each(|(leaf, rows)| {
-                for (lanes, column) in leaf.iter_mut().zip(&points.columns) {
-                    *lanes = match column {
-                        Integers::Narrow(values) => pick(values, rows),
-                        Integers::Wide(values) => pick(values, rows),
-                    };
-                }
-            });
+        let leaves = pack_leaves(columns, &items);
         if let Some(groups) = &groups {
-            items
-                .iter_mut()
-                .for_each(|row| *row = groups.firsts.partition_point(|first| first < row) as u32);
+            for item in &mut items {
+                *item = groups.starting_with(*item);
+            }
         }
         let mut levels = vec![Level::around(leaves.blocks(), leaves.blocks(), dims)];
-        while let Some(top) = levels.last().filter(|top| top.len > WIDTH) {
+        while let Some(top) = levels.last()
+            && top.len > WIDTH
+        {
             levels.push(Level::around(&top.low, &top.high, dims));
         }
-        let slices = Slices::new(leaves.blocks(), items.len(), dims);
+        let sorted_lists = SortedLists::new(leaves.blocks(), items.len(), dims);
         let mut tree = Self {
             dims,
             leaves,
             levels,
             items,
             groups,
-            slices,
+            sorted_lists,
             sample: Vec::new(),
         };
-        let mut sample = vec![
-            [T::default(); WIDTH];
-            if tree.len() == 0 {
-                0
-            } else {
-                SAMPLE / WIDTH * dims
-            }
-        ];
-        for (index, leaf) in sample.chunks_mut(dims).enumerate() {
-            tree.gather(
-                &lanes(|lane| ((lane * SAMPLE / WIDTH + index) * tree.len() / SAMPLE) as u32),
-                leaf,
-            );
-        }
-        tree.sample = sample;
+        tree.sample = tree.take_sample();
         Ok(tree)
+    }
+
+    fn take_sample(&self) -> Vec<Lanes<T>> {
+        if self.len() == 0 {
+            return Vec::new();
+        }
+        let mut sample = vec![[T::default(); WIDTH]; SAMPLE / WIDTH * self.dims];
+        for (index, leaf) in sample.chunks_mut(self.dims).enumerate() {
+            let position = |lane| (lane * SAMPLE / WIDTH + index) * self.len() / SAMPLE;
+            self.gather(&lanes(|lane| position(lane) as u32), leaf);
+        }
+        sample
     }
 
     /// The number of positions.
@@ -113,7 +111,8 @@ impl<T: Value> Tree<T> {
         self.groups.as_ref().map_or(self.len(), Groups::row_count)
     }
 
-    /// The number of levels above the leaves. The root is node 0 of the highest; an empty tree has none to read.
+    /// The number of levels above the leaves. The root is node 0 of the highest; an empty tree has
+    /// none to read.
     pub(in crate::search) fn height(&self) -> usize {
         self.levels.len()
     }
@@ -130,19 +129,19 @@ impl<T: Value> Tree<T> {
         }
     }
 
-    /// A leaf's values by attribute, and the lanes in use.
+    /// The leaf that holds the positions from `32 × leaf` on.
     #[inline(always)]
-    pub(in crate::search) fn leaf(&self, leaf: u32) -> (&[Lanes<T>], u32) {
-        (
-            &self.leaves.blocks()[leaf as usize * self.dims..][..self.dims],
-            used_lanes(self.len(), leaf as usize),
-        )
+    pub(in crate::search) fn leaf(&self, leaf: u32) -> Leaf<'_, T> {
+        Leaf {
+            values: &self.leaves.blocks()[leaf as usize * self.dims..][..self.dims],
+            used: used_lanes(self.len(), leaf as usize),
+        }
     }
 
     /// The point at a position, in half steps.
     #[inline(always)]
     pub(in crate::search) fn point(&self, position: u32) -> impl Iterator<Item = i64> {
-        let (values, _) = self.leaf(position / WIDTH as u32);
+        let values = self.leaf(position / WIDTH as u32).values;
         values
             .iter()
             .map(move |lanes| lanes[position as usize % WIDTH].half_steps())
@@ -156,7 +155,9 @@ impl<T: Value> Tree<T> {
             position as usize / WIDTH * WIDTH * self.dims + position as usize % WIDTH
         });
         for (attribute, lanes) in leaf.iter_mut().enumerate() {
-            (0..WIDTH).for_each(|lane| lanes[lane] = values[firsts[lane] + attribute * WIDTH]);
+            for lane in 0..WIDTH {
+                lanes[lane] = values[firsts[lane] + attribute * WIDTH];
+            }
         }
     }
 
@@ -170,21 +171,38 @@ impl<T: Value> Tree<T> {
     }
 
     pub(in crate::search) fn bytes(&self) -> usize {
-        let blocks = self.leaves.blocks().len()
-            + self
-                .levels
-                .iter()
-                .map(|level| 2 * level.low.len())
-                .sum::<usize>();
-        blocks * size_of::<Lanes<T>>()
-            + 4 * self.items.len()
-            + self.slices.bytes()
+        let boxes: usize = self.levels.iter().map(|level| 2 * level.low.len()).sum();
+        (self.leaves.blocks().len() + boxes) * size_of::<Lanes<T>>()
+            + size_of_val(self.items.as_slice())
+            + self.sorted_lists.bytes()
             + self.groups.as_ref().map_or(0, Groups::bytes)
     }
 }
 
-fn pick<T: Value, S: Copy + Into<i64>>(values: &[S], rows: &[u32]) -> Lanes<T> {
-    lanes(|lane| T::from_half_steps(2 * values[rows[lane.min(rows.len() - 1)] as usize].into()))
+/// Copies these rows into leaves, in half steps.
+fn pack_leaves<T: Value>(columns: &[Integers], rows: &[u32]) -> Aligned<T> {
+    let mut leaves = Aligned::new(rows.len().div_ceil(WIDTH) * columns.len());
+    leaves
+        .blocks_mut()
+        .par_chunks_mut(columns.len())
+        .zip(rows.par_chunks(WIDTH))
+        .with_min_len(BLOCKS_PER_TASK)
+        .for_each(|(leaf, rows)| {
+            for (lanes, column) in leaf.iter_mut().zip(columns) {
+                *lanes = match column {
+                    Integers::Narrow(values) => pack_lanes(values, rows),
+                    Integers::Wide(values) => pack_lanes(values, rows),
+                };
+            }
+        });
+    leaves
+}
+
+fn pack_lanes<T: Value, S: Copy + Into<i64>>(values: &[S], rows: &[u32]) -> Lanes<T> {
+    lanes(|lane| {
+        let row = rows[lane.min(rows.len() - 1)];
+        T::from_half_steps(2 * values[row as usize].into())
+    })
 }
 
 impl<T: Value> Level<T> {
@@ -204,16 +222,18 @@ fn fold_children<T: Value>(
     dims: usize,
     pick: impl Fn(T, T) -> T + Sync,
 ) -> Vec<Lanes<T>> {
-    let last = (children.len() / dims).saturating_sub(1);
+    let count = children.len() / dims;
+    let last = count.saturating_sub(1);
     let block = |index: usize| {
+        let first_child = index / dims * WIDTH;
         std::array::from_fn(|lane| {
-            let lanes = &children[(index / dims * WIDTH + lane).min(last) * dims + index % dims];
+            let lanes = &children[(first_child + lane).min(last) * dims + index % dims];
             lanes.iter().copied().fold(lanes[0], &pick)
         })
     };
-    (0..(children.len() / dims).div_ceil(WIDTH) * dims)
+    (0..count.div_ceil(WIDTH) * dims)
         .into_par_iter()
-        .with_min_len(64)
+        .with_min_len(BLOCKS_PER_TASK)
         .map(block)
         .collect()
 }

@@ -1,8 +1,11 @@
 //! The points of each lowest inner node, sorted coarsely along each attribute.
 //!
-//! An influence region is a thin cross along the planes through the candidate, and square leaves cut it badly: a plane
-//! crosses `n^(2/3)` of them in three attributes. With these lists, the few points of a node that lie near a plane are
-//! found without reading its leaves.
+//! An influence region is a thin cross along the planes through the candidate, and square leaves
+//! cut it badly: a plane crosses `n^(2/3)` of them in three attributes. With these lists, the few
+//! points of a node that lie near a plane are found without reading its leaves.
+//!
+//! A point's *key* is its place along the node's extent, in 12 bits. The high six are its *bin*, by
+//! which the list is sorted. The low six, its *fine key*, are stored beside it.
 
 use rayon::prelude::*;
 
@@ -10,130 +13,161 @@ use crate::search::kernel::{Kernel, Lanes, Value, WIDTH, lanes_of};
 
 /// The points under a lowest inner node.
 const NODE_POINTS: usize = WIDTH * WIDTH;
-/// A node's extent is cut into this many slices, and each slice into as many shavings.
-const SLICES: usize = 64;
+/// The fine keys that fit 16 bits beside a point's position in its node.
+const FINE_KEYS: usize = (1 << u16::BITS) / NODE_POINTS;
+/// A bin holds half a block of points on average, so a thin interval reads one or two blocks.
+const BINS: usize = 64;
+const KEYS: usize = BINS * FINE_KEYS;
 /// In more attributes, nodes seldom meet just one plane.
 const MAX_DIMS: usize = 4;
+/// Adding 2^23 to a small `f32` leaves its rounded value in the low bits, which vectorizes where a
+/// cast does not.
+const ROUNDER: f32 = (1 << 23) as f32;
 
 /// One node along one attribute.
-#[derive(Clone)]
 #[repr(C, align(64))]
-struct Sliced {
-    /// `NODE_POINTS × the shaving within the slice + the position within the node`.
+struct List {
+    /// `NODE_POINTS × the fine key + the position within the node`.
     points: [u16; NODE_POINTS],
-    /// Slice `s` is `points[starts[s]..starts[s + 1]]`.
-    starts: [u16; SLICES + 1],
+    /// Bin `b` is `points[starts[b]..starts[b + 1]]`.
+    starts: [u16; BINS + 1],
     low: f32,
-    /// Shavings per half step.
+    /// Keys per half step.
     density: f32,
 }
 
-impl Sliced {
+impl List {
+    /// Sorts a node's values of one attribute, given leaf by leaf.
+    fn new<'a, T: Value + 'a>(leaves: impl Iterator<Item = &'a Lanes<T>> + Clone) -> Self {
+        let (low, high) = extent(leaves.clone());
+        let mut list = Self {
+            points: [0; NODE_POINTS],
+            starts: [0; BINS + 1],
+            low,
+            density: KEYS as f32 / (high - low + 1.0),
+        };
+        let mut keys = [[0u16; WIDTH]; WIDTH];
+        for (keys, values) in keys.iter_mut().zip(leaves) {
+            for lane in 0..WIDTH {
+                keys[lane] = list.key(values[lane].to_f32()) as u16;
+            }
+        }
+        list.sort(&keys);
+        list
+    }
+
+    /// A counting sort. It strides across the leaves, since neighbours would queue for one counter.
+    /// The remainders change no index: they spare the bounds checks.
+    fn sort(&mut self, keys: &[Lanes<u16>; WIDTH]) {
+        let keys = keys.as_flattened();
+        let points = (0..NODE_POINTS).map(|n| n % WIDTH * WIDTH + n / WIDTH);
+        for point in points.clone() {
+            self.starts[usize::from(keys[point]) / FINE_KEYS % BINS] += 1;
+        }
+        for bin in 1..=BINS {
+            self.starts[bin] += self.starts[bin - 1];
+        }
+        for point in points {
+            let key = usize::from(keys[point]);
+            let start = &mut self.starts[key / FINE_KEYS % BINS];
+            *start -= 1;
+            let entry = key % FINE_KEYS * NODE_POINTS + point;
+            self.points[usize::from(*start) % NODE_POINTS] = entry as u16;
+        }
+    }
+
     /// Monotone in the value, whatever the rounding.
     #[inline(always)]
-    fn shaving(&self, value: f32) -> usize {
-        // Adding 2^23 leaves the rounded value in the low bits, which vectorizes where a cast does not.
-        let place = ((value - self.low) * self.density).clamp(0.0, (SLICES * SLICES - 1) as f32);
-        (place + 8_388_608.0).to_bits() as usize % (SLICES * SLICES)
+    fn key(&self, value: f32) -> usize {
+        let place = ((value - self.low) * self.density).clamp(0.0, (KEYS - 1) as f32);
+        (place + ROUNDER).to_bits() as usize % KEYS
+    }
+
+    #[inline(always)]
+    fn edge(&self, value: i64) -> Edge {
+        let key = self.key(value as f32);
+        Edge {
+            start: self.starts[key / FINE_KEYS] as i16,
+            end: self.starts[key / FINE_KEYS + 1] as i16,
+            fine_key: (key % FINE_KEYS) as i16,
+        }
     }
 }
 
-/// Consecutive slices of one list, and the shavings wanted of the first and the last.
+/// The least and the greatest value.
+fn extent<'a, T: Value + 'a>(leaves: impl Iterator<Item = &'a Lanes<T>>) -> (f32, f32) {
+    let mut lows = [f32::MAX; WIDTH];
+    let mut highs = [f32::MIN; WIDTH];
+    for values in leaves {
+        for ((low, high), value) in lows.iter_mut().zip(&mut highs).zip(values) {
+            // Comparisons vectorize better than `min` and `max`, which must mind NaN.
+            let value = value.to_f32();
+            *low = if value < *low { value } else { *low };
+            *high = if value > *high { value } else { *high };
+        }
+    }
+    let low = lows.into_iter().fold(f32::MAX, f32::min);
+    let high = highs.into_iter().fold(f32::MIN, f32::max);
+    (low, high)
+}
+
+/// One end of a run: where its bin lies in the list, and the fine key at which the run cuts that
+/// bin.
+#[derive(Clone, Copy)]
+struct Edge {
+    start: i16,
+    end: i16,
+    fine_key: i16,
+}
+
+/// Consecutive bins of one list.
 pub(in crate::search) struct Run {
     list: u32,
     node: u32,
-    /// Where the first slice starts and ends, and where the last does.
-    bounds: [u16; 4],
-    first: u16,
-    last: u16,
+    first: Edge,
+    last: Edge,
 }
 
 impl Run {
+    /// The points in its bins.
     pub(in crate::search) fn len(&self) -> usize {
-        (self.bounds[3] - self.bounds[0]).into()
+        (self.last.end - self.first.start) as usize
     }
 }
 
-pub(in crate::search) struct Slices {
+pub(in crate::search) struct SortedLists {
     dims: usize,
-    /// Only full nodes have them.
-    sliced: Vec<Sliced>,
+    /// By node, then by attribute. Only full nodes have them.
+    lists: Vec<List>,
 }
 
-impl Slices {
-    pub(in crate::search) fn new<T: Value>(leaves: &[Lanes<T>], len: usize, dims: usize) -> Self {
+impl SortedLists {
+    pub(super) fn new<T: Value>(leaves: &[Lanes<T>], len: usize, dims: usize) -> Self {
         let nodes = if dims <= MAX_DIMS {
             len / NODE_POINTS
         } else {
             0
         };
-        let slice = |index: usize| {
-            let blocks = || {
-                leaves[index / dims * WIDTH * dims + index % dims..]
-                    .iter()
-                    .step_by(dims)
-                    .take(WIDTH)
-            };
-            let (mut low, mut high) = ([f32::MAX; WIDTH], [f32::MIN; WIDTH]);
-            for (lane, value) in
-                blocks().flat_map(|block| block.iter().map(|value| value.to_f32()).enumerate())
-            {
-                (low[lane], high[lane]) = (
-                    if value < low[lane] { value } else { low[lane] },
-                    if value > high[lane] {
-                        value
-                    } else {
-                        high[lane]
-                    },
-                );
-            }
-            let (low, high) = (
-                low.into_iter().fold(f32::MAX, f32::min),
-                high.into_iter().fold(f32::MIN, f32::max),
-            );
-            let density = (SLICES * SLICES) as f32 / (high - low + 1.0);
-            let mut sliced = Sliced {
-                low,
-                density,
-                starts: [0; SLICES + 1],
-                points: [0; NODE_POINTS],
-            };
-            let mut shavings = [[0u16; WIDTH]; WIDTH];
-            for (shavings, block) in shavings.iter_mut().zip(blocks()) {
-                (0..WIDTH)
-                    .for_each(|lane| shavings[lane] = sliced.shaving(block[lane].to_f32()) as u16);
-            }
-            // A counting sort. It strides across the leaves, since neighbours would queue for one counter.
-            let each = || {
-                (0..NODE_POINTS)
-                    .map(|n| n % WIDTH * WIDTH + n / WIDTH)
-                    .map(|point| (point, usize::from(shavings.as_flattened()[point])))
-            };
-            each().for_each(|(_, shaving)| sliced.starts[shaving / SLICES % SLICES] += 1);
-            (1..=SLICES).for_each(|slice| sliced.starts[slice] += sliced.starts[slice - 1]);
-            each().for_each(|(point, shaving)| {
-                let start = &mut sliced.starts[shaving / SLICES % SLICES];
-                *start -= 1;
-                sliced.points[usize::from(*start) % NODE_POINTS] =
-                    (shaving % SLICES * NODE_POINTS + point) as u16;
-            });
-            sliced
+        let list = |index: usize| {
+            let first = index / dims * WIDTH * dims + index % dims;
+            List::new(leaves[first..].iter().step_by(dims).take(WIDTH))
         };
         Self {
             dims,
-            sliced: (0..nodes * dims).into_par_iter().map(slice).collect(),
+            lists: (0..nodes * dims).into_par_iter().map(list).collect(),
         }
     }
 
     /// Prepares for [`locate`](Self::locate).
     #[inline(always)]
     pub(in crate::search) fn prefetch(&self, kernel: impl Kernel, node: u32, attribute: usize) {
-        if let Some(sliced) = self.sliced.get(node as usize * self.dims + attribute) {
-            kernel.prefetch(sliced.starts.as_slice());
+        if let Some(list) = self.lists.get(node as usize * self.dims + attribute) {
+            kernel.prefetch(list.starts.as_slice());
         }
     }
 
-    /// The part of a node's list that holds its points in a closed interval of `attribute`, if the node has a list.
+    /// The part of a node's list that holds its points in a closed interval of `attribute`, if the
+    /// node has a list.
     #[inline(always)]
     pub(in crate::search) fn locate(
         &self,
@@ -143,23 +177,16 @@ impl Slices {
         low: i64,
         high: i64,
     ) -> Option<Run> {
-        let list = node as usize * self.dims + attribute;
-        let sliced = self.sliced.get(list)?;
-        let (first, last) = (sliced.shaving(low as f32), sliced.shaving(high as f32));
-        let bounds = [
-            first / SLICES,
-            first / SLICES + 1,
-            last / SLICES,
-            last / SLICES + 1,
-        ]
-        .map(|slice| sliced.starts[slice]);
-        kernel.prefetch(&sliced.points[usize::from(bounds[0])..bounds[3].into()]);
+        let index = node as usize * self.dims + attribute;
+        let list = self.lists.get(index)?;
+        let first = list.edge(low);
+        let last = list.edge(high);
+        kernel.prefetch(&list.points[first.start as usize..last.end as usize]);
         Some(Run {
-            list: list as u32,
+            list: index as u32,
             node,
-            bounds,
-            first: (first % SLICES) as u16,
-            last: (last % SLICES) as u16,
+            first,
+            last,
         })
     }
 
@@ -171,39 +198,32 @@ impl Slices {
         run: &Run,
         positions: &mut Vec<u32>,
     ) {
-        let [start, first_end, last_start, end] = run.bounds.map(|bound| bound as i16);
-        let blocks = self.sliced[run.list as usize].points.as_chunks::<WIDTH>().0;
-        for (index, block) in blocks
-            .iter()
-            .enumerate()
-            .take((end as usize).div_ceil(WIDTH))
-            .skip(start as usize / WIDTH)
-        {
+        let Run { first, last, .. } = *run;
+        let blocks = self.lists[run.list as usize].points.as_chunks::<WIDTH>().0;
+        let skipped = first.start as usize / WIDTH;
+        let end = (last.end as usize).div_ceil(WIDTH);
+        for (index, block) in blocks.iter().enumerate().take(end).skip(skipped) {
+            // Each difference is a test, which holds if it is negative.
             let mut outside = [0; WIDTH];
             for lane in 0..WIDTH {
-                let (at, shaving) = (
-                    (index * WIDTH) as i16 + lane as i16,
-                    (block[lane] / NODE_POINTS as u16) as i16,
-                );
-                let (before, after) = (
-                    (at - first_end) & (shaving - run.first as i16),
-                    (last_start - 1 - at) & (run.last as i16 - shaving),
-                );
-                outside[lane] = (at - start) | (end - 1 - at) | before | after;
+                let at = (index * WIDTH) as i16 + lane as i16;
+                let fine_key = (block[lane] / NODE_POINTS as u16) as i16;
+                let too_low = (at - first.end) & (fine_key - first.fine_key);
+                let too_high = (last.start - 1 - at) & (last.fine_key - fine_key);
+                outside[lane] = (at - first.start) | (last.end - 1 - at) | too_low | too_high;
             }
-            lanes_of(!kernel.negative(&outside)).for_each(|lane| {
-                positions.push(
-                    run.node * NODE_POINTS as u32 + u32::from(block[lane]) % NODE_POINTS as u32,
-                )
-            });
+            for lane in lanes_of(!kernel.negative(&outside)) {
+                let in_node = u32::from(block[lane]) % NODE_POINTS as u32;
+                positions.push(run.node * NODE_POINTS as u32 + in_node);
+            }
         }
     }
 
     pub(in crate::search) fn is_empty(&self) -> bool {
-        self.sliced.is_empty()
+        self.lists.is_empty()
     }
 
-    pub(in crate::search) fn bytes(&self) -> usize {
-        size_of_val(self.sliced.as_slice())
+    pub(super) fn bytes(&self) -> usize {
+        size_of_val(self.lists.as_slice())
     }
 }

@@ -17,7 +17,8 @@ pub(in crate::search) fn is_beaten<T: Value>(
     any(kernel, products, window(q, customers.point(position)), wins)
 }
 
-pub(in crate::search) fn any_rows<T: Value>(
+/// Visits the rows of each distinct point in a closed box until `stop` returns true.
+pub(super) fn any_rows<T: Value>(
     tree: &Tree<T>,
     window: &[(i64, i64)],
     mut stop: impl FnMut(&[u32]) -> bool,
@@ -35,13 +36,13 @@ fn any<T: Value>(
     mut stop: impl FnMut(u32) -> bool,
 ) -> bool {
     let mut bounds = [(T::default(), T::default()); MAX_ATTRIBUTES];
-    bounds
-        .iter_mut()
-        .zip(window)
-        .for_each(|(to, (low, high))| *to = (T::from_half_steps(low), T::from_half_steps(high)));
+    for (bound, (low, high)) in bounds.iter_mut().zip(window) {
+        *bound = (T::from_half_steps(low), T::from_half_steps(high));
+    }
     tree.len() > 0 && descend(kernel, tree, &bounds, tree.height(), 0, &mut stop)
 }
 
+/// Searches below a node, which at height 0 is a leaf.
 fn descend<T: Value>(
     kernel: impl Kernel,
     tree: &Tree<T>,
@@ -58,21 +59,25 @@ fn descend<T: Value>(
                 overlapping(kernel, node.low, node.high, window) & node.used
             }
             None => {
-                let (values, used) = tree.leaf(node);
-                overlapping(kernel, values, values, window) & used
+                let leaf = tree.leaf(node);
+                overlapping(kernel, leaf.values, leaf.values, window) & leaf.used
             }
         },
     );
-    let mut children = lanes_of(open).map(|lane| node * WIDTH as u32 + lane as u32);
-    children.any(|child| {
-        if height == 0 {
-            stop(child)
-        } else {
-            descend(kernel, tree, window, height - 1, child, stop)
+    for lane in lanes_of(open) {
+        let child = node * WIDTH as u32 + lane as u32;
+        let stopped = match height {
+            0 => stop(child),
+            _ => descend(kernel, tree, window, height - 1, child, stop),
+        };
+        if stopped {
+            return true;
         }
-    })
+    }
+    false
 }
 
+/// The lanes whose boxes meet the window.
 #[inline(always)]
 fn overlapping<T: Value>(
     kernel: impl Kernel,
@@ -82,8 +87,9 @@ fn overlapping<T: Value>(
 ) -> u32 {
     let mut apart = [0i32; WIDTH];
     for ((low, high), &(from, to)) in low.iter().zip(high).zip(window) {
-        (0..WIDTH)
-            .for_each(|lane| apart[lane] |= -i32::from((low[lane] > to) | (high[lane] < from)));
+        for lane in 0..WIDTH {
+            apart[lane] |= -i32::from((low[lane] > to) | (high[lane] < from));
+        }
     }
     !kernel.negative(&kernel.narrow(&apart))
 }

@@ -1,163 +1,179 @@
-//! Bounds the best lineup, and on request finds it.
-
-use std::time::Instant;
+//! Cuts a selection problem down to what matters, and bounds its best lineup.
 
 use rayon::prelude::*;
 
 use super::cover::Cover;
 use super::lagrangian::Relaxation;
-use super::partition::Partition;
-use crate::cancel::Cancel;
+use super::partition::{Classes, Partition};
 use crate::data::{InfluenceSet, Weights, members};
-use crate::select::exact::branch::{Best, prove};
-use crate::select::exact::swaps;
 use crate::select::goal::Goal;
 use crate::select::greedy::gain;
 use crate::select::sets::Sets;
 
-/// The default effort, in visits to a set's member: this much, plus this much per customer reached by a candidate.
-/// Finding such a pair costs the search far more.
+/// The default effort, in visits to a set's member: this much, plus this much per customer reached
+/// by a candidate. Finding such a pair costs the search far more.
 const BASE_WORK: u64 = 400_000;
 const WORK_PER_PAIR: u64 = 8;
-/// Subgradient steps before an exact search.
+/// The least subgradient steps before an exact search, whose every node starts from these prices.
 const EXACT_STEPS: u64 = 400;
+/// Intersecting a set with the representatives pays once the set is larger than one in this many of
+/// them. A smaller one is quicker to unpack whole.
+const INTERSECT_RATIO: u64 = 4;
 
-/// Choosing `slots` of the rows `free`, to add to what is `covered` already.
-pub(in crate::select) struct Problem<'a, S> {
-    pub(in crate::select) sets: &'a S,
+/// Choosing `slots` of the rows `choices`, to add to what is `covered` already.
+pub(in crate::select) struct Problem<'a> {
     pub(in crate::select) weights: &'a Weights,
-    pub(in crate::select) covered: &'a InfluenceSet,
-    pub(in crate::select) free: &'a [u32],
+    pub(in crate::select) covered: InfluenceSet,
+    /// The weight of `covered`.
+    pub(in crate::select) base: u64,
+    pub(in crate::select) choices: Vec<u32>,
     pub(in crate::select) slots: usize,
 }
 
-impl<S: Sets> Problem<'_, S> {
-    /// Starts from `lineup`, which adds `value`.
-    pub(in crate::select) fn certify(
-        &self,
-        lineup: &[u32],
-        value: u64,
-        goal: &Goal,
-        cancel: &Cancel,
-    ) -> Best {
-        let deadline = goal
-            .time_limit
-            .filter(|_| goal.exact)
-            .and_then(|limit| Instant::now().checked_add(limit));
-        let stop =
-            || cancel.is_cancelled() || deadline.is_some_and(|deadline| Instant::now() >= deadline);
-        let mut best = Best {
-            rows: lineup.to_vec(),
+/// The best rows known for a problem's slots, what they add, and the most that any could add.
+pub(in crate::select) struct Best {
+    pub(in crate::select) rows: Vec<u32>,
+    pub(in crate::select) value: u64,
+    pub(in crate::select) bound: u64,
+}
+
+impl Best {
+    /// Rows that are taken to be the best, until [`Problem::certify`] finds room for better.
+    pub(in crate::select) fn new(rows: &[u32], value: u64) -> Self {
+        Self {
+            rows: rows.to_vec(),
             value,
             bound: value,
-        };
-        let contenders = self.contenders(lineup, value);
-        if contenders.is_empty() {
-            return best;
         }
-        let cover = self.cover(&contenders);
-        let lineup: Vec<_> = lineup
-            .iter()
-            .filter_map(|row| contenders.binary_search(row).ok())
-            .collect();
+    }
+}
+
+/// What a bound was found on, for an exact search to go on from.
+pub(in crate::select) struct Relaxed {
+    pub(in crate::select) cover: Cover,
+    pub(in crate::select) relaxation: Relaxation,
+    /// The best rows known, as sets of the cover.
+    pub(in crate::select) lineup: Vec<usize>,
+}
+
+impl Problem<'_> {
+    /// Raises `best.bound` to what can be proved. Returns nothing if it is plain that no lineup is
+    /// better.
+    pub(in crate::select) fn certify(
+        &self,
+        sets: &impl Sets,
+        best: &mut Best,
+        goal: &Goal,
+        stop: impl Fn() -> bool,
+    ) -> Option<Relaxed> {
+        let contenders = self.contenders(sets, best)?;
+        let cover = self.cover(sets, &contenders);
+        let set_of = |row| contenders.binary_search(row).ok();
+        let lineup: Vec<_> = best.rows.iter().filter_map(set_of).collect();
         let mut relaxation = Relaxation::new(&cover, self.slots, &lineup);
-
-        let pairs: u64 = self.sets.known().iter().map(InfluenceSet::len).sum();
-        let steps = (BASE_WORK + WORK_PER_PAIR * pairs).saturating_mul(goal.bound_effort.into())
-            / cover.work();
-        relaxation.improve(
-            &cover,
-            value,
-            if goal.exact {
-                steps.max(EXACT_STEPS)
-            } else {
-                steps
-            },
-            stop,
-        );
-        best.bound = relaxation
-            .bound()
-            .clamp(value, self.weights.total() - self.weights.sum(self.covered));
-
-        if goal.exact && best.value < best.bound {
-            let (swapped, value) = swaps::improve(&cover, &lineup, best.bound, stop);
-            if value > best.value {
-                (best.rows, best.value) = (
-                    swapped.iter().map(|&set| cover.sets[set].row).collect(),
-                    value,
-                );
-            }
-            prove(&cover, &relaxation, self.slots, &mut best, stop);
-        }
-        best
+        relaxation.improve(&cover, best.value, steps(sets, &cover, goal), stop);
+        best.bound = relaxation.bound().clamp(best.value, self.uncovered());
+        Some(Relaxed {
+            cover,
+            relaxation,
+            lineup,
+        })
     }
 
-    /// The lineup and the rows that could be in a better one, ascending; or nothing if there is no better one.
-    fn contenders(&self, lineup: &[u32], value: u64) -> Vec<u32> {
-        if self.slots == 0 || self.weights.sum(self.covered) + value == self.weights.total() {
-            return Vec::new();
+    fn uncovered(&self) -> u64 {
+        self.weights.total() - self.base
+    }
+
+    /// The best rows known and those that could be in a better lineup, ascending, if there can be
+    /// one.
+    fn contenders(&self, sets: &impl Sets, best: &Best) -> Option<Vec<u32>> {
+        if self.slots == 0 || best.value == self.uncovered() {
+            return None;
         }
-        let most = |&row: &u32| {
-            gain(&self.sets.known()[row as usize], self.covered, self.weights)
-                + self.sets.pending(row).unwrap_or(0)
-        };
-        let gains: Vec<_> = self.free.iter().map(most).collect();
+        let mut gains = Vec::with_capacity(self.choices.len());
+        for &row in &self.choices {
+            let known = gain(&sets.known()[row as usize], &self.covered, self.weights);
+            gains.push(known + sets.pending(row).unwrap_or(0));
+        }
         let mut largest = gains.clone();
         largest.sort_unstable_by(|a, b| b.cmp(a));
-        let sum = |count: usize| {
-            largest
-                .iter()
-                .take(count)
-                .copied()
-                .fold(0, u64::saturating_add)
-        };
-        if sum(self.slots) <= value {
-            return Vec::new();
+        if sum_of_first(&largest, self.slots) <= best.value {
+            return None;
         }
-        let needed = value.saturating_sub(sum(self.slots - 1));
-        let hopeful = self
-            .free
-            .iter()
-            .zip(gains)
-            .filter_map(|(&row, gain)| (gain > needed).then_some(row));
-        let mut rows: Vec<_> = hopeful.chain(lineup.iter().copied()).collect();
+        // A row must make up what the largest others leave.
+        let others = sum_of_first(&largest, self.slots - 1);
+        let needed = best.value.saturating_sub(others);
+        let mut rows = best.rows.clone();
+        for (&row, gain) in self.choices.iter().zip(gains) {
+            if gain > needed {
+                rows.push(row);
+            }
+        }
         rows.sort_unstable();
         rows.dedup();
-        rows
+        Some(rows)
     }
 
-    fn cover(&self, rows: &[u32]) -> Cover {
-        let (sets, mut partition) = (self.sets.known(), Partition::new(self.weights.customers()));
-        rows.iter()
-            .for_each(|&row| partition.split(&members(&sets[row as usize])));
-        let classes = partition.finish(|customer| {
+    /// The sets of these rows, over merged customers.
+    fn cover(&self, sets: &impl Sets, rows: &[u32]) -> Cover {
+        let classes = self.merge_customers(sets.known(), rows);
+        let representatives = InfluenceSet::from_iter(classes.representatives());
+        rows.par_chunks(rows.len().div_ceil(rayon::current_num_threads()))
+            .map(|rows| partial_cover(sets, rows, &classes, &representatives))
+            .reduce_with(Cover::joined)
+            .unwrap_or_else(|| Cover::new(&classes))
+    }
+
+    /// Merges the uncovered customers whom the same of these rows reach.
+    fn merge_customers(&self, sets: &[InfluenceSet], rows: &[u32]) -> Classes {
+        let mut partition = Partition::new(self.weights.customers());
+        for &row in rows {
+            partition.split(&members(&sets[row as usize]));
+        }
+        partition.finish(|customer| {
             if self.covered.contains(customer) {
                 0
             } else {
                 self.weights.units(customer)
             }
-        });
-        let representatives = InfluenceSet::from_iter(classes.representatives());
-        let part = |rows: &[u32]| {
-            let mut cover = Cover::new(&classes);
-            for &row in rows {
-                // Cutting a set down first pays if it is much larger than what will be left of it.
-                let set = &sets[row as usize];
-                let items = if set.len() > representatives.len() / 4 {
-                    members(&(set & &representatives))
-                } else {
-                    members(set)
-                };
-                // What an unfinished search may still find counts as reached by it alone, which can only raise a bound.
-                cover.push(&classes, row, self.sets.pending(row).unwrap_or(0), &items);
-            }
-            cover
-        };
-        let parts = rows
-            .par_chunks(rows.len().div_ceil(rayon::current_num_threads()))
-            .map(part);
-        parts
-            .reduce_with(Cover::joined)
-            .unwrap_or_else(|| Cover::new(&classes))
+        })
     }
+}
+
+fn partial_cover(
+    sets: &impl Sets,
+    rows: &[u32],
+    classes: &Classes,
+    representatives: &InfluenceSet,
+) -> Cover {
+    let mut cover = Cover::new(classes);
+    for &row in rows {
+        let set = &sets.known()[row as usize];
+        let items = if set.len() > representatives.len() / INTERSECT_RATIO {
+            members(&(set & representatives))
+        } else {
+            members(set)
+        };
+        // What an unfinished search may still find counts as reached by it alone, which can only
+        // raise a bound.
+        cover.push(classes, row, sets.pending(row).unwrap_or(0), &items);
+    }
+    cover
+}
+
+/// The subgradient steps that the goal's effort pays for.
+fn steps(sets: &impl Sets, cover: &Cover, goal: &Goal) -> u64 {
+    let pairs: u64 = sets.known().iter().map(InfluenceSet::len).sum();
+    let work = (BASE_WORK + WORK_PER_PAIR * pairs).saturating_mul(goal.bound_effort.into());
+    let steps = work / cover.work();
+    if goal.exact {
+        steps.max(EXACT_STEPS)
+    } else {
+        steps
+    }
+}
+
+fn sum_of_first(gains: &[u64], count: usize) -> u64 {
+    let first = gains.iter().take(count).copied();
+    first.fold(0, u64::saturating_add)
 }

@@ -2,12 +2,19 @@
 
 use super::partition::{Classes, Partition, Role};
 
+/// What a pass over a cover spends on each element, on each set and on starting, in visits to a
+/// set's member.
+const WORK_PER_ELEMENT: usize = 4;
+const WORK_PER_SET: usize = 8;
+const WORK_PER_PASS: usize = 64;
+
 /// One candidate.
 #[derive(Clone, Copy)]
 pub(in crate::select) struct Set {
     pub(in crate::select) row: u32,
     /// The weight that no other set here covers.
     pub(in crate::select) private: u64,
+    /// Where its elements are in the cover's `members`.
     start: usize,
     end: usize,
 }
@@ -65,30 +72,29 @@ impl Cover {
         self
     }
 
-    /// The problem left among the sets `keep` once the set `taken`, if any, is picked, and how its elements came about.
+    /// The problem left among the sets `keep` once the set `taken`, if any, is picked, and how its
+    /// elements came about.
     pub(in crate::select) fn restrict(
         &self,
         keep: &[usize],
         taken: Option<usize>,
     ) -> (Self, Classes) {
-        let (mut weights, mut partition) =
-            (self.weights.clone(), Partition::new(self.weights.len()));
-        taken
-            .iter()
-            .flat_map(|&set| self.members(set))
-            .for_each(|&element| weights[element as usize] = 0);
-        keep.iter()
-            .for_each(|&set| partition.split(self.members(set)));
+        let mut weights = self.weights.clone();
+        if let Some(set) = taken {
+            for &element in self.members(set) {
+                weights[element as usize] = 0;
+            }
+        }
+        let mut partition = Partition::new(weights.len());
+        for &set in keep {
+            partition.split(self.members(set));
+        }
         let classes = partition.finish(|element| weights[element as usize]);
         let mut cover = Self::new(&classes);
-        keep.iter().for_each(|&set| {
-            cover.push(
-                &classes,
-                self.sets[set].row,
-                self.sets[set].private,
-                self.members(set),
-            )
-        });
+        for &set in keep {
+            let Set { row, private, .. } = self.sets[set];
+            cover.push(&classes, row, private, self.members(set));
+        }
         (cover, classes)
     }
 
@@ -100,21 +106,24 @@ impl Cover {
     /// The weight that these distinct sets cover together.
     pub(in crate::select) fn value(&self, sets: impl IntoIterator<Item = usize>) -> u64 {
         let mut seen = vec![false; self.weights.len()];
-        let gain = |set: usize| {
-            let fresh = self
-                .members(set)
-                .iter()
-                .filter(|&&element| !std::mem::replace(&mut seen[element as usize], true));
-            self.sets[set].private
-                + fresh
-                    .map(|&element| self.weights[element as usize])
-                    .sum::<u64>()
-        };
-        sets.into_iter().map(gain).fold(0, u64::saturating_add)
+        let mut value = 0u64;
+        for set in sets {
+            let mut gain = self.sets[set].private;
+            for &element in self.members(set) {
+                if !seen[element as usize] {
+                    seen[element as usize] = true;
+                    gain += self.weights[element as usize];
+                }
+            }
+            value = value.saturating_add(gain);
+        }
+        value
     }
 
     /// About the cost of one pass over it.
     pub(in crate::select) fn work(&self) -> u64 {
-        (self.members.len() + 4 * self.weights.len() + 8 * self.sets.len() + 64) as u64
+        let elements = WORK_PER_ELEMENT * self.weights.len();
+        let sets = WORK_PER_SET * self.sets.len();
+        (self.members.len() + elements + sets + WORK_PER_PASS) as u64
     }
 }

@@ -1,8 +1,11 @@
 //! Upper bounds from the Lagrangian relaxation of maximum coverage.
 //!
-//! Give each element a price between 0 and its weight. A lineup covers at most the unpriced weight of all elements plus
-//! the prices in each of its sets, so that weight plus the k dearest sets bounds every lineup. Any prices do: floats
-//! only steer the search for good ones, and the bound itself is summed in integers, so rounding cannot lower it.
+//! Give each element a price between 0 and its weight, and each set a *score*: the prices in it. A
+//! lineup covers at most the unpriced weight of all elements plus the scores of its sets, so that
+//! weight plus the k top scores bounds every lineup. Any prices do: floats only steer the search
+//! for good ones, and the bound itself is summed in integers, so rounding cannot lower it.
+
+use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
@@ -11,48 +14,71 @@ use super::partition::Classes;
 
 /// Prices have this many binary places. Weights sum to under 2^50, so a set's score fits 64 bits.
 const PLACES: u32 = 12;
+/// One unit of weight, as a price.
+const UNIT: f64 = (1u64 << PLACES) as f64;
 /// Scoring a smaller cover is not worth waking other threads for.
 const PARALLEL_FROM: u64 = 1 << 20;
-/// The share of the newest subgradient in the direction of a step.
+/// The share of the newest subgradient in the direction of a step. The rest damps zigzags.
 const NEWEST: f32 = 0.7;
-/// How far below the dearest a set still gets a share, in parts of the excess per slot that a step aims to remove.
-const BLUR: f64 = 4.0;
+/// How far below the top scores a set still gets a share of the slots, in parts of the excess per
+/// slot that a step aims to remove.
+const SHARE_MARGIN: f64 = 4.0;
+/// The shares only steer, so this many bisections make their sum close enough to the slots.
+const SHARE_BISECTIONS: u32 = 7;
+/// The share of the excess over the target that a step aims to remove. The target may be out of
+/// reach, so it starts at half, and it halves whenever steps keep failing, until they are too short
+/// to matter.
+const FIRST_STEP_SIZE: f64 = 0.5;
+const LEAST_STEP_SIZE: f64 = 1e-3;
+/// A longer run can afford more failures before it halves its steps: one more per this many steps,
+/// of at most this many.
+const STEPS_PER_FAILURE: u64 = 32;
+const LONG_RUN: u64 = 400;
+
+/// Prices, and the bound that they give.
+#[derive(Clone)]
+struct Pricing {
+    prices: Vec<u64>,
+    scores: Vec<u64>,
+    /// The sets. The first `slots` have the top scores, in descending order.
+    ranking: Vec<usize>,
+    slots: usize,
+    /// The bound before rounding.
+    value: u128,
+}
 
 pub(in crate::select) struct Relaxation {
     /// The best prices found.
-    prices: Vec<u64>,
-    /// What those prices give: each set's score, the sets from dearest down, and the bound before rounding.
-    scores: Vec<u64>,
-    ranking: Vec<usize>,
-    value: u128,
-    slots: usize,
+    best: Pricing,
     /// Each set's recent share of the slots: roughly its value in the relaxed optimum.
     pub(in crate::select) usage: Vec<f32>,
 }
 
 impl Relaxation {
-    /// Starts from whichever prices are best: full ones, none, or none on what `lineup` covers twice.
+    /// Starts from whichever prices are best: none on what `lineup` covers twice, none, or full
+    /// ones.
     pub(in crate::select) fn new(cover: &Cover, slots: usize, lineup: &[usize]) -> Self {
         let full: Vec<_> = cover
             .weights
             .iter()
             .map(|weight| weight << PLACES)
             .collect();
-        let (mut overlaps_free, mut seen) = (full.clone(), vec![false; full.len()]);
+        let mut overlaps_free = full.clone();
+        let mut seen = vec![false; full.len()];
         for &element in lineup.iter().flat_map(|&set| cover.members(set)) {
-            if std::mem::replace(&mut seen[element as usize], true) {
+            if seen[element as usize] {
                 overlaps_free[element as usize] = 0;
             }
+            seen[element as usize] = true;
         }
-        let [a, b, c] =
-            [overlaps_free, vec![0; full.len()], full].map(|prices| Self::at(cover, slots, prices));
-        [b, c].into_iter().fold(a, |best, other| {
+        let mut best = Pricing::new(cover, slots, overlaps_free);
+        for prices in [vec![0; full.len()], full] {
+            let other = Pricing::new(cover, slots, prices);
             if other.value < best.value {
-                other
-            } else {
-                best
+                best = other;
             }
-        })
+        }
+        Self::starting_at(best)
     }
 
     /// Carries the prices over to a restriction of the problem.
@@ -63,92 +89,40 @@ impl Relaxation {
         classes: &Classes,
     ) -> Self {
         let mut prices = vec![0; cover.weights.len()];
-        for (old, price) in self.prices.iter().enumerate() {
-            classes
-                .element(old)
-                .into_iter()
-                .for_each(|element| prices[element as usize] += price);
+        for (old, price) in self.best.prices.iter().enumerate() {
+            if let Some(element) = classes.element(old) {
+                prices[element as usize] += price;
+            }
         }
-        Self::at(cover, slots, prices)
+        Self::starting_at(Pricing::new(cover, slots, prices))
     }
 
-    fn at(cover: &Cover, slots: usize, prices: Vec<u64>) -> Self {
-        let sets = cover.sets.len();
-        let slots = slots.min(sets);
-        let mut new = Self {
-            prices,
-            scores: Vec::new(),
-            ranking: (0..sets).collect(),
-            value: 0,
-            slots,
-            usage: vec![0.0; sets],
-        };
-        new.evaluate(cover);
-        new.dearest()
-            .to_vec()
-            .into_iter()
-            .for_each(|set| new.usage[set] = 1.0);
-        new
-    }
-
-    fn evaluate(&mut self, cover: &Cover) {
-        let Self {
-            prices,
-            scores,
-            ranking,
-            ..
-        } = self;
-        let price = |set: usize| {
-            cover
-                .members(set)
-                .iter()
-                .map(|&element| prices[element as usize])
-                .sum::<u64>()
-        };
-        let score = |set: usize| (cover.sets[set].private << PLACES) + price(set);
-        scores.clear();
-        if cover.work() < PARALLEL_FROM {
-            scores.extend((0..cover.sets.len()).map(score));
-        } else {
-            scores.par_extend((0..cover.sets.len()).into_par_iter().map(score));
+    fn starting_at(best: Pricing) -> Self {
+        let mut usage = vec![0.0; best.scores.len()];
+        for &set in best.top_sets() {
+            usage[set] = 1.0;
         }
-        // A total order, and a sorted front, keep results independent of the sorting algorithm.
-        let dearer = |&set: &usize| (std::cmp::Reverse(scores[set]), set);
-        if self.slots < ranking.len() {
-            ranking.select_nth_unstable_by_key(self.slots, dearer);
-        }
-        ranking[..self.slots].sort_unstable_by_key(dearer);
-        let unpriced: u64 = cover
-            .weights
-            .iter()
-            .zip(prices.iter())
-            .map(|(weight, price)| (weight << PLACES) - price)
-            .sum();
-        self.value = u128::from(unpriced)
-            + self
-                .dearest()
-                .iter()
-                .map(|&set| u128::from(self.scores[set]))
-                .sum::<u128>();
+        Self { best, usage }
     }
 
     /// The sets that the bound counts. They are a lineup too, often a good one.
-    pub(in crate::select) fn dearest(&self) -> &[usize] {
-        &self.ranking[..self.slots]
+    pub(in crate::select) fn top_sets(&self) -> &[usize] {
+        self.best.top_sets()
     }
 
     /// No lineup covers more.
     pub(in crate::select) fn bound(&self) -> u64 {
-        whole(self.value)
+        whole(self.best.value)
     }
 
     /// No lineup with this set covers more.
     pub(in crate::select) fn bound_with(&self, set: usize) -> u64 {
-        let last = self.dearest().last().map_or(0, |&last| self.scores[last]);
-        whole(self.value - u128::from(last.saturating_sub(self.scores[set])))
+        let shortfall = self.best.cutoff().saturating_sub(self.best.scores[set]);
+        whole(self.best.value - u128::from(shortfall))
     }
 
-    /// Takes up to `steps` subgradient steps, until the bound is down to `target` or `stop` says so.
+    /// Takes up to `steps` subgradient steps, until the bound is down to `target` or `stop` says
+    /// so.
     pub(in crate::select) fn improve(
         &mut self,
         cover: &Cover,
@@ -156,85 +130,115 @@ impl Relaxation {
         steps: u64,
         stop: impl Fn() -> bool,
     ) {
-        let mut trial = Self {
-            prices: self.prices.clone(),
-            scores: self.scores.clone(),
-            ranking: self.ranking.clone(),
-            usage: Vec::new(),
-            ..*self
-        };
+        let allowed_failures = 1 + steps.min(LONG_RUN) / STEPS_PER_FAILURE;
+        let mut trial = self.best.clone();
+        let mut shares = Vec::new();
         let mut direction = vec![0f32; cover.weights.len()];
-        let (mut boldness, mut failures) = (0.5, 0);
+        let mut step_size = FIRST_STEP_SIZE;
+        let mut failures = 0;
         for step in 0..steps {
-            if self.bound() <= target || boldness < 1e-3 || stop() {
+            if self.bound() <= target || step_size < LEAST_STEP_SIZE || stop() {
                 break;
             }
-            let excess = (trial.value as f64 / f64::from(1 << PLACES) - target as f64).max(1.0);
-            trial.share_out(BLUR * boldness * excess / self.slots as f64);
-            // Prices fall on what those shares cover more than once, and rise on what they cover less.
+            let excess = (trial.value as f64 / UNIT - target as f64).max(1.0);
+            let margin = SHARE_MARGIN * step_size * excess / trial.slots as f64;
+            trial.share_slots(margin, &mut shares);
             let newest = if step == 0 { 1.0 } else { NEWEST };
-            direction
-                .iter_mut()
-                .for_each(|slope| *slope = *slope * (1.0 - newest) + newest);
-            for (set, (usage, &share)) in self.usage.iter_mut().zip(&trial.usage).enumerate() {
+            turn(&mut direction, cover, &shares, newest);
+            for (usage, &share) in self.usage.iter_mut().zip(&shares) {
                 *usage += newest * (share - *usage) / 2.0;
-                if share > 0.0 {
-                    cover
-                        .members(set)
-                        .iter()
-                        .for_each(|&element| direction[element as usize] -= newest * share);
-                }
             }
-            if !trial.move_prices(cover, &direction, boldness * excess) {
+            if !trial.move_prices(cover, &direction, step_size * excess) {
                 break;
             }
             trial.evaluate(cover);
             failures += 1;
-            if trial.value < self.value {
-                self.prices.clone_from(&trial.prices);
-                self.scores.clone_from(&trial.scores);
-                self.ranking.clone_from(&trial.ranking);
-                (self.value, failures) = (trial.value, 0);
-            } else if failures > 1 + steps.min(400) / 32 {
-                (boldness, failures) = (boldness / 2.0, 0);
+            if trial.value < self.best.value {
+                self.best.copy_from(&trial);
+                failures = 0;
+            } else if failures > allowed_failures {
+                step_size /= 2.0;
+                failures = 0;
             }
         }
     }
+}
 
-    /// Shares the slots out in `usage` among the sets whose scores are within `blur` of the dearest. Counting only the
-    /// dearest would make the prices chase a different few sets at every step.
-    fn share_out(&mut self, blur: f64) {
-        let last = self.dearest().last().map_or(0, |&last| self.scores[last]) as f64;
-        let scale = 1.0 / (blur * f64::from(1 << PLACES));
-        self.usage.clear();
-        self.usage.extend(
-            self.scores
-                .iter()
-                .map(|&score| ((score as i64 as f64 - last) * scale) as f32),
-        );
-        let near: Vec<_> = self
-            .usage
-            .iter()
-            .copied()
-            .filter(|&lead| lead > -1.0)
-            .collect();
-        let mut lift = 1.0;
-        for step in (1..8).map(|bit| 1.0 / (1 << bit) as f32) {
-            if near
-                .iter()
-                .map(|lead| (lead + lift - step).clamp(0.0, 1.0))
-                .sum::<f32>()
-                >= self.slots as f32
-            {
-                lift -= step;
-            }
-        }
-        self.usage
-            .iter_mut()
-            .for_each(|usage| *usage = (*usage + lift).clamp(0.0, 1.0));
+impl Pricing {
+    fn new(cover: &Cover, slots: usize, prices: Vec<u64>) -> Self {
+        let sets = cover.sets.len();
+        let mut pricing = Self {
+            prices,
+            scores: Vec::new(),
+            ranking: (0..sets).collect(),
+            slots: slots.min(sets),
+            value: 0,
+        };
+        pricing.evaluate(cover);
+        pricing
     }
 
-    /// Polyak's step: as far as would lower the bound by `drop`, were it linear. Returns whether any price can move.
+    /// Takes over another pricing of the same problem, without allocating.
+    fn copy_from(&mut self, other: &Self) {
+        self.prices.clone_from(&other.prices);
+        self.scores.clone_from(&other.scores);
+        self.ranking.clone_from(&other.ranking);
+        self.value = other.value;
+    }
+
+    fn top_sets(&self) -> &[usize] {
+        &self.ranking[..self.slots]
+    }
+
+    /// The least of the top scores.
+    fn cutoff(&self) -> u64 {
+        self.top_sets().last().map_or(0, |&last| self.scores[last])
+    }
+
+    /// Brings the scores, the ranking and the value up to date with the prices.
+    fn evaluate(&mut self, cover: &Cover) {
+        let sets = 0..cover.sets.len();
+        let score = |set| score(cover, &self.prices, set);
+        self.scores.clear();
+        if cover.work() < PARALLEL_FROM {
+            self.scores.extend(sets.map(score));
+        } else {
+            self.scores.par_extend(sets.into_par_iter().map(score));
+        }
+
+        // A total order, and a sorted front, keep results independent of the sorting algorithm.
+        let scores = self.scores.as_slice();
+        let rank = |&set: &usize| (Reverse(scores[set]), set);
+        if self.slots < self.ranking.len() {
+            self.ranking.select_nth_unstable_by_key(self.slots, rank);
+        }
+        self.ranking[..self.slots].sort_unstable_by_key(rank);
+
+        let mut unpriced = 0;
+        for (weight, price) in cover.weights.iter().zip(&self.prices) {
+            unpriced += (weight << PLACES) - price;
+        }
+        let top = self.top_sets().iter().map(|&set| u128::from(scores[set]));
+        self.value = u128::from(unpriced) + top.sum::<u128>();
+    }
+
+    /// Shares the slots out among the sets whose scores are within `margin` of the top ones.
+    /// Counting only those would make the prices chase a different few sets at every step.
+    fn share_slots(&self, margin: f64, shares: &mut Vec<f32>) {
+        let cutoff = self.cutoff() as f64;
+        let scale = 1.0 / (margin * UNIT);
+        // Scores fit `i64`, which converts to a float in one instruction.
+        let lead = |&score: &u64| ((score as i64 as f64 - cutoff) * scale) as f32;
+        shares.clear();
+        shares.extend(self.scores.iter().map(lead));
+        let lift = least_lift(shares, self.slots);
+        for share in shares {
+            *share = (*share + lift).clamp(0.0, 1.0);
+        }
+    }
+
+    /// Polyak's step: as far as would lower the bound by `drop`, were it linear. Returns whether
+    /// any price can move.
     fn move_prices(&mut self, cover: &Cover, direction: &[f32], drop: f64) -> bool {
         let mut norm = 0.0;
         for ((&price, &weight), &slope) in self.prices.iter().zip(&cover.weights).zip(direction) {
@@ -251,6 +255,46 @@ impl Relaxation {
             *price = (*price as i64).saturating_add(change as i64).clamp(0, full) as u64;
         }
         true
+    }
+}
+
+/// What only this set covers, at its full weight, plus the prices of its elements.
+#[inline]
+fn score(cover: &Cover, prices: &[u64], set: usize) -> u64 {
+    let mut score = cover.sets[set].private << PLACES;
+    for &element in cover.members(set) {
+        score += prices[element as usize];
+    }
+    score
+}
+
+/// About the least that must be added to every set's lead over the cutoff for the leads, each kept
+/// between 0 and 1, to fill the slots.
+fn least_lift(leads: &[f32], slots: usize) -> f32 {
+    let near: Vec<_> = leads.iter().copied().filter(|&lead| lead > -1.0).collect();
+    let mut lift = 1.0;
+    for bit in 1..=SHARE_BISECTIONS {
+        let step = 1.0 / (1 << bit) as f32;
+        let shares = near.iter().map(|lead| (lead + lift - step).clamp(0.0, 1.0));
+        if shares.sum::<f32>() >= slots as f32 {
+            lift -= step;
+        }
+    }
+    lift
+}
+
+/// Blends a subgradient into `direction`: prices fall on what the shares cover more than once, and
+/// rise on what they cover less.
+fn turn(direction: &mut [f32], cover: &Cover, shares: &[f32], newest: f32) {
+    for slope in direction.iter_mut() {
+        *slope = *slope * (1.0 - newest) + newest;
+    }
+    for (set, &share) in shares.iter().enumerate() {
+        if share > 0.0 {
+            for &element in cover.members(set) {
+                direction[element as usize] -= newest * share;
+            }
+        }
     }
 }
 

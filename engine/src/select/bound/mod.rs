@@ -1,6 +1,10 @@
 //! Proves how much the best lineup can reach.
 
-pub(super) mod certify;
-pub(super) mod cover;
-pub(super) mod lagrangian;
+mod certify;
+mod cover;
+mod lagrangian;
 mod partition;
+
+pub(super) use self::certify::{Best, Problem, Relaxed};
+pub(super) use self::cover::Cover;
+pub(super) use self::lagrangian::Relaxation;

@@ -1,8 +1,13 @@
 //! Merges the items that exactly the same sets cover, by partition refinement.
 
+/// Empty classes are dropped once there are twice as many classes as items, or as this, which keeps
+/// their numbers in 32 bits.
+const MAX_LIVE_CLASSES: usize = 1 << 30;
+
 /// Items that the same sets cover so far.
 #[derive(Clone, Copy, Default)]
 struct Class {
+    /// How many sets cover them.
     degree: u32,
     /// The set numbered `split_by` moves its members to the class `split_into`.
     split_by: u32,
@@ -45,18 +50,22 @@ impl Partition {
 
     /// Splits every class that a set of distinct items meets.
     pub(in crate::select) fn split(&mut self, set: &[u32]) {
-        if self.classes.len() > 2 * self.class_of.len().min(1 << 30) {
+        if self.classes.len() > 2 * self.class_of.len().min(MAX_LIVE_CLASSES) {
             self.drop_empty();
         }
         self.sets += 1;
-        let (class_of, number) = (self.class_of.as_mut_slice(), self.sets);
+        let number = self.sets;
+        let class_of = self.class_of.as_mut_slice();
         for &item in set {
-            let (slot, next) = (&mut class_of[item as usize], self.classes.len() as u32);
+            let slot = &mut class_of[item as usize];
+            let next = self.classes.len() as u32;
             let old = &mut self.classes[*slot as usize];
             if old.split_by == number {
                 *slot = old.split_into;
             } else {
-                (old.split_by, old.split_into, *slot) = (number, next, next);
+                old.split_by = number;
+                old.split_into = next;
+                *slot = next;
                 let degree = old.degree + 1;
                 self.classes.push(Class {
                     degree,
@@ -67,7 +76,8 @@ impl Partition {
     }
 
     fn drop_empty(&mut self) {
-        let (mut kept, mut renumbered) = (vec![Class::default()], vec![0; self.classes.len()]);
+        let mut kept = vec![Class::default()];
+        let mut renumbered = vec![0; self.classes.len()];
         for class in self.class_of.iter_mut().filter(|class| **class != 0) {
             let new = &mut renumbered[*class as usize];
             if *new == 0 {
@@ -81,29 +91,32 @@ impl Partition {
 
     /// An item of weight 0 is left out.
     pub(in crate::select) fn finish(self, weight: impl Fn(u32) -> u64) -> Classes {
-        let Self {
-            class_of: mut tags,
-            classes,
-            ..
-        } = self;
-        let (mut numbers, mut roles, mut shared_weights) =
-            (vec![0; classes.len()], Vec::new(), Vec::new());
-        for (tag, item) in tags.iter_mut().zip(0..).filter(|(tag, _)| **tag != 0) {
-            let (class, weight) = (std::mem::take(tag) as usize, weight(item));
-            if weight == 0 {
+        // Each item's class turns into its tag, in place.
+        let mut tags = self.class_of;
+        let mut numbers = vec![0; self.classes.len()];
+        let mut roles = Vec::new();
+        let mut shared_weights = Vec::new();
+        for (item, tag) in tags.iter_mut().enumerate() {
+            let class = *tag as usize;
+            if class == 0 {
                 continue;
             }
-            if numbers[class] == 0 {
-                let shared = classes[class].degree > 1;
-                roles.push(if shared {
-                    Role::Element(shared_weights.len() as u32)
-                } else {
-                    Role::Private(0)
-                });
-                shared_weights.extend(shared.then_some(0));
-                (numbers[class], *tag) = (roles.len() as u32, 1);
+            let weight = weight(item as u32);
+            if weight == 0 {
+                *tag = 0;
+                continue;
             }
-            *tag += 2 * numbers[class];
+            let is_first = numbers[class] == 0;
+            if is_first {
+                if self.classes[class].degree > 1 {
+                    roles.push(Role::Element(shared_weights.len() as u32));
+                    shared_weights.push(0);
+                } else {
+                    roles.push(Role::Private(0));
+                }
+                numbers[class] = roles.len() as u32;
+            }
+            *tag = 2 * numbers[class] + u32::from(is_first);
             match &mut roles[numbers[class] as usize - 1] {
                 Role::Element(element) => shared_weights[*element as usize] += weight,
                 Role::Private(sum) => *sum += weight,
@@ -135,10 +148,10 @@ impl Classes {
     /// The element that an item has become part of.
     #[inline]
     pub(in crate::select) fn element(&self, item: usize) -> Option<u32> {
-        if let Role::Element(element) = self.roles[(self.tags[item] as usize / 2).checked_sub(1)?] {
-            Some(element)
-        } else {
-            None
+        let class = (self.tags[item] as usize / 2).checked_sub(1)?;
+        match self.roles[class] {
+            Role::Element(element) => Some(element),
+            Role::Private(_) => None,
         }
     }
 }

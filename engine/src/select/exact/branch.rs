@@ -1,21 +1,20 @@
 //! Branch and bound.
 //!
-//! Depth-first search needs little memory but proves nothing until it ends. So it runs in passes: each shows that no
-//! lineup beats a *threshold*, which falls from the first bound to the best lineup. A time limit keeps the last pass.
+//! Depth-first search needs little memory but proves nothing until it ends. So it runs in passes:
+//! each shows that no lineup beats a *threshold*, which falls from the first bound to the best
+//! lineup. A time limit keeps the last pass.
 
 use crate::cancel::Cancelled;
-use crate::select::bound::cover::Cover;
-use crate::select::bound::lagrangian::Relaxation;
+use crate::select::bound::{Best, Cover, Relaxation};
 
-/// Subgradient steps at a node.
+/// Subgradient steps at a node. Few are enough, since it starts from its parent's prices.
 const STEPS: u64 = 20;
-
-/// The best lineup known, as rows, and how much better one could be.
-pub(in crate::select) struct Best {
-    pub(in crate::select) rows: Vec<u32>,
-    pub(in crate::select) value: u64,
-    pub(in crate::select) bound: u64,
-}
+/// The first pass lowers the bound by one in this many parts of the gap, so that it ends soon.
+const FIRST_STRIDE_PARTS: u64 = 32;
+/// Passes that each cost about three times the last waste little. Outside these ratios, the stride
+/// changes.
+const LEAST_GROWTH: u64 = 2;
+const TOO_MUCH_GROWTH: u64 = 5;
 
 /// The picks made so far, and the problem that they leave.
 struct Node {
@@ -27,14 +26,15 @@ struct Node {
 }
 
 /// Closes the gap in `best`, unless `stop` ends the search first.
-pub(in crate::select) fn prove(
+pub(super) fn prove(
     cover: &Cover,
     relaxation: &Relaxation,
     slots: usize,
     best: &mut Best,
     stop: impl Fn() -> bool,
 ) {
-    let (mut stride, mut previous_work) = ((best.bound - best.value).div_ceil(32), u64::MAX);
+    let mut stride = (best.bound - best.value).div_ceil(FIRST_STRIDE_PARTS);
+    let mut previous_work = u64::MAX;
     while best.value < best.bound {
         let threshold = best.bound.saturating_sub(stride).max(best.value);
         let (cover, classes) = cover.restrict(&Vec::from_iter(0..cover.sets.len()), None);
@@ -49,10 +49,9 @@ pub(in crate::select) fn prove(
             return;
         };
         best.bound = threshold.max(best.value);
-        // Passes that each cost about three times the last waste little.
         stride = match work / previous_work.max(1) {
-            0..2 => stride + stride.div_ceil(2),
-            2..5 => stride,
+            ..LEAST_GROWTH => stride + stride.div_ceil(2),
+            LEAST_GROWTH..TOO_MUCH_GROWTH => stride,
             _ => stride.div_ceil(2),
         };
         previous_work = work;
@@ -66,36 +65,21 @@ fn pass(
     best: &mut Best,
     stop: &impl Fn() -> bool,
 ) -> Result<u64, Cancelled> {
-    let (mut stack, mut work) = (vec![root], 0);
+    let mut stack = vec![root];
+    let mut work = 0;
     while let Some(mut node) = stack.pop() {
         if stop() {
             return Err(Cancelled);
         }
         work += node.cover.work();
-        node.relaxation.improve(
-            &node.cover,
-            threshold.max(best.value).saturating_sub(node.value),
-            STEPS,
-            stop,
-        );
+        let target = threshold.max(best.value).saturating_sub(node.value);
+        node.relaxation.improve(&node.cover, target, STEPS, stop);
         node.offer(best);
         // What the picks so far cover is in `best` by now, so this cannot be negative.
         let target = threshold.max(best.value) - node.value;
-        if node.relaxation.bound() <= target
-            || node.slots == 0
-            || node.cover.sets.len() <= node.slots
-        {
-            continue;
+        if let Some(children) = node.branch(target) {
+            stack.extend(children);
         }
-        let mut open: Vec<_> = (0..node.cover.sets.len())
-            .filter(|&set| node.relaxation.bound_with(set) > target)
-            .collect();
-        let usage = &node.relaxation.usage;
-        let Some(&choice) = open.iter().max_by(|&&a, &&b| usage[a].total_cmp(&usage[b])) else {
-            continue;
-        };
-        open.retain(|&set| set != choice);
-        stack.extend([node.child(&open, None), node.child(&open, Some(choice))]);
     }
     Ok(work)
 }
@@ -103,17 +87,36 @@ fn pass(
 impl Node {
     /// Completes the picks with the relaxation's sets, and keeps the result if it is the best yet.
     fn offer(&self, best: &mut Best) {
-        let sets = self.relaxation.dearest().iter().copied();
+        let sets = self.relaxation.top_sets().iter().copied();
         let value = self.value + self.cover.value(sets.clone());
         if value > best.value {
-            best.rows = self
-                .taken
-                .iter()
-                .copied()
-                .chain(sets.map(|set| self.cover.sets[set].row))
-                .collect();
+            best.rows = self.taken_with(sets);
             best.value = value;
         }
+    }
+
+    /// The problem without its most used set, and the problem with it taken, unless no lineup here
+    /// can add more than `target`.
+    fn branch(&self, target: u64) -> Option<[Self; 2]> {
+        let sets = self.cover.sets.len();
+        if self.relaxation.bound() <= target || self.slots == 0 || sets <= self.slots {
+            return None;
+        }
+        let mut open: Vec<_> = (0..sets)
+            .filter(|&set| self.relaxation.bound_with(set) > target)
+            .collect();
+        let usage = &self.relaxation.usage;
+        let choice = *open
+            .iter()
+            .max_by(|&&a, &&b| usage[a].total_cmp(&usage[b]))?;
+        open.retain(|&set| set != choice);
+        Some([self.child(&open, None), self.child(&open, Some(choice))])
+    }
+
+    /// The rows picked so far, and those of these sets.
+    fn taken_with(&self, sets: impl IntoIterator<Item = usize>) -> Vec<u32> {
+        let more = sets.into_iter().map(|set| self.cover.sets[set].row);
+        self.taken.iter().copied().chain(more).collect()
     }
 
     fn child(&self, open: &[usize], taken: Option<usize>) -> Self {
@@ -123,12 +126,7 @@ impl Node {
             relaxation: self.relaxation.inherit(&cover, slots, &classes),
             cover,
             slots,
-            taken: self
-                .taken
-                .iter()
-                .copied()
-                .chain(taken.map(|set| self.cover.sets[set].row))
-                .collect(),
+            taken: self.taken_with(taken),
             value: self.value + self.cover.value(taken),
         }
     }

@@ -2,141 +2,168 @@
 
 use std::cmp::Reverse;
 
-use crate::select::bound::cover::Cover;
+use crate::select::bound::{Best, Cover};
 
 /// The search ends after this many exchanges, or this many score updates, without a better lineup.
 const PATIENCE: u64 = 50_000;
 const WORK: u64 = 200_000_000;
+/// A set that has just moved stays put for a while, so that the search can leave a local optimum.
+/// The while varies, which breaks cycles, among this many lengths: few for a set that joined, since
+/// picks are few, and more for one that left.
+const JOINED_TENURES: u64 = 3;
+const LEFT_TENURES: u64 = 7;
+/// 2^64 over the golden ratio. Its multiples spread evenly, and are the same in every run.
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// The picks that hold one element.
+#[derive(Clone, Copy, Default)]
+struct Held {
+    count: u32,
+    /// The sum of their numbers, which names a sole holder.
+    sum: usize,
+}
 
 struct Swaps<'a> {
     cover: &'a Cover,
     /// The sets that hold each element.
     holders: Vec<Vec<u32>>,
-    /// How many picks hold each element, and the sum of their numbers, which names a sole holder.
-    held: Vec<(u32, usize)>,
+    held: Vec<Held>,
     /// For a pick, the weight that only it covers. For another set, what it would add.
     scores: Vec<u64>,
     picked: Vec<bool>,
+    /// The last exchange in which each set may not move.
+    frozen_until: Vec<u64>,
     value: u64,
     work: u64,
 }
 
-/// The best lineup met, of the same length, with its value. It stops on reaching `bound`.
-pub(in crate::select) fn improve(
-    cover: &Cover,
-    lineup: &[usize],
-    bound: u64,
-    stop: impl Fn() -> bool,
-) -> (Vec<usize>, u64) {
-    let sets = cover.sets.len();
+/// Starts from the sets `lineup`, and puts any better lineup that it meets in `best`. It stops on
+/// reaching the bound.
+pub(super) fn improve(cover: &Cover, lineup: &[usize], best: &mut Best, stop: impl Fn() -> bool) {
     let mut state = Swaps::new(cover);
-    lineup.iter().for_each(|&set| state.toggle(set));
-    let mut best = (lineup.to_vec(), state.value);
-    // A set that has just moved stays put for a few exchanges, so that the search can leave a local optimum.
-    let (mut frozen_until, mut last_gain) = (vec![0; sets], 0);
-    for exchange in 1u64.. {
-        if best.1 >= bound || exchange - last_gain > PATIENCE || state.work > WORK || stop() {
+    for &set in lineup {
+        state.toggle(set);
+    }
+    let mut record = state.value;
+    let mut last_gain = 0;
+    for turn in 1u64.. {
+        if record >= best.bound || turn - last_gain > PATIENCE || state.work > WORK || stop() {
             break;
         }
-        state.work += sets as u64;
-        let movable = |set: &usize| frozen_until[*set] < exchange;
-        let (inside, outside): (Vec<_>, Vec<_>) = (0..sets)
-            .filter(movable)
-            .partition(|&set| state.picked[set]);
-        let jitter = exchange.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40;
-        let Some(&newcomer) = outside
-            .iter()
-            .max_by_key(|&&set| (state.scores[set], Reverse(frozen_until[set])))
-        else {
-            continue;
-        };
-        if inside.is_empty() {
-            continue;
+        state.exchange(turn);
+        if state.value > record {
+            record = state.value;
+            last_gain = turn;
+            state.work = 0;
         }
-        state.toggle(newcomer);
-        let leaver = inside
-            .into_iter()
-            .min_by_key(|&set| (state.scores[set], frozen_until[set]))
-            .unwrap_or(newcomer);
-        state.toggle(leaver);
-        (frozen_until[newcomer], frozen_until[leaver]) =
-            (exchange + jitter % 3, exchange + 1 + (jitter >> 8) % 7);
-        if state.value > best.1 {
-            best = (
-                (0..sets).filter(|&set| state.picked[set]).collect(),
-                state.value,
-            );
-            (last_gain, state.work) = (exchange, 0);
+        if state.value > best.value {
+            best.rows = state.rows();
+            best.value = state.value;
         }
     }
-    best
 }
 
 impl<'a> Swaps<'a> {
     fn new(cover: &'a Cover) -> Self {
+        let sets = cover.sets.len();
         let mut holders = vec![Vec::new(); cover.weights.len()];
-        let mut scores = Vec::new();
-        for (set, own) in cover.sets.iter().enumerate() {
-            cover
-                .members(set)
-                .iter()
-                .for_each(|&element| holders[element as usize].push(set as u32));
-            scores.push(
-                own.private
-                    + cover
-                        .members(set)
-                        .iter()
-                        .map(|&e| cover.weights[e as usize])
-                        .sum::<u64>(),
-            );
+        let mut scores = Vec::with_capacity(sets);
+        for set in 0..sets {
+            let mut score = cover.sets[set].private;
+            for &element in cover.members(set) {
+                holders[element as usize].push(set as u32);
+                score += cover.weights[element as usize];
+            }
+            scores.push(score);
         }
         Self {
             cover,
-            held: vec![(0, 0); holders.len()],
+            held: vec![Held::default(); holders.len()],
             holders,
-            picked: vec![false; scores.len()],
             scores,
+            picked: vec![false; sets],
+            frozen_until: vec![0; sets],
             value: 0,
             work: 0,
         }
+    }
+
+    fn rows(&self) -> Vec<u32> {
+        let picked = (0..self.picked.len()).filter(|&set| self.picked[set]);
+        picked.map(|set| self.cover.sets[set].row).collect()
+    }
+
+    /// Among the sets that may move, picks the one that adds most, then drops the one that loses
+    /// least. Ties go to the set that has waited longest.
+    fn exchange(&mut self, turn: u64) {
+        let sets = self.picked.len();
+        self.work += sets as u64;
+        let (inside, outside): (Vec<_>, Vec<_>) = (0..sets)
+            .filter(|&set| self.frozen_until[set] < turn)
+            .partition(|&set| self.picked[set]);
+        if inside.is_empty() {
+            return;
+        }
+        let adds = |&set: &usize| (self.scores[set], Reverse(self.frozen_until[set]));
+        let Some(newcomer) = outside.into_iter().max_by_key(adds) else {
+            return;
+        };
+        self.toggle(newcomer);
+        let loses = |&set: &usize| (self.scores[set], self.frozen_until[set]);
+        let leaver = inside.into_iter().min_by_key(loses).unwrap_or(newcomer);
+        self.toggle(leaver);
+
+        // The top three bytes of the product are the well mixed ones.
+        let jitter = turn.wrapping_mul(GOLDEN) >> (u64::BITS - 3 * u8::BITS);
+        self.frozen_until[newcomer] = turn + jitter % JOINED_TENURES;
+        self.frozen_until[leaver] = turn + 1 + (jitter >> u8::BITS) % LEFT_TENURES;
     }
 
     /// Picks a set or drops it. Its own score stays: what it adds is what dropping it loses.
     fn toggle(&mut self, set: usize) {
         let joins = !self.picked[set];
         self.picked[set] = joins;
-        self.value = if joins {
-            self.value + self.scores[set]
+        if joins {
+            self.value += self.scores[set];
         } else {
-            self.value - self.scores[set]
-        };
-        for element in self
-            .cover
-            .members(set)
-            .iter()
-            .map(|&element| element as usize)
-        {
-            let before = self.held[element];
-            let after = if joins {
-                (before.0 + 1, before.1 + set)
-            } else {
-                (before.0 - 1, before.1 - set)
-            };
-            self.held[element] = after;
+            self.value -= self.scores[set];
+        }
+        for &element in self.cover.members(set) {
+            let element = element as usize;
             let weight = self.cover.weights[element] as i64;
-            let mut adjust = |other: usize| {
-                self.scores[other] =
-                    self.scores[other].wrapping_add_signed(if joins { -weight } else { weight });
-                self.work += 1;
-            };
-            match if joins { before } else { after } {
-                (0, _) => self.holders[element]
-                    .iter()
-                    .map(|&other| other as usize)
-                    .filter(|&other| other != set)
-                    .for_each(adjust),
-                (1, sole) => adjust(sole),
-                _ => {}
+            let Held { count, sum } = self.held[element];
+            if joins {
+                self.rescore_others(element, set, -weight);
+                self.held[element] = Held {
+                    count: count + 1,
+                    sum: sum + set,
+                };
+            } else {
+                self.held[element] = Held {
+                    count: count - 1,
+                    sum: sum - set,
+                };
+                self.rescore_others(element, set, weight);
+            }
+        }
+    }
+
+    /// Changes the scores that count `element` while `set` is not picked: every holder's if no pick
+    /// holds it, and a sole pick's.
+    #[inline]
+    fn rescore_others(&mut self, element: usize, set: usize, change: i64) {
+        let mut rescore = |other: usize| {
+            self.scores[other] = self.scores[other].wrapping_add_signed(change);
+            self.work += 1;
+        };
+        let held = self.held[element];
+        if held.count == 1 {
+            rescore(held.sum);
+        } else if held.count == 0 {
+            for &other in &self.holders[element] {
+                if other as usize != set {
+                    rescore(other as usize);
+                }
             }
         }
     }
