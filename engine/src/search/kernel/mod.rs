@@ -10,6 +10,8 @@ mod avx2;
 mod lanes;
 mod operations;
 mod portable;
+#[cfg(test)]
+mod tests;
 mod value;
 
 pub(super) use self::aligned::Aligned;

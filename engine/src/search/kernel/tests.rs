@@ -1,0 +1,98 @@
+//! Every kernel that this CPU can run, against scalar code.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use super::*;
+
+const ROUNDS: usize = 300;
+
+fn scalar_mask(test: impl Fn(usize) -> bool) -> u32 {
+    (0..WIDTH).map(|lane| u32::from(test(lane)) << lane).sum()
+}
+
+/// A value of any magnitude below `2^bits`, often 0 or next to a power of two.
+fn any_offset(rng: &mut ChaCha8Rng, bits: u32) -> i64 {
+    let power = 1i64 << rng.random_range(0..bits);
+    let size = match rng.random_range(0..4) {
+        0 => 0,
+        1 => power - rng.random_range(0..2),
+        _ => rng.random_range(0..=power),
+    };
+    if rng.random() { size } else { -size }
+}
+
+fn check_masks(kernel: impl Kernel, rng: &mut ChaCha8Rng) {
+    let edges = [i16::MIN, -256, -129, -1, 0, 1, 128, 255, i16::MAX];
+    let values: Lanes<i16> = std::array::from_fn(|_| edges[rng.random_range(0..edges.len())]);
+    assert_eq!(kernel.negative(&values), scalar_mask(|i| values[i] < 0));
+    assert_eq!(
+        kernel.mask(|i| values[i] > 1),
+        scalar_mask(|i| values[i] > 1)
+    );
+    assert_eq!(kernel.narrow(&values.map(i32::from)), values);
+}
+
+fn check_between<T: Value>(kernel: impl Kernel, rng: &mut ChaCha8Rng) {
+    let values: Lanes<i64> = std::array::from_fn(|_| rng.random_range(-4..=4));
+    let low = rng.random_range(-5..=5);
+    let high = rng.random_range(-5..=5);
+    let found = kernel.between(
+        &values.map(T::from_half_steps),
+        T::from_half_steps(low),
+        T::from_half_steps(high),
+    );
+    assert_eq!(found, scalar_mask(|i| (low..=high).contains(&values[i])));
+}
+
+/// The sign, then the float's exponent counted from 0.5, then its first seven binary places.
+fn scalar_code(offset: i64, doublings: i16) -> Code {
+    if offset == 0 {
+        return 0;
+    }
+    let size = f64::from(offset.unsigned_abs() as f32);
+    let exponent = (size as u64).ilog2();
+    let places = (size / 2f64.powi(exponent as i32) - 1.0) * 128.0;
+    offset.signum() as Code * ((exponent as Code + 1 + doublings) * 128 + places as Code)
+}
+
+fn check_codes<T: Value>(kernel: impl Kernel, rng: &mut ChaCha8Rng, bits: u32) {
+    let origin = any_offset(rng, bits);
+    let offsets: Lanes<i64> = std::array::from_fn(|_| any_offset(rng, bits));
+    let values = offsets.map(|offset| T::from_half_steps(origin + offset));
+    for doublings in [0, 1] {
+        let codes = kernel.codes(&values, T::from_half_steps(origin), doublings);
+        assert_eq!(codes, offsets.map(|offset| scalar_code(offset, doublings)));
+        for code in codes.into_iter().filter(|&code| code > 0) {
+            assert!(scalar_code(least_offset(code, doublings) + 1, doublings) >= code);
+        }
+    }
+}
+
+fn check(kernel: impl Kernel) {
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
+    kernel.run(|| {
+        for _ in 0..ROUNDS {
+            check_masks(kernel, rng);
+            check_between::<i32>(kernel, rng);
+            check_between::<f64>(kernel, rng);
+            check_codes::<i32>(kernel, rng, 30);
+            check_codes::<f64>(kernel, rng, 52);
+        }
+    });
+}
+
+#[test]
+fn every_kernel_equals_scalar_code() {
+    check(Portable);
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = Avx2::detect() {
+        check(avx2);
+    }
+}
+
+#[test]
+fn masks_name_their_lanes() {
+    assert!(lanes_of(1 | 1 << 7 | 1 << 31).eq([0, 7, 31]));
+    assert_eq!([0, 1].map(|block| used_lanes(35, block)), [u32::MAX, 0b111]);
+}
