@@ -1,0 +1,156 @@
+//! A column of decimals, stored as narrowly as its values allow.
+
+use super::decimal::Decimal;
+use super::integers::Integers;
+
+/// The values of one attribute, row by row.
+#[derive(Clone, Debug, Default)]
+pub struct Column {
+    digits: Integers,
+    /// Every row's exponent, while `exponents` is empty.
+    exponent: i16,
+    exponents: Vec<i16>,
+}
+
+impl Column {
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.digits.len()
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The value in `row`, which must exist.
+    #[inline]
+    pub fn get(&self, row: usize) -> Decimal {
+        Decimal::from_parts(
+            self.digits.get(row),
+            self.exponents.get(row).copied().unwrap_or(self.exponent),
+        )
+    }
+
+    /// The values in row order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Decimal> {
+        (0..self.len()).map(|row| self.get(row))
+    }
+
+    /// Adds a row.
+    #[inline]
+    pub fn push(&mut self, value: Decimal) {
+        let exponent = value.exponent() as i16;
+        if exponent != self.exponent || !self.exponents.is_empty() {
+            self.push_exponents(exponent, 1);
+        }
+        self.digits.push(value.digits());
+    }
+
+    /// Adds rows of whole numbers.
+    pub fn extend_whole(&mut self, values: &[i32]) {
+        if !values.is_empty() {
+            self.append(&Self {
+                digits: Integers::Narrow(values.to_vec()),
+                ..Self::default()
+            });
+        }
+    }
+
+    /// Adds the rows of another column.
+    pub fn append(&mut self, other: &Self) {
+        if !other.exponents.is_empty() {
+            self.exponents.resize(self.len(), self.exponent);
+            self.exponents.extend_from_slice(&other.exponents);
+        } else if other.exponent != self.exponent || !self.exponents.is_empty() {
+            self.push_exponents(other.exponent, other.len());
+        }
+        self.digits.append(&other.digits);
+    }
+
+    /// Records the exponent of `count` rows that are about to be added.
+    #[inline]
+    fn push_exponents(&mut self, exponent: i16, count: usize) {
+        if self.is_empty() {
+            self.exponent = exponent;
+        } else {
+            self.exponents.resize(self.len(), self.exponent);
+            self.exponents.resize(self.len() + count, exponent);
+        }
+    }
+
+    /// The least and the greatest value, unless there are none.
+    pub fn range(&self) -> Option<(Decimal, Decimal)> {
+        if self.exponents.is_empty() {
+            let (low, high) = self.digits.range()?;
+            return Some((
+                Decimal::from_parts(low, self.exponent),
+                Decimal::from_parts(high, self.exponent),
+            ));
+        }
+        Some((self.iter().min()?, self.iter().max()?))
+    }
+
+    pub(crate) fn least_exponent(&self) -> Option<i32> {
+        if self.is_empty() {
+            return None;
+        }
+        let least = self.exponents.iter().copied().min();
+        Some(least.unwrap_or(self.exponent).into())
+    }
+
+    /// Each value as the nearest count of `10^exponent`.
+    pub(crate) fn round_to(self, exponent: i32) -> Integers {
+        if self.exponents.is_empty() && i32::from(self.exponent) == exponent {
+            return self.digits;
+        }
+        self.iter().map(|value| value.round_to(exponent)).collect()
+    }
+}
+
+impl FromIterator<Decimal> for Column {
+    fn from_iter<I: IntoIterator<Item = Decimal>>(values: I) -> Self {
+        let mut column = Self::default();
+        for value in values {
+            column.push(value);
+        }
+        column
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn appending_keeps_every_value_whatever_the_storage() {
+        let parts: [&[&str]; 6] = [
+            &[],
+            &["1", "2"],
+            &["0.5"],
+            &["1.5", "2"],
+            &["9000000000"],
+            &["3", "1e-3"],
+        ];
+        let column = |texts: &[&str]| {
+            texts
+                .iter()
+                .map(|text| text.parse().unwrap())
+                .collect::<Column>()
+        };
+        for first in parts {
+            for second in parts {
+                let mut joined = column(first);
+                joined.append(&column(second));
+                joined.push(7.into());
+                let expected = [first, second, &["7"]].concat();
+                assert!(
+                    joined
+                        .iter()
+                        .eq(expected.iter().map(|text| text.parse().unwrap())),
+                    "{expected:?}"
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! A market's indexes, and the batched search over them.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use rayon::prelude::*;
+
+use super::algorithm::{Algorithm, Counters};
+use super::by_candidate::{self, ScratchPool};
+use super::definition;
+use super::error::SearchError;
+use super::hilbert::hilbert_order;
+use super::influence::{Influence, merge};
+use super::options::SearchOptions;
+use super::paper::{self, PagedIndex};
+use super::tree::PackedIndex;
+use crate::cancel::{Cancel, Cancelled};
+use crate::data::Table;
+use crate::market::Market;
+use crate::select::{Goal, Lineup, select_refining};
+
+/// A market with its trees. Each kind of tree is built when an algorithm first needs it.
+///
+/// Work runs on the current rayon pool. Rows count from 0, and methods panic on one that does not
+/// exist.
+pub struct Index {
+    market: Arc<Market>,
+    packed: OnceLock<PackedIndex>,
+    paged: OnceLock<PagedIndex>,
+    scratch: ScratchPool,
+}
+
+impl Index {
+    /// Builds nothing yet.
+    pub fn new(market: Arc<Market>) -> Self {
+        Self {
+            market,
+            packed: OnceLock::new(),
+            paged: OnceLock::new(),
+            scratch: ScratchPool::default(),
+        }
+    }
+
+    /// The market.
+    pub fn market(&self) -> &Arc<Market> {
+        &self.market
+    }
+
+    /// About how much memory the market and the trees built so far take.
+    pub fn bytes(&self) -> usize {
+        self.market.bytes()
+            + self.packed.get().map_or(0, PackedIndex::bytes)
+            + self.paged.get().map_or(0, PagedIndex::bytes)
+    }
+
+    /// Whether the trees that an algorithm needs are built.
+    pub fn is_prepared(&self, algorithm: Algorithm) -> bool {
+        match algorithm {
+            Algorithm::Brute => true,
+            Algorithm::BatchRsa => self.packed.get().is_some(),
+            _ => self.paged.get().is_some(),
+        }
+    }
+
+    /// Builds the trees that the algorithm needs, unless they are there.
+    pub fn prepare(&self, options: &SearchOptions) -> Result<(), SearchError> {
+        match options.algorithm {
+            Algorithm::Brute => {}
+            Algorithm::BatchRsa => {
+                self.packed(&options.cancel)?;
+            }
+            _ => {
+                self.paged(&options.cancel)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Every candidate's influence set, in input order: Hilbert sort, [`search`](Self::search),
+    /// [`merge`].
+    pub fn influence(
+        &self,
+        candidates: &Table,
+        options: &SearchOptions,
+    ) -> Result<Influence, SearchError> {
+        let order = hilbert_order(candidates);
+        let Influence { sets, counters } = self.search(candidates, &order, options)?;
+        Ok(Influence {
+            sets: merge(&order, sets),
+            counters,
+        })
+    }
+
+    /// The influence sets of these rows of `candidates`, in that order. Consecutive rows make a
+    /// batch.
+    pub fn search(
+        &self,
+        candidates: &Table,
+        rows: &[u32],
+        options: &SearchOptions,
+    ) -> Result<Influence, SearchError> {
+        if options.algorithm == Algorithm::BbRsa {
+            return Err(SearchError::NeedsEverySet);
+        }
+        let points = self.market.place(candidates, rows)?;
+        self.prepare(options)?;
+        let dims = self.market.attributes().len();
+        let batches = points
+            .par_chunks(options.batch_size.get().saturating_mul(dims))
+            .with_max_len(1);
+        let found: Vec<_> = batches
+            .map(|batch| self.search_batch(batch, options))
+            .collect::<Result<_, _>>()?;
+        let mut all = Influence::default();
+        for batch in found {
+            all.sets.extend(batch.sets);
+            all.counters += batch.counters;
+        }
+        Ok(all)
+    }
+
+    fn search_batch(&self, batch: &[i64], options: &SearchOptions) -> Result<Influence, Cancelled> {
+        let cancel = &options.cancel;
+        let mut counters = Counters::default();
+        let each = batch.chunks(self.market.attributes().len());
+        let sets = match options.algorithm {
+            Algorithm::BatchRsa => {
+                by_candidate::search(self.packed(cancel)?, &self.scratch, batch, options)?
+            }
+            Algorithm::Brute => each
+                .map(|q| definition::influence(&self.market, q, &mut counters, cancel))
+                .collect::<Result<_, _>>()?,
+            algorithm => {
+                paper::search(self.paged(cancel)?, algorithm, each, &mut counters, cancel)?
+            }
+        };
+        if let Some(report) = &options.progress {
+            report(sets.len());
+        }
+        Ok(Influence { sets, counters })
+    }
+
+    /// Yields one candidate's customers as they are proved, in no set order. BRS and RSA do only
+    /// the work that each takes; the default algorithm and `brute` find them all before the first.
+    /// Cancelling ends the iterator early.
+    pub fn progressive<'a>(
+        &'a self,
+        candidates: &Table,
+        row: u32,
+        options: &SearchOptions,
+    ) -> Result<Box<dyn Iterator<Item = u32> + 'a>, SearchError> {
+        if let Algorithm::BatchRsa | Algorithm::Brute = options.algorithm {
+            let found = self.search(candidates, &[row], options)?;
+            return Ok(Box::new(found.sets.into_iter().flatten()));
+        }
+        let q = self.market.place(candidates, &[row])?;
+        let paged = self.paged(&options.cancel)?;
+        let cancel = options.cancel.clone();
+        Ok(paper::progressive(paged, options.algorithm, &q, cancel))
+    }
+
+    /// BB-RSA: the greedy lineup, without finishing the sets of candidates that cannot be in it.
+    ///
+    /// The sets returned are complete only for the picks, so the lineup names no replacements and
+    /// has a looser bound.
+    pub fn branch_and_bound(
+        &self,
+        candidates: &Table,
+        goal: &Goal,
+        options: &SearchOptions,
+    ) -> Result<(Lineup, Influence), SearchError> {
+        if goal.exact {
+            return Err(SearchError::NeedsEverySet);
+        }
+        let order = hilbert_order(candidates);
+        let points = self.market.place(candidates, &order)?;
+        let mut refiner = paper::BbRsa::new(
+            self.paged(&options.cancel)?,
+            &points,
+            &order,
+            options.batch_size,
+        );
+        let lineup = select_refining(&mut refiner, self.market.weights(), goal, &options.cancel)?;
+        Ok((lineup, refiner.into_influence()))
+    }
+
+    pub(super) fn packed(&self, cancel: &Cancel) -> Result<&PackedIndex, Cancelled> {
+        build_once(&self.packed, || PackedIndex::new(&self.market, cancel))
+    }
+
+    fn paged(&self, cancel: &Cancel) -> Result<&PagedIndex, Cancelled> {
+        build_once(&self.paged, || PagedIndex::new(&self.market, cancel))
+    }
+}
+
+impl fmt::Debug for Index {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Index")
+            .field("attributes", &self.market.attributes())
+            .field("products", &self.market.products.len())
+            .field("customers", &self.market.customers.len())
+            .field("bytes", &self.bytes())
+            .finish_non_exhaustive()
+    }
+}
+
+/// Holds no lock while it builds: a rayon thread that waits inside the build may pick up a task
+/// that needs the cell. Callers who race each build, and one result is kept.
+fn build_once<T>(
+    cell: &OnceLock<T>,
+    build: impl FnOnce() -> Result<T, Cancelled>,
+) -> Result<&T, Cancelled> {
+    match cell.get() {
+        Some(built) => Ok(built),
+        None => build().map(|built| cell.get_or_init(|| built)),
+    }
+}

@@ -1,0 +1,87 @@
+//! How to search.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use super::algorithm::Algorithm;
+use crate::cancel::Cancel;
+
+/// Candidates in a batch unless [`SearchOptions::batch_size`] says otherwise.
+pub const DEFAULT_BATCH_SIZE: NonZeroUsize = NonZeroUsize::new(10).unwrap();
+
+/// How to search. No option changes the answer.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct SearchOptions {
+    /// The algorithm.
+    pub algorithm: Algorithm,
+    /// Consecutive candidates that one thread takes together.
+    pub batch_size: NonZeroUsize,
+    /// Leaves the CPU's optional vector instructions unused.
+    pub portable: bool,
+    /// Stops the search.
+    pub cancel: Cancel,
+    /// Is told the number of candidates in each finished batch.
+    pub progress: Option<Arc<dyn Fn(usize) + Send + Sync>>,
+}
+
+impl Default for SearchOptions {
+    fn default() -> Self {
+        Self {
+            algorithm: Algorithm::default(),
+            batch_size: DEFAULT_BATCH_SIZE,
+            portable: false,
+            cancel: Cancel::default(),
+            progress: None,
+        }
+    }
+}
+
+impl SearchOptions {
+    /// Sets [`algorithm`](Self::algorithm).
+    #[must_use]
+    pub fn with_algorithm(mut self, algorithm: Algorithm) -> Self {
+        self.algorithm = algorithm;
+        self
+    }
+
+    /// Sets [`batch_size`](Self::batch_size).
+    #[must_use]
+    pub fn with_batch_size(mut self, batch_size: NonZeroUsize) -> Self {
+        self.batch_size = batch_size;
+        self
+    }
+
+    /// Sets [`portable`](Self::portable).
+    #[must_use]
+    pub fn with_portable(mut self, portable: bool) -> Self {
+        self.portable = portable;
+        self
+    }
+
+    /// Sets [`cancel`](Self::cancel).
+    #[must_use]
+    pub fn with_cancel(mut self, cancel: Cancel) -> Self {
+        self.cancel = cancel;
+        self
+    }
+
+    /// Sets [`progress`](Self::progress).
+    #[must_use]
+    pub fn with_progress(mut self, progress: impl Fn(usize) + Send + Sync + 'static) -> Self {
+        self.progress = Some(Arc::new(progress));
+        self
+    }
+}
+
+impl fmt::Debug for SearchOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SearchOptions")
+            .field("algorithm", &self.algorithm)
+            .field("batch_size", &self.batch_size)
+            .field("portable", &self.portable)
+            .field("cancel", &self.cancel)
+            .finish_non_exhaustive()
+    }
+}
