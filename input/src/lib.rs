@@ -22,3 +22,4 @@ pub use inspect::{ColumnKind, ColumnReport, Inspection, inspect};
 pub use names::nearest;
 pub use options::{DecimalMark, Files, Header, ReadOptions, Separator};
 pub use read::{Input, read};
+pub use source::is_catching_panics;

@@ -10,6 +10,7 @@ use std::path::Path;
 
 use encoding_rs::Encoding;
 
+pub use self::guard::is_catching_panics;
 use self::open::{Content, open, split_sheet};
 use self::parquet::Parquet;
 use self::stream::{Stream, Syntax};
