@@ -1,21 +1,29 @@
 //! Keeps the wanted cells of each row, and nothing else of the file.
 
-use kmac_engine::{Ids, MAX_ROWS};
+use kmac_engine::MAX_ROWS;
 
+use crate::cell::{Cell, Row};
+use crate::columns::{Flagged, Numbers, Texts};
 use crate::error::{InputError, Place, Problem};
-use crate::numbers::{Gaps, Numbers};
-use crate::record::{Cell, Row};
 
-/// Which columns to keep, by position.
+/// First cells, in any case and with or without a colon, that mark a row as a summary.
+const TOTAL_LABELS: [&str; 5] = ["total", "totals", "grand total", "sum", "average"];
+
+/// The positions of the columns to keep, in one list for each kind, and the rows to accept.
 pub(crate) struct Wanted {
     pub(crate) numbers: Vec<usize>,
     pub(crate) texts: Vec<usize>,
-    /// Rows may have no filled cell past this many.
+    pub(crate) shape: RowShape,
+}
+
+/// In delimited text a cell lost or gained shifts the rest, so a row's width must be checked.
+pub(crate) struct RowShape {
+    /// Rows have no filled cell past this many.
     pub(crate) width: usize,
-    /// In delimited text, where a cell lost or gained shifts the rest, rows have at least this many cells…
-    pub(crate) least_width: usize,
-    /// …and at most this many, empty ones included.
-    pub(crate) most_width: usize,
+    /// Rows have at least this many cells, empty ones included.
+    pub(crate) min_cells: usize,
+    /// Rows have at most this many cells, empty ones included.
+    pub(crate) max_cells: usize,
     /// Whether a row of empty cells is spacing rather than data.
     pub(crate) skips_blank_rows: bool,
 }
@@ -23,7 +31,7 @@ pub(crate) struct Wanted {
 impl Wanted {
     /// Whether every column is kept, as numbers.
     pub(crate) fn is_all_numbers(&self) -> bool {
-        self.texts.is_empty() && self.numbers.len() == self.width && self.width > 0
+        self.texts.is_empty() && self.numbers.len() == self.shape.width && self.shape.width > 0
     }
 
     pub(crate) fn has(&self, column: usize) -> bool {
@@ -31,21 +39,22 @@ impl Wanted {
     }
 }
 
+/// The columns of a table, or of a block of its rows, in the order of [`Wanted`].
 pub(crate) struct Collector {
     pub(crate) rows: usize,
     pub(crate) numbers: Vec<Numbers>,
-    pub(crate) texts: Vec<(Ids, Gaps)>,
+    pub(crate) texts: Vec<Texts>,
     /// The rows whose first cell calls them a total.
-    pub(crate) totals: Gaps,
+    pub(crate) totals: Flagged,
 }
 
 impl Collector {
     pub(crate) fn new(wanted: &Wanted) -> Self {
         Self {
             rows: 0,
-            totals: Gaps::default(),
             numbers: wanted.numbers.iter().map(|_| Numbers::default()).collect(),
-            texts: wanted.texts.iter().map(|_| Default::default()).collect(),
+            texts: wanted.texts.iter().map(|_| Texts::default()).collect(),
+            totals: Flagged::default(),
         }
     }
 
@@ -56,75 +65,62 @@ impl Collector {
         row: &impl Row,
         line: u64,
     ) -> Result<(), InputError> {
-        let (place, used) = (
-            Place {
-                row: self.rows as u64 + 1,
-                line,
-            },
-            row.used_width(),
-        );
-        if used == 0 && wanted.skips_blank_rows {
+        let place = Place {
+            row: self.rows as u64 + 1,
+            line,
+        };
+        let shape = &wanted.shape;
+        let used = row.used_width();
+        if used == 0 && shape.skips_blank_rows {
             return Ok(());
         }
-        if used > wanted.width || !(wanted.least_width..=wanted.most_width).contains(&row.width()) {
-            return Err(Problem::Ragged {
-                found: if used > wanted.width {
-                    used
-                } else {
-                    row.width()
-                },
-                expected: wanted.width,
-            }
-            .at(place));
+        if used > shape.width || !(shape.min_cells..=shape.max_cells).contains(&row.width()) {
+            let expected = shape.width;
+            let found = if used > expected { used } else { row.width() };
+            return Err(Problem::Ragged { found, expected }.at(place));
         }
-        self.numbers
-            .iter_mut()
-            .zip(&wanted.numbers)
-            .for_each(|(numbers, &column)| numbers.push(row.cell(column), place));
-        for ((texts, gaps), &column) in self.texts.iter_mut().zip(&wanted.texts) {
-            let cell = row.cell(column);
-            if cell.text.is_empty() || (cell.typed && cell.text == "null") {
-                gaps.push(place, cell.text);
-            }
-            texts.push(cell.text);
+        for (numbers, &column) in self.numbers.iter_mut().zip(&wanted.numbers) {
+            numbers.push(row.cell(column), place);
         }
-        if let label @ Cell { typed: false, .. } = row.cell(0)
-            && label
-                .text
-                .ends_with(|c: char| c.is_ascii_alphabetic() || c == ':')
-            && ["total", "totals", "grand total", "sum", "average"]
-                .iter()
-                .any(|word| word.eq_ignore_ascii_case(label.text.trim_end_matches(':')))
-        {
-            self.totals.push(place, label.text);
+        for (texts, &column) in self.texts.iter_mut().zip(&wanted.texts) {
+            texts.push(row.cell(column), place);
         }
+        self.flag_if_total(row.cell(0), place);
         self.rows += 1;
         self.check_size()
     }
 
-    /// Whether every column's last number had no unit, so that more such need no bookkeeping.
-    pub(crate) fn is_bare(&self) -> bool {
-        self.numbers.iter().all(|numbers| numbers.bare)
+    #[inline(always)]
+    fn flag_if_total(&mut self, first_cell: Cell, place: Place) {
+        // Most first cells end in a digit, which settles it at once.
+        if let Cell::Text(text) = first_cell
+            && text.ends_with(|c: char| c.is_ascii_alphabetic() || c == ':')
+            && is_total_label(text)
+        {
+            self.totals.push(place, text);
+        }
     }
 
-    /// Adds rows given by the file's column, while [`is_bare`](Self::is_bare).
-    pub(crate) fn add_whole_numbers(&mut self, columns: &[Vec<i32>], positions: &[usize]) {
-        self.numbers
-            .iter_mut()
-            .zip(positions)
-            .for_each(|(numbers, &column)| numbers.values.extend_whole(&columns[column]));
+    /// Whether [`add_whole_numbers`](Self::add_whole_numbers) may be called.
+    pub(crate) fn takes_whole_numbers(&self) -> bool {
+        self.numbers.iter().all(Numbers::is_in_bare_run)
+    }
+
+    /// Adds rows of bare whole numbers, given as all the columns of the file.
+    pub(crate) fn add_whole_numbers(&mut self, wanted: &Wanted, columns: &[Vec<i32>]) {
+        for (numbers, &column) in self.numbers.iter_mut().zip(&wanted.numbers) {
+            numbers.extend_bare_run(&columns[column]);
+        }
         self.rows += columns[0].len();
     }
 
     /// Adds the block that follows `before`.
     pub(crate) fn append(&mut self, block: Self, before: Place) -> Result<(), InputError> {
-        self.numbers
-            .iter_mut()
-            .zip(block.numbers)
-            .for_each(|(numbers, more)| numbers.append(more, before));
-        for ((texts, gaps), (more, more_gaps)) in self.texts.iter_mut().zip(block.texts) {
-            texts.append(&more);
-            gaps.append(more_gaps, before);
+        for (numbers, more) in self.numbers.iter_mut().zip(block.numbers) {
+            numbers.append(more, before);
+        }
+        for (texts, more) in self.texts.iter_mut().zip(block.texts) {
+            texts.append(more, before);
         }
         self.totals.append(block.totals, before);
         self.rows += block.rows;
@@ -134,9 +130,16 @@ impl Collector {
     #[inline]
     fn check_size(&self) -> Result<(), InputError> {
         if self.rows > MAX_ROWS {
-            Err(Problem::TooManyRows.into())
-        } else {
-            Ok(())
+            return Err(Problem::TooManyRows.into());
         }
+        Ok(())
     }
+}
+
+#[inline]
+fn is_total_label(text: &str) -> bool {
+    let word = text.trim_end_matches(':');
+    TOTAL_LABELS
+        .iter()
+        .any(|label| label.eq_ignore_ascii_case(word))
 }

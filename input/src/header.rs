@@ -2,19 +2,20 @@
 
 use std::collections::HashSet;
 
+use crate::cell::{Record, Row};
+use crate::columns::ColumnKind;
+use crate::columns::numbers::is_number;
 use crate::error::{InputError, Problem};
+use crate::formats::Opened;
 use crate::names::fold;
-use crate::numbers::{is_gap, is_number};
-use crate::record::{Record, Row};
-use crate::source::Source;
-use crate::{Header, ReadOptions};
+use crate::options::{Header, ReadOptions};
 
-/// The header is sought in this many rows.
+/// The header is sought in this many rows: more than the titles of any usual report.
 const TITLE_ROWS: usize = 50;
 
-/// A file whose sample now holds only data.
+/// A table whose sample now holds only data.
 pub(crate) struct Headed {
-    pub(crate) source: Source,
+    pub(crate) opened: Opened,
     /// Without a header, `1`, `2`, `3`…
     pub(crate) names: Vec<String>,
     pub(crate) has_names: bool,
@@ -25,129 +26,122 @@ pub(crate) struct Headed {
     pub(crate) titles: usize,
 }
 
-/// Where several rows could be a file's header, the one that shares the most names with the other files is.
+/// A row of the sample that could be the header.
+struct Choice {
+    row: usize,
+    /// How many words it has where the data has numbers.
+    words: usize,
+}
+
+/// Of the rows that could be a table's header, takes the one that shares the most names with the
+/// other tables.
 pub(crate) fn find_headers(
-    sources: Vec<Source>,
+    tables: Vec<Opened>,
     options: &ReadOptions,
 ) -> Result<Vec<Headed>, InputError> {
-    let choices: Vec<_> = sources
-        .iter()
-        .map(|source| {
-            if source.own_names().is_some() {
-                Vec::new()
-            } else {
-                header_choices(&source.sample)
-            }
-        })
-        .collect();
-    let folded = |row: &Record| {
-        cells(row, row.used_width())
-            .iter()
-            .map(|name| fold(name))
-            .collect::<Vec<_>>()
-    };
-    let vocabulary = |(source, choices): (&Source, &Vec<(usize, usize)>)| -> HashSet<String> {
-        let own = source
-            .own_names()
-            .into_iter()
-            .flatten()
-            .map(|name| fold(&name));
-        choices
-            .iter()
-            .flat_map(|&(row, _)| folded(&source.sample[row]))
-            .chain(own)
-            .collect()
-    };
-    let vocabularies: Vec<_> = sources.iter().zip(&choices).map(vocabulary).collect();
-    let settle = |(file, source): (usize, Source)| {
-        let known = |name: &&String| {
-            !name.is_empty()
-                && vocabularies
-                    .iter()
-                    .enumerate()
-                    .any(|(other, names)| other != file && names.contains(*name))
+    let vocabularies: Vec<_> = tables.iter().map(vocabulary).collect();
+    let mut headed = Vec::new();
+    for (index, table) in tables.into_iter().enumerate() {
+        if let Some(names) = table.own_names() {
+            headed.push(Headed::with_own_names(table, &names));
+            continue;
+        }
+        let is_known = |name: &String| {
+            let mut all = vocabularies.iter().enumerate();
+            !name.is_empty() && all.any(|(other, names)| other != index && names.contains(name))
         };
-        let best = choices[file].iter().max_by_key(|&&(row, words)| {
-            (
-                folded(&source.sample[row]).iter().filter(known).count(),
-                words,
-            )
-        });
-        let row = match options.header.filter(|_| source.own_names().is_none()) {
-            None => best.map(|&(row, _)| row),
+        let row = match options.header {
+            None => likeliest_header(&table.sample, is_known),
             Some(Header::None) => None,
-            Some(Header::Line(line)) => Some(
-                source
-                    .sample
-                    .iter()
-                    .position(|row| row.line == line)
-                    .ok_or_else(|| Problem::NoSuchHeader(line).in_file(&source.name))?,
-            ),
+            Some(Header::Line(line)) => {
+                let row = table.sample.iter().position(|row| row.line == line);
+                let missing = || Problem::NoSuchHeader(line).in_file(&table.name);
+                Some(row.ok_or_else(missing)?)
+            }
         };
-        Headed::new(source, row)
+        if table.sample.is_empty() {
+            return Err(Problem::Empty.in_file(&table.name));
+        }
+        headed.push(match row {
+            Some(row) => Headed::with_header(table, row),
+            None => Headed::without_header(table),
+        });
+    }
+    Ok(headed)
+}
+
+/// Every name that a table's columns could have, folded.
+fn vocabulary(table: &Opened) -> HashSet<String> {
+    if let Some(names) = table.own_names() {
+        return names.iter().map(|name| fold(name)).collect();
+    }
+    let mut names = HashSet::new();
+    for choice in choices(&table.sample) {
+        names.extend(folded(&table.sample[choice.row]));
+    }
+    names
+}
+
+fn likeliest_header(sample: &[Record], is_known: impl Fn(&String) -> bool) -> Option<usize> {
+    let merit = |choice: &Choice| {
+        let known = folded(&sample[choice.row]).filter(&is_known).count();
+        (known, choice.words)
     };
-    sources.into_iter().enumerate().map(settle).collect()
+    let best = choices(sample).into_iter().max_by_key(merit)?;
+    Some(best.row)
 }
 
 impl Headed {
-    fn new(mut source: Source, row: Option<usize>) -> Result<Self, InputError> {
-        if let Some(names) = source.own_names() {
-            let names = names.iter().map(|name| name.trim().to_owned()).collect();
-            return Ok(Self {
-                source,
-                names,
-                has_names: true,
-                raw_width: usize::MAX,
-                header_line: None,
-                titles: 0,
-            });
-        }
-        if source.sample.is_empty() {
-            return Err(Problem::Empty.in_file(&source.name));
-        }
-        let Some(row) = row else {
-            let names = (1..=usual_width(&source.sample))
-                .map(|column| column.to_string())
-                .collect();
-            return Ok(Self {
-                raw_width: median(&source.sample, Row::width),
-                source,
-                names,
-                has_names: false,
-                header_line: None,
-                titles: 0,
-            });
-        };
-        let header = source.sample.drain(..=row).next_back().unwrap_or_default();
-        source.skipped = header.line;
-        // An unnamed last column counts if rows usually fill it. Otherwise a cell there means that a row has slipped.
-        let room = if source.separator().is_some() {
-            header.width()
-        } else {
-            usize::MAX
-        };
-        let names = cells(
-            &header,
-            header
-                .used_width()
-                .max(usual_width(&source.sample).min(room)),
-        );
-        let raw_width = header.width().max(median(&source.sample, Row::width));
-        Ok(Self {
-            source,
-            names,
+    fn with_own_names(opened: Opened, names: &[String]) -> Self {
+        Self {
+            opened,
+            names: names.iter().map(|name| name.trim().to_owned()).collect(),
             has_names: true,
-            raw_width,
+            raw_width: usize::MAX,
+            header_line: None,
+            titles: 0,
+        }
+    }
+
+    fn without_header(opened: Opened) -> Self {
+        let columns = 1..=usual_width(&opened.sample);
+        Self {
+            names: columns.map(|column| column.to_string()).collect(),
+            has_names: false,
+            raw_width: median(&opened.sample, Row::width),
+            header_line: None,
+            titles: 0,
+            opened,
+        }
+    }
+
+    fn with_header(mut opened: Opened, row: usize) -> Self {
+        let header = opened.sample.drain(..=row).next_back().unwrap_or_default();
+        opened.skipped = header.line;
+        // An unnamed last column counts if rows usually fill it. Otherwise a cell there means that
+        // a row has slipped.
+        let mut filled = usual_width(&opened.sample);
+        if opened.separator().is_some() {
+            filled = filled.min(header.width());
+        }
+        let columns = 0..header.used_width().max(filled);
+        Self {
+            names: columns
+                .map(|column| header.cell(column).text().into_owned())
+                .collect(),
+            has_names: true,
+            raw_width: header.width().max(median(&opened.sample, Row::width)),
             header_line: Some(header.line),
             titles: row,
-        })
+            opened,
+        }
     }
 }
 
-fn cells(row: &Record, width: usize) -> Vec<String> {
-    (0..width)
-        .map(|column| row.cell(column).text.to_owned())
-        .collect()
+fn folded(row: &Record) -> impl Iterator<Item = String> {
+    row.cells()
+        .take(row.used_width())
+        .map(|cell| fold(&cell.text()))
 }
 
 /// The width that at least half the rows fill.
@@ -161,40 +155,37 @@ fn median(rows: &[Record], width: fn(&Record) -> usize) -> usize {
     widths.get(widths.len() / 2).copied().unwrap_or(0)
 }
 
-/// The rows above the data that have words where the data has numbers, each with its count of those words.
-fn header_choices(rows: &[Record]) -> Vec<(usize, usize)> {
+/// The rows above the data that have words where the data has numbers.
+fn choices(rows: &[Record]) -> Vec<Choice> {
     let body = &rows[(rows.len() / 2).min(TITLE_ROWS)..];
     let numeric: Vec<_> = (0..usual_width(body))
-        .filter(|&column| mostly_numbers(body, column) == Some(true))
+        .filter(|&column| ColumnKind::of_sample(body, column) == ColumnKind::Number)
         .collect();
+    let top = &rows[..rows.len().min(TITLE_ROWS)];
     if numeric.is_empty() {
-        let filled = |row: &Record| {
-            (0..row.width())
-                .filter(|&column| !row.cell(column).text.is_empty())
-                .count()
-        };
-        let fullest = (0..rows.len().min(TITLE_ROWS))
-            .rev()
-            .max_by_key(|&row| filled(&rows[row]));
-        return Vec::from_iter(fullest.map(|row| (row, 0)));
+        return Vec::from_iter(first_fullest(top).map(|row| Choice { row, words: 0 }));
     }
     let mut choices = Vec::new();
-    for (index, row) in rows.iter().enumerate().take(TITLE_ROWS) {
-        let numbers = numeric
-            .iter()
-            .filter(|&&column| is_number(row.cell(column)))
-            .count();
-        let words = numeric
-            .iter()
-            .filter(|&&column| !is_gap(row.cell(column).text))
-            .count()
-            - numbers;
-        let names_id =
-            (0..row.width()).any(|column| row.cell(column).text.eq_ignore_ascii_case("id"));
+    for (index, row) in top.iter().enumerate() {
+        let mut numbers = 0;
+        let mut words = 0;
+        for &column in &numeric {
+            match row.cell(column) {
+                cell if is_number(cell) => numbers += 1,
+                cell if cell.is_gap() => {}
+                _ => words += 1,
+            }
+        }
+        let names_id = row
+            .cells()
+            .any(|cell| cell.text().eq_ignore_ascii_case("id"));
         // A saved index has no name, so one word may be missing.
-        let unnamed_index = usize::from(numeric[0] == 0 && row.cell(0).text.is_empty());
+        let unnamed_index = usize::from(numeric[0] == 0 && row.cell(0).is_empty());
         if names_id || (words > 0 && 2 * (words + unnamed_index) >= numeric.len()) {
-            choices.push((index, words + usize::from(names_id)));
+            choices.push(Choice {
+                row: index,
+                words: words + usize::from(names_id),
+            });
         } else if 2 * numbers > numeric.len() {
             break;
         }
@@ -202,13 +193,7 @@ fn header_choices(rows: &[Record]) -> Vec<(usize, usize)> {
     choices
 }
 
-/// Whether at least half of a column's filled cells are numbers, if it has any.
-pub(crate) fn mostly_numbers(rows: &[Record], column: usize) -> Option<bool> {
-    let filled = || {
-        rows.iter()
-            .map(|row| row.cell(column))
-            .filter(|cell| !is_gap(cell.text))
-    };
-    let count = filled().count();
-    (count > 0).then(|| 2 * filled().filter(|&cell| is_number(cell)).count() >= count)
+fn first_fullest(rows: &[Record]) -> Option<usize> {
+    let filled = |&row: &usize| rows[row].cells().filter(|cell| !cell.is_empty()).count();
+    (0..rows.len()).rev().max_by_key(filled)
 }

@@ -4,14 +4,15 @@ use std::path::Path;
 
 use kmac_engine::Decimal;
 
+use crate::columns::numbers::{FileColumn, MarkContext, UnitRules, reconcile, settle_marks};
+use crate::columns::{ColumnKind, Numbers};
 use crate::error::InputError;
+use crate::formats::Opened;
 use crate::header::find_headers;
-use crate::names::is_label;
-use crate::numbers::{MarkContext, Measured, Numbers, reconcile, settle_marks};
+use crate::options::{ReadOptions, Separator};
 use crate::plan::{File, Role};
-use crate::source::Source;
+use crate::sources::Source;
 use crate::text::sniff;
-use crate::{ReadOptions, Separator};
 
 /// How a file is read.
 #[derive(Clone, Debug)]
@@ -35,20 +36,6 @@ pub struct Inspection {
     pub columns: Vec<ColumnReport>,
 }
 
-/// What a column holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ColumnKind {
-    /// Mostly numbers: it can be an attribute.
-    Number,
-    /// Its name marks it as an id, an index or a label.
-    Label,
-    /// Mostly text.
-    Text,
-    /// Nothing but gaps.
-    Empty,
-}
-
 /// How one column is read.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -69,92 +56,100 @@ pub struct ColumnReport {
 
 /// Reads a whole file, and reports on it and on each column.
 pub fn inspect(path: &Path, options: &ReadOptions) -> Result<Inspection, InputError> {
-    let headed = find_headers(vec![Source::open(path, "", options)?], options)?.swap_remove(0);
+    inspect_source(path, options)
+}
+
+/// Reads a whole table, and reports on it and on each column.
+pub fn inspect_source(
+    source: impl Into<Source>,
+    options: &ReadOptions,
+) -> Result<Inspection, InputError> {
+    let opened = Opened::new(source.into(), "", options)?;
+    let headed = find_headers(vec![opened], options)?.swap_remove(0);
     let file = File::new(Role::Products, headed, options);
-    let (wanted, source) = (
-        file.wanted((0..file.headed.names.len()).collect()),
-        &file.headed.source,
-    );
-    let (name, is_text, marks) = (
-        source.name.clone(),
-        source.is_text(),
-        MarkContext::new(options.decimal_mark, source.separator(), &source.sample),
-    );
+    let wanted = file.wanted((0..file.headed.names.len()).collect());
+    let marks = file.mark_context(options);
+
+    let opened = file.headed.opened;
+    let name = opened.name.clone();
+    let is_text = opened.is_text();
     let mut inspection = Inspection {
-        format: source.format(),
-        gzipped: source.gzipped,
-        sheet: source.sheet().map(str::to_owned),
+        format: opened.format(),
+        gzipped: opened.gzipped,
+        sheet: opened.sheet().map(str::to_owned),
         encoding: None,
-        separator: source
-            .separator()
-            .filter(|&separator| separator != sniff::NONE),
+        separator: opened.separator().filter(|&found| found != sniff::NONE),
         header_line: file.headed.header_line,
         rows: 0,
         columns: Vec::new(),
     };
-    let (collector, encoding) = file.headed.source.collect(&wanted)?;
+    let (collector, encoding) = opened.collect(&wanted)?;
     inspection.encoding = is_text.then(|| encoding.map_or("ASCII", |encoding| encoding.name()));
     inspection.rows = collector.rows;
-    inspection.columns = file
-        .headed
-        .names
-        .into_iter()
-        .zip(collector.numbers)
-        .map(|(header, numbers)| report(&name, header, numbers, &marks))
-        .collect();
+    for (header, numbers) in file.headed.names.into_iter().zip(collector.numbers) {
+        inspection
+            .columns
+            .push(report(&name, header, numbers, &marks));
+    }
     Ok(inspection)
 }
 
 fn report(file: &str, name: String, mut numbers: Numbers, marks: &MarkContext) -> ColumnReport {
-    let gaps = numbers.gaps.rows.len();
-    let kind = match () {
-        () if gaps == numbers.values.len() => ColumnKind::Empty,
-        () if is_label(&name) => ColumnKind::Label,
-        () if numbers.is_mostly_numbers() => ColumnKind::Number,
-        () => ColumnKind::Text,
-    };
     let mut report = ColumnReport {
+        kind: ColumnKind::of_cells(&numbers).named(&name),
         name,
-        kind,
         unit: String::new(),
         range: None,
-        gaps,
+        gaps: numbers.gaps.rows.len(),
         remarks: Vec::new(),
     };
-    if kind != ColumnKind::Number {
+    if report.kind != ColumnKind::Number {
         return report;
     }
-    let ColumnReport { name, remarks, .. } = &mut report;
-    remarks.extend(numbers.check().err().map(|error| error.to_string()));
-    let settled = settle_marks(&mut numbers, marks, false).and_then(|note| {
-        remarks.extend(note);
-        reconcile(
-            name,
-            &mut [Measured {
-                file,
-                header: name,
-                numbers: &mut numbers,
-            }],
-            None,
-            None,
-            remarks,
-        )
-    });
-    match settled {
+    if let Err(error) = numbers.check() {
+        report.remarks.push(error.to_string());
+    }
+    let column = FileColumn {
+        file,
+        header: &report.name,
+        numbers: &mut numbers,
+    };
+    match settle(column, marks, &mut report.remarks) {
         Ok(unit) => {
-            let unread = |row: &u32| {
-                numbers.gaps.rows.binary_search(row).is_ok()
-                    || numbers.bad.rows.binary_search(row).is_ok()
-            };
-            let values = || {
-                (0..)
-                    .zip(numbers.values.iter())
-                    .filter(|(row, _)| !unread(row))
-                    .map(|(_, value)| value)
-            };
-            (report.unit, report.range) = (unit, values().min().zip(values().max()));
+            report.unit = unit;
+            report.range = range(&numbers);
         }
-        Err(error) => remarks.push(error.to_string()),
+        Err(error) => report.remarks.push(error.to_string()),
     }
     report
+}
+
+/// Settles a column's decimal mark and units as if it were alone, and returns its unit.
+fn settle(
+    column: FileColumn,
+    marks: &MarkContext,
+    remarks: &mut Vec<String>,
+) -> Result<String, InputError> {
+    if let Some(guess) = settle_marks(column.numbers, marks, false)? {
+        remarks.push(guess.to_string());
+    }
+    let mut notes = Vec::new();
+    let unit = reconcile(
+        column.header,
+        &mut [column],
+        &UnitRules::default(),
+        &mut notes,
+    );
+    remarks.extend(notes.iter().map(ToString::to_string));
+    unit
+}
+
+/// The least and the greatest of the cells that are numbers.
+fn range(numbers: &Numbers) -> Option<(Decimal, Decimal)> {
+    let values = || {
+        let is_read = |row| !numbers.gaps.contains(row) && !numbers.bad.contains(row);
+        let rows = (0..numbers.values.len()).filter(move |&row| is_read(row));
+        rows.map(|row| numbers.values.get(row))
+    };
+    values().min().zip(values().max())
 }

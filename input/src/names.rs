@@ -2,7 +2,16 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::error::Quoted;
+use crate::error::{InputError, Problem, Quoted};
+
+/// A suggestion shares at least this much with the name, from 0 to 1.
+const MIN_LIKENESS: f64 = 0.5;
+/// The likeness of names of which one holds the other: enough, but less than that of a typo.
+const PART_LIKENESS: f64 = 0.6;
+/// Shorter names are part of others by chance.
+const MIN_PART_BYTES: usize = 3;
+/// Edit distance is quadratic, and nobody misspells a longer name.
+const MAX_COMPARED_BYTES: usize = 200;
 
 /// A name without its case, Unicode form, invisible characters and spare spaces.
 pub(crate) fn fold(name: &str) -> String {
@@ -13,6 +22,10 @@ pub(crate) fn fold(name: &str) -> String {
         .split_whitespace()
         .collect::<Vec<_>>()
         .join(" ")
+}
+
+pub(crate) fn same_name(first: &str, second: &str) -> bool {
+    fold(first) == fold(second)
 }
 
 /// Zero-width characters and direction marks, which pasting leaves behind.
@@ -57,22 +70,50 @@ pub(crate) fn is_label(name: &str) -> bool {
 /// The choice that `name` most likely misspells, if any is close.
 pub fn nearest<S: AsRef<str>>(name: &str, choices: impl IntoIterator<Item = S>) -> Option<S> {
     let name = fold(name);
-    let likeness = |choice: &str| {
-        let choice = fold(choice);
-        let part =
-            name.len().min(choice.len()) >= 3 && (choice.contains(&name) || name.contains(&choice));
-        strsim::normalized_damerau_levenshtein(&name, &choice).max(if part { 0.6 } else { 0.0 })
+    let mut best = None;
+    let mut best_likeness = 0.0;
+    for choice in choices {
+        if name.len().max(choice.as_ref().len()) > MAX_COMPARED_BYTES {
+            continue;
+        }
+        let likeness = likeness(&name, &fold(choice.as_ref()));
+        if likeness >= MIN_LIKENESS && likeness > best_likeness {
+            best = Some(choice);
+            best_likeness = likeness;
+        }
+    }
+    best
+}
+
+fn likeness(first: &str, second: &str) -> f64 {
+    let by_edits = strsim::normalized_damerau_levenshtein(first, second);
+    let is_part = first.len().min(second.len()) >= MIN_PART_BYTES
+        && (first.contains(second) || second.contains(first));
+    if is_part {
+        by_edits.max(PART_LIKENESS)
+    } else {
+        by_edits
+    }
+}
+
+/// Refuses a name that `flag` gives, unless it is among `known`, each of which is `what`.
+pub(crate) fn check_known<'a>(
+    flag: &'static str,
+    name: &str,
+    what: &'static str,
+    known: impl Iterator<Item = &'a String>,
+) -> Result<(), InputError> {
+    let known: Vec<_> = known.map(String::as_str).collect();
+    if known.iter().any(|other| same_name(other, name)) {
+        return Ok(());
+    }
+    let problem = Problem::Unknown {
+        flag,
+        name: Quoted::new(name),
+        what,
+        hint: hint(name, known.into_iter()),
     };
-    // Edit distance is quadratic, and nobody misspells a name this long.
-    let short = choices
-        .into_iter()
-        .filter(|choice| name.len().max(choice.as_ref().len()) <= 200);
-    let scored = short
-        .map(|choice| (likeness(choice.as_ref()), choice))
-        .filter(|(score, _)| *score >= 0.5);
-    scored
-        .reduce(|best, other| if other.0 > best.0 { other } else { best })
-        .map(|(_, choice)| choice)
+    Err(InputError::from(problem).about_column(name))
 }
 
 /// The end of a sentence about an unknown name.

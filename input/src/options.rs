@@ -1,20 +1,6 @@
-//! What to read, and how.
-
-use std::path::PathBuf;
+//! Choices about how tables are read.
 
 use kmac_engine::Attribute;
-
-/// The files of a job. `-` is standard input, and `book.xlsx#Name` is one sheet of a workbook.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Files {
-    /// The products on the market.
-    pub products: Option<PathBuf>,
-    /// The customers' ideal products.
-    pub customers: Option<PathBuf>,
-    /// The candidates.
-    pub candidates: Option<PathBuf>,
-}
 
 /// What separates the cells of a text file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,7 +42,8 @@ pub struct ReadOptions {
     pub minimize: Vec<String>,
     /// Attributes of which every customer prefers more.
     pub maximize: Vec<String>,
-    /// The attributes of a market that was read earlier. They replace the three lists above, and fix the units.
+    /// The attributes of a market that was read earlier. They replace the three lists above, and
+    /// fix the units.
     pub market: Option<Vec<Attribute>>,
     /// Pairs of a column's name in some file and the name to read it under.
     pub rename: Vec<(String, String)>,
@@ -64,7 +51,8 @@ pub struct ReadOptions {
     pub id_columns: Vec<String>,
     /// The customers' column that says how much each counts.
     pub weight_column: Option<String>,
-    /// A column of the products and a text. [`Input::matching`](crate::Input::matching) lists the rows that hold it.
+    /// A column of the products and a text. [`Input::matching`](crate::Input::matching) lists the
+    /// rows that hold it.
     pub product_filter: Option<(String, String)>,
     /// Pairs of an attribute and the unit of its bare numbers.
     pub units: Vec<(String, String)>,
@@ -80,4 +68,139 @@ pub struct ReadOptions {
     pub header: Option<Header>,
     /// The sheet of workbooks that name none.
     pub sheet: Option<String>,
+}
+
+impl ReadOptions {
+    /// Sets [`attributes`](Self::attributes).
+    #[must_use]
+    pub fn with_attributes(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.attributes = strings(names);
+        self
+    }
+
+    /// Sets [`minimize`](Self::minimize).
+    #[must_use]
+    pub fn with_minimize(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.minimize = strings(names);
+        self
+    }
+
+    /// Sets [`maximize`](Self::maximize).
+    #[must_use]
+    pub fn with_maximize(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.maximize = strings(names);
+        self
+    }
+
+    /// Sets [`market`](Self::market).
+    #[must_use]
+    pub fn with_market(mut self, attributes: impl IntoIterator<Item = Attribute>) -> Self {
+        self.market = Some(attributes.into_iter().collect());
+        self
+    }
+
+    /// Sets [`rename`](Self::rename).
+    #[must_use]
+    pub fn with_rename(
+        mut self,
+        pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        self.rename = string_pairs(pairs);
+        self
+    }
+
+    /// Sets [`id_columns`](Self::id_columns).
+    #[must_use]
+    pub fn with_id_columns(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.id_columns = strings(names);
+        self
+    }
+
+    /// Sets [`weight_column`](Self::weight_column).
+    #[must_use]
+    pub fn with_weight_column(mut self, name: impl Into<String>) -> Self {
+        self.weight_column = Some(name.into());
+        self
+    }
+
+    /// Sets [`product_filter`](Self::product_filter).
+    #[must_use]
+    pub fn with_product_filter(
+        mut self,
+        column: impl Into<String>,
+        text: impl Into<String>,
+    ) -> Self {
+        self.product_filter = Some((column.into(), text.into()));
+        self
+    }
+
+    /// Sets [`units`](Self::units).
+    #[must_use]
+    pub fn with_units(
+        mut self,
+        pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        self.units = string_pairs(pairs);
+        self
+    }
+
+    /// Sets [`skip_incomplete`](Self::skip_incomplete).
+    #[must_use]
+    pub fn with_skip_incomplete(mut self, skip: bool) -> Self {
+        self.skip_incomplete = skip;
+        self
+    }
+
+    /// Sets [`decimal_mark`](Self::decimal_mark).
+    #[must_use]
+    pub fn with_decimal_mark(mut self, mark: DecimalMark) -> Self {
+        self.decimal_mark = Some(mark);
+        self
+    }
+
+    /// Sets [`separator`](Self::separator).
+    #[must_use]
+    pub fn with_separator(mut self, separator: Separator) -> Self {
+        self.separator = Some(separator);
+        self
+    }
+
+    /// Sets [`encoding`](Self::encoding).
+    #[must_use]
+    pub fn with_encoding(mut self, label: impl Into<String>) -> Self {
+        self.encoding = Some(label.into());
+        self
+    }
+
+    /// Sets [`header`](Self::header).
+    #[must_use]
+    pub fn with_header(mut self, header: Header) -> Self {
+        self.header = Some(header);
+        self
+    }
+
+    /// Sets [`sheet`](Self::sheet).
+    #[must_use]
+    pub fn with_sheet(mut self, name: impl Into<String>) -> Self {
+        self.sheet = Some(name.into());
+        self
+    }
+
+    /// Whether it is left to the files which columns are attributes.
+    pub(crate) fn takes_shared_columns(&self) -> bool {
+        self.attributes.is_empty() && self.market.is_none()
+    }
+}
+
+fn strings(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
+    names.into_iter().map(Into::into).collect()
+}
+
+fn string_pairs(
+    pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+) -> Vec<(String, String)> {
+    pairs
+        .into_iter()
+        .map(|(first, second)| (first.into(), second.into()))
+        .collect()
 }

@@ -6,9 +6,9 @@ use memchr::{memchr, memrchr2};
 
 use super::decode::Reader;
 use super::delimited::Splitter;
-use crate::Separator;
 use crate::error::{InputError, Problem};
 use crate::limits::MAX_ROW_BYTES;
+use crate::options::Separator;
 
 /// Small enough to stay in cache, and for a file of a few megabytes to keep several threads busy.
 pub(crate) const BLOCK_BYTES: usize = 256 << 10;
@@ -36,19 +36,19 @@ impl Blocks {
             // Doubling keeps the rescanning of a long row linear.
             let wanted = BLOCK_BYTES.max(block.len());
             block.reserve(wanted);
-            if reader
+            let count = reader
                 .by_ref()
                 .take(wanted as u64)
-                .read_to_end(&mut block)?
-                < wanted
-            {
+                .read_to_end(&mut block)?;
+            if count < wanted {
                 return Ok(block);
             }
             match whole_rows(&block, self.separator) {
                 0 if block.len() >= MAX_ROW_BYTES => return Err(Problem::LongRow.on_line(1)),
                 0 => {}
                 end => {
-                    (self.carry, self.reader) = (block.split_off(end), Some(reader));
+                    self.carry = block.split_off(end);
+                    self.reader = Some(reader);
                     return Ok(block);
                 }
             }

@@ -16,7 +16,8 @@ pub(crate) fn peek(mut reader: Reader, length: usize) -> std::io::Result<(Vec<u8
     Ok((head.clone(), Box::new(Cursor::new(head).chain(reader))))
 }
 
-/// A stream in UTF-8 and the encoding that it was in; or, if nothing says which that is, the stream as it was.
+/// A stream in UTF-8 and the encoding that it was in. If nothing says which that is, the stream as
+/// it was.
 pub(crate) fn transcode(
     reader: Reader,
     head: &[u8],
@@ -61,15 +62,13 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
 
 /// Windows-1252 seldom forms a valid UTF-8 letter by chance.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
-    let letters: usize = bytes
-        .utf8_chunks()
-        .map(|chunk| chunk.valid().chars().filter(|c| !c.is_ascii()).count())
-        .sum();
-    letters
-        >= bytes
-            .utf8_chunks()
-            .filter(|chunk| !chunk.invalid().is_empty())
-            .count()
+    let mut letters = 0;
+    let mut faults = 0;
+    for chunk in bytes.utf8_chunks() {
+        letters += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        faults += usize::from(!chunk.invalid().is_empty());
+    }
+    letters >= faults
 }
 
 /// A block as text, and the encoding that it shows, if it is more than ASCII.
@@ -87,12 +86,9 @@ pub(crate) fn decode(
         (Ok(text), _) => Ok((text, declared.or(Some(UTF_8)))),
         (Err(_), Some(declared)) => Err(Problem::BadEncoding(declared.name())),
         (Err(error), None) if is_mostly_utf8(error.as_bytes()) => Err(Problem::MixedEncoding),
-        (Err(error), None) => Ok((
-            WINDOWS_1252
-                .decode_without_bom_handling(error.as_bytes())
-                .0
-                .into_owned(),
-            Some(WINDOWS_1252),
-        )),
+        (Err(error), None) => {
+            let (text, _) = WINDOWS_1252.decode_without_bom_handling(error.as_bytes());
+            Ok((text.into_owned(), Some(WINDOWS_1252)))
+        }
     }
 }

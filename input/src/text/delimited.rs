@@ -1,14 +1,14 @@
 //! Splits delimited text into rows and cells.
 //!
-//! The csv crate would accept a quote that never closes, and with it swallow the following rows in silence. It also
-//! cannot split on runs of blanks, or say where a block may be cut.
+//! The csv crate would accept a quote that never closes, and with it swallow the following rows in
+//! silence. It also cannot split on runs of blanks, or say where a block may be cut.
 
 use memchr::memchr;
 
-use crate::Separator;
+use crate::cell::{Cell, Record, Row};
 use crate::error::Problem;
 use crate::limits::{MAX_CELL_BYTES, MAX_COLUMNS};
-use crate::record::{Cell, Record, Row};
+use crate::options::Separator;
 
 #[derive(Clone, Copy)]
 struct Span {
@@ -43,9 +43,9 @@ impl<'a> Splitter<'a> {
             Separator::Byte(byte) => [byte; 2],
             Separator::Blanks => *b" \t",
         };
-        own.iter()
-            .chain(b"\r\n")
-            .for_each(|&byte| stops[usize::from(byte)] = true);
+        for &byte in own.iter().chain(b"\r\n") {
+            stops[usize::from(byte)] = true;
+        }
         Self {
             bytes,
             separator,
@@ -59,7 +59,8 @@ impl<'a> Splitter<'a> {
     /// Moves over one row. Returns false at the end of the text.
     #[inline]
     pub(crate) fn advance(&mut self) -> Result<bool, Problem> {
-        let (bytes, mut at) = (self.bytes, self.at);
+        let bytes = self.bytes;
+        let mut at = self.at;
         if at == bytes.len() {
             return Ok(false);
         }
@@ -105,13 +106,15 @@ impl<'a> Splitter<'a> {
             }
             break;
         }
-        (self.at, self.lines) = (at, self.lines + lines);
+        self.at = at;
+        self.lines += lines;
         Ok(true)
     }
 
     #[inline]
     fn skip_blanks(&self, mut at: usize) -> usize {
-        while matches!(self.bytes.get(at), Some(&byte @ (b' ' | b'\t')) if self.separator != Separator::Byte(byte))
+        while let Some(&byte @ (b' ' | b'\t')) = self.bytes.get(at)
+            && self.separator != Separator::Byte(byte)
         {
             at += 1;
         }
@@ -129,7 +132,8 @@ impl<'a> Splitter<'a> {
 }
 
 fn quoted(bytes: &[u8], start: usize) -> Result<Span, Problem> {
-    let (mut end, mut escaped) = (start, false);
+    let mut end = start;
+    let mut escaped = false;
     loop {
         end += memchr(b'"', &bytes[end..]).ok_or(Problem::UnclosedQuote)?;
         if bytes.get(end + 1) != Some(&b'"') {
@@ -139,7 +143,8 @@ fn quoted(bytes: &[u8], start: usize) -> Result<Span, Problem> {
                 escaped,
             });
         }
-        (end, escaped) = (end + 2, true);
+        end += 2;
+        escaped = true;
     }
 }
 
@@ -157,9 +162,15 @@ impl TextRow<'_> {
     }
 
     pub(crate) fn to_record(&self, line: u64) -> Record {
-        let mut record = Record::copy_of(self, line);
-        for column in (0..self.width()).filter(|&column| self.spans[column].escaped) {
-            record.set(column, &self.cell(column).text.replace("\"\"", "\""), false);
+        let mut record = Record::default();
+        record.restart(line);
+        for (column, span) in self.spans.iter().enumerate() {
+            let text = &self.text[span.start..span.end];
+            if span.escaped {
+                record.set(column, Cell::Text(&text.replace("\"\"", "\"")));
+            } else {
+                record.set(column, Cell::Text(text));
+            }
         }
         record
     }
@@ -180,10 +191,7 @@ impl Row for TextRow<'_> {
         let tight = [text.as_bytes().first(), text.as_bytes().last()]
             .iter()
             .all(|end| end.is_some_and(u8::is_ascii_graphic));
-        Cell {
-            text: if tight { text } else { text.trim() },
-            typed: false,
-        }
+        Cell::Text(if tight { text } else { text.trim() })
     }
 }
 
@@ -193,15 +201,17 @@ pub(crate) fn sample(
     separator: Separator,
     rows: usize,
 ) -> (Vec<Record>, Option<(Problem, u64)>) {
-    let (mut splitter, mut records) = (Splitter::new(text.as_bytes(), separator), Vec::new());
+    let mut splitter = Splitter::new(text.as_bytes(), separator);
+    let mut records = Vec::new();
     while records.len() < rows {
         let line = splitter.lines + 1;
         match splitter.advance() {
-            Ok(true) => records.extend(
-                Some(splitter.row(text))
-                    .filter(|row| row.used_width() > 0)
-                    .map(|row| row.to_record(line)),
-            ),
+            Ok(true) => {
+                let row = splitter.row(text);
+                if row.used_width() > 0 {
+                    records.push(row.to_record(line));
+                }
+            }
             Ok(false) => break,
             Err(problem) => return (records, Some((problem, line))),
         }
@@ -215,19 +225,41 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
+    fn config() -> ProptestConfig {
+        ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            ..ProptestConfig::default()
+        }
+    }
+
+    fn written(rows: &[[String; 2]], crlf: bool) -> String {
+        let end = if crlf {
+            csv::Terminator::CRLF
+        } else {
+            csv::Terminator::Any(b'\n')
+        };
+        let mut writer = csv::WriterBuilder::new()
+            .terminator(end)
+            .from_writer(Vec::new());
+        for row in rows {
+            writer.write_record(row).unwrap();
+        }
+        String::from_utf8(writer.into_inner().unwrap()).unwrap()
+    }
+
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+        #![proptest_config(config())]
 
         #[test]
-        fn reads_what_the_csv_crate_writes(rows in prop::collection::vec(["x[a,;\"\r\n é]{0,6}y", "[0-9\"]{0,3}"], 0..8), crlf: bool) {
-            let end = if crlf { csv::Terminator::CRLF } else { csv::Terminator::Any(b'\n') };
-            let mut writer = csv::WriterBuilder::new().terminator(end).from_writer(Vec::new());
-            rows.iter().for_each(|row| writer.write_record(row).unwrap());
-            let text = String::from_utf8(writer.into_inner().unwrap()).unwrap();
+        fn reads_what_the_csv_crate_writes(
+            rows in prop::collection::vec(["x[a,;\"\r\n é]{0,6}y", "[0-9\"]{0,3}"], 0..8),
+            crlf: bool,
+        ) {
+            let text = written(&rows, crlf);
             let (records, problem) = sample(&text, Separator::Byte(b','), usize::MAX);
             prop_assert!(problem.is_none());
-            let cells: Vec<_> = records.iter().map(|record| [0, 1].map(|column| record.cell(column).text.to_owned())).collect();
-            prop_assert_eq!(cells, rows);
+            let cells = |record: &Record| [0, 1].map(|at| record.cell(at).text().into_owned());
+            prop_assert_eq!(records.iter().map(cells).collect::<Vec<_>>(), rows);
         }
     }
 }

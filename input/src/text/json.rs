@@ -1,4 +1,6 @@
-//! JSON Lines: an object, or an array, on each line. Numbers are read from their digits, not through a double.
+//! JSON Lines: an object, or an array, on each line.
+//!
+//! Numbers are read from their digits, not through a double.
 
 use std::collections::HashMap;
 use std::fmt;
@@ -6,9 +8,9 @@ use std::fmt;
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use crate::cell::{Cell, Record};
 use crate::error::{InputError, Problem, Quoted};
 use crate::limits::{MAX_CELL_BYTES, MAX_COLUMNS};
-use crate::record::Record;
 
 /// The keys of the first rows, which are the file's columns. A file of arrays has none.
 #[derive(Default)]
@@ -26,24 +28,26 @@ pub(crate) fn is_json(text: &str) -> bool {
             && rest.starts_with(|c: char| "{[\"-".contains(c) || c.is_ascii_digit()))
 }
 
-/// The non-blank lines of a text with their 1-based numbers, and then the count of all its lines.
-pub(crate) fn lines(text: &str) -> (impl Iterator<Item = (u64, &str)>, u64) {
-    let all = || {
-        text.lines()
-            .flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'))
-    };
-    (
-        (1..).zip(all()).filter(|(_, line)| !line.trim().is_empty()),
-        all().count() as u64,
-    )
+fn lines(text: &str) -> impl Iterator<Item = &str> {
+    text.lines()
+        .flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'))
+}
+
+pub(crate) fn count_lines(text: &str) -> u64 {
+    lines(text).count() as u64
+}
+
+/// The lines that are not blank, with their 1-based numbers.
+pub(crate) fn filled_lines(text: &str) -> impl Iterator<Item = (u64, &str)> {
+    (1..)
+        .zip(lines(text))
+        .filter(|(_, line)| !line.trim().is_empty())
 }
 
 impl Keys {
     pub(crate) fn learn(&mut self, line: &str, number: u64) -> Result<(), InputError> {
-        for key in members(line, number)?
-            .into_iter()
-            .filter_map(|(key, _)| key)
-        {
+        for (key, _) in members(line, number)? {
+            let Some(key) = key else { continue };
             if !self.columns.contains_key(&key) {
                 self.columns.insert(key.clone(), self.names.len());
                 self.names.push(key);
@@ -69,11 +73,12 @@ impl Keys {
                 None if self.names.is_empty() => position,
                 Some(key) if !self.names.is_empty() => match self.columns.get(key) {
                     Some(&column) if std::mem::replace(&mut seen[column], true) => {
-                        return Err(Problem::RepeatedColumn(Quoted::new(key)).on_line(number));
+                        let problem = Problem::RepeatedColumn(Quoted::new(key));
+                        return Err(problem.on_line(number).about_column(key));
                     }
                     Some(&column) => column,
                     None if key.eq_ignore_ascii_case("id") => {
-                        return Err(Problem::LateId.on_line(number));
+                        return Err(Problem::LateId.on_line(number).about_column(key));
                     }
                     None => continue,
                 },
@@ -87,12 +92,12 @@ impl Keys {
                 text if key.is_none() && text.starts_with(['{', '[']) => {
                     return Err(Problem::Unsupported("one JSON array").into());
                 }
-                text if text.starts_with('"') => record.set(
-                    column,
-                    &serde_json::from_str::<String>(text).map_err(|e| damaged(e, number))?,
-                    false,
-                ),
-                text => record.set(column, text, true),
+                text if text.starts_with('"') => {
+                    let text: String =
+                        serde_json::from_str(text).map_err(|error| damaged(error, number))?;
+                    record.set(column, Cell::Text(&text));
+                }
+                text => record.set(column, Cell::Literal(text)),
             }
         }
         Ok(())
@@ -126,14 +131,18 @@ impl<'de> Visitor<'de> for InOrder {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| map.next_entry().transpose())
-            .map(|entry| entry.map(|(key, value)| (Some(key), value)))
-            .collect()
+        let mut members = Vec::new();
+        while let Some((key, value)) = map.next_entry()? {
+            members.push((Some(key), value));
+        }
+        Ok(members)
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> Result<Self::Value, A::Error> {
-        std::iter::from_fn(|| array.next_element().transpose())
-            .map(|value| value.map(|value| (None, value)))
-            .collect()
+        let mut members = Vec::new();
+        while let Some(value) = array.next_element()? {
+            members.push((None, value));
+        }
+        Ok(members)
     }
 }

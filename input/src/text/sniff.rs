@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use super::delimited::sample;
-use crate::Separator;
+use crate::cell::{Record, Row};
+use crate::columns::numbers::is_number;
 use crate::error::Problem;
-use crate::numbers::is_number;
-use crate::record::{Record, Row};
+use crate::options::Separator;
 
+/// Each separator is tried on this many rows: enough to outnumber any titles.
 const ROWS: usize = 100;
 /// Stands for "no separator" in a file of one column.
 pub(crate) const NONE: Separator = Separator::Byte(0x1f);
@@ -38,46 +39,46 @@ pub(crate) fn declared(text: &str) -> Option<Separator> {
 
 /// The separator under which the most rows have one width.
 pub(crate) fn guess(text: &str) -> Separator {
-    let (mut best, mut best_share) = (NONE, 0.0);
+    let mut best = NONE;
+    let mut best_share = 0.0;
     for separator in CHOICES {
         let (rows, problem) = sample(text, separator, ROWS);
         if rows.is_empty() && matches!(problem, Some((Problem::TooManyColumns, _))) {
             return separator;
         }
         let mut widths = BTreeMap::<usize, usize>::new();
-        rows.iter()
-            .filter(|row| row.width() > 1)
-            .for_each(|row| *widths.entry(row.width()).or_default() += 1);
+        for row in rows.iter().filter(|row| row.width() > 1) {
+            *widths.entry(row.width()).or_default() += 1;
+        }
         let agreeing = widths.into_values().max().unwrap_or(0);
         let share = agreeing as f64 / rows.len().max(1) as f64;
         if share > best_share && !(separator == Separator::Blanks && splits_other_cells(&rows)) {
             let one_column =
                 rows[0].width() == 1 && separator != CHOICES[0] && all_numbers_below_header(text);
-            (best, best_share) = (if one_column { NONE } else { separator }, share);
+            best = if one_column { NONE } else { separator };
+            best_share = share;
         }
     }
     best
 }
 
-/// `a, b` splits on blanks too, but they are not what separates it. Nor are they in `screen size` above `13`.
+/// `a, b` splits on blanks too, but they are not what separates it. Nor are they in `screen size`
+/// above `13`.
 fn splits_other_cells(rows: &[Record]) -> bool {
     let is_split = |row: &Record| {
-        (0..row.width()).any(|column| row.cell(column).text.ends_with([',', ';', '|']))
+        row.cells()
+            .any(|cell| cell.text().ends_with([',', ';', '|']))
     };
-    2 * rows
+    let against = rows
         .iter()
-        .filter(|row| row.used_width() == 1 || is_split(row))
-        .count()
-        >= rows.len()
+        .filter(|row| row.used_width() == 1 || is_split(row));
+    2 * against.count() >= rows.len()
 }
 
 /// `price` above `1,5` is one column.
 fn all_numbers_below_header(text: &str) -> bool {
-    sample(text, NONE, ROWS)
-        .0
-        .iter()
-        .skip(1)
-        .all(|row| is_number(row.cell(0)))
+    let (rows, _) = sample(text, NONE, ROWS);
+    rows.iter().skip(1).all(|row| is_number(row.cell(0)))
 }
 
 #[cfg(test)]

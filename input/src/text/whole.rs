@@ -1,18 +1,27 @@
-//! A fast lane for what programs write: rows of nothing but whole numbers. Any other row is left to the splitter.
+//! A fast path for what programs write: rows of nothing but whole numbers.
+//!
+//! Any other row is left to the splitter.
 
-/// Reads rows of `columns.len()` numbers of up to eight digits from `at` on, and returns where it stopped.
+/// Reads rows of `columns.len()` numbers of up to eight digits from `at` on, and returns where it
+/// stopped.
 pub(crate) fn read_rows(
     bytes: &[u8],
     mut at: usize,
     separator: u8,
     columns: &mut [Vec<i32>],
 ) -> usize {
-    columns.iter_mut().for_each(Vec::clear);
+    for column in columns.iter_mut() {
+        column.clear();
+    }
     let mut rows = 0;
     while let Some(next) = read_row(bytes, at, separator, columns) {
-        (at, rows) = (next, rows + 1);
+        at = next;
+        rows += 1;
     }
-    columns.iter_mut().for_each(|column| column.truncate(rows));
+    // The row that stopped it may have been read in part.
+    for column in columns {
+        column.truncate(rows);
+    }
     at
 }
 
@@ -28,7 +37,8 @@ fn read_row(bytes: &[u8], mut at: usize, separator: u8, columns: &mut [Vec<i32>]
         let digits = &window[usize::from(negative)..];
         let (value, length) = leading_digits(u64::from_le_bytes(*digits.first_chunk()?))?;
         column.push(if negative { -value } else { value });
-        (stop, at) = (digits[length], at + usize::from(negative) + length + 1);
+        stop = digits[length];
+        at += usize::from(negative) + length + 1;
     }
     match (stop, bytes.get(at)) {
         (b'\r', Some(b'\n')) => Some(at + 1),
@@ -42,7 +52,8 @@ fn read_row(bytes: &[u8], mut at: usize, separator: u8, columns: &mut [Vec<i32>]
 fn leading_digits(bytes: u64) -> Option<(i32, usize)> {
     const EACH: u64 = 0x0101_0101_0101_0101;
     let values = bytes ^ (EACH * u64::from(b'0'));
-    // Adding 118 sets the top bit of a byte from 10 up. A carry only spoils bytes after the first such one.
+    // Adding 118 sets the top bit of a byte from 10 up. A carry only spoils bytes after the first
+    // such one.
     let length =
         ((values.wrapping_add(EACH * 118) | values) & (EACH * 0x80)).trailing_zeros() as usize / 8;
     let values = values.checked_shl(64 - 8 * length as u32)?;
@@ -57,20 +68,43 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
+    const TEXTS: &str = "((-?[0-9]{1,9},-?[0-9]{1,8}\r?\n){0,3}[-0-9,./:é\"\n ]{0,4}){0,3}";
+
+    fn config() -> ProptestConfig {
+        ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            cases: 3000,
+            ..ProptestConfig::default()
+        }
+    }
+
+    fn plain_row(line: &str) -> Option<[i32; 2]> {
+        let number = |cell: &str| {
+            let is_short = cell.trim_start_matches('-').len() <= 8;
+            cell.parse().ok().filter(|_| is_short)
+        };
+        let line = line.strip_suffix("\r\n").or(line.strip_suffix('\n'))?;
+        let (first, second) = line.split_once(',')?;
+        Some([number(first)?, number(second)?])
+    }
+
     proptest! {
-        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), cases: 3000, ..ProptestConfig::default() })]
+        #![proptest_config(config())]
 
         #[test]
-        fn takes_just_the_rows_that_plain_parsing_reads(text in "((-?[0-9]{1,9},-?[0-9]{1,8}\r?\n){0,3}[-0-9,./:é\"\n ]{0,4}){0,3}") {
-            let (padded, mut columns) = (format!("{text}          "), [Vec::new(), Vec::new()]);
+        fn takes_just_the_rows_that_plain_parsing_reads(text in TEXTS) {
+            let mut expected = [Vec::new(), Vec::new()];
+            let mut expected_end = 0;
+            for line in text.split_inclusive('\n') {
+                let Some([first, second]) = plain_row(line) else { break };
+                expected[0].push(first);
+                expected[1].push(second);
+                expected_end += line.len();
+            }
+            let padded = format!("{text}          ");
+            let mut columns = [Vec::new(), Vec::new()];
             let end = read_rows(padded.as_bytes(), 0, b',', &mut columns);
-            let number = |cell: &str| cell.parse::<i32>().ok().filter(|_| cell.trim_start_matches('-').len() <= 8);
-            let row = |line: &str| {
-                let (a, b) = line.strip_suffix("\r\n").or(line.strip_suffix('\n'))?.split_once(',')?;
-                Some((line.len(), (number(a)?, number(b)?)))
-            };
-            let (lengths, (a, b)): (Vec<_>, (Vec<_>, Vec<_>)) = text.split_inclusive('\n').map_while(row).unzip();
-            prop_assert_eq!((end, columns), (lengths.iter().sum(), [a, b]));
+            prop_assert_eq!((end, columns), (expected_end, expected));
         }
     }
 }

@@ -12,7 +12,18 @@ enum Family {
     Ratio,
 }
 
-/// Each unit's name, its other spellings, and its size as `digits × 10^exponent` of the first of its family.
+/// `digits × 10^exponent` of the first unit of a family.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Size {
+    family: Family,
+    digits: i128,
+    exponent: i32,
+}
+
+/// A conversion counts as exact if its rate ends within this many places.
+const EXACT_PLACES: u32 = 6;
+
+/// Each unit's family, name and other spellings, and the digits and exponent of its [`Size`].
 const KNOWN: &[(Family, &str, &[&str], i64, i32)] = &[
     (Family::Bytes, "B", &["byte", "bytes"], 1, 0),
     (Family::Bytes, "kB", &["ko"], 1, 3),
@@ -57,7 +68,8 @@ const CURRENCIES: [(&str, &[&str]); 8] = [
     ("AUD", &["A$", "AU$"]),
 ];
 /// Currencies with one spelling each.
-const MORE_CURRENCIES: &str = "CHF CNY RMB SEK NOK DKK PLN CZK HUF RON TRY RUB UAH ILS AED SAR ZAR NGN KRW HKD TWD SGD THB IDR MYR PHP VND NZD MXN ARS CLP COP kr zł Kč ₩ ₽ ₺ ₪ ₫ ₱ ฿ ₴ ₦";
+const MORE_CURRENCIES: &str = "CHF CNY RMB SEK NOK DKK PLN CZK HUF RON TRY RUB UAH ILS AED SAR \
+    ZAR NGN KRW HKD TWD SGD THB IDR MYR PHP VND NZD MXN ARS CLP COP kr zł Kč ₩ ₽ ₺ ₪ ₫ ₱ ฿ ₴ ₦";
 
 /// The one name for all spellings of a currency.
 pub(super) fn currency(text: &str) -> Option<&'static str> {
@@ -73,7 +85,7 @@ pub(super) fn currency(text: &str) -> Option<&'static str> {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Unit {
     pub(super) name: String,
-    size: Option<(Family, i64, i32)>,
+    size: Option<Size>,
 }
 
 impl Unit {
@@ -89,28 +101,28 @@ impl Unit {
         };
         // These may be bits, or months.
         let doubtful = ["Kb", "Mb", "Gb", "Tb", "mo", "to"].contains(&text);
-        match KNOWN.iter().find(|(_, name, spellings, ..)| {
-            !doubtful && (is(name) || spellings.iter().any(|other| is(other)))
-        }) {
-            Some(&(family, name, _, digits, exponent)) => Self {
-                name: name.to_owned(),
-                size: Some((family, digits, exponent)),
-            },
-            None => Self {
-                name: currency(text).unwrap_or(text).to_owned(),
-                size: None,
-            },
+        for &(family, name, spellings, digits, exponent) in KNOWN {
+            if !doubtful && (is(name) || spellings.iter().any(|other| is(other))) {
+                return Self {
+                    name: name.to_owned(),
+                    size: Some(Size {
+                        family,
+                        digits: digits.into(),
+                        exponent,
+                    }),
+                };
+            }
+        }
+        Self {
+            name: currency(text).unwrap_or(text).to_owned(),
+            size: None,
         }
     }
 
     /// The known unit in a name such as `Weight (kg)` or `Longueur [mm]`.
     pub(super) fn in_header(name: &str) -> Option<Self> {
-        let unit = Self::new(
-            name.strip_suffix([')', ']'])?
-                .rsplit_once(['(', '['])?
-                .1
-                .trim(),
-        );
+        let (_, text) = name.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
+        let unit = Self::new(text.trim());
         (unit.size.is_some() || unit.is_currency()).then_some(unit)
     }
 
@@ -118,14 +130,15 @@ impl Unit {
         currency(&self.name).is_some()
     }
 
-    /// Whether it scales a number, like `%` or the `k` of `12k`, so that a bare number is unlikely to be in it.
+    /// Whether it scales a number, like `%` or the `k` of `12k`. A bare number is unlikely to be
+    /// in such a unit.
     pub(super) fn is_multiplier(&self) -> bool {
         ["%", "‰", "k", "K", "M", "mn", "Mio", "bn"].contains(&self.name.as_str())
     }
 
     pub(super) fn converts_to(&self, other: &Self) -> bool {
         match (self.size, other.size) {
-            (Some(own), Some(other)) => own.0 == other.0,
+            (Some(own), Some(other)) => own.family == other.family,
             // mW is not MW, but ghz is GHz.
             (None, None) => {
                 self.name == other.name
@@ -139,34 +152,30 @@ impl Unit {
 
     /// The unit of its family in which all the others are terminating decimals.
     pub(super) fn base(&self) -> Self {
-        let first = self
-            .size
-            .and_then(|(family, ..)| KNOWN.iter().find(|known| known.0 == family));
-        first.map_or_else(|| self.clone(), |known| Self::new(known.1))
+        let family = self.size.map(|size| size.family);
+        match KNOWN.iter().find(|(other, ..)| Some(*other) == family) {
+            Some((_, name, ..)) => Self::new(name),
+            None => self.clone(),
+        }
     }
 
     pub(super) fn converts_exactly_to(&self, other: &Self) -> bool {
-        self.size
-            .zip(other.size)
-            .is_none_or(|(own, other)| i128::from(own.1) * 10i128.pow(6) % i128::from(other.1) == 0)
+        let sizes = self.size.zip(other.size);
+        sizes.is_none_or(|(own, other)| own.digits * 10i128.pow(EXACT_PLACES) % other.digits == 0)
     }
 
     /// A value in this unit, in `other`, unless that is out of range.
     pub(super) fn convert(&self, value: Decimal, other: &Self) -> Option<Decimal> {
-        let Some((own, other)) = self
-            .size
-            .zip(other.size)
-            .filter(|(own, other)| own != other)
-        else {
+        let sizes = self.size.zip(other.size);
+        let Some((own, other)) = sizes.filter(|(own, other)| own != other) else {
             return Some(value);
         };
-        let (mut digits, mut exponent) = (
-            i128::from(value.digits()) * i128::from(own.1),
-            value.exponent() + own.2 - other.2,
-        );
-        while digits % i128::from(other.1) != 0 && digits.abs() < i128::MAX / 10 {
-            (digits, exponent) = (digits * 10, exponent - 1);
+        let mut digits = i128::from(value.digits()) * own.digits;
+        let mut exponent = value.exponent() + own.exponent - other.exponent;
+        while digits % other.digits != 0 && digits.abs() < i128::MAX / 10 {
+            digits *= 10;
+            exponent -= 1;
         }
-        Decimal::new(digits / i128::from(other.1), exponent).ok()
+        Decimal::new(digits / other.digits, exponent).ok()
     }
 }

@@ -1,12 +1,15 @@
 //! Numbers as people write them: one cell, then a column's convention, then units across files.
+//!
+//! A *bare* number is one written without a unit.
 
 mod cell;
 mod column;
+mod digits;
 mod marks;
 mod reconcile;
 mod units;
 
-pub(crate) use cell::{is_gap, is_number};
-pub(crate) use column::{Gaps, Numbers};
+pub(crate) use cell::is_number;
+pub(crate) use column::Numbers;
 pub(crate) use marks::{MarkContext, settle_marks};
-pub(crate) use reconcile::{Measured, reconcile};
+pub(crate) use reconcile::{FileColumn, UnitRules, reconcile};

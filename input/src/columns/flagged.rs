@@ -1,0 +1,39 @@
+//! The cells of a column that need attention later, such as its gaps.
+
+use std::fmt::Display;
+
+use crate::error::{Example, Place};
+
+#[derive(Default)]
+pub(crate) struct Flagged {
+    /// 0-based and ascending.
+    pub(crate) rows: Vec<u32>,
+    /// The first few of them.
+    pub(crate) examples: Vec<Example>,
+}
+
+impl Flagged {
+    /// As many cells as one message shows.
+    pub(crate) const MAX_EXAMPLES: usize = 3;
+
+    pub(crate) fn push(&mut self, place: Place, cell: impl Display) {
+        self.rows.push(place.index());
+        if self.examples.len() < Self::MAX_EXAMPLES {
+            self.examples.push(Example::new(place, cell));
+        }
+    }
+
+    /// Adds those of the block that follows `before`.
+    pub(crate) fn append(&mut self, block: Self, before: Place) {
+        self.rows
+            .extend(block.rows.iter().map(|row| row + before.row as u32));
+        for example in block.examples {
+            self.examples.push(example.after(before));
+        }
+        self.examples.truncate(Self::MAX_EXAMPLES);
+    }
+
+    pub(crate) fn contains(&self, row: usize) -> bool {
+        self.rows.binary_search(&(row as u32)).is_ok()
+    }
+}

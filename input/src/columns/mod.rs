@@ -1,0 +1,15 @@
+//! The kinds of column that cells are gathered into.
+//!
+//! Each kind has `push`, for the next cell, and `append`, for the next block of rows. Neither
+//! fails: a kind flags the cells that it cannot read, and is judged once the table is whole.
+//! `collect` keeps one list of columns for each kind, and `kind` tells which a column is.
+
+mod flagged;
+mod kind;
+pub(crate) mod numbers;
+mod texts;
+
+pub(crate) use flagged::Flagged;
+pub use kind::ColumnKind;
+pub(crate) use numbers::Numbers;
+pub(crate) use texts::Texts;

@@ -1,0 +1,156 @@
+//! Gathers a column of numbers in one pass, with what is needed to settle its conventions later.
+
+use std::fmt::Display;
+
+use kmac_engine::{Column, Decimal};
+
+use super::cell::{Reading, read_text};
+use super::digits::Evidence;
+use crate::cell::Cell;
+use crate::columns::flagged::Flagged;
+use crate::error::{Example, InputError, Place, Problem};
+use crate::limits::MAX_UNITS;
+use crate::options::DecimalMark;
+
+#[derive(Default)]
+pub(crate) struct Numbers {
+    /// A gap or a bad cell leaves a 0 here.
+    pub(crate) values: Column,
+    pub(crate) gaps: Flagged,
+    /// The cells that are neither numbers nor gaps.
+    pub(crate) bad: Flagged,
+    /// By [`DecimalMark`], the first cell that proves it.
+    pub(super) proofs: [Option<Example>; 2],
+    /// By the mark that they hold, the cells that read both ways.
+    pub(super) ambiguous: [Flagged; 2],
+    /// Each unit met, the empty one too.
+    pub(super) units: Vec<WrittenUnit>,
+    pub(super) unit_runs: Vec<UnitRun>,
+    /// The last run has no unit.
+    in_bare_run: bool,
+}
+
+pub(super) struct WrittenUnit {
+    pub(super) text: String,
+    pub(super) first_cell: Example,
+}
+
+/// Rows in one unit, up to the next run.
+pub(super) struct UnitRun {
+    pub(super) first_row: u32,
+    /// An index into [`Numbers::units`].
+    pub(super) unit: u8,
+}
+
+impl Numbers {
+    #[inline(always)]
+    pub(crate) fn push(&mut self, cell: Cell, place: Place) {
+        match cell {
+            Cell::Text(text) => match read_text(text) {
+                Some(reading) => self.push_reading(reading, text, place),
+                None => self.push_unread(Cell::Text(text), place),
+            },
+            Cell::Literal(text) => match text.parse() {
+                Ok(value) => self.push_reading(Reading::plain(value), text, place),
+                Err(_) => self.push_unread(cell, place),
+            },
+            Cell::Number(number) => match number.to_decimal() {
+                Some(value) => self.push_reading(Reading::plain(value), number, place),
+                None => self.push_unread(cell, place),
+            },
+        }
+    }
+
+    #[inline(always)]
+    fn push_reading(&mut self, reading: Reading, cell: impl Display + Copy, place: Place) {
+        match reading.evidence {
+            Evidence::None => {}
+            Evidence::Proves(mark) => {
+                self.proofs[mark as usize].get_or_insert_with(|| Example::new(place, cell));
+            }
+            Evidence::Either(mark) => self.ambiguous[mark as usize].push(place, cell),
+        }
+        // A bare zero is the same in any unit.
+        if !(reading.unit.is_empty() && (self.in_bare_run || reading.value.digits() == 0)) {
+            self.start_run(place.index(), reading.unit, || Example::new(place, cell));
+        }
+        self.values.push(reading.value);
+    }
+
+    fn push_unread(&mut self, cell: Cell, place: Place) {
+        let flagged = if cell.is_gap() {
+            &mut self.gaps
+        } else {
+            &mut self.bad
+        };
+        flagged.push(place, cell.text());
+        self.values.push(Decimal::default());
+    }
+
+    /// Whether the last number was bare, so that more such need no bookkeeping.
+    #[inline]
+    pub(crate) fn is_in_bare_run(&self) -> bool {
+        self.in_bare_run
+    }
+
+    /// Adds bare whole numbers, which must [continue a run](Self::is_in_bare_run).
+    pub(crate) fn extend_bare_run(&mut self, values: &[i32]) {
+        self.values.extend_whole(values);
+    }
+
+    fn start_run(&mut self, first_row: u32, text: &str, first_cell: impl FnOnce() -> Example) {
+        let known = self.units.iter().position(|unit| unit.text == text);
+        // One unit past the limit is enough for `check` to refuse the column.
+        if known.is_none() && self.units.len() <= MAX_UNITS {
+            self.units.push(WrittenUnit {
+                text: text.to_owned(),
+                first_cell: first_cell(),
+            });
+        }
+        let unit = known.unwrap_or(self.units.len() - 1) as u8;
+        if self.unit_runs.last().is_none_or(|run| run.unit != unit) {
+            self.unit_runs.push(UnitRun { first_row, unit });
+        }
+        self.in_bare_run = text.is_empty();
+    }
+
+    /// Adds the block that follows `before`.
+    pub(crate) fn append(&mut self, block: Self, before: Place) {
+        self.values.append(&block.values);
+        self.gaps.append(block.gaps, before);
+        self.bad.append(block.bad, before);
+        for (own, more) in self.ambiguous.iter_mut().zip(block.ambiguous) {
+            own.append(more, before);
+        }
+        for (own, proof) in self.proofs.iter_mut().zip(block.proofs) {
+            if own.is_none() {
+                *own = proof.map(|example| example.after(before));
+            }
+        }
+        for run in block.unit_runs {
+            let unit = &block.units[usize::from(run.unit)];
+            let first_cell = || unit.first_cell.clone().after(before);
+            self.start_run(run.first_row + before.row as u32, &unit.text, first_cell);
+        }
+    }
+
+    /// Whether some cell can only be read with this decimal mark.
+    pub(crate) fn proves(&self, mark: DecimalMark) -> bool {
+        self.proofs[mark as usize].is_some()
+    }
+
+    /// Refuses a column with a bad cell, or with too many units.
+    pub(crate) fn check(&self) -> Result<(), InputError> {
+        if let Some(Example { place, text }) = self.bad.examples.first().cloned() {
+            let detail = match self.bad.rows.len() - 1 {
+                0 => String::new(),
+                others => format!(" (nor are {others} more cells below it)"),
+            };
+            return Err(Problem::NotANumber { text, detail }.at(place));
+        }
+        if self.units.len() > MAX_UNITS {
+            return Err(Problem::TooManyUnits.into());
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,96 @@
+//! The digits of a number, with the marks between them.
+
+use crate::options::DecimalMark::{self, Comma, Point};
+
+/// What a cell says about its column's decimal mark.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Evidence {
+    None,
+    /// It can only be read with this decimal mark.
+    Proves(DecimalMark),
+    /// Like `1,234`: this mark may start a fraction, as the value assumes, or the last thousand.
+    Either(DecimalMark),
+}
+
+/// Splits a text after the digits and marks that start it.
+pub(super) fn split_digits(text: &str) -> (&str, &str) {
+    for (at, c) in text.char_indices() {
+        let groups = is_group_mark(c)
+            && at > 0
+            && text[at + c.len_utf8()..].starts_with(|next: char| next.is_ascii_digit());
+        if !(groups || matches!(c, '0'..='9' | '.' | ',')) {
+            return text.split_at(at);
+        }
+    }
+    (text, "")
+}
+
+/// Digits and marks as a plain number.
+pub(super) fn read_digits(text: &str) -> Option<(String, Evidence)> {
+    let Some(last) = text.rfind(['.', ',']) else {
+        return Some((ungroup(text)?, Evidence::None));
+    };
+    let whole = &text[..last];
+    let symbol = char::from(text.as_bytes()[last]);
+    let fraction = &text[last + 1..];
+    // A mark that comes twice groups thousands, so the other would start a fraction.
+    if whole.contains(symbol) {
+        let other = if symbol == '.' { Comma } else { Point };
+        return Some((ungroup(text)?, Evidence::Proves(other)));
+    }
+    let mark = if symbol == '.' { Point } else { Comma };
+    if !all_digits(fraction) || (mark == Comma && fraction.is_empty()) {
+        return None;
+    }
+    let evidence = if all_digits(whole) {
+        single_mark(mark, whole, fraction)
+    } else {
+        Evidence::Proves(mark)
+    };
+    Some((format!("{}.{fraction}", ungroup(whole)?), evidence))
+}
+
+/// What a number says that has this one mark between its digits.
+#[inline]
+pub(super) fn single_mark(mark: DecimalMark, whole: &str, fraction: &str) -> Evidence {
+    let thousands = fraction.len() == 3 && all_digits(fraction);
+    if thousands && (1..=3).contains(&whole.len()) && !whole.starts_with('0') {
+        Evidence::Either(mark)
+    } else {
+        Evidence::Proves(mark)
+    }
+}
+
+/// The digits of a whole number grouped by threes, by fours, or the Indian way. Dates and versions
+/// are none of these.
+fn ungroup(text: &str) -> Option<String> {
+    let Some(mark) = text.chars().find(|c| !c.is_ascii_digit()) else {
+        return Some(text.to_owned());
+    };
+    let groups: Vec<_> = text
+        .split(|c: char| c == mark || (c.is_whitespace() && mark.is_whitespace()))
+        .collect();
+    let [first, middle @ .., last] = groups.as_slice() else {
+        return None;
+    };
+    let fits = |size: usize, last_size: usize| {
+        (1..=size).contains(&first.len())
+            && middle.iter().all(|group| group.len() == size)
+            && last.len() == last_size
+    };
+    let grouped = (fits(3, 3) || fits(4, 4) || fits(2, 3)) && !first.starts_with('0');
+    let digits = groups.concat();
+    (grouped && all_digits(&digits)).then_some(digits)
+}
+
+#[inline]
+fn all_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+fn is_group_mark(c: char) -> bool {
+    matches!(
+        c,
+        ' ' | '\u{a0}' | '\u{202f}' | '\u{2009}' | '\'' | '’' | '_'
+    )
+}

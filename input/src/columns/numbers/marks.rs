@@ -1,0 +1,161 @@
+//! Decides, for a whole column, whether `1,234` is a fraction or thousands.
+
+use kmac_engine::{Column, Decimal};
+
+use super::column::Numbers;
+use super::units::currency;
+use crate::cell::{Record, Row};
+use crate::error::{Example, InputError, Place, Problem};
+use crate::notes::MarkGuess;
+use crate::options::DecimalMark::{self, Comma, Point};
+use crate::options::Separator;
+
+/// The currencies whose home countries write a decimal point.
+const POINT_CURRENCIES: [&str; 4] = ["USD", "GBP", "JPY", "INR"];
+/// Beside a whole number this large, such as 899, a `1,299` is likely thousands.
+const HUNDREDS: i64 = 100;
+
+/// What else in a file hints at its decimal mark.
+pub(crate) struct MarkContext {
+    /// The mark that the user gave.
+    option: Option<DecimalMark>,
+    /// Semicolons separate cells where commas mark fractions.
+    has_semicolons: bool,
+    /// The mark that the file's columns of numbers prove, if they agree.
+    other_columns: Option<DecimalMark>,
+}
+
+impl MarkContext {
+    /// `numeric` lists the sample's columns of numbers.
+    pub(crate) fn new(
+        option: Option<DecimalMark>,
+        separator: Option<Separator>,
+        sample: &[Record],
+        numeric: &[usize],
+    ) -> Self {
+        let columns: Vec<_> = numeric
+            .iter()
+            .map(|&column| gather(sample, column))
+            .collect();
+        let proved = |mark| columns.iter().any(|column| column.proves(mark));
+        Self {
+            option,
+            has_semicolons: separator == Some(Separator::Byte(b';')),
+            other_columns: match (proved(Point), proved(Comma)) {
+                (true, false) => Some(Point),
+                (false, true) => Some(Comma),
+                _ => None,
+            },
+        }
+    }
+}
+
+fn gather(sample: &[Record], column: usize) -> Numbers {
+    let mut numbers = Numbers::default();
+    for (index, record) in sample.iter().enumerate() {
+        numbers.push(record.cell(column), Place::of_index(index));
+    }
+    numbers
+}
+
+/// Rescales the cells that turn out to be thousands, and says so if the choice was a guess.
+///
+/// `comma_elsewhere` says that some file writes this attribute with a decimal comma.
+pub(crate) fn settle_marks(
+    numbers: &mut Numbers,
+    context: &MarkContext,
+    comma_elsewhere: bool,
+) -> Result<Option<MarkGuess>, InputError> {
+    let proved = proved_mark(numbers)?;
+    let Some((written, example)) = first_ambiguous(numbers) else {
+        return Ok(None);
+    };
+    let verdict = match proved.or(context.option) {
+        Some(mark) => Some(Verdict { mark, sure: true }),
+        None => infer(numbers, written, context, comma_elsewhere),
+    };
+    let Some(Verdict { mark, sure }) = verdict else {
+        return Err(Problem::AmbiguousMark(example.text).at(example.place));
+    };
+    let thousands_mark = if mark == Point { Comma } else { Point };
+    let thousands = &numbers.ambiguous[thousands_mark as usize].rows;
+    if !thousands.is_empty() {
+        numbers.values = as_thousands(&numbers.values, thousands);
+    }
+    let guess = MarkGuess {
+        example: example.text,
+        written,
+        chosen: mark,
+    };
+    Ok((!sure).then_some(guess))
+}
+
+fn proved_mark(numbers: &Numbers) -> Result<Option<DecimalMark>, InputError> {
+    match numbers.proofs.clone() {
+        [Some(point), Some(comma)] => {
+            let place = point.place;
+            Err(InputError::from(Problem::MixedMarks { point, comma }).about_place(place))
+        }
+        [Some(_), None] => Ok(Some(Point)),
+        [None, Some(_)] => Ok(Some(Comma)),
+        [None, None] => Ok(None),
+    }
+}
+
+/// A cell that reads both ways, and the mark in it.
+fn first_ambiguous(numbers: &Numbers) -> Option<(DecimalMark, Example)> {
+    [Point, Comma].into_iter().find_map(|mark| {
+        let example = numbers.ambiguous[mark as usize].examples.first()?;
+        Some((mark, example.clone()))
+    })
+}
+
+/// Turns 1.299 into 1299 in these ascending rows.
+fn as_thousands(values: &Column, rows: &[u32]) -> Column {
+    let mut rows = rows.iter().peekable();
+    let mut rescaled = Column::default();
+    for (row, value) in (0..).zip(values.iter()) {
+        rescaled.push(match rows.next_if_eq(&&row) {
+            Some(_) => Decimal::from(value.digits() as i32),
+            None => value,
+        });
+    }
+    rescaled
+}
+
+struct Verdict {
+    mark: DecimalMark,
+    /// Beyond reasonable doubt, so that it needs no note.
+    sure: bool,
+}
+
+/// The decimal mark of a column that proves none, and whose cells hold the mark `written`.
+fn infer(
+    numbers: &Numbers,
+    written: DecimalMark,
+    context: &MarkContext,
+    comma_elsewhere: bool,
+) -> Option<Verdict> {
+    let has_both_marks = numbers.ambiguous.iter().all(|cells| !cells.rows.is_empty());
+    if has_both_marks {
+        return None;
+    }
+    let currency = numbers.units.iter().find_map(|unit| currency(&unit.text));
+    let has_point_currency = currency.is_some_and(|code| POINT_CURRENCIES.contains(&code));
+    let beside_hundreds = numbers
+        .values
+        .iter()
+        .any(|value| value.exponent() == 0 && value.digits().abs() >= HUNDREDS);
+    let point = |sure| Some(Verdict { mark: Point, sure });
+    match (written, context.other_columns) {
+        (_, None | Some(Point)) if has_point_currency => point(true),
+        (_, Some(mark)) => Some(Verdict {
+            mark,
+            sure: mark == written && !beside_hundreds && (mark == Comma || !comma_elsewhere),
+        }),
+        (_, None) if context.has_semicolons => None,
+        (Point, None) if currency.is_none() && !comma_elsewhere => point(!beside_hundreds),
+        (Comma, None) if beside_hundreds => point(false),
+        (_, None) => None,
+    }
+}

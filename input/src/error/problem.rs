@@ -1,0 +1,210 @@
+//! Everything that can be wrong with the input, in the words that the user sees.
+
+use std::{fmt, io};
+
+use kmac_engine::{Decimal, MAX_ATTRIBUTES, MAX_ROWS, TableError};
+
+use super::kind::ErrorKind;
+use super::place::Example;
+use super::quoted::Quoted;
+use crate::limits::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROW_BYTES, MAX_UNITS};
+
+/// A library's account of a damaged file may quote much of it.
+const MAX_REASON_CHARS: usize = 200;
+
+/// A `hint` ends a sentence about an unknown name with the names that there are.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Problem {
+    #[error("cannot read it: {0}")]
+    Io(io::Error),
+    #[error("it is not a readable {format} file: {}", reason.escape_debug())]
+    Damaged {
+        format: &'static str,
+        reason: String,
+    },
+    #[error("it is {0}; save it as CSV, xlsx, Parquet or JSON Lines")]
+    Unsupported(&'static str),
+    #[cfg(feature = "arrow")]
+    #[error("its type {0} cannot be read as text; cast it to strings")]
+    UnsupportedType(Quoted),
+    #[cfg(feature = "arrow")]
+    #[error("a batch has other columns than the schema states; give all batches one schema")]
+    ChangedSchema,
+    #[error("it is empty; a table with no rows still needs its header")]
+    Empty,
+    #[error("only one of the files can be standard input")]
+    StdinTwice,
+    #[error(
+        "the encoding {0} is unknown; --encoding takes labels such as utf-8, windows-1250 or \
+         shift_jis"
+    )]
+    UnknownEncoding(Quoted),
+    #[error("it is partly UTF-8 and partly not; save it again, or name one with --encoding")]
+    MixedEncoding,
+    #[error("it is not valid {0}; save it again, or name another encoding with --encoding")]
+    BadEncoding(&'static str),
+    #[error(
+        "a quote opens here and never closes; close it, or double it if it is part of the text"
+    )]
+    UnclosedQuote,
+    #[error("text follows a closing quote; double the quotes that are part of the text")]
+    AfterQuote,
+    #[error(
+        "it has {found} cells where the table has {expected}; mend the row, and quote cells that \
+         hold the separator"
+    )]
+    Ragged { found: usize, expected: usize },
+    #[error("it has more than {MAX_COLUMNS} columns, the limit")]
+    TooManyColumns,
+    #[error("it has more than {MAX_ROWS} rows, the limit")]
+    TooManyRows,
+    #[error("a cell is longer than {} MiB, the limit", MAX_CELL_BYTES >> 20)]
+    LongCell,
+    #[error("a row is longer than {} MiB, the limit; is a quote left open?", MAX_ROW_BYTES >> 20)]
+    LongRow,
+    #[error(
+        "it unpacks to more than {} MiB, the limit for its size; unpack it first, or save it as \
+         CSV",
+        .0 >> 20
+    )]
+    UnpacksTooLarge(u64),
+    #[error("it has several sheets ({0}); choose one with --sheet NAME, or write FILE#NAME")]
+    SeveralSheets(String),
+    #[error("it has no sheet {name}{hint}")]
+    NoSuchSheet { name: Quoted, hint: String },
+    #[error("it has no row on line {0} to take the header from")]
+    NoSuchHeader(u64),
+    #[error(
+        "it has no header, and its {found} columns do not line up with the {expected} of {other}; \
+         add a header"
+    )]
+    Misaligned {
+        found: usize,
+        expected: usize,
+        other: String,
+    },
+    #[error(
+        "it has no column {name}{hint} A differently named one can be read with --rename OLD=NEW"
+    )]
+    NoSuchColumn { name: Quoted, hint: String },
+    #[error("{flag} names {name}, which is not {what}{hint}")]
+    Unknown {
+        flag: &'static str,
+        name: Quoted,
+        what: &'static str,
+        hint: String,
+    },
+    #[error("two columns are named {0}; rename one in the file")]
+    RepeatedColumn(Quoted),
+    #[error("{name} cannot be both {roles}")]
+    TwoRoles { name: Quoted, roles: &'static str },
+    #[error(
+        "there are no attributes: the files share no numeric column ({0}). Match names with \
+         --rename OLD=NEW"
+    )]
+    NoAttributes(String),
+    #[error(
+        "the files share {0} numeric columns and the limit is {MAX_ATTRIBUTES}; choose some with \
+         --attributes"
+    )]
+    TooManyAttributes(usize),
+    #[error(
+        "{text} is not a number{detail}; mend the cell, or choose other columns with --attributes"
+    )]
+    NotANumber { text: Quoted, detail: String },
+    #[error(
+        "{count} {} missing: {first}. Fill {} in, or drop such rows with --skip-incomplete",
+        if *count == 1 { "value is" } else { "values are" },
+        if *count == 1 { "it" } else { "them" }
+    )]
+    Gaps { count: usize, first: String },
+    #[error(
+        "it is labelled as a total; delete it, or drop it with --skip-incomplete. If it is no \
+         total, move it up"
+    )]
+    TotalRow,
+    #[error("the key \"id\" first appears here; give every line an id")]
+    LateId,
+    #[error("{point} has a decimal point but {comma} a decimal comma; write the column one way")]
+    MixedMarks { point: Example, comma: Example },
+    #[error(
+        "{0} reads as a fraction or as thousands; say which with --decimal point or --decimal comma"
+    )]
+    AmbiguousMark(Quoted),
+    #[error("it has more than {MAX_UNITS} different units, so it is no column of numbers")]
+    TooManyUnits,
+    #[error("{first} and {second} are in units that do not convert; write them in one unit")]
+    Incomparable { first: String, second: String },
+    #[error(
+        "{bare} has no unit but {other} has one; say what bare numbers are in with --unit \
+         '{attribute}=UNIT'"
+    )]
+    BareNumbers {
+        bare: String,
+        other: String,
+        attribute: String,
+    },
+    #[error(
+        "the id {id} is in row {first} too; make the ids distinct, or take them from another \
+         column with --id-column"
+    )]
+    RepeatedId { id: Quoted, first: u64 },
+    #[error("the weight {0} is negative; weights must be 0 or more")]
+    NegativeWeight(Decimal),
+    #[error(transparent)]
+    Table(TableError),
+}
+
+impl Problem {
+    pub(crate) fn damaged(format: &'static str, reason: impl fmt::Display) -> Self {
+        Self::Damaged {
+            format,
+            reason: reason.to_string().chars().take(MAX_REASON_CHARS).collect(),
+        }
+    }
+
+    pub(super) fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Io(_) => ErrorKind::Io,
+            Self::Unsupported(_) => ErrorKind::Unsupported,
+            #[cfg(feature = "arrow")]
+            Self::UnsupportedType(_) => ErrorKind::Unsupported,
+            #[cfg(feature = "arrow")]
+            Self::ChangedSchema => ErrorKind::Malformed,
+            Self::MixedEncoding | Self::BadEncoding(_) => ErrorKind::Encoding,
+            Self::Empty => ErrorKind::Empty,
+            Self::TooManyColumns
+            | Self::TooManyRows
+            | Self::TooManyAttributes(_)
+            | Self::LongCell
+            | Self::LongRow
+            | Self::UnpacksTooLarge(_)
+            | Self::Table(TableError::TooManyRows) => ErrorKind::TooLarge,
+            Self::StdinTwice
+            | Self::UnknownEncoding(_)
+            | Self::Unknown { .. }
+            | Self::TwoRoles { .. } => ErrorKind::Options,
+            Self::SeveralSheets(_) | Self::NoSuchSheet { .. } => ErrorKind::Sheet,
+            Self::NoSuchHeader(_) | Self::Misaligned { .. } => ErrorKind::Header,
+            Self::NoSuchColumn { .. } => ErrorKind::MissingColumn,
+            Self::RepeatedColumn(_) | Self::Table(TableError::RepeatedColumn(_)) => {
+                ErrorKind::RepeatedColumn
+            }
+            Self::NoAttributes(_) => ErrorKind::NoAttributes,
+            Self::NotANumber { .. } => ErrorKind::NotANumber,
+            Self::Gaps { .. } | Self::LateId => ErrorKind::MissingValue,
+            Self::TotalRow => ErrorKind::TotalRow,
+            Self::MixedMarks { .. } | Self::AmbiguousMark(_) => ErrorKind::DecimalMark,
+            Self::TooManyUnits | Self::Incomparable { .. } | Self::BareNumbers { .. } => {
+                ErrorKind::Units
+            }
+            Self::RepeatedId { .. } => ErrorKind::RepeatedId,
+            Self::NegativeWeight(_) => ErrorKind::NegativeWeight,
+            Self::Damaged { .. }
+            | Self::UnclosedQuote
+            | Self::AfterQuote
+            | Self::Ragged { .. }
+            | Self::Table(_) => ErrorKind::Malformed,
+        }
+    }
+}

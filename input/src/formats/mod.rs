@@ -1,0 +1,15 @@
+//! Opens a source of any format, samples its first rows, and then reads them all.
+
+#[cfg(feature = "arrow")]
+mod arrow;
+mod detect;
+mod guard;
+mod opened;
+mod parquet;
+mod rows;
+mod stream;
+mod syntax;
+mod workbook;
+
+pub use guard::is_catching_panics;
+pub(crate) use opened::Opened;

@@ -1,0 +1,165 @@
+//! Text files, parsed block by block on all threads.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, PoisonError};
+
+use encoding_rs::Encoding;
+use rayon::prelude::*;
+
+use super::syntax::Syntax;
+use crate::cell::Record;
+use crate::collect::{Collector, Wanted};
+use crate::error::{InputError, Place, Problem};
+use crate::options::ReadOptions;
+use crate::text::blocks::{BLOCK_BYTES, Blocks, whole_rows};
+use crate::text::decode::{Reader, decode, peek, transcode};
+use crate::text::{json, sniff};
+
+/// The separator is guessed from this much, which is split once for each guess.
+const SNIFFED_BYTES: usize = BLOCK_BYTES / 4;
+
+pub(super) struct Stream {
+    pub(super) syntax: Syntax,
+    /// The first rows below the preamble.
+    pub(super) sample: Vec<Record>,
+    /// How many lines at the top are no part of the table.
+    pub(super) preamble: u64,
+    /// The encoding that a mark or a flag gave.
+    declared: Option<&'static Encoding>,
+    first: Vec<u8>,
+    rest: Blocks,
+}
+
+/// One block, or several joined.
+struct Parsed {
+    collector: Collector,
+    lines: u64,
+    /// `None` while the text is all ASCII.
+    encoding: Option<&'static Encoding>,
+}
+
+impl Stream {
+    /// `start` is a copy of the reader's first bytes.
+    pub(super) fn open(
+        reader: Reader,
+        start: &[u8],
+        options: &ReadOptions,
+    ) -> Result<Self, InputError> {
+        let (reader, declared) = transcode(reader, start, options.encoding.as_deref())?;
+        let (mut head, reader) = peek(reader, SNIFFED_BYTES)?;
+        if head.contains(&0) {
+            return Err(Problem::Unsupported("not text in a known encoding").into());
+        }
+        if head.len() == SNIFFED_BYTES
+            && let end @ 1.. = whole_rows(&head, None)
+        {
+            head.truncate(end);
+        }
+        let head = String::from_utf8_lossy(&head);
+        let named = sniff::declared(&head);
+        let guess = || (!json::is_json(&head)).then(|| sniff::guess(&head));
+        let separator = options.separator.or(named).or_else(guess);
+
+        let mut rest = Blocks::new(reader, separator);
+        let first = rest.next().transpose()?.unwrap_or_default();
+        let (text, _) = decode(first.clone(), declared)?;
+        let (syntax, mut sample) = Syntax::sample(&text, separator)?;
+        let preamble = u64::from(named.is_some());
+        sample.retain(|record| record.line > preamble);
+        Ok(Self {
+            syntax,
+            sample,
+            preamble,
+            declared,
+            first,
+            rest,
+        })
+    }
+
+    /// Collects the rows below line `skipped`, and says which encoding they turned out to be in.
+    pub(super) fn collect(
+        self,
+        wanted: &Wanted,
+        skipped: u64,
+    ) -> Result<(Collector, Option<&'static Encoding>), InputError> {
+        let parse = |number: usize, block: Vec<u8>| {
+            let (text, encoding) = decode(block, self.declared)?;
+            let skipped = if number == 0 { skipped } else { 0 };
+            let mut collector = Collector::new(wanted);
+            let lines = self.syntax.parse(&text, skipped, wanted, &mut collector)?;
+            Ok(Parsed {
+                collector,
+                lines,
+                encoding,
+            })
+        };
+        let merger = Mutex::new(Merger::new(wanted, self.declared));
+        let failed = AtomicBool::new(false);
+        let blocks = std::iter::once(Ok(self.first))
+            .chain(self.rest)
+            .take_while(|_| !failed.load(Ordering::Relaxed));
+        blocks.enumerate().par_bridge().for_each(|(number, block)| {
+            let parsed = block.and_then(|block| parse(number, block));
+            failed.fetch_or(parsed.is_err(), Ordering::Relaxed);
+            let mut merger = merger.lock().unwrap_or_else(PoisonError::into_inner);
+            merger.add(number, parsed);
+        });
+        let merger = merger.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let all = merger.joined?;
+        Ok((all.collector, all.encoding))
+    }
+}
+
+impl Parsed {
+    fn append(&mut self, block: Result<Self, InputError>) -> Result<(), InputError> {
+        let before = Place {
+            row: self.collector.rows as u64,
+            line: self.lines,
+        };
+        let block = block.map_err(|error| error.after(before))?;
+        if let Some(shown) = block.encoding
+            && *self.encoding.get_or_insert(shown) != shown
+        {
+            return Err(Problem::MixedEncoding.into());
+        }
+        self.lines += block.lines;
+        self.collector.append(block.collector, before)
+    }
+}
+
+/// Joins blocks in file order, so that the first error in the file is the one reported.
+struct Merger {
+    joined: Result<Parsed, InputError>,
+    /// The number of the block to join next.
+    next: usize,
+    /// The blocks that were parsed before it.
+    early: BTreeMap<usize, Result<Parsed, InputError>>,
+}
+
+impl Merger {
+    fn new(wanted: &Wanted, encoding: Option<&'static Encoding>) -> Self {
+        let collector = Collector::new(wanted);
+        Self {
+            joined: Ok(Parsed {
+                collector,
+                lines: 0,
+                encoding,
+            }),
+            next: 0,
+            early: BTreeMap::new(),
+        }
+    }
+
+    fn add(&mut self, number: usize, block: Result<Parsed, InputError>) {
+        self.early.insert(number, block);
+        while let Ok(joined) = &mut self.joined
+            && let Some(block) = self.early.remove(&self.next)
+        {
+            self.next += 1;
+            if let Err(error) = joined.append(block) {
+                self.joined = Err(error);
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Every judgement that reading may make, in the words that the user sees.
+
+use std::fmt;
+
+use crate::error::Quoted;
+use crate::options::DecimalMark;
+
+pub(crate) enum Note {
+    SkippedTitles {
+        file: String,
+        header_line: u64,
+    },
+    Windows1252 {
+        file: String,
+    },
+    NamedByPosition {
+        file: String,
+        names: Vec<String>,
+    },
+    LeftOutCounter {
+        name: Quoted,
+    },
+    LeftOutUnshared {
+        file: String,
+        names: Vec<String>,
+    },
+    GuessedMark {
+        file: String,
+        column: Quoted,
+        guess: MarkGuess,
+    },
+    AssumedUnit {
+        file: String,
+        attribute: Quoted,
+        unit: String,
+    },
+    Converted {
+        attribute: Quoted,
+        rates: Vec<String>,
+    },
+    SkippedRows {
+        file: String,
+        skipped: usize,
+        rows: usize,
+    },
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::SkippedTitles { file, header_line } => write!(
+                f,
+                "{file}: took line {header_line} for the header, and skipped what is above it"
+            ),
+            Self::Windows1252 { file } => write!(
+                f,
+                "{file}: is not UTF-8, so it was read as Windows-1252; --encoding names another"
+            ),
+            Self::NamedByPosition { file, names } => write!(
+                f,
+                "{file}: has no header, so its columns are {} by position",
+                Quoted::list(names)
+            ),
+            Self::LeftOutCounter { name } => {
+                write!(f, "left out {name}, which only counts the rows")
+            }
+            Self::LeftOutUnshared { file, names } => write!(
+                f,
+                "{file}: left out {}, which not every file has; see --rename, --minimize and \
+                 --maximize",
+                Quoted::list(names)
+            ),
+            Self::GuessedMark {
+                file,
+                column,
+                guess,
+            } => write!(f, "{file}, column {column}: {guess}"),
+            Self::AssumedUnit {
+                file,
+                attribute,
+                unit,
+            } => write!(
+                f,
+                "{file}: took the bare numbers of {attribute} to be in {}",
+                unit.escape_debug()
+            ),
+            Self::Converted { attribute, rates } => {
+                write!(f, "converted {attribute} with {}", rates.join(" and "))
+            }
+            Self::SkippedRows {
+                file,
+                skipped,
+                rows,
+            } => write!(f, "{file}: skipped {skipped} of {rows} rows as incomplete"),
+        }
+    }
+}
+
+/// How a column's cells like `1,299` were read, where the other way was possible too.
+pub(crate) struct MarkGuess {
+    pub(crate) example: Quoted,
+    /// The mark in `example`.
+    pub(crate) written: DecimalMark,
+    /// The mark taken to start fractions.
+    pub(crate) chosen: DecimalMark,
+}
+
+impl fmt::Display for MarkGuess {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let reading = if self.chosen == self.written {
+            "a fraction"
+        } else {
+            "thousands"
+        };
+        let other = match self.chosen {
+            DecimalMark::Point => "comma",
+            DecimalMark::Comma => "point",
+        };
+        write!(
+            f,
+            "read {} and its like as {reading}; --decimal {other} reads them the other way",
+            self.example
+        )
+    }
+}

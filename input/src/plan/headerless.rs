@@ -1,0 +1,94 @@
+//! Names the columns of files without a header after those of another file, by position.
+
+use super::attributes::Planned;
+use super::file::{File, Role};
+use crate::error::{InputError, Problem};
+use crate::notes::Note;
+use crate::options::ReadOptions;
+
+/// The names of all the columns of a file.
+struct Layout {
+    is_customers: bool,
+    names: Vec<String>,
+}
+
+impl Layout {
+    fn of(file: &File) -> Self {
+        Self {
+            is_customers: file.role == Role::Customers,
+            names: file.names().to_vec(),
+        }
+    }
+}
+
+pub(super) fn borrow_names(
+    files: &mut [File],
+    asked: &[Planned],
+    options: &ReadOptions,
+    notes: &mut Vec<Note>,
+) -> Result<(), InputError> {
+    // The first file with a header, and if possible not the customers', which may lack attributes.
+    let merit = |file: &&File| (file.headed.has_names, file.role != Role::Customers);
+    let Some(model) = files.iter().rev().max_by_key(merit) else {
+        return Ok(());
+    };
+    let model_name = model.name().to_owned();
+    let model_width = model.names().len();
+    let attributes = if options.takes_shared_columns() {
+        model.likely_attributes()
+    } else {
+        asked.iter().map(|own| own.name.clone()).collect()
+    };
+    let with_header = files.iter().filter(|file| file.headed.has_names);
+    let mut layouts: Vec<_> = with_header.map(Layout::of).collect();
+    // A market's attributes are better names than `1`, `2`, `3`…
+    if layouts.is_empty() && options.market.is_none() {
+        layouts.push(Layout::of(model));
+    }
+
+    for file in files.iter_mut().filter(|file| !file.headed.has_names) {
+        let Some(names) = fitting_names(file, &layouts, &attributes, asked) else {
+            let problem = Problem::Misaligned {
+                found: file.names().len(),
+                expected: model_width,
+                other: model_name,
+            };
+            return Err(problem.in_file(file.name()));
+        };
+        file.set_names(names.clone());
+        notes.push(Note::NamedByPosition {
+            file: file.name().to_owned(),
+            names,
+        });
+    }
+    Ok(())
+}
+
+/// The first list as wide as the file: the columns of a file like it, those of any file, the
+/// attributes, or just the attributes that it needs.
+fn fitting_names(
+    file: &File,
+    layouts: &[Layout],
+    attributes: &[String],
+    asked: &[Planned],
+) -> Option<Vec<String>> {
+    let is_customers = file.role == Role::Customers;
+    let alike = layouts
+        .iter()
+        .filter(|layout| layout.is_customers == is_customers);
+    let mut lists: Vec<&[String]> = Vec::new();
+    for layout in alike.chain(layouts) {
+        lists.push(&layout.names);
+    }
+    let mut needed = attributes.to_vec();
+    needed.retain(|name| {
+        asked
+            .iter()
+            .all(|own| !own.is_named(name) || file.needs(own.preference))
+    });
+    lists.extend([attributes, &needed]);
+    let fitting = lists
+        .into_iter()
+        .find(|names| names.len() == file.names().len())?;
+    Some(fitting.to_vec())
+}

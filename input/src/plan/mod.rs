@@ -1,0 +1,40 @@
+//! Matches columns across the files, and decides which to read.
+
+mod attributes;
+mod file;
+mod headerless;
+mod shared;
+mod special;
+
+pub(crate) use self::attributes::Planned;
+pub(crate) use self::file::{File, Role};
+use crate::error::InputError;
+use crate::notes::Note;
+use crate::options::ReadOptions;
+
+/// Gives the files their id, weight and filter columns, and lists the attributes.
+pub(crate) fn plan(
+    files: &mut [File],
+    options: &ReadOptions,
+    notes: &mut Vec<Note>,
+) -> Result<Vec<Planned>, InputError> {
+    let mut planned = attributes::asked_for(options)?;
+    headerless::borrow_names(files, &planned, options, notes)?;
+    special::assign_columns(files, options)?;
+    if options.takes_shared_columns() {
+        let shared = shared::shared_columns(files, &planned, notes);
+        shared::note_unshared(files, &planned, notes);
+        planned.retain(|asked| !shared.iter().any(|other| other.is_named(&asked.name)));
+        planned.splice(0..0, shared);
+    }
+    for attribute in &mut planned {
+        attribute.locate(files)?;
+        // The first file's spelling wins over the options', though not over a market's.
+        if options.market.is_none()
+            && let Some(column) = attribute.columns[0]
+        {
+            attribute.name.clone_from(&files[0].names()[column]);
+        }
+    }
+    Ok(planned)
+}

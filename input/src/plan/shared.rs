@@ -1,0 +1,93 @@
+//! Chooses the attributes when the options do not: the columns that the files share.
+
+use kmac_engine::Preference;
+
+use super::attributes::Planned;
+use super::file::{File, Role};
+use crate::cell::Row;
+use crate::columns::ColumnKind;
+use crate::error::Quoted;
+use crate::notes::Note;
+
+/// In fewer rows, an attribute could well run 1, 2, 3… by chance.
+const MIN_COUNTER_ROWS: usize = 10;
+
+/// The columns that every file which needs them has, and that are not plainly text in all of them.
+pub(super) fn shared_columns(
+    files: &[File],
+    asked: &[Planned],
+    notes: &mut Vec<Note>,
+) -> Vec<Planned> {
+    let mut shared = Vec::new();
+    for name in files[0].names() {
+        let own = asked.iter().find(|own| own.is_named(name));
+        let preference = own.map_or(Preference::Ideal, |own| own.preference);
+        let Some(found) = find_in_all(files, name, preference) else {
+            continue;
+        };
+        let is_text = |&(file, column): &(&File, usize)| file.kind(column) == ColumnKind::Text;
+        if own.is_none() && is_counter(&found) {
+            notes.push(Note::LeftOutCounter {
+                name: Quoted::new(name),
+            });
+        } else if own.is_some() || !found.iter().all(is_text) {
+            shared.push(Planned::new(name, preference, own.is_some()));
+        }
+    }
+    shared
+}
+
+/// The column of this name in each file that needs it, if all have it and it has no other job.
+fn find_in_all<'a>(
+    files: &'a [File],
+    name: &str,
+    preference: Preference,
+) -> Option<Vec<(&'a File, usize)>> {
+    let mut found = Vec::new();
+    for file in files.iter().filter(|file| file.needs(preference)) {
+        let column = file.positions(name).next()?;
+        if file.is_reserved(column) {
+            return None;
+        }
+        found.push((file, column));
+    }
+    Some(found)
+}
+
+/// Whether in every file it is the first of several columns, and counts the rows from 0 or 1.
+fn is_counter(found: &[(&File, usize)]) -> bool {
+    let counts = |&(file, column): &(&File, usize)| {
+        column == 0 && file.names().len() > 1 && (counts_from(file, 0) || counts_from(file, 1))
+    };
+    found.iter().all(counts)
+        && found
+            .iter()
+            .any(|(file, _)| file.sample().len() >= MIN_COUNTER_ROWS)
+}
+
+fn counts_from(file: &File, start: usize) -> bool {
+    let mut rows = file.sample().iter().zip(start..);
+    rows.all(|(row, count)| row.cell(0).text() == count.to_string())
+}
+
+/// A misspelt header must not drop an attribute unseen. The customers often have spare columns,
+/// though.
+pub(super) fn note_unshared(files: &[File], asked: &[Planned], notes: &mut Vec<Note>) {
+    let is_used = |name: &str| {
+        let has = |file: &File| {
+            file.positions(name)
+                .any(|column| file.weight != Some(column))
+        };
+        files.iter().all(has) || asked.iter().any(|own| own.is_named(name))
+    };
+    for file in files.iter().filter(|file| file.role != Role::Customers) {
+        let mut names = file.likely_attributes();
+        names.retain(|name| !is_used(name));
+        if !names.is_empty() {
+            notes.push(Note::LeftOutUnshared {
+                file: file.name().to_owned(),
+                names,
+            });
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Reads a job's sources into tables.
+
+mod complete;
+mod input;
+mod load;
+mod settle;
+mod units;
+
+use kmac_engine::MAX_ATTRIBUTES;
+
+pub use self::input::Input;
+use self::load::load;
+use crate::error::{InputError, Problem, Quoted};
+use crate::formats::Opened;
+use crate::header::find_headers;
+use crate::options::ReadOptions;
+use crate::plan::{File, Role, plan};
+use crate::sources::{Files, Source, Sources};
+
+/// Reads the files that are given, on the current rayon pool.
+pub fn read(files: &Files, options: &ReadOptions) -> Result<Input, InputError> {
+    read_sources(files.into(), options)
+}
+
+/// Reads the tables that are given, on the current rayon pool.
+pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, InputError> {
+    let mut input = Input::default();
+    let mut files = open(sources, options)?;
+    if files.is_empty() {
+        return Ok(input);
+    }
+    let mut notes = Vec::new();
+    let mut planned = plan(&mut files, options, &mut notes)?;
+    let overview = overview(&files);
+
+    let mut loaded = Vec::new();
+    for (index, file) in files.into_iter().enumerate() {
+        let columns: Vec<_> = planned
+            .iter()
+            .map(|attribute| attribute.columns[index])
+            .collect();
+        loaded.push(load(file, &columns, options, &mut notes)?);
+    }
+    settle::drop_text_columns(&mut planned, &mut loaded);
+    if planned.is_empty() {
+        return Err(Problem::NoAttributes(overview).into());
+    }
+    if planned.len() > MAX_ATTRIBUTES {
+        return Err(Problem::TooManyAttributes(planned.len()).into());
+    }
+    settle::settle_numbers(&mut loaded, planned.len(), &mut notes)?;
+    input.attributes = units::unify(&planned, &mut loaded, options, &mut notes)?;
+
+    for file in loaded {
+        let name = file.name.clone();
+        input
+            .add(file, options, &mut notes)
+            .map_err(|error| error.in_file(&name))?;
+    }
+    input.notes = notes.iter().map(ToString::to_string).collect();
+    Ok(input)
+}
+
+fn open(sources: Sources, options: &ReadOptions) -> Result<Vec<File>, InputError> {
+    let all = [
+        (Role::Products, sources.products),
+        (Role::Customers, sources.customers),
+        (Role::Candidates, sources.candidates),
+    ];
+    let piped = all
+        .iter()
+        .filter(|(_, source)| source.as_ref().is_some_and(Source::is_standard_input));
+    if piped.count() > 1 {
+        return Err(Problem::StdinTwice.into());
+    }
+    let mut roles = Vec::new();
+    let mut opened = Vec::new();
+    for (role, source) in all {
+        if let Some(source) = source {
+            roles.push(role);
+            opened.push(Opened::new(source, role.name(), options)?);
+        }
+    }
+    let mut files = Vec::new();
+    for (role, headed) in roles.into_iter().zip(find_headers(opened, options)?) {
+        files.push(File::new(role, headed, options));
+    }
+    Ok(files)
+}
+
+/// Which columns each file has.
+fn overview(files: &[File]) -> String {
+    let describe =
+        |file: &File| format!("{} has {}", file.name(), Quoted::list(&file.headed.names));
+    files.iter().map(describe).collect::<Vec<_>>().join("; ")
+}
