@@ -24,11 +24,13 @@ mod client;
 mod connection;
 mod convert;
 mod goal;
+mod market_id;
 
 pub use client::{Client, Sets};
 pub use connection::{Authorized, ConnectError, Connection, Token, describe, root_cause};
+pub use convert::FieldError;
 pub use convert::market::{MarketBuilder, market_pieces};
-pub use convert::{FieldError, market_id};
+pub use market_id::market_id;
 
 /// The generated messages, clients and servers.
 #[allow(missing_docs, clippy::all)]

@@ -104,35 +104,22 @@ impl TryFrom<v1::SearchSettings> for SearchOptions {
 }
 
 impl From<Counters> for v1::Counters {
-    fn from(
-        Counters {
-            product_reads,
-            customer_reads,
-            dominance_checks,
-            ..
-        }: Counters,
-    ) -> Self {
+    fn from(counters: Counters) -> Self {
         Self {
-            product_reads,
-            customer_reads,
-            dominance_checks,
+            product_reads: counters.product_reads,
+            customer_reads: counters.customer_reads,
+            dominance_checks: counters.dominance_checks,
         }
     }
 }
 
 impl From<v1::Counters> for Counters {
-    fn from(
-        v1::Counters {
-            product_reads,
-            customer_reads,
-            dominance_checks,
-        }: v1::Counters,
-    ) -> Self {
-        crate::message!(Self {
-            product_reads,
-            customer_reads,
-            dominance_checks
-        })
+    fn from(wire: v1::Counters) -> Self {
+        let mut counters = Self::default();
+        counters.product_reads = wire.product_reads;
+        counters.customer_reads = wire.customer_reads;
+        counters.dominance_checks = wire.dominance_checks;
+        counters
     }
 }
 

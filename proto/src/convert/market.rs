@@ -1,4 +1,4 @@
-//! A market as a sequence of pieces, and its content hash.
+//! A market as a sequence of pieces.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -94,7 +94,7 @@ fn table(
     }
 }
 
-fn weight(market: &Market, row: usize) -> Decimal {
+pub(crate) fn weight(market: &Market, row: usize) -> Decimal {
     market.weights().decimal(market.weights().units(row as u32))
 }
 
@@ -183,141 +183,5 @@ impl MarketBuilder {
         Weights::new(self.weights)
             .and_then(|weights| market.with_weights(weights))
             .map_err(|error| FieldError::new("weights", error))
-    }
-}
-
-/// The id that a coordinator gives this market. Stored markets are checked against it, so it can never change.
-pub fn market_id(market: &Market) -> String {
-    let mut hash = Hash {
-        hasher: blake3::Hasher::new_derive_key("kmac market 1"),
-        buffer: Vec::new(),
-    };
-    hash.number(market.attributes().len() as i64);
-    for ids in [market.product_ids(), market.customer_ids()] {
-        hash.number(ids.len() as i64);
-        hash.number(ids.is_numbered().into());
-        (0..ids.len())
-            .filter(|_| !ids.is_numbered())
-            .for_each(|row| hash.text(&ids.get(row)));
-    }
-    let (products, customers) = (
-        0..market.product_ids().len(),
-        0..market.customer_ids().len(),
-    );
-    for (i, attribute) in market
-        .attributes()
-        .iter()
-        .map(v1::Attribute::from)
-        .enumerate()
-    {
-        hash.text(&attribute.name);
-        hash.text(&attribute.unit);
-        hash.number(attribute.preference.into());
-        hash.column(products.clone().map(|row| market.product_value(row, i)));
-        hash.column(
-            customers
-                .clone()
-                .filter_map(|row| market.customer_value(row, i)),
-        );
-    }
-    hash.column(
-        customers
-            .filter(|_| market.weights().is_weighted())
-            .map(|row| weight(market, row)),
-    );
-    hash.hasher
-        .update(&hash.buffer)
-        .finalize()
-        .to_hex()
-        .to_string()
-}
-
-struct Hash {
-    hasher: blake3::Hasher,
-    buffer: Vec<u8>,
-}
-
-impl Hash {
-    #[inline]
-    fn number(&mut self, number: i64) {
-        if self.buffer.len() >= 1 << 16 {
-            self.hasher.update(&self.buffer);
-            self.buffer.clear();
-        }
-        self.buffer.extend_from_slice(&number.to_le_bytes());
-    }
-
-    fn text(&mut self, text: &str) {
-        self.number(text.len() as i64);
-        self.buffer.extend_from_slice(text.as_bytes());
-    }
-
-    /// A market keeps each column on its coarsest grid, so all its values share one exponent.
-    fn column(&mut self, values: impl Iterator<Item = Decimal>) {
-        let mut values = values.peekable();
-        values
-            .peek()
-            .map(|first| first.exponent())
-            .into_iter()
-            .for_each(|exponent| self.number(exponent.into()));
-        values.for_each(|value| self.number(value.digits()));
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn market(prices: &[f64], ids: &[&str]) -> Market {
-        let column = |name: &str, values: &[f64]| v1::Column {
-            name: name.into(),
-            values: values.to_vec(),
-            ..Default::default()
-        };
-        let price = v1::Attribute {
-            name: "price".into(),
-            preference: v1::Preference::Minimize.into(),
-            unit: "EUR".into(),
-        };
-        let mut builder = MarketBuilder::default();
-        let piece = v1::MarketData {
-            attributes: vec![price],
-            products: Some(v1::Table {
-                columns: vec![column("price", prices)],
-                ..Default::default()
-            }),
-            customers: Some(v1::Table {
-                ids: ids.iter().map(|&id| id.into()).collect(),
-                ..Default::default()
-            }),
-            weights: Some(column("", &vec![2.5; ids.len()])),
-        };
-        builder.add(&piece).unwrap();
-        builder.finish().unwrap()
-    }
-
-    #[test]
-    fn a_market_keeps_its_id_through_its_pieces() {
-        let many: Vec<_> = (0..200_000).map(|row| f64::from(row) / 3.0).collect();
-        for original in [
-            market(&[0.1 + 0.2, 9.999_999_999_999_998], &["a", "b"]),
-            market(&many, &["1"]),
-            market(&[], &[]),
-        ] {
-            let (id, mut copy) = (market_id(&original), MarketBuilder::default());
-            market_pieces(original.into()).for_each(|piece| copy.add(&piece).unwrap());
-            assert_eq!(market_id(&copy.finish().unwrap()), id);
-        }
-    }
-
-    #[test]
-    fn the_id_depends_on_values_and_on_ids() {
-        let ids = [
-            market(&[1.5], &["a"]),
-            market(&[15.0], &["a"]),
-            market(&[1.5], &["b"]),
-        ]
-        .map(|market| market_id(&market));
-        assert!(ids[0] != ids[1] && ids[0] != ids[2]);
     }
 }

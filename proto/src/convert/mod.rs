@@ -7,8 +7,6 @@ pub(crate) mod table;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
-pub use self::market::market_id;
-
 /// What is wrong with one field of a request.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{field}: {message}")]

@@ -1,0 +1,137 @@
+//! Submitting a job, following it, and fetching its results.
+
+use kmac_engine::{Ids, InfluenceSet};
+use tonic::Status;
+
+use super::Client;
+use super::backoff::Backoff;
+use crate::v1;
+
+/// A job's influence sets, in input order.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Sets {
+    /// The candidates' ids.
+    pub candidate_ids: Ids,
+    /// Their sets.
+    pub sets: Vec<InfluenceSet>,
+}
+
+impl Client {
+    /// Starts a job, once however often it has to ask: a request without an id gets a random one.
+    pub async fn submit(&self, mut request: v1::SubmitJobRequest) -> Result<v1::Job, Status> {
+        if request.request_id.is_empty() {
+            request.request_id = format!("{:032x}", rand::random::<u128>());
+        }
+        Ok(self
+            .retry(|| async { self.jobs().submit_job(request.clone()).await })
+            .await?
+            .job
+            .unwrap_or_default())
+    }
+
+    /// Shows a job to `watcher` as it changes, and returns it once it has succeeded.
+    pub async fn wait(
+        &self,
+        job_id: &str,
+        mut watcher: impl FnMut(&v1::Job),
+    ) -> Result<v1::Job, Status> {
+        let mut backoff = Backoff::new(self.patience);
+        loop {
+            let watch = async {
+                let mut states = self
+                    .jobs()
+                    .watch_job(v1::WatchJobRequest {
+                        job_id: job_id.to_owned(),
+                    })
+                    .await?
+                    .into_inner();
+                while let Some(job) = states.message().await?.and_then(|state| state.job) {
+                    backoff.reset();
+                    watcher(&job);
+                    if job.state().has_ended() {
+                        return Ok(job);
+                    }
+                }
+                Err(Status::unavailable("the coordinator ended the stream"))
+            };
+            match watch.await {
+                Ok(job) => return job.error().map_or(Ok(job), Err),
+                Err(status) => backoff.wait(status).await?,
+            }
+        }
+    }
+
+    /// The lineup of a job that has succeeded.
+    pub async fn lineup(&self, job_id: &str) -> Result<v1::Lineup, Status> {
+        let fetch = || async {
+            self.jobs()
+                .get_job_result(v1::GetJobResultRequest {
+                    job_id: job_id.to_owned(),
+                })
+                .await
+        };
+        self.retry(fetch).await?.lineup.ok_or_else(|| {
+            Status::failed_precondition(format!("job {job_id} only found influence sets"))
+        })
+    }
+
+    /// The HTML report of a job that has succeeded.
+    pub async fn report(&self, job_id: &str) -> Result<String, Status> {
+        Ok(self
+            .retry(|| async {
+                self.jobs()
+                    .render_report(v1::RenderReportRequest {
+                        job_id: job_id.to_owned(),
+                    })
+                    .await
+            })
+            .await?
+            .html)
+    }
+
+    /// All of a job's influence sets, waiting for those that are not finished.
+    pub async fn influence_sets(&self, job: &v1::Job) -> Result<Sets, Status> {
+        let mut found = vec![(None, InfluenceSet::new()); job.candidate_count as usize];
+        let mut request = v1::StreamInfluenceSetsRequest {
+            job_id: job.id.clone(),
+            encoding: v1::SetEncoding::Roaring.into(),
+            resume_token: String::new(),
+        };
+        let mut backoff = Backoff::new(self.patience);
+        let damaged = || Status::data_loss("the coordinator sent malformed or incomplete sets");
+        loop {
+            let receive = async {
+                let mut messages = self
+                    .jobs()
+                    .stream_influence_sets(request.clone())
+                    .await?
+                    .into_inner();
+                while let Some(message) = messages.message().await? {
+                    backoff.reset();
+                    for part in message.sets {
+                        let (id, set) = found
+                            .get_mut(part.candidate_row as usize)
+                            .ok_or_else(damaged)?;
+                        *set |= InfluenceSet::deserialize_from(part.roaring.as_slice())
+                            .map_err(|_| damaged())?;
+                        *id = (set.len() == u64::from(part.size)).then_some(part.candidate_id);
+                    }
+                    if !message.resume_token.is_empty() {
+                        request.resume_token = message.resume_token;
+                    }
+                }
+                Ok(())
+            };
+            match receive.await {
+                Ok(()) => break,
+                Err(status) => backoff.wait(status).await?,
+            }
+        }
+        let (ids, sets): (Vec<_>, _) = found.into_iter().unzip();
+        Ok(Sets {
+            candidate_ids: ids.into_iter().collect::<Option<_>>().ok_or_else(damaged)?,
+            sets,
+        })
+    }
+}

@@ -1,0 +1,68 @@
+//! A client that rides out restarts of the coordinator.
+
+mod backoff;
+mod jobs;
+mod markets;
+
+use std::time::Duration;
+
+use tonic::{Response, Status};
+
+use self::backoff::Backoff;
+pub use self::jobs::Sets;
+use crate::connection::{Authorized, ConnectError, Connection};
+use crate::v1::analysis_service_client::AnalysisServiceClient;
+use crate::v1::cluster_service_client::ClusterServiceClient;
+use crate::v1::job_service_client::JobServiceClient;
+use crate::v1::market_service_client::MarketServiceClient;
+
+/// A coordinator's services. The methods that take a job or a market through several steps retry while the
+/// coordinator is away; the generated clients, for everything else, do not.
+#[derive(Clone)]
+pub struct Client {
+    channel: Authorized,
+    patience: Duration,
+}
+
+impl Client {
+    /// Dials once, so that a wrong address fails at once.
+    pub async fn connect(connection: &Connection) -> Result<Self, ConnectError> {
+        Ok(Self {
+            channel: connection.open().await?,
+            patience: connection.patience,
+        })
+    }
+
+    /// The generated client of `MarketService`.
+    pub fn markets(&self) -> MarketServiceClient<Authorized> {
+        MarketServiceClient::new(self.channel.clone())
+    }
+
+    /// The generated client of `JobService`.
+    pub fn jobs(&self) -> JobServiceClient<Authorized> {
+        JobServiceClient::new(self.channel.clone()).max_decoding_message_size(usize::MAX)
+    }
+
+    /// The generated client of `AnalysisService`.
+    pub fn analysis(&self) -> AnalysisServiceClient<Authorized> {
+        AnalysisServiceClient::new(self.channel.clone()).max_decoding_message_size(usize::MAX)
+    }
+
+    /// The generated client of `ClusterService`.
+    pub fn cluster(&self) -> ClusterServiceClient<Authorized> {
+        ClusterServiceClient::new(self.channel.clone())
+    }
+
+    async fn retry<T, F: Future<Output = Result<Response<T>, Status>>>(
+        &self,
+        call: impl Fn() -> F,
+    ) -> Result<T, Status> {
+        let mut backoff = Backoff::new(self.patience);
+        loop {
+            match call().await {
+                Ok(response) => return Ok(response.into_inner()),
+                Err(status) => backoff.wait(status).await?,
+            }
+        }
+    }
+}
