@@ -5,6 +5,9 @@ use kmac_proto::FieldError;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
+/// Room for any real id. A status travels in headers, so it cannot quote all that a caller sends.
+const QUOTED_ID_CHARS: usize = 80;
+
 /// A limit was reached. `subject` is the coordinator's flag that sets it, where one does.
 pub(crate) fn exhausted(subject: &str, message: String) -> Status {
     let details = ErrorDetails::with_quota_failure_violation(subject, &message);
@@ -16,7 +19,7 @@ pub(crate) fn exhausted(subject: &str, message: String) -> Status {
 }
 
 pub(crate) fn not_found(noun: &str, id: &str) -> Status {
-    let id: String = id.chars().take(80).collect();
+    let id: String = id.chars().take(QUOTED_ID_CHARS).collect();
     let details = ErrorDetails::with_resource_info(
         noun,
         &id,
@@ -30,26 +33,16 @@ pub(crate) fn not_found(noun: &str, id: &str) -> Status {
     )
 }
 
-/// Runs disk or CPU work off the async threads.
-pub(crate) async fn blocking<T: Send + 'static>(
-    work: impl FnOnce() -> Result<T, Status> + Send + 'static,
-) -> Result<T, Status> {
-    tokio::task::spawn_blocking(work).await.map_err(aborted)?
+pub(crate) fn shutting_down() -> Status {
+    Status::unavailable("the coordinator is shutting down")
 }
 
-/// Runs work to its end even if the caller hangs up, so that it never leaves state half changed.
-pub(crate) async fn detached<T: Send + 'static>(
-    work: impl Future<Output = Result<T, Status>> + Send + 'static,
-) -> Result<T, Status> {
-    tokio::spawn(work).await.map_err(aborted)?
+pub(crate) fn disk_trouble(message: String) -> Status {
+    exhausted("disk", message)
 }
 
-fn aborted(error: tokio::task::JoinError) -> Status {
-    if error.is_panic() {
-        Status::internal(error.to_string())
-    } else {
-        Status::unavailable("the coordinator is shutting down")
-    }
+pub(crate) fn required(field: &str) -> Status {
+    FieldError::new(field, "it is required").into()
 }
 
 /// A job's error, with the field of the request that caused it.

@@ -5,21 +5,34 @@ use std::time::SystemTime;
 
 use kmac_engine::{SearchOptions, Table};
 use kmac_job::Job;
-use kmac_node::lock;
+
 use kmac_proto::v1::submit_job_request::Source;
 use kmac_proto::{FieldError, message, v1};
 use prost::Message;
 use tonic::Status;
 
-use super::run::decode_candidates;
-use crate::hub::Hub;
-use crate::status::{blocking, exhausted, refused};
-use crate::store::{NewSearch, Spec};
+use super::registry::Registry;
+use super::run::Runner;
+use super::stored::load_candidates;
+use crate::admission::Admission;
+use crate::markets::Markets;
+use crate::spawn::blocking;
+use crate::status::{refused, required};
+use crate::store::{NewSearch, Spec, Store};
 
+/// Room for a UUID or a hash with a prefix. The id is stored and indexed.
 const MAX_REQUEST_ID_BYTES: usize = 128;
 
-impl Hub {
-    /// The caller must not drop this half way: see [`detached`](crate::status::detached).
+pub(crate) struct Submitter {
+    pub(crate) store: Arc<Store>,
+    pub(crate) admission: Arc<Admission>,
+    pub(crate) markets: Arc<Markets>,
+    pub(crate) registry: Arc<Registry>,
+    pub(crate) runner: Arc<Runner>,
+}
+
+impl Submitter {
+    /// The caller must not drop this half way: see [`detached`](crate::spawn::detached).
     pub(crate) async fn submit(
         self: Arc<Self>,
         request: v1::SubmitJobRequest,
@@ -57,7 +70,7 @@ impl Hub {
             return Ok(job);
         }
         self.check_room(0)?;
-        self.check_space().await?;
+        self.admission.check_space().await?;
 
         let (market_id, candidates, shared) = self.resolve(market_id, source).await?;
         let (checked, goal) = (candidates.clone(), spec.goal.clone());
@@ -69,7 +82,7 @@ impl Hub {
         })
         .await?;
 
-        let _turn = self.submitting.lock().await;
+        let _turn = self.registry.submitting.lock().await;
         if let Some(job) = self.earlier_submission(&request_id, &spec).await? {
             return Ok(job);
         }
@@ -84,7 +97,8 @@ impl Hub {
             create_time: Some(SystemTime::now().into()),
         });
         let record = self
-            .with_store(move |store| store.insert_job(job, spec, search))
+            .store
+            .call(move |store| store.insert_job(job, spec, search))
             .await?;
         let job = record.job.clone();
         tracing::info!(
@@ -93,24 +107,23 @@ impl Hub {
             candidates = job.candidate_count,
             "job submitted"
         );
-        self.start(record, Some(candidates));
+        self.runner.start(record, Some(candidates));
         Ok(job)
     }
 
     async fn earlier_submission(
-        self: &Arc<Self>,
+        &self,
         request_id: &str,
         spec: &Spec,
     ) -> Result<Option<v1::Job>, Status> {
+        if request_id.is_empty() {
+            return Ok(None);
+        }
         let owned = request_id.to_owned();
-        match if owned.is_empty() {
-            None
-        } else {
-            self.with_store(move |store| store.job_by_request(&owned))
-                .await?
-        } {
+        let earlier = self.store.call(move |store| store.job_by_request(&owned));
+        match earlier.await? {
             Some(earlier) if earlier.spec.request_hash == spec.request_hash => {
-                Ok(Some(self.latest(earlier.job)))
+                Ok(Some(self.registry.latest(earlier.job)))
             }
             Some(earlier) => Err(Status::already_exists(format!(
                 "the request id {request_id:?} belongs to job {}, which asked for something else",
@@ -121,39 +134,19 @@ impl Hub {
     }
 
     fn check_room(&self, more: usize) -> Result<(), Status> {
-        let (active, limits) = (lock(&self.active), &self.limits);
-        if active.len() >= limits.active_jobs {
-            return Err(exhausted(
-                "--max-active-jobs",
-                format!("{} jobs are under way; try again later", active.len()),
-            ));
-        }
-        match active
-            .values()
-            .map(|job| job.status.borrow().candidate_count as usize)
-            .sum::<usize>()
-            + more
-        {
-            total if total <= limits.active_candidates => Ok(()),
-            total => Err(exhausted(
-                "--max-active-candidates",
-                format!(
-                    "the jobs under way would have {total} candidates, and the limit is {}",
-                    limits.active_candidates
-                ),
-            )),
-        }
+        let (jobs, candidates) = self.registry.load();
+        self.admission.check_queue(jobs, candidates + more)
     }
 
     /// The market's id, the candidates, and the search that has their sets already, if one does.
     async fn resolve(
-        self: &Arc<Self>,
+        &self,
         market_id: String,
         source: Option<Source>,
     ) -> Result<(String, Arc<Table>, Option<i64>), Status> {
         let candidates = match source {
             Some(Source::SourceJobId(id)) => {
-                let record = self.succeeded(&id).await?;
+                let record = self.registry.succeeded(&id).await?;
                 if !market_id.is_empty() && market_id != record.job.market_id {
                     return Err(
                         FieldError::new("market_id", "it is not the source job's market").into(),
@@ -161,17 +154,17 @@ impl Hub {
                 }
                 return Ok((
                     record.job.market_id.clone(),
-                    decode_candidates(self, &record).await?,
+                    load_candidates(&self.store, &record).await?,
                     Some(record.search),
                 ));
             }
             Some(_) if market_id.is_empty() => {
-                return Err(FieldError::new("market_id", "it is required").into());
+                return Err(required("market_id"));
             }
             Some(Source::Candidates(table)) => {
                 self.check_room(table.row_count as usize)?;
                 let id = market_id.clone();
-                let market = self.with_store(move |store| store.market(&id)).await?;
+                let market = self.store.call(move |store| store.market(&id)).await?;
                 blocking(move || {
                     Ok(attribute_columns(&table, &market)
                         .map(Arc::new)
@@ -180,7 +173,7 @@ impl Hub {
                 .await?
             }
             Some(Source::OwnProducts(own)) => {
-                let mut job = Job::on_index(self.index(&market_id).await?);
+                let mut job = Job::on_index(self.markets.index(&market_id).await?);
                 blocking(move || {
                     if !own.ids.is_empty() {
                         job = job.with_products(&own.ids).map_err(refused)?;

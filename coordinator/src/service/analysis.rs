@@ -7,8 +7,10 @@ use kmac_proto::v1::analysis_service_server::AnalysisService;
 use kmac_proto::{FieldError, v1};
 use tonic::{Request, Response, Status};
 
-use super::{Reply, Service};
-use crate::status::{blocking, refused};
+use super::Service;
+use super::reply::Reply;
+use crate::spawn::blocking;
+use crate::status::refused;
 
 #[tonic::async_trait]
 impl AnalysisService for Service {
@@ -41,8 +43,8 @@ impl Service {
         market_id: &str,
         answer: impl FnOnce(Job, &Run) -> Result<A, Status> + Send + 'static,
     ) -> Reply<A> {
-        let turn = self.0.admit_analysis().await?;
-        let job = Job::on_index(self.0.index(market_id).await?);
+        let turn = self.cpu.analysis_turn().await?;
+        let job = Job::on_index(self.markets.index(market_id).await?);
         let stop = CancelOnDrop(Cancel::default());
         let run = Run::default().with_cancel(stop.0.clone());
         let answered = blocking(move || {

@@ -9,9 +9,11 @@ use kmac_proto::{FieldError, message, v1};
 use tonic::{Request, Response, Status};
 
 use super::paging::{Page, parse_token};
-use super::{Reply, Service, Stream, markets, send, sets, stream};
-use crate::jobs::{decode_candidates, load_sets};
-use crate::status::{blocking, detached, refused};
+use super::reply::{Reply, Stream, send, stream};
+use super::{Service, markets, sets};
+use crate::jobs::{load_candidates, load_sets};
+use crate::spawn::{blocking, detached};
+use crate::status::{refused, required, shutting_down};
 
 #[tonic::async_trait]
 impl JobService for Service {
@@ -22,37 +24,32 @@ impl JobService for Service {
             goal,
             ..
         } = request.into_inner();
-        let required = |field| FieldError::new(field, "it is required");
-        let (data, goal) = (
-            market.ok_or(required("market"))?,
-            Some(goal.ok_or(required("goal"))?),
-        );
-        let source = Some(Source::Candidates(
-            candidates.ok_or(required("candidates"))?,
-        ));
-        let market_id = markets::upload(&self.0, tokio_stream::once(Ok(data)), "market")
-            .await?
-            .id;
-        let hub = self.0.clone();
+        let data = market.ok_or_else(|| required("market"))?;
+        let goal = goal.ok_or_else(|| required("goal"))?;
+        let candidates = candidates.ok_or_else(|| required("candidates"))?;
+        let market = markets::upload(self, tokio_stream::once(Ok(data)), "market").await?;
+        let submission = self
+            .submitter
+            .clone()
+            .submit(message!(v1::SubmitJobRequest {
+                market_id: market.id,
+                source: Some(Source::Candidates(candidates)),
+                goal: Some(goal),
+            }));
+        let jobs = self.jobs.clone();
         // Whenever the caller hangs up, the guard is dropped and cancels the job.
         let (id, _guard) = detached(async move {
-            let job = hub
-                .clone()
-                .submit(message!(v1::SubmitJobRequest {
-                    market_id,
-                    source,
-                    goal
-                }))
-                .await?;
-            Ok((job.id.clone(), hub.canceller(&job.id).drop_guard()))
+            let id = submission.await?.id;
+            let guard = jobs.canceller(&id).drop_guard();
+            Ok((id, guard))
         })
         .await?;
-        if self.0.cluster.workers().is_empty() {
+        if self.cluster.workers().is_empty() {
             return Err(Status::unavailable(
                 "no worker is connected; start one, or use SubmitJob, which waits",
             ));
         }
-        if let Some(error) = self.0.ended(&id).await?.error() {
+        if let Some(error) = self.jobs.ended(&id).await?.error() {
             return Err(error);
         }
         let result = self
@@ -71,7 +68,7 @@ impl JobService for Service {
         &self,
         request: Request<v1::SubmitJobRequest>,
     ) -> Reply<v1::SubmitJobResponse> {
-        let job = detached(self.0.clone().submit(request.into_inner())).await?;
+        let job = detached(self.submitter.clone().submit(request.into_inner())).await?;
         Ok(Response::new(message!(v1::SubmitJobResponse {
             job: Some(job)
         })))
@@ -79,7 +76,7 @@ impl JobService for Service {
 
     async fn get_job(&self, request: Request<v1::GetJobRequest>) -> Reply<v1::GetJobResponse> {
         let job = self
-            .0
+            .jobs
             .watch(&request.get_ref().job_id)
             .await?
             .borrow()
@@ -95,13 +92,13 @@ impl JobService for Service {
     ) -> Reply<v1::ListJobsResponse> {
         let page = Page::new(request.get_ref().page_size, &request.get_ref().page_token)?;
         let records = self
-            .0
-            .with_store(move |store| store.jobs(page.before, page.fetch))
+            .store
+            .call(move |store| store.jobs(page.before, page.fetch))
             .await?;
         let (jobs, next_page_token) = page.cut(
             records
                 .into_iter()
-                .map(|record| (record.number, self.0.latest(record.job)))
+                .map(|record| (record.number, self.jobs.latest(record.job)))
                 .collect(),
         );
         Ok(Response::new(message!(v1::ListJobsResponse {
@@ -116,8 +113,8 @@ impl JobService for Service {
         &self,
         request: Request<v1::WatchJobRequest>,
     ) -> Reply<Self::WatchJobStream> {
-        let mut status = self.0.watch(&request.get_ref().job_id).await?;
-        stream(self.0.admit_stream()?, |outbox| async move {
+        let mut status = self.jobs.watch(&request.get_ref().job_id).await?;
+        stream(self.admission.stream()?, |outbox| async move {
             loop {
                 let job = status.borrow_and_update().clone();
                 let ended = job.state().has_ended();
@@ -125,10 +122,7 @@ impl JobService for Service {
                 if ended {
                     return Ok(());
                 }
-                status
-                    .changed()
-                    .await
-                    .map_err(|_| Status::unavailable("the coordinator is shutting down"))?;
+                status.changed().await.map_err(|_| shutting_down())?;
             }
         })
     }
@@ -143,9 +137,9 @@ impl JobService for Service {
         let encoding = v1::SetEncoding::try_from(request.encoding)
             .map_err(|error| FieldError::new("encoding", error))?;
         let after = parse_token(&request.resume_token, "resume_token")?.unwrap_or(0);
-        let record = self.0.record(&request.job_id).await?;
-        stream(self.0.admit_stream()?, |outbox| {
-            sets::send_sets(self.0.clone(), record, encoding, after, outbox)
+        let record = self.jobs.record(&request.job_id).await?;
+        stream(self.admission.stream()?, |outbox| {
+            sets::send_sets(self.clone(), record, encoding, after, outbox)
         })
     }
 
@@ -153,10 +147,10 @@ impl JobService for Service {
         &self,
         request: Request<v1::GetJobResultRequest>,
     ) -> Reply<v1::GetJobResultResponse> {
-        let record = self.0.succeeded(&request.get_ref().job_id).await?;
+        let record = self.jobs.succeeded(&request.get_ref().job_id).await?;
         let (lineup, job) = self
-            .0
-            .with_store(move |store| Ok((store.lineup(&record)?, Some(record.job))))
+            .store
+            .call(move |store| Ok((store.lineup(&record)?, Some(record.job))))
             .await?;
         Ok(Response::new(message!(v1::GetJobResultResponse {
             job,
@@ -168,28 +162,25 @@ impl JobService for Service {
         &self,
         request: Request<v1::RenderReportRequest>,
     ) -> Reply<v1::RenderReportResponse> {
-        let record = self.0.succeeded(&request.get_ref().job_id).await?;
+        let record = self.jobs.succeeded(&request.get_ref().job_id).await?;
         let goal =
             record.spec.goal.clone().ok_or_else(|| {
                 Status::failed_precondition("the job chose no lineup to report on")
             })?;
-        let turn = self.0.admit_analysis().await?;
-        let (index, candidates) = (
-            self.0.index(&record.job.market_id).await?,
-            decode_candidates(&self.0, &record).await?,
-        );
-        let (hub, cancel) = (self.0.clone(), Cancel::default());
-        let _stop = CancelOnDrop(cancel.clone());
+        let turn = self.cpu.analysis_turn().await?;
+        let index = self.markets.index(&record.job.market_id).await?;
+        let candidates = load_candidates(&self.store, &record).await?;
+        let store = self.store.clone();
+        let stop = CancelOnDrop(Cancel::default());
+        let run = Run::default().with_cancel(stop.0.clone());
         let html = blocking(move || {
-            let (_turn, market) = (turn, index.market());
-            let sets = load_sets(&hub.store, &record, market.customer_ids().len() as u32)?;
-            let lineup = hub.store.lineup(&record)?.unwrap_or_default();
+            let _turn = turn;
+            let customers = index.market().customer_ids().len() as u32;
+            let sets = load_sets(&store, &record, customers)?;
+            let lineup = store.lineup(&record)?.unwrap_or_default();
+            let solution = Solution::new(goal, lineup, sets);
             let job = Job::on_index(index).with_candidates(candidates);
-            job.report(
-                &Solution::new(goal, lineup, sets),
-                &Run::default().with_cancel(cancel),
-            )
-            .map_err(refused)
+            job.report(&solution, &run).map_err(refused)
         });
         Ok(Response::new(message!(v1::RenderReportResponse {
             html: html.await?
@@ -200,33 +191,18 @@ impl JobService for Service {
         &self,
         request: Request<v1::CancelJobRequest>,
     ) -> Reply<v1::CancelJobResponse> {
-        let id = &request.get_ref().job_id;
-        let mut status = self.0.watch(id).await?;
-        self.0.canceller(id).cancel();
-        // The work has stopped by now, but the answer promises that a restart will not resume it.
-        let settled = status
-            .wait_for(|job| {
-                job.state().has_ended() || job.waiting_for.starts_with(crate::jobs::UNRECORDED)
-            })
-            .await
-            .map(|job| job.clone());
-        match settled.map_err(|_| Status::unavailable("the coordinator is shutting down"))? {
-            job if job.state().has_ended() => Ok(Response::new(message!(v1::CancelJobResponse {
-                job: Some(job)
-            }))),
-            job => Err(crate::status::exhausted(
-                "disk",
-                format!("the job has stopped, and waits for {}", job.waiting_for),
-            )),
-        }
+        let job = self.jobs.cancel(&request.get_ref().job_id).await?;
+        Ok(Response::new(message!(v1::CancelJobResponse {
+            job: Some(job)
+        })))
     }
 
     async fn delete_job(
         &self,
         request: Request<v1::DeleteJobRequest>,
     ) -> Reply<v1::DeleteJobResponse> {
-        self.0
-            .with_store(move |store| store.delete_job(&request.get_ref().job_id))
+        self.store
+            .call(move |store| store.delete_job(&request.get_ref().job_id))
             .await?;
         Ok(Response::new(Default::default()))
     }

@@ -1,6 +1,5 @@
 //! `MarketService`.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use kmac_proto::MarketBuilder;
@@ -10,10 +9,10 @@ use prost::Message;
 use tokio_stream::StreamExt;
 use tonic::{Request, Response, Status, Streaming};
 
+use super::Service;
 use super::paging::Page;
-use super::{Outbox, Reply, Service, Stream, send, stream};
-use crate::hub::{Hub, UploadShare};
-use crate::status::blocking;
+use super::reply::{Outbox, Reply, Stream, send, stream};
+use crate::spawn::blocking;
 
 /// An upload that sends nothing for this long gives up its share of the budget.
 const UPLOAD_SILENCE: Duration = Duration::from_secs(60);
@@ -28,7 +27,7 @@ impl MarketService for Service {
             .into_inner()
             .map(|piece| piece.map(|piece| piece.data.unwrap_or_default()));
         Ok(Response::new(message!(v1::UploadMarketResponse {
-            market: Some(upload(&self.0, pieces, "data").await?)
+            market: Some(upload(self, pieces, "data").await?)
         })))
     }
 
@@ -38,11 +37,11 @@ impl MarketService for Service {
     ) -> Reply<v1::GetMarketResponse> {
         let id = request.into_inner().market_id;
         let owned = id.clone();
-        match self.0.with_store(move |store| store.market(&owned)).await {
+        match self.store.call(move |store| store.market(&owned)).await {
             Ok(market) => Ok(Response::new(message!(v1::GetMarketResponse {
                 market: Some(market)
             }))),
-            Err(status) => Err(self.0.market_fault(&id, status).await),
+            Err(status) => Err(self.markets.forget_if_damaged(&id, status).await),
         }
     }
 
@@ -52,8 +51,8 @@ impl MarketService for Service {
     ) -> Reply<v1::ListMarketsResponse> {
         let page = Page::new(request.get_ref().page_size, &request.get_ref().page_token)?;
         let (markets, next_page_token) = self
-            .0
-            .with_store(move |store| Ok(page.cut(store.markets(page.before, page.fetch)?)))
+            .store
+            .call(move |store| Ok(page.cut(store.markets(page.before, page.fetch)?)))
             .await?;
         Ok(Response::new(message!(v1::ListMarketsResponse {
             markets,
@@ -68,8 +67,8 @@ impl MarketService for Service {
         request: Request<v1::DownloadMarketRequest>,
     ) -> Reply<Self::DownloadMarketStream> {
         let wrap = |data| message!(v1::DownloadMarketResponse { data });
-        stream(self.0.admit_stream()?, |outbox| {
-            download(self.0.clone(), request.into_inner().market_id, outbox, wrap)
+        stream(self.admission.stream()?, |outbox| {
+            download(self.clone(), request.into_inner().market_id, outbox, wrap)
         })
     }
 
@@ -82,8 +81,8 @@ impl MarketService for Service {
             delete_jobs,
             ..
         } = request.into_inner();
-        self.0
-            .with_store(move |store| store.delete_market(&market_id, delete_jobs))
+        self.store
+            .call(move |store| store.delete_market(&market_id, delete_jobs))
             .await?;
         Ok(Response::new(Default::default()))
     }
@@ -91,14 +90,15 @@ impl MarketService for Service {
 
 /// Stores the market that arrives in the request's `field`.
 pub(super) async fn upload(
-    hub: &Arc<Hub>,
+    service: &Service,
     pieces: impl tokio_stream::Stream<Item = Result<v1::MarketData, Status>>,
     field: &'static str,
 ) -> Result<v1::Market, Status> {
-    hub.check_space().await?;
+    service.admission.check_space().await?;
     let mut pieces = std::pin::pin!(pieces.timeout(UPLOAD_SILENCE));
-    let (mut builder, mut share, mut received) =
-        (MarketBuilder::default(), UploadShare::new(hub.clone()), 0);
+    let mut builder = MarketBuilder::default();
+    let mut share = service.admission.upload();
+    let mut received = 0;
     while let Some(piece) = pieces.next().await {
         let piece = piece
             .map_err(|_| Status::deadline_exceeded("the upload has sent nothing for a minute"))??;
@@ -112,28 +112,29 @@ pub(super) async fn upload(
         .await?;
         share.grow_to(received.max(builder.number_bytes()))?;
     }
-    let hub = hub.clone();
+    let store = service.store.clone();
     blocking(move || {
         let (_share, market) = (
             share,
             builder.finish().map_err(|error| error.within(field))?,
         );
-        Ok(hub.store.put_market(&market.into())?)
+        Ok(store.put_market(&market.into())?)
     })
     .await
 }
 
 /// Sends a market from its file, a piece at a time.
 pub(super) async fn download<T>(
-    hub: Arc<Hub>,
+    service: Service,
     id: String,
     outbox: Outbox<T>,
     wrap: fn(Option<v1::MarketData>) -> T,
 ) -> Result<(), Status> {
     let owned = id.clone();
     let sent = async {
-        let mut file = hub
-            .with_store(move |store| store.market_pieces(&owned))
+        let mut file = service
+            .store
+            .call(move |store| store.market_pieces(&owned))
             .await?;
         loop {
             let piece;
@@ -146,6 +147,6 @@ pub(super) async fn download<T>(
     };
     match sent.await {
         Ok(()) => Ok(()),
-        Err(status) => Err(hub.market_fault(&id, status).await),
+        Err(status) => Err(service.markets.forget_if_damaged(&id, status).await),
     }
 }

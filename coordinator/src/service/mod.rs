@@ -4,6 +4,7 @@ mod analysis;
 mod jobs;
 mod markets;
 mod paging;
+mod reply;
 mod sets;
 mod workers;
 
@@ -16,33 +17,48 @@ use kmac_proto::v1::job_service_server::JobServiceServer;
 use kmac_proto::v1::market_service_server::MarketServiceServer;
 use kmac_proto::v1::worker_service_server::WorkerServiceServer;
 use prometheus_client::metrics::counter::Counter;
-use tokio::sync::mpsc;
-use tokio_stream::wrappers::ReceiverStream;
 use tonic::server::NamedService;
 use tonic::service::interceptor::InterceptedService;
 use tonic::service::{Interceptor, Routes};
-use tonic::{Request, Response, Status};
+use tonic::{Request, Status};
 use tonic_health::ServingStatus;
 
-use crate::hub::Hub;
+use crate::admission::Admission;
+use crate::cluster::Cluster;
+use crate::cpu::Cpu;
+use crate::jobs::{Registry, Submitter};
+use crate::markets::Markets;
+use crate::metrics::Metrics;
+use crate::store::Store;
 
 /// The largest request to `JobService`, whose candidates come in one message.
 const MAX_JOB_BYTES: usize = 256 << 20;
 
+/// Implements every service, by calling on these.
 #[derive(Clone)]
-struct Service(Arc<Hub>);
-
-type Reply<T> = Result<Response<T>, Status>;
-type Outbox<T> = mpsc::Sender<Result<T, Status>>;
-type Stream<T> = ReceiverStream<Result<T, Status>>;
+pub(crate) struct Service {
+    pub(crate) store: Arc<Store>,
+    pub(crate) admission: Arc<Admission>,
+    pub(crate) cpu: Arc<Cpu>,
+    pub(crate) cluster: Arc<Cluster>,
+    pub(crate) markets: Arc<Markets>,
+    pub(crate) jobs: Arc<Registry>,
+    pub(crate) submitter: Arc<Submitter>,
+}
 
 /// Every service, behind its token. Health and reflection hold no data and need none.
-pub(crate) async fn routes(hub: &Arc<Hub>, tokens: Option<(Token, Token)>) -> Routes {
-    let (service, (client, worker)) = (Service(hub.clone()), tokens.unzip());
-    let [client, worker] = [client, worker].map(|token| Guard {
+pub(crate) async fn routes(
+    service: Service,
+    tokens: Option<(Token, Token)>,
+    metrics: &Metrics,
+) -> Routes {
+    let guard = |token| Guard {
         token,
-        refused: hub.metrics.refused_requests.clone(),
-    });
+        refused: metrics.refused_requests.clone(),
+    };
+    let (client, worker) = tokens.unzip();
+    let client = guard(client);
+    let worker = guard(worker);
     let (reporter, health) = tonic_health::server::health_reporter();
     for name in [
         MarketServiceServer::<Service>::NAME,
@@ -60,17 +76,10 @@ pub(crate) async fn routes(hub: &Arc<Hub>, tokens: Option<(Token, Token)>) -> Ro
             .register_encoded_file_descriptor_set(kmac_proto::DESCRIPTORS);
         builder.register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
+    let compiled_in = "the descriptors are compiled in";
     Routes::new(health)
-        .add_service(
-            reflection()
-                .build_v1()
-                .expect("the descriptors are compiled in"),
-        )
-        .add_service(
-            reflection()
-                .build_v1alpha()
-                .expect("the descriptors are compiled in"),
-        )
+        .add_service(reflection().build_v1().expect(compiled_in))
+        .add_service(reflection().build_v1alpha().expect(compiled_in))
         .add_service(InterceptedService::new(
             MarketServiceServer::new(service.clone()),
             client.clone(),
@@ -114,34 +123,4 @@ impl Interceptor for Guard {
             "the bearer token is missing or wrong; clients and workers each have their own",
         ))
     }
-}
-
-/// Answers with what `produce` sends. It runs apart and one message ahead, so a slow reader holds up only itself, and
-/// it is dropped when the reader hangs up.
-fn stream<T: Send + 'static, F>(
-    held: impl Send + 'static,
-    produce: impl FnOnce(Outbox<T>) -> F,
-) -> Reply<Stream<T>>
-where
-    F: Future<Output = Result<(), Status>> + Send + 'static,
-{
-    let (outbox, messages) = mpsc::channel(1);
-    let work = produce(outbox.clone());
-    tokio::spawn(async move {
-        let _held = held;
-        tokio::select! {
-            () = outbox.closed() => {}
-            outcome = work => if let Err(status) = outcome {
-                _ = outbox.send(Err(status)).await;
-            }
-        }
-    });
-    Ok(Response::new(ReceiverStream::new(messages)))
-}
-
-async fn send<T>(outbox: &Outbox<T>, message: T) -> Result<(), Status> {
-    outbox
-        .send(Ok(message))
-        .await
-        .map_err(|_| Status::cancelled("the reader hung up"))
 }

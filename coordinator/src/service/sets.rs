@@ -10,10 +10,11 @@ use kmac_proto::{message, v1};
 use prost::Message;
 use tonic::Status;
 
-use super::{Outbox, send};
-use crate::hub::Hub;
-use crate::status::blocking;
-use crate::store::{Batch, JobRecord, StoreError};
+use super::Service;
+use super::reply::{Outbox, send};
+use crate::spawn::blocking;
+use crate::status::shutting_down;
+use crate::store::{Batch, JobRecord, Part, StoreError};
 
 /// A part of a set, and a message, each end once they have this many bytes.
 const TARGET_BYTES: usize = 512 << 10;
@@ -21,7 +22,7 @@ const TARGET_BYTES: usize = 512 << 10;
 const ROARING_ROWS: u32 = 8 * TARGET_BYTES as u32;
 
 pub(super) async fn send_sets(
-    hub: Arc<Hub>,
+    service: Service,
     record: JobRecord,
     encoding: SetEncoding,
     mut after: i64,
@@ -30,40 +31,39 @@ pub(super) async fn send_sets(
     let (search, market_id, from_start) = (record.search, record.job.market_id.clone(), after == 0);
     let wants_ids = !matches!(encoding, SetEncoding::Rows | SetEncoding::Roaring);
     let numbered = !wants_ids
-        || hub
-            .with_store(move |store| store.market(&market_id))
+        || service
+            .store
+            .call(move |store| store.market(&market_id))
             .await?
             .customers_numbered;
     let index = if numbered {
         None
     } else {
-        Some(hub.index(&record.job.market_id).await?)
+        Some(service.markets.index(&record.job.market_id).await?)
     };
-    let (mut status, mut sent) = (hub.watch(&record.job.id).await?, 0);
+    let (mut status, mut sent) = (service.jobs.watch(&record.job.id).await?, 0);
     loop {
         // Read before the store is, so that no batch can slip between the last page and the end.
         let job = status.borrow_and_update().clone();
-        let page = hub
-            .with_store(move |store| store.batches(search, after))
+        let page = service
+            .store
+            .call(move |store| store.batches(search, after))
             .await?;
         if page.is_empty() {
             if job.finished_count == job.candidate_count
                 && job.error().is_none_or(|_| job.candidate_count > 0)
             {
                 // The job may have been deleted under the stream, which must not pass for its end.
-                hub.record(&job.id).await?;
+                service.jobs.record(&job.id).await?;
                 let complete = !from_start || sent == job.candidate_count as usize;
                 return if complete {
                     Ok(())
                 } else {
-                    Err(StoreError::Damaged("one of the job's influence sets").into())
+                    Err(StoreError::Damaged(Part::Sets).into())
                 };
             }
             job.error().map_or(Ok(()), Err)?;
-            status
-                .changed()
-                .await
-                .map_err(|_| Status::unavailable("the coordinator is shutting down"))?;
+            status.changed().await.map_err(|_| shutting_down())?;
         }
         for (number, batch) in page {
             let (batch, index) = (batch?, index.clone());
@@ -98,7 +98,7 @@ impl Messages {
         index: Option<Arc<Index>>,
     ) -> Result<Self, Status> {
         let sets = decode_sets(&batch.sets, batch.rows.len(), u32::MAX)
-            .ok_or(StoreError::Damaged("one of the job's influence sets"))?;
+            .ok_or(StoreError::Damaged(Part::Sets))?;
         let header = |((candidate_row, candidate_id), set): ((u32, String), InfluenceSet)| {
             (
                 message!(v1::InfluenceSet {

@@ -16,11 +16,11 @@ use tokio_util::sync::CancellationToken;
 use tonic::codegen::BoxStream;
 use tonic::{Request, Response, Streaming};
 
-use super::{Reply, Service, Stream, markets, stream};
-use crate::cluster::Assignment;
-use crate::hub::Hub;
+use super::reply::{Reply, Stream, stream};
+use super::{Service, markets};
+use crate::cluster::{Assignment, Cluster};
 use crate::scheduler::{Report, WorkerId};
-use crate::status::blocking;
+use crate::spawn::blocking;
 use crate::store::Batch;
 
 const MAX_THREADS: u32 = 4096;
@@ -34,7 +34,7 @@ impl ClusterService for Service {
         _: Request<v1::ListWorkersRequest>,
     ) -> Reply<v1::ListWorkersResponse> {
         Ok(Response::new(message!(v1::ListWorkersResponse {
-            workers: self.0.cluster.workers()
+            workers: self.cluster.workers()
         })))
     }
 }
@@ -59,10 +59,9 @@ impl WorkerService for Service {
         let ((sender, orders), evicted) = (mpsc::unbounded_channel(), CancellationToken::new());
         let mut reader = Reader {
             worker: self
-                .0
                 .cluster
                 .join(hello, sender, evicted.clone().drop_guard()),
-            hub: self.0.clone(),
+            cluster: self.cluster.clone(),
             outputs: HashMap::new(),
         };
         tokio::spawn(evicted.run_until_cancelled_owned(async move {
@@ -84,14 +83,14 @@ impl WorkerService for Service {
         let wrap = |data| message!(v1::FetchMarketResponse { data });
         // Clients' streams are limited, but they must not be able to lock workers out.
         stream((), |outbox| {
-            markets::download(self.0.clone(), request.into_inner().market_id, outbox, wrap)
+            markets::download(self.clone(), request.into_inner().market_id, outbox, wrap)
         })
     }
 }
 
 /// Reads one worker's stream. However that ends, dropping this tells the cluster.
 struct Reader {
-    hub: Arc<Hub>,
+    cluster: Arc<Cluster>,
     worker: WorkerId,
     /// The pieces so far of each task's result.
     outputs: HashMap<u64, Vec<u8>>,
@@ -120,7 +119,7 @@ impl Reader {
         if let Report::Stopped(task) | Report::Failed { task, .. } = &report {
             self.outputs.remove(task);
         }
-        self.hub.cluster.hear(self.worker, report, result);
+        self.cluster.hear(self.worker, report, result);
     }
 
     async fn take(&mut self, output: v1::Output) -> (Report, Option<Batch>) {
@@ -135,7 +134,7 @@ impl Reader {
                 None,
             )
         };
-        let Some(assignment) = self.hub.cluster.assignment(self.worker, task) else {
+        let Some(assignment) = self.cluster.assignment(self.worker, task) else {
             return (Report::Heartbeat, None);
         };
         let sets = self.outputs.entry(task).or_default();
@@ -165,7 +164,7 @@ impl Reader {
 
 impl Drop for Reader {
     fn drop(&mut self) {
-        self.hub.cluster.leave(self.worker);
+        self.cluster.leave(self.worker);
     }
 }
 

@@ -3,8 +3,9 @@
 use kmac_proto::v1;
 use rusqlite::params;
 
-use super::seal::{seal, unseal};
-use super::{Durability, Store, StoreError};
+use super::checksum::{decode_checked, encode_checked};
+use super::error::{Part, StoreError};
+use super::{Durability, Store};
 
 /// Readers take batches until they have this many bytes, then let others at the database.
 const PAGE_BYTES: usize = 1 << 20;
@@ -28,11 +29,11 @@ pub(crate) type Numbered = (i64, Result<Batch, StoreError>);
 
 impl Store {
     pub(crate) fn put_batches(&self, search: i64, batches: &[Batch]) -> Result<(), StoreError> {
-        let sealed: Vec<_> = batches.iter().map(seal).collect();
+        let blob: Vec<_> = batches.iter().map(encode_checked).collect();
         self.write(Durability::Lazy, |database| {
             let mut insert =
                 database.prepare_cached("INSERT INTO batches (search, batch) VALUES (?, ?)")?;
-            Ok(sealed
+            Ok(blob
                 .iter()
                 .try_for_each(|batch| insert.execute(params![search, batch]).map(drop))?)
         })
@@ -53,7 +54,7 @@ impl Store {
         })?;
         Ok(page
             .into_iter()
-            .map(|(number, sealed)| (number, unseal(&sealed, "one of the job's influence sets")))
+            .map(|(number, blob)| (number, decode_checked(&blob, Part::Sets)))
             .collect())
     }
 

@@ -2,26 +2,28 @@
 
 use prost::Message;
 
-use super::StoreError;
+use super::error::{Part, StoreError};
 
-const SEAL_BYTES: usize = 16;
+/// Part of the stored format.
+const CHECKSUM_BYTES: usize = 16;
 
 /// The protobuf encoding, followed by the first 16 bytes of its BLAKE3 hash.
-pub(super) fn seal(message: &impl Message) -> Vec<u8> {
+pub(super) fn encode_checked(message: &impl Message) -> Vec<u8> {
     let mut bytes = message.encode_to_vec();
     let hash = blake3::hash(&bytes);
-    bytes.extend_from_slice(&hash.as_bytes()[..SEAL_BYTES]);
+    bytes.extend_from_slice(&hash.as_bytes()[..CHECKSUM_BYTES]);
     bytes
 }
 
-pub(super) fn unseal<M: Message + Default>(
+/// The message, unless this `part` of the state is damaged.
+pub(super) fn decode_checked<M: Message + Default>(
     bytes: &[u8],
-    what: &'static str,
+    part: Part,
 ) -> Result<M, StoreError> {
-    let intact = bytes
-        .split_last_chunk::<SEAL_BYTES>()
-        .filter(|(body, seal)| blake3::hash(body).as_bytes().starts_with(*seal));
-    intact
-        .and_then(|(body, _)| M::decode(body).ok())
-        .ok_or(StoreError::Damaged(what))
+    match bytes.split_last_chunk::<CHECKSUM_BYTES>() {
+        Some((body, checksum)) if blake3::hash(body).as_bytes().starts_with(checksum) => {
+            M::decode(body).map_err(|_| StoreError::Damaged(part))
+        }
+        _ => Err(StoreError::Damaged(part)),
+    }
 }

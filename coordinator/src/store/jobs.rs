@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use kmac_proto::{message, v1};
-use rusqlite::{Connection, OptionalExtension, Params, Row, params};
+use rusqlite::{OptionalExtension, Params, Row, params};
 
-use super::seal::{seal, unseal};
-use super::{Durability, Store, StoreError, markets, unix_now};
+use super::checksum::{decode_checked, encode_checked};
+use super::error::{Part, StoreError};
+use super::{Durability, Store, markets, searches, unix_now};
 
 /// What a job was asked to do.
 #[derive(Clone, PartialEq, prost::Message)]
@@ -39,24 +40,25 @@ const COLUMNS: &str = "SELECT number, search, id, job, spec FROM jobs";
 /// A job whose record is damaged reads as failed, so that it can still be listed and deleted.
 fn record(row: &Row) -> rusqlite::Result<JobRecord> {
     let (job, spec): (Vec<u8>, Vec<u8>) = (row.get(3)?, row.get(4)?);
-    let what = "the job's record";
-    let (job, spec) = match unseal(&job, what).and_then(|job| Ok((job, unseal(&spec, what)?))) {
-        Ok(both) => both,
-        Err(error) => {
-            let failure = Some(message!(v1::Failure {
-                code: tonic::Code::DataLoss.into(),
-                message: error.to_string()
-            }));
-            (
-                message!(v1::Job {
-                    id: row.get(2)?,
-                    state: v1::JobState::Failed.into(),
-                    failure
-                }),
-                Spec::default(),
-            )
-        }
-    };
+    let what = Part::JobRecord;
+    let (job, spec) =
+        match decode_checked(&job, what).and_then(|job| Ok((job, decode_checked(&spec, what)?))) {
+            Ok(both) => both,
+            Err(error) => {
+                let failure = Some(message!(v1::Failure {
+                    code: tonic::Code::DataLoss.into(),
+                    message: error.to_string()
+                }));
+                (
+                    message!(v1::Job {
+                        id: row.get(2)?,
+                        state: v1::JobState::Failed.into(),
+                        failure
+                    }),
+                    Spec::default(),
+                )
+            }
+        };
     Ok(JobRecord {
         number: row.get(0)?,
         search: row.get(1)?,
@@ -73,29 +75,34 @@ impl Store {
         search: NewSearch,
     ) -> Result<JobRecord, StoreError> {
         let (shared, candidates) = match search {
-            NewSearch::Of(table) => (None, seal(&table)),
+            NewSearch::Of(table) => (None, encode_checked(&table)),
             NewSearch::Shared(search) => (Some(search), Vec::new()),
         };
         self.write(Durability::Synced, |database| {
             markets::touch(database, &job.market_id)?;
             let search = match shared {
-                Some(search) if database.prepare("SELECT 1 FROM searches WHERE number = ?")?.exists([search])? => {
-                    search
+                Some(search) if searches::exists(database, search)? => search,
+                Some(_) => {
+                    let message = "the source job has just been deleted";
+                    return Err(StoreError::InUse(message.into()));
                 }
-                Some(_) => return Err(StoreError::InUse("the source job has just been deleted".into())),
-                None => database
-                    .prepare_cached("INSERT INTO searches (market_id, candidates) VALUES (?, ?)")?
-                    .insert(params![job.market_id, candidates])?,
+                None => searches::insert(database, &job.market_id, &candidates)?,
             };
-            let insert = "INSERT INTO jobs (id, request_id, search, job, spec) VALUES (?, nullif(?, ''), ?, ?, ?)";
+            let insert = "INSERT INTO jobs (id, request_id, search, job, spec)
+                          VALUES (?, nullif(?, ''), ?, ?, ?)";
             let number = database.prepare_cached(insert)?.insert(params![
                 job.id,
                 job.request_id,
                 search,
-                seal(&job),
-                seal(&spec)
+                encode_checked(&job),
+                encode_checked(&spec)
             ])?;
-            Ok(JobRecord { number, search, job, spec })
+            Ok(JobRecord {
+                number,
+                search,
+                job,
+                spec,
+            })
         })
     }
 
@@ -108,8 +115,8 @@ impl Store {
             let update = "UPDATE jobs SET ended_at = ?, job = ?, lineup = ? WHERE id = ?";
             database.prepare_cached(update)?.execute(params![
                 unix_now(),
-                seal(job),
-                lineup.map(seal),
+                encode_checked(job),
+                lineup.map(encode_checked),
                 job.id
             ])?;
             Ok(())
@@ -119,7 +126,7 @@ impl Store {
     pub(crate) fn job(&self, id: &str) -> Result<JobRecord, StoreError> {
         self.select_jobs("WHERE id = ?", [id])?
             .pop()
-            .ok_or_else(|| StoreError::Missing("job", id.to_owned()))
+            .ok_or_else(|| StoreError::no_job(id))
     }
 
     pub(crate) fn job_by_request(&self, request_id: &str) -> Result<Option<JobRecord>, StoreError> {
@@ -155,12 +162,12 @@ impl Store {
 
     pub(crate) fn lineup(&self, job: &JobRecord) -> Result<Option<v1::Lineup>, StoreError> {
         self.blob("SELECT lineup FROM jobs WHERE number = ?", job.number, job)?
-            .map(|sealed| unseal(&sealed, "the job's lineup"))
+            .map(|blob| decode_checked(&blob, Part::Lineup))
             .transpose()
     }
 
     pub(crate) fn candidates(&self, job: &JobRecord) -> Result<v1::Table, StoreError> {
-        unseal(
+        decode_checked(
             &self
                 .blob(
                     "SELECT candidates FROM searches WHERE number = ?",
@@ -168,7 +175,7 @@ impl Store {
                     job,
                 )?
                 .unwrap_or_default(),
-            "the job's table of candidates",
+            Part::Candidates,
         )
     }
 
@@ -184,7 +191,7 @@ impl Store {
                 .query_row([number], |row| row.get(0))
                 .optional()?)
         })?;
-        found.ok_or_else(|| StoreError::Missing("job", job.job.id.clone()))
+        found.ok_or_else(|| StoreError::no_job(&job.job.id))
     }
 
     pub(crate) fn delete_job(&self, id: &str) -> Result<(), StoreError> {
@@ -197,7 +204,7 @@ impl Store {
                 0 => Err(StoreError::InUse(format!(
                     "job {id} has not ended; cancel it first"
                 ))),
-                _ => remove_unused_searches(database),
+                _ => searches::remove_unused(database),
             }
         })
     }
@@ -212,17 +219,8 @@ impl Store {
                 count
             ])? {
                 0 => Ok(()),
-                _ => remove_unused_searches(database),
+                _ => searches::remove_unused(database),
             }
         })
     }
-}
-
-pub(super) fn remove_unused_searches(database: &Connection) -> Result<(), StoreError> {
-    Ok(database
-        .execute(
-            "DELETE FROM searches WHERE number NOT IN (SELECT search FROM jobs)",
-            [],
-        )
-        .map(drop)?)
 }

@@ -1,5 +1,5 @@
 //! A market on disk: a line that names the format, then frames, then an empty frame. A frame is a four-byte
-//! little-endian length and a sealed `kmac.v1.MarketData`.
+//! little-endian length and a `kmac.v1.MarketData` with its checksum.
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
@@ -7,17 +7,19 @@ use std::path::Path;
 
 use kmac_proto::v1::MarketData;
 
-use super::StoreError;
-use super::seal::{seal, unseal};
+use super::checksum::{decode_checked, encode_checked};
+use super::error::{Part, StoreError};
 
 const HEADER: &[u8; 14] = b"kmac market 1\n";
-const WHAT: &str = "the market's file";
 
 /// Writes and syncs the file, and returns its size.
 pub(super) fn write(file: &File, pieces: impl Iterator<Item = MarketData>) -> io::Result<u64> {
     let mut writer = BufWriter::new(file);
     writer.write_all(HEADER)?;
-    for frame in pieces.map(|piece| seal(&piece)).chain([Vec::new()]) {
+    for frame in pieces
+        .map(|piece| encode_checked(&piece))
+        .chain([Vec::new()])
+    {
         writer.write_all(&(frame.len() as u32).to_le_bytes())?;
         writer.write_all(&frame)?;
     }
@@ -37,7 +39,7 @@ impl Pieces {
         if header == *HEADER {
             Ok(Self(reader))
         } else {
-            Err(StoreError::Damaged(WHAT))
+            Err(StoreError::Damaged(Part::MarketFile))
         }
     }
 
@@ -48,14 +50,14 @@ impl Pieces {
             return if self.0.read(&mut length)? == 0 {
                 Ok(None)
             } else {
-                Err(StoreError::Damaged(WHAT))
+                Err(StoreError::Damaged(Part::MarketFile))
             };
         }
         self.0
             .by_ref()
             .take(u32::from_le_bytes(length).into())
             .read_to_end(&mut frame)?;
-        unseal(&frame, WHAT).map(Some)
+        decode_checked(&frame, Part::MarketFile).map(Some)
     }
 }
 
@@ -64,7 +66,7 @@ fn damaged(error: io::Error) -> StoreError {
         error.kind(),
         io::ErrorKind::NotFound | io::ErrorKind::UnexpectedEof
     ) {
-        StoreError::Damaged(WHAT)
+        StoreError::Damaged(Part::MarketFile)
     } else {
         error.into()
     }

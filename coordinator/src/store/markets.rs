@@ -5,16 +5,13 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use kmac_engine::Market;
-use kmac_proto::market_pieces;
-use kmac_proto::{market_id, message, v1};
+use kmac_proto::{MarketBuilder, market_id, market_pieces, message, v1};
 use rusqlite::{Connection, OptionalExtension, params};
 
-use super::jobs::remove_unused_searches;
+use super::checksum::{decode_checked, encode_checked};
+use super::error::{Part, StoreError};
 use super::market_file::{self, Pieces};
-use super::seal::{seal, unseal};
-use super::{Durability, Store, StoreError, unix_now};
-
-const WHAT: &str = "the market's record";
+use super::{Durability, Store, searches, unix_now};
 
 impl Store {
     /// Stores a market, unless an intact copy is there.
@@ -45,7 +42,12 @@ impl Store {
                 "INSERT OR REPLACE INTO markets (id, bytes, used_at, market) VALUES (?, ?, ?, ?)";
             Ok(database.execute(
                 insert,
-                params![stored.id, stored.size_bytes, unix_now(), seal(&stored)],
+                params![
+                    stored.id,
+                    stored.size_bytes,
+                    unix_now(),
+                    encode_checked(&stored)
+                ],
             )?)
         })?;
         Ok(stored)
@@ -59,16 +61,30 @@ impl Store {
 
     pub(crate) fn market(&self, id: &str) -> Result<v1::Market, StoreError> {
         let query = "SELECT market FROM markets WHERE id = ?";
-        let sealed: Option<Vec<u8>> = self.read(|database| {
+        let blob: Option<Vec<u8>> = self.read(|database| {
             Ok(database
                 .prepare_cached(query)?
                 .query_row([id], |row| row.get(0))
                 .optional()?)
         })?;
-        unseal(
-            &sealed.ok_or_else(|| StoreError::Missing("market", id.to_owned()))?,
-            WHAT,
+        decode_checked(
+            &blob.ok_or_else(|| StoreError::no_market(id))?,
+            Part::MarketRecord,
         )
+    }
+
+    /// Reads a market whole, and checks it against its id.
+    pub(crate) fn load_market(&self, id: &str) -> Result<Market, StoreError> {
+        let damaged = || StoreError::Damaged(Part::MarketFile);
+        let mut pieces = self.market_pieces(id)?;
+        let mut builder = MarketBuilder::default();
+        while let Some(piece) = pieces.read()? {
+            builder.add(&piece).map_err(|_| damaged())?;
+        }
+        match builder.finish() {
+            Ok(market) if market_id(&market) == id => Ok(market),
+            _ => Err(damaged()),
+        }
     }
 
     /// Only an id that is in the database becomes a path.
@@ -87,8 +103,8 @@ impl Store {
             let mut query = database
                 .prepare("SELECT number, id, market FROM markets WHERE number < ? ORDER BY number DESC LIMIT ?")?;
             let rows = query.query_map(params![before, count], |row| {
-                let (id, sealed): (String, Vec<u8>) = (row.get(1)?, row.get(2)?);
-                Ok((row.get(0)?, unseal(&sealed, WHAT).unwrap_or(message!(v1::Market { id }))))
+                let (id, blob): (String, Vec<u8>) = (row.get(1)?, row.get(2)?);
+                Ok((row.get(0)?, decode_checked(&blob, Part::MarketRecord).unwrap_or(message!(v1::Market { id }))))
             });
             Ok(rows?.collect::<Result<_, _>>()?)
         })
@@ -115,7 +131,7 @@ impl Store {
                 }
                 _ => database.execute(&format!("DELETE {of_market}"), [id])?,
             };
-            remove_unused_searches(database)
+            searches::remove_unused(database)
         })
     }
 
@@ -146,7 +162,7 @@ impl Store {
             first(database)?;
             let removed = database.execute("DELETE FROM markets WHERE id = ?", [id])?;
             if removed == 0 {
-                Err(StoreError::Missing("market", id.to_owned()))
+                Err(StoreError::no_market(id))
             } else {
                 Ok(())
             }
@@ -155,7 +171,7 @@ impl Store {
     }
 
     /// Removes what a crash in mid-upload or mid-delete left behind.
-    pub(super) fn remove_stray_files(&self) -> Result<(), StoreError> {
+    pub(super) fn remove_leftover_files(&self) -> Result<(), StoreError> {
         fs::read_dir(&self.markets_dir)?
             .try_for_each(|entry| self.remove_unless_listed(&entry?.file_name().to_string_lossy()))
     }
@@ -185,7 +201,7 @@ pub(super) fn touch(database: &Connection, id: &str) -> Result<(), StoreError> {
         .prepare_cached("UPDATE markets SET used_at = ? WHERE id = ?")?
         .execute(params![unix_now(), id])?;
     if changed == 0 {
-        Err(StoreError::Missing("market", id.to_owned()))
+        Err(StoreError::no_market(id))
     } else {
         Ok(())
     }

@@ -1,4 +1,4 @@
--- Format 1. Every blob is sealed: see seal.rs. Times are Unix seconds.
+-- Format 1. Every blob ends with a checksum: see checksum.rs. Times are Unix seconds.
 
 CREATE TABLE markets (
     number   INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -1,0 +1,161 @@
+//! The scheduler with its links to jobs and workers, and what its commands do to them.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::{Instant, SystemTime};
+
+use kmac_proto::v1;
+use tokio::sync::{mpsc, watch};
+use tokio_util::sync::DropGuard;
+use tonic::Status;
+
+use super::order::{Assignment, Order, Search};
+use crate::metrics::Metrics;
+use crate::scheduler::{Command, Event, JobId, MAX_ATTEMPTS, Scheduler, Waiting, WorkerId};
+use crate::store::Batch;
+
+pub(super) struct JobLink {
+    pub(super) search: Arc<Search>,
+    pub(super) status: watch::Sender<v1::Job>,
+    pub(super) results: mpsc::UnboundedSender<Result<Batch, Status>>,
+    /// Why its results cannot be stored just now.
+    pub(super) trouble: Option<String>,
+}
+
+pub(super) struct WorkerLink {
+    pub(super) hello: v1::Hello,
+    pub(super) joined: SystemTime,
+    /// Unbounded, but the scheduler sends a worker only as many tasks as it has room for.
+    pub(super) orders: mpsc::UnboundedSender<Order>,
+    pub(super) assignments: BTreeMap<u64, Assignment>,
+    /// Stops the stream's reader when the worker is evicted.
+    pub(super) _reader: DropGuard,
+}
+
+pub(super) struct State {
+    pub(super) scheduler: Scheduler,
+    pub(super) jobs: BTreeMap<JobId, JobLink>,
+    pub(super) workers: BTreeMap<WorkerId, WorkerLink>,
+    pub(super) last_worker: WorkerId,
+    pub(super) metrics: Metrics,
+    started: Instant,
+}
+
+impl State {
+    pub(super) fn new(metrics: Metrics) -> Self {
+        Self {
+            scheduler: Scheduler::default(),
+            jobs: BTreeMap::new(),
+            workers: BTreeMap::new(),
+            last_worker: 0,
+            metrics,
+            started: Instant::now(),
+        }
+    }
+
+    /// Tells the scheduler, and does as it says. A report of a finished task brings its `result`.
+    pub(super) fn handle(&mut self, event: Event, mut result: Option<Batch>) {
+        for command in self.scheduler.handle(event, self.started.elapsed()) {
+            self.execute(command, &mut result);
+        }
+        self.metrics.workers.set(self.workers.len() as i64);
+    }
+
+    /// A send fails only when the other end is going away, which is reported by its own event.
+    fn execute(&mut self, command: Command, result: &mut Option<Batch>) -> Option<()> {
+        match command {
+            Command::Dispatch {
+                worker,
+                task,
+                job,
+                span,
+                alone,
+            } => {
+                let job = self.jobs.get(&job)?;
+                let link = self.workers.get_mut(&worker)?;
+                let assignment = Assignment {
+                    search: job.search.clone(),
+                    span,
+                };
+                link.assignments.insert(task, assignment.clone());
+                job.status.send_if_modified(|job| {
+                    let changed = job.state() != v1::JobState::Running;
+                    job.set_state(v1::JobState::Running);
+                    changed
+                });
+                self.metrics.dispatched_tasks.inc();
+                let order = Order::Task {
+                    id: task,
+                    assignment,
+                    alone,
+                };
+                link.orders.send(order).ok()
+            }
+            Command::Cancel { worker, task } => {
+                let link = self.workers.get(&worker)?;
+                link.orders.send(Order::Cancel(task)).ok()
+            }
+            Command::Accept { job, .. } => {
+                self.metrics.accepted_tasks.inc();
+                self.jobs.get(&job)?.results.send(Ok(result.take()?)).ok()
+            }
+            Command::Fail { job, span, reason } => {
+                let job = self.jobs.get(&job)?;
+                let failure = out_of_attempts(&job.search, span, &reason);
+                job.results.send(Err(failure)).ok()
+            }
+            Command::Evict { worker } => {
+                tracing::warn!(worker, "worker fell silent");
+                self.metrics.lost_workers.inc();
+                self.workers.remove(&worker).map(drop)
+            }
+        }
+    }
+
+    /// Publishes what holds a job up, and returns whether anything does.
+    pub(super) fn explain_wait(&self, id: JobId) -> bool {
+        let Some(job) = self.jobs.get(&id) else {
+            return false;
+        };
+        let cause = job.trouble.clone().or_else(|| {
+            Some(match self.scheduler.waiting(id)? {
+                Waiting::NoWorkers => "a worker; none is connected".to_owned(),
+                Waiting::Refused(reason) => {
+                    format!("a worker that can take it; the connected ones cannot: {reason}")
+                }
+            })
+        });
+        let waits = cause.is_some();
+        let words = cause.unwrap_or_default();
+        job.status.send_if_modified(|job| {
+            let changed = job.waiting_for != words;
+            job.waiting_for = words;
+            changed
+        });
+        waits
+    }
+
+    /// Brings up to date what each job waits for, and the metrics of the backlog.
+    pub(super) fn publish_backlog(&self) {
+        let mut waiting = 0;
+        let mut unfinished = 0;
+        for (&id, link) in &self.jobs {
+            waiting += i64::from(self.explain_wait(id));
+            let job = link.status.borrow();
+            unfinished += i64::from(job.candidate_count - job.finished_count);
+        }
+        self.metrics.waiting_jobs.set(waiting);
+        self.metrics.unfinished_candidates.set(unfinished);
+    }
+}
+
+fn out_of_attempts(search: &Search, span: Range<u32>, reason: &str) -> Status {
+    let row = search.order[span.start as usize];
+    let first = search.candidates.ids().get(row as usize);
+    Status::aborted(format!(
+        "the batch of {} candidates from {first:.80?} failed {MAX_ATTEMPTS} times or more; \
+         the last time, {reason}",
+        span.len()
+    ))
+}

@@ -1,0 +1,196 @@
+//! How each job stands: from memory while it is active, and from the store once it has ended.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex};
+
+use kmac_node::lock;
+use kmac_proto::v1;
+use tokio::sync::watch;
+use tokio_util::sync::CancellationToken;
+use tonic::Status;
+
+use crate::status::{disk_trouble, shutting_down};
+use crate::store::{JobRecord, Store};
+
+/// A job that has not ended on disk, as those who ask about it see it.
+#[derive(Clone)]
+struct Active {
+    status: watch::Receiver<v1::Job>,
+    end: watch::Receiver<End>,
+    cancel: CancellationToken,
+}
+
+/// The same job, as its own task sees it.
+pub(super) struct Controls {
+    pub(super) status: watch::Sender<v1::Job>,
+    pub(super) end: watch::Sender<End>,
+    pub(super) cancel: CancellationToken,
+}
+
+/// How far a job's end has got on its way to the disk.
+pub(super) enum End {
+    Pending,
+    /// The job has stopped, but the write fails.
+    Blocked {
+        waiting_for: String,
+    },
+    Recorded,
+}
+
+pub(crate) struct Registry {
+    store: Arc<Store>,
+    active: Mutex<HashMap<String, Active>>,
+    /// Held from checking a submission's id and the limits until it is active.
+    pub(super) submitting: tokio::sync::Mutex<()>,
+}
+
+impl Registry {
+    pub(crate) fn new(store: Arc<Store>) -> Self {
+        Self {
+            store,
+            active: Mutex::default(),
+            submitting: tokio::sync::Mutex::default(),
+        }
+    }
+
+    pub(super) fn insert(&self, job: &v1::Job) -> Controls {
+        let controls = Controls {
+            status: watch::Sender::new(job.clone()),
+            end: watch::Sender::new(End::Pending),
+            cancel: CancellationToken::new(),
+        };
+        let active = Active {
+            status: controls.status.subscribe(),
+            end: controls.end.subscribe(),
+            cancel: controls.cancel.clone(),
+        };
+        lock(&self.active).insert(job.id.clone(), active);
+        controls
+    }
+
+    pub(super) fn remove(&self, id: &str) {
+        lock(&self.active).remove(id);
+    }
+
+    fn get(&self, id: &str) -> Option<Active> {
+        lock(&self.active).get(id).cloned()
+    }
+
+    /// The number of active jobs, and of their candidates.
+    pub(super) fn load(&self) -> (usize, usize) {
+        let active = lock(&self.active);
+        let mut candidates = 0;
+        for job in active.values() {
+            candidates += job.status.borrow().candidate_count as usize;
+        }
+        (active.len(), candidates)
+    }
+
+    /// A job's state, now and as it changes.
+    pub(crate) async fn watch(&self, id: &str) -> Result<watch::Receiver<v1::Job>, Status> {
+        if let Some(active) = self.get(id) {
+            return Ok(active.status);
+        }
+        let mut job = self.record(id).await?.job;
+        if !job.state().has_ended() {
+            // A job is stored before it is active, so its submission may still be under way.
+            drop(self.submitting.lock().await);
+            if let Some(active) = self.get(id) {
+                return Ok(active.status);
+            }
+            job = self.record(id).await?.job;
+        }
+        Ok(watch::channel(job).1)
+    }
+
+    pub(crate) async fn record(&self, id: &str) -> Result<JobRecord, Status> {
+        let id = id.to_owned();
+        self.store.call(move |store| store.job(&id)).await
+    }
+
+    /// The latest state of a job that was read from the store.
+    pub(crate) fn latest(&self, stored: v1::Job) -> v1::Job {
+        match self.get(&stored.id) {
+            Some(active) => active.status.borrow().clone(),
+            None => stored,
+        }
+    }
+
+    /// The record of a job that has a result.
+    pub(crate) async fn succeeded(&self, id: &str) -> Result<JobRecord, Status> {
+        let record = self.record(id).await?;
+        if record.job.state() == v1::JobState::Succeeded {
+            return Ok(record);
+        }
+        let job = self.latest(record.job);
+        Err(Status::failed_precondition(match job.error() {
+            Some(error) => error.message().to_owned(),
+            None => format!("job {id} has not finished: it is {}", job.state().word()),
+        }))
+    }
+
+    /// The job once it has ended.
+    pub(crate) async fn ended(&self, id: &str) -> Result<v1::Job, Status> {
+        wait_for_end(self.watch(id).await?).await
+    }
+
+    /// What cancels a job, unless it has ended.
+    pub(crate) fn canceller(&self, id: &str) -> CancellationToken {
+        self.get(id).map(|job| job.cancel).unwrap_or_default()
+    }
+
+    /// Stops a job. Success promises that a restart will not resume it, so it needs the disk.
+    pub(crate) async fn cancel(&self, id: &str) -> Result<v1::Job, Status> {
+        let status = self.watch(id).await?;
+        if let Some(mut active) = self.get(id) {
+            active.cancel.cancel();
+            let end = active
+                .end
+                .wait_for(|end| !matches!(end, End::Pending))
+                .await;
+            if let End::Blocked { waiting_for } = &*end.map_err(|_| shutting_down())? {
+                let message = format!("the job has stopped, and waits for {waiting_for}");
+                return Err(disk_trouble(message));
+            }
+        }
+        wait_for_end(status).await
+    }
+}
+
+async fn wait_for_end(mut status: watch::Receiver<v1::Job>) -> Result<v1::Job, Status> {
+    let ended = status.wait_for(|job| job.state().has_ended()).await;
+    ended.map(|job| job.clone()).map_err(|_| shutting_down())
+}
+
+#[cfg(test)]
+mod tests {
+    use kmac_proto::message;
+    use tonic::Code;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn a_cancel_succeeds_only_once_the_end_is_recorded() {
+        let dir = tempfile::tempdir().unwrap();
+        let registry = Registry::new(Arc::new(Store::open(dir.path()).unwrap()));
+        let job = registry.insert(&message!(v1::Job { id: "a".into() }));
+
+        let fail_to_write = async {
+            job.cancel.cancelled().await;
+            let waiting_for = "room".to_owned();
+            job.end.send_replace(End::Blocked { waiting_for });
+        };
+        let (answer, ()) = tokio::join!(registry.cancel("a"), fail_to_write);
+        let refusal = answer.unwrap_err();
+        assert_eq!(refusal.code(), Code::ResourceExhausted);
+        assert_eq!(
+            refusal.message(),
+            "the job has stopped, and waits for room (disk)"
+        );
+
+        job.end.send_replace(End::Recorded);
+        let cancelled = v1::JobState::Cancelled;
+        job.status.send_modify(|job| job.set_state(cancelled));
+        assert_eq!(registry.cancel("a").await.unwrap().state(), cancelled);
+    }
+}

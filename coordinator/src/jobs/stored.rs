@@ -1,0 +1,66 @@
+//! How a job reads its data from the store, and writes to a store that may be failing.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use kmac_engine::{InfluenceSet, Table, merge};
+use kmac_node::decode_sets;
+use tonic::Status;
+
+use crate::spawn::blocking;
+use crate::store::{JobRecord, Part, Store, StoreError};
+
+/// A write that fails, as on a full disk, is tried again this often: the job waits rather than
+/// lose its work.
+const STORAGE_RETRY: Duration = Duration::from_secs(1);
+
+pub(crate) async fn load_candidates(
+    store: &Arc<Store>,
+    record: &JobRecord,
+) -> Result<Arc<Table>, Status> {
+    let store = store.clone();
+    let record = record.clone();
+    blocking(move || Ok(Arc::new(Table::try_from(&store.candidates(&record)?)?))).await
+}
+
+/// Every candidate's set, in input order.
+pub(crate) fn load_sets(
+    store: &Store,
+    record: &JobRecord,
+    customers: u32,
+) -> Result<Vec<InfluenceSet>, StoreError> {
+    let damaged = || StoreError::Damaged(Part::Sets);
+    let (mut order, mut sets) = (Vec::new(), Vec::new());
+    store.each_batch(record.search, |(_, batch)| {
+        let batch = batch?;
+        sets.extend(decode_sets(&batch.sets, batch.rows.len(), customers).ok_or_else(damaged)?);
+        order.extend(batch.rows);
+        Ok(())
+    })?;
+    let mut rows = order.clone();
+    rows.sort_unstable();
+    if rows.into_iter().eq(0..record.job.candidate_count) {
+        Ok(merge(&order, sets))
+    } else {
+        Err(damaged())
+    }
+}
+
+/// Writes until it works. After each failure, `on_trouble` hears what the job waits for.
+pub(super) async fn persist(
+    store: &Arc<Store>,
+    job_id: &str,
+    write: impl Fn(&Store) -> Result<(), StoreError> + Clone + Send + 'static,
+    on_trouble: impl Fn(String),
+) {
+    let mut logged = false;
+    while let Err(status) = store.call(write.clone()).await {
+        let reason = status.message();
+        if !logged {
+            tracing::error!(job = job_id, reason, "cannot store; the job waits");
+            logged = true;
+        }
+        on_trouble(format!("storage: {reason}"));
+        tokio::time::sleep(STORAGE_RETRY).await;
+    }
+}
