@@ -1,12 +1,13 @@
 //! How a coordinator is set up.
 
+use std::fmt;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use kmac_proto::Token;
 
-/// Where to listen, where to keep state, and whom to admit.
+/// Where to listen, where to keep state, and whom to admit. `Debug` shows no token or key.
 #[non_exhaustive]
 pub struct Config {
     /// The gRPC address.
@@ -30,7 +31,6 @@ pub struct Config {
 impl Config {
     /// Plain gRPC with no credentials and the default limits.
     pub fn new(listen: SocketAddr, state_dir: PathBuf) -> Self {
-        let limits = Limits::default();
         Self {
             listen,
             state_dir,
@@ -39,8 +39,65 @@ impl Config {
             identity: None,
             client_ca: None,
             allow_unauthenticated: false,
-            limits,
+            limits: Limits::default(),
         }
+    }
+
+    /// Sets [`metrics_listen`](Self::metrics_listen).
+    #[must_use]
+    pub fn with_metrics_listen(mut self, address: SocketAddr) -> Self {
+        self.metrics_listen = Some(address);
+        self
+    }
+
+    /// Sets [`tokens`](Self::tokens).
+    #[must_use]
+    pub fn with_tokens(mut self, client: Token, worker: Token) -> Self {
+        self.tokens = Some((client, worker));
+        self
+    }
+
+    /// Sets [`identity`](Self::identity).
+    #[must_use]
+    pub fn with_identity(mut self, certificate: Vec<u8>, key: Vec<u8>) -> Self {
+        self.identity = Some((certificate, key));
+        self
+    }
+
+    /// Sets [`client_ca`](Self::client_ca).
+    #[must_use]
+    pub fn with_client_ca(mut self, certificate: Vec<u8>) -> Self {
+        self.client_ca = Some(certificate);
+        self
+    }
+
+    /// Sets [`allow_unauthenticated`](Self::allow_unauthenticated).
+    #[must_use]
+    pub fn with_allow_unauthenticated(mut self, allow: bool) -> Self {
+        self.allow_unauthenticated = allow;
+        self
+    }
+
+    /// Sets [`limits`](Self::limits).
+    #[must_use]
+    pub fn with_limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+}
+
+impl fmt::Debug for Config {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Config")
+            .field("listen", &self.listen)
+            .field("state_dir", &self.state_dir)
+            .field("metrics_listen", &self.metrics_listen)
+            .field("tokens", &self.tokens)
+            .field("identity", &self.identity.as_ref().map(|_| ..))
+            .field("client_ca", &self.client_ca.as_ref().map(|_| ..))
+            .field("allow_unauthenticated", &self.allow_unauthenticated)
+            .field("limits", &self.limits)
+            .finish()
     }
 }
 
@@ -81,5 +138,86 @@ impl Default for Limits {
             retained_jobs: 10_000,
             retention: Duration::from_secs(7 * 24 * 3600),
         }
+    }
+}
+
+impl Limits {
+    /// Sets [`active_jobs`](Self::active_jobs).
+    #[must_use]
+    pub fn with_active_jobs(mut self, jobs: usize) -> Self {
+        self.active_jobs = jobs;
+        self
+    }
+
+    /// Sets [`active_candidates`](Self::active_candidates).
+    #[must_use]
+    pub fn with_active_candidates(mut self, candidates: usize) -> Self {
+        self.active_candidates = candidates;
+        self
+    }
+
+    /// Sets [`upload_bytes`](Self::upload_bytes).
+    #[must_use]
+    pub fn with_upload_bytes(mut self, bytes: u64) -> Self {
+        self.upload_bytes = bytes;
+        self
+    }
+
+    /// Sets [`result_bytes`](Self::result_bytes).
+    #[must_use]
+    pub fn with_result_bytes(mut self, bytes: u64) -> Self {
+        self.result_bytes = bytes;
+        self
+    }
+
+    /// Sets [`state_bytes`](Self::state_bytes).
+    #[must_use]
+    pub fn with_state_bytes(mut self, bytes: u64) -> Self {
+        self.state_bytes = bytes;
+        self
+    }
+
+    /// Sets [`cache_bytes`](Self::cache_bytes).
+    #[must_use]
+    pub fn with_cache_bytes(mut self, bytes: u64) -> Self {
+        self.cache_bytes = bytes;
+        self
+    }
+
+    /// Sets [`streams`](Self::streams).
+    #[must_use]
+    pub fn with_streams(mut self, streams: usize) -> Self {
+        self.streams = streams;
+        self
+    }
+
+    /// Sets [`retained_jobs`](Self::retained_jobs).
+    #[must_use]
+    pub fn with_retained_jobs(mut self, jobs: usize) -> Self {
+        self.retained_jobs = jobs;
+        self
+    }
+
+    /// Sets [`retention`](Self::retention).
+    #[must_use]
+    pub fn with_retention(mut self, retention: Duration) -> Self {
+        self.retention = retention;
+        self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn debug_shows_no_secret() {
+        let token = |secret| Token::new(secret).unwrap();
+        let config = Config::new(([127, 0, 0, 1], 0).into(), "state".into())
+            .with_tokens(token("the-clients-secret"), token("the-workers-secret"))
+            .with_identity(vec![1], vec![2]);
+        let shown = format!("{config:?}");
+        assert!(shown.contains("tokens: Some((Token(…), Token(…))), identity: Some(..),"));
+        assert!(!shown.contains("secret"));
     }
 }

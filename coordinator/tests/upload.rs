@@ -25,8 +25,7 @@ fn with_coordinator(dir: &Path, limits: Limits, test: impl AsyncFnOnce(Client)) 
     let free = TcpListener::bind("127.0.0.1:0").unwrap();
     let address: SocketAddr = free.local_addr().unwrap();
     drop(free);
-    let mut config = Config::new(address, dir.to_owned());
-    config.limits = limits;
+    let config = Config::new(address, dir.to_owned()).with_limits(limits);
     let connect_and_test = async {
         let connection = Connection::new(address.to_string());
         loop {
@@ -54,8 +53,7 @@ fn a_market_is_sent_unless_that_very_one_is_stored() {
         }
     });
 
-    let mut no_uploads = Limits::default();
-    no_uploads.upload_bytes = 0;
+    let no_uploads = Limits::default().with_upload_bytes(0);
     with_coordinator(dir.path(), no_uploads, async |client| {
         for market in &stored {
             let found = client.upload_market(market.clone()).await.unwrap();

@@ -1,5 +1,6 @@
 //! Markets in memory, bounded by bytes.
 
+use std::fmt;
 use std::sync::{Arc, Mutex};
 
 use kmac_engine::Index;
@@ -62,6 +63,14 @@ impl IndexCache {
             !evict
         });
         total
+    }
+}
+
+impl fmt::Debug for IndexCache {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("IndexCache")
+            .field("budget", &self.budget)
+            .finish_non_exhaustive()
     }
 }
 

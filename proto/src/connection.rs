@@ -10,9 +10,12 @@ use tonic::service::interceptor::InterceptedService;
 use tonic::transport::{Certificate, Channel, ClientTlsConfig, Endpoint, Identity};
 use tonic::{Request, Status};
 
+/// Long enough for a distant host, and short enough for a person who has mistyped one.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// A silent peer is pinged after this long, and given up after as long again.
 const KEEPALIVE: Duration = Duration::from_secs(10);
+/// Too many to guess over a network, even as hex digits.
+const MIN_TOKEN_CHARS: usize = 16;
 
 /// A bearer token. It does not print.
 #[derive(Clone)]
@@ -22,7 +25,7 @@ impl Token {
     /// A token of 16 or more visible ASCII characters. Spaces around it, such as a file's last newline, are dropped.
     pub fn new(secret: &str) -> Result<Self, ConnectError> {
         let secret = Some(secret.trim()).filter(|secret| {
-            secret.len() >= 16 && secret.bytes().all(|byte| byte.is_ascii_graphic())
+            secret.len() >= MIN_TOKEN_CHARS && secret.bytes().all(|byte| byte.is_ascii_graphic())
         });
         let mut value: AsciiMetadataValue = secret
             .and_then(|secret| format!("Bearer {secret}").parse().ok())
@@ -74,7 +77,7 @@ impl Interceptor for Bearer {
 /// A channel whose requests carry the credential. Any generated client takes it.
 pub type Authorized = InterceptedService<Channel, Bearer>;
 
-/// Where a coordinator is, and how to prove who we are.
+/// Where a coordinator is, and how to prove who we are. `Debug` shows no token or key.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Connection {
@@ -96,7 +99,8 @@ pub struct Connection {
 #[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum ConnectError {
     #[error(
-        "a token needs 16 or more visible ASCII characters and no spaces; `openssl rand -hex 32` makes one"
+        "a token needs {MIN_TOKEN_CHARS} or more visible ASCII characters and no spaces; \
+         `openssl rand -hex 32` makes one"
     )]
     BadToken,
     #[error("cannot use the coordinator URL {url:?}: {reason}")]
@@ -120,6 +124,34 @@ impl Connection {
         }
     }
 
+    /// Sets [`token`](Self::token).
+    #[must_use]
+    pub fn with_token(mut self, token: Token) -> Self {
+        self.token = Some(token);
+        self
+    }
+
+    /// Sets [`ca_certificate`](Self::ca_certificate).
+    #[must_use]
+    pub fn with_ca_certificate(mut self, certificate: Vec<u8>) -> Self {
+        self.ca_certificate = Some(certificate);
+        self
+    }
+
+    /// Sets [`identity`](Self::identity).
+    #[must_use]
+    pub fn with_identity(mut self, certificate: Vec<u8>, key: Vec<u8>) -> Self {
+        self.identity = Some((certificate, key));
+        self
+    }
+
+    /// Sets [`patience`](Self::patience).
+    #[must_use]
+    pub fn with_patience(mut self, patience: Duration) -> Self {
+        self.patience = patience;
+        self
+    }
+
     /// Resolves the name and dials. The channel dials again by itself when it is next used after a loss.
     pub async fn open(&self) -> Result<Authorized, ConnectError> {
         let unreachable = |error| ConnectError::Unreachable {
@@ -130,18 +162,22 @@ impl Connection {
         Ok(InterceptedService::new(channel, Bearer(self.token.clone())))
     }
 
-    fn endpoint(&self) -> Result<Endpoint, ConnectError> {
-        // Nothing would use a password here, and URLs end up in logs.
-        if let Some((_, address)) = self.url.rsplit_once('@') {
-            return Err(ConnectError::BadUrl {
-                url: format!("…@{address}"),
-                reason: "it cannot hold a user or password; use a token".into(),
-            });
+    /// The URL without any password, since URLs end up in logs.
+    fn shown_url(&self) -> String {
+        match self.url.rsplit_once('@') {
+            Some((_, address)) => format!("…@{address}"),
+            None => self.url.clone(),
         }
+    }
+
+    fn endpoint(&self) -> Result<Endpoint, ConnectError> {
         let bad = |reason: String| ConnectError::BadUrl {
-            url: self.url.clone(),
+            url: self.shown_url(),
             reason,
         };
+        if self.url.contains('@') {
+            return Err(bad("it cannot hold a user or password; use a token".into()));
+        }
         let certified = self.ca_certificate.is_some() || self.identity.is_some();
         let (scheme, address) = self
             .url
@@ -176,6 +212,18 @@ impl Connection {
     }
 }
 
+impl fmt::Debug for Connection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Connection")
+            .field("url", &self.shown_url())
+            .field("token", &self.token)
+            .field("ca_certificate", &self.ca_certificate.as_ref().map(|_| ..))
+            .field("identity", &self.identity.as_ref().map(|_| ..))
+            .field("patience", &self.patience)
+            .finish()
+    }
+}
+
 /// Transport errors say only "transport error" until their last source.
 pub fn root_cause(error: &(dyn Error + 'static)) -> String {
     std::iter::successors(Some(error), |&error| error.source())
@@ -189,5 +237,22 @@ pub fn describe(status: &Status) -> String {
     match status.source() {
         Some(source) => root_cause(source),
         None => status.message().to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn debug_shows_no_secret() {
+        let connection = Connection::new("https://me:secret@127.0.0.1:7411")
+            .with_token(Token::new("a-secret-of-some-length").unwrap())
+            .with_identity(vec![1], vec![2]);
+        assert_eq!(
+            format!("{connection:?}"),
+            "Connection { url: \"…@127.0.0.1:7411\", token: Some(Token(…)), \
+             ca_certificate: None, identity: Some(..), patience: 120s }"
+        );
     }
 }

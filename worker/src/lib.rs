@@ -1,69 +1,28 @@
 //! The kmac worker. It dials a coordinator, keeps replicas of the markets that it is asked about, and searches batches.
 
+mod config;
 mod metrics;
 mod replicas;
 mod session;
 mod task;
 
 use std::net::SocketAddr;
-use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use kmac_node::IndexCache;
 use kmac_node::monitor;
-use kmac_proto::{ConnectError, Connection};
+use kmac_proto::ConnectError;
 use tokio::net::TcpListener;
 use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 use tonic::Code;
 
+pub use self::config::Config;
 use self::metrics::Metrics;
 
 /// The pause between attempts to connect doubles from the first to the last.
 const BACKOFF: [Duration; 2] = [Duration::from_millis(100), Duration::from_secs(3)];
-
-/// How a worker is set up.
-#[non_exhaustive]
-pub struct Config {
-    /// The coordinator.
-    pub connection: Connection,
-    /// What the coordinator lists it as.
-    pub name: String,
-    /// How many tasks it runs at once.
-    pub threads: NonZeroUsize,
-    /// The bytes of markets and indexes that it keeps. It turns down a market that alone needs more.
-    pub cache_bytes: u64,
-    /// How long begun tasks may take to finish once it is told to stop.
-    pub drain_time: Duration,
-    /// The HTTP address for metrics and probes.
-    pub metrics_listen: Option<SocketAddr>,
-    /// Leaves the CPU's optional vector instructions unused.
-    pub portable: bool,
-}
-
-impl Config {
-    /// The default of [`cache_bytes`](Self::cache_bytes).
-    pub const DEFAULT_CACHE_BYTES: u64 = 8 << 30;
-    /// The default of [`drain_time`](Self::drain_time).
-    pub const DEFAULT_DRAIN_TIME: Duration = Duration::from_secs(20);
-
-    /// A worker with a thread for each CPU that it may use, named after its host and process.
-    pub fn new(connection: Connection) -> Self {
-        let host = std::env::var("HOSTNAME")
-            .or_else(|_| std::fs::read_to_string("/etc/hostname"))
-            .unwrap_or_else(|_| "worker".into());
-        Self {
-            connection,
-            name: format!("{}:{}", host.trim(), std::process::id()),
-            threads: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
-            cache_bytes: Self::DEFAULT_CACHE_BYTES,
-            drain_time: Self::DEFAULT_DRAIN_TIME,
-            metrics_listen: None,
-            portable: false,
-        }
-    }
-}
 
 /// Why a worker gave up. A coordinator that is merely away is no reason.
 #[derive(Debug, thiserror::Error)]

@@ -18,7 +18,7 @@ use crate::v1::market_service_client::MarketServiceClient;
 
 /// A coordinator's services. The methods that take a job or a market through several steps retry while the
 /// coordinator is away; the generated clients, for everything else, do not.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Client {
     channel: Authorized,
     patience: Duration,
@@ -31,6 +31,13 @@ impl Client {
             channel: connection.open().await?,
             patience: connection.patience,
         })
+    }
+
+    /// Sets how long it keeps retrying, in place of [`Connection::patience`].
+    #[must_use]
+    pub fn with_patience(mut self, patience: Duration) -> Self {
+        self.patience = patience;
+        self
     }
 
     /// The generated client of `MarketService`.

@@ -99,7 +99,7 @@ pub(crate) fn weight(market: &Market, row: usize) -> Decimal {
 }
 
 /// Puts a market together from its pieces.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct MarketBuilder {
     attributes: Option<Vec<Attribute>>,
     products: TableBuilder,

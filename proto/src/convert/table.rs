@@ -90,7 +90,7 @@ impl TryFrom<&v1::Table> for Table {
 }
 
 /// A table that arrives in pieces.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct TableBuilder {
     pub(crate) rows: usize,
     ids: Ids,

@@ -1,0 +1,92 @@
+//! How a worker is set up.
+
+use std::net::SocketAddr;
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use kmac_proto::Connection;
+
+/// How a worker is set up. `Debug` shows no token or key.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Config {
+    /// The coordinator.
+    pub connection: Connection,
+    /// What the coordinator lists it as.
+    pub name: String,
+    /// How many tasks it runs at once.
+    pub threads: NonZeroUsize,
+    /// The bytes of markets and indexes that it keeps. It turns down a market that alone needs more.
+    pub cache_bytes: u64,
+    /// How long begun tasks may take to finish once it is told to stop.
+    pub drain_time: Duration,
+    /// The HTTP address for metrics and probes.
+    pub metrics_listen: Option<SocketAddr>,
+    /// Leaves the CPU's optional vector instructions unused.
+    pub portable: bool,
+}
+
+impl Config {
+    /// The default of [`cache_bytes`](Self::cache_bytes).
+    pub const DEFAULT_CACHE_BYTES: u64 = 8 << 30;
+    /// The default of [`drain_time`](Self::drain_time).
+    pub const DEFAULT_DRAIN_TIME: Duration = Duration::from_secs(20);
+
+    /// A worker with a thread for each CPU that it may use, named after its host and process.
+    pub fn new(connection: Connection) -> Self {
+        let host = std::env::var("HOSTNAME")
+            .or_else(|_| std::fs::read_to_string("/etc/hostname"))
+            .unwrap_or_else(|_| "worker".into());
+        Self {
+            connection,
+            name: format!("{}:{}", host.trim(), std::process::id()),
+            threads: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
+            cache_bytes: Self::DEFAULT_CACHE_BYTES,
+            drain_time: Self::DEFAULT_DRAIN_TIME,
+            metrics_listen: None,
+            portable: false,
+        }
+    }
+
+    /// Sets [`name`](Self::name).
+    #[must_use]
+    pub fn with_name(mut self, name: impl Into<String>) -> Self {
+        self.name = name.into();
+        self
+    }
+
+    /// Sets [`threads`](Self::threads).
+    #[must_use]
+    pub fn with_threads(mut self, threads: NonZeroUsize) -> Self {
+        self.threads = threads;
+        self
+    }
+
+    /// Sets [`cache_bytes`](Self::cache_bytes).
+    #[must_use]
+    pub fn with_cache_bytes(mut self, bytes: u64) -> Self {
+        self.cache_bytes = bytes;
+        self
+    }
+
+    /// Sets [`drain_time`](Self::drain_time).
+    #[must_use]
+    pub fn with_drain_time(mut self, drain_time: Duration) -> Self {
+        self.drain_time = drain_time;
+        self
+    }
+
+    /// Sets [`metrics_listen`](Self::metrics_listen).
+    #[must_use]
+    pub fn with_metrics_listen(mut self, address: SocketAddr) -> Self {
+        self.metrics_listen = Some(address);
+        self
+    }
+
+    /// Sets [`portable`](Self::portable).
+    #[must_use]
+    pub fn with_portable(mut self, portable: bool) -> Self {
+        self.portable = portable;
+        self
+    }
+}
