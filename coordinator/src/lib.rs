@@ -1,5 +1,17 @@
-//! The kmac job service: it stores markets and jobs, dispatches Hilbert-sorted batches to workers, merges their
-//! influence sets and selects lineups.
+//! The kmac job service: it stores markets and jobs, dispatches Hilbert-sorted batches to workers,
+//! merges their influence sets and selects lineups.
+//!
+//! ```no_run
+//! use kmac_coordinator::{Config, Limits, ServeError, serve};
+//!
+//! # async fn example() -> Result<(), ServeError> {
+//! let config = Config::new(([127, 0, 0, 1], 7411).into(), "kmac-state".into())
+//!     .with_limits(Limits::default().with_active_jobs(100));
+//! // The coordinator stops when this future completes.
+//! let shutdown = std::future::pending();
+//! serve(config, shutdown).await
+//! # }
+//! ```
 
 mod admission;
 mod cluster;

@@ -21,7 +21,8 @@ pub(crate) struct Metrics {
 
 impl Metrics {
     pub(crate) fn registry(&self) -> Registry {
-        let (mut registry, own) = (Registry::with_prefix("kmac"), self.clone());
+        let mut registry = Registry::with_prefix("kmac");
+        let own = self.clone();
         registry.register("active_jobs", "Jobs that have not ended", own.active_jobs);
         registry.register(
             "ended_jobs",

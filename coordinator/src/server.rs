@@ -33,7 +33,8 @@ const KEEPALIVE: Duration = Duration::from_secs(20);
 #[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum ServeError {
     #[error(
-        "{0} is beyond loopback and no credentials are set; set the tokens or --tls-client-ca, or pass --allow-unauthenticated"
+        "{0} is beyond loopback and no credentials are set; \
+         set the tokens or --tls-client-ca, or pass --allow-unauthenticated"
     )]
     Unprotected(SocketAddr),
     #[error("clients and workers must have different tokens")]
@@ -46,7 +47,8 @@ pub enum ServeError {
     Listen { address: SocketAddr, reason: String },
 }
 
-/// Serves until `shutdown` completes. Everything acknowledged is on disk, so stopping needs no drain.
+/// Serves until `shutdown` completes. Everything acknowledged is on disk, so stopping needs no
+/// drain.
 ///
 /// Jobs run as tasks of the current runtime, and hold the state directory until it is dropped.
 pub async fn serve(config: Config, shutdown: impl Future<Output = ()>) -> Result<(), ServeError> {
@@ -189,7 +191,8 @@ async fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr), ServeErr
     })
 }
 
-/// tonic refuses an oversized message with `OUT_OF_RANGE`. gRPC, and our other limits, say `RESOURCE_EXHAUSTED`.
+/// tonic refuses an oversized message with `OUT_OF_RANGE`. gRPC, and our other limits, say
+/// `RESOURCE_EXHAUSTED`.
 fn name_size_limit(
     mut response: http::Response<tonic::body::Body>,
 ) -> http::Response<tonic::body::Body> {

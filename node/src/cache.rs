@@ -10,11 +10,31 @@ use crate::sync::lock;
 
 type Slot = Arc<tokio::sync::Mutex<Option<Arc<Index>>>>;
 
+struct Entry {
+    market_id: String,
+    slot: Slot,
+    /// Its size when last seen.
+    bytes: u64,
+}
+
+impl Entry {
+    /// Whether nobody holds the slot or its index, or waits for either.
+    fn is_idle(&self) -> bool {
+        if Arc::strong_count(&self.slot) > 1 {
+            return false;
+        }
+        let unshared = |index: &Arc<Index>| Arc::strong_count(index) == 1;
+        self.slot
+            .try_lock()
+            .is_ok_and(|index| index.as_ref().is_none_or(unshared))
+    }
+}
+
 /// Drops the least recently used markets that nobody holds. Those in use stay, whatever the budget.
 pub struct IndexCache {
     budget: u64,
-    /// Least recently used first, each with its size when last seen.
-    slots: Mutex<Vec<(String, Slot, u64)>>,
+    /// Least recently used first.
+    entries: Mutex<Vec<Entry>>,
 }
 
 impl IndexCache {
@@ -22,44 +42,45 @@ impl IndexCache {
     pub fn new(budget: u64) -> Self {
         Self {
             budget,
-            slots: Mutex::default(),
+            entries: Mutex::default(),
         }
     }
 
     /// A market's slot, held alone, so that only one caller fills it or builds its trees.
     pub async fn slot(&self, market_id: &str) -> OwnedMutexGuard<Option<Arc<Index>>> {
         let slot = {
-            let mut slots = lock(&self.slots);
-            let known = slots
+            let mut entries = lock(&self.entries);
+            let place = entries
                 .iter()
-                .position(|(id, ..)| id == market_id)
-                .map(|place| slots.remove(place));
-            slots
-                .push_mut(known.unwrap_or_else(|| (market_id.to_owned(), Slot::default(), 0)))
-                .1
-                .clone()
+                .position(|entry| entry.market_id == market_id);
+            let entry = match place {
+                Some(place) => entries.remove(place),
+                None => Entry {
+                    market_id: market_id.to_owned(),
+                    slot: Slot::default(),
+                    bytes: 0,
+                },
+            };
+            entries.push_mut(entry).slot.clone()
         };
         slot.lock_owned().await
     }
 
     /// Evicts down to the budget, and returns the bytes left.
     pub fn trim(&self) -> u64 {
-        let mut slots = lock(&self.slots);
-        for (_, slot, bytes) in slots.iter_mut() {
-            *bytes = slot.try_lock().map_or(*bytes, |index| {
-                index.as_ref().map_or(0, |index| index.bytes() as u64)
-            });
+        let mut entries = lock(&self.entries);
+        let mut total = 0;
+        for entry in entries.iter_mut() {
+            if let Ok(index) = entry.slot.try_lock() {
+                entry.bytes = index.as_ref().map_or(0, |index| index.bytes() as u64);
+            }
+            total += entry.bytes;
         }
-        let mut total: u64 = slots.iter().map(|(.., bytes)| bytes).sum();
-        slots.retain(|(_, slot, bytes)| {
-            let idle = Arc::strong_count(slot) == 1
-                && slot.try_lock().is_ok_and(|index| {
-                    index
-                        .as_ref()
-                        .is_none_or(|index| Arc::strong_count(index) == 1)
-                });
-            let evict = idle && (total > self.budget || *bytes == 0);
-            total -= if evict { *bytes } else { 0 };
+        entries.retain(|entry| {
+            let evict = entry.is_idle() && (total > self.budget || entry.bytes == 0);
+            if evict {
+                total -= entry.bytes;
+            }
             !evict
         });
         total
@@ -99,7 +120,8 @@ mod tests {
                 .into(),
             ))
         };
-        let (held, cache) = (index(), IndexCache::new(2 * index().bytes() as u64));
+        let held = index();
+        let cache = IndexCache::new(2 * index().bytes() as u64);
         for (id, index) in [("held", held.clone()), ("old", index()), ("new", index())] {
             *cache.slot(id).await = Some(index);
         }

@@ -9,7 +9,10 @@ use axum::routing::get;
 use prometheus_client::registry::Registry;
 use tokio::net::TcpListener;
 
-/// Serves `/metrics`, `/healthz` (the process answers) and `/readyz` (`ready` says so) until the future is dropped.
+const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+
+/// Serves `/metrics`, `/healthz` (the process answers) and `/readyz` (`ready` says so) until the
+/// future is dropped.
 pub async fn serve(
     listener: TcpListener,
     registry: Registry,
@@ -20,15 +23,7 @@ pub async fn serve(
         let mut text = String::new();
         let encoded = prometheus_client::encoding::text::encode(&mut text, &registry)
             .map_err(|_| StatusCode::INTERNAL_SERVER_ERROR);
-        encoded.map(|()| {
-            (
-                [(
-                    CONTENT_TYPE,
-                    "application/openmetrics-text; version=1.0.0; charset=utf-8",
-                )],
-                text,
-            )
-        })
+        encoded.map(|()| ([(CONTENT_TYPE, OPEN_METRICS)], text))
     };
     let readiness = move || async move {
         if ready() {

@@ -5,22 +5,22 @@ use kmac_engine::InfluenceSet;
 /// The bytes of these sets.
 pub fn encode_sets(sets: &[InfluenceSet]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(sets.iter().map(InfluenceSet::serialized_size).sum());
-    sets.iter().for_each(|set| {
+    for set in sets {
         set.serialize_into(&mut bytes)
-            .expect("a Vec takes any write")
-    });
+            .expect("a Vec takes any write");
+    }
     bytes
 }
 
 /// The sets, if the bytes are exactly `count` sets of these `customers`.
 pub fn decode_sets(mut bytes: &[u8], count: usize, customers: u32) -> Option<Vec<InfluenceSet>> {
-    let next = |_| {
-        InfluenceSet::deserialize_from(&mut bytes)
-            .ok()
-            .filter(|set| set.max().is_none_or(|last| last < customers))
-    };
-    (0..count)
-        .map(next)
-        .collect::<Option<_>>()
-        .filter(|_| bytes.is_empty())
+    let mut sets = Vec::new();
+    for _ in 0..count {
+        let set = InfluenceSet::deserialize_from(&mut bytes).ok()?;
+        if set.max().is_some_and(|last| last >= customers) {
+            return None;
+        }
+        sets.push(set);
+    }
+    bytes.is_empty().then_some(sets)
 }

@@ -22,7 +22,8 @@ const MIN_TOKEN_CHARS: usize = 16;
 pub struct Token(AsciiMetadataValue);
 
 impl Token {
-    /// A token of 16 or more visible ASCII characters. Spaces around it, such as a file's last newline, are dropped.
+    /// A token of 16 or more visible ASCII characters. Spaces around it, such as a file's last
+    /// newline, are dropped.
     pub fn new(secret: &str) -> Result<Self, ConnectError> {
         let secret = Some(secret.trim()).filter(|secret| {
             secret.len() >= MIN_TOKEN_CHARS && secret.bytes().all(|byte| byte.is_ascii_graphic())
@@ -34,8 +35,8 @@ impl Token {
         Ok(Self(value))
     }
 
-    /// Whether a request carries this token. The time taken says nothing about it: BLAKE3 hashes compare in constant
-    /// time.
+    /// Whether a request carries this token. The time taken says nothing about it: BLAKE3 hashes
+    /// compare in constant time.
     pub fn admits(&self, metadata: &MetadataMap) -> bool {
         metadata
             .get("authorization")
@@ -81,7 +82,8 @@ pub type Authorized = InterceptedService<Channel, Bearer>;
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Connection {
-    /// `http://host:port`, `https://host:port`, or `host:port`, which uses TLS if a certificate is given.
+    /// `http://host:port`, `https://host:port`, or `host:port`, which uses TLS if a certificate is
+    /// given.
     pub url: String,
     /// The bearer token.
     pub token: Option<Token>,
@@ -152,7 +154,8 @@ impl Connection {
         self
     }
 
-    /// Resolves the name and dials. The channel dials again by itself when it is next used after a loss.
+    /// Resolves the name and dials. The channel dials again by itself when it is next used after a
+    /// loss.
     pub async fn open(&self) -> Result<Authorized, ConnectError> {
         let unreachable = |error| ConnectError::Unreachable {
             url: self.url.clone(),

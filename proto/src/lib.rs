@@ -1,17 +1,20 @@
 //! The kmac.v1 gRPC API and its Rust [`Client`].
 //!
 //! ```no_run
-//! # async fn example(market: std::sync::Arc<kmac_engine::Market>, candidates: kmac_engine::Table) -> Result<(), Box<dyn std::error::Error>> {
-//! use kmac_proto::v1::{Goal, SubmitJobRequest, goal::Size, submit_job_request::Source};
+//! use kmac_proto::v1::{Goal, SubmitJobRequest, submit_job_request::Source};
 //! use kmac_proto::{Client, Connection, message};
 //!
+//! # async fn example(
+//! #     market: std::sync::Arc<kmac_engine::Market>,
+//! #     candidates: kmac_engine::Table,
+//! # ) -> Result<(), Box<dyn std::error::Error>> {
 //! let client = Client::connect(&Connection::new("http://127.0.0.1:7411")).await?;
 //! let market = client.upload_market(market).await?;
 //! let job = client
 //!     .submit(message!(SubmitJobRequest {
 //!         market_id: market.id,
 //!         source: Some(Source::Candidates((&candidates).into())),
-//!         goal: Some(message!(Goal { size: Some(Size::K(3)) })),
+//!         goal: Some(Goal::top(3)),
 //!     }))
 //!     .await?;
 //! client.wait(&job.id, |job| eprintln!("{} done", job.finished_count)).await?;
@@ -23,13 +26,14 @@
 mod client;
 mod connection;
 mod convert;
+mod field_error;
 mod goal;
 mod market_id;
 
 pub use client::{Client, Sets};
 pub use connection::{Authorized, ConnectError, Connection, Token, describe, root_cause};
-pub use convert::FieldError;
 pub use convert::market::{MarketBuilder, market_pieces};
+pub use field_error::FieldError;
 pub use market_id::market_id;
 
 /// The generated messages, clients and servers.
@@ -41,7 +45,8 @@ pub mod v1 {
 /// The encoded `FileDescriptorSet` of the API.
 pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
 
-/// Builds a message from some of its fields. Messages are `#[non_exhaustive]`, which rules out struct literals.
+/// Builds a protobuf message from some of its fields. Messages are `#[non_exhaustive]`, which rules
+/// out struct literals.
 #[macro_export]
 macro_rules! message {
     ($($path:ident)::+ { $($field:ident $(: $value:expr)?),* $(,)? }) => {{

@@ -133,8 +133,11 @@ mod tests {
             market(&many, &["1"]),
             market(&[], &[]),
         ] {
-            let (id, mut copy) = (market_id(&original), MarketBuilder::default());
-            market_pieces(original.into()).for_each(|piece| copy.add(&piece).unwrap());
+            let id = market_id(&original);
+            let mut copy = MarketBuilder::default();
+            for piece in market_pieces(original.into()) {
+                copy.add(&piece).unwrap();
+            }
             assert_eq!(market_id(&copy.finish().unwrap()), id);
         }
     }

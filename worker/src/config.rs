@@ -16,7 +16,8 @@ pub struct Config {
     pub name: String,
     /// How many tasks it runs at once.
     pub threads: NonZeroUsize,
-    /// The bytes of markets and indexes that it keeps. It turns down a market that alone needs more.
+    /// The bytes of markets and indexes that it keeps. It turns down a market that alone needs
+    /// more.
     pub cache_bytes: u64,
     /// How long begun tasks may take to finish once it is told to stop.
     pub drain_time: Duration,

@@ -15,7 +15,8 @@ pub(crate) struct Metrics {
 
 impl Metrics {
     pub(crate) fn registry(&self) -> Registry {
-        let (mut registry, own) = (Registry::with_prefix("kmac_worker"), self.clone());
+        let mut registry = Registry::with_prefix("kmac_worker");
+        let own = self.clone();
         registry.register(
             "ready",
             "1 while it is connected and takes tasks",

@@ -17,21 +17,26 @@ use tokio_stream::wrappers::{IntervalStream, ReceiverStream};
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
-use crate::{Worker, task};
+use crate::task;
+use crate::worker::Worker;
 
 /// Room for the largest span in the most attributes.
 const MAX_TASK_BYTES: usize = 16 << 20;
+/// Few, so that a slow network holds the tasks back before their results pile up.
+const OUTBOX_MESSAGES: usize = 8;
 
 /// Returns `Ok` once drained. Returning at all stops the session's tasks.
 pub(crate) async fn run(worker: &Arc<Worker>, channel: Authorized) -> Result<(), Status> {
     let silent = || Status::unavailable("the coordinator fell silent");
-    let (outbox, messages) = mpsc::channel(8);
+    let stream_ended = || Status::unavailable("the coordinator ended the stream");
+    let (outbox, messages) = mpsc::channel(OUTBOX_MESSAGES);
     let hello = message!(v1::Hello {
         name: worker.config.name.clone(),
         version: env!("CARGO_PKG_VERSION").to_owned(),
         threads: worker.config.threads.get() as u32
     });
-    // The stream ends when every sender is gone, so heartbeats stop at a marker that follows the last message.
+    // The stream ends when every sender is gone, so heartbeats stop at a marker that follows the
+    // last message.
     let said = ReceiverStream::new(messages)
         .map(|message| Some(Some(message)))
         .chain(tokio_stream::once(None));
@@ -50,34 +55,48 @@ pub(crate) async fn run(worker: &Arc<Worker>, channel: Authorized) -> Result<(),
     worker.metrics.ready.set(1);
     tracing::info!(coordinator = worker.config.connection.url, "joined");
 
-    let (mut tasks, mut cancellers) = (JoinSet::new(), HashMap::<u64, CancellationToken>::new());
-    let (mut heard, mut announced) = (Instant::now(), false);
+    let mut tasks = JoinSet::new();
+    let mut cancellers = HashMap::<u64, CancellationToken>::new();
+    let mut heard = Instant::now();
     let handing_back = CancellationToken::new();
-    while !(announced && tasks.is_empty()) {
+    while !(handing_back.is_cancelled() && tasks.is_empty()) {
+        let room_to_announce_drain = async {
+            worker.draining.cancelled().await;
+            outbox.reserve().await
+        };
         tokio::select! {
-                   biased;
-                   order = inbox.message() => {
-                       heard = Instant::now();
-                       match order?.ok_or_else(|| Status::unavailable("the coordinator ended the stream"))?.message {
-                           Some(Down::Task(order)) => {
-                               let cancelled = cancellers.entry(order.id).or_default().clone();
-                               tasks.spawn(task::run(worker.clone(), order, outbox.clone(), cancelled, handing_back.clone()));
-                           }
-                           Some(Down::Cancel(id)) => cancellers.get(&id).into_iter().for_each(CancellationToken::cancel),
-                           _ => {}
-                       }
-                   }
-                   Some(ended) = tasks.join_next() => {
-        cancellers.remove(&ended.map_err(|error| Status::internal(error.to_string()))?);
+            biased;
+            order = inbox.message() => {
+                heard = Instant::now();
+                match order?.ok_or_else(stream_ended)?.message {
+                    Some(Down::Task(order)) => {
+                        let cancelled = cancellers.entry(order.id).or_default().clone();
+                        tasks.spawn(task::run(
+                            worker.clone(),
+                            order,
+                            outbox.clone(),
+                            cancelled,
+                            handing_back.clone(),
+                        ));
+                    }
+                    Some(Down::Cancel(id)) => {
+                        if let Some(task) = cancellers.get(&id) {
+                            task.cancel();
+                        }
+                    }
+                    _ => {}
+                }
+            }
+            Some(ended) = tasks.join_next() => {
+                cancellers.remove(&ended.map_err(|error| Status::internal(error.to_string()))?);
+            }
+            // Said first, so that the coordinator does not send the same tasks straight back.
+            room = room_to_announce_drain, if !handing_back.is_cancelled() => {
+                room.map_err(|_| silent())?.send(Up::Draining(true));
+                handing_back.cancel();
+            }
+            () = sleep_until(heard + SILENCE) => return Err(silent()),
         }
-                   // Said first, so that the coordinator does not send the same tasks straight back.
-                   room = async { worker.draining.cancelled().await; outbox.reserve().await }, if !announced => {
-                       room.map_err(|_| silent())?.send(Up::Draining(true));
-                       announced = true;
-                       handing_back.cancel();
-                   }
-                   () = sleep_until(heard + SILENCE) => return Err(silent()),
-               }
         worker.metrics.tasks.set(tasks.len() as i64);
     }
     // The coordinator ends its side once it has read the last result.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use kmac_engine::{SearchError, SearchOptions, Table};
+use kmac_engine::{Index, SearchOptions, Table};
 use kmac_node::CancelOnDrop;
 use kmac_node::encode_sets;
 use kmac_proto::v1::work_request::Message;
@@ -11,28 +11,12 @@ use kmac_proto::{message, v1};
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 
-use crate::Worker;
+use crate::fault::Fault;
+use crate::replicas::replica;
+use crate::worker::Worker;
 
+/// A result travels in pieces of this size, well under gRPC's usual 4 MiB.
 const PIECE_BYTES: usize = 1 << 20;
-
-/// Why a task has no result.
-pub(crate) enum Fault {
-    Stopped,
-    /// Another worker would fail too.
-    Task(String),
-    /// Another worker may well succeed.
-    Worker(String),
-}
-
-impl From<SearchError> for Fault {
-    fn from(error: SearchError) -> Self {
-        if error == SearchError::Cancelled {
-            Self::Stopped
-        } else {
-            Self::Task(error.to_string())
-        }
-    }
-}
 
 /// Returns the task's id. A failed send means that the session is ending, so it needs no handling.
 pub(crate) async fn run(
@@ -69,16 +53,12 @@ pub(crate) async fn run(
     };
     let last = match outcome {
         Ok(mut output) => {
-            let tail = output
-                .sets
-                .split_off(output.sets.len() / PIECE_BYTES * PIECE_BYTES);
+            let whole_pieces = output.sets.len() / PIECE_BYTES * PIECE_BYTES;
+            let tail = output.sets.split_off(whole_pieces);
             for piece in std::mem::replace(&mut output.sets, tail).chunks(PIECE_BYTES) {
-                _ = outbox
-                    .send(Message::Output(message!(v1::Output {
-                        task_id,
-                        sets: piece.to_vec()
-                    })))
-                    .await;
+                let sets = piece.to_vec();
+                let piece = message!(v1::Output { task_id, sets });
+                _ = outbox.send(Message::Output(piece)).await;
             }
             Message::Output(output)
         }
@@ -96,39 +76,19 @@ async fn search(
     cancelled: &CancellationToken,
 ) -> Result<v1::Output, Fault> {
     // A setting that this release does not know may be known to another worker.
-    let mut options = SearchOptions::try_from(task.settings.unwrap_or_default())
-        .map_err(|error| Fault::Worker(error.to_string()))?;
+    let mut options =
+        SearchOptions::try_from(task.settings.unwrap_or_default()).map_err(Fault::worker)?;
     options.portable = worker.config.portable;
     let stop = CancelOnDrop(options.cancel.clone());
     let mut work = std::pin::pin!(async {
-        let index = worker.replica(&task.market_id, &options, cancelled).await?;
-        let (task_id, wire, options) = (
-            task.id,
-            task.candidates.clone().unwrap_or_default(),
-            options.clone(),
-        );
-        let searched = worker.metrics.candidates.clone();
-        let find = move || {
-            let (began, candidates) = (
-                Instant::now(),
-                Table::try_from(&wire).map_err(|error| Fault::Task(error.to_string()))?,
-            );
-            let found = index.search(
-                &candidates,
-                &Vec::from_iter(0..candidates.len() as u32),
-                &options,
-            )?;
-            searched.inc_by(candidates.len() as u64);
-            let (sets, counters) = (encode_sets(&found.sets), Some(found.counters.into()));
-            Ok(message!(v1::Output {
-                task_id,
-                sets,
-                last: true,
-                search_time: began.elapsed().try_into().ok(),
-                counters
-            }))
-        };
-        worker.compute(find).await.map_err(Fault::Task)?
+        let index = replica(worker, &task.market_id, &options, cancelled).await?;
+        let wire = task.candidates.clone().unwrap_or_default();
+        let options = options.clone();
+        let find = move || find_sets(&index, &wire, &options);
+        let (mut output, searched) = worker.compute(find).await??;
+        worker.metrics.candidates.inc_by(searched as u64);
+        output.task_id = task.id;
+        Ok(output)
     });
     match cancelled.run_until_cancelled(&mut work).await {
         Some(outcome) => outcome,
@@ -138,4 +98,23 @@ async fn search(
             work.await.and(Err(Fault::Stopped))
         }
     }
+}
+
+/// The whole result, and the number of candidates searched.
+fn find_sets(
+    index: &Index,
+    wire: &v1::Table,
+    options: &SearchOptions,
+) -> Result<(v1::Output, usize), Fault> {
+    let began = Instant::now();
+    let candidates = Table::try_from(wire).map_err(Fault::task)?;
+    let rows = Vec::from_iter(0..candidates.len() as u32);
+    let found = index.search(&candidates, &rows, options)?;
+    let output = message!(v1::Output {
+        sets: encode_sets(&found.sets),
+        last: true,
+        search_time: began.elapsed().try_into().ok(),
+        counters: Some(found.counters.into()),
+    });
+    Ok((output, rows.len()))
 }

@@ -30,7 +30,8 @@ pub(crate) fn load_sets(
     customers: u32,
 ) -> Result<Vec<InfluenceSet>, StoreError> {
     let damaged = || StoreError::Damaged(Part::Sets);
-    let (mut order, mut sets) = (Vec::new(), Vec::new());
+    let mut order = Vec::new();
+    let mut sets = Vec::new();
     store.each_batch(record.search, |(_, batch)| {
         let batch = batch?;
         sets.extend(decode_sets(&batch.sets, batch.rows.len(), customers).ok_or_else(damaged)?);

@@ -47,10 +47,8 @@ impl Submitter {
         SearchOptions::try_from(request.settings.unwrap_or_default())
             .map_err(|error| error.within("settings"))?;
         let (request_hash, request) = blocking(move || {
-            Ok((
-                blake3::hash(&request.encode_to_vec()).as_bytes().to_vec(),
-                request,
-            ))
+            let hash = blake3::hash(&request.encode_to_vec());
+            Ok((hash.as_bytes().to_vec(), request))
         })
         .await?;
         let v1::SubmitJobRequest {
@@ -73,7 +71,8 @@ impl Submitter {
         self.admission.check_space().await?;
 
         let (market_id, candidates, shared) = self.resolve(market_id, source).await?;
-        let (checked, goal) = (candidates.clone(), spec.goal.clone());
+        let checked = candidates.clone();
+        let goal = spec.goal.clone();
         let search = blocking(move || {
             if let Some(goal) = goal {
                 kmac_job::check_goal(&goal, checked.ids()).map_err(refused)?;
@@ -197,19 +196,13 @@ impl Submitter {
 /// Just the market's attributes, in its order, so that spare columns cannot bend the Hilbert curve.
 fn attribute_columns(wire: &v1::Table, market: &v1::Market) -> Result<Table, FieldError> {
     let mut table = Table::try_from(wire)?;
-    let take = |v1::Attribute { name, .. }: &v1::Attribute| {
-        let column = table.take_column(name).ok_or_else(|| {
-            FieldError::new(
-                "columns",
-                format!("the market's attribute {name:?} is missing"),
-            )
-        })?;
-        Ok((name.clone(), column))
-    };
-    let columns = market
-        .attributes
-        .iter()
-        .map(take)
-        .collect::<Result<_, FieldError>>()?;
+    let mut columns = Vec::new();
+    for v1::Attribute { name, .. } in &market.attributes {
+        let Some(column) = table.take_column(name) else {
+            let message = format!("the market's attribute {name:?} is missing");
+            return Err(FieldError::new("columns", message));
+        };
+        columns.push((name.clone(), column));
+    }
     Table::new(table.ids().clone(), columns).map_err(|error| FieldError::new("columns", error))
 }

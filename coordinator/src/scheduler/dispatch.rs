@@ -4,18 +4,33 @@ use std::time::Duration;
 
 use super::{Command, Job, JobId, Scheduler, Span, Task, Worker, WorkerId};
 
-/// The seconds of work to aim for in a task: long beside a round trip, short beside a small job's patience.
+/// The seconds of work to aim for in a task: long beside a round trip, short beside a small job's
+/// patience.
 const TASK_SECONDS: f64 = 0.1;
 /// Keeps a task's message small however quick its candidates are.
 const MAX_SPAN: u32 = 16_384;
-/// With this many strikes a span is a suspect. It runs alone, and for a while only on workers that have shown that
-/// they can finish a task, so that neither a bad batch nor a bad worker gets the other blamed.
+/// With this many strikes a span is a suspect. It runs alone, and for a while only on workers that
+/// have shown that they can finish a task, so that neither a bad batch nor a bad worker gets the
+/// other blamed.
 const SUSPECT: u32 = 2;
 const SUSPECT_WAIT: Duration = Duration::from_secs(30);
-/// A task straggles after four times its expected time and at least this long…
+/// A task straggles after this many times its expected time, since candidates differ in cost…
+const STRAGGLER_FACTOR: f64 = 4.0;
+/// …and at least this long…
 const LEAST_DELAY: Duration = Duration::from_secs(1);
 /// …or this long, if nothing says what to expect.
 const BLIND_DELAY: Duration = Duration::from_secs(5);
+/// With the two limits below, keeps a span's patience from overflowing.
+const MAX_DELAY_SECONDS: f64 = 86_400.0;
+const MAX_COPY_DOUBLINGS: usize = 16;
+const MAX_STRIKE_DOUBLINGS: u32 = 8;
+/// A task is at most this many times the longest so far, since a pace from few candidates may be
+/// far off.
+const MAX_GROWTH: u32 = 8;
+/// The results that a job may have waiting for the disk: enough to keep every thread busy through a
+/// commit.
+const BACKLOG: usize = 64;
+const BACKLOG_PER_THREAD: usize = 2;
 
 impl Scheduler {
     /// Gives the least loaded worker a task of the job that has the fewest, until either runs out.
@@ -35,7 +50,7 @@ impl Scheduler {
 
     fn next_match(&self) -> Option<(WorkerId, JobId, usize)> {
         // Results wait in memory until they are stored, so a slow disk must slow the job.
-        let backlog = 64 + 2 * self.threads as usize;
+        let backlog = BACKLOG + BACKLOG_PER_THREAD * self.threads as usize;
         let ready = || {
             self.jobs
                 .iter()
@@ -70,12 +85,11 @@ impl Scheduler {
     pub(super) fn duplicate_stragglers(&mut self) {
         let mut overdue = Vec::new();
         for (&id, job) in self.jobs.iter().filter(|(_, job)| job.pending.is_empty()) {
-            overdue.extend(
-                job.running
-                    .iter()
-                    .filter(|(_, span)| self.now - span.moved >= job.patience(span))
-                    .map(|(&start, span)| (span.moved, id, start)),
-            );
+            for (&start, span) in &job.running {
+                if self.now - span.moved >= job.patience(span) {
+                    overdue.push((span.moved, id, start));
+                }
+            }
         }
         overdue.sort_unstable();
         for (_, id, start) in overdue {
@@ -108,7 +122,8 @@ impl Scheduler {
 
     fn dispatch(&mut self, worker: WorkerId, job: JobId, mut span: Span) {
         self.last_task += 1;
-        let (task, start) = (self.last_task, span.range.start);
+        let task = self.last_task;
+        let start = span.range.start;
         self.commands.push(Command::Dispatch {
             worker,
             task,
@@ -135,15 +150,17 @@ impl Scheduler {
 }
 
 impl Job {
-    /// Takes a task's worth of whole batches off a pending span. One with strikes stays whole, and so keeps them.
+    /// Takes a task's worth of whole batches off a pending span. One with strikes stays whole, and
+    /// so keeps them.
     fn cut(&mut self, place: usize, threads: u32) -> Option<Span> {
         let span = self.pending.get_mut(place)?;
         let left = span.range.len() as u32;
-        // Tasks start as one batch, grow as the pace becomes known, and shrink so that all threads end together.
+        // Tasks start as one batch, grow as the pace becomes known, and shrink so that all threads
+        // end together.
         let wanted = self
             .pace
             .map_or(0, |pace| (TASK_SECONDS / pace) as u32)
-            .min(self.longest.saturating_mul(8))
+            .min(self.longest.saturating_mul(MAX_GROWTH))
             .min(left / (2 * threads.max(1)));
         let length = (wanted / self.batch_size * self.batch_size)
             .max(self.batch_size)
@@ -160,13 +177,18 @@ impl Job {
         })
     }
 
-    /// How long after its latest copy a span gets another. Each copy doubles the wait, and so does each strike.
+    /// How long after its latest copy a span gets another. Each copy doubles the wait, and so does
+    /// each strike.
     fn patience(&self, span: &Span) -> Duration {
-        let expected = |pace: f64| {
-            Duration::from_secs_f64((4.0 * pace * span.range.len() as f64).min(86_400.0))
-                .max(LEAST_DELAY)
+        let first = match self.pace {
+            Some(pace) => {
+                let seconds = STRAGGLER_FACTOR * pace * span.range.len() as f64;
+                Duration::from_secs_f64(seconds.min(MAX_DELAY_SECONDS)).max(LEAST_DELAY)
+            }
+            None => BLIND_DELAY,
         };
-        self.pace.map_or(BLIND_DELAY, expected) * (1 << span.tasks.len().clamp(1, 16)) / 2
-            + Duration::from_secs((1 << span.strikes.min(8)) - 1)
+        let copies = span.tasks.len().clamp(1, MAX_COPY_DOUBLINGS);
+        let strikes = span.strikes.min(MAX_STRIKE_DOUBLINGS);
+        first * (1 << (copies - 1)) + Duration::from_secs((1 << strikes) - 1)
     }
 }

@@ -1,8 +1,10 @@
 //! Decides which worker searches which candidates.
 //!
-//! This is a pure state machine: an [`Event`] and the time go in, and [`Command`]s come out. It reads no clock and
-//! iterates only ordered maps, so a simulation can replay any schedule of faults.
+//! This is a pure state machine: an [`Event`] and the time go in, and [`Command`]s come out. It
+//! reads no clock and iterates only ordered maps, so a simulation can replay any schedule of
+//! faults.
 
+mod attempts;
 mod dispatch;
 mod protocol;
 
@@ -12,16 +14,19 @@ use std::time::Duration;
 
 use kmac_node::heartbeat::SILENCE;
 
+pub use self::attempts::MAX_ATTEMPTS;
 pub use self::protocol::{Command, Event, JobId, Report, TaskId, Waiting, WorkerId};
 
-/// A span fails its job once this many begun attempts at it have ended in a fault.
-pub const MAX_ATTEMPTS: u32 = 5;
 /// A worker that turns a job down gets none of it for this long.
 const REFUSAL: Duration = Duration::from_secs(10);
+/// One spare task waits at a worker for this many threads, and one besides, so that a thread never
+/// idles for a round trip.
+const THREADS_PER_SPARE_TASK: u32 = 4;
 
 /// Consecutive positions in a job's Hilbert order.
 struct Span {
     range: Range<u32>,
+    /// The begun attempts at it that have ended in a fault.
     strikes: u32,
     /// Since when it has waited for a copy, or for a proven worker.
     moved: Duration,
@@ -86,11 +91,12 @@ pub struct Scheduler {
 impl Scheduler {
     /// Takes in an event. `now` is the time since any fixed moment, and never goes back.
     pub fn handle(&mut self, event: Event, now: Duration) -> Vec<Command> {
-        // Ticks are frequent, so a long gap means that we were frozen, not that every worker fell silent.
+        // Ticks are frequent, so a long gap means that we were frozen, not that every worker fell
+        // silent.
         if now - self.now > SILENCE / 2 {
-            self.workers
-                .values_mut()
-                .for_each(|worker| worker.heard = now);
+            for worker in self.workers.values_mut() {
+                worker.heard = now;
+            }
         }
         self.now = now;
         match event {
@@ -114,11 +120,11 @@ impl Scheduler {
                     },
                 );
             }
-            Event::Stored { job, results } => self
-                .jobs
-                .get_mut(&job)
-                .into_iter()
-                .for_each(|job| job.unstored -= results),
+            Event::Stored { job, results } => {
+                if let Some(job) = self.jobs.get_mut(&job) {
+                    job.unstored -= results;
+                }
+            }
             Event::JobRemoved { job } => self.remove_job(job),
             Event::WorkerJoined { worker, threads } => {
                 self.workers.insert(
@@ -160,11 +166,11 @@ impl Scheduler {
         worker.heard = self.now;
         match report {
             Report::Draining => self.update(id, |worker| worker.draining = true),
-            Report::Started(task) if worker.tasks.contains(&task) => self
-                .tasks
-                .get_mut(&task)
-                .into_iter()
-                .for_each(|task| task.started = true),
+            Report::Started(task) if worker.tasks.contains(&task) => {
+                if let Some(task) = self.tasks.get_mut(&task) {
+                    task.started = true;
+                }
+            }
             Report::Finished(task, took) if worker.tasks.contains(&task) => {
                 worker.finished += 1;
                 self.finish(task, took);
@@ -198,9 +204,9 @@ impl Scheduler {
             self.commands.push(Command::Evict { worker });
             self.lose(worker, "it fell silent");
         }
-        self.jobs
-            .values_mut()
-            .for_each(|job| job.refusals.retain(|_, (until, _)| *until > self.now));
+        for job in self.jobs.values_mut() {
+            job.refusals.retain(|_, (until, _)| *until > self.now);
+        }
         self.fill();
         self.duplicate_stragglers();
     }
@@ -210,7 +216,8 @@ impl Scheduler {
         let Some(worker) = self.workers.get(&id) else {
             return;
         };
-        let (tasks, draining) = (worker.tasks.clone(), worker.draining);
+        let tasks = worker.tasks.clone();
+        let draining = worker.draining;
         for task in tasks {
             let charged = self.tasks[&task].started && !draining;
             self.put_back(
@@ -222,97 +229,6 @@ impl Scheduler {
         self.workers.remove(&id);
     }
 
-    /// The first result for a span counts, and the other attempts at it are cancelled.
-    fn finish(&mut self, task: TaskId, took: Duration) {
-        let Some((id, start)) = self.release(task) else {
-            return;
-        };
-        let Some(job) = self.jobs.get_mut(&id) else {
-            return;
-        };
-        let Some(span) = job.running.remove(&start) else {
-            return;
-        };
-        let pace = took.as_secs_f64() / span.range.len() as f64;
-        job.pace = Some(job.pace.map_or(pace, |mean| 0.5 * (mean + pace)));
-        job.longest = job.longest.max(span.range.len() as u32);
-        job.unstored += 1;
-        self.commands.push(Command::Accept {
-            job: id,
-            span: span.range,
-        });
-        span.tasks.into_iter().for_each(|other| self.cancel(other));
-    }
-
-    /// Ends an attempt without a result. With a `fault`, it counts against the span.
-    fn put_back(&mut self, task: TaskId, fault: Option<String>) {
-        let Some((id, start)) = self.release(task) else {
-            return;
-        };
-        let Some(job) = self.jobs.get_mut(&id) else {
-            return;
-        };
-        let Some(span) = job.running.get_mut(&start) else {
-            return;
-        };
-        span.tasks.retain(|&other| other != task);
-        span.strikes += u32::from(fault.is_some());
-        // Only a fault restarts the span's wait. Otherwise a worker that turns it down could take every turn at it.
-        span.moved = if fault.is_some() {
-            self.now
-        } else {
-            Duration::ZERO
-        };
-        // An attempt that is still alive speaks for the span, though not for ever: it may be stuck.
-        let limit = if span.tasks.is_empty() {
-            MAX_ATTEMPTS
-        } else {
-            2 * MAX_ATTEMPTS
-        };
-        if let Some(reason) = fault.filter(|_| span.strikes >= limit) {
-            self.commands.push(Command::Fail {
-                job: id,
-                span: span.range.clone(),
-                reason,
-            });
-            self.remove_job(id);
-        } else if span.tasks.is_empty() {
-            job.running
-                .remove(&start)
-                .into_iter()
-                .for_each(|span| job.pending.push_front(span));
-        }
-    }
-
-    fn remove_job(&mut self, job: JobId) {
-        let spans = self
-            .jobs
-            .remove(&job)
-            .into_iter()
-            .flat_map(|job| job.running.into_values());
-        spans
-            .flat_map(|span| span.tasks)
-            .for_each(|task| self.cancel(task));
-    }
-
-    /// The task keeps its slot until the worker confirms, since its thread is busy until then.
-    fn cancel(&mut self, id: TaskId) {
-        if let Some(task) = self.tasks.get_mut(&id) {
-            task.work = None;
-            self.commands.push(Command::Cancel {
-                worker: task.worker,
-                task: id,
-            });
-        }
-    }
-
-    /// Frees a task's slot, and returns what it was working on.
-    fn release(&mut self, id: TaskId) -> Option<(JobId, u32)> {
-        let task = self.tasks.remove(&id)?;
-        self.update(task.worker, |worker| _ = worker.tasks.remove(&id));
-        task.work
-    }
-
     /// Changes a worker, and keeps `free` and `threads` in step.
     fn update(&mut self, id: WorkerId, change: impl FnOnce(&mut Worker)) {
         let Some(worker) = self.workers.get_mut(&id) else {
@@ -322,8 +238,8 @@ impl Scheduler {
         self.threads -= if worker.draining { 0 } else { worker.threads };
         change(worker);
         self.threads += if worker.draining { 0 } else { worker.threads };
-        // A few tasks wait at the worker, so that a thread never idles for a round trip.
-        if !worker.draining && worker.tasks.len() as u32 <= worker.threads + worker.threads / 4 {
+        let spare = worker.threads / THREADS_PER_SPARE_TASK;
+        if !worker.draining && worker.tasks.len() as u32 <= worker.threads + spare {
             self.free.insert((worker.load(), id));
         }
     }

@@ -114,10 +114,8 @@ pub(super) async fn upload(
     }
     let store = service.store.clone();
     blocking(move || {
-        let (_share, market) = (
-            share,
-            builder.finish().map_err(|error| error.within(field))?,
-        );
+        let _share = share;
+        let market = builder.finish().map_err(|error| error.within(field))?;
         Ok(store.put_market(&market.into())?)
     })
     .await

@@ -1,7 +1,9 @@
-//! Page tokens. One is the number of the last row seen, so rows that come and go meanwhile shift nothing.
+//! Page tokens. One is the number of the last row seen, so rows that come and go meanwhile shift
+//! nothing.
 
 use kmac_proto::FieldError;
 
+/// The API promises both sizes. A full page stays well under gRPC's usual 4 MiB.
 const DEFAULT_PAGE: u32 = 100;
 const MAX_PAGE: u32 = 1000;
 
@@ -38,11 +40,14 @@ impl Page {
 }
 
 pub(super) fn parse_token(token: &str, field: &str) -> Result<Option<i64>, FieldError> {
-    (!token.is_empty())
-        .then(|| {
-            token
-                .parse()
-                .map_err(|_| FieldError::new(field, "it is no token that this service gave"))
-        })
-        .transpose()
+    if token.is_empty() {
+        return Ok(None);
+    }
+    match token.parse() {
+        Ok(number) => Ok(Some(number)),
+        Err(_) => Err(FieldError::new(
+            field,
+            "it is no token that this service gave",
+        )),
+    }
 }

@@ -8,8 +8,8 @@ pub(super) type Reply<T> = Result<Response<T>, Status>;
 pub(super) type Outbox<T> = mpsc::Sender<Result<T, Status>>;
 pub(super) type Stream<T> = ReceiverStream<Result<T, Status>>;
 
-/// Answers with what `produce` sends. It runs apart and one message ahead, so a slow reader holds up only itself, and
-/// it is dropped when the reader hangs up.
+/// Answers with what `produce` sends. It runs apart and one message ahead, so a slow reader holds
+/// up only itself, and it is dropped when the reader hangs up.
 pub(super) fn stream<T: Send + 'static, F>(
     held: impl Send + 'static,
     produce: impl FnOnce(Outbox<T>) -> F,

@@ -20,6 +20,10 @@ use crate::store::{Batch, JobRecord, Part, StoreError};
 const TARGET_BYTES: usize = 512 << 10;
 /// A Roaring part spans this many rows: at most a bit each.
 const ROARING_ROWS: u32 = 8 * TARGET_BYTES as u32;
+/// The longest varint of a row.
+const ROW_BYTES: usize = 5;
+/// The tag and the length before a short id.
+const ID_OVERHEAD_BYTES: usize = 2;
 
 pub(super) async fn send_sets(
     service: Service,
@@ -28,7 +32,9 @@ pub(super) async fn send_sets(
     mut after: i64,
     outbox: Outbox<v1::StreamInfluenceSetsResponse>,
 ) -> Result<(), Status> {
-    let (search, market_id, from_start) = (record.search, record.job.market_id.clone(), after == 0);
+    let search = record.search;
+    let market_id = record.job.market_id.clone();
+    let from_start = after == 0;
     let wants_ids = !matches!(encoding, SetEncoding::Rows | SetEncoding::Roaring);
     let numbered = !wants_ids
         || service
@@ -41,7 +47,8 @@ pub(super) async fn send_sets(
     } else {
         Some(service.markets.index(&record.job.market_id).await?)
     };
-    let (mut status, mut sent) = (service.jobs.watch(&record.job.id).await?, 0);
+    let mut status = service.jobs.watch(&record.job.id).await?;
+    let mut sent = 0;
     loop {
         // Read before the store is, so that no batch can slip between the last page and the end.
         let job = status.borrow_and_update().clone();
@@ -66,8 +73,10 @@ pub(super) async fn send_sets(
             status.changed().await.map_err(|_| shutting_down())?;
         }
         for (number, batch) in page {
-            let (batch, index) = (batch?, index.clone());
-            (after, sent) = (number, sent + batch.rows.len());
+            let batch = batch?;
+            let index = index.clone();
+            after = number;
+            sent += batch.rows.len();
             let mut messages =
                 blocking(move || Messages::new(batch, number, encoding, index)).await?;
             // One message at a time: as ids, a batch can be a hundred times its stored size.
@@ -99,25 +108,19 @@ impl Messages {
     ) -> Result<Self, Status> {
         let sets = decode_sets(&batch.sets, batch.rows.len(), u32::MAX)
             .ok_or(StoreError::Damaged(Part::Sets))?;
-        let header = |((candidate_row, candidate_id), set): ((u32, String), InfluenceSet)| {
-            (
-                message!(v1::InfluenceSet {
-                    candidate_id,
-                    candidate_row,
-                    size: set.len() as u32
-                }),
-                set,
-            )
-        };
+        let mut left = Vec::new();
+        for ((candidate_row, candidate_id), set) in batch.rows.into_iter().zip(batch.ids).zip(sets)
+        {
+            let header = message!(v1::InfluenceSet {
+                candidate_id,
+                candidate_row,
+                size: set.len() as u32
+            });
+            left.push((header, set));
+        }
+        left.reverse();
         Ok(Self {
-            left: batch
-                .rows
-                .into_iter()
-                .zip(batch.ids)
-                .zip(sets)
-                .map(header)
-                .rev()
-                .collect(),
+            left,
             number,
             encoding,
             index,
@@ -126,7 +129,6 @@ impl Messages {
 
     /// Moves the first customers of `rest` into `part`.
     fn fill(&self, part: &mut v1::InfluenceSet, rest: &mut InfluenceSet) {
-        let mut bytes = 0;
         let last = match self.encoding {
             SetEncoding::Roaring => {
                 let last = rest
@@ -138,25 +140,32 @@ impl Messages {
                 last
             }
             SetEncoding::Rows => {
-                part.customer_rows = rest.iter().take(TARGET_BYTES / 5).collect();
+                part.customer_rows = rest.iter().take(TARGET_BYTES / ROW_BYTES).collect();
                 part.customer_rows.last().copied()
             }
-            _ => rest
-                .iter()
-                .map_while(|row| {
-                    let id = self.index.as_ref().map_or_else(
-                        || (row + 1).to_string(),
-                        |index| index.market().customer_ids().get(row as usize).into_owned(),
-                    );
-                    (bytes < TARGET_BYTES).then(|| {
-                        bytes += part.customer_ids.push_mut(id).len() + 2;
-                        row
-                    })
-                })
-                .last(),
+            _ => self.fill_ids(part, rest),
         };
         rest.remove_range(..=last.unwrap_or(u32::MAX));
         part.continues = !rest.is_empty();
+    }
+
+    /// Returns the last row whose id it has added.
+    fn fill_ids(&self, part: &mut v1::InfluenceSet, rest: &InfluenceSet) -> Option<u32> {
+        let mut bytes = 0;
+        let mut last = None;
+        for row in rest {
+            if bytes >= TARGET_BYTES {
+                break;
+            }
+            let id = match &self.index {
+                Some(index) => index.market().customer_ids().get(row as usize).into_owned(),
+                None => (row + 1).to_string(),
+            };
+            bytes += id.len() + ID_OVERHEAD_BYTES;
+            part.customer_ids.push(id);
+            last = Some(row);
+        }
+        last
     }
 }
 
@@ -164,7 +173,8 @@ impl Iterator for Messages {
     type Item = v1::StreamInfluenceSetsResponse;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let (mut message, mut bytes) = (Self::Item::default(), 0);
+        let mut message = Self::Item::default();
+        let mut bytes = 0;
         while let Some((header, mut rest)) = self.left.pop_if(|_| bytes < TARGET_BYTES) {
             let part = message.sets.push_mut(header.clone());
             self.fill(part, &mut rest);

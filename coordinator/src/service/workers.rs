@@ -23,9 +23,12 @@ use crate::scheduler::{Report, WorkerId};
 use crate::spawn::blocking;
 use crate::store::Batch;
 
+/// More than any machine has. It bounds the tasks that one worker's claim can draw.
 const MAX_THREADS: u32 = 4096;
 /// Half of the largest blob that SQLite takes.
 const MAX_OUTPUT_BYTES: usize = 500_000_000;
+/// A worker's words go into logs and statuses, which must stay small.
+const MAX_TEXT_CHARS: usize = 300;
 
 #[tonic::async_trait]
 impl ClusterService for Service {
@@ -51,12 +54,11 @@ impl WorkerService for Service {
         let Some(Message::Hello(mut hello)) = first.and_then(|first| first.message) else {
             return Err(FieldError::new("hello", "it must be the first message").into());
         };
-        (hello.name, hello.version, hello.threads) = (
-            shorten(&hello.name),
-            shorten(&hello.version),
-            hello.threads.clamp(1, MAX_THREADS),
-        );
-        let ((sender, orders), evicted) = (mpsc::unbounded_channel(), CancellationToken::new());
+        hello.name = shorten(&hello.name);
+        hello.version = shorten(&hello.version);
+        hello.threads = hello.threads.clamp(1, MAX_THREADS);
+        let (sender, orders) = mpsc::unbounded_channel();
+        let evicted = CancellationToken::new();
         let mut reader = Reader {
             worker: self
                 .cluster
@@ -140,18 +142,16 @@ impl Reader {
         let sets = self.outputs.entry(task).or_default();
         sets.extend_from_slice(&output.sets);
         if sets.len() > MAX_OUTPUT_BYTES {
-            return failed(
-                false,
-                "its sets took more than 500 MB; choose a smaller batch size",
-            );
+            let megabytes = MAX_OUTPUT_BYTES / 1_000_000;
+            let reason =
+                format!("its sets took more than {megabytes} MB; choose a smaller batch size");
+            return failed(false, &reason);
         }
         if !output.last {
             return (Report::Heartbeat, None);
         }
-        let (sets, took) = (
-            self.outputs.remove(&task).unwrap_or_default(),
-            output.search_time.and_then(|time| time.try_into().ok()),
-        );
+        let sets = self.outputs.remove(&task).unwrap_or_default();
+        let took = output.search_time.and_then(|time| time.try_into().ok());
         match blocking(move || Ok(validate(&assignment, sets, output.counters))).await {
             Ok(Some(batch)) => (
                 Report::Finished(task, took.unwrap_or_default()),
@@ -173,7 +173,8 @@ fn validate(
     sets: Vec<u8>,
     counters: Option<v1::Counters>,
 ) -> Option<Batch> {
-    let (rows, search) = (assignment.rows().to_vec(), &assignment.search);
+    let rows = assignment.rows().to_vec();
+    let search = &assignment.search;
     decode_sets(&sets, rows.len(), search.market.customer_count)?;
     Some(Batch {
         ids: rows
@@ -187,5 +188,5 @@ fn validate(
 }
 
 fn shorten(text: &str) -> String {
-    text.chars().take(300).collect()
+    text.chars().take(MAX_TEXT_CHARS).collect()
 }

@@ -10,7 +10,8 @@ use super::{Durability, Store};
 /// Readers take batches until they have this many bytes, then let others at the database.
 const PAGE_BYTES: usize = 1 << 20;
 
-/// One task's result. It names its rows, so that a job resumes even if a later release orders candidates otherwise.
+/// One task's result. It names its rows, so that a job resumes even if a later release orders
+/// candidates otherwise.
 #[derive(Clone, PartialEq, prost::Message)]
 pub(crate) struct Batch {
     #[prost(uint32, repeated, tag = "1")]
@@ -29,26 +30,32 @@ pub(crate) type Numbered = (i64, Result<Batch, StoreError>);
 
 impl Store {
     pub(crate) fn put_batches(&self, search: i64, batches: &[Batch]) -> Result<(), StoreError> {
-        let blob: Vec<_> = batches.iter().map(encode_checked).collect();
+        let blobs: Vec<_> = batches.iter().map(encode_checked).collect();
         self.write(Durability::Lazy, |database| {
             let mut insert =
                 database.prepare_cached("INSERT INTO batches (search, batch) VALUES (?, ?)")?;
-            Ok(blob
-                .iter()
-                .try_for_each(|batch| insert.execute(params![search, batch]).map(drop))?)
+            for blob in &blobs {
+                insert.execute(params![search, blob])?;
+            }
+            Ok(())
         })
     }
 
     /// The next few batches after number `after`. None means that there are no more yet.
     pub(crate) fn batches(&self, search: i64, after: i64) -> Result<Vec<Numbered>, StoreError> {
-        let (mut page, mut bytes) = (Vec::<(i64, Vec<u8>)>::new(), 0);
+        let mut page = Vec::<(i64, Vec<u8>)>::new();
+        let mut bytes = 0;
         self.read(|database| {
             let mut query = database.prepare_cached(
                 "SELECT number, batch FROM batches WHERE search = ? AND number > ? ORDER BY number",
             )?;
             let mut rows = query.query([search, after])?;
-            while let (true, Some(row)) = (bytes < PAGE_BYTES, rows.next()?) {
-                bytes += page.push_mut((row.get(0)?, row.get(1)?)).1.len();
+            while bytes < PAGE_BYTES
+                && let Some(row) = rows.next()?
+            {
+                let blob: Vec<u8> = row.get(1)?;
+                bytes += blob.len();
+                page.push((row.get(0)?, blob));
             }
             Ok(())
         })?;
@@ -71,7 +78,9 @@ impl Store {
                 return Ok(());
             };
             after = last;
-            page.into_iter().try_for_each(&mut visit)?;
+            for batch in page {
+                visit(batch)?;
+            }
         }
     }
 

@@ -39,7 +39,8 @@ const COLUMNS: &str = "SELECT number, search, id, job, spec FROM jobs";
 
 /// A job whose record is damaged reads as failed, so that it can still be listed and deleted.
 fn record(row: &Row) -> rusqlite::Result<JobRecord> {
-    let (job, spec): (Vec<u8>, Vec<u8>) = (row.get(3)?, row.get(4)?);
+    let job: Vec<u8> = row.get(3)?;
+    let spec: Vec<u8> = row.get(4)?;
     let what = Part::JobRecord;
     let (job, spec) =
         match decode_checked(&job, what).and_then(|job| Ok((job, decode_checked(&spec, what)?))) {
@@ -211,7 +212,8 @@ impl Store {
 
     /// Deletes the ended jobs that are older than `retention`, or not among the latest `count`.
     pub(crate) fn expire_jobs(&self, retention: Duration, count: usize) -> Result<(), StoreError> {
-        let surplus = "SELECT number FROM jobs WHERE ended_at IS NOT NULL ORDER BY ended_at DESC, number DESC LIMIT -1 OFFSET ?";
+        let surplus = "SELECT number FROM jobs WHERE ended_at IS NOT NULL
+                       ORDER BY ended_at DESC, number DESC LIMIT -1 OFFSET ?";
         let delete = format!("DELETE FROM jobs WHERE ended_at < ? OR number IN ({surplus})");
         self.write(Durability::Lazy, |database| {
             match database.prepare_cached(&delete)?.execute(params![

@@ -1,5 +1,5 @@
-//! A market on disk: a line that names the format, then frames, then an empty frame. A frame is a four-byte
-//! little-endian length and a `kmac.v1.MarketData` with its checksum.
+//! A market on disk: a line that names the format, then frames, then an empty frame. A frame is a
+//! four-byte little-endian length and a `kmac.v1.MarketData` with its checksum.
 
 use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
@@ -44,7 +44,8 @@ impl Pieces {
     }
 
     pub(crate) fn read(&mut self) -> Result<Option<MarketData>, StoreError> {
-        let (mut length, mut frame) = ([0; 4], Vec::new());
+        let mut length = [0; 4];
+        let mut frame = Vec::new();
         self.0.read_exact(&mut length).map_err(damaged)?;
         if length == [0; 4] {
             return if self.0.read(&mut length)? == 0 {

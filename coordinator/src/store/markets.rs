@@ -13,6 +13,9 @@ use super::error::{Part, StoreError};
 use super::market_file::{self, Pieces};
 use super::{Durability, Store, searches, unix_now};
 
+/// How the file of an upload is named until it is whole.
+const UPLOAD_PREFIX: &str = ".tmp";
+
 impl Store {
     /// Stores a market, unless an intact copy is there.
     pub(crate) fn put_market(&self, market: &Arc<Market>) -> Result<v1::Market, StoreError> {
@@ -21,7 +24,7 @@ impl Store {
             self.write(Durability::Lazy, |database| touch(database, &id))?;
             return Ok(stored);
         }
-        let file = tempfile::NamedTempFile::new_in(&self.markets_dir)?;
+        let file = tempfile::NamedTempFile::with_prefix_in(UPLOAD_PREFIX, &self.markets_dir)?;
         let stored = message!(v1::Market {
             size_bytes: market_file::write(file.as_file(), market_pieces(market.clone()))?,
             id,
@@ -93,18 +96,22 @@ impl Store {
         Pieces::open(&self.markets_dir.join(id))
     }
 
-    /// Markets with their numbers, below `before` and newest first. A damaged one shows only its id.
+    /// Markets with their numbers, below `before` and newest first. A damaged one shows only its
+    /// id.
     pub(crate) fn markets(
         &self,
         before: i64,
         count: u32,
     ) -> Result<Vec<(i64, v1::Market)>, StoreError> {
+        let select = "SELECT number, id, market FROM markets WHERE number < ?
+                      ORDER BY number DESC LIMIT ?";
         self.read(|database| {
-            let mut query = database
-                .prepare("SELECT number, id, market FROM markets WHERE number < ? ORDER BY number DESC LIMIT ?")?;
+            let mut query = database.prepare(select)?;
             let rows = query.query_map(params![before, count], |row| {
-                let (id, blob): (String, Vec<u8>) = (row.get(1)?, row.get(2)?);
-                Ok((row.get(0)?, decode_checked(&blob, Part::MarketRecord).unwrap_or(message!(v1::Market { id }))))
+                let id: String = row.get(1)?;
+                let blob: Vec<u8> = row.get(2)?;
+                let market = decode_checked(&blob, Part::MarketRecord);
+                Ok((row.get(0)?, market.unwrap_or(message!(v1::Market { id }))))
             });
             Ok(rows?.collect::<Result<_, _>>()?)
         })
@@ -142,7 +149,8 @@ impl Store {
 
     /// Deletes the markets that have had no job and no upload for this long.
     pub(crate) fn expire_markets(&self, retention: Duration) -> Result<(), StoreError> {
-        let query = "SELECT id FROM markets WHERE used_at < ? AND id NOT IN (SELECT market_id FROM searches)";
+        let query = "SELECT id FROM markets WHERE used_at < ?
+                     AND id NOT IN (SELECT market_id FROM searches)";
         let oldest = unix_now().saturating_sub(retention.as_secs());
         let ids: Vec<String> = self.read(|database| {
             Ok(database
@@ -150,7 +158,10 @@ impl Store {
                 .query_map([oldest], |row| row.get(0))?
                 .collect::<Result<_, _>>()?)
         })?;
-        ids.iter().try_for_each(|id| self.delete_market(id, false))
+        for id in &ids {
+            self.delete_market(id, false)?;
+        }
+        Ok(())
     }
 
     fn remove_market(
@@ -172,16 +183,19 @@ impl Store {
 
     /// Removes what a crash in mid-upload or mid-delete left behind.
     pub(super) fn remove_leftover_files(&self) -> Result<(), StoreError> {
-        fs::read_dir(&self.markets_dir)?
-            .try_for_each(|entry| self.remove_unless_listed(&entry?.file_name().to_string_lossy()))
+        for entry in fs::read_dir(&self.markets_dir)? {
+            self.remove_unless_listed(&entry?.file_name().to_string_lossy())?;
+        }
+        Ok(())
     }
 
-    /// Holds the database, so that an upload of the same market cannot come between the check and the removal.
+    /// Holds the database, so that an upload of the same market cannot come between the check and
+    /// the removal.
     fn remove_unless_listed(&self, name: &str) -> Result<(), StoreError> {
         self.read(|database| {
             let path = self.markets_dir.join(name);
-            let ours =
-                name.starts_with(".tmp") || name.bytes().all(|byte| byte.is_ascii_hexdigit());
+            let ours = name.starts_with(UPLOAD_PREFIX)
+                || name.bytes().all(|byte| byte.is_ascii_hexdigit());
             if ours
                 && path.is_file()
                 && !database

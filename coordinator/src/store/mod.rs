@@ -72,7 +72,8 @@ impl Store {
 
     /// The bytes that markets and jobs take.
     pub(crate) fn bytes(&self) -> Result<u64, StoreError> {
-        let sum = "SELECT page_count * page_size + (SELECT coalesce(sum(bytes), 0) FROM markets) FROM pragma_page_count, pragma_page_size";
+        let sum = "SELECT page_count * page_size + (SELECT coalesce(sum(bytes), 0) FROM markets)
+                   FROM pragma_page_count, pragma_page_size";
         self.read(|database| {
             Ok(database
                 .prepare_cached(sum)?
@@ -93,15 +94,11 @@ impl Store {
         change: impl FnOnce(&Transaction) -> Result<T, StoreError>,
     ) -> Result<T, StoreError> {
         let mut database = lock(&self.database);
-        database.pragma_update(
-            None,
-            "synchronous",
-            if durability == Durability::Synced {
-                "FULL"
-            } else {
-                "NORMAL"
-            },
-        )?;
+        let synchronous = match durability {
+            Durability::Synced => "FULL",
+            Durability::Lazy => "NORMAL",
+        };
+        database.pragma_update(None, "synchronous", synchronous)?;
         let transaction = database.transaction()?;
         let outcome = change(&transaction)?;
         transaction.commit()?;

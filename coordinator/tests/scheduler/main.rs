@@ -16,11 +16,12 @@ const SECOND: Duration = Duration::from_secs(1);
 fn cluster(threads: &[u32], jobs: Vec<Job>) -> World {
     let mut world = World::default();
     world.latency = MS;
-    threads
-        .iter()
-        .zip(0..)
-        .for_each(|(&threads, n)| world.after(MS * n, Action::Join { threads }));
-    (0..jobs.len()).for_each(|job| world.after(20 * MS, Action::Submit(job as u64)));
+    for (n, &threads) in (0..).zip(threads) {
+        world.after(MS * n, Action::Join { threads });
+    }
+    for job in 0..jobs.len() {
+        world.after(20 * MS, Action::Submit(job as u64));
+    }
     world.jobs = jobs;
     world
 }
@@ -33,15 +34,16 @@ fn ended_at(world: &World, job: usize) -> Duration {
 
 #[test]
 fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_once() {
-    let (mut succeeded, mut poisoned) = (0, 0);
+    let mut succeeded = 0;
+    let mut poisoned = 0;
     for seed in 0..1000 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let mut world = cluster(
             &Vec::from_iter((0..rng.random_range(1..7)).map(|_| rng.random_range(1..5))),
             Vec::new(),
         );
-        (world.latency, world.result_cost) =
-            (MS * rng.random_range(0..30), MS * rng.random_range(0..3));
+        world.latency = MS * rng.random_range(0..30);
+        world.result_cost = MS * rng.random_range(0..3);
         let mut cancelled = Vec::new();
         for id in 0..rng.random_range(1..5) {
             let mut job = Job::new(
@@ -64,7 +66,8 @@ fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_on
             }
         }
         for _ in 0..rng.random_range(0..12) {
-            let (time, worker) = (MS * rng.random_range(0..20_000), rng.random_range(0..100));
+            let time = MS * rng.random_range(0..20_000);
+            let worker = rng.random_range(0..100);
             let health = [
                 Health::Well,
                 Health::Slow,
@@ -172,13 +175,12 @@ fn only_begun_work_is_charged_and_never_a_drain() {
         });
         let attempt = |worker: u64| {
             let task = dispatched(&tell(Event::WorkerJoined { worker, threads: 1 }))[0];
-            [
-                begins.then_some(Report::Started(task)),
-                drains.then_some(Report::Draining),
-            ]
-            .into_iter()
-            .flatten()
-            .for_each(|report| _ = tell(heard(worker, report)));
+            if begins {
+                tell(heard(worker, Report::Started(task)));
+            }
+            if drains {
+                tell(heard(worker, Report::Draining));
+            }
             matches!(
                 tell(Event::WorkerLost { worker })[..],
                 [Command::Fail { .. }]

@@ -110,7 +110,8 @@ impl World {
                     self.act(action);
                 }
                 None => {
-                    (self.now, tick) = (tick, tick + TICK);
+                    self.now = tick;
+                    tick += TICK;
                     self.tell(Event::Tick);
                 }
             }
@@ -150,13 +151,17 @@ impl World {
                 self.after(2 * TICK, Action::Beat(worker));
                 self.tell(Event::WorkerJoined { worker, threads });
             }
-            Action::Kill(n) => nth(self, n)
-                .into_iter()
-                .for_each(|worker| self.restart(worker)),
+            Action::Kill(n) => {
+                if let Some(worker) = nth(self, n) {
+                    self.restart(worker);
+                }
+            }
             Action::Crash(worker) => self.restart(worker),
-            Action::Afflict(n, health) => nth(self, n)
-                .into_iter()
-                .for_each(|worker| self.afflict(worker, health)),
+            Action::Afflict(n, health) => {
+                if let Some(worker) = nth(self, n) {
+                    self.afflict(worker, health);
+                }
+            }
             Action::Deliver(event) => self.tell(event),
             Action::Order(worker, command) => self.obey(worker, command),
             Action::Complete(id, task, took) => {
@@ -169,8 +174,9 @@ impl World {
                 {
                     self.say(id, Report::Finished(task, took));
                     // One in sixteen results arrives twice.
-                    (0..u64::from(task % 16 == 0))
-                        .for_each(|_| self.say(id, Report::Finished(task, took)));
+                    if task % 16 == 0 {
+                        self.say(id, Report::Finished(task, took));
+                    }
                     self.pump(id);
                 }
             }
@@ -193,7 +199,9 @@ impl World {
                 Command::Accept { job: id, span } => {
                     let job = &mut self.jobs[id as usize];
                     job.left -= span.len();
-                    span.for_each(|candidate| job.counts[candidate as usize] += 1);
+                    for candidate in span {
+                        job.counts[candidate as usize] += 1;
+                    }
                     self.store_free = self.store_free.max(self.now) + self.result_cost;
                     if job.left == 0 {
                         job.outcome = Some((self.store_free, Ok(())));
@@ -286,11 +294,9 @@ impl World {
     /// Begins the waiting tasks that have threads.
     fn pump(&mut self, id: WorkerId) {
         while let Some(worker) = self.workers.get_mut(&id) {
-            let (health, threads, busy) = (
-                worker.health,
-                worker.threads,
-                worker.running.values().sum::<u32>(),
-            );
+            let health = worker.health;
+            let threads = worker.threads;
+            let busy = worker.running.values().sum::<u32>();
             let needs = |alone| if alone { threads } else { 1 };
             let Some((task, job, span, alone)) = worker
                 .queue

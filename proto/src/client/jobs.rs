@@ -23,11 +23,8 @@ impl Client {
         if request.request_id.is_empty() {
             request.request_id = format!("{:032x}", rand::random::<u128>());
         }
-        Ok(self
-            .retry(|| async { self.jobs().submit_job(request.clone()).await })
-            .await?
-            .job
-            .unwrap_or_default())
+        let submit = || async { self.jobs().submit_job(request.clone()).await };
+        Ok(self.retry(submit).await?.job.unwrap_or_default())
     }
 
     /// Shows a job to `watcher` as it changes, and returns it once it has succeeded.
@@ -39,13 +36,10 @@ impl Client {
         let mut backoff = Backoff::new(self.patience);
         loop {
             let watch = async {
-                let mut states = self
-                    .jobs()
-                    .watch_job(v1::WatchJobRequest {
-                        job_id: job_id.to_owned(),
-                    })
-                    .await?
-                    .into_inner();
+                let request = v1::WatchJobRequest {
+                    job_id: job_id.to_owned(),
+                };
+                let mut states = self.jobs().watch_job(request).await?.into_inner();
                 while let Some(job) = states.message().await?.and_then(|state| state.job) {
                     backoff.reset();
                     watcher(&job);
@@ -78,16 +72,11 @@ impl Client {
 
     /// The HTML report of a job that has succeeded.
     pub async fn report(&self, job_id: &str) -> Result<String, Status> {
-        Ok(self
-            .retry(|| async {
-                self.jobs()
-                    .render_report(v1::RenderReportRequest {
-                        job_id: job_id.to_owned(),
-                    })
-                    .await
-            })
-            .await?
-            .html)
+        let request = v1::RenderReportRequest {
+            job_id: job_id.to_owned(),
+        };
+        let render = || async { self.jobs().render_report(request.clone()).await };
+        Ok(self.retry(render).await?.html)
     }
 
     /// All of a job's influence sets, waiting for those that are not finished.

@@ -16,8 +16,8 @@ use crate::v1::cluster_service_client::ClusterServiceClient;
 use crate::v1::job_service_client::JobServiceClient;
 use crate::v1::market_service_client::MarketServiceClient;
 
-/// A coordinator's services. The methods that take a job or a market through several steps retry while the
-/// coordinator is away; the generated clients, for everything else, do not.
+/// A coordinator's services. The methods that take a job or a market through several steps retry
+/// while the coordinator is away; the generated clients, for everything else, do not.
 #[derive(Clone, Debug)]
 pub struct Client {
     channel: Authorized,

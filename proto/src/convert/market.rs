@@ -10,6 +10,8 @@ use crate::{FieldError, v1};
 
 /// A piece ends once it has about this many bytes, well under gRPC's usual 4 MiB.
 const PIECE_BYTES: usize = 1 << 20;
+/// What a number takes in a market, and about the most that it takes in a message.
+const NUMBER_BYTES: usize = 8;
 
 /// The pieces to send or store a market in: its attributes, its products, then its customers.
 pub fn market_pieces(market: Arc<Market>) -> impl Iterator<Item = v1::MarketData> + Send {
@@ -25,7 +27,8 @@ pub fn market_pieces(market: Arc<Market>) -> impl Iterator<Item = v1::MarketData
         customers: empty(market.customer_ids()),
         weights: None,
     };
-    let (mut products, mut customers) = (0..0, 0..0);
+    let mut products = 0..0;
+    let mut customers = 0..0;
     std::iter::once(first).chain(std::iter::from_fn(move || {
         let mut piece = v1::MarketData::default();
         if products.end < market.product_ids().len() {
@@ -58,14 +61,13 @@ pub fn market_pieces(market: Arc<Market>) -> impl Iterator<Item = v1::MarketData
 }
 
 fn next_rows(market: &Market, ids: &Ids, start: usize) -> Range<usize> {
-    let (mut end, mut bytes) = (start, 0);
+    let mut end = start;
+    let mut bytes = 0;
     while end < ids.len() && bytes < PIECE_BYTES {
-        bytes += 8 * (market.attributes().len() + 1)
-            + if ids.is_numbered() {
-                0
-            } else {
-                ids.get(end).len()
-            };
+        bytes += NUMBER_BYTES * (market.attributes().len() + 1);
+        if !ids.is_numbered() {
+            bytes += ids.get(end).len();
+        }
         end += 1;
     }
     start..end
@@ -114,16 +116,13 @@ impl MarketBuilder {
             ("products", &mut self.products, &piece.products),
             ("customers", &mut self.customers, &piece.customers),
         ] {
-            table
-                .iter()
-                .try_for_each(|table| builder.add(table))
-                .map_err(|error| error.within(field))?;
+            if let Some(table) = table {
+                builder.add(table).map_err(|error| error.within(field))?;
+            }
         }
-        piece
-            .weights
-            .iter()
-            .try_for_each(|weights| decode_column(weights, &mut self.weights).map(drop))
-            .map_err(|error| error.within("weights"))?;
+        if let Some(weights) = &piece.weights {
+            decode_column(weights, &mut self.weights).map_err(|error| error.within("weights"))?;
+        }
         let decode = |(i, attribute): (usize, &v1::Attribute)| {
             Attribute::try_from(attribute)
                 .map_err(|error| error.within(&format!("attributes[{i}]")))
@@ -154,9 +153,11 @@ impl MarketBuilder {
         Ok(())
     }
 
-    /// About how much memory the numbers so far will take in a market, however few bytes they came in.
+    /// About how much memory the numbers so far will take in a market, however few bytes they came
+    /// in.
     pub fn number_bytes(&self) -> u64 {
-        (8 * (self.products.rows + self.customers.rows)
+        (NUMBER_BYTES
+            * (self.products.rows + self.customers.rows)
             * self.attributes.as_ref().map_or(0, Vec::len)) as u64
     }
 

@@ -158,7 +158,9 @@ impl TableBuilder {
                 format!("an id has at most {MAX_ID_BYTES} bytes"),
             ));
         }
-        piece.ids.iter().for_each(|id| self.ids.push(id));
+        for id in &piece.ids {
+            self.ids.push(id);
+        }
         self.rows += rows;
         if self.ids.is_empty() || self.ids.len() == self.rows {
             Ok(())

@@ -1,0 +1,103 @@
+//! How an attempt at a span ends: with a result, with a fault, or cancelled.
+
+use std::time::Duration;
+
+use super::{Command, JobId, Scheduler, TaskId};
+
+/// A span fails its job once this many begun attempts at it have ended in a fault.
+pub const MAX_ATTEMPTS: u32 = 5;
+
+impl Scheduler {
+    /// The first result for a span counts, and the other attempts at it are cancelled.
+    pub(super) fn finish(&mut self, task: TaskId, took: Duration) {
+        let Some((id, start)) = self.release(task) else {
+            return;
+        };
+        let Some(job) = self.jobs.get_mut(&id) else {
+            return;
+        };
+        let Some(span) = job.running.remove(&start) else {
+            return;
+        };
+        let pace = took.as_secs_f64() / span.range.len() as f64;
+        job.pace = Some(job.pace.map_or(pace, |mean| 0.5 * (mean + pace)));
+        job.longest = job.longest.max(span.range.len() as u32);
+        job.unstored += 1;
+        self.commands.push(Command::Accept {
+            job: id,
+            span: span.range,
+        });
+        for other in span.tasks {
+            self.cancel(other);
+        }
+    }
+
+    /// Ends an attempt without a result. With a `fault`, it counts against the span.
+    pub(super) fn put_back(&mut self, task: TaskId, fault: Option<String>) {
+        let Some((id, start)) = self.release(task) else {
+            return;
+        };
+        let Some(job) = self.jobs.get_mut(&id) else {
+            return;
+        };
+        let Some(span) = job.running.get_mut(&start) else {
+            return;
+        };
+        span.tasks.retain(|&other| other != task);
+        span.strikes += u32::from(fault.is_some());
+        // Only a fault restarts the span's wait. Otherwise a worker that turns it down could take
+        // every turn at it.
+        span.moved = if fault.is_some() {
+            self.now
+        } else {
+            Duration::ZERO
+        };
+        // An attempt that is still alive speaks for the span, though not for ever: it may be stuck.
+        let limit = if span.tasks.is_empty() {
+            MAX_ATTEMPTS
+        } else {
+            2 * MAX_ATTEMPTS
+        };
+        if let Some(reason) = fault.filter(|_| span.strikes >= limit) {
+            self.commands.push(Command::Fail {
+                job: id,
+                span: span.range.clone(),
+                reason,
+            });
+            self.remove_job(id);
+        } else if span.tasks.is_empty()
+            && let Some(span) = job.running.remove(&start)
+        {
+            job.pending.push_front(span);
+        }
+    }
+
+    pub(super) fn remove_job(&mut self, id: JobId) {
+        let Some(job) = self.jobs.remove(&id) else {
+            return;
+        };
+        for span in job.running.into_values() {
+            for task in span.tasks {
+                self.cancel(task);
+            }
+        }
+    }
+
+    /// The task keeps its slot until the worker confirms, since its thread is busy until then.
+    fn cancel(&mut self, id: TaskId) {
+        if let Some(task) = self.tasks.get_mut(&id) {
+            task.work = None;
+            self.commands.push(Command::Cancel {
+                worker: task.worker,
+                task: id,
+            });
+        }
+    }
+
+    /// Frees a task's slot, and returns what it was working on.
+    fn release(&mut self, id: TaskId) -> Option<(JobId, u32)> {
+        let task = self.tasks.remove(&id)?;
+        self.update(task.worker, |worker| _ = worker.tasks.remove(&id));
+        task.work
+    }
+}

@@ -1,0 +1,51 @@
+//! A bad request, down to its field.
+
+use tonic::{Code, Status};
+use tonic_types::{ErrorDetails, StatusExt};
+
+/// Statuses travel in headers, which peers keep to a few kilobytes.
+const MAX_MESSAGE_CHARS: usize = 400;
+
+/// What is wrong with one field of a request.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{field}: {message}")]
+#[non_exhaustive]
+pub struct FieldError {
+    /// The path of the field, such as `candidates.columns[1].values[7]`.
+    pub field: String,
+    /// What is wrong with it.
+    pub message: String,
+}
+
+impl FieldError {
+    /// A fault in this field.
+    pub fn new(field: impl Into<String>, message: impl ToString) -> Self {
+        Self {
+            field: field.into(),
+            message: message.to_string(),
+        }
+    }
+
+    /// The same fault, seen from the message that holds this one in the field `parent`.
+    pub fn within(self, parent: &str) -> Self {
+        Self {
+            field: if self.field.is_empty() {
+                parent.to_owned()
+            } else {
+                format!("{parent}.{}", self.field)
+            },
+            ..self
+        }
+    }
+}
+
+impl From<FieldError> for Status {
+    fn from(error: FieldError) -> Self {
+        let error = FieldError {
+            message: error.message.chars().take(MAX_MESSAGE_CHARS).collect(),
+            ..error
+        };
+        let details = ErrorDetails::with_bad_request_violation(&error.field, &error.message);
+        Self::with_error_details(Code::InvalidArgument, error.to_string(), details)
+    }
+}
