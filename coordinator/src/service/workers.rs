@@ -16,16 +16,19 @@ use tokio_util::sync::CancellationToken;
 use tonic::codegen::BoxStream;
 use tonic::{Request, Response, Streaming};
 
-use super::{Reply, Service, Stream, markets, stream};
-use crate::cluster::Assignment;
-use crate::hub::Hub;
+use super::reply::{Reply, Stream, stream};
+use super::{Service, markets};
+use crate::cluster::{Assignment, Cluster};
 use crate::scheduler::{Report, WorkerId};
-use crate::status::blocking;
+use crate::spawn::blocking;
 use crate::store::Batch;
 
+/// More than any machine has. It bounds the tasks that one worker's claim can draw.
 const MAX_THREADS: u32 = 4096;
 /// Half of the largest blob that SQLite takes.
 const MAX_OUTPUT_BYTES: usize = 500_000_000;
+/// A worker's words go into logs and statuses, which must stay small.
+const MAX_TEXT_CHARS: usize = 300;
 
 #[tonic::async_trait]
 impl ClusterService for Service {
@@ -34,7 +37,7 @@ impl ClusterService for Service {
         _: Request<v1::ListWorkersRequest>,
     ) -> Reply<v1::ListWorkersResponse> {
         Ok(Response::new(message!(v1::ListWorkersResponse {
-            workers: self.0.cluster.workers()
+            workers: self.cluster.workers()
         })))
     }
 }
@@ -51,18 +54,16 @@ impl WorkerService for Service {
         let Some(Message::Hello(mut hello)) = first.and_then(|first| first.message) else {
             return Err(FieldError::new("hello", "it must be the first message").into());
         };
-        (hello.name, hello.version, hello.threads) = (
-            shorten(&hello.name),
-            shorten(&hello.version),
-            hello.threads.clamp(1, MAX_THREADS),
-        );
-        let ((sender, orders), evicted) = (mpsc::unbounded_channel(), CancellationToken::new());
+        hello.name = shorten(&hello.name);
+        hello.version = shorten(&hello.version);
+        hello.threads = hello.threads.clamp(1, MAX_THREADS);
+        let (sender, orders) = mpsc::unbounded_channel();
+        let evicted = CancellationToken::new();
         let mut reader = Reader {
             worker: self
-                .0
                 .cluster
                 .join(hello, sender, evicted.clone().drop_guard()),
-            hub: self.0.clone(),
+            cluster: self.cluster.clone(),
             outputs: HashMap::new(),
         };
         tokio::spawn(evicted.run_until_cancelled_owned(async move {
@@ -84,14 +85,14 @@ impl WorkerService for Service {
         let wrap = |data| message!(v1::FetchMarketResponse { data });
         // Clients' streams are limited, but they must not be able to lock workers out.
         stream((), |outbox| {
-            markets::download(self.0.clone(), request.into_inner().market_id, outbox, wrap)
+            markets::download(self.clone(), request.into_inner().market_id, outbox, wrap)
         })
     }
 }
 
 /// Reads one worker's stream. However that ends, dropping this tells the cluster.
 struct Reader {
-    hub: Arc<Hub>,
+    cluster: Arc<Cluster>,
     worker: WorkerId,
     /// The pieces so far of each task's result.
     outputs: HashMap<u64, Vec<u8>>,
@@ -120,7 +121,7 @@ impl Reader {
         if let Report::Stopped(task) | Report::Failed { task, .. } = &report {
             self.outputs.remove(task);
         }
-        self.hub.cluster.hear(self.worker, report, result);
+        self.cluster.hear(self.worker, report, result);
     }
 
     async fn take(&mut self, output: v1::Output) -> (Report, Option<Batch>) {
@@ -135,24 +136,22 @@ impl Reader {
                 None,
             )
         };
-        let Some(assignment) = self.hub.cluster.assignment(self.worker, task) else {
+        let Some(assignment) = self.cluster.assignment(self.worker, task) else {
             return (Report::Heartbeat, None);
         };
         let sets = self.outputs.entry(task).or_default();
         sets.extend_from_slice(&output.sets);
         if sets.len() > MAX_OUTPUT_BYTES {
-            return failed(
-                false,
-                "its sets took more than 500 MB; choose a smaller batch size",
-            );
+            let megabytes = MAX_OUTPUT_BYTES / 1_000_000;
+            let reason =
+                format!("its sets took more than {megabytes} MB; choose a smaller batch size");
+            return failed(false, &reason);
         }
         if !output.last {
             return (Report::Heartbeat, None);
         }
-        let (sets, took) = (
-            self.outputs.remove(&task).unwrap_or_default(),
-            output.search_time.and_then(|time| time.try_into().ok()),
-        );
+        let sets = self.outputs.remove(&task).unwrap_or_default();
+        let took = output.search_time.and_then(|time| time.try_into().ok());
         match blocking(move || Ok(validate(&assignment, sets, output.counters))).await {
             Ok(Some(batch)) => (
                 Report::Finished(task, took.unwrap_or_default()),
@@ -165,7 +164,7 @@ impl Reader {
 
 impl Drop for Reader {
     fn drop(&mut self) {
-        self.hub.cluster.leave(self.worker);
+        self.cluster.leave(self.worker);
     }
 }
 
@@ -174,7 +173,8 @@ fn validate(
     sets: Vec<u8>,
     counters: Option<v1::Counters>,
 ) -> Option<Batch> {
-    let (rows, search) = (assignment.rows().to_vec(), &assignment.search);
+    let rows = assignment.rows().to_vec();
+    let search = &assignment.search;
     decode_sets(&sets, rows.len(), search.market.customer_count)?;
     Some(Batch {
         ids: rows
@@ -188,5 +188,5 @@ fn validate(
 }
 
 fn shorten(text: &str) -> String {
-    text.chars().take(300).collect()
+    text.chars().take(MAX_TEXT_CHARS).collect()
 }

@@ -5,16 +5,16 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use kmac_engine::Market;
-use kmac_proto::market_pieces;
-use kmac_proto::{market_id, message, v1};
+use kmac_proto::{MarketBuilder, market_id, market_pieces, message, v1};
 use rusqlite::{Connection, OptionalExtension, params};
 
-use super::jobs::remove_unused_searches;
+use super::checksum::{decode_checked, encode_checked};
+use super::error::{Part, StoreError};
 use super::market_file::{self, Pieces};
-use super::seal::{seal, unseal};
-use super::{Durability, Store, StoreError, unix_now};
+use super::{Durability, Store, searches, unix_now};
 
-const WHAT: &str = "the market's record";
+/// How the file of an upload is named until it is whole.
+const UPLOAD_PREFIX: &str = ".tmp";
 
 impl Store {
     /// Stores a market, unless an intact copy is there.
@@ -24,7 +24,7 @@ impl Store {
             self.write(Durability::Lazy, |database| touch(database, &id))?;
             return Ok(stored);
         }
-        let file = tempfile::NamedTempFile::new_in(&self.markets_dir)?;
+        let file = tempfile::NamedTempFile::with_prefix_in(UPLOAD_PREFIX, &self.markets_dir)?;
         let stored = message!(v1::Market {
             size_bytes: market_file::write(file.as_file(), market_pieces(market.clone()))?,
             id,
@@ -45,7 +45,12 @@ impl Store {
                 "INSERT OR REPLACE INTO markets (id, bytes, used_at, market) VALUES (?, ?, ?, ?)";
             Ok(database.execute(
                 insert,
-                params![stored.id, stored.size_bytes, unix_now(), seal(&stored)],
+                params![
+                    stored.id,
+                    stored.size_bytes,
+                    unix_now(),
+                    encode_checked(&stored)
+                ],
             )?)
         })?;
         Ok(stored)
@@ -59,16 +64,30 @@ impl Store {
 
     pub(crate) fn market(&self, id: &str) -> Result<v1::Market, StoreError> {
         let query = "SELECT market FROM markets WHERE id = ?";
-        let sealed: Option<Vec<u8>> = self.read(|database| {
+        let blob: Option<Vec<u8>> = self.read(|database| {
             Ok(database
                 .prepare_cached(query)?
                 .query_row([id], |row| row.get(0))
                 .optional()?)
         })?;
-        unseal(
-            &sealed.ok_or_else(|| StoreError::Missing("market", id.to_owned()))?,
-            WHAT,
+        decode_checked(
+            &blob.ok_or_else(|| StoreError::no_market(id))?,
+            Part::MarketRecord,
         )
+    }
+
+    /// Reads a market whole, and checks it against its id.
+    pub(crate) fn load_market(&self, id: &str) -> Result<Market, StoreError> {
+        let damaged = || StoreError::Damaged(Part::MarketFile);
+        let mut pieces = self.market_pieces(id)?;
+        let mut builder = MarketBuilder::default();
+        while let Some(piece) = pieces.read()? {
+            builder.add(&piece).map_err(|_| damaged())?;
+        }
+        match builder.finish() {
+            Ok(market) if market_id(&market) == id => Ok(market),
+            _ => Err(damaged()),
+        }
     }
 
     /// Only an id that is in the database becomes a path.
@@ -77,18 +96,22 @@ impl Store {
         Pieces::open(&self.markets_dir.join(id))
     }
 
-    /// Markets with their numbers, below `before` and newest first. A damaged one shows only its id.
+    /// Markets with their numbers, below `before` and newest first. A damaged one shows only its
+    /// id.
     pub(crate) fn markets(
         &self,
         before: i64,
         count: u32,
     ) -> Result<Vec<(i64, v1::Market)>, StoreError> {
+        let select = "SELECT number, id, market FROM markets WHERE number < ?
+                      ORDER BY number DESC LIMIT ?";
         self.read(|database| {
-            let mut query = database
-                .prepare("SELECT number, id, market FROM markets WHERE number < ? ORDER BY number DESC LIMIT ?")?;
+            let mut query = database.prepare(select)?;
             let rows = query.query_map(params![before, count], |row| {
-                let (id, sealed): (String, Vec<u8>) = (row.get(1)?, row.get(2)?);
-                Ok((row.get(0)?, unseal(&sealed, WHAT).unwrap_or(message!(v1::Market { id }))))
+                let id: String = row.get(1)?;
+                let blob: Vec<u8> = row.get(2)?;
+                let market = decode_checked(&blob, Part::MarketRecord);
+                Ok((row.get(0)?, market.unwrap_or(message!(v1::Market { id }))))
             });
             Ok(rows?.collect::<Result<_, _>>()?)
         })
@@ -115,7 +138,7 @@ impl Store {
                 }
                 _ => database.execute(&format!("DELETE {of_market}"), [id])?,
             };
-            remove_unused_searches(database)
+            searches::remove_unused(database)
         })
     }
 
@@ -126,7 +149,8 @@ impl Store {
 
     /// Deletes the markets that have had no job and no upload for this long.
     pub(crate) fn expire_markets(&self, retention: Duration) -> Result<(), StoreError> {
-        let query = "SELECT id FROM markets WHERE used_at < ? AND id NOT IN (SELECT market_id FROM searches)";
+        let query = "SELECT id FROM markets WHERE used_at < ?
+                     AND id NOT IN (SELECT market_id FROM searches)";
         let oldest = unix_now().saturating_sub(retention.as_secs());
         let ids: Vec<String> = self.read(|database| {
             Ok(database
@@ -134,7 +158,10 @@ impl Store {
                 .query_map([oldest], |row| row.get(0))?
                 .collect::<Result<_, _>>()?)
         })?;
-        ids.iter().try_for_each(|id| self.delete_market(id, false))
+        for id in &ids {
+            self.delete_market(id, false)?;
+        }
+        Ok(())
     }
 
     fn remove_market(
@@ -146,7 +173,7 @@ impl Store {
             first(database)?;
             let removed = database.execute("DELETE FROM markets WHERE id = ?", [id])?;
             if removed == 0 {
-                Err(StoreError::Missing("market", id.to_owned()))
+                Err(StoreError::no_market(id))
             } else {
                 Ok(())
             }
@@ -155,17 +182,20 @@ impl Store {
     }
 
     /// Removes what a crash in mid-upload or mid-delete left behind.
-    pub(super) fn remove_stray_files(&self) -> Result<(), StoreError> {
-        fs::read_dir(&self.markets_dir)?
-            .try_for_each(|entry| self.remove_unless_listed(&entry?.file_name().to_string_lossy()))
+    pub(super) fn remove_leftover_files(&self) -> Result<(), StoreError> {
+        for entry in fs::read_dir(&self.markets_dir)? {
+            self.remove_unless_listed(&entry?.file_name().to_string_lossy())?;
+        }
+        Ok(())
     }
 
-    /// Holds the database, so that an upload of the same market cannot come between the check and the removal.
+    /// Holds the database, so that an upload of the same market cannot come between the check and
+    /// the removal.
     fn remove_unless_listed(&self, name: &str) -> Result<(), StoreError> {
         self.read(|database| {
             let path = self.markets_dir.join(name);
-            let ours =
-                name.starts_with(".tmp") || name.bytes().all(|byte| byte.is_ascii_hexdigit());
+            let ours = name.starts_with(UPLOAD_PREFIX)
+                || name.bytes().all(|byte| byte.is_ascii_hexdigit());
             if ours
                 && path.is_file()
                 && !database
@@ -185,7 +215,7 @@ pub(super) fn touch(database: &Connection, id: &str) -> Result<(), StoreError> {
         .prepare_cached("UPDATE markets SET used_at = ? WHERE id = ?")?
         .execute(params![unix_now(), id])?;
     if changed == 0 {
-        Err(StoreError::Missing("market", id.to_owned()))
+        Err(StoreError::no_market(id))
     } else {
         Ok(())
     }

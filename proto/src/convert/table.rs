@@ -90,7 +90,7 @@ impl TryFrom<&v1::Table> for Table {
 }
 
 /// A table that arrives in pieces.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct TableBuilder {
     pub(crate) rows: usize,
     ids: Ids,
@@ -158,7 +158,9 @@ impl TableBuilder {
                 format!("an id has at most {MAX_ID_BYTES} bytes"),
             ));
         }
-        piece.ids.iter().for_each(|id| self.ids.push(id));
+        for id in &piece.ids {
+            self.ids.push(id);
+        }
         self.rows += rows;
         if self.ids.is_empty() || self.ids.len() == self.rows {
             Ok(())

@@ -1,0 +1,29 @@
+//! Checksums for stored messages, since neither SQLite nor the file system notices a flipped bit.
+
+use prost::Message;
+
+use super::error::{Part, StoreError};
+
+/// Part of the stored format.
+const CHECKSUM_BYTES: usize = 16;
+
+/// The protobuf encoding, followed by the first 16 bytes of its BLAKE3 hash.
+pub(super) fn encode_checked(message: &impl Message) -> Vec<u8> {
+    let mut bytes = message.encode_to_vec();
+    let hash = blake3::hash(&bytes);
+    bytes.extend_from_slice(&hash.as_bytes()[..CHECKSUM_BYTES]);
+    bytes
+}
+
+/// The message, unless this `part` of the state is damaged.
+pub(super) fn decode_checked<M: Message + Default>(
+    bytes: &[u8],
+    part: Part,
+) -> Result<M, StoreError> {
+    match bytes.split_last_chunk::<CHECKSUM_BYTES>() {
+        Some((body, checksum)) if blake3::hash(body).as_bytes().starts_with(checksum) => {
+            M::decode(body).map_err(|_| StoreError::Damaged(part))
+        }
+        _ => Err(StoreError::Damaged(part)),
+    }
+}
