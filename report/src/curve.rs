@@ -9,6 +9,18 @@ use crate::words::amount;
 
 /// Each bound costs a selection, so a long lineup gets only this many.
 const MAX_POINTS: usize = 12;
+/// The axis ends this far above the bound, which would otherwise hide in the frame.
+const HEADROOM: f64 = 1.05;
+/// Pixels. Two charts of this size fit the page side by side.
+const WIDTH: f64 = 480.0;
+const HEIGHT: f64 = 280.0;
+
+/// What the first `k` picks reach, and what no allowed `k` candidates exceed.
+struct Point {
+    k: f64,
+    reach: f64,
+    bound: f64,
+}
 
 pub(crate) fn section(
     market: &Market,
@@ -18,71 +30,106 @@ pub(crate) fn section(
     cancel: &Cancel,
 ) -> Markup {
     let length = lineup.picks.len();
-    let lengths: Vec<_> = (1..=length)
+    let mut points = Vec::new();
+    for k in (1..=length)
         .rev()
         .step_by(length.div_ceil(MAX_POINTS).max(1))
-        .collect();
-    let bound = |k: usize| {
-        let mut shorter = Goal::top(k);
-        shorter.exclude.clone_from(&goal.exclude);
-        shorter.include = goal
-            .include
-            .iter()
-            .copied()
-            .take(if goal.size == Size::Included { 0 } else { k })
-            .collect();
-        let own = (k < length)
-            .then(|| select(sets, market.weights(), &shorter, cancel).ok())
-            .flatten();
-        own.map_or(lineup.upper_bound, |own| {
-            market
-                .weights()
-                .decimal(own.upper_bound)
-                .to_f64()
-                .min(lineup.upper_bound)
-        })
+    {
+        let mut bound = lineup.upper_bound;
+        if k < length
+            && let Ok(shorter) = select(sets, market.weights(), &shortened(goal, k), cancel)
+        {
+            bound = bound.min(market.weights().decimal(shorter.upper_bound).to_f64());
+        }
+        points.push(Point {
+            k: k as f64,
+            reach: lineup.picks[k - 1].reach,
+            bound,
+        });
+    }
+    let measure = if lineup.weighted {
+        "customer weight"
+    } else {
+        "customers"
     };
-    let points: Vec<_> = lengths
-        .iter()
-        .map(|&k| (k as f64, lineup.picks[k - 1].reach, bound(k)))
-        .chain([(0.0, 0.0, 0.0)])
-        .collect();
-    let plot = Plot {
+    let plot = plot(lineup);
+    html! {
+        h2 { "Reach against k" }
+        p.note { span.key.line {} "the first k picks" span.key.dashes {} (bound_legend(goal)) }
+        (plot.draw(["k", measure], marks(&plot, &points)))
+    }
+}
+
+/// The candidates that a goal forces into a lineup. One that is only being scored forces none.
+fn forced(goal: &Goal) -> &[u32] {
+    if goal.size == Size::Included {
+        &[]
+    } else {
+        &goal.include
+    }
+}
+
+/// The goal for the first `k` picks alone.
+fn shortened(goal: &Goal, k: usize) -> Goal {
+    let mut shorter = Goal::top(k);
+    shorter.include = forced(goal).iter().copied().take(k).collect();
+    shorter.exclude.clone_from(&goal.exclude);
+    shorter
+}
+
+/// The bound holds only for the lineups that the goal allows, so the legend must say which.
+fn bound_legend(goal: &Goal) -> &'static str {
+    match (forced(goal).is_empty(), goal.exclude.is_empty()) {
+        (true, true) => "no k candidates reach more",
+        (true, false) => "no allowed lineup of k reaches more: one without the excluded candidates",
+        (false, true) => {
+            "no allowed lineup of k reaches more: one that starts with the included candidates"
+        }
+        (false, false) => {
+            "no allowed lineup of k reaches more: one that starts with the included candidates \
+             and has none of the excluded"
+        }
+    }
+}
+
+fn plot(lineup: &v1::Lineup) -> Plot {
+    let top = if lineup.upper_bound > 0.0 {
+        HEADROOM * lineup.upper_bound
+    } else {
+        1.0
+    };
+    Plot {
         x: Axis {
             low: 0.0,
-            high: length.max(1) as f64,
+            high: lineup.picks.len().max(1) as f64,
             whole: true,
         },
         y: Axis {
             low: 0.0,
-            high: if lineup.upper_bound > 0.0 {
-                1.05 * lineup.upper_bound
-            } else {
-                1.0
-            },
+            high: top,
             whole: !lineup.weighted,
         },
-        width: 480.0,
-        height: 280.0,
-    };
-    let line = |height: fn(&(f64, f64, f64)) -> f64| {
-        points
-            .iter()
-            .map(|point| plot.at(point.0, height(point)))
+        width: WIDTH,
+        height: HEIGHT,
+    }
+}
+
+fn marks(plot: &Plot, points: &[Point]) -> Markup {
+    let line = |height: fn(&Point) -> f64| {
+        let corners = points.iter().map(|point| plot.at(point.k, height(point)));
+        let to_origin = corners.chain([plot.at(0.0, 0.0)]);
+        to_origin
             .map(|(x, y)| format!("{x},{y} "))
             .collect::<String>()
     };
-    let marks = html! {
-        polyline.reach points=(line(|point| point.1)) {}
-        polyline.bound points=(line(|point| point.2)) {}
-        @for &(k, reach, bound) in &points[..lengths.len()] {
-            @let (x, y) = plot.at(k, reach);
-            circle.dot cx=(x) cy=(y) r="4" { title { "k = " (k) ": " (amount(reach)) ", bound " (amount(bound)) } }
-        }
-    };
     html! {
-        h2 { "Reach against k" }
-        p.note { span.key.line {} "the first k picks" span.key.dashes {} "no k candidates reach more" }
-        (plot.draw(["k", if lineup.weighted { "customer weight" } else { "customers" }], marks))
+        polyline.reach points=(line(|point| point.reach)) {}
+        polyline.bound points=(line(|point| point.bound)) {}
+        @for &Point { k, reach, bound } in points {
+            @let (x, y) = plot.at(k, reach);
+            circle.dot cx=(x) cy=(y) r="4" {
+                title { "k = " (k) ": " (amount(reach)) ", bound " (amount(bound)) }
+            }
+        }
     }
 }

@@ -1,8 +1,29 @@
 //! A kmac lineup as one self-contained HTML page. It has no scripts and loads nothing.
+//!
+//! The page has the picks, their reach against k with its bound, their overlap, and maps of the
+//! customers. `kmac_job::Job::report` is the short way to it; [`render`] takes the parts:
+//!
+//! ```
+//! use kmac_engine::*;
+//! use kmac_proto::{message, v1};
+//!
+//! let screens = [Decimal::from(13), Decimal::from(15)].into_iter().collect();
+//! let table = Table::new(Ids::numbered(2), vec![("screen".into(), screens)])?;
+//! let attributes = vec![Attribute::new("screen", Preference::Ideal)];
+//! let market = Market::new(attributes, table.clone(), table)?;
+//!
+//! let sets = [InfluenceSet::from([0])];
+//! let pick = message!(v1::Pick { candidate: Some(v1::Item::default()), gain: 1.0, reach: 1.0 });
+//! let lineup = message!(v1::Lineup { picks: vec![pick], reach: 1.0, total_weight: 2.0 });
+//! let page = kmac_report::render(&market, &sets, &Goal::top(1), &lineup, &Cancel::default());
+//! assert!(page.contains("1 candidate reaches 1 of 2 customers"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 mod curve;
 mod maps;
 mod overlap;
+mod picks;
 mod plot;
 #[doc(hidden)]
 pub mod words;
@@ -11,10 +32,10 @@ use kmac_engine::{Cancel, Goal, InfluenceSet, Market};
 use kmac_proto::v1;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use self::words::{amount, share};
+use self::words::amount;
 
-/// The table lists this many picks, so that the page stays small for any k.
-const MAX_ROWS: usize = 500;
+/// Even if a user's text got through unescaped, it could neither run nor load anything.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 /// The page for a `lineup` that was selected from these `sets` of this `market` by this `goal`.
 ///
@@ -34,55 +55,48 @@ pub fn render(
     let page = html! {
         (DOCTYPE)
         html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
-                title { "kmac lineup report" }
-                style { (PreEscaped(include_str!("style.css"))) }
-            }
+            (head())
             body {
                 h1 { (words::headline(lineup)) }
-                p.lead { (words::certificate(lineup)) " " (words::contrast(lineup).unwrap_or_default()) }
-                (picks(lineup))
+                p.lead {
+                    (words::certificate(lineup)) " " (words::contrast(lineup).unwrap_or_default())
+                }
+                (picks::section(lineup))
                 div.pair {
                     section { (curve::section(market, sets, goal, lineup, cancel)) }
                     section { (overlap::section(market.weights(), &picked, lineup)) }
                 }
                 (maps::section(market, &picked, lineup))
-                footer {
-                    "A candidate reaches a customer when none of the " (amount(market.product_ids().len() as f64))
-                    " products on the market is at least as close to that customer's ideal in every attribute and closer in one. "
-                    (amount(sets.len() as f64)) " candidates were considered."
-                }
+                (footer(market, sets.len(), goal))
             }
         }
     };
     page.into_string()
 }
 
-fn picks(lineup: &v1::Lineup) -> Markup {
+fn head() -> Markup {
     html! {
-        div.scroll { table {
-            thead { tr {
-                th { "#" } th.text { "Candidate" }
-                @for attribute in &lineup.attributes { th { bdi { (words::attribute(attribute)) } } }
-                th { "Gain" } th { "Reach" } th { "Share" } th { "Only it" } th.text { "Best replacement" }
-            } }
-            tbody { @for (pick, number) in lineup.picks.iter().zip(1..).take(MAX_ROWS) {
-                @let candidate = pick.candidate.clone().unwrap_or_default();
-                tr {
-                    td { span.badge { (number) } } td.text { b { bdi { (words::shorten(&candidate.id)) } } }
-                    @for value in &candidate.values { td { (value) } }
-                    td { (amount(pick.gain)) } td { (amount(pick.reach)) } td { (share(pick.reach, lineup.total_weight)) } td { (amount(pick.unique)) }
-                    td.text { bdi { (words::replacement(pick, lineup)) } }
-                }
-            } }
-        } }
-        p.note {
-            "Gain is what a pick adds to those above it. “Only it” is what no other pick reaches. "
-            "Beside each replacement stands the change in reach if it took the pick's place."
-            @if lineup.picks.len() > MAX_ROWS { " Only the first " (MAX_ROWS) " picks are listed." }
+        head {
+            meta charset="utf-8";
+            meta name="viewport" content="width=device-width, initial-scale=1";
+            meta http-equiv="Content-Security-Policy" content=(POLICY);
+            title { "kmac lineup report" }
+            style { (PreEscaped(include_str!("style.css"))) }
+        }
+    }
+}
+
+fn footer(market: &Market, candidates: usize, goal: &Goal) -> Markup {
+    let excluded = InfluenceSet::from_iter(&goal.exclude).len();
+    html! {
+        footer {
+            "A candidate reaches a customer when none of the "
+            (amount(market.product_ids().len() as f64))
+            " products on the market is at least as close to that customer's ideal in every "
+            "attribute and closer in one. "
+            (amount(candidates as f64 - excluded as f64)) " candidates were considered"
+            @if excluded > 0 { ", after excluding " (amount(excluded as f64)) }
+            "."
         }
     }
 }

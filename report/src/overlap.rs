@@ -6,7 +6,10 @@ use maud::{Markup, html};
 
 use crate::words::{amount, shorten};
 
+/// A larger matrix does not fit half the page.
 const MAX_PICKS: usize = 12;
+/// The opacity of a full overlap, in percent. Black figures stay legible on it.
+const DARKEST: u128 = 55;
 
 pub(crate) fn section(weights: &Weights, picked: &[&InfluenceSet], lineup: &v1::Lineup) -> Markup {
     let shown = &picked[..picked.len().min(MAX_PICKS)];
@@ -19,13 +22,19 @@ pub(crate) fn section(weights: &Weights, picked: &[&InfluenceSet], lineup: &v1::
         div.scroll { table.matrix {
             tr { td {} @for number in 1..=shown.len() { th { span.badge { (number) } } } }
             @for ((row, pick), number) in shown.iter().zip(&lineup.picks).zip(1..) { tr {
-                th.text { span.badge { (number) } " " bdi { (pick.candidate.as_ref().map(|item| shorten(&item.id)).unwrap_or_default()) } }
-                @for column in shown {
-                    @let both = weights.sum(&(*row & *column));
-                    @let shade = 55 * u128::from(both) / u128::from(weights.sum(row).max(1));
-                    td style={ "background:rgb(0 114 178/" (shade) "%)" } { (amount(weights.decimal(both).to_f64())) }
-                }
+                th.text { span.badge { (number) } " " bdi { (shorten(pick.id())) } }
+                @for column in shown { (cell(weights, row, column)) }
             } }
         } }
+    }
+}
+
+fn cell(weights: &Weights, row: &InfluenceSet, column: &InfluenceSet) -> Markup {
+    let both = weights.sum(&(row & column));
+    let shade = DARKEST * u128::from(both) / u128::from(weights.sum(row).max(1));
+    html! {
+        td style={ "background:rgb(0 114 178/" (shade) "%)" } {
+            (amount(weights.decimal(both).to_f64()))
+        }
     }
 }

@@ -1,11 +1,17 @@
 //! The frame of a chart: scales, ticks and axis names.
 
+use kmac_engine::Decimal;
 use maud::{Markup, html};
 
+/// The margins around the frame, in pixels. Labels and names take the left and the bottom.
 const LEFT: f64 = 58.0;
 const RIGHT: f64 = 14.0;
 const TOP: f64 = 12.0;
 const BOTTOM: f64 = 42.0;
+/// An axis has at most this many gaps between ticks, so that their labels stay apart.
+const MAX_GAPS: u8 = 6;
+/// A longer label would run into its neighbour.
+const MAX_LABEL_CHARS: usize = 8;
 
 /// A range of values.
 #[derive(Clone, Copy)]
@@ -29,28 +35,33 @@ impl Axis {
 
     /// About five round values, with their labels.
     fn ticks(&self) -> Vec<(f64, String)> {
-        let rough =
-            ((self.high - self.low) / 6.0).max(if self.whole { 1.0 } else { f64::MIN_POSITIVE });
+        let least = if self.whole { 1.0 } else { f64::MIN_POSITIVE };
+        let rough = ((self.high - self.low) / f64::from(MAX_GAPS)).max(least);
         let exponent = rough.log10().floor() as i32;
+        let gap = |factor: i32| f64::from(factor) * 10f64.powi(exponent);
         let factor = [1, 2, 5]
             .into_iter()
-            .find(|&factor| f64::from(factor) * 10f64.powi(exponent) >= rough)
+            .find(|&factor| gap(factor) >= rough)
             .unwrap_or(10);
-        let first = (self.low / (f64::from(factor) * 10f64.powi(exponent))).ceil() as i64;
-        let values = (0..8).filter_map(|tick| {
-            kmac_engine::Decimal::new((i128::from(first) + tick) * i128::from(factor), exponent)
-                .ok()
-        });
-        values
-            .map(|value| (value.to_f64(), label(value.to_f64())))
-            .filter(|(value, _)| (self.low..=self.high).contains(value))
-            .collect()
+        let first = i128::from((self.low / gap(factor)).ceil() as i64);
+        let mut ticks = Vec::new();
+        for count in first..=first + i128::from(MAX_GAPS) {
+            // Through a decimal, so that three tenths are labelled 0.3.
+            let value = Decimal::new(count * i128::from(factor), exponent).map(Decimal::to_f64);
+            if let Ok(value) = value
+                && (self.low..=self.high).contains(&value)
+            {
+                ticks.push((value, label(value)));
+            }
+        }
+        ticks
     }
 }
 
 fn label(value: f64) -> String {
-    let (plain, scientific) = (crate::words::amount(value), format!("{value:e}"));
-    if plain.len() > 8 && scientific.len() < plain.len() {
+    let plain = crate::words::amount(value);
+    let scientific = format!("{value:e}");
+    if plain.len() > MAX_LABEL_CHARS && scientific.len() < plain.len() {
         scientific
     } else {
         plain
@@ -79,9 +90,12 @@ impl Plot {
     }
 
     pub(crate) fn draw(&self, [x_name, y_name]: [&str; 2], marks: Markup) -> Markup {
-        let ((left, bottom), (right, top)) = (self.place(0.0, 0.0), self.place(1.0, 1.0));
+        let (left, bottom) = self.place(0.0, 0.0);
+        let (right, top) = self.place(1.0, 1.0);
+        let view = format!("0 0 {} {}", self.width, self.height);
+        let upright = format!("translate(12 {}) rotate(-90)", top.midpoint(bottom));
         html! {
-            svg viewBox={ "0 0 " (self.width) " " (self.height) } role="img" aria-label={ (y_name) " against " (x_name) } {
+            svg viewBox=(view) role="img" aria-label={ (y_name) " against " (x_name) } {
                 @for (value, label) in self.x.ticks() {
                     @let (x, _) = self.at(value, 0.0);
                     line.grid x1=(x) x2=(x) y1=(top) y2=(bottom) {}
@@ -92,8 +106,10 @@ impl Plot {
                     line.grid x1=(left) x2=(right) y1=(y) y2=(y) {}
                     text.tick x=(left - 5.0) y=(y + 4.0) text-anchor="end" { (label) }
                 }
-                text x=((left + right) / 2.0) y=(self.height - 7.0) text-anchor="middle" { (x_name) }
-                text transform={ "translate(12 " ((top + bottom) / 2.0) ") rotate(-90)" } text-anchor="middle" { (y_name) }
+                text x=(left.midpoint(right)) y=(self.height - 7.0) text-anchor="middle" {
+                    (x_name)
+                }
+                text transform=(upright) text-anchor="middle" { (y_name) }
                 (marks)
             }
         }

@@ -3,6 +3,9 @@
 use kmac_engine::Decimal;
 use kmac_proto::v1;
 
+/// A table cell holds this many characters of a user's text: about a line.
+const MAX_CHARS: usize = 120;
+
 /// An amount with its thousands grouped.
 pub fn amount(value: f64) -> String {
     grouped(Decimal::from_f64(value).unwrap_or_default())
@@ -10,15 +13,11 @@ pub fn amount(value: f64) -> String {
 
 fn grouped(value: Decimal) -> String {
     let mut text = value.to_string();
-    let (start, end) = (
-        usize::from(text.starts_with('-')),
-        text.find(['.', 'e']).unwrap_or(text.len()),
-    );
-    (start + 1..end)
-        .rev()
-        .skip(2)
-        .step_by(3)
-        .for_each(|at| text.insert(at, ','));
+    let start = usize::from(text.starts_with('-'));
+    let end = text.find(['.', 'e']).unwrap_or(text.len());
+    for at in (start + 1..end).rev().skip(2).step_by(3) {
+        text.insert(at, ',');
+    }
     text
 }
 
@@ -47,9 +46,10 @@ pub fn attribute(attribute: &v1::Attribute) -> String {
 
 /// A user's text, cut to a length that a table can hold.
 pub fn shorten(text: &str) -> String {
-    text.char_indices()
-        .nth(120)
-        .map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]))
+    match text.char_indices().nth(MAX_CHARS) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
 }
 
 /// What the lineup reaches.
@@ -59,19 +59,15 @@ pub fn headline(lineup: &v1::Lineup) -> String {
     } else {
         format!("{} candidates reach", lineup.picks.len())
     };
-    let (reach, total, share) = (
-        amount(lineup.reach),
-        amount(lineup.total_weight),
-        share(lineup.reach, lineup.total_weight),
-    );
-    format!(
-        "{subject} {reach} of {total} {} ({share})",
-        if lineup.weighted {
-            "in customer weight"
-        } else {
-            "customers"
-        }
-    )
+    let reach = amount(lineup.reach);
+    let total = amount(lineup.total_weight);
+    let measure = if lineup.weighted {
+        "in customer weight"
+    } else {
+        "customers"
+    };
+    let share = share(lineup.reach, lineup.total_weight);
+    format!("{subject} {reach} of {total} {measure} ({share})")
 }
 
 /// How good the lineup is proved to be.
@@ -86,42 +82,48 @@ pub fn certificate(lineup: &v1::Lineup) -> String {
         .max(1.0)
         / 10.0;
     format!(
-        "At most {gap}% below the best possible: no allowed lineup of {length} reaches more than {}.",
+        "At most {gap}% below the best possible: \
+         no allowed lineup of {length} reaches more than {}.",
         amount(lineup.upper_bound)
     )
 }
 
 /// What ranking the candidates one by one would have given.
 pub fn contrast(lineup: &v1::Lineup) -> Option<String> {
-    let (reach, length) = (lineup.individual_reach?, lineup.picks.len());
+    let reach = lineup.individual_reach?;
+    let length = lineup.picks.len();
+    if length <= 1 {
+        return None;
+    }
+    let subject = if lineup.constrained {
+        format!("An allowed lineup of {length}, filled with the individually best candidates,")
+    } else {
+        format!("The {length} individually best candidates")
+    };
     let share = share(reach, lineup.total_weight);
-    (length > 1).then(|| {
-        format!(
-            "The {length} individually best candidates would reach {} ({share}).",
-            amount(reach)
-        )
-    })
+    Some(format!(
+        "{subject} would reach {} ({share}).",
+        amount(reach)
+    ))
 }
 
 /// A pick's best replacement, and the change in reach that it would bring.
 pub fn replacement(pick: &v1::Pick, lineup: &v1::Lineup) -> String {
-    let Some((other, reach)) = pick
-        .replacement
-        .as_ref()
-        .and_then(|other| Some((other.candidate.as_ref()?, other.reach)))
+    let Some(v1::Replacement {
+        candidate: Some(other),
+        reach,
+        ..
+    }) = &pick.replacement
     else {
         return String::new();
     };
-    let change = difference(reach, lineup.reach);
-    format!(
-        "{} ({}{})",
-        shorten(&other.id),
-        if change.digits() > 0 { "+" } else { "" },
-        grouped(change)
-    )
+    let change = difference(*reach, lineup.reach);
+    let plus = if change.digits() > 0 { "+" } else { "" };
+    format!("{} ({plus}{})", shorten(&other.id), grouped(change))
 }
 
-/// Subtracts the decimals that two amounts stand for. They share a unit and have at most 15 digits in it.
+/// Subtracts the decimals that two amounts stand for. They share a unit, and have at most 15
+/// digits in it.
 fn difference(a: f64, b: f64) -> Decimal {
     let [a, b] = [a, b].map(|amount| Decimal::from_f64(amount).unwrap_or_default());
     let exponent = [a, b]

@@ -6,7 +6,8 @@ use serde_json::{Value, json};
 
 use crate::support::{Run, generated, kmac, laptops, words, written};
 
-/// Candidate A reaches customers 1 to 4, B 1, 2 and 5, and C 3, 4 and 6: greedy's first pick is in no best pair.
+/// Candidate A reaches customers 1 to 4, B 1, 2 and 5, and C 3, 4 and 6: greedy's first pick is in
+/// no best pair.
 const TRAP: [&str; 3] = [
     "x\n-10\n10\n",
     "x,w\n-3,1\n-3,1\n3,1\n3,1\n-7,0.5\n7,10\n",
@@ -53,14 +54,19 @@ fn json_and_csv_keep_their_contracts() {
         "id,influence,customer\nmid,3,2\nmid,3,3\nmid,3,4\nlow,3,1\nlow,3,2\nlow,3,3\nfar,0,\n"
     );
     let lineup = json!({
-        "selected": [{"id": "mid", "gain": 3, "influence": 3, "unique": 3, "attributes": {"size": 16}, "replacement": {"id": "low", "reach": 3}}],
-        "reach": 3, "customers": 5, "upper_bound": 3, "optimal": true, "total_weight": 5, "individual_reach": 3,
+        "selected": [{
+            "id": "mid", "gain": 3, "influence": 3, "unique": 3, "attributes": {"size": 16},
+            "replacement": {"id": "low", "reach": 3},
+        }],
+        "reach": 3, "customers": 5, "upper_bound": 3, "optimal": true,
+        "total_weight": 5, "individual_reach": 3,
     });
     assert_eq!(kmac("solve -k 1 --format json", &files).json(), lineup);
     let (code, csv, notes) = kmac("solve -k 9 --format csv", &files).run();
     assert_eq!(
         csv,
-        "id,gain,influence,reach,unique,replacement,replacement_reach,upper_bound,size\nmid,3,3,3,1,,,4,16\nlow,1,3,4,1,,,4,10\nfar,0,0,4,0,,,4,99\n"
+        "id,gain,influence,reach,unique,replacement,replacement_reach,upper_bound,size\n\
+         mid,3,3,3,1,,,4,16\nlow,1,3,4,1,,,4,10\nfar,0,0,4,0,,,4,99\n"
     );
     assert!(
         code == Some(0) && notes.contains("attributes: size") && notes.contains("warning: k is 9"),
@@ -142,6 +148,40 @@ fn goals_shape_the_lineup() {
 }
 
 #[test]
+fn the_report_claims_its_bound_only_for_allowed_lineups() {
+    let (dir, files) = written(TRAP);
+    let path = dir.path().join("page.html");
+    let page = |command: &str| {
+        kmac(command, &files).arg("--report").arg(&path).ok();
+        std::fs::read_to_string(&path).unwrap()
+    };
+    let unconditional = ["no k candidates reach more", "The 2 individually best"];
+    for command in ["solve -k 2", "evaluate --lineup A,B"] {
+        let page = page(command);
+        assert!(
+            unconditional.iter().all(|claim| page.contains(claim)),
+            "{command}"
+        );
+    }
+    // B and C reach 6, above the bound of 5 that each of these proves.
+    for (command, says) in [
+        ("solve -k 2 --include A", "starts with the included"),
+        (
+            "solve -k 2 --exclude B",
+            "2 candidates were considered, after excluding 1",
+        ),
+        ("evaluate --lineup A,C --exclude B", "without the excluded"),
+    ] {
+        let page = page(command);
+        assert!(
+            !unconditional.iter().any(|claim| page.contains(claim)),
+            "{command}"
+        );
+        assert!(page.contains("no allowed lineup of k reaches more") && page.contains(says));
+    }
+}
+
+#[test]
 fn bad_usage_and_input_name_their_cause() {
     let (_dir, files) = written(TRAP);
     let cases = [
@@ -179,9 +219,9 @@ fn bad_usage_and_input_name_their_cause() {
             "no customer has the id \"9\"",
         ),
     ];
-    cases
-        .iter()
-        .for_each(|(command, cause)| kmac(command, &files).fails(2, cause));
+    for (command, cause) in cases {
+        kmac(command, &files).fails(2, cause);
+    }
     kmac("solve -k 1", &files)
         .args(["--report", &files[1]])
         .fails(2, "one of the input files");
@@ -198,7 +238,8 @@ fn explanations_skylines_and_market_analysis_agree_with_the_definition() {
     let verdict = kmac("explain --candidate new --customer 1 --format csv", &files).ok();
     assert_eq!(
         verdict,
-        "role,id,x,y,closer_in\ncustomer,1,0,0,\ncandidate,new,2,1,\nproduct,p,1,1,x\nproduct,q,2,0,y\n"
+        "role,id,x,y,closer_in\ncustomer,1,0,0,\ncandidate,new,2,1,\n\
+         product,p,1,1,x\nproduct,q,2,0,y\n"
     );
     let standing = kmac("explain --candidate new --format csv", &files).ok();
     assert!(
@@ -250,7 +291,8 @@ fn users_text_stays_text() {
 
 #[test]
 fn standard_input_and_the_environment_stand_in_for_flags() {
-    let (files, expected) = (laptops(), kmac("solve -k 2", &laptops()).ok());
+    let files = laptops();
+    let expected = kmac("solve -k 2", &files).ok();
     let piped = [&files[..7], &words("-")].concat();
     assert_eq!(
         kmac("solve", &piped)
