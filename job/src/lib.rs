@@ -1,4 +1,37 @@
 //! From tables or files to a lineup, influence sets, an explanation, a skyline or a report.
+//!
+//! A [`Job`] holds a market and its candidates. [`Job::read`] makes one from paths, readers or,
+//! with the feature `arrow`, record batches; [`Job::new`] makes one from the engine's tables.
+//!
+//! ```
+//! use kmac_job::{Goal, Job, Question, ReadOptions, Run, Source, Sources};
+//!
+//! let csv = |text: &'static str| Source::reader("made up", text.as_bytes());
+//! let sources = Sources::new(csv("screen,price\n11,500\n17,900"), csv("screen\n11\n14\n15"))
+//!     .with_candidates(csv("id,screen,price\nDay 14,14,700\nDesk 18,18,999"));
+//! let job = Job::read(sources, &ReadOptions::default().with_minimize(["price"]))?;
+//!
+//! let run = Run::default().with_progress(|progress| eprintln!("{progress:?}"));
+//! let solution = job.solve(&Goal::top(1), &run)?;
+//! assert_eq!(solution.lineup.picks[0].id(), "Day 14");
+//! assert_eq!(solution.lineup.reach, 2.0);
+//!
+//! let page = job.report(&solution, &run)?;
+//! let why_not = job.explain(&Question::about("Desk 18").with_customer("3"), &run)?;
+//! # Ok::<(), kmac_job::JobError>(())
+//! ```
+//!
+//! | Question | Method |
+//! |---|---|
+//! | Which candidates reach the most together, or how good is this lineup? | [`Job::solve`] |
+//! | Whom does each candidate reach? | [`Job::influence`] |
+//! | Why does this candidate miss? | [`Job::explain`] |
+//! | What would this customer consider? | [`Job::skyline`] |
+//! | What can I pass on? | [`Job::report`] |
+//!
+//! Each takes a [`Run`], which says how to search, who hears of progress and what cancels it, and
+//! fails with a [`JobError`]. Answers are the messages of the gRPC API, so a program reads them
+//! alike whether it computed them or a cluster did.
 
 mod describe;
 mod error;
@@ -11,7 +44,7 @@ mod run;
 mod solve;
 
 pub use kmac_engine::{Algorithm, Cancel};
-pub use kmac_input::ReadOptions;
+pub use kmac_input::{ErrorKind, InputError, ReadOptions, Source, Sources};
 pub use kmac_proto::v1::{Goal, Lineup};
 
 pub use self::error::{GoalError, JobError};

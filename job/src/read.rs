@@ -1,7 +1,7 @@
-//! A job from files.
+//! A job from files, readers or Arrow record batches.
 
 use kmac_engine::{Market, Weights};
-use kmac_input::{Files, ReadOptions};
+use kmac_input::{ReadOptions, Sources};
 
 use crate::error::JobError;
 use crate::job::Job;
@@ -10,8 +10,8 @@ impl Job {
     /// Reads the products, the customers and, if they are given, the candidates.
     ///
     /// Without candidates, the job asks about the products that pass the options' filter.
-    pub fn read(sources: &Files, options: &ReadOptions) -> Result<Self, JobError> {
-        let input = kmac_input::read(sources, options)?;
+    pub fn read(sources: impl Into<Sources>, options: &ReadOptions) -> Result<Self, JobError> {
+        let input = kmac_input::read_sources(sources.into(), options)?;
         let mut market = Market::new(
             input.attributes,
             input.products.unwrap_or_default(),
