@@ -1,6 +1,7 @@
 //! Real processes on loopback: scaling, latency, throughput, replication and memory.
 //!
-//! `cargo bench --bench cluster [-- DIR]` takes the scaling job from DIR's three CSV files, or makes one up.
+//! `cargo bench --bench cluster [-- DIR]` takes the scaling job from DIR's three CSV files, or
+//! makes one up.
 
 #[allow(dead_code, reason = "the rest is for the tests")]
 #[path = "../tests/cli/support.rs"]
@@ -53,12 +54,11 @@ fn megabytes(process: &Process, field: &str) -> f64 {
     kilobytes.map_or(f64::NAN, |kilobytes| kilobytes * 1024.0 / 1e6)
 }
 
-/// A cold run includes the upload, the copy and the index. A warm one finds the market on the workers.
+/// A cold run includes the upload, the copy and the index. A warm one finds the market on the
+/// workers.
 fn scaling(files: &[String]) {
-    let (expected, mut times) = (
-        kmac("solve -k 10", files).ok(),
-        [0, 1].map(|_| [Vec::new(), Vec::new(), Vec::new()]),
-    );
+    let expected = kmac("solve -k 10", files).ok();
+    let mut times: [[Vec<f64>; 3]; 2] = Default::default();
     for workers in [0, 1, 2].repeat(5) {
         let cluster = Cluster::start("");
         let _workers: Vec<_> = (0..workers).map(|_| cluster.worker("")).collect();
@@ -67,14 +67,15 @@ fn scaling(files: &[String]) {
         } else {
             cluster.kmac("solve -k 10", files)
         };
-        times
-            .iter_mut()
-            .for_each(|times| times[workers].push(seconds(|| assert_eq!(command.ok(), expected))));
+        for times in &mut times {
+            times[workers].push(seconds(|| assert_eq!(command.ok(), expected)));
+        }
     }
     for (state, times) in ["cold", "warm"].into_iter().zip(times) {
         let [embedded, one, two] = times.map(median);
         println!(
-            "{state}: embedded on two threads {embedded:.2} s, one worker {one:.2} s, two workers {two:.2} s"
+            "{state}: embedded on two threads {embedded:.2} s, \
+             one worker {one:.2} s, two workers {two:.2} s"
         );
         println!(
             "  two workers take {:.2} times the embedded run, and are {:.2} times as fast as one",
@@ -87,7 +88,8 @@ fn scaling(files: &[String]) {
 fn replication() {
     let (_dir, files) = generated("--products 1000000 --customers 1000000 --candidates 1");
     let cluster = Cluster::start("");
-    let (worker, mut market) = (cluster.worker(""), String::new());
+    let worker = cluster.worker("");
+    let mut market = String::new();
     let upload = seconds(|| market = cluster.kmac("markets upload", &files[..4]).ok());
     let [cold, warm] = [0, 1].map(|_| {
         seconds(|| _ = cluster.result(&cluster.submit(&format!("--market {market}"), &files[4..])))
@@ -99,7 +101,8 @@ fn replication() {
         .unwrap()
         / 1e6;
     println!(
-        "2M rows of 3 attributes: {stored:.0} MB stored, read and uploaded in {upload:.2} s, copied and indexed in {:.2} s",
+        "2M rows of 3 attributes: {stored:.0} MB stored, \
+         read and uploaded in {upload:.2} s, copied and indexed in {:.2} s",
         cold - warm
     );
     println!(
@@ -124,9 +127,7 @@ fn request(market_id: &str, candidates: u32, variant: u32) -> v1::SubmitJobReque
     message!(v1::SubmitJobRequest {
         market_id: market_id.to_owned(),
         source,
-        goal: Some(message!(v1::Goal {
-            size: Some(v1::goal::Size::K(3))
-        }))
+        goal: Some(v1::Goal::top(3))
     })
 }
 
@@ -139,10 +140,8 @@ async fn solve(client: &Client, request: v1::SubmitJobRequest) -> v1::Lineup {
 async fn small_jobs() {
     let (_dir, files) = generated("--products 100000 --customers 100000");
     let cluster = Cluster::start("");
-    let (workers, client) = (
-        [cluster.worker(""), cluster.worker("")],
-        cluster.client().await,
-    );
+    let workers = [cluster.worker(""), cluster.worker("")];
+    let client = cluster.client().await;
     let market = cluster
         .kmac("markets upload", &files[..4])
         .ok()
@@ -153,10 +152,8 @@ async fn small_jobs() {
         expected.push(solve(&client, request(&market, 200, variant)).await);
     }
 
-    let (mut times, mut file) = (
-        Vec::new(),
-        std::fs::File::create(cluster.state.path().join("sync")).unwrap(),
-    );
+    let mut times = Vec::new();
+    let mut file = std::fs::File::create(cluster.state.path().join("sync")).unwrap();
     for variant in 0..101 {
         let began = Instant::now();
         solve(&client, request(&market, 20, variant)).await;
@@ -180,10 +177,12 @@ async fn small_jobs() {
     );
 
     for round in 1..=5 {
-        let (began, mut clients) = (Instant::now(), tokio::task::JoinSet::new());
+        let began = Instant::now();
+        let mut clients = tokio::task::JoinSet::new();
         for _ in 0..20 {
-            let (client, market, expected) =
-                (cluster.client().await, market.clone(), expected.clone());
+            let client = cluster.client().await;
+            let market = market.clone();
+            let expected = expected.clone();
             clients.spawn(async move {
                 for (variant, expected) in (0..).zip(expected) {
                     assert_eq!(
@@ -194,12 +193,11 @@ async fn small_jobs() {
             });
         }
         clients.join_all().await;
-        let (own, worker) = (
-            megabytes(&cluster.coordinator, "VmRSS"),
-            megabytes(&workers[0], "VmRSS"),
-        );
+        let own = megabytes(&cluster.coordinator, "VmRSS");
+        let worker = megabytes(&workers[0], "VmRSS");
         println!(
-            "200 jobs from 20 clients, round {round}: {:.1} s, all right; coordinator {own:.0} MB, worker {worker:.0} MB",
+            "200 jobs from 20 clients, round {round}: {:.1} s, all right; \
+             coordinator {own:.0} MB, worker {worker:.0} MB",
             began.elapsed().as_secs_f64()
         );
     }

@@ -8,15 +8,16 @@ use crate::failure::Outcome;
 
 const EXAMPLES: &str = "Examples:
   kmac generate market
-  kmac solve --products market/products.csv --customers market/customers.csv --candidates market/candidates.csv -k 5
+  kmac solve --products market/products.csv --customers market/customers.csv \\
+    --candidates market/candidates.csv -k 5
 
 A flag can also be set in the environment: --state-dir is KMAC_STATE_DIR.
 The exit code is 0 on success, 2 for bad usage or input, and 1 otherwise.";
 
 /// Finds the k candidate products that together reach the most customers
 ///
-/// A candidate reaches a customer when no product on the market is at least as close to that customer's ideal in every
-/// attribute and closer in one.
+/// A candidate reaches a customer when no product on the market is at least as close to that
+/// customer's ideal in every attribute and closer in one.
 #[derive(Parser)]
 #[command(name = "kmac", version, after_help = EXAMPLES, max_term_width = 110)]
 #[allow(clippy::large_enum_variant, reason = "one is made per run")]
@@ -58,8 +59,8 @@ impl Cli {
             Self::Markets(command) => command.run(),
             Self::Workers(command) => command.run(),
             Self::Health(command) => command.run(),
-            Self::Completions(command) => command.run(),
-            Self::Man(command) => command.run(),
+            Self::Completions(completions) => completions.run(command()),
+            Self::Man(man) => man.run(command()),
         }
     }
 }
@@ -68,7 +69,7 @@ pub(crate) fn parse() -> Cli {
     Cli::from_arg_matches(&command().get_matches()).unwrap_or_else(|error| error.exit())
 }
 
-pub(crate) fn command() -> clap::Command {
+fn command() -> clap::Command {
     // In these, --products and its like are counts, where the variables name files.
     Cli::command().mut_subcommands(|command| {
         if matches!(command.get_name(), "generate" | "bench") {

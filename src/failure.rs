@@ -110,7 +110,8 @@ impl From<Status> for Failure {
         let words = kmac_proto::describe(&status);
         match status.code() {
             _ if std::error::Error::source(&status).is_some() => Self::Other(format!(
-                "cannot talk to the coordinator: {words}; check its address, and whether it wants TLS"
+                "cannot talk to the coordinator: {words}; \
+                 check its address, and whether it wants TLS"
             )),
             Code::InvalidArgument | Code::NotFound | Code::AlreadyExists => Self::Usage(words),
             Code::Unauthenticated => Self::Other(format!(

@@ -16,7 +16,18 @@ mod terminal;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
+    silence_caught_panics();
     cli::parse()
         .run()
         .map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}
+
+/// Some file readers panic on damaged input. That becomes an error, which says all there is to say.
+fn silence_caught_panics() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |info| {
+        if !kmac_input::is_catching_panics() {
+            report(info);
+        }
+    }));
 }

@@ -9,6 +9,14 @@ use rand_distr::StandardNormal;
 
 /// Values are whole numbers below this.
 const SCALE: f64 = 1e6;
+/// The paper scales a catalogue from 0 to this.
+const CATALOGUE_SCALE: f64 = 1000.0;
+// The deviations below are shares of an attribute's range. Changing one changes every seed's files.
+/// How far correlated points spread along the diagonal, and how far across it.
+const ALONG_DIAGONAL: f64 = 0.15;
+const ACROSS_DIAGONAL: f64 = 0.05;
+/// How far anti-correlated points lie from their plane.
+const OFF_PLANE: f64 = 0.03;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Distribution {
@@ -29,6 +37,17 @@ pub(crate) enum Role {
     Candidates,
 }
 
+impl Role {
+    /// The variance of the paper's noise around a catalogue.
+    fn variance(self) -> f64 {
+        match self {
+            Self::Products => 0.0,
+            Self::Customers => 5.0,
+            Self::Candidates => 10.0,
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(crate) enum Recipe {
     Synthetic(Distribution, usize),
@@ -46,7 +65,7 @@ impl Recipe {
                 .iter()
                 .map(|value| {
                     if high > low {
-                        1000.0 * (value.to_f64() - low) / (high - low)
+                        CATALOGUE_SCALE * (value.to_f64() - low) / (high - low)
                     } else {
                         0.0
                     }
@@ -96,17 +115,13 @@ impl Recipe {
                 .map(|x| Decimal::from((x * SCALE) as i32))
                 .collect(),
             Self::Around(columns) => {
-                let variance: f64 = [0.0, 5.0, 10.0][role as usize];
-                let noisy = |(_, values): &(String, Vec<f64>)| {
-                    values[models[row % models.len()]] + variance.sqrt() * normal(&mut rng)
-                };
-                columns
-                    .iter()
-                    .map(noisy)
-                    .map(|value| {
-                        Decimal::new((100.0 * value).round() as i128, -2).unwrap_or_default()
-                    })
-                    .collect()
+                let mut point = Vec::new();
+                for (_, values) in columns {
+                    let noise = role.variance().sqrt() * normal(&mut rng);
+                    let hundredths = (100.0 * (values[models[row % models.len()]] + noise)).round();
+                    point.push(Decimal::new(hundredths as i128, -2).unwrap_or_default());
+                }
+                point
             }
         })
     }
@@ -117,30 +132,33 @@ impl Recipe {
             .into_iter()
             .map(|name| (name, Column::default()))
             .collect();
-        self.rows(role, count, seed).for_each(|row| {
-            columns
-                .iter_mut()
-                .zip(row)
-                .for_each(|((_, column), value)| column.push(value))
-        });
+        for row in self.rows(role, count, seed) {
+            for ((_, column), value) in columns.iter_mut().zip(row) {
+                column.push(value);
+            }
+        }
         Table::new(Ids::numbered(count), columns)
             .expect("the columns are distinct and equally long")
     }
 }
 
-/// A point of the unit cube. One that falls outside is drawn again, so that no mass piles up on the faces.
+/// A point of the unit cube. One that falls outside is drawn again, so that no mass piles up
+/// on the faces.
 fn point(distribution: Distribution, dims: usize, rng: &mut ChaCha8Rng) -> Vec<f64> {
     loop {
         let point: Vec<f64> = match distribution {
             Distribution::Uniform => (0..dims).map(|_| rng.random()).collect(),
             Distribution::Correlated => {
-                let level = 0.5 + 0.15 * normal(rng);
-                (0..dims).map(|_| level + 0.05 * normal(rng)).collect()
+                let centre = 0.5 + ALONG_DIAGONAL * normal(rng);
+                (0..dims)
+                    .map(|_| centre + ACROSS_DIAGONAL * normal(rng))
+                    .collect()
             }
             Distribution::AntiCorrelated => {
-                // Slide a uniform point onto a plane near the one where the attributes average a half.
+                // Slide a uniform point near the plane where the attributes average a half.
                 let uniform: Vec<f64> = (0..dims).map(|_| rng.random()).collect();
-                let slide = 0.5 + 0.03 * normal(rng) - uniform.iter().sum::<f64>() / dims as f64;
+                let slide =
+                    0.5 + OFF_PLANE * normal(rng) - uniform.iter().sum::<f64>() / dims as f64;
                 uniform.iter().map(|x| x + slide).collect()
             }
         };

@@ -1,4 +1,5 @@
-//! The obvious program: an rstar tree on the products, and one window query per candidate and customer.
+//! The obvious program: an rstar tree on the products, and one window query per candidate and
+//! customer.
 
 use std::time::{Duration, Instant};
 
@@ -41,7 +42,9 @@ fn run<const D: usize>(texts: &[String], minimized: bool) -> f64 {
         [0, 1, 2].map(|file| texts[file].lines().skip(1).map(point).collect::<Vec<_>>());
     let began = Instant::now();
     let tree = RTree::bulk_load(products);
-    let (build, began, mut pairs) = (began.elapsed().as_secs_f64(), Instant::now(), 0);
+    let build = began.elapsed().as_secs_f64();
+    let began = Instant::now();
+    let mut pairs = 0;
     // Runs of customers for one candidate, so that the cache is as warm as in the full loop.
     for (turn, q) in candidates
         .iter()

@@ -130,40 +130,38 @@ pub(crate) const CLIFFS: [Cliff; 16] = [
 
 impl Cliff {
     pub(crate) fn write(&self, divisor: usize) -> (TempDir, Args) {
-        let (rng, names) = (
-            &mut ChaCha8Rng::seed_from_u64(1),
-            Vec::from_iter((0..self.dims).map(|i| format!("a{i}"))).join(","),
-        );
-        let texts = [PRODUCTS, CUSTOMERS, CANDIDATES].map(|file| {
-            let rows = self.rows[file]
-                / if Some(&self.rows[file]) == self.rows.iter().max() {
-                    divisor
-                } else {
-                    1
-                };
-            let line = |_| {
-                let row = rng.random();
-                Vec::from_iter((0..self.dims).map(|attribute| {
-                    (self.value)(Draw {
-                        file,
-                        attribute,
-                        row,
-                        cell: rng.random(),
-                    })
-                    .to_string()
-                }))
-                .join(",")
-                    + "\n"
-            };
-            format!("{names}\n{}", (0..rows).map(line).collect::<String>())
-        });
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        let names = Vec::from_iter((0..self.dims).map(|i| format!("a{i}"))).join(",");
+        let texts = [PRODUCTS, CUSTOMERS, CANDIDATES]
+            .map(|file| format!("{names}\n{}", self.lines(file, divisor, &mut rng)));
         let (dir, mut args) = written([&texts[0], &texts[1], &texts[2]]);
-        args.extend(
-            ["--minimize".to_owned(), names]
-                .into_iter()
-                .filter(|_| self.minimized),
-        );
+        if self.minimized {
+            args.extend(["--minimize".to_owned(), names]);
+        }
         (dir, args)
+    }
+
+    fn lines(&self, file: usize, divisor: usize, rng: &mut ChaCha8Rng) -> String {
+        let mut rows = self.rows[file];
+        if Some(&rows) == self.rows.iter().max() {
+            rows /= divisor;
+        }
+        let mut text = String::new();
+        for _ in 0..rows {
+            let row = rng.random();
+            for attribute in 0..self.dims {
+                let cell = rng.random();
+                text += &(self.value)(Draw {
+                    file,
+                    attribute,
+                    row,
+                    cell,
+                })
+                .to_string();
+                text.push(if attribute + 1 < self.dims { ',' } else { '\n' });
+            }
+        }
+        text
     }
 }
 
@@ -193,15 +191,11 @@ pub(crate) fn spellings() -> impl Iterator<Item = (&'static str, String)> {
         }),
     ];
     kinds.into_iter().map(|(name, header, spell)| {
-        let rng = &mut ChaCha8Rng::seed_from_u64(1);
-        (
-            name,
-            format!(
-                "{header}\n{}",
-                (0..1_000_000)
-                    .map(|row| spell(row, [0; 3].map(|_| rng.random_range(0..1_000_000))))
-                    .collect::<String>()
-            ),
-        )
+        let mut rng = ChaCha8Rng::seed_from_u64(1);
+        let mut text = format!("{header}\n");
+        for row in 0..1_000_000 {
+            text += &spell(row, [(); 3].map(|()| rng.random_range(0..1_000_000)));
+        }
+        (name, text)
     })
 }

@@ -26,7 +26,8 @@ pub(crate) struct RemoteArgs {
 #[derive(Args)]
 pub(crate) struct ClientArgs {
     /// The coordinator
-    #[arg(long, global = true, value_name = "URL", default_value = DEFAULT_ADDRESS, help_heading = "Cluster")]
+    #[arg(long, global = true, value_name = "URL")]
+    #[arg(default_value = DEFAULT_ADDRESS, help_heading = "Cluster")]
     coordinator: String,
     #[command(flatten)]
     credentials: CredentialArgs,
@@ -43,14 +44,16 @@ struct CredentialArgs {
     #[command(flatten)]
     tls: TlsArgs,
     /// How long to keep retrying after losing the coordinator
-    #[arg(long, global = true, value_name = "SECONDS", value_parser = values::duration, help_heading = "Cluster",
-          default_value = Connection::DEFAULT_PATIENCE.as_secs().to_string())]
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = values::duration)]
+    #[arg(help_heading = "Cluster")]
+    #[arg(default_value = Connection::DEFAULT_PATIENCE.as_secs().to_string())]
     patience: Duration,
 }
 
 #[derive(Args)]
 pub(crate) struct TlsArgs {
-    /// The PEM certificate of the authority that signed the coordinator's [default: the system's authorities]
+    /// The PEM certificate of the authority that signed the coordinator's [default: the system's
+    /// authorities]
     #[arg(long, global = true, value_name = "FILE", help_heading = "Cluster")]
     tls_ca: Option<PathBuf>,
     /// Our PEM certificate, for mutual TLS

@@ -11,26 +11,32 @@ use super::values::{self, List, flatten};
 #[derive(Args)]
 pub(crate) struct SizeArgs {
     /// How many candidates to pick
-    #[arg(short, value_name = "N", group = "size", value_parser = values::k, allow_negative_numbers = true)]
+    #[arg(short, value_name = "N", group = "size", value_parser = values::k)]
+    #[arg(allow_negative_numbers = true)]
     k: Option<u32>,
-    /// In place of -k: the shortest greedy lineup that reaches this share of the customers, such as 80%
+    /// In place of -k: the shortest greedy lineup that reaches this share of the customers, such as
+    /// 80%
     #[arg(long, value_name = "SHARE", group = "size", value_parser = values::share)]
     target_reach: Option<f64>,
     /// Candidates that must be picked
-    #[arg(long, value_name = "ID,ID", value_parser = values::list, requires = "size", help_heading = "Lineup")]
+    #[arg(long, value_name = "ID,ID", value_parser = values::list, requires = "size")]
+    #[arg(help_heading = "Lineup")]
     include: Vec<List>,
 }
 
 #[derive(Args)]
 pub(crate) struct ProofArgs {
     /// Candidates that must not be picked
-    #[arg(long, value_name = "ID,ID", value_parser = values::list, requires = "size", help_heading = "Lineup")]
+    #[arg(long, value_name = "ID,ID", value_parser = values::list, requires = "size")]
+    #[arg(help_heading = "Lineup")]
     exclude: Vec<List>,
-    /// Search on from the greedy lineup until the best one is proved. On a hard market, set --time-limit
+    /// Search on from the greedy lineup until the best one is proved. On a hard market, set
+    /// --time-limit
     #[arg(long, requires = "size", help_heading = "Lineup")]
     exact: bool,
     /// End the exact search after this many seconds, with the best lineup found and the gap left
-    #[arg(long, value_name = "SECONDS", value_parser = values::duration, requires = "exact", help_heading = "Lineup")]
+    #[arg(long, value_name = "SECONDS", value_parser = values::duration, requires = "exact")]
+    #[arg(help_heading = "Lineup")]
     time_limit: Option<Duration>,
     /// Spend this many times the default work on tightening the upper bound
     #[arg(long, value_name = "N", requires = "size", help_heading = "Lineup")]

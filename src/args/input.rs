@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use kmac_input::{DecimalMark, Files, Header, ReadOptions, Separator};
 use kmac_job::Job;
-use kmac_proto::message;
 
 use super::values::{self, List, flatten};
 use crate::failure::Outcome;
@@ -13,7 +12,8 @@ use crate::reading;
 
 #[derive(Args)]
 pub(crate) struct MarketArgs {
-    /// The products on the market: CSV, TSV, xlsx, Parquet or JSON Lines, gzipped or not, or - for standard input
+    /// The products on the market: CSV, TSV, xlsx, Parquet or JSON Lines, gzipped or not, or - for
+    /// standard input
     #[arg(long, value_name = "FILE")]
     pub(crate) products: PathBuf,
     /// The customers' ideal products
@@ -89,50 +89,44 @@ fn separator(text: &str) -> Result<Separator, String> {
 
 impl FileArgs {
     pub(crate) fn options(&self) -> ReadOptions {
-        message!(ReadOptions {
-            decimal_mark: self.decimal.map(|mark| if matches!(mark, Mark::Point) {
-                DecimalMark::Point
-            } else {
-                DecimalMark::Comma
-            }),
-            separator: self.separator,
-            encoding: self.encoding.clone(),
-            header: self.header_row.map(|line| if line == 0 {
-                Header::None
-            } else {
-                Header::Line(line)
-            }),
-            sheet: self.sheet.clone(),
-        })
+        let mut options = ReadOptions::default();
+        options.decimal_mark = self.decimal.map(|mark| match mark {
+            Mark::Point => DecimalMark::Point,
+            Mark::Comma => DecimalMark::Comma,
+        });
+        options.separator = self.separator;
+        options.encoding.clone_from(&self.encoding);
+        options.header = self.header_row.map(|line| match line {
+            0 => Header::None,
+            _ => Header::Line(line),
+        });
+        options.sheet.clone_from(&self.sheet);
+        options
     }
 }
 
 impl ColumnArgs {
     pub(crate) fn options(&self) -> ReadOptions {
         let mut options = self.file.options();
-        (options.attributes, options.minimize, options.maximize) = (
-            flatten(&self.attributes),
-            flatten(&self.minimize),
-            flatten(&self.maximize),
-        );
-        (options.rename, options.units, options.id_columns) = (
-            self.rename.clone(),
-            self.unit.clone(),
-            flatten(&self.id_column),
-        );
-        (options.weight_column, options.skip_incomplete) =
-            (self.weight_column.clone(), self.skip_incomplete);
+        options.attributes = flatten(&self.attributes);
+        options.minimize = flatten(&self.minimize);
+        options.maximize = flatten(&self.maximize);
+        options.rename.clone_from(&self.rename);
+        options.units.clone_from(&self.unit);
+        options.id_columns = flatten(&self.id_column);
+        options.weight_column.clone_from(&self.weight_column);
+        options.skip_incomplete = self.skip_incomplete;
         options
     }
 }
 
 impl MarketArgs {
     pub(crate) fn files(&self, candidates: Option<&PathBuf>) -> Files {
-        message!(Files {
-            products: Some(self.products.clone()),
-            customers: Some(self.customers.clone()),
-            candidates: candidates.cloned()
-        })
+        let mut files = Files::default()
+            .with_products(&self.products)
+            .with_customers(&self.customers);
+        files.candidates = candidates.cloned();
+        files
     }
 
     /// The market, with these candidates if there are any.

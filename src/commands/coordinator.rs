@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use bytesize::ByteSize;
 use clap::Args;
+use humantime::format_duration;
 use kmac_coordinator::{Config, Limits, ServeError};
-use kmac_proto::message;
 
 use crate::args::ServiceArgs;
 use crate::args::{DEFAULT_ADDRESS, read_file, token, values};
@@ -21,7 +21,8 @@ use crate::runtime::stop_signal;
 )]
 pub(crate) struct Coordinator {
     /// The gRPC address
-    #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_ADDRESS, value_parser = values::address)]
+    #[arg(long, value_name = "HOST:PORT", default_value = DEFAULT_ADDRESS)]
+    #[arg(value_parser = values::address)]
     listen: SocketAddr,
     /// Where markets and jobs are kept
     #[arg(long, value_name = "DIR", default_value = "kmac-state")]
@@ -37,7 +38,8 @@ pub(crate) struct Coordinator {
 #[derive(Args)]
 #[command(next_help_heading = "Access")]
 struct AccessArgs {
-    /// The token that clients must send. Other users can see a flag, so prefer KMAC_CLIENT_TOKEN or the file
+    /// The token that clients must send. Other users can see a flag, so prefer KMAC_CLIENT_TOKEN or
+    /// the file
     #[arg(long, value_name = "TOKEN")]
     client_token: Option<String>,
     /// A file that holds it
@@ -91,8 +93,24 @@ struct LimitArgs {
     #[arg(long, value_name = "N", default_value_t = Limits::default().retained_jobs)]
     max_retained_jobs: usize,
     /// How long an ended job, or a market without jobs, is kept
-    #[arg(long, value_name = "SPAN", value_parser = values::duration, default_value = humantime::format_duration(Limits::default().retention).to_string())]
+    #[arg(long, value_name = "SPAN", value_parser = values::duration)]
+    #[arg(default_value = format_duration(Limits::default().retention).to_string())]
     retention: Duration,
+}
+
+impl LimitArgs {
+    fn limits(&self) -> Limits {
+        Limits::default()
+            .with_active_jobs(self.max_active_jobs)
+            .with_active_candidates(self.max_active_candidates)
+            .with_upload_bytes(self.max_upload_size.0)
+            .with_result_bytes(self.max_result_size.0)
+            .with_state_bytes(self.max_state_size.0)
+            .with_cache_bytes(self.cache_size.0)
+            .with_streams(self.max_streams)
+            .with_retained_jobs(self.max_retained_jobs)
+            .with_retention(self.retention)
+    }
 }
 
 impl Coordinator {
@@ -115,26 +133,17 @@ impl Coordinator {
         )?;
         if client.is_some() != worker.is_some() {
             return Err(Failure::usage(
-                "set both the client token and the worker token: either door alone would let anyone in",
+                "set both the client token and the worker token: \
+                 either door alone would let anyone in",
             ));
         }
         config.tokens = client.zip(worker);
         config.identity =
             read_file(access.tls_cert.as_deref())?.zip(read_file(access.tls_key.as_deref())?);
         config.client_ca = read_file(access.tls_client_ca.as_deref())?;
-        (config.allow_unauthenticated, config.metrics_listen) =
-            (access.allow_unauthenticated, service.metrics_listen);
-        config.limits = message!(Limits {
-            active_jobs: limits.max_active_jobs,
-            active_candidates: limits.max_active_candidates,
-            upload_bytes: limits.max_upload_size.0,
-            result_bytes: limits.max_result_size.0,
-            state_bytes: limits.max_state_size.0,
-            cache_bytes: limits.cache_size.0,
-            streams: limits.max_streams,
-            retained_jobs: limits.max_retained_jobs,
-            retention: limits.retention,
-        });
+        config.allow_unauthenticated = access.allow_unauthenticated;
+        config.metrics_listen = service.metrics_listen;
+        config.limits = limits.limits();
         service.run(None, async {
             kmac_coordinator::serve(config, stop_signal()?)
                 .await

@@ -8,13 +8,14 @@ use kmac_proto::{message, v1};
 
 use crate::args::{MarketArgs, RemoteArgs};
 use crate::failure::Outcome;
-use crate::output::{Format, analysis};
+use crate::output::{Format, explanation};
 use crate::remote::Remote;
 
 /// Say why a candidate misses a customer, or which products cost it the most
 #[derive(Args)]
 #[command(after_help = "Examples:
-  kmac explain --products p.csv --customers c.csv --candidates q.csv --candidate 'Air 13' --customer 17
+  kmac explain --products p.csv --customers c.csv --candidates q.csv --candidate 'Air 13' \\
+    --customer 17
   kmac explain --products p.csv --customers c.csv --candidates q.csv --candidate 'Air 13'")]
 pub(crate) struct Explain {
     #[command(flatten)]
@@ -49,7 +50,7 @@ impl Explain {
             Some(remote) => ask(&remote, &job, question)?,
             None => job.explain(&question, &Run::default())?,
         };
-        analysis::explanation(&response, self.format)
+        explanation::print(&response, self.format)
     }
 }
 

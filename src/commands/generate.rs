@@ -1,14 +1,13 @@
 //! `kmac generate`.
 
 use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 use kmac_engine::{MAX_ATTRIBUTES, MAX_ROWS};
 use kmac_input::{Files, ReadOptions};
-use kmac_proto::message;
 
 use crate::args::ColumnArgs;
 use crate::failure::{Failure, Outcome};
@@ -32,10 +31,10 @@ pub(crate) struct Generate {
     #[arg(long, default_value = "uniform")]
     distribution: Distribution,
     /// The number of attributes
-    #[arg(long, value_name = "N", default_value_t = 3, value_parser = RangedU64ValueParser::<usize>::new().range(1..=MAX_ATTRIBUTES as u64))]
+    #[arg(long, value_name = "N", default_value_t = 3, value_parser = dimensions())]
     dimensions: usize,
-    /// The paper's recipe: scale this catalogue to 0-1000, and add Gaussian noise of variance 5 for customers and 10
-    /// for candidates
+    /// The paper's recipe: scale this catalogue to 0-1000, and add Gaussian noise of variance 5 for
+    /// customers and 10 for candidates
     #[arg(long, value_name = "FILE", conflicts_with_all = ["distribution", "dimensions"])]
     around: Option<PathBuf>,
     /// The number of products [default: 100000, or the catalogue's]
@@ -55,6 +54,10 @@ pub(crate) struct Generate {
     force: bool,
     #[command(flatten)]
     columns: ColumnArgs,
+}
+
+fn dimensions() -> RangedU64ValueParser<usize> {
+    RangedU64ValueParser::new().range(1..=MAX_ATTRIBUTES as u64)
 }
 
 fn rows() -> RangedU64ValueParser<usize> {
@@ -81,44 +84,40 @@ impl Generate {
             ),
             ("candidates.csv", Role::Candidates, self.candidates),
         ];
-        if let Some(path) = files
-            .iter()
-            .map(|(name, ..)| self.dir.join(name))
-            .find(|path| path.exists() && !self.force)
-        {
-            return Err(Failure::Usage(format!(
-                "{} exists; choose another directory, or pass --force",
-                path.display()
-            )));
+        for (name, ..) in files {
+            let path = self.dir.join(name);
+            if path.exists() && !self.force {
+                return Err(Failure::Usage(format!(
+                    "{} exists; choose another directory, or pass --force",
+                    path.display()
+                )));
+            }
         }
         for (name, role, count) in files {
             let path = self.dir.join(name);
-            let write = || {
-                let mut out = BufWriter::new(
-                    fs::create_dir_all(&self.dir).and_then(|()| File::create(&path))?,
-                );
-                csv_row(&mut out, recipe.names())?;
-                recipe
-                    .rows(role, count, self.seed)
-                    .try_for_each(|row| csv_row(&mut out, row.iter().map(ToString::to_string)))?;
-                out.flush()
-            };
-            write().map_err(|error| Failure::writing(&path, error))?;
+            self.write(&path, &recipe, role, count)
+                .map_err(|error| Failure::writing(&path, error))?;
             say(format!("wrote {count} rows to {}", path.display()));
         }
         Ok(())
     }
+
+    fn write(&self, path: &Path, recipe: &Recipe, role: Role, count: usize) -> io::Result<()> {
+        fs::create_dir_all(&self.dir)?;
+        let mut out = BufWriter::new(File::create(path)?);
+        csv_row(&mut out, recipe.names())?;
+        for row in recipe.rows(role, count, self.seed) {
+            csv_row(&mut out, row.iter().map(ToString::to_string))?;
+        }
+        out.flush()
+    }
 }
 
 pub(crate) fn catalogue(path: &Path, options: &ReadOptions) -> Outcome<Recipe> {
-    let table = reading::tables(
-        &message!(Files {
-            products: Some(path.to_owned())
-        }),
-        options,
-    )?
-    .products
-    .unwrap_or_default();
+    let files = Files::default().with_products(path);
+    let table = reading::tables(&files, options)?
+        .products
+        .unwrap_or_default();
     if table.is_empty() {
         Err(Failure::Usage(format!("{} has no rows", path.display())))
     } else {

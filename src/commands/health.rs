@@ -9,6 +9,7 @@ use clap::Args;
 use crate::args::values;
 use crate::failure::{Failure, Outcome};
 
+/// Under the image's own limit for a health check, so that this reports first.
 const TIMEOUT: Duration = Duration::from_secs(3);
 
 /// Exit with 0 if a coordinator or worker is ready, and with 1 if not
@@ -40,11 +41,10 @@ impl Health {
 }
 
 fn status_line(address: SocketAddr) -> io::Result<[u8; 12]> {
-    let (mut stream, mut line) = (
-        TcpStream::connect_timeout(&address, TIMEOUT)?,
-        *b"HTTP/1.0 000",
-    );
+    let mut stream = TcpStream::connect_timeout(&address, TIMEOUT)?;
+    let mut line = *b"HTTP/1.0 000";
     stream.set_read_timeout(Some(TIMEOUT))?;
     stream.write_all(b"GET /readyz HTTP/1.0\r\n\r\n")?;
-    stream.read_exact(&mut line).map(|()| line)
+    stream.read_exact(&mut line)?;
+    Ok(line)
 }

@@ -21,7 +21,8 @@ pub(crate) struct Influence {
     #[arg(long, value_name = "FILE")]
     candidates: Option<PathBuf>,
     /// Score only the products with this text in this column
-    #[arg(long = "where", value_name = "COLUMN=TEXT", value_parser = values::pair, conflicts_with = "candidates")]
+    #[arg(long = "where", value_name = "COLUMN=TEXT")]
+    #[arg(value_parser = values::pair, conflicts_with = "candidates")]
     filter: Option<(String, String)>,
     #[command(flatten)]
     run: RunArgs,

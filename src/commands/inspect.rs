@@ -14,7 +14,8 @@ use crate::failure::Outcome;
 use crate::output::cluster::{Fields, field_lines};
 use crate::output::{Format, Grid, Number, print, print_json};
 
-/// Show how a file is read: its encoding, separator and header, and each column's kind, unit, range and gaps
+/// Show how a file is read: its encoding, separator and header, and each column's kind, unit, range
+/// and gaps
 #[derive(Args)]
 #[command(after_help = "Example:\n  kmac inspect catalogue.xlsx --sheet Laptops")]
 pub(crate) struct Inspect {

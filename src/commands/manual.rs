@@ -3,10 +3,9 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, Command};
 use clap_complete::Shell;
 
-use crate::cli;
 use crate::failure::{Failure, Outcome};
 use crate::output::print;
 
@@ -27,21 +26,21 @@ pub(crate) struct Man {
 }
 
 impl Completions {
-    pub(crate) fn run(self) -> Outcome {
+    pub(crate) fn run(self, mut kmac: Command) -> Outcome {
         // The generator panics on a failed write, so it gets a buffer.
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut cli::command(), "kmac", &mut script);
+        clap_complete::generate(self.shell, &mut kmac, "kmac", &mut script);
         print(|out| out.write_all(&script))
     }
 }
 
 impl Man {
-    pub(crate) fn run(self) -> Outcome {
+    pub(crate) fn run(self, kmac: Command) -> Outcome {
         let Some(dir) = self.dir else {
-            return print(|out| clap_mangen::Man::new(cli::command()).render(out));
+            return print(|out| clap_mangen::Man::new(kmac).render(out));
         };
         std::fs::create_dir_all(&dir)
-            .and_then(|()| clap_mangen::generate_to(cli::command(), &dir))
+            .and_then(|()| clap_mangen::generate_to(kmac, &dir))
             .map_err(|error| Failure::writing(&dir, error))
     }
 }

@@ -13,9 +13,8 @@ use crate::terminal::printable;
 
 /// Upload, list and delete a cluster's markets
 #[derive(Args)]
-#[command(
-    after_help = "Example:\n  kmac markets upload --products p.csv --customers c.csv --minimize price"
-)]
+#[command(after_help = "Example:
+  kmac markets upload --products p.csv --customers c.csv --minimize price")]
 pub(crate) struct Markets {
     #[command(subcommand)]
     action: Action,

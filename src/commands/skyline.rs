@@ -6,13 +6,12 @@ use kmac_proto::{message, v1};
 
 use crate::args::{MarketArgs, RemoteArgs};
 use crate::failure::Outcome;
-use crate::output::{Format, analysis};
+use crate::output::{Format, skyline};
 
 /// List the products that one customer would consider: those that no other product beats
 #[derive(Args)]
-#[command(
-    after_help = "Example:\n  kmac skyline --products p.csv --customers c.csv --customer 17 --minimize price"
-)]
+#[command(after_help = "Example:
+  kmac skyline --products p.csv --customers c.csv --customer 17 --minimize price")]
 pub(crate) struct Skyline {
     #[command(flatten)]
     market: MarketArgs,
@@ -42,6 +41,6 @@ impl Skyline {
             }
             None => job.skyline(&self.customer, &Run::default())?,
         };
-        analysis::skyline(&response, self.format)
+        skyline::print(&response, self.format)
     }
 }

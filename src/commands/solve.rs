@@ -20,8 +20,10 @@ use crate::terminal::say;
 #[derive(Args)]
 #[command(group = ArgGroup::new("size").required(true), after_help = "Examples:
   kmac solve --products p.csv --customers c.csv --candidates q.csv -k 3 --minimize price
-  kmac solve --products p.csv --customers c.csv --candidates q.csv -k 3 --exact --time-limit 60 --report lineup.html
-  kmac solve --products p.csv --customers c.csv --candidates q.csv --target-reach 80% --weight-column spend")]
+  kmac solve --products p.csv --customers c.csv --candidates q.csv -k 3 \\
+    --exact --time-limit 60 --report lineup.html
+  kmac solve --products p.csv --customers c.csv --candidates q.csv --target-reach 80% \\
+    --weight-column spend")]
 pub(crate) struct Solve {
     #[command(flatten)]
     job: LineupArgs,
@@ -31,9 +33,8 @@ pub(crate) struct Solve {
 
 /// Score a lineup that you name, against the best of its length
 #[derive(Args)]
-#[command(
-    after_help = "Example:\n  kmac evaluate --products p.csv --customers c.csv --candidates q.csv --lineup 'Air 13,Pro 16'"
-)]
+#[command(after_help = "Example:
+  kmac evaluate --products p.csv --customers c.csv --candidates q.csv --lineup 'Air 13,Pro 16'")]
 pub(crate) struct Evaluate {
     #[command(flatten)]
     job: LineupArgs,

@@ -16,7 +16,8 @@ use crate::reading;
 use crate::remote::Remote;
 use crate::terminal::printable;
 
-/// Start a job on a cluster and print its id. Without -k or --target-reach, it finds the influence sets
+/// Start a job on a cluster and print its id. Without -k or --target-reach, it finds the influence
+/// sets
 #[derive(Args)]
 #[command(group = ArgGroup::new("input").required(true), after_help = "Examples:
   kmac submit --products p.csv --customers c.csv --candidates q.csv -k 10
@@ -27,19 +28,22 @@ pub(crate) struct Submit {
     #[arg(long, value_name = "FILE", group = "input", requires = "customers")]
     products: Option<PathBuf>,
     /// The customers' ideal products
-    #[arg(long, value_name = "FILE", requires = "products", conflicts_with_all = ["market", "from_job"])]
+    #[arg(long, value_name = "FILE", requires = "products")]
+    #[arg(conflicts_with_all = ["market", "from_job"])]
     customers: Option<PathBuf>,
     /// In place of those files, a market that is uploaded already
     #[arg(long, value_name = "ID", group = "input", conflicts_with_all = MARKET_FLAGS)]
     market: Option<String>,
     /// In place of all files, select again from this finished job's sets, computing none anew
-    #[arg(long, value_name = "ID", group = "input", requires = "size", conflicts_with = "candidates", conflicts_with_all = MARKET_FLAGS)]
+    #[arg(long, value_name = "ID", group = "input", requires = "size")]
+    #[arg(conflicts_with = "candidates", conflicts_with_all = MARKET_FLAGS)]
     from_job: Option<String>,
     /// The candidates. Without them, the products are scored against each other
     #[arg(long, value_name = "FILE")]
     candidates: Option<PathBuf>,
     /// Score only the products with this text in this column
-    #[arg(long = "where", value_name = "COLUMN=TEXT", value_parser = values::pair, conflicts_with = "candidates")]
+    #[arg(long = "where", value_name = "COLUMN=TEXT")]
+    #[arg(value_parser = values::pair, conflicts_with = "candidates")]
     filter: Option<(String, String)>,
     /// Submitting again under this id gives the same job, so that a script can retry safely
     #[arg(long, value_name = "TEXT")]

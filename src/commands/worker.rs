@@ -13,6 +13,9 @@ use crate::args::{DEFAULT_ADDRESS, TlsArgs, token, values};
 use crate::failure::{Failure, Outcome};
 use crate::runtime::stop_signal;
 
+/// The async side only moves messages, so one thread of it serves many that search.
+const SEARCHERS_PER_ASYNC_THREAD: usize = 32;
+
 /// Search batches for a coordinator. SIGTERM finishes the begun ones and leaves
 #[derive(Args)]
 #[command(after_help = "Example:\n  kmac worker --coordinator http://127.0.0.1:7411 --threads 8")]
@@ -30,7 +33,8 @@ pub(crate) struct Worker {
     #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Config::DEFAULT_CACHE_BYTES))]
     cache_size: ByteSize,
     /// How long begun batches may take to finish after SIGTERM
-    #[arg(long, value_name = "SECONDS", value_parser = values::duration, default_value = Config::DEFAULT_DRAIN_TIME.as_secs().to_string())]
+    #[arg(long, value_name = "SECONDS", value_parser = values::duration)]
+    #[arg(default_value = Config::DEFAULT_DRAIN_TIME.as_secs().to_string())]
     drain_time: Duration,
     /// Leave the CPU's optional vector instructions unused
     #[arg(long)]
@@ -53,22 +57,21 @@ impl Worker {
             self.worker_token.as_deref(),
             self.worker_token_file.as_deref(),
         )?;
-        let mut config = Config::new(self.tls.connection(&self.coordinator, token)?);
-        (config.threads, config.name) = (
-            self.threads.unwrap_or(config.threads),
-            self.name.unwrap_or(config.name),
-        );
-        (config.cache_bytes, config.drain_time) = (self.cache_size.0, self.drain_time);
-        (config.portable, config.metrics_listen) = (self.portable, self.service.metrics_listen);
-        // The async side only moves messages.
-        self.service
-            .run(Some(1 + config.threads.get() / 32), async {
-                kmac_worker::work(config, stop_signal()?)
-                    .await
-                    .map_err(|error| match error {
-                        WorkError::Connection(error) => error.into(),
-                        _ => Failure::other(error),
-                    })
-            })
+        let mut config = Config::new(self.tls.connection(&self.coordinator, token)?)
+            .with_cache_bytes(self.cache_size.0)
+            .with_drain_time(self.drain_time)
+            .with_portable(self.portable);
+        config.threads = self.threads.unwrap_or(config.threads);
+        config.name = self.name.unwrap_or(config.name);
+        config.metrics_listen = self.service.metrics_listen;
+        let async_threads = 1 + config.threads.get() / SEARCHERS_PER_ASYNC_THREAD;
+        self.service.run(Some(async_threads), async {
+            kmac_worker::work(config, stop_signal()?)
+                .await
+                .map_err(|error| match error {
+                    WorkError::Connection(error) => error.into(),
+                    _ => Failure::other(error),
+                })
+        })
     }
 }

@@ -6,8 +6,12 @@ use std::time::SystemTime;
 use kmac_proto::v1;
 use serde_json::{Value, json};
 
-use super::{Format, Grid, print, print_json};
+use super::grid::Grid;
+use super::stdout::{Format, print, print_json};
 use crate::failure::Outcome;
+
+/// About the year 6000. The formatter panics past 9999.
+const LATEST_SECOND: i64 = 1 << 37;
 
 /// Fields in the order of their columns.
 pub(crate) type Fields = Vec<(&'static str, Value)>;
@@ -76,22 +80,20 @@ pub(crate) fn print_list<T: Default>(
     format: Format,
 ) -> Outcome {
     if format == Format::Json {
-        return print_json(&BTreeMap::from([(
-            key,
-            things
-                .iter()
-                .map(|thing| BTreeMap::from_iter(fields(thing)))
-                .collect::<Vec<_>>(),
-        )]));
+        let objects: Vec<BTreeMap<_, _>> = things
+            .iter()
+            .map(|thing| fields(thing).into_iter().collect())
+            .collect();
+        return print_json(&BTreeMap::from([(key, objects)]));
     }
     let blank = fields(&T::default());
     let words: Vec<_> = (0..blank.len())
         .filter(|&column| !blank[column].1.is_number())
         .collect();
     let mut grid = Grid::new(blank.iter().map(|(name, _)| name), &words);
-    things
-        .iter()
-        .for_each(|thing| grid.push(fields(thing).iter().map(|(_, value)| text(value))));
+    for thing in things {
+        grid.push(fields(thing).iter().map(|(_, value)| text(value)));
+    }
     print(|out| {
         if format == Format::Csv {
             grid.write_csv(out)
@@ -121,7 +123,9 @@ pub(crate) fn field_lines(fields: Fields) -> Grid {
         .filter(|(_, value)| !value.is_null())
         .map(|(name, value)| [name.replace('_', " "), text(&value)]);
     let mut grid = Grid::new(lines.next().unwrap_or_default(), &[0, 1]);
-    lines.for_each(|line| grid.push(line));
+    for line in lines {
+        grid.push(line);
+    }
     grid
 }
 
@@ -135,10 +139,9 @@ fn text(value: &Value) -> String {
 }
 
 fn time(stamp: Option<prost_types::Timestamp>) -> Value {
-    let printable = stamp.filter(|stamp| (0..1 << 37).contains(&stamp.seconds));
-    json!(
-        printable
-            .and_then(|stamp| SystemTime::try_from(stamp).ok())
-            .map(|time| humantime::format_rfc3339_seconds(time).to_string())
-    )
+    let stamp = stamp.filter(|stamp| (0..LATEST_SECOND).contains(&stamp.seconds));
+    match stamp.map(SystemTime::try_from) {
+        Some(Ok(time)) => humantime::format_rfc3339_seconds(time).to_string().into(),
+        _ => Value::Null,
+    }
 }

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use kmac_report::words::shorten;
 use unicode_width::UnicodeWidthStr;
 
-use super::csv_row;
+use super::csv::csv_row;
 use crate::terminal::printable;
 
 pub(crate) struct Grid {
@@ -28,43 +28,41 @@ impl Grid {
     }
 
     pub(crate) fn write_csv(&self, out: &mut impl Write) -> io::Result<()> {
-        self.rows.iter().try_for_each(|row| csv_row(out, row))
+        for row in &self.rows {
+            csv_row(out, row)?;
+        }
+        Ok(())
     }
 
     pub(crate) fn write_table(&self, out: &mut impl Write) -> io::Result<()> {
-        let last = self.rows[0].len() - 1;
-        // The last column may be long, since nothing has to line up after it.
-        let shown = |column: usize, cell: &str| {
-            printable(&if column < last {
-                shorten(cell)
-            } else {
-                cell.to_owned()
-            })
-            .into_owned()
-        };
-        let mut widths = vec![0; last + 1];
+        let mut widths = vec![0; self.rows[0].len()];
         for row in &self.rows {
-            widths
-                .iter_mut()
-                .zip(row)
-                .enumerate()
-                .for_each(|(column, (width, cell))| {
-                    *width = shown(column, cell).width().max(*width)
-                });
+            for (column, (cell, width)) in row.iter().zip(&mut widths).enumerate() {
+                *width = self.shown(column, cell).width().max(*width);
+            }
         }
         for row in &self.rows {
             let mut line = String::new();
             for (column, (cell, width)) in row.iter().zip(&widths).enumerate() {
-                let cell = shown(column, cell);
+                let cell = self.shown(column, cell);
                 let padding = " ".repeat(width - cell.width());
-                line.extend(if self.words.contains(&column) {
-                    [&cell, &padding, "  "]
+                if self.words.contains(&column) {
+                    line.extend([&cell, &padding, "  "]);
                 } else {
-                    [&padding, &cell, "  "]
-                });
+                    line.extend([&padding, &cell, "  "]);
+                }
             }
             writeln!(out, "{}", line.trim_end())?;
         }
         Ok(())
+    }
+
+    /// The last column may be long, since nothing has to line up after it.
+    fn shown(&self, column: usize, cell: &str) -> String {
+        if column + 1 < self.rows[0].len() {
+            printable(&shorten(cell)).into_owned()
+        } else {
+            printable(cell).into_owned()
+        }
     }
 }

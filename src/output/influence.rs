@@ -5,10 +5,12 @@ use std::io::{self, Write};
 use kmac_engine::{Decimal, Ids, InfluenceSet, Weights};
 use kmac_report::words::{amount, share, shorten};
 
-use super::{Format, Grid, Out, csv_cell};
+use super::csv::csv_cell;
+use super::grid::Grid;
+use super::stdout::{self, Format, Out};
 use crate::failure::Outcome;
 
-/// The table names this many of each set's customers.
+/// The table names this many of each set's customers: about a line.
 const NAMED: usize = 8;
 
 struct Row<'a> {
@@ -29,7 +31,7 @@ pub(crate) fn print(
         influence: weights.decimal(weights.sum(set)),
         set,
     });
-    super::print(|out| match format {
+    stdout::print(|out| match format {
         Format::Table => table(
             out,
             rows,
@@ -49,16 +51,14 @@ fn table<'a>(
 ) -> io::Result<()> {
     let mut grid = Grid::new(["id", "influence", "share", "customers"], &[0, 3]);
     for Row { id, influence, set } in rows {
-        let named = set
-            .iter()
-            .take(NAMED)
-            .map(|row| shorten(&customers.get(row as usize)));
-        let more = set
-            .len()
-            .checked_sub(NAMED as u64)
-            .filter(|&more| more > 0)
-            .map(|more| format!("and {} more", amount(more as f64)));
-        let listed: Vec<_> = named.chain(more).collect();
+        let named = set.iter().take(NAMED);
+        let mut listed: Vec<_> = named
+            .map(|row| shorten(&customers.get(row as usize)))
+            .collect();
+        let unnamed = set.len() - listed.len() as u64;
+        if unnamed > 0 {
+            listed.push(format!("and {} more", amount(unnamed as f64)));
+        }
         grid.push([
             id.into_owned(),
             amount(influence.to_f64()),
@@ -93,11 +93,12 @@ fn csv<'a>(out: &mut Out, rows: impl Iterator<Item = Row<'a>>, customers: &Ids) 
     writeln!(out, "id,influence,customer")?;
     for Row { id, influence, set } in rows {
         let start = format!("{},{influence},", csv_cell(&id));
-        let mut ids = set
-            .iter()
-            .map(|row| customers.get(row as usize))
-            .chain(set.is_empty().then(|| "".into()));
-        ids.try_for_each(|customer| writeln!(out, "{start}{}", csv_cell(&customer)))?;
+        if set.is_empty() {
+            writeln!(out, "{start}")?;
+        }
+        for row in set {
+            writeln!(out, "{start}{}", csv_cell(&customers.get(row as usize)))?;
+        }
     }
     Ok(())
 }

@@ -6,7 +6,9 @@ use kmac_proto::v1;
 use kmac_report::words::{self, amount, share};
 use serde::Serialize;
 
-use super::{Format, Grid, Number, Out, Values, item, plain, print_json};
+use super::grid::Grid;
+use super::stdout::{self, Format, Out, print_json};
+use super::values::{Number, Values, item, plain};
 use crate::failure::Outcome;
 
 #[derive(Serialize)]
@@ -38,48 +40,40 @@ struct JsonReplacement<'a> {
 
 pub(crate) fn print(lineup: &v1::Lineup, format: Format) -> Outcome {
     match format {
-        Format::Table => super::print(|out| table(out, lineup)),
+        Format::Table => stdout::print(|out| table(out, lineup)),
         Format::Json => print_json(&json(lineup)),
-        Format::Csv => super::print(|out| csv(lineup).write_csv(out)),
+        Format::Csv => stdout::print(|out| csv(lineup).write_csv(out)),
     }
 }
 
 fn table(out: &mut Out, lineup: &v1::Lineup) -> io::Result<()> {
-    let names = lineup.attributes.iter().map(words::attribute);
-    let header = ["#", "pick"]
-        .map(String::from)
-        .into_iter()
-        .chain(names)
-        .chain(["gain", "reach", "share", "only it", "replacement"].map(String::from));
-    let mut grid = Grid::new(header, &[1, lineup.attributes.len() + 6]);
-    for (pick, number) in lineup.picks.iter().zip(1..) {
-        let candidate = item(&pick.candidate);
-        let amounts = [
+    let mut header = vec!["#".to_owned(), "pick".to_owned()];
+    header.extend(lineup.attributes.iter().map(words::attribute));
+    header.extend(["gain", "reach", "share", "only it", "replacement"].map(String::from));
+    let mut grid = Grid::new(&header, &[1, header.len() - 1]);
+    for (index, pick) in lineup.picks.iter().enumerate() {
+        let mut row = vec![(index + 1).to_string(), pick.id().to_owned()];
+        row.extend_from_slice(&item(&pick.candidate).values);
+        row.extend([
             amount(pick.gain),
             amount(pick.reach),
             share(pick.reach, lineup.total_weight),
             amount(pick.unique),
             words::replacement(pick, lineup),
-        ];
-        grid.push(
-            [format!("{number}"), candidate.id.clone()]
-                .into_iter()
-                .chain(candidate.values.clone())
-                .chain(amounts),
-        );
+        ]);
+        grid.push(row);
     }
     grid.write_table(out)?;
-    writeln!(
-        out,
-        "\n{}.\n{}",
-        words::headline(lineup),
-        words::certificate(lineup)
-    )?;
-    words::contrast(lineup).map_or(Ok(()), |contrast| writeln!(out, "{contrast}"))
+    writeln!(out, "\n{}.", words::headline(lineup))?;
+    writeln!(out, "{}", words::certificate(lineup))?;
+    if let Some(contrast) = words::contrast(lineup) {
+        writeln!(out, "{contrast}")?;
+    }
+    Ok(())
 }
 
 fn csv(lineup: &v1::Lineup) -> Grid {
-    let own = [
+    let mut header = vec![
         "id",
         "gain",
         "influence",
@@ -89,50 +83,47 @@ fn csv(lineup: &v1::Lineup) -> Grid {
         "replacement_reach",
         "upper_bound",
     ];
-    let mut grid = Grid::new(
-        own.into_iter().chain(
-            lineup
-                .attributes
-                .iter()
-                .map(|attribute| attribute.name.as_str()),
-        ),
-        &[],
+    header.extend(
+        lineup
+            .attributes
+            .iter()
+            .map(|attribute| attribute.name.as_str()),
     );
+    let mut grid = Grid::new(header, &[]);
     for pick in &lineup.picks {
-        let candidate = item(&pick.candidate);
-        let amounts = [pick.gain, pick.influence, pick.reach, pick.unique].map(plain);
-        let replacement = pick
-            .replacement
-            .as_ref()
-            .map_or_else(Default::default, |other| {
-                [item(&other.candidate).id.clone(), plain(other.reach)]
-            });
-        grid.push(
-            [candidate.id.clone()]
-                .into_iter()
-                .chain(amounts)
-                .chain(replacement)
-                .chain([plain(lineup.upper_bound)])
-                .chain(candidate.values.clone()),
-        );
+        let mut row = vec![pick.id().to_owned()];
+        row.extend([pick.gain, pick.influence, pick.reach, pick.unique].map(plain));
+        row.extend(match &pick.replacement {
+            Some(other) => [item(&other.candidate).id.clone(), plain(other.reach)],
+            None => [String::new(), String::new()],
+        });
+        row.push(plain(lineup.upper_bound));
+        row.extend_from_slice(&item(&pick.candidate).values);
+        grid.push(row);
     }
     grid
 }
 
-fn json<'a>(lineup: &'a v1::Lineup) -> JsonLineup<'a> {
-    let pick = |pick: &'a v1::Pick| JsonPick {
-        id: &item(&pick.candidate).id,
-        gain: pick.gain.into(),
-        influence: pick.influence.into(),
-        unique: pick.unique.into(),
-        attributes: Values(&lineup.attributes, item(&pick.candidate)),
-        replacement: pick.replacement.as_ref().map(|other| JsonReplacement {
-            id: &item(&other.candidate).id,
-            reach: other.reach.into(),
-        }),
-    };
+fn json(lineup: &v1::Lineup) -> JsonLineup<'_> {
+    let mut selected = Vec::new();
+    for pick in &lineup.picks {
+        selected.push(JsonPick {
+            id: pick.id(),
+            gain: pick.gain.into(),
+            influence: pick.influence.into(),
+            unique: pick.unique.into(),
+            attributes: Values {
+                attributes: &lineup.attributes,
+                item: item(&pick.candidate),
+            },
+            replacement: pick.replacement.as_ref().map(|other| JsonReplacement {
+                id: &item(&other.candidate).id,
+                reach: other.reach.into(),
+            }),
+        });
+    }
     JsonLineup {
-        selected: lineup.picks.iter().map(pick).collect(),
+        selected,
         reach: lineup.reach.into(),
         customers: lineup.customer_count,
         upper_bound: lineup.upper_bound.into(),

@@ -39,7 +39,10 @@ fn inspect_describes_each_column() {
     );
     assert_eq!(
         found["columns"][2],
-        json!({"name": "screen", "kind": "number", "unit": "", "min": 11.6, "max": 17.3, "gaps": 0, "remarks": []})
+        json!({
+            "name": "screen", "kind": "number", "unit": "",
+            "min": 11.6, "max": 17.3, "gaps": 0, "remarks": [],
+        })
     );
 }
 

@@ -8,13 +8,14 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::grid::Sweep;
-use super::measure::Measurement;
-use super::name;
+use super::grid::{Sweep, name};
+use super::measurement::Measurement;
 use crate::failure::{Failure, Outcome};
 use crate::terminal::printable;
 
-const PANEL: (u32, u32) = (330, 250);
+/// Pixels. Three panels fit a page of the manual.
+const PANEL_WIDTH: u32 = 330;
+const PANEL_HEIGHT: u32 = 250;
 const LEGEND_ROW: u32 = 20;
 /// Okabe and Ito's colours, which stay distinct to the colour-blind.
 const COLOURS: [RGBColor; 8] = [
@@ -49,37 +50,29 @@ pub(super) fn write(path: &Path, sweep: Sweep, all: &[Measurement]) -> Outcome {
 }
 
 fn draw(path: &Path, sweep: Sweep, runs: &[&Measurement]) -> Result<(), Box<dyn Error>> {
-    let (datasets, series) = (
-        distinct(runs.iter().map(|run| &run.dataset)),
-        distinct(runs.iter().map(|run| (run.algorithm, run.random_order))),
-    );
+    let datasets = distinct(runs.iter().map(|run| &run.dataset));
+    let series = distinct(runs.iter().map(|run| (run.algorithm, run.random_order)));
     let metrics = &METRICS[..if sweep == Sweep::Progressiveness {
         1
     } else {
         2
     }];
-    let mut keys: Vec<_> = series
-        .iter()
-        .map(|&(algorithm, random)| {
-            (
-                format!("● {algorithm}{}", if random { ", random" } else { "" }),
-                colour((algorithm, random)),
-            )
-        })
-        .collect();
-    keys.extend(
-        runs.iter()
-            .any(|run| run.timed_out)
-            .then(|| ("× stopped at the time limit".to_owned(), COLOURS[0])),
-    );
+    let mut keys = Vec::new();
+    for &(algorithm, random) in &series {
+        let order = if random { ", random" } else { "" };
+        keys.push((format!("● {algorithm}{order}"), colour((algorithm, random))));
+    }
+    if runs.iter().any(|run| run.timed_out) {
+        keys.push(("× stopped at the time limit".to_owned(), COLOURS[0]));
+    }
     let per_row = 2 * datasets.len();
     let legend = LEGEND_ROW * keys.len().div_ceil(per_row) as u32 + 8;
 
     let root = SVGBackend::new(
         path,
         (
-            PANEL.0 * datasets.len() as u32,
-            legend + PANEL.1 * metrics.len() as u32,
+            PANEL_WIDTH * datasets.len() as u32,
+            legend + PANEL_HEIGHT * metrics.len() as u32,
         ),
     )
     .into_drawing_area();
@@ -93,7 +86,7 @@ fn draw(path: &Path, sweep: Sweep, runs: &[&Measurement]) -> Result<(), Box<dyn 
             label,
             &style,
             (
-                10 + (index % per_row) as i32 * PANEL.0 as i32 / 2,
+                10 + (index % per_row) as i32 * PANEL_WIDTH as i32 / 2,
                 8 + (index / per_row) as i32 * LEGEND_ROW as i32,
             ),
         )?;
@@ -161,40 +154,28 @@ fn panel(
         .y_desc(metric)
         .draw()?;
     for &key in series {
-        let own = runs
-            .iter()
-            .filter(|run| (run.algorithm, run.random_order) == key && cost(run) > 0.0);
-        let points: Vec<_> = own
-            .map(|run| {
-                (
-                    (
-                        values
-                            .iter()
-                            .position(|&value| value == run.value)
-                            .unwrap_or(0) as f64,
-                        cost(run).log10(),
-                    ),
-                    run.timed_out,
-                )
-            })
-            .collect();
-        let (finished, line) = (
-            || {
-                points
-                    .iter()
-                    .filter(|(_, stopped)| !stopped)
-                    .map(|(at, _)| *at)
-            },
-            colour(key).stroke_width(2),
-        );
-        chart.draw_series(LineSeries::new(finished(), line))?;
-        chart.draw_series(finished().map(|at| Circle::new(at, 3, colour(key).filled())))?;
+        let mut finished = Vec::new();
+        let mut stopped = Vec::new();
+        for run in runs {
+            if (run.algorithm, run.random_order) != key || cost(run) <= 0.0 {
+                continue;
+            }
+            let place = values.iter().position(|&value| value == run.value);
+            let points = if run.timed_out {
+                &mut stopped
+            } else {
+                &mut finished
+            };
+            points.push((place.unwrap_or(0) as f64, cost(run).log10()));
+        }
+        let line = colour(key).stroke_width(2);
+        chart.draw_series(LineSeries::new(finished.clone(), line))?;
         chart.draw_series(
-            points
+            finished
                 .iter()
-                .filter(|(_, stopped)| *stopped)
-                .map(|(at, _)| Cross::new(*at, 5, line)),
+                .map(|&at| Circle::new(at, 3, colour(key).filled())),
         )?;
+        chart.draw_series(stopped.iter().map(|&at| Cross::new(at, 5, line)))?;
     }
     Ok(())
 }
@@ -231,6 +212,10 @@ fn compact(value: f64) -> String {
 /// In order of first appearance.
 fn distinct<T: PartialEq>(items: impl Iterator<Item = T>) -> Vec<T> {
     let mut seen = Vec::new();
-    items.for_each(|item| seen.extend((!seen.contains(&item)).then_some(item)));
+    for item in items {
+        if !seen.contains(&item) {
+            seen.push(item);
+        }
+    }
     seen
 }

@@ -5,6 +5,7 @@ use kmac_engine::DEFAULT_BATCH_SIZE;
 
 use crate::synthetic::Recipe;
 
+/// The paper's default.
 pub(super) const DIMENSIONS: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -55,17 +56,14 @@ impl Point {
 }
 
 impl Preset {
-    /// The values that the other parameters keep while one varies. The paper takes a catalogue whole.
+    /// The values that the other parameters keep while one varies. The paper takes a catalogue
+    /// whole.
     pub(super) fn base(self, recipe: &Recipe) -> Point {
-        let (rows, candidates) = match self {
-            Self::Quick => (
-                recipe
-                    .catalogue_rows()
-                    .map_or(10_000, |rows| rows.min(10_000)),
-                50,
-            ),
-            Self::Paper => (recipe.catalogue_rows().unwrap_or(100_000), 1000),
+        let rows = match self {
+            Self::Quick => recipe.catalogue_rows().unwrap_or(10_000).min(10_000),
+            Self::Paper => recipe.catalogue_rows().unwrap_or(100_000),
         };
+        let candidates = if self == Self::Quick { 50 } else { 1000 };
         Point {
             products: rows,
             customers: rows,
@@ -90,20 +88,27 @@ impl Preset {
             (Sweep::Progressiveness, _) => return vec![base],
         };
         // A catalogue has only so many products and attributes.
-        if let (Some(_), Sweep::Products | Sweep::Dimensions, Some(&mut most)) =
-            (recipe.catalogue_rows(), sweep, base.parameter(sweep))
+        if recipe.catalogue_rows().is_some()
+            && matches!(sweep, Sweep::Products | Sweep::Dimensions)
+            && let Some(&mut most) = base.parameter(sweep)
         {
             values.retain(|&value| value < most);
             values.push(most);
         }
         let with = |value| {
             let mut point = base;
-            point
-                .parameter(sweep)
-                .into_iter()
-                .for_each(|parameter| *parameter = value);
+            if let Some(parameter) = point.parameter(sweep) {
+                *parameter = value;
+            }
             point
         };
         values.into_iter().map(with).collect()
     }
+}
+
+/// A value as its flag spells it.
+pub(super) fn name(value: impl ValueEnum) -> String {
+    value
+        .to_possible_value()
+        .map_or(String::new(), |value| value.get_name().to_owned())
 }

@@ -2,18 +2,20 @@
 
 mod chart;
 mod grid;
-mod measure;
+mod lab;
+mod measurement;
 
 use std::fs::{self, File};
 use std::num::NonZeroUsize;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use kmac_engine::Algorithm;
 
-use self::grid::{Preset, Sweep};
-use self::measure::{Lab, Measurement};
+use self::grid::{Preset, Sweep, name};
+use self::lab::Lab;
+use self::measurement::Measurement;
 use super::generate::catalogue;
 use crate::args::{ColumnArgs, use_threads, values};
 use crate::failure::{Failure, Outcome};
@@ -45,8 +47,8 @@ pub(crate) struct Bench {
     /// Which algorithms [default: all but brute]
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = values::algorithm())]
     algorithms: Vec<Algorithm>,
-    /// Search only about this many candidates, in whole batches spread along the curve, and scale the costs up.
-    /// bb-rsa always takes them all
+    /// Search only about this many candidates, in whole batches spread along the curve, and scale
+    /// the costs up. bb-rsa always takes them all
     #[arg(long, value_name = "N")]
     sample: Option<NonZeroUsize>,
     /// Stop a run after this long, and mark it so
@@ -71,7 +73,8 @@ impl Bench {
             .copied()
             .filter(|&algorithm| algorithm != Algorithm::Brute)
             .collect();
-        let (datasets, algorithms) = (self.datasets()?, or_all(&self.algorithms, &usual));
+        let algorithms = or_all(&self.algorithms, &usual);
+        let datasets = self.datasets()?;
 
         // Each row is written as it is measured, so that an interrupted run keeps what it has.
         let path = self.dir.join("results.csv");
@@ -86,11 +89,13 @@ impl Bench {
         for (name, recipe) in &datasets {
             let mut lab = Lab::new(name, recipe, self.seed, self.sample, self.time_limit);
             for &sweep in sweeps {
-                let points = self.preset.points(sweep, recipe).into_iter();
-                for point in points.filter(|point| {
-                    self.max_rows
-                        .is_none_or(|most| point.products.max(point.customers) <= most)
-                }) {
+                for point in self.preset.points(sweep, recipe) {
+                    if self
+                        .max_rows
+                        .is_some_and(|most| point.products.max(point.customers) > most)
+                    {
+                        continue;
+                    }
                     for measurement in
                         lab.measure(sweep, point, self.preset.base(recipe), algorithms)?
                     {
@@ -101,48 +106,32 @@ impl Bench {
                 }
             }
         }
-        sweeps.iter().try_for_each(|&sweep| {
-            chart::write(&self.dir.join(format!("{}.svg", name(sweep))), sweep, &all)
-        })
+        for &sweep in sweeps {
+            chart::write(&self.dir.join(format!("{}.svg", name(sweep))), sweep, &all)?;
+        }
+        Ok(())
     }
 
     fn datasets(&self) -> Outcome<Vec<(String, Recipe)>> {
-        let made_up = or_all(
-            &self.distributions,
-            if self.catalogue.is_empty() {
-                Distribution::value_variants()
-            } else {
-                &[]
-            },
-        );
-        let given = |path: &Path| {
-            Ok((
-                path.file_stem()
-                    .unwrap_or_default()
-                    .to_string_lossy()
-                    .into_owned(),
-                catalogue(path, &self.columns.options())?,
-            ))
-        };
-        let made_up = made_up.iter().map(|&distribution| {
-            Ok((
+        let mut distributions = self.distributions.as_slice();
+        if self.catalogue.is_empty() {
+            distributions = or_all(distributions, Distribution::value_variants());
+        }
+        let mut datasets = Vec::new();
+        for &distribution in distributions {
+            datasets.push((
                 name(distribution),
                 Recipe::Synthetic(distribution, grid::DIMENSIONS),
-            ))
-        });
-        made_up
-            .chain(self.catalogue.iter().map(|path| given(path)))
-            .collect()
+            ));
+        }
+        for path in &self.catalogue {
+            let name = path.file_stem().unwrap_or_default().to_string_lossy();
+            datasets.push((name.into_owned(), catalogue(path, &self.columns.options())?));
+        }
+        Ok(datasets)
     }
 }
 
 fn or_all<'a, T>(chosen: &'a [T], all: &'a [T]) -> &'a [T] {
     if chosen.is_empty() { all } else { chosen }
-}
-
-/// A value as its flag spells it.
-fn name(value: impl ValueEnum) -> String {
-    value
-        .to_possible_value()
-        .map_or(String::new(), |value| value.get_name().to_owned())
 }
