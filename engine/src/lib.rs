@@ -2,7 +2,8 @@
 //!
 //! A product *beats* a candidate for a customer when it is at least as close to the customer's
 //! ideal in every attribute and closer in one. A candidate's *influence set* is the customers for
-//! whom no product beats it.
+//! whom no product beats it. Customers may also have [wishes](Wish) and [categories](Categories),
+//! and then consider only what they accept.
 //!
 //! ```
 //! use kmac_engine::*;
@@ -31,11 +32,12 @@ mod select;
 
 pub use cancel::Cancel;
 pub use data::{
-    Column, Decimal, DecimalError, Ids, InfluenceSet, MAX_ROWS, Table, TableError, Weights,
+    Categories, Cells, Column, Decimal, DecimalError, Ids, InfluenceSet, MAX_ROWS, Table,
+    TableError, Weights, Wish, Wishes,
 };
-pub use market::{Attribute, MAX_ATTRIBUTES, Market, MarketError, Preference};
+pub use market::{Attribute, Caution, Limit, MAX_ATTRIBUTES, Market, MarketError, Preference};
 pub use search::{
-    Algorithm, Competitor, Counters, DEFAULT_BATCH_SIZE, Defeat, Index, Influence, SearchError,
-    SearchOptions, hilbert_order, merge,
+    Algorithm, Competitor, Counters, DEFAULT_BATCH_SIZE, Defeat, Index, Influence, Refusals,
+    SearchError, SearchOptions, hilbert_order, merge,
 };
 pub use select::{Goal, Lineup, Pick, Replacement, SelectError, Size, select};

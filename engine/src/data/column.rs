@@ -91,6 +91,15 @@ impl Column {
         Some((self.iter().min()?, self.iter().max()?))
     }
 
+    /// The first row that is [unlimited](Decimal::UNLIMITED).
+    pub fn first_unlimited(&self) -> Option<usize> {
+        let unlimited = Decimal::UNLIMITED.exponent() as i16;
+        if self.exponents.is_empty() {
+            return (!self.is_empty() && self.exponent == unlimited).then_some(0);
+        }
+        self.exponents.iter().position(|&e| e == unlimited)
+    }
+
     pub(crate) fn least_exponent(&self) -> Option<i32> {
         if self.is_empty() {
             return None;

@@ -26,7 +26,8 @@ const MAX_EXACT_POWER: i16 = 22;
 const PLAIN_DIGITS: i32 = 21;
 const PLAIN_ZEROS: i32 = 8;
 
-/// An exact number, `digits × 10^exponent`. It compares by value.
+/// An exact number, `digits × 10^exponent`, or [`UNLIMITED`](Self::UNLIMITED). It compares by
+/// value.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Decimal {
     digits: i64,
@@ -46,6 +47,18 @@ pub enum DecimalError {
 }
 
 impl Decimal {
+    /// Above every number. It is held as `1e1000`, which no constructor or parser gives.
+    pub const UNLIMITED: Self = Self {
+        digits: 1,
+        exponent: 1000,
+    };
+
+    /// Whether this is [`UNLIMITED`](Self::UNLIMITED).
+    #[inline]
+    pub fn is_unlimited(self) -> bool {
+        self.exponent == Self::UNLIMITED.exponent
+    }
+
     /// `digits × 10^exponent`, cut to 18 significant digits.
     pub fn new(mut digits: i128, mut exponent: i32) -> Result<Self, DecimalError> {
         while digits.unsigned_abs() >= u128::from(DIGITS_END) {
@@ -238,9 +251,13 @@ impl PartialEq for Decimal {
 
 impl Eq for Decimal {}
 
-/// The shortest plain spelling, which is also a JSON number. Equal values print alike.
+/// The shortest plain spelling, which but for `Unlimited` is also a JSON number. Equal values print
+/// alike.
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_unlimited() {
+            return f.pad("Unlimited");
+        }
         let Some(point) = self.magnitude() else {
             return f.pad("0");
         };

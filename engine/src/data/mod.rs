@@ -1,5 +1,6 @@
-//! Numbers, ids and weights as the user wrote them, in tables.
+//! Numbers, wishes, categories, ids and weights as the user wrote them, in tables.
 
+mod categories;
 mod column;
 mod decimal;
 mod ids;
@@ -7,7 +8,9 @@ mod integers;
 mod set;
 mod table;
 mod weights;
+mod wish;
 
+pub use self::categories::Categories;
 pub use self::column::Column;
 pub(crate) use self::decimal::PRECISION;
 pub use self::decimal::{Decimal, DecimalError};
@@ -15,6 +18,8 @@ pub use self::ids::Ids;
 pub(crate) use self::integers::Integers;
 pub use self::set::InfluenceSet;
 pub(crate) use self::set::members;
-pub use self::table::{MAX_ROWS, Table, TableError};
+pub use self::table::{Cells, MAX_ROWS, Table, TableError};
 pub(crate) use self::weights::WeightError;
 pub use self::weights::Weights;
+pub use self::wish::{Wish, Wishes};
+pub(crate) use self::wish::{WishKind, WishLayout};

@@ -1,16 +1,56 @@
-//! Named rows of numbers: the form in which products, customers and candidates arrive.
+//! Named rows: the form in which products, customers and candidates arrive.
 
+use super::categories::Categories;
 use super::column::Column;
 use super::ids::Ids;
+use super::wish::Wishes;
 
 /// The most rows in one table.
 pub const MAX_ROWS: usize = 2_000_000_000;
+
+/// A column of any kind.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Cells {
+    /// A number in each row.
+    Numbers(Column),
+    /// A wish in each row. Only customers have these.
+    Wishes(Wishes),
+    /// Names in each row.
+    Categories(Categories),
+}
+
+impl Cells {
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Numbers(column) => column.len(),
+            Self::Wishes(column) => column.len(),
+            Self::Categories(column) => column.len(),
+        }
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// A copy of some 0-based rows, which must exist.
+    pub fn select(&self, rows: &[u32]) -> Self {
+        let rows = rows.iter().map(|&row| row as usize);
+        match self {
+            Self::Numbers(column) => Self::Numbers(rows.map(|row| column.get(row)).collect()),
+            Self::Wishes(column) => Self::Wishes(rows.map(|row| column.get(row)).collect()),
+            Self::Categories(column) => Self::Categories(rows.map(|row| column.get(row)).collect()),
+        }
+    }
+}
 
 /// Columns of equal length, and a distinct id for each row.
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     ids: Ids,
-    columns: Vec<(String, Column)>,
+    columns: Vec<(String, Cells)>,
 }
 
 /// Why columns and ids make no [`Table`].
@@ -38,8 +78,14 @@ pub enum TableError {
 }
 
 impl Table {
-    /// Checks that the parts fit together.
+    /// A table of numbers. Checks that the parts fit together.
     pub fn new(ids: Ids, columns: Vec<(String, Column)>) -> Result<Self, TableError> {
+        let cells = |(name, column)| (name, Cells::Numbers(column));
+        Self::from_cells(ids, columns.into_iter().map(cells).collect())
+    }
+
+    /// A table with columns of any kind. Checks that the parts fit together.
+    pub fn from_cells(ids: Ids, columns: Vec<(String, Cells)>) -> Result<Self, TableError> {
         if ids.len() > MAX_ROWS {
             return Err(TableError::TooManyRows);
         }
@@ -80,35 +126,61 @@ impl Table {
         &self.ids
     }
 
-    /// The columns with their names.
-    pub fn columns(&self) -> impl ExactSizeIterator<Item = (&str, &Column)> {
-        self.columns
-            .iter()
-            .map(|(name, column)| (name.as_str(), column))
+    /// The columns with their names, whatever their kind.
+    pub fn all_cells(&self) -> impl ExactSizeIterator<Item = (&str, &Cells)> {
+        let named = self.columns.iter();
+        named.map(|(name, cells)| (name.as_str(), cells))
     }
 
-    /// The column with exactly this name.
-    pub fn column(&self, name: &str) -> Option<&Column> {
-        self.columns()
-            .find_map(|(other, column)| (other == name).then_some(column))
+    /// The column with exactly this name, whatever its kind.
+    pub fn cells(&self, name: &str) -> Option<&Cells> {
+        self.all_cells()
+            .find_map(|(other, cells)| (other == name).then_some(cells))
     }
 
-    /// Removes the column with exactly this name.
-    pub fn take_column(&mut self, name: &str) -> Option<Column> {
+    /// Removes the column with exactly this name, whatever its kind.
+    pub fn take_cells(&mut self, name: &str) -> Option<Cells> {
         let position = self.columns.iter().position(|(other, _)| other == name)?;
         Some(self.columns.remove(position).1)
     }
 
+    /// The columns of numbers, with their names.
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = (&str, &Column)> {
+        let mut numbers = Vec::new();
+        for (name, cells) in self.all_cells() {
+            if let Cells::Numbers(column) = cells {
+                numbers.push((name, column));
+            }
+        }
+        numbers.into_iter()
+    }
+
+    /// The column of numbers with exactly this name.
+    pub fn column(&self, name: &str) -> Option<&Column> {
+        match self.cells(name)? {
+            Cells::Numbers(column) => Some(column),
+            _ => None,
+        }
+    }
+
+    /// Removes the column of numbers with exactly this name.
+    pub fn take_column(&mut self, name: &str) -> Option<Column> {
+        self.column(name)?;
+        match self.take_cells(name)? {
+            Cells::Numbers(column) => Some(column),
+            _ => None,
+        }
+    }
+
     /// A copy of some 0-based rows, which must exist and be distinct.
     pub fn select(&self, rows: &[u32]) -> Self {
-        let pick = |column: &Column| rows.iter().map(|&row| column.get(row as usize)).collect();
+        let mut columns = Vec::new();
+        for (name, cells) in &self.columns {
+            columns.push((name.clone(), cells.select(rows)));
+        }
         Self {
             ids: rows.iter().map(|&row| self.ids.get(row as usize)).collect(),
-            columns: self
-                .columns
-                .iter()
-                .map(|(name, column)| (name.clone(), pick(column)))
-                .collect(),
+            columns,
         }
     }
 

@@ -25,6 +25,43 @@ pub enum MarketError {
     WeightOutOfRange,
     #[error("there are {weights} weights for {customers} customers")]
     WeightCount { weights: usize, customers: usize },
+    #[error("the attribute {attribute:?} is contradictory: {reason}")]
+    #[non_exhaustive]
+    Contradiction {
+        attribute: String,
+        reason: &'static str,
+    },
+    #[error("the column {column:?} of the {table} must hold {expected}")]
+    #[non_exhaustive]
+    WrongKind {
+        table: &'static str,
+        column: String,
+        expected: &'static str,
+    },
+    /// The row counts from 0.
+    #[error("row {} of the {table} must have exactly one category in {column:?}", row + 1)]
+    #[non_exhaustive]
+    NotOneCategory {
+        table: &'static str,
+        column: String,
+        row: usize,
+    },
+    /// The row counts from 0.
+    #[error("customer row {} has a backward range in {column:?}; put the lower end first", row + 1)]
+    #[non_exhaustive]
+    BackwardRange { column: String, row: usize },
+    /// The row counts from 0.
+    #[error(
+        "row {} of the {table} has Unlimited in {column:?}, which is infinitely far from every \
+         customer's ideal; make the attribute a need (at least), or maximize it",
+        row + 1
+    )]
+    #[non_exhaustive]
+    UnlimitedWithIdeals {
+        table: &'static str,
+        column: String,
+        row: usize,
+    },
 }
 
 impl From<WeightError> for MarketError {
@@ -34,5 +71,49 @@ impl From<WeightError> for MarketError {
             WeightError::AllZero => Self::NoWeight,
             WeightError::OutOfRange => Self::WeightOutOfRange,
         }
+    }
+}
+
+/// The table that a column belongs to, for its errors.
+#[derive(Clone, Copy)]
+pub(super) struct Origin<'a> {
+    pub(super) table: &'static str,
+    pub(super) column: &'a str,
+}
+
+impl Origin<'_> {
+    pub(super) fn missing(self) -> MarketError {
+        MarketError::MissingColumn {
+            table: self.table,
+            column: self.column.to_owned(),
+        }
+    }
+
+    pub(super) fn must_hold(self, expected: &'static str) -> MarketError {
+        MarketError::WrongKind {
+            table: self.table,
+            column: self.column.to_owned(),
+            expected,
+        }
+    }
+
+    /// Refuses the row, if there is one.
+    pub(super) fn refuse_categories(self, row: Option<usize>) -> Result<(), MarketError> {
+        let Some(row) = row else { return Ok(()) };
+        Err(MarketError::NotOneCategory {
+            table: self.table,
+            column: self.column.to_owned(),
+            row,
+        })
+    }
+
+    /// Refuses the row, if there is one.
+    pub(super) fn refuse_unlimited(self, row: Option<usize>) -> Result<(), MarketError> {
+        let Some(row) = row else { return Ok(()) };
+        Err(MarketError::UnlimitedWithIdeals {
+            table: self.table,
+            column: self.column.to_owned(),
+            row,
+        })
     }
 }

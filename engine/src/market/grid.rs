@@ -3,7 +3,10 @@
 //! Market values become whole *steps* of a power of ten. Searches work in *half steps*: a candidate
 //! is only ever compared with a product `p` or its mirror image `2c - p`, both whole steps, so one
 //! half step stands for every value between two of them. That keeps finer candidates exact without
-//! widening the market.
+//! widening the market. Limits are whole steps too.
+//!
+//! `Unlimited` is the step above the greatest number. It occurs only where nobody has an ideal, so
+//! only its order matters.
 
 use crate::data::{Column, Decimal, Integers, PRECISION};
 
@@ -16,11 +19,47 @@ pub(crate) struct Grid {
     /// The least and greatest market value, in steps.
     pub(crate) low: i64,
     pub(crate) high: i64,
+    /// The step that stands for `Unlimited`, if the market has that value.
+    unlimited: Option<i64>,
 }
 
 impl Grid {
-    /// The coarsest grid that holds both columns, and their values in its steps.
-    pub(crate) fn fit(columns: [Column; 2]) -> (Self, [Integers; 2]) {
+    /// The grid of the whole numbers from 0 to `high`.
+    pub(super) fn up_to(high: usize) -> Self {
+        Self {
+            finest: None,
+            step: 0,
+            low: 0,
+            high: high as i64,
+            unlimited: None,
+        }
+    }
+
+    /// The coarsest grid that holds the columns, and their values in its steps.
+    pub(super) fn fit<const N: usize>(columns: [Column; N]) -> (Self, [Integers; N]) {
+        if columns.iter().all(|all| all.first_unlimited().is_none()) {
+            return Self::fit_numbers(columns);
+        }
+        let numbers = |column: &Column| column.iter().filter(|v| !v.is_unlimited()).collect();
+        let (mut grid, steps) = Self::fit_numbers(columns.each_ref().map(numbers));
+        let unlimited = grid.extend_up();
+        grid.unlimited = Some(unlimited);
+        let restored = std::array::from_fn(|i| {
+            let mut steps = steps[i].iter();
+            let step = |value: Decimal| {
+                if value.is_unlimited() {
+                    None
+                } else {
+                    steps.next()
+                }
+            };
+            let steps = columns[i].iter().map(step);
+            steps.map(|step| step.unwrap_or(unlimited)).collect()
+        });
+        (grid, restored)
+    }
+
+    fn fit_numbers<const N: usize>(columns: [Column; N]) -> (Self, [Integers; N]) {
         let ends = columns
             .iter()
             .filter_map(Column::range)
@@ -52,6 +91,7 @@ impl Grid {
             step,
             low: low.unwrap_or(0),
             high: high.unwrap_or(0),
+            unlimited: None,
         };
         (grid, values)
     }
@@ -68,19 +108,44 @@ impl Grid {
         self.high
     }
 
+    /// Widens the grid by this many steps on either side.
+    pub(super) fn widen(&mut self, steps: i64) {
+        self.low -= steps;
+        self.high += steps;
+    }
+
+    pub(super) fn has_unlimited(&self) -> bool {
+        self.unlimited.is_some()
+    }
+
     /// The number of steps from the least value to the greatest, both included.
     pub(crate) fn width(&self) -> i64 {
         self.high - self.low + 1
     }
 
     /// A count of steps as a number.
+    #[inline]
     pub(crate) fn decimal(&self, steps: i64) -> Decimal {
+        if self.unlimited == Some(steps) {
+            return Decimal::UNLIMITED;
+        }
         Decimal::from_parts(steps, self.step as i16)
     }
 
-    /// A candidate's value in half steps. Beyond the market by more than its width, every product
-    /// is closer to every customer, so the value is clamped there.
+    /// A candidate's value in half steps.
+    #[inline]
     pub(crate) fn place(&self, value: Decimal) -> i64 {
+        match self.unlimited {
+            Some(step) if value.is_unlimited() => 2 * step,
+            Some(step) => self.place_number(value).min(2 * step - 1),
+            None => self.place_number(value),
+        }
+    }
+
+    /// Beyond the market by more than its width, every product is closer to every customer and
+    /// every limit is passed, so the value is clamped there.
+    #[inline]
+    fn place_number(&self, value: Decimal) -> i64 {
         let value = match self.finest {
             Some(finest) if value.exponent() < finest => {
                 Decimal::from_parts(value.round_to(finest), finest as i16)
@@ -93,7 +158,7 @@ impl Grid {
         if nearest < least || nearest > greatest {
             return 2 * nearest.clamp(least, greatest);
         }
-        2 * nearest + value.cmp(&self.decimal(nearest)) as i64
+        2 * nearest + value.cmp(&Decimal::from_parts(nearest, self.step as i16)) as i64
     }
 }
 

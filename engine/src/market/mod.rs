@@ -1,65 +1,81 @@
 //! Products and customers on a common grid.
 
 mod attribute;
+mod candidates;
+mod caution;
+mod demand;
 mod error;
 mod grid;
+mod names;
 mod points;
+mod values;
+mod wants;
 
 use rayon::prelude::*;
 
-pub use self::attribute::{Attribute, MAX_ATTRIBUTES, Preference};
+pub use self::attribute::{Attribute, Limit, MAX_ATTRIBUTES, Preference};
+pub use self::caution::Caution;
+use self::demand::{Demand, Given, origin};
 pub use self::error::MarketError;
 use self::grid::Grid;
 pub(crate) use self::points::Points;
-use crate::data::{Column, Decimal, Ids, Table, Weights};
+pub(crate) use self::wants::{Want, Wants};
+use crate::data::{Cells, Column, Ids, InfluenceSet, Table, Weights};
 
-/// The existing products and the customers' ideal products. It never changes once built.
+/// The existing products and what the customers want. It never changes once built.
 #[derive(Debug)]
 pub struct Market {
     attributes: Vec<Attribute>,
     pub(crate) grids: Vec<Grid>,
     pub(crate) products: Points,
+    /// Their ideals, which are all there is to a *plain* customer.
     pub(crate) customers: Points,
+    demands: Vec<Demand>,
+    /// The customers who are not plain: they have a limit somewhere, or no ideal.
+    pub(crate) wishful: InfluenceSet,
     weights: Weights,
 }
 
 impl Market {
-    /// Takes each attribute's column, by name, from both tables. Customers need none for an
-    /// attribute that they all minimize or maximize.
+    /// Takes each attribute's column, by name, from both tables. Customers need one only where
+    /// the attribute [asks them](Attribute::asks_customers).
     pub fn new(
         attributes: Vec<Attribute>,
         mut products: Table,
         mut customers: Table,
     ) -> Result<Self, MarketError> {
         check_attributes(&attributes)?;
-        let mut pairs = Vec::new();
+        let mut given = Vec::new();
         for attribute in &attributes {
-            let ideals = match attribute.preference {
-                Preference::Ideal => take_column(&mut customers, "customers", attribute)?,
-                Preference::Minimize | Preference::Maximize => Column::default(),
-            };
-            pairs.push([take_column(&mut products, "products", attribute)?, ideals]);
+            let asked = attribute.asks_customers();
+            let wishes = asked.then(|| take_cells(&mut customers, "customers", attribute));
+            given.push(Given {
+                attribute,
+                customers: wishes.transpose()?,
+                products: take_cells(&mut products, "products", attribute)?,
+                customer_count: customers.len(),
+            });
         }
+        let fitted: Vec<_> = given.into_par_iter().map(Given::fit).collect();
         let mut market = Self {
             attributes,
             grids: Vec::new(),
             weights: Weights::equal(customers.len()),
             products: Points::new(products.into_ids()),
             customers: Points::new(customers.into_ids()),
+            demands: Vec::new(),
+            wishful: InfluenceSet::new(),
         };
-        let fitted: Vec<_> = pairs.into_par_iter().map(Grid::fit).collect();
-        for (attribute, (mut grid, [values, stated])) in market.attributes.iter().zip(fitted) {
-            // An ideal one step past every product ranks them as "less is better" does. So it does
-            // candidates: `place` stops them half a step short of it.
-            let shared = |ideal| std::iter::repeat_n(ideal, market.customers.len()).collect();
-            let ideals = match attribute.preference {
-                Preference::Ideal => stated,
-                Preference::Minimize => shared(grid.extend_down()),
-                Preference::Maximize => shared(grid.extend_up()),
-            };
-            market.grids.push(grid);
-            market.products.columns.push(values);
-            market.customers.columns.push(ideals);
+        for fitted in fitted {
+            let fitted = fitted?;
+            market.grids.push(fitted.grid);
+            market.products.columns.push(fitted.products);
+            market.customers.columns.push(fitted.ideals);
+            market.demands.push(fitted.demand);
+        }
+        if !market.has_only_ideals() {
+            let rows = 0..market.customers.len() as u32;
+            market.wishful = rows.filter(|&row| !market.wants(row).is_plain()).collect();
         }
         Ok(market)
     }
@@ -95,30 +111,64 @@ impl Market {
         &self.weights
     }
 
-    /// A product's value of an attribute, both by 0-based position.
-    #[inline]
-    pub fn product_value(&self, row: usize, attribute: usize) -> Decimal {
-        self.grids[attribute].decimal(self.products.columns[attribute].get(row))
+    /// Whether some customer has a limit or a category, or no preference. The paper's paged
+    /// algorithms cannot search such a market.
+    pub fn has_wishes(&self) -> bool {
+        !self.wishful.is_empty()
     }
 
-    /// A customer's ideal value of an attribute, unless it is minimized or maximized.
-    #[inline]
-    pub fn customer_value(&self, row: usize, attribute: usize) -> Option<Decimal> {
-        let stated = self.attributes[attribute].preference == Preference::Ideal;
-        stated.then(|| self.grids[attribute].decimal(self.customers.columns[attribute].get(row)))
+    /// Whether it has only what the paper's markets have: numbers, and ideals or a common
+    /// direction. Wishes, limits, categories, grades and `Unlimited` all go beyond that.
+    pub fn is_classic(&self) -> bool {
+        let is_bare = |one: &Attribute| one.within.is_none() && one.grades.is_empty();
+        self.has_only_ideals()
+            && self.attributes.iter().all(is_bare)
+            && !self.grids.iter().any(Grid::has_unlimited)
     }
 
-    /// Some 0-based rows of the products, as candidates. A product never beats itself, so this
-    /// scores them against the rest of the market. The rows must exist and be distinct.
-    pub fn products_as_candidates(&self, rows: &[u32]) -> Table {
-        let rows = || rows.iter().map(|&row| row as usize);
-        let ids = rows().map(|row| self.products.ids.get(row)).collect();
-        let mut columns = Vec::new();
-        for (i, attribute) in self.attributes.iter().enumerate() {
-            let column = rows().map(|row| self.product_value(row, i)).collect();
-            columns.push((attribute.name.clone(), column));
+    fn has_only_ideals(&self) -> bool {
+        let mut demands = self.demands.iter();
+        demands.all(|demand| matches!(demand, Demand::Ideals))
+    }
+
+    /// Whether some customer has an ideal of their own for the attribute at this 0-based position.
+    /// Then no value of it may be `Unlimited`.
+    pub fn has_ideals(&self, attribute: usize) -> bool {
+        match &self.demands[attribute] {
+            Demand::Ideals => self.attributes[attribute].takes_ideals() && self.customers.len() > 0,
+            Demand::Wishes(wishes) => wishes.has_own_ideals,
+            Demand::Categories(_) => false,
         }
-        Table::new(ids, columns).expect("distinct rows of a valid table make a valid table")
+    }
+
+    #[inline]
+    pub(crate) fn wants(&self, customer: u32) -> Wants<'_> {
+        let row = customer as usize;
+        let mut wants = Wants::default();
+        for (demand, ideals) in self.demands.iter().zip(&self.customers.columns) {
+            wants.0.push(match demand {
+                Demand::Ideals => Want {
+                    ideal: Some(2 * ideals.get(row)),
+                    ..Want::ANY
+                },
+                Demand::Wishes(wishes) => wishes.want(row),
+                Demand::Categories(names) => names.want(row),
+            });
+        }
+        wants
+    }
+
+    /// The definition: whether an item in half steps is acceptable to a customer, and no product
+    /// beats it. Adds the products tried to `checks`.
+    pub(crate) fn reaches(&self, item: &[i64], customer: u32, checks: &mut u64) -> bool {
+        let wants = self.wants(customer);
+        if !wants.accepts(item.iter().copied()) {
+            return false;
+        }
+        let products = &self.products;
+        let winner = (0..products.len()).position(|p| wants.prefers(products.point(p), item));
+        *checks += winner.map_or(products.len(), |row| row + 1) as u64;
+        winner.is_none()
     }
 
     /// About how much memory it takes.
@@ -128,28 +178,8 @@ impl Market {
         } else {
             0
         };
-        self.products.bytes() + self.customers.bytes() + weights
-    }
-
-    /// Candidates in half steps, one row after another.
-    pub(crate) fn place(&self, candidates: &Table, rows: &[u32]) -> Result<Vec<i64>, MarketError> {
-        let dims = self.attributes.len();
-        let mut points = vec![0; rows.len() * dims];
-        for (i, attribute) in self.attributes.iter().enumerate() {
-            let Some(column) = candidates.column(&attribute.name) else {
-                return Err(missing_column("candidates", attribute));
-            };
-            let grid = &self.grids[i];
-            for (point, &row) in points.chunks_mut(dims).zip(rows) {
-                let value = grid.place(column.get(row as usize));
-                point[i] = match attribute.preference {
-                    Preference::Ideal => value,
-                    Preference::Minimize => value.max(2 * grid.low + 1),
-                    Preference::Maximize => value.min(2 * grid.high - 1),
-                };
-            }
-        }
-        Ok(points)
+        let demands: usize = self.demands.iter().map(Demand::bytes).sum();
+        self.products.bytes() + self.customers.bytes() + demands + weights
     }
 }
 
@@ -169,27 +199,24 @@ fn check_attributes(attributes: &[Attribute]) -> Result<(), MarketError> {
     if attributes.len() > MAX_ATTRIBUTES {
         return Err(MarketError::TooManyAttributes(attributes.len()));
     }
-    for (i, Attribute { name, .. }) in attributes.iter().enumerate() {
+    for (i, attribute) in attributes.iter().enumerate() {
+        let name = &attribute.name;
         if attributes[..i].iter().any(|other| other.name == *name) {
             return Err(MarketError::RepeatedAttribute(name.clone()));
+        }
+        if let Some(reason) = attribute.contradiction() {
+            let attribute = name.clone();
+            return Err(MarketError::Contradiction { attribute, reason });
         }
     }
     Ok(())
 }
 
-fn take_column(
+fn take_cells(
     table: &mut Table,
     table_name: &'static str,
     attribute: &Attribute,
-) -> Result<Column, MarketError> {
-    table
-        .take_column(&attribute.name)
-        .ok_or_else(|| missing_column(table_name, attribute))
-}
-
-fn missing_column(table: &'static str, attribute: &Attribute) -> MarketError {
-    MarketError::MissingColumn {
-        table,
-        column: attribute.name.clone(),
-    }
+) -> Result<Cells, MarketError> {
+    let cells = table.take_cells(&attribute.name);
+    cells.ok_or_else(|| origin(table_name, attribute).missing())
 }

@@ -18,6 +18,14 @@ impl Points {
         }
     }
 
+    /// Some of the rows, numbered anew.
+    pub(crate) fn select(&self, rows: &[u32]) -> Self {
+        Self {
+            ids: Ids::numbered(rows.len()),
+            columns: self.columns.iter().map(|all| all.select(rows)).collect(),
+        }
+    }
+
     pub(super) fn bytes(&self) -> usize {
         self.ids.bytes() + self.columns.iter().map(Integers::bytes).sum::<usize>()
     }

@@ -35,6 +35,11 @@ impl Algorithm {
         Self::Brute,
     ];
 
+    /// Whether it can search a market that [has wishes](crate::Market::has_wishes).
+    pub fn takes_wishes(self) -> bool {
+        matches!(self, Self::BatchRsa | Self::Brute)
+    }
+
     /// Its name on the command line.
     pub fn name(self) -> &'static str {
         match self {

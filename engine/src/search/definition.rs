@@ -1,4 +1,5 @@
-//! The definition that every algorithm answers to.
+//! The definition that every algorithm answers to, in its short form for plain customers.
+//! [`Market::reaches`] has it in full.
 
 use super::algorithm::Counters;
 use crate::cancel::{Cancel, Cancelled};
@@ -42,16 +43,11 @@ pub(super) fn influence(
     counters: &mut Counters,
     cancel: &Cancel,
 ) -> Result<InfluenceSet, Cancelled> {
-    let products = &market.products;
-    let customers = &market.customers;
     let mut set = InfluenceSet::new();
-    for customer in 0..customers.len() {
+    for customer in 0..market.customers.len() as u32 {
         cancel.check()?;
-        let winner = (0..products.len())
-            .position(|p| beats(products.point(p), q, customers.point(customer)));
-        counters.dominance_checks += winner.map_or(products.len(), |row| row + 1) as u64;
-        if winner.is_none() {
-            set.insert(customer as u32);
+        if market.reaches(q, customer, &mut counters.dominance_checks) {
+            set.insert(customer);
         }
     }
     Ok(set)

@@ -1,5 +1,6 @@
 //! Why a search gives no answer.
 
+use super::algorithm::Algorithm;
 use crate::cancel::Cancelled;
 use crate::market::MarketError;
 use crate::select::SelectError;
@@ -15,6 +16,11 @@ pub enum SearchError {
     Select(#[from] SelectError),
     #[error("bb-rsa finds a greedy lineup, not every influence set; choose another algorithm")]
     NeedsEverySet,
+    #[error(
+        "{0} knows only ideals, and this market has limits, categories or customers with no \
+         preference; use batch-rsa or brute"
+    )]
+    NeedsIdeals(Algorithm),
     #[error("the search was cancelled")]
     Cancelled,
 }

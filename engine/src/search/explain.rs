@@ -1,17 +1,13 @@
-//! Questions about one customer or one candidate.
+//! Questions about one customer, and about who accepts one candidate.
 
-use std::cmp::Reverse;
-
-use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use super::definition::{beats, window};
 use super::error::SearchError;
 use super::index::Index;
 use super::tree::PackedIndex;
-use crate::cancel::{Cancel, Cancelled};
+use crate::cancel::Cancel;
 use crate::data::Table;
-use crate::market::Market;
+use crate::market::{Market, Wants};
 
 /// A product that beats a candidate for a customer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,29 +19,27 @@ pub struct Defeat {
     pub closer: Vec<bool>,
 }
 
-/// What one product costs a candidate, in [units of weight](crate::Weights).
+/// The customers who do not accept a candidate, in [units of weight](crate::Weights).
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Competitor {
-    /// The product's row.
-    pub product: u32,
-    /// The customers for whom it beats the candidate.
-    pub beats_for: u64,
-    /// Those of them for whom no other product does.
-    pub alone_for: u64,
+pub struct Refusals {
+    /// All of them.
+    pub total: u64,
+    /// Per attribute, those whose limit it fails there. A customer may count in several.
+    pub by_attribute: Vec<u64>,
 }
 
 impl Index {
-    /// The dynamic skyline: the rows of the products that no other product beats for this customer,
-    /// ascending.
+    /// The dynamic skyline: the rows of the products that this customer accepts and that no other
+    /// product beats for them, ascending.
     pub fn skyline(&self, customer: u32, cancel: &Cancel) -> Result<Vec<u32>, SearchError> {
         let market = self.market();
         let packed = self.packed(cancel)?;
+        let wants = market.wants(customer);
         let skyline = (0..market.products.len() as u32)
             .into_par_iter()
             .map_init(SkylineTest::default, |test, row| {
-                let kept =
-                    !cancel.is_cancelled() && test.is_unbeaten(market, packed, customer, row);
+                let kept = !cancel.is_cancelled() && test.passes(market, packed, &wants, row);
                 kept.then_some(row)
             })
             .flatten_iter()
@@ -54,8 +48,51 @@ impl Index {
         Ok(skyline)
     }
 
+    /// Per attribute, whether a candidate fails a customer's limit there.
+    pub fn unmet(
+        &self,
+        candidates: &Table,
+        candidate: u32,
+        customer: u32,
+    ) -> Result<Vec<bool>, SearchError> {
+        let q = self.market().place(candidates, &[candidate])?;
+        let wants = self.market().wants(customer);
+        Ok(Vec::from_iter(
+            wants
+                .0
+                .iter()
+                .zip(q)
+                .map(|(want, value)| !want.accepts(value)),
+        ))
+    }
+
+    /// Who does not accept a candidate, and for which attributes.
+    pub fn refusals(&self, candidates: &Table, candidate: u32) -> Result<Refusals, SearchError> {
+        let market = self.market();
+        let q = market.place(candidates, &[candidate])?;
+        let mut refusals = Refusals {
+            total: 0,
+            by_attribute: vec![0; q.len()],
+        };
+        for customer in &market.wishful {
+            let wants = market.wants(customer);
+            if wants.accepts(q.iter().copied()) {
+                continue;
+            }
+            let weight = market.weights().units(customer);
+            refusals.total += weight;
+            for (i, want) in wants.0.iter().enumerate() {
+                if !want.accepts(q[i]) {
+                    refusals.by_attribute[i] += weight;
+                }
+            }
+        }
+        Ok(refusals)
+    }
+
     /// How many products beat a candidate for a customer, and the `limit` closest. With none, it
-    /// reaches the customer.
+    /// reaches the customer, unless it leaves a limit [unmet](Self::unmet): then nothing is said to
+    /// beat it.
     ///
     /// Closeness here only orders the list: it sums the distances as shares of each attribute's
     /// range.
@@ -68,45 +105,25 @@ impl Index {
     ) -> Result<(usize, Vec<Defeat>), SearchError> {
         let market = self.market();
         let q = market.place(candidates, &[candidate])?;
-        let ideal: Vec<_> = market.customers.point(customer as usize).collect();
+        let wants = market.wants(customer);
+        if !wants.accepts(q.iter().copied()) {
+            return Ok((0, Vec::new()));
+        }
         let product = |row: u32| market.products.point(row as usize);
-        let wins = |&row: &u32| beats(product(row), &q, ideal.iter().copied());
-
+        let distance = |i: usize, value| wants.0[i].distance(value);
         let all = 0..market.products.len() as u32;
-        let rows = by_distance(market, &ideal, all.filter(wins));
+        let winners = all.filter(|&row| wants.prefers(product(row), &q));
+        let rows = by_distance(market, winners, distance);
         let mut defeats = Vec::new();
         for &row in rows.iter().take(limit) {
-            let values = product(row).zip(&ideal).zip(&q);
-            let closer = values.map(|((p, c), q)| (p - c).abs() < (q - c).abs());
+            let values = product(row).enumerate();
+            let closer = values.map(|(i, p)| distance(i, p) < distance(i, q[i]));
             defeats.push(Defeat {
                 product: row,
                 closer: closer.collect(),
             });
         }
         Ok((rows.len(), defeats))
-    }
-
-    /// The `limit` products that beat a candidate for the most customers, most first. Ties go to
-    /// the earlier row.
-    pub fn competitors(
-        &self,
-        candidates: &Table,
-        candidate: u32,
-        limit: usize,
-        cancel: &Cancel,
-    ) -> Result<Vec<Competitor>, SearchError> {
-        let market = self.market();
-        let packed = self.packed(cancel)?;
-        let q = market.place(candidates, &[candidate])?;
-        let mut top = strongest(market, packed, &q, limit, cancel)?;
-        top.par_iter_mut().for_each(|competitor| {
-            let alone = |customer| {
-                !cancel.is_cancelled() && winners(market, packed, &q, customer, 2).len() == 1
-            };
-            competitor.alone_for = lost_to(market, packed, &q, competitor.product, alone);
-        });
-        cancel.check()?;
-        Ok(top)
     }
 }
 
@@ -119,143 +136,36 @@ struct SkylineTest {
 }
 
 impl SkylineTest {
-    fn is_unbeaten(
-        &mut self,
-        market: &Market,
-        packed: &PackedIndex,
-        customer: u32,
-        product: u32,
-    ) -> bool {
+    fn passes(&mut self, market: &Market, packed: &PackedIndex, wants: &Wants, row: u32) -> bool {
+        let product = |row: u32| market.products.point(row as usize);
         self.point.clear();
-        self.point.extend(market.products.point(product as usize));
-        if let Some(winner) = self.last_winner {
-            let ideal = market.customers.point(customer as usize);
-            if beats(market.products.point(winner as usize), &self.point, ideal) {
-                return false;
-            }
+        self.point.extend(product(row));
+        let wins = |winner| wants.prefers(product(winner), &self.point);
+        if !wants.accepts(product(row)) || self.last_winner.is_some_and(wins) {
+            return false;
         }
-        let winner = winners(market, packed, &self.point, customer, 1).pop();
+        let winner = packed.winner(wants, &self.point);
         self.last_winner = winner.or(self.last_winner);
         winner.is_none()
     }
 }
 
-/// The `limit` products that beat `q` for the most weight, most first, with `alone_for`
-/// left at 0.
-fn strongest(
+/// Sorts products by the sum of `distance(attribute, value)`, each as a share of the attribute's
+/// range.
+pub(super) fn by_distance(
     market: &Market,
-    packed: &PackedIndex,
-    q: &[i64],
-    limit: usize,
-    cancel: &Cancel,
-) -> Result<Vec<Competitor>, Cancelled> {
-    let mut top: Vec<Competitor> = Vec::new();
-    // By their sides of the candidate, products that missed the top. One behind them can
-    // only do worse.
-    let mut missed: HashMap<Vec<i8>, Vec<u32>> = HashMap::new();
-    for product in by_distance(market, q, 0..market.products.len() as u32) {
-        cancel.check()?;
-        let sides = offsets(market, q, product).map(|offset| offset.signum() as i8);
-        let missed = missed.entry(sides.collect()).or_default();
-        if missed
-            .iter()
-            .any(|&other| is_behind(market, q, product, other))
-        {
-            continue;
-        }
-        let beats_for = lost_to(market, packed, q, product, |_| true);
-        let too_weak =
-            top.len() == limit && top.last().is_none_or(|last| beats_for < last.beats_for);
-        if beats_for == 0 || too_weak {
-            missed.push(product);
-            continue;
-        }
-        let rank = (Reverse(beats_for), product);
-        let place = top.partition_point(|other| (Reverse(other.beats_for), other.product) < rank);
-        let competitor = Competitor {
-            product,
-            beats_for,
-            alone_for: 0,
-        };
-        top.insert(place, competitor);
-        top.truncate(limit);
-    }
-    Ok(top)
-}
-
-fn offsets(market: &Market, q: &[i64], product: u32) -> impl Iterator<Item = i64> {
-    let point = market.products.point(product as usize);
-    point.zip(q).map(|(p, q)| p - q)
-}
-
-/// Whether `product` is at least as far from `q` as `other` is, in every attribute.
-fn is_behind(market: &Market, q: &[i64], product: u32, other: u32) -> bool {
-    let mut pairs = offsets(market, q, product).zip(offsets(market, q, other));
-    pairs.all(|(own, other)| other.abs() <= own.abs())
-}
-
-/// Up to `most` products that beat `q` for a customer.
-fn winners(
-    market: &Market,
-    packed: &PackedIndex,
-    q: &[i64],
-    customer: u32,
-    most: usize,
+    rows: impl Iterator<Item = u32>,
+    distance: impl Fn(usize, i64) -> i64,
 ) -> Vec<u32> {
-    let ideal = || market.customers.point(customer as usize);
-    let mut found = Vec::new();
-    packed.any_product(&window(q, ideal()).collect::<Vec<_>>(), |equal| {
-        if beats(market.products.point(equal[0] as usize), q, ideal()) {
-            found.extend(equal.iter().take(most - found.len()));
+    let mut keyed = Vec::new();
+    for row in rows {
+        let mut sum = 0.0;
+        for (i, value) in market.products.point(row as usize).enumerate() {
+            sum += distance(i, value) as f64 / market.grids[i].width() as f64;
         }
-        found.len() == most
-    });
-    found
-}
-
-/// The weight of the customers for whom `product` beats `q`, among those that `counts`.
-fn lost_to(
-    market: &Market,
-    packed: &PackedIndex,
-    q: &[i64],
-    product: u32,
-    counts: impl Fn(u32) -> bool,
-) -> u64 {
-    let p = || market.products.point(product as usize);
-    let mut beyond_midpoint = Vec::new();
-    for ((p, &q), grid) in p().zip(q).zip(&market.grids) {
-        let low = if p > q { p.midpoint(q) } else { 2 * grid.low };
-        let high = if p < q { p.midpoint(q) } else { 2 * grid.high };
-        beyond_midpoint.push((low, high));
+        // The bits of a non-negative double sort as it does.
+        keyed.push((f64::to_bits(sum), row));
     }
-    let mut lost = 0;
-    packed.any_customer(&beyond_midpoint, |equal| {
-        if beats(p(), q, market.customers.point(equal[0] as usize)) && counts(equal[0]) {
-            for &customer in equal {
-                lost += market.weights().units(customer);
-            }
-        }
-        false
-    });
-    lost
-}
-
-/// Products, nearest to `origin` first.
-fn by_distance(market: &Market, origin: &[i64], rows: impl Iterator<Item = u32>) -> Vec<u32> {
-    // The bits of a non-negative double sort as it does.
-    let mut keyed: Vec<_> = rows
-        .map(|row| (distance(market, origin, row).to_bits(), row))
-        .collect();
     keyed.par_sort_unstable();
     keyed.into_iter().map(|(_, row)| row).collect()
-}
-
-/// The sum of a product's distances from `origin`, each as a share of its attribute's range.
-fn distance(market: &Market, origin: &[i64], product: u32) -> f64 {
-    let point = market.products.point(product as usize);
-    let mut sum = 0.0;
-    for ((p, origin), grid) in point.zip(origin).zip(&market.grids) {
-        sum += (p - origin).abs() as f64 / grid.width() as f64;
-    }
-    sum
 }

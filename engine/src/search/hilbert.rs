@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::data::{Column, Table};
+use crate::data::{Cells, Table};
 use crate::market::MAX_ATTRIBUTES;
 
 /// Ranks are cut to this many bits, which orders far more finely than batches need.
@@ -14,8 +14,8 @@ const MAX_BITS: u32 = 16;
 /// it.
 pub fn hilbert_order(candidates: &Table) -> Vec<u32> {
     let columns: Vec<_> = candidates
-        .columns()
-        .map(|(_, column)| column)
+        .all_cells()
+        .map(|(_, cells)| cells)
         .take(MAX_ATTRIBUTES)
         .collect();
     let bits = (u64::BITS / columns.len().max(1) as u32).min(MAX_BITS);
@@ -32,8 +32,13 @@ pub fn hilbert_order(candidates: &Table) -> Vec<u32> {
 }
 
 /// Each row's rank scaled to `bits` bits. Equal values share a cell.
-fn rank_cells(column: &Column, bits: u32) -> Vec<u32> {
-    let mut sorted: Vec<(f64, u32)> = column.iter().map(|value| value.to_f64()).zip(0..).collect();
+fn rank_cells(column: &Cells, bits: u32) -> Vec<u32> {
+    let mut sorted: Vec<(f64, u32)> = match column {
+        Cells::Numbers(column) => column.iter().map(|value| value.to_f64()).zip(0..).collect(),
+        Cells::Categories(column) => column.codes.iter().map(|&c| c.into()).zip(0..).collect(),
+        // No candidate has wishes, so a search refuses or ignores this column.
+        Cells::Wishes(column) => return vec![0; column.len()],
+    };
     sorted.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let mut cells = vec![0; sorted.len()];
     let mut rank = 0u64;

@@ -70,7 +70,7 @@ impl Index {
                 self.packed(&options.cancel)?;
             }
             _ => {
-                self.paged(&options.cancel)?;
+                self.paged_for(options)?;
             }
         }
         Ok(())
@@ -124,10 +124,10 @@ impl Index {
         let mut counters = Counters::default();
         let each = batch.chunks(self.market.attributes().len());
         let sets = match options.algorithm {
-            Algorithm::BatchRsa => {
+            Algorithm::BatchRsa if !self.market.has_wishes() => {
                 by_candidate::search(self.packed(cancel)?, &self.scratch, batch, options)?
             }
-            Algorithm::Brute => each
+            Algorithm::BatchRsa | Algorithm::Brute => each
                 .map(|q| definition::influence(&self.market, q, &mut counters, cancel))
                 .collect::<Result<_, _>>()?,
             algorithm => {
@@ -154,7 +154,7 @@ impl Index {
             return Ok(Box::new(found.sets.into_iter().flatten()));
         }
         let q = self.market.place(candidates, &[row])?;
-        let paged = self.paged(&options.cancel)?;
+        let paged = self.paged_for(options)?;
         let cancel = options.cancel.clone();
         Ok(paper::progressive(paged, options.algorithm, &q, cancel))
     }
@@ -175,7 +175,7 @@ impl Index {
         let order = hilbert_order(candidates);
         let points = self.market.place(candidates, &order)?;
         let mut refiner = paper::BbRsa::new(
-            self.paged(&options.cancel)?,
+            self.paged_for(options)?,
             &points,
             &order,
             options.batch_size,
@@ -186,6 +186,14 @@ impl Index {
 
     pub(super) fn packed(&self, cancel: &Cancel) -> Result<&PackedIndex, Cancelled> {
         build_once(&self.packed, || PackedIndex::new(&self.market, cancel))
+    }
+
+    /// The paged trees hold only ideals.
+    fn paged_for(&self, options: &SearchOptions) -> Result<&PagedIndex, SearchError> {
+        if self.market.has_wishes() {
+            return Err(SearchError::NeedsIdeals(options.algorithm));
+        }
+        Ok(self.paged(&options.cancel)?)
     }
 
     fn paged(&self, cancel: &Cancel) -> Result<&PagedIndex, Cancelled> {

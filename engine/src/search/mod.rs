@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod by_candidate;
+mod competitors;
 mod definition;
 mod error;
 mod explain;
@@ -14,8 +15,9 @@ mod paper;
 mod tree;
 
 pub use self::algorithm::{Algorithm, Counters};
+pub use self::competitors::Competitor;
 pub use self::error::SearchError;
-pub use self::explain::{Competitor, Defeat};
+pub use self::explain::{Defeat, Refusals};
 pub use self::hilbert::hilbert_order;
 pub use self::index::Index;
 pub use self::influence::{Influence, merge};

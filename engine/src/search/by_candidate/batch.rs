@@ -65,7 +65,7 @@ impl TreeTask for Batch<'_> {
             }
             let positions = reached(kernel, trees, q, self.scratch);
             find_rows(&trees.customers, positions, &mut rows);
-            sets.push(to_set(&mut rows, trees.customers.row_count()));
+            sets.push(to_set(&mut rows, trees.customers.rows_end));
             previous = Some(q);
         }
         Ok(sets)

@@ -15,7 +15,7 @@ const LEAST_REPEATS: usize = 6;
 pub(super) struct Groups {
     /// Group `g` is `rows[starts[g]..starts[g + 1]]`, ascending.
     starts: Vec<u32>,
-    rows: Vec<u32>,
+    pub(super) rows: Vec<u32>,
     /// The first row of each group.
     pub(super) firsts: Vec<u32>,
 }
@@ -56,10 +56,6 @@ impl Groups {
 
     pub(super) fn rows(&self, group: u32) -> &[u32] {
         &self.rows[self.starts[group as usize] as usize..self.starts[group as usize + 1] as usize]
-    }
-
-    pub(super) fn row_count(&self) -> usize {
-        self.rows.len()
     }
 
     pub(super) fn bytes(&self) -> usize {

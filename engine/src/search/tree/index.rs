@@ -1,15 +1,16 @@
 //! A market's two trees, in the narrowest type that holds its values.
 
 use super::packed::Tree;
-use super::window::any_rows;
+use super::window::{all_winners, any_rows, winner};
 use crate::cancel::{Cancel, Cancelled};
-use crate::market::Market;
+use crate::market::{Market, Wants};
 #[cfg(target_arch = "x86_64")]
 use crate::search::kernel::Avx2;
 use crate::search::kernel::{Kernel, NARROW_LIMIT, Portable, Value};
 
 pub(in crate::search) struct Trees<T> {
     pub(in crate::search) products: Tree<T>,
+    /// Only the plain ones.
     pub(in crate::search) customers: Tree<T>,
 }
 
@@ -17,12 +18,21 @@ impl<T: Value> Trees<T> {
     fn new(market: &Market, cancel: &Cancel) -> Result<Self, Cancelled> {
         let (products, customers) = rayon::join(
             || Tree::new(&market.products, cancel),
-            || Tree::new(&market.customers, cancel),
+            || Self::plain_customers(market, cancel),
         );
         Ok(Self {
             products: products?,
             customers: customers?,
         })
+    }
+
+    fn plain_customers(market: &Market, cancel: &Cancel) -> Result<Tree<T>, Cancelled> {
+        if !market.has_wishes() {
+            return Tree::new(&market.customers, cancel);
+        }
+        let all = 0..market.customers.len() as u32;
+        let rows: Vec<_> = all.filter(|&row| !market.wishful.contains(row)).collect();
+        Ok(Tree::new(&market.customers.select(&rows), cancel)?.renumbered(&rows))
     }
 }
 
@@ -77,6 +87,26 @@ impl PackedIndex {
         }
     }
 
+    /// The row of a product that beats `item` for a customer, if any does.
+    pub(in crate::search) fn winner(&self, wants: &Wants, item: &[i64]) -> Option<u32> {
+        match self {
+            Self::Narrow(Trees { products, .. }) => {
+                winner(Portable, products, wants, item).map(|p| products.rows(p)[0])
+            }
+            Self::Wide(Trees { products, .. }) => {
+                winner(Portable, products, wants, item).map(|p| products.rows(p)[0])
+            }
+        }
+    }
+
+    /// Replaces `rows` by those of all such products.
+    pub(in crate::search) fn all_winners(&self, wants: &Wants, item: &[i64], rows: &mut Vec<u32>) {
+        match self {
+            Self::Narrow(trees) => all_winners(&trees.products, wants, item, rows),
+            Self::Wide(trees) => all_winners(&trees.products, wants, item, rows),
+        }
+    }
+
     /// Visits the rows of each distinct product in a closed box of half steps, until `stop` returns
     /// true.
     pub(in crate::search) fn any_product(
@@ -90,7 +120,7 @@ impl PackedIndex {
         }
     }
 
-    /// The same for customers.
+    /// The same for plain customers.
     pub(in crate::search) fn any_customer(
         &self,
         window: &[(i64, i64)],

@@ -48,6 +48,8 @@ pub(in crate::search) struct Tree<T> {
     /// The row, or the group of equal rows, at each position.
     items: Vec<u32>,
     groups: Option<Groups>,
+    /// Every row is below this.
+    pub(in crate::search) rows_end: usize,
     pub(in crate::search) sorted_lists: SortedLists,
     /// Evenly spaced points, laid out as leaves. Each of those spans the whole tree.
     pub(in crate::search) sample: Vec<Lanes<T>>,
@@ -82,11 +84,25 @@ impl<T: Value> Tree<T> {
             levels,
             items,
             groups,
+            rows_end: points.len(),
             sorted_lists,
             sample: Vec::new(),
         };
         tree.sample = tree.take_sample();
         Ok(tree)
+    }
+
+    /// For a tree of some of a market's points: gives them their rows in the market, ascending.
+    pub(super) fn renumbered(mut self, rows: &[u32]) -> Self {
+        let numbered = match &mut self.groups {
+            Some(groups) => &mut groups.rows,
+            None => &mut self.items,
+        };
+        for row in numbered {
+            *row = rows[*row as usize];
+        }
+        self.rows_end = rows.last().map_or(0, |&last| last as usize + 1);
+        self
     }
 
     fn take_sample(&self) -> Vec<Lanes<T>> {
@@ -104,11 +120,6 @@ impl<T: Value> Tree<T> {
     /// The number of positions.
     pub(in crate::search) fn len(&self) -> usize {
         self.items.len()
-    }
-
-    /// The number of the market's rows, of which equal ones may share a position.
-    pub(in crate::search) fn row_count(&self) -> usize {
-        self.groups.as_ref().map_or(self.len(), Groups::row_count)
     }
 
     /// The number of levels above the leaves. The root is node 0 of the highest; an empty tree has

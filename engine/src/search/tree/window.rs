@@ -1,7 +1,7 @@
 //! Exact window queries on a packed tree.
 
 use super::packed::Tree;
-use crate::market::MAX_ATTRIBUTES;
+use crate::market::{MAX_ATTRIBUTES, Wants};
 use crate::search::definition::{beats, window};
 use crate::search::kernel::{Kernel, Lanes, Portable, Value, WIDTH, lanes_of};
 
@@ -15,6 +15,59 @@ pub(in crate::search) fn is_beaten<T: Value>(
 ) -> bool {
     let wins = |product| beats(products.point(product), q, customers.point(position));
     any(kernel, products, window(q, customers.point(position)), wins)
+}
+
+/// The position of a product that beats `item` for a customer, if any does.
+pub(in crate::search) fn winner<T: Value>(
+    kernel: impl Kernel,
+    products: &Tree<T>,
+    wants: &Wants,
+    item: &[i64],
+) -> Option<u32> {
+    // An acceptable product at most as far away, and nearer in the attribute `nearer_in`.
+    let find = |nearer_in: Option<usize>| {
+        let mut found = None;
+        any(kernel, products, as_close(wants, item, nearer_in), |p| {
+            found = wants.accepts(products.point(p)).then_some(p);
+            found.is_some()
+        });
+        found
+    };
+    let first = find(None)?;
+    if wants.prefers(products.point(first), item) {
+        return Some(first);
+    }
+    // It ties, and so may any number of others. These windows leave them out.
+    let mut improvable = (0..item.len()).filter(|&i| wants.0[i].distance(item[i]) > 0);
+    improvable.find_map(|i| find(Some(i)))
+}
+
+/// Replaces `rows` by those of all products that beat `item` for a customer.
+pub(super) fn all_winners<T: Value>(
+    products: &Tree<T>,
+    wants: &Wants,
+    item: &[i64],
+    rows: &mut Vec<u32>,
+) {
+    rows.clear();
+    any(Portable, products, as_close(wants, item, None), |p| {
+        if wants.prefers(products.point(p), item) {
+            rows.extend(products.rows(p));
+        }
+        false
+    });
+}
+
+/// The box around the acceptable values that are as close as the item's, or closer in `nearer_in`.
+fn as_close(
+    wants: &Wants,
+    item: &[i64],
+    nearer_in: Option<usize>,
+) -> impl Iterator<Item = (i64, i64)> {
+    let values = wants.0.iter().zip(item).enumerate();
+    values.map(move |(i, (want, &value))| {
+        want.within(want.distance(value) - i64::from(nearer_in == Some(i)))
+    })
 }
 
 /// Visits the rows of each distinct point in a closed box until `stop` returns true.
@@ -37,7 +90,7 @@ fn any<T: Value>(
 ) -> bool {
     let mut bounds = [(T::default(), T::default()); MAX_ATTRIBUTES];
     for (bound, (low, high)) in bounds.iter_mut().zip(window) {
-        *bound = (T::from_half_steps(low), T::from_half_steps(high));
+        *bound = (T::clamped(low), T::clamped(high));
     }
     tree.len() > 0 && descend(kernel, tree, &bounds, tree.height(), 0, &mut stop)
 }
