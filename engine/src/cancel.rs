@@ -1,7 +1,7 @@
 //! Stopping long computations.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 /// A flag that stops whatever watches it. Clones share the flag.
 #[derive(Clone, Debug, Default)]
@@ -29,5 +29,19 @@ impl Cancel {
         } else {
             Ok(())
         }
+    }
+}
+
+/// Fills a cell unless it is filled, with a build that may be cancelled.
+///
+/// It holds no lock while it builds: a rayon thread that waits inside the build may pick up a
+/// task that needs the cell. Callers who race each build, and one result is kept.
+pub(crate) fn build_once<T>(
+    cell: &OnceLock<T>,
+    build: impl FnOnce() -> Result<T, Cancelled>,
+) -> Result<&T, Cancelled> {
+    match cell.get() {
+        Some(built) => Ok(built),
+        None => build().map(|built| cell.get_or_init(|| built)),
     }
 }

@@ -37,7 +37,7 @@ pub use data::{
 };
 pub use market::{Attribute, Caution, Limit, MAX_ATTRIBUTES, Market, MarketError, Preference};
 pub use search::{
-    Algorithm, Competitor, Counters, DEFAULT_BATCH_SIZE, Defeat, Index, Influence, Refusals,
-    SearchError, SearchOptions, hilbert_order, merge,
+    Algorithm, Competitor, Counters, DEFAULT_BATCH_SIZE, Defeat, Index, Influence, Method,
+    Refusals, SearchError, SearchOptions, WIDE_BATCH_SIZE, hilbert_order, merge,
 };
 pub use select::{Goal, Lineup, Pick, Replacement, SelectError, Size, select};

@@ -17,7 +17,7 @@ pub use self::decimal::{Decimal, DecimalError};
 pub use self::ids::Ids;
 pub(crate) use self::integers::Integers;
 pub use self::set::InfluenceSet;
-pub(crate) use self::set::members;
+pub(crate) use self::set::{from_ascending, members};
 pub use self::table::{Cells, MAX_ROWS, Table, TableError};
 pub(crate) use self::weights::WeightError;
 pub use self::weights::Weights;

@@ -6,15 +6,17 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::algorithm::{Algorithm, Counters};
-use super::by_candidate::{self, ScratchPool};
+use super::by_candidate::ScratchPool;
+use super::by_customer::{Audience, ProfileCache};
 use super::definition;
 use super::error::SearchError;
 use super::hilbert::hilbert_order;
 use super::influence::{Influence, merge};
+use super::method::{Found, Method, Search, Wanted};
 use super::options::SearchOptions;
 use super::paper::{self, PagedIndex};
 use super::tree::PackedIndex;
-use crate::cancel::{Cancel, Cancelled};
+use crate::cancel::{Cancel, Cancelled, build_once};
 use crate::data::Table;
 use crate::market::Market;
 use crate::select::{Goal, Lineup, select_refining};
@@ -28,6 +30,7 @@ pub struct Index {
     packed: OnceLock<PackedIndex>,
     paged: OnceLock<PagedIndex>,
     scratch: ScratchPool,
+    profiles: ProfileCache,
 }
 
 impl Index {
@@ -38,6 +41,7 @@ impl Index {
             packed: OnceLock::new(),
             paged: OnceLock::new(),
             scratch: ScratchPool::default(),
+            profiles: ProfileCache::default(),
         }
     }
 
@@ -51,12 +55,14 @@ impl Index {
         self.market.bytes()
             + self.packed.get().map_or(0, PackedIndex::bytes)
             + self.paged.get().map_or(0, PagedIndex::bytes)
+            + self.profiles.bytes()
     }
 
     /// Whether the trees that an algorithm needs are built.
     pub fn is_prepared(&self, algorithm: Algorithm) -> bool {
         match algorithm {
             Algorithm::Brute => true,
+            Algorithm::BatchRsa if self.market.has_wishes() => self.profiles.has(Audience::Wishful),
             Algorithm::BatchRsa => self.packed.get().is_some(),
             _ => self.paged.get().is_some(),
         }
@@ -67,7 +73,7 @@ impl Index {
         match options.algorithm {
             Algorithm::Brute => {}
             Algorithm::BatchRsa => {
-                self.packed(&options.cancel)?;
+                self.run(&[], options, Wanted::Preparation)?;
             }
             _ => {
                 self.paged_for(options)?;
@@ -84,10 +90,10 @@ impl Index {
         options: &SearchOptions,
     ) -> Result<Influence, SearchError> {
         let order = hilbert_order(candidates);
-        let Influence { sets, counters } = self.search(candidates, &order, options)?;
+        let found = self.search(candidates, &order, options)?;
         Ok(Influence {
-            sets: merge(&order, sets),
-            counters,
+            sets: merge(&order, found.sets),
+            ..found
         })
     }
 
@@ -103,6 +109,14 @@ impl Index {
             return Err(SearchError::NeedsEverySet);
         }
         let points = self.market.place(candidates, rows)?;
+        if options.algorithm == Algorithm::BatchRsa {
+            let found = self.run(&points, options, Wanted::Sets)?;
+            return Ok(Influence {
+                sets: found.sets,
+                counters: Counters::default(),
+                method: Some(found.method),
+            });
+        }
         self.prepare(options)?;
         let dims = self.market.attributes().len();
         let batches = points
@@ -119,15 +133,63 @@ impl Index {
         Ok(all)
     }
 
+    /// For each of these rows of `candidates`, the weight of the customers that it reaches. It
+    /// keeps no sets, and always uses the default algorithm.
+    ///
+    /// With `factors`, one per customer, each weight counts that many times.
+    pub fn scores(
+        &self,
+        candidates: &Table,
+        rows: &[u32],
+        factors: Option<&[u8]>,
+        options: &SearchOptions,
+    ) -> Result<Vec<u64>, SearchError> {
+        let points = self.market.place(candidates, rows)?;
+        let weights = self.market.weights();
+        let weight = |customer: u32| {
+            let factor = factors.map_or(1, |factors| factors[customer as usize]);
+            u64::from(factor) * weights.units(customer)
+        };
+        Ok(self.run(&points, options, Wanted::Scores(&weight))?.scores)
+    }
+
+    /// The method that a [`search`](Self::search) of these rows would take.
+    pub fn method(
+        &self,
+        candidates: &Table,
+        rows: &[u32],
+        options: &SearchOptions,
+    ) -> Result<Method, SearchError> {
+        let points = self.market.place(candidates, rows)?;
+        let wanted = Wanted::Choice { lists_sets: true };
+        Ok(self.run(&points, options, wanted)?.method)
+    }
+
+    /// The default algorithm, on placed candidates.
+    fn run(
+        &self,
+        points: &[i64],
+        options: &SearchOptions,
+        wanted: Wanted,
+    ) -> Result<Found, Cancelled> {
+        let search = Search {
+            market: &self.market,
+            scratch: &self.scratch,
+            profiles: &self.profiles,
+            points,
+            options,
+            wanted,
+        };
+        self.packed(&options.cancel)?.run(options.portable, search)
+    }
+
+    /// One batch, with any algorithm but the default.
     fn search_batch(&self, batch: &[i64], options: &SearchOptions) -> Result<Influence, Cancelled> {
         let cancel = &options.cancel;
         let mut counters = Counters::default();
         let each = batch.chunks(self.market.attributes().len());
         let sets = match options.algorithm {
-            Algorithm::BatchRsa if !self.market.has_wishes() => {
-                by_candidate::search(self.packed(cancel)?, &self.scratch, batch, options)?
-            }
-            Algorithm::BatchRsa | Algorithm::Brute => each
+            Algorithm::Brute => each
                 .map(|q| definition::influence(&self.market, q, &mut counters, cancel))
                 .collect::<Result<_, _>>()?,
             algorithm => {
@@ -137,7 +199,11 @@ impl Index {
         if let Some(report) = &options.progress {
             report(sets.len());
         }
-        Ok(Influence { sets, counters })
+        Ok(Influence {
+            sets,
+            counters,
+            method: None,
+        })
     }
 
     /// Yields one candidate's customers as they are proved, in no set order. BRS and RSA do only
@@ -209,17 +275,5 @@ impl fmt::Debug for Index {
             .field("customers", &self.market.customers.len())
             .field("bytes", &self.bytes())
             .finish_non_exhaustive()
-    }
-}
-
-/// Holds no lock while it builds: a rayon thread that waits inside the build may pick up a task
-/// that needs the cell. Callers who race each build, and one result is kept.
-fn build_once<T>(
-    cell: &OnceLock<T>,
-    build: impl FnOnce() -> Result<T, Cancelled>,
-) -> Result<&T, Cancelled> {
-    match cell.get() {
-        Some(built) => Ok(built),
-        None => build().map(|built| cell.get_or_init(|| built)),
     }
 }

@@ -1,6 +1,7 @@
 //! What a search returns.
 
 use super::algorithm::Counters;
+use super::method::Method;
 use crate::data::InfluenceSet;
 
 /// Influence sets, and what finding them cost.
@@ -11,6 +12,8 @@ pub struct Influence {
     pub sets: Vec<InfluenceSet>,
     /// The paper's costs.
     pub counters: Counters,
+    /// How the default algorithm searched, if it did.
+    pub method: Option<Method>,
 }
 
 /// Puts sets found in `order`, a permutation of the rows, back in input order.

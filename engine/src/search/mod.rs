@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod by_candidate;
+mod by_customer;
 mod competitors;
 mod definition;
 mod error;
@@ -10,15 +11,19 @@ mod hilbert;
 mod index;
 mod influence;
 mod kernel;
+mod meter;
+mod method;
 mod options;
 mod paper;
 mod tree;
 
 pub use self::algorithm::{Algorithm, Counters};
+pub use self::by_customer::BATCH_SIZE as WIDE_BATCH_SIZE;
 pub use self::competitors::Competitor;
 pub use self::error::SearchError;
 pub use self::explain::{Defeat, Refusals};
 pub use self::hilbert::hilbert_order;
 pub use self::index::Index;
 pub use self::influence::{Influence, merge};
+pub use self::method::Method;
 pub use self::options::{DEFAULT_BATCH_SIZE, SearchOptions};

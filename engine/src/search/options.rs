@@ -5,6 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use super::algorithm::Algorithm;
+use super::method::Method;
 use crate::cancel::Cancel;
 
 /// Candidates in a batch unless [`SearchOptions::batch_size`] says otherwise.
@@ -16,13 +17,16 @@ pub const DEFAULT_BATCH_SIZE: NonZeroUsize = NonZeroUsize::new(10).unwrap();
 pub struct SearchOptions {
     /// The algorithm.
     pub algorithm: Algorithm,
-    /// Consecutive candidates that one thread takes together.
+    /// How the default algorithm searches. Without one, it chooses by a sample.
+    pub method: Option<Method>,
+    /// Consecutive candidates that one thread takes together. [`Method::ByCustomer`] has a
+    /// [size of its own](crate::WIDE_BATCH_SIZE).
     pub batch_size: NonZeroUsize,
     /// Leaves the CPU's optional vector instructions unused.
     pub portable: bool,
     /// Stops the search.
     pub cancel: Cancel,
-    /// Is told the number of candidates in each finished batch.
+    /// Is told of each step of the search how many candidates' worth of work it did.
     pub progress: Option<Arc<dyn Fn(usize) + Send + Sync>>,
 }
 
@@ -30,6 +34,7 @@ impl Default for SearchOptions {
     fn default() -> Self {
         Self {
             algorithm: Algorithm::default(),
+            method: None,
             batch_size: DEFAULT_BATCH_SIZE,
             portable: false,
             cancel: Cancel::default(),
@@ -43,6 +48,13 @@ impl SearchOptions {
     #[must_use]
     pub fn with_algorithm(mut self, algorithm: Algorithm) -> Self {
         self.algorithm = algorithm;
+        self
+    }
+
+    /// Sets [`method`](Self::method).
+    #[must_use]
+    pub fn with_method(mut self, method: Method) -> Self {
+        self.method = Some(method);
         self
     }
 
@@ -79,6 +91,7 @@ impl fmt::Debug for SearchOptions {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("SearchOptions")
             .field("algorithm", &self.algorithm)
+            .field("method", &self.method)
             .field("batch_size", &self.batch_size)
             .field("portable", &self.portable)
             .field("cancel", &self.cancel)

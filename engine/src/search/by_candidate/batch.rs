@@ -2,12 +2,15 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use rayon::prelude::*;
+
 use super::search::{Scratch, reached};
-use crate::cancel::{Cancel, Cancelled};
+use crate::cancel::Cancelled;
 use crate::data::InfluenceSet;
 use crate::search::kernel::{Kernel, Value};
+use crate::search::meter::Meter;
 use crate::search::options::SearchOptions;
-use crate::search::tree::{PackedIndex, Tree, TreeTask, Trees};
+use crate::search::tree::{Tree, Trees};
 
 /// Sorting rows is quicker than clearing and scanning a bitmap while fewer than one customer in
 /// this many is reached.
@@ -23,52 +26,64 @@ impl ScratchPool {
     }
 }
 
-/// The influence sets of placed candidates, given one after another.
-pub(in crate::search) fn search(
-    index: &PackedIndex,
-    pool: &ScratchPool,
-    candidates: &[i64],
-    options: &SearchOptions,
-) -> Result<Vec<InfluenceSet>, Cancelled> {
-    let mut scratch = pool.idle().pop().unwrap_or_default();
-    let batch = Batch {
-        candidates,
-        scratch: &mut scratch,
-        cancel: &options.cancel,
-    };
-    let sets = index.run(options.portable, batch)?;
-    pool.idle().push(scratch);
-    Ok(sets)
+/// A search of each of some candidates among the plain customers.
+pub(in crate::search) struct Each<'a, T, K> {
+    pub(in crate::search) kernel: K,
+    pub(in crate::search) trees: &'a Trees<T>,
+    pub(in crate::search) pool: &'a ScratchPool,
+    /// The candidates in half steps, one after another.
+    pub(in crate::search) points: &'a [i64],
+    pub(in crate::search) options: &'a SearchOptions,
 }
 
-struct Batch<'a> {
-    candidates: &'a [i64],
-    scratch: &'a mut Scratch,
-    cancel: &'a Cancel,
-}
+impl<T: Value, K: Kernel> Each<'_, T, K> {
+    pub(in crate::search) fn sets(&self, meter: &Meter) -> Result<Vec<InfluenceSet>, Cancelled> {
+        self.search(&|rows| to_set(rows, self.trees.customers.rows_end), meter)
+    }
 
-impl TreeTask for Batch<'_> {
-    type Output = Result<Vec<InfluenceSet>, Cancelled>;
+    /// For each candidate, the sum of `weight` over its customers.
+    pub(in crate::search) fn scores(
+        &self,
+        weight: &(dyn Fn(u32) -> u64 + Sync),
+        meter: &Meter,
+    ) -> Result<Vec<u64>, Cancelled> {
+        self.search(&|rows| rows.iter().map(|&row| weight(row)).sum(), meter)
+    }
 
-    fn run<T: Value>(self, kernel: impl Kernel, trees: &Trees<T>) -> Self::Output {
-        let mut sets: Vec<InfluenceSet> = Vec::new();
-        let mut rows = Vec::new();
-        let mut previous = None;
-        for q in self.candidates.chunks(trees.products.dims) {
-            self.cancel.check()?;
-            // Hilbert order puts equal candidates side by side.
-            if previous == Some(q)
-                && let Some(same) = sets.last()
-            {
-                sets.push(same.clone());
-                continue;
+    /// What `summarize` makes of each candidate's customers, which it gets in no order.
+    fn search<R: Clone + Send>(
+        &self,
+        summarize: &(dyn Fn(&mut [u32]) -> R + Sync),
+        meter: &Meter,
+    ) -> Result<Vec<R>, Cancelled> {
+        let dims = self.trees.products.dims;
+        let search_batch = |batch: &[i64]| {
+            let mut scratch = self.pool.idle().pop().unwrap_or_default();
+            let mut results: Vec<R> = Vec::new();
+            let mut rows = Vec::new();
+            let mut previous = None;
+            for q in batch.chunks(dims) {
+                self.options.cancel.check()?;
+                // Hilbert order puts equal candidates side by side.
+                if previous == Some(q)
+                    && let Some(same) = results.last()
+                {
+                    results.push(same.clone());
+                    continue;
+                }
+                let positions = reached(self.kernel, self.trees, q, &mut scratch);
+                find_rows(&self.trees.customers, positions, &mut rows);
+                results.push(summarize(&mut rows));
+                previous = Some(q);
             }
-            let positions = reached(kernel, trees, q, self.scratch);
-            find_rows(&trees.customers, positions, &mut rows);
-            sets.push(to_set(&mut rows, trees.customers.rows_end));
-            previous = Some(q);
-        }
-        Ok(sets)
+            self.pool.idle().push(scratch);
+            meter.advance(results.len(), 1, 1);
+            Ok(results)
+        };
+        let length = self.options.batch_size.get().saturating_mul(dims);
+        let batches = self.points.par_chunks(length).with_max_len(1);
+        let found: Vec<_> = batches.map(search_batch).collect::<Result<_, _>>()?;
+        Ok(found.into_iter().flatten().collect())
     }
 }
 

@@ -1,4 +1,4 @@
-//! The default search, Batch-RSA for main memory, which takes one candidate at a time.
+//! The search that takes one candidate at a time through the trees. It serves plain customers.
 //! `docs/search.md` explains the design.
 
 mod batch;
@@ -9,4 +9,4 @@ mod search;
 mod seeds;
 mod sieve;
 
-pub(super) use self::batch::{ScratchPool, search};
+pub(super) use self::batch::{Each, ScratchPool};

@@ -43,6 +43,7 @@ pub(super) struct Scratch {
 }
 
 /// The positions of the customers that a candidate, in half steps, reaches.
+#[inline(never)]
 pub(super) fn reached<'a, T: Value>(
     kernel: impl Kernel,
     trees: &Trees<T>,

@@ -202,7 +202,7 @@ impl Sieve {
             }
         }
         let none = lanes(|lane| -i32::from(shared[lane] as u32 | (shared[lane] >> 32) as u32 == 0));
-        kernel.negative(&kernel.narrow(&none))
+        kernel.negative_wide(&none)
     }
 
     /// How far the gap reaches in the box whose near corner is in `lane`, and which straddles the

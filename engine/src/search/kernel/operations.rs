@@ -26,7 +26,7 @@ fn code_bias(doublings: i16) -> i16 {
 }
 
 /// An instruction set. A value of the type proves that the CPU has it.
-pub(in crate::search) trait Kernel: Copy {
+pub(in crate::search) trait Kernel: Copy + Send + Sync {
     /// Runs `work` with this kernel's instructions enabled.
     fn run<R>(self, work: impl FnOnce() -> R) -> R;
 
@@ -35,6 +35,12 @@ pub(in crate::search) trait Kernel: Copy {
 
     /// Lanes that fit 16 bits, in 16 bits.
     fn narrow(self, lanes: &Lanes<i32>) -> Lanes<i16>;
+
+    /// The mask of the negative lanes, of which each is 0 or -1.
+    #[inline(always)]
+    fn negative_wide(self, lanes: &Lanes<i32>) -> u32 {
+        self.negative(&self.narrow(lanes))
+    }
 
     /// Starts to bring memory into the cache, if the instruction set can.
     #[inline(always)]
@@ -57,9 +63,9 @@ pub(in crate::search) trait Kernel: Copy {
     /// The mask of the lanes in a closed interval.
     #[inline(always)]
     fn between<T: Value>(self, values: &Lanes<T>, low: T, high: T) -> u32 {
-        !self.negative(&self.narrow(&lanes(|lane| {
+        !self.negative_wide(&lanes(|lane| {
             -i32::from((low > values[lane]) | (values[lane] > high))
-        })))
+        }))
     }
 
     /// The mask of the lanes that pass a test on 16-bit values.

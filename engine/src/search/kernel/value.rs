@@ -11,6 +11,17 @@ pub(in crate::search) trait Value:
     fn clamped(value: i64) -> Self;
     fn half_steps(self) -> i64;
     fn to_f32(self) -> f32;
+
+    /// A select, which vectorizes for integers and floats alike.
+    #[inline(always)]
+    fn greater(self, other: Self) -> Self {
+        if self > other { self } else { other }
+    }
+
+    #[inline(always)]
+    fn distance(self, other: Self) -> Self {
+        (self - other).greater(other - self)
+    }
 }
 
 macro_rules! value {

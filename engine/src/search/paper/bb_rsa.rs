@@ -53,6 +53,7 @@ impl<'a> BbRsa<'a> {
 
     pub(in crate::search) fn into_influence(self) -> Influence {
         Influence {
+            method: None,
             sets: self.sets,
             counters: self.counters,
         }

@@ -24,7 +24,7 @@ struct Item<T> {
 type Shares = [f32; MAX_ATTRIBUTES];
 
 /// The given rows in tree order.
-pub(super) fn tree_order<T: Value>(
+pub(in crate::search) fn tree_order<T: Value>(
     columns: &[Integers],
     rows: impl Iterator<Item = u32>,
     cancel: &Cancel,

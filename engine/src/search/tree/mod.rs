@@ -7,7 +7,8 @@ mod packed;
 mod sorted_lists;
 mod window;
 
+pub(super) use self::bulk_load::tree_order;
 pub(super) use self::index::{PackedIndex, TreeTask, Trees};
 pub(super) use self::packed::{Leaf, Node, SAMPLE, Tree};
 pub(super) use self::sorted_lists::Run;
-pub(super) use self::window::is_beaten;
+pub(super) use self::window::{is_beaten, winner};

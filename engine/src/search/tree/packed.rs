@@ -40,6 +40,18 @@ pub(in crate::search) struct Leaf<'a, T> {
     pub(in crate::search) used: u32,
 }
 
+impl<'a, T> Leaf<'a, T> {
+    /// Each point as a box of no extent.
+    #[inline(always)]
+    pub(in crate::search) fn as_boxes(&self) -> Node<'a, T> {
+        Node {
+            low: self.values,
+            high: self.values,
+            used: self.used,
+        }
+    }
+}
+
 pub(in crate::search) struct Tree<T> {
     pub(in crate::search) dims: usize,
     leaves: Aligned<T>,
@@ -156,6 +168,13 @@ impl<T: Value> Tree<T> {
         values
             .iter()
             .map(move |lanes| lanes[position as usize % WIDTH].half_steps())
+    }
+
+    /// One coordinate of the point at a position.
+    #[inline(always)]
+    pub(in crate::search) fn value(&self, position: u32, attribute: usize) -> T {
+        let position = position as usize;
+        self.leaves.blocks()[position / WIDTH * self.dims + attribute][position % WIDTH]
     }
 
     /// Copies the points at these positions into a leaf of their own.

@@ -144,5 +144,5 @@ fn overlapping<T: Value>(
             apart[lane] |= -i32::from((low[lane] > to) | (high[lane] < from));
         }
     }
-    !kernel.negative(&kernel.narrow(&apart))
+    !kernel.negative_wide(&apart)
 }

@@ -1,0 +1,210 @@
+//! The customer at hand, and the boxes that their rivals rule out.
+//!
+//! A *rival* is a product that the customer accepts, held as its distances from their ideals. Any
+//! rivals may rule a candidate out; once they include the whole skyline, nothing else can.
+
+use crate::market::{MAX_ATTRIBUTES, Market, Wants};
+use crate::search::kernel::{Kernel, Lanes, Value, WIDTH, lanes};
+use crate::search::tree::{Node, Tree};
+
+/// Boxes are looked at after this many rivals, in case none is left. Looking costs about as much
+/// as testing one rival.
+const RIVALS_PER_LOOK: usize = 4;
+
+/// An attribute in which the customer has an ideal.
+#[derive(Clone, Copy)]
+pub(super) struct Ideal {
+    pub(super) attribute: usize,
+    pub(super) value: i64,
+}
+
+impl Ideal {
+    pub(super) fn distance(self, value: i64) -> i64 {
+        (value - self.value).abs()
+    }
+}
+
+/// Distance vectors, in blocks of one [`Lanes`] per ideal. Unused lanes hold anything.
+#[derive(Default)]
+pub(super) struct Distances<T> {
+    lanes: Vec<Lanes<T>>,
+    ideals: usize,
+    /// Where each vector's product is in its tree.
+    pub(super) positions: Vec<u32>,
+}
+
+impl<T: Value> Distances<T> {
+    #[inline(always)]
+    pub(super) fn clear(&mut self, ideals: usize) {
+        self.ideals = ideals;
+        self.positions.clear();
+    }
+
+    #[inline(always)]
+    pub(super) fn len(&self) -> usize {
+        self.positions.len()
+    }
+
+    #[inline(always)]
+    pub(super) fn block_count(&self) -> usize {
+        self.len().div_ceil(WIDTH)
+    }
+
+    #[inline(always)]
+    pub(super) fn block(&self, block: usize) -> &[Lanes<T>] {
+        &self.lanes[block * self.ideals..][..self.ideals]
+    }
+
+    /// The block that the next vector goes into.
+    #[inline(always)]
+    fn open_block(&mut self) -> &mut [Lanes<T>] {
+        let start = self.len() / WIDTH * self.ideals;
+        if self.lanes.len() < start + self.ideals {
+            self.lanes
+                .resize(start + self.ideals, [T::default(); WIDTH]);
+        }
+        &mut self.lanes[start..start + self.ideals]
+    }
+
+    /// Adds one lane of a block.
+    #[inline(always)]
+    pub(super) fn push(&mut self, block: &[Lanes<T>], lane: usize, position: u32) {
+        let slot = self.len() % WIDTH;
+        for (to, from) in self.open_block().iter_mut().zip(block) {
+            to[slot] = from[lane % WIDTH];
+        }
+        self.positions.push(position);
+    }
+
+    /// Adds a whole block. The last one must be full.
+    #[inline(always)]
+    pub(super) fn push_block(&mut self, block: &[Lanes<T>], first_position: u32) {
+        self.open_block().copy_from_slice(block);
+        self.positions
+            .extend(first_position..first_position + WIDTH as u32);
+    }
+}
+
+/// The distances from a customer's ideals to the near corners of 32 boxes.
+pub(super) type Corners<T> = [Lanes<T>; MAX_ATTRIBUTES];
+
+#[derive(Default)]
+pub(super) struct Customer<'a, T> {
+    pub(super) wants: Wants<'a>,
+    pub(super) ideals: Vec<Ideal>,
+    /// The attributes in which they refuse some value.
+    pub(super) limited: Vec<usize>,
+    /// The strongest come first.
+    pub(super) rivals: Distances<T>,
+    /// Whether the rivals include the whole skyline.
+    pub(super) complete: bool,
+}
+
+impl<'a, T: Value> Customer<'a, T> {
+    /// Becomes the customer in this row, with no rivals yet.
+    #[inline(always)]
+    pub(super) fn reset(&mut self, market: &'a Market, row: u32) {
+        self.wants = market.wants(row);
+        self.ideals.clear();
+        self.limited.clear();
+        for (attribute, want) in self.wants.0.iter().enumerate() {
+            if let Some(value) = want.ideal {
+                self.ideals.push(Ideal { attribute, value });
+            }
+            if want.is_limited() {
+                self.limited.push(attribute);
+            }
+        }
+        self.rivals.clear(self.ideals.len());
+    }
+
+    /// Takes the products at these positions as the rivals.
+    #[inline(always)]
+    pub(super) fn load_rivals(&mut self, products: &Tree<T>, positions: &[u32]) {
+        for positions in positions.chunks(WIDTH) {
+            for (distances, ideal) in self.rivals.open_block().iter_mut().zip(&self.ideals) {
+                for (value, &position) in distances.iter_mut().zip(positions) {
+                    *value = products.value(position, ideal.attribute);
+                }
+                let ideal = T::from_half_steps(ideal.value);
+                *distances = lanes(|lane| distances[lane].distance(ideal));
+            }
+            self.rivals.positions.extend_from_slice(positions);
+        }
+    }
+
+    /// The boxes that meet the customer's limits. Their near corners are left in `corners`.
+    #[inline(always)]
+    pub(super) fn measure(
+        &self,
+        kernel: impl Kernel,
+        boxes: &Node<T>,
+        corners: &mut Corners<T>,
+    ) -> u32 {
+        for (near, ideal) in corners.iter_mut().zip(&self.ideals) {
+            let low = &boxes.low[ideal.attribute];
+            let high = &boxes.high[ideal.attribute];
+            let ideal = T::from_half_steps(ideal.value);
+            for lane in 0..WIDTH {
+                let outside = (low[lane] - ideal).greater(ideal - high[lane]);
+                near[lane] = outside.greater(T::default());
+            }
+        }
+        if self.limited.is_empty() {
+            return boxes.used;
+        }
+        let mut refused = [0i32; WIDTH];
+        for &attribute in &self.limited {
+            let low = &boxes.low[attribute];
+            let high = &boxes.high[attribute];
+            let from = T::clamped(self.wants.0[attribute].low);
+            let to = T::clamped(self.wants.0[attribute].high);
+            for lane in 0..WIDTH {
+                refused[lane] |= -i32::from((high[lane] < from) | (low[lane] > to));
+            }
+        }
+        boxes.used & !kernel.negative_wide(&refused)
+    }
+
+    /// The boxes that meet the customer's limits, and whose near corner no rival beats. Those
+    /// corners are left in `corners`.
+    #[inline(always)]
+    pub(super) fn open(
+        &self,
+        kernel: impl Kernel,
+        boxes: &Node<T>,
+        corners: &mut Corners<T>,
+    ) -> u32 {
+        let accepted = self.measure(kernel, boxes, corners);
+        let corners = &corners[..self.ideals.len()];
+        // A rival that is nowhere further away beats a corner unless the two are equal, and then
+        // so are their sums. Unequal ones with equal sums only leave a box open.
+        let sums = sums(corners);
+        let mut unbeaten = [-1i32; WIDTH];
+        for block in 0..self.rivals.block_count() {
+            let rivals = self.rivals.block(block);
+            let rival_sums = self::sums(rivals);
+            for rival in 0..(self.rivals.len() - block * WIDTH).min(WIDTH) {
+                if rival % RIVALS_PER_LOOK == 0 && kernel.negative_wide(&unbeaten) & accepted == 0 {
+                    return 0;
+                }
+                let mut escapes = lanes(|lane| -i32::from(sums[lane] == rival_sums[rival]));
+                for (near, distances) in corners.iter().zip(rivals) {
+                    let distance = distances[rival];
+                    escapes = lanes(|lane| escapes[lane] | -i32::from(near[lane] < distance));
+                }
+                unbeaten = lanes(|lane| unbeaten[lane] & escapes[lane]);
+            }
+        }
+        kernel.negative_wide(&unbeaten) & accepted
+    }
+}
+
+#[inline(always)]
+fn sums<T: Value>(block: &[Lanes<T>]) -> Lanes<f32> {
+    let mut sums = [0.0; WIDTH];
+    for distances in block {
+        sums = lanes(|lane| sums[lane] + distances[lane].to_f32());
+    }
+    sums
+}

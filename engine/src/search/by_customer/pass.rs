@@ -1,0 +1,302 @@
+//! One pass of an audience over some candidates, on all threads.
+
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use super::counts::Counts;
+use super::group::{Group, MAX_BATCHES};
+use super::mask::BATCH_SIZE;
+use super::meet::Meeting;
+use super::profiles::{Audience, ProfileCache, Profiles, effort};
+use super::rivals::Effort;
+use super::sets::{Lists, MAX_RUN};
+use crate::cancel::{Cancel, Cancelled};
+use crate::data::InfluenceSet;
+use crate::market::Market;
+use crate::search::kernel::{Kernel, Value, WIDTH};
+use crate::search::meter::Meter;
+use crate::search::tree::Trees;
+
+/// Each thread gets about this many parts of the audience, so that all end together.
+const PARTS_PER_THREAD: usize = 4;
+/// Fewer customers than this are not worth another set of lists or sums.
+const LEAST_PART: usize = 512;
+/// A longer part would keep a progress bar still.
+const MAX_PART: usize = 1 << 15;
+/// Lists grow for this many batches at once, which bounds their memory.
+const LISTED_BATCHES: usize = WIDTH;
+/// The customers and batches that an estimate tries.
+const SAMPLED_CUSTOMERS: usize = 48;
+const SAMPLED_BATCHES: usize = 16;
+
+/// What every step of a pass reads.
+pub(in crate::search) struct Pass<'a, T, K> {
+    pub(in crate::search) kernel: K,
+    pub(in crate::search) market: &'a Market,
+    pub(in crate::search) trees: &'a Trees<T>,
+    pub(in crate::search) cache: &'a ProfileCache,
+    pub(in crate::search) audience: Audience,
+    /// The candidates in half steps, one after another. Consecutive ones should be near each other.
+    pub(in crate::search) points: &'a [i64],
+    pub(in crate::search) cancel: &'a Cancel,
+}
+
+impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
+    fn dims(&self) -> usize {
+        self.trees.products.dims
+    }
+
+    fn audience_size(&self) -> usize {
+        match self.audience {
+            Audience::Plain => self.trees.customers.len(),
+            Audience::Wishful => self.market.wishful.len() as usize,
+        }
+    }
+
+    fn effort(&self) -> Effort {
+        let candidates = self.points.len() / self.dims();
+        effort(self.trees.products.len(), self.audience_size(), candidates)
+    }
+
+    fn profiles(&self) -> Result<&'a Profiles, Cancelled> {
+        let Self {
+            kernel,
+            market,
+            trees,
+            audience,
+            cancel,
+            ..
+        } = *self;
+        self.cache
+            .get_or_find(kernel, market, trees, audience, self.effort(), cancel)
+    }
+
+    /// Finds the audience's rivals, unless they are known.
+    pub(in crate::search) fn prepare(&self) -> Result<(), Cancelled> {
+        self.profiles().map(drop)
+    }
+
+    fn runs(&self) -> Vec<&'a [i64]> {
+        self.points.chunks(BATCH_SIZE * self.dims()).collect()
+    }
+
+    /// The candidates, in groups of at most this many batches.
+    fn groups(&self, most: usize) -> impl Iterator<Item = Group<'a, T>> {
+        let runs = self.runs();
+        let mut done = 0;
+        std::iter::from_fn(move || {
+            let group =
+                (done < runs.len()).then(|| Group::take(&runs[done..], self.dims(), most))?;
+            done += group.batches.len();
+            Some(group)
+        })
+    }
+
+    /// Each candidate's customers in the audience.
+    pub(in crate::search) fn sets(&self, meter: &Meter) -> Result<Vec<InfluenceSet>, Cancelled> {
+        let profiles = self.profiles()?;
+        let customers = self.market.customers.len();
+        let run = part_size(customers).next_power_of_two().min(MAX_RUN);
+        let mut sets = Vec::new();
+        for group in self.groups(LISTED_BATCHES) {
+            let search_run = |first: usize| {
+                let rows = first..customers.min(first + run);
+                let members = rows
+                    .clone()
+                    .filter_map(|row| Some((profiles.of(row)?, row - first)));
+                let found = self.list(&group, profiles, members, first as u32);
+                meter.advance(group.len(), rows.len(), customers);
+                found
+            };
+            let runs = (0..customers).into_par_iter().step_by(run);
+            let joined = runs.map(search_run).try_reduce_with(|mut sets, more| {
+                for (set, more) in sets.iter_mut().zip(more) {
+                    *set |= more;
+                }
+                Ok(sets)
+            });
+            sets.extend(joined.unwrap_or_else(|| Ok(vec![InfluenceSet::new(); group.len()]))?);
+        }
+        Ok(sets)
+    }
+
+    /// The sets within one run of customers, given as their profiles and offsets from `first`.
+    fn list(
+        &self,
+        group: &Group<T>,
+        profiles: &Profiles,
+        members: impl Iterator<Item = (usize, usize)>,
+        first: u32,
+    ) -> Result<Vec<InfluenceSet>, Cancelled> {
+        let mut lists: Vec<_> = group.batches.iter().map(|b| Lists::new(b.len())).collect();
+        let mut meeting = Meeting::new(self.kernel, &self.trees.products);
+        self.kernel.run(
+            #[inline(always)]
+            || {
+                for (profile, offset) in members {
+                    self.cancel.check()?;
+                    profiles.load(profile, self.market, self.trees, &mut meeting.customer);
+                    meeting.meet(
+                        group,
+                        #[inline(always)]
+                        |batch, mask| lists[batch].add(mask, offset as u16),
+                    );
+                }
+                Ok(())
+            },
+        )?;
+        Ok(lists
+            .into_iter()
+            .flat_map(|lists| lists.finish(first))
+            .collect())
+    }
+
+    /// For each candidate, the sum of `weight` over its customers in the audience.
+    pub(in crate::search) fn scores(
+        &self,
+        weight: impl Fn(u32) -> u64,
+        meter: &Meter,
+    ) -> Result<Vec<u64>, Cancelled> {
+        let profiles = self.profiles()?;
+        let mut weights = vec![0; profiles.len()];
+        for row in 0..self.market.customers.len() {
+            let weight = weight(row as u32);
+            if weight > 0
+                && let Some(profile) = profiles.of(row)
+            {
+                weights[profile] += weight;
+            }
+        }
+        let weighted = weights.into_iter().enumerate();
+        let weighted: Vec<_> = weighted.filter(|&(_, weight)| weight > 0).collect();
+        let mut scores = Vec::with_capacity(self.points.len() / self.dims());
+        for group in self.groups(MAX_BATCHES) {
+            let count_part = |part: &[(usize, u64)]| {
+                let sums = self.count(&group, profiles, part);
+                meter.advance(group.len(), part.len(), weighted.len());
+                sums
+            };
+            let parts = weighted.par_chunks(part_size(weighted.len()).min(MAX_PART));
+            let summed = parts.map(count_part).try_reduce_with(|mut sums, more| {
+                for (sum, more) in sums.iter_mut().zip(more) {
+                    *sum += more;
+                }
+                Ok(sums)
+            });
+            scores.extend(summed.unwrap_or_else(|| Ok(vec![0; group.len()]))?);
+        }
+        Ok(scores)
+    }
+
+    /// The sums over some profiles, each with its weight.
+    fn count(
+        &self,
+        group: &Group<T>,
+        profiles: &Profiles,
+        weighted: &[(usize, u64)],
+    ) -> Result<Vec<u64>, Cancelled> {
+        let mut counts: Vec<_> = group.batches.iter().map(|_| Counts::default()).collect();
+        let mut sums = vec![[0; BATCH_SIZE]; counts.len()];
+        let mut meeting = Meeting::new(self.kernel, &self.trees.products);
+        self.kernel.run(
+            #[inline(always)]
+            || {
+                for &(profile, weight) in weighted {
+                    self.cancel.check()?;
+                    profiles.load(profile, self.market, self.trees, &mut meeting.customer);
+                    meeting.meet(
+                        group,
+                        #[inline(always)]
+                        |batch, mask| counts[batch].add(mask, weight),
+                    );
+                }
+                for (counts, sums) in counts.iter_mut().zip(&mut sums) {
+                    counts.finish(sums);
+                }
+                Ok(())
+            },
+        )?;
+        let mut sums = sums.into_flattened();
+        sums.truncate(group.len());
+        Ok(sums)
+    }
+
+    /// About how long the plain customers would take on one thread, by a sample. It gives up once
+    /// that is sure to exceed `enough`.
+    pub(in crate::search) fn estimate(
+        &self,
+        lists_sets: bool,
+        enough: Duration,
+    ) -> Result<Duration, Cancelled> {
+        let Self {
+            kernel,
+            market,
+            trees,
+            cancel,
+            ..
+        } = *self;
+        let positions = spaced(0..trees.customers.len(), SAMPLED_CUSTOMERS);
+        let rows: Vec<_> = positions
+            .map(|at| trees.customers.rows(at as u32)[0])
+            .collect();
+        let sampled = rows.len();
+        let scale = trees.customers.len() as f64 / sampled as f64;
+
+        let began = Instant::now();
+        let profiles = Profiles::find(kernel, market, trees, rows, self.effort(), cancel)?;
+        let mut total = began.elapsed().mul_f64(scale);
+        if self
+            .cache
+            .get(self.audience, self.effort().thorough)
+            .is_some()
+        {
+            total = Duration::ZERO;
+        }
+        if total > enough {
+            return Ok(total);
+        }
+
+        let began = Instant::now();
+        let runs = self.runs();
+        let chosen: Vec<_> = spaced(0..runs.len(), SAMPLED_BATCHES)
+            .map(|i| runs[i])
+            .collect();
+        let group = Group::take(&chosen, self.dims(), SAMPLED_BATCHES);
+        let mut per_group = began.elapsed();
+
+        // With no customers a pass shows its fixed cost, and the first with them warms the caches.
+        let try_with = |customers: usize| {
+            let began = Instant::now();
+            if lists_sets {
+                self.list(&group, &profiles, (0..customers).zip(0..), 0)?;
+            } else {
+                let weighted: Vec<_> = (0..customers).map(|profile| (profile, 1)).collect();
+                self.count(&group, &profiles, &weighted)?;
+            }
+            Ok(began.elapsed())
+        };
+        try_with(sampled)?;
+        let fixed = try_with(0)?;
+        per_group += fixed + try_with(sampled)?.saturating_sub(fixed).mul_f64(scale);
+        Ok(total + per_group.mul_f64(runs.len() as f64 / chosen.len() as f64))
+    }
+}
+
+/// The customers that one thread takes together.
+fn part_size(customers: usize) -> usize {
+    let threads = rayon::current_num_threads();
+    let parts = if threads == 1 {
+        1
+    } else {
+        PARTS_PER_THREAD * threads
+    };
+    customers.div_ceil(parts).max(LEAST_PART)
+}
+
+/// At most `count` numbers, evenly spread over a range.
+pub(in crate::search) fn spaced(all: Range<usize>, count: usize) -> impl Iterator<Item = usize> {
+    let count = count.min(all.len());
+    (0..count).map(move |i| all.start + (2 * i + 1) * all.len() / (2 * count))
+}

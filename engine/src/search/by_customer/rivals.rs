@@ -1,0 +1,237 @@
+//! Finds a customer's rivals in the product tree.
+//!
+//! The products of a few near leaves give first rivals. A thorough search then walks the tree for
+//! the products that those do not beat, and keeps the skyline of these.
+
+use super::customer::{Corners, Customer, Distances};
+use crate::market::{MAX_ATTRIBUTES, Market};
+use crate::search::kernel::{Kernel, Lanes, Value, WIDTH, lanes, lanes_of, used_lanes};
+use crate::search::tree::{Node, Tree};
+
+/// The near leaves that are read before a thorough walk, and in place of one.
+const SEED_LEAVES: usize = 2;
+const NEAR_LEAVES: usize = 16;
+/// A tree of this many leaves is quicker to read whole.
+const WHOLE_LEAVES: usize = 4;
+/// Later seeds rule out too few products to pay for their tests.
+const MAX_SEEDS: usize = 8;
+/// The key of a lane that holds no contender.
+const OUT: i32 = i32::MAX;
+
+/// How hard to look.
+#[derive(Clone, Copy)]
+pub(super) struct Effort {
+    /// Whether to look beyond the near leaves.
+    pub(super) thorough: bool,
+    pub(super) max_rivals: usize,
+}
+
+/// One thread's search for rivals, and its working memory.
+pub(super) struct Finder<'a, T> {
+    products: &'a Tree<T>,
+    effort: Effort,
+    /// Per attribute, what turns a distance into a share of the range.
+    scales: Vec<f32>,
+    /// The products that may be in the skyline, and per block the lanes that hold one.
+    contenders: Distances<T>,
+    occupied: Vec<u32>,
+    /// Per contender, how near it is in the high bits, and its place in the low.
+    keys: Vec<Lanes<i32>>,
+    corners: Box<Corners<T>>,
+    nodes: Vec<u32>,
+    children: Vec<u64>,
+}
+
+impl<'a, T: Value> Finder<'a, T> {
+    pub(super) fn new(market: &Market, products: &'a Tree<T>, effort: Effort) -> Self {
+        let scales = market.grids.iter().map(|grid| 1.0 / grid.width() as f32);
+        Self {
+            products,
+            effort,
+            scales: scales.collect(),
+            contenders: Distances::default(),
+            occupied: Vec::new(),
+            keys: Vec::new(),
+            corners: Box::new([[T::default(); WIDTH]; MAX_ATTRIBUTES]),
+            nodes: Vec::new(),
+            children: Vec::new(),
+        }
+    }
+
+    /// Gives a customer without rivals their rivals.
+    #[inline(always)]
+    pub(super) fn find(&mut self, kernel: impl Kernel, customer: &mut Customer<T>) {
+        customer.complete = true;
+        if customer.ideals.is_empty() || self.products.len() == 0 {
+            return;
+        }
+        let leaves = self.products.len().div_ceil(WIDTH);
+        let mut has_read_all = leaves <= WHOLE_LEAVES;
+        if has_read_all {
+            self.nodes.clear();
+            self.nodes.extend(0..leaves as u32);
+            self.read_leaves(kernel, customer);
+        } else if self.effort.thorough {
+            self.choose_leaves(kernel, customer, SEED_LEAVES);
+            self.read_leaves(kernel, customer);
+            self.keep_skyline(customer, MAX_SEEDS);
+            self.walk(kernel, customer);
+            has_read_all = true;
+        } else {
+            has_read_all = self.choose_leaves(kernel, customer, NEAR_LEAVES);
+            self.read_leaves(kernel, customer);
+        }
+        customer.complete = self.keep_skyline(customer, self.effort.max_rivals) && has_read_all;
+    }
+
+    /// A beam search that leaves the nearest acceptable leaves in `nodes`. Returns whether there
+    /// are no others.
+    #[inline(always)]
+    fn choose_leaves(&mut self, kernel: impl Kernel, customer: &Customer<T>, beam: usize) -> bool {
+        let mut kept_all = true;
+        self.nodes.clear();
+        self.nodes.push(0);
+        for level in (0..self.products.height()).rev() {
+            self.children.clear();
+            for &parent in &self.nodes {
+                let node = self.products.node(level, parent);
+                let accepted = customer.measure(kernel, &node, &mut self.corners);
+                let nearness = nearness(&self.scales, customer, self.corners.as_slice());
+                for lane in lanes_of(accepted) {
+                    let child = u64::from(parent) * WIDTH as u64 + lane as u64;
+                    self.children
+                        .push((nearness[lane] as u64) << u32::BITS | child);
+                }
+            }
+            if self.children.len() > beam {
+                self.children.select_nth_unstable(beam);
+                self.children.truncate(beam);
+                kept_all = false;
+            }
+            self.nodes.clear();
+            self.nodes
+                .extend(self.children.iter().map(|&key| key as u32));
+        }
+        kept_all
+    }
+
+    /// Makes the acceptable products of the leaves in `nodes` the contenders.
+    #[inline(always)]
+    fn read_leaves(&mut self, kernel: impl Kernel, customer: &Customer<T>) {
+        let ideals = customer.ideals.len();
+        self.contenders.clear(ideals);
+        self.occupied.clear();
+        for &leaf in &self.nodes {
+            let points = self.products.leaf(leaf).as_boxes();
+            let inside = customer.measure(kernel, &points, &mut self.corners);
+            self.occupied.push(in_categories(customer, &points, inside));
+            self.contenders
+                .push_block(&self.corners[..ideals], leaf * WIDTH as u32);
+        }
+    }
+
+    /// Makes the acceptable products that no rival beats the contenders.
+    #[inline(always)]
+    fn walk(&mut self, kernel: impl Kernel, customer: &Customer<T>) {
+        self.nodes.clear();
+        self.nodes.push(0);
+        for level in (0..self.products.height()).rev() {
+            let parents = self.nodes.len();
+            for index in 0..parents {
+                let parent = self.nodes[index];
+                let node = self.products.node(level, parent);
+                for lane in lanes_of(customer.open(kernel, &node, &mut self.corners)) {
+                    self.nodes.push(parent * WIDTH as u32 + lane as u32);
+                }
+            }
+            self.nodes.drain(..parents);
+        }
+        self.contenders.clear(customer.ideals.len());
+        for &leaf in &self.nodes {
+            let points = self.products.leaf(leaf).as_boxes();
+            let unbeaten = customer.open(kernel, &points, &mut self.corners);
+            for lane in lanes_of(in_categories(customer, &points, unbeaten)) {
+                let position = leaf * WIDTH as u32 + lane as u32;
+                self.contenders
+                    .push(self.corners.as_slice(), lane, position);
+            }
+        }
+        self.occupied.clear();
+        for block in 0..self.contenders.block_count() {
+            self.occupied.push(used_lanes(self.contenders.len(), block));
+        }
+    }
+
+    /// Takes the nearest contender as a rival and drops all that are no closer anywhere, until
+    /// none is left. Returns whether `most` rivals were enough for that.
+    ///
+    /// The keys are rough, so now and then a rival is beaten by a later one. That does no harm.
+    #[inline(always)]
+    fn keep_skyline(&mut self, customer: &mut Customer<T>, most: usize) -> bool {
+        let places = self.contenders.len().next_power_of_two().max(WIDTH) as i32 - 1;
+        let mut least = self.make_keys(customer, places);
+        customer.rivals.clear(customer.ideals.len());
+        while least != OUT && customer.rivals.len() < most {
+            let place = (least & places) as usize;
+            let lane = place % WIDTH;
+            let nearest = self.contenders.block(place / WIDTH);
+            let position = self.contenders.positions[place];
+            customer.rivals.push(nearest, lane, position);
+            let mut leasts = [OUT; WIDTH];
+            for (block, keys) in self.keys.iter_mut().enumerate() {
+                let mut stays = [0i32; WIDTH];
+                for (distances, own) in self.contenders.block(block).iter().zip(nearest) {
+                    let distance = own[lane];
+                    stays = lanes(|lane| stays[lane] | -i32::from(distances[lane] < distance));
+                }
+                *keys = lanes(|lane| keys[lane] | (OUT & !stays[lane]));
+                leasts = lanes(|lane| leasts[lane].min(keys[lane]));
+            }
+            least = leasts.into_iter().fold(OUT, i32::min);
+        }
+        least == OUT
+    }
+
+    /// Returns the least of the keys. `places` masks the bits that hold a place.
+    #[inline(always)]
+    fn make_keys(&mut self, customer: &Customer<T>, places: i32) -> i32 {
+        let mut leasts = [OUT; WIDTH];
+        self.keys.clear();
+        for (block, &occupied) in self.occupied.iter().enumerate() {
+            let nearness = nearness(&self.scales, customer, self.contenders.block(block));
+            let keys = lanes(|lane| {
+                let key = nearness[lane] & !places | (block * WIDTH + lane) as i32;
+                if occupied & 1 << lane == 0 { OUT } else { key }
+            });
+            leasts = lanes(|lane| leasts[lane].min(keys[lane]));
+            self.keys.push(keys);
+        }
+        leasts.into_iter().fold(OUT, i32::min)
+    }
+}
+
+/// The sums of distances as shares of each range, as the bits of floats, which sort as they do.
+#[inline(always)]
+fn nearness<T: Value>(scales: &[f32], customer: &Customer<T>, block: &[Lanes<T>]) -> Lanes<i32> {
+    let mut sums = [0.0; WIDTH];
+    for (ideal, distances) in customer.ideals.iter().zip(block) {
+        let scale = scales[ideal.attribute];
+        sums = lanes(|lane| sums[lane] + distances[lane].to_f32() * scale);
+    }
+    lanes(|lane| sums[lane].to_bits() as i32)
+}
+
+/// Drops the points that lie between accepted categories, which intervals cannot tell.
+#[inline(always)]
+fn in_categories<T: Value>(customer: &Customer<T>, points: &Node<T>, mut mask: u32) -> u32 {
+    for &attribute in &customer.limited {
+        let want = &customer.wants.0[attribute];
+        if !want.among.is_empty() {
+            for lane in lanes_of(mask) {
+                let accepted = want.accepts(points.low[attribute][lane].half_steps());
+                mask ^= u32::from(!accepted) << lane;
+            }
+        }
+    }
+    mask
+}

@@ -1,0 +1,47 @@
+//! Reports the progress of a search in candidates, however its work is cut up.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use super::options::SearchOptions;
+
+/// Progress is counted in this many parts of a candidate.
+const PARTS: u64 = 1 << 24;
+
+/// Tells a search's listener of each candidate once. Dropping it tells nothing.
+pub(super) struct Meter<'a> {
+    options: &'a SearchOptions,
+    candidates: usize,
+    /// How often the search goes over the candidates.
+    passes: u64,
+    done: AtomicU64,
+}
+
+impl<'a> Meter<'a> {
+    pub(super) fn new(options: &'a SearchOptions, candidates: usize, passes: usize) -> Self {
+        Self {
+            options,
+            candidates,
+            passes: passes.max(1) as u64,
+            done: AtomicU64::new(0),
+        }
+    }
+
+    /// Some candidates have met `met` of the `customers` of one pass.
+    pub(super) fn advance(&self, candidates: usize, met: usize, customers: usize) {
+        let share = PARTS * met as u64 / customers as u64 / self.passes;
+        let parts = candidates as u64 * share;
+        let before = self.done.fetch_add(parts, Ordering::Relaxed);
+        self.report((before + parts) / PARTS - before / PARTS);
+    }
+
+    /// Reports what rounding has left over.
+    pub(super) fn finish(self) {
+        self.report(self.candidates as u64 - self.done.load(Ordering::Relaxed) / PARTS);
+    }
+
+    fn report(&self, candidates: u64) {
+        if let Some(listener) = self.options.progress.as_ref().filter(|_| candidates > 0) {
+            listener(candidates as usize);
+        }
+    }
+}

@@ -1,0 +1,7 @@
+//! Wishes, and each method of the default search, against the plain definition on seeded markets
+//! that are heavy on ties and on values exactly at a limit.
+
+mod cases;
+mod markets;
+mod questions;
+mod search;

@@ -1,0 +1,166 @@
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use kmac_engine::*;
+
+use crate::cases::{Case, Shape};
+
+fn shape(dims: usize, products: usize, customers: usize, candidates: usize) -> Shape {
+    Shape {
+        dims,
+        products,
+        customers,
+        candidates,
+    }
+}
+
+/// Each method on each kernel, and kmac's own choice.
+fn every_way() -> Vec<SearchOptions> {
+    let mut ways = vec![SearchOptions::default()];
+    for &method in Method::ALL {
+        for portable in [false, true] {
+            ways.push(
+                SearchOptions::default()
+                    .with_method(method)
+                    .with_portable(portable),
+            );
+        }
+    }
+    ways
+}
+
+/// Returns the number of pairs, so that a test can show that it was about something.
+fn check(seed: u64, shape: Shape) -> u64 {
+    let case = Case::random(seed, shape);
+    let expected = case.influence();
+    let candidates = case.table(&case.candidates);
+    let order = hilbert_order(&candidates);
+    let factors: Vec<u8> = (0..shape.customers)
+        .map(|c| [0, 1, 255, 6][c % 4])
+        .collect();
+    for options in every_way() {
+        let index = case.index();
+        let reported = Arc::new(AtomicUsize::new(0));
+        let counter = reported.clone();
+        let watched = options.clone().with_progress(move |more| {
+            counter.fetch_add(more, Ordering::Relaxed);
+        });
+        let found = index.influence(&candidates, &watched).unwrap();
+        let wrong = (0..expected.len()).find(|&row| found.sets[row] != expected[row]);
+        assert_eq!(wrong, None, "seed {seed}, {options:?}");
+        assert_eq!(reported.load(Ordering::Relaxed), shape.candidates);
+
+        let weights = index.market().weights();
+        let weight = |c: u32| weights.units(c) * u64::from(factors[c as usize]);
+        let score = |&row: &u32| expected[row as usize].iter().map(weight).sum::<u64>();
+        let scores = index.scores(&candidates, &order, Some(&factors), &options);
+        assert!(
+            scores.unwrap().into_iter().eq(order.iter().map(score)),
+            "seed {seed}"
+        );
+    }
+    expected.iter().map(InfluenceSet::len).sum()
+}
+
+#[test]
+fn every_method_equals_the_definition() {
+    let mut pairs = 0;
+    for seed in 0..400 {
+        let dims = [1, 2, 3, 3, 4, 4, 6, 9, 32, 2][seed as usize % 10];
+        let products = [0, 1, 7, 33, 60, 128, 300][seed as usize % 7];
+        let customers = if seed % 50 == 49 { 0 } else { 70 };
+        pairs += check(
+            seed,
+            shape(dims, products, customers, 1 + seed as usize % 80),
+        );
+    }
+    assert!(pairs > 100_000, "{pairs}");
+}
+
+#[test]
+fn brute_force_equals_the_definition() {
+    for seed in 0..90 {
+        let case = Case::random(seed, shape(1 + seed as usize % 5, 40, 50, 20));
+        let brute = SearchOptions::default().with_algorithm(Algorithm::Brute);
+        let found = case
+            .index()
+            .influence(&case.table(&case.candidates), &brute);
+        assert_eq!(found.unwrap().sets, case.influence(), "seed {seed}");
+    }
+}
+
+#[test]
+fn many_batches_and_many_customers_equal_the_definition() {
+    for seed in 0..12 {
+        assert!(check(seed, shape(2 + seed as usize % 4, 200, 40, 3500)) > 0);
+        assert!(check(seed, shape(2 + seed as usize % 3, 30, 3000, 40)) > 0);
+    }
+}
+
+/// Enough for the root of a group's tree to be tested, and for several groups.
+#[test]
+fn very_many_candidates_equal_the_definition() {
+    for seed in [0, 1, 2, 11] {
+        assert!(check(seed, shape(3, 25, 6, 170_000)) > 0);
+    }
+}
+
+/// With so many products for so few candidates, skylines stay incomplete.
+#[test]
+fn many_products_equal_the_definition() {
+    let pairs = (0..18).map(|seed| check(seed, shape(2 + seed as usize % 5, 40_000, 25, 30)));
+    assert!(pairs.sum::<u64>() > 500);
+}
+
+#[test]
+fn a_skyline_too_large_to_keep_is_searched_exactly() {
+    let numbers = |values: Vec<i32>| values.into_iter().map(Decimal::from).collect::<Column>();
+    let table = |points: Vec<(i32, i32)>| {
+        let ids = Ids::numbered(points.len());
+        let (x, y) = points.into_iter().unzip();
+        Table::new(
+            ids,
+            vec![("x".into(), numbers(x)), ("y".into(), numbers(y))],
+        )
+        .unwrap()
+    };
+    let attributes = ["x", "y"].map(|name| Attribute::new(name, Preference::Minimize));
+    let staircase = table((0..5000).map(|x| (x, 5000 - x)).collect());
+    let market = Market::new(attributes.into(), staircase, table(vec![(0, 0)])).unwrap();
+    // In turn just inside the staircase, on it, and just behind it.
+    let candidates = table((0..4998).map(|x| (x, 4999 - x + x % 3)).collect());
+    let options = SearchOptions::default().with_method(Method::ByCustomer);
+    let found = Index::new(market.into()).influence(&candidates, &options);
+    let reached = found.unwrap().sets.into_iter().map(|set| set.len());
+    assert!(reached.eq((0..4998).map(|x| u64::from(x % 3 < 2))));
+}
+
+#[test]
+fn a_raised_flag_cancels_every_method() {
+    let case = Case::random(1, shape(3, 100, 100, 100));
+    for options in every_way() {
+        let index = case.index();
+        index.prepare(&options).unwrap();
+        options.cancel.cancel();
+        let found = index.influence(&case.table(&case.candidates), &options);
+        assert_eq!(found.unwrap_err(), SearchError::Cancelled);
+    }
+}
+
+#[test]
+fn paged_algorithms_refuse_wishes() {
+    let case = Case::random(1, shape(3, 10, 100, 5));
+    let index = case.index();
+    let candidates = case.table(&case.candidates);
+    for &algorithm in Algorithm::ALL.iter().filter(|a| !a.takes_wishes()) {
+        let options = SearchOptions::default().with_algorithm(algorithm);
+        let error = match algorithm {
+            Algorithm::BbRsa => index
+                .branch_and_bound(&candidates, &Goal::top(1), &options)
+                .err(),
+            _ => index.influence(&candidates, &options).err(),
+        };
+        assert_eq!(error, Some(SearchError::NeedsIdeals(algorithm)));
+        assert!(index.progressive(&candidates, 0, &options).is_err());
+    }
+}
