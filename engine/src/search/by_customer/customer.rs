@@ -18,12 +18,6 @@ pub(super) struct Ideal {
     pub(super) value: i64,
 }
 
-impl Ideal {
-    pub(super) fn distance(self, value: i64) -> i64 {
-        (value - self.value).abs()
-    }
-}
-
 /// Distance vectors, in blocks of one [`Lanes`] per ideal. Unused lanes hold anything.
 #[derive(Default)]
 pub(super) struct Distances<T> {

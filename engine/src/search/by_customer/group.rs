@@ -1,83 +1,89 @@
-//! Batches that customers meet together, under a small tree of their boxes.
+//! Batches that customers meet together: they share their scales, and a small tree of their boxes.
 
+use hashbrown::HashSet;
 use rayon::prelude::*;
 
-use super::batch::Batch;
-use crate::search::kernel::{Lanes, Value, WIDTH, lanes, used_lanes};
-use crate::search::tree::Node;
+use super::batch::{Batch, Span, column};
+use super::mask::BATCH_SIZE;
+use super::scale::{MAX_VALUES, Rank, Scale};
+use crate::search::kernel::{Lanes, WIDTH, lanes, used_lanes};
 
 /// A tree of two levels holds this many batches.
 pub(super) const MAX_BATCHES: usize = WIDTH * WIDTH;
-/// A group ends once its masks take this much, so that they stay in the last-level cache.
-const MAX_BYTES: usize = 12 << 20;
 
-/// The boxes of one level: per node, a [`Lanes`] for each attribute.
-struct Boxes<T> {
-    low: Vec<Lanes<T>>,
-    high: Vec<Lanes<T>>,
-    dims: usize,
-    len: usize,
+/// Up to 32 boxes: per attribute, the span of each.
+pub(super) struct Boxes {
+    pub(super) from: Vec<Lanes<Rank>>,
+    pub(super) to: Vec<Lanes<Rank>>,
+    pub(super) used: u32,
 }
 
-impl<T: Value> Boxes<T> {
-    /// `bounds(box, attribute)` gives the least and the greatest value.
-    fn new(len: usize, dims: usize, bounds: impl Fn(usize, usize) -> (i64, i64)) -> Self {
-        let mut low = Vec::new();
-        let mut high = Vec::new();
-        for first in (0..len).step_by(WIDTH) {
-            for attribute in 0..dims {
-                let bounds = lanes(|lane| bounds((first + lane).min(len - 1), attribute));
-                low.push(bounds.map(|(low, _)| T::from_half_steps(low)));
-                high.push(bounds.map(|(_, high)| T::from_half_steps(high)));
-            }
+impl Boxes {
+    /// One box around each run of `per_box` batches.
+    fn around(batches: &[Batch], per_box: usize) -> Self {
+        let runs: Vec<_> = batches.chunks(per_box).collect();
+        let mut boxes = Self {
+            from: Vec::new(),
+            to: Vec::new(),
+            used: used_lanes(runs.len(), 0),
+        };
+        for attribute in 0..batches[0].axes.len() {
+            let spans = |lane: usize| {
+                let run = runs.get(lane).copied().unwrap_or_default();
+                run.iter().map(move |batch| batch.axes[attribute].span)
+            };
+            boxes.from.push(lanes(|lane| {
+                spans(lane).map(|span| span.from).min().unwrap_or(0)
+            }));
+            boxes.to.push(lanes(|lane| {
+                spans(lane).map(|span| span.to).max().unwrap_or(0)
+            }));
         }
-        Self {
-            low,
-            high,
-            dims,
-            len,
-        }
-    }
-
-    #[inline(always)]
-    fn node(&self, node: usize) -> Node<'_, T> {
-        Node {
-            low: &self.low[node * self.dims..][..self.dims],
-            high: &self.high[node * self.dims..][..self.dims],
-            used: used_lanes(self.len, node),
-        }
+        boxes
     }
 }
 
-pub(super) struct Group<'a, T> {
+pub(super) struct Group<'a> {
+    pub(super) scales: Vec<Scale>,
     pub(super) batches: Vec<Batch<'a>>,
-    around_batches: Boxes<T>,
-    around_nodes: Boxes<T>,
+    /// The boxes around the nodes.
+    pub(super) root: Boxes,
+    /// Node `n` has the boxes around the batches from `32 × n` on.
+    pub(super) nodes: Vec<Boxes>,
 }
 
-impl<'a, T: Value> Group<'a, T> {
-    /// Takes from one to `most` batches from the start of `runs`, each a batch's points.
+impl<'a> Group<'a> {
+    /// Takes from one to `most` batches from the start of `runs`, each a batch's points: as many as
+    /// ranks can tell the values of. That keeps the masks within the last-level cache too.
     pub(super) fn take(runs: &[&'a [i64]], dims: usize, most: usize) -> Self {
-        let mut batches = Vec::new();
-        let mut bytes = 0;
-        for runs in runs[..runs.len().min(most)].chunks(WIDTH) {
-            let first = batches.len();
-            batches.par_extend(runs.par_iter().map(|points| Batch::new(points, dims)));
-            bytes += batches[first..].iter().map(Batch::bytes).sum::<usize>();
-            if bytes >= MAX_BYTES {
+        let runs = &runs[..runs.len().min(most)];
+        let mut values = vec![Vec::new(); dims];
+        let mut taken = 0;
+        loop {
+            let fullest = values.iter().map(Vec::len).max().unwrap_or(0);
+            let more = ((MAX_VALUES - fullest) / BATCH_SIZE).min(runs.len() - taken);
+            if more == 0 {
                 break;
             }
+            let distinct = |run: &&[i64]| Vec::from_iter((0..dims).map(|i| distinct(run, i, dims)));
+            let found: Vec<_> = runs[taken..taken + more].par_iter().map(distinct).collect();
+            for batch in found {
+                for (values, more) in values.iter_mut().zip(batch) {
+                    values.extend(more);
+                }
+            }
+            taken += more;
         }
-        let bounds = |batches: &[Batch], attribute: usize| {
-            let axes = batches.iter().map(|batch| &batch.axes[attribute]);
-            axes.fold((i64::MAX, i64::MIN), |(low, high), axis| {
-                (low.min(axis.low), high.max(axis.high))
-            })
-        };
-        let nodes: Vec<_> = batches.chunks(WIDTH).collect();
+        let scales: Vec<_> = values.into_par_iter().map(Scale::new).collect();
+        let batches = runs[..taken].par_iter();
+        let batches: Vec<_> = batches.map(|points| Batch::new(points, &scales)).collect();
         Self {
-            around_batches: Boxes::new(batches.len(), dims, |b, i| bounds(&batches[b..=b], i)),
-            around_nodes: Boxes::new(nodes.len(), dims, |node, i| bounds(nodes[node], i)),
+            root: Boxes::around(&batches, WIDTH),
+            nodes: batches
+                .chunks(WIDTH)
+                .map(|node| Boxes::around(node, 1))
+                .collect(),
+            scales,
             batches,
         }
     }
@@ -87,15 +93,21 @@ impl<'a, T: Value> Group<'a, T> {
         self.batches.iter().map(Batch::len).sum()
     }
 
-    /// The boxes around the nodes.
+    /// The ranks of the values in a closed interval.
     #[inline(always)]
-    pub(super) fn root(&self) -> Node<'_, T> {
-        self.around_nodes.node(0)
+    pub(super) fn span(&self, attribute: usize, low: i64, high: i64) -> Span {
+        let scale = &self.scales[attribute];
+        Span {
+            from: scale.place(low).below,
+            to: scale.place(high).up_to,
+        }
     }
+}
 
-    /// The boxes around the batches from `32 × node` on.
-    #[inline(always)]
-    pub(super) fn node(&self, node: usize) -> Node<'_, T> {
-        self.around_batches.node(node)
+fn distinct(points: &[i64], attribute: usize, dims: usize) -> HashSet<i64> {
+    let mut values = HashSet::with_capacity(BATCH_SIZE);
+    for value in column(points, attribute, dims) {
+        values.insert(value);
     }
+    values
 }

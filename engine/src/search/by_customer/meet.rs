@@ -1,164 +1,223 @@
 //! One customer meets a group of batches.
-//!
-//! A candidate escapes a rival if it is closer in some attribute, or ties in all. It reaches the
-//! customer if it is acceptable and escapes every rival.
 
-use super::batch::Batch;
-use super::customer::{Corners, Customer};
-use super::group::Group;
+use super::batch::{Batch, Span};
+use super::crosses::{Clipped, Crosses, LANES};
+use super::customer::Customer;
+use super::group::{Boxes, Group};
 use super::mask::Mask;
 use crate::market::MAX_ATTRIBUTES;
-use crate::search::kernel::{Kernel, Lanes, Value, WIDTH, lanes, lanes_of, used_lanes};
-use crate::search::tree::{Tree, winner};
+use crate::search::kernel::{Kernel, Value, WIDTH, lanes, lanes_of};
 
 /// With this few nodes, testing the root costs more than it saves.
-const FEW_NODES: u32 = 4;
+const FEW_NODES: usize = 3;
 
-/// What one thread needs to bring customers and batches together.
-pub(super) struct Meeting<'a, T, K> {
-    kernel: K,
-    products: &'a Tree<T>,
-    pub(super) customer: Customer<'a, T>,
-    corners: Box<Corners<T>>,
+/// The candidates of one batch that reach the customer.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Hit {
+    pub(super) reached: Mask,
+    pub(super) batch: usize,
 }
 
-impl<'a, T: Value, K: Kernel> Meeting<'a, T, K> {
-    pub(super) fn new(kernel: K, products: &'a Tree<T>) -> Self {
+/// What a customer accepts of one attribute: one span, or several for categories.
+#[derive(Default)]
+struct Accepted {
+    attribute: usize,
+    /// From the first accepted rank to the last.
+    hull: Span,
+    parts: Vec<Span>,
+}
+
+/// One thread's view of the customer at hand, in the ranks of a group.
+pub(super) struct Meeting {
+    /// The attributes in which they have an ideal.
+    ideals: Vec<usize>,
+    limits: Vec<Accepted>,
+    crosses: Crosses,
+    /// The same, before those that cannot matter are dropped.
+    all_crosses: Crosses,
+    clipped: Box<Clipped>,
+    hits: Vec<Hit>,
+}
+
+impl Meeting {
+    pub(super) fn new() -> Self {
         Self {
-            kernel,
-            products,
-            customer: Customer::default(),
-            corners: Box::new([[T::default(); WIDTH]; MAX_ATTRIBUTES]),
+            ideals: Vec::new(),
+            limits: Vec::new(),
+            crosses: Crosses::default(),
+            all_crosses: Crosses::default(),
+            clipped: Clipped::new(),
+            hits: Vec::new(),
         }
     }
 
-    /// Tells `found` the number of each batch that may reach the customer, and the candidates in it
-    /// that do. It runs under the kernel, so it must be `#[inline(always)]`.
+    /// Takes in a customer's limits and rivals.
     #[inline(always)]
-    pub(super) fn meet(&mut self, group: &Group<T>, mut found: impl FnMut(usize, Mask)) {
-        let root = group.root();
-        let mut nodes = root.used;
-        if nodes.count_ones() > FEW_NODES {
-            nodes = self.customer.open(self.kernel, &root, &mut self.corners);
-        }
-        for node in lanes_of(nodes) {
-            let boxes = group.node(node);
-            for lane in lanes_of(self.customer.open(self.kernel, &boxes, &mut self.corners)) {
-                let number = node * WIDTH + lane;
-                found(number, self.reached(&group.batches[number], lane));
+    pub(super) fn introduce<T: Value>(&mut self, customer: &Customer<T>, group: &Group) {
+        self.ideals.clear();
+        self.ideals
+            .extend(customer.ideals.iter().map(|ideal| ideal.attribute));
+        self.limits
+            .resize_with(customer.limited.len(), Accepted::default);
+        for (limit, &attribute) in self.limits.iter_mut().zip(&customer.limited) {
+            let want = &customer.wants.0[attribute];
+            limit.attribute = attribute;
+            limit.hull = group.span(attribute, want.low, want.high);
+            limit.parts.clear();
+            for &category in want.among {
+                limit.parts.push(group.span(attribute, category, category));
             }
         }
-    }
-
-    /// The candidates that reach the customer, in the batch whose near corner is in `lane`.
-    #[inline(always)]
-    fn reached(&self, batch: &Batch, lane: usize) -> Mask {
-        let customer = &self.customer;
-        let mut reached = batch.used;
-        for &attribute in &customer.limited {
-            reached = reached & batch.axes[attribute].accepted(&customer.wants.0[attribute]);
-        }
-        for block in 0..customer.rivals.block_count() {
-            let rivals = customer.rivals.block(block);
-            let bearing = self.bearing(rivals, batch, lane);
-            for rival in lanes_of(bearing.threats & used_lanes(customer.rivals.len(), block)) {
-                let distance = |ideal: usize| rivals[ideal][rival].half_steps();
-                let mut escaping = Mask::EMPTY;
-                for i in lanes_of(bearing.escapes[rival] as u32) {
-                    let ideal = customer.ideals[i];
-                    escaping =
-                        escaping | batch.axes[ideal.attribute].closer(ideal.value, distance(i));
-                }
-                if bearing.may_tie >> rival & 1 == 1 {
-                    escaping = escaping | self.tied(batch, distance);
-                }
-                reached = reached & escaping;
+        self.all_crosses.clear(self.ideals.len());
+        let mut closer = [Span::default(); MAX_ATTRIBUTES];
+        let mut as_close = [Span::default(); MAX_ATTRIBUTES];
+        for rival in 0..customer.rivals.len() {
+            let distances = customer.rivals.block(rival / WIDTH);
+            let mut may_tie = true;
+            for (i, (ideal, distances)) in customer
+                .ideals
+                .iter()
+                .zip(distances)
+                .enumerate()
+                .take(MAX_ATTRIBUTES)
+            {
+                let scale = &group.scales[ideal.attribute];
+                let distance = distances[rival % WIDTH].half_steps();
+                let low = scale.place(ideal.value - distance);
+                let high = scale.place(ideal.value + distance);
+                closer[i] = Span {
+                    from: low.up_to,
+                    to: high.below,
+                };
+                as_close[i] = Span {
+                    from: low.below,
+                    to: high.up_to,
+                };
+                may_tie &= (low.below < low.up_to) | (high.below < high.up_to);
             }
-        }
-        if !customer.complete {
-            reached = self.verified(batch, reached);
-        }
-        reached
-    }
-
-    /// Compares a block of rivals with a batch's box.
-    #[inline(always)]
-    fn bearing(&self, rivals: &[Lanes<T>], batch: &Batch, lane: usize) -> Bearing {
-        let mut escapes = [0i32; WIDTH];
-        let mut beyond = [0i32; WIDTH];
-        let mut nearer = [0i32; WIDTH];
-        let ideals = self.customer.ideals.iter().zip(self.corners.iter());
-        for (i, (distances, (ideal, corners))) in rivals.iter().zip(ideals).enumerate() {
-            let axis = &batch.axes[ideal.attribute];
-            let near = corners[lane];
-            let far = T::from_half_steps((ideal.value - axis.low).max(axis.high - ideal.value));
-            escapes = lanes(|lane| escapes[lane] | -i32::from(distances[lane] > near) & 1 << i);
-            beyond = lanes(|lane| beyond[lane] | -i32::from(distances[lane] > far));
-            nearer = lanes(|lane| nearer[lane] | -i32::from(distances[lane] < near));
-        }
-        Bearing {
-            threats: !self.kernel.negative_wide(&beyond),
-            may_tie: !self.kernel.negative_wide(&nearer),
-            escapes,
-        }
-    }
-
-    /// The candidates that are exactly as far away as a rival, in every attribute.
-    #[inline(always)]
-    fn tied(&self, batch: &Batch, distance: impl Fn(usize) -> i64) -> Mask {
-        let ideals = self.customer.ideals.iter().enumerate();
-        // Later attributes are often the finer ones, such as the price.
-        for (i, ideal) in ideals.clone().rev() {
-            if !batch.axes[ideal.attribute].has_at(ideal.value, distance(i)) {
-                return Mask::EMPTY;
-            }
-        }
-        let mut tied = Mask::FULL;
-        for (i, ideal) in ideals {
-            tied = tied & batch.axes[ideal.attribute].at(ideal.value, distance(i));
-        }
-        tied
-    }
-
-    /// Settles by window queries the candidates that escape an incomplete set of rivals. Each
-    /// product that wins is tried on the rest of the batch.
-    #[inline(never)]
-    fn verified(&self, batch: &Batch, mut doubtful: Mask) -> Mask {
-        let customer = &self.customer;
-        let mut reached = Mask::EMPTY;
-        while let Some(slot) = doubtful.first() {
-            let point = batch.point(slot);
-            let Some(product) = winner(self.kernel, self.products, &customer.wants, point) else {
-                let own =
-                    |i: usize| customer.ideals[i].distance(point[customer.ideals[i].attribute]);
-                let equal = doubtful & self.tied(batch, own);
-                reached = reached | equal;
-                doubtful = doubtful ^ equal;
+            if !may_tie {
+                self.all_crosses.push(|i| closer[i % MAX_ATTRIBUTES]);
                 continue;
-            };
-            let distance = |i: usize| {
-                let ideal = customer.ideals[i];
-                ideal.distance(self.products.value(product, ideal.attribute).half_steps())
-            };
-            let mut escaping = self.tied(batch, distance);
-            for (i, ideal) in customer.ideals.iter().enumerate() {
-                if distance(i) > 0 {
-                    escaping =
-                        escaping | batch.axes[ideal.attribute].closer(ideal.value, distance(i));
-                }
             }
-            doubtful = doubtful & escaping;
+            // A rival beats only what is further away in some attribute. So it does the work of
+            // one cross for each, with the tie allowed there.
+            for further in 0..self.ideals.len() {
+                self.all_crosses
+                    .push(|i| if i == further { as_close[i] } else { closer[i] });
+            }
+        }
+    }
+
+    /// The batches in which some candidate may be acceptable and lie in every cross, and those that
+    /// do.
+    #[inline(never)]
+    pub(super) fn meet(&mut self, kernel: impl Kernel, group: &Group) -> &mut [Hit] {
+        let count = kernel.run(
+            #[inline(always)]
+            // With a constant in their place, the loops over the ideals are unrolled.
+            || match self.ideals.len() {
+                2 => self.find_hits(kernel, group, 2),
+                3 => self.find_hits(kernel, group, 3),
+                4 => self.find_hits(kernel, group, 4),
+                ideals => self.find_hits(kernel, group, ideals),
+            },
+        );
+        &mut self.hits[..count]
+    }
+
+    #[inline(always)]
+    fn find_hits(&mut self, kernel: impl Kernel, group: &Group, ideals: usize) -> usize {
+        self.hits.resize(group.batches.len(), Hit::default());
+        self.drop_crosses(group, ideals);
+        let mut nodes = group.root.used;
+        if group.nodes.len() > FEW_NODES {
+            nodes = self.open(kernel, &group.root, ideals);
+        }
+        let mut count = 0;
+        for node in lanes_of(nodes) {
+            for lane in lanes_of(self.open(kernel, &group.nodes[node], ideals)) {
+                let batch = node * WIDTH + lane;
+                let reached = self.reached(&group.batches[batch], ideals);
+                self.hits[count] = Hit { reached, batch };
+                count += usize::from(!reached.is_empty());
+            }
+        }
+        count
+    }
+
+    /// Keeps the crosses that matter somewhere in the group. Ranks are coarser than values, so
+    /// many do not.
+    #[inline(always)]
+    fn drop_crosses(&mut self, group: &Group, ideals: usize) {
+        let attributes = &self.ideals[..ideals];
+        let whole = |i: usize| Span {
+            from: 0,
+            to: group.scales[attributes[i]].len(),
+        };
+        self.crosses.clear(ideals);
+        for block in 0..self.all_crosses.block_count() {
+            let block = &self.all_crosses.block(block)[..ideals];
+            let mut keys = self.clipped.cut(block, whole);
+            while let Some(lane) = self.clipped.take(&mut keys, ideals) {
+                self.crosses.push(|i| block[i].span(lane));
+            }
+        }
+    }
+
+    /// The boxes that meet the limits and every cross.
+    #[inline(always)]
+    fn open(&self, kernel: impl Kernel, boxes: &Boxes, ideals: usize) -> u32 {
+        // Negative in the lanes whose box meets the span.
+        let meets = |attribute: usize, span: Span| {
+            let from = &boxes.from[attribute];
+            let to = &boxes.to[attribute];
+            lanes(|lane| (from[lane] - span.to) & (span.from - to[lane]))
+        };
+        let mut open = [-1; WIDTH];
+        for limit in &self.limits {
+            let meets = meets(limit.attribute, limit.hull);
+            open = lanes(|lane| open[lane] & meets[lane]);
+        }
+        for cross in 0..self.crosses.len() {
+            let block = &self.crosses.block(cross / LANES)[..ideals];
+            let mut meets_any = [0; WIDTH];
+            for (arms, &attribute) in block.iter().zip(&self.ideals[..ideals]) {
+                let meets = meets(attribute, arms.span(cross));
+                meets_any = lanes(|lane| meets_any[lane] | meets[lane]);
+            }
+            open = lanes(|lane| open[lane] & meets_any[lane]);
+        }
+        kernel.negative(&open) & boxes.used
+    }
+
+    #[inline(always)]
+    fn reached(&mut self, batch: &Batch, ideals: usize) -> Mask {
+        let mut reached = batch.used;
+        for limit in &self.limits {
+            let axis = &batch.axes[limit.attribute];
+            let mut accepted = Mask::EMPTY;
+            if limit.parts.is_empty() {
+                accepted = axis.within(limit.hull);
+            }
+            for &part in &limit.parts {
+                accepted = accepted | axis.within(part);
+            }
+            reached = reached & accepted;
+        }
+        let attributes = &self.ideals[..ideals];
+        let axis = |i: usize| &batch.axes[attributes[i]];
+        for block in 0..self.crosses.block_count() {
+            let block = &self.crosses.block(block)[..ideals];
+            let mut keys = self.clipped.cut(block, |i| axis(i).span);
+            while let Some(lane) = self.clipped.take(&mut keys, ideals) {
+                let mut inside = Mask::EMPTY;
+                for i in 0..ideals {
+                    let span = self.clipped.span(i, lane);
+                    inside = inside | axis(i).between(span.from, span.to);
+                }
+                reached = reached & inside;
+            }
         }
         reached
     }
-}
-
-/// How a block of rivals bears on a batch.
-struct Bearing {
-    /// The rivals that are nowhere beyond its far corner. The others beat none of it.
-    threats: u32,
-    /// The rivals that are nowhere nearer than its near corner.
-    may_tie: u32,
-    /// Per rival, a bit for each ideal to which some candidate may be closer.
-    escapes: Lanes<i32>,
 }

@@ -3,6 +3,7 @@
 
 mod batch;
 mod counts;
+mod crosses;
 mod customer;
 mod group;
 mod mask;
@@ -10,7 +11,9 @@ mod meet;
 mod pass;
 mod profiles;
 mod rivals;
+mod scale;
 mod sets;
+mod verify;
 
 pub use self::mask::BATCH_SIZE;
 pub(super) use self::pass::{Pass, spaced};

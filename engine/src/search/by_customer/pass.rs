@@ -6,12 +6,14 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 
 use super::counts::Counts;
+use super::customer::Customer;
 use super::group::{Group, MAX_BATCHES};
 use super::mask::BATCH_SIZE;
-use super::meet::Meeting;
+use super::meet::{Hit, Meeting};
 use super::profiles::{Audience, ProfileCache, Profiles, effort};
 use super::rivals::Effort;
 use super::sets::{Lists, MAX_RUN};
+use super::verify::verify;
 use crate::cancel::{Cancel, Cancelled};
 use crate::data::InfluenceSet;
 use crate::market::Market;
@@ -83,7 +85,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     }
 
     /// The candidates, in groups of at most this many batches.
-    fn groups(&self, most: usize) -> impl Iterator<Item = Group<'a, T>> {
+    fn groups(&self, most: usize) -> impl Iterator<Item = Group<'a>> {
         let runs = self.runs();
         let mut done = 0;
         std::iter::from_fn(move || {
@@ -125,27 +127,18 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     /// The sets within one run of customers, given as their profiles and offsets from `first`.
     fn list(
         &self,
-        group: &Group<T>,
+        group: &Group,
         profiles: &Profiles,
         members: impl Iterator<Item = (usize, usize)>,
         first: u32,
     ) -> Result<Vec<InfluenceSet>, Cancelled> {
         let mut lists: Vec<_> = group.batches.iter().map(|b| Lists::new(b.len())).collect();
-        let mut meeting = Meeting::new(self.kernel, &self.trees.products);
-        self.kernel.run(
+        self.meet_each(
+            group,
+            profiles,
+            members,
             #[inline(always)]
-            || {
-                for (profile, offset) in members {
-                    self.cancel.check()?;
-                    profiles.load(profile, self.market, self.trees, &mut meeting.customer);
-                    meeting.meet(
-                        group,
-                        #[inline(always)]
-                        |batch, mask| lists[batch].add(mask, offset as u16),
-                    );
-                }
-                Ok(())
-            },
+            |hit, offset| lists[hit.batch].add(hit.reached, offset as u16),
         )?;
         Ok(lists
             .into_iter()
@@ -193,34 +186,60 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     /// The sums over some profiles, each with its weight.
     fn count(
         &self,
-        group: &Group<T>,
+        group: &Group,
         profiles: &Profiles,
         weighted: &[(usize, u64)],
     ) -> Result<Vec<u64>, Cancelled> {
         let mut counts: Vec<_> = group.batches.iter().map(|_| Counts::default()).collect();
         let mut sums = vec![[0; BATCH_SIZE]; counts.len()];
-        let mut meeting = Meeting::new(self.kernel, &self.trees.products);
+        self.meet_each(
+            group,
+            profiles,
+            weighted.iter().copied(),
+            #[inline(always)]
+            |hit, weight| counts[hit.batch].add(hit.reached, weight),
+        )?;
         self.kernel.run(
             #[inline(always)]
             || {
-                for &(profile, weight) in weighted {
-                    self.cancel.check()?;
-                    profiles.load(profile, self.market, self.trees, &mut meeting.customer);
-                    meeting.meet(
-                        group,
-                        #[inline(always)]
-                        |batch, mask| counts[batch].add(mask, weight),
-                    );
-                }
                 for (counts, sums) in counts.iter_mut().zip(&mut sums) {
                     counts.finish(sums);
                 }
-                Ok(())
             },
-        )?;
+        );
         let mut sums = sums.into_flattened();
         sums.truncate(group.len());
         Ok(sums)
+    }
+
+    /// Tells `found` of each hit of these profiles, along with what came with the profile. It runs
+    /// under the kernel, so it must be `#[inline(always)]`.
+    fn meet_each<X: Copy>(
+        &self,
+        group: &Group,
+        profiles: &Profiles,
+        members: impl Iterator<Item = (usize, X)>,
+        mut found: impl FnMut(&Hit, X),
+    ) -> Result<(), Cancelled> {
+        let mut customer = Customer::default();
+        let mut meeting = Meeting::new();
+        self.kernel.run(
+            #[inline(always)]
+            || {
+                for (profile, extra) in members {
+                    self.cancel.check()?;
+                    profiles.load(profile, self.market, self.trees, &mut customer);
+                    meeting.introduce(&customer, group);
+                    for hit in meeting.meet(self.kernel, group) {
+                        if !customer.complete {
+                            verify(self.kernel, &self.trees.products, &customer, group, hit);
+                        }
+                        found(hit, extra);
+                    }
+                }
+                Ok(())
+            },
+        )
     }
 
     /// About how long the plain customers would take on one thread, by a sample. It gives up once

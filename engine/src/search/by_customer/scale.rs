@@ -1,0 +1,117 @@
+//! The distinct values that some candidates have in one attribute.
+
+/// A value's place among them, or the number of them below some other value.
+pub(super) type Rank = i16;
+
+/// The most values that ranks can count.
+pub(super) const MAX_VALUES: usize = Rank::MAX as usize - 1;
+/// So many buckets to a value that few buckets hold two…
+const BUCKETS_PER_VALUE: usize = 2;
+/// …and this many at least, since few values are often unevenly spaced.
+const LEAST_BUCKETS: usize = 1024;
+
+pub(super) struct Scale {
+    /// Ascending, and then one above any that is looked up.
+    values: Vec<i64>,
+    /// For equal ranges of values from `low` on, how many values lie below the range.
+    buckets: Vec<u16>,
+    /// The log of a range's width.
+    shift: u32,
+    low: i64,
+    /// Just above the greatest value.
+    end: i64,
+}
+
+/// Where a value falls on a scale.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    /// The number of values below it.
+    pub(super) below: Rank,
+    /// The number of those below it or equal to it.
+    pub(super) up_to: Rank,
+}
+
+impl Scale {
+    /// There must be from one to [`MAX_VALUES`] distinct values.
+    pub(super) fn new(mut values: Vec<i64>) -> Self {
+        values.sort_unstable();
+        values.dedup();
+        let low = values[0];
+        let end = values[values.len() - 1] + 1;
+        let wanted = LEAST_BUCKETS.max(BUCKETS_PER_VALUE * values.len());
+        let shift = ((end - low) as u64 / wanted as u64 + 1).ilog2();
+        values.push(i64::MAX);
+        let mut buckets = Vec::new();
+        for (rank, &value) in values.iter().enumerate() {
+            let bucket = ((value.min(end) - low) >> shift) as usize;
+            buckets.resize(buckets.len().max(bucket + 1), rank as u16);
+        }
+        Self {
+            values,
+            buckets,
+            shift,
+            low,
+            end,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn len(&self) -> Rank {
+        (self.values.len() - 1) as Rank
+    }
+
+    #[inline(always)]
+    pub(super) fn place(&self, value: i64) -> Place {
+        let inside = value.max(self.low).min(self.end);
+        let mut rank = usize::from(self.buckets[((inside - self.low) >> self.shift) as usize]);
+        rank += usize::from(self.values[rank] < inside);
+        if self.values[rank] < inside {
+            rank = self.rank_in_crowd(inside, rank);
+        }
+        Place {
+            below: rank as Rank,
+            up_to: rank as Rank + Rank::from(self.values[rank] == value),
+        }
+    }
+
+    /// Gallops, since most crowded buckets hold just two or three values.
+    #[inline(never)]
+    fn rank_in_crowd(&self, value: i64, from: usize) -> usize {
+        let rest = &self.values[from..];
+        let mut end = 4;
+        while end < rest.len() && rest[end - 1] < value {
+            end *= 4;
+        }
+        from + rest[..end.min(rest.len())].partition_point(|&other| other < value)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use rand::{RngExt, SeedableRng};
+    use rand_chacha::ChaCha8Rng;
+
+    use super::*;
+
+    #[test]
+    fn places_count_the_values_below_however_they_crowd() {
+        let rng = &mut ChaCha8Rng::seed_from_u64(1);
+        for len in [1, 2, 3, 65, 3000] {
+            for (span, outlier) in [(1, 0), (9, 0), (50_000, 0), (900, 1 << 54)] {
+                let mut values: Vec<i64> =
+                    (0..len).map(|_| rng.random_range(-span..span)).collect();
+                values[0] += outlier;
+                let scale = Scale::new(values.clone());
+                let distinct = BTreeSet::from_iter(values.clone());
+                for _ in 0..50 {
+                    let value = values[rng.random_range(0..len)] + rng.random_range(-2..=2);
+                    let place = scale.place(value);
+                    assert_eq!(place.below as usize, distinct.range(..value).count());
+                    assert_eq!(place.up_to as usize, distinct.range(..=value).count());
+                }
+            }
+        }
+    }
+}

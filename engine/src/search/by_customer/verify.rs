@@ -1,0 +1,54 @@
+//! Settles the candidates that an incomplete set of rivals leaves in doubt.
+
+use super::customer::Customer;
+use super::group::Group;
+use super::mask::Mask;
+use super::meet::Hit;
+use crate::search::kernel::{Kernel, Value};
+use crate::search::tree::{Tree, winner};
+
+/// Drops from a hit the candidates that any product beats, by window queries. Each answer is tried
+/// on the rest of the batch.
+#[inline(never)]
+pub(super) fn verify<T: Value>(
+    kernel: impl Kernel,
+    products: &Tree<T>,
+    customer: &Customer<T>,
+    group: &Group,
+    hit: &mut Hit,
+) {
+    let batch = &group.batches[hit.batch];
+    // The candidates that are closer than a point in some attribute, and those that are as close
+    // in all.
+    let compare = |value: &dyn Fn(usize) -> i64| {
+        let mut closer = Mask::EMPTY;
+        let mut as_close = Mask::FULL;
+        for ideal in &customer.ideals {
+            let distance = (value(ideal.attribute) - ideal.value).abs();
+            let within = |distance: i64| {
+                let span = group.span(
+                    ideal.attribute,
+                    ideal.value - distance,
+                    ideal.value + distance,
+                );
+                batch.axes[ideal.attribute].within(span)
+            };
+            closer = closer | within(distance - 1);
+            as_close = as_close & within(distance);
+        }
+        (closer, as_close)
+    };
+    let mut doubtful = std::mem::take(&mut hit.reached);
+    while let Some(slot) = doubtful.first() {
+        let point = batch.point(slot);
+        if let Some(product) = winner(kernel, products, &customer.wants, point) {
+            let (closer, as_close) = compare(&|i| products.value(product, i).half_steps());
+            doubtful = doubtful & (closer | as_close);
+        } else {
+            // What is nowhere further away than a candidate that stands, stands too.
+            let (_, as_close) = compare(&|i| point[i]);
+            hit.reached = hit.reached | (doubtful & as_close);
+            doubtful = doubtful & !as_close;
+        }
+    }
+}
