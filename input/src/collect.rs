@@ -3,7 +3,7 @@
 use kmac_engine::MAX_ROWS;
 
 use crate::cell::{Cell, Row};
-use crate::columns::{Flagged, Numbers, Texts};
+use crate::columns::{Flagged, Labels, Numbers, Texts};
 use crate::error::{InputError, Place, Problem};
 
 /// First cells, in any case and with or without a colon, that mark a row as a summary.
@@ -12,6 +12,7 @@ const TOTAL_LABELS: [&str; 5] = ["total", "totals", "grand total", "sum", "avera
 /// The positions of the columns to keep, in one list for each kind, and the rows to accept.
 pub(crate) struct Wanted {
     pub(crate) numbers: Vec<usize>,
+    pub(crate) labels: Vec<usize>,
     pub(crate) texts: Vec<usize>,
     pub(crate) shape: RowShape,
 }
@@ -31,11 +32,16 @@ pub(crate) struct RowShape {
 impl Wanted {
     /// Whether every column is kept, as numbers.
     pub(crate) fn is_all_numbers(&self) -> bool {
-        self.texts.is_empty() && self.numbers.len() == self.shape.width && self.shape.width > 0
+        self.texts.is_empty()
+            && self.labels.is_empty()
+            && self.numbers.len() == self.shape.width
+            && self.shape.width > 0
     }
 
     pub(crate) fn has(&self, column: usize) -> bool {
-        self.numbers.contains(&column) || self.texts.contains(&column)
+        self.numbers.contains(&column)
+            || self.labels.contains(&column)
+            || self.texts.contains(&column)
     }
 }
 
@@ -43,9 +49,12 @@ impl Wanted {
 pub(crate) struct Collector {
     pub(crate) rows: usize,
     pub(crate) numbers: Vec<Numbers>,
+    pub(crate) labels: Vec<Labels>,
     pub(crate) texts: Vec<Texts>,
     /// The rows whose first cell calls them a total.
     pub(crate) totals: Flagged,
+    /// The rows of nothing but separators, which were passed over.
+    pub(crate) blank_rows: usize,
 }
 
 impl Collector {
@@ -53,8 +62,10 @@ impl Collector {
         Self {
             rows: 0,
             numbers: wanted.numbers.iter().map(|_| Numbers::default()).collect(),
+            labels: wanted.labels.iter().map(|_| Labels::default()).collect(),
             texts: wanted.texts.iter().map(|_| Texts::default()).collect(),
             totals: Flagged::default(),
+            blank_rows: 0,
         }
     }
 
@@ -72,6 +83,7 @@ impl Collector {
         let shape = &wanted.shape;
         let used = row.used_width();
         if used == 0 && shape.skips_blank_rows {
+            self.blank_rows += usize::from(row.width() > 1);
             return Ok(());
         }
         if used > shape.width || !(shape.min_cells..=shape.max_cells).contains(&row.width()) {
@@ -82,20 +94,25 @@ impl Collector {
         for (numbers, &column) in self.numbers.iter_mut().zip(&wanted.numbers) {
             numbers.push(row.cell(column), place);
         }
+        for (labels, &column) in self.labels.iter_mut().zip(&wanted.labels) {
+            labels.push(row.cell(column), place);
+        }
         for (texts, &column) in self.texts.iter_mut().zip(&wanted.texts) {
             texts.push(row.cell(column), place);
         }
-        self.flag_if_total(row.cell(0), place);
+        self.flag_if_total(wanted, row.cell(0), place);
         self.rows += 1;
         self.check_size()
     }
 
     #[inline(always)]
-    fn flag_if_total(&mut self, first_cell: Cell, place: Place) {
+    fn flag_if_total(&mut self, wanted: &Wanted, first_cell: Cell, place: Place) {
         // Most first cells end in a digit, which settles it at once.
         if let Cell::Text(text) = first_cell
             && text.ends_with(|c: char| c.is_ascii_alphabetic() || c == ':')
             && is_total_label(text)
+            // As a grade or a category, it is between poor and good.
+ && !(wanted.labels.contains(&0) && text.eq_ignore_ascii_case("average"))
         {
             self.totals.push(place, text);
         }
@@ -119,11 +136,15 @@ impl Collector {
         for (numbers, more) in self.numbers.iter_mut().zip(block.numbers) {
             numbers.append(more, before);
         }
+        for (labels, more) in self.labels.iter_mut().zip(block.labels) {
+            labels.append(more, before);
+        }
         for (texts, more) in self.texts.iter_mut().zip(block.texts) {
             texts.append(more, before);
         }
         self.totals.append(block.totals, before);
         self.rows += block.rows;
+        self.blank_rows += block.blank_rows;
         self.check_size()
     }
 

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use crate::cell::{Record, Row};
-use crate::columns::ColumnKind;
-use crate::columns::numbers::is_number;
+use crate::columns::Census;
+use crate::columns::numbers::{is_number, is_value};
 use crate::error::{InputError, Problem};
 use crate::formats::Opened;
 use crate::names::fold;
@@ -159,7 +159,7 @@ fn median(rows: &[Record], width: fn(&Record) -> usize) -> usize {
 fn choices(rows: &[Record]) -> Vec<Choice> {
     let body = &rows[(rows.len() / 2).min(TITLE_ROWS)..];
     let numeric: Vec<_> = (0..usual_width(body))
-        .filter(|&column| ColumnKind::of_sample(body, column) == ColumnKind::Number)
+        .filter(|&column| Census::of_sample(body, column).kind().is_quantity())
         .collect();
     let top = &rows[..rows.len().min(TITLE_ROWS)];
     if numeric.is_empty() {
@@ -169,10 +169,13 @@ fn choices(rows: &[Record]) -> Vec<Choice> {
     for (index, row) in top.iter().enumerate() {
         let mut numbers = 0;
         let mut words = 0;
+        let mut bands = 0;
         for &column in &numeric {
             match row.cell(column) {
                 cell if is_number(cell) => numbers += 1,
                 cell if cell.is_gap() => {}
+                _ if is_band(rows, row, column) => bands += 1,
+                cell if is_value(cell) => numbers += 1,
                 _ => words += 1,
             }
         }
@@ -181,7 +184,8 @@ fn choices(rows: &[Record]) -> Vec<Choice> {
             .any(|cell| cell.text().eq_ignore_ascii_case("id"));
         // A saved index has no name, so one word may be missing.
         let unnamed_index = usize::from(numeric[0] == 0 && row.cell(0).is_empty());
-        if names_id || (words > 0 && 2 * (words + unnamed_index) >= numeric.len()) {
+        let names = words + bands;
+        if names_id || (names > 0 && 2 * (names + unnamed_index) >= numeric.len()) {
             choices.push(Choice {
                 row: index,
                 words: words + usize::from(names_id),
@@ -191,6 +195,16 @@ fn choices(rows: &[Record]) -> Vec<Choice> {
         }
     }
     choices
+}
+
+/// Whether a cell like `18-34` or `65+` is the only such in its column, and so may be its name.
+fn is_band(rows: &[Record], row: &Record, column: usize) -> bool {
+    let cell = row.cell(column);
+    if !is_value(cell) || !cell.text().contains(|c: char| c.is_ascii_digit()) {
+        return false;
+    }
+    let census = Census::of_sample(rows, column);
+    census.limits + census.any == 1
 }
 
 fn first_fullest(rows: &[Record]) -> Option<usize> {

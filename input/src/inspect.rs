@@ -1,18 +1,24 @@
 //! Shows how one file is read.
 
+use std::collections::HashSet;
 use std::path::Path;
 
-use kmac_engine::Decimal;
+use kmac_engine::{Categories, Decimal};
 
+use crate::cell::{Record, Row};
 use crate::columns::numbers::{FileColumn, MarkContext, UnitRules, reconcile, settle_marks};
 use crate::columns::{ColumnKind, Numbers};
-use crate::error::InputError;
+use crate::error::{InputError, Quoted};
 use crate::formats::Opened;
 use crate::header::find_headers;
 use crate::options::{ReadOptions, Separator};
 use crate::plan::{File, Role};
 use crate::sources::Source;
 use crate::text::sniff;
+use crate::warnings::way_to_use;
+
+/// A column of text with more distinct values in its first rows describes rather than classifies.
+const MAX_CATEGORIES: usize = 20;
 
 /// How a file is read.
 #[derive(Clone, Debug)]
@@ -46,7 +52,7 @@ pub struct ColumnReport {
     pub kind: ColumnKind,
     /// The unit of its numbers, or nothing.
     pub unit: String,
-    /// Its least and greatest number.
+    /// Its least and greatest number, which may be [`Decimal::UNLIMITED`].
     pub range: Option<(Decimal, Decimal)>,
     /// How many of its cells are missing.
     pub gaps: usize,
@@ -67,7 +73,11 @@ pub fn inspect_source(
     let opened = Opened::new(source.into(), "", options)?;
     let headed = find_headers(vec![opened], options)?.swap_remove(0);
     let file = File::new(Role::Products, headed, options);
-    let wanted = file.wanted((0..file.headed.names.len()).collect());
+    let columns = 0..file.headed.names.len();
+    let wanted = file.wanted(columns.clone().collect(), Vec::new());
+    let classifies: Vec<_> = columns
+        .map(|column| has_few_values(file.sample(), column))
+        .collect();
     let marks = file.mark_context(options);
 
     let opened = file.headed.opened;
@@ -86,28 +96,59 @@ pub fn inspect_source(
     let (collector, encoding) = opened.collect(&wanted)?;
     inspection.encoding = is_text.then(|| encoding.map_or("ASCII", |encoding| encoding.name()));
     inspection.rows = collector.rows;
-    for (header, numbers) in file.headed.names.into_iter().zip(collector.numbers) {
-        inspection
-            .columns
-            .push(report(&name, header, numbers, &marks));
+    let columns = file.headed.names.into_iter().zip(collector.numbers);
+    for ((header, numbers), classifies) in columns.zip(classifies) {
+        let mut report = report(&name, header, numbers, &marks);
+        if report.kind == ColumnKind::YesNo || (report.kind == ColumnKind::Text && classifies) {
+            report
+                .remarks
+                .push(way_to_use(&Quoted::new(&report.name), report.kind));
+        }
+        inspection.columns.push(report);
     }
     Ok(inspection)
 }
 
+/// Whether a column's values are few, and most of them repeat.
+fn has_few_values(sample: &[Record], column: usize) -> bool {
+    let cells = sample.iter().map(|row| row.cell(column));
+    let keys: Vec<_> = cells
+        .filter(|cell| !cell.is_gap())
+        .map(|cell| Categories::key(&cell.text()))
+        .collect();
+    let distinct = keys.iter().collect::<HashSet<_>>().len();
+    distinct <= MAX_CATEGORIES && 2 * distinct <= keys.len()
+}
+
 fn report(file: &str, name: String, mut numbers: Numbers, marks: &MarkContext) -> ColumnReport {
     let mut report = ColumnReport {
-        kind: ColumnKind::of_cells(&numbers).named(&name),
+        kind: numbers.census().kind().named(&name),
         name,
         unit: String::new(),
         range: None,
         gaps: numbers.gaps.rows.len(),
         remarks: Vec::new(),
     };
-    if report.kind != ColumnKind::Number {
+    if !report.kind.is_quantity() {
         return report;
     }
     if let Err(error) = numbers.check() {
         report.remarks.push(error.to_string());
+    }
+    if let Some(cell) = numbers.worded.wishes.examples.first() {
+        report
+            .remarks
+            .push(format!("only customers can have wishes, such as {cell}"));
+    }
+    if let Some(cell) = numbers.worded.unlimited.examples.first() {
+        report.remarks.push(format!(
+            "{cell} goes with needs, budgets and --maximize, but not with ideals"
+        ));
+    }
+    if let Some(cell) = numbers.worded.truths.examples.first()
+        && !numbers.is_binary()
+    {
+        report.remarks.push(format!("{cell} is not a number"));
     }
     let column = FileColumn {
         file,
@@ -148,8 +189,9 @@ fn settle(
 fn range(numbers: &Numbers) -> Option<(Decimal, Decimal)> {
     let values = || {
         let is_read = |row| !numbers.gaps.contains(row) && !numbers.bad.contains(row);
-        let rows = (0..numbers.values.len()).filter(move |&row| is_read(row));
-        rows.map(|row| numbers.values.get(row))
+        let rows = numbers.wishes().enumerate();
+        rows.filter(move |&(row, _)| is_read(row))
+            .flat_map(|(_, wish)| wish.numbers())
     };
     values().min().zip(values().max())
 }

@@ -2,7 +2,8 @@
 //! and, with the `arrow` feature, Arrow record batches.
 //!
 //! A table gives the numbers that a clean CSV would, or an error that names the cause and the flag
-//! that settles it. `docs/input.md` states the rules.
+//! that settles it. `docs/input.md` states the rules, and `docs/wishes.md` what a customer's cell
+//! may say.
 //!
 //! # A tour
 //!
@@ -46,6 +47,8 @@ mod read;
 
 mod plan;
 
+mod warnings;
+
 mod header;
 
 mod formats;
@@ -70,6 +73,6 @@ pub use error::{ErrorKind, InputError};
 pub use formats::is_catching_panics;
 pub use inspect::{ColumnReport, Inspection, inspect, inspect_source};
 pub use names::nearest;
-pub use options::{DecimalMark, Header, ReadOptions, Separator};
+pub use options::{Blank, DecimalMark, Header, ReadOptions, Separator};
 pub use read::{Input, read, read_sources};
 pub use sources::{Files, Source, Sources};

@@ -38,6 +38,10 @@ pub(crate) enum Note {
         attribute: Quoted,
         rates: Vec<String>,
     },
+    SkippedBlankRows {
+        file: String,
+        count: usize,
+    },
     SkippedRows {
         file: String,
         skipped: usize,
@@ -87,6 +91,11 @@ impl fmt::Display for Note {
             Self::Converted { attribute, rates } => {
                 write!(f, "converted {attribute} with {}", rates.join(" and "))
             }
+            Self::SkippedBlankRows { file, count } => write!(
+                f,
+                "{file}: took no customer from wholly empty rows ({count}); write \"any\" in one \
+                 to count it"
+            ),
             Self::SkippedRows {
                 file,
                 skipped,

@@ -32,6 +32,14 @@ pub enum Header {
     Line(u64),
 }
 
+/// What a gap in a customer's attribute means, if it is no error.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Blank {
+    /// No preference.
+    Any,
+}
+
 /// Choices about reading. The defaults work everything out from the files.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -42,8 +50,20 @@ pub struct ReadOptions {
     pub minimize: Vec<String>,
     /// Attributes of which every customer prefers more.
     pub maximize: Vec<String>,
-    /// The attributes of a market that was read earlier. They replace the three lists above, and
-    /// fix the units.
+    /// Attributes in which a customer's number is a need: they accept this or more.
+    pub at_least: Vec<String>,
+    /// Attributes in which a customer's number is a budget: they accept this or less.
+    pub at_most: Vec<String>,
+    /// Attributes whose values are categories, of which each customer accepts some: `--match`.
+    pub categories: Vec<String>,
+    /// Pairs of an attribute and how far from a customer's ideal a value may be, such as `1.5 cm`.
+    pub within: Vec<(String, String)>,
+    /// Pairs of an attribute and its grades, lowest first.
+    pub order: Vec<(String, Vec<String>)>,
+    /// What a gap in a customer's attribute means.
+    pub blank: Option<Blank>,
+    /// The attributes of a market that was read earlier. They replace the lists above, and fix the
+    /// units.
     pub market: Option<Vec<Attribute>>,
     /// Pairs of a column's name in some file and the name to read it under.
     pub rename: Vec<(String, String)>,
@@ -89,6 +109,57 @@ impl ReadOptions {
     #[must_use]
     pub fn with_maximize(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         self.maximize = strings(names);
+        self
+    }
+
+    /// Sets [`at_least`](Self::at_least).
+    #[must_use]
+    pub fn with_at_least(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.at_least = strings(names);
+        self
+    }
+
+    /// Sets [`at_most`](Self::at_most).
+    #[must_use]
+    pub fn with_at_most(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.at_most = strings(names);
+        self
+    }
+
+    /// Sets [`categories`](Self::categories).
+    #[must_use]
+    pub fn with_categories(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.categories = strings(names);
+        self
+    }
+
+    /// Sets [`within`](Self::within).
+    #[must_use]
+    pub fn with_within(
+        mut self,
+        pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        self.within = string_pairs(pairs);
+        self
+    }
+
+    /// Sets [`order`](Self::order).
+    #[must_use]
+    pub fn with_order<G: IntoIterator<Item: Into<String>>>(
+        mut self,
+        pairs: impl IntoIterator<Item = (impl Into<String>, G)>,
+    ) -> Self {
+        let owned = pairs
+            .into_iter()
+            .map(|(name, grades)| (name.into(), strings(grades)));
+        self.order = owned.collect();
+        self
+    }
+
+    /// Sets [`blank`](Self::blank).
+    #[must_use]
+    pub fn with_blank(mut self, blank: Blank) -> Self {
+        self.blank = Some(blank);
         self
     }
 

@@ -17,7 +17,12 @@ impl Flagged {
     pub(crate) const MAX_EXAMPLES: usize = 3;
 
     pub(crate) fn push(&mut self, place: Place, cell: impl Display) {
-        self.rows.push(place.index());
+        self.push_as(place.index(), place, cell);
+    }
+
+    /// Lists a cell under another index than its row's.
+    pub(crate) fn push_as(&mut self, index: u32, place: Place, cell: impl Display) {
+        self.rows.push(index);
         if self.examples.len() < Self::MAX_EXAMPLES {
             self.examples.push(Example::new(place, cell));
         }
@@ -25,8 +30,12 @@ impl Flagged {
 
     /// Adds those of the block that follows `before`.
     pub(crate) fn append(&mut self, block: Self, before: Place) {
-        self.rows
-            .extend(block.rows.iter().map(|row| row + before.row as u32));
+        self.append_from(before.row as u32, block, before);
+    }
+
+    /// Adds those of a block whose indexes count from `first`.
+    pub(crate) fn append_from(&mut self, first: u32, block: Self, before: Place) {
+        self.rows.extend(block.rows.iter().map(|row| row + first));
         for example in block.examples {
             self.examples.push(example.after(before));
         }

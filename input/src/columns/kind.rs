@@ -1,7 +1,7 @@
 //! Decides what kind of column something is. Every step of a read asks here.
 
-use super::numbers::{Numbers, is_number};
-use crate::cell::{Record, Row};
+use super::numbers::Numbers;
+use crate::cell::Record;
 use crate::names::is_label;
 
 /// What a column holds.
@@ -16,29 +16,15 @@ pub enum ColumnKind {
     Text,
     /// Nothing but gaps.
     Empty,
+    /// Numbers with limits, ranges or `any` among them, as customers give.
+    Wishes,
+    /// Numbers, some or all of which are `Unlimited`.
+    Unlimited,
+    /// Mostly yes and no, or true and false.
+    YesNo,
 }
 
 impl ColumnKind {
-    /// By the cells of some rows alone, before the table is read.
-    pub(crate) fn of_sample(rows: &[Record], column: usize) -> Self {
-        let mut filled = 0;
-        let mut numbers = 0;
-        for row in rows {
-            let cell = row.cell(column);
-            if !cell.is_gap() {
-                filled += 1;
-                numbers += usize::from(is_number(cell));
-            }
-        }
-        Self::of_counts(numbers, filled)
-    }
-
-    /// By all its cells alone.
-    pub(crate) fn of_cells(column: &Numbers) -> Self {
-        let filled = column.values.len() - column.gaps.rows.len();
-        Self::of_counts(filled - column.bad.rows.len(), filled)
-    }
-
     /// What a column of such cells is under this name.
     pub(crate) fn named(self, name: &str) -> Self {
         if self != Self::Empty && is_label(name) {
@@ -48,18 +34,54 @@ impl ColumnKind {
         }
     }
 
-    /// Whether such a column is taken as an attribute without being asked for.
-    pub(crate) fn is_attribute(self) -> bool {
-        self == Self::Number
+    /// Whether most of its cells have digits, or stand for some.
+    pub(crate) fn is_quantity(self) -> bool {
+        matches!(self, Self::Number | Self::Wishes | Self::Unlimited)
+    }
+}
+
+/// How many cells of each sort a column has.
+#[derive(Clone, Copy)]
+pub(crate) struct Census {
+    /// All but the gaps.
+    pub(crate) filled: usize,
+    pub(crate) numbers: usize,
+    pub(crate) unlimited: usize,
+    pub(crate) truths: usize,
+    /// Limits and ranges.
+    pub(crate) limits: usize,
+    pub(crate) any: usize,
+}
+
+impl Census {
+    /// Of some rows alone, before the table is read.
+    pub(crate) fn of_sample(rows: &[Record], column: usize) -> Self {
+        Numbers::of_sample(rows, column).census()
     }
 
-    fn of_counts(numbers: usize, filled: usize) -> Self {
-        if filled == 0 {
-            Self::Empty
-        } else if 2 * numbers >= filled {
-            Self::Number
+    pub(crate) fn kind(self) -> ColumnKind {
+        // `any` fits a column of any kind.
+        let telling = self.filled - self.any;
+        if self.filled == 0 {
+            ColumnKind::Empty
+        } else if 2 * (self.numbers + self.unlimited + self.limits) < telling {
+            if 2 * (self.numbers + self.truths) >= telling && self.truths > 0 {
+                ColumnKind::YesNo
+            } else {
+                ColumnKind::Text
+            }
+        } else if self.limits + self.any > 0 {
+            ColumnKind::Wishes
+        } else if self.unlimited > 0 {
+            ColumnKind::Unlimited
         } else {
-            Self::Text
+            ColumnKind::Number
         }
+    }
+
+    /// Whether such a column makes an attribute without being asked for. Wishes alone do not,
+    /// since codes and periods look like ranges.
+    pub(crate) fn is_attribute(self) -> bool {
+        self.numbers > 0 && 2 * (self.numbers + self.unlimited) >= self.filled
     }
 }

@@ -6,10 +6,14 @@
 
 mod flagged;
 mod kind;
+mod labels;
 pub(crate) mod numbers;
+pub(crate) mod phrase;
 mod texts;
 
 pub(crate) use flagged::Flagged;
+pub(crate) use kind::Census;
 pub use kind::ColumnKind;
+pub(crate) use labels::{Label, Labels, has_labels, without_zero_fraction};
 pub(crate) use numbers::Numbers;
 pub(crate) use texts::Texts;

@@ -42,4 +42,8 @@ pub enum ErrorKind {
     RepeatedId,
     /// A customer's weight is below zero.
     NegativeWeight,
+    /// A customer's range ends below its start.
+    BackwardRange,
+    /// A cell is not one category where it must be, or is no grade of its attribute.
+    Category,
 }

@@ -11,6 +11,7 @@ use crate::limits::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROW_BYTES, MAX_UNITS};
 
 /// A library's account of a damaged file may quote much of it.
 const MAX_REASON_CHARS: usize = 200;
+const BLANK_ANY: &str = ", or read a skipped answer as no preference with --blank any";
 
 /// A `hint` ends a sentence about an unknown name with the names that there are.
 #[derive(Debug, thiserror::Error)]
@@ -98,9 +99,21 @@ pub(crate) enum Problem {
     RepeatedColumn(Quoted),
     #[error("{name} cannot be both {roles}")]
     TwoRoles { name: Quoted, roles: &'static str },
+    #[error("{name} cannot be both {roles}; drop {} or {}", flags[0], flags[1])]
+    Contradiction {
+        name: Quoted,
+        roles: &'static str,
+        flags: [&'static str; 2],
+    },
+    #[error("--order needs two or more grades, lowest first, as in 'cpu=i3,i5,i7'")]
+    TooFewGrades,
+    #[error("--order has the grade {0} twice; list each once")]
+    RepeatedGrade(Quoted),
+    #[error("--within cannot take {text}; {reason}")]
+    BadDistance { text: Quoted, reason: String },
     #[error(
         "there are no attributes: the files share no numeric column ({0}). Match names with \
-         --rename OLD=NEW"
+         --rename OLD=NEW, or name a column of text with --match or --order"
     )]
     NoAttributes(String),
     #[error(
@@ -113,11 +126,49 @@ pub(crate) enum Problem {
     )]
     NotANumber { text: Quoted, detail: String },
     #[error(
-        "{count} {} missing: {first}. Fill {} in, or drop such rows with --skip-incomplete",
-        if *count == 1 { "value is" } else { "values are" },
-        if *count == 1 { "it" } else { "them" }
+        "{text} is not a number{detail}; mend the cell, read the column as categories with --match \
+         or as grades with --order, or choose other columns with --attributes"
     )]
-    Gaps { count: usize, first: String },
+    TextInAttribute { text: Quoted, detail: String },
+    #[error("{0} is not a number, and other values are not just 0 and 1; write it as a number")]
+    TruthAmongNumbers(Quoted),
+    #[error(
+        "{0} is a wish, which only customers can have; give a product or a candidate one value"
+    )]
+    WishInItem(Quoted),
+    #[error(
+        "{text} is not a number that an ideal can be near, and some customers have an ideal here; \
+         read their numbers as needs with --at-least {attribute} or as budgets with --at-most, or \
+         use --maximize {attribute}"
+    )]
+    UnlimitedIdeal { text: Quoted, attribute: String },
+    #[error(
+        "{text} may be a minimum or minutes; write \"at least\" before a minimum, or say that the \
+         unit is minutes with --unit '{attribute}=min'"
+    )]
+    MinimumOrMinutes { text: Quoted, attribute: String },
+    #[error("the range from {from} to {to} runs backward; write its lower end first")]
+    BackwardRange { from: Quoted, to: Quoted },
+    #[error(
+        "{0} names several categories, which only customers can; give a product or a candidate \
+         one row for each"
+    )]
+    SeveralCategories(Quoted),
+    #[error("{0} is neither a name nor a list of names; write it as a string")]
+    NestedName(Quoted),
+    #[error("{text} is not among the grades {grades}; mend the cell, or add it to --order")]
+    UnknownGrade { text: Quoted, grades: String },
+    #[error(
+        "{count} {} missing: {first}. Fill {} in, or drop such rows with --skip-incomplete{}",
+        if *count == 1 { "value is" } else { "values are" },
+        if *count == 1 { "it" } else { "them" },
+        if *are_answers { BLANK_ANY } else { "" }
+    )]
+    Gaps {
+        count: usize,
+        first: String,
+        are_answers: bool,
+    },
     #[error(
         "it is labelled as a total; delete it, or drop it with --skip-incomplete. If it is no \
          total, move it up"
@@ -183,6 +234,10 @@ impl Problem {
             Self::StdinTwice
             | Self::UnknownEncoding(_)
             | Self::Unknown { .. }
+            | Self::Contradiction { .. }
+            | Self::TooFewGrades
+            | Self::RepeatedGrade(_)
+            | Self::BadDistance { .. }
             | Self::TwoRoles { .. } => ErrorKind::Options,
             Self::SeveralSheets(_) | Self::NoSuchSheet { .. } => ErrorKind::Sheet,
             Self::NoSuchHeader(_) | Self::Misaligned { .. } => ErrorKind::Header,
@@ -191,13 +246,22 @@ impl Problem {
                 ErrorKind::RepeatedColumn
             }
             Self::NoAttributes(_) => ErrorKind::NoAttributes,
-            Self::NotANumber { .. } => ErrorKind::NotANumber,
+            Self::NotANumber { .. }
+            | Self::TextInAttribute { .. }
+            | Self::TruthAmongNumbers(_)
+            | Self::WishInItem(_)
+            | Self::UnlimitedIdeal { .. } => ErrorKind::NotANumber,
+            Self::BackwardRange { .. } => ErrorKind::BackwardRange,
+            Self::SeveralCategories(_) | Self::NestedName(_) | Self::UnknownGrade { .. } => {
+                ErrorKind::Category
+            }
             Self::Gaps { .. } | Self::LateId => ErrorKind::MissingValue,
             Self::TotalRow => ErrorKind::TotalRow,
             Self::MixedMarks { .. } | Self::AmbiguousMark(_) => ErrorKind::DecimalMark,
-            Self::TooManyUnits | Self::Incomparable { .. } | Self::BareNumbers { .. } => {
-                ErrorKind::Units
-            }
+            Self::TooManyUnits
+            | Self::MinimumOrMinutes { .. }
+            | Self::Incomparable { .. }
+            | Self::BareNumbers { .. } => ErrorKind::Units,
             Self::RepeatedId { .. } => ErrorKind::RepeatedId,
             Self::NegativeWeight(_) => ErrorKind::NegativeWeight,
             Self::Damaged { .. }

@@ -19,6 +19,15 @@ impl Quoted {
         }
     }
 
+    /// As a flag's value: in quotes only if it needs them.
+    pub(crate) fn as_argument(&self) -> String {
+        if self.0.chars().all(|c| c.is_alphanumeric() || c == '_') {
+            self.0.clone()
+        } else {
+            self.to_string()
+        }
+    }
+
     /// The first few, quoted, with commas between.
     pub(crate) fn list<S: AsRef<str>>(texts: impl IntoIterator<Item = S>) -> String {
         let mut shown = Vec::new();

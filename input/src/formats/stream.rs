@@ -59,7 +59,8 @@ impl Stream {
         let head = String::from_utf8_lossy(&head);
         let named = sniff::declared(&head);
         let guess = || (!json::is_json(&head)).then(|| sniff::guess(&head));
-        let separator = options.separator.or(named).or_else(guess);
+        let alone = sniff::is_one_column_of_labels(&head, options).then_some(sniff::NONE);
+        let separator = options.separator.or(named).or(alone).or_else(guess);
 
         let mut rest = Blocks::new(reader, separator);
         let first = rest.next().transpose()?.unwrap_or_default();

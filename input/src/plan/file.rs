@@ -1,11 +1,11 @@
 //! One file of a job, with its columns' names as they are matched.
 
-use kmac_engine::Preference;
+use kmac_engine::Attribute;
 
 use crate::cell::{Record, Row};
 use crate::collect::{RowShape, Wanted};
-use crate::columns::ColumnKind;
 use crate::columns::numbers::MarkContext;
+use crate::columns::{Census, ColumnKind};
 use crate::error::{InputError, Problem, Quoted};
 use crate::header::Headed;
 use crate::names::{fold, hint, is_label, same_name};
@@ -66,7 +66,7 @@ impl File {
         &self.headed.opened.name
     }
 
-    pub(super) fn sample(&self) -> &[Record] {
+    pub(crate) fn sample(&self) -> &[Record] {
         &self.headed.opened.sample
     }
 
@@ -110,9 +110,14 @@ impl File {
         problem.in_file(self.name()).about_column(column)
     }
 
-    /// Whether it must have a column for an attribute with this preference.
-    pub(super) fn needs(&self, preference: Preference) -> bool {
-        self.role != Role::Customers || preference == Preference::Ideal
+    /// Whether it must have a column for this attribute.
+    pub(super) fn needs(&self, attribute: &Attribute) -> bool {
+        self.role != Role::Customers || attribute.asks_customers()
+    }
+
+    /// Whether a column is read as the id, the weight or the filter.
+    pub(super) fn has_job(&self, column: usize) -> bool {
+        [self.id, self.weight, self.filter].contains(&Some(column))
     }
 
     /// Whether a column has another job, or a name that says so.
@@ -121,15 +126,15 @@ impl File {
     }
 
     /// What a column holds, as far as the sample shows.
-    pub(super) fn kind(&self, column: usize) -> ColumnKind {
-        ColumnKind::of_sample(self.sample(), column)
+    pub(super) fn census(&self, column: usize) -> Census {
+        Census::of_sample(self.sample(), column)
     }
 
     /// The names of the columns that look like attributes.
     pub(super) fn likely_attributes(&self) -> Vec<String> {
         let mut names = Vec::new();
         for (column, name) in self.names.iter().enumerate() {
-            if !self.is_reserved(column) && self.kind(column).is_attribute() {
+            if !self.is_reserved(column) && self.census(column).is_attribute() {
                 names.push(name.clone());
             }
         }
@@ -140,20 +145,23 @@ impl File {
         let separator = self.headed.opened.separator();
         let mut columns = Vec::new();
         for column in 0..self.sample().first().map_or(0, Row::width) {
-            if self.kind(column) == ColumnKind::Number {
+            let census = self.census(column);
+            let has_wishes = self.role == Role::Customers && census.kind() == ColumnKind::Wishes;
+            if census.is_attribute() || has_wishes {
                 columns.push(column);
             }
         }
         MarkContext::new(options.decimal_mark, separator, self.sample(), &columns)
     }
 
-    /// What to collect: these columns as numbers, and the id and the filter as text.
-    pub(crate) fn wanted(&self, numbers: Vec<usize>) -> Wanted {
+    /// What to collect: these columns as numbers, those as labels, and the id and the filter as text.
+    pub(crate) fn wanted(&self, numbers: Vec<usize>, labels: Vec<usize>) -> Wanted {
         let width = self.names.len();
         let is_delimited = self.headed.opened.separator().is_some();
         let is_sheet = self.headed.opened.sheet().is_some();
         Wanted {
             numbers,
+            labels,
             texts: self.id.into_iter().chain(self.filter).collect(),
             shape: RowShape {
                 // A sheet's cells cannot slip, so one beside the table is only a remark.

@@ -35,9 +35,17 @@ pub(super) fn borrow_names(
     let model_name = model.name().to_owned();
     let model_width = model.names().len();
     let attributes = if options.takes_shared_columns() {
-        model.likely_attributes()
+        let likely = model.likely_attributes();
+        let mut names = model.names().to_vec();
+        let is_labelled = |name: &str| {
+            asked
+                .iter()
+                .any(|own| own.holds_labels() && own.is_named(name))
+        };
+        names.retain(|name| likely.contains(name) || is_labelled(name));
+        names
     } else {
-        asked.iter().map(|own| own.name.clone()).collect()
+        asked.iter().map(|own| own.name().to_owned()).collect()
     };
     let with_header = files.iter().filter(|file| file.headed.has_names);
     let mut layouts: Vec<_> = with_header.map(Layout::of).collect();
@@ -84,7 +92,7 @@ fn fitting_names(
     needed.retain(|name| {
         asked
             .iter()
-            .all(|own| !own.is_named(name) || file.needs(own.preference))
+            .all(|own| !own.is_named(name) || file.needs(&own.attribute))
     });
     lists.extend([attributes, &needed]);
     let fitting = lists

@@ -5,9 +5,11 @@ mod file;
 mod headerless;
 mod shared;
 mod special;
+mod unused;
 
 pub(crate) use self::attributes::Planned;
 pub(crate) use self::file::{File, Role};
+pub(crate) use self::unused::Unused;
 use crate::error::InputError;
 use crate::notes::Note;
 use crate::options::ReadOptions;
@@ -24,16 +26,16 @@ pub(crate) fn plan(
     if options.takes_shared_columns() {
         let shared = shared::shared_columns(files, &planned, notes);
         shared::note_unshared(files, &planned, notes);
-        planned.retain(|asked| !shared.iter().any(|other| other.is_named(&asked.name)));
+        planned.retain(|asked| !shared.iter().any(|other| other.is_named(asked.name())));
         planned.splice(0..0, shared);
     }
-    for attribute in &mut planned {
-        attribute.locate(files)?;
+    for plan in &mut planned {
+        plan.locate(files)?;
         // The first file's spelling wins over the options', though not over a market's.
         if options.market.is_none()
-            && let Some(column) = attribute.columns[0]
+            && let Some(column) = plan.columns[0]
         {
-            attribute.name.clone_from(&files[0].names()[column]);
+            plan.attribute.name.clone_from(&files[0].names()[column]);
         }
     }
     Ok(planned)

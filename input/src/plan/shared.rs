@@ -1,11 +1,10 @@
 //! Chooses the attributes when the options do not: the columns that the files share.
 
-use kmac_engine::Preference;
+use kmac_engine::Attribute;
 
 use super::attributes::Planned;
 use super::file::{File, Role};
 use crate::cell::Row;
-use crate::columns::ColumnKind;
 use crate::error::Quoted;
 use crate::notes::Note;
 
@@ -21,17 +20,20 @@ pub(super) fn shared_columns(
     let mut shared = Vec::new();
     for name in files[0].names() {
         let own = asked.iter().find(|own| own.is_named(name));
-        let preference = own.map_or(Preference::Ideal, |own| own.preference);
-        let Some(found) = find_in_all(files, name, preference) else {
+        let plan = own.cloned().unwrap_or_else(|| Planned::unasked(name));
+        let Some(found) = find_in_all(files, name, &plan.attribute) else {
             continue;
         };
-        let is_text = |&(file, column): &(&File, usize)| file.kind(column) == ColumnKind::Text;
+        let is_text = |&(file, column): &(&File, usize)| {
+            let census = file.census(column);
+            census.filled > 0 && !census.is_attribute()
+        };
         if own.is_none() && is_counter(&found) {
             notes.push(Note::LeftOutCounter {
                 name: Quoted::new(name),
             });
         } else if own.is_some() || !found.iter().all(is_text) {
-            shared.push(Planned::new(name, preference, own.is_some()));
+            shared.push(plan);
         }
     }
     shared
@@ -41,10 +43,10 @@ pub(super) fn shared_columns(
 fn find_in_all<'a>(
     files: &'a [File],
     name: &str,
-    preference: Preference,
+    attribute: &Attribute,
 ) -> Option<Vec<(&'a File, usize)>> {
     let mut found = Vec::new();
-    for file in files.iter().filter(|file| file.needs(preference)) {
+    for file in files.iter().filter(|file| file.needs(attribute)) {
         let column = file.positions(name).next()?;
         if file.is_reserved(column) {
             return None;
@@ -55,7 +57,7 @@ fn find_in_all<'a>(
 }
 
 /// Whether in every file it is the first of several columns, and counts the rows from 0 or 1.
-fn is_counter(found: &[(&File, usize)]) -> bool {
+pub(super) fn is_counter(found: &[(&File, usize)]) -> bool {
     let counts = |&(file, column): &(&File, usize)| {
         column == 0 && file.names().len() > 1 && (counts_from(file, 0) || counts_from(file, 1))
     };

@@ -1,11 +1,14 @@
 //! Refuses rows with gaps and totals at the foot, or chooses the rows to keep without them.
 
-use kmac_engine::{Column, Ids};
+use kmac_engine::{Cells, Column, Ids};
 
-use super::load::Loaded;
+use super::cells::Filled;
+use super::load::{Loaded, Named};
 use crate::columns::Flagged;
 use crate::error::{InputError, Place, Problem, Quoted};
 use crate::notes::Note;
+use crate::options::{Blank, ReadOptions};
+use crate::plan::Role;
 
 /// The rows of a file that go into its table.
 pub(super) enum Kept {
@@ -19,6 +22,20 @@ impl Kept {
         match self {
             Self::All => all,
             Self::Only(rows) => rows.iter().map(|&row| all.get(row as usize)).collect(),
+        }
+    }
+
+    pub(super) fn cells(&self, all: Cells) -> Cells {
+        match self {
+            Self::All => all,
+            Self::Only(rows) => all.select(rows),
+        }
+    }
+
+    pub(super) fn contains(&self, row: u32) -> bool {
+        match self {
+            Self::All => true,
+            Self::Only(rows) => rows.binary_search(&row).is_ok(),
         }
     }
 
@@ -38,20 +55,36 @@ impl Kept {
     }
 }
 
-/// The gaps of a column that must have none.
+/// The gaps of one column.
 struct Gaps<'a> {
     header: &'a str,
     cells: &'a Flagged,
+    /// Whether they are questions that customers skipped.
+    are_answers: bool,
 }
 
 pub(super) fn complete_rows(
     file: &Loaded,
-    skip_incomplete: bool,
+    attributes: &[Option<Named<Filled>>],
+    options: &ReadOptions,
     notes: &mut Vec<Note>,
 ) -> Result<Kept, InputError> {
-    let gaps = gaps(file);
+    let mut gaps = gaps(file, attributes);
     if gaps.is_empty() && file.totals.rows.is_empty() {
         return Ok(Kept::All);
+    }
+    let first_total = first_total(file, &gaps);
+    if options.blank == Some(Blank::Any) {
+        gaps.retain(|column| !column.are_answers);
+    }
+    if gaps.is_empty() && first_total.is_none() {
+        return Ok(Kept::All);
+    }
+    if !options.skip_incomplete {
+        return Err(match first_total {
+            Some(row) => Problem::TotalRow.at(Place::of_index(row)),
+            None => refuse(&gaps),
+        });
     }
     let mut complete = vec![true; file.rows];
     for column in &gaps {
@@ -59,26 +92,7 @@ pub(super) fn complete_rows(
             complete[row as usize] = false;
         }
     }
-    // Only at the foot is it a total. Higher up, it may be a brand.
-    let mut first_total = None;
-    for row in (0..file.rows).rev() {
-        if file.totals.contains(row) {
-            complete[row] = false;
-            first_total = Some(row);
-        } else if complete[row] {
-            break;
-        }
-    }
-    if gaps.is_empty() && first_total.is_none() {
-        return Ok(Kept::All);
-    }
-    if !skip_incomplete {
-        return Err(match first_total {
-            Some(row) => Problem::TotalRow.at(Place::of_index(row)),
-            None => refuse(&gaps),
-        });
-    }
-    let rows: Vec<_> = (0..file.rows as u32)
+    let rows: Vec<_> = (0..first_total.unwrap_or(file.rows) as u32)
         .filter(|&row| complete[row as usize])
         .collect();
     notes.push(Note::SkippedRows {
@@ -89,20 +103,42 @@ pub(super) fn complete_rows(
     Ok(Kept::Only(rows))
 }
 
+/// Only at the foot, with no whole row below it, is a row a total. Higher up, it may be a brand.
+fn first_total(file: &Loaded, gaps: &[Gaps]) -> Option<usize> {
+    let highest = *file.totals.rows.first()? as usize;
+    let mut first = None;
+    for row in (highest..file.rows).rev() {
+        if file.totals.contains(row) {
+            first = Some(row);
+        } else if !gaps.iter().any(|column| column.cells.contains(row)) {
+            break;
+        }
+    }
+    first
+}
+
 /// Those of the columns that have any.
-fn gaps(file: &Loaded) -> Vec<Gaps<'_>> {
+fn gaps<'a>(file: &'a Loaded, attributes: &'a [Option<Named<Filled>>]) -> Vec<Gaps<'a>> {
     let mut gaps = Vec::new();
-    for column in file.attributes.iter().flatten().chain(&file.weight) {
+    let mut add = |header, cells, are_answers| {
         gaps.push(Gaps {
-            header: &column.header,
-            cells: &column.cells.gaps,
-        });
+            header,
+            cells,
+            are_answers,
+        })
+    };
+    for column in attributes.iter().flatten() {
+        add(
+            &column.header,
+            &column.cells.gaps,
+            file.role == Role::Customers,
+        );
+    }
+    if let Some(weight) = &file.weight {
+        add(&weight.header, &weight.cells.gaps, false);
     }
     if let Some(id) = &file.id {
-        gaps.push(Gaps {
-            header: &id.header,
-            cells: &id.cells.gaps,
-        });
+        add(&id.header, &id.cells.gaps, false);
     }
     gaps.retain(|column| !column.cells.rows.is_empty());
     gaps
@@ -132,6 +168,7 @@ fn refuse(gaps: &[Gaps]) -> InputError {
     let problem = Problem::Gaps {
         count,
         first: shown.join("; "),
+        are_answers: gaps.iter().any(|column| column.are_answers),
     };
     InputError::from(problem)
         .about_place(example.place)

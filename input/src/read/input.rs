@@ -1,14 +1,15 @@
 //! The result of a read, and how each settled file becomes a table in it.
 
-use kmac_engine::{Attribute, Column, Ids, Table, TableError};
+use kmac_engine::{Attribute, Column, Decimal, Ids, Table, TableError};
 
+use super::cells::{Filled, has_ideals};
 use super::complete::{Kept, complete_rows};
 use super::load::{Loaded, Named};
-use crate::columns::Numbers;
-use crate::error::{InputError, Problem, Quoted};
+use crate::columns::{Flagged, Numbers};
+use crate::error::{Example, InputError, Place, Problem, Quoted};
 use crate::names::fold;
 use crate::notes::Note;
-use crate::options::ReadOptions;
+use crate::options::{Blank, ReadOptions};
 use crate::plan::Role;
 
 /// What the files hold. Each table has a column for every attribute that it needs, named as the
@@ -30,17 +31,30 @@ pub struct Input {
     pub matching: Option<Vec<u32>>,
     /// Each judgement made, for the user to see.
     pub notes: Vec<String>,
+    /// Columns that look as if they mattered and were not read, each with the flag that would
+    /// read it. These name no file, so they can go into a report.
+    pub warnings: Vec<String>,
+}
+
+/// The first `Unlimited` in one table's column of an attribute.
+pub(super) struct FirstUnlimited {
+    attribute: usize,
+    file: String,
+    header: String,
+    cell: Example,
 }
 
 impl Input {
-    /// Adds a file's table. The attributes must be set.
+    /// Adds a file's table, and says where it has `Unlimited`. The attributes must be set, and the
+    /// products come first.
     pub(super) fn add(
         &mut self,
-        file: Loaded,
+        mut file: Loaded,
         options: &ReadOptions,
         notes: &mut Vec<Note>,
-    ) -> Result<(), InputError> {
-        let kept = complete_rows(&file, options.skip_incomplete, notes)?;
+    ) -> Result<Vec<FirstUnlimited>, InputError> {
+        let filled = self.fill(&mut file, options)?;
+        let kept = complete_rows(&file, &filled, options, notes)?;
         if let Some(column) = file.weight {
             self.weights = Some(weights(column, &kept)?);
         }
@@ -50,24 +64,99 @@ impl Input {
             self.matching = Some(rows_holding(wanted, &kept.texts(column.cells.values)));
         }
         let mut columns = Vec::new();
-        for (attribute, column) in self.attributes.iter().zip(file.attributes) {
-            if let Some(column) = column {
-                columns.push((attribute.name.clone(), kept.numbers(column.cells.values)));
+        let mut unlimited = Vec::new();
+        for (attribute, column) in filled.into_iter().enumerate() {
+            let Some(Named {
+                header,
+                cells: filled,
+            }) = column
+            else {
+                continue;
+            };
+            if let Some(cell) = first_unlimited(&filled.unlimited, &kept) {
+                let file = file.name.clone();
+                unlimited.push(FirstUnlimited {
+                    attribute,
+                    file,
+                    header,
+                    cell,
+                });
             }
+            columns.push((
+                self.attributes[attribute].name.clone(),
+                kept.cells(filled.cells),
+            ));
         }
         let (ids, id_header) = match file.id {
             Some(column) => (column.cells.values, column.header),
             None => (Ids::numbered(file.rows), String::new()),
         };
-        let table = Table::new(kept.texts(ids), columns)
+        let table = Table::from_cells(kept.texts(ids), columns)
             .map_err(|error| refuse(error, &id_header, &kept))?;
         match file.role {
             Role::Products => self.products = Some(table),
             Role::Customers => self.customers = Some(table),
             Role::Candidates => self.candidates = Some(table),
         }
+        Ok(unlimited)
+    }
+
+    /// Takes the attributes' columns out of a file.
+    fn fill(
+        &self,
+        file: &mut Loaded,
+        options: &ReadOptions,
+    ) -> Result<Vec<Option<Named<Filled>>>, InputError> {
+        let mut columns = Vec::new();
+        for (attribute, column) in self.attributes.iter().zip(file.attributes.drain(..)) {
+            let Some(Named { header, cells }) = column else {
+                columns.push(None);
+                continue;
+            };
+            let products = self
+                .products
+                .as_ref()
+                .and_then(|table| table.cells(&attribute.name));
+            let mut cells = Filled::new(cells, attribute, file.role, products)
+                .map_err(|error| error.in_column(&header))?;
+            if file.role == Role::Customers && options.blank == Some(Blank::Any) {
+                cells.read_gaps_as_any();
+            }
+            columns.push(Some(Named { header, cells }));
+        }
+        Ok(columns)
+    }
+
+    /// Refuses `Unlimited` where some customer has an ideal, from which it has no distance.
+    pub(super) fn check_unlimited(&self, found: Vec<FirstUnlimited>) -> Result<(), InputError> {
+        let Some(customers) = &self.customers else {
+            return Ok(());
+        };
+        for first in found {
+            let attribute = &self.attributes[first.attribute];
+            let wishes = customers.cells(&attribute.name);
+            if wishes.is_some_and(|wishes| has_ideals(attribute, wishes)) {
+                let problem = Problem::UnlimitedIdeal {
+                    text: first.cell.text,
+                    attribute: Quoted::new(&attribute.name).as_argument(),
+                };
+                let error = problem.at(first.cell.place);
+                return Err(error.in_file(&first.file).in_column(&first.header));
+            }
+        }
         Ok(())
     }
+}
+
+fn first_unlimited(cells: &Flagged, kept: &Kept) -> Option<Example> {
+    let index = cells.rows.iter().position(|&row| kept.contains(row))?;
+    let unshown = || {
+        Example::new(
+            Place::of_index(cells.rows[index] as usize),
+            Decimal::UNLIMITED,
+        )
+    };
+    Some(cells.examples.get(index).cloned().unwrap_or_else(unshown))
 }
 
 fn weights(column: Named<Numbers>, kept: &Kept) -> Result<Column, InputError> {

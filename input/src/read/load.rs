@@ -3,16 +3,31 @@
 use encoding_rs::WINDOWS_1252;
 
 use crate::columns::numbers::MarkContext;
-use crate::columns::{Flagged, Numbers, Texts};
+use crate::columns::{Flagged, Labels, Numbers, Texts};
 use crate::error::InputError;
 use crate::notes::Note;
-use crate::options::ReadOptions;
-use crate::plan::{File, Role};
+use crate::options::{Blank, ReadOptions};
+use crate::plan::{File, Planned, Role};
 
 /// One column as read, with its name in the file.
 pub(super) struct Named<T> {
     pub(super) header: String,
     pub(super) cells: T,
+}
+
+/// An attribute's column.
+pub(super) enum Gathered {
+    Numbers(Box<Numbers>),
+    Labels(Labels),
+}
+
+impl Named<Gathered> {
+    pub(super) fn numbers(&self) -> Option<&Numbers> {
+        match &self.cells {
+            Gathered::Numbers(numbers) => Some(numbers),
+            Gathered::Labels(_) => None,
+        }
+    }
 }
 
 /// One file's columns.
@@ -22,7 +37,7 @@ pub(super) struct Loaded {
     pub(super) rows: usize,
     pub(super) marks: MarkContext,
     /// One for each planned attribute that the file needs.
-    pub(super) attributes: Vec<Option<Named<Numbers>>>,
+    pub(super) attributes: Vec<Option<Named<Gathered>>>,
     pub(super) weight: Option<Named<Numbers>>,
     pub(super) id: Option<Named<Texts>>,
     pub(super) filter: Option<Named<Texts>>,
@@ -30,22 +45,25 @@ pub(super) struct Loaded {
     pub(super) totals: Flagged,
 }
 
-/// `columns` has the position of each planned attribute that the file needs.
+/// `index` is the place of the file among those that were planned for.
 pub(super) fn load(
     file: File,
-    columns: &[Option<usize>],
+    index: usize,
+    planned: &[Planned],
     options: &ReadOptions,
     notes: &mut Vec<Note>,
 ) -> Result<Loaded, InputError> {
     let name = file.name().to_owned();
     let marks = file.mark_context(options);
-    let wanted = file.wanted(
-        columns
+    let positions = |labels: bool| {
+        let alike = planned
             .iter()
-            .flatten()
-            .copied()
-            .chain(file.weight)
-            .collect(),
+            .filter(move |plan| plan.holds_labels() == labels);
+        alike.filter_map(|plan| plan.columns[index])
+    };
+    let wanted = file.wanted(
+        positions(false).chain(file.weight).collect(),
+        positions(true).collect(),
     );
     if file.headed.titles > 0
         && let Some(header_line) = file.headed.header_line
@@ -59,14 +77,28 @@ pub(super) fn load(
     if encoding == Some(WINDOWS_1252) && options.encoding.is_none() {
         notes.push(Note::Windows1252 { file: name.clone() });
     }
+    if file.role == Role::Customers && options.blank == Some(Blank::Any) && collector.blank_rows > 0
+    {
+        notes.push(Note::SkippedBlankRows {
+            file: name.clone(),
+            count: collector.blank_rows,
+        });
+    }
 
     // The collector's columns are in the order in which they were wanted.
     let headers = &file.headed.names;
     let mut numbers = collector.numbers.into_iter();
+    let mut labels = collector.labels.into_iter().map(Gathered::Labels);
     let mut texts = collector.texts.into_iter();
     let mut attributes = Vec::new();
-    for &column in columns {
-        attributes.push(next_named(&mut numbers, column, headers));
+    for plan in planned {
+        let column = plan.columns[index];
+        attributes.push(if plan.holds_labels() {
+            next_named(&mut labels, column, headers)
+        } else {
+            let gathered = |numbers| Gathered::Numbers(Box::new(numbers));
+            next_named(&mut numbers.by_ref().map(gathered), column, headers)
+        });
     }
     Ok(Loaded {
         role: file.role,

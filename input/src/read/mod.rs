@@ -1,6 +1,9 @@
 //! Reads a job's sources into tables.
 
+mod categories;
+mod cells;
 mod complete;
+mod grades;
 mod input;
 mod load;
 mod settle;
@@ -14,7 +17,7 @@ use crate::error::{InputError, Problem, Quoted};
 use crate::formats::Opened;
 use crate::header::find_headers;
 use crate::options::ReadOptions;
-use crate::plan::{File, Role, plan};
+use crate::plan::{File, Role, Unused, plan};
 use crate::sources::{Files, Source, Sources};
 
 /// Reads the files that are given, on the current rayon pool.
@@ -32,14 +35,11 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
     let mut notes = Vec::new();
     let mut planned = plan(&mut files, options, &mut notes)?;
     let overview = overview(&files);
+    let unused = Unused::find(&files, &planned);
 
     let mut loaded = Vec::new();
     for (index, file) in files.into_iter().enumerate() {
-        let columns: Vec<_> = planned
-            .iter()
-            .map(|attribute| attribute.columns[index])
-            .collect();
-        loaded.push(load(file, &columns, options, &mut notes)?);
+        loaded.push(load(file, index, &planned, options, &mut notes)?);
     }
     settle::drop_text_columns(&mut planned, &mut loaded);
     if planned.is_empty() {
@@ -48,15 +48,17 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
     if planned.len() > MAX_ATTRIBUTES {
         return Err(Problem::TooManyAttributes(planned.len()).into());
     }
-    settle::settle_numbers(&mut loaded, planned.len(), &mut notes)?;
+    settle::settle_numbers(&mut loaded, &planned, options, &mut notes)?;
     input.attributes = units::unify(&planned, &mut loaded, options, &mut notes)?;
 
+    let mut unlimited = Vec::new();
     for file in loaded {
         let name = file.name.clone();
-        input
-            .add(file, options, &mut notes)
-            .map_err(|error| error.in_file(&name))?;
+        let added = input.add(file, options, &mut notes);
+        unlimited.extend(added.map_err(|error| error.in_file(&name))?);
     }
+    input.check_unlimited(unlimited)?;
+    input.warnings = unused.warnings(&planned);
     input.notes = notes.iter().map(ToString::to_string).collect();
     Ok(input)
 }

@@ -1,19 +1,19 @@
 //! Judges columns once they are whole: which are attributes, and what their decimal marks are.
 
-use super::load::{Loaded, Named};
+use super::load::{Gathered, Loaded};
+use crate::columns::Numbers;
 use crate::columns::numbers::{MarkContext, settle_marks};
-use crate::columns::{ColumnKind, Numbers};
-use crate::error::{InputError, Quoted};
+use crate::error::{InputError, Problem, Quoted};
+use crate::names::{fold, same_name};
 use crate::notes::Note;
-use crate::options::DecimalMark;
-use crate::plan::Planned;
+use crate::options::{DecimalMark, ReadOptions};
+use crate::plan::{Planned, Role};
 
 /// A shared column is an attribute if it is one in any file. Bad cells in the others are then
 /// errors.
 pub(super) fn drop_text_columns(planned: &mut Vec<Planned>, loaded: &mut [Loaded]) {
     for index in (0..planned.len()).rev() {
-        let is_attribute =
-            columns(loaded, index).any(|cells| ColumnKind::of_cells(cells).is_attribute());
+        let is_attribute = columns(loaded, index).any(|cells| cells.census().is_attribute());
         if !is_attribute && !planned[index].asked_for {
             planned.remove(index);
             for file in loaded.iter_mut() {
@@ -26,44 +26,131 @@ pub(super) fn drop_text_columns(planned: &mut Vec<Planned>, loaded: &mut [Loaded
 /// Refuses bad cells, and decides each column's decimal mark.
 pub(super) fn settle_numbers(
     loaded: &mut [Loaded],
-    attributes: usize,
+    planned: &[Planned],
+    options: &ReadOptions,
     notes: &mut Vec<Note>,
 ) -> Result<(), InputError> {
-    let has_comma: Vec<_> = (0..attributes)
-        .map(|index| columns(loaded, index).any(|cells| cells.proves(DecimalMark::Comma)))
-        .collect();
+    let mut surveys = Vec::new();
+    for (index, plan) in planned.iter().enumerate() {
+        surveys.push(AllFiles::survey(loaded, index, plan, options));
+    }
     for file in loaded {
-        for (column, &comma_elsewhere) in file.attributes.iter_mut().zip(&has_comma) {
-            if let Some(column) = column {
-                notes.extend(settle(column, &file.name, &file.marks, comma_elsewhere)?);
-            }
+        for (column, all) in file.attributes.iter_mut().zip(&surveys) {
+            let Some(column) = column else { continue };
+            let Gathered::Numbers(numbers) = &mut column.cells else {
+                continue;
+            };
+            let locate = |error: InputError| error.in_file(&file.name).in_column(&column.header);
+            all.check(numbers, file.role).map_err(locate)?;
+            notes.extend(settle(
+                numbers,
+                &file.name,
+                &column.header,
+                &file.marks,
+                all.has_comma,
+            )?);
         }
         if let Some(column) = &mut file.weight {
-            notes.extend(settle(column, &file.name, &file.marks, false)?);
+            let locate = |error: InputError| error.in_file(&file.name).in_column(&column.header);
+            column.cells.check_plain().map_err(locate)?;
+            notes.extend(settle(
+                &mut column.cells,
+                &file.name,
+                &column.header,
+                &file.marks,
+                false,
+            )?);
         }
     }
     Ok(())
 }
 
-/// One attribute's column in each file that has it.
+/// What all the files together say of one attribute.
+struct AllFiles<'a> {
+    name: &'a str,
+    has_comma: bool,
+    /// Whether yes and no can be its values.
+    takes_truths: bool,
+    /// Whether something other than the customers' cells says that `min` is its unit.
+    is_in_minutes: bool,
+}
+
+impl<'a> AllFiles<'a> {
+    fn survey(loaded: &[Loaded], index: usize, plan: &'a Planned, options: &ReadOptions) -> Self {
+        let all = || columns(loaded, index);
+        let has_truths = all().any(|cells| !cells.worded.truths.rows.is_empty());
+        let offered_in_minutes = loaded.iter().any(|file| {
+            file.role != Role::Customers
+                && column(file, index).is_some_and(|cells| cells.first_in_min().is_some())
+        });
+        Self {
+            name: plan.name(),
+            has_comma: all().any(|cells| cells.proves(DecimalMark::Comma)),
+            takes_truths: plan.asked_for || (has_truths && all().all(Numbers::is_binary)),
+            is_in_minutes: offered_in_minutes || is_said_to_be_minutes(plan.name(), options),
+        }
+    }
+
+    /// Refuses the cells that this file's column cannot have.
+    fn check(&self, numbers: &Numbers, role: Role) -> Result<(), InputError> {
+        numbers.check()?;
+        if let Some(cell) = numbers.worded.truths.examples.first()
+            && !(self.takes_truths && numbers.is_binary())
+        {
+            return Err(Problem::TruthAmongNumbers(cell.text.clone()).at(cell.place));
+        }
+        if role != Role::Customers {
+            return match numbers.worded.wishes.examples.first() {
+                Some(cell) => Err(Problem::WishInItem(cell.text.clone()).at(cell.place)),
+                None => Ok(()),
+            };
+        }
+        if let Some(cell) = numbers.doubtful_min()
+            && !self.is_in_minutes
+        {
+            let problem = Problem::MinimumOrMinutes {
+                text: cell.text.clone(),
+                attribute: self.name.escape_debug().to_string(),
+            };
+            return Err(problem.at(cell.place));
+        }
+        Ok(())
+    }
+}
+
+fn is_said_to_be_minutes(name: &str, options: &ReadOptions) -> bool {
+    let is_stated =
+        |(other, unit): &(String, String)| same_name(other, name) && same_name(unit, "min");
+    let folded = fold(name);
+    ["minute", "mins", "(min)"]
+        .iter()
+        .any(|word| folded.contains(word))
+        || options.units.iter().any(is_stated)
+}
+
+/// One attribute's numbers in each file that has them.
 fn columns(loaded: &[Loaded], attribute: usize) -> impl Iterator<Item = &Numbers> {
     loaded
         .iter()
-        .filter_map(move |file| Some(&file.attributes[attribute].as_ref()?.cells))
+        .filter_map(move |file| column(file, attribute))
+}
+
+fn column(file: &Loaded, attribute: usize) -> Option<&Numbers> {
+    file.attributes[attribute].as_ref()?.numbers()
 }
 
 fn settle(
-    column: &mut Named<Numbers>,
+    numbers: &mut Numbers,
     file: &str,
+    header: &str,
     marks: &MarkContext,
     comma_elsewhere: bool,
 ) -> Result<Option<Note>, InputError> {
-    let locate = |error: InputError| error.in_file(file).in_column(&column.header);
-    column.cells.check().map_err(locate)?;
-    let guess = settle_marks(&mut column.cells, marks, comma_elsewhere).map_err(locate)?;
+    let locate = |error: InputError| error.in_file(file).in_column(header);
+    let guess = settle_marks(numbers, marks, comma_elsewhere).map_err(locate)?;
     Ok(guess.map(|guess| Note::GuessedMark {
         file: file.to_owned(),
-        column: Quoted::new(&column.header),
+        column: Quoted::new(header),
         guess,
     }))
 }

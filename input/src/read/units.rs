@@ -2,9 +2,8 @@
 
 use kmac_engine::Attribute;
 
-use super::load::{Loaded, Named};
-use crate::columns::Numbers;
-use crate::columns::numbers::{FileColumn, UnitRules, reconcile};
+use super::load::{Gathered, Loaded};
+use crate::columns::numbers::{FileColumn, UnitRules, read_distance, reconcile};
 use crate::error::InputError;
 use crate::names::{check_known, same_name};
 use crate::notes::Note;
@@ -20,7 +19,7 @@ pub(super) fn unify(
 ) -> Result<Vec<Attribute>, InputError> {
     let names = planned
         .iter()
-        .map(|attribute| &attribute.name)
+        .map(|plan| &plan.attribute.name)
         .chain(&options.weight_column);
     for (name, _) in &options.units {
         check_known("--unit", name, "an attribute", names.clone())?;
@@ -32,31 +31,43 @@ pub(super) fn unify(
                 bare: bare_unit(&header, options),
                 market: None,
             };
-            reconcile(
-                &header,
-                &mut [file_column(&file.name, weight)],
-                &rules,
-                notes,
-            )?;
+            let column = FileColumn {
+                file: &file.name,
+                header: &header,
+                numbers: &mut weight.cells,
+            };
+            reconcile(&header, &mut [column], &rules, notes)?;
         }
     }
     let mut attributes = Vec::new();
     for (index, plan) in planned.iter().enumerate() {
         let mut columns = Vec::new();
         for file in loaded.iter_mut() {
-            if let Some(column) = &mut file.attributes[index] {
-                columns.push(file_column(&file.name, column));
+            if let Some(column) = &mut file.attributes[index]
+                && let Gathered::Numbers(numbers) = &mut column.cells
+            {
+                columns.push(FileColumn {
+                    file: &file.name,
+                    header: &column.header,
+                    numbers,
+                });
             }
         }
         let rules = UnitRules {
-            bare: bare_unit(&plan.name, options),
+            bare: bare_unit(plan.name(), options),
             market: options
                 .market
                 .as_ref()
                 .map(|market| market[index].unit.clone()),
         };
-        let mut attribute = Attribute::new(&plan.name, plan.preference);
-        attribute.unit = reconcile(&plan.name, &mut columns, &rules, notes)?;
+        let mut attribute = plan.attribute.clone();
+        attribute.unit = reconcile(plan.name(), &mut columns, &rules, notes)?;
+        if let Some(text) = &plan.within {
+            let bare = rules.bare.as_deref();
+            let distance = read_distance(text, &attribute.unit, bare, options.decimal_mark);
+            let locate = |problem| InputError::from(problem).in_column(plan.name());
+            attribute.within = Some(distance.map_err(locate)?);
+        }
         attributes.push(attribute);
     }
     Ok(attributes)
@@ -68,12 +79,4 @@ fn bare_unit(name: &str, options: &ReadOptions) -> Option<String> {
         .iter()
         .find(|(other, _)| same_name(other, name))?;
     Some(unit.clone())
-}
-
-fn file_column<'a>(file: &'a str, column: &'a mut Named<Numbers>) -> FileColumn<'a> {
-    FileColumn {
-        file,
-        header: &column.header,
-        numbers: &mut column.cells,
-    }
 }

@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use super::delimited::sample;
 use crate::cell::{Record, Row};
-use crate::columns::numbers::is_number;
+use crate::columns::has_labels;
+use crate::columns::numbers::is_value;
 use crate::error::Problem;
-use crate::options::Separator;
+use crate::names::same_name;
+use crate::options::{ReadOptions, Separator};
 
 /// Each separator is tried on this many rows: enough to outnumber any titles.
 const ROWS: usize = 100;
@@ -35,6 +37,19 @@ pub(crate) fn declared(text: &str) -> Option<Separator> {
     start
         .eq_ignore_ascii_case(b"sep=")
         .then_some(Separator::Byte(byte))
+}
+
+/// Whether the whole first line names categories or grades. What looks like a separator below it
+/// is then part of the cells.
+pub(crate) fn is_one_column_of_labels(text: &str, options: &ReadOptions) -> bool {
+    let line = text.split(['\r', '\n']).next().unwrap_or_default();
+    let graded = options.order.iter().map(|(name, _)| name);
+    let stored = options.market.iter().flatten();
+    let stored = stored
+        .filter(|attribute| has_labels(attribute))
+        .map(|attribute| &attribute.name);
+    let mut names = options.categories.iter().chain(graded).chain(stored);
+    names.any(|name| same_name(name, line.trim_matches('"')))
 }
 
 /// The separator under which the most rows have one width.
@@ -78,7 +93,7 @@ fn splits_other_cells(rows: &[Record]) -> bool {
 /// `price` above `1,5` is one column.
 fn all_numbers_below_header(text: &str) -> bool {
     let (rows, _) = sample(text, NONE, ROWS);
-    rows.iter().skip(1).all(|row| is_number(row.cell(0)))
+    rows.iter().skip(1).all(|row| is_value(row.cell(0)))
 }
 
 #[cfg(test)]

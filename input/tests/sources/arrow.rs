@@ -77,6 +77,12 @@ fn every_type_of_number_keeps_its_digits() {
         ),
         (array(dictionary), "0.3", "0.1"),
         (array(runs), "8", "16"),
+        (array(BooleanArray::from(vec![true, false])), "1", "0"),
+        (
+            array(Float32Array::from(vec![2.5, f32::INFINITY])),
+            "2.5",
+            "Unlimited",
+        ),
     ];
     for (values, first, second) in cases {
         let data_type = values.data_type().clone();
@@ -122,7 +128,7 @@ fn bad_cells_are_refused_where_they_are() {
             2,
         ),
         (
-            array(Float64Array::from(vec![1.0, f64::INFINITY])),
+            array(Float64Array::from(vec![1.0, f64::NEG_INFINITY])),
             NotANumber,
             2,
         ),
@@ -130,7 +136,6 @@ fn bad_cells_are_refused_where_they_are() {
         (array(no_entries), MissingValue, 1),
         (array(null_entry), MissingValue, 2),
         (array(Date32Array::from(vec![20_000])), NotANumber, 1),
-        (array(BooleanArray::from(vec![true])), NotANumber, 1),
     ];
     for (values, kind, row) in cases {
         let error = read_column(values).unwrap_err();
@@ -159,11 +164,16 @@ fn a_column_of_another_type_matters_only_if_it_is_needed() {
     assert_eq!(inspection.format, "Arrow");
     assert_eq!(kinds, [ColumnKind::Text, ColumnKind::Number]);
 
-    let error = products(sliced(&table, 2), &options.with_id_columns(["day"])).unwrap_err();
-    assert_eq!(
-        (error.kind(), place(&error).as_str()),
-        (ErrorKind::Unsupported, "t:_:_:day")
-    );
+    for options in [
+        options.clone().with_id_columns(["day"]),
+        options.with_categories(["day"]),
+    ] {
+        let error = products(sliced(&table, 2), &options).unwrap_err();
+        assert_eq!(
+            (error.kind(), place(&error).as_str()),
+            (ErrorKind::Unsupported, "t:_:_:day")
+        );
+    }
 }
 
 #[test]

@@ -5,6 +5,7 @@ use kmac_engine::Decimal;
 use super::digits::{Evidence, read_digits, single_mark, split_digits};
 use super::units::currency;
 use crate::cell::Cell;
+use crate::columns::phrase::is_wish_word;
 use crate::names::is_invisible;
 use crate::options::DecimalMark::Point;
 
@@ -115,8 +116,9 @@ fn read_formatted(text: &str) -> Option<Reading<'_>> {
     })
 }
 
-/// One word such as `kg`, `km/h` or `cm3`. `128GB SSD` and `1440x900` are descriptions.
-fn is_unit(text: &str) -> bool {
+/// One word such as `kg`, `km/h` or `cm3`. `128GB SSD` and `1440x900` are descriptions, and
+/// `800 max` is a wish.
+pub(super) fn is_unit(text: &str) -> bool {
     let stem = text
         .strip_suffix(['2', '3', '.'])
         .filter(|stem| stem.ends_with(char::is_alphabetic))
@@ -127,7 +129,8 @@ fn is_unit(text: &str) -> bool {
     (letters
         && text.chars().count() <= MAX_UNIT_CHARS
         && !text.starts_with('/')
-        && !stem.eq_ignore_ascii_case("e"))
+        && !stem.eq_ignore_ascii_case("e")
+        && !is_wish_word(stem))
         || currency(text).is_some()
 }
 

@@ -2,26 +2,28 @@
 
 use std::fmt::Display;
 
-use kmac_engine::{Column, Decimal};
+use kmac_engine::Column;
 
 use super::cell::{Reading, read_text};
 use super::digits::Evidence;
-use crate::cell::Cell;
+use super::worded::Worded;
+use crate::cell::{Cell, Record, Row};
 use crate::columns::flagged::Flagged;
-use crate::error::{Example, InputError, Place, Problem};
+use crate::error::{Example, InputError, Place, Problem, Quoted};
 use crate::limits::MAX_UNITS;
 use crate::options::DecimalMark;
 
 #[derive(Default)]
 pub(crate) struct Numbers {
-    /// A gap or a bad cell leaves a 0 here.
+    /// One for each row, but two for a range. A gap, a bad cell or `any` leaves a 0 here.
     pub(crate) values: Column,
     pub(crate) gaps: Flagged,
-    /// The cells that are neither numbers nor gaps.
+    /// The cells that are no gaps, and cannot be read.
     pub(crate) bad: Flagged,
+    pub(crate) worded: Worded,
     /// By [`DecimalMark`], the first cell that proves it.
     pub(super) proofs: [Option<Example>; 2],
-    /// By the mark that they hold, the cells that read both ways.
+    /// By the mark that they hold, the values that read both ways.
     pub(super) ambiguous: [Flagged; 2],
     /// Each unit met, the empty one too.
     pub(super) units: Vec<WrittenUnit>,
@@ -35,14 +37,23 @@ pub(super) struct WrittenUnit {
     pub(super) first_cell: Example,
 }
 
-/// Rows in one unit, up to the next run.
+/// Values in one unit, up to the next run.
 pub(super) struct UnitRun {
-    pub(super) first_row: u32,
+    pub(super) first_value: u32,
     /// An index into [`Numbers::units`].
     pub(super) unit: u8,
 }
 
 impl Numbers {
+    /// One column of some rows.
+    pub(crate) fn of_sample(rows: &[Record], column: usize) -> Self {
+        let mut numbers = Self::default();
+        for (index, row) in rows.iter().enumerate() {
+            numbers.push(row.cell(column), Place::of_index(index));
+        }
+        numbers
+    }
+
     #[inline(always)]
     pub(crate) fn push(&mut self, cell: Cell, place: Place) {
         match cell {
@@ -62,29 +73,29 @@ impl Numbers {
     }
 
     #[inline(always)]
-    fn push_reading(&mut self, reading: Reading, cell: impl Display + Copy, place: Place) {
+    pub(super) fn push_reading(
+        &mut self,
+        reading: Reading,
+        cell: impl Display + Copy,
+        place: Place,
+    ) {
         match reading.evidence {
             Evidence::None => {}
             Evidence::Proves(mark) => {
                 self.proofs[mark as usize].get_or_insert_with(|| Example::new(place, cell));
             }
-            Evidence::Either(mark) => self.ambiguous[mark as usize].push(place, cell),
+            Evidence::Either(mark) => {
+                let index = self.values.len() as u32;
+                self.ambiguous[mark as usize].push_as(index, place, cell);
+            }
         }
         // A bare zero is the same in any unit.
         if !(reading.unit.is_empty() && (self.in_bare_run || reading.value.digits() == 0)) {
-            self.start_run(place.index(), reading.unit, || Example::new(place, cell));
+            self.start_run(self.values.len() as u32, reading.unit, || {
+                Example::new(place, cell)
+            });
         }
         self.values.push(reading.value);
-    }
-
-    fn push_unread(&mut self, cell: Cell, place: Place) {
-        let flagged = if cell.is_gap() {
-            &mut self.gaps
-        } else {
-            &mut self.bad
-        };
-        flagged.push(place, cell.text());
-        self.values.push(Decimal::default());
     }
 
     /// Whether the last number was bare, so that more such need no bookkeeping.
@@ -98,7 +109,7 @@ impl Numbers {
         self.values.extend_whole(values);
     }
 
-    fn start_run(&mut self, first_row: u32, text: &str, first_cell: impl FnOnce() -> Example) {
+    fn start_run(&mut self, first_value: u32, text: &str, first_cell: impl FnOnce() -> Example) {
         let known = self.units.iter().position(|unit| unit.text == text);
         // One unit past the limit is enough for `check` to refuse the column.
         if known.is_none() && self.units.len() <= MAX_UNITS {
@@ -109,18 +120,20 @@ impl Numbers {
         }
         let unit = known.unwrap_or(self.units.len() - 1) as u8;
         if self.unit_runs.last().is_none_or(|run| run.unit != unit) {
-            self.unit_runs.push(UnitRun { first_row, unit });
+            self.unit_runs.push(UnitRun { first_value, unit });
         }
         self.in_bare_run = text.is_empty();
     }
 
     /// Adds the block that follows `before`.
     pub(crate) fn append(&mut self, block: Self, before: Place) {
+        let first = self.values.len() as u32;
         self.values.append(&block.values);
+        self.worded.append(block.worded, before);
         self.gaps.append(block.gaps, before);
         self.bad.append(block.bad, before);
         for (own, more) in self.ambiguous.iter_mut().zip(block.ambiguous) {
-            own.append(more, before);
+            own.append_from(first, more, before);
         }
         for (own, proof) in self.proofs.iter_mut().zip(block.proofs) {
             if own.is_none() {
@@ -130,7 +143,7 @@ impl Numbers {
         for run in block.unit_runs {
             let unit = &block.units[usize::from(run.unit)];
             let first_cell = || unit.first_cell.clone().after(before);
-            self.start_run(run.first_row + before.row as u32, &unit.text, first_cell);
+            self.start_run(first + run.first_value, &unit.text, first_cell);
         }
     }
 
@@ -139,14 +152,31 @@ impl Numbers {
         self.proofs[mark as usize].is_some()
     }
 
-    /// Refuses a column with a bad cell, or with too many units.
+    /// Refuses an attribute's column with a bad cell, or with too many units.
     pub(crate) fn check(&self) -> Result<(), InputError> {
+        self.check_with(|text, detail| Problem::TextInAttribute { text, detail })
+    }
+
+    /// Refuses a column with anything but finite numbers and gaps, or with too many units.
+    pub(crate) fn check_plain(&self) -> Result<(), InputError> {
+        let refusal = |text, detail| Problem::NotANumber { text, detail };
+        self.check_with(refusal)?;
+        let worded = &self.worded;
+        for cells in [&worded.wishes, &worded.unlimited, &worded.truths] {
+            if let Some(cell) = cells.examples.first() {
+                return Err(refusal(cell.text.clone(), String::new()).at(cell.place));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_with(&self, refusal: fn(Quoted, String) -> Problem) -> Result<(), InputError> {
         if let Some(Example { place, text }) = self.bad.examples.first().cloned() {
             let detail = match self.bad.rows.len() - 1 {
                 0 => String::new(),
                 others => format!(" (nor are {others} more cells below it)"),
             };
-            return Err(Problem::NotANumber { text, detail }.at(place));
+            return Err(refusal(text, detail).at(place));
         }
         if self.units.len() > MAX_UNITS {
             return Err(Problem::TooManyUnits.into());

@@ -4,8 +4,8 @@ use kmac_engine::{Column, Decimal};
 
 use super::column::Numbers;
 use super::units::currency;
-use crate::cell::{Record, Row};
-use crate::error::{Example, InputError, Place, Problem};
+use crate::cell::Record;
+use crate::error::{Example, InputError, Problem};
 use crate::notes::MarkGuess;
 use crate::options::DecimalMark::{self, Comma, Point};
 use crate::options::Separator;
@@ -35,7 +35,7 @@ impl MarkContext {
     ) -> Self {
         let columns: Vec<_> = numeric
             .iter()
-            .map(|&column| gather(sample, column))
+            .map(|&column| Numbers::of_sample(sample, column))
             .collect();
         let proved = |mark| columns.iter().any(|column| column.proves(mark));
         Self {
@@ -48,14 +48,6 @@ impl MarkContext {
             },
         }
     }
-}
-
-fn gather(sample: &[Record], column: usize) -> Numbers {
-    let mut numbers = Numbers::default();
-    for (index, record) in sample.iter().enumerate() {
-        numbers.push(record.cell(column), Place::of_index(index));
-    }
-    numbers
 }
 
 /// Rescales the cells that turn out to be thousands, and says so if the choice was a guess.
@@ -78,9 +70,9 @@ pub(crate) fn settle_marks(
         return Err(Problem::AmbiguousMark(example.text).at(example.place));
     };
     let thousands_mark = if mark == Point { Comma } else { Point };
-    let thousands = &numbers.ambiguous[thousands_mark as usize].rows;
-    if !thousands.is_empty() {
-        numbers.values = as_thousands(&numbers.values, thousands);
+    let grouped = &numbers.ambiguous[thousands_mark as usize].rows;
+    if !grouped.is_empty() {
+        numbers.values = as_thousands(&numbers.values, grouped);
     }
     let guess = MarkGuess {
         example: example.text,
@@ -110,13 +102,18 @@ fn first_ambiguous(numbers: &Numbers) -> Option<(DecimalMark, Example)> {
     })
 }
 
-/// Turns 1.299 into 1299 in these ascending rows.
+/// Turns 1.299 into 1299.
+pub(super) fn thousands(value: Decimal) -> Decimal {
+    Decimal::from(value.digits() as i32)
+}
+
+/// Reads the values with these ascending indexes as thousands.
 fn as_thousands(values: &Column, rows: &[u32]) -> Column {
     let mut rows = rows.iter().peekable();
     let mut rescaled = Column::default();
     for (row, value) in (0..).zip(values.iter()) {
         rescaled.push(match rows.next_if_eq(&&row) {
-            Some(_) => Decimal::from(value.digits() as i32),
+            Some(_) => thousands(value),
             None => value,
         });
     }

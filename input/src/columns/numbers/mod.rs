@@ -5,11 +5,16 @@
 mod cell;
 mod column;
 mod digits;
+mod distance;
 mod marks;
 mod reconcile;
 mod units;
+mod worded;
+mod words;
 
 pub(crate) use cell::is_number;
 pub(crate) use column::Numbers;
+pub(crate) use distance::read_distance;
 pub(crate) use marks::{MarkContext, settle_marks};
 pub(crate) use reconcile::{FileColumn, UnitRules, reconcile};
+pub(crate) use words::is_value;

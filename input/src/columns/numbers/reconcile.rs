@@ -40,8 +40,12 @@ pub(crate) fn reconcile(
     stated
         .check_convertible()
         .map_err(|error| error.in_column(attribute))?;
-    for bare in groups.iter().filter(|group| group.unit.is_none()) {
-        notes.push(stated.assume_for(bare, attribute)?);
+    let bare: Vec<_> = groups.iter().filter(|group| group.unit.is_none()).collect();
+    for group in &bare {
+        let has_wishes = group
+            .column()
+            .is_some_and(|index| columns[index].numbers.has_wishes());
+        notes.push(stated.assume_for(group, attribute, has_wishes && bare.len() == 1)?);
     }
     let target = stated.target();
     if stated.are_several() {
@@ -211,13 +215,20 @@ impl<'a> Stated<'a> {
     }
 
     /// A file of bare numbers may leave out the one unit that the others use. Within a file, only
-    /// a currency may go unsaid.
-    fn assume_for(&self, bare: &Group, attribute: &str) -> Result<Note, InputError> {
+    /// a currency may go unsaid, unless `are_answers`: customers' wishes, in a unit that every other
+    /// file states.
+    fn assume_for(
+        &self,
+        bare: &Group,
+        attribute: &str,
+        are_answers: bool,
+    ) -> Result<Note, InputError> {
         let unit = self.first().unit;
+        let may_go_unsaid = unit.is_currency() || are_answers;
         let beside = self
             .0
             .iter()
-            .find(|other| other.group.column() == bare.column() && !unit.is_currency());
+            .find(|other| other.group.column() == bare.column() && !may_go_unsaid);
         if self.are_several() || unit.is_multiplier() || beside.is_some() {
             let other = beside.unwrap_or(self.first()).group;
             let problem = Problem::BareNumbers {
@@ -268,8 +279,8 @@ fn convert(numbers: &Numbers, units: &[&Unit], target: &Unit) -> Result<Column, 
     let mut runs = numbers.unit_runs.iter().peekable();
     let mut unit = target;
     let mut converted = Column::default();
-    for (row, value) in numbers.values.iter().enumerate() {
-        if let Some(run) = runs.next_if(|run| run.first_row as usize == row) {
+    for (index, value) in numbers.values.iter().enumerate() {
+        if let Some(run) = runs.next_if(|run| run.first_value as usize == index) {
             unit = units[usize::from(run.unit)];
         }
         let Some(value) = unit.convert(value, target) else {
@@ -277,7 +288,7 @@ fn convert(numbers: &Numbers, units: &[&Unit], target: &Unit) -> Result<Column, 
                 text: Quoted::new(&value.to_string()),
                 detail: " within range once converted".to_owned(),
             };
-            return Err(problem.at(Place::of_index(row)));
+            return Err(problem.at(Place::of_index(numbers.row_of(index))));
         };
         converted.push(value);
     }

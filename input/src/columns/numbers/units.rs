@@ -167,7 +167,8 @@ impl Unit {
     /// A value in this unit, in `other`, unless that is out of range.
     pub(super) fn convert(&self, value: Decimal, other: &Self) -> Option<Decimal> {
         let sizes = self.size.zip(other.size);
-        let Some((own, other)) = sizes.filter(|(own, other)| own != other) else {
+        let Some((own, other)) = sizes.filter(|(own, other)| own != other && !value.is_unlimited())
+        else {
             return Some(value);
         };
         let mut digits = i128::from(value.digits()) * own.digits;

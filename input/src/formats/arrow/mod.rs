@@ -65,7 +65,7 @@ impl Batches {
 
     /// Visits the wanted columns of every row, and the first, which may label a row as a total.
     pub(super) fn rows(mut self, wanted: &Wanted, visit: Visit) -> Result<(), InputError> {
-        for &column in &wanted.texts {
+        for &column in wanted.texts.iter().chain(&wanted.labels) {
             let field = self.schema.field(column);
             if !reads_as_text(field.data_type()) {
                 let problem = Problem::UnsupportedType(Quoted::new(&field.data_type().to_string()));

@@ -1,0 +1,77 @@
+//! Reads a cell that is no number, but belongs among numbers: `Unlimited`, `yes` or a wish.
+
+use kmac_engine::Decimal;
+
+use super::cell::{Reading, is_number, is_unit, read_text};
+use crate::cell::Cell;
+use crate::columns::phrase::{Form, Phrase, is_among, read_phrase, tidy};
+
+const UNLIMITED: [&str; 9] = [
+    "unlimited",
+    "no limit",
+    "inf",
+    "+inf",
+    "infinity",
+    "+infinity",
+    "infinite",
+    "∞",
+    "+∞",
+];
+
+pub(super) enum Words<'a> {
+    Unlimited,
+    Truth(bool),
+    Wish(Phrase<Reading<'a>>),
+}
+
+/// Whether a cell is a number, `Unlimited` or a wish, and so no column's name.
+pub(crate) fn is_value(cell: Cell) -> bool {
+    is_number(cell)
+        || matches!(
+            read_words(&tidy(&cell.text())),
+            Some(Words::Unlimited | Words::Wish(_))
+        )
+}
+
+/// `text` is [tidy].
+pub(super) fn read_words(text: &str) -> Option<Words<'_>> {
+    if is_among(text, &UNLIMITED) {
+        Some(Words::Unlimited)
+    } else if is_among(text, &["yes", "true"]) {
+        Some(Words::Truth(true))
+    } else if is_among(text, &["no", "false"]) {
+        Some(Words::Truth(false))
+    } else {
+        let phrase = read_phrase(text, read_value).or_else(|| read_inner_plus(text))?;
+        Some(Words::Wish(complete_range(phrase)))
+    }
+}
+
+fn read_value(text: &str) -> Option<Reading<'_>> {
+    read_text(text)
+        .or_else(|| is_among(text, &UNLIMITED).then(|| Reading::plain(Decimal::UNLIMITED)))
+}
+
+/// Like `16+ GB`.
+fn read_inner_plus(text: &str) -> Option<Phrase<Reading<'_>>> {
+    let (number, unit) = text.split_once('+')?;
+    let mut reading = read_text(number.trim_end()).filter(|reading| reading.unit.is_empty())?;
+    reading.unit = unit.trim_start();
+    is_unit(reading.unit).then_some(Phrase::Limit(Form::AtLeast, reading))
+}
+
+/// One unit serves both ends of a range, and a range without an upper end is a need.
+fn complete_range(phrase: Phrase<Reading>) -> Phrase<Reading> {
+    let Phrase::Range(mut low, mut high) = phrase else {
+        return phrase;
+    };
+    if high.value.is_unlimited() {
+        return Phrase::Limit(Form::AtLeast, low);
+    }
+    if low.unit.is_empty() {
+        low.unit = high.unit;
+    } else if high.unit.is_empty() {
+        high.unit = low.unit;
+    }
+    Phrase::Range(low, high)
+}

@@ -1,0 +1,84 @@
+//! Reads a column under `--order`.
+
+use std::collections::HashMap;
+
+use kmac_engine::{Categories, Cells, Decimal, Wish};
+
+use crate::cell::Cell;
+use crate::columns::phrase::{Phrase, read_phrase, tidy};
+use crate::columns::{Flagged, Label, Labels, without_zero_fraction};
+use crate::error::{InputError, Problem, Quoted};
+use crate::plan::Role;
+
+/// Each grade as its number, and the gaps.
+pub(super) fn read(
+    labels: &Labels,
+    grades: &[String],
+    role: Role,
+) -> Result<(Cells, Flagged), InputError> {
+    let scale = Scale::new(grades);
+    let mut wishes = Vec::new();
+    let mut all_bare = true;
+    for label in &labels.distinct {
+        let wish = scale.read(label)?;
+        all_bare &= matches!(wish, None | Some(Wish::Number(_)));
+        if !all_bare && role != Role::Customers {
+            return Err(Problem::WishInItem(label.example().text).at(label.place));
+        }
+        wishes.push(wish);
+    }
+    let gap = Wish::Number(Decimal::default());
+    let rows = labels.spread(&wishes).map(|wish| *wish.unwrap_or(&gap));
+    let cells = if all_bare {
+        Cells::Numbers(rows.flat_map(Wish::numbers).collect())
+    } else {
+        Cells::Wishes(rows.collect())
+    };
+    Ok((cells, labels.gaps(&wishes)))
+}
+
+struct Scale<'a> {
+    grades: &'a [String],
+    number_of: HashMap<String, i32>,
+}
+
+impl<'a> Scale<'a> {
+    fn new(grades: &'a [String]) -> Self {
+        let number_of = grades.iter().map(|grade| Categories::key(grade)).zip(1..);
+        Self {
+            grades,
+            number_of: number_of.collect(),
+        }
+    }
+
+    fn number(&self, text: &str) -> Option<Decimal> {
+        let find = |text: &str| self.number_of.get(&Categories::key(text));
+        let number = find(text)
+            .or_else(|| find(without_zero_fraction(text)))
+            .or_else(|| find(&format!("{text}.0")))?;
+        Some((*number).into())
+    }
+
+    /// Nothing, for a gap. A grade comes first, since it may be `A+` or `none`.
+    fn read(&self, label: &Label) -> Result<Option<Wish>, InputError> {
+        let text = tidy(&label.text);
+        if let Some(number) = self.number(&label.text).or_else(|| self.number(&text)) {
+            return Ok(Some(Wish::Number(number)));
+        }
+        if Cell::Text(&text).is_gap() {
+            return Ok(None);
+        }
+        match read_phrase(&text, |text| self.number(text)) {
+            Some(Phrase::Any) => Ok(Some(Wish::Any)),
+            Some(Phrase::Limit(form, number)) => Ok(Some(form.with(number, number))),
+            Some(Phrase::Range(low, high)) => Ok(Some(Wish::Between(low, high))),
+            None => {
+                let problem = Problem::UnknownGrade {
+                    text: label.example().text,
+                    grades: Quoted::list(self.grades),
+                };
+                Err(problem.at(label.place))
+            }
+        }
+    }
+}
