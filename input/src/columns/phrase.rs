@@ -1,4 +1,4 @@
-//! The words around a customer's numbers or grades: `at least …`, `… max`, `… to …` and `any`.
+//! The words around a customer's numbers or grades, such as `at least`, `max` and `to`.
 
 use std::borrow::Cow;
 

@@ -154,7 +154,7 @@ impl File {
         MarkContext::new(options.decimal_mark, separator, self.sample(), &columns)
     }
 
-    /// What to collect: these columns as numbers, those as labels, and the id and the filter as text.
+    /// What to collect: these numbers and labels, and the id and the filter as text.
     pub(crate) fn wanted(&self, numbers: Vec<usize>, labels: Vec<usize>) -> Wanted {
         let width = self.names.len();
         let is_delimited = self.headed.opened.separator().is_some();

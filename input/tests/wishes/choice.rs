@@ -42,9 +42,8 @@ fn shared_columns_that_are_left_out_get_a_warning_with_their_flag() {
     assert_eq!(names(&input), ["touch", "os", "season"]);
     assert_eq!(
         input.warnings,
-        [
-            "every file has the column \"size\", but it was left out; name it in --attributes to use it"
-        ]
+        ["every file has the column \"size\", but it was left out; \
+             name it in --attributes to use it"]
     );
 }
 

@@ -11,7 +11,8 @@ fn every_spelling_gives_its_wish_in_any_case() {
     let cases = [
         (
             ">=16",
-            ">=16|≥ 16|16+|16 +|at least 16|at\u{a0}least  16|16 or more|min 16|min. 16|16 and up",
+            ">=16|≥ 16|16+|16 +|at least 16|at\u{a0}least  16|16 or more|\
+             min 16|min. 16|16 and up",
         ),
         (
             "<=900",

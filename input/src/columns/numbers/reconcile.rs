@@ -215,8 +215,8 @@ impl<'a> Stated<'a> {
     }
 
     /// A file of bare numbers may leave out the one unit that the others use. Within a file, only
-    /// a currency may go unsaid, unless `are_answers`: customers' wishes, in a unit that every other
-    /// file states.
+    /// a currency may go unsaid, unless `are_answers`: customers' wishes, in a unit that every
+    /// other file states.
     fn assume_for(
         &self,
         bare: &Group,
