@@ -1,6 +1,6 @@
 //! Reads a command's files, and says on standard error how they were read.
 
-use kmac_engine::{Attribute, Preference};
+use kmac_engine::{Attribute, Limit, Preference};
 use kmac_input::{Files, Input, ReadOptions};
 use kmac_job::Job;
 
@@ -25,6 +25,9 @@ pub(crate) fn job(files: &Files, options: &ReadOptions) -> Outcome<Job> {
 pub(crate) fn tables(files: &Files, options: &ReadOptions) -> Outcome<Input> {
     let input = kmac_input::read(files, options)?;
     tell(&input.notes, &input.attributes);
+    for warning in &input.warnings {
+        say(format!("warning: {warning}"));
+    }
     Ok(input)
 }
 
@@ -39,11 +42,23 @@ fn tell(notes: &[String], attributes: &[Attribute]) {
 fn describe(attribute: &Attribute) -> String {
     let mut remarks = Vec::new();
     if !attribute.unit.is_empty() {
-        remarks.push(attribute.unit.as_str());
+        remarks.push(attribute.unit.clone());
+    }
+    if let [lowest, .., highest] = attribute.grades.as_slice() {
+        remarks.push(format!("grades {lowest} to {highest}"));
+    }
+    match attribute.limit {
+        Some(Limit::AtLeast) => remarks.push("need".into()),
+        Some(Limit::AtMost) => remarks.push("budget".into()),
+        _ => {}
+    }
+    if let Some(distance) = attribute.within {
+        remarks.push(format!("within {distance}"));
     }
     match attribute.preference {
-        Preference::Minimize => remarks.push("minimized"),
-        Preference::Maximize => remarks.push("maximized"),
+        Preference::Minimize => remarks.push("minimized".into()),
+        Preference::Maximize => remarks.push("maximized".into()),
+        Preference::Match => remarks.push("category".into()),
         _ => {}
     }
     if remarks.is_empty() {

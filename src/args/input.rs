@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use kmac_input::{DecimalMark, Files, Header, ReadOptions, Separator};
+use kmac_input::{Blank, DecimalMark, Files, Header, ReadOptions, Separator};
 use kmac_job::Job;
 
 use super::values::{self, List, flatten};
@@ -16,7 +16,7 @@ pub(crate) struct MarketArgs {
     /// standard input
     #[arg(long, value_name = "FILE")]
     pub(crate) products: PathBuf,
-    /// The customers' ideal products
+    /// What the customers want: ideals, needs, budgets or categories
     #[arg(long, value_name = "FILE")]
     pub(crate) customers: PathBuf,
     #[command(flatten)]
@@ -50,7 +50,38 @@ pub(crate) struct ColumnArgs {
     #[arg(long, help_heading = "Columns")]
     skip_incomplete: bool,
     #[command(flatten)]
+    wishes: WishArgs,
+    #[command(flatten)]
     file: FileArgs,
+}
+
+#[derive(Args)]
+struct WishArgs {
+    /// A customer's number is a need: they accept this much or more
+    #[arg(long, value_name = "A", value_parser = values::list, help_heading = "Wishes")]
+    at_least: Vec<List>,
+    /// A customer's number is a budget: they accept this much or less
+    #[arg(long, value_name = "A", value_parser = values::list, help_heading = "Wishes")]
+    at_most: Vec<List>,
+    /// The values are categories, and a customer accepts those in their cell, such as macOS|Linux
+    #[arg(long = "match", value_name = "A")]
+    #[arg(value_parser = values::list, help_heading = "Wishes")]
+    categories: Vec<List>,
+    /// A customer with an ideal accepts only values at most X from it
+    #[arg(long, value_name = "A=X", value_parser = distance, help_heading = "Wishes")]
+    within: Vec<(String, String)>,
+    /// The values are these grades, lowest first, as in cpu=i3,i5,i7
+    #[arg(long, value_name = "A=LOW,HIGH", value_parser = grades, help_heading = "Wishes")]
+    order: Vec<(String, Vec<String>)>,
+    /// What a customer's skipped answer means [default: it is an error]
+    #[arg(long, value_name = "MEANING", help_heading = "Wishes")]
+    blank: Option<BlankMeaning>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum BlankMeaning {
+    /// No preference
+    Any,
 }
 
 #[derive(Args)]
@@ -76,6 +107,16 @@ pub(crate) struct FileArgs {
 enum Mark {
     Point,
     Comma,
+}
+
+fn distance(text: &str) -> Result<(String, String), String> {
+    values::pair(text).map_err(|_| "write a column and a distance, as in screen=1".into())
+}
+
+fn grades(text: &str) -> Result<(String, Vec<String>), String> {
+    let usage = |_| "write a column and its grades, lowest first, as in cpu=i3,i5,i7";
+    let (name, list) = values::pair(text).map_err(usage)?;
+    Ok((name, flatten(&[values::list(&list).map_err(usage)?])))
 }
 
 fn separator(text: &str) -> Result<Separator, String> {
@@ -105,6 +146,17 @@ impl FileArgs {
     }
 }
 
+impl WishArgs {
+    fn add_to(&self, options: &mut ReadOptions) {
+        options.at_least = flatten(&self.at_least);
+        options.at_most = flatten(&self.at_most);
+        options.categories = flatten(&self.categories);
+        options.within.clone_from(&self.within);
+        options.order.clone_from(&self.order);
+        options.blank = self.blank.map(|BlankMeaning::Any| Blank::Any);
+    }
+}
+
 impl ColumnArgs {
     pub(crate) fn options(&self) -> ReadOptions {
         let mut options = self.file.options();
@@ -116,6 +168,7 @@ impl ColumnArgs {
         options.id_columns = flatten(&self.id_column);
         options.weight_column.clone_from(&self.weight_column);
         options.skip_incomplete = self.skip_incomplete;
+        self.wishes.add_to(&mut options);
         options
     }
 }

@@ -5,8 +5,9 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
+use kmac_engine::Decimal;
 use kmac_input::{ColumnKind, ColumnReport, Inspection, Separator, inspect};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use crate::args::FileArgs;
@@ -40,10 +41,23 @@ struct Column<'a> {
     name: &'a str,
     kind: &'static str,
     unit: &'a str,
-    min: Option<Number>,
-    max: Option<Number>,
+    min: Option<End>,
+    max: Option<End>,
     gaps: usize,
     remarks: &'a [String],
+}
+
+/// An end of a column's range. JSON has no number for `Unlimited`.
+struct End(Decimal);
+
+impl Serialize for End {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.0.is_unlimited() {
+            serializer.collect_str(&self.0)
+        } else {
+            Number(self.0).serialize(serializer)
+        }
+    }
 }
 
 impl Inspect {
@@ -132,14 +146,14 @@ fn file(inspection: &Inspection) -> Fields {
 fn column(report: &ColumnReport) -> Column<'_> {
     let kind = match report.kind {
         ColumnKind::Number => "number",
+        ColumnKind::Wishes => "wishes",
+        ColumnKind::Unlimited => "number or unlimited",
+        ColumnKind::YesNo => "yes/no",
         ColumnKind::Label => "label",
         ColumnKind::Empty => "empty",
         _ => "text",
     };
-    let (min, max) = report
-        .range
-        .map(|(min, max)| (Number(min), Number(max)))
-        .unzip();
+    let (min, max) = report.range.map(|(min, max)| (End(min), End(max))).unzip();
     Column {
         name: &report.name,
         kind,

@@ -61,10 +61,16 @@ pub(crate) struct Submit {
 }
 
 /// What a stored market has settled already.
-const MARKET_FLAGS: [&str; 5] = [
+const MARKET_FLAGS: [&str; 11] = [
     "attributes",
     "minimize",
     "maximize",
+    "at_least",
+    "at_most",
+    "categories",
+    "within",
+    "order",
+    "blank",
     "weight_column",
     "filter",
 ];

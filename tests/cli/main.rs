@@ -9,3 +9,4 @@ mod faults;
 mod storage;
 mod support;
 mod tools;
+mod wishes_input;
