@@ -69,6 +69,7 @@ impl Remote {
             settings: Some(run.search_options().try_into()?),
             market_id: self.upload(job.market())?,
             source: Some(Source::Candidates(job.candidates().as_ref().into())),
+            warnings: job.warnings().to_vec(),
         }))
     }
 

@@ -28,7 +28,7 @@ fn main() {
             10,
         ));
         for _ in 0..WORKERS {
-            world.after(Duration::ZERO, Action::Join { threads });
+            world.after(Duration::ZERO, Action::Join { threads, level: 0 });
         }
         world.after(MS, Action::Submit(0));
         let began = Instant::now();

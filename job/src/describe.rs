@@ -1,6 +1,6 @@
 //! Gives the engine's rows and units their ids, values and amounts.
 
-use kmac_engine::{Attribute, Decimal, Goal, Ids, Lineup, Market, Table, Weights};
+use kmac_engine::{Attribute, Goal, Ids, Lineup, Market, Table, Weights};
 use kmac_proto::{message, v1};
 
 pub(crate) fn lineup(
@@ -53,26 +53,24 @@ pub(crate) fn amount(weights: &Weights, units: u64) -> f64 {
 }
 
 pub(crate) fn candidate(table: &Table, attributes: &[Attribute], row: u32) -> v1::Item {
-    let value = |attribute: &Attribute| Some(table.column(&attribute.name)?.get(row as usize));
-    item(table.ids(), row, attributes.iter().map(value))
+    let text = |attribute: &Attribute| attribute.spell_row(table, row as usize).unwrap_or_default();
+    item(table.ids(), row, attributes.iter().map(text))
 }
 
 pub(crate) fn product(market: &Market, row: u32) -> v1::Item {
-    let values =
-        (0..market.attributes().len()).map(|i| Some(market.product_value(row as usize, i)));
+    let values = (0..market.attributes().len()).map(|i| market.product_text(row as usize, i));
     item(market.product_ids(), row, values)
 }
 
 pub(crate) fn customer(market: &Market, row: u32) -> v1::Item {
-    let values = (0..market.attributes().len()).map(|i| market.customer_value(row as usize, i));
+    let values = (0..market.attributes().len()).map(|i| market.customer_text(row as usize, i));
     item(market.customer_ids(), row, values)
 }
 
-fn item(ids: &Ids, row: u32, values: impl Iterator<Item = Option<Decimal>>) -> v1::Item {
-    let text = |value: Option<Decimal>| value.map_or(String::new(), |value| value.to_string());
+fn item(ids: &Ids, row: u32, values: impl Iterator<Item = String>) -> v1::Item {
     message!(v1::Item {
         id: ids.get(row as usize).into_owned(),
         row,
-        values: values.map(text).collect(),
+        values: values.collect(),
     })
 }

@@ -68,7 +68,8 @@ impl Job {
         }))
     }
 
-    /// Lists the products that a customer would consider: those that no other product beats.
+    /// Lists the products that a customer would consider: those that they accept and no other
+    /// beats.
     pub fn skyline(&self, customer: &str, run: &Run) -> Result<v1::GetSkylineResponse, JobError> {
         let market = self.market();
         let customer = self.customer_row(customer)?;
@@ -93,11 +94,16 @@ impl Job {
                 closer: defeat.closer,
             }));
         }
+        let mut unmet = Vec::new();
+        if market.has_wishes() {
+            unmet = self.index().unmet(self.candidates(), row, customer)?;
+        }
         Ok(message!(v1::Verdict {
             customer: Some(describe::customer(market, customer)),
-            reached: count == 0,
+            reached: count == 0 && !unmet.contains(&true),
             defeat_count: count as u32,
             defeats,
+            unmet,
         }))
     }
 
@@ -120,6 +126,19 @@ impl Job {
             influence: amount(weights, weights.sum(&found.sets[0])),
             total_weight: amount(weights, weights.total()),
             competitors,
+            refusals: self.refusals(row)?,
         }))
+    }
+
+    fn refusals(&self, row: u32) -> Result<Option<v1::Refusals>, JobError> {
+        if !self.market().has_wishes() {
+            return Ok(None);
+        }
+        let refusals = self.index().refusals(self.candidates(), row)?;
+        let amount = |units| amount(self.market().weights(), units);
+        Ok(Some(message!(v1::Refusals {
+            total: amount(refusals.total),
+            by_attribute: refusals.by_attribute.into_iter().map(amount).collect(),
+        })))
     }
 }

@@ -16,8 +16,9 @@ use crate::goal::rows;
 #[derive(Clone)]
 pub struct Job {
     index: Arc<Index>,
-    candidates: OnceLock<Arc<Table>>,
+    pub(crate) candidates: OnceLock<Arc<Table>>,
     notes: Vec<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl Job {
@@ -32,6 +33,7 @@ impl Job {
             index,
             candidates: OnceLock::new(),
             notes: Vec::new(),
+            warnings: Vec::new(),
         }
     }
 

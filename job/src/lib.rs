@@ -27,12 +27,14 @@
 //! | Whom does each candidate reach? | [`Job::influence`] |
 //! | Why does this candidate miss? | [`Job::explain`] |
 //! | What would this customer consider? | [`Job::skyline`] |
+//! | Would the answer mean little? | [`Job::cautions`] |
 //! | What can I pass on? | [`Job::report`] |
 //!
 //! Each takes a [`Run`], which says how to search, who hears of progress and what cancels it, and
 //! fails with a [`JobError`]. Answers are the messages of the gRPC API, so a program reads them
 //! alike whether it computed them or a cluster did.
 
+mod caution;
 mod describe;
 mod error;
 mod explain;

@@ -96,7 +96,14 @@ impl Job {
     pub fn report(&self, solution: &Solution, run: &Run) -> Result<String, JobError> {
         let sets = solution.sets().ok_or(SearchError::NeedsEverySet)?;
         let goal = in_rows(&solution.goal, self.candidates().ids())?;
-        let page = kmac_report::render(self.market(), sets, &goal, &solution.lineup, run.cancel());
+        let page = kmac_report::render_with_cautions(
+            self.market(),
+            sets,
+            &goal,
+            &solution.lineup,
+            &self.cautions(),
+            run.cancel(),
+        );
         if run.cancel().is_cancelled() {
             return Err(JobError::Cancelled);
         }

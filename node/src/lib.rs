@@ -1,5 +1,6 @@
 //! What kmac's coordinator and worker have in common: the [cache](IndexCache) of markets, the
-//! [metrics server](monitor), the [heartbeats](heartbeat) and the [codec](encode_sets) of sets.
+//! [metrics server](monitor), the [heartbeats](heartbeat), the workers' [levels](level) and the
+//! [codec](encode_sets) of sets.
 //!
 //! This crate is internal. Any release may change it.
 //!
@@ -13,6 +14,7 @@
 
 mod cache;
 pub mod heartbeat;
+pub mod level;
 pub mod monitor;
 mod sets;
 mod sync;

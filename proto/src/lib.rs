@@ -32,9 +32,10 @@ mod market_id;
 
 pub use client::{Client, Sets};
 pub use connection::{Authorized, ConnectError, Connection, Token, describe, root_cause};
-pub use convert::market::{MarketBuilder, market_pieces};
+pub use convert::market::MarketBuilder;
+pub use convert::pieces::market_pieces;
 pub use field_error::FieldError;
-pub use market_id::market_id;
+pub use market_id::{NEWEST_MARKET_FORMAT, market_format, market_id};
 
 /// The generated messages, clients and servers.
 #[allow(missing_docs, clippy::all)]

@@ -1,18 +1,35 @@
 //! The content hash that names a market.
 
-use kmac_engine::{Decimal, Ids, Market};
+use kmac_engine::{Cells, Decimal, Ids, Market, Wish};
 
-use crate::convert::market::weight;
+use crate::convert::pieces::{Side, weight};
 use crate::v1;
 
-/// Names the format, and keeps its hashes apart from those of any other.
+/// The newest [format](market_format) that this release reads and writes.
+pub const NEWEST_MARKET_FORMAT: u32 = 2;
+/// Each names a format, and keeps its hashes apart from those of any other.
 const FORMAT_1: &str = "kmac market 1";
+const FORMAT_2: &str = "kmac market 2";
 /// BLAKE3 uses its vector instructions only on long inputs, so it is fed this much at once.
 const BUFFER_BYTES: usize = 64 << 10;
+/// Cells are copied out of the market this many at a time, so that hashing takes little memory.
+const COPIED_ROWS: usize = 4096;
+
+/// The format of a market's id and of its file: the oldest that can hold it.
+pub fn market_format(market: &Market) -> u32 {
+    if market.is_classic() { 1 } else { 2 }
+}
 
 /// The id that a coordinator gives this market. Stored markets are checked against it, so it can
 /// never change.
 pub fn market_id(market: &Market) -> String {
+    match market_format(market) {
+        1 => format_1(market),
+        _ => format_2(market),
+    }
+}
+
+fn format_1(market: &Market) -> String {
     let products = 0..market.product_ids().len();
     let customers = 0..market.customer_ids().len();
     let mut hash = Hash::new(FORMAT_1);
@@ -35,6 +52,55 @@ pub fn market_id(market: &Market) -> String {
         hash.column(customers.map(|row| weight(market, row)));
     }
     hash.finish()
+}
+
+/// Whatever may be absent has a tag or a count, so that no two markets give the same bytes.
+fn format_2(market: &Market) -> String {
+    let mut hash = Hash::new(FORMAT_2);
+    hash.number(market.attributes().len() as i64);
+    hash.ids(market.product_ids());
+    hash.ids(market.customer_ids());
+    for (i, attribute) in market.attributes().iter().enumerate() {
+        let wire = v1::Attribute::from(attribute);
+        hash.text(&wire.name);
+        hash.text(&wire.unit);
+        hash.number(wire.preference.into());
+        hash.number(wire.limit.into());
+        hash.wish(attribute.within.map_or(Wish::Any, Wish::Number));
+        hash.number(wire.grades.len() as i64);
+        for grade in &wire.grades {
+            hash.text(grade);
+        }
+        for side in [Side::Products, Side::Customers] {
+            let rows = side.ids(market).len();
+            for start in (0..rows).step_by(COPIED_ROWS) {
+                let end = rows.min(start + COPIED_ROWS);
+                hash.cells(side.cells(market, start..end, i), end - start);
+            }
+        }
+    }
+    let weighted = market.weights().is_weighted();
+    hash.number(weighted.into());
+    if weighted {
+        for row in 0..market.customer_ids().len() {
+            hash.decimal(weight(market, row));
+        }
+    }
+    hash.finish()
+}
+
+/// What a cell of format 2 starts with. The numbers can never change.
+#[derive(Clone, Copy)]
+enum Tag {
+    NotAsked = 0,
+    Number = 1,
+    Any = 2,
+    AtLeast = 3,
+    Above = 4,
+    AtMost = 5,
+    Below = 6,
+    Between = 7,
+    Categories = 8,
 }
 
 struct Hash {
@@ -86,6 +152,50 @@ impl Hash {
         }
     }
 
+    fn cells(&mut self, cells: Option<Cells>, rows: usize) {
+        for row in 0..rows {
+            match &cells {
+                None => self.buffer.push(Tag::NotAsked as u8),
+                Some(Cells::Numbers(column)) => self.wish(Wish::Number(column.get(row))),
+                Some(Cells::Wishes(column)) => self.wish(column.get(row)),
+                Some(Cells::Categories(column)) => {
+                    self.buffer.push(Tag::Categories as u8);
+                    self.text(column.get(row));
+                }
+                Some(_) => unreachable!("a new kind of cell needs a new format"),
+            }
+        }
+    }
+
+    fn wish(&mut self, wish: Wish) {
+        let tag = match wish {
+            Wish::Number(_) => Tag::Number,
+            Wish::Any => Tag::Any,
+            Wish::AtLeast(_) => Tag::AtLeast,
+            Wish::Above(_) => Tag::Above,
+            Wish::AtMost(_) => Tag::AtMost,
+            Wish::Below(_) => Tag::Below,
+            Wish::Between(..) => Tag::Between,
+            _ => unreachable!("a new kind of wish needs a new format"),
+        };
+        self.buffer.push(tag as u8);
+        for number in wish.numbers() {
+            self.decimal(number);
+        }
+    }
+
+    /// Without its trailing zeros, so that equal values hash alike on any grid.
+    fn decimal(&mut self, value: Decimal) {
+        let mut digits = value.digits();
+        let mut exponent = if digits == 0 { 0 } else { value.exponent() };
+        while digits != 0 && digits % 10 == 0 {
+            digits /= 10;
+            exponent += 1;
+        }
+        self.number(digits);
+        self.number(exponent.into());
+    }
+
     fn finish(mut self) -> String {
         self.hasher.update(&self.buffer);
         self.hasher.finalize().to_hex().to_string()
@@ -95,7 +205,7 @@ impl Hash {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::convert::market::{MarketBuilder, market_pieces};
+    use crate::{MarketBuilder, market_pieces};
 
     fn market(prices: &[f64], ids: &[&str]) -> Market {
         let column = |name: &str, values: &[f64]| v1::Column {
@@ -107,6 +217,7 @@ mod tests {
             name: "price".into(),
             preference: v1::Preference::Minimize.into(),
             unit: "EUR".into(),
+            ..Default::default()
         };
         let mut builder = MarketBuilder::default();
         let piece = v1::MarketData {

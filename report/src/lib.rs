@@ -25,6 +25,7 @@ mod maps;
 mod overlap;
 mod picks;
 mod plot;
+mod scale;
 #[doc(hidden)]
 pub mod words;
 
@@ -47,6 +48,19 @@ pub fn render(
     lineup: &v1::Lineup,
     cancel: &Cancel,
 ) -> String {
+    render_with_cautions(market, sets, goal, lineup, &[], cancel)
+}
+
+/// [`render`], with these `cautions` in a box near the top. They are text, never markup. The page
+/// adds its own about picks that add nobody.
+pub fn render_with_cautions(
+    market: &Market,
+    sets: &[InfluenceSet],
+    goal: &Goal,
+    lineup: &v1::Lineup,
+    cautions: &[String],
+    cancel: &Cancel,
+) -> String {
     let picked: Vec<_> = lineup
         .picks
         .iter()
@@ -58,9 +72,11 @@ pub fn render(
             (head())
             body {
                 h1 { (words::headline(lineup)) }
+                p.note { (words::REACH) }
                 p.lead {
                     (words::certificate(lineup)) " " (words::contrast(lineup).unwrap_or_default())
                 }
+                (caution_box(cautions, lineup))
                 (picks::section(lineup))
                 div.pair {
                     section { (curve::section(market, sets, goal, lineup, cancel)) }
@@ -86,14 +102,33 @@ fn head() -> Markup {
     }
 }
 
+fn caution_box(given: &[String], lineup: &v1::Lineup) -> Markup {
+    let mut cautions = given.to_vec();
+    cautions.extend(words::idle_picks(lineup));
+    html! {
+        @if !cautions.is_empty() {
+            aside.cautions role="note" {
+                b { "Before you rely on this" }
+                ul { @for caution in &cautions { li { bdi { (caution) } } } }
+            }
+        }
+    }
+}
+
 fn footer(market: &Market, candidates: usize, goal: &Goal) -> Markup {
     let excluded = InfluenceSet::from_iter(&goal.exclude).len();
     html! {
         footer {
-            "A candidate reaches a customer when none of the "
-            (amount(market.product_ids().len() as f64))
-            " products on the market is at least as close to that customer's ideal in every "
-            "attribute and closer in one. "
+            @let products = amount(market.product_ids().len() as f64);
+            @if market.has_wishes() {
+                "A candidate reaches a customer when it meets their limits, and none of the "
+                (products) " products on the market both meets them and suits that customer at "
+                "least as well in every attribute and better in one. "
+            } @else {
+                "A candidate reaches a customer when none of the " (products)
+                " products on the market is at least as close to that customer's ideal in every "
+                "attribute and closer in one. "
+            }
             (amount(candidates as f64 - excluded as f64)) " candidates were considered"
             @if excluded > 0 { ", after excluding " (amount(excluded as f64)) }
             "."

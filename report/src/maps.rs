@@ -2,15 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use kmac_engine::{Decimal, InfluenceSet, Market, Preference};
+use kmac_engine::{InfluenceSet, Market, Preference};
 use kmac_proto::v1;
 use maud::{Markup, html};
 
-use crate::plot::{Axis, Plot};
+use crate::plot::Plot;
+use crate::scale::Scale;
 use crate::words;
 
 /// Two rows of three maps: every pair of four attributes.
-const MAX_PAIRS: usize = 6;
+const MAX_ATTRIBUTES: usize = 4;
 /// More badges than this would hide the customers.
 const MAX_PICKS: usize = 30;
 /// Bins to a side: about 11 pixels for a circle of customers, and 7 for a product's cross.
@@ -24,50 +25,80 @@ const MIN_RADIUS: f64 = 0.9;
 /// Pixels. Three maps of this size fit the page side by side.
 const WIDTH: f64 = 350.0;
 const HEIGHT: f64 = 300.0;
-/// Axes are fitted to this many rows, which places their ends well enough to draw.
-const SAMPLE: usize = 4000;
-/// One value in this many, at each end, is an outlier that must not squash the rest.
-const OUTLIER_RARITY: usize = 200;
-/// The share of an axis's range that is added at each end, so that badges stay inside the frame.
-const MARGIN: f64 = 0.07;
-/// The range between larger values would overflow a double.
-const MAX_DRAWN: f64 = 1e300;
 
 pub(crate) fn section(market: &Market, picked: &[&InfluenceSet], lineup: &v1::Lineup) -> Markup {
     let mut reached = vec![false; market.customer_ids().len()];
     for customer in picked.iter().flat_map(|set| set.iter()) {
         reached[customer as usize] = true;
     }
-    let pairs = pairs(market);
+    let picks = &lineup.picks[..lineup.picks.len().min(MAX_PICKS)];
+    let ordered = ordered_attributes(market);
+    let mut scales = Vec::new();
+    for &i in ordered.iter().take(MAX_ATTRIBUTES) {
+        scales.push(Scale::new(market, picks, i));
+    }
+    let pairs = pairs(&scales);
+    let all_pairs = ordered.len() * ordered.len().saturating_sub(1) / 2;
     html! {
         h2 { "Where the customers are" }
         p.note {
-            span.key.reached {} "reached" span.key.missed {} "not reached"
-            span.key.product {} "products" span.badge { "1" } " picks. "
-            "A circle's area is the customers around it. "
-            "Where all want less or more, they stand at that edge; so do far outliers."
-            @if pairs.len() > MAX_PAIRS {
-                " These are " (MAX_PAIRS) " of " (pairs.len()) " pairs of attributes."
+            @if !pairs.is_empty() { (legend(market, &scales)) }
+            @if all_pairs > pairs.len() {
+                " These are " (pairs.len()) " of " (all_pairs) " pairs of attributes."
             }
+            (left_out(market))
         }
         div.maps {
-            @for &pair in pairs.iter().take(MAX_PAIRS) {
-                (Map::new(market, lineup, pair).draw(&reached))
-            }
+            @for &pair in &pairs { (Map::new(market, picks, pair).draw(&reached)) }
         }
     }
 }
 
-/// Attributes in which customers differ come first. A single one is set against itself.
-fn pairs(market: &Market) -> Vec<[usize; 2]> {
-    let mut order: Vec<_> = (0..market.attributes().len()).collect();
-    order.sort_by_key(|&i| market.attributes()[i].preference != Preference::Ideal);
-    if let [only] = order[..] {
+fn legend(market: &Market, scales: &[Scale]) -> Markup {
+    html! {
+        span.key.reached {} "reached" span.key.missed {} "not reached"
+        span.key.product {} "products" span.badge { "1" } " picks. "
+        "A circle's area is the customers around it. "
+        "Where all want less or more, they stand at that edge; so do far outliers."
+        @if market.has_wishes() {
+            " Where an axis says so, a customer stands at their need (the least that they accept), "
+            "at their budget (the most) or in the middle of their range, not at an ideal."
+        }
+        @if scales.iter().any(Scale::has_unlimited) { " Unlimited is not to scale." }
+    }
+}
+
+fn left_out(market: &Market) -> Markup {
+    let mut names = Vec::new();
+    for attribute in market.attributes() {
+        if attribute.preference == Preference::Match {
+            names.push(words::shorten(&attribute.name));
+        }
+    }
+    html! {
+        @if !names.is_empty() {
+            " Categories have no order, so no map shows " bdi { (names.join(", ")) } "."
+        }
+    }
+}
+
+/// The attributes that can lie along an axis. Those in which customers differ come first.
+fn ordered_attributes(market: &Market) -> Vec<usize> {
+    let attributes = market.attributes();
+    let mut order = Vec::from_iter(0..attributes.len());
+    order.retain(|&i| attributes[i].preference != Preference::Match);
+    order.sort_by_key(|&i| !attributes[i].asks_customers());
+    order
+}
+
+/// A single attribute is set against itself.
+fn pairs<'a>(scales: &'a [Scale<'a>]) -> Vec<[&'a Scale<'a>; 2]> {
+    if let [only] = scales {
         return vec![[only, only]];
     }
     let mut pairs = Vec::new();
-    for (place, &second) in order.iter().enumerate() {
-        for &first in &order[..place] {
+    for (place, second) in scales.iter().enumerate() {
+        for first in &scales[..place] {
             pairs.push([first, second]);
         }
     }
@@ -83,15 +114,15 @@ struct Crowd {
 
 struct Map<'a> {
     market: &'a Market,
-    lineup: &'a v1::Lineup,
+    picks: &'a [v1::Pick],
     /// The attributes along x and y.
-    pair: [usize; 2],
+    pair: [&'a Scale<'a>; 2],
     plot: Plot,
 }
 
 impl<'a> Map<'a> {
-    fn new(market: &'a Market, lineup: &'a v1::Lineup, pair: [usize; 2]) -> Self {
-        let [x, y] = pair.map(|attribute| axis(market, lineup, attribute));
+    fn new(market: &'a Market, picks: &'a [v1::Pick], pair: [&'a Scale<'a>; 2]) -> Self {
+        let [x, y] = pair.map(Scale::axis);
         let plot = Plot {
             x,
             y,
@@ -100,7 +131,7 @@ impl<'a> Map<'a> {
         };
         Self {
             market,
-            lineup,
+            picks,
             pair,
             plot,
         }
@@ -124,16 +155,30 @@ impl<'a> Map<'a> {
             } }
             (self.picks())
         };
-        let name = |i: usize| self.lineup.attributes.get(i).map(words::attribute);
-        let [x_name, y_name] = self.pair.map(|i| name(i).unwrap_or_default());
-        self.plot.draw([&x_name, &y_name], marks)
+        let [x_name, y_name] = self.pair.map(Scale::name);
+        let ticks = self.pair.map(Scale::ticks);
+        let total = self.market.weights().total();
+        let unplaced = total - crowds.iter().map(|crowd| crowd.all).sum::<u64>();
+        html! {
+            figure {
+                (self.plot.draw_with_ticks([&x_name, &y_name], ticks, marks))
+                @if unplaced > 0 {
+                    figcaption.note {
+                        "Not shown: " (words::share(unplaced as f64, total as f64))
+                        " with no preference on an axis."
+                    }
+                }
+            }
+        }
     }
 
     fn crowds(&self, reached: &[bool]) -> Vec<Crowd> {
         let mut crowds = vec![Crowd::default(); CUSTOMER_BINS * CUSTOMER_BINS];
         for (row, &reached) in reached.iter().enumerate() {
-            let values = self.pair.map(|i| customer_place(self.market, row, i));
-            let crowd = &mut crowds[self.bin(values, CUSTOMER_BINS)];
+            let [Some(x), Some(y)] = self.pair.map(|scale| scale.customer(row)) else {
+                continue;
+            };
+            let crowd = &mut crowds[self.bin([x, y], CUSTOMER_BINS)];
             let weight = self.market.weights().units(row as u32);
             crowd.all += weight;
             if reached {
@@ -146,9 +191,7 @@ impl<'a> Map<'a> {
     fn products(&self) -> Markup {
         let mut bins = BTreeSet::new();
         for row in 0..self.market.product_ids().len() {
-            let values = self
-                .pair
-                .map(|i| self.market.product_value(row, i).to_f64());
+            let values = self.pair.map(|scale| scale.product(row));
             bins.insert(self.bin(values, PRODUCT_BINS));
         }
         let mut crosses = String::new();
@@ -162,8 +205,8 @@ impl<'a> Map<'a> {
     /// The first pick is drawn last, and so on top.
     fn picks(&self) -> Markup {
         html! {
-            @for (index, pick) in self.lineup.picks.iter().take(MAX_PICKS).enumerate().rev() {
-                @let [x, y] = self.pair.map(|i| pick_place(pick, i));
+            @for (index, pick) in self.picks.iter().enumerate().rev() {
+                @let [x, y] = self.pair.map(|scale| scale.pick(pick));
                 @let (x, y) = self.plot.at(x, y);
                 g.pick {
                     title { (words::shorten(pick.id())) }
@@ -184,55 +227,4 @@ impl<'a> Map<'a> {
         let middle = |index: usize| (index as f64 + 0.5) / side as f64;
         self.plot.place(middle(bin / side), middle(bin % side))
     }
-}
-
-/// A customer who wants the least or the most stands at that edge.
-fn customer_place(market: &Market, row: usize, attribute: usize) -> f64 {
-    match market.customer_value(row, attribute) {
-        Some(ideal) => ideal.to_f64(),
-        None if market.attributes()[attribute].preference == Preference::Maximize => f64::INFINITY,
-        None => f64::NEG_INFINITY,
-    }
-}
-
-fn pick_place(pick: &v1::Pick, attribute: usize) -> f64 {
-    let text = pick
-        .candidate
-        .as_ref()
-        .and_then(|item| item.values.get(attribute));
-    text.and_then(|text| text.parse().ok())
-        .map_or(0.0, Decimal::to_f64)
-}
-
-/// Spans the picks, and the products and customers without their outliers.
-fn axis(market: &Market, lineup: &v1::Lineup, attribute: usize) -> Axis {
-    let sample = |rows: usize| (0..rows).step_by(rows.div_ceil(SAMPLE).max(1));
-    let products =
-        sample(market.product_ids().len()).map(|row| market.product_value(row, attribute).to_f64());
-    let customers =
-        sample(market.customer_ids().len()).map(|row| customer_place(market, row, attribute));
-    let picks = lineup.picks.iter().take(MAX_PICKS);
-    let mut values: Vec<_> = picks.map(|pick| pick_place(pick, attribute)).collect();
-    values.extend(without_outliers(products.collect()));
-    values.extend(without_outliers(customers.collect()));
-    values.retain(|value| value.abs() < MAX_DRAWN);
-
-    let low = values.iter().copied().reduce(f64::min).unwrap_or(0.0);
-    let high = values.iter().copied().reduce(f64::max).unwrap_or(0.0);
-    let margin = if high > low {
-        (high - low) * MARGIN
-    } else {
-        (low.abs() * MARGIN).max(1.0)
-    };
-    Axis {
-        low: low - margin,
-        high: high + margin,
-        whole: false,
-    }
-}
-
-fn without_outliers(mut values: Vec<f64>) -> Vec<f64> {
-    values.sort_unstable_by(f64::total_cmp);
-    let outliers = values.len() / OUTLIER_RARITY;
-    values[outliers..values.len() - outliers].to_vec()
 }

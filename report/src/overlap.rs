@@ -16,7 +16,7 @@ pub(crate) fn section(weights: &Weights, picked: &[&InfluenceSet], lineup: &v1::
     html! {
         h2 { "Overlap between picks" }
         p.note {
-            "What both picks reach. The darker a cell, the larger its share of the row's pick."
+            "What both picks reach. The darker a cell, the more of the row's pick it covers."
             @if shown.len() < picked.len() { " Only the first " (MAX_PICKS) " picks are shown." }
         }
         div.scroll { table.matrix {

@@ -19,7 +19,7 @@ pub(crate) fn section(lineup: &v1::Lineup) -> Markup {
                 }
                 th { "Gain" }
                 th { "Reach" }
-                th { "Share" }
+                th { "Reach %" }
                 th { "Only it" }
                 th.text { "Best replacement" }
             } }
@@ -42,7 +42,9 @@ fn row(number: usize, pick: &v1::Pick, lineup: &v1::Lineup) -> Markup {
         tr {
             td { span.badge { (number) } }
             td.text { b { bdi { (words::shorten(pick.id())) } } }
-            @for value in pick.candidate.iter().flat_map(|item| &item.values) { td { (value) } }
+            @for value in pick.candidate.iter().flat_map(|item| &item.values) {
+                td { bdi { (words::shorten(value)) } }
+            }
             td { (amount(pick.gain)) }
             td { (amount(pick.reach)) }
             td { (share(pick.reach, lineup.total_weight)) }

@@ -9,9 +9,12 @@ const RIGHT: f64 = 14.0;
 const TOP: f64 = 12.0;
 const BOTTOM: f64 = 42.0;
 /// An axis has at most this many gaps between ticks, so that their labels stay apart.
-const MAX_GAPS: u8 = 6;
+pub(crate) const MAX_GAPS: u8 = 6;
 /// A longer label would run into its neighbour.
-const MAX_LABEL_CHARS: usize = 8;
+pub(crate) const MAX_LABEL_CHARS: usize = 8;
+
+/// Values to mark on an axis, with their labels.
+pub(crate) type Ticks = Vec<(f64, String)>;
 
 /// A range of values.
 #[derive(Clone, Copy)]
@@ -34,7 +37,7 @@ impl Axis {
     }
 
     /// About five round values, with their labels.
-    fn ticks(&self) -> Vec<(f64, String)> {
+    pub(crate) fn ticks(&self) -> Ticks {
         let least = if self.whole { 1.0 } else { f64::MIN_POSITIVE };
         let rough = ((self.high - self.low) / f64::from(MAX_GAPS)).max(least);
         let exponent = rough.log10().floor() as i32;
@@ -89,19 +92,28 @@ impl Plot {
         self.place(self.x.fraction(x), self.y.fraction(y))
     }
 
-    pub(crate) fn draw(&self, [x_name, y_name]: [&str; 2], marks: Markup) -> Markup {
+    pub(crate) fn draw(&self, names: [&str; 2], marks: Markup) -> Markup {
+        self.draw_with_ticks(names, [self.x.ticks(), self.y.ticks()], marks)
+    }
+
+    pub(crate) fn draw_with_ticks(
+        &self,
+        [x_name, y_name]: [&str; 2],
+        [x_ticks, y_ticks]: [Ticks; 2],
+        marks: Markup,
+    ) -> Markup {
         let (left, bottom) = self.place(0.0, 0.0);
         let (right, top) = self.place(1.0, 1.0);
         let view = format!("0 0 {} {}", self.width, self.height);
         let upright = format!("translate(12 {}) rotate(-90)", top.midpoint(bottom));
         html! {
             svg viewBox=(view) role="img" aria-label={ (y_name) " against " (x_name) } {
-                @for (value, label) in self.x.ticks() {
+                @for (value, label) in x_ticks {
                     @let (x, _) = self.at(value, 0.0);
                     line.grid x1=(x) x2=(x) y1=(top) y2=(bottom) {}
                     text.tick x=(x) y=(bottom + 15.0) text-anchor="middle" { (label) }
                 }
-                @for (value, label) in self.y.ticks() {
+                @for (value, label) in y_ticks {
                     @let (_, y) = self.at(0.0, value);
                     line.grid x1=(left) x2=(right) y1=(y) y2=(y) {}
                     text.tick x=(left - 5.0) y=(y + 4.0) text-anchor="end" { (label) }

@@ -5,6 +5,12 @@ use kmac_proto::v1;
 
 /// A table cell holds this many characters of a user's text: about a line.
 const MAX_CHARS: usize = 120;
+/// A caution names this many picks: about a line.
+const NAMED_PICKS: usize = 5;
+
+/// What reach is. It heads whatever shows reach, lest that be read as a market share.
+pub const REACH: &str = "Reach: customers who would consider a pick, as it meets their limits and \
+                         no product suits them better. Not a sales forecast.";
 
 /// An amount with its thousands grouped.
 pub fn amount(value: f64) -> String {
@@ -46,7 +52,11 @@ pub fn attribute(attribute: &v1::Attribute) -> String {
 
 /// A user's text, cut to a length that a table can hold.
 pub fn shorten(text: &str) -> String {
-    match text.char_indices().nth(MAX_CHARS) {
+    cut(text, MAX_CHARS)
+}
+
+pub(crate) fn cut(text: &str, chars: usize) -> String {
+    match text.char_indices().nth(chars) {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
     }
@@ -105,6 +115,31 @@ pub fn contrast(lineup: &v1::Lineup) -> Option<String> {
         "{subject} would reach {} ({share}).",
         amount(reach)
     ))
+}
+
+/// A caution about the picks that add nobody, if there are any.
+pub fn idle_picks(lineup: &v1::Lineup) -> Option<String> {
+    let idle = Vec::from_iter(lineup.picks.iter().filter(|pick| pick.gain == 0.0));
+    if idle.is_empty() {
+        return None;
+    }
+    if idle.len() == lineup.picks.len() {
+        return Some("no pick reaches anybody".to_owned());
+    }
+    let mut names = Vec::new();
+    for pick in idle.iter().take(NAMED_PICKS) {
+        names.push(format!("{:?}", shorten(pick.id())));
+    }
+    if idle.len() > NAMED_PICKS {
+        names.push(format!("and {} more", idle.len() - NAMED_PICKS));
+    }
+    let names = names.join(", ");
+    Some(match idle.len() {
+        1 => format!("the pick {names} adds nobody; the others reach as many without it"),
+        count => {
+            format!("{count} picks add nobody: {names}; the others reach as many without them")
+        }
+    })
 }
 
 /// A pick's best replacement, and the change in reach that it would bring.

@@ -8,7 +8,7 @@ use crate::args::{MarketArgs, RemoteArgs};
 use crate::failure::Outcome;
 use crate::output::{Format, skyline};
 
-/// List the products that one customer would consider: those that no other product beats
+/// List the products that one customer would consider: acceptable ones that no other beats
 #[derive(Args)]
 #[command(after_help = "Example:
   kmac skyline --products p.csv --customers c.csv --customer 17 --minimize price")]

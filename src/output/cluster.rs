@@ -56,7 +56,42 @@ pub(crate) fn market(market: &v1::Market) -> Fields {
                 .map(|attribute| attribute.name.as_str())
                 .collect(),
         ),
+        ("format", json!(market.format.max(1))),
+        ("has_wishes", json!(market.has_wishes)),
+        (
+            "settings",
+            market.attributes.iter().flat_map(settings).collect(),
+        ),
     ]
+}
+
+/// How an attribute differs from a plain ideal, in the words of the flags.
+fn settings(attribute: &v1::Attribute) -> Vec<String> {
+    let name = &attribute.name;
+    let preference = match v1::Preference::try_from(attribute.preference) {
+        Ok(v1::Preference::Unspecified | v1::Preference::Ideal) => None,
+        Ok(v1::Preference::Minimize) => Some("minimize"),
+        Ok(v1::Preference::Maximize) => Some("maximize"),
+        Ok(v1::Preference::Match) => Some("match"),
+        _ => Some("unknown-preference"),
+    };
+    let limit = match v1::Limit::try_from(attribute.limit) {
+        Ok(v1::Limit::Unspecified) => None,
+        Ok(v1::Limit::AtLeast) => Some("at-least"),
+        Ok(v1::Limit::AtMost) => Some("at-most"),
+        _ => Some("unknown-limit"),
+    };
+    let mut settings = Vec::new();
+    for word in [preference, limit].into_iter().flatten() {
+        settings.push(format!("{word} {name}"));
+    }
+    if !attribute.within.is_empty() {
+        settings.push(format!("within {name}={}", attribute.within));
+    }
+    if !attribute.grades.is_empty() {
+        settings.push(format!("order {name}={}", attribute.grades.join(",")));
+    }
+    settings
 }
 
 pub(crate) fn worker(worker: &v1::Worker) -> Fields {
@@ -69,6 +104,7 @@ pub(crate) fn worker(worker: &v1::Worker) -> Fields {
         ("finished", json!(worker.finished_count)),
         ("draining", json!(worker.draining)),
         ("joined", time(worker.join_time)),
+        ("level", json!(worker.level)),
     ]
 }
 

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use kmac_engine::{Decimal, Ids, InfluenceSet, Weights};
-use kmac_report::words::{amount, share, shorten};
+use kmac_report::words::{REACH, amount, share, shorten};
 
 use super::csv::csv_cell;
 use super::grid::Grid;
@@ -49,7 +49,7 @@ fn table<'a>(
     customers: &Ids,
     total: f64,
 ) -> io::Result<()> {
-    let mut grid = Grid::new(["id", "influence", "share", "customers"], &[0, 3]);
+    let mut grid = Grid::new(["id", "reach", "reach %", "customers"], &[0, 3]);
     for Row { id, influence, set } in rows {
         let named = set.iter().take(NAMED);
         let mut listed: Vec<_> = named
@@ -66,6 +66,7 @@ fn table<'a>(
             listed.join(", "),
         ]);
     }
+    writeln!(out, "{REACH}\n")?;
     grid.write_table(out)
 }
 

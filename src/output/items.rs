@@ -1,6 +1,6 @@
 //! A customer, a candidate and products side by side, as explanations and skylines list them.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use kmac_proto::v1;
 use kmac_report::words;
@@ -34,7 +34,7 @@ impl<'a, T> JsonItem<'a, T> {
 /// The columns that follow the attributes.
 pub(super) enum More<'a> {
     Numbers(&'a [&'a str]),
-    Words(&'a str),
+    Words(&'a [&'a str]),
 }
 
 /// Items as a table or as CSV: each one's role, id and values, and then some more.
@@ -57,9 +57,9 @@ impl<'a> Items<'a> {
         }
         match more {
             More::Numbers(names) => header.extend(names.iter().map(|&name| name.to_owned())),
-            More::Words(name) => {
-                left_aligned.push(header.len());
-                header.push(name.to_owned());
+            More::Words(names) => {
+                left_aligned.extend(header.len()..header.len() + names.len());
+                header.extend(names.iter().map(|&name| name.to_owned()));
             }
         }
         Self {
@@ -70,7 +70,7 @@ impl<'a> Items<'a> {
         }
     }
 
-    /// Adds a row. The cells that `more` lacks stay empty.
+    /// Adds a row. The cells that `more` lacks stay empty, and those without a column are dropped.
     pub(super) fn push(&mut self, role: &str, item: &v1::Item, more: &[String]) {
         let mut row = vec![role.to_owned(), item.id.clone()];
         for (attribute, value) in self.attributes.iter().zip(&item.values) {
@@ -85,14 +85,16 @@ impl<'a> Items<'a> {
         self.grid.push(row);
     }
 
-    /// Only a table has the headline.
     pub(super) fn print(&self, headline: &str) -> Outcome {
-        print(|out| {
-            if self.format == Format::Csv {
-                return self.grid.write_csv(out);
-            }
-            writeln!(out, "{}\n", printable(headline))?;
-            self.grid.write_table(out)
-        })
+        print(|out| self.write(out, headline))
+    }
+
+    /// Only a table has the headline.
+    pub(super) fn write(&self, out: &mut impl Write, headline: &str) -> io::Result<()> {
+        if self.format == Format::Csv {
+            return self.grid.write_csv(out);
+        }
+        writeln!(out, "{}\n", printable(headline))?;
+        self.grid.write_table(out)
     }
 }

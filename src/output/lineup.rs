@@ -10,6 +10,7 @@ use super::grid::Grid;
 use super::stdout::{self, Format, Out, print_json};
 use super::values::{Number, Values, item, plain};
 use crate::failure::Outcome;
+use crate::terminal::say;
 
 #[derive(Serialize)]
 struct JsonLineup<'a> {
@@ -38,7 +39,11 @@ struct JsonReplacement<'a> {
     reach: Number,
 }
 
+/// Also warns, on standard error, of picks that add nobody.
 pub(crate) fn print(lineup: &v1::Lineup, format: Format) -> Outcome {
+    if let Some(caution) = words::idle_picks(lineup) {
+        say(format!("warning: {caution}"));
+    }
     match format {
         Format::Table => stdout::print(|out| table(out, lineup)),
         Format::Json => print_json(&json(lineup)),
@@ -49,7 +54,7 @@ pub(crate) fn print(lineup: &v1::Lineup, format: Format) -> Outcome {
 fn table(out: &mut Out, lineup: &v1::Lineup) -> io::Result<()> {
     let mut header = vec!["#".to_owned(), "pick".to_owned()];
     header.extend(lineup.attributes.iter().map(words::attribute));
-    header.extend(["gain", "reach", "share", "only it", "replacement"].map(String::from));
+    header.extend(["gain", "reach", "reach %", "only it", "replacement"].map(String::from));
     let mut grid = Grid::new(&header, &[1, header.len() - 1]);
     for (index, pick) in lineup.picks.iter().enumerate() {
         let mut row = vec![(index + 1).to_string(), pick.id().to_owned()];
@@ -63,6 +68,7 @@ fn table(out: &mut Out, lineup: &v1::Lineup) -> io::Result<()> {
         ]);
         grid.push(row);
     }
+    writeln!(out, "{}\n", words::REACH)?;
     grid.write_table(out)?;
     writeln!(out, "\n{}.", words::headline(lineup))?;
     writeln!(out, "{}", words::certificate(lineup))?;

@@ -29,9 +29,11 @@ pub(crate) fn print(response: &v1::GetSkylineResponse, format: Format) -> Outcom
     for product in &response.products {
         items.push("product", product, &[]);
     }
-    items.print(&format!(
-        "Customer {} would consider {} of the products: no other beats these.",
-        customer.id,
-        response.products.len()
-    ))
+    let id = &customer.id;
+    items.print(&match response.products.len() {
+        0 => format!("Customer {id} accepts no product on the market."),
+        count => {
+            format!("Customer {id} would consider {count} of the products: no other beats these.")
+        }
+    })
 }

@@ -8,6 +8,7 @@ use serde::ser::{Error, Serialize, SerializeMap, Serializer};
 use serde_json::value::RawValue;
 
 /// A number that prints, in JSON too, as the decimal that it stands for: `41`, not `41.0`.
+/// `Unlimited` is a string.
 #[derive(Clone, Copy)]
 pub(crate) struct Number(pub(crate) Decimal);
 
@@ -19,6 +20,9 @@ impl From<f64> for Number {
 
 impl Serialize for Number {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.0.is_unlimited() {
+            return serializer.collect_str(&self.0);
+        }
         RawValue::from_string(self.0.to_string())
             .map_err(S::Error::custom)?
             .serialize(serializer)
@@ -40,10 +44,22 @@ impl Serialize for Values<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let mut object = serializer.serialize_map(None)?;
         for (attribute, value) in self.attributes.iter().zip(&self.item.values) {
-            object.serialize_entry(&attribute.name, &value.parse().ok().map(Number))?;
+            let name = &attribute.name;
+            match value.parse() {
+                _ if value.is_empty() => object.serialize_entry(name, &())?,
+                Ok(number) if !has_names(attribute) => {
+                    object.serialize_entry(name, &Number(number))?;
+                }
+                _ => object.serialize_entry(name, value)?,
+            }
         }
         object.end()
     }
+}
+
+/// Whether its values are categories or grades, which stay text even if they look like numbers.
+fn has_names(attribute: &v1::Attribute) -> bool {
+    attribute.preference() == v1::Preference::Match || !attribute.grades.is_empty()
 }
 
 /// Protobuf makes every message field optional, though a coordinator always sets these.

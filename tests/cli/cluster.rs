@@ -40,6 +40,7 @@ fn a_market_and_a_result_over_4_mib_give_the_embedded_bytes() {
     assert_eq!(cluster.kmac("influence", &files).ok(), table);
     let sizes: Vec<u64> = table
         .lines()
+        .skip_while(|line| !line.starts_with("id "))
         .skip(1)
         .map(|line| words(line)[1].replace(',', "").parse().unwrap())
         .collect();

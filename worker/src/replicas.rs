@@ -59,7 +59,7 @@ async fn fetch(worker: &Worker, id: &str) -> Result<Arc<Index>, Fault> {
         let data = piece.data.unwrap_or_default();
         let add = move || builder.add(&data).map(|()| builder);
         builder = worker.compute(add).await?.map_err(malformed)?;
-        if builder.number_bytes() > limit {
+        if builder.bytes() > limit {
             return Err(Fault::Worker(format!(
                 "the market needs more than the worker's --cache-size of {limit} bytes"
             )));

@@ -20,8 +20,8 @@ use tonic::Status;
 use crate::task;
 use crate::worker::Worker;
 
-/// Room for the largest span in the most attributes.
-const MAX_TASK_BYTES: usize = 16 << 20;
+/// Room for the largest span in the most attributes, all of them the longest categories.
+const MAX_TASK_BYTES: usize = 128 << 20;
 /// Few, so that a slow network holds the tasks back before their results pile up.
 const OUTBOX_MESSAGES: usize = 8;
 
@@ -33,7 +33,8 @@ pub(crate) async fn run(worker: &Arc<Worker>, channel: Authorized) -> Result<(),
     let hello = message!(v1::Hello {
         name: worker.config.name.clone(),
         version: env!("CARGO_PKG_VERSION").to_owned(),
-        threads: worker.config.threads.get() as u32
+        threads: worker.config.threads.get() as u32,
+        level: kmac_node::level::CURRENT,
     });
     // The stream ends when every sender is gone, so heartbeats stop at a marker that follows the
     // last message.

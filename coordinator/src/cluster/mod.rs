@@ -69,11 +69,13 @@ impl Cluster {
         state.last_worker += 1;
         let worker = state.last_worker;
         let threads = hello.threads;
+        let level = hello.level;
         tracing::info!(
             worker,
             name = ?hello.name,
             version = ?hello.version,
             threads,
+            worker_level = level,
             "worker joined"
         );
         let link = WorkerLink {
@@ -84,7 +86,14 @@ impl Cluster {
             _reader: reader,
         };
         state.workers.insert(worker, link);
-        state.handle(Event::WorkerJoined { worker, threads }, None);
+        state.handle(
+            Event::WorkerJoined {
+                worker,
+                threads,
+                level,
+            },
+            None,
+        );
         worker
     }
 
@@ -151,6 +160,7 @@ impl Cluster {
                 finished_count: worker.finished,
                 draining: worker.draining,
                 join_time: Some(link.joined.into()),
+                level: worker.level,
             }));
         }
         workers

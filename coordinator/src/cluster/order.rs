@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use kmac_engine::Table;
+use kmac_node::level::Level;
 use kmac_proto::v1::work_response::Message;
 use kmac_proto::{message, v1};
 
@@ -13,6 +14,8 @@ pub(crate) struct Search {
     pub(crate) market: v1::Market,
     pub(crate) settings: v1::SearchSettings,
     pub(crate) candidates: Arc<Table>,
+    /// The least level of a worker that understands all this.
+    pub(crate) level: Level,
     /// The rows still to search, in Hilbert order.
     pub(crate) order: Vec<u32>,
 }

@@ -33,6 +33,7 @@ impl<'a> Queued<'a> {
             job,
             candidates: search.order.len() as u32,
             batch_size,
+            level: search.level,
         };
         let link = JobLink {
             search: Arc::new(search),

@@ -121,6 +121,11 @@ impl State {
         let cause = job.trouble.clone().or_else(|| {
             Some(match self.scheduler.waiting(id)? {
                 Waiting::NoWorkers => "a worker; none is connected".to_owned(),
+                Waiting::Outdated => format!(
+                    "a worker of a newer release; the connected ones are below level {}, and \
+                     would misread the job",
+                    job.search.level
+                ),
                 Waiting::Refused(reason) => {
                     format!("a worker that can take it; the connected ones cannot: {reason}")
                 }

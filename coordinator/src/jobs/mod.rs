@@ -3,10 +3,12 @@
 //! [`submit`] checks and stores it. [`run`] takes it through [`search`] and [`select`] and records
 //! its end. [`registry`] tells everyone else how it stands.
 
+mod needs;
 mod registry;
 mod run;
 mod search;
 mod select;
+mod source;
 mod stored;
 mod submit;
 

@@ -7,6 +7,7 @@ use kmac_proto::v1;
 use tokio::sync::watch;
 use tonic::Status;
 
+use super::needs;
 use super::stored::persist;
 use crate::cluster::{Cluster, Queued, Search};
 use crate::status::exhausted;
@@ -42,12 +43,13 @@ impl Searcher {
             return Ok(());
         }
         let settings = record.spec.settings.unwrap_or_default();
-        let batch_size = SearchOptions::try_from(settings)?.batch_size.get() as u32;
+        let batch_size = needs::batch_size(market, &SearchOptions::try_from(settings)?);
         let search = Search {
             job_id: record.job.id.clone(),
             market: market.clone(),
             settings,
             candidates: candidates.clone(),
+            level: needs::level(market, candidates),
             order,
         };
         let job = record.number as u64;

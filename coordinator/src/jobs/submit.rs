@@ -3,21 +3,21 @@
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use kmac_engine::{SearchOptions, Table};
+use kmac_engine::{SearchError, SearchOptions};
 use kmac_job::Job;
-
-use kmac_proto::v1::submit_job_request::Source;
+use kmac_node::level;
 use kmac_proto::{FieldError, message, v1};
 use prost::Message;
 use tonic::Status;
 
+use super::needs;
 use super::registry::Registry;
 use super::run::Runner;
-use super::stored::load_candidates;
+use super::source::Resolved;
 use crate::admission::Admission;
 use crate::markets::Markets;
 use crate::spawn::blocking;
-use crate::status::{refused, required};
+use crate::status::refused;
 use crate::store::{NewSearch, Spec, Store};
 
 /// Room for a UUID or a hash with a prefix. The id is stored and indexed.
@@ -44,7 +44,8 @@ impl Submitter {
             )
             .into());
         }
-        SearchOptions::try_from(request.settings.unwrap_or_default())
+        check_warnings(&request.warnings)?;
+        let options = SearchOptions::try_from(request.settings.unwrap_or_default())
             .map_err(|error| error.within("settings"))?;
         let (request_hash, request) = blocking(move || {
             let hash = blake3::hash(&request.encode_to_vec());
@@ -57,12 +58,14 @@ impl Submitter {
             source,
             goal,
             settings,
+            warnings,
             ..
         } = request;
-        let spec = Spec {
+        let mut spec = Spec {
             request_hash,
             goal,
             settings,
+            warnings,
         };
         if let Some(job) = self.earlier_submission(&request_id, &spec).await? {
             return Ok(job);
@@ -70,14 +73,33 @@ impl Submitter {
         self.check_room(0)?;
         self.admission.check_space().await?;
 
-        let (market_id, candidates, shared) = self.resolve(market_id, source).await?;
+        let Resolved {
+            market,
+            candidates,
+            earlier,
+        } = self.resolve(market_id, source).await?;
+        if market.has_wishes && !options.algorithm.takes_wishes() {
+            let why = SearchError::NeedsIdeals(options.algorithm);
+            return Err(FieldError::new("settings.algorithm", why).into());
+        }
+        let shared = earlier.as_ref().map(|record| record.search);
+        if let Some(record) = earlier.filter(|_| spec.warnings.is_empty()) {
+            spec.warnings = record.spec.warnings;
+        }
+        let market_id = market.id.clone();
         let checked = candidates.clone();
         let goal = spec.goal.clone();
         let search = blocking(move || {
             if let Some(goal) = goal {
                 kmac_job::check_goal(&goal, checked.ids()).map_err(refused)?;
             }
-            Ok(shared.map_or_else(|| NewSearch::Of((&*checked).into()), NewSearch::Shared))
+            Ok(match shared {
+                Some(search) => NewSearch::Shared(search),
+                None => NewSearch::Of {
+                    candidates: (&*checked).into(),
+                    classic: needs::level(&market, &checked) == level::CLASSIC,
+                },
+            })
         })
         .await?;
 
@@ -132,77 +154,22 @@ impl Submitter {
         }
     }
 
-    fn check_room(&self, more: usize) -> Result<(), Status> {
+    pub(super) fn check_room(&self, more: usize) -> Result<(), Status> {
         let (jobs, candidates) = self.registry.load();
         self.admission.check_queue(jobs, candidates + more)
     }
-
-    /// The market's id, the candidates, and the search that has their sets already, if one does.
-    async fn resolve(
-        &self,
-        market_id: String,
-        source: Option<Source>,
-    ) -> Result<(String, Arc<Table>, Option<i64>), Status> {
-        let candidates = match source {
-            Some(Source::SourceJobId(id)) => {
-                let record = self.registry.succeeded(&id).await?;
-                if !market_id.is_empty() && market_id != record.job.market_id {
-                    return Err(
-                        FieldError::new("market_id", "it is not the source job's market").into(),
-                    );
-                }
-                return Ok((
-                    record.job.market_id.clone(),
-                    load_candidates(&self.store, &record).await?,
-                    Some(record.search),
-                ));
-            }
-            Some(_) if market_id.is_empty() => {
-                return Err(required("market_id"));
-            }
-            Some(Source::Candidates(table)) => {
-                self.check_room(table.row_count as usize)?;
-                let id = market_id.clone();
-                let market = self.store.call(move |store| store.market(&id)).await?;
-                blocking(move || {
-                    Ok(attribute_columns(&table, &market)
-                        .map(Arc::new)
-                        .map_err(|error| error.within("candidates"))?)
-                })
-                .await?
-            }
-            Some(Source::OwnProducts(own)) => {
-                let mut job = Job::on_index(self.markets.index(&market_id).await?);
-                blocking(move || {
-                    if !own.ids.is_empty() {
-                        job = job.with_products(&own.ids).map_err(refused)?;
-                    }
-                    Ok(job.candidates().clone())
-                })
-                .await?
-            }
-            _ => {
-                return Err(FieldError::new(
-                    "source",
-                    "set candidates, own_products or source_job_id",
-                )
-                .into());
-            }
-        };
-        Ok((market_id, candidates, None))
-    }
 }
 
-/// Just the market's attributes, in its order, so that spare columns cannot bend the Hilbert curve.
-fn attribute_columns(wire: &v1::Table, market: &v1::Market) -> Result<Table, FieldError> {
-    let mut table = Table::try_from(wire)?;
-    let mut columns = Vec::new();
-    for v1::Attribute { name, .. } in &market.attributes {
-        let Some(column) = table.take_column(name) else {
-            let message = format!("the market's attribute {name:?} is missing");
-            return Err(FieldError::new("columns", message));
-        };
-        columns.push((name.clone(), column));
+fn check_warnings(warnings: &[String]) -> Result<(), FieldError> {
+    if warnings.len() > Job::MAX_WARNINGS {
+        let message = format!("there may be at most {}", Job::MAX_WARNINGS);
+        return Err(FieldError::new("warnings", message));
     }
-    Table::new(table.ids().clone(), columns).map_err(|error| FieldError::new("columns", error))
+    for (i, warning) in warnings.iter().enumerate() {
+        if warning.chars().count() > Job::MAX_WARNING_CHARS {
+            let message = format!("it has at most {} characters", Job::MAX_WARNING_CHARS);
+            return Err(FieldError::new(format!("warnings[{i}]"), message));
+        }
+    }
+    Ok(())
 }

@@ -59,26 +59,30 @@ impl Scheduler {
         ready().next()?;
         self.free.iter().find_map(|&(_, worker)| {
             let offers = ready()
-                .filter(|(_, job)| !job.refusals.contains_key(&worker))
+                .filter(|(_, job)| self.suits(worker, job))
                 .filter_map(|(&id, job)| {
                     let place = job
                         .pending
                         .iter()
-                        .position(|span| self.may_take(worker, span))?;
+                        .position(|span| self.may_take(worker, job, span))?;
                     Some(((job.running.len(), job.served), id, place))
                 });
             offers.min().map(|(_, job, place)| (worker, job, place))
         })
     }
 
-    fn may_take(&self, worker: WorkerId, span: &Span) -> bool {
+    /// Whether a worker understands a job, and has not turned it down.
+    fn suits(&self, worker: WorkerId, job: &Job) -> bool {
+        self.workers[&worker].level >= job.level && !job.refusals.contains_key(&worker)
+    }
+
+    /// A suspect waits for a proven worker, if there is one that could take it.
+    fn may_take(&self, worker: WorkerId, job: &Job, span: &Span) -> bool {
+        let is_proven = |one: &Worker| one.finished > 0 && !one.draining && one.level >= job.level;
         span.strikes < SUSPECT
             || self.workers[&worker].finished > 0
             || self.now - span.moved >= SUSPECT_WAIT
-            || self
-                .workers
-                .values()
-                .all(|other| other.finished == 0 || other.draining)
+            || !self.workers.values().any(is_proven)
     }
 
     /// Once a job has nothing left to hand out, idle workers repeat its overdue tasks.
@@ -95,8 +99,8 @@ impl Scheduler {
         for (_, id, start) in overdue {
             let job = &self.jobs[&id];
             let unused = |worker: &WorkerId| {
-                !job.refusals.contains_key(worker)
-                    && self.may_take(*worker, &job.running[&start])
+                self.suits(*worker, job)
+                    && self.may_take(*worker, job, &job.running[&start])
                     && job.running[&start]
                         .tasks
                         .iter()

@@ -13,6 +13,7 @@ use std::ops::Range;
 use std::time::Duration;
 
 use kmac_node::heartbeat::SILENCE;
+use kmac_node::level::Level;
 
 pub use self::attempts::MAX_ATTEMPTS;
 pub use self::protocol::{Command, Event, JobId, Report, TaskId, Waiting, WorkerId};
@@ -37,6 +38,8 @@ struct Span {
 #[derive(Default)]
 struct Job {
     batch_size: u32,
+    /// A worker below this level would misread it.
+    level: Level,
     pending: VecDeque<Span>,
     /// By first position.
     running: BTreeMap<u32, Span>,
@@ -57,6 +60,8 @@ struct Job {
 pub struct Worker {
     /// How many tasks it runs at once.
     pub threads: u32,
+    /// What it can do.
+    pub level: Level,
     /// What it holds, cancelled tasks included until it confirms.
     pub tasks: BTreeSet<TaskId>,
     /// How many tasks it has finished.
@@ -104,6 +109,7 @@ impl Scheduler {
                 job,
                 candidates,
                 batch_size,
+                level,
             } => {
                 let all = (candidates > 0).then(|| Span {
                     range: 0..candidates,
@@ -115,6 +121,7 @@ impl Scheduler {
                     job,
                     Job {
                         batch_size: batch_size.max(1),
+                        level,
                         pending: all.into_iter().collect(),
                         ..Job::default()
                     },
@@ -126,11 +133,16 @@ impl Scheduler {
                 }
             }
             Event::JobRemoved { job } => self.remove_job(job),
-            Event::WorkerJoined { worker, threads } => {
+            Event::WorkerJoined {
+                worker,
+                threads,
+                level,
+            } => {
                 self.workers.insert(
                     worker,
                     Worker {
                         heard: now,
+                        level,
                         ..Worker::default()
                     },
                 );
@@ -152,11 +164,15 @@ impl Scheduler {
     /// What holds a job up, if anything does.
     pub fn waiting(&self, job: JobId) -> Option<Waiting> {
         let job = self.jobs.get(&job).filter(|job| !job.pending.is_empty())?;
-        let mut reason = None;
-        for (id, _) in self.workers.iter().filter(|(_, worker)| !worker.draining) {
-            reason = Some(&job.refusals.get(id)?.1);
+        let mut waiting = Waiting::NoWorkers;
+        for (id, worker) in self.workers.iter().filter(|(_, worker)| !worker.draining) {
+            if worker.level >= job.level {
+                waiting = Waiting::Refused(job.refusals.get(id)?.1.clone());
+            } else if waiting == Waiting::NoWorkers {
+                waiting = Waiting::Outdated;
+            }
         }
-        Some(reason.cloned().map_or(Waiting::NoWorkers, Waiting::Refused))
+        Some(waiting)
     }
 
     fn hear(&mut self, id: WorkerId, report: Report) {

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use kmac_node::level::Level;
+
 /// A job's number.
 pub type JobId = u64;
 /// One connection of a worker. A worker that comes back is a new one.
@@ -13,18 +15,24 @@ pub type TaskId = u64;
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs, reason = "the variants describe their fields")]
 pub enum Event {
-    /// A job has this many candidates to search, in batches of this size.
+    /// A job has this many candidates to search, in batches of this size, on workers of this level
+    /// or above.
     JobQueued {
         job: JobId,
         candidates: u32,
         batch_size: u32,
+        level: Level,
     },
     /// This many accepted results are now on disk.
     Stored { job: JobId, results: usize },
     /// A job wants no more work.
     JobRemoved { job: JobId },
     /// A worker has connected.
-    WorkerJoined { worker: WorkerId, threads: u32 },
+    WorkerJoined {
+        worker: WorkerId,
+        threads: u32,
+        level: Level,
+    },
     /// A worker's stream has ended.
     WorkerLost { worker: WorkerId },
     /// A worker has said something.
@@ -86,6 +94,8 @@ pub enum Command {
 pub enum Waiting {
     /// No worker that takes tasks is connected.
     NoWorkers,
-    /// Every worker has turned it down, one of them for this reason.
+    /// Every worker that takes tasks is below its level.
+    Outdated,
+    /// Every worker of its level has turned it down, one of them for this reason.
     Refused(String),
 }

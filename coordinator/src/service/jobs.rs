@@ -179,7 +179,9 @@ impl JobService for Service {
             let sets = load_sets(&store, &record, customers)?;
             let lineup = store.lineup(&record)?.unwrap_or_default();
             let solution = Solution::new(goal, lineup, sets);
-            let job = Job::on_index(index).with_candidates(candidates);
+            let job = Job::on_index(index)
+                .with_candidates(candidates)
+                .with_warnings(record.spec.warnings);
             job.report(&solution, &run).map_err(refused)
         });
         Ok(Response::new(message!(v1::RenderReportResponse {

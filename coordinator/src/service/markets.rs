@@ -2,9 +2,8 @@
 
 use std::time::Duration;
 
-use kmac_proto::MarketBuilder;
 use kmac_proto::v1::market_service_server::MarketService;
-use kmac_proto::{message, v1};
+use kmac_proto::{MarketBuilder, NEWEST_MARKET_FORMAT, message, v1};
 use prost::Message;
 use tokio_stream::StreamExt;
 use tonic::{Request, Response, Status, Streaming};
@@ -56,7 +55,8 @@ impl MarketService for Service {
             .await?;
         Ok(Response::new(message!(v1::ListMarketsResponse {
             markets,
-            next_page_token
+            next_page_token,
+            newest_format: NEWEST_MARKET_FORMAT,
         })))
     }
 
@@ -110,7 +110,7 @@ pub(super) async fn upload(
                 .map_err(|error| error.within(field))?)
         })
         .await?;
-        share.grow_to(received.max(builder.number_bytes()))?;
+        share.grow_to(received.max(builder.bytes()))?;
     }
     let store = service.store.clone();
     blocking(move || {

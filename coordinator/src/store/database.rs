@@ -7,8 +7,13 @@ use rusqlite::Connection;
 
 use super::error::{Part, StoreError};
 
-/// Kept in SQLite's `user_version`. A release that changes it must migrate every earlier one.
-const FORMAT: u32 = 1;
+/// The format is kept in SQLite's `user_version`. A database has the oldest that can hold all that
+/// it has stored, so that an upgrade alone never shuts the earlier release out.
+const FIRST_FORMAT: u32 = 1;
+/// The same tables, with markets of format 2 or candidates with `Unlimited`. A release that knows
+/// only format 1 would take those for damage, and delete the markets.
+pub(super) const WISHES_FORMAT: u32 = 2;
+const NEWEST_FORMAT: u32 = WISHES_FORMAT;
 /// "kmac", kept in SQLite's `application_id`.
 const APPLICATION: u32 = 0x6b6d_6163;
 /// What the write-ahead log shrinks back to, so that one large commit does not keep its space.
@@ -31,11 +36,20 @@ pub(super) fn open(path: &Path, markets_dir: &Path) -> Result<Connection, StoreE
         let setup = database.transaction()?;
         setup.execute_batch(include_str!("schema.sql"))?;
         setup.execute_batch(&format!(
-            "PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FORMAT}"
+            "PRAGMA application_id = {APPLICATION}; PRAGMA user_version = {FIRST_FORMAT}"
         ))?;
         setup.commit()?;
     }
     Ok(database)
+}
+
+/// Call it in the transaction that stores what needs this format.
+pub(super) fn raise_format(database: &Connection, format: u32) -> Result<(), StoreError> {
+    let found: u32 = database.pragma_query_value(None, "user_version", |row| row.get(0))?;
+    if found < format {
+        database.pragma_update(None, "user_version", format)?;
+    }
+    Ok(())
 }
 
 /// Whether the tables are still to be made. A database that we must not touch is an error.
@@ -46,10 +60,10 @@ fn is_fresh(database: &Connection, markets_dir: &Path) -> Result<bool, StoreErro
     let format = pragma("user_version")?;
     let schema_changes = pragma("schema_version")?;
     match (application, format) {
-        (APPLICATION, FORMAT) => Ok(false),
+        (APPLICATION, FIRST_FORMAT..=NEWEST_FORMAT) => Ok(false),
         (APPLICATION, found) => Err(StoreError::TooNew {
             found,
-            readable: FORMAT,
+            readable: NEWEST_FORMAT,
         }),
         // A database cut to nothing looks new, and starting afresh would then delete the markets.
         (0, 0) if schema_changes <= 1 && fs::read_dir(markets_dir)?.next().is_some() => {

@@ -6,6 +6,7 @@ use kmac_proto::{message, v1};
 use rusqlite::{OptionalExtension, Params, Row, params};
 
 use super::checksum::{decode_checked, encode_checked};
+use super::database::{WISHES_FORMAT, raise_format};
 use super::error::{Part, StoreError};
 use super::{Durability, Store, markets, searches, unix_now};
 
@@ -19,6 +20,9 @@ pub(crate) struct Spec {
     pub(crate) goal: Option<v1::Goal>,
     #[prost(message, optional, tag = "3")]
     pub(crate) settings: Option<v1::SearchSettings>,
+    /// For the report.
+    #[prost(string, repeated, tag = "4")]
+    pub(crate) warnings: Vec<String>,
 }
 
 #[derive(Clone)]
@@ -30,7 +34,11 @@ pub(crate) struct JobRecord {
 }
 
 pub(crate) enum NewSearch {
-    Of(v1::Table),
+    Of {
+        candidates: v1::Table,
+        /// Whether a database of format 1 can hold it.
+        classic: bool,
+    },
     /// The finished search with this number.
     Shared(i64),
 }
@@ -75,12 +83,16 @@ impl Store {
         spec: Spec,
         search: NewSearch,
     ) -> Result<JobRecord, StoreError> {
+        let is_newer = matches!(search, NewSearch::Of { classic: false, .. });
         let (shared, candidates) = match search {
-            NewSearch::Of(table) => (None, encode_checked(&table)),
+            NewSearch::Of { candidates, .. } => (None, encode_checked(&candidates)),
             NewSearch::Shared(search) => (Some(search), Vec::new()),
         };
         self.write(Durability::Synced, |database| {
             markets::touch(database, &job.market_id)?;
+            if is_newer {
+                raise_format(database, WISHES_FORMAT)?;
+            }
             let search = match shared {
                 Some(search) if searches::exists(database, search)? => search,
                 Some(_) => {

@@ -5,17 +5,27 @@ use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::Path;
 
+use kmac_proto::NEWEST_MARKET_FORMAT;
 use kmac_proto::v1::MarketData;
 
 use super::checksum::{decode_checked, encode_checked};
 use super::error::{Part, StoreError};
 
-const HEADER: &[u8; 14] = b"kmac market 1\n";
+const HEADER_BYTES: usize = 14;
+
+/// The formats differ only in what their pieces may hold.
+fn header(format: u32) -> Vec<u8> {
+    format!("kmac market {format}\n").into_bytes()
+}
 
 /// Writes and syncs the file, and returns its size.
-pub(super) fn write(file: &File, pieces: impl Iterator<Item = MarketData>) -> io::Result<u64> {
+pub(super) fn write(
+    file: &File,
+    format: u32,
+    pieces: impl Iterator<Item = MarketData>,
+) -> io::Result<u64> {
     let mut writer = BufWriter::new(file);
-    writer.write_all(HEADER)?;
+    writer.write_all(&header(format))?;
     for frame in pieces
         .map(|piece| encode_checked(&piece))
         .chain([Vec::new()])
@@ -34,9 +44,9 @@ pub(crate) struct Pieces(BufReader<File>);
 impl Pieces {
     pub(super) fn open(path: &Path) -> Result<Self, StoreError> {
         let mut reader = BufReader::new(File::open(path).map_err(damaged)?);
-        let mut header = [0; HEADER.len()];
-        reader.read_exact(&mut header).map_err(damaged)?;
-        if header == *HEADER {
+        let mut line = [0; HEADER_BYTES];
+        reader.read_exact(&mut line).map_err(damaged)?;
+        if (1..=NEWEST_MARKET_FORMAT).any(|format| header(format) == line) {
             Ok(Self(reader))
         } else {
             Err(StoreError::Damaged(Part::MarketFile))

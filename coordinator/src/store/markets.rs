@@ -5,10 +5,11 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use kmac_engine::Market;
-use kmac_proto::{MarketBuilder, market_id, market_pieces, message, v1};
+use kmac_proto::{MarketBuilder, market_format, market_id, market_pieces, message, v1};
 use rusqlite::{Connection, OptionalExtension, params};
 
 use super::checksum::{decode_checked, encode_checked};
+use super::database::{WISHES_FORMAT, raise_format};
 use super::error::{Part, StoreError};
 use super::market_file::{self, Pieces};
 use super::{Durability, Store, searches, unix_now};
@@ -25,9 +26,12 @@ impl Store {
             return Ok(stored);
         }
         let file = tempfile::NamedTempFile::with_prefix_in(UPLOAD_PREFIX, &self.markets_dir)?;
+        let format = market_format(market);
         let stored = message!(v1::Market {
-            size_bytes: market_file::write(file.as_file(), market_pieces(market.clone()))?,
+            size_bytes: market_file::write(file.as_file(), format, market_pieces(market.clone()))?,
             id,
+            format,
+            has_wishes: market.has_wishes(),
             attributes: market.attributes().iter().map(Into::into).collect(),
             product_count: market.product_ids().len() as u32,
             customer_count: market.customer_ids().len() as u32,
@@ -40,6 +44,9 @@ impl Store {
                 .map_err(|error| error.error)?;
             if cfg!(unix) {
                 File::open(&self.markets_dir)?.sync_all()?;
+            }
+            if format > 1 {
+                raise_format(database, WISHES_FORMAT)?;
             }
             let insert =
                 "INSERT OR REPLACE INTO markets (id, bytes, used_at, market) VALUES (?, ?, ?, ?)";
@@ -70,10 +77,7 @@ impl Store {
                 .query_row([id], |row| row.get(0))
                 .optional()?)
         })?;
-        decode_checked(
-            &blob.ok_or_else(|| StoreError::no_market(id))?,
-            Part::MarketRecord,
-        )
+        decode_record(&blob.ok_or_else(|| StoreError::no_market(id))?)
     }
 
     /// Reads a market whole, and checks it against its id.
@@ -110,7 +114,7 @@ impl Store {
             let rows = query.query_map(params![before, count], |row| {
                 let id: String = row.get(1)?;
                 let blob: Vec<u8> = row.get(2)?;
-                let market = decode_checked(&blob, Part::MarketRecord);
+                let market = decode_record(&blob);
                 Ok((row.get(0)?, market.unwrap_or(message!(v1::Market { id }))))
             });
             Ok(rows?.collect::<Result<_, _>>()?)
@@ -207,6 +211,13 @@ impl Store {
             Ok(())
         })
     }
+}
+
+/// A record that names no format dates from when there was only one.
+fn decode_record(blob: &[u8]) -> Result<v1::Market, StoreError> {
+    let mut market: v1::Market = decode_checked(blob, Part::MarketRecord)?;
+    market.format = market.format.max(1);
+    Ok(market)
 }
 
 /// Restarts a market's retention. It must exist.

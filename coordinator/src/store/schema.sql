@@ -1,4 +1,4 @@
--- Format 1. Every blob ends with a checksum: see checksum.rs. Times are Unix seconds.
+-- Formats 1 and 2. Every blob ends with a checksum: see checksum.rs. Times are Unix seconds.
 
 CREATE TABLE markets (
     number   INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -17,7 +17,7 @@ fn cluster(threads: &[u32], jobs: Vec<Job>) -> World {
     let mut world = World::default();
     world.latency = MS;
     for (n, &threads) in (0..).zip(threads) {
-        world.after(MS * n, Action::Join { threads });
+        world.after(MS * n, Action::Join { threads, level: 0 });
     }
     for job in 0..jobs.len() {
         world.after(20 * MS, Action::Submit(job as u64));
@@ -38,10 +38,12 @@ fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_on
     let mut poisoned = 0;
     for seed in 0..1000 {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
-        let mut world = cluster(
-            &Vec::from_iter((0..rng.random_range(1..7)).map(|_| rng.random_range(1..5))),
-            Vec::new(),
-        );
+        let mut world = World::default();
+        for n in 0..rng.random_range(1..7) {
+            let threads = rng.random_range(1..5);
+            let level = rng.random_range(0..3);
+            world.after(MS * n, Action::Join { threads, level });
+        }
         world.latency = MS * rng.random_range(0..30);
         world.result_cost = MS * rng.random_range(0..3);
         let mut cancelled = Vec::new();
@@ -51,6 +53,7 @@ fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_on
                 MS * rng.random_range(1..30),
                 rng.random_range(1..20),
             );
+            job.level = *[0, 0, 1, 2].choose(rng).unwrap();
             job.poison = rng
                 .random_bool(0.1)
                 .then(|| rng.random_range(0..job.counts.len() as u32));
@@ -87,8 +90,14 @@ fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_on
                     }),
             );
         }
-        // Stuck and refusing workers stay so. One sound worker must be enough.
-        world.after(25 * SECOND, Action::Join { threads: 1 });
+        // Stuck and refusing workers stay so. One sound, new worker must be enough.
+        world.after(
+            25 * SECOND,
+            Action::Join {
+                threads: 1,
+                level: 2,
+            },
+        );
 
         assert!(world.run(3600 * SECOND), "seed {seed}: a job never ended");
         for (id, job) in world.jobs.iter().enumerate() {
@@ -172,9 +181,14 @@ fn only_begun_work_is_charged_and_never_a_drain() {
             job: 1,
             candidates: 1,
             batch_size: 1,
+            level: 0,
         });
         let attempt = |worker: u64| {
-            let task = dispatched(&tell(Event::WorkerJoined { worker, threads: 1 }))[0];
+            let task = dispatched(&tell(Event::WorkerJoined {
+                worker,
+                threads: 1,
+                level: 0,
+            }))[0];
             if begins {
                 tell(heard(worker, Report::Started(task)));
             }
@@ -200,6 +214,7 @@ fn a_crashing_worker_does_not_fail_what_a_slow_one_is_still_loading() {
         Event::WorkerJoined {
             worker: 0,
             threads: 1,
+            level: 0,
         },
         Duration::ZERO,
     );
@@ -208,6 +223,7 @@ fn a_crashing_worker_does_not_fail_what_a_slow_one_is_still_loading() {
             job: 1,
             candidates: 1,
             batch_size: 1,
+            level: 0,
         },
         Duration::ZERO,
     ))[0];
@@ -215,7 +231,11 @@ fn a_crashing_worker_does_not_fail_what_a_slow_one_is_still_loading() {
     for worker in 1..300 {
         let mut tell = |event| scheduler.handle(event, worker as u32 * SECOND);
         tell(heard(0, Report::Heartbeat));
-        tell(Event::WorkerJoined { worker, threads: 1 });
+        tell(Event::WorkerJoined {
+            worker,
+            threads: 1,
+            level: 0,
+        });
         for task in dispatched(&tell(Event::Tick)) {
             tell(heard(worker, Report::Started(task)));
             crashes += 1;
@@ -236,16 +256,19 @@ fn a_cancelled_task_keeps_its_slot_until_the_worker_confirms() {
     tell(Event::WorkerJoined {
         worker: 1,
         threads: 1,
+        level: 0,
     });
     let held = dispatched(&tell(Event::JobQueued {
         job: 1,
         candidates: 100,
         batch_size: 1,
+        level: 0,
     }));
     tell(Event::JobQueued {
         job: 2,
         candidates: 100,
         batch_size: 1,
+        level: 0,
     });
     assert_eq!(
         tell(Event::JobRemoved { job: 1 }),
@@ -262,11 +285,39 @@ fn a_job_says_what_it_waits_for() {
     let mut world = cluster(&[], vec![Job::new(100, MS, 10)]);
     world.run(SECOND);
     assert_eq!(world.scheduler.waiting(0), Some(Waiting::NoWorkers));
-    world.after(MS, Action::Join { threads: 1 });
+    world.after(
+        MS,
+        Action::Join {
+            threads: 1,
+            level: 0,
+        },
+    );
     world.after(MS, Action::Afflict(0, Health::Refusing));
     world.run(2 * SECOND);
     assert_eq!(
         world.scheduler.waiting(0),
         Some(Waiting::Refused("no room".into()))
     );
+}
+
+#[test]
+fn a_job_waits_for_a_worker_of_its_level_and_holds_up_no_other() {
+    let mut newer = Job::new(100, MS, 10);
+    newer.level = 1;
+    let mut world = cluster(&[1, 1], vec![newer, Job::new(100, MS, 10)]);
+    world.run(60 * SECOND);
+    assert!(ended_at(&world, 1) < SECOND);
+    assert_eq!(world.scheduler.waiting(0), Some(Waiting::Outdated));
+
+    // The old workers are idle, yet get no copy of the stuck one's tasks.
+    let join = || Action::Join {
+        threads: 1,
+        level: 1,
+    };
+    world.after(MS, join());
+    world.after(15 * MS, Action::Afflict(2, Health::Stuck));
+    assert!(!world.run(120 * SECOND));
+    world.after(MS, join());
+    assert!(world.run(600 * SECOND));
+    assert!(world.jobs[0].counts.iter().all(|&count| count == 1));
 }

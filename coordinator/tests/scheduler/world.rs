@@ -13,6 +13,8 @@ pub(crate) struct Job {
     pub(crate) counts: Vec<u8>,
     pub(crate) cost: Duration,
     pub(crate) batch_size: u32,
+    /// The least level of a worker that may be given it.
+    pub(crate) level: u32,
     /// This candidate kills any worker that begins it.
     pub(crate) poison: Option<u32>,
     pub(crate) outcome: Option<(Duration, Result<(), String>)>,
@@ -25,6 +27,7 @@ impl Job {
             counts: vec![0; candidates],
             cost,
             batch_size,
+            level: 0,
             poison: None,
             outcome: None,
             left: candidates,
@@ -52,6 +55,7 @@ pub(crate) enum Action {
     CancelJob(JobId),
     Join {
         threads: u32,
+        level: u32,
     },
     /// These pick among the live workers by remainder.
     Kill(usize),
@@ -66,6 +70,7 @@ pub(crate) enum Action {
 #[derive(Default)]
 struct Worker {
     threads: u32,
+    level: u32,
     health: Health,
     queue: VecDeque<(TaskId, JobId, std::ops::Range<u32>, bool)>,
     /// The threads that each running task holds.
@@ -130,26 +135,35 @@ impl World {
         match action {
             Action::Submit(job) => {
                 let Job {
-                    counts, batch_size, ..
+                    counts,
+                    batch_size,
+                    level,
+                    ..
                 } = &self.jobs[job as usize];
                 self.tell(Event::JobQueued {
                     job,
                     candidates: counts.len() as u32,
                     batch_size: *batch_size,
+                    level: *level,
                 });
             }
             Action::CancelJob(job) => self.end(job, Err("cancelled".into())),
-            Action::Join { threads } => {
+            Action::Join { threads, level } => {
                 let worker = self.serial;
                 self.workers.insert(
                     worker,
                     Worker {
                         threads,
+                        level,
                         ..Worker::default()
                     },
                 );
                 self.after(2 * TICK, Action::Beat(worker));
-                self.tell(Event::WorkerJoined { worker, threads });
+                self.tell(Event::WorkerJoined {
+                    worker,
+                    threads,
+                    level,
+                });
             }
             Action::Kill(n) => {
                 if let Some(worker) = nth(self, n) {
@@ -240,6 +254,7 @@ impl World {
                 8 * TICK,
                 Action::Join {
                     threads: worker.threads,
+                    level: worker.level,
                 },
             );
         }
@@ -280,7 +295,11 @@ impl World {
                 span,
                 alone,
                 ..
-            } => worker.queue.push_back((task, job, span, alone)),
+            } => {
+                let needed = self.jobs[job as usize].level;
+                assert!(worker.level >= needed, "a worker would misread its task");
+                worker.queue.push_back((task, job, span, alone));
+            }
             Command::Cancel { task, .. } if worker.health != Health::Stuck => {
                 worker.queue.retain(|queued| queued.0 != task);
                 worker.running.remove(&task);

@@ -6,9 +6,7 @@ use kmac_engine::Market;
 use tonic::{Code, Response, Status};
 
 use super::Client;
-use crate::convert::market::{MarketBuilder, market_pieces};
-use crate::market_id::market_id;
-use crate::v1;
+use crate::{MarketBuilder, market_format, market_id, market_pieces, v1};
 
 /// The largest page that a coordinator gives. Past one page, hashing beats listing on.
 const LISTED_MARKETS: u32 = 1000;
@@ -16,14 +14,43 @@ const LISTED_MARKETS: u32 = 1000;
 type Pieces = Box<dyn Iterator<Item = v1::UploadMarketRequest> + Send>;
 
 impl Client {
-    /// Stores a market. If the coordinator has it, nothing is sent.
+    /// Stores a market. If the coordinator has it, nothing is sent. A coordinator that is too old
+    /// to hold it gives `FAILED_PRECONDITION`.
     pub async fn upload_market(&self, market: Arc<Market>) -> Result<v1::Market, Status> {
-        // The coordinator hashes whatever it is sent, so we hash only if that may save an upload.
-        if self.may_have(&market).await?
-            && let Some(stored) = self.find(market.clone()).await?
-        {
+        let listed = self.first_page().await?;
+        let format = market_format(&market);
+        if format > listed.newest_format.max(1) {
+            return Err(too_old());
+        }
+        // The coordinator hashes whatever it is sent, so we hash only if that may save an upload,
+        // or if the market has fields that a coordinator could drop unseen.
+        let may_have = may_have(&listed, &market);
+        if !may_have && format == 1 {
+            return self.send(market).await;
+        }
+        let id = hash(market.clone()).await?;
+        if may_have && let Some(stored) = self.find(id.clone()).await? {
             return Ok(stored);
         }
+        let stored = self.send(market).await?;
+        if stored.id != id {
+            return Err(too_old());
+        }
+        Ok(stored)
+    }
+
+    async fn first_page(&self) -> Result<v1::ListMarketsResponse, Status> {
+        let request = v1::ListMarketsRequest {
+            page_size: LISTED_MARKETS,
+            page_token: String::new(),
+        };
+        let mut markets = self.markets().max_decoding_message_size(usize::MAX);
+        // Not retried: this is usually the first call, and a peer that cannot answer it is no
+        // coordinator.
+        Ok(markets.list_markets(request).await?.into_inner())
+    }
+
+    async fn send(&self, market: Arc<Market>) -> Result<v1::Market, Status> {
         let upload = || {
             let wrap = |data| v1::UploadMarketRequest { data: Some(data) };
             let pieces: Pieces = Box::new(market_pieces(market.clone()).map(wrap));
@@ -33,25 +60,7 @@ impl Client {
         Ok(self.retry(upload).await?.market.unwrap_or_default())
     }
 
-    /// False if the coordinator's list rules this market out.
-    async fn may_have(&self, market: &Market) -> Result<bool, Status> {
-        let request = v1::ListMarketsRequest {
-            page_size: LISTED_MARKETS,
-            page_token: String::new(),
-        };
-        let mut markets = self.markets().max_decoding_message_size(usize::MAX);
-        // Not retried: this is usually the first call, and a peer that cannot answer it is no
-        // coordinator.
-        let page = markets.list_markets(request).await?.into_inner();
-        let has_more = !page.next_page_token.is_empty();
-        Ok(has_more || page.markets.iter().any(|stored| same_shape(stored, market)))
-    }
-
-    /// Hashes the market, and asks for it by its id.
-    async fn find(&self, market: Arc<Market>) -> Result<Option<v1::Market>, Status> {
-        let market_id = tokio::task::spawn_blocking(move || market_id(&market))
-            .await
-            .map_err(|error| Status::internal(error.to_string()))?;
+    async fn find(&self, market_id: String) -> Result<Option<v1::Market>, Status> {
         let request = v1::GetMarketRequest { market_id };
         let get = || async { self.markets().get_market(request.clone()).await };
         match self.retry(get).await {
@@ -78,6 +87,24 @@ impl Client {
     }
 }
 
+async fn hash(market: Arc<Market>) -> Result<String, Status> {
+    let id = tokio::task::spawn_blocking(move || market_id(&market)).await;
+    id.map_err(|error| Status::internal(error.to_string()))
+}
+
+fn too_old() -> Status {
+    Status::failed_precondition(
+        "the coordinator is of an older release, and would misread this market's wishes, limits, \
+         categories, grades or Unlimited; upgrade it",
+    )
+}
+
+/// False if the coordinator's list rules this market out.
+fn may_have(listed: &v1::ListMarketsResponse, market: &Market) -> bool {
+    let fits = |stored| same_shape(stored, market);
+    !listed.next_page_token.is_empty() || listed.markets.iter().any(fits)
+}
+
 /// Whether a stored market's description fits this market. Two that differ here differ in id.
 fn same_shape(stored: &v1::Market, market: &Market) -> bool {
     let attributes = market.attributes().iter().map(v1::Attribute::from);
@@ -85,6 +112,7 @@ fn same_shape(stored: &v1::Market, market: &Market) -> bool {
         && stored.customer_count as usize == market.customer_ids().len()
         && stored.weighted == market.weights().is_weighted()
         && stored.customers_numbered == market.customer_ids().is_numbered()
+        && stored.has_wishes == market.has_wishes()
         && stored.attributes == attributes.collect::<Vec<_>>()
 }
 
@@ -111,10 +139,11 @@ mod tests {
         let market = Market::new(vec![attribute], table(2), table(3)).unwrap();
         assert!(same_shape(&stored, &market));
 
-        let changes: [fn(&mut v1::Market); 5] = [
+        let changes: [fn(&mut v1::Market); 6] = [
             |other| other.product_count += 1,
             |other| other.customer_count += 1,
             |other| other.weighted = true,
+            |other| other.has_wishes = true,
             |other| other.customers_numbered = false,
             |other| other.attributes[0].unit.push('g'),
         ];

@@ -1,14 +1,24 @@
 //! Attributes, algorithms, counters and job states.
 
-use kmac_engine::{Algorithm, Attribute, Counters, DEFAULT_BATCH_SIZE, Preference, SearchOptions};
+use kmac_engine::{
+    Algorithm, Attribute, Counters, DEFAULT_BATCH_SIZE, Limit, Preference, SearchOptions,
+};
 
+use super::column::check_names;
 use crate::{FieldError, v1};
 
-const PREFERENCES: [(v1::Preference, Preference); 4] = [
+const PREFERENCES: [(v1::Preference, Preference); 5] = [
     (v1::Preference::Ideal, Preference::Ideal),
     (v1::Preference::Unspecified, Preference::Ideal),
     (v1::Preference::Minimize, Preference::Minimize),
     (v1::Preference::Maximize, Preference::Maximize),
+    (v1::Preference::Match, Preference::Match),
+];
+
+const LIMITS: [(v1::Limit, Option<Limit>); 3] = [
+    (v1::Limit::Unspecified, None),
+    (v1::Limit::AtLeast, Some(Limit::AtLeast)),
+    (v1::Limit::AtMost, Some(Limit::AtMost)),
 ];
 
 const ALGORITHMS: [(v1::Algorithm, Algorithm); 6] = [
@@ -40,18 +50,15 @@ fn encode<W: Into<i32> + Copy, E: PartialEq>(pairs: &[(W, E)], value: E) -> Opti
 }
 
 impl From<&Attribute> for v1::Attribute {
-    fn from(
-        Attribute {
-            name,
-            preference,
-            unit,
-            ..
-        }: &Attribute,
-    ) -> Self {
+    fn from(attribute: &Attribute) -> Self {
+        let within = attribute.within.map(|distance| distance.to_string());
         Self {
-            name: name.clone(),
-            preference: encode(&PREFERENCES, *preference).unwrap_or(-1),
-            unit: unit.clone(),
+            name: attribute.name.clone(),
+            preference: encode(&PREFERENCES, attribute.preference).unwrap_or(-1),
+            unit: attribute.unit.clone(),
+            limit: encode(&LIMITS, attribute.limit).unwrap_or(-1),
+            within: within.unwrap_or_default(),
+            grades: attribute.grades.clone(),
         }
     }
 }
@@ -60,11 +67,20 @@ impl TryFrom<&v1::Attribute> for Attribute {
     type Error = FieldError;
 
     fn try_from(wire: &v1::Attribute) -> Result<Self, FieldError> {
-        let mut attribute = Self::new(
-            &wire.name,
-            decode(&PREFERENCES, wire.preference, "preference")?,
-        );
-        attribute.unit.clone_from(&wire.unit);
+        let preference = decode(&PREFERENCES, wire.preference, "preference")?;
+        check_names(wire.grades.iter().map(String::as_str))
+            .map_err(|why| FieldError::new("grades", why))?;
+        if wire.grades.iter().any(String::is_empty) {
+            return Err(FieldError::new("grades", "every grade needs a name"));
+        }
+        let mut attribute = Self::new(&wire.name, preference)
+            .with_unit(&wire.unit)
+            .with_grades(&wire.grades);
+        attribute.limit = decode(&LIMITS, wire.limit, "limit")?;
+        if !wire.within.is_empty() {
+            let distance = wire.within.parse();
+            attribute.within = Some(distance.map_err(|why| FieldError::new("within", why))?);
+        }
         Ok(attribute)
     }
 }

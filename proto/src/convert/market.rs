@@ -1,104 +1,11 @@
-//! A market as a sequence of pieces.
+//! Puts a market together from its pieces.
 
-use std::ops::Range;
-use std::sync::Arc;
+use kmac_engine::{Attribute, Cells, Column, Market, MarketError, Preference, Weights};
 
-use kmac_engine::{Attribute, Column, Decimal, Ids, Market, MarketError, Preference, Weights};
-
-use super::table::{TableBuilder, decode_column, encode_column};
+use super::column::{decode_numbers, extra_bytes};
+use super::pieces::NUMBER_BYTES;
+use super::table::TableBuilder;
 use crate::{FieldError, v1};
-
-/// A piece ends once it has about this many bytes, well under gRPC's usual 4 MiB.
-const PIECE_BYTES: usize = 1 << 20;
-/// What a number takes in a market, and about the most that it takes in a message.
-const NUMBER_BYTES: usize = 8;
-
-/// The pieces to send or store a market in: its attributes, its products, then its customers.
-pub fn market_pieces(market: Arc<Market>) -> impl Iterator<Item = v1::MarketData> + Send {
-    let attributes: Vec<_> = market
-        .attributes()
-        .iter()
-        .map(v1::Attribute::from)
-        .collect();
-    let empty = |ids| Some(table(&market, ids, 0..0, |_, _| None));
-    let first = v1::MarketData {
-        attributes,
-        products: empty(market.product_ids()),
-        customers: empty(market.customer_ids()),
-        weights: None,
-    };
-    let mut products = 0..0;
-    let mut customers = 0..0;
-    std::iter::once(first).chain(std::iter::from_fn(move || {
-        let mut piece = v1::MarketData::default();
-        if products.end < market.product_ids().len() {
-            products = next_rows(&market, market.product_ids(), products.end);
-            piece.products = Some(table(
-                &market,
-                market.product_ids(),
-                products.clone(),
-                |row, i| Some(market.product_value(row, i)),
-            ));
-        } else if customers.end < market.customer_ids().len() {
-            customers = next_rows(&market, market.customer_ids(), customers.end);
-            let mut table = table(
-                &market,
-                market.customer_ids(),
-                customers.clone(),
-                |row, i| market.customer_value(row, i),
-            );
-            table.columns.retain(|column| !column.digits.is_empty());
-            piece.customers = Some(table);
-            piece.weights = market
-                .weights()
-                .is_weighted()
-                .then(|| encode_column("", customers.clone().map(|row| weight(&market, row))));
-        } else {
-            return None;
-        }
-        Some(piece)
-    }))
-}
-
-fn next_rows(market: &Market, ids: &Ids, start: usize) -> Range<usize> {
-    let mut end = start;
-    let mut bytes = 0;
-    while end < ids.len() && bytes < PIECE_BYTES {
-        bytes += NUMBER_BYTES * (market.attributes().len() + 1);
-        if !ids.is_numbered() {
-            bytes += ids.get(end).len();
-        }
-        end += 1;
-    }
-    start..end
-}
-
-fn table(
-    market: &Market,
-    ids: &Ids,
-    rows: Range<usize>,
-    value: impl Fn(usize, usize) -> Option<Decimal>,
-) -> v1::Table {
-    let column = |(i, attribute): (usize, &Attribute)| {
-        encode_column(
-            &attribute.name,
-            rows.clone().filter_map(|row| value(row, i)),
-        )
-    };
-    v1::Table {
-        columns: market.attributes().iter().enumerate().map(column).collect(),
-        ids: rows
-            .clone()
-            .filter(|_| !ids.is_numbered())
-            .map(|row| ids.get(row).into_owned())
-            .collect(),
-        row_count: rows.len() as u32,
-    }
-}
-
-pub(crate) fn weight(market: &Market, row: usize) -> Decimal {
-    market.weights().decimal(market.weights().units(row as u32))
-}
 
 /// Puts a market together from its pieces.
 #[derive(Debug, Default)]
@@ -107,6 +14,8 @@ pub struct MarketBuilder {
     products: TableBuilder,
     customers: TableBuilder,
     weights: Column,
+    /// What ids, wishes and categories take beyond [`number_bytes`](Self::number_bytes).
+    extra_bytes: usize,
 }
 
 impl MarketBuilder {
@@ -118,71 +27,84 @@ impl MarketBuilder {
         ] {
             if let Some(table) = table {
                 builder.add(table).map_err(|error| error.within(field))?;
+                self.extra_bytes += table.ids.iter().map(String::len).sum::<usize>();
+                self.extra_bytes += table.columns.iter().map(extra_bytes).sum::<usize>();
             }
         }
         if let Some(weights) = &piece.weights {
-            decode_column(weights, &mut self.weights).map_err(|error| error.within("weights"))?;
+            decode_numbers(weights, &mut self.weights).map_err(|error| error.within("weights"))?;
         }
-        let decode = |(i, attribute): (usize, &v1::Attribute)| {
-            Attribute::try_from(attribute)
-                .map_err(|error| error.within(&format!("attributes[{i}]")))
-        };
-        self.attributes = match (self.attributes.take(), piece.attributes.as_slice()) {
-            (None, []) => Some(
-                self.products
-                    .columns
-                    .iter()
-                    .map(|(name, _)| Attribute::new(name, Preference::Ideal))
-                    .collect(),
-            ),
-            (None, given) => Some(
-                given
-                    .iter()
-                    .enumerate()
-                    .map(decode)
-                    .collect::<Result<_, _>>()?,
-            ),
-            (known, []) => known,
-            (Some(_), _) => {
-                return Err(FieldError::new(
-                    "attributes",
-                    "only the first piece may have attributes",
-                ));
-            }
-        };
+        if self.attributes.is_none() {
+            self.attributes = Some(self.first_attributes(&piece.attributes)?);
+        } else if !piece.attributes.is_empty() {
+            let message = "only the first piece may have attributes";
+            return Err(FieldError::new("attributes", message));
+        }
         Ok(())
+    }
+
+    /// Those that the first piece gives, or else one for each of its product columns.
+    fn first_attributes(&self, given: &[v1::Attribute]) -> Result<Vec<Attribute>, FieldError> {
+        let mut attributes = Vec::new();
+        for (i, wire) in given.iter().enumerate() {
+            let place = |error: FieldError| error.within(&format!("attributes[{i}]"));
+            attributes.push(Attribute::try_from(wire).map_err(place)?);
+        }
+        if given.is_empty() {
+            for (name, cells) in &self.products.columns {
+                let preference = match cells {
+                    Cells::Categories(_) => Preference::Match,
+                    _ => Preference::Ideal,
+                };
+                attributes.push(Attribute::new(name, preference));
+            }
+        }
+        Ok(attributes)
     }
 
     /// About how much memory the numbers so far will take in a market, however few bytes they came
     /// in.
     pub fn number_bytes(&self) -> u64 {
-        (NUMBER_BYTES
-            * (self.products.rows + self.customers.rows)
-            * self.attributes.as_ref().map_or(0, Vec::len)) as u64
+        let rows = self.products.rows + self.customers.rows;
+        (NUMBER_BYTES * rows * self.attributes.as_ref().map_or(0, Vec::len)) as u64
+    }
+
+    /// About how much memory all the pieces so far will take: numbers, wishes, categories and ids.
+    pub fn bytes(&self) -> u64 {
+        self.number_bytes() + self.extra_bytes as u64
     }
 
     /// The market.
     pub fn finish(self) -> Result<Market, FieldError> {
-        let products = self
-            .products
-            .finish()
-            .map_err(|error| error.within("products"))?;
-        let customers = self
-            .customers
-            .finish()
-            .map_err(|error| error.within("customers"))?;
-        let market = Market::new(self.attributes.unwrap_or_default(), products, customers)
-            .map_err(|error| match &error {
-                MarketError::MissingColumn { table, .. } => {
-                    FieldError::new(format!("{table}.columns"), &error)
-                }
-                _ => FieldError::new("attributes", &error),
-            })?;
+        let products = self.products.finish();
+        let products = products.map_err(|error| error.within("products"))?;
+        let customers = self.customers.finish();
+        let customers = customers.map_err(|error| error.within("customers"))?;
+        let attributes = self.attributes.unwrap_or_default();
+        let market = Market::new(attributes.clone(), products, customers)
+            .map_err(|error| FieldError::new(field_of(&error, &attributes), error))?;
         if self.weights.is_empty() {
             return Ok(market);
         }
         Weights::new(self.weights)
             .and_then(|weights| market.with_weights(weights))
             .map_err(|error| FieldError::new("weights", error))
+    }
+}
+
+/// The field of `MarketData` at fault. The error's words give the column and the row, which may
+/// have come in any piece.
+fn field_of(error: &MarketError, attributes: &[Attribute]) -> String {
+    match error {
+        MarketError::MissingColumn { table, .. }
+        | MarketError::WrongKind { table, .. }
+        | MarketError::NotOneCategory { table, .. }
+        | MarketError::UnlimitedWithIdeals { table, .. } => format!("{table}.columns"),
+        MarketError::BackwardRange { .. } => "customers.columns".to_owned(),
+        MarketError::Contradiction { attribute, .. } => {
+            let earlier = attributes.iter().take_while(|one| one.name != *attribute);
+            format!("attributes[{}]", earlier.count())
+        }
+        _ => "attributes".to_owned(),
     }
 }

@@ -1,7 +1,8 @@
-//! Columns and tables.
+//! Tables.
 
-use kmac_engine::{Column, Decimal, Ids, MAX_ROWS, Table, TableError};
+use kmac_engine::{Cells, Column, Ids, MAX_ROWS, Table, TableError};
 
+use super::column::{self, decode_cells, encode_cells};
 use crate::{FieldError, v1};
 
 /// More than any market has attributes, so that a table may carry spare ones.
@@ -9,65 +10,12 @@ const MAX_COLUMNS: usize = 256;
 /// So that any one id fits a message.
 const MAX_ID_BYTES: usize = 1 << 20;
 
-pub(crate) fn encode_column(name: &str, values: impl Iterator<Item = Decimal>) -> v1::Column {
-    let (digits, mut exponents): (Vec<_>, Vec<_>) = values
-        .map(|value| (value.digits(), value.exponent()))
-        .unzip();
-    if exponents.iter().all(|&exponent| exponent == exponents[0]) {
-        exponents.truncate(1);
-    }
-    v1::Column {
-        name: name.to_owned(),
-        values: Vec::new(),
-        digits,
-        exponents,
-    }
-}
-
-/// Appends a column's values, and returns their number.
-pub(crate) fn decode_column(wire: &v1::Column, column: &mut Column) -> Result<usize, FieldError> {
-    let v1::Column {
-        values,
-        digits,
-        exponents,
-        ..
-    } = wire;
-    if !values.is_empty() && !digits.is_empty() {
-        return Err(FieldError::new("digits", "set either values or digits"));
-    }
-    if exponents.len() > 1 && exponents.len() != digits.len()
-        || !exponents.is_empty() && !values.is_empty()
-    {
-        return Err(FieldError::new(
-            "exponents",
-            "give one for each of digits, one for them all, or none",
-        ));
-    }
-    for (row, &value) in values.iter().enumerate() {
-        column.push(Decimal::from_f64(value).map_err(|error| {
-            FieldError::new(format!("values[{row}]"), format!("{value} is {error}"))
-        })?);
-    }
-    for (row, &digits) in digits.iter().enumerate() {
-        let exponent = exponents
-            .get(row)
-            .or(exponents.first())
-            .copied()
-            .unwrap_or(0);
-        column.push(
-            Decimal::new(digits.into(), exponent)
-                .map_err(|error| FieldError::new(format!("digits[{row}]"), error))?,
-        );
-    }
-    Ok(values.len() + digits.len())
-}
-
 impl From<&Table> for v1::Table {
     fn from(table: &Table) -> Self {
         Self {
             columns: table
-                .columns()
-                .map(|(name, column)| encode_column(name, column.iter()))
+                .all_cells()
+                .map(|(name, cells)| encode_cells(name, cells))
                 .collect(),
             ids: if table.ids().is_numbered() {
                 Vec::new()
@@ -94,7 +42,7 @@ impl TryFrom<&v1::Table> for Table {
 pub(crate) struct TableBuilder {
     pub(crate) rows: usize,
     ids: Ids,
-    pub(crate) columns: Vec<(String, Column)>,
+    pub(crate) columns: Vec<(String, Cells)>,
 }
 
 impl TableBuilder {
@@ -105,10 +53,7 @@ impl TableBuilder {
                 format!("a table has at most {MAX_COLUMNS} columns"),
             ));
         }
-        let lengths = piece
-            .columns
-            .iter()
-            .map(|column| column.values.len() + column.digits.len());
+        let lengths = piece.columns.iter().map(column::rows);
         let rows = lengths
             .chain([piece.ids.len(), piece.row_count as usize])
             .max()
@@ -117,7 +62,7 @@ impl TableBuilder {
             self.columns = piece
                 .columns
                 .iter()
-                .map(|column| (column.name.clone(), Column::default()))
+                .map(|column| (column.name.clone(), Cells::Numbers(Column::default())))
                 .collect();
         }
         if rows == 0 {
@@ -137,10 +82,10 @@ impl TableBuilder {
                 "every piece must have the same columns, in the same order",
             ));
         }
-        for (index, (wire, (_, column))) in piece.columns.iter().zip(&mut self.columns).enumerate()
-        {
+        for (index, (wire, (_, cells))) in piece.columns.iter().zip(&mut self.columns).enumerate() {
             let field = format!("columns[{index}]");
-            let found = decode_column(wire, column).map_err(|error| error.within(&field))?;
+            decode_cells(wire, cells).map_err(|error| error.within(&field))?;
+            let found = column::rows(wire);
             if found != rows {
                 return Err(FieldError::new(
                     field,
@@ -178,7 +123,7 @@ impl TableBuilder {
         } else {
             self.ids
         };
-        Table::new(ids, self.columns).map_err(|error| {
+        Table::from_cells(ids, self.columns).map_err(|error| {
             FieldError::new(
                 if matches!(error, TableError::RepeatedId { .. }) {
                     "ids"

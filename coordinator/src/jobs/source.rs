@@ -1,0 +1,114 @@
+//! Finds a submission's market and candidates, and checks that they fit together.
+
+use std::sync::Arc;
+
+use kmac_engine::Table;
+use kmac_job::Job;
+use kmac_node::level;
+use kmac_proto::v1::submit_job_request::Source;
+use kmac_proto::{FieldError, v1};
+use tonic::Status;
+
+use super::needs;
+use super::stored::load_candidates;
+use super::submit::Submitter;
+use crate::spawn::blocking;
+use crate::status::{refused, required};
+use crate::store::JobRecord;
+
+/// What a job is about.
+pub(super) struct Resolved {
+    pub(super) market: v1::Market,
+    pub(super) candidates: Arc<Table>,
+    /// The job that has their sets already, if one does.
+    pub(super) earlier: Option<JobRecord>,
+}
+
+impl Submitter {
+    pub(super) async fn resolve(
+        &self,
+        market_id: String,
+        source: Option<Source>,
+    ) -> Result<Resolved, Status> {
+        match source {
+            Some(Source::SourceJobId(id)) => self.earlier_job(&market_id, &id).await,
+            Some(_) if market_id.is_empty() => Err(required("market_id")),
+            Some(Source::Candidates(table)) => self.given(market_id, table).await,
+            Some(Source::OwnProducts(own)) => self.own_products(market_id, own).await,
+            _ => {
+                let message = "set candidates, own_products or source_job_id";
+                Err(FieldError::new("source", message).into())
+            }
+        }
+    }
+
+    async fn earlier_job(&self, market_id: &str, job_id: &str) -> Result<Resolved, Status> {
+        let record = self.registry.succeeded(job_id).await?;
+        if !market_id.is_empty() && market_id != record.job.market_id {
+            return Err(FieldError::new("market_id", "it is not the source job's market").into());
+        }
+        Ok(Resolved {
+            market: self.market(record.job.market_id.clone()).await?,
+            candidates: load_candidates(&self.store, &record).await?,
+            earlier: Some(record),
+        })
+    }
+
+    async fn given(&self, market_id: String, table: v1::Table) -> Result<Resolved, Status> {
+        self.check_room(table.row_count as usize)?;
+        let market = self.market(market_id).await?;
+        let attributes = market.attributes.clone();
+        let decode = move || attribute_columns(&table, &attributes);
+        let table = blocking(move || Ok(decode().map_err(|error| error.within("candidates"))?));
+        let candidates = Arc::new(table.await?);
+        // Finite numbers fit any classic market, so that need not be loaded.
+        if needs::level(&market, &candidates) > level::CLASSIC {
+            let index = self.markets.index(&market.id).await?;
+            let candidates = candidates.clone();
+            blocking(move || {
+                let fit = index.market().check_candidates(&candidates);
+                Ok(fit.map_err(|error| FieldError::new("candidates.columns", error))?)
+            })
+            .await?;
+        }
+        Ok(Resolved {
+            market,
+            candidates,
+            earlier: None,
+        })
+    }
+
+    async fn own_products(&self, id: String, own: v1::OwnProducts) -> Result<Resolved, Status> {
+        let mut job = Job::on_index(self.markets.index(&id).await?);
+        let candidates = blocking(move || {
+            if !own.ids.is_empty() {
+                job = job.with_products(&own.ids).map_err(refused)?;
+            }
+            Ok(job.candidates().clone())
+        });
+        Ok(Resolved {
+            candidates: candidates.await?,
+            market: self.market(id).await?,
+            earlier: None,
+        })
+    }
+
+    async fn market(&self, id: String) -> Result<v1::Market, Status> {
+        self.store.call(move |store| store.market(&id)).await
+    }
+}
+
+/// Just the market's attributes, in its order, so that spare columns cannot bend the Hilbert curve.
+fn attribute_columns(wire: &v1::Table, attributes: &[v1::Attribute]) -> Result<Table, FieldError> {
+    let mut table = Table::try_from(wire)?;
+    let mut columns = Vec::new();
+    for v1::Attribute { name, .. } in attributes {
+        let Some(cells) = table.take_cells(name) else {
+            let message = format!("the market's attribute {name:?} is missing");
+            return Err(FieldError::new("columns", message));
+        };
+        columns.push((name.clone(), cells));
+    }
+    Table::from_cells(table.ids().clone(), columns)
+        .map_err(|error| FieldError::new("columns", error))
+}

@@ -1,0 +1,179 @@
+//! Columns of numbers, wishes and categories.
+
+use std::collections::HashSet;
+
+use kmac_engine::{Categories, Cells, Column, Decimal, DecimalError, Wish, Wishes};
+
+use crate::{FieldError, v1};
+
+/// The longest category or grade, and the most that one cell or one attribute lists. With them, a
+/// row of the most attributes still fits a piece.
+const MAX_NAME_BYTES: usize = 200;
+const MAX_NAMES: usize = 250;
+/// What a wish takes in a market beyond a number: its kind, its place and a second number.
+const WISH_BYTES: usize = 16;
+/// What a distinct text takes beyond its two copies: their headers, and their places in tables.
+const TEXT_BYTES: usize = 100;
+
+pub(super) fn encode_numbers(name: &str, values: impl Iterator<Item = Decimal>) -> v1::Column {
+    let (digits, mut exponents): (Vec<_>, Vec<_>) = values
+        .map(|value| (value.digits(), value.exponent()))
+        .unzip();
+    if exponents.iter().all(|&exponent| exponent == exponents[0]) {
+        exponents.truncate(1);
+    }
+    v1::Column {
+        name: name.to_owned(),
+        digits,
+        exponents,
+        ..Default::default()
+    }
+}
+
+pub(super) fn encode_cells(name: &str, cells: &Cells) -> v1::Column {
+    let mut wire = v1::Column {
+        name: name.to_owned(),
+        ..Default::default()
+    };
+    match cells {
+        Cells::Numbers(column) => return encode_numbers(name, column.iter()),
+        Cells::Wishes(column) => wire.wishes = column.iter().map(|w| w.to_string()).collect(),
+        Cells::Categories(column) => wire.categories = column.iter().map(String::from).collect(),
+        // Left empty, it is refused as ragged.
+        _ => {}
+    }
+    wire
+}
+
+pub(super) fn rows(wire: &v1::Column) -> usize {
+    wire.values.len() + wire.digits.len() + wire.categories.len() + wire.wishes.len()
+}
+
+/// Appends a column that may hold only numbers.
+pub(super) fn decode_numbers(wire: &v1::Column, column: &mut Column) -> Result<(), FieldError> {
+    check_shape(wire)?;
+    if !wire.categories.is_empty() || !wire.wishes.is_empty() {
+        return Err(FieldError::new("", "it must hold numbers"));
+    }
+    each_number(wire, |number| column.push(number))
+}
+
+/// Appends a column of any kind. Its first rows settle the kind, but numbers may turn into wishes.
+pub(super) fn decode_cells(wire: &v1::Column, cells: &mut Cells) -> Result<(), FieldError> {
+    check_shape(wire)?;
+    if let Cells::Numbers(numbers) = cells {
+        if !wire.wishes.is_empty() {
+            *cells = Cells::Wishes(std::mem::take(numbers).into());
+        } else if !wire.categories.is_empty() && numbers.is_empty() {
+            *cells = Cells::Categories(Categories::default());
+        }
+    }
+    match (cells, wire.categories.len()) {
+        (Cells::Numbers(column), 0) => each_number(wire, |number| column.push(number)),
+        (Cells::Wishes(column), 0) => decode_wishes(wire, column),
+        (Cells::Categories(column), count) if count == rows(wire) => {
+            decode_categories(wire, column)
+        }
+        _ => Err(FieldError::new(
+            "categories",
+            "a column has categories in every piece, or in none",
+        )),
+    }
+}
+
+fn check_shape(wire: &v1::Column) -> Result<(), FieldError> {
+    let lengths = [
+        ("values", wire.values.len()),
+        ("digits", wire.digits.len()),
+        ("categories", wire.categories.len()),
+        ("wishes", wire.wishes.len()),
+    ];
+    if let Some((second, _)) = lengths.iter().filter(|(_, length)| *length > 0).nth(1) {
+        let message = "set only one of values, digits, categories and wishes";
+        return Err(FieldError::new(*second, message));
+    }
+    let fits = match wire.exponents.len() {
+        0 => true,
+        1 => rows(wire) == wire.digits.len(),
+        count => count == wire.digits.len(),
+    };
+    if !fits {
+        let message = "give one for each of digits, one for them all, or none";
+        return Err(FieldError::new("exponents", message));
+    }
+    Ok(())
+}
+
+fn each_number(wire: &v1::Column, mut take: impl FnMut(Decimal)) -> Result<(), FieldError> {
+    for (row, &value) in wire.values.iter().enumerate() {
+        let refuse = |why| FieldError::new(format!("values[{row}]"), format!("{value} is {why}"));
+        take(from_double(value).map_err(refuse)?);
+    }
+    for (row, &digits) in wire.digits.iter().enumerate() {
+        let exponent = wire.exponents.get(row).or(wire.exponents.first());
+        let refuse = |why| FieldError::new(format!("digits[{row}]"), why);
+        take(from_digits(digits, exponent.copied().unwrap_or(0)).map_err(refuse)?);
+    }
+    Ok(())
+}
+
+fn from_double(value: f64) -> Result<Decimal, DecimalError> {
+    if value == f64::INFINITY {
+        return Ok(Decimal::UNLIMITED);
+    }
+    Decimal::from_f64(value)
+}
+
+#[inline]
+fn from_digits(digits: i64, exponent: i32) -> Result<Decimal, DecimalError> {
+    if exponent == Decimal::UNLIMITED.exponent() && digits == Decimal::UNLIMITED.digits() {
+        return Ok(Decimal::UNLIMITED);
+    }
+    Decimal::new(digits.into(), exponent)
+}
+
+fn decode_wishes(wire: &v1::Column, column: &mut Wishes) -> Result<(), FieldError> {
+    for (row, text) in wire.wishes.iter().enumerate() {
+        let refuse = |why| {
+            let forms = "14, any, >=16, >16, <=900, <900 or 13 to 14";
+            let message = format!("{why}; write a wish as {forms}");
+            FieldError::new(format!("wishes[{row}]"), message)
+        };
+        column.push(text.parse().map_err(refuse)?);
+    }
+    each_number(wire, |number| column.push(Wish::Number(number)))
+}
+
+fn decode_categories(wire: &v1::Column, column: &mut Categories) -> Result<(), FieldError> {
+    for (row, text) in wire.categories.iter().enumerate() {
+        check_names(text.split(Categories::SEPARATOR))
+            .map_err(|why| FieldError::new(format!("categories[{row}]"), why))?;
+        column.push(text);
+    }
+    Ok(())
+}
+
+/// Bounds the names one by one, since a stored market may spell each in another cell's way.
+pub(super) fn check_names<'a>(names: impl Iterator<Item = &'a str>) -> Result<(), String> {
+    for (earlier, name) in names.enumerate() {
+        if earlier == MAX_NAMES {
+            return Err(format!("it lists more than {MAX_NAMES} names"));
+        }
+        if name.len() > MAX_NAME_BYTES {
+            return Err(format!("a name has at most {MAX_NAME_BYTES} bytes"));
+        }
+    }
+    Ok(())
+}
+
+/// About how much more memory a column takes in a market than as many numbers would.
+pub(super) fn extra_bytes(wire: &v1::Column) -> usize {
+    let mut distinct = HashSet::new();
+    for text in &wire.categories {
+        if distinct.insert(text.as_str()) {
+            distinct.extend(text.split(Categories::SEPARATOR));
+        }
+    }
+    let texts = distinct.iter().map(|text| 2 * text.len() + TEXT_BYTES);
+    texts.sum::<usize>() + WISH_BYTES * wire.wishes.len()
+}
