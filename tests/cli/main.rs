@@ -6,6 +6,10 @@ mod cluster;
 mod embedded;
 #[cfg(unix)]
 mod faults;
+mod made_up;
+mod old_coordinator;
 mod storage;
 mod support;
 mod tools;
+mod wishes_cluster;
+mod wishes_wire;

@@ -3,16 +3,92 @@
 use std::fs;
 use std::path::Path;
 
+use kmac_proto::market_id;
 use serde_json::Value;
 
+use crate::made_up::MadeUp;
 use crate::support::{Cluster, Run, eventually, kmac, laptops, words};
 
 #[test]
 fn the_state_of_format_1_opens_whole() {
-    let (fixture, state) = (
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/state-1"),
-        tempfile::tempdir().unwrap(),
-    );
+    let (cluster, _) = open_whole("state-1");
+    let listed = cluster.kmac("markets list --format json", &[]).json();
+    assert_eq!(listed["markets"][0]["format"], 1);
+    assert_eq!(database_format(cluster), 1);
+}
+
+#[tokio::test]
+async fn the_state_of_format_2_opens_whole() {
+    let (cluster, expected) = open_whole("state-2");
+    let id = expected["market"].as_str().unwrap();
+    assert_eq!(market_id(&MadeUp::laptops().market()), id);
+    let client = cluster.client().await;
+    assert_eq!(market_id(&client.download_market(id).await.unwrap()), id);
+    let ended = expected["jobs"][0]["id"].as_str().unwrap();
+    let page = client.report(ended).await.unwrap();
+    assert!(page.contains("&quot;colour&quot; was left out"));
+}
+
+#[tokio::test]
+async fn only_what_the_first_release_cannot_read_raises_the_format() {
+    for (made_up, file, database) in [
+        (MadeUp::classic("6"), "kmac market 1\n", 1),
+        (MadeUp::classic("Unlimited"), "kmac market 1\n", 2),
+        (MadeUp::laptops(), "kmac market 2\n", 2),
+    ] {
+        let cluster = Cluster::start("");
+        let client = cluster.client().await;
+        let request = made_up.request(&client).await;
+        let path = cluster
+            .state
+            .path()
+            .join("markets")
+            .join(&request.market_id);
+        assert!(fs::read(path).unwrap().starts_with(file.as_bytes()));
+        if made_up.market().is_classic() {
+            client.submit(request).await.unwrap();
+        }
+        assert_eq!(database_format(cluster), database);
+    }
+}
+
+/// The format that `kmac.db` names once its coordinator has been killed. SQLite keeps it in byte 63
+/// of the first page, whose latest copy may be in the log.
+fn database_format(mut cluster: Cluster) -> u8 {
+    const PAGE_START: &[u8] = b"SQLite format 3\0";
+    cluster.coordinator.kill();
+    let read = |name| fs::read(cluster.state.path().join(name)).unwrap_or_default();
+    let bytes = [read("kmac.db"), read("kmac.db-wal")].concat();
+    let mut headers = bytes.windows(64);
+    headers.rfind(|page| page.starts_with(PAGE_START)).unwrap()[63]
+}
+
+#[tokio::test]
+async fn a_classic_market_is_stored_as_the_first_release_stored_it() {
+    let (old, _) = open_whole("state-1");
+    let new = Cluster::start("");
+    let markets = fs::read_dir(old.state.path().join("markets")).unwrap();
+    let paths = Vec::from_iter(markets.map(|file| file.unwrap().path()));
+    assert_eq!(paths.len(), 3);
+    for path in paths {
+        let id = path.file_name().unwrap().to_str().unwrap();
+        let market = old.client().await.download_market(id).await.unwrap();
+        new.client()
+            .await
+            .upload_market(market.into())
+            .await
+            .unwrap();
+        let again = new.state.path().join("markets").join(id);
+        assert!(fs::read(again).unwrap() == fs::read(&path).unwrap(), "{id}");
+    }
+}
+
+/// Runs a coordinator on a copy of a fixture, and checks its jobs against `expected.json`.
+fn open_whole(name: &str) -> (Cluster, Value) {
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/fixtures")
+        .join(name);
+    let state = tempfile::tempdir().unwrap();
     fs::create_dir(state.path().join("markets")).unwrap();
     let markets = fs::read_dir(fixture.join("markets"))
         .unwrap()
@@ -50,6 +126,7 @@ fn the_state_of_format_1_opens_whole() {
         &cluster.result(&again).parse::<Value>().unwrap()["selected"][0]["gain"],
         &jobs[0]["result"]["selected"][0]["gain"],
     );
+    (cluster, expected)
 }
 
 /// JSON may grow, so only the fields that were there are compared.
