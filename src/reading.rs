@@ -18,6 +18,9 @@ pub(crate) fn job(files: &Files, options: &ReadOptions) -> Outcome<Job> {
     if market.customer_ids().is_empty() {
         say("warning: there are no customers");
     }
+    for caution in job.cautions() {
+        say(format!("warning: {caution}"));
+    }
     Ok(job)
 }
 

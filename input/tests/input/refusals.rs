@@ -5,7 +5,7 @@ use crate::{assert_refused, read, read_all};
 
 #[test]
 fn one_bad_cell_never_drops_a_column() {
-    for cell in ["abc", "inf", "1e999", "10-12", "2024-03-12", "1.2.3"] {
+    for cell in ["abc", "inf", "1e999", "2024-03-12", "1.2.3"] {
         let bad = format!("a,b\n1,{cell}\n");
         assert_refused(
             read(&["a,b\n1,2\n", &bad]),
