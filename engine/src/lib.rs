@@ -37,7 +37,10 @@ pub use data::{
 };
 pub use market::{Attribute, Caution, Limit, MAX_ATTRIBUTES, Market, MarketError, Preference};
 pub use search::{
-    Algorithm, Competitor, Counters, DEFAULT_BATCH_SIZE, Defeat, Index, Influence, Method,
-    Refusals, SearchError, SearchOptions, WIDE_BATCH_SIZE, hilbert_order, merge,
+    Algorithm, Competitor, Counters, DEFAULT_BATCH_SIZE, Defeat, Index, IndexSource, Influence,
+    Method, Refusals, SearchError, SearchOptions, WIDE_BATCH_SIZE, hilbert_order, merge,
 };
-pub use select::{Goal, Lineup, Pick, Replacement, SelectError, Size, select};
+pub use select::{
+    Cutoff, Goal, Lineup, Pick, Replacement, SelectError, SelectOptions, SelectStep, SetSource,
+    Size, StoredSets, holds_all_sets, select, select_from,
+};

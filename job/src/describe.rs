@@ -1,6 +1,6 @@
 //! Gives the engine's rows and units their ids, values and amounts.
 
-use kmac_engine::{Attribute, Goal, Ids, Lineup, Market, Table, Weights};
+use kmac_engine::{Attribute, Cutoff, Goal, Ids, Lineup, Market, Table, Weights};
 use kmac_proto::{message, v1};
 
 pub(crate) fn lineup(
@@ -29,6 +29,7 @@ pub(crate) fn lineup(
             replacement,
         }));
     }
+    let bounds = lineup.bounds_by_length.iter();
     message!(v1::Lineup {
         picks,
         reach: amount(weights, lineup.reach),
@@ -40,7 +41,18 @@ pub(crate) fn lineup(
         weighted: weights.is_weighted(),
         attributes: self::attributes(attributes),
         constrained: goal.is_constrained(),
+        cutoff: cutoff(lineup.cutoff).into(),
+        bounds_by_length: bounds.map(|&units| amount(weights, units)).collect(),
     })
+}
+
+fn cutoff(cutoff: Option<Cutoff>) -> v1::Cutoff {
+    match cutoff {
+        None => v1::Cutoff::Unspecified,
+        Some(Cutoff::TimeLimit) => v1::Cutoff::TimeLimit,
+        Some(Cutoff::MemoryLimit) => v1::Cutoff::MemoryLimit,
+        Some(_) => v1::Cutoff::Interrupt,
+    }
 }
 
 pub(crate) fn attributes(attributes: &[Attribute]) -> Vec<v1::Attribute> {

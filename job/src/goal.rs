@@ -24,6 +24,9 @@ pub(crate) fn in_rows(goal: &Goal, candidates: &Ids) -> Result<kmac_engine::Goal
     if let Some(effort) = goal.bound_effort {
         resolved.bound_effort = effort;
     }
+    if goal.memory_limit > 0 {
+        resolved.memory_limit = goal.memory_limit;
+    }
     match resolved.check(candidates.len()) {
         Ok(()) => Ok(resolved),
         Err(error) => Err(in_ids(error, candidates)),

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use kmac_engine::{Algorithm, Counters, InfluenceSet, SearchError};
+use kmac_engine::{Algorithm, Counters, InfluenceSet, Method, SearchError};
 
 use crate::error::JobError;
 use crate::job::Job;
@@ -30,6 +30,8 @@ pub struct Costs {
     pub select: Duration,
     /// What the paper's algorithms count.
     pub counters: Counters,
+    /// How the default algorithm searched, if it did.
+    pub method: Option<Method>,
 }
 
 impl Job {
@@ -46,6 +48,7 @@ impl Job {
         let found = self.index().influence(candidates, &options)?;
         costs.search = began.elapsed();
         costs.counters = found.counters;
+        costs.method = found.method;
         Ok(Influence {
             sets: found.sets,
             costs,

@@ -43,9 +43,10 @@ mod influence;
 mod job;
 mod read;
 mod run;
+mod searched;
 mod solve;
 
-pub use kmac_engine::{Algorithm, Cancel};
+pub use kmac_engine::{Algorithm, Cancel, Method};
 pub use kmac_input::{ErrorKind, InputError, ReadOptions, Source, Sources};
 pub use kmac_proto::v1::{Goal, Lineup};
 
@@ -55,4 +56,5 @@ pub use self::goal::check_goal;
 pub use self::influence::{Costs, Influence};
 pub use self::job::Job;
 pub use self::run::{Phase, Progress, Run};
-pub use self::solve::{Searched, Solution};
+pub use self::searched::Searched;
+pub use self::solve::Solution;

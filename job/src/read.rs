@@ -20,7 +20,9 @@ impl Job {
         if let Some(weights) = input.weights {
             market = market.with_weights(Weights::new(weights)?)?;
         }
-        let job = Self::new(market).with_notes(input.notes).with_warnings(input.warnings);
+        let job = Self::new(market)
+            .with_notes(input.notes)
+            .with_warnings(input.warnings);
         if let Some(candidates) = input.candidates {
             return Ok(job.with_candidates(candidates));
         }

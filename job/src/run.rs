@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use kmac_engine::{Algorithm, Cancel, SearchOptions};
+use kmac_engine::{Algorithm, Cancel, Method, SearchOptions, SelectOptions};
 
 /// A stage of a job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,6 +37,7 @@ pub struct Progress {
 #[derive(Clone, Default)]
 pub struct Run {
     search: SearchOptions,
+    interrupt: Cancel,
     listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
 }
 
@@ -45,6 +46,13 @@ impl Run {
     #[must_use]
     pub fn with_algorithm(mut self, algorithm: Algorithm) -> Self {
         self.search.algorithm = algorithm;
+        self
+    }
+
+    /// Has the default algorithm take this method, in place of choosing by a sample.
+    #[must_use]
+    pub fn with_method(mut self, method: Method) -> Self {
+        self.search.method = Some(method);
         self
     }
 
@@ -66,6 +74,13 @@ impl Run {
     #[must_use]
     pub fn with_cancel(mut self, cancel: Cancel) -> Self {
         self.search.cancel = cancel;
+        self
+    }
+
+    /// Ends an exact search once this is raised. The job then gives the best lineup so far.
+    #[must_use]
+    pub fn with_interrupt(mut self, interrupt: Cancel) -> Self {
+        self.interrupt = interrupt;
         self
     }
 
@@ -98,6 +113,13 @@ impl Run {
                 candidates,
             });
         }
+    }
+
+    pub(crate) fn select_options(&self, candidates: usize) -> SelectOptions {
+        self.begin(Phase::Select, candidates);
+        SelectOptions::default()
+            .with_cancel(self.cancel().clone())
+            .with_interrupt(self.interrupt.clone())
     }
 
     /// Options that report each batch of a search of this many candidates.

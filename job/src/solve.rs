@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use kmac_engine::{Algorithm, Attribute, InfluenceSet, SearchError, Table, Weights};
+use kmac_engine::{Algorithm, IndexSource, InfluenceSet, SearchError, SetSource, StoredSets};
 use kmac_proto::v1::{Goal, Lineup};
 
 use crate::describe;
@@ -11,6 +11,7 @@ use crate::goal::{check_goal, in_ids, in_rows};
 use crate::influence::{Costs, Influence};
 use crate::job::Job;
 use crate::run::{Phase, Run};
+use crate::searched::Searched;
 
 /// A lineup, with what a [report](Job::report) needs to know of how it was chosen.
 #[derive(Clone, Debug)]
@@ -21,22 +22,23 @@ pub struct Solution {
     /// What finding it took.
     pub costs: Costs,
     goal: Goal,
-    /// BB-RSA leaves most sets unfinished, and then there are none.
     sets: Option<Vec<InfluenceSet>>,
 }
 
 impl Solution {
-    /// A lineup that was [selected](Searched::select) from these sets for this goal.
-    pub fn new(goal: Goal, lineup: Lineup, sets: Vec<InfluenceSet>) -> Self {
+    /// A lineup that was [selected](Searched::select) for this goal. A report finds the sets that it
+    /// needs, unless they are all given.
+    pub fn new(goal: Goal, lineup: Lineup, sets: Option<Vec<InfluenceSet>>) -> Self {
         Self {
             lineup,
             costs: Costs::default(),
             goal,
-            sets: Some(sets),
+            sets,
         }
     }
 
-    /// Every candidate's influence set, unless the algorithm was BB-RSA.
+    /// Every candidate's influence set, unless they were too large to keep or the algorithm was
+    /// BB-RSA.
     pub fn sets(&self) -> Option<&[InfluenceSet]> {
         self.sets.as_deref()
     }
@@ -49,21 +51,46 @@ impl Job {
         if run.search_options().algorithm == Algorithm::BbRsa {
             return self.branch_and_bound(goal, run);
         }
-        let Influence { sets, mut costs } = self.influence(run)?;
+        let options = run.search_options();
+        let mut costs = self.build_index(run)?;
+        if options.algorithm == Algorithm::BatchRsa
+            && !self.index().has_few_pairs(self.candidates(), options)?
+        {
+            let began = Instant::now();
+            let source = IndexSource::new(self.index(), self.candidates(), options.clone())?;
+            let lineup = self.select(&source, goal, run)?;
+            costs.select = began.elapsed();
+            costs.method = source.method();
+            return Ok(Solution {
+                costs,
+                ..Solution::new(goal.clone(), lineup, None)
+            });
+        }
+        let Influence {
+            sets,
+            costs: searching,
+        } = self.influence(run)?;
         let began = Instant::now();
+        let lineup = self.select(&StoredSets::new(&sets, self.market().weights()), goal, run)?;
+        Ok(Solution {
+            costs: Costs {
+                index: costs.index,
+                select: began.elapsed(),
+                ..searching
+            },
+            ..Solution::new(goal.clone(), lineup, Some(sets))
+        })
+    }
+
+    fn select(&self, source: &dyn SetSource, goal: &Goal, run: &Run) -> Result<Lineup, JobError> {
         let market = self.market();
-        let searched = Searched::new(
+        Searched::new(
             market.attributes(),
             market.weights(),
             self.candidates(),
-            &sets,
-        );
-        let lineup = searched.select(goal, run)?;
-        costs.select = began.elapsed();
-        Ok(Solution {
-            costs,
-            ..Solution::new(goal.clone(), lineup, sets)
-        })
+            source,
+        )
+        .select(goal, run)
     }
 
     /// BB-RSA searches and selects at once.
@@ -94,7 +121,10 @@ impl Job {
 
     /// One of this job's solutions as a self-contained HTML page.
     pub fn report(&self, solution: &Solution, run: &Run) -> Result<String, JobError> {
-        let sets = solution.sets().ok_or(SearchError::NeedsEverySet)?;
+        let sets = match solution.sets() {
+            Some(sets) => sets,
+            None => &self.sets_to_report(&solution.lineup, run)?,
+        };
         let goal = in_rows(&solution.goal, self.candidates().ids())?;
         let page = kmac_report::render_with_cautions(
             self.market(),
@@ -109,46 +139,24 @@ impl Job {
         }
         Ok(page)
     }
-}
 
-/// Candidates whose sets are known: all that selection needs, without the market itself.
-#[derive(Clone, Copy, Debug)]
-pub struct Searched<'a> {
-    attributes: &'a [Attribute],
-    weights: &'a Weights,
-    candidates: &'a Table,
-    sets: &'a [InfluenceSet],
-}
-
-impl<'a> Searched<'a> {
-    /// `sets` holds one set per candidate, of customers that `weights` has.
-    pub fn new(
-        attributes: &'a [Attribute],
-        weights: &'a Weights,
-        candidates: &'a Table,
-        sets: &'a [InfluenceSet],
-    ) -> Self {
-        Self {
-            attributes,
-            weights,
-            candidates,
-            sets,
+    /// A set for each candidate. Those that the report will not read are empty.
+    fn sets_to_report(&self, lineup: &Lineup, run: &Run) -> Result<Vec<InfluenceSet>, JobError> {
+        if lineup.bounds_by_length.is_empty() {
+            return Ok(self.influence(run)?.sets);
         }
-    }
-
-    /// Chooses the lineup that a goal asks for.
-    pub fn select(&self, goal: &Goal, run: &Run) -> Result<Lineup, JobError> {
-        let ids = self.candidates.ids();
-        let goal = in_rows(goal, ids)?;
-        run.begin(Phase::Select, ids.len());
-        let lineup = kmac_engine::select(self.sets, self.weights, &goal, run.cancel())
-            .map_err(|error| in_ids(error, ids))?;
-        Ok(describe::lineup(
-            &lineup,
-            &goal,
-            self.attributes,
-            self.weights,
-            self.candidates,
-        ))
+        let picks = lineup
+            .picks
+            .iter()
+            .filter_map(|pick| pick.candidate.as_ref());
+        let rows: Vec<_> = picks.map(|candidate| candidate.row).collect();
+        let found = self
+            .index()
+            .search(self.candidates(), &rows, run.search_options())?;
+        let mut sets = vec![InfluenceSet::new(); self.candidates().len()];
+        for (row, set) in rows.into_iter().zip(found.sets) {
+            sets[row as usize] = set;
+        }
+        Ok(sets)
     }
 }

@@ -56,6 +56,13 @@ impl Goal {
         self
     }
 
+    /// Ends the exact search rather than let it take more than about this many bytes.
+    #[must_use]
+    pub fn with_memory_limit(mut self, bytes: u64) -> Self {
+        self.memory_limit = bytes;
+        self
+    }
+
     /// Multiplies the work spent on the upper bound.
     #[must_use]
     pub fn with_bound_effort(mut self, effort: u32) -> Self {

@@ -36,7 +36,9 @@ pub(crate) fn section(
         .step_by(length.div_ceil(MAX_POINTS).max(1))
     {
         let mut bound = lineup.upper_bound;
-        if k < length
+        if let Some(&known) = lineup.bounds_by_length.get(k - 1) {
+            bound = known;
+        } else if k < length
             && let Ok(shorter) = select(sets, market.weights(), &shortened(goal, k), cancel)
         {
             bound = bound.min(market.weights().decimal(shorter.upper_bound).to_f64());

@@ -40,7 +40,8 @@ const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 /// The page for a `lineup` that was selected from these `sets` of this `market` by this `goal`.
 ///
-/// Its size does not grow with the market. If `cancel` is raised, parts are left out.
+/// If the lineup has its `bounds_by_length`, only the picks' sets are read, and the others may be
+/// empty. The page's size does not grow with the market. If `cancel` is raised, parts are left out.
 pub fn render(
     market: &Market,
     sets: &[InfluenceSet],

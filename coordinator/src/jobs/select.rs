@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kmac_engine::{Attribute, Cancel, Table, Weights};
+use kmac_engine::{Attribute, Cancel, StoredSets, Table, Weights};
 use kmac_job::{Run, Searched};
 use kmac_node::CancelOnDrop;
 use kmac_proto::v1;
@@ -64,9 +64,14 @@ impl Selector {
             let sets = load_sets(&store, &record, market.customer_count)?;
             let attributes = market.attributes.iter().map(Attribute::try_from);
             let attributes: Vec<_> = attributes.collect::<Result<_, _>>()?;
-            Searched::new(&attributes, weights, &candidates, &sets)
-                .select(&goal, &run)
-                .map_err(|error| Status::invalid_argument(error.to_string()))
+            Searched::new(
+                &attributes,
+                weights,
+                &candidates,
+                &StoredSets::new(&sets, weights),
+            )
+            .select(&goal, &run)
+            .map_err(|error| Status::invalid_argument(error.to_string()))
         })
         .await
     }

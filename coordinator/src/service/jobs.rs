@@ -178,7 +178,7 @@ impl JobService for Service {
             let customers = index.market().customer_ids().len() as u32;
             let sets = load_sets(&store, &record, customers)?;
             let lineup = store.lineup(&record)?.unwrap_or_default();
-            let solution = Solution::new(goal, lineup, sets);
+            let solution = Solution::new(goal, lineup, Some(sets));
             let job = Job::on_index(index)
                 .with_candidates(candidates)
                 .with_warnings(record.spec.warnings);

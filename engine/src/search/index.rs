@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::algorithm::{Algorithm, Counters};
 use super::by_candidate::ScratchPool;
-use super::by_customer::{Audience, ProfileCache};
+use super::by_customer::{Audience, ProfileCache, spaced};
 use super::definition;
 use super::error::SearchError;
 use super::hilbert::hilbert_order;
@@ -19,7 +19,12 @@ use super::tree::PackedIndex;
 use crate::cancel::{Cancel, Cancelled, build_once};
 use crate::data::Table;
 use crate::market::Market;
-use crate::select::{Goal, Lineup, select_refining};
+use crate::select::{Goal, Lineup, SelectOptions, holds_all_sets, select_refining};
+
+/// A sample of sets takes one candidate in this many, within these limits.
+const CANDIDATES_PER_SAMPLED: usize = 128;
+const LEAST_SAMPLED: usize = 8;
+const MOST_SAMPLED: usize = 24;
 
 /// A market with its trees. Each kind of tree is built when an algorithm first needs it.
 ///
@@ -145,12 +150,31 @@ impl Index {
         options: &SearchOptions,
     ) -> Result<Vec<u64>, SearchError> {
         let points = self.market.place(candidates, rows)?;
-        let weights = self.market.weights();
-        let weight = |customer: u32| {
-            let factor = factors.map_or(1, |factors| factors[customer as usize]);
-            u64::from(factor) * weights.units(customer)
-        };
-        Ok(self.run(&points, options, Wanted::Scores(&weight))?.scores)
+        Ok(self.run(&points, options, Wanted::Scores(factors))?.scores)
+    }
+
+    /// Whether a sample suggests that selection would [hold](crate::holds_all_sets) all of these
+    /// candidates' sets.
+    pub fn has_few_pairs(
+        &self,
+        candidates: &Table,
+        options: &SearchOptions,
+    ) -> Result<bool, SearchError> {
+        let count = candidates.len();
+        if holds_all_sets(count, count as u64 * self.market.customers.len() as u64) {
+            return Ok(true);
+        }
+        let sampled = (count / CANDIDATES_PER_SAMPLED).clamp(LEAST_SAMPLED, MOST_SAMPLED);
+        let rows: Vec<_> = spaced(0..count, sampled).map(|row| row as u32).collect();
+        let mut silent = options.clone();
+        silent.progress = None;
+        let points = self.market.place(candidates, &rows)?;
+        let sets = self.run(&points, &silent, Wanted::Sets)?.sets;
+        let pairs: u64 = sets.iter().map(|set| set.len()).sum();
+        Ok(holds_all_sets(
+            count,
+            pairs * count as u64 / rows.len() as u64,
+        ))
     }
 
     /// The method that a [`search`](Self::search) of these rows would take.
@@ -166,7 +190,7 @@ impl Index {
     }
 
     /// The default algorithm, on placed candidates.
-    fn run(
+    pub(super) fn run(
         &self,
         points: &[i64],
         options: &SearchOptions,
@@ -246,7 +270,9 @@ impl Index {
             &order,
             options.batch_size,
         );
-        let lineup = select_refining(&mut refiner, self.market.weights(), goal, &options.cancel)?;
+        let free = goal.free_rows(candidates.len())?;
+        let watching = SelectOptions::default().with_cancel(options.cancel.clone());
+        let lineup = select_refining(&mut refiner, self.market.weights(), goal, free, &watching)?;
         Ok((lineup, refiner.into_influence()))
     }
 

@@ -17,8 +17,8 @@ use crate::market::Market;
 const FEW_CANDIDATES: usize = 32;
 /// An estimate tries this many candidates, or one in this many if that is fewer.
 const SAMPLED_CANDIDATES: usize = 16;
-/// The customers whose weights tell how many count at all.
-const SAMPLED_WEIGHTS: usize = 256;
+/// Half of them will do if they take this long.
+const PATIENCE: Duration = Duration::from_millis(2);
 /// No customer takes less, so a search by candidate that is quicker needs no second estimate.
 const LEAST_PER_CUSTOMER: Duration = Duration::from_nanos(100);
 
@@ -62,8 +62,8 @@ pub(super) enum Wanted<'a> {
         lists_sets: bool,
     },
     Sets,
-    /// For each candidate, the sum of this weight over its customers.
-    Scores(&'a (dyn Fn(u32) -> u64 + Sync)),
+    /// For each candidate, the weight of its customers, each times their factor if there are any.
+    Scores(Option<&'a [u8]>),
 }
 
 /// What it gives. What was not wanted is empty.
@@ -123,7 +123,11 @@ impl TreeTask for Search<'_> {
                 }
                 found.sets.resize(candidates, InfluenceSet::new());
             }
-            Wanted::Scores(weight) => {
+            Wanted::Scores(factors) => {
+                let weight = &|customer: u32| {
+                    let factor = factors.map_or(1, |factors| factors[customer as usize]);
+                    u64::from(factor) * self.market.weights().units(customer)
+                };
                 if by_candidate {
                     found.scores = each.scores(weight, &meter)?;
                 }
@@ -194,14 +198,12 @@ impl<'a> Search<'a> {
             Wanted::Sets | Wanted::Choice { lists_sets: true }
         );
         let mut by_candidate = self.estimate_by_candidate(kernel, trees, lists_sets)?;
-        if let Wanted::Scores(weight) = self.wanted {
+        if let Wanted::Scores(Some(factors)) = self.wanted
+            && self.profiles.has(Audience::Plain)
+        {
             // Only the other method can skip the customers who count for nothing.
-            let sample = spaced(0..self.market.customers.len(), SAMPLED_WEIGHTS);
-            let weights: Vec<_> = sample.map(|row| weight(row as u32)).collect();
-            let counting = weights.iter().filter(|&&weight| weight > 0).count();
-            if self.profiles.has(Audience::Plain) {
-                by_candidate = by_candidate.mul_f64(weights.len() as f64 / (counting + 1) as f64);
-            }
+            let counting = factors.iter().filter(|&&factor| factor > 0).count();
+            by_candidate = by_candidate.mul_f64(factors.len() as f64 / (counting + 1) as f64);
         }
         if by_candidate < LEAST_PER_CUSTOMER * customers {
             return Ok(Method::ByCandidate);
@@ -235,11 +237,19 @@ impl<'a> Search<'a> {
         // The first search also pays for the working memory.
         try_one(0)?;
         let began = Instant::now();
-        for row in spaced(0..self.candidates(), count) {
-            try_one(row)?;
+        let mut tried = 0;
+        // In two halves, each spread over all, so that the first can do where candidates are slow.
+        for half in 0..2 {
+            for row in spaced(0..self.candidates(), count).skip(half).step_by(2) {
+                try_one(row)?;
+                tried += 1;
+            }
+            if began.elapsed() > PATIENCE {
+                break;
+            }
         }
         Ok(began
             .elapsed()
-            .mul_f64(self.candidates() as f64 / count as f64))
+            .mul_f64(self.candidates() as f64 / f64::from(tried)))
     }
 }

@@ -15,6 +15,7 @@ mod meter;
 mod method;
 mod options;
 mod paper;
+mod source;
 mod tree;
 
 pub use self::algorithm::{Algorithm, Counters};
@@ -27,3 +28,4 @@ pub use self::index::Index;
 pub use self::influence::{Influence, merge};
 pub use self::method::Method;
 pub use self::options::{DEFAULT_BATCH_SIZE, SearchOptions};
+pub use self::source::IndexSource;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::cancel::Cancelled;
-use crate::data::Decimal;
+use crate::data::{Decimal, Weights};
 
 /// How many candidates to pick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +34,8 @@ pub struct Goal {
     pub time_limit: Option<Duration>,
     /// Multiplies the fixed amount of work spent on the upper bound.
     pub bound_effort: u32,
+    /// About the most bytes that the exact search may use. It ends early rather than take more.
+    pub memory_limit: u64,
 }
 
 /// Why no lineup was selected. Rows count from 0.
@@ -66,6 +68,9 @@ impl From<Cancelled> for SelectError {
 }
 
 impl Goal {
+    /// The default of [`memory_limit`](Self::memory_limit): a gigabyte.
+    pub const DEFAULT_MEMORY_LIMIT: u64 = 1_000_000_000;
+
     /// The greedy lineup of this size, with no constraints.
     pub fn new(size: Size) -> Self {
         Self {
@@ -75,6 +80,7 @@ impl Goal {
             exact: false,
             time_limit: None,
             bound_effort: 1,
+            memory_limit: Self::DEFAULT_MEMORY_LIMIT,
         }
     }
 
@@ -118,9 +124,16 @@ impl Goal {
         self
     }
 
+    /// Sets [`memory_limit`](Self::memory_limit).
+    #[must_use]
+    pub fn with_memory_limit(mut self, bytes: u64) -> Self {
+        self.memory_limit = bytes;
+        self
+    }
+
     /// Whether it rules out some lineups of its length, which the bound then does not cover.
     pub fn is_constrained(&self) -> bool {
-        !self.exclude.is_empty() || (!self.include.is_empty() && self.size != Size::Included)
+        !self.exclude.is_empty() || !self.forced().is_empty()
     }
 
     /// Finds the contradictions that need no influence sets, so that a long search need not run
@@ -129,8 +142,43 @@ impl Goal {
         self.free_rows(candidates).map(drop)
     }
 
+    /// Whether the lineup is given, and is only to be compared with the best.
+    pub(super) fn only_grades(&self) -> bool {
+        self.size == Size::Included
+    }
+
+    /// The rows that are in every lineup that the bound covers. A graded lineup competes with all
+    /// others, so nothing in it is forced.
+    pub(super) fn forced(&self) -> &[u32] {
+        if self.only_grades() {
+            &[]
+        } else {
+            &self.include
+        }
+    }
+
+    /// The rows that may join the forced ones in such a lineup, ascending.
+    pub(super) fn choices(&self, free: &[u32]) -> Vec<u32> {
+        let mut choices = free.to_vec();
+        if self.only_grades() {
+            choices.extend(&self.include);
+            choices.sort_unstable();
+        }
+        choices
+    }
+
+    pub(super) fn target(&self, weights: &Weights) -> Target {
+        let mut target = Target { picks: 0, reach: 0 };
+        match self.size {
+            Size::Count(k) => target.picks = k,
+            Size::Share(share) => target.reach = share_of(share, weights.total()),
+            Size::Included => {}
+        }
+        target
+    }
+
     /// The rows that are neither included nor excluded.
-    pub(super) fn free_rows(&self, candidates: usize) -> Result<Vec<u32>, SelectError> {
+    pub(crate) fn free_rows(&self, candidates: usize) -> Result<Vec<u32>, SelectError> {
         self.check_size()?;
         for &row in self.include.iter().chain(&self.exclude) {
             if row as usize >= candidates {
@@ -166,4 +214,33 @@ impl Goal {
             _ => Ok(()),
         }
     }
+}
+
+/// When greedy picking may stop.
+pub(super) struct Target {
+    pub(super) picks: usize,
+    reach: u64,
+}
+
+impl Target {
+    pub(super) fn is_met(&self, picks: usize, reach: u64) -> bool {
+        picks >= self.picks && reach >= self.reach
+    }
+
+    /// Refuses a reach that falls short though nothing is left to pick.
+    pub(super) fn check(&self, reach: u64, weights: &Weights) -> Result<(), SelectError> {
+        if reach >= self.reach {
+            return Ok(());
+        }
+        Err(SelectError::Unreachable {
+            reach: weights.decimal(reach),
+            total: weights.decimal(weights.total()),
+        })
+    }
+}
+
+/// The fewest whole units that make up `share`, which is above 0 and at most 1, of `total`.
+fn share_of(share: Decimal, total: u64) -> u64 {
+    let scale = 10u128.saturating_pow(share.exponent().min(0).unsigned_abs());
+    (share.digits() as u128 * u128::from(total)).div_ceil(scale) as u64
 }

@@ -1,15 +1,26 @@
 //! Choosing a lineup from influence sets. `docs/selection.md` explains the methods.
 
 mod bound;
+mod choose;
 mod exact;
 mod goal;
 mod greedy;
+mod held;
 mod lineup;
+mod options;
 mod reasons;
 mod sets;
+mod sizes;
+mod source;
+mod watch;
+mod wide;
 
+pub use self::choose::{holds_all_sets, select, select_from};
 pub use self::goal::{Goal, SelectError, Size};
-pub(crate) use self::lineup::select_refining;
-pub use self::lineup::{Lineup, select};
+pub(crate) use self::held::select_refining;
+pub use self::lineup::Lineup;
+pub use self::options::{SelectOptions, SelectStep};
 pub use self::reasons::{Pick, Replacement};
 pub(crate) use self::sets::Sets;
+pub use self::source::{SetSource, StoredSets};
+pub use self::watch::Cutoff;

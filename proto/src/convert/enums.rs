@@ -1,7 +1,7 @@
 //! Attributes, algorithms, counters and job states.
 
 use kmac_engine::{
-    Algorithm, Attribute, Counters, DEFAULT_BATCH_SIZE, Limit, Preference, SearchOptions,
+    Algorithm, Attribute, Counters, DEFAULT_BATCH_SIZE, Limit, Method, Preference, SearchOptions,
 };
 
 use super::column::check_names;
@@ -28,6 +28,12 @@ const ALGORITHMS: [(v1::Algorithm, Algorithm); 6] = [
     (v1::Algorithm::Rsa, Algorithm::Rsa),
     (v1::Algorithm::Brs, Algorithm::Brs),
     (v1::Algorithm::Brute, Algorithm::Brute),
+];
+
+const METHODS: [(v1::Method, Option<Method>); 3] = [
+    (v1::Method::Unspecified, None),
+    (v1::Method::ByCandidate, Some(Method::ByCandidate)),
+    (v1::Method::ByCustomer, Some(Method::ByCustomer)),
 ];
 
 /// An unknown number is an error, since the getters' silent default would change the question.
@@ -102,6 +108,7 @@ impl TryFrom<&SearchOptions> for v1::SearchSettings {
         Ok(Self {
             algorithm,
             batch_size: options.batch_size.get().try_into().unwrap_or(u32::MAX),
+            method: encode(&METHODS, options.method).unwrap_or_default(),
         })
     }
 }
@@ -112,6 +119,7 @@ impl TryFrom<v1::SearchSettings> for SearchOptions {
     fn try_from(settings: v1::SearchSettings) -> Result<Self, FieldError> {
         let mut options = Self::default();
         options.algorithm = decode(&ALGORITHMS, settings.algorithm, "algorithm")?;
+        options.method = decode(&METHODS, settings.method, "method")?;
         options.batch_size = (settings.batch_size as usize)
             .try_into()
             .unwrap_or(DEFAULT_BATCH_SIZE);

@@ -67,7 +67,7 @@ impl Problem<'_> {
         stop: impl Fn() -> bool,
     ) -> Option<Relaxed> {
         let contenders = self.contenders(sets, best)?;
-        let cover = self.cover(sets, &contenders);
+        let (cover, _) = self.cover(sets, &contenders);
         let set_of = |row| contenders.binary_search(row).ok();
         let lineup: Vec<_> = best.rows.iter().filter_map(set_of).collect();
         let mut relaxation = Relaxation::new(&cover, self.slots, &lineup);
@@ -80,7 +80,7 @@ impl Problem<'_> {
         })
     }
 
-    fn uncovered(&self) -> u64 {
+    pub(in crate::select) fn uncovered(&self) -> u64 {
         self.weights.total() - self.base
     }
 
@@ -114,14 +114,16 @@ impl Problem<'_> {
         Some(rows)
     }
 
-    /// The sets of these rows, over merged customers.
-    fn cover(&self, sets: &impl Sets, rows: &[u32]) -> Cover {
+    /// The sets of these rows over merged customers, and how those were merged.
+    pub(in crate::select) fn cover(&self, sets: &impl Sets, rows: &[u32]) -> (Cover, Classes) {
         let classes = self.merge_customers(sets.known(), rows);
         let representatives = InfluenceSet::from_iter(classes.representatives());
-        rows.par_chunks(rows.len().div_ceil(rayon::current_num_threads()))
+        let cover = rows
+            .par_chunks(rows.len().div_ceil(rayon::current_num_threads()))
             .map(|rows| partial_cover(sets, rows, &classes, &representatives))
             .reduce_with(Cover::joined)
-            .unwrap_or_else(|| Cover::new(&classes))
+            .unwrap_or_else(|| Cover::new(&classes));
+        (cover, classes)
     }
 
     /// Merges the uncovered customers whom the same of these rows reach.

@@ -120,6 +120,13 @@ impl Cover {
         value
     }
 
+    /// About how much memory it takes, with a relaxation's prices and scores.
+    pub(in crate::select) fn bytes(&self) -> u64 {
+        let elements = 2 * size_of_val(self.weights.as_slice());
+        let sets = 2 * size_of_val(self.sets.as_slice());
+        (size_of_val(self.members.as_slice()) + elements + sets) as u64
+    }
+
     /// About the cost of one pass over it.
     pub(in crate::select) fn work(&self) -> u64 {
         let elements = WORK_PER_ELEMENT * self.weights.len();

@@ -97,6 +97,32 @@ impl Relaxation {
         Self::starting_at(Pricing::new(cover, slots, prices))
     }
 
+    /// Starts from each element's price, in whole units of weight times `1 / scale`.
+    pub(in crate::select) fn from_prices(
+        cover: &Cover,
+        slots: usize,
+        prices: &[u64],
+        scale: u64,
+    ) -> Self {
+        let price = |&scaled: &u64| ((u128::from(scaled) << PLACES) / u128::from(scale)) as u64;
+        Self::starting_at(Pricing::new(
+            cover,
+            slots,
+            prices.iter().map(price).collect(),
+        ))
+    }
+
+    /// An element's price as a share of its weight.
+    pub(in crate::select) fn price_share(&self, cover: &Cover, element: u32) -> f64 {
+        let element = element as usize;
+        self.best.prices[element] as f64 / (cover.weights[element] << PLACES) as f64
+    }
+
+    /// A set's score, in whole units.
+    pub(in crate::select) fn score(&self, set: usize) -> u64 {
+        self.best.scores[set] >> PLACES
+    }
+
     fn starting_at(best: Pricing) -> Self {
         let mut usage = vec![0.0; best.scores.len()];
         for &set in best.top_sets() {

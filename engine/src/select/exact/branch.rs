@@ -6,6 +6,7 @@
 
 use crate::cancel::Cancelled;
 use crate::select::bound::{Best, Cover, Relaxation};
+use crate::select::watch::Watch;
 
 /// Subgradient steps at a node. Few are enough, since it starts from its parent's prices.
 const STEPS: u64 = 20;
@@ -25,17 +26,18 @@ struct Node {
     value: u64,
 }
 
-/// Closes the gap in `best`, unless `stop` ends the search first.
+/// Closes the gap in `best`, unless the watch or its memory limit ends the search first. It
+/// proves nothing below the bound on the lineups that it cannot see.
 pub(super) fn prove(
     cover: &Cover,
     relaxation: &Relaxation,
     slots: usize,
     best: &mut Best,
-    stop: impl Fn() -> bool,
+    watch: &Watch,
 ) {
     let mut stride = (best.bound - best.value).div_ceil(FIRST_STRIDE_PARTS);
     let mut previous_work = u64::MAX;
-    while best.value < best.bound {
+    while best.value.max(watch.outside) < best.bound {
         let threshold = best.bound.saturating_sub(stride).max(best.value);
         let (cover, classes) = cover.restrict(&Vec::from_iter(0..cover.sets.len()), None);
         let root = Node {
@@ -45,7 +47,7 @@ pub(super) fn prove(
             taken: Vec::new(),
             value: 0,
         };
-        let Ok(work) = pass(root, threshold, best, &stop) else {
+        let Ok(work) = pass(root, threshold, best, watch) else {
             return;
         };
         best.bound = threshold.max(best.value);
@@ -59,21 +61,20 @@ pub(super) fn prove(
 }
 
 /// Finds the best lineup above the threshold, if there is one. Returns the work done.
-fn pass(
-    root: Node,
-    threshold: u64,
-    best: &mut Best,
-    stop: &impl Fn() -> bool,
-) -> Result<u64, Cancelled> {
+fn pass(root: Node, threshold: u64, best: &mut Best, watch: &Watch) -> Result<u64, Cancelled> {
     let mut stack = vec![root];
     let mut work = 0;
     while let Some(mut node) = stack.pop() {
-        if stop() {
+        watch.show(best.value, best.bound);
+        // A node's two children are each at most its size.
+        let held: u64 = stack.iter().map(|node| node.cover.bytes()).sum();
+        if watch.must_stop() || held + 3 * node.cover.bytes() > watch.memory_limit {
             return Err(Cancelled);
         }
         work += node.cover.work();
         let target = threshold.max(best.value).saturating_sub(node.value);
-        node.relaxation.improve(&node.cover, target, STEPS, stop);
+        node.relaxation
+            .improve(&node.cover, target, STEPS, || watch.must_stop());
         node.offer(best);
         // What the picks so far cover is in `best` by now, so this cannot be negative.
         let target = threshold.max(best.value) - node.value;

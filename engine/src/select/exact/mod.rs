@@ -5,12 +5,13 @@ mod branch;
 mod swaps;
 
 use super::bound::{Best, Relaxed};
+use super::watch::Watch;
 
-/// Closes the gap in `best`, unless `stop` ends the search first.
-pub(super) fn search(relaxed: &Relaxed, slots: usize, best: &mut Best, stop: impl Fn() -> bool) {
+/// Closes the gap in `best`, unless the watch or its memory limit ends the search first.
+pub(super) fn search(relaxed: &Relaxed, slots: usize, best: &mut Best, watch: &Watch) {
     if best.value >= best.bound {
         return;
     }
-    swaps::improve(&relaxed.cover, &relaxed.lineup, best, &stop);
-    branch::prove(&relaxed.cover, &relaxed.relaxation, slots, best, &stop);
+    swaps::improve(&relaxed.cover, &relaxed.lineup, best, watch);
+    branch::prove(&relaxed.cover, &relaxed.relaxation, slots, best, watch);
 }

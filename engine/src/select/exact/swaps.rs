@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use crate::select::bound::{Best, Cover};
+use crate::select::watch::Watch;
 
 /// The search ends after this many exchanges, or this many score updates, without a better lineup.
 const PATIENCE: u64 = 50_000;
@@ -39,7 +40,7 @@ struct Swaps<'a> {
 
 /// Starts from the sets `lineup`, and puts any better lineup that it meets in `best`. It stops on
 /// reaching the bound.
-pub(super) fn improve(cover: &Cover, lineup: &[usize], best: &mut Best, stop: impl Fn() -> bool) {
+pub(super) fn improve(cover: &Cover, lineup: &[usize], best: &mut Best, watch: &Watch) {
     let mut state = Swaps::new(cover);
     for &set in lineup {
         state.toggle(set);
@@ -47,7 +48,9 @@ pub(super) fn improve(cover: &Cover, lineup: &[usize], best: &mut Best, stop: im
     let mut record = state.value;
     let mut last_gain = 0;
     for turn in 1u64.. {
-        if record >= best.bound || turn - last_gain > PATIENCE || state.work > WORK || stop() {
+        watch.show(best.value, best.bound);
+        let is_stuck = turn - last_gain > PATIENCE || state.work > WORK;
+        if record >= best.bound || is_stuck || watch.must_stop() {
             break;
         }
         state.exchange(turn);

@@ -1,0 +1,64 @@
+//! The way in to selection, which holds every set if they are few enough.
+
+use super::goal::{Goal, SelectError};
+use super::held::select_refining;
+use super::lineup::Lineup;
+use super::options::{SelectOptions, SelectStep};
+use super::sizes::{BYTES_PER_PAIR, HELD_PAIRS, Sizes, size_in_pairs};
+use super::source::{SetSource, StoredSets};
+use super::wide;
+use crate::cancel::Cancel;
+use crate::data::{InfluenceSet, Weights};
+
+/// Chooses a lineup and bounds the best possible one. The sets may hold only customers that
+/// `weights` has.
+pub fn select(
+    sets: &[InfluenceSet],
+    weights: &Weights,
+    goal: &Goal,
+    cancel: &Cancel,
+) -> Result<Lineup, SelectError> {
+    let options = SelectOptions::default().with_cancel(cancel.clone());
+    select_from(&StoredSets::new(sets, weights), weights, goal, &options)
+}
+
+/// Whether [`select_from`] would hold every set of so many candidates, with so many customers in
+/// them together. If so, it saves a search to have them [stored](SetSource::stored).
+pub fn holds_all_sets(candidates: usize, pairs: u64) -> bool {
+    size_in_pairs(candidates, pairs) <= HELD_PAIRS
+}
+
+/// [`select`] for sets that need not fit in memory. It asks the source for every score, and then
+/// for a few sets and recounts for each pick.
+pub fn select_from(
+    source: &dyn SetSource,
+    weights: &Weights,
+    goal: &Goal,
+    options: &SelectOptions,
+) -> Result<Lineup, SelectError> {
+    let free = goal.free_rows(source.candidates())?;
+    let mut held_pairs = options.held_pairs.unwrap_or(HELD_PAIRS);
+    if goal.exact {
+        held_pairs = held_pairs.min(goal.memory_limit / BYTES_PER_PAIR);
+    }
+    let all = Vec::from_iter(0..source.candidates() as u32);
+    if all.is_empty() {
+        return select_refining(&mut [].as_slice(), weights, goal, free, options);
+    }
+    options.report(SelectStep::Scoring);
+    let influence = source.scores(&all, None)?;
+    let pairs = Sizes::new(&influence, weights).total();
+    if size_in_pairs(all.len(), pairs) > held_pairs {
+        return wide::select(source, weights, goal, free, &influence, options);
+    }
+    match source.stored() {
+        Some(mut sets) => select_refining(&mut sets, weights, goal, free, options),
+        None => select_refining(
+            &mut source.sets(&all)?.as_slice(),
+            weights,
+            goal,
+            free,
+            options,
+        ),
+    }
+}

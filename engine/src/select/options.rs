@@ -1,0 +1,89 @@
+//! Who watches a selection, and what stops it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::cancel::Cancel;
+
+/// Where a selection stands. Amounts are in [units of weight](crate::Weights).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SelectStep {
+    /// Finding what each candidate reaches by itself.
+    Scoring,
+    /// Picking greedily.
+    #[non_exhaustive]
+    Picking {
+        /// The picks made.
+        picks: usize,
+        /// What they reach.
+        reach: u64,
+    },
+    /// Bounding the best lineup.
+    Bounding,
+    /// Searching for the best lineup. From here on, an interrupt is heeded.
+    #[non_exhaustive]
+    Proving {
+        /// What the best one so far reaches.
+        best: u64,
+        /// The most that any could.
+        bound: u64,
+    },
+    /// Finding each pick's replacement.
+    Describing,
+}
+
+/// How to run a selection.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct SelectOptions {
+    /// Ends the selection with an error.
+    pub cancel: Cancel,
+    /// Ends the exact search early, with the best lineup so far.
+    pub interrupt: Cancel,
+    /// Is told of each step.
+    pub progress: Option<Arc<dyn Fn(SelectStep) + Send + Sync>>,
+    /// The most customers in all sets together, counting 16 more for each candidate, for which
+    /// selection holds every set. Beyond that it works from scores and a pool of sets. The picks
+    /// are the same either way, but the bound is not, so only tests should change this.
+    #[doc(hidden)]
+    pub held_pairs: Option<u64>,
+}
+
+impl SelectOptions {
+    /// Sets [`cancel`](Self::cancel).
+    #[must_use]
+    pub fn with_cancel(mut self, cancel: Cancel) -> Self {
+        self.cancel = cancel;
+        self
+    }
+
+    /// Sets [`interrupt`](Self::interrupt).
+    #[must_use]
+    pub fn with_interrupt(mut self, interrupt: Cancel) -> Self {
+        self.interrupt = interrupt;
+        self
+    }
+
+    /// Sets [`progress`](Self::progress).
+    #[must_use]
+    pub fn with_progress(mut self, progress: impl Fn(SelectStep) + Send + Sync + 'static) -> Self {
+        self.progress = Some(Arc::new(progress));
+        self
+    }
+
+    pub(super) fn report(&self, step: SelectStep) {
+        if let Some(listener) = &self.progress {
+            listener(step);
+        }
+    }
+}
+
+impl fmt::Debug for SelectOptions {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("SelectOptions")
+            .field("cancel", &self.cancel)
+            .field("interrupt", &self.interrupt)
+            .finish_non_exhaustive()
+    }
+}

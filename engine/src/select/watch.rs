@@ -1,0 +1,76 @@
+//! Reports an exact search's progress, and decides when it must end.
+
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use super::goal::Goal;
+use super::options::{SelectOptions, SelectStep};
+
+/// Why an exact search ended before it had proved the best lineup.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cutoff {
+    /// The goal's time limit passed.
+    TimeLimit,
+    /// It would have needed more than the goal's memory limit.
+    MemoryLimit,
+    /// It was [interrupted](SelectOptions::interrupt).
+    Interrupt,
+}
+
+pub(super) struct Watch<'a> {
+    options: &'a SelectOptions,
+    exact: bool,
+    deadline: Option<Instant>,
+    pub(super) memory_limit: u64,
+    /// What the forced picks reach, which the search's amounts leave out.
+    base: u64,
+    /// A bound on the lineups that the search at hand cannot see.
+    pub(super) outside: u64,
+    shown: Mutex<Option<SelectStep>>,
+}
+
+impl<'a> Watch<'a> {
+    /// Starts the clock.
+    pub(super) fn new(goal: &Goal, options: &'a SelectOptions, base: u64) -> Self {
+        let limit = goal.time_limit.filter(|_| goal.exact);
+        Self {
+            options,
+            exact: goal.exact,
+            deadline: limit.and_then(|limit| Instant::now().checked_add(limit)),
+            memory_limit: goal.memory_limit,
+            base,
+            outside: 0,
+            shown: Mutex::default(),
+        }
+    }
+
+    /// Tells the listener of an exact search's best value and bound, if they are news.
+    pub(super) fn show(&self, value: u64, bound: u64) {
+        let step = SelectStep::Proving {
+            best: self.base + value,
+            bound: self.base + bound.max(self.outside),
+        };
+        let mut shown = self.shown.lock().unwrap_or_else(PoisonError::into_inner);
+        if self.exact && shown.replace(step) != Some(step) {
+            self.options.report(step);
+        }
+    }
+
+    pub(super) fn must_stop(&self) -> bool {
+        self.options.cancel.is_cancelled() || self.stopped_by().is_some()
+    }
+
+    fn stopped_by(&self) -> Option<Cutoff> {
+        if self.exact && self.options.interrupt.is_cancelled() {
+            return Some(Cutoff::Interrupt);
+        }
+        let late = self.deadline.is_some_and(|at| Instant::now() >= at);
+        late.then_some(Cutoff::TimeLimit)
+    }
+
+    /// Why a search that has just ended with this value and bound left a gap, if it did.
+    pub(super) fn cutoff(&self, value: u64, bound: u64) -> Option<Cutoff> {
+        (self.exact && value < bound).then(|| self.stopped_by().unwrap_or(Cutoff::MemoryLimit))
+    }
+}

@@ -1,0 +1,134 @@
+//! What each candidate would add to the picks so far, recounted as lazily as kGSA allows.
+//!
+//! No gain exceeds the candidate's influence. So only those with much influence are *awake*, with
+//! exact gains, and others are woken as the best gain falls towards their influence.
+
+use super::ranking::{Scored, top, with_scores};
+use crate::data::{InfluenceSet, Weights, members};
+use crate::select::goal::SelectError;
+use crate::select::source::SetSource;
+
+/// Candidates are woken down to this many quarters of the best gain. Waking them early costs no
+/// more recounting than waking them late, and saves rounds.
+const WAKING_QUARTERS: u64 = 3;
+
+pub(super) struct Gains<'a> {
+    source: &'a dyn SetSource,
+    weights: &'a Weights,
+    /// By row: the gain of a candidate that is awake, and the influence of any other.
+    pub(super) at_most: Vec<u64>,
+    /// The rows that may still be picked, ascending.
+    awake: Vec<u32>,
+    asleep: Vec<u32>,
+    /// The greatest influence of one that is asleep.
+    sleeping_best: Option<u64>,
+    pub(super) covered: InfluenceSet,
+    /// Those of `covered` that the gains have yet to lose.
+    uncounted: InfluenceSet,
+}
+
+impl<'a> Gains<'a> {
+    pub(super) fn new(
+        source: &'a dyn SetSource,
+        weights: &'a Weights,
+        influence: &[u64],
+        rows: Vec<u32>,
+    ) -> Self {
+        Self {
+            source,
+            weights,
+            at_most: influence.to_vec(),
+            awake: Vec::new(),
+            sleeping_best: rows.iter().map(|&row| influence[row as usize]).max(),
+            asleep: rows,
+            covered: InfluenceSet::new(),
+            uncounted: InfluenceSet::new(),
+        }
+    }
+
+    /// Adds a pick and its set.
+    pub(super) fn cover(&mut self, row: u32, set: &InfluenceSet) {
+        if let Ok(index) = self.awake.binary_search(&row) {
+            self.awake.remove(index);
+        }
+        self.at_most[row as usize] = 0;
+        self.uncounted |= set - &self.covered;
+        self.covered |= set;
+    }
+
+    /// Takes out picks that add nothing, ascending.
+    pub(super) fn drop_rows(&mut self, rows: &[u32]) {
+        self.awake.retain(|row| rows.binary_search(row).is_err());
+    }
+
+    /// Candidates with large gains, at most `count`. The first has the largest of all, and is the
+    /// earliest such row.
+    pub(super) fn best(&mut self, count: usize) -> Result<Vec<Scored>, SelectError> {
+        loop {
+            self.at_least(u64::MAX)?;
+            let best = top(with_scores(&self.awake, &self.at_most), count);
+            let gain = best.first().map(|first| first.score);
+            let Some(sleeping) = self.sleeping_best.filter(|&most| Some(most) >= gain) else {
+                return Ok(best);
+            };
+            // The few that are awake may all be alike, and then their gains say little of others'.
+            let near = gain.unwrap_or(sleeping) / 4 * WAKING_QUARTERS;
+            self.at_least(near.max(sleeping / 2))?;
+        }
+    }
+
+    /// Makes exact the gains of all candidates with at least this much influence, and of some more.
+    /// Returns their rows.
+    pub(super) fn at_least(&mut self, influence: u64) -> Result<&[u32], SelectError> {
+        let uncounted = std::mem::take(&mut self.uncounted);
+        let awake = std::mem::take(&mut self.awake);
+        self.recount(&awake, &uncounted)?;
+        self.awake = awake;
+        if self.sleeping_best >= Some(influence) {
+            let stays = |&row: &u32| self.at_most[row as usize] < influence;
+            let (asleep, woken): (Vec<_>, Vec<_>) = self.asleep.iter().partition(|row| stays(row));
+            self.sleeping_best = asleep.iter().map(|&row| self.at_most[row as usize]).max();
+            self.asleep = asleep;
+            self.recount(&woken, &self.covered.clone())?;
+            self.awake.extend(woken);
+            self.awake.sort();
+        }
+        Ok(&self.awake)
+    }
+
+    /// Takes some covered customers off these rows' gains, which lack all the others already. If
+    /// fewer customers are uncovered, it counts those instead.
+    fn recount(&mut self, rows: &[u32], lost: &InfluenceSet) -> Result<(), SelectError> {
+        let mut rows = rows.to_vec();
+        rows.retain(|&row| self.at_most[row as usize] > 0);
+        if rows.is_empty() || lost.is_empty() {
+            return Ok(());
+        }
+        let customers = self.weights.customers();
+        let subtracts = lost.len() <= customers as u64 - self.covered.len();
+        let mut factors = factors_of(if subtracts { lost } else { &self.covered }, customers);
+        if !subtracts {
+            for factor in &mut factors {
+                *factor ^= 1;
+            }
+        }
+        for (&row, score) in rows.iter().zip(self.source.scores(&rows, Some(&factors))?) {
+            let gain = &mut self.at_most[row as usize];
+            *gain = if subtracts {
+                gain.saturating_sub(score)
+            } else {
+                score
+            };
+        }
+        Ok(())
+    }
+}
+
+/// A factor of 1 for the customers in a set, and of 0 for the others.
+pub(super) fn factors_of(set: &InfluenceSet, customers: usize) -> Vec<u8> {
+    let mut factors = vec![0; customers];
+    for customer in members(set) {
+        factors[customer as usize] = 1;
+    }
+    factors
+}

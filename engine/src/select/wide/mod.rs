@@ -1,0 +1,12 @@
+//! Selection from more sets than fit in memory. It keeps a score for every candidate, and the sets
+//! of a few.
+
+mod gains;
+mod pool;
+mod prices;
+mod prove;
+mod ranking;
+mod replacements;
+mod steps;
+
+pub(super) use self::steps::select;

@@ -1,0 +1,244 @@
+//! The Lagrangian bound by column generation.
+//!
+//! Prices are fitted to a pool of sets. A sample of the customers then shows which other candidates
+//! score well at those prices, and some of them join the pool. At last one pass scores every
+//! candidate that could matter, so the bound holds for all of them, however good the pool was.
+
+use super::pool::Pool;
+use super::ranking::{Scored, running_sums, top};
+use crate::data::members;
+use crate::select::bound::{Problem, Relaxation};
+use crate::select::goal::SelectError;
+use crate::select::sizes::Sizes;
+use crate::select::source::SetSource;
+use crate::select::watch::Watch;
+
+/// A price is a whole number of these parts of a customer's weight. Each bit costs a pass a little.
+pub(super) const PARTS: u8 = 31;
+/// The pool grows this many times, each time by about this share of all pairs, within these limits.
+const GENERATIONS: u64 = 3;
+const PAIRS_PER_POOLED: u64 = 512;
+const LEAST_GROWTH: u64 = 200_000;
+const MOST_GROWTH: u64 = 6_000_000;
+/// The best candidates are often nearly alike, so the pool takes only every so many of them.
+const SPACING: usize = 8;
+/// Subgradient steps in a generation.
+const STEPS: u64 = 12;
+/// A sample has about so many customers in the set of a good candidate: an error of 4%.
+const SAMPLED_PER_SET: u64 = 600;
+
+fn tune(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |text| text.parse().unwrap())
+}
+
+/// What prices prove, in [`PARTS`] of a unit of weight.
+pub(super) struct Priced {
+    /// The weight that the prices leave out.
+    unpriced: u128,
+    /// Every candidate that could be chosen, with its score or more.
+    pub(super) scores: Vec<Scored>,
+    /// The sums of the top scores.
+    top_sums: Vec<u128>,
+}
+
+impl Priced {
+    /// No so many candidates add more. They may be at most as many as the problem's slots.
+    pub(super) fn bound(&self, slots: usize) -> u64 {
+        whole(self.unpriced + self.top_sums[slots])
+    }
+
+    /// No full lineup with a candidate of this score adds more, unless that is a top score.
+    pub(super) fn bound_with(&self, score: u64) -> u64 {
+        whole(self.unpriced + self.top_sums[self.top_sums.len() - 2] + u128::from(score))
+    }
+}
+
+fn whole(parts: u128) -> u64 {
+    u64::try_from(parts / u128::from(PARTS)).unwrap_or(u64::MAX)
+}
+
+pub(super) struct Pricer<'a> {
+    pub(super) source: &'a dyn SetSource,
+    pub(super) problem: &'a Problem<'a>,
+    pub(super) influence: &'a [u64],
+    /// What a lineup that is known adds, and its rows.
+    pub(super) value: u64,
+    pub(super) lineup: &'a [u32],
+    /// Multiplies the work.
+    pub(super) effort: u64,
+    /// The pool grows by at most this many pairs.
+    pub(super) room: u64,
+}
+
+impl Pricer<'_> {
+    /// `gains` ranks the candidates for the pool's first growth.
+    pub(super) fn price(
+        &self,
+        pool: &mut Pool,
+        gains: Vec<Scored>,
+        watch: &Watch,
+    ) -> Result<Priced, SelectError> {
+        let sizes = Sizes::new(self.influence, self.problem.weights);
+        let generations = tune("G", GENERATIONS) + u64::from(self.effort.max(1).ilog2());
+        let growth = (sizes.total() / tune("P", PAIRS_PER_POOLED))
+            .clamp(LEAST_GROWTH, MOST_GROWTH)
+            .min(self.room / generations);
+        let mut ranked = gains;
+        let mut fit = None;
+        for generation in 1..=generations {
+            grow(pool, ranked, sizes, growth)?;
+            let fitted = self.fit(pool, fit.as_ref(), watch)?;
+            ranked = Vec::new();
+            if generation < generations && !watch.must_stop() {
+                ranked = self.sample(&fitted)?;
+            }
+            fit = Some(fitted);
+        }
+        self.score_all(&fit.expect("there is a generation"))
+    }
+
+    /// Fits prices to the pool, starting from the last ones if there are any.
+    fn fit(&self, pool: &mut Pool, last: Option<&Fit>, watch: &Watch) -> Result<Fit, SelectError> {
+        let Problem { weights, slots, .. } = *self.problem;
+        let lineup = pool.fetch(self.lineup)?;
+        let places = pool.places_among(&self.problem.choices);
+        let (cover, classes) = self.problem.cover(&pool.sets.as_slice(), &places);
+        let mut relaxation = match last {
+            None => {
+                let set_of = |place| places.binary_search(place).ok();
+                Relaxation::new(
+                    &cover,
+                    slots,
+                    &Vec::from_iter(lineup.iter().filter_map(set_of)),
+                )
+            }
+            Some(last) => {
+                let mut prices = vec![0; cover.weights.len()];
+                for (customer, &factor) in last.factors.iter().enumerate() {
+                    if let Some(element) = classes.element(customer) {
+                        prices[element as usize] +=
+                            u64::from(factor) * weights.units(customer as u32);
+                    }
+                }
+                Relaxation::from_prices(&cover, slots, &prices, PARTS.into())
+            }
+        };
+        let steps = tune("S", STEPS).saturating_mul(self.effort);
+        relaxation.improve(&cover, self.value, steps, || watch.must_stop());
+
+        // A customer whom at most one set of the pool reaches is worth their full weight.
+        let mut factors = vec![PARTS; weights.customers()];
+        for (customer, factor) in factors.iter_mut().enumerate() {
+            if let Some(element) = classes.element(customer) {
+                *factor =
+                    (relaxation.price_share(&cover, element) * f64::from(PARTS)).round() as u8;
+            }
+        }
+        for customer in members(&self.problem.covered) {
+            factors[customer as usize] = 0;
+        }
+        let tops = relaxation.top_sets();
+        if tune("V", 0) > 0 {
+            eprint!("[pool {} bound {}] ", places.len(), relaxation.bound());
+        }
+        Ok(Fit {
+            factors,
+            cutoff: tops.last().map_or(0, |&set| relaxation.score(set)),
+        })
+    }
+
+    /// The choices whose influence is at least this. No other scores as much.
+    fn contenders(&self, cutoff: u64) -> Vec<u32> {
+        let choices = self.problem.choices.iter().copied();
+        choices
+            .filter(|&row| self.influence[row as usize] >= cutoff)
+            .collect()
+    }
+
+    /// The contenders' scores among a sample of the customers.
+    fn sample(&self, fit: &Fit) -> Result<Vec<Scored>, SelectError> {
+        let weights = self.problem.weights;
+        let per_set =
+            u128::from(fit.cutoff) * weights.customers() as u128 / u128::from(weights.total());
+        let one_in = (per_set as u64 / tune("N", SAMPLED_PER_SET)).max(1);
+        let mut factors = fit.factors.clone();
+        for (customer, factor) in (0u64..).zip(&mut factors) {
+            // The high bits of the product are well mixed, so no period in the file can bias it.
+            if (customer.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) % one_in != 0 {
+                *factor = 0;
+            }
+        }
+        self.scores(&self.contenders(fit.cutoff), &factors)
+    }
+
+    fn scores(&self, rows: &[u32], factors: &[u8]) -> Result<Vec<Scored>, SelectError> {
+        if rows.is_empty() {
+            return Ok(Vec::new());
+        }
+        let scores = self
+            .source
+            .scores(rows, Some(factors))?
+            .into_iter()
+            .zip(rows);
+        Ok(scores
+            .map(|(score, &row)| Scored::new(score, row))
+            .collect())
+    }
+
+    fn score_all(&self, fit: &Fit) -> Result<Priced, SelectError> {
+        let weights = self.problem.weights;
+        let mut scores = self.scores(&self.contenders(fit.cutoff), &fit.factors)?;
+        for &row in &self.problem.choices {
+            let influence = self.influence[row as usize];
+            if influence < fit.cutoff {
+                scores.push(Scored::new(influence * u64::from(PARTS), row));
+            }
+        }
+        let mut unpriced = u128::from(self.problem.uncovered()) * u128::from(PARTS);
+        for (customer, &factor) in (0..).zip(&fit.factors) {
+            unpriced -= u128::from(u64::from(factor) * weights.units(customer));
+        }
+        Ok(Priced {
+            unpriced,
+            top_sums: running_sums(&top(scores.clone(), self.problem.slots)),
+            scores,
+        })
+    }
+}
+
+/// Prices that suit a pool.
+struct Fit {
+    /// Per customer, their price in [`PARTS`] of their weight.
+    factors: Vec<u8>,
+    /// The least of the pool's top scores, in whole units.
+    cutoff: u64,
+}
+
+/// Adds sets of about so many pairs, from among the best ranked.
+fn grow(
+    pool: &mut Pool,
+    mut ranked: Vec<Scored>,
+    sizes: Sizes,
+    pairs: u64,
+) -> Result<(), SelectError> {
+    ranked.retain(|one| !pool.has(one.row()));
+    let Some(best) = ranked.iter().max() else {
+        return Ok(());
+    };
+    // Later ones are smaller, so this is a first guess at how many will fit.
+    let fitting = 2 * (pairs / sizes.of(best.row())) as usize + 1;
+    let mut room = pairs;
+    let mut rows = Vec::new();
+    let spacing = tune("SP", SPACING as u64) as usize;
+    for one in top(ranked, fitting.saturating_mul(spacing))
+        .into_iter()
+        .step_by(spacing)
+    {
+        let Some(left) = room.checked_sub(sizes.of(one.row())) else {
+            break;
+        };
+        room = left;
+        rows.push(one.row());
+    }
+    pool.fetch(&rows).map(drop)
+}

@@ -1,0 +1,55 @@
+//! The exact search, on as many sets as its memory limit allows.
+//!
+//! Prices show that most candidates can be in no better lineup. If the others' sets fit, the search
+//! proves the best lineup. If not, it takes the most promising, and proves what it can.
+
+use super::pool::Pool;
+use super::prices::Priced;
+use super::ranking::top;
+use crate::select::bound::{Best, Problem};
+use crate::select::goal::{Goal, SelectError};
+use crate::select::held::find_best;
+use crate::select::sizes::{BYTES_PER_PAIR, Sizes};
+use crate::select::watch::Watch;
+
+/// Narrows the gap in `best`, whose rows are candidates' rows.
+pub(super) fn prove(
+    pool: &mut Pool,
+    problem: &Problem,
+    priced: &Priced,
+    sizes: Sizes,
+    goal: &Goal,
+    best: &mut Best,
+    watch: &mut Watch,
+) -> Result<(), SelectError> {
+    let held: u64 = pool.rows.iter().map(|&row| sizes.of(row)).sum();
+    let mut room = (goal.memory_limit / BYTES_PER_PAIR).saturating_sub(held);
+    let mut hopeful = priced.scores.clone();
+    hopeful.retain(|one| priced.bound_with(one.score) > best.value && !pool.has(one.row()));
+    let mut rows = Vec::new();
+    for one in top(hopeful, usize::MAX) {
+        let Some(left) = room.checked_sub(sizes.of(one.row())) else {
+            watch.outside = priced.bound_with(one.score).min(best.bound);
+            break;
+        };
+        room = left;
+        rows.push(one.row());
+    }
+    pool.fetch(&rows)?;
+
+    let mut found = Best::new(&pool.fetch(&best.rows)?, best.value);
+    let among_pool = Problem {
+        choices: pool.places_among(&problem.choices),
+        covered: problem.covered.clone(),
+        ..*problem
+    };
+    find_best(&pool.sets.as_slice(), &among_pool, goal, &mut found, watch);
+    best.rows = found
+        .rows
+        .iter()
+        .map(|&place| pool.rows[place as usize])
+        .collect();
+    best.value = found.value;
+    best.bound = best.bound.min(found.bound.max(watch.outside));
+    Ok(())
+}
