@@ -27,6 +27,7 @@
 mod cancel;
 mod data;
 mod market;
+mod sample;
 mod search;
 mod select;
 

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::algorithm::{Algorithm, Counters};
 use super::by_candidate::ScratchPool;
-use super::by_customer::{Audience, ProfileCache, spaced};
+use super::by_customer::{Audience, ProfileCache};
 use super::definition;
 use super::error::SearchError;
 use super::hilbert::hilbert_order;
@@ -19,6 +19,7 @@ use super::tree::PackedIndex;
 use crate::cancel::{Cancel, Cancelled, build_once};
 use crate::data::Table;
 use crate::market::Market;
+use crate::sample::spaced;
 use crate::select::{Goal, Lineup, SelectOptions, holds_all_sets, select_refining};
 
 /// A sample of sets takes one candidate in this many, within these limits.
@@ -185,8 +186,7 @@ impl Index {
         options: &SearchOptions,
     ) -> Result<Method, SearchError> {
         let points = self.market.place(candidates, rows)?;
-        let wanted = Wanted::Choice { lists_sets: true };
-        Ok(self.run(&points, options, wanted)?.method)
+        Ok(self.run(&points, options, Wanted::Choice)?.method)
     }
 
     /// The default algorithm, on placed candidates.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::{Duration, Instant};
 
 use super::by_candidate::{Each, ScratchPool};
-use super::by_customer::{Audience, Pass, ProfileCache, spaced};
+use super::by_customer::{Audience, LEAST_PER_CUSTOMER, Pass, ProfileCache};
 use super::kernel::{Kernel, Value};
 use super::meter::Meter;
 use super::options::SearchOptions;
@@ -12,6 +12,7 @@ use super::tree::{TreeTask, Trees};
 use crate::cancel::Cancelled;
 use crate::data::InfluenceSet;
 use crate::market::Market;
+use crate::sample::spaced;
 
 /// With fewer candidates, a batch has too little to share, and a sample would be most of the work.
 const FEW_CANDIDATES: usize = 32;
@@ -19,8 +20,6 @@ const FEW_CANDIDATES: usize = 32;
 const SAMPLED_CANDIDATES: usize = 16;
 /// Half of them will do if they take this long.
 const PATIENCE: Duration = Duration::from_millis(2);
-/// No customer takes less, so a search by candidate that is quicker needs no second estimate.
-const LEAST_PER_CUSTOMER: Duration = Duration::from_nanos(100);
 
 /// How [`Algorithm::BatchRsa`](crate::Algorithm::BatchRsa) searches. Both give the same answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,10 +56,8 @@ impl fmt::Display for Method {
 pub(super) enum Wanted<'a> {
     /// Nothing: it only finds what later searches will need.
     Preparation,
-    /// The method that it would take to list sets, or else to sum scores.
-    Choice {
-        lists_sets: bool,
-    },
+    /// The method that it would take to list sets.
+    Choice,
     Sets,
     /// For each candidate, the weight of its customers, each times their factor if there are any.
     Scores(Option<&'a [u8]>),
@@ -108,7 +105,7 @@ impl TreeTask for Search<'_> {
             scores: Vec::new(),
         };
         match self.wanted {
-            Wanted::Choice { .. } => return Ok(found),
+            Wanted::Choice => return Ok(found),
             Wanted::Preparation => {
                 return passes.iter().try_for_each(Pass::prepare).map(|()| found);
             }
@@ -193,23 +190,21 @@ impl<'a> Search<'a> {
         if self.candidates() < FEW_CANDIDATES || customers == 0 {
             return Ok(Method::ByCandidate);
         }
-        let lists_sets = matches!(
-            self.wanted,
-            Wanted::Sets | Wanted::Choice { lists_sets: true }
-        );
-        let mut by_candidate = self.estimate_by_candidate(kernel, trees, lists_sets)?;
-        if let Wanted::Scores(Some(factors)) = self.wanted
-            && self.profiles.has(Audience::Plain)
-        {
-            // Only the other method can skip the customers who count for nothing.
-            let counting = factors.iter().filter(|&&factor| factor > 0).count();
-            by_candidate = by_candidate.mul_f64(factors.len() as f64 / (counting + 1) as f64);
-        }
+        // Only the search by customer can skip the customers who count for nothing.
+        let counted_share = match self.wanted {
+            Wanted::Scores(Some(factors)) => {
+                let counted = factors.iter().filter(|&&factor| factor > 0).count();
+                Some(counted as f64 / factors.len() as f64)
+            }
+            Wanted::Scores(None) => Some(1.0),
+            Wanted::Preparation | Wanted::Choice | Wanted::Sets => None,
+        };
+        let by_candidate = self.estimate_by_candidate(kernel, trees, counted_share.is_none())?;
         if by_candidate < LEAST_PER_CUSTOMER * customers {
             return Ok(Method::ByCandidate);
         }
         let pass = self.pass(kernel, trees, Audience::Plain);
-        if pass.estimate(lists_sets, by_candidate)? < by_candidate {
+        if pass.estimate(counted_share, by_candidate)? < by_candidate {
             Ok(Method::ByCustomer)
         } else {
             Ok(Method::ByCandidate)

@@ -1,6 +1,7 @@
 //! A batch of candidates, as the masks that say which of them lie in any range of ranks.
 
-use super::mask::{BATCH_SIZE, Mask};
+use super::census::Fingerprint;
+use super::mask::Mask;
 use super::scale::{Rank, Scale};
 
 /// The ranks from `from` up to, but not including, `to`.
@@ -20,12 +21,11 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    fn new(column: impl Iterator<Item = i64>, scale: &Scale) -> Self {
-        let ranks: Vec<_> = column.map(|value| scale.place(value).below).collect();
+    fn new(ranks: &[Rank]) -> Self {
         let from = ranks.iter().copied().min().unwrap_or(0);
         let to = ranks.iter().copied().max().map_or(0, |last| last + 1);
         let mut places = vec![0; (to - from) as usize + 1];
-        for &rank in &ranks {
+        for &rank in ranks {
             places[(rank - from) as usize + 1] = 1;
         }
         let mut distinct = 0;
@@ -66,7 +66,7 @@ impl Axis {
     }
 }
 
-/// Up to [`BATCH_SIZE`] candidates. Their places in it are its *slots*.
+/// Up to [`BATCH_SIZE`](super::BATCH_SIZE) candidates. Their places in it are its *slots*.
 pub(super) struct Batch<'a> {
     /// In half steps, one candidate after another.
     points: &'a [i64],
@@ -76,12 +76,17 @@ pub(super) struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// The scales, one per attribute, must have the candidates' values.
-    pub(super) fn new(points: &'a [i64], scales: &[Scale]) -> Self {
-        debug_assert!(points.len() <= BATCH_SIZE * scales.len());
+    /// The scales, one per attribute, must have the candidates' values. Each candidate's
+    /// fingerprint is left in its slot of `prints`.
+    pub(super) fn new(points: &'a [i64], scales: &[Scale], prints: &mut [Fingerprint]) -> Self {
         let mut axes = Vec::new();
         for (attribute, scale) in scales.iter().enumerate() {
-            axes.push(Axis::new(column(points, attribute, scales.len()), scale));
+            let values = column(points, attribute, scales.len());
+            let ranks: Vec<_> = values.map(|value| scale.place(value).below).collect();
+            for (print, &rank) in prints.iter_mut().zip(&ranks) {
+                *print = print.and(rank);
+            }
+            axes.push(Axis::new(&ranks));
         }
         let used = axes[0].within(axes[0].span);
         Self { points, axes, used }

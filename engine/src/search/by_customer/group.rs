@@ -1,11 +1,12 @@
 //! Batches that customers meet together: they share their scales, and a small tree of their boxes.
 
-use hashbrown::HashSet;
 use rayon::prelude::*;
 
 use super::batch::{Batch, Span, column};
+use super::census::{Census, Fingerprint};
 use super::mask::BATCH_SIZE;
 use super::scale::{MAX_VALUES, Rank, Scale};
+use crate::sample::GOLDEN;
 use crate::search::kernel::{Lanes, WIDTH, lanes, used_lanes};
 
 /// A tree of two levels holds this many batches.
@@ -46,6 +47,7 @@ impl Boxes {
 pub(super) struct Group<'a> {
     pub(super) scales: Vec<Scale>,
     pub(super) batches: Vec<Batch<'a>>,
+    pub(super) census: Census,
     /// The boxes around the nodes.
     pub(super) root: Boxes,
     /// Node `n` has the boxes around the batches from `32 × n` on.
@@ -53,9 +55,11 @@ pub(super) struct Group<'a> {
 }
 
 impl<'a> Group<'a> {
-    /// Takes from one to `most` batches from the start of `runs`, each a batch's points: as many as
+    /// Takes from one to `most` batches from the start of `runs`, each a batch's points and all but
+    /// the last full: as many as
     /// ranks can tell the values of. That keeps the masks within the last-level cache too.
     pub(super) fn take(runs: &[&'a [i64]], dims: usize, most: usize) -> Self {
+        let most = std::env::var("GB").map_or(most, |v| v.parse().unwrap());
         let runs = &runs[..runs.len().min(most)];
         let mut values = vec![Vec::new(); dims];
         let mut taken = 0;
@@ -75,9 +79,14 @@ impl<'a> Group<'a> {
             taken += more;
         }
         let scales: Vec<_> = values.into_par_iter().map(Scale::new).collect();
-        let batches = runs[..taken].par_iter();
-        let batches: Vec<_> = batches.map(|points| Batch::new(points, &scales)).collect();
+        let candidates = runs[..taken].iter().map(|run| run.len() / dims).sum();
+        let mut prints = vec![Fingerprint::default(); candidates];
+        let parts = runs.par_iter().zip(prints.par_chunks_mut(BATCH_SIZE));
+        let batches: Vec<_> = parts
+            .map(|(points, prints)| Batch::new(points, &scales, prints))
+            .collect();
         Self {
+            census: Census::new(&prints),
             root: Boxes::around(&batches, WIDTH),
             nodes: batches
                 .chunks(WIDTH)
@@ -104,10 +113,16 @@ impl<'a> Group<'a> {
     }
 }
 
-fn distinct(points: &[i64], attribute: usize, dims: usize) -> HashSet<i64> {
-    let mut values = HashSet::with_capacity(BATCH_SIZE);
+/// One attribute's values in a batch, with few repeats.
+fn distinct(points: &[i64], attribute: usize, dims: usize) -> Vec<i64> {
+    // A value is let through again only if another has taken its place here since.
+    let mut recent = [i64::MIN; BATCH_SIZE];
+    let mut values = Vec::new();
     for value in column(points, attribute, dims) {
-        values.insert(value);
+        let place = value.wrapping_mul(GOLDEN as i64) as u64 >> (u64::BITS - BATCH_SIZE.ilog2());
+        if std::mem::replace(&mut recent[place as usize], value) != value {
+            values.push(value);
+        }
     }
     values
 }

@@ -1,12 +1,14 @@
 //! One customer meets a group of batches.
 
 use super::batch::{Batch, Span};
+use super::census::Fingerprint;
 use super::crosses::{Clipped, Crosses, LANES};
-use super::customer::Customer;
+use super::customer::{Customer, Ideal};
+use super::extent::Extent;
 use super::group::{Boxes, Group};
 use super::mask::Mask;
 use crate::market::MAX_ATTRIBUTES;
-use crate::search::kernel::{Kernel, Value, WIDTH, lanes, lanes_of};
+use crate::search::kernel::{Kernel, Value, WIDTH, lanes, lanes_of, used_lanes};
 
 /// With this few nodes, testing the root costs more than it saves.
 const FEW_NODES: usize = 3;
@@ -35,6 +37,9 @@ pub(super) struct Meeting {
     crosses: Crosses,
     /// The same, before those that cannot matter are dropped.
     all_crosses: Crosses,
+    /// By ideal, the ranks that are closer than the rival at hand, and those that are as close.
+    closer: [Span; MAX_ATTRIBUTES],
+    as_close: [Span; MAX_ATTRIBUTES],
     clipped: Box<Clipped>,
     hits: Vec<Hit>,
 }
@@ -46,70 +51,94 @@ impl Meeting {
             limits: Vec::new(),
             crosses: Crosses::default(),
             all_crosses: Crosses::default(),
+            closer: Default::default(),
+            as_close: Default::default(),
             clipped: Clipped::new(),
             hits: Vec::new(),
         }
     }
 
-    /// Takes in a customer's limits and rivals.
+    /// Takes in a customer's limits and rivals. Returns false if it is plain that nothing in the
+    /// group reaches them.
     #[inline(always)]
-    pub(super) fn introduce<T: Value>(&mut self, customer: &Customer<T>, group: &Group) {
-        self.ideals.clear();
-        self.ideals
-            .extend(customer.ideals.iter().map(|ideal| ideal.attribute));
+    pub(super) fn introduce<T: Value>(
+        &mut self,
+        kernel: impl Kernel,
+        customer: &Customer<T>,
+        group: &Group,
+    ) -> bool {
         self.limits
             .resize_with(customer.limited.len(), Accepted::default);
         for (limit, &attribute) in self.limits.iter_mut().zip(&customer.limited) {
             let want = &customer.wants.0[attribute];
             limit.attribute = attribute;
             limit.hull = group.span(attribute, want.low, want.high);
+            if limit.hull.from >= limit.hull.to {
+                return false;
+            }
             limit.parts.clear();
             for &category in want.among {
                 limit.parts.push(group.span(attribute, category, category));
             }
         }
+        self.ideals.clear();
+        self.ideals
+            .extend(customer.ideals.iter().map(|ideal| ideal.attribute));
         self.all_crosses.clear(self.ideals.len());
-        let mut closer = [Span::default(); MAX_ATTRIBUTES];
-        let mut as_close = [Span::default(); MAX_ATTRIBUTES];
-        for rival in 0..customer.rivals.len() {
-            let distances = customer.rivals.block(rival / WIDTH);
-            let mut may_tie = true;
-            for (i, (ideal, distances)) in customer
-                .ideals
-                .iter()
-                .zip(distances)
-                .enumerate()
-                .take(MAX_ATTRIBUTES)
-            {
-                let scale = &group.scales[ideal.attribute];
-                let distance = distances[rival % WIDTH].half_steps();
-                let low = scale.place(ideal.value - distance);
-                let high = scale.place(ideal.value + distance);
-                closer[i] = Span {
-                    from: low.up_to,
-                    to: high.below,
-                };
-                as_close[i] = Span {
-                    from: low.below,
-                    to: high.up_to,
-                };
-                may_tie &= (low.below < low.up_to) | (high.below < high.up_to);
+        let mut extent = Extent::new(customer, |attribute| group.scales[attribute].range());
+        for block in 0..customer.rivals.block_count() {
+            let rivals = customer.rivals.block(block);
+            let used = used_lanes(customer.rivals.len(), block);
+            let Some(threats) = extent.threats(kernel, rivals, used) else {
+                return false;
+            };
+            for lane in lanes_of(threats) {
+                self.add_rival(&customer.ideals, group, |i| rivals[i][lane].half_steps());
             }
-            if !may_tie {
-                self.all_crosses.push(|i| closer[i % MAX_ATTRIBUTES]);
-                continue;
-            }
-            // A rival beats only what is further away in some attribute. So it does the work of
-            // one cross for each, with the tie allowed there.
-            for further in 0..self.ideals.len() {
-                self.all_crosses
-                    .push(|i| if i == further { as_close[i] } else { closer[i] });
-            }
+        }
+        true
+    }
+
+    /// Adds the crosses of the rival with these distances, by ideal.
+    #[inline(always)]
+    fn add_rival(&mut self, ideals: &[Ideal], group: &Group, distance: impl Fn(usize) -> i64) {
+        let Self {
+            closer, as_close, ..
+        } = self;
+        let mut may_tie = true;
+        // The one point at which a candidate would tie, if there is just one.
+        let mut tie = Fingerprint::default();
+        let mut is_one_point = ideals.len() == group.scales.len();
+        for (i, ideal) in ideals.iter().enumerate().take(MAX_ATTRIBUTES) {
+            let scale = &group.scales[ideal.attribute];
+            let low = scale.place(ideal.value - distance(i));
+            let high = scale.place(ideal.value + distance(i));
+            closer[i] = Span {
+                from: low.up_to,
+                to: high.below,
+            };
+            as_close[i] = Span {
+                from: low.below,
+                to: high.up_to,
+            };
+            let at_low = low.below < low.up_to;
+            let at_high = high.below < high.up_to;
+            may_tie &= at_low | at_high;
+            is_one_point &= !(at_low & at_high & (low.below != high.below));
+            tie = tie.and(if at_low { low.below } else { high.below });
+        }
+        if !may_tie || (is_one_point && !group.census.may_have(tie)) {
+            return self.all_crosses.push(|i| closer[i % MAX_ATTRIBUTES]);
+        }
+        // A rival beats only what is further away in some attribute. So it does the work of one
+        // cross for each, with the tie allowed there.
+        for further in 0..ideals.len() {
+            self.all_crosses
+                .push(|i| if i == further { as_close[i] } else { closer[i] });
         }
     }
 
-    /// The batches in which some candidate may be acceptable and lie in every cross, and those that
-    /// do.
+    /// The candidates that are acceptable and lie in every cross.
     #[inline(never)]
     pub(super) fn meet(&mut self, kernel: impl Kernel, group: &Group) -> &mut [Hit] {
         let count = kernel.run(

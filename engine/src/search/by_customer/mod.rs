@@ -1,10 +1,14 @@
 //! The search that takes one customer's skyline against whole batches of candidates. It serves
 //! wishes, and markets with many candidates. `docs/search.md` explains the design.
 
+mod alike;
 mod batch;
+mod census;
 mod counts;
 mod crosses;
 mod customer;
+mod estimate;
+mod extent;
 mod group;
 mod mask;
 mod meet;
@@ -15,6 +19,7 @@ mod scale;
 mod sets;
 mod verify;
 
+pub(super) use self::estimate::LEAST_PER_CUSTOMER;
 pub use self::mask::BATCH_SIZE;
-pub(super) use self::pass::{Pass, spaced};
+pub(super) use self::pass::Pass;
 pub(super) use self::profiles::{Audience, ProfileCache};

@@ -1,10 +1,8 @@
 //! One pass of an audience over some candidates, on all threads.
 
-use std::ops::Range;
-use std::time::{Duration, Instant};
-
 use rayon::prelude::*;
 
+use super::alike::Alike;
 use super::counts::Counts;
 use super::customer::Customer;
 use super::group::{Group, MAX_BATCHES};
@@ -29,9 +27,6 @@ const LEAST_PART: usize = 512;
 const MAX_PART: usize = 1 << 15;
 /// Lists grow for this many batches at once, which bounds their memory.
 const LISTED_BATCHES: usize = WIDTH;
-/// The customers and batches that an estimate tries.
-const SAMPLED_CUSTOMERS: usize = 48;
-const SAMPLED_BATCHES: usize = 16;
 
 /// What every step of a pass reads.
 pub(in crate::search) struct Pass<'a, T, K> {
@@ -46,7 +41,7 @@ pub(in crate::search) struct Pass<'a, T, K> {
 }
 
 impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
-    fn dims(&self) -> usize {
+    pub(super) fn dims(&self) -> usize {
         self.trees.products.dims
     }
 
@@ -57,7 +52,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         }
     }
 
-    fn effort(&self) -> Effort {
+    pub(super) fn effort(&self) -> Effort {
         let candidates = self.points.len() / self.dims();
         effort(self.trees.products.len(), self.audience_size(), candidates)
     }
@@ -80,7 +75,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         self.profiles().map(drop)
     }
 
-    fn runs(&self) -> Vec<&'a [i64]> {
+    pub(super) fn runs(&self) -> Vec<&'a [i64]> {
         self.points.chunks(BATCH_SIZE * self.dims()).collect()
     }
 
@@ -125,7 +120,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     }
 
     /// The sets within one run of customers, given as their profiles and offsets from `first`.
-    fn list(
+    pub(super) fn list(
         &self,
         group: &Group,
         profiles: &Profiles,
@@ -149,9 +144,13 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     /// For each candidate, the sum of `weight` over its customers in the audience.
     pub(in crate::search) fn scores(
         &self,
-        weight: impl Fn(u32) -> u64,
+        weight: &(dyn Fn(u32) -> u64 + Sync),
         meter: &Meter,
     ) -> Result<Vec<u64>, Cancelled> {
+        if let Some(alike) = self.alike() {
+            let (rows, weights) = alike.merge(weight);
+            return self.sum(&self.find_profiles(rows)?, weights, meter);
+        }
         let profiles = self.profiles()?;
         let mut weights = vec![0; profiles.len()];
         for row in 0..self.market.customers.len() {
@@ -162,6 +161,35 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
                 weights[profile] += weight;
             }
         }
+        self.sum(profiles, weights, meter)
+    }
+
+    pub(super) fn alike(&self) -> Option<Alike<'a, T>> {
+        match self.audience {
+            Audience::Plain => Alike::new(self.market, self.trees, self.points),
+            Audience::Wishful => None,
+        }
+    }
+
+    /// The profiles of these customers, which no other pass will use.
+    pub(super) fn find_profiles(&self, rows: Vec<u32>) -> Result<Profiles, Cancelled> {
+        Profiles::find(
+            self.kernel,
+            self.market,
+            self.trees,
+            rows,
+            self.effort(),
+            self.cancel,
+        )
+    }
+
+    /// For each candidate, the sum of the weights of the profiles that it reaches.
+    fn sum(
+        &self,
+        profiles: &Profiles,
+        weights: Vec<u64>,
+        meter: &Meter,
+    ) -> Result<Vec<u64>, Cancelled> {
         let weighted = weights.into_iter().enumerate();
         let weighted: Vec<_> = weighted.filter(|&(_, weight)| weight > 0).collect();
         let mut scores = Vec::with_capacity(self.points.len() / self.dims());
@@ -184,7 +212,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     }
 
     /// The sums over some profiles, each with its weight.
-    fn count(
+    pub(super) fn count(
         &self,
         group: &Group,
         profiles: &Profiles,
@@ -229,7 +257,9 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
                 for (profile, extra) in members {
                     self.cancel.check()?;
                     profiles.load(profile, self.market, self.trees, &mut customer);
-                    meeting.introduce(&customer, group);
+                    if !meeting.introduce(self.kernel, &customer, group) {
+                        continue;
+                    }
                     for hit in meeting.meet(self.kernel, group) {
                         if !customer.complete {
                             verify(self.kernel, &self.trees.products, &customer, group, hit);
@@ -240,66 +270,6 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
                 Ok(())
             },
         )
-    }
-
-    /// About how long the plain customers would take on one thread, by a sample. It gives up once
-    /// that is sure to exceed `enough`.
-    pub(in crate::search) fn estimate(
-        &self,
-        lists_sets: bool,
-        enough: Duration,
-    ) -> Result<Duration, Cancelled> {
-        let Self {
-            kernel,
-            market,
-            trees,
-            cancel,
-            ..
-        } = *self;
-        let positions = spaced(0..trees.customers.len(), SAMPLED_CUSTOMERS);
-        let rows: Vec<_> = positions
-            .map(|at| trees.customers.rows(at as u32)[0])
-            .collect();
-        let sampled = rows.len();
-        let scale = trees.customers.len() as f64 / sampled as f64;
-
-        let began = Instant::now();
-        let profiles = Profiles::find(kernel, market, trees, rows, self.effort(), cancel)?;
-        let mut total = began.elapsed().mul_f64(scale);
-        if self
-            .cache
-            .get(self.audience, self.effort().thorough)
-            .is_some()
-        {
-            total = Duration::ZERO;
-        }
-        if total > enough {
-            return Ok(total);
-        }
-
-        let began = Instant::now();
-        let runs = self.runs();
-        let chosen: Vec<_> = spaced(0..runs.len(), SAMPLED_BATCHES)
-            .map(|i| runs[i])
-            .collect();
-        let group = Group::take(&chosen, self.dims(), SAMPLED_BATCHES);
-        let mut per_group = began.elapsed();
-
-        // With no customers a pass shows its fixed cost, and the first with them warms the caches.
-        let try_with = |customers: usize| {
-            let began = Instant::now();
-            if lists_sets {
-                self.list(&group, &profiles, (0..customers).zip(0..), 0)?;
-            } else {
-                let weighted: Vec<_> = (0..customers).map(|profile| (profile, 1)).collect();
-                self.count(&group, &profiles, &weighted)?;
-            }
-            Ok(began.elapsed())
-        };
-        try_with(sampled)?;
-        let fixed = try_with(0)?;
-        per_group += fixed + try_with(sampled)?.saturating_sub(fixed).mul_f64(scale);
-        Ok(total + per_group.mul_f64(runs.len() as f64 / chosen.len() as f64))
     }
 }
 
@@ -312,10 +282,4 @@ fn part_size(customers: usize) -> usize {
         PARTS_PER_THREAD * threads
     };
     customers.div_ceil(parts).max(LEAST_PART)
-}
-
-/// At most `count` numbers, evenly spread over a range.
-pub(in crate::search) fn spaced(all: Range<usize>, count: usize) -> impl Iterator<Item = usize> {
-    let count = count.min(all.len());
-    (0..count).map(move |i| all.start + (2 * i + 1) * all.len() / (2 * count))
 }

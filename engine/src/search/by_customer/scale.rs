@@ -6,7 +6,7 @@ pub(super) type Rank = i16;
 /// The most values that ranks can count.
 pub(super) const MAX_VALUES: usize = Rank::MAX as usize - 1;
 /// So many buckets to a value that few buckets hold two…
-const BUCKETS_PER_VALUE: usize = 2;
+const BUCKETS_PER_VALUE: usize = 4;
 /// …and this many at least, since few values are often unevenly spaced.
 const LEAST_BUCKETS: usize = 1024;
 
@@ -53,6 +53,12 @@ impl Scale {
             low,
             end,
         }
+    }
+
+    /// The least and the greatest value.
+    #[inline(always)]
+    pub(super) fn range(&self) -> (i64, i64) {
+        (self.low, self.end - 1)
     }
 
     #[inline(always)]

@@ -19,6 +19,11 @@ pub(in crate::search) trait Value:
     }
 
     #[inline(always)]
+    fn lesser(self, other: Self) -> Self {
+        if self < other { self } else { other }
+    }
+
+    #[inline(always)]
     fn distance(self, other: Self) -> Self {
         (self - other).greater(other - self)
     }

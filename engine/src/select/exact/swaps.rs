@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 
+use crate::sample::GOLDEN;
 use crate::select::bound::{Best, Cover};
 use crate::select::watch::Watch;
 
@@ -13,8 +14,6 @@ const WORK: u64 = 200_000_000;
 /// picks are few, and more for one that left.
 const JOINED_TENURES: u64 = 3;
 const LEFT_TENURES: u64 = 7;
-/// 2^64 over the golden ratio. Its multiples spread evenly, and are the same in every run.
-const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// The picks that hold one element.
 #[derive(Clone, Copy, Default)]

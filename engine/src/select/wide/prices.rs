@@ -7,6 +7,7 @@
 use super::pool::Pool;
 use super::ranking::{Scored, running_sums, top};
 use crate::data::members;
+use crate::sample::GOLDEN;
 use crate::select::bound::{Problem, Relaxation};
 use crate::select::goal::SelectError;
 use crate::select::sizes::Sizes;
@@ -164,7 +165,7 @@ impl Pricer<'_> {
         let mut factors = fit.factors.clone();
         for (customer, factor) in (0u64..).zip(&mut factors) {
             // The high bits of the product are well mixed, so no period in the file can bias it.
-            if (customer.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) % one_in != 0 {
+            if (customer.wrapping_mul(GOLDEN) >> 32) % one_in != 0 {
                 *factor = 0;
             }
         }
@@ -229,7 +230,7 @@ fn grow(
     let fitting = 2 * (pairs / sizes.of(best.row())) as usize + 1;
     let mut room = pairs;
     let mut rows = Vec::new();
-    let spacing = tune("SP", SPACING as u64) as usize;
+    let spacing = (2 * ranked.len() / fitting).clamp(1, tune("SP", SPACING as u64) as usize);
     for one in top(ranked, fitting.saturating_mul(spacing))
         .into_iter()
         .step_by(spacing)
