@@ -54,7 +54,11 @@ impl Job {
         let options = run.search_options();
         let mut costs = self.build_index(run)?;
         if options.algorithm == Algorithm::BatchRsa
-            && !self.index().has_few_pairs(self.candidates(), options)?
+            && !self.index().should_keep_sets(
+                self.candidates(),
+                &in_rows(goal, self.candidates().ids())?,
+                options,
+            )?
         {
             let began = Instant::now();
             let source = IndexSource::new(self.index(), self.candidates(), options.clone())?;

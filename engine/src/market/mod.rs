@@ -143,8 +143,16 @@ impl Market {
 
     #[inline]
     pub(crate) fn wants(&self, customer: u32) -> Wants<'_> {
-        let row = customer as usize;
         let mut wants = Wants::default();
+        self.load_wants(customer, &mut wants);
+        wants
+    }
+
+    /// The same, in memory that a loop reuses.
+    #[inline]
+    pub(crate) fn load_wants<'a>(&'a self, customer: u32, wants: &mut Wants<'a>) {
+        let row = customer as usize;
+        wants.0.clear();
         for (demand, ideals) in self.demands.iter().zip(&self.customers.columns) {
             wants.0.push(match demand {
                 Demand::Ideals => Want {
@@ -155,7 +163,6 @@ impl Market {
                 Demand::Categories(names) => names.want(row),
             });
         }
-        wants
     }
 
     /// The definition: whether an item in half steps is acceptable to a customer, and no product

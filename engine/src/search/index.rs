@@ -26,6 +26,10 @@ use crate::select::{Goal, Lineup, SelectOptions, holds_all_sets, select_refining
 const CANDIDATES_PER_SAMPLED: usize = 128;
 const LEAST_SAMPLED: usize = 8;
 const MOST_SAMPLED: usize = 24;
+/// A set takes two bytes for each customer, and as much again is left for selection.
+const BYTES_PER_KEPT_PAIR: u64 = 4;
+/// Recounts leave most of a larger number of candidates alone, so their sets are not worth keeping.
+const MOST_KEPT: usize = 200_000;
 
 /// A market with its trees. Each kind of tree is built when an algorithm first needs it.
 ///
@@ -154,11 +158,13 @@ impl Index {
         Ok(self.run(&points, options, Wanted::Scores(factors))?.scores)
     }
 
-    /// Whether a sample suggests that selection would [hold](crate::holds_all_sets) all of these
-    /// candidates' sets.
-    pub fn has_few_pairs(
+    /// Whether a sample suggests finding and keeping every set before selecting for this goal. That
+    /// pays if selection would [hold](crate::holds_all_sets) them anyway, or if they fit the goal's
+    /// memory limit and each recount would cost a search by candidate.
+    pub fn should_keep_sets(
         &self,
         candidates: &Table,
+        goal: &Goal,
         options: &SearchOptions,
     ) -> Result<bool, SearchError> {
         let count = candidates.len();
@@ -172,10 +178,15 @@ impl Index {
         let points = self.market.place(candidates, &rows)?;
         let sets = self.run(&points, &silent, Wanted::Sets)?.sets;
         let pairs: u64 = sets.iter().map(|set| set.len()).sum();
-        Ok(holds_all_sets(
-            count,
-            pairs * count as u64 / rows.len() as u64,
-        ))
+        let pairs = pairs * count as u64 / rows.len() as u64;
+        if holds_all_sets(count, pairs) {
+            return Ok(true);
+        }
+        if count > MOST_KEPT || pairs > goal.memory_limit / BYTES_PER_KEPT_PAIR {
+            return Ok(false);
+        }
+        let order = hilbert_order(candidates);
+        Ok(self.method(candidates, &order, &silent)? == Method::ByCandidate)
     }
 
     /// The method that a [`search`](Self::search) of these rows would take.

@@ -16,10 +16,12 @@ use crate::sample::spaced;
 
 /// With fewer candidates, a batch has too little to share, and a sample would be most of the work.
 const FEW_CANDIDATES: usize = 32;
-/// An estimate tries this many candidates, or one in this many if that is fewer.
-const SAMPLED_CANDIDATES: usize = 16;
-/// Half of them will do if they take this long.
-const PATIENCE: Duration = Duration::from_millis(2);
+/// A few candidates are timed first, and settle the choice if one method leads by this factor.
+const ROUGH_SAMPLE: usize = 3;
+const CLEAR_LEAD: u32 = 5;
+/// Otherwise one in this many is timed, up to this many.
+const CANDIDATES_PER_SAMPLED: usize = 12;
+const FINE_SAMPLE: usize = 24;
 
 /// How [`Algorithm::BatchRsa`](crate::Algorithm::BatchRsa) searches. Both give the same answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -199,52 +201,48 @@ impl<'a> Search<'a> {
             Wanted::Scores(None) => Some(1.0),
             Wanted::Preparation | Wanted::Choice | Wanted::Sets => None,
         };
-        let by_candidate = self.estimate_by_candidate(kernel, trees, counted_share.is_none())?;
-        if by_candidate < LEAST_PER_CUSTOMER * customers {
+        let time_candidates =
+            |count: usize| self.time_by_candidate(kernel, trees, count, counted_share.is_none());
+        let rough = time_candidates(ROUGH_SAMPLE)?;
+        if rough * CLEAR_LEAD < LEAST_PER_CUSTOMER * customers {
             return Ok(Method::ByCandidate);
         }
         let pass = self.pass(kernel, trees, Audience::Plain);
-        if pass.estimate(counted_share, by_candidate)? < by_candidate {
-            Ok(Method::ByCustomer)
-        } else {
-            Ok(Method::ByCandidate)
+        let by_customer = pass.estimate(counted_share, rough * CLEAR_LEAD)?;
+        let mut by_candidate = rough;
+        if rough < by_customer * CLEAR_LEAD && by_customer < rough * CLEAR_LEAD {
+            let count = self.candidates() / CANDIDATES_PER_SAMPLED;
+            by_candidate = time_candidates(count.clamp(ROUGH_SAMPLE, FINE_SAMPLE))?;
         }
+        Ok(if by_customer < by_candidate {
+            Method::ByCustomer
+        } else {
+            Method::ByCandidate
+        })
     }
 
-    /// About how long the search by candidate would take on one thread.
-    fn estimate_by_candidate<T: Value>(
+    /// About how long the search by candidate would take on one thread, by `count` candidates.
+    fn time_by_candidate<T: Value>(
         &self,
         kernel: impl Kernel,
         trees: &Trees<T>,
+        count: usize,
         lists_sets: bool,
     ) -> Result<Duration, Cancelled> {
         let dims = self.market.attributes().len();
-        let count = SAMPLED_CANDIDATES.min(self.candidates() / SAMPLED_CANDIDATES);
         let silent = SearchOptions::default();
         let meter = Meter::new(&silent, count, 1);
-        let try_one = |row: usize| {
-            let each = self.each(kernel, trees, &self.points[row * dims..][..dims]);
-            match lists_sets {
-                true => each.sets(&meter).map(drop),
-                false => each.scores(&|_| 1, &meter).map(drop),
-            }
-        };
-        // The first search also pays for the working memory.
-        try_one(0)?;
         let began = Instant::now();
-        let mut tried = 0;
-        // In two halves, each spread over all, so that the first can do where candidates are slow.
-        for half in 0..2 {
-            for row in spaced(0..self.candidates(), count).skip(half).step_by(2) {
-                try_one(row)?;
-                tried += 1;
-            }
-            if began.elapsed() > PATIENCE {
-                break;
+        for row in spaced(0..self.candidates(), count) {
+            let each = self.each(kernel, trees, &self.points[row * dims..][..dims]);
+            if lists_sets {
+                each.sets(&meter)?;
+            } else {
+                each.scores(&|_| 1, &meter)?;
             }
         }
         Ok(began
             .elapsed()
-            .mul_f64(self.candidates() as f64 / f64::from(tried)))
+            .mul_f64(self.candidates() as f64 / count as f64))
     }
 }

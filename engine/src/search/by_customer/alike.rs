@@ -67,7 +67,7 @@ impl<'a, T: Value> Alike<'a, T> {
                         .iter()
                         .flat_map(|p| proposed.iter().map(move |q| p + q));
                     let scale = Scale::new(sums.collect());
-                    let cells = 2 * scale.len() as u64 + 1;
+                    let cells = 2 * scale.span().to as u64 + 1;
                     (Cut::Cells(scale), cells)
                 }
                 None => (Cut::Ideals(2 * grid.low), 2 * grid.width() as u64),

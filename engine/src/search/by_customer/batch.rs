@@ -1,15 +1,9 @@
 //! A batch of candidates, as the masks that say which of them lie in any range of ranks.
 
 use super::census::Fingerprint;
+use super::crosses::Shrink;
 use super::mask::Mask;
-use super::scale::{Rank, Scale};
-
-/// The ranks from `from` up to, but not including, `to`.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Span {
-    pub(super) from: Rank,
-    pub(super) to: Rank,
-}
+use super::scale::{Rank, Scale, Span};
 
 /// One attribute of a batch.
 pub(super) struct Axis {
@@ -50,11 +44,10 @@ impl Axis {
         }
     }
 
-    /// The candidates between two offsets from the start of the span, which must lie within it.
+    /// The candidates below an offset from the start of the span, which may be at most its end.
     #[inline(always)]
-    pub(super) fn between(&self, from: Rank, to: Rank) -> Mask {
-        let below = |offset: Rank| self.below[usize::from(self.places[offset as u16 as usize])];
-        below(to) ^ below(from)
+    pub(super) fn below(&self, offset: Rank) -> &Mask {
+        &self.below[usize::from(self.places[offset as u16 as usize])]
     }
 
     /// The candidates in any span.
@@ -62,7 +55,7 @@ impl Axis {
     pub(super) fn within(&self, span: Span) -> Mask {
         let from = span.from.max(self.span.from).min(self.span.to);
         let to = span.to.max(from).min(self.span.to);
-        self.between(from - self.span.from, to - self.span.from)
+        *self.below(to - self.span.from) ^ *self.below(from - self.span.from)
     }
 }
 
@@ -73,6 +66,7 @@ pub(super) struct Batch<'a> {
     pub(super) axes: Vec<Axis>,
     /// The slots in use.
     pub(super) used: Mask,
+    pub(super) shrink: Shrink,
 }
 
 impl<'a> Batch<'a> {
@@ -88,8 +82,12 @@ impl<'a> Batch<'a> {
             }
             axes.push(Axis::new(&ranks));
         }
-        let used = axes[0].within(axes[0].span);
-        Self { points, axes, used }
+        Self {
+            points,
+            used: axes[0].within(axes[0].span),
+            shrink: Shrink::new(axes.iter().map(|axis| axis.span)),
+            axes,
+        }
     }
 
     pub(super) fn len(&self) -> usize {

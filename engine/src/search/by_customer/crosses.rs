@@ -7,25 +7,24 @@
 //! The spans of one attribute all surround the ideal, so the narrower of two lies in the other.
 //! That makes it cheap to find the few crosses that matter within a box.
 
-use super::batch::Span;
-use super::scale::Rank;
+use super::scale::{Rank, Span};
 use crate::market::MAX_ATTRIBUTES;
+use crate::search::kernel::{Kernel, SHORTS, Shorts};
 
-/// Crosses in a block. Their ranks fill one vector register.
-pub(super) const LANES: usize = 16;
-pub(super) type Ranks = [Rank; LANES];
+/// Crosses in a block.
+pub(super) const LANES: usize = SHORTS;
+const LANE_NUMBERS: Shorts = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
 /// A key holds a cross's size above its lane. All ones is that of a cross that no longer matters.
-const LANE_BITS: u32 = LANES.ilog2();
 const OUT: u16 = u16::MAX;
-const MAX_SIZE: u16 = (OUT >> LANE_BITS) - 1;
+const MAX_SIZE: u32 = OUT as u32 / LANES as u32 - 1;
 
 /// The spans of a block of crosses in one attribute.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub(super) struct Arms {
-    pub(super) from: Ranks,
-    pub(super) to: Ranks,
+    pub(super) from: Shorts,
+    pub(super) to: Shorts,
 }
 
 impl Arms {
@@ -99,11 +98,24 @@ impl Crosses {
 pub(super) struct Clipped {
     /// Offsets from the start of the box.
     arms: [Arms; MAX_ATTRIBUTES],
-    widths: [Ranks; MAX_ATTRIBUTES],
+    widths: [Shorts; MAX_ATTRIBUTES],
 }
 
 /// Per lane of a [`Clipped`], when to take it.
-pub(super) struct Keys([u16; LANES]);
+pub(super) struct Keys(Shorts);
+
+/// What turns the size of a cross within a box into part of a key: a fraction of 2^16.
+#[derive(Clone, Copy)]
+pub(super) struct Shrink(u16);
+
+impl Shrink {
+    /// For a box with these spans.
+    pub(super) fn new(spans: impl Iterator<Item = Span>) -> Self {
+        let size: u32 = spans.map(|span| (span.to - span.from) as u32).sum();
+        let fraction = (MAX_SIZE << u16::BITS) / size.clamp(1, Rank::MAX as u32);
+        Self(fraction.min(u16::MAX.into()) as u16)
+    }
+}
 
 impl Clipped {
     pub(super) fn new() -> Box<Self> {
@@ -115,48 +127,56 @@ impl Clipped {
 
     /// Cuts a block to the box with these spans, by ideal. Crosses that hold it all do not matter.
     #[inline(always)]
-    pub(super) fn cut(&mut self, block: &[Arms], bounds: impl Fn(usize) -> Span) -> Keys {
-        let mut sizes = [0u16; LANES];
-        let mut holds_all = [0u16; LANES];
-        let mut greatest_size = 0;
+    pub(super) fn cut(
+        &mut self,
+        kernel: impl Kernel,
+        block: &[Arms],
+        bounds: impl Fn(usize) -> Span,
+        shrink: Shrink,
+    ) -> Keys {
+        // Sizes start at 1, which shrinking by almost nothing takes off again.
+        let mut sizes = kernel.splat(1);
+        let mut holds_all = kernel.splat(0);
         for (ideal, arms) in block.iter().enumerate().take(MAX_ATTRIBUTES) {
-            let Span { from, to } = bounds(ideal);
-            let offset = |rank: Rank| rank.max(from).min(to) - from;
+            let span = bounds(ideal);
+            let from = kernel.splat(span.from);
+            let to = kernel.splat(span.to);
             let clipped = Arms {
-                from: each_lane(|lane| offset(arms.from[lane])),
-                to: each_lane(|lane| offset(arms.to[lane])),
+                from: kernel.sub(kernel.min(kernel.max(arms.from, from), to), from),
+                to: kernel.sub(kernel.min(kernel.max(arms.to, from), to), from),
             };
-            let widths = each_lane(|lane| clipped.to[lane] - clipped.from[lane]);
-            sizes = each_lane(|lane| sizes[lane].saturating_add(widths[lane] as u16));
-            holds_all = each_lane(|lane| holds_all[lane] | all_if(widths[lane] == to - from));
-            greatest_size += (to - from) as u32;
+            let widths = kernel.sub(clipped.to, clipped.from);
+            sizes = kernel.saturating_add(sizes, widths);
+            holds_all = kernel.or(holds_all, kernel.equal(widths, kernel.sub(to, from)));
             self.arms[ideal] = clipped;
             self.widths[ideal] = widths;
         }
-        let shift = (greatest_size / u32::from(MAX_SIZE))
-            .checked_ilog2()
-            .map_or(0, |log| log + 1);
-        Keys(each_lane(|lane| {
-            (sizes[lane] >> (shift % u16::BITS)).min(MAX_SIZE) << LANE_BITS
-                | lane as u16
-                | holds_all[lane]
-        }))
+        let sizes = kernel.scale(sizes, kernel.splat(shrink.0 as i16));
+        let keys = kernel.or(kernel.mul(sizes, kernel.splat(LANES as i16)), LANE_NUMBERS);
+        Keys(kernel.or(keys, holds_all))
     }
 
     /// The lane of the smallest cross that matters. Those that hold it then no longer do.
     #[inline(always)]
-    pub(super) fn take(&self, keys: &mut Keys, ideals: usize) -> Option<usize> {
-        let least = keys.0.into_iter().fold(OUT, u16::min);
+    pub(super) fn take(
+        &self,
+        kernel: impl Kernel,
+        keys: &mut Keys,
+        ideals: usize,
+    ) -> Option<usize> {
+        let least = kernel.least(keys.0);
         if least == OUT {
             return None;
         }
         let taken = usize::from(least) % LANES;
-        let mut narrower = [0u16; LANES];
+        let mut holds_it = kernel.splat(-1);
         for widths in &self.widths[..ideals] {
-            let own = widths[taken];
-            narrower = each_lane(|lane| narrower[lane] | all_if(widths[lane] < own));
+            holds_it = kernel.clear(
+                kernel.greater(kernel.splat(widths[taken]), *widths),
+                holds_it,
+            );
         }
-        keys.0 = each_lane(|lane| keys.0[lane] | !narrower[lane]);
+        keys.0 = kernel.or(keys.0, holds_it);
         Some(taken)
     }
 
@@ -165,19 +185,4 @@ impl Clipped {
     pub(super) fn span(&self, ideal: usize, lane: usize) -> Span {
         self.arms[ideal % MAX_ATTRIBUTES].span(lane)
     }
-}
-
-#[inline(always)]
-fn all_if(condition: bool) -> u16 {
-    u16::from(condition).wrapping_neg()
-}
-
-/// Like `array::from_fn`, but sure to be inlined.
-#[inline(always)]
-fn each_lane<T: Copy + Default>(value: impl Fn(usize) -> T) -> [T; LANES] {
-    let mut lanes = [T::default(); LANES];
-    for (lane, slot) in lanes.iter_mut().enumerate() {
-        *slot = value(lane);
-    }
-    lanes
 }

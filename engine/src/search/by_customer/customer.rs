@@ -98,7 +98,7 @@ impl<'a, T: Value> Customer<'a, T> {
     /// Becomes the customer in this row, with no rivals yet.
     #[inline(always)]
     pub(super) fn reset(&mut self, market: &'a Market, row: u32) {
-        self.wants = market.wants(row);
+        market.load_wants(row, &mut self.wants);
         self.ideals.clear();
         self.limited.clear();
         for (attribute, want) in self.wants.0.iter().enumerate() {

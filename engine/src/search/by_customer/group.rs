@@ -2,10 +2,11 @@
 
 use rayon::prelude::*;
 
-use super::batch::{Batch, Span, column};
+use super::batch::{Batch, column};
 use super::census::{Census, Fingerprint};
+use super::crosses::Shrink;
 use super::mask::BATCH_SIZE;
-use super::scale::{MAX_VALUES, Rank, Scale};
+use super::scale::{MAX_VALUES, Rank, Scale, Span};
 use crate::sample::GOLDEN;
 use crate::search::kernel::{Lanes, WIDTH, lanes, used_lanes};
 
@@ -48,6 +49,7 @@ pub(super) struct Group<'a> {
     pub(super) scales: Vec<Scale>,
     pub(super) batches: Vec<Batch<'a>>,
     pub(super) census: Census,
+    pub(super) shrink: Shrink,
     /// The boxes around the nodes.
     pub(super) root: Boxes,
     /// Node `n` has the boxes around the batches from `32 × n` on.
@@ -87,6 +89,7 @@ impl<'a> Group<'a> {
             .collect();
         Self {
             census: Census::new(&prints),
+            shrink: Shrink::new(scales.iter().map(Scale::span)),
             root: Boxes::around(&batches, WIDTH),
             nodes: batches
                 .chunks(WIDTH)

@@ -1,14 +1,12 @@
 //! One customer meets a group of batches.
 
-use super::batch::{Batch, Span};
-use super::census::Fingerprint;
+use super::batch::Batch;
 use super::crosses::{Clipped, Crosses, LANES};
-use super::customer::{Customer, Ideal};
-use super::extent::Extent;
 use super::group::{Boxes, Group};
 use super::mask::Mask;
-use crate::market::MAX_ATTRIBUTES;
-use crate::search::kernel::{Kernel, Value, WIDTH, lanes, lanes_of, used_lanes};
+use super::ranked::Ranked;
+use super::scale::Span;
+use crate::search::kernel::{Kernel, WIDTH, lanes, lanes_of};
 
 /// With this few nodes, testing the root costs more than it saves.
 const FEW_NODES: usize = 3;
@@ -20,174 +18,88 @@ pub(super) struct Hit {
     pub(super) batch: usize,
 }
 
-/// What a customer accepts of one attribute: one span, or several for categories.
-#[derive(Default)]
-struct Accepted {
-    attribute: usize,
-    /// From the first accepted rank to the last.
-    hull: Span,
-    parts: Vec<Span>,
-}
-
-/// One thread's view of the customer at hand, in the ranks of a group.
-pub(super) struct Meeting {
-    /// The attributes in which they have an ideal.
-    ideals: Vec<usize>,
-    limits: Vec<Accepted>,
+/// One thread's working memory for a group.
+pub(super) struct Meeting<'a> {
+    group: &'a Group<'a>,
+    pub(super) customer: Ranked,
+    /// Those of the customer's crosses that matter somewhere in the group.
     crosses: Crosses,
-    /// The same, before those that cannot matter are dropped.
-    all_crosses: Crosses,
-    /// By ideal, the ranks that are closer than the rival at hand, and those that are as close.
-    closer: [Span; MAX_ATTRIBUTES],
-    as_close: [Span; MAX_ATTRIBUTES],
     clipped: Box<Clipped>,
+    /// For each open batch of a node, each cross that matters there and each ideal, the masks
+    /// between which the cross lies. They are listed first and read later, so that their cache
+    /// misses overlap.
+    ends: Vec<[&'a Mask; 2]>,
     hits: Vec<Hit>,
 }
 
-impl Meeting {
-    pub(super) fn new() -> Self {
+impl<'a> Meeting<'a> {
+    pub(super) fn new(group: &'a Group<'a>) -> Self {
         Self {
-            ideals: Vec::new(),
-            limits: Vec::new(),
+            group,
+            customer: Ranked::default(),
             crosses: Crosses::default(),
-            all_crosses: Crosses::default(),
-            closer: Default::default(),
-            as_close: Default::default(),
             clipped: Clipped::new(),
-            hits: Vec::new(),
-        }
-    }
-
-    /// Takes in a customer's limits and rivals. Returns false if it is plain that nothing in the
-    /// group reaches them.
-    #[inline(always)]
-    pub(super) fn introduce<T: Value>(
-        &mut self,
-        kernel: impl Kernel,
-        customer: &Customer<T>,
-        group: &Group,
-    ) -> bool {
-        self.limits
-            .resize_with(customer.limited.len(), Accepted::default);
-        for (limit, &attribute) in self.limits.iter_mut().zip(&customer.limited) {
-            let want = &customer.wants.0[attribute];
-            limit.attribute = attribute;
-            limit.hull = group.span(attribute, want.low, want.high);
-            if limit.hull.from >= limit.hull.to {
-                return false;
-            }
-            limit.parts.clear();
-            for &category in want.among {
-                limit.parts.push(group.span(attribute, category, category));
-            }
-        }
-        self.ideals.clear();
-        self.ideals
-            .extend(customer.ideals.iter().map(|ideal| ideal.attribute));
-        self.all_crosses.clear(self.ideals.len());
-        let mut extent = Extent::new(customer, |attribute| group.scales[attribute].range());
-        for block in 0..customer.rivals.block_count() {
-            let rivals = customer.rivals.block(block);
-            let used = used_lanes(customer.rivals.len(), block);
-            let Some(threats) = extent.threats(kernel, rivals, used) else {
-                return false;
-            };
-            for lane in lanes_of(threats) {
-                self.add_rival(&customer.ideals, group, |i| rivals[i][lane].half_steps());
-            }
-        }
-        true
-    }
-
-    /// Adds the crosses of the rival with these distances, by ideal.
-    #[inline(always)]
-    fn add_rival(&mut self, ideals: &[Ideal], group: &Group, distance: impl Fn(usize) -> i64) {
-        let Self {
-            closer, as_close, ..
-        } = self;
-        let mut may_tie = true;
-        // The one point at which a candidate would tie, if there is just one.
-        let mut tie = Fingerprint::default();
-        let mut is_one_point = ideals.len() == group.scales.len();
-        for (i, ideal) in ideals.iter().enumerate().take(MAX_ATTRIBUTES) {
-            let scale = &group.scales[ideal.attribute];
-            let low = scale.place(ideal.value - distance(i));
-            let high = scale.place(ideal.value + distance(i));
-            closer[i] = Span {
-                from: low.up_to,
-                to: high.below,
-            };
-            as_close[i] = Span {
-                from: low.below,
-                to: high.up_to,
-            };
-            let at_low = low.below < low.up_to;
-            let at_high = high.below < high.up_to;
-            may_tie &= at_low | at_high;
-            is_one_point &= !(at_low & at_high & (low.below != high.below));
-            tie = tie.and(if at_low { low.below } else { high.below });
-        }
-        if !may_tie || (is_one_point && !group.census.may_have(tie)) {
-            return self.all_crosses.push(|i| closer[i % MAX_ATTRIBUTES]);
-        }
-        // A rival beats only what is further away in some attribute. So it does the work of one
-        // cross for each, with the tie allowed there.
-        for further in 0..ideals.len() {
-            self.all_crosses
-                .push(|i| if i == further { as_close[i] } else { closer[i] });
+            ends: Vec::new(),
+            hits: vec![Hit::default(); group.batches.len()],
         }
     }
 
     /// The candidates that are acceptable and lie in every cross.
     #[inline(never)]
-    pub(super) fn meet(&mut self, kernel: impl Kernel, group: &Group) -> &mut [Hit] {
+    pub(super) fn meet(&mut self, kernel: impl Kernel) -> &mut [Hit] {
         let count = kernel.run(
             #[inline(always)]
             // With a constant in their place, the loops over the ideals are unrolled.
-            || match self.ideals.len() {
-                2 => self.find_hits(kernel, group, 2),
-                3 => self.find_hits(kernel, group, 3),
-                4 => self.find_hits(kernel, group, 4),
-                ideals => self.find_hits(kernel, group, ideals),
+            || match self.customer.ideals.len() {
+                2 => self.find_hits(kernel, 2),
+                3 => self.find_hits(kernel, 3),
+                4 => self.find_hits(kernel, 4),
+                ideals => self.find_hits(kernel, ideals),
             },
         );
         &mut self.hits[..count]
     }
 
     #[inline(always)]
-    fn find_hits(&mut self, kernel: impl Kernel, group: &Group, ideals: usize) -> usize {
-        self.hits.resize(group.batches.len(), Hit::default());
-        self.drop_crosses(group, ideals);
+    fn find_hits(&mut self, kernel: impl Kernel, ideals: usize) -> usize {
+        let group = self.group;
+        self.keep_crosses(kernel, ideals);
         let mut nodes = group.root.used;
         if group.nodes.len() > FEW_NODES {
             nodes = self.open(kernel, &group.root, ideals);
         }
         let mut count = 0;
         for node in lanes_of(nodes) {
-            for lane in lanes_of(self.open(kernel, &group.nodes[node], ideals)) {
+            let open = self.open(kernel, &group.nodes[node], ideals);
+            let mut listed = [0; WIDTH];
+            self.ends.clear();
+            for lane in lanes_of(open) {
+                self.list_ends(kernel, &group.batches[node * WIDTH + lane], ideals);
+                listed[lane] = self.ends.len() as u32;
+            }
+            let mut start = 0;
+            for lane in lanes_of(open) {
                 let batch = node * WIDTH + lane;
-                let reached = self.reached(&group.batches[batch], ideals);
+                let end = listed[lane] as usize;
+                let reached = self.reached(&group.batches[batch], &self.ends[start..end], ideals);
                 self.hits[count] = Hit { reached, batch };
                 count += usize::from(!reached.is_empty());
+                start = end;
             }
         }
         count
     }
 
-    /// Keeps the crosses that matter somewhere in the group. Ranks are coarser than values, so
-    /// many do not.
+    /// Ranks are coarser than values, so many crosses hold another, and do not matter.
     #[inline(always)]
-    fn drop_crosses(&mut self, group: &Group, ideals: usize) {
-        let attributes = &self.ideals[..ideals];
-        let whole = |i: usize| Span {
-            from: 0,
-            to: group.scales[attributes[i]].len(),
-        };
+    fn keep_crosses(&mut self, kernel: impl Kernel, ideals: usize) {
+        let attributes = &self.customer.ideals[..ideals];
+        let whole = |i: usize| self.group.scales[attributes[i]].span();
         self.crosses.clear(ideals);
-        for block in 0..self.all_crosses.block_count() {
-            let block = &self.all_crosses.block(block)[..ideals];
-            let mut keys = self.clipped.cut(block, whole);
-            while let Some(lane) = self.clipped.take(&mut keys, ideals) {
+        for block in 0..self.customer.crosses.block_count() {
+            let block = &self.customer.crosses.block(block)[..ideals];
+            let mut keys = self.clipped.cut(kernel, block, whole, self.group.shrink);
+            while let Some(lane) = self.clipped.take(kernel, &mut keys, ideals) {
                 self.crosses.push(|i| block[i].span(lane));
             }
         }
@@ -203,14 +115,14 @@ impl Meeting {
             lanes(|lane| (from[lane] - span.to) & (span.from - to[lane]))
         };
         let mut open = [-1; WIDTH];
-        for limit in &self.limits {
+        for limit in &self.customer.limits {
             let meets = meets(limit.attribute, limit.hull);
             open = lanes(|lane| open[lane] & meets[lane]);
         }
         for cross in 0..self.crosses.len() {
             let block = &self.crosses.block(cross / LANES)[..ideals];
             let mut meets_any = [0; WIDTH];
-            for (arms, &attribute) in block.iter().zip(&self.ideals[..ideals]) {
+            for (arms, &attribute) in block.iter().zip(&self.customer.ideals[..ideals]) {
                 let meets = meets(attribute, arms.span(cross));
                 meets_any = lanes(|lane| meets_any[lane] | meets[lane]);
             }
@@ -220,32 +132,38 @@ impl Meeting {
     }
 
     #[inline(always)]
-    fn reached(&mut self, batch: &Batch, ideals: usize) -> Mask {
-        let mut reached = batch.used;
-        for limit in &self.limits {
-            let axis = &batch.axes[limit.attribute];
-            let mut accepted = Mask::EMPTY;
-            if limit.parts.is_empty() {
-                accepted = axis.within(limit.hull);
-            }
-            for &part in &limit.parts {
-                accepted = accepted | axis.within(part);
-            }
-            reached = reached & accepted;
-        }
-        let attributes = &self.ideals[..ideals];
+    fn list_ends(&mut self, kernel: impl Kernel, batch: &'a Batch, ideals: usize) {
+        let attributes = &self.customer.ideals[..ideals];
         let axis = |i: usize| &batch.axes[attributes[i]];
+        let clipped = &mut *self.clipped;
         for block in 0..self.crosses.block_count() {
             let block = &self.crosses.block(block)[..ideals];
-            let mut keys = self.clipped.cut(block, |i| axis(i).span);
-            while let Some(lane) = self.clipped.take(&mut keys, ideals) {
-                let mut inside = Mask::EMPTY;
-                for i in 0..ideals {
-                    let span = self.clipped.span(i, lane);
-                    inside = inside | axis(i).between(span.from, span.to);
+            let mut keys = clipped.cut(kernel, block, |i| axis(i).span, batch.shrink);
+            while let Some(lane) = clipped.take(kernel, &mut keys, ideals) {
+                let start = self.ends.len();
+                self.ends.resize(start + ideals, [&batch.used; 2]);
+                for (i, ends) in self.ends[start..start + ideals].iter_mut().enumerate() {
+                    let span = clipped.span(i, lane);
+                    *ends = [axis(i).below(span.from), axis(i).below(span.to)];
+                    kernel.prefetch(ends[0]);
+                    kernel.prefetch(ends[1]);
                 }
-                reached = reached & inside;
             }
+        }
+    }
+
+    #[inline(always)]
+    fn reached(&self, batch: &Batch, ends: &[[&Mask; 2]], ideals: usize) -> Mask {
+        let mut reached = batch.used;
+        for limit in &self.customer.limits {
+            reached = reached & limit.candidates(batch);
+        }
+        for cross in ends.chunks_exact(ideals.max(1)) {
+            let mut inside = Mask::EMPTY;
+            for &[from, to] in cross {
+                inside = inside | (*from ^ *to);
+            }
+            reached = reached & inside;
         }
         reached
     }

@@ -14,6 +14,7 @@ mod mask;
 mod meet;
 mod pass;
 mod profiles;
+mod ranked;
 mod rivals;
 mod scale;
 mod sets;

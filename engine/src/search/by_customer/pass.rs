@@ -250,17 +250,17 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         mut found: impl FnMut(&Hit, X),
     ) -> Result<(), Cancelled> {
         let mut customer = Customer::default();
-        let mut meeting = Meeting::new();
+        let mut meeting = Meeting::new(group);
         self.kernel.run(
             #[inline(always)]
             || {
                 for (profile, extra) in members {
                     self.cancel.check()?;
                     profiles.load(profile, self.market, self.trees, &mut customer);
-                    if !meeting.introduce(self.kernel, &customer, group) {
+                    if !meeting.customer.set(self.kernel, &customer, group) {
                         continue;
                     }
-                    for hit in meeting.meet(self.kernel, group) {
+                    for hit in meeting.meet(self.kernel) {
                         if !customer.complete {
                             verify(self.kernel, &self.trees.products, &customer, group, hit);
                         }

@@ -22,6 +22,13 @@ pub(super) struct Scale {
     end: i64,
 }
 
+/// The ranks from `from` up to, but not including, `to`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Span {
+    pub(super) from: Rank,
+    pub(super) to: Rank,
+}
+
 /// Where a value falls on a scale.
 #[derive(Clone, Copy)]
 pub(super) struct Place {
@@ -61,9 +68,11 @@ impl Scale {
         (self.low, self.end - 1)
     }
 
+    /// All of its ranks.
     #[inline(always)]
-    pub(super) fn len(&self) -> Rank {
-        (self.values.len() - 1) as Rank
+    pub(super) fn span(&self) -> Span {
+        let to = (self.values.len() - 1) as Rank;
+        Span { from: 0, to }
     }
 
     #[inline(always)]

@@ -10,6 +10,7 @@ mod avx2;
 mod lanes;
 mod operations;
 mod portable;
+mod shorts;
 #[cfg(test)]
 mod tests;
 mod value;
@@ -20,4 +21,5 @@ pub(super) use self::avx2::Avx2;
 pub(super) use self::lanes::{Lanes, WIDTH, lanes, lanes_of, used_lanes};
 pub(super) use self::operations::{Code, Kernel, least_offset};
 pub(super) use self::portable::Portable;
+pub(super) use self::shorts::{SHORTS, Shorts};
 pub(super) use self::value::{NARROW_LIMIT, Value};

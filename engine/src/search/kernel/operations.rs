@@ -1,6 +1,7 @@
 //! The operations that every instruction set offers.
 
 use super::lanes::{Lanes, lanes};
+use super::shorts::ShortOps;
 use super::value::Value;
 
 /// An offset from the candidate on a signed logarithmic scale, 128 codes to a doubling.
@@ -26,7 +27,7 @@ fn code_bias(doublings: i16) -> i16 {
 }
 
 /// An instruction set. A value of the type proves that the CPU has it.
-pub(in crate::search) trait Kernel: Copy + Send + Sync {
+pub(in crate::search) trait Kernel: ShortOps + Send + Sync {
     /// Runs `work` with this kernel's instructions enabled.
     fn run<R>(self, work: impl FnOnce() -> R) -> R;
 

@@ -2,10 +2,13 @@
 
 use super::lanes::{Lanes, lanes};
 use super::operations::Kernel;
+use super::shorts::ShortOps;
 
 /// Whatever the compiler's baseline for the target offers.
 #[derive(Clone, Copy)]
 pub(in crate::search) struct Portable;
+
+impl ShortOps for Portable {}
 
 impl Kernel for Portable {
     #[inline(always)]

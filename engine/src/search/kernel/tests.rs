@@ -69,11 +69,44 @@ fn check_codes<T: Value>(kernel: impl Kernel, rng: &mut ChaCha8Rng, bits: u32) {
     }
 }
 
+fn check_shorts(kernel: impl Kernel, rng: &mut ChaCha8Rng) {
+    let edges = [i16::MIN, -300, -1, 0, 1, 2, 255, 4096, i16::MAX];
+    let mut draw =
+        || -> Shorts { std::array::from_fn(|_| edges[rng.random_range(0..edges.len())]) };
+    let a = draw();
+    let b = draw();
+    let scalar = |combine: fn(i32, i32) -> i32| -> Shorts {
+        std::array::from_fn(|i| combine(a[i].into(), b[i].into()) as i16)
+    };
+    assert_eq!(kernel.splat(a[0]), [a[0]; SHORTS]);
+    assert_eq!(kernel.min(a, b), scalar(i32::min));
+    assert_eq!(kernel.max(a, b), scalar(i32::max));
+    assert_eq!(
+        kernel.saturating_add(a, b),
+        scalar(|a, b| (a + b).clamp(-32768, 32767))
+    );
+    assert_eq!(kernel.sub(a, b), scalar(|a, b| a - b));
+    assert_eq!(kernel.or(a, b), scalar(|a, b| a | b));
+    assert_eq!(kernel.clear(a, b), scalar(|a, b| !a & b));
+    assert_eq!(kernel.equal(a, b), scalar(|a, b| -i32::from(a == b)));
+    assert_eq!(kernel.greater(a, b), scalar(|a, b| -i32::from(a > b)));
+    assert_eq!(
+        kernel.scale(a, b),
+        scalar(|a, b| (a & 0xffff).wrapping_mul(b & 0xffff) >> 16)
+    );
+    assert_eq!(kernel.mul(a, b), scalar(|a, b| a * b));
+    assert_eq!(
+        Some(kernel.least(a)),
+        a.iter().map(|&lane| lane as u16).min()
+    );
+}
+
 fn check(kernel: impl Kernel) {
     let rng = &mut ChaCha8Rng::seed_from_u64(1);
     kernel.run(|| {
         for _ in 0..ROUNDS {
             check_masks(kernel, rng);
+            check_shorts(kernel, rng);
             check_between::<i32>(kernel, rng);
             check_between::<f64>(kernel, rng);
             check_codes::<i32>(kernel, rng, 30);

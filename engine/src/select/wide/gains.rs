@@ -12,6 +12,10 @@ use crate::select::source::SetSource;
 /// more recounting than waking them late, and saves rounds.
 const WAKING_QUARTERS: u64 = 3;
 
+/// At least this many are woken together. A recount costs so much for each customer that fewer
+/// would take hardly less time.
+const LEAST_WOKEN: usize = 8192;
+
 pub(super) struct Gains<'a> {
     source: &'a dyn SetSource,
     weights: &'a Weights,
@@ -85,6 +89,8 @@ impl<'a> Gains<'a> {
         self.recount(&awake, &uncounted)?;
         self.awake = awake;
         if self.sleeping_best >= Some(influence) {
+            let first = top(with_scores(&self.asleep, &self.at_most), LEAST_WOKEN);
+            let influence = first.last().map_or(0, |last| last.score.min(influence));
             let stays = |&row: &u32| self.at_most[row as usize] < influence;
             let (asleep, woken): (Vec<_>, Vec<_>) = self.asleep.iter().partition(|row| stays(row));
             self.sleeping_best = asleep.iter().map(|&row| self.at_most[row as usize]).max();

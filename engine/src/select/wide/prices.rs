@@ -17,7 +17,7 @@ use crate::select::watch::Watch;
 /// A price is a whole number of these parts of a customer's weight. Each bit costs a pass a little.
 pub(super) const PARTS: u8 = 31;
 /// The pool grows this many times, each time by about this share of all pairs, within these limits.
-const GENERATIONS: u64 = 3;
+const GENERATIONS: u64 = 2;
 const PAIRS_PER_POOLED: u64 = 512;
 const LEAST_GROWTH: u64 = 200_000;
 const MOST_GROWTH: u64 = 6_000_000;
@@ -25,8 +25,9 @@ const MOST_GROWTH: u64 = 6_000_000;
 const SPACING: usize = 8;
 /// Subgradient steps in a generation.
 const STEPS: u64 = 12;
-/// A sample has about so many customers in the set of a good candidate: an error of 4%.
-const SAMPLED_PER_SET: u64 = 600;
+/// In a sample, a good candidate scores about as much as this many customers at their full weight.
+/// Prices are mostly lower, so several times as many count, and the error is about 5%.
+const SAMPLED_PER_SET: u64 = 120;
 
 fn tune(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().unwrap())

@@ -1,0 +1,129 @@
+//! A customer's limits and rivals in the ranks of a group.
+
+use super::batch::Batch;
+use super::census::Fingerprint;
+use super::crosses::Crosses;
+use super::customer::{Customer, Ideal};
+use super::extent::Extent;
+use super::group::Group;
+use super::mask::Mask;
+use super::scale::Span;
+use crate::market::MAX_ATTRIBUTES;
+use crate::search::kernel::{Kernel, Value, lanes_of, used_lanes};
+
+/// What a customer accepts of one attribute: one span, or several for categories.
+#[derive(Default)]
+pub(super) struct Accepted {
+    pub(super) attribute: usize,
+    /// From the first accepted rank to the last.
+    pub(super) hull: Span,
+    parts: Vec<Span>,
+}
+
+impl Accepted {
+    #[inline(always)]
+    pub(super) fn candidates(&self, batch: &Batch) -> Mask {
+        let axis = &batch.axes[self.attribute];
+        if self.parts.is_empty() {
+            return axis.within(self.hull);
+        }
+        let mut accepted = Mask::EMPTY;
+        for &part in &self.parts {
+            accepted = accepted | axis.within(part);
+        }
+        accepted
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Ranked {
+    /// The attributes in which they have an ideal.
+    pub(super) ideals: Vec<usize>,
+    pub(super) limits: Vec<Accepted>,
+    pub(super) crosses: Crosses,
+    /// By ideal, the ranks that are closer than the rival at hand, and those that are as close.
+    closer: [Span; MAX_ATTRIBUTES],
+    as_close: [Span; MAX_ATTRIBUTES],
+}
+
+impl Ranked {
+    /// Takes in a customer's limits and rivals. Returns false if it is plain that nothing in the
+    /// group reaches them.
+    #[inline(always)]
+    pub(super) fn set<T: Value>(
+        &mut self,
+        kernel: impl Kernel,
+        customer: &Customer<T>,
+        group: &Group,
+    ) -> bool {
+        self.limits
+            .resize_with(customer.limited.len(), Accepted::default);
+        for (limit, &attribute) in self.limits.iter_mut().zip(&customer.limited) {
+            let want = &customer.wants.0[attribute];
+            limit.attribute = attribute;
+            limit.hull = group.span(attribute, want.low, want.high);
+            if limit.hull.from >= limit.hull.to {
+                return false;
+            }
+            limit.parts.clear();
+            for &category in want.among {
+                limit.parts.push(group.span(attribute, category, category));
+            }
+        }
+        self.ideals.clear();
+        self.ideals
+            .extend(customer.ideals.iter().map(|ideal| ideal.attribute));
+        self.crosses.clear(self.ideals.len());
+        let mut extent = Extent::new(customer, |attribute| group.scales[attribute].range());
+        for block in 0..customer.rivals.block_count() {
+            let rivals = customer.rivals.block(block);
+            let used = used_lanes(customer.rivals.len(), block);
+            let Some(threats) = extent.threats(kernel, rivals, used) else {
+                return false;
+            };
+            for lane in lanes_of(threats) {
+                self.add_rival(&customer.ideals, group, |i| rivals[i][lane].half_steps());
+            }
+        }
+        true
+    }
+
+    /// Adds the crosses of the rival with these distances, by ideal.
+    #[inline(always)]
+    fn add_rival(&mut self, ideals: &[Ideal], group: &Group, distance: impl Fn(usize) -> i64) {
+        let Self {
+            closer, as_close, ..
+        } = self;
+        let mut may_tie = true;
+        // The one point at which a candidate would tie, if there is just one.
+        let mut tie = Fingerprint::default();
+        let mut is_one_point = ideals.len() == group.scales.len();
+        for (i, ideal) in ideals.iter().enumerate().take(MAX_ATTRIBUTES) {
+            let scale = &group.scales[ideal.attribute];
+            let low = scale.place(ideal.value - distance(i));
+            let high = scale.place(ideal.value + distance(i));
+            closer[i] = Span {
+                from: low.up_to,
+                to: high.below,
+            };
+            as_close[i] = Span {
+                from: low.below,
+                to: high.up_to,
+            };
+            let at_low = low.below < low.up_to;
+            let at_high = high.below < high.up_to;
+            may_tie &= at_low | at_high;
+            is_one_point &= !(at_low & at_high & (low.below != high.below));
+            tie = tie.and(if at_low { low.below } else { high.below });
+        }
+        if !may_tie || (is_one_point && !group.census.may_have(tie)) {
+            return self.crosses.push(|i| closer[i % MAX_ATTRIBUTES]);
+        }
+        // A rival beats only what is further away in some attribute. So it does the work of one
+        // cross for each, with the tie allowed there.
+        for further in 0..ideals.len() {
+            self.crosses
+                .push(|i| if i == further { as_close[i] } else { closer[i] });
+        }
+    }
+}
