@@ -2,8 +2,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use kmac_engine::*;
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
 
-use crate::cases::{Case, Shape};
+use crate::cases::{Case, Cell, Shape};
 
 fn shape(dims: usize, products: usize, customers: usize, candidates: usize) -> Shape {
     Shape {
@@ -31,11 +33,14 @@ fn every_way() -> Vec<SearchOptions> {
 
 /// Returns the number of pairs, so that a test can show that it was about something.
 fn check(seed: u64, shape: Shape) -> u64 {
-    let case = Case::random(seed, shape);
+    check_case(&Case::random(seed, shape), seed)
+}
+
+fn check_case(case: &Case, seed: u64) -> u64 {
     let expected = case.influence();
     let candidates = case.table(&case.candidates);
     let order = hilbert_order(&candidates);
-    let factors: Vec<u8> = (0..shape.customers)
+    let factors: Vec<u8> = (0..case.customers.len())
         .map(|c| [0, 1, 255, 6][c % 4])
         .collect();
     for options in every_way() {
@@ -48,7 +53,7 @@ fn check(seed: u64, shape: Shape) -> u64 {
         let found = index.influence(&candidates, &watched).unwrap();
         let wrong = (0..expected.len()).find(|&row| found.sets[row] != expected[row]);
         assert_eq!(wrong, None, "seed {seed}, {options:?}");
-        assert_eq!(reported.load(Ordering::Relaxed), shape.candidates);
+        assert_eq!(reported.load(Ordering::Relaxed), candidates.len());
 
         let weights = index.market().weights();
         let weight = |c: u32| weights.units(c) * u64::from(factors[c as usize]);
@@ -162,5 +167,54 @@ fn paged_algorithms_refuse_wishes() {
         };
         assert_eq!(error, Some(SearchError::NeedsIdeals(algorithm)));
         assert!(index.progressive(&candidates, 0, &options).is_err());
+    }
+}
+
+/// Few values of products and candidates, and ideals that are finer, and often at a midpoint.
+#[test]
+fn customers_whom_options_cannot_tell_apart_count_as_they_do_alone() {
+    for seed in (0..24).step_by(3) {
+        let mut case = Case::random(seed, shape(2 + seed as usize % 2, 20, 5000, 60));
+        for value in case
+            .products
+            .iter_mut()
+            .chain(&mut case.candidates)
+            .flatten()
+        {
+            *value = 40 * (*value / 10).rem_euclid(5);
+        }
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        for cell in case.customers.iter_mut().flatten() {
+            if let Cell::Number(ideal) = cell {
+                *ideal = rng.random_range(-10..170);
+            }
+        }
+        assert!(check_case(&case, seed) > 0);
+    }
+}
+
+#[test]
+fn an_index_gives_selection_what_its_stored_sets_do() {
+    for seed in 0..30 {
+        let case = Case::random(seed, shape(3, 30, 120, [50, 1500][seed as usize % 2]));
+        let index = case.index();
+        let weights = index.market().weights();
+        let mut wide = SelectOptions::default();
+        wide.held_pairs = Some(0);
+        let goal = Goal::top(4);
+        let expected = select_from(
+            &StoredSets::new(&case.influence(), weights),
+            weights,
+            &goal,
+            &wide,
+        );
+        for options in every_way() {
+            let source = IndexSource::new(&index, &case.table(&case.candidates), options).unwrap();
+            assert_eq!(
+                select_from(&source, weights, &goal, &wide),
+                expected,
+                "seed {seed}"
+            );
+        }
     }
 }
