@@ -7,6 +7,7 @@ use super::Market;
 use super::demand::Demand;
 use super::names::Names;
 use crate::data::{Categories, Cells, Decimal, Table};
+use crate::sample::{GOLDEN, ROOT_OF_TWO, spread};
 
 /// With fewer products, one of them is a large share and their range says little.
 const LEAST_PRODUCTS: usize = 4;
@@ -23,10 +24,6 @@ const SAMPLED_CUSTOMERS: usize = 1000;
 const FAR_FACTOR: f64 = 10.0;
 /// More unknown categories of one attribute would bury the other cautions.
 const MAX_UNKNOWN: usize = 10;
-/// The fractions of two irrational numbers, in 64 bits. Their multiples spread evenly and
-/// independently, and are the same in every run.
-const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
-const ROOT_OF_TWO: u64 = 0x6a09_e667_f3bc_c909;
 
 /// Something about a market that a reader of its results should know.
 #[derive(Clone, Debug, PartialEq)]
@@ -225,12 +222,6 @@ impl Market {
         }
         cautions
     }
-}
-
-/// The row that `draw` strides lead to, going round and round a table.
-fn spread(draw: usize, stride: u64, rows: usize) -> usize {
-    let fraction = stride.wrapping_mul(draw as u64);
-    ((u128::from(fraction) * rows as u128) >> u64::BITS) as usize
 }
 
 fn nearest(name: &str, offered: &[&str]) -> Option<String> {

@@ -1,8 +1,10 @@
 //! Finding influence sets. `docs/search.md` and `docs/algorithms.md` explain the methods.
 
 mod algorithm;
+mod batch_rsa;
 mod by_candidate;
 mod by_customer;
+mod choice;
 mod competitors;
 mod definition;
 mod error;
@@ -10,6 +12,7 @@ mod explain;
 mod hilbert;
 mod index;
 mod influence;
+mod keeping;
 mod kernel;
 mod meter;
 mod method;

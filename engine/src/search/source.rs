@@ -4,11 +4,12 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::OnceLock;
 
+use super::batch_rsa::{Found, Wanted};
 use super::error::SearchError;
 use super::hilbert::hilbert_order;
 use super::index::Index;
 use super::influence::merge;
-use super::method::{Found, Method, Wanted};
+use super::method::Method;
 use super::options::SearchOptions;
 use crate::data::{InfluenceSet, Table};
 use crate::select::{SelectError, SetSource};

@@ -3,8 +3,8 @@
 use super::reasons::Pick;
 use super::watch::Cutoff;
 
-/// The chosen candidates. Amounts are in [units of weight](crate::Weights), which without weights are
-/// customers.
+/// The chosen candidates. Amounts are in [units of weight](crate::Weights), which without weights
+/// are customers.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Lineup {

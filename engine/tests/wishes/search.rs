@@ -218,3 +218,23 @@ fn an_index_gives_selection_what_its_stored_sets_do() {
         }
     }
 }
+
+/// Enough candidates, and few enough values, for scores to be summed on a lattice.
+#[test]
+fn combinations_of_few_values_equal_the_definition() {
+    let mut pairs = 0;
+    for seed in 0..60 {
+        let dims = 2 + seed as usize % 3;
+        let mut case = Case::random(seed, shape(dims, [12, 150][seed as usize % 2], 12, 4000));
+        let models = case.candidates[..9].to_vec();
+        let rng = &mut ChaCha8Rng::seed_from_u64(seed);
+        for candidate in &mut case.candidates {
+            for (i, value) in candidate.iter_mut().enumerate() {
+                let values = [9, 2, 7, 3][(i + seed as usize) % 4];
+                *value = models[rng.random_range(0..values)][i];
+            }
+        }
+        pairs += check_case(&case, seed);
+    }
+    assert!(pairs > 100_000, "{pairs}");
+}

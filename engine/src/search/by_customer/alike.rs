@@ -7,7 +7,7 @@
 use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::batch::column;
+use super::ranking::column;
 use super::scale::Scale;
 use crate::market::Market;
 use crate::sample::spaced;

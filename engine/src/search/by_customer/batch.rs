@@ -1,9 +1,9 @@
 //! A batch of candidates, as the masks that say which of them lie in any range of ranks.
 
-use super::census::Fingerprint;
 use super::crosses::Shrink;
 use super::mask::Mask;
-use super::scale::{Rank, Scale, Span};
+use super::ranking::Ranks;
+use super::scale::{Rank, Span};
 
 /// One attribute of a batch.
 pub(super) struct Axis {
@@ -53,8 +53,7 @@ impl Axis {
     /// The candidates in any span.
     #[inline(always)]
     pub(super) fn within(&self, span: Span) -> Mask {
-        let from = span.from.max(self.span.from).min(self.span.to);
-        let to = span.to.max(from).min(self.span.to);
+        let Span { from, to } = span.cut_to(self.span);
         *self.below(to - self.span.from) ^ *self.below(from - self.span.from)
     }
 }
@@ -70,18 +69,8 @@ pub(super) struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// The scales, one per attribute, must have the candidates' values. Each candidate's
-    /// fingerprint is left in its slot of `prints`.
-    pub(super) fn new(points: &'a [i64], scales: &[Scale], prints: &mut [Fingerprint]) -> Self {
-        let mut axes = Vec::new();
-        for (attribute, scale) in scales.iter().enumerate() {
-            let values = column(points, attribute, scales.len());
-            let ranks: Vec<_> = values.map(|value| scale.place(value).below).collect();
-            for (print, &rank) in prints.iter_mut().zip(&ranks) {
-                *print = print.and(rank);
-            }
-            axes.push(Axis::new(&ranks));
-        }
+    pub(super) fn new(points: &'a [i64], ranks: &Ranks) -> Self {
+        let axes: Vec<_> = ranks.iter().map(|ranks| Axis::new(ranks)).collect();
         Self {
             points,
             used: axes[0].within(axes[0].span),
@@ -97,9 +86,4 @@ impl<'a> Batch<'a> {
     pub(super) fn point(&self, slot: usize) -> &[i64] {
         &self.points[slot * self.axes.len()..][..self.axes.len()]
     }
-}
-
-/// One attribute of some points.
-pub(super) fn column(points: &[i64], attribute: usize, dims: usize) -> impl Iterator<Item = i64> {
-    points[attribute..].iter().copied().step_by(dims)
 }

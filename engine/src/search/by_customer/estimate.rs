@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::group::Group;
+use super::lattice::Layout;
 use super::pass::Pass;
 use crate::cancel::Cancelled;
 use crate::sample::spaced;
@@ -15,8 +16,8 @@ const SAMPLED_BATCHES: usize = 16;
 pub(in crate::search) const LEAST_PER_CUSTOMER: Duration = Duration::from_nanos(10);
 
 impl<T: Value, K: Kernel> Pass<'_, T, K> {
-    /// About how long the pass would take on one thread: to list sets, or else to sum the weights of
-    /// so large a share of the customers. It gives up once that is sure to exceed `enough`.
+    /// About how long the pass would take on one thread: to list sets, or else to sum the weights
+    /// of so large a share of the customers. It gives up once that is sure to exceed `enough`.
     pub(in crate::search) fn estimate(
         &self,
         counted_share: Option<f64>,
@@ -70,6 +71,10 @@ impl<T: Value, K: Kernel> Pass<'_, T, K> {
         let fixed = try_with(0)?;
         let meeting = try_with(sampled)?.saturating_sub(fixed).mul_f64(scale);
         let groups = runs.len() as f64 / chosen.len() as f64;
+        if counted_share.is_some() && Layout::find(&runs, self.dims()).is_some() {
+            // A lattice costs a customer about as much as the sampled batches do.
+            return Ok(total + building.mul_f64(groups) + meeting);
+        }
         Ok(total + (building + fixed + meeting).mul_f64(groups))
     }
 }

@@ -2,16 +2,17 @@
 
 use rayon::prelude::*;
 
-use super::batch::{Batch, column};
-use super::census::{Census, Fingerprint};
+use super::batch::Batch;
 use super::crosses::Shrink;
 use super::mask::BATCH_SIZE;
-use super::scale::{MAX_VALUES, Rank, Scale, Span};
-use crate::sample::GOLDEN;
+use super::ranking::{Ranking, gather_values};
+use super::scale::{MAX_VALUES, Rank, Scale};
 use crate::search::kernel::{Lanes, WIDTH, lanes, used_lanes};
 
 /// A tree of two levels holds this many batches.
 pub(super) const MAX_BATCHES: usize = WIDTH * WIDTH;
+/// These take 6 MB, which stay in the last-level cache and within reach of the TLB.
+const MAX_MASKS: usize = 48 * BATCH_SIZE;
 
 /// Up to 32 boxes: per attribute, the span of each.
 pub(super) struct Boxes {
@@ -46,9 +47,8 @@ impl Boxes {
 }
 
 pub(super) struct Group<'a> {
-    pub(super) scales: Vec<Scale>,
+    pub(super) ranking: Ranking,
     pub(super) batches: Vec<Batch<'a>>,
-    pub(super) census: Census,
     pub(super) shrink: Shrink,
     /// The boxes around the nodes.
     pub(super) root: Boxes,
@@ -57,45 +57,37 @@ pub(super) struct Group<'a> {
 }
 
 impl<'a> Group<'a> {
-    /// Takes from one to `most` batches from the start of `runs`, each a batch's points and all but
-    /// the last full: as many as
-    /// ranks can tell the values of. That keeps the masks within the last-level cache too.
+    /// Takes from one to `most` batches from the start of `runs`, each a batch's points.
     pub(super) fn take(runs: &[&'a [i64]], dims: usize, most: usize) -> Self {
-        let most = std::env::var("GB").map_or(most, |v| v.parse().unwrap());
         let runs = &runs[..runs.len().min(most)];
         let mut values = vec![Vec::new(); dims];
         let mut taken = 0;
         loop {
+            // So many more are sure to fit, even if all of their values differ.
             let fullest = values.iter().map(Vec::len).max().unwrap_or(0);
-            let more = ((MAX_VALUES - fullest) / BATCH_SIZE).min(runs.len() - taken);
+            let masks: usize = values.iter().map(Vec::len).sum();
+            let room = (MAX_VALUES - fullest).min(MAX_MASKS.saturating_sub(masks) / dims);
+            let more = (room / BATCH_SIZE).min(runs.len() - taken);
             if more == 0 {
                 break;
             }
-            let distinct = |run: &&[i64]| Vec::from_iter((0..dims).map(|i| distinct(run, i, dims)));
-            let found: Vec<_> = runs[taken..taken + more].par_iter().map(distinct).collect();
-            for batch in found {
-                for (values, more) in values.iter_mut().zip(batch) {
-                    values.extend(more);
-                }
-            }
+            gather_values(&runs[taken..taken + more], &mut values);
             taken += more;
         }
-        let scales: Vec<_> = values.into_par_iter().map(Scale::new).collect();
-        let candidates = runs[..taken].iter().map(|run| run.len() / dims).sum();
-        let mut prints = vec![Fingerprint::default(); candidates];
-        let parts = runs.par_iter().zip(prints.par_chunks_mut(BATCH_SIZE));
-        let batches: Vec<_> = parts
-            .map(|(points, prints)| Batch::new(points, &scales, prints))
+        let scales = values.into_par_iter().map(Scale::new).collect();
+        let (ranking, ranks) = Ranking::new(scales, &runs[..taken]);
+        let ranked = runs.par_iter().zip(ranks);
+        let batches: Vec<_> = ranked
+            .map(|(points, ranks)| Batch::new(points, &ranks))
             .collect();
         Self {
-            census: Census::new(&prints),
-            shrink: Shrink::new(scales.iter().map(Scale::span)),
+            shrink: Shrink::new(ranking.scales.iter().map(Scale::span)),
             root: Boxes::around(&batches, WIDTH),
             nodes: batches
                 .chunks(WIDTH)
                 .map(|node| Boxes::around(node, 1))
                 .collect(),
-            scales,
+            ranking,
             batches,
         }
     }
@@ -104,28 +96,4 @@ impl<'a> Group<'a> {
     pub(super) fn len(&self) -> usize {
         self.batches.iter().map(Batch::len).sum()
     }
-
-    /// The ranks of the values in a closed interval.
-    #[inline(always)]
-    pub(super) fn span(&self, attribute: usize, low: i64, high: i64) -> Span {
-        let scale = &self.scales[attribute];
-        Span {
-            from: scale.place(low).below,
-            to: scale.place(high).up_to,
-        }
-    }
-}
-
-/// One attribute's values in a batch, with few repeats.
-fn distinct(points: &[i64], attribute: usize, dims: usize) -> Vec<i64> {
-    // A value is let through again only if another has taken its place here since.
-    let mut recent = [i64::MIN; BATCH_SIZE];
-    let mut values = Vec::new();
-    for value in column(points, attribute, dims) {
-        let place = value.wrapping_mul(GOLDEN as i64) as u64 >> (u64::BITS - BATCH_SIZE.ilog2());
-        if std::mem::replace(&mut recent[place as usize], value) != value {
-            values.push(value);
-        }
-    }
-    values
 }

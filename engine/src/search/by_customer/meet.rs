@@ -94,7 +94,7 @@ impl<'a> Meeting<'a> {
     #[inline(always)]
     fn keep_crosses(&mut self, kernel: impl Kernel, ideals: usize) {
         let attributes = &self.customer.ideals[..ideals];
-        let whole = |i: usize| self.group.scales[attributes[i]].span();
+        let whole = |i: usize| self.group.ranking.scales[attributes[i]].span();
         self.crosses.clear(ideals);
         for block in 0..self.customer.crosses.block_count() {
             let block = &self.customer.crosses.block(block)[..ideals];

@@ -10,14 +10,18 @@ mod customer;
 mod estimate;
 mod extent;
 mod group;
+mod lattice;
 mod mask;
 mod meet;
 mod pass;
 mod profiles;
 mod ranked;
+mod ranking;
 mod rivals;
 mod scale;
+mod scores;
 mod sets;
+mod tally;
 mod verify;
 
 pub(super) use self::estimate::LEAST_PER_CUSTOMER;

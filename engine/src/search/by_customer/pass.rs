@@ -2,10 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::alike::Alike;
-use super::counts::Counts;
 use super::customer::Customer;
-use super::group::{Group, MAX_BATCHES};
+use super::group::Group;
 use super::mask::BATCH_SIZE;
 use super::meet::{Hit, Meeting};
 use super::profiles::{Audience, ProfileCache, Profiles, effort};
@@ -23,8 +21,6 @@ use crate::search::tree::Trees;
 const PARTS_PER_THREAD: usize = 4;
 /// Fewer customers than this are not worth another set of lists or sums.
 const LEAST_PART: usize = 512;
-/// A longer part would keep a progress bar still.
-const MAX_PART: usize = 1 << 15;
 /// Lists grow for this many batches at once, which bounds their memory.
 const LISTED_BATCHES: usize = WIDTH;
 
@@ -53,11 +49,18 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     }
 
     pub(super) fn effort(&self) -> Effort {
-        let candidates = self.points.len() / self.dims();
-        effort(self.trees.products.len(), self.audience_size(), candidates)
+        effort(
+            self.trees.products.len(),
+            self.audience_size(),
+            self.candidates(),
+        )
     }
 
-    fn profiles(&self) -> Result<&'a Profiles, Cancelled> {
+    pub(in crate::search) fn candidates(&self) -> usize {
+        self.points.len() / self.dims()
+    }
+
+    pub(super) fn profiles(&self) -> Result<&'a Profiles, Cancelled> {
         let Self {
             kernel,
             market,
@@ -80,7 +83,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     }
 
     /// The candidates, in groups of at most this many batches.
-    fn groups(&self, most: usize) -> impl Iterator<Item = Group<'a>> {
+    pub(super) fn groups(&self, most: usize) -> impl Iterator<Item = Group<'a>> {
         let runs = self.runs();
         let mut done = 0;
         std::iter::from_fn(move || {
@@ -141,108 +144,9 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             .collect())
     }
 
-    /// For each candidate, the sum of `weight` over its customers in the audience.
-    pub(in crate::search) fn scores(
-        &self,
-        weight: &(dyn Fn(u32) -> u64 + Sync),
-        meter: &Meter,
-    ) -> Result<Vec<u64>, Cancelled> {
-        if let Some(alike) = self.alike() {
-            let (rows, weights) = alike.merge(weight);
-            return self.sum(&self.find_profiles(rows)?, weights, meter);
-        }
-        let profiles = self.profiles()?;
-        let mut weights = vec![0; profiles.len()];
-        for row in 0..self.market.customers.len() {
-            let weight = weight(row as u32);
-            if weight > 0
-                && let Some(profile) = profiles.of(row)
-            {
-                weights[profile] += weight;
-            }
-        }
-        self.sum(profiles, weights, meter)
-    }
-
-    pub(super) fn alike(&self) -> Option<Alike<'a, T>> {
-        match self.audience {
-            Audience::Plain => Alike::new(self.market, self.trees, self.points),
-            Audience::Wishful => None,
-        }
-    }
-
-    /// The profiles of these customers, which no other pass will use.
-    pub(super) fn find_profiles(&self, rows: Vec<u32>) -> Result<Profiles, Cancelled> {
-        Profiles::find(
-            self.kernel,
-            self.market,
-            self.trees,
-            rows,
-            self.effort(),
-            self.cancel,
-        )
-    }
-
-    /// For each candidate, the sum of the weights of the profiles that it reaches.
-    fn sum(
-        &self,
-        profiles: &Profiles,
-        weights: Vec<u64>,
-        meter: &Meter,
-    ) -> Result<Vec<u64>, Cancelled> {
-        let weighted = weights.into_iter().enumerate();
-        let weighted: Vec<_> = weighted.filter(|&(_, weight)| weight > 0).collect();
-        let mut scores = Vec::with_capacity(self.points.len() / self.dims());
-        for group in self.groups(MAX_BATCHES) {
-            let count_part = |part: &[(usize, u64)]| {
-                let sums = self.count(&group, profiles, part);
-                meter.advance(group.len(), part.len(), weighted.len());
-                sums
-            };
-            let parts = weighted.par_chunks(part_size(weighted.len()).min(MAX_PART));
-            let summed = parts.map(count_part).try_reduce_with(|mut sums, more| {
-                for (sum, more) in sums.iter_mut().zip(more) {
-                    *sum += more;
-                }
-                Ok(sums)
-            });
-            scores.extend(summed.unwrap_or_else(|| Ok(vec![0; group.len()]))?);
-        }
-        Ok(scores)
-    }
-
-    /// The sums over some profiles, each with its weight.
-    pub(super) fn count(
-        &self,
-        group: &Group,
-        profiles: &Profiles,
-        weighted: &[(usize, u64)],
-    ) -> Result<Vec<u64>, Cancelled> {
-        let mut counts: Vec<_> = group.batches.iter().map(|_| Counts::default()).collect();
-        let mut sums = vec![[0; BATCH_SIZE]; counts.len()];
-        self.meet_each(
-            group,
-            profiles,
-            weighted.iter().copied(),
-            #[inline(always)]
-            |hit, weight| counts[hit.batch].add(hit.reached, weight),
-        )?;
-        self.kernel.run(
-            #[inline(always)]
-            || {
-                for (counts, sums) in counts.iter_mut().zip(&mut sums) {
-                    counts.finish(sums);
-                }
-            },
-        );
-        let mut sums = sums.into_flattened();
-        sums.truncate(group.len());
-        Ok(sums)
-    }
-
     /// Tells `found` of each hit of these profiles, along with what came with the profile. It runs
     /// under the kernel, so it must be `#[inline(always)]`.
-    fn meet_each<X: Copy>(
+    pub(super) fn meet_each<X: Copy>(
         &self,
         group: &Group,
         profiles: &Profiles,
@@ -257,7 +161,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
                 for (profile, extra) in members {
                     self.cancel.check()?;
                     profiles.load(profile, self.market, self.trees, &mut customer);
-                    if !meeting.customer.set(self.kernel, &customer, group) {
+                    if !meeting.customer.set(self.kernel, &customer, &group.ranking) {
                         continue;
                     }
                     for hit in meeting.meet(self.kernel) {
@@ -274,7 +178,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
 }
 
 /// The customers that one thread takes together.
-fn part_size(customers: usize) -> usize {
+pub(super) fn part_size(customers: usize) -> usize {
     let threads = rayon::current_num_threads();
     let parts = if threads == 1 {
         1

@@ -1,13 +1,13 @@
-//! A customer's limits and rivals in the ranks of a group.
+//! A customer's limits and rivals in the ranks of some candidates.
 
 use super::batch::Batch;
 use super::census::Fingerprint;
 use super::crosses::Crosses;
 use super::customer::{Customer, Ideal};
 use super::extent::Extent;
-use super::group::Group;
 use super::mask::Mask;
-use super::scale::Span;
+use super::ranking::Ranking;
+use super::scale::{Rank, Span};
 use crate::market::MAX_ATTRIBUTES;
 use crate::search::kernel::{Kernel, Value, lanes_of, used_lanes};
 
@@ -17,10 +17,16 @@ pub(super) struct Accepted {
     pub(super) attribute: usize,
     /// From the first accepted rank to the last.
     pub(super) hull: Span,
-    parts: Vec<Span>,
+    pub(super) parts: Vec<Span>,
 }
 
 impl Accepted {
+    #[inline(always)]
+    pub(super) fn has(&self, rank: Rank) -> bool {
+        let holds = |span: &Span| (span.from..span.to).contains(&rank);
+        holds(&self.hull) && (self.parts.is_empty() || self.parts.iter().any(holds))
+    }
+
     #[inline(always)]
     pub(super) fn candidates(&self, batch: &Batch) -> Mask {
         let axis = &batch.axes[self.attribute];
@@ -47,34 +53,49 @@ pub(super) struct Ranked {
 }
 
 impl Ranked {
-    /// Takes in a customer's limits and rivals. Returns false if it is plain that nothing in the
-    /// group reaches them.
+    /// The attribute's place among the ideals, if they have one in it.
+    #[inline(always)]
+    pub(super) fn ideal(&self, attribute: usize) -> Option<usize> {
+        self.ideals.iter().position(|&other| other == attribute)
+    }
+
+    #[inline(always)]
+    pub(super) fn limit(&self, attribute: usize) -> Option<&Accepted> {
+        self.limits
+            .iter()
+            .find(|limit| limit.attribute == attribute)
+    }
+
+    /// Takes in a customer's limits and rivals. Returns false if it is plain that no candidate
+    /// reaches them.
     #[inline(always)]
     pub(super) fn set<T: Value>(
         &mut self,
         kernel: impl Kernel,
         customer: &Customer<T>,
-        group: &Group,
+        ranking: &Ranking,
     ) -> bool {
         self.limits
             .resize_with(customer.limited.len(), Accepted::default);
         for (limit, &attribute) in self.limits.iter_mut().zip(&customer.limited) {
             let want = &customer.wants.0[attribute];
             limit.attribute = attribute;
-            limit.hull = group.span(attribute, want.low, want.high);
+            limit.hull = ranking.span(attribute, want.low, want.high);
             if limit.hull.from >= limit.hull.to {
                 return false;
             }
             limit.parts.clear();
             for &category in want.among {
-                limit.parts.push(group.span(attribute, category, category));
+                limit
+                    .parts
+                    .push(ranking.span(attribute, category, category));
             }
         }
         self.ideals.clear();
         self.ideals
             .extend(customer.ideals.iter().map(|ideal| ideal.attribute));
         self.crosses.clear(self.ideals.len());
-        let mut extent = Extent::new(customer, |attribute| group.scales[attribute].range());
+        let mut extent = Extent::new(customer, |attribute| ranking.scales[attribute].range());
         for block in 0..customer.rivals.block_count() {
             let rivals = customer.rivals.block(block);
             let used = used_lanes(customer.rivals.len(), block);
@@ -82,7 +103,7 @@ impl Ranked {
                 return false;
             };
             for lane in lanes_of(threats) {
-                self.add_rival(&customer.ideals, group, |i| rivals[i][lane].half_steps());
+                self.add_rival(&customer.ideals, ranking, |i| rivals[i][lane].half_steps());
             }
         }
         true
@@ -90,16 +111,16 @@ impl Ranked {
 
     /// Adds the crosses of the rival with these distances, by ideal.
     #[inline(always)]
-    fn add_rival(&mut self, ideals: &[Ideal], group: &Group, distance: impl Fn(usize) -> i64) {
+    fn add_rival(&mut self, ideals: &[Ideal], ranking: &Ranking, distance: impl Fn(usize) -> i64) {
         let Self {
             closer, as_close, ..
         } = self;
         let mut may_tie = true;
         // The one point at which a candidate would tie, if there is just one.
         let mut tie = Fingerprint::default();
-        let mut is_one_point = ideals.len() == group.scales.len();
+        let mut is_one_point = ideals.len() == ranking.scales.len();
         for (i, ideal) in ideals.iter().enumerate().take(MAX_ATTRIBUTES) {
-            let scale = &group.scales[ideal.attribute];
+            let scale = &ranking.scales[ideal.attribute];
             let low = scale.place(ideal.value - distance(i));
             let high = scale.place(ideal.value + distance(i));
             closer[i] = Span {
@@ -116,7 +137,7 @@ impl Ranked {
             is_one_point &= !(at_low & at_high & (low.below != high.below));
             tie = tie.and(if at_low { low.below } else { high.below });
         }
-        if !may_tie || (is_one_point && !group.census.may_have(tie)) {
+        if !may_tie || (is_one_point && !ranking.census.may_have(tie)) {
             return self.crosses.push(|i| closer[i % MAX_ATTRIBUTES]);
         }
         // A rival beats only what is further away in some attribute. So it does the work of one

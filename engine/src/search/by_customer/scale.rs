@@ -29,6 +29,16 @@ pub(super) struct Span {
     pub(super) to: Rank,
 }
 
+impl Span {
+    /// The part of it that lies in another, which must not be backward.
+    #[inline(always)]
+    pub(super) fn cut_to(self, other: Self) -> Self {
+        let from = self.from.max(other.from).min(other.to);
+        let to = self.to.max(from).min(other.to);
+        Self { from, to }
+    }
+}
+
 /// Where a value falls on a scale.
 #[derive(Clone, Copy)]
 pub(super) struct Place {

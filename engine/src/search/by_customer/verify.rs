@@ -26,7 +26,7 @@ pub(super) fn verify<T: Value>(
         for ideal in &customer.ideals {
             let distance = (value(ideal.attribute) - ideal.value).abs();
             let within = |distance: i64| {
-                let span = group.span(
+                let span = group.ranking.span(
                     ideal.attribute,
                     ideal.value - distance,
                     ideal.value + distance,

@@ -6,7 +6,7 @@ use crate::data::InfluenceSet;
 use crate::select::goal::SelectError;
 use crate::select::source::SetSource;
 
-/// Sets in the order in which they were first needed. A set's *place* is its position in that order.
+/// Sets in the order that they were first needed. A set's *place* is its position in that order.
 pub(super) struct Pool<'a> {
     source: &'a dyn SetSource,
     pub(super) rows: Vec<u32>,

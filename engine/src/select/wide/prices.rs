@@ -16,22 +16,18 @@ use crate::select::watch::Watch;
 
 /// A price is a whole number of these parts of a customer's weight. Each bit costs a pass a little.
 pub(super) const PARTS: u8 = 31;
-/// The pool grows this many times, each time by about this share of all pairs, within these limits.
-const GENERATIONS: u64 = 2;
-const PAIRS_PER_POOLED: u64 = 512;
+/// The pool grows this many times, each time by one pair in this many, within these limits.
+const GENERATIONS: u64 = 3;
+const PAIRS_PER_POOLED: u64 = 768;
 const LEAST_GROWTH: u64 = 200_000;
 const MOST_GROWTH: u64 = 6_000_000;
-/// The best candidates are often nearly alike, so the pool takes only every so many of them.
-const SPACING: usize = 8;
+/// The best candidates are often nearly alike, so the pool takes as few as one in this many.
+const SPACING: usize = 32;
 /// Subgradient steps in a generation.
-const STEPS: u64 = 12;
+const STEPS: u64 = 10;
 /// In a sample, a good candidate scores about as much as this many customers at their full weight.
-/// Prices are mostly lower, so several times as many count, and the error is about 5%.
-const SAMPLED_PER_SET: u64 = 120;
-
-fn tune(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |text| text.parse().unwrap())
-}
+/// Prices are mostly lower, so several times as many count, and the error is about 6%.
+const SAMPLED_PER_SET: u64 = 80;
 
 /// What prices prove, in [`PARTS`] of a unit of weight.
 pub(super) struct Priced {
@@ -81,8 +77,8 @@ impl Pricer<'_> {
         watch: &Watch,
     ) -> Result<Priced, SelectError> {
         let sizes = Sizes::new(self.influence, self.problem.weights);
-        let generations = tune("G", GENERATIONS) + u64::from(self.effort.max(1).ilog2());
-        let growth = (sizes.total() / tune("P", PAIRS_PER_POOLED))
+        let generations = GENERATIONS + u64::from(self.effort.max(1).ilog2());
+        let growth = (sizes.total() / PAIRS_PER_POOLED)
             .clamp(LEAST_GROWTH, MOST_GROWTH)
             .min(self.room / generations);
         let mut ranked = gains;
@@ -125,7 +121,7 @@ impl Pricer<'_> {
                 Relaxation::from_prices(&cover, slots, &prices, PARTS.into())
             }
         };
-        let steps = tune("S", STEPS).saturating_mul(self.effort);
+        let steps = STEPS.saturating_mul(self.effort);
         relaxation.improve(&cover, self.value, steps, || watch.must_stop());
 
         // A customer whom at most one set of the pool reaches is worth their full weight.
@@ -140,9 +136,6 @@ impl Pricer<'_> {
             factors[customer as usize] = 0;
         }
         let tops = relaxation.top_sets();
-        if tune("V", 0) > 0 {
-            eprint!("[pool {} bound {}] ", places.len(), relaxation.bound());
-        }
         Ok(Fit {
             factors,
             cutoff: tops.last().map_or(0, |&set| relaxation.score(set)),
@@ -162,7 +155,7 @@ impl Pricer<'_> {
         let weights = self.problem.weights;
         let per_set =
             u128::from(fit.cutoff) * weights.customers() as u128 / u128::from(weights.total());
-        let one_in = (per_set as u64 / tune("N", SAMPLED_PER_SET)).max(1);
+        let one_in = (per_set as u64 / SAMPLED_PER_SET).max(1);
         let mut factors = fit.factors.clone();
         for (customer, factor) in (0u64..).zip(&mut factors) {
             // The high bits of the product are well mixed, so no period in the file can bias it.
@@ -231,7 +224,7 @@ fn grow(
     let fitting = 2 * (pairs / sizes.of(best.row())) as usize + 1;
     let mut room = pairs;
     let mut rows = Vec::new();
-    let spacing = (2 * ranked.len() / fitting).clamp(1, tune("SP", SPACING as u64) as usize);
+    let spacing = (2 * ranked.len() / fitting).clamp(1, SPACING);
     for one in top(ranked, fitting.saturating_mul(spacing))
         .into_iter()
         .step_by(spacing)

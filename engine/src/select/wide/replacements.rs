@@ -1,7 +1,7 @@
 //! Each pick's best replacement among all candidates.
 //!
-//! In a pick's place, a candidate adds its gain and what it reaches of the pick's own customers. The
-//! pool shows a good offer, and only candidates with that much influence can match it.
+//! In a pick's place, a candidate adds its gain and what it reaches of the pick's own customers.
+//! The pool shows a good offer, and only candidates with that much influence can match it.
 
 use super::gains::{Gains, factors_of};
 use super::pool::Pool;

@@ -1,0 +1,78 @@
+//! Some candidates' values as ranks.
+
+use rayon::prelude::*;
+
+use super::census::{Census, Fingerprint};
+use super::mask::BATCH_SIZE;
+use super::scale::{Rank, Scale, Span};
+use crate::sample::GOLDEN;
+
+/// What a customer needs to know of the candidates to become ranks too.
+pub(super) struct Ranking {
+    /// Per attribute.
+    pub(super) scales: Vec<Scale>,
+    pub(super) census: Census,
+}
+
+/// One batch's candidates: per attribute, their ranks.
+pub(super) type Ranks = Vec<Vec<Rank>>;
+
+impl Ranking {
+    /// Also ranks each run of points. The scales must have their values.
+    pub(super) fn new(scales: Vec<Scale>, runs: &[&[i64]]) -> (Self, Vec<Ranks>) {
+        let rank_run = |points: &&[i64]| {
+            let mut ranks = Ranks::new();
+            let mut prints = vec![Fingerprint::default(); points.len() / scales.len()];
+            for (attribute, scale) in scales.iter().enumerate() {
+                let values = column(points, attribute, scales.len());
+                ranks.push(values.map(|value| scale.place(value).below).collect());
+                for (print, &rank) in prints.iter_mut().zip(&ranks[attribute]) {
+                    *print = print.and(rank);
+                }
+            }
+            (ranks, prints)
+        };
+        let (ranks, prints): (_, Vec<_>) = runs.par_iter().map(rank_run).unzip();
+        let census = Census::new(&prints.concat());
+        (Self { scales, census }, ranks)
+    }
+
+    /// The ranks of the values in a closed interval.
+    #[inline(always)]
+    pub(super) fn span(&self, attribute: usize, low: i64, high: i64) -> Span {
+        let scale = &self.scales[attribute];
+        Span {
+            from: scale.place(low).below,
+            to: scale.place(high).up_to,
+        }
+    }
+}
+
+/// One attribute of some points.
+pub(super) fn column(points: &[i64], attribute: usize, dims: usize) -> impl Iterator<Item = i64> {
+    points[attribute..].iter().copied().step_by(dims)
+}
+
+/// Adds these runs' values to each attribute's list, with few repeats within a run.
+pub(super) fn gather_values(runs: &[&[i64]], values: &mut [Vec<i64>]) {
+    let dims = values.len();
+    let of_run = |run: &&[i64]| Vec::from_iter((0..dims).map(|i| distinct(run, i, dims)));
+    for found in runs.par_iter().map(of_run).collect::<Vec<_>>() {
+        for (values, more) in values.iter_mut().zip(found) {
+            values.extend(more);
+        }
+    }
+}
+
+fn distinct(points: &[i64], attribute: usize, dims: usize) -> Vec<i64> {
+    // A value is let through again only if another has taken its place here since.
+    let mut recent = [i64::MIN; BATCH_SIZE];
+    let mut values = Vec::new();
+    for value in column(points, attribute, dims) {
+        let place = value.wrapping_mul(GOLDEN as i64) as u64 >> (u64::BITS - BATCH_SIZE.ilog2());
+        if std::mem::replace(&mut recent[place as usize], value) != value {
+            values.push(value);
+        }
+    }
+    values
+}

@@ -1,0 +1,197 @@
+//! Adds customers' weights at the corners of their rectangles in a lattice.
+
+use super::crosses::LANES;
+use super::lattice::{Lattice, Layout};
+use super::ranked::Ranked;
+use super::scale::Span;
+
+/// One bit for each of a customer's crosses.
+type CrossSet = u64;
+
+/// A span of one of a plane's attributes, as the offsets of its two ends among the cells.
+#[derive(Clone, Copy, Default)]
+struct Ends {
+    from: u32,
+    to: u32,
+}
+
+/// A cross within a plane.
+#[derive(Clone, Copy)]
+struct Flat {
+    x: Ends,
+    y: Ends,
+    /// Its number among the customer's crosses.
+    cross: usize,
+    /// The flat crosses that are narrower in y.
+    narrower: CrossSet,
+}
+
+/// One thread's sums at the corners, which wrap, and its working memory.
+pub(super) struct Tally<'a> {
+    lattice: &'a Lattice,
+    pub(super) corners: Vec<u64>,
+    /// Narrowest in x first. Sets of crosses are by place in this list.
+    flats: Vec<Flat>,
+    /// The accepted planes, each with the crosses that its other attributes do not escape.
+    planes: Vec<(u32, CrossSet)>,
+    fewer_planes: Vec<(u32, CrossSet)>,
+    changes: Vec<CrossSet>,
+}
+
+impl<'a> Tally<'a> {
+    pub(super) fn new(lattice: &'a Lattice) -> Self {
+        Self {
+            lattice,
+            corners: vec![0; lattice.layout.cells],
+            flats: Vec::new(),
+            planes: Vec::new(),
+            fewer_planes: Vec::new(),
+            changes: Vec::new(),
+        }
+    }
+
+    pub(super) fn join(&mut self, other: &Self) {
+        for (sum, more) in self.corners.iter_mut().zip(&other.corners) {
+            *sum = sum.wrapping_add(*more);
+        }
+    }
+
+    /// Adds a customer's weight to the candidates that reach them. Returns false, and adds nothing,
+    /// if they have too many crosses, or if what they accept of a plane is no rectangle.
+    #[inline(always)]
+    pub(super) fn add(&mut self, customer: &Ranked, weight: u64) -> bool {
+        let Layout { x, y, .. } = self.lattice.layout;
+        let has_holes = |attribute| {
+            customer
+                .limit(attribute)
+                .is_some_and(|l| !l.parts.is_empty())
+        };
+        if customer.crosses.len() > CrossSet::BITS as usize || has_holes(x) || has_holes(y) {
+            return false;
+        }
+        let [all_x, all_y] = [x, y].map(|attribute| self.hull(customer, attribute));
+        self.flatten(customer, all_x, all_y);
+        self.list_planes(customer);
+        let all_x = self.ends(x, all_x);
+        let all_y = self.ends(y, all_y);
+        for &(plane, mut crosses) in &self.planes {
+            let corners = &mut self.corners[plane as usize..];
+            // Going outwards in x, each cross that is narrower in y leaves a strip behind.
+            let mut y = all_y;
+            while crosses != 0 {
+                let flat = &self.flats[crosses.trailing_zeros() as usize];
+                add_rectangle(corners, flat.x, y, weight);
+                add_rectangle(corners, flat.x, flat.y, weight.wrapping_neg());
+                y = flat.y;
+                crosses &= flat.narrower;
+            }
+            add_rectangle(corners, all_x, y, weight);
+        }
+        true
+    }
+
+    /// From the first rank that the customer accepts to the last.
+    #[inline(always)]
+    fn hull(&self, customer: &Ranked, attribute: usize) -> Span {
+        match customer.limit(attribute) {
+            Some(limit) => limit.hull,
+            None => self.lattice.ranking.scales[attribute].span(),
+        }
+    }
+
+    #[inline(always)]
+    fn ends(&self, attribute: usize, span: Span) -> Ends {
+        let stride = self.lattice.layout.strides[attribute] as u32;
+        Ends {
+            from: span.from as u32 * stride,
+            to: span.to as u32 * stride,
+        }
+    }
+
+    /// Fills `flats` with the crosses, cut to the accepted rectangle.
+    #[inline(always)]
+    fn flatten(&mut self, customer: &Ranked, all_x: Span, all_y: Span) {
+        let Layout { x, y, .. } = self.lattice.layout;
+        let [ideal_x, ideal_y] = [x, y].map(|attribute| customer.ideal(attribute));
+        self.flats.clear();
+        for cross in 0..customer.crosses.len() {
+            self.flats.push(Flat {
+                x: self.ends(x, arm(customer, cross, ideal_x).cut_to(all_x)),
+                y: self.ends(y, arm(customer, cross, ideal_y).cut_to(all_y)),
+                cross,
+                narrower: 0,
+            });
+        }
+        self.flats
+            .sort_unstable_by_key(|flat| (flat.x.width(), flat.y.width()));
+        for index in 0..self.flats.len() {
+            let own = self.flats[index].y.width();
+            let mut narrower = 0;
+            for (place, other) in self.flats.iter().enumerate() {
+                narrower |= CrossSet::from(other.y.width() < own) << place;
+            }
+            self.flats[index].narrower = narrower;
+        }
+    }
+
+    /// Fills `planes`, one attribute after another.
+    #[inline(always)]
+    fn list_planes(&mut self, customer: &Ranked) {
+        let Lattice {
+            ranking, layout, ..
+        } = self.lattice;
+        let every_cross = CrossSet::MAX.unbounded_shr(CrossSet::BITS - self.flats.len() as u32);
+        self.planes.clear();
+        self.planes.push((0, every_cross));
+        for &attribute in layout.others.iter().rev() {
+            let ranks = ranking.scales[attribute].span().to;
+            let ideal = customer.ideal(attribute);
+            self.changes.clear();
+            self.changes.resize(ranks as usize + 1, 0);
+            for (place, flat) in self.flats.iter().enumerate() {
+                let span = arm(customer, flat.cross, ideal);
+                self.changes[span.from as usize] ^= 1 << place;
+                self.changes[span.to as usize] ^= 1 << place;
+            }
+            std::mem::swap(&mut self.planes, &mut self.fewer_planes);
+            self.planes.clear();
+            let limit = customer.limit(attribute);
+            let mut escaped = 0;
+            for rank in 0..ranks {
+                escaped ^= self.changes[rank as usize];
+                if limit.is_none_or(|limit| limit.has(rank)) {
+                    let offset = rank as u32 * layout.strides[attribute] as u32;
+                    let fewer = self.fewer_planes.iter();
+                    self.planes
+                        .extend(fewer.map(|&(plane, left)| (plane + offset, left & !escaped)));
+                }
+            }
+        }
+    }
+}
+
+impl Ends {
+    #[inline(always)]
+    fn width(self) -> u32 {
+        self.to - self.from
+    }
+}
+
+/// A cross's span for one of the customer's ideals. Where they have none, nothing is closer.
+#[inline(always)]
+fn arm(customer: &Ranked, cross: usize, ideal: Option<usize>) -> Span {
+    let block = customer.crosses.block(cross / LANES);
+    ideal.map_or(Span::default(), |ideal| block[ideal].span(cross))
+}
+
+#[inline(always)]
+fn add_rectangle(corners: &mut [u64], x: Ends, y: Ends, weight: u64) {
+    let mut add = |offset: u32, weight: u64| {
+        let sum = &mut corners[offset as usize];
+        *sum = sum.wrapping_add(weight);
+    };
+    add(x.from + y.from, weight);
+    add(x.from + y.to, weight.wrapping_neg());
+    add(x.to + y.from, weight.wrapping_neg());
+    add(x.to + y.to, weight);
+}

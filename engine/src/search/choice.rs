@@ -1,0 +1,86 @@
+//! Chooses a method by timing a sample of each. The clock can change the choice, but never the
+//! answer.
+
+use std::time::{Duration, Instant};
+
+use super::by_candidate::Each;
+use super::by_customer::{LEAST_PER_CUSTOMER, Pass};
+use super::kernel::{Kernel, Value};
+use super::meter::Meter;
+use super::method::Method;
+use super::options::SearchOptions;
+use crate::cancel::Cancelled;
+use crate::sample::{GOLDEN, spread};
+
+/// With fewer candidates, a batch has too little to share, and a sample would be most of the work.
+const FEW_CANDIDATES: usize = 32;
+/// One candidate in this many is timed, within these limits.
+const CANDIDATES_PER_SAMPLED: usize = 100;
+const LEAST_SAMPLED: usize = 4;
+const MOST_SAMPLED: usize = 24;
+/// The least will do once they have taken this long. It is quick candidates that say little, since
+/// a few others may be far slower.
+const PATIENCE: Duration = Duration::from_millis(3);
+/// Cold caches and other processes only ever add time. So the samples are timed up to this often,
+/// while that costs less than one part in this many of the search, and the best times count.
+const TRIALS: usize = 3;
+const SEARCH_PER_SAMPLING: u32 = 40;
+
+/// The quicker method for the plain customers: to list sets, or else to sum the weights of so large
+/// a share of them.
+pub(super) fn quicker<T: Value, K: Kernel>(
+    each: &Each<T, K>,
+    pass: &Pass<T, K>,
+    counted_share: Option<f64>,
+) -> Result<Method, Cancelled> {
+    let customers = each.trees.customers.len() as u32;
+    if pass.candidates() < FEW_CANDIDATES || customers == 0 {
+        return Ok(Method::ByCandidate);
+    }
+    let began = Instant::now();
+    let mut by_candidate = Duration::MAX;
+    let mut by_customer = Duration::MAX;
+    for _ in 0..TRIALS {
+        by_candidate = by_candidate.min(estimate(each, counted_share.is_none())?);
+        if by_candidate < LEAST_PER_CUSTOMER * customers {
+            return Ok(Method::ByCandidate);
+        }
+        by_customer = by_customer.min(pass.estimate(counted_share, by_candidate)?);
+        if began.elapsed() * SEARCH_PER_SAMPLING > by_candidate.min(by_customer) {
+            break;
+        }
+    }
+    Ok(if by_customer < by_candidate {
+        Method::ByCustomer
+    } else {
+        Method::ByCandidate
+    })
+}
+
+/// About how long the search by candidate would take on one thread.
+fn estimate<T: Value, K: Kernel>(
+    each: &Each<T, K>,
+    lists_sets: bool,
+) -> Result<Duration, Cancelled> {
+    let dims = each.trees.products.dims;
+    let candidates = each.points.len() / dims;
+    let most = (candidates / CANDIDATES_PER_SAMPLED).clamp(LEAST_SAMPLED, MOST_SAMPLED);
+    let silent = SearchOptions::default();
+    let meter = Meter::new(&silent, most, 1);
+    let began = Instant::now();
+    let mut timed = 0;
+    while timed < LEAST_SAMPLED || (timed < most && began.elapsed() < PATIENCE) {
+        timed += 1;
+        let row = spread(timed, GOLDEN, candidates);
+        let one = Each {
+            points: &each.points[row * dims..][..dims],
+            ..*each
+        };
+        if lists_sets {
+            one.sets(&meter)?;
+        } else {
+            one.scores(&|_| 1, &meter)?;
+        }
+    }
+    Ok(began.elapsed().mul_f64(candidates as f64 / timed as f64))
+}
