@@ -3,8 +3,9 @@
 use clap::builder::BoolishValueParser;
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
 
+use crate::args::SearchArgs;
 use crate::commands::*;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 
 const EXAMPLES: &str = "Examples:
   kmac generate market
@@ -12,7 +13,8 @@ const EXAMPLES: &str = "Examples:
     --candidates market/candidates.csv -k 5
 
 A flag can also be set in the environment: --state-dir is KMAC_STATE_DIR.
-The exit code is 0 on success, 2 for bad usage or input, and 1 otherwise.";
+The exit code is 0 on success, 2 for bad usage or input, 130 if Ctrl-C cut an exact search
+short, and 1 otherwise.";
 
 /// Finds the k candidate products that together reach the most customers
 ///
@@ -65,8 +67,14 @@ impl Cli {
     }
 }
 
-pub(crate) fn parse() -> Cli {
-    Cli::from_arg_matches(&command().get_matches()).unwrap_or_else(|error| error.exit())
+pub(crate) fn parse() -> Outcome<Cli> {
+    let matches = command().get_matches();
+    if let Some((_, flags)) = matches.subcommand()
+        && let Some(conflict) = SearchArgs::conflict(flags)
+    {
+        return Err(Failure::Usage(conflict));
+    }
+    Ok(Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()))
 }
 
 fn command() -> clap::Command {

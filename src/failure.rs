@@ -11,6 +11,9 @@ use tonic::{Code, Status};
 
 use crate::terminal::say;
 
+/// What a shell reports of a process that Ctrl-C ended: 128 and the signal's number.
+const INTERRUPTED: u8 = 130;
+
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
 #[derive(Debug)]
@@ -21,6 +24,8 @@ pub(crate) enum Failure {
     Other(String),
     /// The reader of our output has seen enough.
     BrokenPipe,
+    /// Ctrl-C cut the work short, and what there was is printed: exit 130.
+    Interrupted,
 }
 
 impl Failure {
@@ -45,6 +50,7 @@ impl Failure {
             Self::Usage(message) => (message, 2),
             Self::Other(message) => (message, 1),
             Self::BrokenPipe => return ExitCode::SUCCESS,
+            Self::Interrupted => return INTERRUPTED.into(),
         };
         say(format!("error: {message}"));
         code.into()

@@ -4,6 +4,7 @@ mod args;
 mod cli;
 mod commands;
 mod failure;
+mod interrupt;
 mod output;
 mod progress;
 mod reading;
@@ -18,7 +19,7 @@ use std::process::ExitCode;
 fn main() -> ExitCode {
     silence_caught_panics();
     cli::parse()
-        .run()
+        .and_then(cli::Cli::run)
         .map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
 }
 

@@ -3,11 +3,12 @@
 use std::fmt::Display;
 use std::time::{Duration, Instant};
 
-use kmac_engine::{Counters, InfluenceSet};
+use kmac_engine::Counters;
 use kmac_job::Costs;
 
 use crate::terminal::say;
 
+#[derive(Clone)]
 pub(crate) struct Stats {
     shown: bool,
     began: Instant,
@@ -29,18 +30,23 @@ impl Stats {
         self.phase_began = Instant::now();
     }
 
-    /// Ends the phases of a job that ran in this process.
-    pub(crate) fn job(&mut self, costs: &Costs, sets: Option<&[InfluenceSet]>) {
+    /// Ends the phases of a job that ran in this process. Whatever else was done meanwhile counts
+    /// for the next phase.
+    pub(crate) fn job(&mut self, costs: &Costs) {
         self.time("index", costs.index);
         self.time("search", costs.search);
-        if let Some(sets) = sets {
-            self.line("pairs", sets.iter().map(InfluenceSet::len).sum::<u64>());
+        if let Some(method) = costs.method {
+            self.line("method", method);
+        }
+        self.line("batch size", costs.batch_size);
+        if let Some(pairs) = costs.pairs {
+            self.line("pairs", pairs);
         }
         self.counters(costs.counters);
         if !costs.select.is_zero() {
             self.time("select", costs.select);
         }
-        self.phase_began = Instant::now();
+        self.phase_began += costs.index + costs.search + costs.select;
     }
 
     pub(crate) fn counters(&self, counters: Counters) {
@@ -65,7 +71,7 @@ impl Stats {
         self.line(name, format!("{:.4} s", span.as_secs_f64()));
     }
 
-    fn line(&self, name: &str, value: impl Display) {
+    pub(crate) fn line(&self, name: &str, value: impl Display) {
         if self.shown {
             say(format!("{:<21}{value}", format!("{name}:")));
         }

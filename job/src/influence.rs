@@ -1,12 +1,14 @@
 //! Whom does each candidate reach?
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use kmac_engine::{Algorithm, Counters, InfluenceSet, Method, SearchError};
+use kmac_engine::{Algorithm, InfluenceSet, SearchError};
 
+use crate::costs::Costs;
 use crate::error::JobError;
 use crate::job::Job;
-use crate::run::{Phase, Run};
+use crate::progress::{Phase, Tracker};
+use crate::run::Run;
 
 /// The customers that each candidate reaches.
 #[derive(Clone, Debug)]
@@ -18,41 +20,32 @@ pub struct Influence {
     pub costs: Costs,
 }
 
-/// What a job took. A phase that did not run took no time.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Costs {
-    /// Building the index, unless an earlier question had.
-    pub index: Duration,
-    /// Finding the sets.
-    pub search: Duration,
-    /// Choosing and bounding the lineup.
-    pub select: Duration,
-    /// What the paper's algorithms count.
-    pub counters: Counters,
-    /// How the default algorithm searched, if it did.
-    pub method: Option<Method>,
-}
-
 impl Job {
-    /// Finds every candidate's influence set.
+    /// Finds every candidate's influence set, and holds them all.
     pub fn influence(&self, run: &Run) -> Result<Influence, JobError> {
         if run.search_options().algorithm == Algorithm::BbRsa {
             return Err(SearchError::NeedsEverySet.into());
         }
         let mut costs = self.build_index(run)?;
+        let tracker = run.begin(Phase::Search, self.candidates().len());
+        let sets = self.find_sets(run, &tracker, &mut costs)?;
+        Ok(Influence { sets, costs })
+    }
+
+    pub(crate) fn find_sets(
+        &self,
+        run: &Run,
+        tracker: &Tracker,
+        costs: &mut Costs,
+    ) -> Result<Vec<InfluenceSet>, JobError> {
         let began = Instant::now();
-        let candidates = self.candidates();
-        run.begin(Phase::Search, candidates.len());
-        let options = run.reporting_batches(candidates.len());
-        let found = self.index().influence(candidates, &options)?;
-        costs.search = began.elapsed();
+        let options = tracker.counting(run.search_options());
+        let found = self.index().influence(self.candidates(), &options)?;
+        costs.search += began.elapsed();
         costs.counters = found.counters;
-        costs.method = found.method;
-        Ok(Influence {
-            sets: found.sets,
-            costs,
-        })
+        costs.pairs = Some(found.sets.iter().map(InfluenceSet::len).sum());
+        costs.set_method(found.method, &options);
+        Ok(found.sets)
     }
 
     pub(crate) fn build_index(&self, run: &Run) -> Result<Costs, JobError> {

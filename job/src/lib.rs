@@ -24,7 +24,8 @@
 //! | Question | Method |
 //! |---|---|
 //! | Which candidates reach the most together, or how good is this lineup? | [`Job::solve`] |
-//! | Whom does each candidate reach? | [`Job::influence`] |
+//! | Whom does each candidate reach? | [`Job::influence`], or [`Job::influence_in_chunks`] |
+//! | How many does each reach? | [`Job::scores`] |
 //! | Why does this candidate miss? | [`Job::explain`] |
 //! | What would this customer consider? | [`Job::skyline`] |
 //! | Would the answer mean little? | [`Job::cautions`] |
@@ -35,26 +36,35 @@
 //! alike whether it computed them or a cluster did.
 
 mod caution;
+mod chunks;
+mod costs;
 mod describe;
 mod error;
 mod explain;
 mod goal;
 mod influence;
 mod job;
+mod passes;
+mod progress;
 mod read;
 mod run;
+mod scores;
 mod searched;
 mod solve;
 
-pub use kmac_engine::{Algorithm, Cancel, Method};
+pub use kmac_engine::{Algorithm, Cancel, Method, SelectStep};
 pub use kmac_input::{ErrorKind, InputError, ReadOptions, Source, Sources};
 pub use kmac_proto::v1::{Goal, Lineup};
 
+pub use self::chunks::{Chunk, Chunks};
+pub use self::costs::Costs;
 pub use self::error::{GoalError, JobError};
 pub use self::explain::Question;
 pub use self::goal::check_goal;
-pub use self::influence::{Costs, Influence};
+pub use self::influence::Influence;
 pub use self::job::Job;
-pub use self::run::{Phase, Progress, Run};
+pub use self::progress::{Phase, Progress};
+pub use self::run::Run;
+pub use self::scores::Scores;
 pub use self::searched::Searched;
 pub use self::solve::Solution;

@@ -3,42 +3,19 @@
 use std::fmt;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use kmac_engine::{Algorithm, Cancel, Method, SearchOptions, SelectOptions};
 
-/// A stage of a job.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Phase {
-    /// Building the market's index.
-    Index,
-    /// Finding the candidates' influence sets.
-    Search,
-    /// Choosing and bounding the lineup.
-    Select,
-}
+use crate::progress::{Listener, Phase, Progress, Tracker};
 
-/// Where a job stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Progress {
-    /// What it is doing.
-    pub phase: Phase,
-    /// The candidates whose sets are found.
-    pub searched: usize,
-    /// All candidates.
-    pub candidates: usize,
-}
-
-/// How to run a job. Nothing here changes an answer.
+/// How to run a job. Nothing here changes an answer, but for an [interrupt](Self::with_interrupt).
 ///
 /// Work runs on the current rayon pool; `ThreadPool::install` chooses another.
 #[derive(Clone, Default)]
 pub struct Run {
     search: SearchOptions,
     interrupt: Cancel,
-    listener: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
+    listener: Option<Listener>,
 }
 
 impl Run {
@@ -56,7 +33,7 @@ impl Run {
         self
     }
 
-    /// Puts this many candidates in a batch.
+    /// Puts this many candidates in a batch, except in the search by customer.
     #[must_use]
     pub fn with_batch_size(mut self, batch_size: NonZeroUsize) -> Self {
         self.search.batch_size = batch_size;
@@ -84,8 +61,8 @@ impl Run {
         self
     }
 
-    /// Tells `listener` when a phase begins and when a batch ends. Any thread may call it, so
-    /// reports of one phase can overtake each other.
+    /// Tells `listener` of each phase, batch and step of selection. Any thread may call it, one at
+    /// a time, so it should be quick.
     #[must_use]
     pub fn with_progress(mut self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
         self.listener = Some(Arc::new(listener));
@@ -101,41 +78,16 @@ impl Run {
         &self.search.cancel
     }
 
-    pub(crate) fn begin(&self, phase: Phase, candidates: usize) {
-        if let Some(listener) = &self.listener {
-            listener(Progress {
-                phase,
-                searched: if phase == Phase::Select {
-                    candidates
-                } else {
-                    0
-                },
-                candidates,
-            });
-        }
+    pub(crate) fn begin(&self, phase: Phase, candidates: usize) -> Tracker {
+        Tracker::begin(self.listener.clone(), phase, candidates)
     }
 
-    pub(crate) fn select_options(&self, candidates: usize) -> SelectOptions {
-        self.begin(Phase::Select, candidates);
+    pub(crate) fn select_options(&self, tracker: &Tracker) -> SelectOptions {
+        let tracker = tracker.clone();
         SelectOptions::default()
             .with_cancel(self.cancel().clone())
             .with_interrupt(self.interrupt.clone())
-    }
-
-    /// Options that report each batch of a search of this many candidates.
-    pub(crate) fn reporting_batches(&self, candidates: usize) -> SearchOptions {
-        let mut options = self.search.clone();
-        if let Some(listener) = self.listener.clone() {
-            let searched = AtomicUsize::new(0);
-            options.progress = Some(Arc::new(move |batch| {
-                listener(Progress {
-                    phase: Phase::Search,
-                    searched: searched.fetch_add(batch, Ordering::Relaxed) + batch,
-                    candidates,
-                });
-            }));
-        }
-        options
+            .with_progress(move |step| tracker.step(step))
     }
 }
 
@@ -143,6 +95,7 @@ impl fmt::Debug for Run {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Run")
             .field("algorithm", &self.search.algorithm)
+            .field("method", &self.search.method)
             .field("batch_size", &self.search.batch_size)
             .field("portable", &self.search.portable)
             .field("cancel", &self.search.cancel)

@@ -8,6 +8,7 @@ use kmac_proto::v1::{Goal, Lineup};
 use crate::describe;
 use crate::error::JobError;
 use crate::goal::{in_ids, in_rows};
+use crate::progress::{Phase, Tracker};
 use crate::run::Run;
 
 /// Candidates whose sets can be asked for: all that selection needs, without the market itself.
@@ -37,6 +38,15 @@ impl<'a> Searched<'a> {
 
     /// Chooses the lineup that a goal asks for.
     pub fn select(&self, goal: &Goal, run: &Run) -> Result<Lineup, JobError> {
+        self.select_tracked(goal, run, &run.begin(Phase::Select, self.candidates.len()))
+    }
+
+    pub(crate) fn select_tracked(
+        &self,
+        goal: &Goal,
+        run: &Run,
+        tracker: &Tracker,
+    ) -> Result<Lineup, JobError> {
         let Self {
             attributes,
             weights,
@@ -45,7 +55,7 @@ impl<'a> Searched<'a> {
         } = *self;
         let ids = candidates.ids();
         let goal = in_rows(goal, ids)?;
-        let lineup = select_from(source, weights, &goal, &run.select_options(ids.len()))
+        let lineup = select_from(source, weights, &goal, &run.select_options(tracker))
             .map_err(|error| in_ids(error, ids))?;
         Ok(describe::lineup(
             &lineup, &goal, attributes, weights, candidates,

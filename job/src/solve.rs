@@ -2,15 +2,17 @@
 
 use std::time::Instant;
 
-use kmac_engine::{Algorithm, IndexSource, InfluenceSet, SearchError, SetSource, StoredSets};
+use kmac_engine::{Algorithm, InfluenceSet, SearchError, SetSource, StoredSets};
 use kmac_proto::v1::{Goal, Lineup};
 
+use crate::costs::Costs;
 use crate::describe;
 use crate::error::JobError;
 use crate::goal::{check_goal, in_ids, in_rows};
-use crate::influence::{Costs, Influence};
 use crate::job::Job;
-use crate::run::{Phase, Run};
+use crate::passes::Passes;
+use crate::progress::Phase;
+use crate::run::Run;
 use crate::searched::Searched;
 
 /// A lineup, with what a [report](Job::report) needs to know of how it was chosen.
@@ -26,8 +28,8 @@ pub struct Solution {
 }
 
 impl Solution {
-    /// A lineup that was [selected](Searched::select) for this goal. A report finds the sets that it
-    /// needs, unless they are all given.
+    /// A lineup that was [selected](Searched::select) for this goal. A report finds the sets that
+    /// it needs, unless they are all given.
     pub fn new(goal: Goal, lineup: Lineup, sets: Option<Vec<InfluenceSet>>) -> Self {
         Self {
             lineup,
@@ -46,6 +48,9 @@ impl Solution {
 
 impl Job {
     /// Chooses the lineup that a goal asks for, or with [`Goal::evaluate`] scores a given one.
+    ///
+    /// If the sets are too large to hold, the default algorithm searches again for what each step
+    /// needs.
     pub fn solve(&self, goal: &Goal, run: &Run) -> Result<Solution, JobError> {
         check_goal(goal, self.candidates().ids())?;
         if run.search_options().algorithm == Algorithm::BbRsa {
@@ -53,36 +58,29 @@ impl Job {
         }
         let options = run.search_options();
         let mut costs = self.build_index(run)?;
-        if options.algorithm == Algorithm::BatchRsa
-            && !self.index().has_few_pairs(self.candidates(), options)?
-        {
-            let began = Instant::now();
-            let source = IndexSource::new(self.index(), self.candidates(), options.clone())?;
-            let lineup = self.select(&source, goal, run)?;
-            costs.select = began.elapsed();
-            costs.method = source.method();
-            return Ok(Solution {
-                costs,
-                ..Solution::new(goal.clone(), lineup, None)
-            });
-        }
-        let Influence {
-            sets,
-            costs: searching,
-        } = self.influence(run)?;
         let began = Instant::now();
-        let lineup = self.select(&StoredSets::new(&sets, self.market().weights()), goal, run)?;
-        Ok(Solution {
-            costs: Costs {
-                index: costs.index,
-                select: began.elapsed(),
-                ..searching
-            },
-            ..Solution::new(goal.clone(), lineup, Some(sets))
-        })
+        let tracker = run.begin(Phase::Search, self.candidates().len());
+        let holds_sets = options.algorithm != Algorithm::BatchRsa
+            || self.index().has_few_pairs(self.candidates(), options)?;
+        costs.search = began.elapsed();
+
+        let mut solution = if holds_sets {
+            let sets = self.find_sets(run, &tracker, &mut costs)?;
+            let stored = StoredSets::new(&sets, self.market().weights());
+            let lineup = self.searched(&stored).select(goal, run)?;
+            Solution::new(goal.clone(), lineup, Some(sets))
+        } else {
+            let passes = Passes::new(self, run, &tracker)?;
+            let lineup = self.searched(&passes).select_tracked(goal, run, &tracker)?;
+            passes.add_to(&mut costs);
+            Solution::new(goal.clone(), lineup, None)
+        };
+        costs.select = began.elapsed().saturating_sub(costs.search);
+        solution.costs = costs;
+        Ok(solution)
     }
 
-    fn select(&self, source: &dyn SetSource, goal: &Goal, run: &Run) -> Result<Lineup, JobError> {
+    fn searched<'a>(&'a self, source: &'a dyn SetSource) -> Searched<'a> {
         let market = self.market();
         Searched::new(
             market.attributes(),
@@ -90,7 +88,6 @@ impl Job {
             self.candidates(),
             source,
         )
-        .select(goal, run)
     }
 
     /// BB-RSA searches and selects at once.
@@ -110,6 +107,7 @@ impl Job {
         })?;
         costs.search = began.elapsed();
         costs.counters = found.counters;
+        costs.set_method(None, run.search_options());
         let attributes = market.attributes();
         Ok(Solution {
             lineup: describe::lineup(&lineup, &resolved, attributes, market.weights(), candidates),
@@ -142,7 +140,8 @@ impl Job {
 
     /// A set for each candidate. Those that the report will not read are empty.
     fn sets_to_report(&self, lineup: &Lineup, run: &Run) -> Result<Vec<InfluenceSet>, JobError> {
-        if lineup.bounds_by_length.is_empty() {
+        // Without these bounds, the report selects again for each shorter lineup.
+        if lineup.bounds_by_length.is_empty() && lineup.picks.len() > 1 {
             return Ok(self.influence(run)?.sets);
         }
         let picks = lineup

@@ -53,7 +53,7 @@ pub fn render(
 }
 
 /// [`render`], with these `cautions` in a box near the top. They are text, never markup. The page
-/// adds its own about picks that add nobody.
+/// adds its own about picks that add nobody, and about an exact search that was cut short.
 pub fn render_with_cautions(
     market: &Market,
     sets: &[InfluenceSet],
@@ -105,6 +105,7 @@ fn head() -> Markup {
 
 fn caution_box(given: &[String], lineup: &v1::Lineup) -> Markup {
     let mut cautions = given.to_vec();
+    cautions.extend(words::cut_short(lineup));
     cautions.extend(words::idle_picks(lineup));
     html! {
         @if !cautions.is_empty() {

@@ -86,16 +86,33 @@ pub fn certificate(lineup: &v1::Lineup) -> String {
     if lineup.optimal {
         return format!("Proved best: no allowed lineup of {length} reaches more.");
     }
-    // Rounded up, since it is a guarantee.
-    let gap = (1000.0 * (lineup.upper_bound - lineup.reach) / lineup.upper_bound)
-        .ceil()
-        .max(1.0)
-        / 10.0;
+    let gap = gap(lineup.reach, lineup.upper_bound);
     format!(
         "At most {gap}% below the best possible: \
          no allowed lineup of {length} reaches more than {}.",
         amount(lineup.upper_bound)
     )
+}
+
+/// How far a reach is below its bound, in percent. It is rounded up, since it is a guarantee.
+pub fn gap(reach: f64, bound: f64) -> f64 {
+    if reach >= bound {
+        return 0.0;
+    }
+    (1000.0 * (bound - reach) / bound).ceil().max(1.0) / 10.0
+}
+
+/// Why the exact search ended early and what to do about it, if it did.
+pub fn cut_short(lineup: &v1::Lineup) -> Option<String> {
+    let (cause, remedy) = match lineup.cutoff() {
+        v1::Cutoff::Unspecified => return None,
+        v1::Cutoff::TimeLimit => ("its time limit", "raise --time-limit"),
+        v1::Cutoff::MemoryLimit => ("its memory limit", "raise --memory-limit"),
+        _ => ("an interrupt", "let it run longer"),
+    };
+    Some(format!(
+        "the exact search was cut short by {cause}; {remedy} to narrow the gap"
+    ))
 }
 
 /// What ranking the candidates one by one would have given.

@@ -38,6 +38,11 @@ pub(crate) struct ProofArgs {
     #[arg(long, value_name = "SECONDS", value_parser = values::duration, requires = "exact")]
     #[arg(help_heading = "Lineup")]
     time_limit: Option<Duration>,
+    /// End the exact search in the same way rather than let it take more than about this much
+    /// memory [default: 1GB]
+    #[arg(long, value_name = "SIZE", value_parser = values::bytes, requires = "exact")]
+    #[arg(help_heading = "Lineup")]
+    memory_limit: Option<u64>,
     /// Spend this many times the default work on tightening the upper bound
     #[arg(long, value_name = "N", requires = "size", help_heading = "Lineup")]
     bound_effort: Option<u32>,
@@ -62,6 +67,7 @@ impl ProofArgs {
             exclude: flatten(&self.exclude),
             exact: self.exact,
             time_limit: self.time_limit.and_then(|limit| limit.try_into().ok()),
+            memory_limit: self.memory_limit.unwrap_or_default(),
             bound_effort: self.bound_effort,
         })
     }

@@ -2,8 +2,8 @@
 
 use std::num::NonZeroUsize;
 
-use clap::Args;
-use kmac_engine::{Algorithm, DEFAULT_BATCH_SIZE};
+use clap::{ArgMatches, Args};
+use kmac_engine::{Algorithm, DEFAULT_BATCH_SIZE, Method};
 use kmac_job::Run;
 
 use super::connection::RemoteArgs;
@@ -17,16 +17,32 @@ pub(crate) struct SearchArgs {
     #[arg(long, value_name = "NAME", default_value_t, value_parser = values::algorithm())]
     #[arg(help_heading = "Search")]
     algorithm: Algorithm,
-    /// Candidates in a batch
+    /// How batch-rsa searches. Both give the same answer [default: chosen from a sample]
+    #[arg(long, value_name = "NAME", value_parser = values::method(), help_heading = "Search")]
+    method: Option<Method>,
+    /// Candidates in a batch. The search by customer has a size of its own
     #[arg(long, value_name = "N", default_value_t = DEFAULT_BATCH_SIZE, help_heading = "Search")]
     batch_size: NonZeroUsize,
 }
 
 impl SearchArgs {
     pub(crate) fn run(&self) -> Run {
-        Run::default()
+        let run = Run::default()
             .with_algorithm(self.algorithm)
-            .with_batch_size(self.batch_size)
+            .with_batch_size(self.batch_size);
+        match self.method {
+            Some(method) => run.with_method(method),
+            None => run,
+        }
+    }
+
+    /// The conflict in a command's flags that clap cannot see, since it depends on a value.
+    pub(crate) fn conflict(flags: &ArgMatches) -> Option<String> {
+        let method: &Method = flags.try_get_one("method").ok()??;
+        let algorithm: &Algorithm = flags.try_get_one("algorithm").ok()??;
+        (*algorithm != Algorithm::BatchRsa).then(|| {
+            format!("--method {method} is for batch-rsa; leave it out with --algorithm {algorithm}")
+        })
     }
 }
 
@@ -44,7 +60,7 @@ pub(crate) struct RunArgs {
     /// Leave the CPU's optional vector instructions unused
     #[arg(long, help_heading = "Search")]
     portable: bool,
-    /// Print the time of each phase, and the paper's counters, to standard error
+    /// Print the time of each phase, the method and the paper's counters to standard error
     #[arg(long, help_heading = "Search")]
     pub(crate) stats: bool,
     #[command(flatten)]

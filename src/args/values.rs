@@ -4,8 +4,9 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use bytesize::ByteSize;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use kmac_engine::{Algorithm, Decimal};
+use kmac_engine::{Algorithm, Decimal, Method};
 
 /// Far more than any machine has, and far fewer than would exhaust it.
 const MAX_THREADS: usize = 1024;
@@ -94,6 +95,21 @@ pub(crate) fn duration(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| "give seconds, or a span such as 90s, 15m or 7d".into())
 }
 
+/// A size such as `500MB` or `4GiB`, in bytes.
+pub(crate) fn bytes(text: &str) -> Result<u64, String> {
+    // A bare number would be bytes, which nobody means.
+    let has_unit = text.ends_with(char::is_alphabetic);
+    match text.parse() {
+        Ok(ByteSize(bytes)) if has_unit && bytes > 0 => Ok(bytes),
+        _ => Err("give a size above 0 with its unit, such as 500MB or 4GB".into()),
+    }
+}
+
+pub(crate) fn top(text: &str) -> Result<NonZeroUsize, String> {
+    text.parse()
+        .map_err(|_| "give a whole number, at least 1".into())
+}
+
 pub(crate) fn address(text: &str) -> Result<SocketAddr, String> {
     let mut found: Vec<_> = text
         .to_socket_addrs()
@@ -104,6 +120,16 @@ pub(crate) fn address(text: &str) -> Result<SocketAddr, String> {
         .first()
         .copied()
         .ok_or_else(|| "the name has no address".into())
+}
+
+pub(crate) fn method() -> impl TypedValueParser<Value = Method> {
+    let named = |name: String| {
+        let mut methods = Method::ALL.iter().copied();
+        methods
+            .find(|method| method.name() == name)
+            .ok_or("no such method")
+    };
+    PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name())).try_map(named)
 }
 
 pub(crate) fn algorithm() -> impl TypedValueParser<Value = Algorithm> {

@@ -1,18 +1,20 @@
 //! `kmac solve` and `kmac evaluate`, which differ only in their goal.
 
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
 use clap::{ArgGroup, Args};
 use kmac_engine::{Algorithm, SearchError};
-use kmac_job::check_goal;
+use kmac_job::{Cancel, Job, Run, SelectStep, Solution, check_goal};
 use kmac_proto::v1;
 use kmac_proto::v1::goal::Size;
 
 use crate::args::values::{self, List};
 use crate::args::{MarketArgs, ProofArgs, RunArgs, SizeArgs};
 use crate::failure::{Failure, Outcome};
-use crate::output::{self};
-use crate::progress;
+use crate::interrupt::CtrlC;
+use crate::output;
+use crate::progress::{self, JobBar};
 use crate::stats::Stats;
 use crate::terminal::say;
 
@@ -101,9 +103,18 @@ impl LineupArgs {
                 self.print(goal, &lineup, || remote.run(remote.client.report(&id)))?;
             }
             None => {
-                let solution = job.solve(goal, &progress::shown(&run))?;
-                stats.job(&solution.costs, solution.sets());
-                self.print(goal, &solution.lineup, || Ok(job.report(&solution, &run)?))?;
+                let solution = solve_here(&job, goal, &run, &stats)?;
+                stats.job(&solution.costs);
+                let printed =
+                    self.print(goal, &solution.lineup, || Ok(job.report(&solution, &run)?));
+                // Ctrl-C also ends the program that reads the pipe.
+                if solution.lineup.cutoff() == v1::Cutoff::Interrupt
+                    && matches!(printed, Ok(()) | Err(Failure::BrokenPipe))
+                {
+                    stats.finish();
+                    return Err(Failure::Interrupted);
+                }
+                printed?;
             }
         }
         stats.finish();
@@ -132,6 +143,35 @@ impl LineupArgs {
         }
         printed
     }
+}
+
+/// Solves in this process, with a bar. Ctrl-C ends an exact search with its best lineup so far.
+fn solve_here(job: &Job, goal: &v1::Goal, run: &Run, stats: &Stats) -> Outcome<Solution> {
+    let picks = match goal.size {
+        Some(Size::K(k)) => Some(job.candidates().len().min(k as usize)),
+        Some(Size::Evaluate(_)) => Some(goal.include.len()),
+        _ => None,
+    };
+    let bar = JobBar::new(job, picks);
+    let interrupt = Cancel::default();
+    let ctrl_c = CtrlC::new(interrupt.clone());
+    let market = job.market().clone();
+    let stats = stats.clone();
+    let first_step = Once::new();
+    let run = run
+        .clone()
+        .with_interrupt(interrupt)
+        .with_progress(move |progress| {
+            ctrl_c.set_armed(matches!(progress.step, Some(SelectStep::Proving { .. })));
+            if let Some(SelectStep::Proving { best, bound, .. }) = progress.step {
+                first_step.call_once(|| {
+                    let standing = progress::standing(best, bound, market.weights());
+                    bar.suspend(|| stats.line("exact search from", standing));
+                });
+            }
+            bar.show(progress);
+        });
+    Ok(job.solve(goal, &run)?)
 }
 
 /// Refuses before a long run what would fail after it, or would overwrite an input.

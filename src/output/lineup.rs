@@ -21,6 +21,8 @@ struct JsonLineup<'a> {
     optimal: bool,
     total_weight: Number,
     individual_reach: Option<Number>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cut_short: Option<&'static str>,
 }
 
 #[derive(Serialize)]
@@ -39,9 +41,12 @@ struct JsonReplacement<'a> {
     reach: Number,
 }
 
-/// Also warns, on standard error, of picks that add nobody.
+/// Also warns, on standard error, of picks that add nobody and of a search that was cut short.
 pub(crate) fn print(lineup: &v1::Lineup, format: Format) -> Outcome {
-    if let Some(caution) = words::idle_picks(lineup) {
+    for caution in [words::cut_short(lineup), words::idle_picks(lineup)]
+        .iter()
+        .flatten()
+    {
         say(format!("warning: {caution}"));
     }
     match format {
@@ -74,6 +79,9 @@ fn table(out: &mut Out, lineup: &v1::Lineup) -> io::Result<()> {
     writeln!(out, "{}", words::certificate(lineup))?;
     if let Some(contrast) = words::contrast(lineup) {
         writeln!(out, "{contrast}")?;
+    }
+    if let Some(cut_short) = words::cut_short(lineup) {
+        writeln!(out, "Not proved best: {cut_short}.")?;
     }
     Ok(())
 }
@@ -136,5 +144,11 @@ fn json(lineup: &v1::Lineup) -> JsonLineup<'_> {
         optimal: lineup.optimal,
         total_weight: lineup.total_weight.into(),
         individual_reach: lineup.individual_reach.map(Number::from),
+        cut_short: match lineup.cutoff() {
+            v1::Cutoff::Unspecified => None,
+            v1::Cutoff::TimeLimit => Some("time_limit"),
+            v1::Cutoff::MemoryLimit => Some("memory_limit"),
+            _ => Some("interrupt"),
+        },
     }
 }

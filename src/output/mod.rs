@@ -7,7 +7,9 @@ mod grid;
 pub(crate) mod influence;
 mod items;
 pub(crate) mod lineup;
+pub(crate) mod scores;
 pub(crate) mod skyline;
+mod spelled;
 mod stdout;
 mod values;
 

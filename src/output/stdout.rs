@@ -19,9 +19,13 @@ pub(crate) enum Format {
 
 pub(crate) type Out = BufWriter<StdoutLock<'static>>;
 
+pub(super) fn open() -> Out {
+    BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock())
+}
+
 /// Writes to standard output, and flushes.
 pub(crate) fn print(write: impl FnOnce(&mut Out) -> io::Result<()>) -> Outcome {
-    let mut out = BufWriter::with_capacity(BUFFER_BYTES, io::stdout().lock());
+    let mut out = open();
     write(&mut out)?;
     Ok(out.flush()?)
 }

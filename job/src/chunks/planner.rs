@@ -1,0 +1,103 @@
+//! Decides where a chunk ends, from a sample of its sets.
+//!
+//! No set takes much more than a bit per customer, so some number of candidates is sure to fit.
+//! The sample has one set from each *stride* of candidates, and many strides make up that number.
+//! So however the large sets are spread, enough of them to fill a chunk are seen many times.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use kmac_engine::{InfluenceSet, SearchError, SearchOptions};
+
+use crate::job::Job;
+
+/// A chunk of the largest possible sets has this many in the sample.
+const LEAST_SAMPLED: usize = 16;
+/// The strides that are sampled at once: enough for a search to share its work.
+const SAMPLED_AT_ONCE: usize = 256;
+/// A Roaring bitmap has a container for each run of this many rows, of at most a bit for each.
+const CONTAINER_ROWS: u64 = 1 << 16;
+/// About what a set or a container takes besides its members, the allocator's share included.
+const OVERHEAD_BYTES: u64 = 64;
+/// 2^64 over the golden ratio. Its multiples fall in step with no period of a grid of candidates.
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// Some consecutive candidates, and about what their sets take.
+struct Stride {
+    end: usize,
+    bytes: u64,
+}
+
+#[derive(Default)]
+pub(super) struct Planner {
+    /// The strides that are sampled but in no chunk yet.
+    ahead: VecDeque<Stride>,
+}
+
+impl Planner {
+    /// The first rows of `rest`, which begins where the last chunk ended.
+    pub(super) fn cut(
+        &mut self,
+        job: &Job,
+        rest: Range<usize>,
+        chunk_bytes: u64,
+        options: &SearchOptions,
+    ) -> Result<Range<usize>, SearchError> {
+        let customers = job.market().customer_ids().len() as u64;
+        let containers = customers.div_ceil(CONTAINER_ROWS);
+        let largest_set = OVERHEAD_BYTES + containers * (OVERHEAD_BYTES + CONTAINER_ROWS / 8);
+        let sure_to_fit = usize::try_from(chunk_bytes / largest_set).unwrap_or(usize::MAX);
+        if rest.len() <= sure_to_fit {
+            return Ok(rest);
+        }
+        let mut chunk = rest.start..rest.start;
+        let mut bytes = 0;
+        while chunk.end < rest.end {
+            if self.ahead.is_empty() {
+                self.sample(job, chunk.end..rest.end, sure_to_fit.max(1), options)?;
+            }
+            let fits = |next: &mut Stride| chunk.is_empty() || bytes + next.bytes <= chunk_bytes;
+            let Some(stride) = self.ahead.pop_front_if(fits) else {
+                break;
+            };
+            bytes += stride.bytes;
+            chunk.end = stride.end;
+        }
+        Ok(chunk)
+    }
+
+    /// Samples the first strides of these rows.
+    fn sample(
+        &mut self,
+        job: &Job,
+        rows: Range<usize>,
+        sure_to_fit: usize,
+        options: &SearchOptions,
+    ) -> Result<(), SearchError> {
+        let length = sure_to_fit.div_ceil(LEAST_SAMPLED);
+        let starts = rows.clone().step_by(length);
+        let mut strides = Vec::new();
+        for start in starts.take(SAMPLED_AT_ONCE.min(sure_to_fit)) {
+            strides.push(start..rows.end.min(start + length));
+        }
+        let sampled = Vec::from_iter(strides.iter().map(scattered_row));
+        let found = job.index().search(job.candidates(), &sampled, options)?;
+        for (stride, set) in strides.iter().zip(&found.sets) {
+            self.ahead.push_back(Stride {
+                end: stride.end,
+                bytes: stride.len() as u64 * bytes_of(set),
+            });
+        }
+        Ok(())
+    }
+}
+
+fn scattered_row(stride: &Range<usize>) -> u32 {
+    let scattered = (stride.start as u64).wrapping_mul(GOLDEN) >> u32::BITS;
+    (stride.start + scattered as usize % stride.len()) as u32
+}
+
+fn bytes_of(set: &InfluenceSet) -> u64 {
+    let containers = u64::from(set.statistics().n_containers);
+    set.serialized_size() as u64 + (1 + containers) * OVERHEAD_BYTES
+}
