@@ -3,6 +3,7 @@
 import csv
 import functools
 import hashlib
+import os
 import re
 import sys
 
@@ -13,7 +14,16 @@ from support import ROOT, cluster, files, kmac, kmac_json, run
 SHARED = ROOT.parent / "shared"
 if not SHARED.is_dir():
     pytest.skip("../shared is not there", allow_module_level=True)
-EXPECTED = {row["workload"]: row for row in csv.DictReader((SHARED / "expected.tsv").open(), delimiter="\t")}
+
+
+def answers(name):
+    with (SHARED / name).open() as file:
+        return {row["workload"]: row for row in csv.DictReader(file, delimiter="\t")}
+
+
+EXPECTED, WIDE = answers("expected.tsv"), answers("expected_wide.tsv")
+ON_REQUEST = pytest.mark.skipif(not os.environ.get("KMAC_CHECK_LARGEST"), reason="set KMAC_CHECK_LARGEST=1; it is slow")
+WORKLOADS = [pytest.param(name, marks=[ON_REQUEST] if name == "design-1m" else []) for name in EXPECTED | WIDE]
 
 
 @pytest.fixture(scope="module")
@@ -28,6 +38,18 @@ def workload(tmp_path_factory):
 
 
 def assert_expected(name, *args):
+    (assert_scores_and_picks if name in WIDE else assert_sets_and_reach)(name, *args)
+
+
+def assert_scores_and_picks(name, *args):
+    expected, scores = WIDE[name], kmac("influence", "--scores-only", "--format", "csv", *args).splitlines()[1:]
+    assert sum(int(line.split(",")[1]) for line in scores) == int(expected["pairs"])
+    lineup = kmac_json("solve", "-k", 10, *args)
+    assert [pick["id"] for pick in lineup["selected"]] == expected["picks"].split()
+    assert lineup["upper_bound"] >= lineup["reach"] == int(expected["greedy_k10"])
+
+
+def assert_sets_and_reach(name, *args):
     expected, sets = EXPECTED[name], kmac_json("influence", *args)["candidates"]
     digest = hashlib.sha256("".join(" ".join(one["customers"]) + "\n" for one in sets).encode()).hexdigest()
     assert (sum(one["influence"] for one in sets), digest[:16]) == (int(expected["pairs"]), expected["sha256_of_sets"])
@@ -37,12 +59,12 @@ def assert_expected(name, *args):
 
 
 @pytest.mark.parametrize("flags", ["--threads 1", "--threads 2", "--portable"])
-@pytest.mark.parametrize("name", EXPECTED)
+@pytest.mark.parametrize("name", WORKLOADS)
 def test_workload(workload, name, flags):
     assert_expected(name, *workload(name), *flags.split())
 
 
-@pytest.mark.parametrize("name", ["un3", "nba", "laptops"])
+@pytest.mark.parametrize("name", WORKLOADS)
 def test_workload_on_two_workers(workload, name, tmp_path):
     with cluster(tmp_path) as address:
         assert_expected(name, *workload(name), "--coordinator", address)

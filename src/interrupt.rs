@@ -9,15 +9,17 @@ use kmac_job::Cancel;
 pub(crate) struct CtrlC {
     interrupt: Cancel,
     is_armed: Arc<AtomicBool>,
+    on_catch: Arc<dyn Fn() + Send + Sync>,
     listening: Once,
 }
 
 impl CtrlC {
-    /// It will raise `interrupt`, and leaves the signal alone until it is first armed.
-    pub(crate) fn new(interrupt: Cancel) -> Self {
+    /// It will call `on_catch` and raise `interrupt`. It leaves the signal alone until it is armed.
+    pub(crate) fn new(interrupt: Cancel, on_catch: impl Fn() + Send + Sync + 'static) -> Self {
         Self {
             interrupt,
             is_armed: Arc::default(),
+            on_catch: Arc::new(on_catch),
             listening: Once::new(),
         }
     }
@@ -41,9 +43,11 @@ impl CtrlC {
         };
         let interrupt = self.interrupt.clone();
         let is_armed = self.is_armed.clone();
+        let on_catch = self.on_catch.clone();
         std::thread::spawn(move || {
             for signal in signals.forever() {
                 if is_armed.load(Ordering::Relaxed) && !interrupt.is_cancelled() {
+                    on_catch();
                     interrupt.cancel();
                 } else {
                     _ = emulate_default_handler(signal);

@@ -1,34 +1,65 @@
 //! kmac against another program, taking turns on the same files.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use crate::support::{files, words};
-use crate::timing::{RUNS, Stats, header, median, solve};
+use crate::timing::{POLL, RUNS, Stats, figure, header, median, solve};
 
 /// Quick markets are noisy, so they get up to this many runs, or this many of the rival's seconds.
 const MAX_RUNS: usize = 9;
 const MAX_SECONDS: f64 = 10.0;
+/// A rival that takes more seconds than this is timed once.
+const LONG_RUN: f64 = 60.0;
 
-pub(crate) fn race(rival: &str, dirs: &[String]) {
+/// The rival's mode for each kind of workload, and the workloads' folders.
+const MODES: [(&str, &str); 2] = [
+    (
+        "fast",
+        "un2 un3 ac3 co3 un5 un3-1m un3-5m nba house laptops",
+    ),
+    ("wide", "plans design un3-wide design-1m"),
+];
+
+/// Races each mode of the yardstick program on those of its workloads that are in `workloads`.
+pub(crate) fn yardstick(program: &str, workloads: &Path) {
+    for (mode, names) in MODES {
+        println!("\nAgainst `yardstick {mode}`:");
+        let mut dirs = Vec::new();
+        for dir in names.split(' ').map(|name| workloads.join(name)) {
+            if dir.is_dir() {
+                dirs.push(dir);
+            } else {
+                println!("skipped: there is no {}", dir.display());
+            }
+        }
+        if !dirs.is_empty() {
+            race(&format!("{program} {mode}"), &dirs);
+        }
+    }
+}
+
+pub(crate) fn race(rival: &str, dirs: &[PathBuf]) {
     header(
         "market, rival (s), kmac (s), ratio, read, index, search, select, write, peak MB, \
-         2 threads",
+         rival's peak MB, 2 threads",
     );
     let mut logs = 0.0;
-    for dir in dirs.iter().map(Path::new) {
+    for dir in dirs {
         let run = take_turns(rival, &files(dir));
         let phases = ["read", "index", "search", "select", "write"]
             .map(|phase| format!("{:.3}", run[phase]))
             .join(" | ");
         let ratio = run["rival"] / run["wall"];
         println!(
-            "| {} | {:.2} | {:.3} | {ratio:.1}× | {phases} | {} | {:.2}× |",
+            "| {} | {:.2} | {:.3} | {ratio:.1}× | {phases} | {} | {} | {:.2}× |",
             dir.file_name().unwrap().display(),
             run["rival"],
             run["wall"],
             run["peak memory"],
+            run.get("rival memory")
+                .map_or("?".to_owned(), |megabytes| format!("{megabytes:.0}")),
             run["wall"] / run["two"]
         );
         logs += ratio.ln();
@@ -40,23 +71,46 @@ fn take_turns(rival: &str, files: &[String]) -> Stats {
     let mut runs = Vec::new();
     let mut spent = 0.0;
     while runs.len() < RUNS || (runs.len() < MAX_RUNS && spent < MAX_SECONDS) {
-        let seconds = time_rival(rival, files);
+        let (seconds, megabytes) = time_rival(rival, files);
         spent += seconds;
         let mut run = solve(files, 1);
         run.insert("rival".to_owned(), seconds);
         run.insert("two".to_owned(), solve(files, 2)["wall"]);
+        run.extend(megabytes.map(|megabytes| ("rival memory".to_owned(), megabytes)));
         runs.push(run);
+        if seconds > LONG_RUN {
+            break;
+        }
     }
     median(&runs)
 }
 
-fn time_rival(rival: &str, files: &[String]) -> f64 {
+/// Its seconds, and its peak memory in MB where the system tells it.
+fn time_rival(rival: &str, files: &[String]) -> (f64, Option<f64>) {
     let words = words(rival);
     let paths = files.iter().skip(1).step_by(2);
     let mut command = Command::new(&words[0]);
     command.args(&words[1..]).args(paths);
     command.stdout(Stdio::null()).stderr(Stdio::null());
     let began = Instant::now();
-    assert!(command.status().unwrap().success());
-    began.elapsed().as_secs_f64()
+    let mut child = command.spawn().unwrap();
+    let process = child.id();
+    let watcher = std::thread::spawn(move || watch_memory(process));
+    assert!(child.wait().unwrap().success());
+    (began.elapsed().as_secs_f64(), watcher.join().unwrap())
+}
+
+/// Reads a process's peak until it has ended. Only Linux says, and the last moments go unseen.
+fn watch_memory(process: u32) -> Option<f64> {
+    let read_kibibytes = || {
+        let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+        let mut figures = status.lines().filter_map(figure);
+        Some(figures.find(|(name, _)| name == "VmHWM")?.1)
+    };
+    let mut peak = None;
+    while let Some(kibibytes) = read_kibibytes() {
+        peak = Some(kibibytes * 1024.0 / 1e6);
+        std::thread::sleep(POLL);
+    }
+    peak
 }

@@ -69,7 +69,7 @@ fn measure_cliff(cliff: &Cliff, divisor: usize) -> Stats {
     run
 }
 
-fn compact(rows: usize) -> String {
+pub(crate) fn compact(rows: usize) -> String {
     match rows {
         1_000_000.. => format!("{}M", rows / 1_000_000),
         1000.. => format!("{}K", rows / 1000),

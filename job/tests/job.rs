@@ -116,9 +116,11 @@ fn progress_passes_through_every_phase() {
     let log = heard.clone();
     let run = Run::default().with_progress(move |progress| {
         assert_eq!(progress.candidates, 3);
-        log.lock()
-            .unwrap()
-            .push((progress.phase, progress.searched));
+        if progress.step.is_none() {
+            log.lock()
+                .unwrap()
+                .push((progress.phase, progress.searched));
+        }
     });
     job().solve(&Goal::top(1), &run).unwrap();
     let expected = [
@@ -176,8 +178,9 @@ fn errors_can_be_matched() {
     let error = job.skyline("9", &run).unwrap_err();
     assert!(matches!(error, JobError::UnknownCustomer(id) if id == "9"));
 
-    let partial = job.solve(&Goal::top(1), &run.clone().with_algorithm(Algorithm::BbRsa));
-    let error = job.report(&partial.unwrap(), &run).unwrap_err();
+    let bounding = run.clone().with_algorithm(Algorithm::BbRsa);
+    let partial = job.solve(&Goal::top(2), &bounding).unwrap();
+    let error = job.report(&partial, &bounding).unwrap_err();
     assert!(matches!(error, JobError::Algorithm(_)));
 
     let bad = Sources::new(csv(PRODUCTS), csv("x\n1\n2\nthree\n"));

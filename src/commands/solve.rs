@@ -154,7 +154,12 @@ fn solve_here(job: &Job, goal: &v1::Goal, run: &Run, stats: &Stats) -> Outcome<S
     };
     let bar = JobBar::new(job, picks);
     let interrupt = Cancel::default();
-    let ctrl_c = CtrlC::new(interrupt.clone());
+    let words = "interrupted; finishing with the best lineup so far, unless Ctrl-C comes again";
+    let ctrl_c = CtrlC::new(interrupt.clone(), {
+        let bar = bar.clone();
+        move || bar.suspend(|| say(words))
+    });
+    let shown = bar.clone();
     let market = job.market().clone();
     let stats = stats.clone();
     let first_step = Once::new();
@@ -166,12 +171,14 @@ fn solve_here(job: &Job, goal: &v1::Goal, run: &Run, stats: &Stats) -> Outcome<S
             if let Some(SelectStep::Proving { best, bound, .. }) = progress.step {
                 first_step.call_once(|| {
                     let standing = progress::standing(best, bound, market.weights());
-                    bar.suspend(|| stats.line("exact search from", standing));
+                    shown.suspend(|| stats.line("exact search from", standing));
                 });
             }
-            bar.show(progress);
+            shown.show(progress);
         });
-    Ok(job.solve(goal, &run)?)
+    let solution = job.solve(goal, &run);
+    bar.clear();
+    Ok(solution?)
 }
 
 /// Refuses before a long run what would fail after it, or would overwrite an input.

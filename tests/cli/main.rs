@@ -3,6 +3,7 @@
 mod access;
 mod api;
 mod cluster;
+mod cut_short;
 mod embedded;
 #[cfg(unix)]
 mod faults;
@@ -11,6 +12,7 @@ mod old_coordinator;
 mod storage;
 mod support;
 mod tools;
+mod wide;
 mod wishes_cluster;
 mod wishes_input;
 mod wishes_wire;
