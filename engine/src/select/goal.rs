@@ -34,7 +34,8 @@ pub struct Goal {
     pub time_limit: Option<Duration>,
     /// Multiplies the fixed amount of work spent on the upper bound.
     pub bound_effort: u32,
-    /// About the most bytes that the exact search may use. It ends early rather than take more.
+    /// About the most bytes that the exact search may use. It ends early rather than take more. It
+    /// also limits the sets that are [kept](crate::Index::should_keep_sets) to save time.
     pub memory_limit: u64,
 }
 

@@ -238,3 +238,8 @@ fn combinations_of_few_values_equal_the_definition() {
     }
     assert!(pairs > 100_000, "{pairs}");
 }
+
+#[test]
+fn sets_that_hold_nearly_everyone_equal_the_definition() {
+    assert!(check(3, shape(6, 1, 9000, 1100)) > 8_000_000);
+}

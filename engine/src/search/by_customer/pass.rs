@@ -13,7 +13,7 @@ use super::verify::verify;
 use crate::cancel::{Cancel, Cancelled};
 use crate::data::InfluenceSet;
 use crate::market::Market;
-use crate::search::kernel::{Kernel, Value, WIDTH};
+use crate::search::kernel::{Kernel, Value};
 use crate::search::meter::Meter;
 use crate::search::tree::Trees;
 
@@ -22,7 +22,7 @@ const PARTS_PER_THREAD: usize = 4;
 /// Fewer customers than this are not worth another set of lists or sums.
 const LEAST_PART: usize = 512;
 /// Lists grow for this many batches at once, which bounds their memory.
-const LISTED_BATCHES: usize = WIDTH;
+const LISTED_BATCHES: usize = 16;
 
 /// What every step of a pass reads.
 pub(in crate::search) struct Pass<'a, T, K> {
@@ -130,7 +130,11 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         members: impl Iterator<Item = (usize, usize)>,
         first: u32,
     ) -> Result<Vec<InfluenceSet>, Cancelled> {
-        let mut lists: Vec<_> = group.batches.iter().map(|b| Lists::new(b.len())).collect();
+        let mut lists: Vec<_> = group
+            .batches
+            .iter()
+            .map(|b| Lists::new(b.len(), first))
+            .collect();
         self.meet_each(
             group,
             profiles,
@@ -138,10 +142,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             #[inline(always)]
             |hit, offset| lists[hit.batch].add(hit.reached, offset as u16),
         )?;
-        Ok(lists
-            .into_iter()
-            .flat_map(|lists| lists.finish(first))
-            .collect())
+        Ok(lists.into_iter().flat_map(Lists::finish).collect())
     }
 
     /// Tells `found` of each hit of these profiles, along with what came with the profile. It runs

@@ -5,20 +5,31 @@ use crate::data::{InfluenceSet, from_ascending};
 
 /// Masks wait until there are this many, so that a batch's lists are in the cache while they grow.
 const PENDING: usize = 128;
+/// Lists move into the sets once they hold this many customers, since dense sets are far smaller.
+const MAX_LISTED: usize = 1 << 20;
 /// Customers are taken in runs of at most this many rows, so that an offset fits 16 bits.
 pub(super) const MAX_RUN: usize = 1 << 16;
 
 /// For each candidate of one batch, the customers of one run that it reaches.
 pub(super) struct Lists {
+    /// The run's first row.
+    first: u32,
+    sets: Vec<InfluenceSet>,
+    /// The later customers, as offsets in the run…
     lists: Vec<Vec<u16>>,
+    listed: usize,
+    /// …and the latest, with the candidates that reach them.
     masks: Vec<Mask>,
     offsets: Vec<u16>,
 }
 
 impl Lists {
-    pub(super) fn new(candidates: usize) -> Self {
+    pub(super) fn new(candidates: usize, first: u32) -> Self {
         Self {
+            first,
+            sets: vec![InfluenceSet::new(); candidates],
             lists: vec![Vec::new(); candidates],
+            listed: 0,
             masks: Vec::new(),
             offsets: Vec::new(),
         }
@@ -30,24 +41,39 @@ impl Lists {
         self.masks.push(mask);
         self.offsets.push(offset);
         if self.masks.len() == PENDING {
-            self.flush();
+            self.unpack_masks();
+            if self.listed >= MAX_LISTED {
+                self.pack_lists();
+            }
         }
     }
 
     #[inline(always)]
-    fn flush(&mut self) {
+    fn unpack_masks(&mut self) {
+        let mut listed = 0;
         for (mask, &offset) in self.masks.iter().zip(&self.offsets) {
-            mask.each(|slot| self.lists[slot].push(offset));
+            mask.each(|slot| {
+                self.lists[slot].push(offset);
+                listed += 1;
+            });
         }
+        self.listed += listed;
         self.masks.clear();
         self.offsets.clear();
     }
 
-    /// The sets, for a run that starts with the row `first`.
-    pub(super) fn finish(mut self, first: u32) -> impl Iterator<Item = InfluenceSet> {
-        self.flush();
-        self.lists.into_iter().map(move |offsets| {
-            from_ascending(offsets.iter().map(|&offset| first + u32::from(offset)))
-        })
+    #[inline(never)]
+    fn pack_lists(&mut self) {
+        for (set, offsets) in self.sets.iter_mut().zip(&mut self.lists) {
+            *set |= from_ascending(offsets.iter().map(|&at| self.first + u32::from(at)));
+            offsets.clear();
+        }
+        self.listed = 0;
+    }
+
+    pub(super) fn finish(mut self) -> Vec<InfluenceSet> {
+        self.unpack_masks();
+        self.pack_lists();
+        self.sets
     }
 }

@@ -45,7 +45,7 @@ impl Priced {
         whole(self.unpriced + self.top_sums[slots])
     }
 
-    /// No full lineup with a candidate of this score adds more, unless that is a top score.
+    /// No full lineup with a candidate of this score adds more.
     pub(super) fn bound_with(&self, score: u64) -> u64 {
         whole(self.unpriced + self.top_sums[self.top_sums.len() - 2] + u128::from(score))
     }

@@ -12,6 +12,9 @@ use crate::select::held::find_best;
 use crate::select::sizes::{BYTES_PER_PAIR, Sizes};
 use crate::select::watch::Watch;
 
+/// Sets are fetched in parts of this size, so that a stop is noticed within about a second.
+const PAIRS_PER_FETCH: u64 = 8_000_000;
+
 /// Narrows the gap in `best`, whose rows are candidates' rows.
 pub(super) fn prove(
     pool: &mut Pool,
@@ -27,6 +30,7 @@ pub(super) fn prove(
     let mut hopeful = priced.scores.clone();
     hopeful.retain(|one| priced.bound_with(one.score) > best.value && !pool.has(one.row()));
     let mut rows = Vec::new();
+    let mut waiting = 0;
     for one in top(hopeful, usize::MAX) {
         let Some(left) = room.checked_sub(sizes.of(one.row())) else {
             watch.outside = priced.bound_with(one.score).min(best.bound);
@@ -34,6 +38,14 @@ pub(super) fn prove(
         };
         room = left;
         rows.push(one.row());
+        waiting += sizes.of(one.row());
+        if waiting >= PAIRS_PER_FETCH {
+            pool.fetch(&std::mem::take(&mut rows))?;
+            waiting = 0;
+            if watch.must_stop() {
+                return Ok(());
+            }
+        }
     }
     pool.fetch(&rows)?;
 
