@@ -65,7 +65,7 @@ impl Stats {
         self.line(name, format!("{:.4} s", span.as_secs_f64()));
     }
 
-    fn line(&self, name: &str, value: impl Display) {
+    pub(crate) fn line(&self, name: &str, value: impl Display) {
         if self.shown {
             say(format!("{:<21}{value}", format!("{name}:")));
         }

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use kmac_engine::{Algorithm, Cancel, Method, SearchOptions, SelectOptions};
+use kmac_engine::{Algorithm, Cancel, Method, SearchOptions, SelectOptions, SelectStep};
 
 /// A stage of a job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +29,8 @@ pub struct Progress {
     pub searched: usize,
     /// All candidates.
     pub candidates: usize,
+    /// Where selection stands.
+    pub step: Option<SelectStep>,
 }
 
 /// How to run a job. Nothing here changes an answer.
@@ -111,15 +113,27 @@ impl Run {
                     0
                 },
                 candidates,
+                step: None,
             });
         }
     }
 
     pub(crate) fn select_options(&self, candidates: usize) -> SelectOptions {
         self.begin(Phase::Select, candidates);
+        let listener = self.listener.clone();
         SelectOptions::default()
             .with_cancel(self.cancel().clone())
             .with_interrupt(self.interrupt.clone())
+            .with_progress(move |step| {
+                if let Some(listener) = &listener {
+                    listener(Progress {
+                        phase: Phase::Select,
+                        searched: candidates,
+                        candidates,
+                        step: Some(step),
+                    });
+                }
+            })
     }
 
     /// Options that report each batch of a search of this many candidates.
@@ -132,6 +146,7 @@ impl Run {
                     phase: Phase::Search,
                     searched: searched.fetch_add(batch, Ordering::Relaxed) + batch,
                     candidates,
+                    step: None,
                 });
             }));
         }
