@@ -113,6 +113,8 @@ pub struct Limits {
     pub upload_bytes: u64,
     /// The bytes of one job's influence sets.
     pub result_bytes: u64,
+    /// The bytes that one exact search may use. A goal's larger memory limit is lowered to this.
+    pub exact_bytes: u64,
     /// The bytes of the state directory, past which no upload or job is accepted.
     pub state_bytes: u64,
     /// The bytes of idle markets kept in memory.
@@ -132,6 +134,7 @@ impl Default for Limits {
             active_candidates: 20_000_000,
             upload_bytes: 4 << 30,
             result_bytes: 4 << 30,
+            exact_bytes: 4 << 30,
             state_bytes: 100 << 30,
             cache_bytes: 2 << 30,
             streams: 4096,
@@ -167,6 +170,13 @@ impl Limits {
     #[must_use]
     pub fn with_result_bytes(mut self, bytes: u64) -> Self {
         self.result_bytes = bytes;
+        self
+    }
+
+    /// Sets [`exact_bytes`](Self::exact_bytes).
+    #[must_use]
+    pub fn with_exact_bytes(mut self, bytes: u64) -> Self {
+        self.exact_bytes = bytes;
         self
     }
 

@@ -14,6 +14,8 @@ use crate::status::exhausted;
 /// Analyses and reports that may be running or waiting. A caller waits for each, so past this a
 /// refusal serves better than a longer queue.
 const MAX_ANALYSES: usize = 64;
+/// Streams whose sets are computed as they are read. Each holds its candidates and some sets.
+const MAX_COMPUTED_STREAMS: usize = 16;
 /// Even on one core, one long piece of work must not hold up all the short ones.
 const LEAST_TURNS: usize = 2;
 
@@ -22,6 +24,7 @@ pub(crate) struct Cpu {
     exact_searches: Queue,
     analyses: Queue,
     analysis_places: Arc<Semaphore>,
+    stream_places: Arc<Semaphore>,
 }
 
 impl Cpu {
@@ -33,6 +36,7 @@ impl Cpu {
             exact_searches: Queue::new(cores.div_ceil(2)),
             analyses: Queue::new(cores.max(LEAST_TURNS)),
             analysis_places: Arc::new(Semaphore::new(MAX_ANALYSES)),
+            stream_places: Arc::new(Semaphore::new(MAX_COMPUTED_STREAMS)),
         }
     }
 
@@ -52,6 +56,15 @@ impl Cpu {
             return Err(exhausted("analyses", message));
         };
         Ok([place, self.analyses.turn().await])
+    }
+
+    /// A place for a stream that computes its sets, and the queue where it takes its turns.
+    pub(crate) fn stream_place(&self) -> Result<(OwnedSemaphorePermit, &Queue), Status> {
+        let Ok(place) = self.stream_places.clone().try_acquire_owned() else {
+            let message = format!("{MAX_COMPUTED_STREAMS} streams are computing their sets");
+            return Err(exhausted("computed streams", message));
+        };
+        Ok((place, &self.analyses))
     }
 }
 

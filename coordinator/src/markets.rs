@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use kmac_engine::Index;
+use kmac_engine::{Index, Weights};
 use kmac_node::IndexCache;
+use kmac_proto::v1;
 use tonic::{Code, Status};
 
 use crate::cluster::Cluster;
@@ -41,6 +42,15 @@ impl Markets {
         drop(slot);
         self.trim_cache();
         Ok(index)
+    }
+
+    /// A market's weights. Without any, nothing of it is loaded.
+    pub(crate) async fn weights(&self, market: &v1::Market) -> Result<Arc<Weights>, Status> {
+        Ok(Arc::new(if market.weighted {
+            self.index(&market.id).await?.market().weights().clone()
+        } else {
+            Weights::equal(market.customer_count as usize)
+        }))
     }
 
     /// On damage, fails the market's searches and forgets it, so that the next upload restores it.

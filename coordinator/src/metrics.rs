@@ -36,7 +36,7 @@ impl Metrics {
         );
         registry.register(
             "unfinished_candidates",
-            "Candidates whose sets are still to be found",
+            "Candidates whose sets or scores are still to be found",
             own.unfinished_candidates,
         );
         registry.register("workers", "Connected workers", own.workers);

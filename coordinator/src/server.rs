@@ -17,7 +17,7 @@ use crate::admission::Admission;
 use crate::cluster::Cluster;
 use crate::config::{Config, Limits};
 use crate::cpu::Cpu;
-use crate::jobs::{Registry, Runner, Searcher, Selector, Submitter};
+use crate::jobs::{Registry, Runner, Selector, Submitter};
 use crate::markets::Markets;
 use crate::metrics::Metrics;
 use crate::retention;
@@ -115,15 +115,14 @@ async fn start(store: Arc<Store>, limits: &Limits, metrics: &Metrics) -> Result<
     let runner = Arc::new(Runner {
         store: store.clone(),
         registry: jobs.clone(),
-        searcher: Searcher {
-            store: store.clone(),
-            cluster: cluster.clone(),
-            result_bytes: limits.result_bytes,
-        },
+        cluster: cluster.clone(),
+        result_bytes: limits.result_bytes,
+        fallback_turn: Default::default(),
         selector: Selector {
             store: store.clone(),
             markets: markets.clone(),
             cpu: cpu.clone(),
+            exact_bytes: limits.exact_bytes,
         },
         metrics: metrics.clone(),
     });

@@ -10,5 +10,7 @@ pub type Level = u32;
 pub const CLASSIC: Level = 0;
 /// Markets of format 2, and candidates with categories or `Unlimited`.
 pub const WISHES: Level = 1;
+/// Tasks that ask for scores or for the method, with their factors.
+pub const ROUNDS: Level = 2;
 /// The level of this release's workers.
-pub const CURRENT: Level = WISHES;
+pub const CURRENT: Level = ROUNDS;

@@ -1,6 +1,6 @@
 //! What kmac's coordinator and worker have in common: the [cache](IndexCache) of markets, the
 //! [metrics server](monitor), the [heartbeats](heartbeat), the workers' [levels](level) and the
-//! [codec](encode_sets) of sets.
+//! codecs of [sets](encode_sets) and [factors](encode_factors).
 //!
 //! This crate is internal. Any release may change it.
 //!
@@ -13,6 +13,7 @@
 //! ```
 
 mod cache;
+mod factors;
 pub mod heartbeat;
 pub mod level;
 pub mod monitor;
@@ -20,5 +21,6 @@ mod sets;
 mod sync;
 
 pub use self::cache::IndexCache;
+pub use self::factors::{decode_factors, encode_factors};
 pub use self::sets::{decode_sets, encode_sets};
 pub use self::sync::{CancelOnDrop, lock};

@@ -15,6 +15,7 @@
 //! # }
 //! ```
 
+mod answer;
 mod config;
 mod fault;
 mod lifecycle;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kmac_engine::{Index, SearchOptions};
+use kmac_engine::{Index, Method, SearchOptions};
 use kmac_proto::MarketBuilder;
 use kmac_proto::describe;
 use kmac_proto::v1::worker_service_client::WorkerServiceClient;
@@ -30,13 +30,14 @@ pub(crate) async fn replica(
             slot.insert(fetched.ok_or(Fault::Stopped)??).clone()
         }
     };
-    if !index.is_prepared(options.algorithm) {
+    // Left to the searches, the customers' skylines would be found by each of them at once.
+    if !index.is_prepared(options.algorithm) || options.method == Some(Method::ByCustomer) {
         let index = index.clone();
         let options = options.clone();
         worker.compute(move || index.prepare(&options)).await??;
     }
     drop(slot);
-    worker.metrics.cache_bytes.set(worker.cache.trim() as i64);
+    worker.trim_cache();
     Ok(index)
 }
 

@@ -21,7 +21,7 @@ use crate::task;
 use crate::worker::Worker;
 
 /// Room for the largest span in the most attributes, all of them the longest categories.
-const MAX_TASK_BYTES: usize = 128 << 20;
+const MAX_TASK_BYTES: usize = 256 << 20;
 /// Few, so that a slow network holds the tasks back before their results pile up.
 const OUTBOX_MESSAGES: usize = 8;
 
@@ -58,6 +58,7 @@ pub(crate) async fn run(worker: &Arc<Worker>, channel: Authorized) -> Result<(),
 
     let mut tasks = JoinSet::new();
     let mut cancellers = HashMap::<u64, CancellationToken>::new();
+    let mut factors = HashMap::<u64, Arc<Vec<u8>>>::new();
     let mut heard = Instant::now();
     let handing_back = CancellationToken::new();
     while !(handing_back.is_cancelled() && tasks.is_empty()) {
@@ -72,9 +73,11 @@ pub(crate) async fn run(worker: &Arc<Worker>, channel: Authorized) -> Result<(),
                 match order?.ok_or_else(stream_ended)?.message {
                     Some(Down::Task(order)) => {
                         let cancelled = cancellers.entry(order.id).or_default().clone();
+                        let named = factors.get(&order.factors_id).cloned();
                         tasks.spawn(task::run(
                             worker.clone(),
-                            order,
+                            Arc::new(order),
+                            named,
                             outbox.clone(),
                             cancelled,
                             handing_back.clone(),
@@ -85,6 +88,10 @@ pub(crate) async fn run(worker: &Arc<Worker>, channel: Authorized) -> Result<(),
                             task.cancel();
                         }
                     }
+                    Some(Down::Factors(more)) => {
+                        Arc::make_mut(factors.entry(more.id).or_default()).extend(more.piece);
+                    }
+                    Some(Down::Forget(id)) => _ = factors.remove(&id),
                     _ => {}
                 }
             }

@@ -1,16 +1,15 @@
 //! One task, from waiting for a thread to its last message.
 
 use std::sync::Arc;
-use std::time::Instant;
 
-use kmac_engine::{Index, SearchOptions, Table};
+use kmac_engine::SearchOptions;
 use kmac_node::CancelOnDrop;
-use kmac_node::encode_sets;
 use kmac_proto::v1::work_request::Message;
 use kmac_proto::{message, v1};
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 
+use crate::answer::answer;
 use crate::fault::Fault;
 use crate::replicas::replica;
 use crate::worker::Worker;
@@ -21,7 +20,8 @@ const PIECE_BYTES: usize = 1 << 20;
 /// Returns the task's id. A failed send means that the session is ending, so it needs no handling.
 pub(crate) async fn run(
     worker: Arc<Worker>,
-    task: v1::Task,
+    task: Arc<v1::Task>,
+    factors: Option<Arc<Vec<u8>>>,
     outbox: mpsc::Sender<Message>,
     cancelled: CancellationToken,
     handing_back: CancellationToken,
@@ -41,7 +41,7 @@ pub(crate) async fn run(
     let mut outcome = Err(Fault::Stopped);
     if let Some(_turn) = turn {
         _ = outbox.send(Message::Started(task_id)).await;
-        outcome = search(&worker, &task, &cancelled).await;
+        outcome = search(&worker, &task, factors, &cancelled).await;
     }
     let failed = |reason: String, worker_at_fault| {
         tracing::warn!(job = task.job_id, task = task_id, reason, "task failed");
@@ -72,7 +72,8 @@ pub(crate) async fn run(
 
 async fn search(
     worker: &Worker,
-    task: &v1::Task,
+    task: &Arc<v1::Task>,
+    factors: Option<Arc<Vec<u8>>>,
     cancelled: &CancellationToken,
 ) -> Result<v1::Output, Fault> {
     // A setting that this release does not know may be known to another worker.
@@ -82,12 +83,16 @@ async fn search(
     let stop = CancelOnDrop(options.cancel.clone());
     let mut work = std::pin::pin!(async {
         let index = replica(worker, &task.market_id, &options, cancelled).await?;
-        let wire = task.candidates.clone().unwrap_or_default();
+        let asked = task.clone();
         let options = options.clone();
-        let find = move || find_sets(&index, &wire, &options);
-        let (mut output, searched) = worker.compute(find).await??;
-        worker.metrics.candidates.inc_by(searched as u64);
-        output.task_id = task.id;
+        let find = move || answer(&index, &asked, factors.as_deref().map(|f| &f[..]), &options);
+        let output = worker.compute(find).await??;
+        if task.question() != v1::Question::Method {
+            let searched = task.candidates.as_ref().map_or(0, |table| table.row_count);
+            worker.metrics.candidates.inc_by(searched.into());
+        }
+        // A search by customer leaves their skylines in the index.
+        worker.trim_cache();
         Ok(output)
     });
     match cancelled.run_until_cancelled(&mut work).await {
@@ -98,23 +103,4 @@ async fn search(
             work.await.and(Err(Fault::Stopped))
         }
     }
-}
-
-/// The whole result, and the number of candidates searched.
-fn find_sets(
-    index: &Index,
-    wire: &v1::Table,
-    options: &SearchOptions,
-) -> Result<(v1::Output, usize), Fault> {
-    let began = Instant::now();
-    let candidates = Table::try_from(wire).map_err(Fault::task)?;
-    let rows = Vec::from_iter(0..candidates.len() as u32);
-    let found = index.search(&candidates, &rows, options)?;
-    let output = message!(v1::Output {
-        sets: encode_sets(&found.sets),
-        last: true,
-        search_time: began.elapsed().try_into().ok(),
-        counters: Some(found.counters.into()),
-    });
-    Ok((output, rows.len()))
 }

@@ -37,6 +37,10 @@ impl Worker {
         })
     }
 
+    pub(crate) fn trim_cache(&self) {
+        self.metrics.cache_bytes.set(self.cache.trim() as i64);
+    }
+
     /// Runs CPU work on the pool, off the async threads. A panic is the task's fault.
     pub(crate) async fn compute<T: Send + 'static>(
         &self,

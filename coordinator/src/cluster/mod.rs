@@ -9,6 +9,7 @@ use std::sync::Mutex;
 use std::time::SystemTime;
 
 use kmac_node::heartbeat::HEARTBEAT;
+use kmac_node::level::Level;
 use kmac_node::lock;
 use kmac_proto::{message, v1};
 use tokio::sync::{mpsc, watch};
@@ -16,11 +17,11 @@ use tokio::time::MissedTickBehavior;
 use tokio_util::sync::DropGuard;
 use tonic::Status;
 
-pub(crate) use self::order::{Assignment, Order, Search};
-pub(crate) use self::queued::Queued;
+pub(crate) use self::order::{Assignment, Order, Question, Search};
+pub(crate) use self::queued::{Halt, Queued};
 use self::state::{State, WorkerLink};
 use crate::metrics::Metrics;
-use crate::scheduler::{Event, JobId, Report, WorkerId};
+use crate::scheduler::{Event, Report, Sizing, WorkerId};
 use crate::store::Batch;
 
 /// Often enough to notice a straggler or a silent worker within a fraction of a second.
@@ -42,19 +43,23 @@ impl Cluster {
     /// Offers a search to the workers.
     pub(crate) fn queue(
         &self,
-        job: JobId,
         search: Search,
-        batch_size: u32,
+        sizing: Sizing,
         status: watch::Sender<v1::Job>,
     ) -> Queued<'_> {
-        Queued::new(&self.state, job, search, batch_size, status)
+        Queued::new(&self.state, search, sizing, status)
+    }
+
+    /// How many workers of this level or above take tasks.
+    pub(crate) fn workers_of(&self, level: Level) -> u32 {
+        lock(&self.state).scheduler.workers_of(level)
     }
 
     /// Fails the searches of a market that turned out to be damaged.
     pub(crate) fn fail_market(&self, market_id: &str, why: &Status) {
         for job in lock(&self.state).jobs.values() {
             if job.search.market.id == market_id {
-                _ = job.results.send(Err(why.clone()));
+                _ = job.results.send(Err(why.clone().into()));
             }
         }
     }

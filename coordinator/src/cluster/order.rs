@@ -8,14 +8,32 @@ use kmac_node::level::Level;
 use kmac_proto::v1::work_response::Message;
 use kmac_proto::{message, v1};
 
-/// The part of a job that workers do.
+use crate::scheduler::JobId;
+
+/// Factors travel in pieces of this size, well under gRPC's usual 4 MiB.
+const PIECE_BYTES: usize = 1 << 20;
+
+/// What workers are asked about some candidates.
+#[derive(Clone)]
+pub(crate) enum Question {
+    Sets,
+    /// With the customers' [factors](kmac_node::encode_factors), unless each counts once.
+    Scores(Option<Arc<[u8]>>),
+    /// The method that a search of them would take.
+    Method,
+}
+
+/// One pass of the workers over some candidates of a job.
 pub(crate) struct Search {
     pub(crate) job_id: String,
+    pub(crate) question: Question,
     pub(crate) market: v1::Market,
     pub(crate) settings: v1::SearchSettings,
     pub(crate) candidates: Arc<Table>,
     /// The least level of a worker that understands all this.
     pub(crate) level: Level,
+    /// Whether it [halts](super::Halt::Outdated), rather than wait, if all workers are below that.
+    pub(crate) has_fallback: bool,
     /// The rows still to search, in Hilbert order.
     pub(crate) order: Vec<u32>,
 }
@@ -24,6 +42,8 @@ pub(crate) struct Search {
 #[derive(Clone)]
 pub(crate) struct Assignment {
     pub(crate) search: Arc<Search>,
+    /// Also the id of its factors.
+    pub(super) search_id: JobId,
     pub(super) span: Range<u32>,
 }
 
@@ -35,7 +55,25 @@ pub(crate) enum Order {
         alone: bool,
     },
     Cancel(u64),
+    Factors {
+        id: JobId,
+        bytes: Arc<[u8]>,
+        piece: Range<usize>,
+    },
+    Forget(JobId),
     Heartbeat,
+}
+
+impl Order {
+    /// All the pieces of a search's factors, which share the bytes until they are sent.
+    pub(super) fn factors(id: JobId, bytes: &Arc<[u8]>) -> impl Iterator<Item = Self> {
+        let starts = (0..bytes.len()).step_by(PIECE_BYTES);
+        starts.map(move |start| Self::Factors {
+            id,
+            bytes: bytes.clone(),
+            piece: start..bytes.len().min(start + PIECE_BYTES),
+        })
+    }
 }
 
 impl Assignment {
@@ -47,6 +85,12 @@ impl Assignment {
         let search = &self.search;
         let mut candidates = v1::Table::from(&search.candidates.select(self.rows()));
         candidates.ids.clear();
+        let (question, factors_id) = match search.question {
+            Question::Sets => (v1::Question::Unspecified, 0),
+            Question::Scores(None) => (v1::Question::Scores, 0),
+            Question::Scores(Some(_)) => (v1::Question::Scores, self.search_id),
+            Question::Method => (v1::Question::Method, 0),
+        };
         message!(v1::Task {
             id,
             job_id: search.job_id.clone(),
@@ -54,6 +98,8 @@ impl Assignment {
             candidates: Some(candidates),
             settings: Some(search.settings),
             alone,
+            question: question.into(),
+            factors_id,
         })
     }
 }
@@ -63,6 +109,11 @@ impl From<Order> for v1::WorkResponse {
         let message = match order {
             Order::Heartbeat => None,
             Order::Cancel(task) => Some(Message::Cancel(task)),
+            Order::Factors { id, bytes, piece } => Some(Message::Factors(message!(v1::Factors {
+                id,
+                piece: bytes[piece].to_vec()
+            }))),
+            Order::Forget(id) => Some(Message::Forget(id)),
             Order::Task {
                 id,
                 assignment,
@@ -70,5 +121,26 @@ impl From<Order> for v1::WorkResponse {
             } => Some(Message::Task(assignment.task(id, alone))),
         };
         message!(v1::WorkResponse { message })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use prost::Message as _;
+
+    use super::*;
+
+    #[test]
+    fn large_factors_come_whole_in_small_messages() {
+        let bytes: Arc<[u8]> = (0..5_000_000_u32).map(|n| (n % 251) as u8).collect();
+        let mut joined = Vec::new();
+        for order in Order::factors(7, &bytes) {
+            let response = v1::WorkResponse::from(order);
+            assert!(response.encoded_len() < 2 << 20);
+            if let Some(Message::Factors(factors)) = response.message {
+                joined.extend(factors.piece);
+            }
+        }
+        assert!(joined == *bytes);
     }
 }

@@ -1,5 +1,6 @@
 //! A job's side of the cluster.
 
+use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 
 use kmac_node::lock;
@@ -7,32 +8,59 @@ use kmac_proto::v1;
 use tokio::sync::{mpsc, watch};
 use tonic::Status;
 
-use super::order::Search;
+use super::order::{Order, Search};
 use super::state::{JobLink, State};
-use crate::scheduler::{Event, JobId};
+use crate::scheduler::{Event, JobId, Sizing};
 use crate::store::Batch;
 
-/// A job's place in the cluster. Dropping it cancels the job's tasks.
+/// Spreads the cost of a commit, yet keeps the database's other users from waiting long.
+const RESULTS_PER_COMMIT: usize = 256;
+
+/// Why a search gives no more results.
+pub(crate) enum Halt {
+    Failed(Status),
+    /// Only workers that are too old are connected, and the job has another way.
+    Outdated,
+}
+
+impl From<Status> for Halt {
+    fn from(status: Status) -> Self {
+        Self::Failed(status)
+    }
+}
+
+impl From<Halt> for Status {
+    fn from(halt: Halt) -> Self {
+        match halt {
+            Halt::Failed(status) => status,
+            Halt::Outdated => Self::failed_precondition("the workers are too old for the job"),
+        }
+    }
+}
+
+/// A search's place in the cluster. Dropping it cancels the search's tasks.
 pub(crate) struct Queued<'a> {
     state: &'a Mutex<State>,
     job: JobId,
     /// Bounded by the scheduler, which stops dispatching until results are [stored](Self::stored).
-    pub(crate) results: mpsc::UnboundedReceiver<Result<Batch, Status>>,
+    results: mpsc::UnboundedReceiver<Result<Batch, Halt>>,
 }
 
 impl<'a> Queued<'a> {
     pub(super) fn new(
         state: &'a Mutex<State>,
-        job: JobId,
         search: Search,
-        batch_size: u32,
+        sizing: Sizing,
         status: watch::Sender<v1::Job>,
     ) -> Self {
         let (sender, results) = mpsc::unbounded_channel();
+        let mut locked = lock(state);
+        locked.last_job += 1;
+        let job = locked.last_job;
         let event = Event::JobQueued {
             job,
             candidates: search.order.len() as u32,
-            batch_size,
+            sizing,
             level: search.level,
         };
         let link = JobLink {
@@ -40,8 +68,8 @@ impl<'a> Queued<'a> {
             status,
             results: sender,
             trouble: None,
+            informed: BTreeSet::new(),
         };
-        let mut locked = lock(state);
         locked.jobs.insert(job, link);
         locked.handle(event, None);
         locked.explain_wait(job);
@@ -50,6 +78,15 @@ impl<'a> Queued<'a> {
             job,
             results,
         }
+    }
+
+    /// All the results that are waiting, once there is one, up to a commit's worth.
+    pub(crate) async fn receive(&mut self) -> Result<Vec<Batch>, Halt> {
+        let mut results = Vec::new();
+        self.results
+            .recv_many(&mut results, RESULTS_PER_COMMIT)
+            .await;
+        results.into_iter().collect()
     }
 
     /// Says that this many more results are on disk.
@@ -69,7 +106,12 @@ impl<'a> Queued<'a> {
 impl Drop for Queued<'_> {
     fn drop(&mut self) {
         let mut state = lock(self.state);
-        state.jobs.remove(&self.job);
+        let link = state.jobs.remove(&self.job);
         state.handle(Event::JobRemoved { job: self.job }, None);
+        for worker in link.into_iter().flat_map(|link| link.informed) {
+            if let Some(worker) = state.workers.get(&worker) {
+                _ = worker.orders.send(Order::Forget(self.job));
+            }
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The scheduler with its links to jobs and workers, and what its commands do to them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Instant, SystemTime};
@@ -10,7 +10,8 @@ use tokio::sync::{mpsc, watch};
 use tokio_util::sync::DropGuard;
 use tonic::Status;
 
-use super::order::{Assignment, Order, Search};
+use super::order::{Assignment, Order, Question, Search};
+use super::queued::Halt;
 use crate::metrics::Metrics;
 use crate::scheduler::{Command, Event, JobId, MAX_ATTEMPTS, Scheduler, Waiting, WorkerId};
 use crate::store::Batch;
@@ -18,9 +19,11 @@ use crate::store::Batch;
 pub(super) struct JobLink {
     pub(super) search: Arc<Search>,
     pub(super) status: watch::Sender<v1::Job>,
-    pub(super) results: mpsc::UnboundedSender<Result<Batch, Status>>,
+    pub(super) results: mpsc::UnboundedSender<Result<Batch, Halt>>,
     /// Why its results cannot be stored just now.
     pub(super) trouble: Option<String>,
+    /// The workers that have its factors.
+    pub(super) informed: BTreeSet<WorkerId>,
 }
 
 pub(super) struct WorkerLink {
@@ -37,6 +40,7 @@ pub(super) struct State {
     pub(super) scheduler: Scheduler,
     pub(super) jobs: BTreeMap<JobId, JobLink>,
     pub(super) workers: BTreeMap<WorkerId, WorkerLink>,
+    pub(super) last_job: JobId,
     pub(super) last_worker: WorkerId,
     pub(super) metrics: Metrics,
     started: Instant,
@@ -48,6 +52,7 @@ impl State {
             scheduler: Scheduler::default(),
             jobs: BTreeMap::new(),
             workers: BTreeMap::new(),
+            last_job: 0,
             last_worker: 0,
             metrics,
             started: Instant::now(),
@@ -68,21 +73,31 @@ impl State {
             Command::Dispatch {
                 worker,
                 task,
-                job,
+                job: search_id,
                 span,
                 alone,
             } => {
-                let job = self.jobs.get(&job)?;
+                let job = self.jobs.get_mut(&search_id)?;
                 let link = self.workers.get_mut(&worker)?;
+                if let Question::Scores(Some(factors)) = &job.search.question
+                    && job.informed.insert(worker)
+                {
+                    for piece in Order::factors(search_id, factors) {
+                        _ = link.orders.send(piece);
+                    }
+                }
                 let assignment = Assignment {
                     search: job.search.clone(),
+                    search_id,
                     span,
                 };
                 link.assignments.insert(task, assignment.clone());
                 job.status.send_if_modified(|job| {
-                    let changed = job.state() != v1::JobState::Running;
-                    job.set_state(v1::JobState::Running);
-                    changed
+                    let begins = job.state() == v1::JobState::Queued;
+                    if begins {
+                        job.set_state(v1::JobState::Running);
+                    }
+                    begins
                 });
                 self.metrics.dispatched_tasks.inc();
                 let order = Order::Task {
@@ -103,7 +118,7 @@ impl State {
             Command::Fail { job, span, reason } => {
                 let job = self.jobs.get(&job)?;
                 let failure = out_of_attempts(&job.search, span, &reason);
-                job.results.send(Err(failure)).ok()
+                job.results.send(Err(failure.into())).ok()
             }
             Command::Evict { worker } => {
                 tracing::warn!(worker, "worker fell silent");
@@ -121,6 +136,10 @@ impl State {
         let cause = job.trouble.clone().or_else(|| {
             Some(match self.scheduler.waiting(id)? {
                 Waiting::NoWorkers => "a worker; none is connected".to_owned(),
+                Waiting::Outdated if job.search.has_fallback => {
+                    _ = job.results.send(Err(Halt::Outdated));
+                    return None;
+                }
                 Waiting::Outdated => format!(
                     "a worker of a newer release; the connected ones are below level {}, and \
                      would misread the job",
@@ -148,7 +167,10 @@ impl State {
         for (&id, link) in &self.jobs {
             waiting += i64::from(self.explain_wait(id));
             let job = link.status.borrow();
-            unfinished += i64::from(job.candidate_count - job.finished_count);
+            unfinished += i64::from(match job.round {
+                Some(round) => round.candidate_count - round.finished_count,
+                None => job.candidate_count - job.finished_count,
+            });
         }
         self.metrics.waiting_jobs.set(waiting);
         self.metrics.unfinished_candidates.set(unfinished);

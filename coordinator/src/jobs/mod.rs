@@ -1,20 +1,31 @@
 //! A job from submission to its end.
 //!
-//! [`submit`] checks and stores it. [`run`] takes it through [`search`] and [`select`] and records
-//! its end. [`registry`] tells everyone else how it stands.
+//! [`submit`] checks and stores it. [`run`] takes it along a [`route`] and records its end.
+//! [`registry`] tells everyone else how it stands.
+//!
+//! A job with few sets has them stored by [`search`], and then [`select`] reads them. A job with
+//! many keeps none: [`select`] asks its questions through a [`relay`], and each is one of the
+//! job's [`rounds`]. Either way, [`tasks`] says what the workers get.
 
+mod ask;
 mod needs;
+mod progress;
 mod registry;
+mod relay;
+mod rounds;
+mod route;
 mod run;
 mod search;
 mod select;
 mod source;
 mod stored;
 mod submit;
+mod tasks;
+mod work;
 
+pub(crate) use self::ask::load_scores;
 pub(crate) use self::registry::Registry;
 pub(crate) use self::run::Runner;
-pub(crate) use self::search::Searcher;
 pub(crate) use self::select::Selector;
 pub(crate) use self::stored::{load_candidates, load_sets};
 pub(crate) use self::submit::Submitter;

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
 
+use kmac_engine::Cancel;
 use kmac_node::lock;
 use kmac_proto::v1;
 use tokio::sync::watch;
@@ -18,6 +19,7 @@ struct Active {
     status: watch::Receiver<v1::Job>,
     end: watch::Receiver<End>,
     cancel: CancellationToken,
+    interrupt: Cancel,
 }
 
 /// The same job, as its own task sees it.
@@ -25,6 +27,8 @@ pub(super) struct Controls {
     pub(super) status: watch::Sender<v1::Job>,
     pub(super) end: watch::Sender<End>,
     pub(super) cancel: CancellationToken,
+    /// Ends only the exact search.
+    pub(super) interrupt: Cancel,
 }
 
 /// How far a job's end has got on its way to the disk.
@@ -58,11 +62,13 @@ impl Registry {
             status: watch::Sender::new(job.clone()),
             end: watch::Sender::new(End::Pending),
             cancel: CancellationToken::new(),
+            interrupt: Cancel::default(),
         };
         let active = Active {
             status: controls.status.subscribe(),
             end: controls.end.subscribe(),
             cancel: controls.cancel.clone(),
+            interrupt: controls.interrupt.clone(),
         };
         lock(&self.active).insert(job.id.clone(), active);
         controls
@@ -137,6 +143,20 @@ impl Registry {
     /// What cancels a job, unless it has ended.
     pub(crate) fn canceller(&self, id: &str) -> CancellationToken {
         self.get(id).map(|job| job.cancel).unwrap_or_default()
+    }
+
+    /// Ends a job's exact search, so that it succeeds with the best lineup so far. A job that has
+    /// not got that far is cancelled.
+    pub(crate) async fn keep_best(&self, id: &str) -> Result<v1::Job, Status> {
+        let status = self.watch(id).await?;
+        let step = status.borrow().selection.unwrap_or_default().step();
+        match self.get(id) {
+            Some(active) if step >= v1::SelectionStep::Proving => {
+                active.interrupt.cancel();
+                wait_for_end(status).await
+            }
+            _ => self.cancel(id).await,
+        }
     }
 
     /// Stops a job. Success promises that a restart will not resume it, so it needs the disk.

@@ -5,20 +5,24 @@ use std::time::SystemTime;
 
 use kmac_engine::Table;
 use kmac_proto::{message, v1};
-use tokio::sync::watch;
 use tonic::{Code, Status};
 
 use super::registry::{Controls, End, Registry};
-use super::search::Searcher;
 use super::select::Selector;
 use super::stored::{load_candidates, persist};
+use super::work::Work;
+use crate::cluster::Cluster;
 use crate::metrics::Metrics;
 use crate::store::{JobRecord, Store};
 
 pub(crate) struct Runner {
     pub(crate) store: Arc<Store>,
     pub(crate) registry: Arc<Registry>,
-    pub(crate) searcher: Searcher,
+    pub(crate) cluster: Arc<Cluster>,
+    /// The limit on one job's sets.
+    pub(crate) result_bytes: u64,
+    /// Held by a job that has gone back from rounds to sets, since another may share its search.
+    pub(crate) fallback_turn: tokio::sync::Mutex<()>,
     pub(crate) selector: Selector,
     pub(crate) metrics: Metrics,
 }
@@ -49,7 +53,7 @@ impl Runner {
         let outcome = match record.job.error() {
             Some(damaged) => Some(Err(damaged)),
             None => {
-                let work = self.work(&record, candidates, &controls.status);
+                let work = self.work(&record, candidates, &controls);
                 controls.cancel.run_until_cancelled(work).await
             }
         };
@@ -70,6 +74,7 @@ impl Runner {
         job.set_state(state);
         job.end_time = Some(SystemTime::now().into());
         job.waiting_for.clear();
+        job.selection = None;
         self.record_end(&job, lineup, &controls).await;
         self.announce_end(job, &controls);
     }
@@ -78,27 +83,14 @@ impl Runner {
         &self,
         record: &JobRecord,
         candidates: Option<Arc<Table>>,
-        status: &watch::Sender<v1::Job>,
+        controls: &Controls,
     ) -> Result<Option<v1::Lineup>, Status> {
         let candidates = match candidates {
             Some(candidates) => candidates,
             None => load_candidates(&self.store, record).await?,
         };
-        let market_id = record.job.market_id.clone();
-        let market = self
-            .store
-            .call(move |store| store.market(&market_id))
-            .await?;
-        self.searcher
-            .search(record, &market, &candidates, status)
-            .await?;
-        let Some(goal) = record.spec.goal.clone() else {
-            return Ok(None);
-        };
-        let selection = self
-            .selector
-            .select(record, goal, market, candidates, status);
-        selection.await.map(Some)
+        let work = Work::new(self, record, candidates, &controls.status).await?;
+        self.route(&work, &controls.interrupt).await
     }
 
     async fn record_end(&self, job: &v1::Job, lineup: Option<v1::Lineup>, controls: &Controls) {

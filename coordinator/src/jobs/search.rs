@@ -2,148 +2,127 @@
 
 use std::sync::Arc;
 
-use kmac_engine::{Counters, SearchOptions, Table, hilbert_order};
-use kmac_proto::v1;
-use tokio::sync::watch;
+use kmac_engine::holds_all_sets;
 use tonic::Status;
 
-use super::needs;
+use super::progress::Progress;
 use super::stored::persist;
-use crate::cluster::{Cluster, Queued, Search};
+use super::work::Work;
+use crate::cluster::{Halt, Question, Queued};
 use crate::status::exhausted;
-use crate::store::{Batch, JobRecord, Store, StoreError};
+use crate::store::{Store, StoreError};
 
-/// Spreads the cost of a commit, yet keeps the database's other users from waiting long.
-const RESULTS_PER_COMMIT: usize = 256;
-
-pub(crate) struct Searcher {
-    pub(crate) store: Arc<Store>,
-    pub(crate) cluster: Arc<Cluster>,
-    /// The limit on one job's sets.
-    pub(crate) result_bytes: u64,
+/// How a search for every set has ended.
+#[derive(PartialEq, Eq)]
+pub(super) enum Sets {
+    Stored,
+    /// Selection would not hold them all, and there are workers that can run the job by rounds.
+    TooMany,
 }
 
-impl Searcher {
-    /// Returns once every candidate's set is stored.
-    pub(super) async fn search(
-        &self,
-        record: &JobRecord,
-        market: &v1::Market,
-        candidates: &Arc<Table>,
-        status: &watch::Sender<v1::Job>,
-    ) -> Result<(), Status> {
-        let number = record.search;
-        let table = candidates.clone();
-        let (progress, order) = self
-            .store
-            .call(move |store| remaining(store, number, &table))
-            .await?;
-        progress.publish(status);
-        if order.is_empty() {
-            return Ok(());
+/// What is stored of a job's search.
+pub(super) struct Stored {
+    progress: Progress,
+    /// By row, whether its set is not.
+    missing: Vec<bool>,
+    pub(super) has_scores: bool,
+}
+
+impl Stored {
+    pub(super) fn has_every_set(&self) -> bool {
+        self.progress.finished as usize == self.missing.len()
+    }
+
+    /// A damaged batch is dropped, and so is computed again.
+    fn read(store: &Store, search: i64, candidates: usize) -> Result<Self, StoreError> {
+        let mut progress = Progress::default();
+        let mut missing = vec![true; candidates];
+        store.each_batch(search, |(number, batch)| {
+            let is_new = |&row: &u32| missing.get(row as usize) == Some(&true);
+            let Some(batch) = batch.ok().filter(|batch| batch.rows.iter().all(is_new)) else {
+                tracing::warn!(
+                    search,
+                    batch = number,
+                    "a stored batch is damaged or repeated, and is dropped"
+                );
+                return store.delete_batch(number);
+            };
+            for &row in &batch.rows {
+                missing[row as usize] = false;
+            }
+            progress.add(&batch);
+            Ok(())
+        })?;
+        Ok(Self {
+            progress,
+            missing,
+            has_scores: store.has_scores(search)?,
+        })
+    }
+}
+
+impl Work<'_> {
+    pub(super) async fn stored(&self) -> Result<Stored, Status> {
+        let search = self.record.search;
+        let candidates = self.candidates.len();
+        let read = move |store: &Store| Stored::read(store, search, candidates);
+        self.store.call(read).await
+    }
+
+    /// Finds and stores the missing sets, until they turn out to be too many.
+    pub(super) async fn search(&self, stored: Stored) -> Result<Sets, Halt> {
+        self.status.send_modify(|job| stored.progress.show(job));
+        if stored.has_every_set() {
+            return Ok(Sets::Stored);
         }
-        let settings = record.spec.settings.unwrap_or_default();
-        let batch_size = needs::batch_size(market, &SearchOptions::try_from(settings)?);
-        let search = Search {
-            job_id: record.job.id.clone(),
-            market: market.clone(),
-            settings,
-            candidates: candidates.clone(),
-            level: needs::level(market, candidates),
-            order,
-        };
-        let job = record.number as u64;
-        let queued = self.cluster.queue(job, search, batch_size, status.clone());
-        self.gather(record, queued, progress, status).await
+        let sample = self.sample().await?;
+        if sample
+            .as_ref()
+            .is_some_and(|all| self.are_too_many(all.pairs))
+        {
+            return Ok(Sets::TooMany);
+        }
+        let tasks = self.tasks_for_sets(sample).await?;
+        let order = self.in_order(stored.missing).await?;
+        let queued = self.queue(Question::Sets, order, tasks, false);
+        self.gather(queued, stored.progress).await
+    }
+
+    fn are_too_many(&self, pairs: u64) -> bool {
+        self.record.job.has_goal
+            && self.has_default_algorithm()
+            && !holds_all_sets(self.candidates.len(), pairs)
+            && self.has_workers_for_rounds()
     }
 
     /// Stores results as they come, all that are waiting in one commit.
-    async fn gather(
-        &self,
-        record: &JobRecord,
-        mut queued: Queued<'_>,
-        mut progress: Progress,
-        status: &watch::Sender<v1::Job>,
-    ) -> Result<(), Status> {
-        let search = record.search;
+    async fn gather(&self, mut queued: Queued<'_>, mut progress: Progress) -> Result<Sets, Halt> {
+        let search = self.record.search;
         let limit = self.result_bytes;
-        while progress.finished < record.job.candidate_count {
-            let mut results = Vec::new();
-            let count = queued
-                .results
-                .recv_many(&mut results, RESULTS_PER_COMMIT)
-                .await;
-            let batches: Arc<[Batch]> = results.into_iter().collect::<Result<_, _>>()?;
+        while progress.finished < self.record.job.candidate_count {
+            // Nothing is lost by waiting until this is certain: the stored sets give their scores.
+            if self.are_too_many(progress.pairs) {
+                return Ok(Sets::TooMany);
+            }
+            let batches = Arc::new(queued.receive().await?);
+            let count = batches.len();
             for batch in batches.iter() {
                 progress.add(batch);
             }
             if progress.bytes > limit {
+                if self.are_too_many(progress.pairs) {
+                    return Ok(Sets::TooMany);
+                }
                 let message = format!("the influence sets take more than {limit} bytes");
-                return Err(exhausted("--max-result-size", message));
+                return Err(exhausted("--max-result-size", message).into());
             }
             let write = move |store: &Store| store.put_batches(search, &batches);
             let on_trouble = |trouble| queued.set_trouble(Some(trouble));
-            persist(&self.store, &record.job.id, write, on_trouble).await;
+            persist(self.store, &self.record.job.id, write, on_trouble).await;
             queued.set_trouble(None);
             queued.stored(count);
-            progress.publish(status);
+            self.status.send_modify(|job| progress.show(job));
         }
-        Ok(())
+        Ok(Sets::Stored)
     }
-}
-
-/// What is stored of a search.
-#[derive(Default)]
-struct Progress {
-    finished: u32,
-    bytes: u64,
-    counters: Counters,
-}
-
-impl Progress {
-    fn add(&mut self, batch: &Batch) {
-        self.finished += batch.rows.len() as u32;
-        self.bytes += batch.sets.len() as u64;
-        self.counters += batch.counters.unwrap_or_default().into();
-    }
-
-    fn publish(&self, status: &watch::Sender<v1::Job>) {
-        status.send_modify(|job| {
-            job.finished_count = self.finished;
-            job.counters = Some(self.counters.into());
-        });
-    }
-}
-
-/// What is stored, and the other rows in Hilbert order. A damaged batch is dropped, and so is
-/// computed again.
-fn remaining(
-    store: &Store,
-    search: i64,
-    candidates: &Table,
-) -> Result<(Progress, Vec<u32>), StoreError> {
-    let mut progress = Progress::default();
-    let mut done = vec![false; candidates.len()];
-    store.each_batch(search, |(number, batch)| {
-        let is_new = |&row: &u32| done.get(row as usize) == Some(&false);
-        let Some(batch) = batch.ok().filter(|batch| batch.rows.iter().all(is_new)) else {
-            tracing::warn!(
-                search,
-                batch = number,
-                "a stored batch is damaged or repeated, and is dropped"
-            );
-            return store.delete_batch(number);
-        };
-        for &row in &batch.rows {
-            done[row as usize] = true;
-        }
-        progress.add(&batch);
-        Ok(())
-    })?;
-    if !done.contains(&false) {
-        return Ok((progress, Vec::new()));
-    }
-    let mut order = hilbert_order(candidates);
-    order.retain(|&row| !done[row as usize]);
-    Ok((progress, order))
 }

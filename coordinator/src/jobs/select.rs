@@ -1,78 +1,161 @@
-//! Merges a job's stored sets and chooses its lineup.
+//! Chooses a job's lineup, from its stored sets or by rounds.
 
 use std::sync::Arc;
 
-use kmac_engine::{Attribute, Cancel, StoredSets, Table, Weights};
+use kmac_engine::{Attribute, Cancel, Goal, SetSource, StoredSets, Table, Weights};
 use kmac_job::{Run, Searched};
 use kmac_node::CancelOnDrop;
 use kmac_proto::v1;
-use tokio::sync::watch;
+use tokio::sync::{OwnedSemaphorePermit, mpsc, oneshot};
 use tonic::Status;
 
+use super::progress::show_step;
+use super::relay::Relay;
+use super::rounds::Rounds;
 use super::stored::load_sets;
+use super::work::Work;
+use crate::cluster::Halt;
 use crate::cpu::Cpu;
 use crate::markets::Markets;
 use crate::spawn::blocking;
-use crate::store::{JobRecord, Store};
+use crate::status::exhausted;
+use crate::store::Store;
 
 pub(crate) struct Selector {
     pub(crate) store: Arc<Store>,
     pub(crate) markets: Arc<Markets>,
     pub(crate) cpu: Arc<Cpu>,
+    /// The limit on an exact search's memory.
+    pub(crate) exact_bytes: u64,
+}
+
+/// A selection that lacks only its sets.
+struct Selection {
+    goal: v1::Goal,
+    attributes: Vec<Attribute>,
+    weights: Arc<Weights>,
+    candidates: Arc<Table>,
+    run: Run,
+}
+
+impl Selection {
+    fn choose(&self, source: &dyn SetSource) -> Result<v1::Lineup, Status> {
+        Searched::new(&self.attributes, &self.weights, &self.candidates, source)
+            .select(&self.goal, &self.run)
+            .map_err(|error| Status::invalid_argument(error.to_string()))
+    }
 }
 
 impl Selector {
-    pub(super) async fn select(
+    pub(super) async fn with_stored_sets(
         &self,
-        record: &JobRecord,
-        goal: v1::Goal,
-        market: v1::Market,
-        candidates: Arc<Table>,
-        status: &watch::Sender<v1::Job>,
+        work: &Work<'_>,
+        goal: &v1::Goal,
+        interrupt: &Cancel,
     ) -> Result<v1::Lineup, Status> {
-        let queue = self.cpu.queue_for(&goal);
-        let waits = queue.is_busy();
-        status.send_modify(|job| {
-            job.set_state(v1::JobState::Selecting);
-            job.waiting_for.clear();
-            if waits {
-                job.waiting_for
-                    .push_str("its turn at the coordinator's CPU");
-            }
-        });
-        let turn = queue.turn().await;
-        if waits {
-            status.send_modify(|job| job.waiting_for.clear());
-        }
-
-        // Without weights, selection needs nothing of the market but its size.
-        let index = if market.weighted {
-            Some(self.markets.index(&market.id).await?)
-        } else {
-            None
-        };
+        work.status
+            .send_modify(|job| job.set_state(v1::JobState::Selecting));
+        let turn = self.turn(work, goal).await;
+        let weights = self.markets.weights(&work.market).await?;
+        let (selection, _stop) = self.prepare(work, goal, weights, interrupt)?;
         let store = self.store.clone();
-        let record = record.clone();
-        let stop = CancelOnDrop(Cancel::default());
-        let run = Run::default().with_cancel(stop.0.clone());
+        let record = work.record.clone();
         blocking(move || {
             let _turn = turn;
-            let weights = match &index {
-                Some(index) => index.market().weights(),
-                None => &Weights::equal(market.customer_count as usize),
-            };
-            let sets = load_sets(&store, &record, market.customer_count)?;
-            let attributes = market.attributes.iter().map(Attribute::try_from);
-            let attributes: Vec<_> = attributes.collect::<Result<_, _>>()?;
-            Searched::new(
-                &attributes,
-                weights,
-                &candidates,
-                &StoredSets::new(&sets, weights),
-            )
-            .select(&goal, &run)
-            .map_err(|error| Status::invalid_argument(error.to_string()))
+            let weights = &selection.weights;
+            let sets = load_sets(&store, &record, weights.customers() as u32)?;
+            selection.choose(&StoredSets::new(&sets, weights))
         })
         .await
+    }
+
+    /// Holds a turn at the CPU only between rounds.
+    pub(super) async fn by_rounds(
+        &self,
+        mut rounds: Rounds<'_>,
+        goal: &v1::Goal,
+        interrupt: &Cancel,
+    ) -> Result<v1::Lineup, Halt> {
+        let work = rounds.work;
+        let (selection, _stop) = self.prepare(work, goal, rounds.weights.clone(), interrupt)?;
+        let (questions, mut asked) = mpsc::unbounded_channel();
+        let relay = Relay {
+            questions,
+            candidates: work.candidates.len(),
+            customers: work.market.customer_count,
+        };
+        let (report, lineup) = oneshot::channel();
+        let mut turn = self.turn(work, goal).await;
+        // Not on tokio's blocking pool: many waiting selections would leave none for the store.
+        std::thread::Builder::new()
+            .name("selection".into())
+            .spawn(move || _ = report.send(selection.choose(&relay)))
+            .map_err(|error| exhausted("threads", format!("cannot start a thread: {error}")))?;
+        while let Some((ask, reply)) = asked.recv().await {
+            drop(turn);
+            let answer = rounds.answer(ask).await?;
+            turn = self.turn(work, goal).await;
+            _ = reply.send(answer);
+        }
+        let panicked = |_| Status::internal("the selection panicked");
+        Ok(lineup.await.map_err(panicked)??)
+    }
+
+    async fn turn(&self, work: &Work<'_>, goal: &v1::Goal) -> OwnedSemaphorePermit {
+        let wait_for = |words: &str| {
+            work.status.send_if_modified(|job| {
+                let changed = job.waiting_for != words;
+                words.clone_into(&mut job.waiting_for);
+                changed
+            })
+        };
+        let queue = self.cpu.queue_for(goal);
+        if queue.is_busy() {
+            wait_for("its turn at the coordinator's CPU");
+        }
+        let turn = queue.turn().await;
+        wait_for("");
+        turn
+    }
+
+    /// The selection stops when the guard is dropped.
+    fn prepare(
+        &self,
+        work: &Work,
+        goal: &v1::Goal,
+        weights: Arc<Weights>,
+        interrupt: &Cancel,
+    ) -> Result<(Selection, CancelOnDrop), Status> {
+        let asked = match goal.memory_limit {
+            0 => Goal::DEFAULT_MEMORY_LIMIT,
+            bytes => bytes,
+        };
+        // 0 would mean the default.
+        let memory_limit = asked.min(self.exact_bytes).max(1);
+        let stop = Cancel::default();
+        let stopped = stop.clone();
+        let status = work.status.clone();
+        let units = weights.clone();
+        let run = Run::default()
+            .with_cancel(stop.clone())
+            .with_interrupt(interrupt.clone())
+            .with_progress(move |progress| {
+                let Some(step) = progress.step else { return };
+                status.send_modify(|job| {
+                    // A selection that was told to stop may outlive its job by a moment.
+                    if !stopped.is_cancelled() {
+                        show_step(job, step, &units);
+                    }
+                });
+            });
+        let attributes = work.market.attributes.iter().map(Attribute::try_from);
+        let selection = Selection {
+            goal: goal.clone().with_memory_limit(memory_limit),
+            attributes: attributes.collect::<Result<_, _>>()?,
+            weights,
+            candidates: work.candidates.clone(),
+            run,
+        };
+        Ok((selection, CancelOnDrop(stop)))
     }
 }

@@ -45,6 +45,9 @@ impl Submitter {
             .into());
         }
         check_warnings(&request.warnings)?;
+        if request.scores_only && request.goal.is_some() {
+            return Err(FieldError::new("scores_only", "it rules out a goal").into());
+        }
         let options = SearchOptions::try_from(request.settings.unwrap_or_default())
             .map_err(|error| error.within("settings"))?;
         let (request_hash, request) = blocking(move || {
@@ -59,6 +62,7 @@ impl Submitter {
             goal,
             settings,
             warnings,
+            scores_only,
             ..
         } = request;
         let mut spec = Spec {
@@ -113,6 +117,7 @@ impl Submitter {
             market_id,
             request_id,
             has_goal: spec.goal.is_some(),
+            scores_only,
             state: v1::JobState::Queued.into(),
             candidate_count: candidates.len() as u32,
             create_time: Some(SystemTime::now().into()),

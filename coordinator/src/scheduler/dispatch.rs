@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Command, Job, JobId, Scheduler, Span, Task, Worker, WorkerId};
+use super::{Command, Job, JobId, Scheduler, Sizing, Span, Task, Worker, WorkerId};
 
 /// The seconds of work to aim for in a task: long beside a round trip, short beside a small job's
 /// patience.
@@ -36,15 +36,37 @@ impl Scheduler {
     /// Gives the least loaded worker a task of the job that has the fewest, until either runs out.
     pub(super) fn fill(&mut self) {
         while let Some((worker, id, place)) = self.next_match() {
-            let threads = self.threads;
-            let Some(span) = self
-                .jobs
-                .get_mut(&id)
-                .and_then(|job| job.cut(place, threads))
-            else {
+            let length = self.task_length(&self.jobs[&id], place);
+            let job = self.jobs.get_mut(&id);
+            let Some(span) = job.and_then(|job| job.cut(place, length)) else {
                 return;
             };
             self.dispatch(worker, id, span);
+        }
+    }
+
+    /// How many candidates to take off a pending span.
+    fn task_length(&self, job: &Job, place: usize) -> u32 {
+        match job.sizing {
+            Sizing::Paced { batch } => {
+                let batch = batch.max(1);
+                let left = job.pending[place].range.len() as u32;
+                // Tasks start as one batch, grow as the pace becomes known, and shrink so that all
+                // threads end together.
+                let wanted = job
+                    .pace
+                    .map_or(0, |pace| (TASK_SECONDS / pace) as u32)
+                    .min(job.longest.saturating_mul(MAX_GROWTH))
+                    .min(left / (2 * self.threads.max(1)));
+                (wanted / batch * batch).max(batch).min(MAX_SPAN)
+            }
+            Sizing::Shared { batch, most } => {
+                // As many for each worker, so that all end together.
+                let workers = self.workers_of(job.level).max(1);
+                let tasks = job.candidates.div_ceil(most).next_multiple_of(workers);
+                let even = job.candidates.div_ceil(tasks);
+                even.next_multiple_of(batch).min(most)
+            }
         }
     }
 
@@ -154,21 +176,10 @@ impl Scheduler {
 }
 
 impl Job {
-    /// Takes a task's worth of whole batches off a pending span. One with strikes stays whole, and
-    /// so keeps them.
-    fn cut(&mut self, place: usize, threads: u32) -> Option<Span> {
+    /// Takes a task off a pending span. One with strikes stays whole, and so keeps them.
+    fn cut(&mut self, place: usize, length: u32) -> Option<Span> {
         let span = self.pending.get_mut(place)?;
         let left = span.range.len() as u32;
-        // Tasks start as one batch, grow as the pace becomes known, and shrink so that all threads
-        // end together.
-        let wanted = self
-            .pace
-            .map_or(0, |pace| (TASK_SECONDS / pace) as u32)
-            .min(self.longest.saturating_mul(MAX_GROWTH))
-            .min(left / (2 * threads.max(1)));
-        let length = (wanted / self.batch_size * self.batch_size)
-            .max(self.batch_size)
-            .min(MAX_SPAN);
         if span.strikes > 0 || length >= left {
             return self.pending.remove(place);
         }

@@ -16,7 +16,7 @@ use kmac_node::heartbeat::SILENCE;
 use kmac_node::level::Level;
 
 pub use self::attempts::MAX_ATTEMPTS;
-pub use self::protocol::{Command, Event, JobId, Report, TaskId, Waiting, WorkerId};
+pub use self::protocol::{Command, Event, JobId, Report, Sizing, TaskId, Waiting, WorkerId};
 
 /// A worker that turns a job down gets none of it for this long.
 const REFUSAL: Duration = Duration::from_secs(10);
@@ -35,9 +35,9 @@ struct Span {
     tasks: Vec<TaskId>,
 }
 
-#[derive(Default)]
 struct Job {
-    batch_size: u32,
+    candidates: u32,
+    sizing: Sizing,
     /// A worker below this level would misread it.
     level: Level,
     pending: VecDeque<Span>,
@@ -108,7 +108,7 @@ impl Scheduler {
             Event::JobQueued {
                 job,
                 candidates,
-                batch_size,
+                sizing,
                 level,
             } => {
                 let all = (candidates > 0).then(|| Span {
@@ -120,10 +120,16 @@ impl Scheduler {
                 self.jobs.insert(
                     job,
                     Job {
-                        batch_size: batch_size.max(1),
+                        candidates,
+                        sizing,
                         level,
                         pending: all.into_iter().collect(),
-                        ..Job::default()
+                        running: BTreeMap::new(),
+                        unstored: 0,
+                        pace: None,
+                        longest: 0,
+                        served: 0,
+                        refusals: BTreeMap::new(),
                     },
                 );
             }
@@ -159,6 +165,12 @@ impl Scheduler {
     /// The connected workers.
     pub fn workers(&self) -> &BTreeMap<WorkerId, Worker> {
         &self.workers
+    }
+
+    /// How many workers of this level or above take tasks.
+    pub fn workers_of(&self, level: Level) -> u32 {
+        let takes_tasks = |worker: &&Worker| worker.level >= level && !worker.draining;
+        self.workers.values().filter(takes_tasks).count() as u32
     }
 
     /// What holds a job up, if anything does.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use kmac_node::level::Level;
 
-/// A job's number.
+/// One pass over some candidates. A job that is run by rounds has a new one for each.
 pub type JobId = u64;
 /// One connection of a worker. A worker that comes back is a new one.
 pub type WorkerId = u64;
@@ -15,12 +15,11 @@ pub type TaskId = u64;
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs, reason = "the variants describe their fields")]
 pub enum Event {
-    /// A job has this many candidates to search, in batches of this size, on workers of this level
-    /// or above.
+    /// A job has this many candidates to search, on workers of this level or above.
     JobQueued {
         job: JobId,
         candidates: u32,
-        batch_size: u32,
+        sizing: Sizing,
         level: Level,
     },
     /// This many accepted results are now on disk.
@@ -39,6 +38,24 @@ pub enum Event {
     Heard { worker: WorkerId, report: Report },
     /// Time has passed.
     Tick,
+}
+
+/// How a job is cut into tasks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sizing {
+    /// Each candidate costs about the same, so tasks are short.
+    Paced {
+        /// A task is a whole number of batches of this size.
+        batch: u32,
+    },
+    /// A task has a large cost that its candidates share, so each worker gets as few as can be.
+    /// A worker spreads one over all its threads.
+    Shared {
+        /// A task is a whole number of batches of this size…
+        batch: u32,
+        /// …and has at most this many candidates.
+        most: u32,
+    },
 }
 
 /// What a worker says.

@@ -8,7 +8,7 @@ use kmac_proto::v1::submit_job_request::Source;
 use kmac_proto::{FieldError, message, v1};
 use tonic::{Request, Response, Status};
 
-use super::paging::{Page, parse_token};
+use super::paging::Page;
 use super::reply::{Reply, Stream, send, stream};
 use super::{Service, markets, sets};
 use crate::jobs::{load_candidates, load_sets};
@@ -136,10 +136,10 @@ impl JobService for Service {
         let request = request.into_inner();
         let encoding = v1::SetEncoding::try_from(request.encoding)
             .map_err(|error| FieldError::new("encoding", error))?;
-        let after = parse_token(&request.resume_token, "resume_token")?.unwrap_or(0);
+        let sent = sets::Sent::parse(&request.resume_token)?;
         let record = self.jobs.record(&request.job_id).await?;
         stream(self.admission.stream()?, |outbox| {
-            sets::send_sets(self.clone(), record, encoding, after, outbox)
+            sets::send_sets(self.clone(), record, encoding, sent, outbox)
         })
     }
 
@@ -176,9 +176,11 @@ impl JobService for Service {
         let html = blocking(move || {
             let _turn = turn;
             let customers = index.market().customer_ids().len() as u32;
-            let sets = load_sets(&store, &record, customers)?;
             let lineup = store.lineup(&record)?.unwrap_or_default();
-            let solution = Solution::new(goal, lineup, Some(sets));
+            // A lineup that was chosen without all the sets is also presented without them.
+            let reads_sets = !record.job.sets_on_demand && lineup.bounds_by_length.is_empty();
+            let sets = reads_sets.then(|| load_sets(&store, &record, customers));
+            let solution = Solution::new(goal, lineup, sets.transpose()?);
             let job = Job::on_index(index)
                 .with_candidates(candidates)
                 .with_warnings(record.spec.warnings);
@@ -193,7 +195,12 @@ impl JobService for Service {
         &self,
         request: Request<v1::CancelJobRequest>,
     ) -> Reply<v1::CancelJobResponse> {
-        let job = self.jobs.cancel(&request.get_ref().job_id).await?;
+        let request = request.into_inner();
+        let job = if request.keep_best {
+            self.jobs.keep_best(&request.job_id).await?
+        } else {
+            self.jobs.cancel(&request.job_id).await?
+        };
         Ok(Response::new(message!(v1::CancelJobResponse {
             job: Some(job)
         })))

@@ -1,10 +1,13 @@
 //! The gRPC services. They check and translate; the work is done elsewhere.
 
 mod analysis;
+mod computed_sets;
 mod jobs;
 mod markets;
 mod paging;
 mod reply;
+mod scores;
+mod set_messages;
 mod sets;
 mod workers;
 
@@ -15,6 +18,7 @@ use kmac_proto::v1::analysis_service_server::AnalysisServiceServer;
 use kmac_proto::v1::cluster_service_server::ClusterServiceServer;
 use kmac_proto::v1::job_service_server::JobServiceServer;
 use kmac_proto::v1::market_service_server::MarketServiceServer;
+use kmac_proto::v1::score_service_server::ScoreServiceServer;
 use kmac_proto::v1::worker_service_server::WorkerServiceServer;
 use prometheus_client::metrics::counter::Counter;
 use tonic::server::NamedService;
@@ -63,6 +67,7 @@ pub(crate) async fn routes(
     for name in [
         MarketServiceServer::<Service>::NAME,
         JobServiceServer::<Service>::NAME,
+        ScoreServiceServer::<Service>::NAME,
         AnalysisServiceServer::<Service>::NAME,
         ClusterServiceServer::<Service>::NAME,
         WorkerServiceServer::<Service>::NAME,
@@ -86,6 +91,10 @@ pub(crate) async fn routes(
         ))
         .add_service(InterceptedService::new(
             JobServiceServer::new(service.clone()).max_decoding_message_size(MAX_JOB_BYTES),
+            client.clone(),
+        ))
+        .add_service(InterceptedService::new(
+            ScoreServiceServer::new(service.clone()),
             client.clone(),
         ))
         .add_service(InterceptedService::new(

@@ -18,7 +18,7 @@ use tonic::{Request, Response, Streaming};
 
 use super::reply::{Reply, Stream, stream};
 use super::{Service, markets};
-use crate::cluster::{Assignment, Cluster};
+use crate::cluster::{Assignment, Cluster, Question};
 use crate::scheduler::{Report, WorkerId};
 use crate::spawn::blocking;
 use crate::store::Batch;
@@ -124,7 +124,7 @@ impl Reader {
         self.cluster.hear(self.worker, report, result);
     }
 
-    async fn take(&mut self, output: v1::Output) -> (Report, Option<Batch>) {
+    async fn take(&mut self, mut output: v1::Output) -> (Report, Option<Batch>) {
         let task = output.task_id;
         let failed = |worker_at_fault, reason: &str| {
             (
@@ -150,14 +150,14 @@ impl Reader {
         if !output.last {
             return (Report::Heartbeat, None);
         }
-        let sets = self.outputs.remove(&task).unwrap_or_default();
+        output.sets = self.outputs.remove(&task).unwrap_or_default();
         let took = output.search_time.and_then(|time| time.try_into().ok());
-        match blocking(move || Ok(validate(&assignment, sets, output.counters))).await {
+        match blocking(move || Ok(validate(&assignment, output))).await {
             Ok(Some(batch)) => (
                 Report::Finished(task, took.unwrap_or_default()),
                 Some(batch),
             ),
-            _ => failed(true, "it sent malformed sets"),
+            _ => failed(true, "it sent a malformed result"),
         }
     }
 }
@@ -168,23 +168,28 @@ impl Drop for Reader {
     }
 }
 
-fn validate(
-    assignment: &Assignment,
-    sets: Vec<u8>,
-    counters: Option<v1::Counters>,
-) -> Option<Batch> {
-    let rows = assignment.rows().to_vec();
+fn validate(assignment: &Assignment, output: v1::Output) -> Option<Batch> {
+    let rows = assignment.rows();
     let search = &assignment.search;
-    decode_sets(&sets, rows.len(), search.market.customer_count)?;
-    Some(Batch {
-        ids: rows
-            .iter()
-            .map(|&row| search.candidates.ids().get(row as usize).into_owned())
-            .collect(),
-        rows,
-        sets,
-        counters,
-    })
+    let mut batch = Batch {
+        rows: rows.to_vec(),
+        counters: output.counters,
+        method: output.method,
+        ..Batch::default()
+    };
+    match search.question {
+        Question::Sets => {
+            let sets = decode_sets(&output.sets, rows.len(), search.market.customer_count)?;
+            let id = |&row: &u32| search.candidates.ids().get(row as usize).into_owned();
+            batch.pairs = sets.iter().map(|set| set.len()).sum();
+            batch.ids = rows.iter().map(id).collect();
+            batch.sets = output.sets;
+        }
+        Question::Scores(_) if output.scores.len() != rows.len() => return None,
+        Question::Scores(_) => batch.scores = output.scores,
+        Question::Method => {}
+    }
+    Some(batch)
 }
 
 fn shorten(text: &str) -> String {

@@ -23,6 +23,14 @@ pub(crate) struct Batch {
     pub(crate) sets: Vec<u8>,
     #[prost(message, optional, tag = "4")]
     pub(crate) counters: Option<v1::Counters>,
+    /// One per row, in place of `ids` and `sets`, if scores were asked for.
+    #[prost(uint64, repeated, tag = "5")]
+    pub(crate) scores: Vec<u64>,
+    #[prost(enumeration = "v1::Method", tag = "6")]
+    pub(crate) method: i32,
+    /// The customers in all of `sets` together. The first release left it 0.
+    #[prost(uint64, tag = "7")]
+    pub(crate) pairs: u64,
 }
 
 /// A batch with its number, which grows in the order stored.

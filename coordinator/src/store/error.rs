@@ -37,6 +37,7 @@ pub(crate) enum Part {
     JobRecord,
     Candidates,
     Sets,
+    Scores,
     Lineup,
 }
 
@@ -49,6 +50,7 @@ impl fmt::Display for Part {
             Self::JobRecord => "the job's record",
             Self::Candidates => "the job's table of candidates",
             Self::Sets => "one of the job's influence sets",
+            Self::Scores => "one of the job's scores",
             Self::Lineup => "the job's lineup",
         })
     }

@@ -6,9 +6,9 @@ use kmac_proto::{message, v1};
 use rusqlite::{OptionalExtension, Params, Row, params};
 
 use super::checksum::{decode_checked, encode_checked};
-use super::database::{WISHES_FORMAT, raise_format};
+use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
-use super::{Durability, Store, markets, searches, unix_now};
+use super::{Durability, Store, answers, markets, searches, unix_now};
 
 /// What a job was asked to do.
 #[derive(Clone, PartialEq, prost::Message)]
@@ -83,7 +83,7 @@ impl Store {
         spec: Spec,
         search: NewSearch,
     ) -> Result<JobRecord, StoreError> {
-        let is_newer = matches!(search, NewSearch::Of { classic: false, .. });
+        let is_newer = job.scores_only || matches!(search, NewSearch::Of { classic: false, .. });
         let (shared, candidates) = match search {
             NewSearch::Of { candidates, .. } => (None, encode_checked(&candidates)),
             NewSearch::Shared(search) => (Some(search), Vec::new()),
@@ -91,7 +91,7 @@ impl Store {
         self.write(Durability::Synced, |database| {
             markets::touch(database, &job.market_id)?;
             if is_newer {
-                raise_format(database, WISHES_FORMAT)?;
+                raise_format(database, SECOND_FORMAT)?;
             }
             let search = match shared {
                 Some(search) if searches::exists(database, search)? => search,
@@ -132,7 +132,7 @@ impl Store {
                 lineup.map(encode_checked),
                 job.id
             ])?;
-            Ok(())
+            answers::remove_of(database, &job.id)
         })
     }
 

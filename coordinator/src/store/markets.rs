@@ -9,7 +9,7 @@ use kmac_proto::{MarketBuilder, market_format, market_id, market_pieces, message
 use rusqlite::{Connection, OptionalExtension, params};
 
 use super::checksum::{decode_checked, encode_checked};
-use super::database::{WISHES_FORMAT, raise_format};
+use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
 use super::market_file::{self, Pieces};
 use super::{Durability, Store, searches, unix_now};
@@ -46,7 +46,7 @@ impl Store {
                 File::open(&self.markets_dir)?.sync_all()?;
             }
             if format > 1 {
-                raise_format(database, WISHES_FORMAT)?;
+                raise_format(database, SECOND_FORMAT)?;
             }
             let insert =
                 "INSERT OR REPLACE INTO markets (id, bytes, used_at, market) VALUES (?, ?, ?, ?)";

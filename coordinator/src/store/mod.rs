@@ -2,6 +2,7 @@
 //!
 //! Every method blocks, so async code goes through [`Store::call`].
 
+mod answers;
 mod batches;
 mod checksum;
 mod database;
@@ -20,6 +21,7 @@ use kmac_node::lock;
 use rusqlite::{Connection, Transaction};
 use tonic::Status;
 
+pub(crate) use self::answers::AnswerKey;
 pub(crate) use self::batches::Batch;
 pub(crate) use self::error::{Part, StoreError};
 pub(crate) use self::jobs::{JobRecord, NewSearch, Spec};

@@ -4,7 +4,9 @@ mod world;
 
 use std::time::Duration;
 
-use kmac_coordinator::scheduler::{Command, Event, MAX_ATTEMPTS, Report, Scheduler, Waiting};
+use kmac_coordinator::scheduler::{
+    Command, Event, MAX_ATTEMPTS, Report, Scheduler, Sizing, Waiting,
+};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -53,6 +55,13 @@ fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_on
                 MS * rng.random_range(1..30),
                 rng.random_range(1..20),
             );
+            if seed % 4 == 3 && id % 2 == 0 {
+                job.sizing = Sizing::Shared {
+                    batch: 16,
+                    most: 128,
+                };
+                job.task_cost = 200 * MS;
+            }
             job.level = *[0, 0, 1, 2].choose(rng).unwrap();
             job.poison = rng
                 .random_bool(0.1)
@@ -123,6 +132,41 @@ fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_on
 }
 
 #[test]
+fn a_round_gives_each_worker_as_few_tasks_as_can_be() {
+    for (workers, candidates, tasks) in [(2, 1000, 1), (2, 20_000, 2), (3, 110_000, 6)] {
+        let mut world = cluster(&vec![4; workers], vec![Job::round(candidates, 100_000)]);
+        assert!(world.run(60 * SECOND));
+        assert_eq!(world.dispatches, tasks);
+    }
+}
+
+#[test]
+fn rounds_on_a_thousand_workers_outlive_a_death_in_each() {
+    let mut world = World::default();
+    world.latency = MS;
+    for _ in 0..1000 {
+        world.after(
+            Duration::ZERO,
+            Action::Join {
+                threads: 4,
+                level: 0,
+            },
+        );
+    }
+    world.jobs = Vec::from_iter((0..3).map(|_| Job::round(1_024_000, 10_000_000)));
+    world.after(MS, Action::Submit(0));
+    for n in 1..40 {
+        world.after(250 * MS * n, Action::Kill(37 * n as usize));
+    }
+    assert!(world.run(60 * SECOND));
+    for round in &world.jobs {
+        assert!(round.counts.iter().all(|&count| count == 1));
+    }
+    let repeated = world.dispatches - world.results;
+    assert!((3..100).contains(&repeated), "{repeated}");
+}
+
+#[test]
 fn a_small_job_overtakes_a_large_one() {
     let mut world = cluster(&[2, 2], vec![Job::new(100_000, MS, 10)]);
     world.jobs.push(Job::new(100, MS, 10));
@@ -180,7 +224,7 @@ fn only_begun_work_is_charged_and_never_a_drain() {
         tell(Event::JobQueued {
             job: 1,
             candidates: 1,
-            batch_size: 1,
+            sizing: Sizing::Paced { batch: 1 },
             level: 0,
         });
         let attempt = |worker: u64| {
@@ -222,7 +266,7 @@ fn a_crashing_worker_does_not_fail_what_a_slow_one_is_still_loading() {
         Event::JobQueued {
             job: 1,
             candidates: 1,
-            batch_size: 1,
+            sizing: Sizing::Paced { batch: 1 },
             level: 0,
         },
         Duration::ZERO,
@@ -261,13 +305,13 @@ fn a_cancelled_task_keeps_its_slot_until_the_worker_confirms() {
     let held = dispatched(&tell(Event::JobQueued {
         job: 1,
         candidates: 100,
-        batch_size: 1,
+        sizing: Sizing::Paced { batch: 1 },
         level: 0,
     }));
     tell(Event::JobQueued {
         job: 2,
         candidates: 100,
-        batch_size: 1,
+        sizing: Sizing::Paced { batch: 1 },
         level: 0,
     });
     assert_eq!(

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
 
-use kmac_coordinator::scheduler::{Command, Event, JobId, Report, Scheduler, TaskId, WorkerId};
+use kmac_coordinator::scheduler::{
+    Command, Event, JobId, Report, Scheduler, Sizing, TaskId, WorkerId,
+};
 
 pub(crate) const MS: Duration = Duration::from_millis(1);
 const TICK: Duration = Duration::from_millis(250);
@@ -12,7 +14,11 @@ pub(crate) struct Job {
     /// How often each candidate has been accepted.
     pub(crate) counts: Vec<u8>,
     pub(crate) cost: Duration,
-    pub(crate) batch_size: u32,
+    /// What a task costs before its first candidate.
+    pub(crate) task_cost: Duration,
+    pub(crate) sizing: Sizing,
+    /// Whether it is a round, whose end submits the next job.
+    pub(crate) leads_on: bool,
     /// The least level of a worker that may be given it.
     pub(crate) level: u32,
     /// This candidate kills any worker that begins it.
@@ -26,12 +32,33 @@ impl Job {
         Self {
             counts: vec![0; candidates],
             cost,
-            batch_size,
+            task_cost: Duration::ZERO,
+            sizing: Sizing::Paced { batch: batch_size },
+            leads_on: false,
             level: 0,
             poison: None,
             outcome: None,
             left: candidates,
         }
+    }
+
+    /// A round of the search by customer, at the costs that docs/deploy.md gives for it.
+    pub(crate) fn round(candidates: usize, counted_customers: u32) -> Self {
+        let batch = 1024;
+        let per_batch = Duration::from_nanos(60) * counted_customers;
+        Self {
+            task_cost: Duration::from_nanos(400) * counted_customers,
+            sizing: Sizing::Shared {
+                batch,
+                most: 32 * batch,
+            },
+            leads_on: true,
+            ..Self::new(candidates, per_batch / batch, batch)
+        }
+    }
+
+    fn is_shared(&self) -> bool {
+        matches!(self.sizing, Sizing::Shared { .. })
     }
 }
 
@@ -88,6 +115,7 @@ pub(crate) struct World {
     pub(crate) result_cost: Duration,
     pub(crate) events: u64,
     pub(crate) dispatches: u64,
+    pub(crate) results: u64,
     workers: BTreeMap<WorkerId, Worker>,
     agenda: BTreeMap<(Duration, u64), Action>,
     serial: u64,
@@ -136,14 +164,14 @@ impl World {
             Action::Submit(job) => {
                 let Job {
                     counts,
-                    batch_size,
+                    sizing,
                     level,
                     ..
                 } = &self.jobs[job as usize];
                 self.tell(Event::JobQueued {
                     job,
                     candidates: counts.len() as u32,
-                    batch_size: *batch_size,
+                    sizing: *sizing,
                     level: *level,
                 });
             }
@@ -212,6 +240,7 @@ impl World {
                 }
                 Command::Accept { job: id, span } => {
                     let job = &mut self.jobs[id as usize];
+                    self.results += 1;
                     job.left -= span.len();
                     for candidate in span {
                         job.counts[candidate as usize] += 1;
@@ -220,6 +249,7 @@ impl World {
                     if job.left == 0 {
                         job.outcome = Some((self.store_free, Ok(())));
                     }
+                    let leads_on = job.left == 0 && job.leads_on;
                     let next = if job.left == 0 {
                         Event::JobRemoved { job: id }
                     } else {
@@ -229,6 +259,9 @@ impl World {
                         }
                     };
                     self.after(self.store_free - self.now, Action::Deliver(next));
+                    if leads_on && id as usize + 1 < self.jobs.len() {
+                        self.after(self.store_free - self.now, Action::Submit(id + 1));
+                    }
                 }
                 Command::Fail { job, reason, .. } => self.end(job, Err(reason)),
                 Command::Evict { worker } => self.restart(worker),
@@ -298,7 +331,9 @@ impl World {
             } => {
                 let needed = self.jobs[job as usize].level;
                 assert!(worker.level >= needed, "a worker would misread its task");
-                worker.queue.push_back((task, job, span, alone));
+                // A shared task is spread over all of a worker's threads.
+                let takes_all = alone || self.jobs[job as usize].is_shared();
+                worker.queue.push_back((task, job, span, takes_all));
             }
             Command::Cancel { task, .. } if worker.health != Health::Stuck => {
                 worker.queue.retain(|queued| queued.0 != task);
@@ -335,9 +370,12 @@ impl World {
                 ),
                 _ => {
                     worker.running.insert(task, needs(alone));
-                    let Job { cost, poison, .. } = self.jobs[job as usize];
+                    let job = &self.jobs[job as usize];
+                    let poison = job.poison;
+                    let spread = if job.is_shared() { threads } else { 1 };
+                    let mean = (job.task_cost + job.cost * span.len() as u32) / spread;
                     // Tasks vary from half to one and a half times the mean.
-                    let took = cost * span.len() as u32 * (50 + (task * 37 % 101) as u32)
+                    let took = mean * (50 + (task * 37 % 101) as u32)
                         / if health == Health::Slow { 1 } else { 100 };
                     self.say(id, Report::Started(task));
                     let poisoned = poison.is_some_and(|poison| span.contains(&poison));

@@ -19,12 +19,27 @@ pub struct Sets {
 
 impl Client {
     /// Starts a job, once however often it has to ask: a request without an id gets a random one.
+    ///
+    /// It fails with `FAILED_PRECONDITION` if the coordinator is too old for `scores_only`.
     pub async fn submit(&self, mut request: v1::SubmitJobRequest) -> Result<v1::Job, Status> {
         if request.request_id.is_empty() {
             request.request_id = format!("{:032x}", rand::random::<u128>());
         }
         let submit = || async { self.jobs().submit_job(request.clone()).await };
-        Ok(self.retry(submit).await?.job.unwrap_or_default())
+        let job = self.retry(submit).await?.job.unwrap_or_default();
+        if request.scores_only && !job.scores_only {
+            // It has begun to store every set, which nobody wants.
+            let cancel = v1::CancelJobRequest {
+                job_id: job.id,
+                keep_best: false,
+            };
+            _ = self.jobs().cancel_job(cancel).await;
+            return Err(Status::failed_precondition(
+                "the coordinator is of an older release, which cannot find scores alone; \
+                 upgrade it, or ask for the influence sets",
+            ));
+        }
+        Ok(job)
     }
 
     /// Shows a job to `watcher` as it changes, and returns it once it has succeeded.

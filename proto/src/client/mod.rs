@@ -3,6 +3,7 @@
 mod backoff;
 mod jobs;
 mod markets;
+mod scores;
 
 use std::time::Duration;
 
@@ -10,6 +11,7 @@ use tonic::{Response, Status};
 
 use self::backoff::Backoff;
 pub use self::jobs::Sets;
+pub use self::scores::Scores;
 use crate::connection::{Authorized, ConnectError, Connection};
 use crate::v1::analysis_service_client::AnalysisServiceClient;
 use crate::v1::cluster_service_client::ClusterServiceClient;

@@ -127,6 +127,19 @@ impl TryFrom<v1::SearchSettings> for SearchOptions {
     }
 }
 
+impl From<Option<Method>> for v1::Method {
+    fn from(method: Option<Method>) -> Self {
+        let known = METHODS.iter().find(|(_, other)| *other == method);
+        known.map_or(Self::Unspecified, |&(wire, _)| wire)
+    }
+}
+
+impl From<v1::Method> for Option<Method> {
+    fn from(wire: v1::Method) -> Self {
+        METHODS.iter().find(|(other, _)| *other == wire)?.1
+    }
+}
+
 impl From<Counters> for v1::Counters {
     fn from(counters: Counters) -> Self {
         Self {
@@ -157,6 +170,15 @@ impl v1::JobState {
     pub fn word(self) -> String {
         self.as_str_name()
             .trim_start_matches("JOB_STATE_")
+            .to_lowercase()
+    }
+}
+
+impl v1::SelectionStep {
+    /// The step as one lower-case word.
+    pub fn word(self) -> String {
+        self.as_str_name()
+            .trim_start_matches("SELECTION_STEP_")
             .to_lowercase()
     }
 }

@@ -1,0 +1,51 @@
+//! The source of sets for a selection on a thread of its own. It passes each question to the job's
+//! task, and sleeps until the answer comes.
+
+use kmac_engine::{InfluenceSet, SelectError, SetSource};
+use kmac_node::{decode_sets, encode_factors};
+use tokio::sync::{mpsc, oneshot};
+
+use super::ask::{Ask, scores_by_row};
+use crate::cluster::Question;
+use crate::store::Batch;
+
+pub(super) struct Relay {
+    /// Unbounded, but a selection asks one question at a time.
+    pub(super) questions: mpsc::UnboundedSender<(Ask, oneshot::Sender<Vec<Batch>>)>,
+    pub(super) candidates: usize,
+    pub(super) customers: u32,
+}
+
+impl Relay {
+    /// A task that hangs up has been cancelled, or knows why it has failed.
+    fn ask(&self, question: Question, rows: &[u32]) -> Result<Vec<Batch>, SelectError> {
+        let (reply, answer) = oneshot::channel();
+        let rows = rows.to_vec();
+        _ = self.questions.send((Ask { question, rows }, reply));
+        answer.blocking_recv().map_err(|_| SelectError::Cancelled)
+    }
+}
+
+impl SetSource for Relay {
+    fn candidates(&self) -> usize {
+        self.candidates
+    }
+
+    fn scores(&self, rows: &[u32], factors: Option<&[u8]>) -> Result<Vec<u64>, SelectError> {
+        let factors = factors.map(|factors| encode_factors(factors).into());
+        let batches = self.ask(Question::Scores(factors), rows)?;
+        let scores = scores_by_row(&batches, self.candidates);
+        Ok(rows.iter().map(|&row| scores[row as usize]).collect())
+    }
+
+    fn sets(&self, rows: &[u32]) -> Result<Vec<InfluenceSet>, SelectError> {
+        let mut found = Vec::with_capacity(rows.len());
+        for batch in self.ask(Question::Sets, rows)? {
+            let sets = decode_sets(&batch.sets, batch.rows.len(), self.customers)
+                .expect("sets are checked on arrival, and stored with a checksum");
+            found.extend(batch.rows.into_iter().zip(sets));
+        }
+        found.sort_unstable_by_key(|&(row, _)| row);
+        Ok(found.into_iter().map(|(_, set)| set).collect())
+    }
+}

@@ -1,0 +1,80 @@
+//! Decides whether a job keeps its sets or is run by rounds.
+
+use kmac_engine::Cancel;
+use kmac_node::level;
+use kmac_proto::v1;
+use tonic::{Code, Status};
+
+use super::ask::Ask;
+use super::rounds::Rounds;
+use super::run::Runner;
+use super::search::Sets;
+use super::work::Work;
+use crate::cluster::Halt;
+
+impl Runner {
+    /// Does all of a job, and returns its lineup if it has a goal.
+    pub(super) async fn route(
+        &self,
+        work: &Work<'_>,
+        interrupt: &Cancel,
+    ) -> Result<Option<v1::Lineup>, Status> {
+        let goal = work.record.spec.goal.as_ref();
+        let mut sets = Sets::TooMany;
+        if !work.record.job.scores_only {
+            let stored = work.stored().await?;
+            // Scores mean that this job before a restart, or its source, has already decided.
+            if stored.has_every_set() || !stored.has_scores {
+                sets = work.search(stored).await?;
+            }
+        }
+        // The first release's workers cannot score, but they could finish such a job their way.
+        let mut has_fallback = goal.is_some() && work.level == level::CLASSIC;
+        while sets == Sets::TooMany {
+            match self.by_rounds(work, interrupt, has_fallback).await {
+                Err(Halt::Outdated) => {}
+                outcome => return Ok(outcome?),
+            }
+            match self.fall_back(work).await {
+                Err(status) if status.code() == Code::ResourceExhausted => has_fallback = false,
+                outcome => sets = outcome?,
+            }
+        }
+        match goal {
+            Some(goal) => {
+                let selection = self.selector.with_stored_sets(work, goal, interrupt);
+                selection.await.map(Some)
+            }
+            None => Ok(None),
+        }
+    }
+
+    async fn by_rounds(
+        &self,
+        work: &Work<'_>,
+        interrupt: &Cancel,
+        has_fallback: bool,
+    ) -> Result<Option<v1::Lineup>, Halt> {
+        let weights = self.selector.markets.weights(&work.market).await?;
+        let mut rounds = Rounds::begin(work, weights, has_fallback);
+        let Some(goal) = &work.record.spec.goal else {
+            rounds.answer(Ask::every_score(work.record)).await?;
+            return Ok(None);
+        };
+        let selection = self.selector.by_rounds(rounds, goal, interrupt);
+        selection.await.map(Some)
+    }
+
+    /// Goes back to storing sets, until all are stored or a newer worker comes.
+    async fn fall_back(&self, work: &Work<'_>) -> Result<Sets, Status> {
+        let job = &work.record.job.id;
+        tracing::warn!(job, "no worker can run rounds, so the job keeps its sets");
+        work.status.send_modify(|job| {
+            job.set_state(v1::JobState::Running);
+            job.selection = None;
+            job.round = None;
+        });
+        let _turn = self.fallback_turn.lock().await;
+        Ok(work.search(work.stored().await?).await?)
+    }
+}

@@ -1,0 +1,167 @@
+//! How large a job's tasks are, and which method they take.
+//!
+//! The search by customer pays for every customer once per task, so it wins only on tasks that
+//! would be far too long for the search by candidate. One worker therefore chooses for the job.
+
+use kmac_engine::{Algorithm, Method, WIDE_BATCH_SIZE};
+use kmac_node::level;
+use tonic::Status;
+
+use super::work::Work;
+use crate::cluster::{Halt, Question};
+use crate::scheduler::Sizing;
+
+/// The search by customer meets this many candidates at once, so a smaller task takes as long.
+const WIDE_BATCH: u32 = WIDE_BATCH_SIZE as u32;
+/// What it pays per task is about what 7,000 candidates cost, and so a sixth of a task this long.
+const MOST_SCORES: u32 = 32 * WIDE_BATCH;
+/// The longest task that a worker of any level can read.
+const MOST_SETS: u32 = 16 * WIDE_BATCH;
+/// What the sets of one task should take, since the coordinator holds a task's result whole.
+const SETS_BYTES: u64 = 32 << 20;
+/// The few sets of a round are spread thinly, and each worker chooses how to find its own.
+const FEW_SETS: u32 = 64;
+/// Fewer candidates are searched without a sample first, which would take a noticeable part of
+/// their time.
+const MANY_CANDIDATES: usize = 4096;
+/// Enough sets to tell many pairs from few, as an embedded run does.
+const SAMPLED_SETS: usize = 24;
+
+#[derive(Clone, Copy)]
+pub(super) struct Tasks {
+    pub(super) sizing: Sizing,
+    /// Without one, each task chooses.
+    pub(super) method: Option<Method>,
+}
+
+impl Tasks {
+    fn paced(batch: u32) -> Self {
+        Self {
+            sizing: Sizing::Paced { batch },
+            method: None,
+        }
+    }
+
+    fn shared(batch: u32, most: u32) -> Self {
+        Self {
+            sizing: Sizing::Shared { batch, most },
+            method: None,
+        }
+    }
+
+    fn by(mut self, method: Method) -> Self {
+        self.method = Some(method);
+        self
+    }
+}
+
+/// What a few sets suggest of all of a job's.
+pub(super) struct Sample {
+    pub(super) pairs: u64,
+    bytes_per_set: u64,
+}
+
+impl Work<'_> {
+    pub(super) fn has_default_algorithm(&self) -> bool {
+        self.options.algorithm == Algorithm::BatchRsa
+    }
+
+    /// Short tasks. Customers with wishes are always searched by customer.
+    fn short_tasks(&self) -> Tasks {
+        let asked = self.options.batch_size.get() as u32;
+        if self.market.has_wishes && self.has_default_algorithm() {
+            Tasks::paced(asked.max(WIDE_BATCH))
+        } else {
+            Tasks::paced(asked)
+        }
+    }
+
+    /// Finds a few sets from all over the curve, if the job is large enough for that to pay.
+    pub(super) async fn sample(&self) -> Result<Option<Sample>, Halt> {
+        let count = self.candidates.len();
+        if count < MANY_CANDIDATES || !self.has_default_algorithm() {
+            return Ok(None);
+        }
+        let order = self.order().await?;
+        let spaced = |i| order[(2 * i + 1) * count / (2 * SAMPLED_SETS)];
+        let rows = (0..SAMPLED_SETS).map(spaced).collect();
+        let mut queued = self.queue(Question::Sets, rows, self.short_tasks(), false);
+        let mut found = 0;
+        let mut pairs = 0;
+        let mut bytes = 0;
+        while found < SAMPLED_SETS {
+            for batch in queued.receive().await? {
+                found += batch.rows.len();
+                pairs += batch.pairs;
+                bytes += batch.sets.len();
+            }
+        }
+        Ok(Some(Sample {
+            pairs: pairs.saturating_mul(count as u64) / SAMPLED_SETS as u64,
+            bytes_per_set: bytes.div_ceil(SAMPLED_SETS) as u64,
+        }))
+    }
+
+    /// The tasks that find and keep every set.
+    pub(super) async fn tasks_for_sets(&self, sample: Option<Sample>) -> Result<Tasks, Status> {
+        let fitting = sample.map_or(0, |sample| SETS_BYTES / sample.bytes_per_set.max(1));
+        let most = fitting.min(MOST_SETS.into()) as u32 / WIDE_BATCH * WIDE_BATCH;
+        if most == 0 || !self.has_workers_for_rounds() {
+            return Ok(self.short_tasks());
+        }
+        match self.choose_method(true).await {
+            Ok(method) if self.shares_work(method) => {
+                Ok(Tasks::shared(WIDE_BATCH, most).by(method))
+            }
+            Ok(_) | Err(Halt::Outdated) => Ok(self.short_tasks()),
+            Err(Halt::Failed(status)) => Err(status),
+        }
+    }
+
+    /// The tasks of a round about this many rows.
+    pub(super) async fn tasks_for_round(
+        &self,
+        question: &Question,
+        rows: usize,
+        has_fallback: bool,
+    ) -> Result<Tasks, Halt> {
+        if !self.has_default_algorithm() {
+            return Ok(self.short_tasks());
+        }
+        let method = self.choose_method(has_fallback).await?;
+        if !self.shares_work(method) {
+            return Ok(self.short_tasks().by(method));
+        }
+        let tasks = Tasks::shared(WIDE_BATCH, MOST_SCORES);
+        Ok(match question {
+            Question::Sets => Tasks::shared(FEW_SETS, MOST_SETS),
+            // The choice was for many candidates, and may be wrong for a few.
+            Question::Scores(Some(_)) if rows < WIDE_BATCH_SIZE => tasks,
+            _ => tasks.by(method),
+        })
+    }
+
+    fn shares_work(&self, method: Method) -> bool {
+        method == Method::ByCustomer || self.market.has_wishes
+    }
+
+    /// The method that suits one worker's share of the candidates.
+    async fn choose_method(&self, has_fallback: bool) -> Result<Method, Halt> {
+        if let Some(method) = self.options.method {
+            return Ok(method);
+        }
+        let ask = || async {
+            let order = self.order().await?;
+            let count = order.len() as u32;
+            let share = count / self.cluster.workers_of(level::ROUNDS).max(1);
+            let share = share.clamp(WIDE_BATCH, MOST_SCORES).min(count);
+            let middle = order[(count - share) as usize / 2..][..share as usize].to_vec();
+            let whole = Tasks::shared(share, share);
+            let mut queued = self.queue(Question::Method, middle, whole, has_fallback);
+            let answers = queued.receive().await?;
+            let method = answers.first().and_then(|answer| answer.method().into());
+            Ok(method.unwrap_or(Method::ByCandidate))
+        };
+        self.method.get_or_try_init(ask).await.copied()
+    }
+}

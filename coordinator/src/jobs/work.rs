@@ -1,0 +1,105 @@
+//! What the steps of one running job share.
+
+use std::sync::Arc;
+
+use kmac_engine::{Method, SearchOptions, Table, hilbert_order};
+use kmac_node::level::{self, Level};
+use kmac_proto::v1;
+use tokio::sync::{OnceCell, watch};
+use tonic::Status;
+
+use super::needs;
+use super::run::Runner;
+use super::tasks::Tasks;
+use crate::cluster::{Cluster, Question, Queued, Search};
+use crate::spawn::blocking;
+use crate::store::{JobRecord, Store};
+
+pub(super) struct Work<'a> {
+    pub(super) store: &'a Arc<Store>,
+    pub(super) cluster: &'a Cluster,
+    /// The limit on the job's stored sets, and on its stored answers.
+    pub(super) result_bytes: u64,
+    pub(super) record: &'a JobRecord,
+    pub(super) status: &'a watch::Sender<v1::Job>,
+    pub(super) market: v1::Market,
+    pub(super) candidates: Arc<Table>,
+    pub(super) options: SearchOptions,
+    /// The least level of a worker that can find its sets.
+    pub(super) level: Level,
+    /// What a worker has chosen for the job's large searches.
+    pub(super) method: OnceCell<Method>,
+    order: OnceCell<Arc<Vec<u32>>>,
+}
+
+impl<'a> Work<'a> {
+    pub(super) async fn new(
+        runner: &'a Runner,
+        record: &'a JobRecord,
+        candidates: Arc<Table>,
+        status: &'a watch::Sender<v1::Job>,
+    ) -> Result<Self, Status> {
+        let market_id = record.job.market_id.clone();
+        let table = candidates.clone();
+        let read = runner.store.call(move |store| {
+            let market = store.market(&market_id)?;
+            Ok((needs::level(&market, &table), market))
+        });
+        let (level, market) = read.await?;
+        Ok(Self {
+            store: &runner.store,
+            cluster: &runner.cluster,
+            result_bytes: runner.result_bytes,
+            record,
+            status,
+            market,
+            candidates,
+            options: record.spec.settings.unwrap_or_default().try_into()?,
+            level,
+            method: OnceCell::new(),
+            order: OnceCell::new(),
+        })
+    }
+
+    /// Every row, in Hilbert order.
+    pub(super) async fn order(&self) -> Result<&Arc<Vec<u32>>, Status> {
+        let candidates = self.candidates.clone();
+        let sort = || blocking(move || Ok(Arc::new(hilbert_order(&candidates))));
+        self.order.get_or_try_init(sort).await
+    }
+
+    /// The rows that are `wanted`, in Hilbert order.
+    pub(super) async fn in_order(&self, wanted: Vec<bool>) -> Result<Vec<u32>, Status> {
+        let order = self.order().await?.clone();
+        let is_wanted = move |&row: &u32| wanted[row as usize];
+        blocking(move || Ok(order.iter().copied().filter(is_wanted).collect())).await
+    }
+
+    pub(super) fn has_workers_for_rounds(&self) -> bool {
+        self.cluster.workers_of(level::ROUNDS) > 0
+    }
+
+    /// Asks the workers about some rows. With `has_fallback`, it does not wait for newer workers.
+    pub(super) fn queue(
+        &self,
+        question: Question,
+        order: Vec<u32>,
+        tasks: Tasks,
+        has_fallback: bool,
+    ) -> Queued<'a> {
+        let mut settings = self.record.spec.settings.unwrap_or_default();
+        settings.set_method(self.options.method.or(tasks.method).into());
+        let search = Search {
+            job_id: self.record.job.id.clone(),
+            level: self.level.max(needs::level_to_answer(&question)),
+            question,
+            market: self.market.clone(),
+            settings,
+            candidates: self.candidates.clone(),
+            has_fallback,
+            order,
+        };
+        self.cluster
+            .queue(search, tasks.sizing, self.status.clone())
+    }
+}

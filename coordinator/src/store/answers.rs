@@ -1,0 +1,104 @@
+//! Stored answers to the questions of a job's rounds.
+
+use rusqlite::{Connection, params};
+
+use super::batches::Batch;
+use super::checksum::{decode_checked, encode_checked};
+use super::database::{SECOND_FORMAT, raise_format};
+use super::error::{Part, StoreError};
+use super::{Durability, Store};
+
+/// What the answers to one question are stored under.
+#[derive(Clone, Copy)]
+pub(crate) struct AnswerKey {
+    pub(crate) search: i64,
+    /// The job with whose end they go. Without one, they last as long as the search.
+    pub(crate) job: Option<i64>,
+    pub(crate) question: [u8; blake3::OUT_LEN],
+}
+
+impl Store {
+    pub(crate) fn put_answers(&self, key: AnswerKey, batches: &[Batch]) -> Result<(), StoreError> {
+        let blobs: Vec<_> = batches.iter().map(encode_checked).collect();
+        self.write(Durability::Lazy, |database| {
+            raise_format(database, SECOND_FORMAT)?;
+            let insert = "INSERT INTO answers (search, job, question, batch) VALUES (?, ?, ?, ?)";
+            let mut insert = database.prepare_cached(insert)?;
+            for blob in &blobs {
+                insert.execute(params![key.search, key.job, key.question, blob])?;
+            }
+            Ok(())
+        })
+    }
+
+    /// The sound answers. Whatever a damaged one said is asked again.
+    pub(crate) fn answers(&self, key: AnswerKey) -> Result<Vec<Batch>, StoreError> {
+        let query = "SELECT batch FROM answers WHERE search = ? AND job IS ? AND question = ?";
+        let blobs: Vec<Vec<u8>> = self.read(|database| {
+            let mut query = database.prepare_cached(query)?;
+            let values = params![key.search, key.job, key.question];
+            let rows = query.query_map(values, |row| row.get(0))?;
+            Ok(rows.collect::<Result<_, _>>()?)
+        })?;
+        let mut sound = Vec::new();
+        for blob in blobs {
+            match decode_checked(&blob, Part::Scores) {
+                Ok(batch) => sound.push(batch),
+                Err(_) => tracing::warn!(search = key.search, "a stored answer is damaged"),
+            }
+        }
+        Ok(sound)
+    }
+
+    /// Whether some job has begun to keep this search's scores in place of its sets.
+    pub(crate) fn has_scores(&self, search: i64) -> Result<bool, StoreError> {
+        let query = "SELECT 1 FROM answers WHERE search = ? AND job IS NULL";
+        self.read(|database| Ok(database.prepare_cached(query)?.exists([search])?))
+    }
+}
+
+/// Removes the answers that only this job needed.
+pub(super) fn remove_of(database: &Connection, job_id: &str) -> Result<(), StoreError> {
+    let delete = "DELETE FROM answers WHERE job = (SELECT number FROM jobs WHERE id = ?)";
+    database.prepare_cached(delete)?.execute([job_id])?;
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use kmac_proto::{message, v1};
+
+    use super::*;
+
+    #[test]
+    fn only_sound_answers_are_read_and_only_the_scores_outlive_their_job() {
+        let dir = tempfile::tempdir().unwrap();
+        let store = Store::open(dir.path()).unwrap();
+        let run = |sql| store.read(|database| Ok(database.execute_batch(sql)?));
+        run("INSERT INTO searches VALUES (1, 'm', x'');
+             INSERT INTO jobs (number, id, search, job, spec) VALUES (1, 'j', 1, x'', x'')")
+        .unwrap();
+        let key = |job, byte| AnswerKey {
+            search: 1,
+            job,
+            question: [byte; blake3::OUT_LEN],
+        };
+        let batches = [5, 6].map(|score| Batch {
+            scores: vec![score],
+            ..Batch::default()
+        });
+        store.put_answers(key(Some(1), 0), &batches).unwrap();
+        assert!(!store.has_scores(1).unwrap());
+        store.put_answers(key(None, 0), &batches).unwrap();
+        run("UPDATE answers SET batch = substr(batch, 2) WHERE number = 1").unwrap();
+        assert_eq!(store.answers(key(Some(1), 0)).unwrap(), batches[1..]);
+        assert_eq!(store.answers(key(Some(1), 9)).unwrap(), []);
+
+        let job = message!(v1::Job { id: "j".into() });
+        store.end_job(&job, None).unwrap();
+        assert_eq!(store.answers(key(Some(1), 0)).unwrap(), []);
+        assert_eq!(store.answers(key(None, 0)).unwrap(), batches);
+        store.delete_job("j").unwrap();
+        assert!(!store.has_scores(1).unwrap());
+    }
+}
