@@ -1,7 +1,8 @@
 //! Real processes on loopback: scaling, latency, throughput, replication and memory.
 //!
 //! `cargo bench --bench cluster [-- DIR]` takes the scaling job from DIR's three CSV files, or
-//! makes one up.
+//! makes one up. `-- --sizing DIR` only runs that job once, and gives the figures of the sizing
+//! guide.
 
 #[allow(dead_code, reason = "the rest is for the tests")]
 #[path = "../tests/cli/support.rs"]
@@ -9,20 +10,20 @@ mod support;
 
 use std::io::Write;
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use kmac_proto::v1::submit_job_request::Source;
 use kmac_proto::{Client, message, v1};
 use support::{Cluster, Process, Run, files, generated, kmac};
 
 fn main() {
+    let dir = std::env::args().skip(1).find(|arg| !arg.starts_with('-'));
     let (_dir, made_up) = generated("--dimensions 6 --products 130000 --customers 130000");
-    scaling(
-        &std::env::args()
-            .skip(1)
-            .find(|arg| !arg.starts_with('-'))
-            .map_or(made_up, |dir| files(Path::new(&dir))),
-    );
+    let files = dir.map_or(made_up, |dir| files(Path::new(&dir)));
+    if std::env::args().any(|arg| arg == "--sizing") {
+        return sizing(&files);
+    }
+    scaling(&files);
     replication();
     tokio::runtime::Runtime::new()
         .unwrap()
@@ -83,6 +84,28 @@ fn scaling(files: &[String]) {
             one / two
         );
     }
+}
+
+/// The time, memory and disk of one cold `solve -k 10` on two workers.
+fn sizing(files: &[String]) {
+    let cluster = Cluster::start("");
+    let workers = [cluster.worker(""), cluster.worker("")];
+    let database = cluster.state.path().join("kmac.db");
+    let disk = || std::fs::metadata(&database).unwrap().len() as f64 / 1e6;
+    let mut most_disk = 0.0_f64;
+    let mut client = Process::start(&mut cluster.kmac("solve -k 10 --stats", files));
+    while client.child.try_wait().unwrap().is_none() {
+        most_disk = most_disk.max(disk());
+        std::thread::sleep(Duration::from_millis(100));
+    }
+    let (code, lineup) = client.finish();
+    println!("{lineup}{}", client.log());
+    assert_eq!(code, Some(0));
+    println!(
+        "peak memory: coordinator {:.0} MB, worker {:.0} MB; kmac.db at most {most_disk:.0} MB",
+        megabytes(&cluster.coordinator, "VmHWM"),
+        megabytes(&workers[0], "VmHWM"),
+    );
 }
 
 fn replication() {

@@ -1,9 +1,10 @@
 //! A job run on a cluster, behind blocking calls.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::time::Duration;
 
-use kmac_engine::{Ids, Market, Weights};
+use kmac_engine::{Ids, Market, Method, Weights};
 use kmac_job::{Job, Run};
 use kmac_proto::v1::submit_job_request::Source;
 use kmac_proto::{Client, Connection, message, v1};
@@ -11,7 +12,7 @@ use tokio::runtime::Runtime;
 use tonic::{Response, Status};
 
 use crate::failure::{Failure, Outcome};
-use crate::output::{self, Format};
+use crate::output::{self, Format, cluster};
 use crate::stats::Stats;
 use crate::terminal::say;
 use crate::{progress, runtime};
@@ -73,7 +74,7 @@ impl Remote {
         }))
     }
 
-    /// Uploads, submits and waits. An interrupt cancels the job.
+    /// Uploads, submits and waits. An interrupt cancels the job, or ends its exact search.
     pub(crate) fn search(
         &self,
         job: &Job,
@@ -83,25 +84,59 @@ impl Remote {
     ) -> Outcome<v1::Job> {
         let mut request = self.request(job, run)?;
         request.goal = goal;
+        self.complete(request, stats)
+    }
+
+    /// What each candidate reaches by itself, in input order.
+    #[expect(dead_code, reason = "`influence --scores-only` will call it")]
+    pub(crate) fn scores(&self, job: &Job, run: &Run, stats: &mut Stats) -> Outcome<Vec<f64>> {
+        let mut request = self.request(job, run)?;
+        request.scores_only = true;
+        let ended = self.complete(request, stats)?;
+        Ok(self.run(self.client.scores(&ended))?.scores)
+    }
+
+    fn complete(&self, request: v1::SubmitJobRequest, stats: &mut Stats) -> Outcome<v1::Job> {
         stats.phase("upload");
         let submitted = self.run(self.client.submit(request))?;
         say(format!("job: {}", submitted.id));
         let ended = self.runtime.block_on(self.wait_or_cancel(&submitted.id))?;
         stats.phase("job");
+        if let Some(method) = Option::<Method>::from(ended.method()) {
+            stats.line("method", method);
+        }
+        if let Some(round) = ended.round {
+            stats.line("rounds", round.number);
+        }
         stats.counters(ended.counters.unwrap_or_default().into());
         Ok(ended)
     }
 
     /// Waits until a job has succeeded, and shows it to `watcher`. An interrupt leaves it running.
     pub(crate) fn wait(&self, job_id: &str, watcher: impl FnMut(&v1::Job)) -> Outcome<v1::Job> {
-        self.run(self.client.wait(job_id, with_progress(watcher)))
+        self.run(self.client.wait(job_id, with_progress("", watcher)))
     }
 
     async fn wait_or_cancel(&self, job_id: &str) -> Outcome<v1::Job> {
         let mut interrupt = Box::pin(runtime::stop_signal()?);
-        let ended = tokio::select! {
-            ended = self.client.wait(job_id, with_progress(|_| {})) => ended,
-            () = &mut interrupt => return Err(self.cancel(job_id).await),
+        let is_proving = Cell::new(false);
+        let watcher = with_progress("; Ctrl-C keeps the best", |job| is_proving.set(proves(job)));
+        let mut end = Box::pin(self.client.wait(job_id, watcher));
+        let mut ended = tokio::select! {
+            ended = &mut end => Some(ended),
+            () = &mut interrupt => None,
+        };
+        if ended.is_none() && is_proving.get() {
+            // A second interrupt cancels after all.
+            interrupt = Box::pin(runtime::stop_signal()?);
+            ended = tokio::select! {
+                ended = self.keep_best(job_id, &mut end) => Some(ended),
+                () = &mut interrupt => None,
+            };
+        }
+        drop(end);
+        let Some(ended) = ended else {
+            return Err(self.cancel(job_id).await);
         };
         // The signals' default effect does not come back, so it is kept up by hand.
         tokio::spawn(async {
@@ -109,6 +144,21 @@ impl Remote {
             std::process::exit(1)
         });
         Ok(ended?)
+    }
+
+    /// Has the exact search stop where it is, and waits for the job's `end`.
+    async fn keep_best(
+        &self,
+        job_id: &str,
+        end: impl Future<Output = Result<v1::Job, Status>>,
+    ) -> Result<v1::Job, Status> {
+        let request = message!(v1::CancelJobRequest {
+            job_id: job_id.to_owned(),
+            keep_best: true
+        });
+        let mut jobs = self.client.jobs();
+        let (_, ended) = tokio::try_join!(jobs.cancel_job(request), end)?;
+        Ok(ended)
     }
 
     async fn cancel(&self, job_id: &str) -> Failure {
@@ -123,8 +173,7 @@ impl Remote {
         Failure::Other(format!("interrupted; job {job_id} {state}"))
     }
 
-    /// Prints a job's influence sets. Its `market` is fetched only if it is not at hand and has
-    /// ids or weights.
+    /// Prints a job's influence sets. They come in no set order, so all are held first.
     pub(crate) fn print_sets(
         &self,
         job: &v1::Job,
@@ -141,9 +190,25 @@ impl Remote {
                 format,
             )
         };
-        if let Some(market) = market {
-            return print(market.customer_ids(), market.weights());
+        match market {
+            Some(market) => print(market.customer_ids(), market.weights()),
+            None => self.with_customers(job, print),
         }
+    }
+
+    pub(crate) fn print_scores(&self, job: &v1::Job, format: Format) -> Outcome {
+        let found = self.run(self.client.scores(job))?;
+        self.with_customers(job, |_, weights| {
+            output::scores::print(&found.candidate_ids, &found.scores, weights, format)
+        })
+    }
+
+    /// The job's market is fetched only if its customers have ids or weights.
+    fn with_customers(
+        &self,
+        job: &v1::Job,
+        print: impl FnOnce(&Ids, &Weights) -> Outcome,
+    ) -> Outcome {
         let stored = self.market(&job.market_id)?;
         if stored.customers_numbered && !stored.weighted {
             let customers = stored.customer_count as usize;
@@ -154,14 +219,27 @@ impl Remote {
     }
 }
 
+fn proves(job: &v1::Job) -> bool {
+    job.selection.unwrap_or_default().step() == v1::SelectionStep::Proving
+}
+
 /// Shows a job's progress and what it waits for, then passes it on to `watcher`.
-fn with_progress(mut watcher: impl FnMut(&v1::Job)) -> impl FnMut(&v1::Job) {
+fn with_progress(proving_hint: &str, mut watcher: impl FnMut(&v1::Job)) -> impl FnMut(&v1::Job) {
     let bar = progress::bar();
     let mut waiting_for = String::new();
     move |job| {
-        bar.set_length(job.candidate_count.into());
-        bar.set_position(job.finished_count.into());
-        bar.set_message(job.state().word());
+        let (finished, all) = match job.round {
+            Some(round) => (round.finished_count, round.candidate_count),
+            None => (job.finished_count, job.candidate_count),
+        };
+        bar.set_length(all.into());
+        bar.set_position(finished.into());
+        if finished == 0 {
+            bar.reset_eta();
+        }
+        let doing = cluster::selection(job).unwrap_or_else(|| job.state().word());
+        let hint = if proves(job) { proving_hint } else { "" };
+        bar.set_message(doing + hint);
         if job.waiting_for != waiting_for && !job.waiting_for.is_empty() {
             bar.suspend(|| say(format!("waiting for {}", job.waiting_for)));
         }

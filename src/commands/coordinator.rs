@@ -80,6 +80,9 @@ struct LimitArgs {
     /// One job's influence sets
     #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().result_bytes))]
     max_result_size: ByteSize,
+    /// The memory of one exact search; a job's larger limit is lowered to this
+    #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().exact_bytes))]
+    max_exact_memory: ByteSize,
     /// The state directory, past which no upload or job is accepted
     #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().state_bytes))]
     max_state_size: ByteSize,
@@ -105,6 +108,7 @@ impl LimitArgs {
             .with_active_candidates(self.max_active_candidates)
             .with_upload_bytes(self.max_upload_size.0)
             .with_result_bytes(self.max_result_size.0)
+            .with_exact_bytes(self.max_exact_memory.0)
             .with_state_bytes(self.max_state_size.0)
             .with_cache_bytes(self.cache_size.0)
             .with_streams(self.max_streams)

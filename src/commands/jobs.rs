@@ -42,7 +42,7 @@ enum Action {
         /// Wait for the job to end
         #[arg(long)]
         wait: bool,
-        /// Print the influence sets, even if the job chose a lineup
+        /// Print the influence sets, even if the job chose a lineup or only scored
         #[arg(long)]
         sets: bool,
         /// Also write the lineup as one self-contained HTML page
@@ -50,7 +50,12 @@ enum Action {
         report: Option<PathBuf>,
     },
     /// Stop a job
-    Cancel { id: String },
+    Cancel {
+        id: String,
+        /// If it is in an exact search, end only that: the job succeeds with the best lineup so far
+        #[arg(long)]
+        keep_best: bool,
+    },
     /// Delete a job that has ended
     Delete { id: String },
 }
@@ -89,8 +94,11 @@ impl Jobs {
                 }
                 printed
             }
-            Action::Cancel { id } => {
-                let request = message!(v1::CancelJobRequest { job_id: id });
+            Action::Cancel { id, keep_best } => {
+                let request = message!(v1::CancelJobRequest {
+                    job_id: id,
+                    keep_best
+                });
                 let job = remote.call(service.cancel_job(request))?.job;
                 cluster::print_one(&job.unwrap_or_default(), cluster::job, format)
             }
@@ -120,24 +128,31 @@ pub(crate) fn all_pages<T>(
 
 /// Prints a succeeded job's result as the embedded run would.
 fn print_result(remote: &Remote, job: &v1::Job, sets: bool, format: Format) -> Outcome {
+    if job.scores_only && !sets {
+        return remote.print_scores(job, format);
+    }
     if sets || !job.has_goal {
         return remote.print_sets(job, None, format);
     }
     output::lineup::print(&remote.run(remote.client.lineup(&job.id))?, format)
 }
 
-/// Where there is no terminal for a bar, prints a line for each state and each tenth of the way.
+/// Where there is no terminal for a bar, prints a line for each state, each tenth of the search
+/// and each step of the selection.
 fn watch(remote: &Remote, id: &str) -> Outcome<v1::Job> {
     let mut last = None;
     remote.wait(id, |job| {
         let tenths = 10 * u64::from(job.finished_count) / u64::from(job.candidate_count.max(1));
-        let stage = Some((job.state, tenths));
+        let step = job.selection.map(|now| (now.step, now.pick_count));
+        let stage = Some((job.state, tenths, step));
         if stage != last && !std::io::stderr().is_terminal() {
+            let doing = cluster::selection(job).map(|words| format!("; {words}"));
             say(format!(
-                "{}: {} of {} candidates",
+                "{}: {} of {} candidates{}",
                 job.state().word(),
                 job.finished_count,
-                job.candidate_count
+                job.candidate_count,
+                doing.unwrap_or_default()
             ));
         }
         last = stage;

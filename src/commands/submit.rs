@@ -34,7 +34,7 @@ pub(crate) struct Submit {
     /// In place of those files, a market that is uploaded already
     #[arg(long, value_name = "ID", group = "input", conflicts_with_all = MARKET_FLAGS)]
     market: Option<String>,
-    /// In place of all files, select again from this finished job's sets, computing none anew
+    /// In place of all files, select again from this finished job's sets or scores
     #[arg(long, value_name = "ID", group = "input", requires = "size")]
     #[arg(conflicts_with = "candidates", conflicts_with_all = MARKET_FLAGS)]
     from_job: Option<String>,
@@ -45,6 +45,9 @@ pub(crate) struct Submit {
     #[arg(long = "where", value_name = "COLUMN=TEXT")]
     #[arg(value_parser = values::pair, conflicts_with = "candidates")]
     filter: Option<(String, String)>,
+    /// Find only how many customers each candidate reaches, and keep no sets
+    #[arg(long, conflicts_with = "size")]
+    scores_only: bool,
     /// Submitting again under this id gives the same job, so that a script can retry safely
     #[arg(long, value_name = "TEXT")]
     request_id: Option<String>,
@@ -97,6 +100,7 @@ impl Submit {
             }
         };
         request.request_id = self.request_id.unwrap_or_default();
+        request.scores_only = self.scores_only;
         request.goal = self.size.goal(&self.proof);
         let job = remote.run(remote.client.submit(request))?;
         print(|out| writeln!(out, "{}", printable(&job.id)))

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::time::SystemTime;
 
+use kmac_engine::Method;
 use kmac_proto::v1;
+use kmac_report::words::{amount, share};
 use serde_json::{Value, json};
 
 use super::grid::Grid;
@@ -17,12 +19,16 @@ const LATEST_SECOND: i64 = 1 << 37;
 pub(crate) type Fields = Vec<(&'static str, Value)>;
 
 pub(crate) fn job(job: &v1::Job) -> Fields {
+    let kind = match (job.has_goal, job.scores_only) {
+        (true, _) => "solve",
+        (false, true) => "scores",
+        (false, false) => "influence",
+    };
+    let method = Option::<Method>::from(job.method());
+    let round = job.round.filter(|_| !job.state().has_ended());
     vec![
         ("id", json!(job.id)),
-        (
-            "kind",
-            json!(if job.has_goal { "solve" } else { "influence" }),
-        ),
+        ("kind", json!(kind)),
         ("state", json!(job.state().word())),
         ("finished", json!(job.finished_count)),
         ("candidates", json!(job.candidate_count)),
@@ -37,7 +43,33 @@ pub(crate) fn job(job: &v1::Job) -> Fields {
             "failure",
             json!(job.failure.as_ref().map(|failure| &failure.message)),
         ),
+        ("method", json!(method.map(Method::name))),
+        ("selection", json!(selection(job))),
+        ("round", json!(round.map(round_words))),
     ]
+}
+
+/// Where a job's selection stands, while it has one.
+pub(crate) fn selection(job: &v1::Job) -> Option<String> {
+    let now = job.selection?;
+    Some(match now.step() {
+        v1::SelectionStep::Picking => format!("pick {}", u64::from(now.pick_count) + 1),
+        v1::SelectionStep::Proving => format!(
+            "best {}, bound {}, gap {}",
+            amount(now.reach),
+            amount(now.upper_bound),
+            share(now.upper_bound - now.reach, now.upper_bound)
+        ),
+        v1::SelectionStep::Describing => "replacements".into(),
+        step => step.word(),
+    })
+}
+
+fn round_words(round: v1::Round) -> String {
+    format!(
+        "{} ({} of {} candidates)",
+        round.number, round.finished_count, round.candidate_count
+    )
 }
 
 pub(crate) fn market(market: &v1::Market) -> Fields {

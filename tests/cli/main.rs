@@ -11,6 +11,11 @@ mod old_coordinator;
 mod storage;
 mod support;
 mod tools;
+mod wide;
+mod wide_cluster;
+#[cfg(unix)]
+mod wide_faults;
+mod wide_releases;
 mod wishes_cluster;
 mod wishes_input;
 mod wishes_wire;

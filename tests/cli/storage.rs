@@ -54,7 +54,7 @@ async fn only_what_the_first_release_cannot_read_raises_the_format() {
 
 /// The format that `kmac.db` names once its coordinator has been killed. SQLite keeps it in byte 63
 /// of the first page, whose latest copy may be in the log.
-fn database_format(mut cluster: Cluster) -> u8 {
+pub(crate) fn database_format(mut cluster: Cluster) -> u8 {
     const PAGE_START: &[u8] = b"SQLite format 3\0";
     cluster.coordinator.kill();
     let read = |name| fs::read(cluster.state.path().join(name)).unwrap_or_default();
@@ -84,7 +84,7 @@ async fn a_classic_market_is_stored_as_the_first_release_stored_it() {
 }
 
 /// Runs a coordinator on a copy of a fixture, and checks its jobs against `expected.json`.
-fn open_whole(name: &str) -> (Cluster, Value) {
+pub(crate) fn open_whole(name: &str) -> (Cluster, Value) {
     let fixture = Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("tests/fixtures")
         .join(name);
