@@ -101,9 +101,8 @@ struct Searcher {
 
 impl Searcher {
     fn scores(&mut self, job: &Job) -> Outcome<Vec<f64>> {
-        if let Some(_remote) = &self.remote {
-            // MERGE: return remote.scores(job, &self.run, &mut self.stats);
-            return Err(crate::failure::Failure::usage("a cluster gives no scores"));
+        if let Some(remote) = &self.remote {
+            return remote.scores(job, &self.run, &mut self.stats);
         }
         let scores = job.scores(&JobBar::new(job, None).showing(&self.run))?;
         self.add(scores.costs);

@@ -13,6 +13,11 @@ mod storage;
 mod support;
 mod tools;
 mod wide;
+mod wide_cluster;
+#[cfg(unix)]
+mod wide_faults;
+mod wide_releases;
+mod wide_support;
 mod wishes_cluster;
 mod wishes_input;
 mod wishes_wire;
