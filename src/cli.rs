@@ -13,8 +13,7 @@ const EXAMPLES: &str = "Examples:
     --candidates market/candidates.csv -k 5
 
 A flag can also be set in the environment: --state-dir is KMAC_STATE_DIR.
-The exit code is 0 on success, 2 for bad usage or input, 130 if Ctrl-C cut an exact search
-short, and 1 otherwise.";
+The exit code is 0 on success, 2 for bad usage or input, and 1 otherwise.";
 
 /// Finds the k candidate products that together reach the most customers
 ///

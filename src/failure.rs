@@ -11,9 +11,6 @@ use tonic::{Code, Status};
 
 use crate::terminal::say;
 
-/// What a shell reports of a process that Ctrl-C ended: 128 and the signal's number.
-const INTERRUPTED: u8 = 130;
-
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
 #[derive(Debug)]
@@ -24,8 +21,6 @@ pub(crate) enum Failure {
     Other(String),
     /// The reader of our output has seen enough.
     BrokenPipe,
-    /// Ctrl-C cut the work short, and what there was is printed: exit 130.
-    Interrupted,
 }
 
 impl Failure {
@@ -50,7 +45,6 @@ impl Failure {
             Self::Usage(message) => (message, 2),
             Self::Other(message) => (message, 1),
             Self::BrokenPipe => return ExitCode::SUCCESS,
-            Self::Interrupted => return INTERRUPTED.into(),
         };
         say(format!("error: {message}"));
         code.into()

@@ -53,7 +53,9 @@ mod searched;
 mod solve;
 
 pub use kmac_engine::{Algorithm, Cancel, Method, SelectStep};
-pub use kmac_input::{ErrorKind, InputError, ReadOptions, Source, Sources};
+pub use kmac_input::{
+    Blank, DecimalMark, ErrorKind, Header, InputError, ReadOptions, Separator, Source, Sources,
+};
 pub use kmac_proto::v1::{Goal, Lineup};
 
 pub use self::chunks::{Chunk, Chunks};

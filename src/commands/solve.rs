@@ -105,16 +105,7 @@ impl LineupArgs {
             None => {
                 let solution = solve_here(&job, goal, &run, &stats)?;
                 stats.job(&solution.costs);
-                let printed =
-                    self.print(goal, &solution.lineup, || Ok(job.report(&solution, &run)?));
-                // Ctrl-C also ends the program that reads the pipe.
-                if solution.lineup.cutoff() == v1::Cutoff::Interrupt
-                    && matches!(printed, Ok(()) | Err(Failure::BrokenPipe))
-                {
-                    stats.finish();
-                    return Err(Failure::Interrupted);
-                }
-                printed?;
+                self.print(goal, &solution.lineup, || Ok(job.report(&solution, &run)?))?;
             }
         }
         stats.finish();

@@ -33,7 +33,7 @@ fn ctrl_c_prints_the_best_lineup_so_far() {
     search.logged("exact search from:");
     search.signal("INT");
     let (code, out) = search.finish();
-    assert_eq!(code, Some(130), "{}", search.log());
+    assert_eq!(code, Some(0), "{}", search.log());
     let lineup: Value = out.parse().unwrap();
     assert_eq!(lineup["cut_short"], "interrupt");
     assert_eq!(lineup["selected"].as_array().unwrap().len(), 25);
