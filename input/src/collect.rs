@@ -5,6 +5,7 @@ use kmac_engine::MAX_ROWS;
 use crate::cell::{Cell, Row};
 use crate::columns::{Flagged, Labels, Numbers, Texts};
 use crate::error::{InputError, Place, Problem};
+use crate::text::whole::WholeColumn;
 
 /// First cells, in any case and with or without a colon, that mark a row as a summary.
 const TOTAL_LABELS: [&str; 5] = ["total", "totals", "grand total", "sum", "average"];
@@ -118,17 +119,20 @@ impl Collector {
         }
     }
 
-    /// Whether [`add_whole_numbers`](Self::add_whole_numbers) may be called.
-    pub(crate) fn takes_whole_numbers(&self) -> bool {
-        self.numbers.iter().all(Numbers::is_in_bare_run)
+    /// Marks the columns of the file in which a number other than zero needs bookkeeping.
+    pub(crate) fn restrict_whole_numbers(&self, wanted: &Wanted, columns: &mut [WholeColumn]) {
+        for (numbers, &column) in self.numbers.iter().zip(&wanted.numbers) {
+            columns[column].only_zeros = !numbers.is_in_bare_run();
+        }
     }
 
-    /// Adds rows of bare whole numbers, given as all the columns of the file.
-    pub(crate) fn add_whole_numbers(&mut self, wanted: &Wanted, columns: &[Vec<i32>]) {
+    /// Adds rows of bare whole numbers, given as all the columns of the file and
+    /// [restricted](Self::restrict_whole_numbers).
+    pub(crate) fn add_whole_numbers(&mut self, wanted: &Wanted, columns: &[WholeColumn]) {
         for (numbers, &column) in self.numbers.iter_mut().zip(&wanted.numbers) {
-            numbers.extend_bare_run(&columns[column]);
+            numbers.extend_bare_run(&columns[column].values);
         }
-        self.rows += columns[0].len();
+        self.rows += columns[0].values.len();
     }
 
     /// Adds the block that follows `before`.

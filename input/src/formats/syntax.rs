@@ -72,7 +72,7 @@ fn parse_delimited(
     collector: &mut Collector,
 ) -> Result<u64, InputError> {
     let mut splitter = Splitter::new(text.as_bytes(), separator);
-    let mut columns = vec![Vec::new(); wanted.numbers.len()];
+    let mut columns = vec![whole::WholeColumn::default(); wanted.numbers.len()];
     let whole_separator = match separator {
         Separator::Byte(byte) if wanted.is_all_numbers() && !b"-.".contains(&byte) => Some(byte),
         _ => None,
@@ -81,11 +81,11 @@ fn parse_delimited(
     loop {
         if let Some(byte) = whole_separator
             && splitter.lines >= next_try
-            && collector.takes_whole_numbers()
         {
+            collector.restrict_whole_numbers(wanted, &mut columns);
             splitter.at = whole::read_rows(text.as_bytes(), splitter.at, byte, &mut columns);
-            splitter.lines += columns[0].len() as u64;
-            if columns[0].is_empty() {
+            splitter.lines += columns[0].values.len() as u64;
+            if columns[0].values.is_empty() {
                 next_try = splitter.lines + LINES_BETWEEN_TRIES;
             }
             collector.add_whole_numbers(wanted, &columns);

@@ -2,16 +2,24 @@
 //!
 //! Any other row is left to the splitter.
 
+/// One column of the rows that were read.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct WholeColumn {
+    pub(crate) values: Vec<i32>,
+    /// Whether a row with anything but zero here must be left to the splitter.
+    pub(crate) only_zeros: bool,
+}
+
 /// Reads rows of `columns.len()` numbers of up to eight digits from `at` on, and returns where it
 /// stopped.
 pub(crate) fn read_rows(
     bytes: &[u8],
     mut at: usize,
     separator: u8,
-    columns: &mut [Vec<i32>],
+    columns: &mut [WholeColumn],
 ) -> usize {
     for column in columns.iter_mut() {
-        column.clear();
+        column.values.clear();
     }
     let mut rows = 0;
     while let Some(next) = read_row(bytes, at, separator, columns) {
@@ -20,13 +28,18 @@ pub(crate) fn read_rows(
     }
     // The row that stopped it may have been read in part.
     for column in columns {
-        column.truncate(rows);
+        column.values.truncate(rows);
     }
     at
 }
 
 #[inline(always)]
-fn read_row(bytes: &[u8], mut at: usize, separator: u8, columns: &mut [Vec<i32>]) -> Option<usize> {
+fn read_row(
+    bytes: &[u8],
+    mut at: usize,
+    separator: u8,
+    columns: &mut [WholeColumn],
+) -> Option<usize> {
     let mut stop = separator;
     for column in columns {
         let window: &[u8; 10] = bytes
@@ -36,7 +49,10 @@ fn read_row(bytes: &[u8], mut at: usize, separator: u8, columns: &mut [Vec<i32>]
         let negative = window[0] == b'-';
         let digits = &window[usize::from(negative)..];
         let (value, length) = leading_digits(u64::from_le_bytes(*digits.first_chunk()?))?;
-        column.push(if negative { -value } else { value });
+        if column.only_zeros && value != 0 {
+            return None;
+        }
+        column.values.push(if negative { -value } else { value });
         stop = digits[length];
         at += usize::from(negative) + length + 1;
     }
@@ -68,7 +84,7 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
-    const TEXTS: &str = "((-?[0-9]{1,9},-?[0-9]{1,8}\r?\n){0,3}[-0-9,./:é\"\n ]{0,4}){0,3}";
+    const TEXTS: &str = "((-?[0-9]{1,9},-?(0|[0-9]{1,8})\r?\n){0,3}[-0-9,./:é\"\n ]{0,4}){0,3}";
 
     fn config() -> ProptestConfig {
         ProptestConfig {
@@ -92,19 +108,24 @@ mod tests {
         #![proptest_config(config())]
 
         #[test]
-        fn takes_just_the_rows_that_plain_parsing_reads(text in TEXTS) {
+        fn takes_just_the_rows_that_plain_parsing_reads(text in TEXTS, only_zeros: bool) {
             let mut expected = [Vec::new(), Vec::new()];
             let mut expected_end = 0;
             for line in text.split_inclusive('\n') {
                 let Some([first, second]) = plain_row(line) else { break };
+                if only_zeros && second != 0 {
+                    break;
+                }
                 expected[0].push(first);
                 expected[1].push(second);
                 expected_end += line.len();
             }
             let padded = format!("{text}          ");
-            let mut columns = [Vec::new(), Vec::new()];
+            let mut columns = [WholeColumn::default(), WholeColumn::default()];
+            columns[1].only_zeros = only_zeros;
             let end = read_rows(padded.as_bytes(), 0, b',', &mut columns);
-            prop_assert_eq!((end, columns), (expected_end, expected));
+            let values = columns.map(|column| column.values);
+            prop_assert_eq!((end, values), (expected_end, expected));
         }
     }
 }

@@ -104,7 +104,7 @@ impl Numbers {
         self.in_bare_run
     }
 
-    /// Adds bare whole numbers, which must [continue a run](Self::is_in_bare_run).
+    /// Adds bare whole numbers, which must be zeros or [continue a run](Self::is_in_bare_run).
     pub(crate) fn extend_bare_run(&mut self, values: &[i32]) {
         self.values.extend_whole(values);
     }
