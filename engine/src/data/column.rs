@@ -100,6 +100,14 @@ impl Column {
         self.exponents.iter().position(|&e| e == unlimited)
     }
 
+    /// The digits, if they are narrow and all have one exponent, so that they order the values.
+    pub(crate) fn comparable_digits(&self) -> Option<&[i32]> {
+        match &self.digits {
+            Integers::Narrow(digits) if self.exponents.is_empty() => Some(digits),
+            _ => None,
+        }
+    }
+
     pub(crate) fn least_exponent(&self) -> Option<i32> {
         if self.is_empty() {
             return None;
