@@ -105,6 +105,18 @@ impl<'a, T, K> Walk<'a, T, K> {
     }
 }
 
+impl<'a, T, K: Kernel> Walk<'a, T, K> {
+    #[inline(always)]
+    fn dims(&self) -> usize {
+        self.kernel.dims(self.q.len())
+    }
+
+    #[inline(always)]
+    fn q(&self) -> &'a [T] {
+        &self.q[..self.dims()]
+    }
+}
+
 /// For each child of a node, the attributes in which it straddles the candidate: their count in the
 /// high byte, and their sum in the low, which names a sole one.
 struct Straddles(Lanes<i16>);
@@ -172,7 +184,7 @@ impl Filter {
     #[inline(always)]
     pub(super) fn sample_survivors<T: Value>(&mut self, walk: &Walk<T, impl Kernel>) -> usize {
         let mut passed = 0;
-        for leaf in walk.tree.sample.chunks(walk.q.len()) {
+        for leaf in walk.tree.sample.chunks(walk.dims()) {
             passed += self.test(walk, leaf).count_ones() as usize;
         }
         passed
@@ -210,7 +222,7 @@ impl Filter {
             let survivors = self.test(walk, values) & used;
             if survivors != 0 {
                 let positions = lanes(|lane| first + lane as u32);
-                keep(&self.codes[..walk.q.len()], survivors, &positions);
+                keep(&self.codes[..walk.dims()], survivors, &positions);
             }
         }
     }
@@ -221,7 +233,7 @@ impl Filter {
         walk: &Walk<T, impl Kernel>,
         keep: &mut impl FnMut(&[Lanes<Code>], u32, &Lanes<u32>),
     ) {
-        let dims = walk.q.len();
+        let dims = walk.dims();
         let mut values = [[T::default(); WIDTH]; MAX_ATTRIBUTES];
         let mut positions = [0; WIDTH];
         for start in (0..self.gap_points.len()).step_by(WIDTH) {
@@ -278,9 +290,9 @@ impl Filter {
         lane: usize,
         attribute: usize,
     ) {
-        let entries = &self.entries[..walk.q.len()];
-        let covered = walk.sieve.gap(entries, lane, attribute);
-        let q = walk.q[attribute].half_steps();
+        let entries = &self.entries[..walk.dims()];
+        let covered = walk.sieve.gap(walk.kernel, entries, lane, attribute);
+        let q = walk.q()[attribute].half_steps();
         self.gaps.push(Gap {
             node,
             attribute,
@@ -329,7 +341,7 @@ impl Filter {
         node: &Node<T>,
     ) -> Straddles {
         let mut straddles = Straddles([0; WIDTH]);
-        for (attribute, (near, &origin)) in self.codes.iter_mut().zip(walk.q).enumerate() {
+        for (attribute, (near, &origin)) in self.codes.iter_mut().zip(walk.q()).enumerate() {
             let low = &node.low[attribute];
             let high = &node.high[attribute];
             let mut nearest = [origin; WIDTH];
@@ -345,7 +357,8 @@ impl Filter {
     /// The lanes of a leaf that pass the sieve. Their codes are left in `codes`.
     #[inline(always)]
     fn test<T: Value>(&mut self, walk: &Walk<T, impl Kernel>, values: &[Lanes<T>]) -> u32 {
-        for ((codes, values), &origin) in self.codes.iter_mut().zip(values).zip(walk.q) {
+        let values = &values[..walk.dims()];
+        for ((codes, values), &origin) in self.codes.iter_mut().zip(values).zip(walk.q()) {
             *codes = walk.kernel.codes(values, origin, walk.doublings);
         }
         self.uncovered(walk)
@@ -354,7 +367,7 @@ impl Filter {
     /// The lanes of `codes` that pass the sieve. The entries that they read are left in `entries`.
     #[inline(always)]
     fn uncovered<T>(&mut self, walk: &Walk<T, impl Kernel>) -> u32 {
-        let dims = walk.q.len();
+        let dims = walk.dims();
         let entries = &mut self.entries[..dims];
         walk.sieve.locate(&self.codes[..dims], entries);
         walk.sieve.uncovered(walk.kernel, entries)

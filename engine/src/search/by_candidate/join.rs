@@ -11,6 +11,11 @@ const PATIENCE: u32 = 32;
 /// as testing one.
 const ATTRIBUTES_PER_LOOK: usize = 8;
 
+/// Insets of a window. A product with the code of either end may lie inside. One whose codes are
+/// short of both ends is surely nearer than the candidate, in every attribute.
+const MAYBE: Code = 0;
+const SURELY: Code = 1;
+
 /// What is known of one customer.
 pub(super) enum Verdict {
     Beaten,
@@ -57,16 +62,19 @@ impl Window {
         }
     }
 
-    /// The lanes of a block that may lie inside.
+    /// The lanes of a block that lie inside by at least `inset` codes.
     #[inline(always)]
-    fn holds(&self, kernel: impl Kernel, blocks: &[Lanes<Code>], block: usize) -> u32 {
-        let block = &blocks[block * self.dims..][..self.dims];
+    fn holds(&self, kernel: impl Kernel, blocks: &[Lanes<Code>], block: usize, inset: Code) -> u32 {
+        let dims = kernel.dims(self.dims);
+        let block = &blocks[block * dims..][..dims];
         let mut outside = [0i16; WIDTH];
         for (attribute, (codes, &(low, high))) in block.iter().zip(&self.bounds).enumerate() {
             let looks = attribute > 0 && attribute % ATTRIBUTES_PER_LOOK == 0;
             if looks && kernel.negative(&outside) == u32::MAX {
                 return 0;
             }
+            let low = low + inset;
+            let high = high - inset;
             // Codes stay below 2^14, so the differences cannot wrap.
             for lane in 0..WIDTH {
                 outside[lane] |= codes[lane].wrapping_sub(low) | high.wrapping_sub(codes[lane]);
@@ -113,8 +121,8 @@ impl Join {
         }
     }
 
-    /// Asks `beats` about the positions of rivals that may lie in the window, until one does beat
-    /// the candidate.
+    /// Looks in the window for a rival that beats the candidate. Where codes cannot tell, it asks
+    /// `beats` about the rival's position.
     #[inline(always)]
     pub(super) fn settle(
         &mut self,
@@ -139,7 +147,7 @@ impl Join {
             if let Some(level) = height.checked_sub(1) {
                 let Summary { corners, len } = &self.summaries[level as usize];
                 first = node * WIDTH;
-                open = window.holds(kernel, corners, node) & used_lanes(*len, node);
+                open = window.holds(kernel, corners, node, MAYBE) & used_lanes(*len, node);
                 if level > 0 {
                     for lane in lanes_of(open) {
                         self.stack.push(Visit {
@@ -151,7 +159,11 @@ impl Join {
                 }
             }
             for block in lanes_of(open).map(|lane| first + lane) {
-                let inside = window.holds(kernel, codes, block) & used_lanes(rivals.len(), block);
+                let inside =
+                    window.holds(kernel, codes, block, MAYBE) & used_lanes(rivals.len(), block);
+                if inside != 0 && inside & window.holds(kernel, codes, block, SURELY) != 0 {
+                    return Verdict::Beaten;
+                }
                 for lane in lanes_of(inside) {
                     if beats(rivals.positions[block * WIDTH + lane]) {
                         return Verdict::Beaten;

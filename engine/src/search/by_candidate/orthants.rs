@@ -1,6 +1,7 @@
 //! Coded points, filed by which side of the candidate they lie on.
 
-use crate::search::kernel::{Code, Kernel, Lanes, WIDTH, lanes_of, used_lanes};
+use crate::market::MAX_ATTRIBUTES;
+use crate::search::kernel::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of, used_lanes};
 
 /// Memory is given back once it exceeds this many times what the last search used, plus this many
 /// blocks, which are eight megabytes. Below that, allocating it again would cost more than it
@@ -39,6 +40,7 @@ impl Orthant {
     #[inline(always)]
     fn push(&mut self, block: &[Lanes<Code>], lane: usize, position: u32) {
         let slot = self.len() % WIDTH;
+        self.positions.push(position);
         if slot == 0 {
             self.codes
                 .resize(self.codes.len() + block.len(), [0; WIDTH]);
@@ -47,7 +49,6 @@ impl Orthant {
         for (to, from) in self.codes[last..].iter_mut().zip(block) {
             to[slot] = from[lane];
         }
-        self.positions.push(position);
     }
 }
 
@@ -56,6 +57,8 @@ impl Orthant {
 #[derive(Default)]
 pub(super) struct Orthants {
     split: Vec<usize>,
+    /// Per attribute, its bit in an orthant's number, or 0 if it is not split.
+    bits: [u16; MAX_ATTRIBUTES],
     all: Vec<Orthant>,
 }
 
@@ -74,6 +77,7 @@ impl Orthants {
         }
         self.split.clear();
         self.split.extend_from_slice(split);
+        self.bits = side_weights(split, 1);
         if self.all.len() < 1 << split.len() {
             self.all.resize_with(1 << split.len(), Orthant::default);
         }
@@ -94,7 +98,7 @@ impl Orthants {
             .flat_map(|orthant| orthant.positions.iter().copied())
     }
 
-    /// The orthants, numbered as [`sides`] numbers them.
+    /// The orthants, numbered so that bit `b` is set on the negative side of `split[b]`.
     pub(super) fn in_use(&self) -> &[Orthant] {
         &self.all[..1 << self.split.len()]
     }
@@ -107,7 +111,7 @@ impl Orthants {
         mask: u32,
         positions: &Lanes<u32>,
     ) {
-        let sides = sides(block, &self.split);
+        let sides = sides(block, &self.bits);
         for lane in lanes_of(mask) {
             self.all[sides[lane] as usize].push(block, lane, positions[lane]);
         }
@@ -143,9 +147,9 @@ impl Orthants {
     fn add_tied(&mut self, block: &[Lanes<Code>], lane: usize, position: u32) {
         let mut negative = 0;
         let mut tied = 0;
-        for &attribute in self.split.iter().rev() {
-            negative = negative << 1 | usize::from(block[attribute][lane] < 0);
-            tied = tied << 1 | usize::from(block[attribute][lane] == 0);
+        for (codes, &bit) in block.iter().zip(&self.bits) {
+            negative |= usize::from(bit) * usize::from(codes[lane] < 0);
+            tied |= usize::from(bit) * usize::from(codes[lane] == 0);
         }
         // Counts down through the subsets of `tied`.
         let mut subset = tied;
@@ -159,15 +163,21 @@ impl Orthants {
     }
 }
 
-/// Each lane's orthant: bit `b` is set when its code in `split[b]` is negative.
+/// Weights with which [`sides`] gives an orthant's number times `unit`.
+pub(super) fn side_weights(split: &[usize], unit: u16) -> [u16; MAX_ATTRIBUTES] {
+    let mut weights = [0; MAX_ATTRIBUTES];
+    for (bit, &attribute) in split.iter().enumerate() {
+        weights[attribute] = unit << bit;
+    }
+    weights
+}
+
+/// For each lane, the sum of the weights of the attributes in which its code is negative.
 #[inline(always)]
-pub(super) fn sides(block: &[Lanes<Code>], split: &[usize]) -> Lanes<u16> {
+pub(super) fn sides(block: &[Lanes<Code>], weights: &[u16; MAX_ATTRIBUTES]) -> Lanes<u16> {
     let mut sides = [0u16; WIDTH];
-    for &attribute in split.iter().rev() {
-        let codes = &block[attribute];
-        for lane in 0..WIDTH {
-            sides[lane] = sides[lane] << 1 | codes[lane] as u16 >> 15;
-        }
+    for (codes, &weight) in block.iter().zip(weights) {
+        sides = lanes(|lane| sides[lane] + ((codes[lane] >> 15) as u16 & weight));
     }
     sides
 }

@@ -7,7 +7,7 @@ use super::seeds::Beam;
 use super::sieve::Sieve;
 use crate::market::MAX_ATTRIBUTES;
 use crate::search::definition::beats;
-use crate::search::kernel::{Code, Kernel, Value, WIDTH, lanes_of};
+use crate::search::kernel::{Code, Kernel, Unrolled, Value, WIDTH, lanes_of};
 use crate::search::tree::{Leaf, SAMPLE, Trees, is_beaten};
 
 /// Up to this many customers are quicker to settle by a window query each than to fill a sieve for.
@@ -44,12 +44,31 @@ pub(super) struct Scratch {
 
 /// The positions of the customers that a candidate, in half steps, reaches.
 #[inline(never)]
-pub(super) fn reached<'a, T: Value>(
-    kernel: impl Kernel,
+pub(super) fn reached<'a, T: Value, K: Kernel>(
+    kernel: K,
     trees: &Trees<T>,
     exact: &[i64],
     scratch: &'a mut Scratch,
 ) -> &'a [u32] {
+    // Each copy takes seconds to compile, so only the commonest markets get one: those of few
+    // attributes and narrow values.
+    if const { K::UNROLLS && size_of::<T>() == size_of::<i32>() } {
+        match exact.len() {
+            2 => search(Unrolled::<K, 2>(kernel), trees, exact, scratch),
+            3 => search(Unrolled::<K, 3>(kernel), trees, exact, scratch),
+            4 => search(Unrolled::<K, 4>(kernel), trees, exact, scratch),
+            5 => search(Unrolled::<K, 5>(kernel), trees, exact, scratch),
+            6 => search(Unrolled::<K, 6>(kernel), trees, exact, scratch),
+            _ => search(kernel, trees, exact, scratch),
+        }
+    } else {
+        search(kernel, trees, exact, scratch);
+    }
+    &scratch.reached
+}
+
+/// Fills `scratch.reached`.
+fn search<T: Value>(kernel: impl Kernel, trees: &Trees<T>, exact: &[i64], scratch: &mut Scratch) {
     let mut q = [T::default(); MAX_ATTRIBUTES];
     for (value, &half_steps) in q.iter_mut().zip(exact) {
         *value = T::from_half_steps(half_steps);
@@ -61,7 +80,6 @@ pub(super) fn reached<'a, T: Value>(
         q: &q[..exact.len()],
     };
     search.run(scratch);
-    &scratch.reached
 }
 
 /// What every step of one candidate's search reads.
@@ -92,6 +110,11 @@ struct Margin {
 }
 
 impl<T: Value, K: Kernel> Search<'_, T, K> {
+    #[inline(always)]
+    fn dims(self) -> usize {
+        self.kernel.dims(self.q.len())
+    }
+
     /// Fills `scratch.reached`.
     fn run(self, scratch: &mut Scratch) {
         let customers = 0..self.trees.customers.len() as u32;
@@ -164,7 +187,8 @@ impl<T: Value, K: Kernel> Search<'_, T, K> {
     /// Fills the sieve from a few leaves near the candidate.
     #[inline(always)]
     fn seed(self, scratch: &mut Scratch) {
-        let Self { kernel, q, .. } = self;
+        let kernel = self.kernel;
+        let q = &self.q[..self.dims()];
         let tree = &self.trees.products;
         let split = &scratch.split[..scratch.split.len().min(Sieve::max_split(q.len()))];
         let seeds = &mut scratch.products;
@@ -221,7 +245,7 @@ impl<T: Value, K: Kernel> Search<'_, T, K> {
         add_rivals(&scratch.sieve, Part::Core(&scratch.beam.parents), rivals);
         kernel.run(
             #[inline(always)]
-            || scratch.sieve.fill(kernel, rivals, q.len()),
+            || scratch.sieve.fill(kernel, rivals, self.dims()),
         );
         add_rivals(&scratch.sieve, Part::Planes(&scratch.beam.parents), rivals);
     }
@@ -252,16 +276,27 @@ impl<T: Value, K: Kernel> Search<'_, T, K> {
     }
 
     fn margins(self) -> Vec<Margin> {
-        let attributes = 0..self.q.len();
-        attributes.filter_map(|i| self.margin(i)).collect()
+        let mut margins = Vec::new();
+        self.kernel.run(
+            #[inline(always)]
+            || {
+                for attribute in 0..self.dims() {
+                    margins.extend(self.margin(attribute));
+                }
+            },
+        );
+        margins
     }
 
+    #[inline(always)]
     fn margin(self, attribute: usize) -> Option<Margin> {
         let products = &self.trees.products;
         let root = products.node(products.height() - 1, 0);
-        let codes = |values| self.kernel.codes(values, self.q[attribute], 0);
-        let low = codes(&root.low[attribute]).into_iter().min()?;
-        let high = codes(&root.high[attribute]).into_iter().max()?;
+        let origin = self.q[attribute];
+        let lows = self.kernel.codes(&root.low[attribute], origin, 0);
+        let highs = self.kernel.codes(&root.high[attribute], origin, 0);
+        let low = *lows.iter().min()?;
+        let high = *highs.iter().max()?;
         // The code nearest to 0 between the two, which is 0 if products lie on both sides.
         let nearest = low.max(0) + high.min(0);
         (nearest != 0).then_some(Margin {
@@ -275,7 +310,7 @@ impl<T: Value, K: Kernel> Search<'_, T, K> {
     #[inline(always)]
     fn join(self, scratch: &mut Scratch) {
         let kernel = self.kernel;
-        let dims = self.exact.len();
+        let dims = self.dims();
         let mut window = Window::default();
         let orthants = scratch.undecided.in_use().iter();
         for (undecided, rivals) in orthants.zip(scratch.products.in_use()) {
@@ -309,7 +344,8 @@ impl<T: Value, K: Kernel> Search<'_, T, K> {
             products,
             customers,
         } = self.trees;
-        let wins = |rival| beats(products.point(rival), self.exact, customers.point(customer));
+        let exact = &self.exact[..self.dims()];
+        let wins = |rival| beats(products.point(rival), exact, customers.point(customer));
         match join.settle(self.kernel, rivals, window, wins) {
             Verdict::Beaten => true,
             Verdict::Reached => false,

@@ -12,9 +12,9 @@
 //! witnesses that are nearer than that bucket. A point is covered when its entries share a witness.
 //! Ties are never covered: they go on to the exact test.
 
-use super::orthants::{Orthant, Orthants, sides};
+use super::orthants::{Orthant, Orthants, side_weights, sides};
 use crate::market::MAX_ATTRIBUTES;
-use crate::search::kernel::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of};
+use crate::search::kernel::{Code, Kernel, Lanes, Sizes, WIDTH, lanes, lanes_of};
 
 /// One bit per witness of an orthant.
 type Witnesses = u64;
@@ -26,16 +26,20 @@ const OUTERMOST: i16 = 63;
 /// A *row* of the table has the entries for one orthant and attribute, with bucket 0 at `CENTRE`.
 const ROW: usize = 2 * CENTRE;
 const CENTRE: usize = OUTERMOST as usize + 1;
-/// The steps of a bisection of one side's buckets.
-const BISECTION: [u16; 6] = [32, 16, 8, 4, 2, 1];
 /// Any `u16` is an index, which spares the look-ups their bounds checks.
 const ENTRIES: usize = 1 << 16;
+/// Beyond every bucket, so that no entry holds a witness there. Vacant places have it too.
+const NOWHERE: i8 = i8::MAX;
 /// Above any log volume.
 const UNUSED: i16 = 1 << 14;
 
 pub(super) struct Sieve {
     table: Box<[Witnesses; ENTRIES]>,
-    split: Vec<usize>,
+    /// For each row, how far out its witnesses are below the candidate, and how far above.
+    sizes: Box<[[Sizes; 2]; ENTRIES / ROW]>,
+    /// Per attribute, how much further on in the table its negative side is, or 0 if it is not
+    /// split.
+    strides: [u16; MAX_ATTRIBUTES],
     /// Per attribute, the coarse code of bucket 0. The buckets span the 16 doublings below the
     /// furthest product given.
     bases: [i16; MAX_ATTRIBUTES],
@@ -57,7 +61,8 @@ impl Default for Sieve {
         let table = vec![0; ENTRIES].try_into().expect("the length is ENTRIES");
         Self {
             table,
-            split: Vec::new(),
+            sizes: Box::new([[[0; _]; _]; _]),
+            strides: [0; MAX_ATTRIBUTES],
             bases: [0; MAX_ATTRIBUTES],
             buckets: Vec::new(),
             volumes: Vec::new(),
@@ -75,18 +80,20 @@ impl Sieve {
     /// Takes the strongest of these products in each orthant as its witnesses.
     #[inline(always)]
     pub(super) fn fill(&mut self, kernel: impl Kernel, products: &Orthants, dims: usize) {
-        self.split.clear();
-        self.split
-            .extend(products.split().iter().take(Self::max_split(dims)));
+        let split = products.split();
+        let split = &split[..split.len().min(Self::max_split(dims))];
+        self.strides = side_weights(split, (dims * ROW) as u16);
         self.fit_buckets(products, dims);
-        let orthants = 1 << self.split.len();
+        let orthants = 1 << split.len();
         for orthant in 0..orthants {
             // The products may be split in more attributes than the table is.
             let parts = products.in_use()[orthant..].iter().step_by(orthants);
             self.measure(parts, dims);
             self.choose(kernel, dims);
             for attribute in 0..dims {
-                self.fill_row(orthant, attribute, dims);
+                let bit = split.iter().position(|&i| i == attribute);
+                let negative = bit.map(|bit| orthant >> bit & 1 == 1);
+                self.fill_row(kernel, orthant * dims + attribute, attribute, negative);
             }
         }
     }
@@ -130,19 +137,9 @@ impl Sieve {
     /// Chooses the products of least volume.
     #[inline(always)]
     fn choose(&mut self, kernel: impl Kernel, dims: usize) {
-        // Bisect for the log volume below which they all fit; those at it take what room is left.
-        let mut cutoff = 0;
-        for bit in (0..=(OUTERMOST as usize * dims).ilog2()).rev() {
-            let step = 1 << bit;
-            let mut below = 0;
-            for volume in &self.volumes {
-                below += kernel
-                    .mask(|lane| volume[lane] < cutoff + step)
-                    .count_ones();
-            }
-            cutoff += step * i16::from(below <= Witnesses::BITS);
-        }
         self.chosen.clear();
+        // Those at the cutoff take what room is left.
+        let cutoff = self.cutoff(kernel, dims);
         for (low, high) in [(0, cutoff), (cutoff, cutoff + 1)] {
             for (index, volume) in self.volumes.iter().enumerate() {
                 let fitting = kernel.mask(|lane| (low <= volume[lane]) & (volume[lane] < high));
@@ -154,40 +151,65 @@ impl Sieve {
         }
     }
 
-    /// Enters the chosen witnesses in one row of the table.
+    /// The greatest log volume below which all products fit among the witnesses.
     #[inline(always)]
-    fn fill_row(&mut self, orthant: usize, attribute: usize, dims: usize) {
-        let row = &mut self.table[(orthant * dims + attribute) * ROW..][..ROW];
-        row.fill(0);
-        let buckets = self.buckets.get(attribute..).unwrap_or_default();
-        for (bit, &witness) in self.chosen.iter().enumerate() {
-            let bucket = buckets.as_flattened()[witness as usize];
-            row[(CENTRE as i16 + bucket) as usize % ROW] |= 1 << bit;
+    fn cutoff(&self, kernel: impl Kernel, dims: usize) -> i16 {
+        if self.volumes.len() * WIDTH <= Witnesses::BITS as usize {
+            return UNUSED - 1;
         }
-        // Of a split attribute, an orthant only ever reads its own side.
-        let bit = self.split.iter().position(|&i| i == attribute);
-        let negative = bit.map(|bit| orthant >> bit & 1 == 1);
-        let (below, above) = row.split_at_mut(CENTRE);
-        let tied = above[0];
+        let mut cutoff = 0;
+        for bit in (0..=(OUTERMOST as usize * dims).ilog2()).rev() {
+            let step = 1 << bit;
+            let mut below = 0;
+            for volume in &self.volumes {
+                below += kernel
+                    .mask(|lane| volume[lane] < cutoff + step)
+                    .count_ones();
+            }
+            cutoff += step * i16::from(below <= Witnesses::BITS);
+        }
+        cutoff
+    }
+
+    /// Enters the chosen witnesses in one row of the table. Of a split attribute, an orthant only
+    /// ever reads its own side, which `negative` gives.
+    #[inline(always)]
+    fn fill_row(
+        &mut self,
+        kernel: impl Kernel,
+        row: usize,
+        attribute: usize,
+        negative: Option<bool>,
+    ) {
+        let buckets = self.buckets.get(attribute..).unwrap_or_default();
+        let mut own: Sizes = [NOWHERE; _];
+        for (own, &witness) in own.iter_mut().zip(&self.chosen) {
+            *own = buckets.as_flattened()[witness as usize] as i8;
+        }
+        let [below, above] = &mut self.sizes[row];
+        let row = &mut self.table[row * ROW..][..ROW];
         if negative != Some(false) {
-            accumulate(tied, below.iter_mut().rev());
+            *below = on_side(&own, -1);
+            kernel.tabulate(below, row[1..CENTRE].iter_mut().rev());
         }
         if negative != Some(true) {
-            accumulate(tied, above.iter_mut());
+            *above = on_side(&own, 1);
+            kernel.tabulate(above, row[CENTRE + 1..].iter_mut());
+            // Only the tied witnesses are nearer than the first bucket, and they cover a tie too.
+            row[CENTRE] = row[CENTRE + 1];
         }
     }
 
     /// The table entries that a block of points reads, one [`Lanes`] per attribute.
     #[inline(always)]
     pub(super) fn locate(&self, block: &[Lanes<Code>], entries: &mut [Lanes<u16>]) {
-        let sides = sides(block, &self.split);
-        let stride = (block.len() * ROW) as u16;
+        let sides = sides(block, &self.strides);
         for (attribute, (codes, entries)) in block.iter().zip(entries).enumerate() {
             let centre = (attribute * ROW + CENTRE) as u16;
             let base = self.bases[attribute];
             for lane in 0..WIDTH {
                 entries[lane] =
-                    (sides[lane] * stride + centre).wrapping_add_signed(bucket(codes[lane], base));
+                    (sides[lane] + centre).wrapping_add_signed(bucket(codes[lane], base));
             }
         }
     }
@@ -208,9 +230,14 @@ impl Sieve {
     /// How far the gap reaches in the box whose near corner is in `lane`, and which straddles the
     /// candidate in `attribute`.
     #[inline(always)]
-    pub(super) fn gap(&self, entries: &[Lanes<u16>], lane: usize, attribute: usize) -> CoveredFrom {
-        let bit = self.split.iter().position(|&i| i == attribute);
-        let other_side = bit.map_or(0, |bit| (entries.len() * ROW) << bit) as u16;
+    pub(super) fn gap(
+        &self,
+        kernel: impl Kernel,
+        entries: &[Lanes<u16>],
+        lane: usize,
+        attribute: usize,
+    ) -> CoveredFrom {
+        let other_side = self.strides[attribute];
         // On each side, the witnesses that cover the box in all other attributes.
         let mut above = Witnesses::MAX;
         let mut below = Witnesses::MAX;
@@ -219,21 +246,14 @@ impl Sieve {
             above &= self.table[entries[lane] as usize] | ignore;
             below &= self.table[entries[lane].wrapping_add(other_side) as usize] | ignore;
         }
-        // Entries only grow outwards, so bisect for the last bucket that holds none of them.
-        let centre_above = entries[attribute][lane];
-        let centre_below = centre_above.wrapping_add(other_side);
-        let mut up = 0u16;
-        let mut down = 0u16;
-        for step in BISECTION {
-            let higher = self.table[centre_above.wrapping_add(up + step) as usize];
-            let lower = self.table[centre_below.wrapping_sub(down + step) as usize];
-            up += step * u16::from(higher & above == 0);
-            down += step * u16::from(lower & below == 0);
-        }
+        // The nearest of them covers whatever lies beyond its bucket.
+        let centre = usize::from(entries[attribute][lane]);
+        let [_, up] = &self.sizes[centre / ROW];
+        let [down, _] = &self.sizes[(centre + usize::from(other_side)) / ROW];
         let base = self.bases[attribute];
         CoveredFrom {
-            below: bucket_end(down as i16, base),
-            above: bucket_end(up as i16, base),
+            below: bucket_end(kernel.least(down, below).into(), base),
+            above: bucket_end(kernel.least(up, above).into(), base),
         }
     }
 }
@@ -241,9 +261,10 @@ impl Sieve {
 /// A code's bucket, with its sign. Only the code 0 is in bucket 0.
 #[inline(always)]
 fn bucket(code: Code, base: i16) -> i16 {
-    let size = ((code.abs() >> BUCKET_SHIFT) - base)
+    let size = code.max(-code);
+    let size = ((size as u16 >> BUCKET_SHIFT) as i16 - base)
         .clamp(1, OUTERMOST)
-        .min(code.abs());
+        .min(size);
     (size ^ (code >> 15)) - (code >> 15)
 }
 
@@ -251,15 +272,18 @@ fn bucket(code: Code, base: i16) -> i16 {
 #[inline(always)]
 fn bucket_end(bucket: i16, base: i16) -> Code {
     match bucket {
-        OUTERMOST => Code::MAX,
+        OUTERMOST.. => Code::MAX,
         _ => ((base + bucket + 1) << BUCKET_SHIFT).max(1),
     }
 }
 
-/// Turns "the witnesses in each bucket" into "those that are tied or nearer".
+/// How far out buckets are on the side with this sign. Those of the other side are nowhere.
 #[inline(always)]
-fn accumulate<'a>(mut nearer: Witnesses, outwards: impl Iterator<Item = &'a mut Witnesses>) {
-    for entry in outwards {
-        nearer |= std::mem::replace(entry, nearer);
+fn on_side(buckets: &Sizes, sign: i8) -> Sizes {
+    let mut sizes = *buckets;
+    for size in &mut sizes {
+        // As unsigned, a negative size is beyond all others.
+        *size = ((*size * sign) as u8).min(NOWHERE as u8) as i8;
     }
+    sizes
 }

@@ -2,16 +2,23 @@
 #![allow(unsafe_code)]
 
 use std::arch::x86_64::{
-    __m256i, _MM_HINT_T0, _mm_prefetch, _mm256_movemask_epi8, _mm256_packs_epi16,
-    _mm256_packs_epi32, _mm256_permute4x64_epi64,
+    __m128i, __m256i, _MM_HINT_T0, _mm_cvtsi64_si128, _mm_cvtsi128_si32, _mm_min_epu8,
+    _mm_minpos_epu16, _mm_prefetch, _mm_srli_epi16, _mm256_and_si256, _mm256_cmpeq_epi8,
+    _mm256_cvtepu8_epi32, _mm256_min_epu8, _mm256_movemask_epi8, _mm256_or_si256,
+    _mm256_packs_epi16, _mm256_packs_epi32, _mm256_permute4x64_epi64, _mm256_permutevar8x32_epi32,
+    _mm256_set1_epi8, _mm256_set1_epi64x, _mm256_setr_epi64x, _mm256_setzero_si256,
+    _mm256_shuffle_epi8, _mm256_sub_epi8,
 };
 
 use super::aligned::CACHE_LINE;
-use super::lanes::Lanes;
-use super::operations::Kernel;
+use super::lanes::{EIGHT, Lanes, MASKED_FIRST};
+use super::operations::{Kernel, Sizes};
 
 /// Packing interleaves its operands by halves, and this permutation undoes that.
 const IN_ORDER: i32 = 0b11_01_10_00;
+/// Eight bytes that are each 1, and eight of which the `n`-th has bit `n`.
+const EACH_BYTE: i64 = i64::from_le_bytes([1; 8]);
+const RISING_BITS: i64 = i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]);
 
 /// Proof that this CPU has AVX2 and the bit instructions that came with it.
 #[derive(Clone, Copy)]
@@ -28,6 +35,8 @@ impl Avx2 {
 }
 
 impl Kernel for Avx2 {
+    const UNROLLS: bool = true;
+
     #[inline(always)]
     fn run<R>(self, work: impl FnOnce() -> R) -> R {
         #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
@@ -45,6 +54,59 @@ impl Kernel for Avx2 {
             let [low, high] = std::mem::transmute::<Lanes<i16>, [__m256i; 2]>(*lanes);
             let bytes = _mm256_permute4x64_epi64::<IN_ORDER>(_mm256_packs_epi16(low, high));
             _mm256_movemask_epi8(bytes) as u32
+        }
+    }
+
+    #[inline(always)]
+    fn tabulate<'a>(self, sizes: &Sizes, masks: impl Iterator<Item = &'a mut u64>) {
+        // SAFETY: `self` proves AVX2. Both types are 64 bytes for which any bits are valid.
+        unsafe {
+            let [mut low, mut high] = std::mem::transmute::<Sizes, [__m256i; 2]>(*sizes);
+            for mask in masks {
+                // Counting down turns each size negative when its mask comes.
+                low = _mm256_sub_epi8(low, _mm256_set1_epi8(1));
+                high = _mm256_sub_epi8(high, _mm256_set1_epi8(1));
+                let low = _mm256_movemask_epi8(low) as u32;
+                let high = _mm256_movemask_epi8(high) as u32;
+                *mask = u64::from(high) << u32::BITS | u64::from(low);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn least(self, sizes: &Sizes, mask: u64) -> i8 {
+        // SAFETY: `self` proves AVX2, and with it SSE4.1. Each pair of types has one size, and any
+        // bits are valid for them.
+        unsafe {
+            let halves = std::mem::transmute::<Sizes, [__m256i; 2]>(*sizes);
+            let mask = _mm256_set1_epi64x(mask as i64);
+            let own_bit = _mm256_set1_epi64x(RISING_BITS);
+            let mut least = _mm256_set1_epi8(i8::MAX);
+            for (sizes, first) in halves.into_iter().zip([0, 4]) {
+                // Each lane takes its byte of the mask, and is all ones unless its bit is set.
+                let byte = |index: i64| (first + index) * EACH_BYTE;
+                let own_byte = _mm256_setr_epi64x(byte(0), byte(1), byte(2), byte(3));
+                let bits = _mm256_and_si256(_mm256_shuffle_epi8(mask, own_byte), own_bit);
+                let absent = _mm256_cmpeq_epi8(bits, _mm256_setzero_si256());
+                least = _mm256_min_epu8(least, _mm256_or_si256(sizes, absent));
+            }
+            let [low, high] = std::mem::transmute::<__m256i, [__m128i; 2]>(least);
+            let bytes = _mm_min_epu8(low, high);
+            // The one instruction for a minimum across lanes takes 16-bit words.
+            let words = _mm_min_epu8(bytes, _mm_srli_epi16::<8>(bytes));
+            _mm_cvtsi128_si32(_mm_minpos_epu16(words)) as i8
+        }
+    }
+
+    #[inline(always)]
+    fn masked_first(self, values: &[u32; EIGHT], mask: u8) -> [u32; EIGHT] {
+        let order = i64::from_le_bytes(MASKED_FIRST[usize::from(mask)]);
+        // SAFETY: `self` proves AVX2. Both types are 32 bytes for which any bits are valid.
+        unsafe {
+            let values = std::mem::transmute::<[u32; EIGHT], __m256i>(*values);
+            let order = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(order));
+            let moved = _mm256_permutevar8x32_epi32(values, order);
+            std::mem::transmute::<__m256i, [u32; EIGHT]>(moved)
         }
     }
 

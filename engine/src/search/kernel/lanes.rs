@@ -5,6 +5,27 @@ pub(in crate::search) const WIDTH: usize = 32;
 
 pub(in crate::search) type Lanes<T> = [T; WIDTH];
 
+/// The lanes that one byte of a mask stands for.
+pub(in crate::search) const EIGHT: usize = u8::BITS as usize;
+
+/// For each byte of a mask, its lanes and then the others.
+pub(super) static MASKED_FIRST: [[u8; EIGHT]; 1 << EIGHT] = {
+    let mut orders = [[0; EIGHT]; _];
+    let mut mask = 0;
+    while mask < orders.len() {
+        // Where the next lane goes if it is not in the mask, and if it is.
+        let mut next = [mask.count_ones() as usize, 0];
+        let mut lane = 0;
+        while lane < EIGHT {
+            orders[mask][next[mask >> lane & 1]] = lane as u8;
+            next[mask >> lane & 1] += 1;
+            lane += 1;
+        }
+        mask += 1;
+    }
+    orders
+};
+
 /// Like `array::from_fn`, but sure to be inlined.
 #[inline(always)]
 pub(in crate::search) fn lanes<T: Copy + Default>(value: impl Fn(usize) -> T) -> Lanes<T> {

@@ -12,12 +12,14 @@ mod operations;
 mod portable;
 #[cfg(test)]
 mod tests;
+mod unrolled;
 mod value;
 
 pub(super) use self::aligned::Aligned;
 #[cfg(target_arch = "x86_64")]
 pub(super) use self::avx2::Avx2;
-pub(super) use self::lanes::{Lanes, WIDTH, lanes, lanes_of, used_lanes};
-pub(super) use self::operations::{Code, Kernel, least_offset};
+pub(super) use self::lanes::{EIGHT, Lanes, WIDTH, lanes, lanes_of, used_lanes};
+pub(super) use self::operations::{Code, Kernel, Sizes, least_offset};
 pub(super) use self::portable::Portable;
+pub(super) use self::unrolled::Unrolled;
 pub(super) use self::value::{NARROW_LIMIT, Value};

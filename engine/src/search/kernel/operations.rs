@@ -1,6 +1,6 @@
 //! The operations that every instruction set offers.
 
-use super::lanes::{Lanes, lanes};
+use super::lanes::{EIGHT, Lanes, MASKED_FIRST, lanes};
 use super::value::Value;
 
 /// An offset from the candidate on a signed logarithmic scale, 128 codes to a doubling.
@@ -25,10 +25,22 @@ fn code_bias(doublings: i16) -> i16 {
     (EXPONENT_OF_HALF - doublings) * CODES_PER_DOUBLING
 }
 
+/// A small number, never negative, for each bit of a 64-bit mask.
+pub(in crate::search) type Sizes = [i8; u64::BITS as usize];
+
 /// An instruction set. A value of the type proves that the CPU has it.
 pub(in crate::search) trait Kernel: Copy + Send + Sync {
+    /// Whether a search gets [unrolled](super::Unrolled) copies for it, which are slow to compile.
+    const UNROLLS: bool = false;
+
     /// Runs `work` with this kernel's instructions enabled.
     fn run<R>(self, work: impl FnOnce() -> R) -> R;
+
+    /// The market's number of attributes, as a constant if the kernel is compiled for one.
+    #[inline(always)]
+    fn dims(self, dims: usize) -> usize {
+        dims
+    }
 
     /// The mask of the negative lanes.
     fn negative(self, lanes: &Lanes<i16>) -> u32;
@@ -40,6 +52,37 @@ pub(in crate::search) trait Kernel: Copy + Send + Sync {
     #[inline(always)]
     fn negative_wide(self, lanes: &Lanes<i32>) -> u32 {
         self.negative(&self.narrow(lanes))
+    }
+
+    /// Sets the `n`-th of up to 127 masks, counting from 0, to the sizes that are at most `n`.
+    #[inline(always)]
+    fn tabulate<'a>(self, sizes: &Sizes, masks: impl Iterator<Item = &'a mut u64>) {
+        let mut of_size = [0u64; i8::MAX as usize + 1];
+        for (bit, &size) in sizes.iter().enumerate() {
+            of_size[size as usize % of_size.len()] |= 1 << bit;
+        }
+        let mut so_far = 0;
+        for (mask, of_size) in masks.zip(of_size) {
+            so_far |= of_size;
+            *mask = so_far;
+        }
+    }
+
+    /// The least of the sizes in a mask, or `i8::MAX` if it is empty.
+    #[inline(always)]
+    fn least(self, sizes: &Sizes, mut mask: u64) -> i8 {
+        let mut least = i8::MAX;
+        while mask != 0 {
+            least = least.min(sizes[mask.trailing_zeros() as usize]);
+            mask &= mask - 1;
+        }
+        least
+    }
+
+    /// The values in a mask, and then the others.
+    #[inline(always)]
+    fn masked_first(self, values: &[u32; EIGHT], mask: u8) -> [u32; EIGHT] {
+        MASKED_FIRST[usize::from(mask)].map(|lane| values[usize::from(lane) % EIGHT])
     }
 
     /// Starts to bring memory into the cache, if the instruction set can.

@@ -33,6 +33,35 @@ fn check_masks(kernel: impl Kernel, rng: &mut ChaCha8Rng) {
     assert_eq!(kernel.narrow(&values.map(i32::from)), values);
 }
 
+fn check_masked_first(kernel: impl Kernel) {
+    let values = std::array::from_fn(|lane| u32::MAX - lane as u32);
+    for mask in 0..=u8::MAX {
+        let mut expected = values;
+        expected.sort_by_key(|value| mask >> (u32::MAX - value) & 1 == 0);
+        assert_eq!(kernel.masked_first(&values, mask), expected);
+    }
+}
+
+fn check_sizes(kernel: impl Kernel, rng: &mut ChaCha8Rng) {
+    let sizes: Sizes = std::array::from_fn(|_| rng.random_range(0..=i8::MAX));
+    let mut masks = [0; i8::MAX as usize];
+    kernel.tabulate(&sizes, masks.iter_mut());
+    for (n, mask) in masks.into_iter().enumerate() {
+        let bits = (0..sizes.len()).map(|bit| u64::from(sizes[bit] as usize <= n) << bit);
+        assert_eq!(mask, bits.sum::<u64>());
+    }
+    for mask in [
+        0,
+        1 << rng.random_range(0..u64::BITS),
+        rng.random(),
+        u64::MAX,
+    ] {
+        let among = (0..sizes.len()).filter(|bit| mask >> bit & 1 == 1);
+        let least = among.map(|bit| sizes[bit]).min();
+        assert_eq!(kernel.least(&sizes, mask), least.unwrap_or(i8::MAX));
+    }
+}
+
 fn check_between<T: Value>(kernel: impl Kernel, rng: &mut ChaCha8Rng) {
     let values: Lanes<i64> = std::array::from_fn(|_| rng.random_range(-4..=4));
     let low = rng.random_range(-5..=5);
@@ -72,8 +101,10 @@ fn check_codes<T: Value>(kernel: impl Kernel, rng: &mut ChaCha8Rng, bits: u32) {
 fn check(kernel: impl Kernel) {
     let rng = &mut ChaCha8Rng::seed_from_u64(1);
     kernel.run(|| {
+        check_masked_first(kernel);
         for _ in 0..ROUNDS {
             check_masks(kernel, rng);
+            check_sizes(kernel, rng);
             check_between::<i32>(kernel, rng);
             check_between::<f64>(kernel, rng);
             check_codes::<i32>(kernel, rng, 30);
@@ -88,6 +119,7 @@ fn every_kernel_equals_scalar_code() {
     #[cfg(target_arch = "x86_64")]
     if let Some(avx2) = Avx2::detect() {
         check(avx2);
+        check(Unrolled::<_, 3>(avx2));
     }
 }
 

@@ -1,11 +1,12 @@
 //! Orders points so that every aligned run of 32, 32², 32³… of them is a compact box.
 
-use std::cmp::Ordering;
-
+use super::partition::Part;
 use crate::cancel::Cancel;
 use crate::data::Integers;
 use crate::market::MAX_ATTRIBUTES;
-use crate::search::kernel::{Value, WIDTH};
+#[cfg(target_arch = "x86_64")]
+use crate::search::kernel::Avx2;
+use crate::search::kernel::{Kernel, Portable, Value, WIDTH};
 
 /// Smaller parts are not worth handing to another thread.
 const PARALLEL_FROM: usize = 8192;
@@ -14,56 +15,57 @@ const IN_CACHE: usize = WIDTH.pow(3);
 /// Columns of up to this many rows miss the cache too seldom to pay for a copy.
 const COPY_ABOVE: usize = 4 * IN_CACHE;
 
-/// A row, with its value in the attribute that is being cut.
-struct Item<T> {
-    key: T,
-    row: u32,
-}
-
 /// Per attribute, the share of its ranks that a part still spans, which no unit or outlier skews.
 type Shares = [f32; MAX_ATTRIBUTES];
 
-/// The given rows in tree order.
+/// The given rows in tree order, which is the same on every CPU.
 pub(in crate::search) fn tree_order<T: Value>(
     columns: &[Integers],
     rows: impl Iterator<Item = u32>,
     cancel: &Cancel,
 ) -> Vec<u32> {
-    let key = T::default();
-    let mut items: Vec<_> = rows.map(|row| Item { key, row }).collect();
+    let mut rows: Vec<_> = rows.collect();
+    let all = Part {
+        keys: &mut vec![T::default(); rows.len()],
+        spare: &mut vec![0; rows.len()],
+        rows: &mut rows,
+    };
     let mut shares = [0.0; MAX_ATTRIBUTES];
     shares[..columns.len()].fill(1.0);
-    split(columns, &mut items, shares, cancel);
-    items.iter().map(|item| item.row).collect()
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = Avx2::detect() {
+        split(avx2, columns, all, shares, cancel);
+        return rows;
+    }
+    split(Portable, columns, all, shares, cancel);
+    rows
 }
 
-/// Cuts the items in two, between whole subtrees, and then each part in turn.
+/// Cuts a part in two, between whole subtrees, and then each of those in turn.
 fn split<T: Value>(
+    kernel: impl Kernel,
     columns: &[Integers],
-    items: &mut [Item<T>],
+    mut part: Part<T>,
     mut shares: Shares,
     cancel: &Cancel,
 ) {
-    let len = items.len();
+    let len = part.rows.len();
     if len <= WIDTH || cancel.is_cancelled() {
         return;
     }
     if len <= IN_CACHE && columns[0].len() > COPY_ABOVE {
-        return split_copy(columns, items, shares, cancel);
+        return split_copy(kernel, columns, part, shares, cancel);
     }
-    let Some(attribute) = load_widest(columns, items, &mut shares) else {
-        return;
-    };
     let subtree = WIDTH.pow((len - 1).ilog(WIDTH));
     let middle = ((len + subtree) / (2 * subtree)).max(1) * subtree;
-    items.select_nth_unstable_by(middle, |a, b| {
-        a.key.partial_cmp(&b.key).unwrap_or(Ordering::Equal)
-    });
-    let (left, right) = items.split_at_mut(middle);
-    let descend = |part: &mut [Item<T>]| {
+    let Some(attribute) = cut_widest(kernel, columns, &mut part, middle, &mut shares) else {
+        return;
+    };
+    let [left, right] = part.split_at(middle);
+    let descend = |part: Part<T>| {
         let mut shares = shares;
-        shares[attribute] *= part.len() as f32 / len as f32;
-        split(columns, part, shares, cancel);
+        shares[attribute] *= part.rows.len() as f32 / len as f32;
+        split(kernel, columns, part, shares, cancel);
     };
     if len >= PARALLEL_FROM {
         rayon::join(|| descend(left), || descend(right));
@@ -75,27 +77,34 @@ fn split<T: Value>(
 
 /// Every cut reads a column at random, so a part that fits the cache gets columns of its own.
 fn split_copy<T: Value>(
+    kernel: impl Kernel,
     columns: &[Integers],
-    items: &mut [Item<T>],
+    part: Part<T>,
     shares: Shares,
     cancel: &Cancel,
 ) {
-    let rows: Vec<_> = items.iter().map(|item| item.row).collect();
-    let copies: Vec<_> = columns.iter().map(|column| column.select(&rows)).collect();
-    for (row_in_copy, item) in items.iter_mut().enumerate() {
-        item.row = row_in_copy as u32;
+    let Part { rows, keys, spare } = part;
+    let copies: Vec<_> = columns.iter().map(|column| column.select(rows)).collect();
+    let mut order: Vec<_> = (0..rows.len() as u32).collect();
+    let renumbered = Part {
+        rows: &mut order,
+        keys,
+        spare,
+    };
+    split(kernel, &copies, renumbered, shares, cancel);
+    for row in &mut order {
+        *row = rows[*row as usize];
     }
-    split(&copies, items, shares, cancel);
-    for item in items {
-        item.row = rows[item.row as usize];
-    }
+    rows.copy_from_slice(&order);
 }
 
-/// Loads the keys of the attribute that has been cut least, among those in which the items differ,
-/// and returns it.
-fn load_widest<T: Value>(
+/// Cuts along the attribute that has been cut least, among those in which the rows differ, and
+/// returns it.
+fn cut_widest<T: Value>(
+    kernel: impl Kernel,
     columns: &[Integers],
-    items: &mut [Item<T>],
+    part: &mut Part<T>,
+    middle: usize,
     shares: &mut Shares,
 ) -> Option<usize> {
     loop {
@@ -109,18 +118,22 @@ fn load_widest<T: Value>(
             return None;
         }
         match &columns[widest] {
-            Integers::Narrow(values) => load_keys(values, items),
-            Integers::Wide(values) => load_keys(values, items),
+            Integers::Narrow(values) => load_keys(values, part),
+            Integers::Wide(values) => load_keys(values, part),
         }
-        if items.iter().any(|item| item.key != items[0].key) {
+        let is_cut = kernel.run(
+            #[inline(always)]
+            || part.partition(kernel, middle),
+        );
+        if is_cut {
             return Some(widest);
         }
         shares[widest] = 0.0;
     }
 }
 
-fn load_keys<T: Value, S: Copy + Into<i64>>(values: &[S], items: &mut [Item<T>]) {
-    for item in items {
-        item.key = T::from_half_steps(values[item.row as usize].into());
+fn load_keys<T: Value, S: Copy + Into<i64>>(values: &[S], part: &mut Part<T>) {
+    for (key, &row) in part.keys.iter_mut().zip(&*part.rows) {
+        *key = T::from_half_steps(values[row as usize].into());
     }
 }

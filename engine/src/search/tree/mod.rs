@@ -4,6 +4,7 @@ mod bulk_load;
 mod distinct;
 mod index;
 mod packed;
+mod partition;
 mod sorted_lists;
 mod window;
 

@@ -181,8 +181,9 @@ impl<T: Value> Tree<T> {
     #[inline(always)]
     pub(in crate::search) fn gather(&self, positions: &Lanes<u32>, leaf: &mut [Lanes<T>]) {
         let values = self.leaves.blocks().as_flattened();
-        let firsts = positions.map(|position| {
-            position as usize / WIDTH * WIDTH * self.dims + position as usize % WIDTH
+        let firsts = lanes(|lane| {
+            let position = positions[lane] as usize;
+            position / WIDTH * WIDTH * leaf.len() + position % WIDTH
         });
         for (attribute, lanes) in leaf.iter_mut().enumerate() {
             for lane in 0..WIDTH {
@@ -229,10 +230,12 @@ fn pack_leaves<T: Value>(columns: &[Integers], rows: &[u32]) -> Aligned<T> {
 }
 
 fn pack_lanes<T: Value, S: Copy + Into<i64>>(values: &[S], rows: &[u32]) -> Lanes<T> {
-    lanes(|lane| {
-        let row = rows[lane.min(rows.len() - 1)];
-        T::from_half_steps(2 * values[row as usize].into())
-    })
+    let value = |row: u32| T::from_half_steps(2 * values[row as usize].into());
+    let mut lanes = [value(rows[rows.len() - 1]); WIDTH];
+    for (lane, &row) in lanes.iter_mut().zip(rows) {
+        *lane = value(row);
+    }
+    lanes
 }
 
 impl<T: Value> Level<T> {
