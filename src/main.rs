@@ -15,6 +15,10 @@ mod terminal;
 
 use std::process::ExitCode;
 
+/// It asks for huge pages and keeps freed ones, which spares a short job most of its page faults.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     silence_caught_panics();
     cli::parse()
