@@ -17,8 +17,8 @@ The exit code is 0 on success, 2 for bad usage or input, and 1 otherwise.";
 
 /// Finds the k candidate products that together reach the most customers
 ///
-/// A candidate reaches a customer when no product on the market is at least as close to that
-/// customer's ideal in every attribute and closer in one.
+/// A candidate reaches a customer when it meets their limits, and no product on the market that
+/// also does is at least as good for them in every attribute and better in one.
 #[derive(Parser)]
 #[command(name = "kmac", version, after_help = EXAMPLES, max_term_width = 110)]
 #[allow(clippy::large_enum_variant, reason = "one is made per run")]

@@ -21,6 +21,23 @@
 //! # Ok::<(), kmac_job::JobError>(())
 //! ```
 //!
+//! Needs, budgets and categories are options of the reader, and errors can be matched:
+//!
+//! ```
+//! use kmac_job::{Blank, ErrorKind, Job, JobError, ReadOptions, Source, Sources};
+//!
+//! let options = ReadOptions::default()
+//!     .with_at_least(["ram"])
+//!     .with_categories(["os"])
+//!     .with_blank(Blank::Any);
+//! let products = Source::reader("products", "ram,os\n8,Linux".as_bytes());
+//! let customers = Source::reader("customers", "ram,os\n8,\n32-16,Linux".as_bytes());
+//! match Job::read(Sources::new(products, customers), &options) {
+//!     Err(JobError::Input(error)) => assert_eq!(error.kind(), ErrorKind::BackwardRange),
+//!     other => panic!("{other:?}"),
+//! }
+//! ```
+//!
 //! | Question | Method |
 //! |---|---|
 //! | Which candidates reach the most together, or how good is this lineup? | [`Job::solve`] |

@@ -13,7 +13,8 @@ use crate::output::Format;
 
 #[derive(Args)]
 pub(crate) struct SearchArgs {
-    /// How to find influence sets. All give the same answer; the default is by far the fastest
+    /// How to find influence sets. All give the same answer; the default is by far the fastest,
+    /// and only it and brute take needs, budgets and categories
     #[arg(long, value_name = "NAME", default_value_t, value_parser = values::algorithm())]
     #[arg(help_heading = "Search")]
     algorithm: Algorithm,

@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::fmt;
 
 use super::Market;
+use super::attribute::Preference;
 use super::demand::Demand;
 use super::names::Names;
 use crate::data::{Categories, Cells, Decimal, Table};
@@ -29,6 +30,8 @@ const MAX_UNKNOWN: usize = 10;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Caution {
+    /// Every attribute only rules items out, so whatever is acceptable reaches a customer.
+    NothingRanks,
     /// Customers' skylines hold over half of the products, so nearly anything reaches them.
     #[non_exhaustive]
     WideSkylines {
@@ -64,6 +67,10 @@ pub enum Caution {
 impl fmt::Display for Caution {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Self::NothingRanks => f.write_str(
+                "no attribute ranks the products, so whatever meets a customer's limits reaches \
+                 them; add an ideal, or an attribute to minimize or maximize",
+            ),
             Self::WideSkylines { share } => write!(
                 f,
                 "a customer would consider about {:.0}% of the products, so nearly anything \
@@ -98,6 +105,9 @@ impl fmt::Display for Caution {
                      which no product or candidate has"
                 )?;
                 match nearest {
+                    _ if name.contains('/') || name.contains(" or ") => {
+                        f.write_str("; if it is several, join them with |")
+                    }
                     Some(nearest) => write!(f, "; the nearest is {nearest:?}"),
                     None => Ok(()),
                 }
@@ -121,7 +131,13 @@ impl Market {
                 _ => {}
             }
         }
-        if comparable {
+        let ranks = |i: usize| {
+            let preference = self.attributes[i].preference;
+            matches!(preference, Preference::Minimize | Preference::Maximize) || self.has_ideals(i)
+        };
+        if self.has_wishes() && !(0..self.attributes.len()).any(ranks) {
+            cautions.push(Caution::NothingRanks);
+        } else if comparable {
             let share = self.skyline_share();
             if share > 0.5 {
                 cautions.push(Caution::WideSkylines { share });

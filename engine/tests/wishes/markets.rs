@@ -184,17 +184,19 @@ fn answers_that_mean_little_get_a_caution() {
     assert_eq!(about(&many).len(), 1);
     assert_eq!(about(&["any", "1000", "2000", "3000"].repeat(500)), [""; 0]);
 
-    let customers = names(&["Windws", "windws|Linux", "BSD", ""]);
-    assert_eq!(
-        cautions(
-            category(),
-            names(&["Linux", "Windows"]),
-            customers,
-            names(&["bsd"])
-        ),
-        [
-            "2 customers name \"Windws\" in \"a\", which no product or candidate has; \
-          the nearest is \"Windows\""
-        ]
+    let customers = names(&["Windws", "windws|Linux", "BSD", "", "Linux or BSD"]);
+    let found = cautions(
+        category(),
+        names(&["Linux", "Windows"]),
+        customers,
+        names(&["bsd"]),
     );
+    assert_eq!(found.len(), 3);
+    assert_eq!(
+        found[0],
+        "2 customers name \"Windws\" in \"a\", which no product or candidate has; \
+         the nearest is \"Windows\""
+    );
+    assert!(found[1].ends_with("join them with |"));
+    assert!(found[2].starts_with("no attribute ranks"));
 }

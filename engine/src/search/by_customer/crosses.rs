@@ -164,7 +164,7 @@ impl Clipped {
         keys: &mut Keys,
         ideals: usize,
     ) -> Option<usize> {
-        let least = kernel.least(keys.0);
+        let least = kernel.least_lane(keys.0);
         if least == OUT {
             return None;
         }

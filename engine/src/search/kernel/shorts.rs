@@ -70,7 +70,7 @@ pub(in crate::search) trait ShortOps: Copy {
 
     /// The least lane, taken as unsigned.
     #[inline(always)]
-    fn least(self, a: Shorts) -> u16 {
+    fn least_lane(self, a: Shorts) -> u16 {
         a.into_iter()
             .fold(u16::MAX, |least, lane| least.min(lane as u16))
     }
