@@ -6,7 +6,9 @@ use std::path::Path;
 use kmac_engine::{Categories, Decimal};
 
 use crate::cell::{Record, Row};
-use crate::columns::numbers::{FileColumn, MarkContext, UnitRules, reconcile, settle_marks};
+use crate::columns::numbers::{
+    AttributeContext, FileColumn, MarkContext, UnitRules, reconcile, settle_marks,
+};
 use crate::columns::{ColumnKind, Numbers};
 use crate::error::{InputError, Quoted};
 use crate::formats::Opened;
@@ -171,7 +173,8 @@ fn settle(
     marks: &MarkContext,
     remarks: &mut Vec<String>,
 ) -> Result<String, InputError> {
-    if let Some(guess) = settle_marks(column.numbers, marks, false)? {
+    let guess = settle_marks(column.numbers, marks, &AttributeContext::default())?;
+    if let Some(guess) = guess.filter(|guess| !guess.sure) {
         remarks.push(guess.to_string());
     }
     let mut notes = Vec::new();

@@ -106,12 +106,17 @@ impl fmt::Display for Note {
 }
 
 /// How a column's cells like `1,299` were read, where the other way was possible too.
+#[derive(Clone)]
 pub(crate) struct MarkGuess {
     pub(crate) example: Quoted,
     /// The mark in `example`.
     pub(crate) written: DecimalMark,
     /// The mark taken to start fractions.
     pub(crate) chosen: DecimalMark,
+    /// Beyond reasonable doubt, so that it needs no note.
+    pub(crate) sure: bool,
+    /// Another column chose the mark for amounts of money, which deserves a warning.
+    pub(crate) is_borrowed_for_money: bool,
 }
 
 impl fmt::Display for MarkGuess {

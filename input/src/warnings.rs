@@ -1,4 +1,5 @@
-//! What the tables hold that the answer will ignore, in the words that the user sees.
+//! What the tables hold that the answer will ignore or may misread, in the
+//! words that the user sees.
 //!
 //! Warnings go into reports and to a coordinator, so they never name a file.
 
@@ -6,6 +7,7 @@ use std::fmt;
 
 use crate::columns::ColumnKind;
 use crate::error::Quoted;
+use crate::notes::MarkGuess;
 
 pub(crate) enum Warning {
     /// The customers' column of an attribute that is minimized or maximized.
@@ -19,6 +21,25 @@ pub(crate) enum Warning {
     },
     AlsoLeftOut {
         names: Vec<String>,
+    },
+    /// Another column decided the decimal mark of amounts of money.
+    BorrowedMark {
+        table: &'static str,
+        name: Quoted,
+        guess: MarkGuess,
+    },
+    /// Bare numbers, in a column where other customers spell out limits.
+    IdealsBesideLimits {
+        name: Quoted,
+        count: usize,
+        mostly_budgets: bool,
+    },
+    /// Ranges among needs or budgets.
+    Brackets {
+        name: Quoted,
+        count: usize,
+        is_budget: bool,
+        remedy: Quoted,
     },
 }
 
@@ -48,6 +69,44 @@ impl fmt::Display for Warning {
                 "every file also has {}, left out too",
                 Quoted::list(names)
             ),
+            Self::BorrowedMark { table, name, guess } => write!(
+                f,
+                "the {table}' column {name} takes its decimal mark from other columns: {guess}"
+            ),
+            Self::IdealsBesideLimits {
+                name,
+                count,
+                mostly_budgets,
+            } => {
+                let (flag, meaning) = if *mostly_budgets {
+                    ("--at-most", "budgets")
+                } else {
+                    ("--at-least", "needs")
+                };
+                write!(
+                    f,
+                    "in {name}, bare numbers ({count}) are read as ideals, though other customers \
+                     give limits; add {flag} {} to read them as {meaning}",
+                    name.as_argument()
+                )
+            }
+            Self::Brackets {
+                name,
+                count,
+                is_budget,
+                remedy,
+            } => {
+                let (flag, side) = if *is_budget {
+                    ("--at-most", "below")
+                } else {
+                    ("--at-least", "above")
+                };
+                write!(
+                    f,
+                    "in {name}, ranges ({count}) also refuse what is {side} them, despite {flag}; \
+                     to accept that, write the like of {remedy}"
+                )
+            }
         }
     }
 }

@@ -130,6 +130,12 @@ pub(crate) enum Problem {
          or as grades with --order, or choose other columns with --attributes"
     )]
     TextInAttribute { text: Quoted, detail: String },
+    #[error(
+        "{text} is not a number{detail}; write a wish as 14, 13-14, at least 16, up to 900 or any. \
+         Otherwise read the column as categories with --match or as grades with --order, or choose \
+         other columns with --attributes"
+    )]
+    TextAmongWishes { text: Quoted, detail: String },
     #[error("{0} is not a number, and other values are not just 0 and 1; write it as a number")]
     TruthAmongNumbers(Quoted),
     #[error(
@@ -196,6 +202,10 @@ pub(crate) enum Problem {
         attribute: String,
     },
     #[error(
+        "{bare} has no unit but {other} has a multiplier; write the number out, as 1500 for 1.5k"
+    )]
+    Abbreviated { bare: String, other: String },
+    #[error(
         "the id {id} is in row {first} too; make the ids distinct, or take them from another \
          column with --id-column"
     )]
@@ -248,6 +258,7 @@ impl Problem {
             Self::NoAttributes(_) => ErrorKind::NoAttributes,
             Self::NotANumber { .. }
             | Self::TextInAttribute { .. }
+            | Self::TextAmongWishes { .. }
             | Self::TruthAmongNumbers(_)
             | Self::WishInItem(_)
             | Self::UnlimitedIdeal { .. } => ErrorKind::NotANumber,
@@ -261,6 +272,7 @@ impl Problem {
             Self::TooManyUnits
             | Self::MinimumOrMinutes { .. }
             | Self::Incomparable { .. }
+            | Self::Abbreviated { .. }
             | Self::BareNumbers { .. } => ErrorKind::Units,
             Self::RepeatedId { .. } => ErrorKind::RepeatedId,
             Self::NegativeWeight(_) => ErrorKind::NegativeWeight,

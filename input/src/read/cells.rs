@@ -1,10 +1,10 @@
 //! Turns a settled column into the cells of a table.
 
-use kmac_engine::{Attribute, Cells, Preference, Wish, Wishes};
+use kmac_engine::{Attribute, Cells, Decimal, Preference, Wish};
 
 use super::load::Gathered;
 use super::{categories, grades};
-use crate::columns::{Flagged, Labels};
+use crate::columns::{Flagged, Labels, Numbers};
 use crate::error::{InputError, Place, Problem, Quoted};
 use crate::plan::Role;
 
@@ -23,22 +23,28 @@ impl Filled {
         role: Role,
         products: Option<&Cells>,
     ) -> Result<Self, InputError> {
-        let filled = match column {
-            Gathered::Numbers(numbers) => Self {
-                cells: if numbers.has_wishes() {
-                    Cells::Wishes(numbers.wishes().collect())
-                } else {
-                    Cells::Numbers(numbers.values)
-                },
-                gaps: numbers.gaps,
-                unlimited: numbers.worded.unlimited,
-            },
-            Gathered::Labels(labels) => Self::of_labels(&labels, attribute, role, products)?,
-        };
-        if let Cells::Wishes(wishes) = &filled.cells {
-            check_ranges(wishes, attribute)?;
+        match column {
+            Gathered::Numbers(numbers) => Self::of_numbers(*numbers, attribute),
+            Gathered::Labels(labels) => Self::of_labels(&labels, attribute, role, products),
         }
-        Ok(filled)
+    }
+
+    fn of_numbers(numbers: Numbers, attribute: &Attribute) -> Result<Self, InputError> {
+        // Only now can the ends be compared: they may have had different units.
+        for (place, index) in numbers.ranges() {
+            let low = numbers.values.get(index);
+            let high = numbers.values.get(index + 1);
+            check_range(low, high, attribute, place)?;
+        }
+        Ok(Self {
+            cells: if numbers.has_wishes() {
+                Cells::Wishes(numbers.wishes().collect())
+            } else {
+                Cells::Numbers(numbers.values)
+            },
+            gaps: numbers.gaps,
+            unlimited: numbers.worded.unlimited,
+        })
     }
 
     fn of_labels(
@@ -53,7 +59,7 @@ impl Filled {
         let (cells, gaps) = match (attribute.preference, role) {
             (Preference::Match, Role::Customers) => categories::accepted(labels, products),
             (Preference::Match, _) => categories::offered(labels)?,
-            _ => grades::read(labels, &attribute.grades, role)?,
+            _ => grades::read(labels, attribute, role)?,
         };
         Ok(Self {
             cells,
@@ -86,20 +92,21 @@ impl Filled {
     }
 }
 
-/// Only now can the ends be compared: they may have had different units.
-fn check_ranges(wishes: &Wishes, attribute: &Attribute) -> Result<(), InputError> {
-    for (row, wish) in wishes.iter().enumerate() {
-        if let Wish::Between(low, high) = wish
-            && low > high
-        {
-            let problem = Problem::BackwardRange {
-                from: Quoted::new(&attribute.spell(low)),
-                to: Quoted::new(&attribute.spell(high)),
-            };
-            return Err(problem.at(Place::of_index(row)));
-        }
+/// Refuses a range that runs backward.
+pub(super) fn check_range(
+    low: Decimal,
+    high: Decimal,
+    attribute: &Attribute,
+    place: Place,
+) -> Result<(), InputError> {
+    if low <= high {
+        return Ok(());
     }
-    Ok(())
+    let problem = Problem::BackwardRange {
+        from: Quoted::new(&attribute.spell(low)),
+        to: Quoted::new(&attribute.spell(high)),
+    };
+    Err(problem.at(place))
 }
 
 /// Whether any of these customers has an ideal for the attribute.

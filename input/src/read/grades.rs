@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 
-use kmac_engine::{Categories, Cells, Decimal, Wish};
+use kmac_engine::{Attribute, Categories, Cells, Decimal, Wish};
 
+use super::cells::check_range;
 use crate::cell::Cell;
 use crate::columns::phrase::{Phrase, read_phrase, tidy};
 use crate::columns::{Flagged, Label, Labels, without_zero_fraction};
@@ -13,10 +14,10 @@ use crate::plan::Role;
 /// Each grade as its number, and the gaps.
 pub(super) fn read(
     labels: &Labels,
-    grades: &[String],
+    attribute: &Attribute,
     role: Role,
 ) -> Result<(Cells, Flagged), InputError> {
-    let scale = Scale::new(grades);
+    let scale = Scale::new(&attribute.grades);
     let mut wishes = Vec::new();
     let mut all_bare = true;
     for label in &labels.distinct {
@@ -24,6 +25,9 @@ pub(super) fn read(
         all_bare &= matches!(wish, None | Some(Wish::Number(_)));
         if !all_bare && role != Role::Customers {
             return Err(Problem::WishInItem(label.example().text).at(label.place));
+        }
+        if let Some(Wish::Between(low, high)) = wish {
+            check_range(low, high, attribute, label.place)?;
         }
         wishes.push(wish);
     }

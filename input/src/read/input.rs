@@ -31,8 +31,8 @@ pub struct Input {
     pub matching: Option<Vec<u32>>,
     /// Each judgement made, for the user to see.
     pub notes: Vec<String>,
-    /// Columns that look as if they mattered and were not read, each with the flag that would
-    /// read it. These name no file, so they can go into a report.
+    /// Columns that look as if they mattered and were not read, or were perhaps not read as meant,
+    /// each with its remedy. These name no file, so they can go into a report.
     pub warnings: Vec<String>,
 }
 

@@ -5,6 +5,7 @@ mod cells;
 mod complete;
 mod grades;
 mod input;
+mod intent;
 mod load;
 mod settle;
 mod units;
@@ -48,7 +49,7 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
     if planned.len() > MAX_ATTRIBUTES {
         return Err(Problem::TooManyAttributes(planned.len()).into());
     }
-    settle::settle_numbers(&mut loaded, &planned, options, &mut notes)?;
+    let mut warnings = settle::settle_numbers(&mut loaded, &planned, options, &mut notes)?;
     input.attributes = units::unify(&planned, &mut loaded, options, &mut notes)?;
 
     let mut unlimited = Vec::new();
@@ -58,7 +59,13 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
         unlimited.extend(added.map_err(|error| error.in_file(&name))?);
     }
     input.check_unlimited(unlimited)?;
+    if let Some(customers) = &input.customers {
+        warnings.extend(intent::warnings(&input.attributes, customers));
+    }
     input.warnings = unused.warnings(&planned);
+    input
+        .warnings
+        .extend(warnings.iter().map(ToString::to_string));
     input.notes = notes.iter().map(ToString::to_string).collect();
     Ok(input)
 }

@@ -2,12 +2,13 @@
 
 use super::load::{Gathered, Loaded};
 use crate::columns::Numbers;
-use crate::columns::numbers::{MarkContext, settle_marks};
+use crate::columns::numbers::{AttributeContext, Offered, is_money, settle_marks};
 use crate::error::{InputError, Problem, Quoted};
 use crate::names::{fold, same_name};
-use crate::notes::Note;
+use crate::notes::{MarkGuess, Note};
 use crate::options::{DecimalMark, ReadOptions};
 use crate::plan::{Planned, Role};
+use crate::warnings::Warning;
 
 /// A shared column is an attribute if it is one in any file. Bad cells in the others are then
 /// errors.
@@ -29,46 +30,65 @@ pub(super) fn settle_numbers(
     planned: &[Planned],
     options: &ReadOptions,
     notes: &mut Vec<Note>,
-) -> Result<(), InputError> {
+) -> Result<Vec<Warning>, InputError> {
+    let mut warnings = Vec::new();
     let mut surveys = Vec::new();
     for (index, plan) in planned.iter().enumerate() {
         surveys.push(AllFiles::survey(loaded, index, plan, options));
     }
-    for file in loaded {
-        for (column, all) in file.attributes.iter_mut().zip(&surveys) {
+    for position in 0..loaded.len() {
+        // The products come first, so they are settled before the customers are held against them.
+        let (earlier, rest) = loaded.split_at_mut(position);
+        let products = earlier.iter().find(|file| file.role == Role::Products);
+        let file = &mut rest[0];
+        for (index, (column, all)) in file.attributes.iter_mut().zip(&surveys).enumerate() {
             let Some(column) = column else { continue };
             let Gathered::Numbers(numbers) = &mut column.cells else {
                 continue;
             };
             let locate = |error: InputError| error.in_file(&file.name).in_column(&column.header);
             all.check(numbers, file.role).map_err(locate)?;
-            notes.extend(settle(
-                numbers,
-                &file.name,
-                &column.header,
-                &file.marks,
-                all.has_comma,
-            )?);
+            let holds_wishes =
+                file.role == Role::Customers && (all.has_limit || numbers.has_wishes());
+            let context = AttributeContext {
+                has_comma: all.has_comma,
+                is_money: all.is_money,
+                holds_wishes,
+                offered: products
+                    .filter(|_| holds_wishes)
+                    .and_then(|products| with_header(products, index))
+                    .and_then(|products| Offered::beside(products, (numbers, &column.header))),
+            };
+            let Some(guess) = settle_marks(numbers, &file.marks, &context).map_err(locate)? else {
+                continue;
+            };
+            if guess.is_borrowed_for_money {
+                warnings.push(Warning::BorrowedMark {
+                    table: file.role.name(),
+                    name: Quoted::new(all.name),
+                    guess: guess.clone(),
+                });
+            }
+            notes.extend(note(guess, &file.name, &column.header));
         }
         if let Some(column) = &mut file.weight {
             let locate = |error: InputError| error.in_file(&file.name).in_column(&column.header);
             column.cells.check_plain().map_err(locate)?;
-            notes.extend(settle(
-                &mut column.cells,
-                &file.name,
-                &column.header,
-                &file.marks,
-                false,
-            )?);
+            let context = AttributeContext::default();
+            let guess = settle_marks(&mut column.cells, &file.marks, &context).map_err(locate)?;
+            notes.extend(guess.and_then(|guess| note(guess, &file.name, &column.header)));
         }
     }
-    Ok(())
+    Ok(warnings)
 }
 
 /// What all the files together say of one attribute.
 struct AllFiles<'a> {
     name: &'a str,
     has_comma: bool,
+    is_money: bool,
+    /// Whether bare numbers are needs or budgets.
+    has_limit: bool,
     /// Whether yes and no can be its values.
     takes_truths: bool,
     /// Whether something other than the customers' cells says that `min` is its unit.
@@ -86,6 +106,11 @@ impl<'a> AllFiles<'a> {
         Self {
             name: plan.name(),
             has_comma: all().any(|cells| cells.proves(DecimalMark::Comma)),
+            is_money: loaded
+                .iter()
+                .filter_map(|file| with_header(file, index))
+                .any(|(cells, header)| is_money(cells, header)),
+            has_limit: plan.attribute.limit.is_some(),
             takes_truths: plan.asked_for || (has_truths && all().all(Numbers::is_binary)),
             is_in_minutes: offered_in_minutes || is_said_to_be_minutes(plan.name(), options),
         }
@@ -93,7 +118,10 @@ impl<'a> AllFiles<'a> {
 
     /// Refuses the cells that this file's column cannot have.
     fn check(&self, numbers: &Numbers, role: Role) -> Result<(), InputError> {
-        numbers.check()?;
+        match role {
+            Role::Customers => numbers.check_answers()?,
+            _ => numbers.check()?,
+        }
         if let Some(cell) = numbers.worded.truths.examples.first()
             && !(self.takes_truths && numbers.is_binary())
         {
@@ -139,18 +167,15 @@ fn column(file: &Loaded, attribute: usize) -> Option<&Numbers> {
     file.attributes[attribute].as_ref()?.numbers()
 }
 
-fn settle(
-    numbers: &mut Numbers,
-    file: &str,
-    header: &str,
-    marks: &MarkContext,
-    comma_elsewhere: bool,
-) -> Result<Option<Note>, InputError> {
-    let locate = |error: InputError| error.in_file(file).in_column(header);
-    let guess = settle_marks(numbers, marks, comma_elsewhere).map_err(locate)?;
-    Ok(guess.map(|guess| Note::GuessedMark {
+fn with_header(file: &Loaded, attribute: usize) -> Option<(&Numbers, &str)> {
+    let column = file.attributes[attribute].as_ref()?;
+    Some((column.numbers()?, &column.header))
+}
+
+fn note(guess: MarkGuess, file: &str, header: &str) -> Option<Note> {
+    (!guess.sure).then(|| Note::GuessedMark {
         file: file.to_owned(),
         column: Quoted::new(header),
         guess,
-    }))
+    })
 }

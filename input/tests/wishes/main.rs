@@ -1,6 +1,7 @@
 //! Needs, budgets, categories and grades, in small made-up tables.
 
 mod choice;
+mod doubts;
 mod formats;
 mod fuzz;
 mod labels;

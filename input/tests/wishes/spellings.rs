@@ -148,7 +148,7 @@ fn dates_codes_and_half_wishes_are_refused() {
         assert_refused(
             outcome,
             BackwardRange,
-            &["c, row 2, column \"a\"", "lower end first"],
+            &["c, row 2 (line 3), column \"a\"", "lower end first"],
         );
     }
 }

@@ -157,6 +157,14 @@ impl Numbers {
         self.check_with(|text, detail| Problem::TextInAttribute { text, detail })
     }
 
+    /// As [`check`](Self::check), but tells customers how a wish is spelled.
+    pub(crate) fn check_answers(&self) -> Result<(), InputError> {
+        if self.rows() == self.gaps.rows.len() + self.bad.rows.len() {
+            return self.check();
+        }
+        self.check_with(|text, detail| Problem::TextAmongWishes { text, detail })
+    }
+
     /// Refuses a column with anything but finite numbers and gaps, or with too many units.
     pub(crate) fn check_plain(&self) -> Result<(), InputError> {
         let refusal = |text, detail| Problem::NotANumber { text, detail };

@@ -3,6 +3,7 @@
 use kmac_engine::{Column, Decimal};
 
 use super::column::Numbers;
+use super::doubt::{Offered, speaks_against};
 use super::units::currency;
 use crate::cell::Record;
 use crate::error::{Example, InputError, Problem};
@@ -50,36 +51,65 @@ impl MarkContext {
     }
 }
 
-/// Rescales the cells that turn out to be thousands, and says so if the choice was a guess.
-///
-/// `comma_elsewhere` says that some file writes this attribute with a decimal comma.
+/// What the attribute, in all the files, hints at a column's decimal mark.
+#[derive(Default)]
+pub(crate) struct AttributeContext {
+    /// Some file writes it with a decimal comma.
+    pub(crate) has_comma: bool,
+    /// Some file gives it a currency.
+    pub(crate) is_money: bool,
+    /// The column holds wishes, needs or budgets, so a guess must stand up to the evidence.
+    pub(crate) holds_wishes: bool,
+    pub(crate) offered: Option<Offered>,
+}
+
+/// Rescales the cells that turn out to be thousands, and says so if nothing proved the choice.
 pub(crate) fn settle_marks(
     numbers: &mut Numbers,
     context: &MarkContext,
-    comma_elsewhere: bool,
+    attribute: &AttributeContext,
 ) -> Result<Option<MarkGuess>, InputError> {
     let proved = proved_mark(numbers)?;
     let Some((written, example)) = first_ambiguous(numbers) else {
         return Ok(None);
     };
-    let verdict = match proved.or(context.option) {
-        Some(mark) => Some(Verdict { mark, sure: true }),
-        None => infer(numbers, written, context, comma_elsewhere),
+    if let Some(mark) = proved.or(context.option) {
+        apply(numbers, mark);
+        return Ok(None);
+    }
+    let refuse = |cell: Example| Problem::AmbiguousMark(cell.text).at(cell.place);
+    let Some(verdict) = infer(numbers, written, context, attribute.has_comma) else {
+        return Err(refuse(example));
     };
-    let Some(Verdict { mark, sure }) = verdict else {
-        return Err(Problem::AmbiguousMark(example.text).at(example.place));
-    };
+    let is_borrowed_for_money = verdict.is_borrowed && attribute.is_money;
+    // `$1,299` is thousands, whatever the products cost.
+    let is_surely_thousands = verdict.sure && verdict.mark != written;
+    if attribute.holds_wishes && !is_surely_thousands {
+        // Money seldom has three decimals.
+        if is_borrowed_for_money && verdict.mark == written {
+            return Err(refuse(example));
+        }
+        let offered = attribute.offered.as_ref();
+        if let Some(cell) = speaks_against(numbers, written, verdict.mark, offered) {
+            return Err(refuse(cell));
+        }
+    }
+    apply(numbers, verdict.mark);
+    Ok(Some(MarkGuess {
+        example: example.text,
+        written,
+        chosen: verdict.mark,
+        sure: verdict.sure,
+        is_borrowed_for_money,
+    }))
+}
+
+fn apply(numbers: &mut Numbers, mark: DecimalMark) {
     let thousands_mark = if mark == Point { Comma } else { Point };
     let grouped = &numbers.ambiguous[thousands_mark as usize].rows;
     if !grouped.is_empty() {
         numbers.values = as_thousands(&numbers.values, grouped);
     }
-    let guess = MarkGuess {
-        example: example.text,
-        written,
-        chosen: mark,
-    };
-    Ok((!sure).then_some(guess))
 }
 
 fn proved_mark(numbers: &Numbers) -> Result<Option<DecimalMark>, InputError> {
@@ -124,6 +154,8 @@ struct Verdict {
     mark: DecimalMark,
     /// Beyond reasonable doubt, so that it needs no note.
     sure: bool,
+    /// Taken from the file's other columns.
+    is_borrowed: bool,
 }
 
 /// The decimal mark of a column that proves none, and whose cells hold the mark `written`.
@@ -143,12 +175,19 @@ fn infer(
         .values
         .iter()
         .any(|value| value.exponent() == 0 && value.digits().abs() >= HUNDREDS);
-    let point = |sure| Some(Verdict { mark: Point, sure });
+    let point = |sure| {
+        Some(Verdict {
+            mark: Point,
+            sure,
+            is_borrowed: false,
+        })
+    };
     match (written, context.other_columns) {
         (_, None | Some(Point)) if has_point_currency => point(true),
         (_, Some(mark)) => Some(Verdict {
             mark,
             sure: mark == written && !beside_hundreds && (mark == Comma || !comma_elsewhere),
+            is_borrowed: true,
         }),
         (_, None) if context.has_semicolons => None,
         (Point, None) if currency.is_none() && !comma_elsewhere => point(!beside_hundreds),

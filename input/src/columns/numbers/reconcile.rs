@@ -224,6 +224,13 @@ impl<'a> Stated<'a> {
         are_answers: bool,
     ) -> Result<Note, InputError> {
         let unit = self.first().unit;
+        if let Some(short) = self.0.iter().find(|other| other.unit.stands_for_zeros()) {
+            let problem = Problem::Abbreviated {
+                bare: bare.to_string(),
+                other: short.group.to_string(),
+            };
+            return Err(refuse(problem, [bare, short.group]).in_column(attribute));
+        }
         let may_go_unsaid = unit.is_currency() || are_answers;
         let beside = self
             .0

@@ -133,7 +133,12 @@ impl Unit {
     /// Whether it scales a number, like `%` or the `k` of `12k`. A bare number is unlikely to be
     /// in such a unit.
     pub(super) fn is_multiplier(&self) -> bool {
-        ["%", "‰", "k", "K", "M", "mn", "Mio", "bn"].contains(&self.name.as_str())
+        ["%", "‰"].contains(&self.name.as_str()) || self.stands_for_zeros()
+    }
+
+    /// Whether it only shortens a number, like the `k` of `12k`.
+    pub(super) fn stands_for_zeros(&self) -> bool {
+        ["k", "K", "M", "mn", "Mio", "bn"].contains(&self.name.as_str())
     }
 
     pub(super) fn converts_to(&self, other: &Self) -> bool {

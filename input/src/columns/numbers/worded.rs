@@ -17,8 +17,8 @@ pub(crate) struct Worded {
     pub(crate) wishes: Flagged,
     /// The form of each of those.
     forms: Vec<Form>,
-    /// How many of them are ranges, which take two places among the values.
-    ranges: usize,
+    /// Where the ranges among them are. Each takes two places among the values.
+    ranges: Vec<Place>,
     /// The cells with `Unlimited`, alone or in a wish.
     pub(crate) unlimited: Flagged,
     /// The cells that say yes or no.
@@ -30,7 +30,8 @@ impl Worded {
     pub(super) fn append(&mut self, block: Self, before: Place) {
         self.wishes.append(block.wishes, before);
         self.forms.extend(block.forms);
-        self.ranges += block.ranges;
+        let ranges = block.ranges.iter().map(|place| place.after(before));
+        self.ranges.extend(ranges);
         self.unlimited.append(block.unlimited, before);
         self.truths.append(block.truths, before);
     }
@@ -73,7 +74,7 @@ impl Numbers {
             Phrase::Range(low, high) => {
                 self.push_value(low, text, place);
                 self.push_value(high, text, place);
-                self.worded.ranges += 1;
+                self.worded.ranges.push(place);
                 Form::Between
             }
         };
@@ -92,7 +93,13 @@ impl Numbers {
     }
 
     pub(crate) fn rows(&self) -> usize {
-        self.values.len() - self.worded.ranges
+        self.values.len() - self.worded.ranges.len()
+    }
+
+    /// Each range's place, and the index of its first end among the values.
+    pub(crate) fn ranges(&self) -> impl Iterator<Item = (Place, usize)> {
+        let ranges = self.worded.ranges.iter().enumerate();
+        ranges.map(|(earlier, &place)| (place, place.index() as usize + earlier))
     }
 
     pub(crate) fn has_wishes(&self) -> bool {

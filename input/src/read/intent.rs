@@ -1,0 +1,60 @@
+//! Finds wishes that are read by the rules, but perhaps not as they were meant.
+
+use kmac_engine::{Attribute, Cells, Limit, Table, Wish, Wishes};
+
+use crate::error::Quoted;
+use crate::warnings::Warning;
+
+pub(super) fn warnings(attributes: &[Attribute], customers: &Table) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    for attribute in attributes {
+        if let Some(Cells::Wishes(wishes)) = customers.cells(&attribute.name) {
+            warnings.extend(match attribute.limit {
+                Some(limit) => brackets(attribute, limit, wishes),
+                None => ideals_beside_limits(attribute, wishes),
+            });
+        }
+    }
+    warnings
+}
+
+fn ideals_beside_limits(attribute: &Attribute, wishes: &Wishes) -> Option<Warning> {
+    // `--within` says that ideals are meant.
+    if attribute.within.is_some() {
+        return None;
+    }
+    let mut count = 0;
+    let mut needs = 0;
+    let mut budgets = 0;
+    for wish in wishes.iter() {
+        match wish {
+            Wish::Number(_) => count += 1,
+            Wish::AtLeast(_) | Wish::Above(_) => needs += 1,
+            Wish::AtMost(_) | Wish::Below(_) => budgets += 1,
+            _ => {}
+        }
+    }
+    (count > 0 && needs + budgets > 0).then(|| Warning::IdealsBesideLimits {
+        name: Quoted::new(&attribute.name),
+        count,
+        mostly_budgets: budgets > needs,
+    })
+}
+
+/// Ranges that also refuse the side that the limit leaves open.
+fn brackets(attribute: &Attribute, limit: Limit, wishes: &Wishes) -> Option<Warning> {
+    let is_budget = limit == Limit::AtMost;
+    let mut ends = wishes.iter().filter_map(|wish| match wish {
+        Wish::Between(low, high) if is_budget => (low.digits() != 0).then_some(high),
+        Wish::Between(low, high) => (!high.is_unlimited()).then_some(low),
+        _ => None,
+    });
+    let end = attribute.spell(ends.next()?);
+    let words = if is_budget { "up to" } else { "at least" };
+    Some(Warning::Brackets {
+        name: Quoted::new(&attribute.name),
+        count: 1 + ends.count(),
+        is_budget,
+        remedy: Quoted::new(&format!("{words} {end}")),
+    })
+}
