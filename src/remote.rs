@@ -219,7 +219,7 @@ impl Remote {
 }
 
 fn proves(job: &v1::Job) -> bool {
-    job.selection.unwrap_or_default().step() == v1::SelectionStep::Proving
+    job.selection.as_ref().map(v1::Selection::step) == Some(v1::SelectionStep::Proving)
 }
 
 /// Shows a job's progress and what it waits for, then passes it on to `watcher`.

@@ -8,6 +8,8 @@ from support import LAPTOPS, ROOT, kmac, run
 
 # Debug builds in the checkout's target directory reuse its third-party libraries. kmac's own are built afresh.
 ENV = {**os.environ, "PROTOC": "/no/protoc/here", "CARGO_TARGET_DIR": str(ROOT / "target")}
+# Optimizing the engine takes minutes, and the example is tiny.
+UNOPTIMIZED = ("--config", "profile.dev.package.kmac-engine.opt-level=0")
 
 
 def assert_solves_the_example(directory):
@@ -21,6 +23,7 @@ def test_install_from_git(tmp_path):
         "cargo",
         "install",
         "--debug",
+        *UNOPTIMIZED,
         "--locked",
         "--git",
         ROOT.as_uri(),
@@ -44,7 +47,7 @@ def test_the_packaged_crates_build(tmp_path):
             patches += ["--config", f"patch.crates-io.{name}.path='{tmp_path / package.stem}'"]
     source = tmp_path / f"kmac-{version}"
     # A build, unlike an install, keeps the lock file's versions while the patches stand in for the registry.
-    run("cargo", "build", *patches, env=ENV, cwd=source)
+    run("cargo", "build", *UNOPTIMIZED, *patches, env=ENV, cwd=source)
     (tmp_path / "bin").mkdir()
     shutil.copy(ROOT / "target/debug/kmac", tmp_path / "bin")
     assert_solves_the_example(tmp_path)

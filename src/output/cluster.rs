@@ -51,14 +51,15 @@ pub(crate) fn job(job: &v1::Job) -> Fields {
 
 /// Where a job's selection stands, while it has one.
 pub(crate) fn selection(job: &v1::Job) -> Option<String> {
-    let now = job.selection?;
+    let now = job.selection.as_ref()?;
+    let [best, bound] = [&now.reach, &now.upper_bound].map(|text| text.parse().unwrap_or(0.0));
     Some(match now.step() {
         v1::SelectionStep::Picking => format!("pick {}", u64::from(now.pick_count) + 1),
         v1::SelectionStep::Proving => format!(
             "best {}, bound {}, gap {}",
-            amount(now.reach),
-            amount(now.upper_bound),
-            share(now.upper_bound - now.reach, now.upper_bound)
+            amount(best),
+            amount(bound),
+            share(now.upper_bound - best, bound)
         ),
         v1::SelectionStep::Describing => "replacements".into(),
         step => step.word(),

@@ -34,7 +34,7 @@ impl Progress {
 }
 
 pub(super) fn show_step(job: &mut v1::Job, step: SelectStep, weights: &Weights) {
-    let amount = |units| weights.decimal(units).to_f64();
+    let amount = |units| weights.decimal(units).to_string();
     let selection = job.selection.get_or_insert_default();
     let shown = match step {
         SelectStep::Scoring => SelectionStep::Scoring,

@@ -149,7 +149,8 @@ impl Registry {
     /// not got that far is cancelled.
     pub(crate) async fn keep_best(&self, id: &str) -> Result<v1::Job, Status> {
         let status = self.watch(id).await?;
-        let step = status.borrow().selection.unwrap_or_default().step();
+        let selection = status.borrow().selection.clone();
+        let step = selection.unwrap_or_default().step();
         match self.get(id) {
             Some(active) if step >= v1::SelectionStep::Proving => {
                 active.interrupt.cancel();
