@@ -48,6 +48,11 @@ fn best_addition(rows: &[u32], taken: &[u32]) -> (u32, f64) {
     best
 }
 
+/// With room for the sets, a timed sample would decide whether they are kept.
+fn keeping_no_sets() -> Goal {
+    Goal::top(K).with_memory_limit(1)
+}
+
 fn recording() -> (Run, Arc<Mutex<Vec<Progress>>>) {
     let heard = Arc::new(Mutex::new(Vec::new()));
     let log = heard.clone();
@@ -57,7 +62,7 @@ fn recording() -> (Run, Arc<Mutex<Vec<Progress>>>) {
 
 #[test]
 fn picks_gains_and_replacements_are_those_of_the_sets() {
-    let solution = JOB.solve(&Goal::top(K), &Run::default()).unwrap();
+    let solution = JOB.solve(&keeping_no_sets(), &Run::default()).unwrap();
     assert!(solution.sets().is_none(), "the market is not wide");
     assert_eq!(
         solution.costs.pairs,
@@ -155,7 +160,7 @@ fn the_papers_algorithms_count_the_same_in_chunks() {
 #[test]
 fn progress_shows_each_step_and_moves_within_each_pass() {
     let (run, heard) = recording();
-    JOB.solve(&Goal::top(K), &run).unwrap();
+    JOB.solve(&keeping_no_sets(), &run).unwrap();
     let heard = heard.lock().unwrap();
     let mut steps = Vec::new();
     for progress in heard.iter() {
@@ -213,7 +218,7 @@ fn an_interrupt_gives_the_best_lineup_so_far() {
 #[test]
 fn the_report_needs_only_the_picks_sets() {
     let run = Run::default();
-    let solution = JOB.solve(&Goal::top(K), &run).unwrap();
+    let solution = JOB.solve(&keeping_no_sets(), &run).unwrap();
     let lineup = &solution.lineup;
     assert_eq!(lineup.bounds_by_length.len(), K as usize);
     let page = JOB.report(&solution, &run).unwrap();

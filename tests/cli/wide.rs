@@ -150,7 +150,6 @@ fn flags_that_cannot_be_met_are_refused() {
             "leave it out with --algorithm rsa",
         ),
         ("solve -k 1 --method by-hand", "by-candidate, by-customer"),
-        ("solve -k 1 --memory-limit 1GB", "--exact"),
         ("solve -k 1 --exact --memory-limit 0MB", "above 0"),
         ("solve -k 1 --exact --memory-limit 500", "with its unit"),
         ("influence --top 0", "at least 1"),

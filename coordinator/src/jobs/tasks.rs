@@ -110,9 +110,8 @@ impl Work<'_> {
             return Ok(self.short_tasks());
         }
         match self.choose_method(true).await {
-            Ok(method) if self.shares_work(method) => {
-                Ok(Tasks::shared(WIDE_BATCH, most).by(method))
-            }
+            // That choice is for scores. Sets cost more by customer, so each task chooses again.
+            Ok(method) if self.shares_work(method) => Ok(Tasks::shared(WIDE_BATCH, most)),
             Ok(_) | Err(Halt::Outdated) => Ok(self.short_tasks()),
             Err(Halt::Failed(status)) => Err(status),
         }

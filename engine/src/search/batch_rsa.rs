@@ -18,7 +18,7 @@ use crate::market::Market;
 pub(super) enum Wanted<'a> {
     /// Nothing: it only finds what later searches will need.
     Preparation,
-    /// The method that it would take to list sets.
+    /// The method that it would take to sum every customer.
     Choice,
     Sets,
     /// For each candidate, the weight of its customers, each times their factor if there are any.
@@ -157,8 +157,8 @@ impl<'a> Search<'a> {
                 let counted = factors.iter().filter(|&&factor| factor > 0).count();
                 Some(counted as f64 / factors.len() as f64)
             }
-            Wanted::Scores(None) => Some(1.0),
-            Wanted::Preparation | Wanted::Choice | Wanted::Sets => None,
+            Wanted::Scores(None) | Wanted::Choice => Some(1.0),
+            Wanted::Preparation | Wanted::Sets => None,
         };
         quicker(each, pass, counted_share)
     }

@@ -149,7 +149,7 @@ impl Index {
         Ok(self.run(&points, options, Wanted::Scores(factors))?.scores)
     }
 
-    /// The method that a [`search`](Self::search) of these rows would take.
+    /// The method that finding these rows' [`scores`](Self::scores) would take.
     pub fn method(
         &self,
         candidates: &Table,
