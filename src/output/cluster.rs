@@ -59,7 +59,7 @@ pub(crate) fn selection(job: &v1::Job) -> Option<String> {
             "best {}, bound {}, gap {}",
             amount(best),
             amount(bound),
-            share(now.upper_bound - best, bound)
+            share(bound - best, bound)
         ),
         v1::SelectionStep::Describing => "replacements".into(),
         step => step.word(),
