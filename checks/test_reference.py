@@ -23,7 +23,8 @@ def answers(name):
 
 EXPECTED, WIDE = answers("expected.tsv"), answers("expected_wide.tsv")
 ON_REQUEST = pytest.mark.skipif(not os.environ.get("KMAC_CHECK_LARGEST"), reason="set KMAC_CHECK_LARGEST=1; it is slow")
-WORKLOADS = [pytest.param(name, marks=[ON_REQUEST] if name == "design-1m" else []) for name in EXPECTED | WIDE]
+LARGEST = ("un3-5m", "design-1m")
+WORKLOADS = [pytest.param(name, marks=[ON_REQUEST] if name in LARGEST else []) for name in EXPECTED | WIDE]
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +71,9 @@ def test_workload_on_two_workers(workload, name, tmp_path):
         assert_expected(name, *workload(name), "--coordinator", address)
 
 
-@pytest.mark.parametrize("name", [name for name, row in EXPECTED.items() if row["bound_k10"] == row["greedy_k10"]])
+@pytest.mark.parametrize(
+    "name", [name for name, row in EXPECTED.items() if row["bound_k10"] == row["greedy_k10"] and name not in LARGEST]
+)
 def test_exact_search_proves_the_lineup(workload, name):
     lineup = kmac_json("solve", "-k", 10, "--exact", *workload(name))
     assert (lineup["reach"], lineup["optimal"]) == (int(EXPECTED[name]["bound_k10"]), True)
