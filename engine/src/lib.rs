@@ -26,6 +26,7 @@
 
 mod cancel;
 mod data;
+mod launch;
 mod market;
 mod sample;
 mod search;
@@ -36,12 +37,15 @@ pub use data::{
     Categories, Cells, Column, Decimal, DecimalError, Ids, InfluenceSet, MAX_ROWS, Table,
     TableError, Weights, Wish, Wishes,
 };
+pub use launch::{
+    Account, Decision, GainSource, Launch, Margins, OwnAccount, PickAccount, Since, Totals,
+};
 pub use market::{Attribute, Caution, Limit, MAX_ATTRIBUTES, Market, MarketError, Preference};
 pub use search::{
     Algorithm, Competitor, Counters, DEFAULT_BATCH_SIZE, Defeat, Index, IndexSource, Influence,
     Method, Refusals, SearchError, SearchOptions, WIDE_BATCH_SIZE, hilbert_order, merge,
 };
 pub use select::{
-    Cutoff, Goal, Lineup, Pick, Replacement, SelectError, SelectOptions, SelectStep, SetSource,
-    Size, StoredSets, holds_all_sets, select, select_from,
+    Constraints, Cutoff, Goal, Lineup, Pick, Replacement, SelectError, SelectOptions, SelectStep,
+    SetSource, Size, StoredSets, Unserved, holds_all_sets, select, select_from,
 };

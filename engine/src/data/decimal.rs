@@ -74,6 +74,15 @@ impl Decimal {
         }
     }
 
+    /// The same without trailing zeros, for amounts that cannot leave the range.
+    pub(crate) fn shortest(mut digits: i128, mut exponent: i32) -> Self {
+        while digits != 0 && digits % 10 == 0 {
+            digits /= 10;
+            exponent += 1;
+        }
+        Self::new(digits, if digits == 0 { 0 } else { exponent }).unwrap_or_default()
+    }
+
     #[inline]
     pub(crate) fn from_parts(digits: i64, exponent: i16) -> Self {
         Self { digits, exponent }

@@ -19,7 +19,7 @@ pub(crate) use self::integers::Integers;
 pub use self::set::InfluenceSet;
 pub(crate) use self::set::{from_ascending, members};
 pub use self::table::{Cells, MAX_ROWS, Table, TableError};
-pub(crate) use self::weights::WeightError;
 pub use self::weights::Weights;
+pub(crate) use self::weights::{MAX_MAGNITUDE, WeightError};
 pub use self::wish::{Wish, Wishes};
 pub(crate) use self::wish::{WishKind, WishLayout};

@@ -172,7 +172,7 @@ impl Table {
         }
     }
 
-    /// A copy of some 0-based rows, which must exist and be distinct.
+    /// A copy of some 0-based rows, which must exist. One that comes twice repeats its id.
     pub fn select(&self, rows: &[u32]) -> Self {
         let mut columns = Vec::new();
         for (name, cells) in &self.columns {

@@ -7,7 +7,7 @@ use super::set::InfluenceSet;
 
 /// The largest weight lies within this many powers of ten of 1, so that every sum is a [`Decimal`]
 /// and a double.
-const MAX_MAGNITUDE: i32 = 100;
+pub(crate) const MAX_MAGNITUDE: i32 = 100;
 
 /// Customers' weights as whole *units*, so that sums are exact and the same in any order.
 #[derive(Clone, Debug)]
@@ -109,6 +109,11 @@ impl Weights {
         } else {
             set.len()
         }
+    }
+
+    /// A unit is ten to this power.
+    pub(crate) fn exponent(&self) -> i32 {
+        self.exponent
     }
 
     /// A count of units, at most the total, as the weight that it stands for.

@@ -1,10 +1,15 @@
 //! Puts candidates on a market's grids.
 
+use rayon::prelude::*;
+
 use super::Market;
 use super::attribute::Preference;
 use super::demand::{Demand, origin};
 use super::error::MarketError;
-use crate::data::{Cells, Column, Table};
+use crate::data::{Cells, Column, Decimal, Table};
+
+/// Rows that one thread places together. Their values fit its nearest cache.
+const PART: usize = 2048;
 
 /// The candidates' column of one attribute, found fit for the market.
 enum Checked<'a> {
@@ -46,25 +51,47 @@ impl Market {
     /// Candidates in half steps, one row after another.
     pub(crate) fn place(&self, candidates: &Table, rows: &[u32]) -> Result<Vec<i64>, MarketError> {
         let dims = self.attributes.len();
+        let columns = (0..dims).map(|i| self.checked(candidates, i));
+        let columns = columns.collect::<Result<Vec<_>, _>>()?;
         let mut points = vec![0; rows.len() * dims];
-        for i in 0..dims {
-            let column = self.checked(candidates, i)?;
-            for (point, &row) in points.chunks_mut(dims).zip(rows) {
-                point[i] = match &column {
-                    Checked::Numbers(column) => self.place_number(column, row, i),
-                    Checked::Categories(texts, numbers) => {
-                        2 * numbers[texts[row as usize] as usize]
-                    }
-                };
+        let parts = points
+            .par_chunks_mut(PART * dims)
+            .zip(rows.par_chunks(PART));
+        parts.for_each(|(points, rows)| {
+            for (i, column) in columns.iter().enumerate() {
+                self.place_column(column, rows, i, points[i..].iter_mut().step_by(dims));
             }
-        }
+        });
         Ok(points)
     }
 
+    fn place_column<'a>(
+        &self,
+        column: &Checked,
+        rows: &[u32],
+        i: usize,
+        places: impl Iterator<Item = &'a mut i64>,
+    ) {
+        match column {
+            Checked::Numbers(column) => {
+                // Fetched in a loop of their own, so that their cache misses overlap.
+                let values = Vec::from_iter(rows.iter().map(|&row| column.get(row as usize)));
+                for (place, value) in places.zip(values) {
+                    *place = self.place_number(value, i);
+                }
+            }
+            Checked::Categories(texts, numbers) => {
+                for (place, &row) in places.zip(rows) {
+                    *place = 2 * numbers[texts[row as usize] as usize];
+                }
+            }
+        }
+    }
+
     #[inline]
-    fn place_number(&self, column: &Column, row: u32, i: usize) -> i64 {
+    fn place_number(&self, value: Decimal, i: usize) -> i64 {
         let grid = &self.grids[i];
-        let value = grid.place(column.get(row as usize));
+        let value = grid.place(value);
         match self.attributes[i].preference {
             Preference::Ideal | Preference::Match => value,
             Preference::Minimize => value.max(2 * grid.low + 1),

@@ -62,6 +62,19 @@ pub enum MarketError {
         column: String,
         row: usize,
     },
+    #[error(
+        "candidates lie far beyond the market on both sides of {0:?}, by hundreds of times its \
+         largest value, so that it cannot be told which is closer to an ideal; check their unit"
+    )]
+    FarCandidates(String),
+    #[error("there must be one margin for each of our products, and one for each candidate")]
+    MarginCount,
+    #[error("the largest margin must lie between 1e-100 and 1e100, and none can be Unlimited")]
+    MarginOutOfRange,
+    #[error("our products must be distinct rows of the market's")]
+    OwnProducts,
+    #[error("there must be one segment for each customer")]
+    SegmentCount,
 }
 
 impl From<WeightError> for MarketError {

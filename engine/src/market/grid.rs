@@ -13,14 +13,14 @@ use crate::data::{Column, Decimal, Integers, PRECISION};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Grid {
     /// Digits below `10^finest` are rounded. An attribute of zeros rounds nothing.
-    finest: Option<i32>,
+    pub(super) finest: Option<i32>,
     /// A step is `10^step`.
-    step: i32,
+    pub(super) step: i32,
     /// The least and greatest market value, in steps.
     pub(crate) low: i64,
     pub(crate) high: i64,
     /// The step that stands for `Unlimited`, if the market has that value.
-    unlimited: Option<i64>,
+    pub(super) unlimited: Option<i64>,
 }
 
 impl Grid {
@@ -146,6 +146,11 @@ impl Grid {
     /// every limit is passed, so the value is clamped there.
     #[inline]
     fn place_number(&self, value: Decimal) -> i64 {
+        let least = self.low - self.width();
+        let greatest = self.high + self.width();
+        if value.exponent() == self.step {
+            return 2 * value.digits().clamp(least, greatest);
+        }
         let value = match self.finest {
             Some(finest) if value.exponent() < finest => {
                 Decimal::from_parts(value.round_to(finest), finest as i16)
@@ -153,8 +158,6 @@ impl Grid {
             _ => value,
         };
         let nearest = value.round_to(self.step);
-        let least = self.low - self.width();
-        let greatest = self.high + self.width();
         if nearest < least || nearest > greatest {
             return 2 * nearest.clamp(least, greatest);
         }
@@ -165,7 +168,8 @@ impl Grid {
 /// The number of zeros that every value ends in.
 fn common_zeros(columns: &[Integers]) -> u32 {
     let mut zeros = PRECISION as u32;
-    for value in columns.iter().flat_map(Integers::iter) {
+    let values = columns.iter().flat_map(Integers::iter);
+    for value in values.filter(|&value| value != 0) {
         while value % 10i64.pow(zeros) != 0 {
             zeros -= 1;
         }

@@ -3,7 +3,7 @@
 
 use super::by_candidate::{Each, ScratchPool};
 use super::by_customer::{Audience, Pass, ProfileCache};
-use super::choice::quicker;
+use super::choice::{Choice, quicker};
 use super::kernel::{Kernel, Value};
 use super::meter::Meter;
 use super::method::Method;
@@ -28,6 +28,8 @@ pub(super) enum Wanted<'a> {
 /// What it gives. What was not wanted is empty.
 pub(super) struct Found {
     pub(super) method: Method,
+    /// As in [`Choice`].
+    pub(super) by_customer_from: Option<usize>,
     pub(super) sets: Vec<InfluenceSet>,
     pub(super) scores: Vec<u64>,
 }
@@ -48,7 +50,10 @@ impl TreeTask for Search<'_> {
 
     fn run<T: Value>(self, kernel: impl Kernel, trees: &Trees<T>) -> Self::Output {
         let each = self.each(kernel, trees);
-        let method = self.method(&each, &self.pass(kernel, trees, Audience::Plain))?;
+        let Choice {
+            method,
+            by_customer_from,
+        } = self.choose(&each, &self.pass(kernel, trees, Audience::Plain))?;
         let has_plain = trees.customers.len() > 0;
         let by_candidate = has_plain && method == Method::ByCandidate;
         let mut passes = Vec::new();
@@ -63,6 +68,7 @@ impl TreeTask for Search<'_> {
         let meter = Meter::new(self.options, candidates, pass_count);
         let mut found = Found {
             method,
+            by_customer_from,
             sets: Vec::new(),
             scores: Vec::new(),
         };
@@ -141,16 +147,16 @@ impl<'a> Search<'a> {
     }
 
     /// The method for the plain customers, or for the others if there are only those.
-    fn method<T: Value, K: Kernel>(
+    fn choose<T: Value, K: Kernel>(
         &self,
         each: &Each<T, K>,
         pass: &Pass<T, K>,
-    ) -> Result<Method, Cancelled> {
+    ) -> Result<Choice, Cancelled> {
         if each.trees.customers.len() == 0 && self.market.has_wishes() {
-            return Ok(Method::ByCustomer);
+            return Ok(Method::ByCustomer.into());
         }
         if let Some(method) = self.options.method {
-            return Ok(method);
+            return Ok(method.into());
         }
         let counted_share = match self.wanted {
             Wanted::Scores(Some(factors)) => {

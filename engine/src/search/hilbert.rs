@@ -40,7 +40,16 @@ pub fn hilbert_order(candidates: &Table) -> Vec<u32> {
         }
     });
     keyed.par_sort_unstable();
-    keyed.iter().map(|&keyed| keyed as u32).collect()
+    keyed.par_iter().map(|&keyed| keyed as u32).collect()
+}
+
+/// Each row's position in an order of all rows.
+pub(crate) fn positions_in(order: &[u32]) -> Vec<u32> {
+    let mut positions = vec![0; order.len()];
+    for (position, &row) in (0..).zip(order) {
+        positions[row as usize] = position;
+    }
+    positions
 }
 
 /// Each row's rank scaled to `bits` bits. Equal values share a cell.

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::algorithm::{Algorithm, Counters};
 use super::batch_rsa::{Found, Search, Wanted};
 use super::by_candidate::ScratchPool;
-use super::by_customer::{Audience, ProfileCache};
+use super::by_customer::{Audience, ProfileCache, Skylines};
 use super::definition;
 use super::error::SearchError;
 use super::hilbert::hilbert_order;
@@ -178,6 +178,36 @@ impl Index {
         self.packed(&options.cancel)?.run(options.portable, search)
     }
 
+    /// Tells `visit` each customer's place in `customers`, and the rows of their skyline. Products
+    /// at equal distances are neighbours. It runs on this thread.
+    pub(crate) fn each_skyline(
+        &self,
+        customers: &[u32],
+        options: &SearchOptions,
+        mut visit: impl FnMut(usize, &[u32]),
+    ) -> Result<(), Cancelled> {
+        let skylines = Skylines {
+            market: &self.market,
+            customers,
+            visit: &mut visit,
+            cancel: &options.cancel,
+        };
+        self.packed(&options.cancel)?
+            .run(options.portable, skylines)
+    }
+
+    /// Whether an item in half steps reaches a customer.
+    pub(crate) fn reaches(
+        &self,
+        item: &[i64],
+        customer: u32,
+        cancel: &Cancel,
+    ) -> Result<bool, Cancelled> {
+        let wants = self.market.wants(customer);
+        let packed = self.packed(cancel)?;
+        Ok(wants.accepts(item.iter().copied()) && packed.winner(&wants, item).is_none())
+    }
+
     /// One batch, with any algorithm but the default.
     fn search_batch(&self, batch: &[i64], options: &SearchOptions) -> Result<Influence, Cancelled> {
         let cancel = &options.cancel;
@@ -230,7 +260,7 @@ impl Index {
         goal: &Goal,
         options: &SearchOptions,
     ) -> Result<(Lineup, Influence), SearchError> {
-        if goal.exact {
+        if goal.exact || !goal.constraints.is_empty() {
             return Err(SearchError::NeedsEverySet);
         }
         let order = hilbert_order(candidates);
@@ -245,6 +275,10 @@ impl Index {
         let watching = SelectOptions::default().with_cancel(options.cancel.clone());
         let lineup = select_refining(&mut refiner, self.market.weights(), goal, free, &watching)?;
         Ok((lineup, refiner.into_influence()))
+    }
+
+    pub(crate) fn build_trees(&self, cancel: &Cancel) -> Result<(), Cancelled> {
+        self.packed(cancel).map(drop)
     }
 
     pub(super) fn packed(&self, cancel: &Cancel) -> Result<&PackedIndex, Cancelled> {

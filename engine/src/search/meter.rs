@@ -8,7 +8,7 @@ use super::options::SearchOptions;
 const PARTS: u64 = 1 << 24;
 
 /// Tells a search's listener of each candidate once. Dropping it tells nothing.
-pub(super) struct Meter<'a> {
+pub(crate) struct Meter<'a> {
     options: &'a SearchOptions,
     candidates: usize,
     /// How often the search goes over the candidates.
@@ -17,7 +17,7 @@ pub(super) struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
-    pub(super) fn new(options: &'a SearchOptions, candidates: usize, passes: usize) -> Self {
+    pub(crate) fn new(options: &'a SearchOptions, candidates: usize, passes: usize) -> Self {
         Self {
             options,
             candidates,
@@ -27,7 +27,7 @@ impl<'a> Meter<'a> {
     }
 
     /// Some candidates have met `met` of the `customers` of one pass.
-    pub(super) fn advance(&self, candidates: usize, met: usize, customers: usize) {
+    pub(crate) fn advance(&self, candidates: usize, met: usize, customers: usize) {
         let share = PARTS * met as u64 / customers as u64 / self.passes;
         let parts = candidates as u64 * share;
         let before = self.done.fetch_add(parts, Ordering::Relaxed);
@@ -35,7 +35,7 @@ impl<'a> Meter<'a> {
     }
 
     /// Reports what rounding has left over.
-    pub(super) fn finish(self) {
+    pub(crate) fn finish(self) {
         self.report(self.candidates as u64 - self.done.load(Ordering::Relaxed) / PARTS);
     }
 

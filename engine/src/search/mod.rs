@@ -23,12 +23,15 @@ mod tree;
 
 pub use self::algorithm::{Algorithm, Counters};
 pub use self::by_customer::BATCH_SIZE as WIDE_BATCH_SIZE;
+pub(crate) use self::by_customer::{Contest, Field, Outcome};
 pub use self::competitors::Competitor;
 pub use self::error::SearchError;
 pub use self::explain::{Defeat, Refusals};
 pub use self::hilbert::hilbert_order;
+pub(crate) use self::hilbert::positions_in;
 pub use self::index::Index;
 pub use self::influence::{Influence, merge};
+pub(crate) use self::meter::Meter;
 pub use self::method::Method;
 pub use self::options::{DEFAULT_BATCH_SIZE, SearchOptions};
 pub use self::source::IndexSource;

@@ -4,9 +4,11 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::OnceLock;
 
+use rayon::prelude::*;
+
 use super::batch_rsa::{Found, Wanted};
 use super::error::SearchError;
-use super::hilbert::hilbert_order;
+use super::hilbert::{hilbert_order, positions_in};
 use super::index::Index;
 use super::influence::merge;
 use super::method::Method;
@@ -26,6 +28,8 @@ pub struct IndexSource<'a> {
     order: Vec<u32>,
     positions: Vec<u32>,
     method: OnceLock<Method>,
+    /// The scores of this many candidates or more need no new samples.
+    by_customer_from: OnceLock<usize>,
 }
 
 impl<'a> IndexSource<'a> {
@@ -36,17 +40,18 @@ impl<'a> IndexSource<'a> {
         options: SearchOptions,
     ) -> Result<Self, SearchError> {
         let order = hilbert_order(candidates);
-        let mut positions = vec![0; order.len()];
-        for (position, &row) in (0..).zip(&order) {
-            positions[row as usize] = position;
-        }
+        let (positions, points) = rayon::join(
+            || positions_in(&order),
+            || index.market().place(candidates, &order),
+        );
         Ok(Self {
             index,
             options,
-            points: index.market().place(candidates, &order)?,
+            points: points?,
             order,
             positions,
             method: OnceLock::new(),
+            by_customer_from: OnceLock::new(),
         })
     }
 
@@ -57,22 +62,34 @@ impl<'a> IndexSource<'a> {
 
     /// Searches some rows in Hilbert order, and says which of them each result is for.
     fn ask(&self, rows: &[u32], wanted: Wanted) -> Result<(Found, Cow<'_, [u32]>), SelectError> {
+        let mut options = self.options.clone();
+        let are_many = self
+            .by_customer_from
+            .get()
+            .is_some_and(|&n| rows.len() >= n);
+        if are_many && matches!(wanted, Wanted::Scores(_)) {
+            options.method = Some(Method::ByCustomer);
+        }
         if rows.len() == self.order.len() {
-            let found = self.index.run(&self.points, &self.options, wanted)?;
+            let found = self.index.run(&self.points, &options, wanted)?;
             self.method.get_or_init(|| found.method);
+            if let Some(count) = found.by_customer_from {
+                self.by_customer_from.get_or_init(|| count);
+            }
             return Ok((found, Cow::from(&self.order)));
         }
-        let mut sorted = Vec::with_capacity(rows.len());
-        for (index, &row) in (0..).zip(rows) {
-            sorted.push(u64::from(self.positions[row as usize]) << u32::BITS | index);
-        }
-        sorted.sort_unstable();
+        let key = |(index, &row): (usize, &u32)| {
+            u64::from(self.positions[row as usize]) << u32::BITS | index as u64
+        };
+        let mut sorted: Vec<_> = rows.par_iter().enumerate().map(key).collect();
+        sorted.par_sort_unstable();
         let dims = self.index.market().attributes().len();
-        let mut points = Vec::with_capacity(rows.len() * dims);
-        for &key in &sorted {
-            points.extend_from_slice(&self.points[(key >> u32::BITS) as usize * dims..][..dims]);
-        }
-        let found = self.index.run(&points, &self.options, wanted)?;
+        let mut points = vec![0; rows.len() * dims];
+        let places = points.par_chunks_mut(dims).zip(&sorted);
+        places.for_each(|(point, &key)| {
+            point.copy_from_slice(&self.points[(key >> u32::BITS) as usize * dims..][..dims]);
+        });
+        let found = self.index.run(&points, &options, wanted)?;
         Ok((found, sorted.iter().map(|&key| key as u32).collect()))
     }
 }

@@ -48,8 +48,9 @@ pub fn select_from(
     options.report(SelectStep::Scoring);
     let influence = source.scores(&all, None)?;
     let pairs = Sizes::new(&influence, weights).total();
-    if size_in_pairs(all.len(), pairs) > held_pairs {
-        return wide::select(source, weights, goal, free, &influence, options);
+    let holds_all = size_in_pairs(all.len(), pairs) <= held_pairs;
+    if !holds_all || !goal.constraints.is_empty() {
+        return wide::select(source, weights, goal, free, &influence, holds_all, options);
     }
     match source.stored() {
         Some(mut sets) => select_refining(&mut sets, weights, goal, free, options),

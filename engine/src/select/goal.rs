@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use super::constraints::Constraints;
 use crate::cancel::Cancelled;
 use crate::data::{Decimal, Weights};
 
@@ -9,7 +10,7 @@ use crate::data::{Decimal, Weights};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Size {
-    /// This many, or all that are allowed if there are fewer.
+    /// This many, or all that are allowed if there are fewer. With a budget, at most this many.
     Count(usize),
     /// The shortest greedy lineup that reaches this share of the customers, above 0 and at most 1.
     Share(Decimal),
@@ -37,6 +38,8 @@ pub struct Goal {
     /// About the most bytes that the exact search may use. It ends early rather than take more. It
     /// also limits the sets that are [kept](crate::Index::should_keep_sets) to save time.
     pub memory_limit: u64,
+    /// Which candidates may be picked together.
+    pub constraints: Constraints,
 }
 
 /// Why no lineup was selected. Rows count from 0.
@@ -60,6 +63,27 @@ pub enum SelectError {
     TooManyIncluded { included: usize, k: usize },
     #[error("the selection was cancelled")]
     Cancelled,
+    #[error("the budget must be a number, 0 or more")]
+    BadBudget,
+    #[error("the candidate in row {} must have a cost of 0 or more", .0 + 1)]
+    BadCost(u32),
+    #[error("the costs and groups must have one row for each candidate")]
+    ConstraintRows,
+    #[error(
+        "the included candidates cost {cost}, and the budget is {budget}; raise it or include fewer"
+    )]
+    OverBudget { cost: Decimal, budget: Decimal },
+    #[error("the included candidates in rows {} and {} are of one group", .0 + 1, .1 + 1)]
+    SameGroup(u32, u32),
+    #[error(
+        "the target was not met: greedy picks within the constraints reach {reach} of {total}; \
+         lower it, or give k"
+    )]
+    TargetMissed { reach: Decimal, total: Decimal },
+    #[error("a target reach cannot be set for buyers or profit; give k")]
+    TargetForValue,
+    #[error("buyers and profit are found for at most {0} picks")]
+    TooManyPicks(usize),
 }
 
 impl From<Cancelled> for SelectError {
@@ -82,6 +106,7 @@ impl Goal {
             time_limit: None,
             bound_effort: 1,
             memory_limit: Self::DEFAULT_MEMORY_LIMIT,
+            constraints: Constraints::default(),
         }
     }
 
@@ -132,9 +157,16 @@ impl Goal {
         self
     }
 
+    /// Sets [`constraints`](Self::constraints).
+    #[must_use]
+    pub fn with_constraints(mut self, constraints: Constraints) -> Self {
+        self.constraints = constraints;
+        self
+    }
+
     /// Whether it rules out some lineups of its length, which the bound then does not cover.
     pub fn is_constrained(&self) -> bool {
-        !self.exclude.is_empty() || !self.forced().is_empty()
+        !self.exclude.is_empty() || !self.forced().is_empty() || !self.constraints.is_empty()
     }
 
     /// Finds the contradictions that need no influence sets, so that a long search need not run
@@ -144,13 +176,13 @@ impl Goal {
     }
 
     /// Whether the lineup is given, and is only to be compared with the best.
-    pub(super) fn only_grades(&self) -> bool {
+    pub(crate) fn only_grades(&self) -> bool {
         self.size == Size::Included
     }
 
     /// The rows that are in every lineup that the bound covers. A graded lineup competes with all
     /// others, so nothing in it is forced.
-    pub(super) fn forced(&self) -> &[u32] {
+    pub(crate) fn forced(&self) -> &[u32] {
         if self.only_grades() {
             &[]
         } else {
@@ -159,17 +191,25 @@ impl Goal {
     }
 
     /// The rows that may join the forced ones in such a lineup, ascending.
-    pub(super) fn choices(&self, free: &[u32]) -> Vec<u32> {
+    pub(crate) fn choices(&self, free: &[u32]) -> Vec<u32> {
         let mut choices = free.to_vec();
         if self.only_grades() {
             choices.extend(&self.include);
             choices.sort_unstable();
         }
+        if !self.constraints.is_empty() {
+            let room = self.constraints.room_beside(self.forced());
+            choices.retain(|&row| room.fits(row));
+        }
         choices
     }
 
     pub(super) fn target(&self, weights: &Weights) -> Target {
-        let mut target = Target { picks: 0, reach: 0 };
+        let mut target = Target {
+            picks: 0,
+            reach: 0,
+            is_constrained: !self.constraints.is_empty(),
+        };
         match self.size {
             Size::Count(k) => target.picks = k,
             Size::Share(share) => target.reach = share_of(share, weights.total()),
@@ -196,6 +236,8 @@ impl Goal {
         if let Some(&row) = self.exclude.iter().find(|&&row| !free[row as usize]) {
             return Err(SelectError::IncludedAndExcluded(row));
         }
+        self.constraints.check_length(candidates)?;
+        self.constraints.check(&self.include)?;
         for &row in &self.exclude {
             free[row as usize] = false;
         }
@@ -221,6 +263,7 @@ impl Goal {
 pub(super) struct Target {
     pub(super) picks: usize,
     reach: u64,
+    is_constrained: bool,
 }
 
 impl Target {
@@ -233,9 +276,12 @@ impl Target {
         if reach >= self.reach {
             return Ok(());
         }
-        Err(SelectError::Unreachable {
-            reach: weights.decimal(reach),
-            total: weights.decimal(weights.total()),
+        let reach = weights.decimal(reach);
+        let total = weights.decimal(weights.total());
+        Err(if self.is_constrained {
+            SelectError::TargetMissed { reach, total }
+        } else {
+            SelectError::Unreachable { reach, total }
         })
     }
 }

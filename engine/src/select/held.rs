@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use roaring::MultiOps;
 
 use super::bound::{Best, Problem};
+use super::constraints::Constraints;
 use super::exact;
 use super::goal::{Goal, SelectError};
 use super::greedy::{Picked, greedy};
@@ -17,7 +18,7 @@ use crate::cancel::{Cancel, Cancelled};
 use crate::data::{InfluenceSet, Weights};
 
 /// Selects from sets that may be incomplete, and refines them only as far as the greedy picks need.
-/// `free` has the rows that are neither included nor excluded.
+/// `free` has the rows that are neither included nor excluded. It knows no [`Constraints`].
 pub(crate) fn select_refining(
     sets: &mut impl Sets,
     weights: &Weights,
@@ -110,6 +111,7 @@ impl Selection<'_> {
             covered,
             choices: self.goal.choices(&self.free),
             slots: length - self.goal.forced().len(),
+            constraints: Constraints::default(),
         }
     }
 

@@ -12,10 +12,11 @@ pub struct Lineup {
     pub picks: Vec<Pick>,
     /// What they reach together.
     pub reach: u64,
-    /// No allowed lineup of this length reaches more.
+    /// No allowed lineup of this length reaches more. Under constraints, nor does a longer one of
+    /// up to k.
     pub upper_bound: u64,
     /// What as many candidates would reach if each were chosen by its own influence. BB-RSA cannot
-    /// tell.
+    /// tell, and under constraints there is no such lineup.
     pub individual_reach: Option<u64>,
     /// Why the exact search did not finish, if it did not.
     pub cutoff: Option<Cutoff>,

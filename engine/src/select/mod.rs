@@ -2,6 +2,7 @@
 
 mod bound;
 mod choose;
+mod constraints;
 mod exact;
 mod goal;
 mod greedy;
@@ -12,10 +13,12 @@ mod reasons;
 mod sets;
 mod sizes;
 mod source;
+mod unserved;
 mod watch;
 mod wide;
 
 pub use self::choose::{holds_all_sets, select, select_from};
+pub use self::constraints::Constraints;
 pub use self::goal::{Goal, SelectError, Size};
 pub(crate) use self::held::select_refining;
 pub use self::lineup::Lineup;
@@ -23,4 +26,6 @@ pub use self::options::{SelectOptions, SelectStep};
 pub use self::reasons::{Pick, Replacement};
 pub(crate) use self::sets::Sets;
 pub use self::source::{SetSource, StoredSets};
+pub use self::unserved::Unserved;
 pub use self::watch::Cutoff;
+pub(crate) use self::watch::Watch;

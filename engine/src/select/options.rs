@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::cancel::Cancel;
+use crate::data::Decimal;
 
 /// Where a selection stands. Amounts are in [units of weight](crate::Weights).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,6 +32,27 @@ pub enum SelectStep {
     },
     /// Finding each pick's replacement.
     Describing,
+    /// Adding, dropping and swapping picks for buyers or profit.
+    #[non_exhaustive]
+    Exchanging {
+        /// The picks of the lineup at hand.
+        picks: usize,
+    },
+    /// Searching for the most buyers or profit. An interrupt is heeded.
+    #[non_exhaustive]
+    ProvingValue {
+        /// The buyers or the profit of the best lineup so far.
+        best: Decimal,
+        /// The most that any could have, once that is known.
+        bound: Option<Decimal>,
+    },
+}
+
+impl SelectStep {
+    /// Whether it is an exact search, which an interrupt ends with the best lineup so far.
+    pub fn is_proving(self) -> bool {
+        matches!(self, Self::Proving { .. } | Self::ProvingValue { .. })
+    }
 }
 
 /// How to run a selection.
@@ -72,7 +94,7 @@ impl SelectOptions {
         self
     }
 
-    pub(super) fn report(&self, step: SelectStep) {
+    pub(crate) fn report(&self, step: SelectStep) {
         if let Some(listener) = &self.progress {
             listener(step);
         }

@@ -18,7 +18,7 @@ pub enum Cutoff {
     Interrupt,
 }
 
-pub(super) struct Watch<'a> {
+pub(crate) struct Watch<'a> {
     options: &'a SelectOptions,
     exact: bool,
     deadline: Option<Instant>,
@@ -32,7 +32,7 @@ pub(super) struct Watch<'a> {
 
 impl<'a> Watch<'a> {
     /// Starts the clock.
-    pub(super) fn new(goal: &Goal, options: &'a SelectOptions, base: u64) -> Self {
+    pub(crate) fn new(goal: &Goal, options: &'a SelectOptions, base: u64) -> Self {
         let limit = goal.time_limit.filter(|_| goal.exact);
         Self {
             options,
@@ -57,11 +57,11 @@ impl<'a> Watch<'a> {
         }
     }
 
-    pub(super) fn must_stop(&self) -> bool {
+    pub(crate) fn must_stop(&self) -> bool {
         self.options.cancel.is_cancelled() || self.stopped_by().is_some()
     }
 
-    fn stopped_by(&self) -> Option<Cutoff> {
+    pub(crate) fn stopped_by(&self) -> Option<Cutoff> {
         if self.exact && self.options.interrupt.is_cancelled() {
             return Some(Cutoff::Interrupt);
         }

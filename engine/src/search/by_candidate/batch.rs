@@ -15,6 +15,8 @@ use crate::search::tree::{Tree, Trees};
 /// Sorting rows is quicker than clearing and scanning a bitmap while fewer than one customer in
 /// this many is reached.
 const SPARSE: usize = 256;
+/// Batches shrink until each thread has this many, so that all end together.
+const BATCHES_PER_THREAD: usize = 4;
 
 /// Idle working memory, at most one per thread.
 #[derive(Default)]
@@ -80,7 +82,9 @@ impl<T: Value, K: Kernel> Each<'_, T, K> {
             meter.advance(results.len(), 1, 1);
             Ok(results)
         };
-        let length = self.options.batch_size.get().saturating_mul(dims);
+        // A few candidates must not all go to one thread.
+        let share = self.points.len() / dims / (BATCHES_PER_THREAD * rayon::current_num_threads());
+        let length = self.options.batch_size.get().min(share.max(1)) * dims;
         let batches = self.points.par_chunks(length).with_max_len(1);
         let found: Vec<_> = batches.map(search_batch).collect::<Result<_, _>>()?;
         Ok(found.into_iter().flatten().collect())

@@ -7,7 +7,7 @@
 use hashbrown::{HashMap, HashSet};
 use rayon::prelude::*;
 
-use super::ranking::column;
+use super::ranking::{column, without_recent};
 use super::scale::Scale;
 use crate::market::Market;
 use crate::sample::spaced;
@@ -131,7 +131,7 @@ impl<'a, T: Value> Alike<'a, T> {
 /// The distinct values, unless there are too many.
 fn few(values: impl Iterator<Item = i64>) -> Option<HashSet<i64>> {
     let mut distinct = HashSet::new();
-    for value in values {
+    for value in without_recent(values) {
         if distinct.insert(value) && distinct.len() > MAX_VALUES {
             return None;
         }

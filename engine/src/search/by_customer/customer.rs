@@ -195,7 +195,7 @@ impl<'a, T: Value> Customer<'a, T> {
 }
 
 #[inline(always)]
-fn sums<T: Value>(block: &[Lanes<T>]) -> Lanes<f32> {
+pub(super) fn sums<T: Value>(block: &[Lanes<T>]) -> Lanes<f32> {
     let mut sums = [0.0; WIDTH];
     for distances in block {
         sums = lanes(|lane| sums[lane] + distances[lane].to_f32());

@@ -7,6 +7,8 @@
 
 use std::cmp::Reverse;
 
+use rayon::prelude::*;
+
 use super::ranking::{Ranking, gather_values};
 use super::scale::{MAX_VALUES, Scale};
 
@@ -39,10 +41,10 @@ impl Layout {
         let mut layout = None;
         for some in runs.chunks(BATCHES_PER_LOOK) {
             gather_values(some, &mut values);
-            for values in &mut values {
+            values.par_iter_mut().for_each(|values| {
                 values.sort_unstable();
                 values.dedup();
-            }
+            });
             layout = Some(Self::new(
                 &Vec::from_iter(values.iter().map(Vec::len)),
                 runs.len(),

@@ -4,6 +4,7 @@
 mod alike;
 mod batch;
 mod census;
+mod contest;
 mod counts;
 mod crosses;
 mod customer;
@@ -21,10 +22,13 @@ mod rivals;
 mod scale;
 mod scores;
 mod sets;
+mod skylines;
 mod tally;
 mod verify;
 
+pub(crate) use self::contest::{Contest, Field, Outcome};
 pub(super) use self::estimate::LEAST_PER_CUSTOMER;
 pub use self::mask::BATCH_SIZE;
 pub(super) use self::pass::Pass;
 pub(super) use self::profiles::{Audience, ProfileCache};
+pub(super) use self::skylines::Skylines;

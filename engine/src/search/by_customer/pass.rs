@@ -18,7 +18,7 @@ use crate::search::meter::Meter;
 use crate::search::tree::Trees;
 
 /// Each thread gets about this many parts of the audience, so that all end together.
-const PARTS_PER_THREAD: usize = 4;
+const PARTS_PER_THREAD: usize = 8;
 /// Fewer customers than this are not worth another set of lists or sums.
 const LEAST_PART: usize = 512;
 /// Lists grow for this many batches at once, which bounds their memory.
@@ -83,12 +83,12 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     }
 
     /// The candidates, in groups of at most this many batches.
-    pub(super) fn groups(&self, most: usize) -> impl Iterator<Item = Group<'a>> {
+    pub(super) fn groups(&self, most: usize) -> impl Iterator<Item = Group<'a>> + use<'a, T, K> {
         let runs = self.runs();
+        let dims = self.dims();
         let mut done = 0;
         std::iter::from_fn(move || {
-            let group =
-                (done < runs.len()).then(|| Group::take(&runs[done..], self.dims(), most))?;
+            let group = (done < runs.len()).then(|| Group::take(&runs[done..], dims, most))?;
             done += group.batches.len();
             Some(group)
         })

@@ -115,8 +115,21 @@ impl Profiles {
         }
     }
 
-    pub(super) fn len(&self) -> usize {
-        self.rows.len()
+    /// For each of the audience's profiles, the sum of `weight` over its customers.
+    pub(super) fn weights<T: Value>(
+        &self,
+        audience: Audience,
+        trees: &Trees<T>,
+        weight: &(dyn Fn(u32) -> u64 + Sync),
+    ) -> Vec<u64> {
+        let sum = |(profile, &own): (usize, &u32)| match audience {
+            Audience::Plain => {
+                let rows = trees.customers.rows(profile as u32);
+                rows.iter().map(|&row| weight(row)).sum()
+            }
+            Audience::Wishful => weight(own),
+        };
+        self.rows.par_iter().enumerate().map(sum).collect()
     }
 
     /// A customer's profile, if they are in the audience.

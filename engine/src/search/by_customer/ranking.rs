@@ -56,7 +56,10 @@ pub(super) fn column(points: &[i64], attribute: usize, dims: usize) -> impl Iter
 /// Adds these runs' values to each attribute's list, with few repeats within a run.
 pub(super) fn gather_values(runs: &[&[i64]], values: &mut [Vec<i64>]) {
     let dims = values.len();
-    let of_run = |run: &&[i64]| Vec::from_iter((0..dims).map(|i| distinct(run, i, dims)));
+    let of_run = |run: &&[i64]| {
+        let distinct = |i| Vec::from_iter(without_recent(column(run, i, dims)));
+        Vec::from_iter((0..dims).map(distinct))
+    };
     for found in runs.par_iter().map(of_run).collect::<Vec<_>>() {
         for (values, more) in values.iter_mut().zip(found) {
             values.extend(more);
@@ -64,15 +67,12 @@ pub(super) fn gather_values(runs: &[&[i64]], values: &mut [Vec<i64>]) {
     }
 }
 
-fn distinct(points: &[i64], attribute: usize, dims: usize) -> Vec<i64> {
+/// Drops most repeats of few values, far quicker than a set would.
+pub(super) fn without_recent(values: impl Iterator<Item = i64>) -> impl Iterator<Item = i64> {
     // A value is let through again only if another has taken its place here since.
     let mut recent = [i64::MIN; BATCH_SIZE];
-    let mut values = Vec::new();
-    for value in column(points, attribute, dims) {
+    values.filter(move |&value| {
         let place = value.wrapping_mul(GOLDEN as i64) as u64 >> (u64::BITS - BATCH_SIZE.ilog2());
-        if std::mem::replace(&mut recent[place as usize], value) != value {
-            values.push(value);
-        }
-    }
-    values
+        std::mem::replace(&mut recent[place as usize], value) != value
+    })
 }

@@ -84,6 +84,20 @@ impl<'a, T: Value> Finder<'a, T> {
         customer.complete = self.keep_skyline(customer, self.effort.max_rivals) && has_read_all;
     }
 
+    /// The acceptable products that no rival of a customer beats, as [`Customer::open`] tells.
+    #[inline(always)]
+    pub(super) fn unbeaten(
+        &mut self,
+        kernel: impl Kernel,
+        customer: &Customer<T>,
+    ) -> &Distances<T> {
+        self.contenders.clear(customer.ideals.len());
+        if self.products.len() > 0 {
+            self.walk(kernel, customer);
+        }
+        &self.contenders
+    }
+
     /// A beam search that leaves the nearest acceptable leaves in `nodes`. Returns whether there
     /// are no others.
     #[inline(always)]

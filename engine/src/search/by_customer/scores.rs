@@ -21,7 +21,7 @@ use crate::search::meter::Meter;
 /// A longer part would keep a progress bar still.
 const MAX_PART: usize = 1 << 15;
 /// Threads take turns at this many profiles of a lattice.
-const LATTICE_PART: usize = 1024;
+const LATTICE_PART: usize = 256;
 
 /// A profile and its weight.
 type Weighted = (usize, u64);
@@ -38,15 +38,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             return self.sum(&self.find_profiles(rows)?, weights, meter);
         }
         let profiles = self.profiles()?;
-        let mut weights = vec![0; profiles.len()];
-        for row in 0..self.market.customers.len() {
-            let weight = weight(row as u32);
-            if weight > 0
-                && let Some(profile) = profiles.of(row)
-            {
-                weights[profile] += weight;
-            }
-        }
+        let weights = profiles.weights(self.audience, self.trees, weight);
         self.sum(profiles, weights, meter)
     }
 
@@ -83,25 +75,55 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             Some(lattice) => self.sum_on_lattice(&lattice, profiles, &mut weighted, meter)?,
             None => vec![0; self.candidates()],
         };
-        if weighted.is_empty() {
+        if weighted.is_empty() || scores.is_empty() {
             return Ok(scores);
         }
-        let mut first = 0;
-        for group in self.groups(MAX_BATCHES) {
-            let sums = Mutex::new(&mut scores[first..first + group.len()]);
-            first += group.len();
-            let parts = weighted.par_chunks(part_size(weighted.len()).min(MAX_PART));
-            parts.try_for_each(|part| {
-                let counted = self.count(&group, profiles, part)?;
-                let mut sums = sums.lock().unwrap_or_else(PoisonError::into_inner);
-                for (sum, more) in sums.iter_mut().zip(counted) {
+        // Groups side by side need not wait for each other, nor for each other's building.
+        let first = Group::take(&self.runs(), self.dims(), MAX_BATCHES);
+        let size = first.len();
+        let weighted = weighted.as_slice();
+        let (head, tail) = scores.split_at_mut(size);
+        let sum_stretch = |(points, scores): (&'a [i64], &mut [u64])| {
+            let mut done = 0;
+            for group in (Pass { points, ..*self }).groups(MAX_BATCHES) {
+                let scores = &mut scores[done..done + group.len()];
+                done += group.len();
+                self.sum_group(&group, profiles, weighted, scores, (meter, everyone))?;
+            }
+            Ok(())
+        };
+        let rest = self.points[size * self.dims()..].par_chunks(size * self.dims());
+        let stretches = rest.zip(tail.par_chunks_mut(size)).with_max_len(1);
+        let (first, rest) = rayon::join(
+            move || self.sum_group(&first, profiles, weighted, head, (meter, everyone)),
+            || stretches.try_for_each(sum_stretch),
+        );
+        first.and(rest)?;
+        Ok(scores)
+    }
+
+    /// Adds one group's sums to its `scores`. Progress is measured against so many profiles.
+    fn sum_group(
+        &self,
+        group: &Group,
+        profiles: &Profiles,
+        weighted: &[Weighted],
+        scores: &mut [u64],
+        (meter, everyone): (&Meter, usize),
+    ) -> Result<(), Cancelled> {
+        let size = part_size(weighted.len());
+        let scores = Mutex::new(scores);
+        weighted
+            .par_chunks(size.min(MAX_PART))
+            .try_for_each(|part| {
+                let counted = self.count(group, profiles, part)?;
+                let mut scores = scores.lock().unwrap_or_else(PoisonError::into_inner);
+                for (sum, more) in scores.iter_mut().zip(counted) {
                     *sum += more;
                 }
                 meter.advance(group.len(), part.len(), everyone);
                 Ok(())
-            })?;
-        }
-        Ok(scores)
+            })
     }
 
     /// The sums over some profiles, each with its weight.

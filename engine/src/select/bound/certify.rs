@@ -6,6 +6,7 @@ use super::cover::Cover;
 use super::lagrangian::Relaxation;
 use super::partition::{Classes, Partition};
 use crate::data::{InfluenceSet, Weights, members};
+use crate::select::constraints::Constraints;
 use crate::select::goal::Goal;
 use crate::select::greedy::gain;
 use crate::select::sets::Sets;
@@ -28,6 +29,8 @@ pub(in crate::select) struct Problem<'a> {
     pub(in crate::select) base: u64,
     pub(in crate::select) choices: Vec<u32>,
     pub(in crate::select) slots: usize,
+    /// By row, with what is left of the budget. Each choice fits them by itself.
+    pub(in crate::select) constraints: Constraints,
 }
 
 /// The best rows known for a problem's slots, what they add, and the most that any could add.
@@ -118,11 +121,12 @@ impl Problem<'_> {
     pub(in crate::select) fn cover(&self, sets: &impl Sets, rows: &[u32]) -> (Cover, Classes) {
         let classes = self.merge_customers(sets.known(), rows);
         let representatives = InfluenceSet::from_iter(classes.representatives());
-        let cover = rows
-            .par_chunks(rows.len().div_ceil(rayon::current_num_threads()))
+        let mut cover = rows
+            .par_chunks(rows.len().div_ceil(rayon::current_num_threads()).max(1))
             .map(|rows| partial_cover(sets, rows, &classes, &representatives))
             .reduce_with(Cover::joined)
             .unwrap_or_else(|| Cover::new(&classes));
+        cover.constraints = self.constraints.of_rows(rows.iter().copied());
         (cover, classes)
     }
 

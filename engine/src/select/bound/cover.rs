@@ -1,6 +1,7 @@
 //! Maximum coverage in its smallest form: what bounds and exact search work on.
 
 use super::partition::{Classes, Partition, Role};
+use crate::select::constraints::Constraints;
 
 /// What a pass over a cover spends on each element, on each set and on starting, in visits to a
 /// set's member.
@@ -23,6 +24,8 @@ pub(in crate::select) struct Set {
 pub(in crate::select) struct Cover {
     pub(in crate::select) sets: Vec<Set>,
     pub(in crate::select) weights: Vec<u64>,
+    /// On the sets, each of which fits them by itself.
+    pub(in crate::select) constraints: Constraints,
     members: Vec<u32>,
 }
 
@@ -32,6 +35,7 @@ impl Cover {
         Self {
             sets: Vec::new(),
             weights: classes.shared_weights.clone(),
+            constraints: Constraints::default(),
             members: Vec::new(),
         }
     }
@@ -73,7 +77,7 @@ impl Cover {
     }
 
     /// The problem left among the sets `keep` once the set `taken`, if any, is picked, and how its
-    /// elements came about.
+    /// elements came about. Each of `keep` must fit beside it.
     pub(in crate::select) fn restrict(
         &self,
         keep: &[usize],
@@ -95,6 +99,9 @@ impl Cover {
             let Set { row, private, .. } = self.sets[set];
             cover.push(&classes, row, private, self.members(set));
         }
+        let spent = taken.map_or(0, |set| self.constraints.cost(set as u32));
+        let kept = keep.iter().map(|&set| set as u32);
+        cover.constraints = self.constraints.of_rows(kept).less(spent);
         (cover, classes)
     }
 

@@ -10,6 +10,7 @@ use std::cmp::Reverse;
 use rayon::prelude::*;
 
 use super::cover::Cover;
+use super::packing::Packing;
 use super::partition::Classes;
 
 /// Prices have this many binary places. Weights sum to under 2^50, so a set's score fits 64 bits.
@@ -20,6 +21,8 @@ const UNIT: f64 = (1u64 << PLACES) as f64;
 const PARALLEL_FROM: u64 = 1 << 20;
 /// The share of the newest subgradient in the direction of a step. The rest damps zigzags.
 const NEWEST: f32 = 0.7;
+/// Under constraints few sets share the slots in any one step, so it takes more damping.
+const NEWEST_PACKED: f32 = 0.3;
 /// How far below the top scores a set still gets a share of the slots, in parts of the excess per
 /// slot that a step aims to remove.
 const SHARE_MARGIN: f64 = 4.0;
@@ -43,6 +46,8 @@ struct Pricing {
     /// The sets. The first `slots` have the top scores, in descending order.
     ranking: Vec<usize>,
     slots: usize,
+    /// What stands in for the ranking, under constraints.
+    packing: Option<Packing>,
     /// The bound before rounding.
     value: u128,
 }
@@ -143,8 +148,11 @@ impl Relaxation {
 
     /// No lineup with this set covers more.
     pub(in crate::select) fn bound_with(&self, set: usize) -> u64 {
-        let shortfall = self.best.cutoff().saturating_sub(self.best.scores[set]);
-        whole(self.best.value - u128::from(shortfall))
+        let shortfall = match &self.best.packing {
+            Some(packing) => packing.shortfalls[set],
+            None => self.best.cutoff().saturating_sub(self.best.scores[set]),
+        };
+        whole(self.best.value.saturating_sub(shortfall.into()))
     }
 
     /// Takes up to `steps` subgradient steps, until the bound is down to `target` or `stop` says
@@ -169,7 +177,11 @@ impl Relaxation {
             let excess = (trial.value as f64 / UNIT - target as f64).max(1.0);
             let margin = SHARE_MARGIN * step_size * excess / trial.slots as f64;
             trial.share_slots(margin, &mut shares);
-            let newest = if step == 0 { 1.0 } else { NEWEST };
+            let newest = match trial.packing {
+                _ if step == 0 => 1.0,
+                Some(_) => NEWEST_PACKED,
+                None => NEWEST,
+            };
             turn(&mut direction, cover, &shares, newest);
             for (usage, &share) in self.usage.iter_mut().zip(&shares) {
                 *usage += newest * (share - *usage) / 2.0;
@@ -198,6 +210,7 @@ impl Pricing {
             scores: Vec::new(),
             ranking: (0..sets).collect(),
             slots: slots.min(sets),
+            packing: None,
             value: 0,
         };
         pricing.evaluate(cover);
@@ -209,11 +222,15 @@ impl Pricing {
         self.prices.clone_from(&other.prices);
         self.scores.clone_from(&other.scores);
         self.ranking.clone_from(&other.ranking);
+        self.packing.clone_from(&other.packing);
         self.value = other.value;
     }
 
     fn top_sets(&self) -> &[usize] {
-        &self.ranking[..self.slots]
+        match &self.packing {
+            Some(packing) => &packing.lineup,
+            None => &self.ranking[..self.slots],
+        }
     }
 
     /// The least of the top scores.
@@ -232,30 +249,45 @@ impl Pricing {
             self.scores.par_extend(sets.into_par_iter().map(score));
         }
 
-        // A total order, and a sorted front, keep results independent of the sorting algorithm.
+        let mut unpriced = 0;
+        for (weight, price) in cover.weights.iter().zip(&self.prices) {
+            unpriced += (weight << PLACES) - price;
+        }
+        self.value = u128::from(unpriced) + self.rank(cover);
+    }
+
+    /// Returns the most that the scores of a lineup add up to.
+    fn rank(&mut self, cover: &Cover) -> u128 {
         let scores = self.scores.as_slice();
+        if !cover.constraints.is_empty() {
+            let packing = Packing::new(scores, &cover.constraints, self.slots);
+            return self.packing.insert(packing).value;
+        }
+        // A total order, and a sorted front, keep results independent of the sorting algorithm.
         let rank = |&set: &usize| (Reverse(scores[set]), set);
         if self.slots < self.ranking.len() {
             self.ranking.select_nth_unstable_by_key(self.slots, rank);
         }
         self.ranking[..self.slots].sort_unstable_by_key(rank);
-
-        let mut unpriced = 0;
-        for (weight, price) in cover.weights.iter().zip(&self.prices) {
-            unpriced += (weight << PLACES) - price;
-        }
         let top = self.top_sets().iter().map(|&set| u128::from(scores[set]));
-        self.value = u128::from(unpriced) + top.sum::<u128>();
+        top.sum()
     }
 
     /// Shares the slots out among the sets whose scores are within `margin` of the top ones.
     /// Counting only those would make the prices chase a different few sets at every step.
     fn share_slots(&self, margin: f64, shares: &mut Vec<f32>) {
+        shares.clear();
+        if let Some(packing) = &self.packing {
+            shares.resize(self.scores.len(), 0.0);
+            for &(set, share) in &packing.mix {
+                shares[set] += share;
+            }
+            return;
+        }
         let cutoff = self.cutoff() as f64;
         let scale = 1.0 / (margin * UNIT);
         // Scores fit `i64`, which converts to a float in one instruction.
         let lead = |&score: &u64| ((score as i64 as f64 - cutoff) * scale) as f32;
-        shares.clear();
         shares.extend(self.scores.iter().map(lead));
         let lift = least_lift(shares, self.slots);
         for share in shares {

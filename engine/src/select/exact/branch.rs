@@ -100,7 +100,9 @@ impl Node {
     /// can add more than `target`.
     fn branch(&self, target: u64) -> Option<[Self; 2]> {
         let sets = self.cover.sets.len();
-        if self.relaxation.bound() <= target || self.slots == 0 || sets <= self.slots {
+        let constraints = &self.cover.constraints;
+        let has_taken_all = sets <= self.slots && constraints.is_empty();
+        if self.relaxation.bound() <= target || self.slots == 0 || has_taken_all {
             return None;
         }
         let mut open: Vec<_> = (0..sets)
@@ -111,7 +113,10 @@ impl Node {
             .iter()
             .max_by(|&&a, &&b| usage[a].total_cmp(&usage[b]))?;
         open.retain(|&set| set != choice);
-        Some([self.child(&open, None), self.child(&open, Some(choice))])
+        let without = self.child(&open, None);
+        let room = constraints.room_beside(&[choice as u32]);
+        open.retain(|&set| room.fits(set as u32));
+        Some([without, self.child(&open, Some(choice))])
     }
 
     /// The rows picked so far, and those of these sets.

@@ -12,6 +12,8 @@ pub(super) fn search(relaxed: &Relaxed, slots: usize, best: &mut Best, watch: &W
     if best.value >= best.bound {
         return;
     }
-    swaps::improve(&relaxed.cover, &relaxed.lineup, best, watch);
+    if relaxed.cover.constraints.is_empty() {
+        swaps::improve(&relaxed.cover, &relaxed.lineup, best, watch);
+    }
     branch::prove(&relaxed.cover, &relaxed.relaxation, slots, best, watch);
 }

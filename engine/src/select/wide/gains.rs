@@ -3,8 +3,10 @@
 //! No gain exceeds the candidate's influence. So only those with much influence are *awake*, with
 //! exact gains, and others are woken as the best gain falls towards their influence.
 
-use super::ranking::{Scored, top, with_scores};
-use crate::data::{InfluenceSet, Weights, members};
+use rayon::prelude::*;
+
+use super::ranking::{Scored, top_rows};
+use crate::data::{InfluenceSet, Weights};
 use crate::select::goal::SelectError;
 use crate::select::source::SetSource;
 
@@ -15,6 +17,8 @@ const WAKING_QUARTERS: u64 = 3;
 /// At least this many are woken together. A recount costs so much for each customer that fewer
 /// would take hardly less time.
 const LEAST_WOKEN: usize = 8192;
+/// The rows of one container of a set.
+const CUSTOMERS_PER_PART: usize = 1 << 16;
 
 pub(super) struct Gains<'a> {
     source: &'a dyn SetSource,
@@ -70,7 +74,7 @@ impl<'a> Gains<'a> {
     pub(super) fn best(&mut self, count: usize) -> Result<Vec<Scored>, SelectError> {
         loop {
             self.at_least(u64::MAX)?;
-            let best = top(with_scores(&self.awake, &self.at_most), count);
+            let best = top_rows(&self.awake, &self.at_most, count);
             let gain = best.first().map(|first| first.score);
             let Some(sleeping) = self.sleeping_best.filter(|&most| Some(most) >= gain) else {
                 return Ok(best);
@@ -89,10 +93,11 @@ impl<'a> Gains<'a> {
         self.recount(&awake, &uncounted)?;
         self.awake = awake;
         if self.sleeping_best >= Some(influence) {
-            let first = top(with_scores(&self.asleep, &self.at_most), LEAST_WOKEN);
+            let first = top_rows(&self.asleep, &self.at_most, LEAST_WOKEN);
             let influence = first.last().map_or(0, |last| last.score.min(influence));
             let stays = |&row: &u32| self.at_most[row as usize] < influence;
-            let (asleep, woken): (Vec<_>, Vec<_>) = self.asleep.iter().partition(|row| stays(row));
+            let (asleep, woken): (Vec<_>, Vec<_>) =
+                self.asleep.par_iter().partition(|row| stays(row));
             self.sleeping_best = asleep.iter().map(|&row| self.at_most[row as usize]).max();
             self.asleep = asleep;
             self.recount(&woken, &self.covered.clone())?;
@@ -133,8 +138,12 @@ impl<'a> Gains<'a> {
 /// A factor of 1 for the customers in a set, and of 0 for the others.
 pub(super) fn factors_of(set: &InfluenceSet, customers: usize) -> Vec<u8> {
     let mut factors = vec![0; customers];
-    for customer in members(set) {
-        factors[customer as usize] = 1;
-    }
+    let parts = factors.par_chunks_mut(CUSTOMERS_PER_PART).enumerate();
+    parts.for_each(|(part, factors)| {
+        let first = (part * CUSTOMERS_PER_PART) as u32;
+        let rows = set.range(first..first + factors.len() as u32);
+        // Unlike a `for` loop, this walks each of the set's containers without a check per member.
+        rows.for_each(|row| factors[(row - first) as usize] = 1);
+    });
     factors
 }

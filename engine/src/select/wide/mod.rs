@@ -1,7 +1,8 @@
 //! Selection from more sets than fit in memory. It keeps a score for every candidate, and the sets
-//! of a few.
+//! of a few. It also serves every goal with constraints.
 
 mod gains;
+mod picking;
 mod pool;
 mod prices;
 mod prove;

@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 
 use crate::data::InfluenceSet;
+use crate::select::bound::Problem;
 use crate::select::goal::SelectError;
 use crate::select::source::SetSource;
 
@@ -41,6 +42,16 @@ impl<'a> Pool<'a> {
             self.rows.push(row);
         }
         Ok(rows.iter().map(|row| self.places[row]).collect())
+    }
+
+    /// The problem among the pool's sets, with places for rows.
+    pub(super) fn restrict<'w>(&self, problem: &Problem<'w>) -> Problem<'w> {
+        Problem {
+            choices: self.places_among(&problem.choices),
+            covered: problem.covered.clone(),
+            constraints: problem.constraints.of_rows(self.rows.iter().copied()),
+            ..*problem
+        }
     }
 
     /// The places of the sets whose rows are among these ascending ones.

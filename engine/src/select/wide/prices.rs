@@ -8,7 +8,7 @@ use super::pool::Pool;
 use super::ranking::{Scored, running_sums, top};
 use crate::data::members;
 use crate::sample::GOLDEN;
-use crate::select::bound::{Problem, Relaxation};
+use crate::select::bound::{Packing, Problem, Relaxation};
 use crate::select::goal::SelectError;
 use crate::select::sizes::Sizes;
 use crate::select::source::SetSource;
@@ -31,23 +31,23 @@ const SAMPLED_PER_SET: u64 = 80;
 
 /// What prices prove, in [`PARTS`] of a unit of weight.
 pub(super) struct Priced {
-    /// The weight that the prices leave out.
-    unpriced: u128,
-    /// Every candidate that could be chosen, with its score or more.
+    /// Every candidate that could be chosen, with a score.
     pub(super) scores: Vec<Scored>,
-    /// The sums of the top scores.
-    top_sums: Vec<u128>,
+    /// What a lineup with some candidate adds at most, less that candidate's score.
+    beside: u128,
+    /// What a lineup adds at most, by its length.
+    by_length: Vec<u128>,
 }
 
 impl Priced {
     /// No so many candidates add more. They may be at most as many as the problem's slots.
     pub(super) fn bound(&self, slots: usize) -> u64 {
-        whole(self.unpriced + self.top_sums[slots])
+        whole(self.by_length[slots])
     }
 
-    /// No full lineup with a candidate of this score adds more.
+    /// No lineup with a candidate of this score adds more.
     pub(super) fn bound_with(&self, score: u64) -> u64 {
-        whole(self.unpriced + self.top_sums[self.top_sums.len() - 2] + u128::from(score))
+        whole(self.beside + u128::from(score))
     }
 }
 
@@ -81,26 +81,50 @@ impl Pricer<'_> {
         let growth = (sizes.total() / PAIRS_PER_POOLED)
             .clamp(LEAST_GROWTH, MOST_GROWTH)
             .min(self.room / generations);
-        let mut ranked = gains;
+        let mut ranked = self.by_promise(gains);
         let mut fit = None;
         for generation in 1..=generations {
             grow(pool, ranked, sizes, growth)?;
             let fitted = self.fit(pool, fit.as_ref(), watch)?;
             ranked = Vec::new();
             if generation < generations && !watch.must_stop() {
-                ranked = self.sample(&fitted)?;
+                ranked = self.by_promise(self.sample(&fitted)?);
             }
             fit = Some(fitted);
         }
         self.score_all(&fit.expect("there is a generation"))
     }
 
+    /// Under constraints, a high score promises little if it is dear or its group has a higher.
+    fn by_promise(&self, mut scores: Vec<Scored>) -> Vec<Scored> {
+        if !self.problem.constraints.is_empty() {
+            self.pack(&mut scores);
+        }
+        scores
+    }
+
+    /// Returns the most that the scores of an allowed lineup add up to, and replaces each by the
+    /// most that those of a lineup with it do.
+    fn pack(&self, scores: &mut [Scored]) -> u128 {
+        let Problem { slots, .. } = *self.problem;
+        let rows = scores.iter().map(|one| one.row());
+        let constraints = self.problem.constraints.of_rows(rows);
+        let plain = Vec::from_iter(scores.iter().map(|one| one.score));
+        let packing = Packing::new(&plain, &constraints, slots);
+        for (one, &shortfall) in scores.iter_mut().zip(&packing.shortfalls) {
+            let most = packing.value.saturating_sub(shortfall.into());
+            one.score = u64::try_from(most).unwrap_or(u64::MAX);
+        }
+        packing.value
+    }
+
     /// Fits prices to the pool, starting from the last ones if there are any.
     fn fit(&self, pool: &mut Pool, last: Option<&Fit>, watch: &Watch) -> Result<Fit, SelectError> {
         let Problem { weights, slots, .. } = *self.problem;
         let lineup = pool.fetch(self.lineup)?;
-        let places = pool.places_among(&self.problem.choices);
-        let (cover, classes) = self.problem.cover(&pool.sets.as_slice(), &places);
+        let among_pool = pool.restrict(self.problem);
+        let places = &among_pool.choices;
+        let (cover, classes) = among_pool.cover(&pool.sets.as_slice(), places);
         let mut relaxation = match last {
             None => {
                 let set_of = |place| places.binary_search(place).ok();
@@ -136,9 +160,12 @@ impl Pricer<'_> {
             factors[customer as usize] = 0;
         }
         let tops = relaxation.top_sets();
+        let typical = tops.last().map_or(0, |&set| relaxation.score(set));
+        let is_free = self.problem.constraints.is_empty();
         Ok(Fit {
             factors,
-            cutoff: tops.last().map_or(0, |&set| relaxation.score(set)),
+            typical,
+            cutoff: if is_free { typical } else { 0 },
         })
     }
 
@@ -154,7 +181,7 @@ impl Pricer<'_> {
     fn sample(&self, fit: &Fit) -> Result<Vec<Scored>, SelectError> {
         let weights = self.problem.weights;
         let per_set =
-            u128::from(fit.cutoff) * weights.customers() as u128 / u128::from(weights.total());
+            u128::from(fit.typical) * weights.customers() as u128 / u128::from(weights.total());
         let one_in = (per_set as u64 / SAMPLED_PER_SET).max(1);
         let mut factors = fit.factors.clone();
         for (customer, factor) in (0u64..).zip(&mut factors) {
@@ -193,10 +220,19 @@ impl Pricer<'_> {
         for (customer, &factor) in (0..).zip(&fit.factors) {
             unpriced -= u128::from(u64::from(factor) * weights.units(customer));
         }
+        let slots = self.problem.slots;
+        if !self.problem.constraints.is_empty() {
+            return Ok(Priced {
+                beside: unpriced,
+                by_length: vec![unpriced + self.pack(&mut scores); slots + 1],
+                scores,
+            });
+        }
+        let top_sums = running_sums(&top(scores.clone(), slots));
         Ok(Priced {
-            unpriced,
-            top_sums: running_sums(&top(scores.clone(), self.problem.slots)),
             scores,
+            beside: unpriced + top_sums[slots - 1],
+            by_length: top_sums.iter().map(|sum| unpriced + sum).collect(),
         })
     }
 }
@@ -206,6 +242,8 @@ struct Fit {
     /// Per customer, their price in [`PARTS`] of their weight.
     factors: Vec<u8>,
     /// The least of the pool's top scores, in whole units.
+    typical: u64,
+    /// A candidate with less influence is not worth scoring.
     cutoff: u64,
 }
 

@@ -48,13 +48,19 @@ pub(super) fn prove(
         }
     }
     pool.fetch(&rows)?;
+    search_pool(pool, problem, goal, best, watch)
+}
 
+/// Bounds the lineups of the pool's sets and, if the goal is exact, searches them.
+pub(super) fn search_pool(
+    pool: &mut Pool,
+    problem: &Problem,
+    goal: &Goal,
+    best: &mut Best,
+    watch: &Watch,
+) -> Result<(), SelectError> {
     let mut found = Best::new(&pool.fetch(&best.rows)?, best.value);
-    let among_pool = Problem {
-        choices: pool.places_among(&problem.choices),
-        covered: problem.covered.clone(),
-        ..*problem
-    };
+    let among_pool = pool.restrict(problem);
     find_best(&pool.sets.as_slice(), &among_pool, goal, &mut found, watch);
     best.rows = found
         .rows

@@ -4,57 +4,62 @@
 //! The pool shows a good offer, and only candidates with that much influence can match it.
 
 use super::gains::{Gains, factors_of};
-use super::pool::Pool;
 use super::ranking::Scored;
-use crate::data::{InfluenceSet, Weights};
+use super::steps::Wide;
+use crate::data::InfluenceSet;
 use crate::select::goal::SelectError;
+use crate::select::held::without;
 use crate::select::reasons::{self, Pick, Replacement};
-use crate::select::source::SetSource;
 
-/// Describes a lineup. `gains` has its picks, and `unpicked` the rows that may replace them.
+/// Describes a lineup. `gains` has its picks.
 pub(super) fn describe(
-    source: &dyn SetSource,
-    weights: &Weights,
-    influence: &[u64],
-    pool: &mut Pool,
+    wide: &mut Wide,
     gains: &mut Gains,
     lineup: &[u32],
-    unpicked: &[u32],
 ) -> Result<Vec<Pick>, SelectError> {
-    let places = pool.fetch(lineup)?;
-    let mut picks = reasons::describe(&pool.sets, weights, &places, &pool.places_among(unpicked));
+    let places = wide.pool.fetch(lineup)?;
+    let sets = &wide.pool.sets;
+    let unpicked = wide.pool.places_among(&without(&wide.free, lineup));
+    let mut picks = reasons::describe(sets, wide.weights, &places, &unpicked);
     let reach: u64 = picks.iter().map(|pick| pick.gain).sum();
     let mut reached = InfluenceSet::new();
     let mut shared = InfluenceSet::new();
     for &place in &places {
-        shared |= &pool.sets[place as usize] & &reached;
-        reached |= &pool.sets[place as usize];
+        shared |= &sets[place as usize] & &reached;
+        reached |= &sets[place as usize];
     }
     let greatest_gain = gains.best(1)?.pop();
+    let constraints = &wide.goal.constraints;
     for (pick, &row) in picks.iter_mut().zip(lineup) {
-        let own = &pool.sets[pick.candidate as usize] - &shared;
-        let without = reach - pick.unique;
-        pick.candidate = row;
-        let Some(mut best) = greatest_gain else {
-            continue;
-        };
-        if pick.unique > 0 {
-            let offered = pick.replacement.map_or(0, |other| other.reach - without);
+        let own = &sets[pick.candidate as usize] - &shared;
+        let others = reach - pick.unique;
+        let mut best = greatest_gain;
+        let mut rows = Vec::new();
+        if !constraints.is_empty() {
+            let room = constraints.room_beside(&without(lineup, &[row]));
+            rows = gains.at_least(0)?.to_vec();
+            rows.retain(|&row| room.fits(row));
+            let gain = |&row: &u32| Scored::new(gains.at_most[row as usize], row);
+            best = rows.iter().map(gain).max();
+        } else if let Some(best) = best.filter(|_| pick.unique > 0) {
+            let offered = pick.replacement.map_or(0, |other| other.reach - others);
             let least = offered.max(best.score).max(1);
-            let mut rows = gains.at_least(least)?.to_vec();
+            rows = gains.at_least(least)?.to_vec();
             rows.retain(|&row| {
-                influence[row as usize].min(gains.at_most[row as usize] + pick.unique) >= least
+                let row = row as usize;
+                wide.influence[row].min(gains.at_most[row] + pick.unique) >= least
             });
-            if !rows.is_empty() {
-                let factors = factors_of(&own, weights.customers());
-                for (&row, kept) in rows.iter().zip(source.scores(&rows, Some(&factors))?) {
-                    best = best.max(Scored::new(gains.at_most[row as usize] + kept, row));
-                }
+        }
+        if pick.unique > 0 && !rows.is_empty() {
+            let factors = factors_of(&own, wide.weights.customers());
+            for (&row, kept) in rows.iter().zip(wide.source.scores(&rows, Some(&factors))?) {
+                best = best.max(Some(Scored::new(gains.at_most[row as usize] + kept, row)));
             }
         }
-        pick.replacement = Some(Replacement {
+        pick.candidate = row;
+        pick.replacement = best.map(|best| Replacement {
             candidate: best.row(),
-            reach: without + best.score,
+            reach: others + best.score,
         });
     }
     Ok(picks)

@@ -1,0 +1,121 @@
+//! Merges the customers who would choose alike, whatever is launched.
+//!
+//! A limit matters only by which of the items' values it accepts. An ideal matters only by its side
+//! of the midpoint of each two values. Where items take few values, that leaves few kinds of
+//! customer.
+
+use hashbrown::HashMap;
+use rayon::prelude::*;
+
+use crate::cancel::{Cancel, Cancelled};
+use crate::market::{FineMarket, Want, Wants};
+
+/// With more values in an attribute, its midpoints would be too many to search or to merge anyone.
+const MAX_VALUES: usize = 256;
+/// Customers that one thread merges together, which bounds the memory for their keys.
+const PART: usize = 1 << 16;
+
+/// A customer who stands for all of their kind.
+#[derive(Clone, Copy)]
+pub(super) struct Kind {
+    pub(super) row: u32,
+    /// The units of them all.
+    pub(super) weight: u64,
+}
+
+/// How one attribute tells customers apart.
+struct Cut {
+    /// Of all items, ascending.
+    values: Vec<i64>,
+    /// Of each two values, ascending, if those are few.
+    sums: Option<Vec<i64>>,
+}
+
+impl Cut {
+    fn new(mut values: Vec<i64>) -> Self {
+        values.par_sort_unstable();
+        values.dedup();
+        let sums = (values.len() <= MAX_VALUES).then(|| {
+            let mut sums = Vec::new();
+            for (place, first) in values.iter().enumerate() {
+                sums.extend(values[..place].iter().map(|second| first + second));
+            }
+            sums.sort_unstable();
+            sums.dedup();
+            sums
+        });
+        Self { values, sums }
+    }
+
+    #[inline]
+    fn add_to_key(&self, want: &Want, key: &mut Vec<i64>) {
+        key.push(match (want.ideal, &self.sums) {
+            (None, _) => i64::MIN,
+            (Some(ideal), None) => ideal,
+            (Some(ideal), Some(sums)) => match sums.binary_search(&(2 * ideal)) {
+                Ok(at) => 2 * at as i64 + 1,
+                Err(below) => 2 * below as i64,
+            },
+        });
+        let mut accepted = 0..self.values.len();
+        if want.is_limited() {
+            accepted.start = self.values.partition_point(|&value| value < want.low);
+            accepted.end = self.values.partition_point(|&value| value <= want.high);
+        }
+        key.push((accepted.start as i64) << 32 | accepted.end as i64);
+        // No other part of a key is just above the least number, so these cannot pass for one.
+        key.extend(want.among.iter().map(|category| i64::MIN + 1 + category));
+    }
+}
+
+/// The kinds of customer who have any weight, for the products and these candidates. Those of
+/// different `segments` stay apart.
+pub(super) fn kinds(
+    market: &FineMarket,
+    points: &[i64],
+    segments: Option<&[u32]>,
+    cancel: &Cancel,
+) -> Result<Vec<Kind>, Cancelled> {
+    let mut cuts = Vec::new();
+    for i in 0..market.dims() {
+        let products = 0..market.market.products.len();
+        let mut values = Vec::from_iter(products.map(|row| market.product_value(row, i)));
+        values.extend(points.iter().skip(i).step_by(market.dims()));
+        cuts.push(Cut::new(values));
+    }
+    let merge = |part: &[Kind]| {
+        let mut merged: Vec<Kind> = Vec::new();
+        let mut places: HashMap<Box<[i64]>, usize> = HashMap::new();
+        let mut wants = Wants::default();
+        let mut key = Vec::new();
+        for kind in part.iter().take_while(|_| !cancel.is_cancelled()) {
+            market.load_wants(kind.row, &mut wants);
+            key.clear();
+            key.extend(segments.map(|all| i64::from(all[kind.row as usize])));
+            for (cut, want) in cuts.iter().zip(&wants.0) {
+                cut.add_to_key(want, &mut key);
+            }
+            if let Some(&place) = places.get(key.as_slice()) {
+                merged[place].weight += kind.weight;
+            } else {
+                places.insert(key.as_slice().into(), merged.len());
+                merged.push(*kind);
+            }
+        }
+        merged
+    };
+    let weights = market.market.weights();
+    let mut kinds = Vec::new();
+    for row in 0..weights.customers() as u32 {
+        let weight = weights.units(row);
+        kinds.extend((weight > 0).then_some(Kind { row, weight }));
+    }
+    loop {
+        let before = kinds.len();
+        kinds = kinds.par_chunks(PART).flat_map_iter(merge).collect();
+        cancel.check()?;
+        if before <= PART || 2 * kinds.len() > before {
+            return Ok(kinds);
+        }
+    }
+}

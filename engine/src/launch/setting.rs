@@ -1,0 +1,137 @@
+//! A market and its candidates, made ready for questions about a launch.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use super::alike::{Kind, kinds};
+use super::margins::{MAX_PICKS, Margins};
+use super::options::Options;
+use crate::cancel::{Cancelled, build_once};
+use crate::data::{Table, Weights};
+use crate::market::{FineMarket, Wants};
+use crate::search::{Index, SearchError, SearchOptions, hilbert_order, positions_in};
+use crate::select::SelectError;
+
+/// Each thread gets about this many parts of the customers, so that all end together…
+const PARTS_PER_THREAD: usize = 8;
+/// …and no part is so small that its sums cost more than its customers.
+const LEAST_PART: usize = 256;
+
+/// Answers what launching some of the candidates would earn.
+///
+/// After a launch the picks are on the market, and compete with each other too. A customer's weight
+/// is split evenly among their *options*: the distinct distances of the acceptable items that
+/// nothing beats. Within one, each rival takes an equal part, and all of ours together take one.
+pub struct Launch<'a> {
+    pub(super) index: &'a Index,
+    pub(super) candidates: &'a Table,
+    pub(super) market: FineMarket<'a>,
+    pub(super) options: SearchOptions,
+    /// The candidates in fine steps, in Hilbert order.
+    pub(super) points: Vec<i64>,
+    /// The rows in that order, and each row's position in it.
+    pub(super) order: Vec<u32>,
+    positions: Vec<u32>,
+    kinds: OnceLock<Vec<Kind>>,
+}
+
+/// One kind of customer as they stand today.
+pub(super) struct Shopper<'a, 'm> {
+    pub(super) kind: Kind,
+    pub(super) wants: &'a Wants<'m>,
+    pub(super) skyline: &'a [u32],
+    pub(super) options: &'a mut Options,
+}
+
+impl<'a> Launch<'a> {
+    /// The most picks whose buyers or profit can be found.
+    pub const MAX_PICKS: usize = MAX_PICKS;
+
+    /// Checks and sorts the candidates, and searches nothing yet. Of the options it heeds
+    /// `cancel`, `portable` and `progress`, which hears of the candidates of every pass.
+    pub fn new(
+        index: &'a Index,
+        candidates: &'a Table,
+        options: SearchOptions,
+    ) -> Result<Self, SearchError> {
+        let order = hilbert_order(candidates);
+        let market = FineMarket::new(index.market());
+        index.build_trees(&options.cancel)?;
+        Ok(Self {
+            index,
+            candidates,
+            points: market.place(candidates, &order)?,
+            market,
+            options,
+            positions: positions_in(&order),
+            order,
+            kinds: OnceLock::new(),
+        })
+    }
+
+    pub(super) fn weights(&self) -> &'a Weights {
+        self.index.market().weights()
+    }
+
+    #[inline]
+    pub(super) fn point(&self, row: u32) -> &[i64] {
+        let dims = self.market.dims();
+        &self.points[self.positions[row as usize] as usize * dims..][..dims]
+    }
+
+    /// Refuses margins and picks that do not fit.
+    pub(super) fn check(&self, margins: &Margins, lineup: &[u32]) -> Result<(), SearchError> {
+        margins.check(self.index.market().products.len(), self.order.len())?;
+        if lineup.len() > MAX_PICKS {
+            return Err(SelectError::TooManyPicks(MAX_PICKS).into());
+        }
+        match lineup.iter().find(|&&row| row as usize >= self.order.len()) {
+            Some(&row) => Err(SelectError::UnknownCandidate(row).into()),
+            None => Ok(()),
+        }
+    }
+
+    /// The customers, merged as far as no candidate tells them apart.
+    pub(super) fn kinds(&self) -> Result<&[Kind], Cancelled> {
+        let merge = || kinds(&self.market, &self.points, None, &self.options.cancel);
+        build_once(&self.kinds, merge).map(Vec::as_slice)
+    }
+
+    /// Visits each of these kinds, on this thread.
+    pub(super) fn each_shopper(
+        &self,
+        kinds: &[Kind],
+        margins: &Margins,
+        mut visit: impl FnMut(Shopper<'_, 'a>),
+    ) -> Result<(), Cancelled> {
+        let rows = Vec::from_iter(kinds.iter().map(|kind| kind.row));
+        let mut wants = Wants::default();
+        let mut options = Options::default();
+        self.index
+            .each_skyline(&rows, &self.options, |place, skyline| {
+                self.market.load_wants(rows[place], &mut wants);
+                options.load(&self.market, &wants, skyline, margins);
+                visit(Shopper {
+                    kind: kinds[place],
+                    wants: &wants,
+                    skyline,
+                    options: &mut options,
+                });
+            })
+    }
+}
+
+/// The kinds of customer that one thread takes together.
+pub(super) fn part_size(kinds: usize) -> usize {
+    let parts = PARTS_PER_THREAD * rayon::current_num_threads();
+    kinds.div_ceil(parts).max(LEAST_PART)
+}
+
+impl fmt::Debug for Launch<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Launch")
+            .field("index", self.index)
+            .field("candidates", &self.order.len())
+            .finish_non_exhaustive()
+    }
+}

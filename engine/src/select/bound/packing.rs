@@ -1,0 +1,159 @@
+//! The most that sets' scores can add up to under constraints.
+//!
+//! Put a *toll* on the budget, and charge each set its share of it. A lineup within the budget pays
+//! at most the toll. So the toll, plus the top scores after their charges with one from each group,
+//! bounds every allowed lineup. Any toll does, and bisection finds a good one.
+
+use std::cmp::Reverse;
+
+use crate::select::constraints::Constraints;
+
+/// Costs become shares of the budget with this many binary places, rounded down.
+const PLACES: u32 = 32;
+const WHOLE_BUDGET: u128 = 1 << PLACES;
+/// The bound is then within a few parts in 100,000 of the best toll's.
+const BISECTIONS: u32 = 16;
+
+#[derive(Clone)]
+pub(in crate::select) struct Packing {
+    /// No allowed lineup's scores add up to more.
+    pub(in crate::select) value: u128,
+    /// Per set, how much less than that a lineup with it has at most.
+    pub(in crate::select) shortfalls: Vec<u64>,
+    /// An allowed lineup with high scores, best first.
+    pub(super) lineup: Vec<usize>,
+    /// Sets and their shares in a mix of lineups that spends just the budget. One may come twice.
+    pub(super) mix: Vec<(usize, f32)>,
+}
+
+/// The sets that count at one toll.
+#[derive(Clone)]
+struct Tolled {
+    toll: u128,
+    /// Best first.
+    sets: Vec<usize>,
+    value: u128,
+    /// Their shares of the budget.
+    spent: u128,
+}
+
+struct Packer<'a> {
+    scores: &'a [u64],
+    constraints: &'a Constraints,
+    slots: usize,
+    shares: Vec<u64>,
+}
+
+impl Packing {
+    /// Every set must fit the budget by itself.
+    pub(in crate::select) fn new(scores: &[u64], constraints: &Constraints, slots: usize) -> Self {
+        let budget = u128::from(constraints.budget().max(1));
+        let share = |set| ((u128::from(constraints.cost(set)) << PLACES) / budget) as u64;
+        let packer = Packer {
+            scores,
+            constraints,
+            slots,
+            shares: (0..scores.len() as u32).map(share).collect(),
+        };
+        let [over, under] = packer.bracket();
+        let best = if over.value < under.value {
+            &over
+        } else {
+            &under
+        };
+        let mut room = constraints.room_beside(&[]);
+        let mut lineup = Vec::new();
+        for &set in under.sets.iter().chain(&over.sets) {
+            if lineup.len() < slots && room.fits(set as u32) {
+                room.take(set as u32);
+                lineup.push(set);
+            }
+        }
+        Self {
+            value: best.value,
+            shortfalls: packer.shortfalls(best),
+            lineup,
+            mix: mix(&over, &under),
+        }
+    }
+}
+
+fn mix(over: &Tolled, under: &Tolled) -> Vec<(usize, f32)> {
+    let spare = WHOLE_BUDGET.saturating_sub(under.spent) as f32;
+    let of_over = (spare / over.spent.saturating_sub(under.spent).max(1) as f32).min(1.0);
+    let mut mix = Vec::from_iter(over.sets.iter().map(|&set| (set, of_over)));
+    mix.extend(under.sets.iter().map(|&set| (set, 1.0 - of_over)));
+    mix
+}
+
+impl Packer<'_> {
+    /// The sets at two close tolls: those that overspend, if any toll lets them, and those that do
+    /// not.
+    fn bracket(&self) -> [Tolled; 2] {
+        let mut over = self.at(0);
+        if over.spent <= WHOLE_BUDGET {
+            return [over.clone(), over];
+        }
+        // A higher toll would by itself exceed this bound.
+        let mut under = self.at(over.value);
+        for _ in 0..BISECTIONS {
+            let middle = self.at(over.toll.midpoint(under.toll));
+            if middle.spent > WHOLE_BUDGET {
+                over = middle;
+            } else {
+                under = middle;
+            }
+        }
+        [over, under]
+    }
+
+    #[inline]
+    fn net(&self, set: usize, toll: u128) -> i128 {
+        let charge = (toll * u128::from(self.shares[set])) >> PLACES;
+        i128::from(self.scores[set]) - charge as i128
+    }
+
+    fn at(&self, toll: u128) -> Tolled {
+        // Per group, its best set if that is worth its charge. The least sorts first.
+        let mut leaders = vec![None; self.scores.len()];
+        for set in 0..self.scores.len() {
+            if let Ok(net @ 1..) = u64::try_from(self.net(set, toll)) {
+                let leader = &mut leaders[self.constraints.group(set as u32) as usize];
+                let own = (Reverse(net), set);
+                *leader = Some(leader.map_or(own, |other| own.min(other)));
+            }
+        }
+        let mut top = Vec::from_iter(leaders.into_iter().flatten());
+        if self.slots < top.len() {
+            top.select_nth_unstable(self.slots);
+            top.truncate(self.slots);
+        }
+        top.sort_unstable();
+        let mut tolled = Tolled {
+            toll,
+            sets: Vec::new(),
+            value: toll,
+            spent: 0,
+        };
+        for (Reverse(net), set) in top {
+            tolled.sets.push(set);
+            tolled.value += u128::from(net);
+            tolled.spent += u128::from(self.shares[set]);
+        }
+        tolled
+    }
+
+    /// A set would take the place of its group's leader, or else of the weakest if no slot is free.
+    fn shortfalls(&self, tolled: &Tolled) -> Vec<u64> {
+        let net = |set| self.net(set, tolled.toll);
+        let group = |set: usize| self.constraints.group(set as u32) as usize;
+        let is_full = tolled.sets.len() == self.slots;
+        let weakest = tolled.sets.last().filter(|_| is_full);
+        let mut displaced = vec![weakest.map_or(0, |&set| net(set)); self.scores.len()];
+        for &set in &tolled.sets {
+            displaced[group(set)] = net(set);
+        }
+        let shortfall = |set| (displaced[group(set)] - net(set)).clamp(0, u64::MAX.into()) as u64;
+        (0..self.scores.len()).map(shortfall).collect()
+    }
+}
