@@ -13,6 +13,7 @@
 //!   [`Input`], with a note on each judgement that it made. [`read()`] does so for [`Files`].
 //! - [`ReadOptions`] settles what the tables leave open.
 //! - An [`InputError`] has a message for people, and an [`ErrorKind`] and a cell for programs.
+//! - [`read_levels`] reads a design space.
 //! - [`inspect_source`] and [`inspect()`] report how one table is read.
 //!
 //! # Example
@@ -74,5 +75,7 @@ pub use formats::is_catching_panics;
 pub use inspect::{ColumnReport, Inspection, inspect, inspect_source};
 pub use names::nearest;
 pub use options::{Blank, DecimalMark, Header, ReadOptions, Separator};
-pub use read::{Input, read, read_sources};
+pub use read::{
+    Amounts, Details, Factor, Input, Level, Levels, Origin, read, read_levels, read_sources,
+};
 pub use sources::{Files, Source, Sources};

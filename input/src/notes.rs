@@ -24,6 +24,9 @@ pub(crate) enum Note {
         file: String,
         names: Vec<String>,
     },
+    NotSummed {
+        names: Vec<String>,
+    },
     GuessedMark {
         file: String,
         column: Quoted,
@@ -72,6 +75,11 @@ impl fmt::Display for Note {
                 f,
                 "{file}: left out {}, which not every file has; see --rename, --minimize and \
                  --maximize",
+                Quoted::list(names)
+            ),
+            Self::NotSummed { names } => write!(
+                f,
+                "left out {}: only columns of numbers are summed",
                 Quoted::list(names)
             ),
             Self::GuessedMark {

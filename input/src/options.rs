@@ -74,6 +74,20 @@ pub struct ReadOptions {
     /// A column of the products and a text. [`Input::matching`](crate::Input::matching) lists the
     /// rows that hold it.
     pub product_filter: Option<(String, String)>,
+    /// Pairs of a column of the products and a text. The rows that hold any are our own products.
+    pub own: Vec<(String, String)>,
+    /// The column with the margins of the candidates and of our own products.
+    pub margin_column: Option<String>,
+    /// The candidates' column of costs, none negative.
+    pub cost_column: Option<String>,
+    /// The candidates' columns that put them in groups.
+    pub group_columns: Vec<String>,
+    /// The column with names to show, in the candidates and perhaps the products.
+    pub label_column: Option<String>,
+    /// The customers' column to break a result down by.
+    pub segment_column: Option<String>,
+    /// Also keeps the candidates' other columns, as far as they can be read.
+    pub keep_spare_columns: bool,
     /// Pairs of an attribute and the unit of its bare numbers.
     pub units: Vec<(String, String)>,
     /// Drops rows with gaps instead of refusing them.
@@ -202,6 +216,58 @@ impl ReadOptions {
         text: impl Into<String>,
     ) -> Self {
         self.product_filter = Some((column.into(), text.into()));
+        self
+    }
+
+    /// Adds to [`own`](Self::own).
+    #[must_use]
+    pub fn with_own(mut self, column: impl Into<String>, text: impl Into<String>) -> Self {
+        self.own.push((column.into(), text.into()));
+        self
+    }
+
+    /// Sets [`margin_column`](Self::margin_column).
+    #[must_use]
+    pub fn with_margin_column(mut self, name: impl Into<String>) -> Self {
+        self.margin_column = Some(name.into());
+        self
+    }
+
+    /// Sets [`cost_column`](Self::cost_column).
+    #[must_use]
+    pub fn with_cost_column(mut self, name: impl Into<String>) -> Self {
+        self.cost_column = Some(name.into());
+        self
+    }
+
+    /// Sets [`group_columns`](Self::group_columns).
+    #[must_use]
+    pub fn with_group_columns(
+        mut self,
+        names: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        self.group_columns = strings(names);
+        self
+    }
+
+    /// Sets [`label_column`](Self::label_column).
+    #[must_use]
+    pub fn with_label_column(mut self, name: impl Into<String>) -> Self {
+        self.label_column = Some(name.into());
+        self
+    }
+
+    /// Sets [`segment_column`](Self::segment_column).
+    #[must_use]
+    pub fn with_segment_column(mut self, name: impl Into<String>) -> Self {
+        self.segment_column = Some(name.into());
+        self
+    }
+
+    /// Sets [`keep_spare_columns`](Self::keep_spare_columns).
+    #[must_use]
+    pub fn with_keep_spare_columns(mut self, keep: bool) -> Self {
+        self.keep_spare_columns = keep;
         self
     }
 

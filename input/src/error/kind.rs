@@ -46,4 +46,6 @@ pub enum ErrorKind {
     BackwardRange,
     /// A cell is not one category where it must be, or is no grade of its attribute.
     Category,
+    /// A candidate's cost is below zero.
+    NegativeCost,
 }

@@ -121,9 +121,7 @@ pub(crate) enum Problem {
          --attributes"
     )]
     TooManyAttributes(usize),
-    #[error(
-        "{text} is not a number{detail}; mend the cell, or choose other columns with --attributes"
-    )]
+    #[error("{text} is not a number{detail}; mend the cell")]
     NotANumber { text: Quoted, detail: String },
     #[error(
         "{text} is not a number{detail}; mend the cell, read the column as categories with --match \
@@ -212,6 +210,31 @@ pub(crate) enum Problem {
     RepeatedId { id: Quoted, first: u64 },
     #[error("the weight {0} is negative; weights must be 0 or more")]
     NegativeWeight(Decimal),
+    #[error("no product has {text} here, so --own marks none{hint}")]
+    NothingOwn { text: Quoted, hint: String },
+    #[error("this product is ours and has no margin; fill it in. Only rivals may have none")]
+    NoMargin,
+    #[error("a margin in percent gives no profit; write what each buyer earns, as an amount")]
+    MarginInPercent,
+    #[error("the cost {0} is negative; costs must be 0 or more")]
+    NegativeCost(Decimal),
+    #[error(
+        "it needs a row for each attribute and level, under a header such as \
+         attribute,level,price,margin"
+    )]
+    NoLevels,
+    #[error("the cell is empty; give each row its attribute and its level")]
+    EmptyLevel,
+    #[error("{attribute} has the level {level} in row {first} too; list each once")]
+    RepeatedLevel {
+        attribute: Quoted,
+        level: Quoted,
+        first: u64,
+    },
+    #[error(
+        "{0} is both an attribute and a column to sum; fill in what this level adds, or rename one"
+    )]
+    SummedAttribute(Quoted),
     #[error(transparent)]
     Table(TableError),
 }
@@ -244,6 +267,7 @@ impl Problem {
             Self::StdinTwice
             | Self::UnknownEncoding(_)
             | Self::Unknown { .. }
+            | Self::NothingOwn { .. }
             | Self::Contradiction { .. }
             | Self::TooFewGrades
             | Self::RepeatedGrade(_)
@@ -251,7 +275,7 @@ impl Problem {
             | Self::TwoRoles { .. } => ErrorKind::Options,
             Self::SeveralSheets(_) | Self::NoSuchSheet { .. } => ErrorKind::Sheet,
             Self::NoSuchHeader(_) | Self::Misaligned { .. } => ErrorKind::Header,
-            Self::NoSuchColumn { .. } => ErrorKind::MissingColumn,
+            Self::NoSuchColumn { .. } | Self::NoLevels => ErrorKind::MissingColumn,
             Self::RepeatedColumn(_) | Self::Table(TableError::RepeatedColumn(_)) => {
                 ErrorKind::RepeatedColumn
             }
@@ -266,16 +290,22 @@ impl Problem {
             Self::SeveralCategories(_) | Self::NestedName(_) | Self::UnknownGrade { .. } => {
                 ErrorKind::Category
             }
-            Self::Gaps { .. } | Self::LateId => ErrorKind::MissingValue,
+            Self::Gaps { .. }
+            | Self::LateId
+            | Self::NoMargin
+            | Self::EmptyLevel
+            | Self::SummedAttribute(_) => ErrorKind::MissingValue,
             Self::TotalRow => ErrorKind::TotalRow,
             Self::MixedMarks { .. } | Self::AmbiguousMark(_) => ErrorKind::DecimalMark,
             Self::TooManyUnits
+            | Self::MarginInPercent
             | Self::MinimumOrMinutes { .. }
             | Self::Incomparable { .. }
             | Self::Abbreviated { .. }
             | Self::BareNumbers { .. } => ErrorKind::Units,
-            Self::RepeatedId { .. } => ErrorKind::RepeatedId,
+            Self::RepeatedId { .. } | Self::RepeatedLevel { .. } => ErrorKind::RepeatedId,
             Self::NegativeWeight(_) => ErrorKind::NegativeWeight,
+            Self::NegativeCost(_) => ErrorKind::NegativeCost,
             Self::Damaged { .. }
             | Self::UnclosedQuote
             | Self::AfterQuote

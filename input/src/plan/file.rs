@@ -2,6 +2,7 @@
 
 use kmac_engine::Attribute;
 
+use super::details::{Detail, Purpose};
 use crate::cell::{Record, Row};
 use crate::collect::{RowShape, Wanted};
 use crate::columns::numbers::MarkContext;
@@ -39,6 +40,9 @@ pub(crate) struct File {
     pub(crate) weight: Option<usize>,
     /// The products' column to filter by.
     pub(crate) filter: Option<usize>,
+    /// The columns for a launch decision, to be read as numbers and as text.
+    pub(crate) amounts: Vec<Detail<usize>>,
+    pub(crate) texts: Vec<Detail<usize>>,
 }
 
 impl File {
@@ -56,6 +60,8 @@ impl File {
             id: None,
             weight: None,
             filter: None,
+            amounts: Vec::new(),
+            texts: Vec::new(),
         };
         file.set_names(names);
         file
@@ -70,7 +76,7 @@ impl File {
         &self.headed.opened.sample
     }
 
-    pub(super) fn names(&self) -> &[String] {
+    pub(crate) fn names(&self) -> &[String] {
         &self.names
     }
 
@@ -86,7 +92,7 @@ impl File {
     }
 
     /// The only column of this name, if there is any.
-    pub(super) fn find(&self, name: &str) -> Result<Option<usize>, InputError> {
+    pub(crate) fn find(&self, name: &str) -> Result<Option<usize>, InputError> {
         let mut positions = self.positions(name);
         let found = positions.next();
         if positions.next().is_some() {
@@ -115,9 +121,11 @@ impl File {
         self.role != Role::Customers || attribute.asks_customers()
     }
 
-    /// Whether a column is read as the id, the weight or the filter.
+    /// Whether an option names a column as something other than an attribute.
     pub(super) fn has_job(&self, column: usize) -> bool {
+        let mut details = self.amounts.iter().chain(&self.texts);
         [self.id, self.weight, self.filter].contains(&Some(column))
+            || details.any(|one| one.column == column && one.purpose != Purpose::Spare)
     }
 
     /// Whether a column has another job, or a name that says so.
@@ -126,7 +134,7 @@ impl File {
     }
 
     /// What a column holds, as far as the sample shows.
-    pub(super) fn census(&self, column: usize) -> Census {
+    pub(crate) fn census(&self, column: usize) -> Census {
         Census::of_sample(self.sample(), column)
     }
 
@@ -154,15 +162,17 @@ impl File {
         MarkContext::new(options.decimal_mark, separator, self.sample(), &columns)
     }
 
-    /// What to collect: these numbers and labels, and the id and the filter as text.
+    /// What to collect: these numbers and labels, and the id, the filter and the other texts.
     pub(crate) fn wanted(&self, numbers: Vec<usize>, labels: Vec<usize>) -> Wanted {
         let width = self.names.len();
         let is_delimited = self.headed.opened.separator().is_some();
         let is_sheet = self.headed.opened.sheet().is_some();
+        let mut texts = Vec::from_iter(self.id.into_iter().chain(self.filter));
+        texts.extend(self.texts.iter().map(|detail| detail.column));
         Wanted {
             numbers,
             labels,
-            texts: self.id.into_iter().chain(self.filter).collect(),
+            texts,
             shape: RowShape {
                 // A sheet's cells cannot slip, so one beside the table is only a remark.
                 width: if is_sheet { usize::MAX } else { width },

@@ -1,6 +1,7 @@
 //! Matches columns across the files, and decides which to read.
 
 mod attributes;
+mod details;
 mod file;
 mod headerless;
 mod shared;
@@ -8,13 +9,14 @@ mod special;
 mod unused;
 
 pub(crate) use self::attributes::Planned;
+pub(crate) use self::details::{Detail, Purpose};
 pub(crate) use self::file::{File, Role};
 pub(crate) use self::unused::Unused;
 use crate::error::InputError;
 use crate::notes::Note;
 use crate::options::ReadOptions;
 
-/// Gives the files their id, weight and filter columns, and lists the attributes.
+/// Gives the files their special columns, and lists the attributes.
 pub(crate) fn plan(
     files: &mut [File],
     options: &ReadOptions,
@@ -36,6 +38,11 @@ pub(crate) fn plan(
             && let Some(column) = plan.columns[0]
         {
             plan.attribute.name.clone_from(&files[0].names()[column]);
+        }
+    }
+    for file in files {
+        if options.keep_spare_columns && file.role == Role::Candidates {
+            details::assign_spare(file, &planned);
         }
     }
     Ok(planned)

@@ -6,6 +6,7 @@ use super::attributes::Planned;
 use super::file::{File, Role};
 use crate::cell::Row;
 use crate::error::Quoted;
+use crate::names::same_name;
 use crate::notes::Note;
 
 /// In fewer rows, an attribute could well run 1, 2, 3… by chance.
@@ -84,7 +85,7 @@ pub(super) fn note_unshared(files: &[File], asked: &[Planned], notes: &mut Vec<N
     };
     for file in files.iter().filter(|file| file.role != Role::Customers) {
         let mut names = file.likely_attributes();
-        names.retain(|name| !is_used(name));
+        names.retain(|name| !is_used(name) && !is_detail(files, name));
         if !names.is_empty() {
             notes.push(Note::LeftOutUnshared {
                 file: file.name().to_owned(),
@@ -92,4 +93,11 @@ pub(super) fn note_unshared(files: &[File], asked: &[Planned], notes: &mut Vec<N
             });
         }
     }
+}
+
+fn is_detail(files: &[File], name: &str) -> bool {
+    let details = files
+        .iter()
+        .map(|file| file.amounts.iter().chain(&file.texts));
+    details.flatten().any(|one| same_name(&one.name, name))
 }

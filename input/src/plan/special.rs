@@ -1,5 +1,6 @@
 //! Finds the columns that are no attributes: ids, weights and the products' filter.
 
+use super::details::assign_named;
 use super::file::{File, Role};
 use crate::error::InputError;
 use crate::names::check_known;
@@ -19,6 +20,7 @@ pub(super) fn assign_columns(files: &mut [File], options: &ReadOptions) -> Resul
             files.iter().flat_map(File::names),
         )?;
     }
+    assign_named(files, options)?;
     for file in files {
         file.id = id_column(file, options)?;
         if file.role == Role::Customers

@@ -32,6 +32,13 @@ impl Kept {
         }
     }
 
+    pub(super) fn count(&self, all: usize) -> usize {
+        match self {
+            Self::All => all,
+            Self::Only(rows) => rows.len(),
+        }
+    }
+
     pub(super) fn contains(&self, row: u32) -> bool {
         match self {
             Self::All => true,
@@ -136,6 +143,13 @@ fn gaps<'a>(file: &'a Loaded, attributes: &'a [Option<Named<Filled>>]) -> Vec<Ga
     }
     if let Some(weight) = &file.weight {
         add(&weight.header, &weight.cells.gaps, false);
+    }
+    for amounts in file
+        .amounts
+        .iter()
+        .filter(|_| file.role == Role::Candidates)
+    {
+        add(&amounts.column.header, &amounts.column.cells.gaps, false);
     }
     if let Some(id) = &file.id {
         add(&id.header, &id.cells.gaps, false);

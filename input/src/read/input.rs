@@ -4,6 +4,7 @@ use kmac_engine::{Attribute, Column, Decimal, Ids, Table, TableError};
 
 use super::cells::{Filled, has_ideals};
 use super::complete::{Kept, complete_rows};
+use super::details::Details;
 use super::load::{Loaded, Named};
 use crate::columns::{Flagged, Numbers};
 use crate::error::{Example, InputError, Place, Problem, Quoted};
@@ -29,6 +30,8 @@ pub struct Input {
     pub weights: Option<Column>,
     /// The 0-based rows of `products` that pass the filter, if there is one.
     pub matching: Option<Vec<u32>>,
+    /// Own products, margins, costs, groups, labels and segments.
+    pub details: Details,
     /// Each judgement made, for the user to see.
     pub notes: Vec<String>,
     /// Columns that look as if they mattered and were not read, or were perhaps not read as meant,
@@ -55,6 +58,7 @@ impl Input {
     ) -> Result<Vec<FirstUnlimited>, InputError> {
         let filled = self.fill(&mut file, options)?;
         let kept = complete_rows(&file, &filled, options, notes)?;
+        self.details.add(&mut file, &kept, options)?;
         if let Some(column) = file.weight {
             self.weights = Some(weights(column, &kept)?);
         }
@@ -168,7 +172,7 @@ fn weights(column: Named<Numbers>, kept: &Kept) -> Result<Column, InputError> {
     Ok(weights)
 }
 
-fn rows_holding(wanted: &str, texts: &Ids) -> Vec<u32> {
+pub(super) fn rows_holding(wanted: &str, texts: &Ids) -> Vec<u32> {
     let wanted = fold(wanted);
     let mut rows = Vec::new();
     for (row, text) in (0..).zip(texts.iter()) {

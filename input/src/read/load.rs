@@ -7,7 +7,7 @@ use crate::columns::{Flagged, Labels, Numbers, Texts};
 use crate::error::InputError;
 use crate::notes::Note;
 use crate::options::{Blank, ReadOptions};
-use crate::plan::{File, Planned, Role};
+use crate::plan::{Detail, File, Planned, Role};
 
 /// One column as read, with its name in the file.
 pub(super) struct Named<T> {
@@ -41,6 +41,8 @@ pub(super) struct Loaded {
     pub(super) weight: Option<Named<Numbers>>,
     pub(super) id: Option<Named<Texts>>,
     pub(super) filter: Option<Named<Texts>>,
+    pub(super) amounts: Vec<Detail<Named<Numbers>>>,
+    pub(super) texts: Vec<Detail<Named<Texts>>>,
     /// The rows that call themselves a total.
     pub(super) totals: Flagged,
 }
@@ -61,8 +63,9 @@ pub(super) fn load(
             .filter(move |plan| plan.holds_labels() == labels);
         alike.filter_map(|plan| plan.columns[index])
     };
+    let amounts = file.amounts.iter().map(|detail| detail.column);
     let wanted = file.wanted(
-        positions(false).chain(file.weight).collect(),
+        positions(false).chain(file.weight).chain(amounts).collect(),
         positions(true).collect(),
     );
     if file.headed.titles > 0
@@ -109,8 +112,28 @@ pub(super) fn load(
         weight: next_named(&mut numbers, file.weight, headers),
         id: next_named(&mut texts, file.id, headers),
         filter: next_named(&mut texts, file.filter, headers),
+        amounts: details(file.amounts, numbers, headers),
+        texts: details(file.texts, texts, headers),
         totals: collector.totals,
     })
+}
+
+fn details<T>(
+    planned: Vec<Detail<usize>>,
+    collected: impl Iterator<Item = T>,
+    headers: &[String],
+) -> Vec<Detail<Named<T>>> {
+    let mut details = Vec::new();
+    for (detail, cells) in planned.into_iter().zip(collected) {
+        let header = headers[detail.column].clone();
+        details.push(Detail {
+            purpose: detail.purpose,
+            name: detail.name,
+            unit: detail.unit,
+            column: Named { header, cells },
+        });
+    }
+    details
 }
 
 /// Takes the next of `collected` only if the file has this column.

@@ -3,16 +3,20 @@
 mod categories;
 mod cells;
 mod complete;
+mod details;
 mod grades;
 mod input;
 mod intent;
+mod levels;
 mod load;
 mod settle;
 mod units;
 
 use kmac_engine::MAX_ATTRIBUTES;
 
+pub use self::details::{Amounts, Details, Origin};
 pub use self::input::Input;
+pub use self::levels::{Factor, Level, Levels, read_levels};
 use self::load::load;
 use crate::error::{InputError, Problem, Quoted};
 use crate::formats::Opened;
@@ -51,6 +55,7 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
     }
     let mut warnings = settle::settle_numbers(&mut loaded, &planned, options, &mut notes)?;
     input.attributes = units::unify(&planned, &mut loaded, options, &mut notes)?;
+    details::settle(&mut loaded, options, &mut notes)?;
 
     let mut unlimited = Vec::new();
     for file in loaded {

@@ -1,8 +1,8 @@
 //! Judges columns once they are whole: which are attributes, and what their decimal marks are.
 
-use super::load::{Gathered, Loaded};
+use super::load::{Gathered, Loaded, Named};
 use crate::columns::Numbers;
-use crate::columns::numbers::{AttributeContext, Offered, is_money, settle_marks};
+use crate::columns::numbers::{AttributeContext, MarkContext, Offered, is_money, settle_marks};
 use crate::error::{InputError, Problem, Quoted};
 use crate::names::{fold, same_name};
 use crate::notes::{MarkGuess, Note};
@@ -72,14 +72,25 @@ pub(super) fn settle_numbers(
             notes.extend(note(guess, &file.name, &column.header));
         }
         if let Some(column) = &mut file.weight {
-            let locate = |error: InputError| error.in_file(&file.name).in_column(&column.header);
-            column.cells.check_plain().map_err(locate)?;
-            let context = AttributeContext::default();
-            let guess = settle_marks(&mut column.cells, &file.marks, &context).map_err(locate)?;
-            notes.extend(guess.and_then(|guess| note(guess, &file.name, &column.header)));
+            settle_plain(column, &file.name, &file.marks, notes)?;
         }
     }
     Ok(warnings)
+}
+
+/// The same for a column that holds only numbers and gaps, and is no attribute.
+pub(super) fn settle_plain(
+    column: &mut Named<Numbers>,
+    file: &str,
+    marks: &MarkContext,
+    notes: &mut Vec<Note>,
+) -> Result<(), InputError> {
+    let locate = |error: InputError| error.in_file(file).in_column(&column.header);
+    column.cells.check_plain().map_err(locate)?;
+    let context = AttributeContext::default();
+    let guess = settle_marks(&mut column.cells, marks, &context).map_err(locate)?;
+    notes.extend(guess.and_then(|guess| note(guess, file, &column.header)));
+    Ok(())
 }
 
 /// What all the files together say of one attribute.

@@ -20,7 +20,9 @@ pub(super) fn unify(
     let names = planned
         .iter()
         .map(|plan| &plan.attribute.name)
-        .chain(&options.weight_column);
+        .chain(&options.weight_column)
+        .chain(&options.margin_column)
+        .chain(&options.cost_column);
     for (name, _) in &options.units {
         check_known("--unit", name, "an attribute", names.clone())?;
     }
@@ -73,7 +75,7 @@ pub(super) fn unify(
     Ok(attributes)
 }
 
-fn bare_unit(name: &str, options: &ReadOptions) -> Option<String> {
+pub(super) fn bare_unit(name: &str, options: &ReadOptions) -> Option<String> {
     let (_, unit) = options
         .units
         .iter()

@@ -1,0 +1,289 @@
+//! Reads a design space: a table with a row for each attribute and level.
+
+use std::collections::HashMap;
+
+use kmac_engine::{Decimal, Ids};
+
+use super::load::Named;
+use super::settle::settle_plain;
+use super::units::bare_unit;
+use crate::cell::{Cell, Record, Row};
+use crate::columns::numbers::{FileColumn, MarkContext, UnitRules, reconcile};
+use crate::columns::{ColumnKind, Numbers};
+use crate::error::{InputError, Place, Problem, Quoted};
+use crate::formats::Opened;
+use crate::header::find_headers;
+use crate::names::{fold, is_label, same_name};
+use crate::notes::Note;
+use crate::options::{Header, ReadOptions};
+use crate::plan::{File, Role};
+use crate::sources::Source;
+
+/// The names of the two columns. Without them, they are the first two.
+const ATTRIBUTE_NAMES: [&str; 3] = ["attribute", "feature", "option"];
+const LEVEL_NAMES: [&str; 2] = ["level", "value"];
+/// The gaps that add nothing to a sum. The last two are how formats store an empty cell.
+const NOTHING: [&str; 7] = ["", "-", "--", "–", "—", "null", "NaN"];
+
+/// What a candidate can be made of.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Levels {
+    /// The attributes, in order of appearance.
+    pub factors: Vec<Factor>,
+    /// The name and the unit of each column that is summed over a candidate's levels.
+    pub sums: Vec<(String, String)>,
+    /// Each judgement made, for the user to see.
+    pub notes: Vec<String>,
+}
+
+/// An attribute, of which each candidate has one level.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Factor {
+    /// Its name.
+    pub name: String,
+    /// Its levels, in order of appearance.
+    pub levels: Vec<Level>,
+}
+
+/// One choice for an attribute.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Level {
+    /// As written, but with a decimal point and no thousands mark.
+    pub text: String,
+    /// What it adds to each of the sums. An empty cell adds nothing.
+    pub adds: Vec<Decimal>,
+    /// Its 0-based row.
+    row: usize,
+}
+
+/// Reads a table whose other columns of numbers are to be summed over the chosen levels.
+pub fn read_levels(source: impl Into<Source>, options: &ReadOptions) -> Result<Levels, InputError> {
+    let opened = Opened::new(source.into(), "options", options)?;
+    let mut settled = options.clone();
+    settled.header = options.header.or_else(|| named_header(&opened));
+    let headed = find_headers(vec![opened], &settled)?.swap_remove(0);
+    let file = File::new(Role::Candidates, headed, options);
+    let name = file.name().to_owned();
+    read(file, options).map_err(|error| error.in_file(&name))
+}
+
+/// Levels mix words and numbers, so a header is best known by its names.
+fn named_header(opened: &Opened) -> Option<Header> {
+    let has = |row: &Record, names: &[&str]| {
+        let is_named = |cell: Cell| names.iter().any(|name| same_name(name, &cell.text()));
+        row.cells().any(is_named)
+    };
+    let mut rows = opened.sample.iter();
+    let row = rows.find(|row| has(row, &ATTRIBUTE_NAMES) && has(row, &LEVEL_NAMES))?;
+    Some(Header::Line(row.line))
+}
+
+/// What settling a column needs, and what it remarks.
+struct Settler<'a> {
+    file: String,
+    marks: MarkContext,
+    /// Whether numbers were typed, rather than stored as numbers.
+    is_delimited: bool,
+    options: &'a ReadOptions,
+    notes: Vec<Note>,
+}
+
+fn read(file: File, options: &ReadOptions) -> Result<Levels, InputError> {
+    let names = file.names().to_vec();
+    let keys = key_columns(&file)?;
+    let mut others = Vec::from_iter((0..names.len()).filter(|column| !keys.contains(column)));
+    others.retain(|&column| !is_label(&names[column]));
+    for &column in &others {
+        file.find(&names[column])?;
+    }
+    let mut wanted = file.wanted(others.clone(), Vec::new());
+    wanted.texts = [&keys[..], &others].concat();
+    let mut settler = Settler {
+        file: file.name().to_owned(),
+        marks: file.mark_context(options),
+        is_delimited: file.headed.opened.separator().is_some(),
+        options,
+        notes: Vec::new(),
+    };
+    let (collector, _) = file.headed.opened.collect(&wanted)?;
+    for (texts, column) in collector.texts.iter().zip(keys) {
+        if let Some(gap) = texts.gaps.examples.first() {
+            return Err(Problem::EmptyLevel.at(gap.place).in_column(&names[column]));
+        }
+    }
+    let mut levels = Levels {
+        factors: factors(&collector.texts[0].values, &collector.texts[1].values)?,
+        ..Levels::default()
+    };
+    for factor in &mut levels.factors {
+        settler.respell(factor)?;
+    }
+    let mut left_out = Vec::new();
+    let columns = collector
+        .numbers
+        .into_iter()
+        .zip(&collector.texts[keys.len()..]);
+    for (column, (cells, texts)) in others.into_iter().zip(columns) {
+        let header = names[column].clone();
+        if let ColumnKind::Text | ColumnKind::Empty | ColumnKind::YesNo = cells.census().kind() {
+            left_out.push(header);
+            continue;
+        }
+        refuse_unknown(&cells, &texts.values).map_err(|error| error.in_column(&header))?;
+        levels.add_sum(Named { header, cells }, &mut settler)?;
+    }
+    if !left_out.is_empty() {
+        settler.notes.push(Note::NotSummed { names: left_out });
+    }
+    levels.notes = settler.notes.iter().map(ToString::to_string).collect();
+    Ok(levels)
+}
+
+/// An empty cell or a dash adds nothing, but `N/A` says that the amount is unknown.
+fn refuse_unknown(cells: &Numbers, texts: &Ids) -> Result<(), InputError> {
+    for &row in &cells.gaps.rows {
+        let text = texts.get(row as usize);
+        if !NOTHING.contains(&&*text) {
+            let problem = Problem::NotANumber {
+                text: Quoted::new(&text),
+                detail: String::new(),
+            };
+            return Err(problem.at(Place::of_index(row as usize)));
+        }
+    }
+    Ok(())
+}
+
+/// The columns of the attributes and of the levels.
+fn key_columns(file: &File) -> Result<[usize; 2], InputError> {
+    let names = file.names();
+    let has_header = file.headed.header_line.is_some() || file.headed.opened.own_names().is_some();
+    if names.len() < 2 || !has_header {
+        return Err(Problem::NoLevels.into());
+    }
+    let named = |choices: &[&str]| {
+        let find = |choice: &&str| names.iter().position(|name| same_name(name, choice));
+        choices.iter().find_map(find)
+    };
+    Ok(match (named(&ATTRIBUTE_NAMES), named(&LEVEL_NAMES)) {
+        (Some(attribute), Some(level)) => [attribute, level],
+        // A column of numbers first is a table of products, not of levels.
+        _ if file.census(0).is_attribute() => return Err(Problem::NoLevels.into()),
+        _ => [0, 1],
+    })
+}
+
+fn factors(attributes: &Ids, texts: &Ids) -> Result<Vec<Factor>, InputError> {
+    let mut factors: Vec<Factor> = Vec::new();
+    let mut places = HashMap::new();
+    let mut rows = HashMap::new();
+    for (row, (name, text)) in attributes.iter().zip(texts.iter()).enumerate() {
+        let place = *places.entry(fold(&name)).or_insert(factors.len());
+        if place == factors.len() {
+            factors.push(Factor {
+                name: name.to_string(),
+                levels: Vec::new(),
+            });
+        }
+        let key = text
+            .parse()
+            .map_or_else(|_| fold(&text), |number: Decimal| number.to_string());
+        if let Some(first) = rows.insert((place, key), row) {
+            let problem = Problem::RepeatedLevel {
+                attribute: Quoted::new(&name),
+                level: Quoted::new(&text),
+                first: Place::of_index(first).row,
+            };
+            return Err(problem.at(Place::of_index(row)));
+        }
+        factors[place].levels.push(Level {
+            text: text.into_owned(),
+            adds: Vec::new(),
+            row,
+        });
+    }
+    if factors.is_empty() {
+        return Err(Problem::NoLevels.into());
+    }
+    Ok(factors)
+}
+
+impl Levels {
+    fn add_sum(
+        &mut self,
+        mut column: Named<Numbers>,
+        settler: &mut Settler,
+    ) -> Result<(), InputError> {
+        settle_plain(
+            &mut column,
+            &settler.file,
+            &settler.marks,
+            &mut settler.notes,
+        )?;
+        let unit = settler.unify(&mut column)?;
+        for factor in &mut self.factors {
+            let is_replaced = same_name(&factor.name, &column.header);
+            for level in &mut factor.levels {
+                if is_replaced && column.cells.gaps.contains(level.row) {
+                    let problem = Problem::SummedAttribute(Quoted::new(&factor.name));
+                    return Err(problem
+                        .at(Place::of_index(level.row))
+                        .in_column(&column.header));
+                }
+                level.adds.push(column.cells.values.get(level.row));
+            }
+        }
+        self.sums.push((column.header, unit));
+        Ok(())
+    }
+}
+
+impl Settler<'_> {
+    fn unify(&mut self, column: &mut Named<Numbers>) -> Result<String, InputError> {
+        let rules = UnitRules {
+            bare: bare_unit(&column.header, self.options),
+            market: None,
+        };
+        let one = FileColumn {
+            file: &self.file,
+            header: &column.header,
+            numbers: &mut column.cells,
+        };
+        reconcile(&column.header, &mut [one], &rules, &mut self.notes)
+    }
+
+    /// Rewrites numbers that only this file's decimal mark explains, since the candidates will be
+    /// read without it, and those like `+$3`, which a spreadsheet would take for a formula.
+    fn respell(&mut self, factor: &mut Factor) -> Result<(), InputError> {
+        let mut cells = Numbers::default();
+        let mut finite = Vec::new();
+        for level in &mut factor.levels {
+            let is_stored = !self.is_delimited && level.text.parse::<Decimal>().is_ok();
+            let cell = if is_stored { Cell::Literal } else { Cell::Text };
+            let mut alone = Numbers::default();
+            alone.push(cell(&level.text), Place::of_index(level.row));
+            if alone.check_plain().is_ok() && alone.gaps.rows.is_empty() {
+                cells.push(cell(&level.text), Place::of_index(level.row));
+                finite.push(level);
+            } else if alone.worded.unlimited.rows.is_empty() {
+                return Ok(());
+            }
+        }
+        let written = cells.values.clone();
+        let header = factor.name.clone();
+        let mut column = Named { header, cells };
+        settle_plain(&mut column, &self.file, &self.marks, &mut self.notes)?;
+        let is_awkward = |text: &str| text.contains(',') || text.starts_with(['+', '-']);
+        let has_awkward = finite.iter().any(|level| is_awkward(&level.text));
+        if has_awkward || !column.cells.values.iter().eq(written.iter()) {
+            let unit = self.unify(&mut column)?;
+            for (level, value) in finite.into_iter().zip(column.cells.values.iter()) {
+                level.text = format!("{value} {unit}").trim_end().to_owned();
+            }
+        }
+        Ok(())
+    }
+}
