@@ -4,34 +4,65 @@ import csv
 import html
 import re
 
+import pytest
+
 from support import LAPTOPS, files, kmac, run
 
 HOSTILE = "</title></svg><img src=x onerror=\"document.body.remove()\"><script>document.title='owned'</script>"
 
 
-def rendered(page):
+def rendered(page, width=1200):
     """The document as the browser has parsed it, with no way to reach a network."""
     flags = ["--headless", "--no-sandbox", "--disable-background-networking", "--host-resolver-rules=MAP * ~NOTFOUND"]
-    return run("chromium", *flags, f"--user-data-dir={page.parent}/profile", "--dump-dom", page.as_uri(), timeout=120)
+    flags += [f"--user-data-dir={page.parent}/profile", f"--window-size={width},900"]
+    return run("chromium", *flags, "--dump-dom", page.as_uri(), timeout=120)
 
 
 def test_the_page_has_its_parts(tmp_path):
     kmac("solve", "-k", 4, *LAPTOPS, "--report", tmp_path / "page.html")
     dom = rendered(tmp_path / "page.html")
-    assert re.findall("<h2>(.*?)</h2>", dom) == ["Reach against k", "Overlap between picks", "Where the customers are"]
+    assert re.findall("<h2>(.*?)</h2>", dom) == [
+        "The picks",
+        "Reach as picks are added",
+        "Overlap between picks",
+        "Where the customers are",
+        "Inputs and assumptions",
+    ]
     assert (dom.count("<svg"), dom.count('<g class="pick">')) == (1 + 6, 4 * 6)
     assert not re.search(r"\b(src|href)=|url\(|NaN", dom)
 
 
-def test_a_users_text_stays_text(tmp_path):
-    for path in files(tmp_path)[1::2]:
+def launch_page(directory, name):
+    """The page of a launch with every section, in which each name and id starts with this text."""
+    products, customers, candidates = files(directory)[1::2]
+    tables = {
+        products: [["id", name, "price", "brand", "margin"], [name, 1, 5, "us", 1], ["far", 1e9, 4, "them", ""]],
+        customers: [["id", name, "region"], *([row, row % 9, name + str(row % 2)] for row in range(40))],
+        candidates: [["id", name, "price", "margin"], *([f"{name}{row}", row // 2, 3 + row % 2, 9] for row in range(16))],
+    }
+    for path, rows in tables.items():
         with path.open("w", newline="") as out:
-            csv.writer(out).writerows([["id", HOSTILE, "b"], [HOSTILE, 1, 2], ["other", 3, 1]])
-    kmac("solve", "-k", 2, *files(tmp_path), "--report", tmp_path / "page.html")
-    dom = rendered(tmp_path / "page.html")
+            csv.writer(out).writerows(rows)
+    flags = ["--minimize", "price", "--own", "brand=us", "--margin-column", "margin", "--by", "region"]
+    kmac("solve", "-k", 6, *files(directory), *flags, "--report", directory / "page.html")
+    return directory / "page.html"
+
+
+def test_a_users_text_stays_text(tmp_path):
+    dom = rendered(launch_page(tmp_path, HOSTILE))
     tags = re.findall(r"<(\w+)", re.sub(r'="[^"]*"', "", dom))
     assert "img" not in tags and "script" not in tags and "footer" in tags
     assert f"<bdi>{html.escape(HOSTILE, quote=False)}</bdi>" in dom
+    assert dom.count("<h2>") == 9
+
+
+@pytest.mark.parametrize("width", [1200, 800, 500])
+def test_long_names_push_no_figure_out_of_view(tmp_path, width):
+    page = launch_page(tmp_path, "W" * 100)
+    # The page forbids scripts, so a copy without that rule measures itself.
+    probe = "<script>document.title = document.documentElement.scrollWidth - innerWidth</script>"
+    page.write_text(page.read_text().replace("Content-Security-Policy", "none") + probe)
+    assert int(re.search("<title>(.*?)</title>", rendered(page, width))[1]) <= 0
 
 
 def test_the_page_stays_small_at_five_million_customers(tmp_path):

@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
-const FILES: [&str; 6] = ["data", "lineup", "markets", "jobs", "analysis", "workers"];
+const FILES: [&str; 7] = [
+    "data", "launch", "lineup", "markets", "jobs", "analysis", "workers",
+];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=kmac");

@@ -25,6 +25,7 @@ The exit code is 0 on success, 2 for bad usage or input, and 1 otherwise.";
 pub(crate) enum Cli {
     Solve(solve::Solve),
     Evaluate(solve::Evaluate),
+    Design(design::Design),
     Influence(influence::Influence),
     Explain(explain::Explain),
     Skyline(skyline::Skyline),
@@ -47,6 +48,7 @@ impl Cli {
         match self {
             Self::Solve(command) => command.run(),
             Self::Evaluate(command) => command.run(),
+            Self::Design(command) => command.run(),
             Self::Influence(command) => command.run(),
             Self::Explain(command) => command.run(),
             Self::Skyline(command) => command.run(),
@@ -77,9 +79,10 @@ pub(crate) fn parse() -> Outcome<Cli> {
 }
 
 fn command() -> clap::Command {
-    // In these, --products and its like are counts, where the variables name files.
+    // In these, --products and its like are counts, where the variables name files; or --format has
+    // other values.
     Cli::command().mut_subcommands(|command| {
-        if matches!(command.get_name(), "generate" | "bench") {
+        if matches!(command.get_name(), "generate" | "bench" | "design") {
             command
         } else {
             with_variables(command)

@@ -9,6 +9,7 @@ mod output;
 mod progress;
 mod reading;
 mod remote;
+mod remote_sets;
 mod runtime;
 mod stats;
 mod synthetic;

@@ -7,6 +7,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use kmac_engine::{Market, Weights};
 use kmac_job::{Job, Phase, Progress, Run, SelectStep};
+use kmac_report::sales_words::rounded;
 use kmac_report::words::{amount, gap};
 
 const COUNTING: &str = "{msg:<10} {wide_bar} {human_pos}/{human_len} candidates, {eta} left";
@@ -105,7 +106,8 @@ impl JobBar {
 fn is_counting(progress: Progress) -> bool {
     match (progress.phase, progress.step) {
         (Phase::Search, _) => true,
-        (Phase::Index, _) | (_, Some(SelectStep::Proving { .. })) => false,
+        (Phase::Index, _) => false,
+        (_, Some(step)) if step.is_proving() => false,
         _ => progress.searched < progress.candidates,
     }
 }
@@ -123,6 +125,15 @@ fn doing(progress: Progress, length: Option<usize>, weights: &Weights) -> String
             format!("{}; Ctrl-C keeps the best", standing(best, bound, weights))
         }
         (_, Some(SelectStep::Describing)) => "replacements".into(),
+        (_, Some(SelectStep::Exchanging { picks, .. })) => format!("trying {picks} picks"),
+        (_, Some(SelectStep::ProvingValue { best, bound, .. })) => {
+            let bound = bound.map(|bound| format!(", bound {}", rounded(bound.to_f64())));
+            let best = rounded(best.to_f64());
+            format!(
+                "best {best}{}; Ctrl-C keeps the best",
+                bound.unwrap_or_default()
+            )
+        }
         (Phase::Search, _) => "searching".into(),
         _ => "selecting".into(),
     }

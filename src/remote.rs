@@ -71,6 +71,7 @@ impl Remote {
             market_id: self.upload(job.market())?,
             source: Some(Source::Candidates(job.candidates().as_ref().into())),
             warnings: job.warnings().to_vec(),
+            details: Some(job.details().clone()),
         }))
     }
 

@@ -2,17 +2,19 @@
 //!
 //! ```text
 //! cargo bench --bench speed                     every suite on made-up data
-//! cargo bench --bench speed -- cliffs           or workloads, reading, wishes or methods
+//! cargo bench --bench speed -- cliffs           or workloads, reading, wishes, launch or methods
 //! cargo bench --bench speed -- wishes DIR       on DIR/design and DIR/un3
+//! cargo bench --bench speed -- launch DIR       on DIR/plans
 //! cargo bench --bench speed -- race CMD DIR...  against CMD, which is given each DIR's three files
 //! cargo bench --bench speed -- yardstick PROGRAM DIR
 //!                                               the race of PROGRAM's modes on the folders in DIR
 //! ```
 //!
-//! `KMAC_WORKLOADS` stands in for the DIR of `wishes`. With `--small`, `wishes` and `methods` take
-//! tiny made-up markets, which only shows that they run.
+//! `KMAC_WORKLOADS` stands in for the DIR of `wishes` and `launch`. With `--small`, those and
+//! `methods` take tiny made-up markets, which only shows that they run.
 
 mod baseline;
+mod launch;
 mod markets;
 mod methods;
 mod race;
@@ -39,6 +41,7 @@ fn main() {
         suites::cliffs(&[]);
         suites::reading();
         wishes::compare(workloads.as_deref(), divisor);
+        launch::compare(workloads.as_deref(), divisor);
         methods::sweep(divisor);
         return;
     };
@@ -52,10 +55,12 @@ fn main() {
         ("reading", []) => suites::reading(),
         ("wishes", []) => wishes::compare(workloads.as_deref(), divisor),
         ("wishes", [dir]) => wishes::compare(Some(Path::new(dir)), divisor),
+        ("launch", []) => launch::compare(workloads.as_deref(), divisor),
+        ("launch", [dir]) => launch::compare(Some(Path::new(dir)), divisor),
         ("methods", []) => methods::sweep(divisor),
         _ => panic!(
-            "give workloads, cliffs, reading, wishes [DIR], methods, race CMD DIR... or \
-             yardstick PROGRAM DIR"
+            "give workloads, cliffs, reading, wishes [DIR], launch [DIR], methods, \
+             race CMD DIR... or yardstick PROGRAM DIR"
         ),
     }
 }

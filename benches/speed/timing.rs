@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
-use crate::support::{Run, kmac};
+use crate::support::{Run, kmac, words};
 
 /// The figures of `--stats`, `wall` for the whole process, and `by customer` as 1 or 0.
 pub(crate) type Stats = HashMap<String, f64>;
@@ -15,8 +15,16 @@ pub(crate) const RUNS: usize = 3;
 pub(crate) const POLL: Duration = Duration::from_millis(5);
 
 pub(crate) fn solve(files: &[String], threads: usize) -> Stats {
+    run(&[
+        words(&format!("solve -k 10 --threads {threads}")),
+        files.to_vec(),
+    ]
+    .concat())
+}
+
+pub(crate) fn run(args: &[String]) -> Stats {
     let began = Instant::now();
-    let (code, _, printed) = kmac(&format!("solve -k 10 --stats --threads {threads}"), files).run();
+    let (code, _, printed) = kmac("", args).arg("--stats").run();
     let wall = began.elapsed();
     assert_eq!(code, Some(0), "{printed}");
     figures(&printed, wall)

@@ -49,6 +49,7 @@ pub(crate) fn required(field: &str) -> Status {
 pub(crate) fn refused(error: JobError) -> Status {
     let field = match &error {
         JobError::Cancelled => return Status::cancelled(error.to_string()),
+        JobError::Details(error) => return error.clone().into(),
         JobError::Goal(error) => error.field(),
         JobError::UnknownProduct(_) => "own_products.ids",
         JobError::UnknownCustomer(_) => "customer_id",

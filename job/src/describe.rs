@@ -1,6 +1,6 @@
 //! Gives the engine's rows and units their ids, values and amounts.
 
-use kmac_engine::{Attribute, Cutoff, Goal, Ids, Lineup, Market, Table, Weights};
+use kmac_engine::{Attribute, Cutoff, Goal, Ids, Lineup, Market, Size, Table, Weights};
 use kmac_proto::{message, v1};
 
 pub(crate) fn lineup(
@@ -30,23 +30,40 @@ pub(crate) fn lineup(
         }));
     }
     let bounds = lineup.bounds_by_length.iter();
+    let mut described = no_picks(attributes, weights);
+    described.max_picks = match goal.size {
+        Size::Count(k) => k.try_into().unwrap_or(0),
+        _ => picks.len() as u32,
+    };
+    described.picks = picks;
+    described.reach = amount(weights, lineup.reach);
+    described.upper_bound = amount(weights, lineup.upper_bound);
+    described.optimal = lineup.is_optimal();
+    described.individual_reach = lineup.individual_reach.map(|units| amount(weights, units));
+    described.constrained = goal.is_constrained();
+    described.set_cutoff(cutoff(lineup.cutoff));
+    described.bounds_by_length = bounds.map(|&units| amount(weights, units)).collect();
+    described
+}
+
+/// The empty lineup, which is the best of its length.
+pub(crate) fn no_picks(attributes: &[Attribute], weights: &Weights) -> v1::Lineup {
     message!(v1::Lineup {
-        picks,
-        reach: amount(weights, lineup.reach),
-        upper_bound: amount(weights, lineup.upper_bound),
-        optimal: lineup.is_optimal(),
-        individual_reach: lineup.individual_reach.map(|units| amount(weights, units)),
+        optimal: true,
         customer_count: weights.customers() as u32,
         total_weight: amount(weights, weights.total()),
         weighted: weights.is_weighted(),
         attributes: self::attributes(attributes),
-        constrained: goal.is_constrained(),
-        cutoff: cutoff(lineup.cutoff).into(),
-        bounds_by_length: bounds.map(|&units| amount(weights, units)).collect(),
     })
 }
 
-fn cutoff(cutoff: Option<Cutoff>) -> v1::Cutoff {
+/// The rows of a lineup's picks.
+pub(crate) fn rows(lineup: &v1::Lineup) -> Vec<u32> {
+    let picks = lineup.picks.iter().flat_map(|pick| &pick.candidate);
+    picks.map(|candidate| candidate.row).collect()
+}
+
+pub(crate) fn cutoff(cutoff: Option<Cutoff>) -> v1::Cutoff {
     match cutoff {
         None => v1::Cutoff::Unspecified,
         Some(Cutoff::TimeLimit) => v1::Cutoff::TimeLimit,

@@ -2,6 +2,7 @@
 
 use kmac_engine::{MarketError, SearchError, SelectError};
 use kmac_input::InputError;
+use kmac_proto::FieldError;
 
 /// Why a job gave no answer.
 #[derive(Debug, thiserror::Error)]
@@ -27,6 +28,43 @@ pub enum JobError {
     NoProductMatches { column: String, text: String },
     #[error("the job was cancelled")]
     Cancelled,
+    /// The details are malformed, or lack a column that is named.
+    #[error("{}", .0.message)]
+    Details(#[from] FieldError),
+    #[error(transparent)]
+    Design(#[from] DesignError),
+}
+
+/// Why a design space gives no candidates.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages describe the variants")]
+pub enum DesignError {
+    #[error(
+        "the options make {size} candidates ({factors}), and the limit is {limit}; drop levels"
+    )]
+    #[non_exhaustive]
+    TooLarge {
+        size: String,
+        factors: String,
+        limit: String,
+    },
+    #[error("no attribute is named {name:?}{hint}")]
+    #[non_exhaustive]
+    UnknownAttribute { name: String, hint: String },
+    #[error("{attribute:?} has no level {level:?}{hint}")]
+    #[non_exhaustive]
+    UnknownLevel {
+        attribute: String,
+        level: String,
+        hint: String,
+    },
+    #[error("a rule names {0:?} twice, and so could never hold; write a rule for each level")]
+    RepeatedAttribute(String),
+    #[error("an attribute cannot be named id, since that is the candidates' first column")]
+    NamedId,
+    #[error("the values of {0:?} are too far apart in size to sum; rescale or round them")]
+    Unsummable(String),
 }
 
 /// Why no lineup meets a goal.
@@ -34,7 +72,7 @@ pub enum JobError {
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages describe the variants")]
 pub enum GoalError {
-    #[error("set k, target_reach or evaluate")]
+    #[error("set k, target_reach, evaluate or a budget")]
     NoSize,
     #[error("a time limit needs exact, and cannot be negative")]
     BadTimeLimit,
@@ -49,6 +87,18 @@ pub enum GoalError {
     /// The size is out of range, or out of reach.
     #[error(transparent)]
     Size(SelectError),
+    #[error("a budget and a cost column go together; give both")]
+    HalfABudget,
+    #[error("the candidate {0:?} must have a cost of 0 or more")]
+    BadCost(String),
+    #[error(
+        "the candidates {0:?} and {1:?} are both named, and only one of their group is allowed"
+    )]
+    SameGroup(String, String),
+    #[error("profit needs margins; name their column with --margin-column")]
+    NoMargins,
+    #[error("an objective or a constraint needs the market, not just the sets")]
+    NeedsMarket,
 }
 
 impl GoalError {
@@ -59,9 +109,17 @@ impl GoalError {
             Self::BadTimeLimit => "goal.time_limit",
             Self::UnknownIncluded(_) | Self::IncludedTwice(_) => "goal.include",
             Self::UnknownExcluded(_) | Self::IncludedAndExcluded(_) => "goal.exclude",
-            Self::Size(SelectError::TargetOutOfRange | SelectError::Unreachable { .. }) => {
-                "goal.target_reach"
-            }
+            Self::Size(
+                SelectError::TargetOutOfRange
+                | SelectError::Unreachable { .. }
+                | SelectError::TargetMissed { .. }
+                | SelectError::TargetForValue,
+            ) => "goal.target_reach",
+            Self::HalfABudget
+            | Self::Size(SelectError::BadBudget | SelectError::OverBudget { .. }) => "goal.budget",
+            Self::BadCost(_) => "goal.cost_column",
+            Self::SameGroup(..) => "goal.include",
+            Self::NoMargins | Self::NeedsMarket => "goal.objective",
             Self::Size(_) => "goal.k",
         }
     }

@@ -6,6 +6,7 @@ use kmac_proto::v1::{Goal, goal};
 use crate::error::{GoalError, JobError};
 
 /// Finds the faults of a goal that need no influence sets, so that no long search runs first.
+/// [`Job::check`](crate::Job::check) also finds those of its objective and constraints.
 pub fn check_goal(goal: &Goal, candidates: &Ids) -> Result<(), JobError> {
     in_rows(goal, candidates).map(drop)
 }
@@ -41,6 +42,7 @@ fn size(goal: &Goal) -> Result<Size, GoalError> {
             Ok(Size::Share(Decimal::from_f64(share).unwrap_or_default()))
         }
         Some(goal::Size::Evaluate(true)) => Ok(Size::Included),
+        None if goal.budget.is_some() => Ok(Size::Count(usize::MAX)),
         _ => Err(GoalError::NoSize),
     }
 }
@@ -61,6 +63,8 @@ pub(crate) fn in_ids(error: SelectError, candidates: &Ids) -> JobError {
         SelectError::Cancelled => JobError::Cancelled,
         SelectError::IncludedAndExcluded(row) => GoalError::IncludedAndExcluded(id(row)).into(),
         SelectError::IncludedTwice(row) => GoalError::IncludedTwice(id(row)).into(),
+        SelectError::BadCost(row) => GoalError::BadCost(id(row)).into(),
+        SelectError::SameGroup(first, second) => GoalError::SameGroup(id(first), id(second)).into(),
         other => GoalError::Size(other).into(),
     }
 }

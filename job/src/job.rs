@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::{Arc, OnceLock};
 
 use kmac_engine::{Index, Market, Table};
+use kmac_proto::v1::Details;
 
 use crate::error::JobError;
 use crate::goal::rows;
@@ -17,6 +18,7 @@ use crate::goal::rows;
 pub struct Job {
     index: Arc<Index>,
     pub(crate) candidates: OnceLock<Arc<Table>>,
+    details: Arc<Details>,
     notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
 }
@@ -32,6 +34,7 @@ impl Job {
         Self {
             index,
             candidates: OnceLock::new(),
+            details: Arc::default(),
             notes: Vec::new(),
             warnings: Vec::new(),
         }
@@ -41,6 +44,13 @@ impl Job {
     #[must_use]
     pub fn with_candidates(mut self, candidates: impl Into<Arc<Table>>) -> Self {
         self.candidates = OnceLock::from(candidates.into());
+        self
+    }
+
+    /// Gives it own products, margins, costs, labels or segments.
+    #[must_use]
+    pub fn with_details(mut self, details: impl Into<Arc<Details>>) -> Self {
+        self.details = details.into();
         self
     }
 
@@ -73,6 +83,11 @@ impl Job {
             let all: Vec<u32> = (0..self.market().product_ids().len() as u32).collect();
             Arc::new(self.market().products_as_candidates(&all))
         })
+    }
+
+    /// What it knows of the rows beyond their attributes.
+    pub fn details(&self) -> &Details {
+        &self.details
     }
 
     /// Each judgement that was made in reading the files, for the user to see.

@@ -41,6 +41,8 @@
 //! | Question | Method |
 //! |---|---|
 //! | Which candidates reach the most together, or how good is this lineup? | [`Job::solve`] |
+//! | Which earn the most, within a budget? | The same, with an [`Objective`] and [`Details`] |
+//! | Which candidates can these options make? | [`Design`] |
 //! | Whom does each candidate reach? | [`Job::influence`], or [`Job::influence_in_chunks`] |
 //! | How many does each reach? | [`Job::scores`] |
 //! | Why does this candidate miss? | [`Job::explain`] |
@@ -55,7 +57,9 @@
 mod caution;
 mod chunks;
 mod costs;
+mod decide;
 mod describe;
+mod design;
 mod error;
 mod explain;
 mod goal;
@@ -64,25 +68,32 @@ mod job;
 mod passes;
 mod progress;
 mod read;
+mod report;
 mod run;
+mod sales;
 mod scores;
 mod searched;
+mod segments;
 mod solve;
+mod terms;
+mod variants;
 
 pub use kmac_engine::{Algorithm, Cancel, Method, SelectStep};
 pub use kmac_input::{
     Blank, DecimalMark, ErrorKind, Header, InputError, ReadOptions, Separator, Source, Sources,
 };
-pub use kmac_proto::v1::{Goal, Lineup};
+pub use kmac_proto::v1::{Details, Goal, Lineup, Objective};
 
 pub use self::chunks::{Chunk, Chunks};
 pub use self::costs::Costs;
-pub use self::error::{GoalError, JobError};
+pub use self::design::Design;
+pub use self::error::{DesignError, GoalError, JobError};
 pub use self::explain::Question;
 pub use self::goal::check_goal;
 pub use self::influence::Influence;
 pub use self::job::Job;
 pub use self::progress::{Phase, Progress};
+pub use self::read::details_from;
 pub use self::run::Run;
 pub use self::scores::Scores;
 pub use self::searched::Searched;

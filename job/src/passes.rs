@@ -1,9 +1,12 @@
-//! The job's index as a source of sets and scores, with each pass shown and timed.
+//! The job's index as a source of sets, scores and gains, with each pass shown.
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use kmac_engine::{IndexSource, InfluenceSet, SelectError, SetSource};
+use kmac_engine::{
+    GainSource, IndexSource, InfluenceSet, Launch, Margins, SearchError, SelectError, SetSource,
+    Since,
+};
 
 use crate::costs::Costs;
 use crate::error::JobError;
@@ -71,5 +74,24 @@ impl SetSource for Passes<'_> {
                 .get_or_init(|| sets.iter().map(InfluenceSet::len).sum());
         }
         Ok(sets)
+    }
+}
+
+pub(crate) struct ShownGains<'a> {
+    /// It must report to the tracker.
+    pub(crate) launch: &'a Launch<'a>,
+    pub(crate) tracker: &'a Tracker,
+    pub(crate) candidates: usize,
+}
+
+impl GainSource for ShownGains<'_> {
+    fn gains(
+        &self,
+        margins: &Margins,
+        lineup: &[u32],
+        since: Since,
+    ) -> Result<Vec<i128>, SearchError> {
+        self.tracker.begin_pass(self.candidates);
+        self.launch.gains(margins, lineup, since)
     }
 }

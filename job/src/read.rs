@@ -1,7 +1,10 @@
 //! A job from files, readers or Arrow record batches.
 
-use kmac_engine::{Market, Weights};
+use std::path::Path;
+
+use kmac_engine::{Ids, Market, Weights};
 use kmac_input::{ReadOptions, Sources};
+use kmac_proto::{message, v1};
 
 use crate::error::JobError;
 use crate::job::Job;
@@ -20,7 +23,9 @@ impl Job {
         if let Some(weights) = input.weights {
             market = market.with_weights(Weights::new(weights)?)?;
         }
+        let details = details_from(input.details, market.product_ids(), options);
         let job = Self::new(market)
+            .with_details(details)
             .with_notes(input.notes)
             .with_warnings(input.warnings);
         if let Some(candidates) = input.candidates {
@@ -34,4 +39,48 @@ impl Job {
             None => Ok(job),
         }
     }
+}
+
+/// The message for what was read with these options, beside products with these ids.
+pub fn details_from(
+    read: kmac_input::Details,
+    products: &Ids,
+    options: &ReadOptions,
+) -> v1::Details {
+    let margin_column = options.margin_column.clone().unwrap_or_default();
+    let texts = |(name, texts): (String, Ids)| v1::Texts::new(name, texts.iter());
+    let own_id = |&row: &u32| products.get(row as usize).into_owned();
+    let has_read_candidates = read.origins.iter().any(|one| one.role == "candidates");
+    let mut details = message!(v1::Details {
+        own_ids: read.own.iter().map(own_id).collect(),
+        own_labels: read.own_labels,
+        texts: read.texts.into_iter().map(texts).collect(),
+        segments: read.segments.map(texts),
+    });
+    // The labels may be the products' alone.
+    if let Some(name) = &options.label_column
+        && (details.texts(name).is_some() || !has_read_candidates)
+    {
+        details.label_column.clone_from(name);
+    }
+    if let Some(margins) = read.own_margins {
+        details.own_margins = Some(v1::Column::of_numbers(&margin_column, margins.iter()));
+    }
+    details.margin_column = margin_column;
+    for amounts in read.amounts {
+        let mut column = v1::Column::of_numbers(&amounts.name, amounts.values.iter());
+        column.unit = amounts.unit;
+        details.amounts.push(column);
+    }
+    for origin in read.origins {
+        // A report is passed on, and the folders on somebody's disk are no part of it.
+        let file = Path::new(&origin.name).file_name();
+        details.inputs.push(message!(v1::InputTable {
+            role: origin.role.to_owned(),
+            name: file.unwrap_or_default().to_string_lossy().into_owned(),
+            row_count: origin.rows as u32,
+            dropped_count: origin.dropped as u32,
+        }));
+    }
+    details
 }

@@ -74,6 +74,13 @@ impl Run {
         &self.search
     }
 
+    /// For searches beside the job's own: by the default algorithm, and with no progress.
+    pub(crate) fn side_search(&self) -> SearchOptions {
+        SearchOptions::default()
+            .with_cancel(self.cancel().clone())
+            .with_portable(self.search.portable)
+    }
+
     pub(crate) fn cancel(&self) -> &Cancel {
         &self.search.cancel
     }

@@ -6,9 +6,9 @@ use kmac_engine::{Attribute, SetSource, Table, Weights, select_from};
 use kmac_proto::v1::{Goal, Lineup};
 
 use crate::describe;
-use crate::error::JobError;
+use crate::error::{GoalError, JobError};
 use crate::goal::{in_ids, in_rows};
-use crate::progress::{Phase, Tracker};
+use crate::progress::Phase;
 use crate::run::Run;
 
 /// Candidates whose sets can be asked for: all that selection needs, without the market itself.
@@ -36,17 +36,13 @@ impl<'a> Searched<'a> {
         }
     }
 
-    /// Chooses the lineup that a goal asks for.
+    /// Chooses the lineup that a [plain](Goal::is_plain) goal asks for. Any other needs
+    /// [`Job::select`](crate::Job::select).
     pub fn select(&self, goal: &Goal, run: &Run) -> Result<Lineup, JobError> {
-        self.select_tracked(goal, run, &run.begin(Phase::Select, self.candidates.len()))
-    }
-
-    pub(crate) fn select_tracked(
-        &self,
-        goal: &Goal,
-        run: &Run,
-        tracker: &Tracker,
-    ) -> Result<Lineup, JobError> {
+        if !goal.is_plain() {
+            return Err(GoalError::NeedsMarket.into());
+        }
+        let tracker = &run.begin(Phase::Select, self.candidates.len());
         let Self {
             attributes,
             weights,

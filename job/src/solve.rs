@@ -6,14 +6,14 @@ use kmac_engine::{Algorithm, InfluenceSet, SearchError, SetSource, StoredSets};
 use kmac_proto::v1::{Goal, Lineup};
 
 use crate::costs::Costs;
+use crate::decide::Decider;
 use crate::describe;
 use crate::error::JobError;
 use crate::goal::{in_ids, in_rows};
 use crate::job::Job;
 use crate::passes::Passes;
-use crate::progress::Phase;
+use crate::progress::{Phase, Tracker};
 use crate::run::Run;
-use crate::searched::Searched;
 
 /// A lineup, with what a [report](Job::report) needs to know of how it was chosen.
 #[derive(Clone, Debug)]
@@ -23,12 +23,12 @@ pub struct Solution {
     pub lineup: Lineup,
     /// What finding it took.
     pub costs: Costs,
-    goal: Goal,
+    pub(crate) goal: Goal,
     sets: Option<Vec<InfluenceSet>>,
 }
 
 impl Solution {
-    /// A lineup that was [selected](Searched::select) for this goal. A report finds the sets that
+    /// A lineup that was [selected](Job::select) for this goal. A report finds the sets that
     /// it needs, unless they are all given.
     pub fn new(goal: Goal, lineup: Lineup, sets: Option<Vec<InfluenceSet>>) -> Self {
         Self {
@@ -52,8 +52,11 @@ impl Job {
     /// If the sets are too large to hold, the default algorithm searches again for what each step
     /// needs.
     pub fn solve(&self, goal: &Goal, run: &Run) -> Result<Solution, JobError> {
-        let resolved = in_rows(goal, self.candidates().ids())?;
+        let terms = self.terms(goal)?;
         if run.search_options().algorithm == Algorithm::BbRsa {
+            if !goal.is_plain() || !self.details().is_plain() {
+                return Err(SearchError::NeedsEverySet.into());
+            }
             return self.branch_and_bound(goal, run);
         }
         let options = run.search_options();
@@ -63,33 +66,34 @@ impl Job {
         let holds_sets = options.algorithm != Algorithm::BatchRsa
             || self
                 .index()
-                .should_keep_sets(self.candidates(), &resolved, options)?;
+                .should_keep_sets(self.candidates(), &terms.goal, options)?;
         costs.search = began.elapsed();
 
+        let decide = |sets: &dyn SetSource, tracker: &Tracker| {
+            let decider = Decider {
+                job: self,
+                terms: &terms,
+                sets,
+                gains: None,
+                run,
+                tracker,
+            };
+            decider.decide(goal)
+        };
         let mut solution = if holds_sets {
             let sets = self.find_sets(run, &tracker, &mut costs)?;
             let stored = StoredSets::new(&sets, self.market().weights());
-            let lineup = self.searched(&stored).select(goal, run)?;
+            let lineup = decide(&stored, &run.begin(Phase::Select, sets.len()))?;
             Solution::new(goal.clone(), lineup, Some(sets))
         } else {
             let passes = Passes::new(self, run, &tracker)?;
-            let lineup = self.searched(&passes).select_tracked(goal, run, &tracker)?;
+            let lineup = decide(&passes, &tracker)?;
             passes.add_to(&mut costs);
             Solution::new(goal.clone(), lineup, None)
         };
         costs.select = began.elapsed().saturating_sub(costs.search);
         solution.costs = costs;
         Ok(solution)
-    }
-
-    fn searched<'a>(&'a self, source: &'a dyn SetSource) -> Searched<'a> {
-        let market = self.market();
-        Searched::new(
-            market.attributes(),
-            market.weights(),
-            self.candidates(),
-            source,
-        )
     }
 
     /// BB-RSA searches and selects at once.
@@ -117,47 +121,5 @@ impl Job {
             goal: goal.clone(),
             sets: None,
         })
-    }
-
-    /// One of this job's solutions as a self-contained HTML page.
-    pub fn report(&self, solution: &Solution, run: &Run) -> Result<String, JobError> {
-        let sets = match solution.sets() {
-            Some(sets) => sets,
-            None => &self.sets_to_report(&solution.lineup, run)?,
-        };
-        let goal = in_rows(&solution.goal, self.candidates().ids())?;
-        let page = kmac_report::render_with_cautions(
-            self.market(),
-            sets,
-            &goal,
-            &solution.lineup,
-            &self.cautions(),
-            run.cancel(),
-        );
-        if run.cancel().is_cancelled() {
-            return Err(JobError::Cancelled);
-        }
-        Ok(page)
-    }
-
-    /// A set for each candidate. Those that the report will not read are empty.
-    fn sets_to_report(&self, lineup: &Lineup, run: &Run) -> Result<Vec<InfluenceSet>, JobError> {
-        // Without these bounds, the report selects again for each shorter lineup.
-        if lineup.bounds_by_length.is_empty() && lineup.picks.len() > 1 {
-            return Ok(self.influence(run)?.sets);
-        }
-        let picks = lineup
-            .picks
-            .iter()
-            .filter_map(|pick| pick.candidate.as_ref());
-        let rows: Vec<_> = picks.map(|candidate| candidate.row).collect();
-        let found = self
-            .index()
-            .search(self.candidates(), &rows, run.search_options())?;
-        let mut sets = vec![InfluenceSet::new(); self.candidates().len()];
-        for (row, set) in rows.into_iter().zip(found.sets) {
-            sets[row as usize] = set;
-        }
-        Ok(sets)
     }
 }

@@ -129,7 +129,10 @@ fn progress_passes_through_every_phase() {
         (Phase::Search, 3),
         (Phase::Select, 3),
     ];
-    assert_eq!(*heard.lock().unwrap(), expected);
+    let mut heard = heard.lock().unwrap();
+    // The steps between depend on the method and its batches.
+    heard.retain(|(_, searched)| [0, 3].contains(searched));
+    assert_eq!(*heard, expected);
 }
 
 #[test]

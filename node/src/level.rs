@@ -12,5 +12,7 @@ pub const CLASSIC: Level = 0;
 pub const WISHES: Level = 1;
 /// Tasks that ask for scores or for the method, with their factors.
 pub const ROUNDS: Level = 2;
+/// Tasks that ask for gains in buyers or profit.
+pub const GAINS: Level = 3;
 /// The level of this release's workers.
-pub const CURRENT: Level = ROUNDS;
+pub const CURRENT: Level = GAINS;

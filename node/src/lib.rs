@@ -14,6 +14,7 @@
 
 mod cache;
 mod factors;
+mod gains;
 pub mod heartbeat;
 pub mod level;
 pub mod monitor;
@@ -22,5 +23,6 @@ mod sync;
 
 pub use self::cache::IndexCache;
 pub use self::factors::{decode_factors, encode_factors};
+pub use self::gains::{decode_gains, encode_gains};
 pub use self::sets::{decode_sets, encode_sets};
 pub use self::sync::{CancelOnDrop, lock};

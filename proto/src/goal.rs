@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::v1::goal::Size;
-use crate::v1::{Goal, Pick};
+use crate::v1::{Goal, Item, Objective, Pick};
 
 impl Goal {
     /// The `k` candidates that together reach the most.
@@ -19,6 +19,11 @@ impl Goal {
     /// Just these candidates, scored against the best lineup of their number.
     pub fn evaluate(ids: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self::of_size(Size::Evaluate(true)).with_include(ids)
+    }
+
+    /// As many candidates as a budget allows, at the costs in this column.
+    pub fn affordable(cost_column: impl Into<String>, budget: f64) -> Self {
+        Self::default().with_budget(cost_column, budget)
     }
 
     fn of_size(size: Size) -> Self {
@@ -69,11 +74,69 @@ impl Goal {
         self.bound_effort = Some(effort);
         self
     }
+
+    /// Maximizes this in place of reach.
+    #[must_use]
+    pub fn with_objective(mut self, objective: Objective) -> Self {
+        self.set_objective(objective);
+        self
+    }
+
+    /// Keeps the sum of the picks' costs, which are in this column, within a budget.
+    #[must_use]
+    pub fn with_budget(mut self, cost_column: impl Into<String>, budget: f64) -> Self {
+        self.cost_column = cost_column.into();
+        self.budget = Some(budget);
+        self
+    }
+
+    /// Allows one pick for each combination of these columns' values.
+    #[must_use]
+    pub fn with_one_per(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.one_per = columns.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Whether it has no objective and no constraint, so that sets are all that it needs.
+    pub fn is_plain(&self) -> bool {
+        self.objective == 0
+            && self.cost_column.is_empty()
+            && self.budget.is_none()
+            && self.one_per.is_empty()
+    }
 }
 
 impl Pick {
     /// The candidate's id.
     pub fn id(&self) -> &str {
         self.candidate.as_ref().map_or("", |item| &item.id)
+    }
+}
+
+impl Item {
+    /// What to call it: its label, or else its id.
+    pub fn name(&self) -> &str {
+        if self.label.is_empty() {
+            &self.id
+        } else {
+            &self.label
+        }
+    }
+}
+
+impl Objective {
+    /// Its name in flags and in JSON.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Unspecified | Self::Reach => "reach",
+            Self::NewReach => "new-reach",
+            Self::Buyers => "buyers",
+            Self::Profit => "profit",
+        }
+    }
+
+    /// Whether it is buyers or profit, in which the picks compete with each other.
+    pub fn is_sales(self) -> bool {
+        matches!(self, Self::Buyers | Self::Profit)
     }
 }

@@ -26,6 +26,7 @@
 mod client;
 mod connection;
 mod convert;
+mod details;
 mod field_error;
 mod goal;
 mod market_id;
@@ -42,6 +43,9 @@ pub use market_id::{NEWEST_MARKET_FORMAT, market_format, market_id};
 pub mod v1 {
     tonic::include_proto!("kmac.v1");
 }
+
+/// The largest request to `JobService`, whose candidates come in one message.
+pub const MAX_JOB_BYTES: usize = 256 << 20;
 
 /// The encoded `FileDescriptorSet` of the API.
 pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));

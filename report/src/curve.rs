@@ -1,4 +1,4 @@
-//! Reach against k, with the bound.
+//! Reach against the number of picks, with the bound.
 
 use kmac_engine::{Cancel, Goal, InfluenceSet, Market, Size, select};
 use kmac_proto::v1;
@@ -56,9 +56,9 @@ pub(crate) fn section(
     };
     let plot = plot(lineup);
     html! {
-        h2 { "Reach against k" }
-        p.note { span.key.line {} "the first k picks" span.key.dashes {} (bound_legend(goal)) }
-        (plot.draw(["k", measure], marks(&plot, &points)))
+        h2 { "Reach as picks are added" }
+        p.note { span.key.line {} "these picks, in order" span.key.dashes {} (bound_legend(goal)) }
+        (plot.draw(["number of picks", measure], marks(&plot, &points)))
     }
 }
 
@@ -81,15 +81,21 @@ fn shortened(goal: &Goal, k: usize) -> Goal {
 
 /// The bound holds only for the lineups that the goal allows, so the legend must say which.
 fn bound_legend(goal: &Goal) -> &'static str {
+    if !goal.constraints.is_empty() {
+        return "no allowed lineup of as many reaches more: one within the constraints";
+    }
     match (forced(goal).is_empty(), goal.exclude.is_empty()) {
-        (true, true) => "no k candidates reach more",
-        (true, false) => "no allowed lineup of k reaches more: one without the excluded candidates",
+        (true, true) => "no lineup of as many reaches more",
+        (true, false) => {
+            "no allowed lineup of as many reaches more: one without the excluded candidates"
+        }
         (false, true) => {
-            "no allowed lineup of k reaches more: one that starts with the included candidates"
+            "no allowed lineup of as many reaches more: one that starts with the included \
+             candidates"
         }
         (false, false) => {
-            "no allowed lineup of k reaches more: one that starts with the included candidates \
-             and has none of the excluded"
+            "no allowed lineup of as many reaches more: one that starts with the included \
+             candidates and has none of the excluded"
         }
     }
 }
@@ -130,7 +136,7 @@ fn marks(plot: &Plot, points: &[Point]) -> Markup {
         @for &Point { k, reach, bound } in points {
             @let (x, y) = plot.at(k, reach);
             circle.dot cx=(x) cy=(y) r="4" {
-                title { "k = " (k) ": " (amount(reach)) ", bound " (amount(bound)) }
+                title { "Up to pick " (k) ": " (amount(reach)) ", bound " (amount(bound)) }
             }
         }
     }

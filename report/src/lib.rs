@@ -1,7 +1,7 @@
 //! A kmac lineup as one self-contained HTML page. It has no scripts and loads nothing.
 //!
-//! The page has the picks, their reach against k with its bound, their overlap, and maps of the
-//! customers. `kmac_job::Job::report` is the short way to it; [`render`] takes the parts:
+//! The page leads with the decision. It then has the picks, their buyers, the segments, other
+//! prices, overlap, maps of the customers, and its inputs. `kmac_job::Job::report` is the short way to it; [`render`] takes the parts:
 //!
 //! ```
 //! use kmac_engine::*;
@@ -20,20 +20,30 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod badges;
+mod buyers;
+mod context;
 mod curve;
+mod decision;
+mod inputs;
 mod maps;
 mod overlap;
 mod picks;
 mod plot;
+mod prices;
+#[doc(hidden)]
+pub mod sales_words;
 mod scale;
+mod segments;
+mod table;
 #[doc(hidden)]
 pub mod words;
 
-use kmac_engine::{Cancel, Goal, InfluenceSet, Market};
+use kmac_engine::{Cancel, Goal, InfluenceSet, Market, Size};
 use kmac_proto::v1;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-use self::words::amount;
+pub use self::context::{Context, Prices, Variant};
 
 /// Even if a user's text got through unescaped, it could neither run nor load anything.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
@@ -49,17 +59,17 @@ pub fn render(
     lineup: &v1::Lineup,
     cancel: &Cancel,
 ) -> String {
-    render_with_cautions(market, sets, goal, lineup, &[], cancel)
+    render_in_context(market, sets, goal, lineup, &Context::default(), cancel)
 }
 
-/// [`render`], with these `cautions` in a box near the top. They are text, never markup. The page
-/// adds its own about picks that add nobody, and about an exact search that was cut short.
-pub fn render_with_cautions(
+/// [`render`], with cautions, inputs and prices. The page adds its own cautions about picks that
+/// add nobody, and about an exact search that was cut short.
+pub fn render_in_context(
     market: &Market,
     sets: &[InfluenceSet],
     goal: &Goal,
     lineup: &v1::Lineup,
-    cautions: &[String],
+    context: &Context,
     cancel: &Cancel,
 ) -> String {
     let picked: Vec<_> = lineup
@@ -72,19 +82,24 @@ pub fn render_with_cautions(
         html lang="en" {
             (head())
             body {
-                h1 { (words::headline(lineup)) }
-                p.note { (words::REACH) }
-                p.lead {
-                    (words::certificate(lineup)) " " (words::contrast(lineup).unwrap_or_default())
+                (decision::section(lineup, goal.size == Size::Included, &context.cautions))
+                @if !lineup.picks.is_empty() { (picks::section(lineup)) }
+                @if let Some(launch) = lineup.launch.as_ref().filter(|_| !picked.is_empty()) {
+                    section { (buyers::before_and_after(lineup, launch)) }
+                    section { (buyers::sources(lineup)) }
                 }
-                (caution_box(cautions, lineup))
-                (picks::section(lineup))
+                @if !lineup.segments.is_empty() { section { (segments::section(lineup)) } }
+                @if !context.prices.is_empty() { (prices::section(&context.prices, lineup)) }
                 div.pair {
-                    section { (curve::section(market, sets, goal, lineup, cancel)) }
-                    section { (overlap::section(market.weights(), &picked, lineup)) }
+                    @if sales_words::objective(lineup) == v1::Objective::Reach {
+                        section { (curve::section(market, sets, goal, lineup, cancel)) }
+                    }
+                    @if picked.len() > 1 {
+                        section.wide[picked.len() > overlap::NARROW_PICKS] { (overlap::section(market.weights(), &picked, lineup)) }
+                    }
                 }
                 (maps::section(market, &picked, lineup))
-                (footer(market, sets.len(), goal))
+                (inputs::section(market, sets.len(), goal, lineup, &context.inputs))
             }
         }
     };
@@ -99,41 +114,6 @@ fn head() -> Markup {
             meta http-equiv="Content-Security-Policy" content=(POLICY);
             title { "kmac lineup report" }
             style { (PreEscaped(include_str!("style.css"))) }
-        }
-    }
-}
-
-fn caution_box(given: &[String], lineup: &v1::Lineup) -> Markup {
-    let mut cautions = given.to_vec();
-    cautions.extend(words::cut_short(lineup));
-    cautions.extend(words::idle_picks(lineup));
-    html! {
-        @if !cautions.is_empty() {
-            aside.cautions role="note" {
-                b { "Before you rely on this" }
-                ul { @for caution in &cautions { li { bdi { (caution) } } } }
-            }
-        }
-    }
-}
-
-fn footer(market: &Market, candidates: usize, goal: &Goal) -> Markup {
-    let excluded = InfluenceSet::from_iter(&goal.exclude).len();
-    html! {
-        footer {
-            @let products = amount(market.product_ids().len() as f64);
-            @if market.has_wishes() {
-                "A candidate reaches a customer when it meets their limits, and none of the "
-                (products) " products on the market both meets them and suits that customer at "
-                "least as well in every attribute and better in one. "
-            } @else {
-                "A candidate reaches a customer when none of the " (products)
-                " products on the market is at least as close to that customer's ideal in every "
-                "attribute and closer in one. "
-            }
-            (amount(candidates as f64 - excluded as f64)) " candidates were considered"
-            @if excluded > 0 { ", after excluding " (amount(excluded as f64)) }
-            "."
         }
     }
 }

@@ -6,6 +6,7 @@ use kmac_engine::{InfluenceSet, Market, Preference};
 use kmac_proto::v1;
 use maud::{Markup, html};
 
+use crate::badges::{self, RADIUS};
 use crate::plot::Plot;
 use crate::scale::Scale;
 use crate::words;
@@ -162,10 +163,15 @@ impl<'a> Map<'a> {
         html! {
             figure {
                 (self.plot.draw_with_ticks([&x_name, &y_name], ticks, marks))
-                @if unplaced > 0 {
-                    figcaption.note {
+                figcaption.note {
+                    @if unplaced > 0 {
                         "Not shown: " (words::share(unplaced as f64, total as f64))
-                        " with no preference on an axis."
+                        " with no preference on an axis. "
+                    }
+                    @for (pick, number) in self.picks.iter().zip(1..) {
+                        @if self.pair.iter().any(|scale| scale.is_beyond(pick)) {
+                            "Pick " (number) " lies beyond the edge. "
+                        }
                     }
                 }
             }
@@ -202,16 +208,28 @@ impl<'a> Map<'a> {
         html! { path.product.faint[bins.len() > CROWDED] d=(crosses) {} }
     }
 
-    /// The first pick is drawn last, and so on top.
+    /// A badge that had to make room has a line to its pick's place.
     fn picks(&self) -> Markup {
+        let place = |pick| {
+            let [x, y] = self.pair.map(|scale| scale.pick(pick));
+            self.plot.at(x, y)
+        };
+        let places = Vec::from_iter(self.picks.iter().map(place));
+        let badges = badges::spread(
+            &places,
+            self.plot.place(0.0, 1.0),
+            self.plot.place(1.0, 0.0),
+        );
         html! {
-            @for (index, pick) in self.picks.iter().enumerate().rev() {
-                @let [x, y] = self.pair.map(|scale| scale.pick(pick));
-                @let (x, y) = self.plot.at(x, y);
+            @for (place, badge) in places.iter().zip(&badges).filter(|(a, b)| a != b) {
+                line.leader x1=(place.0) y1=(place.1) x2=(badge.0) y2=(badge.1) {}
+                circle cx=(place.0) cy=(place.1) r="2" {}
+            }
+            @for ((pick, &(x, y)), number) in self.picks.iter().zip(&badges).zip(1..) {
                 g.pick {
-                    title { (words::shorten(pick.id())) }
-                    circle cx=(x) cy=(y) r="8" {}
-                    text x=(x) y=(y + 3.5) { (index + 1) }
+                    title { (words::name(pick)) }
+                    circle cx=(x) cy=(y) r=(RADIUS) {}
+                    text x=(x) y=(y + 3.5) { (number) }
                 }
             }
         }

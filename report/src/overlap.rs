@@ -4,9 +4,10 @@ use kmac_engine::{InfluenceSet, Weights};
 use kmac_proto::v1;
 use maud::{Markup, html};
 
-use crate::words::{amount, shorten};
+use crate::words::{amount, name};
 
-/// A larger matrix does not fit half the page.
+/// A larger matrix of long figures does not fit half the page, or the whole.
+pub(crate) const NARROW_PICKS: usize = 5;
 const MAX_PICKS: usize = 12;
 /// The opacity of a full overlap, in percent. Black figures stay legible on it.
 const DARKEST: u128 = 55;
@@ -22,7 +23,7 @@ pub(crate) fn section(weights: &Weights, picked: &[&InfluenceSet], lineup: &v1::
         div.scroll { table.matrix {
             tr { td {} @for number in 1..=shown.len() { th { span.badge { (number) } } } }
             @for ((row, pick), number) in shown.iter().zip(&lineup.picks).zip(1..) { tr {
-                th.text { span.badge { (number) } " " bdi { (shorten(pick.id())) } }
+                th title=(name(pick)) { span.badge { (number) } }
                 @for column in shown { (cell(weights, row, column)) }
             } }
         } }

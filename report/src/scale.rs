@@ -10,6 +10,10 @@ use crate::words;
 const SAMPLE: usize = 4000;
 /// One value in this many, at each end, is an outlier that must not squash the rest.
 const OUTLIER_RARITY: usize = 200;
+/// The *core* of an axis's distinct values leaves out one in this many at each end. What lies more
+/// than so many of its widths away is an outlier too, however few the values are.
+const CORE_RARITY: usize = 6;
+const CORE_WIDTHS: f64 = 8.0;
 /// The share of an axis's range that is added at each end, so that badges stay inside the frame.
 const MARGIN: f64 = 0.07;
 /// `Unlimited` stands this share of the range beyond the numbers, so that its label has room.
@@ -33,7 +37,7 @@ pub(crate) struct Scale<'a> {
 }
 
 impl<'a> Scale<'a> {
-    /// Spans the picks, and the products and customers without their outliers.
+    /// Spans the picks, the products and the customers, without their outliers.
     pub(crate) fn new(market: &'a Market, picks: &[v1::Pick], i: usize) -> Self {
         let sample = |rows: usize| (0..rows).step_by(rows.div_ceil(SAMPLE).max(1));
         let products = sample(market.product_ids().len()).map(|row| product(market, row, i));
@@ -43,7 +47,7 @@ impl<'a> Scale<'a> {
         let mut has_unlimited = values.contains(&f64::INFINITY);
         values.extend(without_outliers(products.collect()));
         values.extend(without_outliers(customers.collect()));
-        let numbers = span(values);
+        let numbers = span(near_the_core(values));
 
         let mut meanings = Vec::new();
         if !market.is_classic() {
@@ -129,6 +133,12 @@ impl<'a> Scale<'a> {
         self.place(pick(self.market, one, self.i))
     }
 
+    /// Whether a pick is an outlier, which is drawn at the edge.
+    pub(crate) fn is_beyond(&self, one: &v1::Pick) -> bool {
+        let value = pick(self.market, one, self.i);
+        value.is_finite() && !(self.numbers.low..=self.numbers.high).contains(&value)
+    }
+
     /// Keeps an outlier among the numbers, where it cannot pass for `Unlimited`.
     fn place(&self, value: f64) -> f64 {
         match self.unlimited {
@@ -190,8 +200,20 @@ fn pick(market: &Market, pick: &v1::Pick, i: usize) -> f64 {
     }
 }
 
-fn span(mut values: Vec<f64>) -> Axis {
+fn near_the_core(mut values: Vec<f64>) -> Vec<f64> {
     values.retain(|value| value.abs() < MAX_DRAWN);
+    values.sort_unstable_by(f64::total_cmp);
+    values.dedup();
+    let outer = values.len().div_ceil(CORE_RARITY);
+    if let Some([low, .., high]) = values.get(outer..values.len() - outer) {
+        let reach = CORE_WIDTHS * (high - low);
+        let near = low - reach..=high + reach;
+        values.retain(|value| near.contains(value));
+    }
+    values
+}
+
+fn span(values: Vec<f64>) -> Axis {
     let low = values.iter().copied().reduce(f64::min).unwrap_or(0.0);
     let high = values.iter().copied().reduce(f64::max).unwrap_or(0.0);
     let margin = if high > low {
@@ -210,4 +232,17 @@ fn without_outliers(mut values: Vec<f64>) -> Vec<f64> {
     values.sort_unstable_by(f64::total_cmp);
     let outliers = values.len() / OUTLIER_RARITY;
     values[outliers..values.len() - outliers].to_vec()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_huge_value_does_not_stretch_an_axis() {
+        assert_eq!(near_the_core(vec![2.0, 1e9, 1.0, 5.0]), [1.0, 2.0, 5.0]);
+        assert_eq!(near_the_core(vec![-1e9, 1.0, 2.0, 5.0]), [1.0, 2.0, 5.0]);
+        assert_eq!(near_the_core(vec![4.0, 8.0, 16.0, 64.0]).len(), 4);
+        assert_eq!(near_the_core(Vec::new()), [0.0; 0]);
+    }
 }

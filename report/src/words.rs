@@ -3,6 +3,8 @@
 use kmac_engine::Decimal;
 use kmac_proto::v1;
 
+use crate::sales_words::{attainment, objective};
+
 /// A table cell holds this many characters of a user's text: about a line.
 const MAX_CHARS: usize = 120;
 /// A caution names this many picks: about a line.
@@ -82,16 +84,28 @@ pub fn headline(lineup: &v1::Lineup) -> String {
 
 /// How good the lineup is proved to be.
 pub fn certificate(lineup: &v1::Lineup) -> String {
-    let length = lineup.picks.len();
+    if let Some(words) = attainment(lineup) {
+        return words;
+    }
+    let allowed = allowed(lineup);
     if lineup.optimal {
-        return format!("Proved best: no allowed lineup of {length} reaches more.");
+        return format!("Proved best: no {allowed} reaches more.");
     }
     let gap = gap(lineup.reach, lineup.upper_bound);
     format!(
-        "At most {gap}% below the best possible: \
-         no allowed lineup of {length} reaches more than {}.",
+        "At most {gap}% below the best possible: no {allowed} reaches more than {}.",
         amount(lineup.upper_bound)
     )
+}
+
+/// The lineups that a bound covers.
+pub(crate) fn allowed(lineup: &v1::Lineup) -> String {
+    let may_be_short = lineup.budget.is_some() || objective(lineup).is_sales();
+    match lineup.max_picks {
+        _ if !may_be_short => format!("allowed lineup of {}", lineup.picks.len()),
+        0 => "lineup within the budget".to_owned(),
+        most => format!("allowed lineup of up to {most}"),
+    }
 }
 
 /// How far a reach is below its bound, in percent. It is rounded up, since it is a guarantee.
@@ -119,7 +133,7 @@ pub fn cut_short(lineup: &v1::Lineup) -> Option<String> {
 pub fn contrast(lineup: &v1::Lineup) -> Option<String> {
     let reach = lineup.individual_reach?;
     let length = lineup.picks.len();
-    if length <= 1 {
+    if length <= 1 || objective(lineup) != v1::Objective::Reach {
         return None;
     }
     let subject = if lineup.constrained {
@@ -134,27 +148,81 @@ pub fn contrast(lineup: &v1::Lineup) -> Option<String> {
     ))
 }
 
-/// A caution about the picks that add nobody, if there are any.
-pub fn idle_picks(lineup: &v1::Lineup) -> Option<String> {
-    let idle = Vec::from_iter(lineup.picks.iter().filter(|pick| pick.gain == 0.0));
+/// What the picks cost, if there is a budget.
+pub fn spending(lineup: &v1::Lineup) -> Option<String> {
+    let (cost, budget) = lineup.cost.zip(lineup.budget)?;
+    let unit = format!(" {}", shorten(&lineup.cost_unit));
+    let has_profit = lineup.launch.is_some_and(|all| all.profit_after.is_some());
+    Some(format!(
+        "The picks cost {} of a budget of {}{}{}.",
+        amount(cost),
+        amount(budget),
+        unit.trim_end(),
+        if has_profit {
+            ", which is not taken off the profit"
+        } else {
+            ""
+        }
+    ))
+}
+
+/// What a reader should know of the lineup itself before relying on it.
+pub fn cautions(lineup: &v1::Lineup) -> Vec<String> {
+    let mut cautions = Vec::from_iter(cut_short(lineup));
+    cautions.extend(idle_picks(lineup));
+    if lineup.launch.is_some() && lineup.own_products.is_empty() {
+        let words = "no product is marked as ours with --own, so every customer counts as new and \
+                     nothing as taken from us";
+        cautions.push(words.to_owned());
+    }
+    cautions
+}
+
+/// What to call a pick.
+pub fn name(pick: &v1::Pick) -> String {
+    shorten(pick.candidate.as_ref().map_or("", v1::Item::name))
+}
+
+/// A caution about the picks that add nobody, if there are any, or about there being no pick.
+fn idle_picks(lineup: &v1::Lineup) -> Option<String> {
+    let objective = objective(lineup);
+    if lineup.picks.is_empty() && (objective.is_sales() || lineup.budget.is_some()) {
+        let measure = objective.word().replace('-', " ");
+        let within = lineup.budget.map_or("", |_| " is within the budget and");
+        return Some(format!(
+            "nothing is picked, as no allowed candidate{within} adds to our {measure}"
+        ));
+    }
+    // A pick that reaches nobody more may still earn more.
+    let is_idle = |pick: &&v1::Pick| match (objective, &pick.sales) {
+        (v1::Objective::Reach, _) | (_, None) => pick.gain == 0.0,
+        (v1::Objective::NewReach, Some(sales)) => pick.gain == 0.0 || sales.new_reach == 0.0,
+        (_, Some(sales)) => sales.buyers == 0.0,
+    };
+    let idle = Vec::from_iter(lineup.picks.iter().filter(is_idle));
+    let new = if objective == v1::Objective::NewReach {
+        " new"
+    } else {
+        ""
+    };
     if idle.is_empty() {
         return None;
     }
     if idle.len() == lineup.picks.len() {
-        return Some("no pick reaches anybody".to_owned());
+        return Some(format!("no pick reaches anybody{new}"));
     }
     let mut names = Vec::new();
     for pick in idle.iter().take(NAMED_PICKS) {
-        names.push(format!("{:?}", shorten(pick.id())));
+        names.push(format!("{:?}", name(pick)));
     }
     if idle.len() > NAMED_PICKS {
         names.push(format!("and {} more", idle.len() - NAMED_PICKS));
     }
     let names = names.join(", ");
     Some(match idle.len() {
-        1 => format!("the pick {names} adds nobody; the others reach as many without it"),
+        1 => format!("the pick {names} adds nobody{new}; the others reach as many without it"),
         count => {
-            format!("{count} picks add nobody: {names}; the others reach as many without them")
+            format!("{count} picks add nobody{new}: {names}; the others reach as many without them")
         }
     })
 }
@@ -171,7 +239,7 @@ pub fn replacement(pick: &v1::Pick, lineup: &v1::Lineup) -> String {
     };
     let change = difference(*reach, lineup.reach);
     let plus = if change.digits() > 0 { "+" } else { "" };
-    format!("{} ({plus}{})", shorten(&other.id), grouped(change))
+    format!("{} ({plus}{})", shorten(other.name()), grouped(change))
 }
 
 /// Subtracts the decimals that two amounts stand for. They share a unit, and have at most 15

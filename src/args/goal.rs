@@ -6,6 +6,7 @@ use clap::Args;
 use kmac_proto::v1::goal::Size;
 use kmac_proto::{message, v1};
 
+use super::launch::LaunchArgs;
 use super::values::{self, List, flatten};
 
 #[derive(Args)]
@@ -17,6 +18,7 @@ pub(crate) struct SizeArgs {
     /// In place of -k: the shortest greedy lineup that reaches this share of the customers, such as
     /// 80%
     #[arg(long, value_name = "SHARE", group = "size", value_parser = values::share)]
+    #[arg(conflicts_with = "k")]
     target_reach: Option<f64>,
     /// Candidates that must be picked
     #[arg(long, value_name = "ID,ID", value_parser = values::list, requires = "size")]
@@ -49,26 +51,33 @@ pub(crate) struct ProofArgs {
 }
 
 impl SizeArgs {
-    /// The goal, if a size was given.
-    pub(crate) fn goal(&self, proof: &ProofArgs) -> Option<v1::Goal> {
+    /// The goal, if a size or a budget was given.
+    pub(crate) fn goal(&self, proof: &ProofArgs, launch: &LaunchArgs) -> Option<v1::Goal> {
         let size = self
             .k
             .map(Size::K)
-            .or(self.target_reach.map(Size::TargetReach))?;
-        Some(proof.goal(size, &self.include))
+            .or(self.target_reach.map(Size::TargetReach));
+        (size.is_some() || launch.has_budget()).then(|| proof.goal(size, &self.include, launch))
     }
 }
 
 impl ProofArgs {
-    pub(crate) fn goal(&self, size: Size, include: &[List]) -> v1::Goal {
-        message!(v1::Goal {
-            size: Some(size),
+    pub(crate) fn goal(
+        &self,
+        size: Option<Size>,
+        include: &[List],
+        launch: &LaunchArgs,
+    ) -> v1::Goal {
+        let mut goal = message!(v1::Goal {
+            size,
             include: flatten(include),
             exclude: flatten(&self.exclude),
             exact: self.exact,
             time_limit: self.time_limit.and_then(|limit| limit.try_into().ok()),
             memory_limit: self.memory_limit.unwrap_or_default(),
             bound_effort: self.bound_effort,
-        })
+        });
+        launch.add_to_goal(&mut goal);
+        goal
     }
 }

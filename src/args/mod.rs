@@ -3,6 +3,7 @@
 mod connection;
 mod goal;
 mod input;
+mod launch;
 mod search;
 mod service;
 pub(crate) mod values;
@@ -10,5 +11,6 @@ pub(crate) mod values;
 pub(crate) use connection::{ClientArgs, DEFAULT_ADDRESS, RemoteArgs, TlsArgs, read_file, token};
 pub(crate) use goal::{ProofArgs, SizeArgs};
 pub(crate) use input::{ColumnArgs, FileArgs, MarketArgs};
+pub(crate) use launch::LaunchArgs;
 pub(crate) use search::{RunArgs, SearchArgs, use_threads};
 pub(crate) use service::ServiceArgs;

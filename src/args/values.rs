@@ -60,6 +60,13 @@ pub(crate) fn k(text: &str) -> Result<u32, String> {
     }
 }
 
+pub(crate) fn budget(text: &str) -> Result<f64, String> {
+    match text.trim().parse::<Decimal>().map(Decimal::to_f64) {
+        Ok(amount) if amount >= 0.0 && amount.is_finite() => Ok(amount),
+        _ => Err("give a plain number, 0 or more, in the unit of the costs, such as 250000".into()),
+    }
+}
+
 pub(crate) fn threads(text: &str) -> Result<NonZeroUsize, String> {
     text.parse()
         .ok()

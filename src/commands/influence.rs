@@ -13,6 +13,7 @@ use crate::output::{self, Format};
 use crate::progress::JobBar;
 use crate::reading;
 use crate::remote::Remote;
+use crate::remote_sets;
 use crate::stats::Stats;
 
 /// List the customers that each candidate reaches, or each product on the market
@@ -111,11 +112,10 @@ impl Searcher {
 
     /// `amounts` are the candidates' scores, if they are known.
     fn print_sets(&mut self, job: &Job, amounts: Option<Vec<f64>>, format: Format) -> Outcome {
-        let market = job.market();
-        if let Some(remote) = &self.remote {
-            let ended = remote.search(job, None, &self.run, &mut self.stats)?;
-            return remote.print_sets(&ended, Some(market), format);
+        if let Some(remote) = self.remote.take() {
+            return self.print_remote_sets(&remote, job, amounts, format);
         }
+        let market = job.market();
         let ids = job.candidates().ids();
         let customers = market.customer_ids();
         let bar = JobBar::new(job, None);
@@ -149,6 +149,29 @@ impl Searcher {
         }
         bar.clear();
         self.add(chunks.costs());
+        printer.finish()
+    }
+
+    fn print_remote_sets(
+        &mut self,
+        remote: &Remote,
+        job: &Job,
+        amounts: Option<Vec<f64>>,
+        format: Format,
+    ) -> Outcome {
+        let Self { run, stats, .. } = self;
+        let market = job.market();
+        let ids = job.candidates().ids();
+        if remote.holds_sets(job, run, stats)? {
+            let ended = remote.search(job, None, run, stats)?;
+            return remote.print_sets(&ended, Some(market), format);
+        }
+        let amounts = amounts.map_or_else(|| remote.scores(job, run, stats), Ok)?;
+        let customers = market.customer_ids();
+        let mut printer = Printer::begin(ids, &amounts, customers, market.weights(), format)?;
+        for rows in remote_sets::parts(&amounts, market.weights()) {
+            printer.write(&remote.sets_of(job, &rows, run, stats)?)?;
+        }
         printer.finish()
     }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod bench;
 pub(crate) mod coordinator;
+pub(crate) mod design;
 pub(crate) mod explain;
 pub(crate) mod generate;
 pub(crate) mod health;

@@ -5,27 +5,30 @@ use std::sync::Once;
 
 use clap::{ArgGroup, Args};
 use kmac_engine::{Algorithm, SearchError};
-use kmac_job::{Cancel, Job, Run, SelectStep, Solution, check_goal};
+use kmac_job::{Cancel, Job, Run, SelectStep, Solution};
 use kmac_proto::v1;
 use kmac_proto::v1::goal::Size;
 
 use crate::args::values::{self, List};
-use crate::args::{MarketArgs, ProofArgs, RunArgs, SizeArgs};
+use crate::args::{LaunchArgs, MarketArgs, ProofArgs, RunArgs, SizeArgs};
 use crate::failure::{Failure, Outcome};
 use crate::interrupt::CtrlC;
 use crate::output;
 use crate::progress::{self, JobBar};
+use crate::reading;
 use crate::stats::Stats;
 use crate::terminal::say;
 
-/// Pick the k candidates that together reach the most customers
+/// Pick the k candidates that together reach the most customers, or earn the most
 #[derive(Args)]
-#[command(group = ArgGroup::new("size").required(true), after_help = "Examples:
+#[command(group = ArgGroup::new("size").required(true).multiple(true), after_help = "Examples:
   kmac solve --products p.csv --customers c.csv --candidates q.csv -k 3 --minimize price
   kmac solve --products p.csv --customers c.csv --candidates q.csv -k 3 \\
     --exact --time-limit 60 --report lineup.html
   kmac solve --products p.csv --customers c.csv --candidates q.csv --target-reach 80% \\
-    --weight-column spend")]
+    --weight-column spend
+  kmac solve --products p.csv --customers c.csv --candidates q.csv -k 3 --minimize price \\
+    --own brand=Norda --margin-column margin --objective profit --one-per model")]
 pub(crate) struct Solve {
     #[command(flatten)]
     job: LineupArgs,
@@ -35,7 +38,7 @@ pub(crate) struct Solve {
 
 /// Score a lineup that you name, against the best of its length
 #[derive(Args)]
-#[command(after_help = "Example:
+#[command(group = ArgGroup::new("size").multiple(true), after_help = "Example:
   kmac evaluate --products p.csv --customers c.csv --candidates q.csv --lineup 'Air 13,Pro 16'")]
 pub(crate) struct Evaluate {
     #[command(flatten)]
@@ -58,19 +61,22 @@ struct LineupArgs {
     #[command(flatten)]
     proof: ProofArgs,
     #[command(flatten)]
+    launch: LaunchArgs,
+    #[command(flatten)]
     run: RunArgs,
 }
 
 impl Solve {
     pub(crate) fn run(self) -> Outcome {
-        let goal = self.size.goal(&self.job.proof).unwrap_or_default();
-        self.job.run(&goal)
+        let goal = self.size.goal(&self.job.proof, &self.job.launch);
+        self.job.run(&goal.unwrap_or_default())
     }
 }
 
 impl Evaluate {
     pub(crate) fn run(self) -> Outcome {
-        let goal = self.job.proof.goal(Size::Evaluate(true), &self.lineup);
+        let size = Some(Size::Evaluate(true));
+        let goal = self.job.proof.goal(size, &self.lineup, &self.job.launch);
         self.job.run(&goal)
     }
 }
@@ -91,11 +97,14 @@ impl LineupArgs {
             )?;
         }
         let remote = self.run.remote.connect()?;
-        let job = self.market.read(Some(&self.candidates))?;
+        let mut options = self.market.columns.options();
+        self.launch.add_to_options(&mut options);
+        options.keep_spare_columns = remote.is_some();
+        let job = reading::job(&self.market.files(Some(&self.candidates)), &options)?;
         stats.phase("read");
         match remote {
             Some(remote) => {
-                check_goal(goal, job.candidates().ids())?;
+                job.check(goal)?;
                 let id = remote
                     .search(&job, Some(goal.clone()), &run, &mut stats)?
                     .id;
@@ -121,10 +130,16 @@ impl LineupArgs {
         let picks = lineup.picks.len();
         if let Some(Size::K(k)) = goal.size
             && picks < k as usize
+            && !goal.objective().is_sales()
+            && goal.budget.is_none()
         {
+            let why = if goal.one_per.is_empty() {
+                "candidates to pick from, so all are picked"
+            } else {
+                "groups to pick one from"
+            };
             say(format!(
-                "warning: k is {k} but there are only {picks} candidates to pick from, \
-                 so all are picked"
+                "warning: k is {k} but there are only {picks} {why}"
             ));
         }
         // Neither output is lost because the other fails.
@@ -158,7 +173,7 @@ fn solve_here(job: &Job, goal: &v1::Goal, run: &Run, stats: &Stats) -> Outcome<S
         .clone()
         .with_interrupt(interrupt)
         .with_progress(move |progress| {
-            ctrl_c.set_armed(matches!(progress.step, Some(SelectStep::Proving { .. })));
+            ctrl_c.set_armed(progress.step.is_some_and(SelectStep::is_proving));
             if let Some(SelectStep::Proving { best, bound, .. }) = progress.step {
                 first_step.call_once(|| {
                     let standing = progress::standing(best, bound, market.weights());

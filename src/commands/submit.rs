@@ -4,25 +4,27 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
-use kmac_engine::Attribute;
-use kmac_input::Files;
+use kmac_engine::{Attribute, Ids};
+use kmac_input::{Files, Input, ReadOptions};
+use kmac_job::details_from;
 use kmac_proto::v1::submit_job_request::Source;
 use kmac_proto::{message, v1};
 
-use crate::args::{ClientArgs, ColumnArgs, ProofArgs, SearchArgs, SizeArgs, values};
+use crate::args::{ClientArgs, ColumnArgs, LaunchArgs, ProofArgs, SearchArgs, SizeArgs, values};
 use crate::failure::Outcome;
 use crate::output::print;
 use crate::reading;
 use crate::remote::Remote;
 use crate::terminal::printable;
 
-/// Start a job on a cluster and print its id. Without -k or --target-reach, it finds the influence
-/// sets
+/// Start a job on a cluster and print its id. Without -k, --target-reach or --budget, it finds
+/// the influence sets
 #[derive(Args)]
+#[command(group = ArgGroup::new("size").multiple(true))]
 #[command(group = ArgGroup::new("input").required(true), after_help = "Examples:
   kmac submit --products p.csv --customers c.csv --candidates q.csv -k 10
   kmac submit --market MARKET_ID --candidates q.csv
-  kmac submit --from-job JOB_ID -k 20")]
+  kmac submit --from-job JOB_ID -k 20 --cost-column cost --budget 500")]
 pub(crate) struct Submit {
     /// The products on the market
     #[arg(long, value_name = "FILE", group = "input", requires = "customers")]
@@ -56,6 +58,8 @@ pub(crate) struct Submit {
     #[command(flatten)]
     proof: ProofArgs,
     #[command(flatten)]
+    launch: LaunchArgs,
+    #[command(flatten)]
     columns: ColumnArgs,
     #[command(flatten)]
     search: SearchArgs,
@@ -64,7 +68,7 @@ pub(crate) struct Submit {
 }
 
 /// What a stored market has settled already.
-const MARKET_FLAGS: [&str; 11] = [
+const MARKET_FLAGS: [&str; 13] = [
     "attributes",
     "minimize",
     "maximize",
@@ -76,6 +80,8 @@ const MARKET_FLAGS: [&str; 11] = [
     "blank",
     "weight_column",
     "filter",
+    "own",
+    "by",
 ];
 
 impl Submit {
@@ -83,25 +89,22 @@ impl Submit {
         let run = self.search.run();
         let settings = Some(run.search_options().try_into()?);
         let remote = self.client.connect()?;
+        let mut options = self.columns.options();
+        self.launch.add_to_options(&mut options);
+        options.product_filter.clone_from(&self.filter);
+        options.keep_spare_columns = true;
         let mut request = match (&self.from_job, &self.market) {
             (Some(job), _) => message!(v1::SubmitJobRequest {
                 source: Some(Source::SourceJobId(job.clone())),
-                settings,
+                details: Some(details_from(Default::default(), &Ids::default(), &options)),
             }),
-            (None, Some(market)) => message!(v1::SubmitJobRequest {
-                market_id: market.clone(),
-                source: Some(self.candidates_for(&remote, market)?),
-                settings,
-            }),
-            (None, None) => {
-                let mut options = self.columns.options();
-                options.product_filter.clone_from(&self.filter);
-                remote.request(&reading::job(&self.files(), &options)?, &run)?
-            }
+            (None, Some(market)) => self.request_on(&remote, market, options)?,
+            (None, None) => remote.request(&reading::job(&self.files(), &options)?, &run)?,
         };
+        request.settings = settings;
         request.request_id = self.request_id.unwrap_or_default();
         request.scores_only = self.scores_only;
-        request.goal = self.size.goal(&self.proof);
+        request.goal = self.size.goal(&self.proof, &self.launch);
         let job = remote.run(remote.client.submit(request))?;
         print(|out| writeln!(out, "{}", printable(&job.id)))
     }
@@ -114,17 +117,26 @@ impl Submit {
         files
     }
 
-    /// The candidates, read in the attributes and units of a stored market.
-    fn candidates_for(&self, remote: &Remote, market_id: &str) -> Outcome<Source> {
-        if self.candidates.is_none() {
-            return Ok(Source::OwnProducts(v1::OwnProducts::default()));
+    /// Reads the candidates in the attributes and units of a stored market.
+    fn request_on(
+        &self,
+        remote: &Remote,
+        market_id: &str,
+        mut options: ReadOptions,
+    ) -> Outcome<v1::SubmitJobRequest> {
+        let mut source = Source::OwnProducts(v1::OwnProducts::default());
+        let mut input = Input::default();
+        if self.candidates.is_some() {
+            let market = remote.market(market_id)?;
+            let attributes = market.attributes.iter().map(Attribute::try_from);
+            options.market = Some(attributes.collect::<Result<_, _>>()?);
+            input = reading::tables(&self.files(), &options)?;
+            source = Source::Candidates((&input.candidates.take().unwrap_or_default()).into());
         }
-        let market = remote.market(market_id)?;
-        let attributes = market.attributes.iter().map(Attribute::try_from);
-        let mut options = self.columns.options();
-        options.market = Some(attributes.collect::<Result<_, _>>()?);
-        let input = reading::tables(&self.files(), &options)?;
-        let candidates = input.candidates.unwrap_or_default();
-        Ok(Source::Candidates((&candidates).into()))
+        Ok(message!(v1::SubmitJobRequest {
+            market_id: market_id.to_owned(),
+            source: Some(source),
+            details: Some(details_from(input.details, &Ids::default(), &options)),
+        }))
     }
 }

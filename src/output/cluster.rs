@@ -55,6 +55,9 @@ pub(crate) fn selection(job: &v1::Job) -> Option<String> {
     let [best, bound] = [&now.reach, &now.upper_bound].map(|text| text.parse().unwrap_or(0.0));
     Some(match now.step() {
         v1::SelectionStep::Picking => format!("pick {}", u64::from(now.pick_count) + 1),
+        v1::SelectionStep::Proving if now.upper_bound.is_empty() => {
+            format!("best {}", amount(best))
+        }
         v1::SelectionStep::Proving => format!(
             "best {}, bound {}, gap {}",
             amount(best),

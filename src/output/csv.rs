@@ -21,7 +21,13 @@ pub(crate) fn csv_cell(text: &str) -> Cow<'_, str> {
 fn is_formula(text: &str) -> bool {
     const OPENERS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
     let opens = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(OPENERS);
-    let negative_number = text.starts_with('-') && text.parse::<Decimal>().is_ok();
+    // A unit after a space can name no function and no cell.
+    let (number, unit) = text.split_once(' ').unwrap_or((text, ""));
+    let is_amount = number.parse::<Decimal>().is_ok()
+        && unit
+            .chars()
+            .all(|letter| letter.is_alphabetic() || letter == '%');
+    let negative_number = text.starts_with('-') && is_amount;
     opens && !negative_number
 }
 

@@ -7,6 +7,7 @@ mod grid;
 pub(crate) mod influence;
 mod items;
 pub(crate) mod lineup;
+pub(crate) mod parquet;
 pub(crate) mod scores;
 pub(crate) mod skyline;
 mod spelled;

@@ -96,7 +96,7 @@ fn every_question_gets_the_embedded_answer() {
         command.arg("--report").arg(page.path()).ok();
         std::fs::read_to_string(page).unwrap()
     });
-    assert!(pages[0] == pages[1] && pages[0].contains("Reach against k"));
+    assert!(pages[0] == pages[1] && pages[0].contains("Reach as picks are added"));
     cluster
         .kmac(
             "solve --target-reach 100% --exclude",

@@ -172,7 +172,10 @@ fn the_report_claims_its_bound_only_for_allowed_lineups() {
         kmac(command, &files).arg("--report").arg(&path).ok();
         std::fs::read_to_string(&path).unwrap()
     };
-    let unconditional = ["no k candidates reach more", "The 2 individually best"];
+    let unconditional = [
+        "no lineup of as many reaches more",
+        "The 2 individually best",
+    ];
     for command in ["solve -k 2", "evaluate --lineup A,B"] {
         let page = page(command);
         assert!(
@@ -194,7 +197,7 @@ fn the_report_claims_its_bound_only_for_allowed_lineups() {
             !unconditional.iter().any(|claim| page.contains(claim)),
             "{command}"
         );
-        assert!(page.contains("no allowed lineup of k reaches more") && page.contains(says));
+        assert!(page.contains("no allowed lineup of as many reaches more") && page.contains(says));
     }
 }
 

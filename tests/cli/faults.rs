@@ -1,5 +1,7 @@
 //! Real processes that die, freeze and leave in the middle of a job.
 
+use std::sync::OnceLock;
+
 use tempfile::TempDir;
 
 use crate::support::{Args, Cluster, Process, Run, eventually, generated, kmac};
@@ -67,7 +69,9 @@ impl Scene {
     fn ends_with_the_embedded_bytes(&mut self) {
         let (code, printed) = self.client.finish();
         assert_eq!(code, Some(0), "{}", self.client.log());
-        assert!(printed == kmac(COMMAND, &self.files.1).ok());
+        // Every scene has the same market.
+        static EMBEDDED: OnceLock<String> = OnceLock::new();
+        assert!(printed == *EMBEDDED.get_or_init(|| kmac(COMMAND, &self.files.1).ok()));
     }
 }
 

@@ -4,9 +4,12 @@ mod access;
 mod api;
 mod cluster;
 mod cut_short;
+mod design;
 mod embedded;
 #[cfg(unix)]
 mod faults;
+mod launch;
+mod launch_cluster;
 mod made_up;
 mod old_coordinator;
 mod storage;

@@ -191,6 +191,9 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
+        if std::thread::panicking() {
+            eprintln!("{:?}:\n{}", self.child.try_wait(), self.log());
+        }
         self.kill();
     }
 }

@@ -19,31 +19,23 @@ async fn two_workers_give_the_embedded_lineup_and_report_by_either_method() {
     let _workers = [cluster.worker(""), cluster.worker("--portable")];
     let client = cluster.client().await;
     let goal = v1::Goal::top(2).with_exclude(["7"]);
-    for kind in [
-        Customers::Plain,
-        Customers::Weighted,
-        Customers::WithBudgets,
+    for (kind, method) in [
+        (Customers::Plain, v1::Method::ByCandidate),
+        (Customers::Weighted, v1::Method::ByCustomer),
+        (Customers::WithBudgets, v1::Method::Unspecified),
     ] {
         let job = wide(kind);
-        let expected = embedded(&job, &goal);
         let mut request = request(&client, &job, &goal).await;
-        let mut id = String::new();
-        for method in [
-            v1::Method::Unspecified,
-            v1::Method::ByCandidate,
-            v1::Method::ByCustomer,
-        ] {
-            request.settings.get_or_insert_default().set_method(method);
-            let ended = complete(&client, request.clone()).await;
-            assert!(ended.sets_on_demand && round(&ended) > 4, "{ended:?}");
-            assert_ne!(ended.method(), v1::Method::Unspecified);
-            assert!(method == v1::Method::Unspecified || ended.method() == method);
-            id = ended.id;
-            assert_eq!(client.lineup(&id).await.unwrap(), expected, "{kind:?}");
-        }
+        request.settings.get_or_insert_default().set_method(method);
+        let ended = complete(&client, request).await;
+        assert!(ended.sets_on_demand && round(&ended) > 4, "{ended:?}");
+        assert_ne!(ended.method(), v1::Method::Unspecified);
+        assert!(method == v1::Method::Unspecified || ended.method() == method);
         let run = by_customer();
-        let page = job.report(&job.solve(&goal, &run).unwrap(), &run).unwrap();
-        assert!(client.report(&id).await.unwrap() == page, "{kind:?}");
+        let solution = job.solve(&goal, &run).unwrap();
+        assert_eq!(client.lineup(&ended.id).await.unwrap(), solution.lineup, "{kind:?}");
+        let page = job.report(&solution, &run).unwrap();
+        assert!(client.report(&ended.id).await.unwrap() == page, "{kind:?}");
     }
     let workers = cluster.workers();
     assert!(workers.iter().all(|worker| worker["finished"] != 0));

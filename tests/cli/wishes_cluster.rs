@@ -111,7 +111,7 @@ async fn an_old_worker_gets_only_what_it_can_read() {
     for (made_up, job) in markets.iter().zip(&jobs) {
         assert_eq!(sets(&client, job).await, made_up.sets_by_definition());
     }
-    assert_eq!(cluster.workers().last().unwrap()["level"], 2);
+    assert_eq!(cluster.workers().last().unwrap()["level"], 3);
 }
 
 #[tokio::test]

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use crate::support::{Args, Run, files, kmac, words, written};
+use crate::launch::model_cases;
+use crate::support::{Run, files, kmac, words, written};
 
 const PHONE_FLAGS: &str = "--at-least minutes,texts,data --at-most price --minimize price";
 
@@ -27,14 +28,9 @@ fn reached(args: &[String]) -> Vec<Vec<String>> {
 
 #[test]
 fn the_worked_cases_of_the_model_come_out() {
-    let cases: Vec<Value> = serde_json::from_str(include_str!("model_cases.json")).unwrap();
-    assert_eq!(cases.len(), 12);
-    for (number, case) in (1..).zip(&cases) {
-        let list = |field: &str| serde_json::from_value::<Args>(case[field].clone()).unwrap();
-        let tables = ["products", "customers", "candidates"].map(|name| list(name).join("\n"));
-        let (_dir, files) = written(tables.each_ref().map(String::as_str));
+    for (number, (case, _dir, args)) in (1..).zip(model_cases()) {
         let mut rows = Vec::new();
-        for set in reached(&[files, list("flags")].concat()) {
+        for set in reached(&args) {
             rows.push(Vec::from_iter(
                 set.iter().map(|id| id.parse::<u32>().unwrap()),
             ));

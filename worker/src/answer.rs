@@ -2,8 +2,11 @@
 
 use std::time::Instant;
 
-use kmac_engine::{Algorithm, Index, Method, SearchOptions, SetSource, StoredSets, Table};
-use kmac_node::{decode_factors, encode_sets};
+use kmac_engine::{
+    Algorithm, GainSource, Index, Launch, Margins, Method, SearchOptions, SetSource, Since,
+    StoredSets, Table,
+};
+use kmac_node::{decode_factors, encode_gains, encode_sets};
 use kmac_proto::{message, v1};
 
 use crate::fault::Fault;
@@ -42,6 +45,11 @@ pub(crate) fn answer(
                 output.counters = Some(found.counters.into());
             }
         }
+        v1::Question::Gains => {
+            let stakes = task.stakes.as_ref();
+            let stakes = stakes.ok_or_else(|| Fault::task("it has no stakes"))?;
+            output.scores = encode_gains(&gains(index, &candidates, stakes, options)?);
+        }
         _ => {
             let found = index.search(&candidates, &rows, options)?;
             output.sets = encode_sets(&found.sets);
@@ -63,6 +71,29 @@ fn choose(
     let sample = || index.method(candidates, rows, options);
     let first = sample()?;
     Ok(if sample()? == first { first } else { sample()? })
+}
+
+/// Those of the candidates before the lineup.
+fn gains(
+    index: &Index,
+    candidates: &Table,
+    stakes: &v1::Stakes,
+    options: &SearchOptions,
+) -> Result<Vec<i128>, Fault> {
+    let own = stakes.own_rows.iter().copied();
+    let own = Vec::from_iter(own.zip(stakes.own_margins.iter().copied()));
+    let margins = Margins::from_units(&own, stakes.margins.clone()).map_err(Fault::task)?;
+    let count = candidates.len() as u32;
+    let asked = count.saturating_sub(stakes.pick_count);
+    let since = if stakes.since_last_pick {
+        Since::LastPick
+    } else {
+        Since::Zero
+    };
+    let launch = Launch::new(index, candidates, options.clone())?;
+    let mut gains = launch.gains(&margins, &Vec::from_iter(asked..count), since)?;
+    gains.truncate(asked as usize);
+    Ok(gains)
 }
 
 fn named_factors(

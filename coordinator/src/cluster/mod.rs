@@ -17,7 +17,7 @@ use tokio::time::MissedTickBehavior;
 use tokio_util::sync::DropGuard;
 use tonic::Status;
 
-pub(crate) use self::order::{Assignment, Order, Question, Search};
+pub(crate) use self::order::{Assignment, Lineup, Order, Question, Search};
 pub(crate) use self::queued::{Halt, Queued};
 use self::state::{State, WorkerLink};
 use crate::metrics::Metrics;

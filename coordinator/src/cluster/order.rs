@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use kmac_engine::Table;
+use kmac_engine::{Margins, Since, Table};
 use kmac_node::level::Level;
 use kmac_proto::v1::work_response::Message;
 use kmac_proto::{message, v1};
@@ -21,6 +21,28 @@ pub(crate) enum Question {
     Scores(Option<Arc<[u8]>>),
     /// The method that a search of them would take.
     Method,
+    Gains(Arc<Lineup>),
+}
+
+/// The lineup that gains are asked about.
+pub(crate) struct Lineup {
+    pub(crate) rows: Vec<u32>,
+    pub(crate) margins: Margins,
+    pub(crate) since: Since,
+}
+
+impl Lineup {
+    /// For a task with these candidates, of which the last are the lineup's own.
+    fn stakes(&self, rows: &[u32]) -> v1::Stakes {
+        let (own_rows, own_margins) = self.margins.own_units().into_iter().unzip();
+        message!(v1::Stakes {
+            own_rows,
+            own_margins,
+            margins: rows.iter().map(|&row| self.margins.units(row)).collect(),
+            pick_count: self.rows.len() as u32,
+            since_last_pick: self.since == Since::LastPick,
+        })
+    }
 }
 
 /// One pass of the workers over some candidates of a job.
@@ -83,13 +105,20 @@ impl Assignment {
 
     fn task(&self, id: u64, alone: bool) -> v1::Task {
         let search = &self.search;
-        let mut candidates = v1::Table::from(&search.candidates.select(self.rows()));
+        let mut rows = self.rows().to_vec();
+        let mut stakes = None;
+        if let Question::Gains(lineup) = &search.question {
+            rows.extend(&lineup.rows);
+            stakes = Some(lineup.stakes(&rows));
+        }
+        let mut candidates = v1::Table::from(&search.candidates.select(&rows));
         candidates.ids.clear();
         let (question, factors_id) = match search.question {
             Question::Sets => (v1::Question::Unspecified, 0),
             Question::Scores(None) => (v1::Question::Scores, 0),
             Question::Scores(Some(_)) => (v1::Question::Scores, self.search_id),
             Question::Method => (v1::Question::Method, 0),
+            Question::Gains(_) => (v1::Question::Gains, 0),
         };
         message!(v1::Task {
             id,
@@ -100,6 +129,7 @@ impl Assignment {
             alone,
             question: question.into(),
             factors_id,
+            stakes,
         })
     }
 }

@@ -1,6 +1,6 @@
 //! The question of one round, and what the store already has of its answer.
 
-use kmac_engine::Weights;
+use kmac_engine::{Since, Weights};
 use kmac_node::decode_sets;
 
 use crate::cluster::Question;
@@ -51,11 +51,21 @@ impl Ask {
     /// Selection is deterministic, so a restarted job asks the same again. If another release asks
     /// otherwise, it finds nothing. The hash is part of the stored format.
     fn key(&self, record: &JobRecord) -> AnswerKey {
+        let picks: Vec<u8>;
         let (kind, factors): (u8, &[u8]) = match &self.question {
             Question::Sets => (0, &[]),
             Question::Scores(None) => (1, &[]),
             Question::Scores(Some(factors)) => (2, factors),
             Question::Method => (3, &[]),
+            // The margins are the job's own, so they need no part in the hash.
+            Question::Gains(lineup) => {
+                picks = lineup
+                    .rows
+                    .iter()
+                    .flat_map(|row| row.to_le_bytes())
+                    .collect();
+                (if lineup.since == Since::Zero { 4 } else { 5 }, &picks)
+            }
         };
         let mut head = vec![kind];
         head.extend((self.rows.len() as u32).to_le_bytes());

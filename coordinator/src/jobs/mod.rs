@@ -27,5 +27,5 @@ pub(crate) use self::ask::load_scores;
 pub(crate) use self::registry::Registry;
 pub(crate) use self::run::Runner;
 pub(crate) use self::select::Selector;
-pub(crate) use self::stored::{load_candidates, load_sets};
+pub(crate) use self::stored::{load_candidates, load_details, load_sets};
 pub(crate) use self::submit::Submitter;

@@ -11,6 +11,7 @@ pub(super) fn level_to_answer(question: &Question) -> Level {
     match question {
         Question::Sets => level::CLASSIC,
         Question::Scores(_) | Question::Method => level::ROUNDS,
+        Question::Gains(_) => level::GAINS,
     }
 }
 

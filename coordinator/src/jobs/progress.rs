@@ -50,6 +50,15 @@ pub(super) fn show_step(job: &mut v1::Job, step: SelectStep, weights: &Weights) 
             SelectionStep::Proving
         }
         SelectStep::Describing => SelectionStep::Describing,
+        SelectStep::Exchanging { picks, .. } => {
+            selection.pick_count = picks as u32;
+            SelectionStep::Exchanging
+        }
+        SelectStep::ProvingValue { best, bound, .. } => {
+            selection.reach = best.to_string();
+            selection.upper_bound = bound.map_or(String::new(), |bound| bound.to_string());
+            SelectionStep::Proving
+        }
         _ => return,
     };
     selection.set_step(shown);

@@ -151,8 +151,9 @@ impl Registry {
         let status = self.watch(id).await?;
         let selection = status.borrow().selection.clone();
         let step = selection.unwrap_or_default().step();
+        let has_best = [v1::SelectionStep::Proving, v1::SelectionStep::Describing].contains(&step);
         match self.get(id) {
-            Some(active) if step >= v1::SelectionStep::Proving => {
+            Some(active) if has_best => {
                 active.interrupt.cancel();
                 wait_for_end(status).await
             }

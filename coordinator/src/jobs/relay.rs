@@ -1,12 +1,14 @@
-//! The source of sets for a selection on a thread of its own. It passes each question to the job's
+//! The source of sets and gains for a selection on a thread of its own. It passes each question to the job's
 //! task, and sleeps until the answer comes.
 
-use kmac_engine::{InfluenceSet, SelectError, SetSource};
-use kmac_node::{decode_sets, encode_factors};
+use std::sync::Arc;
+
+use kmac_engine::{GainSource, InfluenceSet, Margins, SearchError, SelectError, SetSource, Since};
+use kmac_node::{decode_gains, decode_sets, encode_factors};
 use tokio::sync::{mpsc, oneshot};
 
 use super::ask::{Ask, scores_by_row};
-use crate::cluster::Question;
+use crate::cluster::{Lineup, Question};
 use crate::store::Batch;
 
 pub(super) struct Relay {
@@ -47,5 +49,27 @@ impl SetSource for Relay {
         }
         found.sort_unstable_by_key(|&(row, _)| row);
         Ok(found.into_iter().map(|(_, set)| set).collect())
+    }
+}
+
+impl GainSource for Relay {
+    fn gains(
+        &self,
+        margins: &Margins,
+        lineup: &[u32],
+        since: Since,
+    ) -> Result<Vec<i128>, SearchError> {
+        let question = Question::Gains(Arc::new(Lineup {
+            rows: lineup.to_vec(),
+            margins: margins.clone(),
+            since,
+        }));
+        let mut gains = vec![0; self.candidates];
+        for batch in self.ask(question, &Vec::from_iter(0..self.candidates as u32))? {
+            for (&row, gain) in batch.rows.iter().zip(decode_gains(&batch.scores)) {
+                gains[row as usize] = gain;
+            }
+        }
+        Ok(gains)
     }
 }

@@ -26,7 +26,6 @@ pub(super) struct Rounds<'a> {
 
 impl<'a> Rounds<'a> {
     pub(super) fn begin(work: &'a Work<'a>, weights: Arc<Weights>, has_fallback: bool) -> Self {
-        work.status.send_modify(|job| job.sets_on_demand = true);
         Self {
             work,
             weights,

@@ -29,7 +29,8 @@ impl Runner {
             }
         }
         // The first release's workers cannot score, but they could finish such a job their way.
-        let mut has_fallback = goal.is_some() && work.level == level::CLASSIC;
+        let mut has_fallback =
+            goal.is_some_and(|goal| !goal.objective().is_sales()) && work.level == level::CLASSIC;
         while sets == Sets::TooMany {
             match self.by_rounds(work, interrupt, has_fallback).await {
                 Err(Halt::Outdated) => {}
@@ -40,13 +41,15 @@ impl Runner {
                 outcome => sets = outcome?,
             }
         }
-        match goal {
-            Some(goal) => {
-                let selection = self.selector.with_stored_sets(work, goal, interrupt);
-                selection.await.map(Some)
-            }
-            None => Ok(None),
-        }
+        let Some(goal) = goal else {
+            return Ok(None);
+        };
+        work.status
+            .send_modify(|job| job.set_state(v1::JobState::Selecting));
+        let weights = self.selector.markets.weights(&work.market).await?;
+        let rounds = Rounds::begin(work, weights, false);
+        let selection = self.selector.select(rounds, goal, Sets::Stored, interrupt);
+        Ok(Some(selection.await?))
     }
 
     async fn by_rounds(
@@ -56,12 +59,13 @@ impl Runner {
         has_fallback: bool,
     ) -> Result<Option<v1::Lineup>, Halt> {
         let weights = self.selector.markets.weights(&work.market).await?;
+        work.status.send_modify(|job| job.sets_on_demand = true);
         let mut rounds = Rounds::begin(work, weights, has_fallback);
         let Some(goal) = &work.record.spec.goal else {
             rounds.answer(Ask::every_score(work.record)).await?;
             return Ok(None);
         };
-        let selection = self.selector.by_rounds(rounds, goal, interrupt);
+        let selection = self.selector.select(rounds, goal, Sets::TooMany, interrupt);
         selection.await.map(Some)
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use kmac_engine::{Attribute, Cancel, Goal, SetSource, StoredSets, Table, Weights};
-use kmac_job::{Run, Searched};
+use kmac_job::{Job, Run, Searched};
 use kmac_node::CancelOnDrop;
 use kmac_proto::v1;
 use tokio::sync::{OwnedSemaphorePermit, mpsc, oneshot};
@@ -12,12 +12,12 @@ use tonic::Status;
 use super::progress::show_step;
 use super::relay::Relay;
 use super::rounds::Rounds;
-use super::stored::load_sets;
+use super::search::Sets;
+use super::stored::{load_details, load_sets};
 use super::work::Work;
 use crate::cluster::Halt;
 use crate::cpu::Cpu;
 use crate::markets::Markets;
-use crate::spawn::blocking;
 use crate::status::exhausted;
 use crate::store::Store;
 
@@ -35,49 +35,34 @@ struct Selection {
     attributes: Vec<Attribute>,
     weights: Arc<Weights>,
     candidates: Arc<Table>,
+    /// With the market, if the goal or the details need more than sets.
+    job: Option<Job>,
     run: Run,
 }
 
 impl Selection {
-    fn choose(&self, source: &dyn SetSource) -> Result<v1::Lineup, Status> {
-        Searched::new(&self.attributes, &self.weights, &self.candidates, source)
-            .select(&self.goal, &self.run)
-            .map_err(|error| Status::invalid_argument(error.to_string()))
+    fn choose(&self, sets: &dyn SetSource, relay: &Relay) -> Result<v1::Lineup, Status> {
+        let chosen = match &self.job {
+            Some(job) => job.select(&self.goal, sets, relay, &self.run),
+            None => Searched::new(&self.attributes, &self.weights, &self.candidates, sets)
+                .select(&self.goal, &self.run),
+        };
+        chosen.map_err(|error| Status::invalid_argument(error.to_string()))
     }
 }
 
 impl Selector {
-    pub(super) async fn with_stored_sets(
-        &self,
-        work: &Work<'_>,
-        goal: &v1::Goal,
-        interrupt: &Cancel,
-    ) -> Result<v1::Lineup, Status> {
-        work.status
-            .send_modify(|job| job.set_state(v1::JobState::Selecting));
-        let turn = self.turn(work, goal).await;
-        let weights = self.markets.weights(&work.market).await?;
-        let (selection, _stop) = self.prepare(work, goal, weights, interrupt)?;
-        let store = self.store.clone();
-        let record = work.record.clone();
-        blocking(move || {
-            let _turn = turn;
-            let weights = &selection.weights;
-            let sets = load_sets(&store, &record, weights.customers() as u32)?;
-            selection.choose(&StoredSets::new(&sets, weights))
-        })
-        .await
-    }
-
-    /// Holds a turn at the CPU only between rounds.
-    pub(super) async fn by_rounds(
+    /// Holds a turn at the CPU only between rounds. With its sets stored, only a job for buyers or
+    /// profit has any.
+    pub(super) async fn select(
         &self,
         mut rounds: Rounds<'_>,
         goal: &v1::Goal,
+        sets: Sets,
         interrupt: &Cancel,
     ) -> Result<v1::Lineup, Halt> {
         let work = rounds.work;
-        let (selection, _stop) = self.prepare(work, goal, rounds.weights.clone(), interrupt)?;
+        let (mut selection, _stop) = self.prepare(work, goal, rounds.weights.clone(), interrupt)?;
         let (questions, mut asked) = mpsc::unbounded_channel();
         let relay = Relay {
             questions,
@@ -86,10 +71,25 @@ impl Selector {
         };
         let (report, lineup) = oneshot::channel();
         let mut turn = self.turn(work, goal).await;
+        if work.record.job.has_details {
+            let job = Job::on_index(self.markets.index(&work.market.id).await?);
+            let details = load_details(&self.store, work.record).await?;
+            let job = job.with_candidates(work.candidates.clone());
+            selection.job = Some(job.with_details(details));
+        }
+        let store = self.store.clone();
+        let record = work.record.clone();
+        let choose = move || {
+            if sets == Sets::TooMany {
+                return selection.choose(&relay, &relay);
+            }
+            let stored = load_sets(&store, &record, relay.customers)?;
+            selection.choose(&StoredSets::new(&stored, &selection.weights), &relay)
+        };
         // Not on tokio's blocking pool: many waiting selections would leave none for the store.
         std::thread::Builder::new()
             .name("selection".into())
-            .spawn(move || _ = report.send(selection.choose(&relay)))
+            .spawn(move || _ = report.send(choose()))
             .map_err(|error| exhausted("threads", format!("cannot start a thread: {error}")))?;
         while let Some((ask, reply)) = asked.recv().await {
             drop(turn);
@@ -154,6 +154,7 @@ impl Selector {
             attributes: attributes.collect::<Result<_, _>>()?,
             weights,
             candidates: work.candidates.clone(),
+            job: None,
             run,
         };
         Ok((selection, CancelOnDrop(stop)))

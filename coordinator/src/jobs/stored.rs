@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use kmac_engine::{InfluenceSet, Table, merge};
 use kmac_node::decode_sets;
+use kmac_proto::v1;
 use tonic::Status;
 
 use crate::spawn::blocking;
@@ -21,6 +22,14 @@ pub(crate) async fn load_candidates(
     let store = store.clone();
     let record = record.clone();
     blocking(move || Ok(Arc::new(Table::try_from(&store.candidates(&record)?)?))).await
+}
+
+pub(crate) async fn load_details(
+    store: &Arc<Store>,
+    record: &JobRecord,
+) -> Result<v1::Details, Status> {
+    let record = record.clone();
+    store.call(move |store| store.details(&record)).await
 }
 
 /// Every candidate's set, in input order.

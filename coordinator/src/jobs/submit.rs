@@ -7,13 +7,13 @@ use kmac_engine::{SearchError, SearchOptions};
 use kmac_job::Job;
 use kmac_node::level;
 use kmac_proto::{FieldError, message, v1};
-use prost::Message;
 use tonic::Status;
 
 use super::needs;
 use super::registry::Registry;
 use super::run::Runner;
 use super::source::Resolved;
+use super::stored::load_details;
 use crate::admission::Admission;
 use crate::markets::Markets;
 use crate::spawn::blocking;
@@ -22,6 +22,8 @@ use crate::store::{NewSearch, Spec, Store};
 
 /// Room for a UUID or a hash with a prefix. The id is stored and indexed.
 const MAX_REQUEST_ID_BYTES: usize = 128;
+/// Products, customers and candidates.
+const MAX_INPUTS: usize = 3;
 
 pub(crate) struct Submitter {
     pub(crate) store: Arc<Store>,
@@ -35,7 +37,7 @@ impl Submitter {
     /// The caller must not drop this half way: see [`detached`](crate::spawn::detached).
     pub(crate) async fn submit(
         self: Arc<Self>,
-        request: v1::SubmitJobRequest,
+        mut request: v1::SubmitJobRequest,
     ) -> Result<v1::Job, Status> {
         if request.request_id.len() > MAX_REQUEST_ID_BYTES {
             return Err(FieldError::new(
@@ -51,7 +53,7 @@ impl Submitter {
         let options = SearchOptions::try_from(request.settings.unwrap_or_default())
             .map_err(|error| error.within("settings"))?;
         let (request_hash, request) = blocking(move || {
-            let hash = blake3::hash(&request.encode_to_vec());
+            let hash = blake3::hash(&request.encode_question());
             Ok((hash.as_bytes().to_vec(), request))
         })
         .await?;
@@ -63,6 +65,7 @@ impl Submitter {
             settings,
             warnings,
             scores_only,
+            details,
             ..
         } = request;
         let mut spec = Spec {
@@ -87,6 +90,21 @@ impl Submitter {
             return Err(FieldError::new("settings.algorithm", why).into());
         }
         let shared = earlier.as_ref().map(|record| record.search);
+        let mut details = details.unwrap_or_default();
+        check_inputs(&details.inputs)?;
+        if let Some(record) = &earlier {
+            details.inherit(load_details(&self.store, record).await?);
+        }
+        let details = Arc::new(details);
+        let has_details = !details.is_plain() || spec.goal.as_ref().is_some_and(|g| !g.is_plain());
+        let mut full = None;
+        if has_details {
+            let job = Job::on_index(self.markets.index(&market.id).await?);
+            full = Some(
+                job.with_candidates(candidates.clone())
+                    .with_details(details.clone()),
+            );
+        }
         if let Some(record) = earlier.filter(|_| spec.warnings.is_empty()) {
             spec.warnings = record.spec.warnings;
         }
@@ -94,9 +112,13 @@ impl Submitter {
         let checked = candidates.clone();
         let goal = spec.goal.clone();
         let search = blocking(move || {
-            if let Some(goal) = goal {
-                kmac_job::check_goal(&goal, checked.ids()).map_err(refused)?;
-            }
+            let verdict = match (full, goal) {
+                // Details that only a later job will use must be sound too.
+                (Some(job), goal) => job.check(&goal.unwrap_or_else(|| v1::Goal::top(1))),
+                (None, Some(goal)) => kmac_job::check_goal(&goal, checked.ids()),
+                (None, None) => Ok(()),
+            };
+            verdict.map_err(refused)?;
             Ok(match shared {
                 Some(search) => NewSearch::Shared(search),
                 None => NewSearch::Of {
@@ -118,13 +140,14 @@ impl Submitter {
             request_id,
             has_goal: spec.goal.is_some(),
             scores_only,
+            has_details,
             state: v1::JobState::Queued.into(),
             candidate_count: candidates.len() as u32,
             create_time: Some(SystemTime::now().into()),
         });
         let record = self
             .store
-            .call(move |store| store.insert_job(job, spec, search))
+            .call(move |store| store.insert_job(job, spec, search, &details))
             .await?;
         let job = record.job.clone();
         tracing::info!(
@@ -175,6 +198,14 @@ fn check_warnings(warnings: &[String]) -> Result<(), FieldError> {
             let message = format!("it has at most {} characters", Job::MAX_WARNING_CHARS);
             return Err(FieldError::new(format!("warnings[{i}]"), message));
         }
+    }
+    Ok(())
+}
+
+fn check_inputs(inputs: &[v1::InputTable]) -> Result<(), FieldError> {
+    if inputs.len() > MAX_INPUTS {
+        let message = format!("there may be at most {MAX_INPUTS}");
+        return Err(FieldError::new("details.inputs", message));
     }
     Ok(())
 }

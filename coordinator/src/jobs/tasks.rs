@@ -124,6 +124,9 @@ impl Work<'_> {
         rows: usize,
         has_fallback: bool,
     ) -> Result<Tasks, Halt> {
+        if let Question::Gains(_) = question {
+            return Ok(Tasks::shared(WIDE_BATCH, MOST_SCORES));
+        }
         if !self.has_default_algorithm() {
             return Ok(self.short_tasks());
         }

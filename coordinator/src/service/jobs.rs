@@ -11,7 +11,7 @@ use tonic::{Request, Response, Status};
 use super::paging::Page;
 use super::reply::{Reply, Stream, send, stream};
 use super::{Service, markets, sets};
-use crate::jobs::{load_candidates, load_sets};
+use crate::jobs::{load_candidates, load_details, load_sets};
 use crate::spawn::{blocking, detached};
 use crate::status::{refused, required, shutting_down};
 
@@ -22,6 +22,7 @@ impl JobService for Service {
             market,
             candidates,
             goal,
+            details,
             ..
         } = request.into_inner();
         let data = market.ok_or_else(|| required("market"))?;
@@ -35,6 +36,7 @@ impl JobService for Service {
                 market_id: market.id,
                 source: Some(Source::Candidates(candidates)),
                 goal: Some(goal),
+                details,
             }));
         let jobs = self.jobs.clone();
         // Whenever the caller hangs up, the guard is dropped and cancels the job.
@@ -170,6 +172,7 @@ impl JobService for Service {
         let turn = self.cpu.analysis_turn().await?;
         let index = self.markets.index(&record.job.market_id).await?;
         let candidates = load_candidates(&self.store, &record).await?;
+        let details = load_details(&self.store, &record).await?;
         let store = self.store.clone();
         let stop = CancelOnDrop(Cancel::default());
         let run = Run::default().with_cancel(stop.0.clone());
@@ -183,6 +186,7 @@ impl JobService for Service {
             let solution = Solution::new(goal, lineup, sets.transpose()?);
             let job = Job::on_index(index)
                 .with_candidates(candidates)
+                .with_details(details)
                 .with_warnings(record.spec.warnings);
             job.report(&solution, &run).map_err(refused)
         });

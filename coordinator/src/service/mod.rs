@@ -35,9 +35,6 @@ use crate::markets::Markets;
 use crate::metrics::Metrics;
 use crate::store::Store;
 
-/// The largest request to `JobService`, whose candidates come in one message.
-const MAX_JOB_BYTES: usize = 256 << 20;
-
 /// Implements every service, by calling on these.
 #[derive(Clone)]
 pub(crate) struct Service {
@@ -90,7 +87,8 @@ pub(crate) async fn routes(
             client.clone(),
         ))
         .add_service(InterceptedService::new(
-            JobServiceServer::new(service.clone()).max_decoding_message_size(MAX_JOB_BYTES),
+            JobServiceServer::new(service.clone())
+                .max_decoding_message_size(kmac_proto::MAX_JOB_BYTES),
             client.clone(),
         ))
         .add_service(InterceptedService::new(

@@ -186,7 +186,8 @@ fn validate(assignment: &Assignment, output: v1::Output) -> Option<Batch> {
             batch.sets = output.sets;
         }
         Question::Scores(_) if output.scores.len() != rows.len() => return None,
-        Question::Scores(_) => batch.scores = output.scores,
+        Question::Gains(_) if output.scores.len() != 2 * rows.len() => return None,
+        Question::Scores(_) | Question::Gains(_) => batch.scores = output.scores,
         Question::Method => {}
     }
     Some(batch)

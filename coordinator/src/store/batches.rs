@@ -23,7 +23,7 @@ pub(crate) struct Batch {
     pub(crate) sets: Vec<u8>,
     #[prost(message, optional, tag = "4")]
     pub(crate) counters: Option<v1::Counters>,
-    /// One per row, in place of `ids` and `sets`, if scores were asked for.
+    /// One per row, in place of `ids` and `sets`, if scores were asked for. Two for gains.
     #[prost(uint64, repeated, tag = "5")]
     pub(crate) scores: Vec<u64>,
     #[prost(enumeration = "v1::Method", tag = "6")]

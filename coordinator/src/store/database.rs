@@ -10,8 +10,9 @@ use super::error::{Part, StoreError};
 /// The format is kept in SQLite's `user_version`. A database has the oldest that can hold all that
 /// it has stored, so that an upgrade alone never shuts the earlier release out.
 const FIRST_FORMAT: u32 = 1;
-/// With markets of format 2, candidates with `Unlimited`, or jobs that keep scores in place of
-/// sets. A release that knows only format 1 would take those for damage, and delete the markets.
+/// With markets of format 2, candidates with `Unlimited`, or jobs that have details or keep
+/// scores in place of sets. A release that knows only format 1 would misread those, or take them for
+/// damage and delete the markets.
 pub(super) const SECOND_FORMAT: u32 = 2;
 const NEWEST_FORMAT: u32 = SECOND_FORMAT;
 /// "kmac", kept in SQLite's `application_id`.
@@ -41,7 +42,7 @@ pub(super) fn open(path: &Path, markets_dir: &Path) -> Result<Connection, StoreE
         setup.commit()?;
     }
     let migration = database.transaction()?;
-    migration.execute_batch(include_str!("answers.sql"))?;
+    migration.execute_batch(include_str!("additions.sql"))?;
     migration.commit()?;
     Ok(database)
 }

@@ -82,8 +82,12 @@ impl Store {
         job: v1::Job,
         spec: Spec,
         search: NewSearch,
+        details: &v1::Details,
     ) -> Result<JobRecord, StoreError> {
-        let is_newer = job.scores_only || matches!(search, NewSearch::Of { classic: false, .. });
+        let details = (*details != v1::Details::default()).then(|| encode_checked(details));
+        let is_newer = job.scores_only
+            || job.has_details
+            || matches!(search, NewSearch::Of { classic: false, .. });
         let (shared, candidates) = match search {
             NewSearch::Of { candidates, .. } => (None, encode_checked(&candidates)),
             NewSearch::Shared(search) => (Some(search), Vec::new()),
@@ -110,6 +114,12 @@ impl Store {
                 encode_checked(&job),
                 encode_checked(&spec)
             ])?;
+            if let Some(details) = &details {
+                let insert = "INSERT INTO details (job, details) VALUES (?, ?)";
+                database
+                    .prepare_cached(insert)?
+                    .execute(params![number, details])?;
+            }
             Ok(JobRecord {
                 number,
                 search,
@@ -190,6 +200,15 @@ impl Store {
                 .unwrap_or_default(),
             Part::Candidates,
         )
+    }
+
+    pub(crate) fn details(&self, job: &JobRecord) -> Result<v1::Details, StoreError> {
+        let query = "SELECT details FROM jobs LEFT JOIN details ON details.job = number
+                     WHERE number = ?";
+        match self.blob(query, job.number, job)? {
+            Some(blob) => decode_checked(&blob, Part::Details),
+            None => Ok(v1::Details::default()),
+        }
     }
 
     fn blob(

@@ -1,11 +1,12 @@
 //! Submitting a job, following it, and fetching its results.
 
 use kmac_engine::{Ids, InfluenceSet};
+use prost::Message;
 use tonic::Status;
 
 use super::Client;
 use super::backoff::Backoff;
-use crate::v1;
+use crate::{MAX_JOB_BYTES, v1};
 
 /// A job's influence sets, in input order.
 #[derive(Clone, Debug)]
@@ -20,26 +21,35 @@ pub struct Sets {
 impl Client {
     /// Starts a job, once however often it has to ask: a request without an id gets a random one.
     ///
-    /// It fails with `FAILED_PRECONDITION` if the coordinator is too old for `scores_only`.
+    /// It fails with `FAILED_PRECONDITION` if the coordinator is too old for `scores_only` or for
+    /// details. From a request that is too large, it leaves out the columns that the job does not
+    /// use.
     pub async fn submit(&self, mut request: v1::SubmitJobRequest) -> Result<v1::Job, Status> {
         if request.request_id.is_empty() {
             request.request_id = format!("{:032x}", rand::random::<u128>());
         }
+        if request.encoded_len() > MAX_JOB_BYTES {
+            request.drop_spare_columns();
+        }
         let submit = || async { self.jobs().submit_job(request.clone()).await };
         let job = self.retry(submit).await?.job.unwrap_or_default();
-        if request.scores_only && !job.scores_only {
-            // It has begun to store every set, which nobody wants.
-            let cancel = v1::CancelJobRequest {
-                job_id: job.id,
-                keep_best: false,
-            };
-            _ = self.jobs().cancel_job(cancel).await;
-            return Err(Status::failed_precondition(
-                "the coordinator is of an older release, which cannot find scores alone; \
-                 upgrade it, or ask for the influence sets",
-            ));
-        }
-        Ok(job)
+        let lack = if request.scores_only && !job.scores_only {
+            "cannot find scores alone; upgrade it, or ask for the influence sets"
+        } else if !request.is_plain() && !job.has_details {
+            "knows no own products, margins, objectives, constraints, labels or segments; \
+             upgrade it"
+        } else {
+            return Ok(job);
+        };
+        // It has begun to answer another question.
+        let cancel = v1::CancelJobRequest {
+            job_id: job.id,
+            keep_best: false,
+        };
+        _ = self.jobs().cancel_job(cancel).await;
+        Err(Status::failed_precondition(format!(
+            "the coordinator is of an older release, which {lack}"
+        )))
     }
 
     /// Shows a job to `watcher` as it changes, and returns it once it has succeeded.

@@ -30,6 +30,20 @@ pub(super) fn encode_numbers(name: &str, values: impl Iterator<Item = Decimal>) 
     }
 }
 
+impl v1::Column {
+    /// A column of these exact numbers.
+    pub fn of_numbers(name: &str, values: impl IntoIterator<Item = Decimal>) -> Self {
+        encode_numbers(name, values.into_iter())
+    }
+
+    /// Its numbers, unless it holds anything else.
+    pub fn numbers(&self) -> Result<Column, FieldError> {
+        let mut column = Column::default();
+        decode_numbers(self, &mut column)?;
+        Ok(column)
+    }
+}
+
 pub(super) fn encode_cells(name: &str, cells: &Cells) -> v1::Column {
     let mut wire = v1::Column {
         name: name.to_owned(),

@@ -1,0 +1,159 @@
+//! What the lineup would reach and earn with each pick at its other prices.
+
+use kmac_engine::{Attribute, Cells, Column, InfluenceSet, Launch, Preference, Table};
+use kmac_proto::v1::{Lineup, Objective};
+use kmac_report::{Prices, Variant};
+
+use crate::describe::{self, amount};
+use crate::error::JobError;
+use crate::job::Job;
+use crate::run::Run;
+use crate::terms::Terms;
+
+/// Of a pick's variants, so many around its own price.
+const MAX_VARIANTS: usize = 11;
+/// What a price is called, in lower case.
+const PRICE_WORDS: [&str; 7] = ["price", "preis", "prix", "precio", "prezzo", "fee", "msrp"];
+
+impl Job {
+    /// For each pick that has any, the candidates that differ from it only in price. `sets` has
+    /// those of the picks.
+    pub(crate) fn price_variants(
+        &self,
+        terms: &Terms,
+        lineup: &Lineup,
+        sets: &[InfluenceSet],
+        run: &Run,
+    ) -> Result<Vec<Prices>, JobError> {
+        let candidates = self.candidates();
+        let attributes = self.market().attributes();
+        let Some(price) = price_attribute(attributes) else {
+            return Ok(Vec::new());
+        };
+        let Some(prices) = candidates.column(&attributes[price].name) else {
+            return Ok(Vec::new());
+        };
+        let picks = describe::rows(lineup);
+        let mut all = Vec::new();
+        for (pick, &row) in picks.iter().enumerate().take(Prices::MAX_PICKS) {
+            let rows = variants_of(row, candidates, attributes, price, prices);
+            if rows.len() > 1 {
+                let others = [&picks[..pick], &picks[pick + 1..]].concat();
+                let mut variants = self.reach_of(&rows, &others, sets, run)?;
+                for (variant, &row) in variants.iter_mut().zip(&rows) {
+                    variant.price = attributes[price].spell(prices.get(row as usize));
+                    let with_it = [others.as_slice(), &[row]].concat();
+                    variant.is_allowed = !terms.goal.exclude.contains(&row)
+                        && !others.contains(&row)
+                        && terms.goal.constraints.allow(&with_it);
+                }
+                let own = rows.iter().position(|&other| other == row).unwrap_or(0);
+                self.add_sales(
+                    &mut variants,
+                    &[rows, others].concat(),
+                    own,
+                    terms,
+                    lineup,
+                    run,
+                )?;
+                all.push(Prices::new(pick, price, variants, own));
+            }
+        }
+        Ok(all)
+    }
+
+    /// What each of `rows` would reach together with `others`.
+    fn reach_of(
+        &self,
+        rows: &[u32],
+        others: &[u32],
+        sets: &[InfluenceSet],
+        run: &Run,
+    ) -> Result<Vec<Variant>, JobError> {
+        let weights = self.market().weights();
+        let mut reached = InfluenceSet::new();
+        for &row in others {
+            reached |= &sets[row as usize];
+        }
+        let found = self
+            .index()
+            .search(self.candidates(), rows, &run.side_search())?;
+        let mut variants = Vec::new();
+        for set in found.sets {
+            let mut variant = Variant::default();
+            variant.reach = amount(weights, weights.sum(&(set | &reached)));
+            variants.push(variant);
+        }
+        Ok(variants)
+    }
+
+    /// `rows` has the variants and then the other picks. The pick itself is the variant `own`.
+    fn add_sales(
+        &self,
+        variants: &mut [Variant],
+        rows: &[u32],
+        own: usize,
+        terms: &Terms,
+        lineup: &Lineup,
+        run: &Run,
+    ) -> Result<(), JobError> {
+        let (Some(ours), Some(totals)) = (&terms.ours, &lineup.launch) else {
+            return Ok(());
+        };
+        let table = self.candidates().select(rows);
+        let launch = Launch::new(self.index(), &table, run.side_search())?;
+        let others = Vec::from_iter(variants.len() as u32..rows.len() as u32);
+        let margins = ours.margins_for(Objective::Profit).select(rows);
+        let changes = launch.exchanges(&margins, &others, own as u32)?;
+        let value = totals.profit_after.unwrap_or(totals.buyers_after);
+        for (variant, change) in variants.iter_mut().zip(changes) {
+            variant.value = Some(value + change.to_f64());
+        }
+        Ok(())
+    }
+}
+
+/// The attribute that is named as a price, or else the only one that everybody wants less of.
+fn price_attribute(attributes: &[Attribute]) -> Option<usize> {
+    let is_named = |attribute: &Attribute| {
+        let name = attribute.name.to_lowercase();
+        let mut words = name.split(|letter: char| !letter.is_alphabetic());
+        words.any(|word| PRICE_WORDS.contains(&word))
+    };
+    let is_minimized = |attribute: &Attribute| attribute.preference == Preference::Minimize;
+    let minimized = attributes.iter().filter(|one| is_minimized(one)).count();
+    let only_minimized = || {
+        attributes
+            .iter()
+            .position(is_minimized)
+            .filter(|_| minimized == 1)
+    };
+    attributes.iter().position(is_named).or_else(only_minimized)
+}
+
+/// The pick in `row`, and one candidate for each nearby price at which it is offered too. They go
+/// by price.
+fn variants_of(
+    row: u32,
+    candidates: &Table,
+    attributes: &[Attribute],
+    price: usize,
+    prices: &Column,
+) -> Vec<u32> {
+    let pick = row as usize;
+    let mut rows = Vec::from_iter(0..candidates.len());
+    for (_, attribute) in attributes.iter().enumerate().filter(|&(i, _)| i != price) {
+        match candidates.cells(&attribute.name) {
+            Some(Cells::Numbers(all)) => rows.retain(|&row| all.get(row) == all.get(pick)),
+            Some(Cells::Categories(all)) => rows.retain(|&row| all.get(row) == all.get(pick)),
+            _ => {}
+        }
+    }
+    rows.sort_by_key(|&row| (prices.get(row), row != pick));
+    rows.dedup_by_key(|row| prices.get(*row));
+    let own = rows.iter().position(|&row| row == pick).unwrap_or(0);
+    let last_start = rows.len().saturating_sub(MAX_VARIANTS);
+    let start = own.saturating_sub(MAX_VARIANTS / 2).min(last_start);
+    let shown = rows[start..].iter().take(MAX_VARIANTS);
+    shown.map(|&row| row as u32).collect()
+}

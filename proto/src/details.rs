@@ -1,0 +1,148 @@
+//! Building and reading a job's details.
+
+use std::collections::HashMap;
+
+use kmac_engine::Categories;
+use prost::Message;
+
+use crate::FieldError;
+use crate::v1::{Column, Details, Goal, SubmitJobRequest, Texts};
+
+impl Texts {
+    /// A column with these rows. Each distinct text is stored once.
+    pub fn new<S: AsRef<str>>(name: impl Into<String>, rows: impl IntoIterator<Item = S>) -> Self {
+        let mut texts = Self {
+            name: name.into(),
+            ..Self::default()
+        };
+        let mut codes = HashMap::new();
+        for text in rows {
+            let text = text.as_ref();
+            if !codes.contains_key(text) {
+                codes.insert(text.to_owned(), texts.values.len() as u32);
+                texts.values.push(text.to_owned());
+            }
+            texts.codes.push(codes[text]);
+        }
+        texts
+    }
+
+    /// Refuses a column that does not have so many rows.
+    pub fn check(&self, rows: usize) -> Result<(), FieldError> {
+        let found = if self.codes.is_empty() {
+            self.values.len()
+        } else {
+            self.codes.len()
+        };
+        if found != rows {
+            let message = format!("the column {:?} has {found} rows, not {rows}", self.name);
+            return Err(FieldError::new("", message));
+        }
+        let is_wild = |&code: &u32| code as usize >= self.values.len();
+        match self.codes.iter().position(is_wild) {
+            Some(row) => Err(FieldError::new(
+                format!("codes[{row}]"),
+                "it is no position in values",
+            )),
+            None => Ok(()),
+        }
+    }
+
+    /// The position in `values` of a row's text. The row must exist.
+    pub fn code(&self, row: usize) -> usize {
+        self.codes.get(row).map_or(row, |&code| code as usize)
+    }
+}
+
+fn is_same(first: &str, second: &str) -> bool {
+    Categories::key(first) == Categories::key(second)
+}
+
+impl Details {
+    /// The candidates' column of numbers with this name.
+    pub fn amounts(&self, name: &str) -> Option<&Column> {
+        self.amounts.iter().find(|one| is_same(&one.name, name))
+    }
+
+    /// The candidates' column of text with this name.
+    pub fn texts(&self, name: &str) -> Option<&Texts> {
+        self.texts.iter().find(|one| is_same(&one.name, name))
+    }
+
+    /// Whether they add nothing to a lineup, unless its goal names one of their columns.
+    pub fn is_plain(&self) -> bool {
+        self.own_ids.is_empty()
+            && self.margin_column.is_empty()
+            && self.label_column.is_empty()
+            && self.segments.is_none()
+    }
+
+    /// Takes what they leave out from the details of an earlier job on the same tables.
+    pub fn inherit(&mut self, earlier: Self) {
+        if self.own_ids.is_empty() {
+            self.own_ids = earlier.own_ids;
+            self.own_margins = earlier.own_margins;
+            self.own_labels = earlier.own_labels;
+        }
+        if self.margin_column.is_empty() {
+            self.margin_column = earlier.margin_column;
+        }
+        if self.label_column.is_empty() {
+            self.label_column = earlier.label_column;
+        }
+        for column in earlier.amounts {
+            if self.amounts(&column.name).is_none() {
+                self.amounts.push(column);
+            }
+        }
+        for column in earlier.texts {
+            if self.texts(&column.name).is_none() {
+                self.texts.push(column);
+            }
+        }
+        self.segments = self.segments.take().or(earlier.segments);
+        if self.inputs.is_empty() {
+            self.inputs = earlier.inputs;
+        }
+    }
+}
+
+impl SubmitJobRequest {
+    /// Whether a coordinator that knows no details would still give the result that it asks for.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.goal.as_ref().is_none_or(Goal::is_plain)
+            && self.details.as_ref().is_none_or(Details::is_plain)
+    }
+
+    /// The bytes of what it asks for, without what only a report or a later job would read.
+    #[doc(hidden)]
+    pub fn encode_question(&mut self) -> Vec<u8> {
+        let warnings = std::mem::take(&mut self.warnings);
+        let details = self.details.clone();
+        self.drop_spare_columns();
+        if let Some(details) = &mut self.details {
+            details.inputs.clear();
+        }
+        self.details
+            .take_if(|details| *details == Details::default());
+        let bytes = self.encode_to_vec();
+        self.warnings = warnings;
+        self.details = details;
+        bytes
+    }
+
+    /// Leaves out the columns that only a later job could use.
+    pub(crate) fn drop_spare_columns(&mut self) {
+        let Some(details) = &mut self.details else {
+            return;
+        };
+        let mut used = vec![&details.margin_column, &details.label_column];
+        if let Some(goal) = &self.goal {
+            used.push(&goal.cost_column);
+            used.extend(&goal.one_per);
+        }
+        let is_used = |name: &str| used.iter().any(|other| is_same(other, name));
+        details.amounts.retain(|column| is_used(&column.name));
+        details.texts.retain(|column| is_used(&column.name));
+    }
+}
