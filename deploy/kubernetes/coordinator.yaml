@@ -71,6 +71,8 @@ kind: Service
 metadata:
   name: kmac-coordinator
 spec:
+  # There is no other pod to turn to, and one with a full disk must still take deletions.
+  publishNotReadyAddresses: true
   selector: {app.kubernetes.io/name: kmac, app.kubernetes.io/component: coordinator}
   ports:
     - {name: grpc, port: 7411, targetPort: grpc, appProtocol: kubernetes.io/h2c}

@@ -1,4 +1,4 @@
-# Nothing gets in or out of a kmac pod but metrics scrapes and what the policies below allow.
+# Nothing gets in or out of a kmac pod but what this policy and those below allow.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
@@ -12,6 +12,13 @@ spec:
         - namespaceSelector:
             matchLabels: {kubernetes.io/metadata.name: monitoring}
       ports: [{port: 7412}]
+  egress:
+    - ports: [{port: 53, protocol: UDP}, {port: 53, protocol: TCP}]
+    # A mesh's sidecar does not start without its control plane.
+    - to:
+        - namespaceSelector:
+            matchExpressions:
+              - {key: kubernetes.io/metadata.name, operator: In, values: [istio-system, linkerd]}
 ---
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
@@ -43,4 +50,3 @@ spec:
         - podSelector:
             matchLabels: {app.kubernetes.io/name: kmac, app.kubernetes.io/component: coordinator}
       ports: [{port: 7411}]
-    - ports: [{port: 53, protocol: UDP}, {port: 53, protocol: TCP}]

@@ -9,6 +9,7 @@ Ray's restarts are kmac's. Run it on a Linux node of the cluster; every node nee
 import argparse
 import contextlib
 import ctypes
+import json
 import os
 import secrets
 import signal
@@ -19,14 +20,21 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import ray
+from ray.exceptions import ActorUnavailableError, RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
 
 PR_SET_PDEATHSIG = 1
-STARTUP_SECONDS = 120
+# Long enough for an autoscaler to bring up a node.
+STARTUP_SECONDS = 600
+POLL_SECONDS = 0.5
+
+
+class LaunchError(OSError):
+    """The cluster did not start, or has lost an actor for good."""
 
 
 class Supervised:
@@ -59,20 +67,52 @@ class Cluster:
     client_env: Mapping[str, str]
     coordinator: Any
     workers: Sequence[Any]
+    _probes: list[Any] = field(default_factory=list)
 
     def run(self, args: Sequence[str], capture: bool = False) -> subprocess.CompletedProcess[str]:
         """Runs a kmac command, here, against this cluster."""
+        command = [self.binary, *args]
         env = {**os.environ, **self.client_env}
-        return subprocess.run([self.binary, *args], env=env, capture_output=capture, text=True, check=False)
+        output = subprocess.PIPE if capture else None
+        with subprocess.Popen(command, env=env, stdout=output, stderr=output, text=True) as child:
+            try:
+                while True:
+                    with contextlib.suppress(subprocess.TimeoutExpired):
+                        out, err = child.communicate(timeout=POLL_SECONDS)
+                        return subprocess.CompletedProcess(command, child.returncode, out, err)
+                    self.check_actors()
+            finally:
+                child.kill()
+
+    def check_actors(self) -> None:
+        """Raises if Ray has given an actor up. It never restarts one whose constructor has raised."""
+        actors = [self.coordinator, *self.workers]
+        if not self._probes:
+            self._probes[:] = [actor.pids.remote() for actor in actors]
+        answered, _ = ray.wait(list(self._probes), num_returns=len(actors), timeout=0)
+        for place, probe in enumerate(self._probes):
+            if probe not in answered:
+                continue
+            try:
+                with contextlib.suppress(ActorUnavailableError):
+                    ray.get(probe)
+            except RayError as error:
+                cause = str(error).strip().splitlines()[-1]
+                raise LaunchError(f"a node cannot run {self.binary}; every node needs it: {cause}") from error
+            self._probes[place] = actors[place].pids.remote()
 
 
 @contextlib.contextmanager
-def launch(workers: int, threads: int = 1, binary: str = "kmac") -> Iterator[Cluster]:
-    """Starts the actors, with tokens of their own, and removes them and their state afterwards."""
+def launch(
+    workers: int, threads: int = 1, binary: str = "kmac", startup_seconds: float = STARTUP_SECONDS
+) -> Iterator[Cluster]:
+    """Starts the actors, with tokens of their own, and removes them and their state afterwards.
+
+    It yields once the first worker has joined.
+    """
     subprocess.run([binary, "--version"], check=True, stdout=subprocess.DEVNULL)
-    cpus = ray.cluster_resources().get("CPU", 0)
-    if threads > cpus:
-        raise ValueError(f"a worker of {threads} threads does not fit a cluster of {cpus:g} CPUs")
+    if misfit := lack_of_node(threads):
+        print(f"warning: {misfit}; waiting up to {startup_seconds:g} s for an autoscaler", file=sys.stderr)
     address = free_address(ray.util.get_node_ip_address())
     client_token = {"KMAC_CLIENT_TOKEN": secrets.token_hex(32)}
     worker_token = {"KMAC_WORKER_TOKEN": secrets.token_hex(32)}
@@ -96,12 +136,27 @@ def launch(workers: int, threads: int = 1, binary: str = "kmac") -> Iterator[Clu
             start(serve, client_token | worker_token, num_cpus=0, scheduling_strategy=here),
             [start(work, worker_token, num_cpus=threads, scheduling_strategy="SPREAD") for _ in range(workers)],
         )
-        deadline = time.monotonic() + STARTUP_SECONDS
-        while (probe := cluster.run(["workers"], capture=True)).returncode != 0:
-            if time.monotonic() > deadline:
-                raise TimeoutError(f"the coordinator did not start: {probe.stderr}")
-            time.sleep(0.2)
+        wait_for_a_worker(cluster, threads, startup_seconds)
         yield cluster
+
+
+def lack_of_node(threads: int) -> str | None:
+    """Why a worker fits no node, if it does not. An actor cannot span nodes."""
+    cpus = max((node["Resources"].get("CPU", 0) for node in ray.nodes() if node["Alive"]), default=0)
+    return f"a worker of {threads} threads fits no node, the largest having {cpus:g} CPUs" if threads > cpus else None
+
+
+def wait_for_a_worker(cluster: Cluster, threads: int, seconds: float) -> None:
+    deadline = time.monotonic() + seconds
+    while True:
+        probe = cluster.run(["workers", "--format", "json"], capture=True)
+        if probe.returncode == 0 and json.loads(probe.stdout)["workers"]:
+            return
+        cluster.check_actors()
+        if time.monotonic() > deadline:
+            cause = lack_of_node(threads) or probe.stderr.strip() or "the CPUs are taken, or Ray's logs say why it ends"
+            raise TimeoutError(f"no worker has started after {seconds:g} s: {cause}")
+        time.sleep(POLL_SECONDS)
 
 
 def free_address(host: str) -> str:
@@ -123,14 +178,20 @@ def main() -> int:
     parser.add_argument("--workers", type=positive, default=2, help="how many workers (default: %(default)s)")
     parser.add_argument("--threads", type=positive, default=1, help="CPUs for each (default: %(default)s)")
     parser.add_argument("--binary", default="kmac", help="the binary, on every node (default: %(default)s)")
+    parser.add_argument(
+        "--startup-seconds", type=positive, default=STARTUP_SECONDS, help="to wait for a worker (default: %(default)s)"
+    )
     parser.add_argument("command", nargs="+", help="after --, a kmac command such as solve or influence")
     args = parser.parse_args()
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         # Standard output is the job's alone.
-        with ray.init(args.address, log_to_driver=False), launch(args.workers, args.threads, args.binary) as cluster:
+        with (
+            ray.init(args.address, log_to_driver=False),
+            launch(args.workers, args.threads, args.binary, args.startup_seconds) as cluster,
+        ):
             return cluster.run(args.command).returncode
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, subprocess.CalledProcessError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
 

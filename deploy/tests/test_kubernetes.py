@@ -50,3 +50,14 @@ def test_selectors_match_pods_and_the_grace_period_fits_the_drain(manifests):
     [worker] = [pod["spec"] for pod in pods(manifests) if pod["spec"]["containers"][0]["name"] == "worker"]
     [drain] = [arg for arg in worker["containers"][0]["args"] if arg.startswith("--drain-time=")]
     assert int(drain.split("=")[1]) + 5 <= worker["terminationGracePeriodSeconds"]
+
+
+def test_every_pod_may_reach_dns_and_a_meshs_control_plane(manifests):
+    policies = [one["spec"] for one in manifests if one["kind"] == "NetworkPolicy"]
+    for pod in pods(manifests):
+        labels = pod["metadata"]["labels"].items()
+        own = [policy for policy in policies if policy["podSelector"]["matchLabels"].items() <= labels]
+        rules = [rule for policy in own for rule in policy.get("egress", [])]
+        assert any({"port": 53, "protocol": "UDP"} in rule.get("ports", []) and "to" not in rule for rule in rules)
+        selectors = [peer.get("namespaceSelector", {}) for rule in rules for peer in rule.get("to", [])]
+        assert any("istio-system" in term["values"] for one in selectors for term in one.get("matchExpressions", []))

@@ -66,3 +66,41 @@ def test_ray_restarts_a_killed_worker_and_the_result_is_unchanged(local_ray, tmp
 def test_the_command_line_prints_the_jobs_output_alone(local_ray):
     launcher = [sys.executable, ROOT / "deploy/ray/kmac_ray.py", "--address", local_ray[1], "--binary", KMAC]
     assert run(*launcher, "--", "solve", "-k", 3, *LAPTOPS, timeout=300) == kmac("solve", "-k", 3, *LAPTOPS)
+
+
+def test_a_binary_that_is_missing_from_a_node_is_an_error(local_ray, tmp_path, monkeypatch):
+    from kmac_ray import LaunchError, launch
+
+    # The actors do not get this path.
+    (tmp_path / "only-here").symlink_to(KMAC)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    with pytest.raises(LaunchError, match=r"cannot run only-here.*No such file"), launch(1, binary="only-here"):
+        pass
+
+
+def test_a_worker_that_cannot_be_restarted_ends_the_command(local_ray, tmp_path):
+    from kmac_ray import LaunchError, launch
+
+    ray, _ = local_ray
+    kmac("generate", tmp_path, "--dimensions", 12, "--products", 50_000, "--customers", 50_000)
+    (binary := tmp_path / "kmac").symlink_to(KMAC)
+    with launch(1, binary=str(binary)) as cluster, ThreadPoolExecutor() as pool:
+        command = pool.submit(cluster.run, ["influence", "--algorithm", "brute", *map(str, files(tmp_path))], True)
+        eventually("the job is there", lambda: "influence" in kmac("jobs", "list", env=cluster.client_env))
+        binary.unlink()
+        os.kill(ray.get(cluster.workers[0].pids.remote())[0], signal.SIGKILL)
+        assert isinstance(command.exception(timeout=300), LaunchError)
+
+
+def test_a_worker_must_fit_one_node_but_that_node_may_be_yet_to_come(local_ray, monkeypatch):
+    from kmac_ray import launch
+
+    ray, _ = local_ray
+    monkeypatch.setattr(ray, "nodes", lambda: [{"Alive": True, "Resources": {"CPU": 2}}] * 4)
+    monkeypatch.setattr(ray, "cluster_resources", lambda: {"CPU": 8})
+    with pytest.raises(TimeoutError, match="3 threads fits no node"), launch(1, 3, str(KMAC), startup_seconds=1):
+        pass
+    monkeypatch.setattr(ray, "nodes", lambda: [{"Alive": True, "Resources": {}}])
+    monkeypatch.setattr(ray, "cluster_resources", dict)
+    with launch(1, binary=str(KMAC)) as cluster:
+        assert cluster.run(["solve", "-k", "1", *map(str, LAPTOPS)], capture=True).returncode == 0
