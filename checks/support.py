@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import resource
 import subprocess
 import time
 from pathlib import Path
@@ -49,12 +50,12 @@ def process(*command, **options):
 
 
 @contextlib.contextmanager
-def cluster(directory, workers=2, state=None):
+def cluster(directory, workers=2, state=None, **options):
     """Yields the address of a coordinator that its workers have joined."""
     log = directory / "coordinator.log"
     flags = ["--listen", "127.0.0.1:0", "--state-dir", state or directory / "state", "--log-format", "json"]
     with contextlib.ExitStack() as stack:
-        stack.enter_context(process(KMAC, "coordinator", *flags, stderr=stack.enter_context(log.open("w"))))
+        stack.enter_context(process(KMAC, "coordinator", *flags, stderr=stack.enter_context(log.open("w")), **options))
         eventually("the coordinator listens", lambda: log.read_text().endswith("\n"))
         address = json.loads(log.read_text().splitlines()[0])["address"]
         for _ in range(workers):
@@ -63,3 +64,17 @@ def cluster(directory, workers=2, state=None):
             "the workers join", lambda: len(kmac_json("workers", "--coordinator", address)["workers"]) == workers
         )
         yield address
+
+
+def text_field(number, text):
+    """A protobuf field of bytes, with a number below 16."""
+    length, prefix = len(text), bytearray([number << 3 | 2])
+    while length > 0x7F:
+        prefix.append(length & 0x7F | 0x80)
+        length >>= 7
+    return bytes(prefix) + bytes([length]) + text
+
+
+def memory_cap(size):
+    """As `ulimit -v`, for a process's `preexec_fn`."""
+    return lambda: resource.setrlimit(resource.RLIMIT_AS, (size, size))

@@ -1,6 +1,7 @@
 """A coordinator whose disk really fills up."""
 
 import contextlib
+import shutil
 import subprocess
 
 import pytest
@@ -25,9 +26,7 @@ def test_jobs_wait_out_a_full_disk_and_new_work_is_refused(disk, tmp_path):
             done = kmac("submit", *LAPTOPS, "-k", 3, *remote).strip()
             kmac("jobs", "watch", done, *remote)
         waiting = kmac("submit", *files(tmp_path), "-k", 3, *remote).strip()
-        with contextlib.suppress(OSError), (disk / "ballast").open("wb", buffering=0) as ballast:
-            while ballast.write(bytes(4096)):
-                pass
+        fill(disk / "ballast")
 
         with process(KMAC, "worker", *remote):
             status = ["jobs", "status", waiting, *remote]
@@ -37,3 +36,33 @@ def test_jobs_wait_out_a_full_disk_and_new_work_is_refused(disk, tmp_path):
             assert kmac("jobs", "result", done, *remote) == kmac("solve", *LAPTOPS, "-k", 3)
             (disk / "ballast").unlink()
             assert kmac("jobs", "result", waiting, "--wait", *remote) == kmac("solve", *files(tmp_path), "-k", 3)
+
+
+def fill(path):
+    with contextlib.suppress(OSError), path.open("ab", buffering=0) as ballast:
+        while ballast.write(bytes(4096)):
+            pass
+
+
+@pytest.mark.parametrize("filler", ["another program", "a job"])
+def test_an_older_job_can_be_deleted_on_a_full_disk(disk, tmp_path, filler):
+    large, huge = tmp_path / "large", tmp_path / "huge"
+    for directory, candidates in ((large, 1500), (huge, 6000)):
+        shape = ["--products", 1, "--customers", 60_000, "--candidates", candidates, "--dimensions", 8]
+        kmac("generate", directory, *shape)
+    with cluster(tmp_path, workers=1, state=disk / "state") as address:
+        remote = ["--coordinator", address]
+        older, newer = (kmac("submit", *job, *remote).strip() for job in (files(large), [*LAPTOPS, "-k", 3]))
+        for job in (older, newer):
+            kmac("jobs", "watch", job, *remote)
+        if filler == "a job":
+            stuck = kmac("submit", *files(huge), *remote).strip()
+            status = ["jobs", "status", stuck, *remote]
+            eventually("it waits", lambda: "disk is full" in (kmac_json(*status)["waiting_for"] or ""))
+        fill(disk / "ballast")
+        if filler == "a job":
+            kmac("jobs", "cancel", stuck, *remote)
+        kmac("jobs", "delete", older, *remote)
+        assert shutil.disk_usage(disk).free > 10 << 20
+        expected = kmac("solve", *LAPTOPS, "-k", 3)
+        assert kmac("jobs", "result", newer, *remote) == expected == kmac("solve", *LAPTOPS, "-k", 3, *remote)

@@ -38,7 +38,10 @@ def launch_page(directory, name):
     tables = {
         products: [["id", name, "price", "brand", "margin"], [name, 1, 5, "us", 1], ["far", 1e9, 4, "them", ""]],
         customers: [["id", name, "region"], *([row, row % 9, name + str(row % 2)] for row in range(40))],
-        candidates: [["id", name, "price", "margin"], *([f"{name}{row}", row // 2, 3 + row % 2, 9] for row in range(16))],
+        candidates: [
+            ["id", name, "price", "margin"],
+            *([f"{name}{row}", row // 2, 3 + row % 2, 9] for row in range(16)),
+        ],
     }
     for path, rows in tables.items():
         with path.open("w", newline="") as out:

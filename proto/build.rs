@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-const FILES: [&str; 7] = [
-    "data", "launch", "lineup", "markets", "jobs", "analysis", "workers",
+const FILES: [&str; 8] = [
+    "data", "launch", "lineup", "markets", "jobs", "analysis", "workers", "backup",
 ];
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

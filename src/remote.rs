@@ -2,14 +2,14 @@
 
 use std::cell::Cell;
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use kmac_engine::{Ids, Market, Method, Weights};
 use kmac_job::{Job, Run};
 use kmac_proto::v1::submit_job_request::Source;
-use kmac_proto::{Client, Connection, message, v1};
+use kmac_proto::{Client, ConnectError, Connection, message, v1};
 use tokio::runtime::Runtime;
-use tonic::{Response, Status};
+use tonic::{Code, Response, Status};
 
 use crate::failure::{Failure, Outcome};
 use crate::output::{self, Format, cluster};
@@ -19,29 +19,72 @@ use crate::{progress, runtime};
 
 /// How long an interrupted command waits for its job's cancellation to be confirmed.
 const CANCEL_TIME: Duration = Duration::from_secs(3);
+/// The pause between attempts to reach a coordinator that is away at the start.
+const DIAL_PAUSE: Duration = Duration::from_millis(250);
 
 pub(crate) struct Remote {
     runtime: Runtime,
     pub(crate) client: Client,
+    deadline: Option<Duration>,
 }
 
 impl Remote {
-    pub(crate) fn connect(connection: &Connection) -> Outcome<Self> {
+    /// Unless it `waits`, a wrong address fails at once. So does a wrong token.
+    pub(crate) fn connect(connection: &Connection, waits: bool) -> Outcome<Self> {
         // A thread of its own keeps the connection answering pings while this one reads files.
         let runtime = runtime::start(Some(1))?;
-        let client = runtime.block_on(Client::connect(connection))?;
-        Ok(Self { runtime, client })
+        let patience = if waits {
+            connection.patience
+        } else {
+            Duration::ZERO
+        };
+        let client = runtime.block_on(async {
+            let client = dial(connection, patience).await?;
+            let greet = || async {
+                client
+                    .cluster()
+                    .list_workers(v1::ListWorkersRequest::default())
+                    .await
+            };
+            let greeted = if waits {
+                client.retry(greet).await.map(drop)
+            } else {
+                greet().await.map(drop)
+            };
+            match greeted {
+                Err(status) if status.code() != Code::Unimplemented => Err(Failure::from(status)),
+                _ => Ok(client),
+            }
+        })?;
+        Ok(Self {
+            runtime,
+            client,
+            deadline: None,
+        })
+    }
+
+    /// Gives the jobs that it submits this deadline.
+    pub(crate) fn with_deadline(mut self, deadline: Option<Duration>) -> Self {
+        self.deadline = deadline;
+        self
+    }
+
+    pub(crate) fn submit(&self, mut request: v1::SubmitJobRequest) -> Outcome<v1::Job> {
+        request.deadline = self.deadline.and_then(|span| span.try_into().ok());
+        self.run(self.client.submit(request))
     }
 
     pub(crate) fn run<T>(&self, call: impl Future<Output = Result<T, Status>>) -> Outcome<T> {
         Ok(self.runtime.block_on(call)?)
     }
 
-    pub(crate) fn call<T>(
+    /// Makes a call, and again while the coordinator is away or busy.
+    pub(crate) fn call<R: Clone, T>(
         &self,
-        call: impl Future<Output = Result<Response<T>, Status>>,
+        request: R,
+        call: impl AsyncFn(&Client, R) -> Result<Response<T>, Status>,
     ) -> Outcome<T> {
-        self.run(call).map(Response::into_inner)
+        self.run(self.client.retry(|| call(&self.client, request.clone())))
     }
 
     pub(crate) fn upload(&self, market: &Arc<Market>) -> Outcome<String> {
@@ -52,7 +95,9 @@ impl Remote {
         let request = message!(v1::GetMarketRequest {
             market_id: market_id.to_owned()
         });
-        let response = self.call(self.client.markets().get_market(request))?;
+        let response = self.call(request, async |client, request| {
+            client.markets().get_market(request).await
+        })?;
         Ok(response.market.unwrap_or_default())
     }
 
@@ -60,7 +105,9 @@ impl Remote {
         let request = message!(v1::GetJobRequest {
             job_id: job_id.to_owned()
         });
-        let response = self.call(self.client.jobs().get_job(request))?;
+        let response = self.call(request, async |client, request| {
+            client.jobs().get_job(request).await
+        })?;
         Ok(response.job.unwrap_or_default())
     }
 
@@ -98,7 +145,7 @@ impl Remote {
 
     fn complete(&self, request: v1::SubmitJobRequest, stats: &mut Stats) -> Outcome<v1::Job> {
         stats.phase("upload");
-        let submitted = self.run(self.client.submit(request))?;
+        let submitted = self.submit(request)?;
         say(format!("job: {}", submitted.id));
         let ended = self.runtime.block_on(self.wait_or_cancel(&submitted.id))?;
         stats.phase("job");
@@ -119,12 +166,15 @@ impl Remote {
 
     async fn wait_or_cancel(&self, job_id: &str) -> Outcome<v1::Job> {
         let mut interrupt = Box::pin(runtime::stop_signal()?);
+        let mut hangup = Box::pin(runtime::hangup()?);
         let is_proving = Cell::new(false);
         let watcher = with_progress("; Ctrl-C keeps the best", |job| is_proving.set(proves(job)));
         let mut end = Box::pin(self.client.wait(job_id, watcher));
         let mut ended = tokio::select! {
             ended = &mut end => Some(ended),
             () = &mut interrupt => None,
+            // Nobody is left to read the best lineup.
+            () = &mut hangup => return Err(self.cancel(job_id).await),
         };
         if ended.is_none() && is_proving.get() {
             // A second interrupt cancels after all.
@@ -140,7 +190,10 @@ impl Remote {
         };
         // The signals' default effect does not come back, so it is kept up by hand.
         tokio::spawn(async {
-            interrupt.await;
+            tokio::select! {
+                () = interrupt => {}
+                () = hangup => {}
+            }
             std::process::exit(1)
         });
         Ok(ended?)
@@ -216,6 +269,18 @@ impl Remote {
         }
         let market = self.run(self.client.download_market(&job.market_id))?;
         print(market.customer_ids(), market.weights())
+    }
+}
+
+async fn dial(connection: &Connection, patience: Duration) -> Result<Client, ConnectError> {
+    let began = Instant::now();
+    loop {
+        match Client::connect(connection).await {
+            Err(ConnectError::Unreachable { .. }) if began.elapsed() < patience => {
+                tokio::time::sleep(DIAL_PAUSE).await;
+            }
+            outcome => return outcome,
+        }
     }
 }
 

@@ -70,7 +70,9 @@ impl Remote {
         let sets = self.run(self.client.influence_sets(&ended))?.sets;
         let request = message!(v1::DeleteJobRequest { job_id: ended.id });
         // Retention takes it otherwise.
-        _ = self.call(self.client.jobs().delete_job(request));
+        _ = self.call(request, async |client, request| {
+            client.jobs().delete_job(request).await
+        });
         Ok(sets)
     }
 }

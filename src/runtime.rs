@@ -1,12 +1,18 @@
 //! The async runtime, and the signals that stop what runs on it.
 
 use tokio::runtime::{Builder, Runtime};
+#[cfg(unix)]
+use tokio::signal::unix::{Signal, SignalKind, signal};
 
 use crate::failure::{Failure, Outcome};
+
+/// Those that use the store mostly wait for each other, so more would only take memory.
+const MOST_BLOCKING_THREADS: usize = 32;
 
 /// A runtime of this many threads, or of one per CPU.
 pub(crate) fn start(threads: Option<usize>) -> Outcome<Runtime> {
     let mut builder = Builder::new_multi_thread();
+    builder.max_blocking_threads(MOST_BLOCKING_THREADS);
     if let Some(threads) = threads {
         builder.worker_threads(threads);
     }
@@ -16,10 +22,6 @@ pub(crate) fn start(threads: Option<usize>) -> Outcome<Runtime> {
 /// Completes on SIGTERM or Ctrl-C. It listens from the moment that it is called.
 #[cfg(unix)]
 pub(crate) fn stop_signal() -> Outcome<impl Future<Output = ()>> {
-    use tokio::signal::unix::{SignalKind, signal};
-    let listen = |kind| {
-        signal(kind).map_err(|error| Failure::Other(format!("cannot listen for signals: {error}")))
-    };
     let mut terminate = listen(SignalKind::terminate())?;
     let mut interrupt = listen(SignalKind::interrupt())?;
     Ok(async move {
@@ -34,4 +36,27 @@ pub(crate) fn stop_signal() -> Outcome<impl Future<Output = ()>> {
 #[cfg(not(unix))]
 pub(crate) fn stop_signal() -> Outcome<impl Future<Output = ()>> {
     Ok(async { _ = tokio::signal::ctrl_c().await })
+}
+
+/// Completes when the terminal goes away, unless the process is meant to outlive it.
+#[cfg(unix)]
+pub(crate) fn hangup() -> Outcome<impl Future<Output = ()>> {
+    let heeded = !kmac_node::machine::ignores_hangup();
+    let signal = heeded.then(|| listen(SignalKind::hangup())).transpose()?;
+    Ok(async move {
+        match signal {
+            Some(mut signal) => _ = signal.recv().await,
+            None => std::future::pending().await,
+        }
+    })
+}
+
+#[cfg(not(unix))]
+pub(crate) fn hangup() -> Outcome<impl Future<Output = ()>> {
+    Ok(std::future::pending())
+}
+
+#[cfg(unix)]
+fn listen(kind: SignalKind) -> Outcome<Signal> {
+    signal(kind).map_err(|error| Failure::Other(format!("cannot listen for signals: {error}")))
 }

@@ -1,11 +1,13 @@
-//! Refuses the requests that would pass a [limit](Limits).
+//! Refuses the requests that would pass a [limit](Limits) of the coordinator, or a team's quota.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use bytesize::ByteSize;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::Status;
 
+use crate::accounts::Account;
 use crate::config::Limits;
 use crate::status::exhausted;
 use crate::store::Store;
@@ -18,6 +20,13 @@ pub(crate) struct Admission {
     uploading: Arc<AtomicU64>,
 }
 
+/// Jobs that have not ended.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Load {
+    pub(crate) jobs: usize,
+    pub(crate) candidates: usize,
+}
+
 impl Admission {
     pub(crate) fn new(limits: Limits, store: Arc<Store>) -> Self {
         Self {
@@ -28,38 +37,45 @@ impl Admission {
         }
     }
 
-    /// Fails if the state directory has reached its limit.
-    pub(crate) async fn check_space(&self) -> Result<(), Status> {
-        let used = self.store.call(Store::bytes).await?;
-        if used < self.limits.state_bytes {
-            return Ok(());
+    /// Fails if the state directory, or the caller's part of it, has reached its limit.
+    pub(crate) async fn check_space(&self, caller: &Account) -> Result<(), Status> {
+        if !caller.owner.is_operator() {
+            let team = caller.owner.clone();
+            let used = self.store.call(move |store| store.bytes_of(&team)).await?;
+            let subject = setting("max-state-size", caller);
+            check_bytes("the team", used, caller.quota.state_bytes, &subject)?;
         }
-        let message = format!("the state directory holds {used} bytes; delete jobs or markets");
-        Err(exhausted("--max-state-size", message))
+        let used = self.store.call(Store::bytes).await?;
+        check_bytes(
+            "the state directory",
+            used,
+            self.limits.state_bytes,
+            "--max-state-size",
+        )
     }
 
-    /// Fails unless another job fits beside `jobs`, when they have this many `candidates` with it.
-    pub(crate) fn check_queue(&self, jobs: usize, candidates: usize) -> Result<(), Status> {
-        if jobs >= self.limits.active_jobs {
-            let message = format!("{jobs} jobs are under way; try again later");
-            return Err(exhausted("--max-active-jobs", message));
-        }
-        let limit = self.limits.active_candidates;
-        if candidates > limit {
-            let message = format!(
-                "the jobs under way would have {candidates} candidates, and the limit is {limit}"
-            );
-            return Err(exhausted("--max-active-candidates", message));
-        }
-        Ok(())
+    /// Fails unless a job with `more` candidates fits beside the caller's `own`, and beside `all`.
+    pub(crate) fn check_queue(
+        &self,
+        caller: &Account,
+        own: Load,
+        all: Load,
+        more: usize,
+    ) -> Result<(), Status> {
+        check_load(own, more, &caller.quota, |name| setting(name, caller))?;
+        check_load(all, more, &self.limits, |name| format!("--{name}"))
     }
 
     /// A place among the open streams.
-    pub(crate) fn stream(&self) -> Result<OwnedSemaphorePermit, Status> {
-        self.streams.clone().try_acquire_owned().map_err(|_| {
-            let message = format!("{} streams are open", self.limits.streams);
-            exhausted("--max-streams", message)
-        })
+    pub(crate) fn stream(&self, caller: &Account) -> Result<[OwnedSemaphorePermit; 2], Status> {
+        let full = |subject: &str, count| exhausted(subject, format!("{count} streams are open"));
+        let own = caller.streams.clone().try_acquire_owned();
+        let own = own.map_err(|_| full(&setting("max-streams", caller), caller.quota.streams))?;
+        let shared = self.streams.clone().try_acquire_owned();
+        Ok([
+            own,
+            shared.map_err(|_| full("--max-streams", self.limits.streams))?,
+        ])
     }
 
     /// An empty share of the upload budget.
@@ -70,6 +86,48 @@ impl Admission {
             limit: self.limits.upload_bytes,
         }
     }
+}
+
+/// The coordinator's flag, or the team's key of the same name.
+fn setting(name: &str, caller: &Account) -> String {
+    match caller.owner.name() {
+        "" => format!("--{name}"),
+        team => format!("{name} of team {team}"),
+    }
+}
+
+fn check_bytes(holder: &str, used: u64, limit: u64, subject: &str) -> Result<(), Status> {
+    if used < limit {
+        return Ok(());
+    }
+    let [used, limit] = [used, limit].map(ByteSize);
+    let message =
+        format!("{holder} holds {used}, and the limit is {limit}; delete jobs or markets");
+    Err(exhausted(subject, message))
+}
+
+fn check_load(
+    load: Load,
+    more: usize,
+    limits: &Limits,
+    setting: impl Fn(&str) -> String,
+) -> Result<(), Status> {
+    if load.jobs >= limits.active_jobs {
+        let message = format!(
+            "the jobs under way have reached the limit of {}; try again later",
+            limits.active_jobs
+        );
+        return Err(exhausted(&setting("max-active-jobs"), message));
+    }
+    let candidates = load.candidates + more;
+    let limit = limits.active_candidates;
+    if candidates > limit {
+        let message = format!(
+            "the jobs under way would have {candidates} candidates, and the limit is {limit}"
+        );
+        return Err(exhausted(&setting("max-active-candidates"), message));
+    }
+    Ok(())
 }
 
 /// A share of the upload budget, given back when dropped.

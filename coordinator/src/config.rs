@@ -7,6 +7,8 @@ use std::time::Duration;
 
 use kmac_proto::Token;
 
+use crate::team::Team;
+
 /// Where to listen, where to keep state, and whom to admit. `Debug` shows no token or key.
 #[non_exhaustive]
 pub struct Config {
@@ -16,8 +18,10 @@ pub struct Config {
     pub state_dir: PathBuf,
     /// The HTTP address for metrics and probes.
     pub metrics_listen: Option<SocketAddr>,
-    /// The clients' bearer token, then the workers'.
+    /// The clients' bearer token, then the workers'. The first is the operator's, and sees all.
     pub tokens: Option<(Token, Token)>,
+    /// Further clients, who see only their own jobs and markets. They need `tokens` to be set.
+    pub teams: Vec<Team>,
     /// The PEM certificate and key to serve TLS with.
     pub identity: Option<(Vec<u8>, Vec<u8>)>,
     /// The PEM certificate of the authority that must have signed every peer's certificate.
@@ -36,6 +40,7 @@ impl Config {
             state_dir,
             metrics_listen: None,
             tokens: None,
+            teams: Vec::new(),
             identity: None,
             client_ca: None,
             allow_unauthenticated: false,
@@ -54,6 +59,13 @@ impl Config {
     #[must_use]
     pub fn with_tokens(mut self, client: Token, worker: Token) -> Self {
         self.tokens = Some((client, worker));
+        self
+    }
+
+    /// Adds to [`teams`](Self::teams).
+    #[must_use]
+    pub fn with_team(mut self, team: Team) -> Self {
+        self.teams.push(team);
         self
     }
 
@@ -97,6 +109,7 @@ impl fmt::Debug for Config {
             .field("client_ca", &self.client_ca.as_ref().map(|_| ..))
             .field("allow_unauthenticated", &self.allow_unauthenticated)
             .field("limits", &self.limits)
+            .field("teams", &self.teams)
             .finish()
     }
 }
@@ -105,6 +118,9 @@ impl fmt::Debug for Config {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Limits {
+    /// The bytes of memory that all its work must fit. Without it, most of what the machine, the
+    /// container or the process's limits allow.
+    pub memory_bytes: Option<u64>,
     /// Jobs that have not ended.
     pub active_jobs: usize,
     /// The candidates of those jobs together, which are in memory.
@@ -115,26 +131,30 @@ pub struct Limits {
     pub result_bytes: u64,
     /// The bytes that one exact search may use. A goal's larger memory limit is lowered to this.
     pub exact_bytes: u64,
+    /// How long one exact search may run. It then gives the best lineup so far.
+    pub exact_time: Duration,
     /// The bytes of the state directory, past which no upload or job is accepted.
     pub state_bytes: u64,
     /// The bytes of idle markets kept in memory.
     pub cache_bytes: u64,
     /// Watches, set streams and downloads that are open.
     pub streams: usize,
-    /// Ended jobs kept. The oldest go first.
+    /// Ended jobs kept, for each team. The oldest go first.
     pub retained_jobs: usize,
-    /// How long an ended job, or a market without jobs, is kept.
+    /// How long an ended job, or an unused market without jobs, is kept.
     pub retention: Duration,
 }
 
 impl Default for Limits {
     fn default() -> Self {
         Self {
+            memory_bytes: None,
             active_jobs: 1000,
             active_candidates: 20_000_000,
             upload_bytes: 4 << 30,
             result_bytes: 4 << 30,
             exact_bytes: 4 << 30,
+            exact_time: Duration::from_secs(3600),
             state_bytes: 100 << 30,
             cache_bytes: 2 << 30,
             streams: 4096,
@@ -145,6 +165,13 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// Sets [`memory_bytes`](Self::memory_bytes).
+    #[must_use]
+    pub fn with_memory_bytes(mut self, bytes: u64) -> Self {
+        self.memory_bytes = Some(bytes);
+        self
+    }
+
     /// Sets [`active_jobs`](Self::active_jobs).
     #[must_use]
     pub fn with_active_jobs(mut self, jobs: usize) -> Self {
@@ -177,6 +204,13 @@ impl Limits {
     #[must_use]
     pub fn with_exact_bytes(mut self, bytes: u64) -> Self {
         self.exact_bytes = bytes;
+        self
+    }
+
+    /// Sets [`exact_time`](Self::exact_time).
+    #[must_use]
+    pub fn with_exact_time(mut self, time: Duration) -> Self {
+        self.exact_time = time;
         self
     }
 

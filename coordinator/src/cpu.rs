@@ -1,11 +1,12 @@
-//! Turns at the coordinator's own CPU.
+//! Turns at the coordinator's own CPU, and the threads that they run on.
 //!
-//! Greedy selections, exact searches and analyses queue apart, since the later kinds can run for
-//! long.
+//! Work queues by how long it may take, so that long work never holds up short work. Each piece has
+//! its own threads, since a rayon thread that waits takes up any work of its pool, however long.
 
 use std::sync::Arc;
 
-use kmac_proto::v1;
+use kmac_node::machine;
+use rayon::ThreadPoolBuilder;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::Status;
 
@@ -16,72 +17,147 @@ use crate::status::exhausted;
 const MAX_ANALYSES: usize = 64;
 /// Streams whose sets are computed as they are read. Each holds its candidates and some sets.
 const MAX_COMPUTED_STREAMS: usize = 16;
-/// Even on one core, one long piece of work must not hold up all the short ones.
-const LEAST_TURNS: usize = 2;
+/// Even on one core, one long piece of work must not hold up all the others of its kind.
+const LEAST_TURNS: usize = 4;
+/// One piece of work gains little from more, and each thread takes time to start.
+const MOST_THREADS: usize = 8;
 
-pub(crate) struct Cpu {
-    selections: Queue,
-    exact_searches: Queue,
-    analyses: Queue,
-    analysis_places: Arc<Semaphore>,
-    stream_places: Arc<Semaphore>,
+/// A kind of work.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lane {
+    /// A selection of moments, on one thread.
+    Quick,
+    Long,
+    /// A selection that may take hours. Its threads give way to all others.
+    OpenEnded,
+    Analysis,
 }
+
+/// Places that are given out in the order asked.
+struct Places {
+    lanes: [Arc<Semaphore>; 4],
+    analyses: Arc<Semaphore>,
+    streams: Arc<Semaphore>,
+}
+
+impl Places {
+    fn new(divisor: usize) -> Self {
+        let places = |count: usize| Arc::new(Semaphore::new(count / divisor));
+        Self {
+            lanes: std::array::from_fn(|_| places(cores().max(LEAST_TURNS))),
+            analyses: places(MAX_ANALYSES),
+            streams: places(MAX_COMPUTED_STREAMS),
+        }
+    }
+}
+
+/// One account's use of the CPU: it needs a place among its own, and one among everyone's.
+pub(crate) struct Cpu {
+    own: Places,
+    all: Arc<Places>,
+}
+
+pub(crate) type Turn = [OwnedSemaphorePermit; 2];
 
 impl Cpu {
     pub(crate) fn new() -> Self {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
         Self {
-            selections: Queue::new(cores.max(LEAST_TURNS)),
-            // These may run for hours, so they leave half of the cores to the rest.
-            exact_searches: Queue::new(cores.div_ceil(2)),
-            analyses: Queue::new(cores.max(LEAST_TURNS)),
-            analysis_places: Arc::new(Semaphore::new(MAX_ANALYSES)),
-            stream_places: Arc::new(Semaphore::new(MAX_COMPUTED_STREAMS)),
+            own: Places::new(1),
+            all: Arc::new(Places::new(1)),
         }
     }
 
-    /// Where the selection for this goal waits.
-    pub(crate) fn queue_for(&self, goal: &v1::Goal) -> &Queue {
-        if goal.exact {
-            &self.exact_searches
-        } else {
-            &self.selections
+    /// A share that may take every place.
+    pub(crate) fn whole(&self) -> Self {
+        self.share(1)
+    }
+
+    /// A share that leaves half of the places to others.
+    pub(crate) fn half(&self) -> Self {
+        self.share(2)
+    }
+
+    fn share(&self, divisor: usize) -> Self {
+        Self {
+            own: Places::new(divisor),
+            all: self.all.clone(),
         }
     }
 
-    /// Waits for a turn at an analysis or a report, unless too many are waiting.
-    pub(crate) async fn analysis_turn(&self) -> Result<[OwnedSemaphorePermit; 2], Status> {
-        let Ok(place) = self.analysis_places.clone().try_acquire_owned() else {
-            let message = format!("{MAX_ANALYSES} analyses are under way");
-            return Err(exhausted("analyses", message));
+    pub(crate) async fn turn(&self, lane: Lane) -> Turn {
+        let take = async |places: &Places| {
+            let place = places.lanes[lane as usize].clone().acquire_owned().await;
+            place.expect("the semaphore is never closed")
         };
-        Ok([place, self.analyses.turn().await])
+        [take(&self.own).await, take(&self.all).await]
     }
 
-    /// A place for a stream that computes its sets, and the queue where it takes its turns.
-    pub(crate) fn stream_place(&self) -> Result<(OwnedSemaphorePermit, &Queue), Status> {
-        let Ok(place) = self.stream_places.clone().try_acquire_owned() else {
-            let message = format!("{MAX_COMPUTED_STREAMS} streams are computing their sets");
-            return Err(exhausted("computed streams", message));
-        };
-        Ok((place, &self.analyses))
+    /// A place among the analyses and reports that run or wait.
+    pub(crate) fn analysis_place(&self) -> Result<Turn, Status> {
+        try_take(&self.own.analyses, &self.all.analyses)
+            .ok_or_else(|| exhausted("analyses", "too many analyses are under way".into()))
+    }
+
+    /// A place for a stream that computes its sets.
+    pub(crate) fn stream_place(&self) -> Result<Turn, Status> {
+        let message = "too many streams are computing their sets";
+        try_take(&self.own.streams, &self.all.streams)
+            .ok_or_else(|| exhausted("computed streams", message.into()))
     }
 }
 
-/// Gives out a fixed number of turns, in the order asked.
-pub(crate) struct Queue(Arc<Semaphore>);
+fn try_take(own: &Arc<Semaphore>, all: &Arc<Semaphore>) -> Option<Turn> {
+    Some([
+        own.clone().try_acquire_owned().ok()?,
+        all.clone().try_acquire_owned().ok()?,
+    ])
+}
 
-impl Queue {
-    fn new(turns: usize) -> Self {
-        Self(Arc::new(Semaphore::new(turns)))
-    }
+fn cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
 
-    pub(crate) fn is_busy(&self) -> bool {
-        self.0.available_permits() == 0
-    }
+/// Starts work on threads of its own.
+pub(crate) fn apart<T: Send + 'static, W: FnOnce() -> Result<T, Status> + Send + 'static>(
+    lane: Lane,
+    work: W,
+) -> Result<impl Future<Output = Result<T, Status>> + use<T, W>, Status> {
+    let threads = if lane == Lane::Quick {
+        1
+    } else {
+        cores().min(MOST_THREADS)
+    };
+    let pool = ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .start_handler(move |_| {
+            if lane == Lane::OpenEnded {
+                machine::lower_thread_priority();
+            }
+        })
+        .build()
+        .map_err(|error| exhausted("threads", format!("cannot start a thread: {error}")))?;
+    let outcome = kmac_node::compute(&pool, work);
+    let panicked = |words| Status::internal(format!("the coordinator panicked: {words}"));
+    Ok(async move { outcome.await.map_err(panicked)? })
+}
 
-    pub(crate) async fn turn(&self) -> OwnedSemaphorePermit {
-        let turn = self.0.clone().acquire_owned().await;
-        turn.expect("the semaphore is never closed")
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use super::*;
+
+    #[tokio::test]
+    async fn endless_work_on_all_its_threads_holds_up_none_of_anothers() {
+        let (release, released) = mpsc::channel::<()>();
+        let released = std::sync::Mutex::new(released);
+        let endless = apart(Lane::OpenEnded, move || {
+            rayon::broadcast(|_| _ = released.lock().unwrap().recv());
+            Ok(())
+        });
+        let short = apart(Lane::Long, || Ok(rayon::broadcast(|_| 1).len()));
+        assert_eq!(short.unwrap().await.unwrap(), cores().min(MOST_THREADS));
+        drop(release);
+        endless.unwrap().await.unwrap();
     }
 }

@@ -13,12 +13,15 @@
 //! # }
 //! ```
 
+mod accounts;
 mod admission;
 mod cluster;
 mod config;
 mod cpu;
+mod intake;
 mod jobs;
 mod markets;
+mod memory;
 mod metrics;
 mod retention;
 #[doc(hidden)]
@@ -28,6 +31,8 @@ mod service;
 mod spawn;
 mod status;
 mod store;
+mod team;
 
 pub use self::config::{Config, Limits};
 pub use self::server::{ServeError, serve};
+pub use self::team::Team;

@@ -1,56 +1,185 @@
 //! Brings stored markets into memory, and deals with those that turn out to be damaged.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, Weak};
+use std::time::Duration;
 
 use kmac_engine::{Index, Weights};
-use kmac_node::IndexCache;
+use kmac_node::{IndexCache, lock};
 use kmac_proto::v1;
+use tokio::sync::watch;
 use tonic::{Code, Status};
 
 use crate::cluster::Cluster;
-use crate::store::Store;
+use crate::cpu::{Lane, apart};
+use crate::memory::{Budget, Reservation, need, soon};
+use crate::spawn::detached;
+use crate::status::waiting_for;
+use crate::store::{Owner, Store};
+
+/// Nothing says when a market falls idle, so whoever needs its memory looks this often.
+const RECHECK: Duration = Duration::from_millis(100);
 
 pub(crate) struct Markets {
     store: Arc<Store>,
     cluster: Arc<Cluster>,
     cache: IndexCache,
+    budget: Arc<Budget>,
+    /// The memory of each market that is loaded.
+    loaded: Mutex<Vec<(Weak<Index>, Reservation)>>,
+    /// By market. All its jobs share one copy, and need not keep the rest of it loaded.
+    weights: Mutex<HashMap<String, Weak<Weights>>>,
+}
+
+/// Who waits, if there is no memory for a market.
+#[derive(Clone, Copy)]
+pub(crate) enum Waiter<'a> {
+    /// For a short time.
+    Call,
+    /// For as long as it takes.
+    Job(&'a watch::Sender<v1::Job>),
 }
 
 impl Markets {
-    pub(crate) fn new(store: Arc<Store>, cluster: Arc<Cluster>, cache_bytes: u64) -> Self {
+    pub(crate) fn new(
+        store: Arc<Store>,
+        cluster: Arc<Cluster>,
+        cache_bytes: u64,
+        budget: Arc<Budget>,
+    ) -> Self {
         Self {
             store,
             cluster,
             cache: IndexCache::new(cache_bytes),
+            budget,
+            loaded: Mutex::default(),
+            weights: Mutex::default(),
+        }
+    }
+
+    /// A market that `asker` sees. This restarts its retention.
+    pub(crate) async fn find(&self, asker: &Owner, id: &str) -> Result<v1::Market, Status> {
+        let asker = asker.clone();
+        let owned = id.to_owned();
+        match self
+            .store
+            .call(move |store| store.use_market(&asker, &owned))
+            .await
+        {
+            Ok(market) => Ok(market),
+            Err(status) => Err(self.forget_if_damaged(id, status).await),
         }
     }
 
     /// A market in memory.
-    pub(crate) async fn index(&self, id: &str) -> Result<Arc<Index>, Status> {
-        let mut slot = self.cache.slot(id).await;
-        let cached = slot.clone();
-        let owned = id.to_owned();
-        let load = self.store.call(move |store| match cached {
-            // It may have been deleted since it was cached.
-            Some(index) => store.market(&owned).map(|_| index),
-            None => Ok(Arc::new(Index::new(store.load_market(&owned)?.into()))),
-        });
-        let index = match load.await {
-            Ok(index) => slot.insert(index).clone(),
-            Err(status) => return Err(self.forget_if_damaged(id, status).await),
+    pub(crate) async fn index(
+        self: &Arc<Self>,
+        market: &v1::Market,
+        waiter: Waiter<'_>,
+    ) -> Result<Arc<Index>, Status> {
+        let bytes = need::market(market);
+        let mut reservation = self.budget.nothing();
+        let mut slot = self.cache.slot(&market.id).await;
+        if slot.is_none() && !self.try_reserve(&mut reservation, bytes)? {
+            // Whoever waits for the slot would wait with no word and no end.
+            drop(slot);
+            let room = async {
+                loop {
+                    tokio::time::sleep(RECHECK).await;
+                    let slot = self.cache.slot(&market.id).await;
+                    if slot.is_some() || self.try_reserve(&mut reservation, bytes)? {
+                        return Ok(slot);
+                    }
+                }
+            };
+            slot = match waiter {
+                Waiter::Call => soon("the market", room).await?,
+                Waiter::Job(status) => waiting_for(status, "memory for its market", room).await?,
+            };
+        }
+        if let Some(index) = &*slot {
+            return Ok(index.clone());
+        }
+        let markets = self.clone();
+        let id = market.id.clone();
+        detached(async move {
+            let owned = id.clone();
+            let index = match markets
+                .store
+                .call(move |store| store.load_market(&owned))
+                .await
+            {
+                Ok(market) => Arc::new(Index::new(market.into())),
+                Err(status) => return Err(markets.forget_if_damaged(&id, status).await),
+            };
+            lock(&markets.loaded).push((Arc::downgrade(&index), reservation));
+            *slot = Some(index.clone());
+            drop(slot);
+            markets.trim_cache();
+            Ok(index)
+        })
+        .await
+    }
+
+    /// A market in memory with its trees. The first to ask builds them, and the others wait.
+    pub(crate) async fn prepared(
+        self: &Arc<Self>,
+        market: &v1::Market,
+        waiter: Waiter<'_>,
+    ) -> Result<Arc<Index>, Status> {
+        let index = self.index(market, waiter).await?;
+        let slot = self.cache.slot(&market.id).await;
+        if index.has_trees() {
+            return Ok(index);
+        }
+        let id = market.id.clone();
+        let build = move || {
+            index.prepare_analyses();
+            tracing::info!(market = id, "market indexed");
+            drop(slot);
+            Ok(index)
         };
-        drop(slot);
-        self.trim_cache();
-        Ok(index)
+        apart(Lane::Analysis, build)?.await
     }
 
     /// A market's weights. Without any, nothing of it is loaded.
-    pub(crate) async fn weights(&self, market: &v1::Market) -> Result<Arc<Weights>, Status> {
-        Ok(Arc::new(if market.weighted {
-            self.index(&market.id).await?.market().weights().clone()
-        } else {
-            Weights::equal(market.customer_count as usize)
-        }))
+    pub(crate) async fn weights(
+        self: &Arc<Self>,
+        market: &v1::Market,
+        waiter: Waiter<'_>,
+    ) -> Result<Arc<Weights>, Status> {
+        if !market.weighted {
+            return Ok(Arc::new(Weights::equal(market.customer_count as usize)));
+        }
+        let index = self.index(market, waiter).await?;
+        let mut shared = lock(&self.weights);
+        shared.retain(|_, weights| weights.strong_count() > 0);
+        let known = shared.get(&market.id).and_then(Weak::upgrade);
+        let weights = known.unwrap_or_else(|| Arc::new(index.market().weights().clone()));
+        shared.insert(market.id.clone(), Arc::downgrade(&weights));
+        Ok(weights)
+    }
+
+    /// Grows the memory of a market that is being uploaded.
+    pub(crate) async fn reserve(&self, upload: &mut Reservation, bytes: u64) -> Result<(), Status> {
+        let room = async {
+            while !self.try_reserve(upload, bytes)? {
+                tokio::time::sleep(RECHECK).await;
+            }
+            Ok(())
+        };
+        soon("the market", room).await
+    }
+
+    /// Evicts idle markets if that is needed.
+    fn try_reserve(&self, reservation: &mut Reservation, bytes: u64) -> Result<bool, Status> {
+        self.budget.check(bytes, "the market")?;
+        if reservation.try_resize(bytes) {
+            return Ok(true);
+        }
+        self.cache.trim_to(0);
+        self.settle();
+        Ok(reservation.try_resize(bytes))
     }
 
     /// On damage, fails the market's searches and forgets it, so that the next upload restores it.
@@ -72,5 +201,17 @@ impl Markets {
 
     pub(crate) fn trim_cache(&self) {
         self.cache.trim();
+        self.settle();
+    }
+
+    /// Gives back the memory of the markets that are gone, and counts the skylines that searches have
+    /// left in the others.
+    fn settle(&self) {
+        lock(&self.loaded).retain_mut(|(index, memory)| {
+            let index = index.upgrade();
+            index
+                .inspect(|index| _ = memory.cover(index.bytes() as u64, "the market"))
+                .is_some()
+        });
     }
 }

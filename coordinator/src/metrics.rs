@@ -16,7 +16,10 @@ pub(crate) struct Metrics {
     pub(crate) dispatched_tasks: Counter,
     pub(crate) accepted_tasks: Counter,
     pub(crate) refused_requests: Counter,
+    pub(crate) limited_requests: Counter,
     pub(crate) state_bytes: Gauge,
+    pub(crate) team_bytes: Family<[(&'static str, String); 1], Gauge>,
+    pub(crate) reserved_memory_bytes: Gauge,
 }
 
 impl Metrics {
@@ -31,7 +34,7 @@ impl Metrics {
         );
         registry.register(
             "waiting_jobs",
-            "Jobs held up for want of workers or disk",
+            "Jobs held up for want of workers, CPU, memory or disk",
             own.waiting_jobs,
         );
         registry.register(
@@ -61,9 +64,24 @@ impl Metrics {
             own.refused_requests,
         );
         registry.register(
+            "limited_requests",
+            "Calls refused by a limit or a quota",
+            own.limited_requests,
+        );
+        registry.register(
+            "team_bytes",
+            "What each team's markets and jobs take",
+            own.team_bytes,
+        );
+        registry.register(
             "state_bytes",
-            "The size of the stored markets and jobs",
+            "The size of the state directory's files",
             own.state_bytes,
+        );
+        registry.register(
+            "reserved_memory_bytes",
+            "What requests, jobs and markets have reserved of --max-memory",
+            own.reserved_memory_bytes,
         );
         registry
     }

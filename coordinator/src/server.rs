@@ -1,24 +1,27 @@
 //! Listens, puts the parts together, and serves.
 
+use std::convert::Infallible;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use kmac_node::monitor;
+use kmac_node::listener::Listener;
+use kmac_node::{machine, monitor};
 use kmac_proto::root_cause;
 use tokio::net::TcpListener;
-use tonic::codegen::http;
-use tonic::transport::server::TcpIncoming;
+use tonic::Status;
 use tonic::transport::{Certificate, Identity, Server, ServerTlsConfig};
-use tonic::{Code, Status};
 
+use crate::accounts::Accounts;
 use crate::admission::Admission;
 use crate::cluster::Cluster;
 use crate::config::{Config, Limits};
-use crate::cpu::Cpu;
-use crate::jobs::{Registry, Runner, Selector, Submitter};
+use crate::intake::Intake;
+use crate::jobs::{Crashes, Registry, Runner, Selector, Submitter};
 use crate::markets::Markets;
+use crate::memory::Memory;
 use crate::metrics::Metrics;
 use crate::retention;
 use crate::service::{self, Service};
@@ -26,6 +29,14 @@ use crate::store::Store;
 
 /// A peer that answers no ping for this long is dropped, with all its streams.
 const KEEPALIVE: Duration = Duration::from_secs(20);
+/// The descriptors that the store, the runtime and the metrics port need. Of the rest, one in this
+/// many is left for the markets' files.
+const OWN_FILES: u64 = 32;
+const MARKET_FILE_PARTS: u64 = 4;
+/// One in this many bytes of the machine is left for what the allocator keeps after it is freed.
+const ALLOCATOR_PARTS: u64 = 8;
+/// The gauges that nothing else keeps up to date are set this often.
+const GAUGE_INTERVAL: Duration = Duration::from_millis(250);
 
 /// Why a coordinator did not start, or stopped.
 #[derive(Debug, thiserror::Error)]
@@ -45,6 +56,8 @@ pub enum ServeError {
     State { dir: PathBuf, reason: String },
     #[error("cannot listen on {address}: {reason}")]
     Listen { address: SocketAddr, reason: String },
+    #[error("{0}")]
+    Team(String),
 }
 
 /// Serves until `shutdown` completes. Everything acknowledged is on disk, so stopping needs no
@@ -53,6 +66,10 @@ pub enum ServeError {
 /// Jobs run as tasks of the current runtime, and hold the state directory until it is dropped.
 pub async fn serve(config: Config, shutdown: impl Future<Output = ()>) -> Result<(), ServeError> {
     let server = server(&config)?;
+    let detected = || machine::memory().map(|all| all - all / ALLOCATOR_PARTS);
+    let memory_bytes = config.limits.memory_bytes.or_else(detected);
+    let memory = Arc::new(Memory::new(memory_bytes.unwrap_or(u64::MAX)));
+    let accounts = Arc::new(Accounts::new(&config, &memory).map_err(ServeError::Team)?);
     let bad_state = |reason: String| ServeError::State {
         dir: config.state_dir.clone(),
         reason,
@@ -64,65 +81,118 @@ pub async fn serve(config: Config, shutdown: impl Future<Output = ()>) -> Result
         Some(address) => Some(bind(address).await?),
         None => None,
     };
-    let service = start(Arc::new(store), &config.limits, &metrics)
-        .await
-        .map_err(|status| bad_state(status.message().to_owned()))?;
+    let service = start(
+        Arc::new(store),
+        &config.limits,
+        &accounts,
+        &memory,
+        &metrics,
+    )
+    .await
+    .map_err(|status| bad_state(status.message().to_owned()))?;
 
-    let routes = service::routes(service.clone(), config.tokens.clone(), &metrics).await;
-    let incoming = TcpIncoming::from(listener).with_nodelay(Some(true));
-    let grpc = server
-        .layer(tower::util::MapResponseLayer::new(name_size_limit))
-        .add_routes(routes)
-        .serve_with_incoming(incoming);
+    let worker_token = config.tokens.map(|(_, worker)| worker);
+    let routes = service::routes(service.clone(), accounts.clone(), worker_token).await;
+    let intake = Intake::new(routes, memory, metrics.limited_requests.clone());
+    let connections = most_connections();
+    let listener = Listener::new(listener, connections);
+    let is_stuck = listener.is_stuck();
+    let incoming = futures_util::stream::unfold(listener, |mut listener| async {
+        Some((Ok::<_, Infallible>(listener.next().await.0), listener))
+    });
+    let call = tower::service_fn(move |request| intake.clone().call(request));
+    let grpc = server.serve_with_incoming(call, incoming);
     let metrics_address = monitor.as_ref().map(|(_, address)| address.to_string());
-    tracing::info!(%address, metrics_address, tls = config.identity.is_some(), "listening");
+    let tls = config.identity.is_some();
+    tracing::info!(%address, metrics_address, tls, memory_bytes, connections, "listening");
+    retention::name_unlisted_teams(&service.store, &accounts).await;
+    let store = service.store.clone();
+    let obstacle = move || {
+        let stuck = is_stuck
+            .load(Ordering::Relaxed)
+            .then_some("it can take no more connections");
+        stuck.or(store.is_full().then_some("its disk is full"))
+    };
     let monitor = async {
         let Some((listener, address)) = monitor else {
             return std::future::pending().await;
         };
-        monitor::serve(listener, metrics.registry(), || true)
+        monitor::serve(listener, metrics.registry(), obstacle)
             .await
             .map_err(|error| ServeError::Listen {
                 address,
                 reason: error.to_string(),
             })
     };
-    let sweep = retention::sweep(&service.store, &service.markets, &config.limits, &metrics);
+    let sweep = retention::sweep(&service.store, &service.markets, &accounts, &metrics);
     // tonic's graceful shutdown would wait for ever on the workers' streams.
-    tokio::select! {
+    let outcome = tokio::select! {
         outcome = grpc => outcome.map_err(|error| ServeError::Listen {
             address,
             reason: root_cause(&error),
         }),
         outcome = monitor => outcome,
         () = service.cluster.keep_time() => Ok(()),
+        () = keep_gauges(&service) => Ok(()),
         () = sweep => Ok(()),
         () = shutdown => Ok(()),
+    };
+    _ = service.store.call(|store| store.stop_runs(false)).await;
+    outcome
+}
+
+fn most_connections() -> usize {
+    let files = machine::open_files()
+        .unwrap_or(u64::MAX)
+        .saturating_sub(OWN_FILES);
+    usize::try_from(files - files / MARKET_FILE_PARTS).unwrap_or(usize::MAX)
+}
+
+async fn keep_gauges(service: &Service) {
+    loop {
+        let metrics = &service.metrics;
+        metrics
+            .waiting_jobs
+            .set(service.jobs.count_waiting() as i64);
+        metrics
+            .reserved_memory_bytes
+            .set(service.memory.reserved() as i64);
+        tokio::time::sleep(GAUGE_INTERVAL).await;
     }
 }
 
 /// Builds each part from those before it, and resumes the stored jobs.
-async fn start(store: Arc<Store>, limits: &Limits, metrics: &Metrics) -> Result<Service, Status> {
+async fn start(
+    store: Arc<Store>,
+    limits: &Limits,
+    accounts: &Arc<Accounts>,
+    memory: &Arc<Memory>,
+    metrics: &Metrics,
+) -> Result<Service, Status> {
     let admission = Arc::new(Admission::new(limits.clone(), store.clone()));
-    let cpu = Arc::new(Cpu::new());
     let cluster = Arc::new(Cluster::new(metrics.clone()));
     let markets = Arc::new(Markets::new(
         store.clone(),
         cluster.clone(),
         limits.cache_bytes,
+        memory.markets.clone(),
     ));
     let jobs = Arc::new(Registry::new(store.clone()));
     let runner = Arc::new(Runner {
         store: store.clone(),
         registry: jobs.clone(),
         cluster: cluster.clone(),
+        accounts: accounts.clone(),
+        memory: memory.clone(),
         result_bytes: limits.result_bytes,
         fallback_turn: Default::default(),
         selector: Selector {
             store: store.clone(),
             markets: markets.clone(),
-            cpu: cpu.clone(),
+            memory: memory.clone(),
             exact_bytes: limits.exact_bytes,
+            exact_time: limits.exact_time,
+            crashes: Crashes::new(store.clone()),
         },
         metrics: metrics.clone(),
     });
@@ -137,11 +207,12 @@ async fn start(store: Arc<Store>, limits: &Limits, metrics: &Metrics) -> Result<
     Ok(Service {
         store,
         admission,
-        cpu,
+        memory: memory.clone(),
         cluster,
         markets,
         jobs,
         submitter,
+        metrics: metrics.clone(),
     })
 }
 
@@ -188,19 +259,4 @@ async fn bind(address: SocketAddr) -> Result<(TcpListener, SocketAddr), ServeErr
         address,
         reason: error.to_string(),
     })
-}
-
-/// tonic refuses an oversized message with `OUT_OF_RANGE`. gRPC, and our other limits, say
-/// `RESOURCE_EXHAUSTED`.
-fn name_size_limit(
-    mut response: http::Response<tonic::body::Body>,
-) -> http::Response<tonic::body::Body> {
-    if let Some(code) = response
-        .headers_mut()
-        .get_mut("grpc-status")
-        .filter(|code| Code::from_bytes(code.as_bytes()) == Code::OutOfRange)
-    {
-        *code = i32::from(Code::ResourceExhausted).into();
-    }
-    response
 }

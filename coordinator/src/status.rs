@@ -1,12 +1,19 @@
-//! Statuses that several services give.
+//! What callers are told: statuses, and what a job waits for.
+
+use std::task::Poll;
+use std::time::Duration;
 
 use kmac_job::JobError;
-use kmac_proto::FieldError;
+use kmac_proto::{FieldError, v1};
+use tokio::sync::watch;
 use tonic::{Code, Status};
 use tonic_types::{ErrorDetails, StatusExt};
 
 /// Room for any real id. A status travels in headers, so it cannot quote all that a caller sends.
 const QUOTED_ID_CHARS: usize = 80;
+const MAX_MESSAGE_CHARS: usize = 500;
+/// What a caller is asked to wait before trying again.
+const RETRY_DELAY: Duration = Duration::from_secs(1);
 
 /// A limit was reached. `subject` is the coordinator's flag that sets it, where one does.
 pub(crate) fn exhausted(subject: &str, message: String) -> Status {
@@ -16,6 +23,19 @@ pub(crate) fn exhausted(subject: &str, message: String) -> Status {
         format!("{message} ({subject})"),
         details,
     )
+}
+
+/// As [`exhausted`], but the same request may succeed a moment later.
+pub(crate) fn busy(subject: &str, message: String) -> Status {
+    let mut details = ErrorDetails::with_quota_failure_violation(subject, &message);
+    details.set_retry_info(Some(RETRY_DELAY));
+    let message = format!("{message} ({subject})");
+    Status::with_error_details(Code::ResourceExhausted, message, details)
+}
+
+/// Words that may quote a caller's, cut to fit a header or a page of jobs.
+pub(crate) fn brief(words: impl ToString) -> String {
+    words.to_string().chars().take(MAX_MESSAGE_CHARS).collect()
 }
 
 pub(crate) fn not_found(noun: &str, id: &str) -> Status {
@@ -55,7 +75,33 @@ pub(crate) fn refused(error: JobError) -> Status {
         JobError::UnknownCustomer(_) => "customer_id",
         // A stored market is sound, so it is the candidate that does not fit it.
         JobError::Market(_) => "candidate.columns",
-        _ => return Status::invalid_argument(error.to_string()),
+        _ => return Status::invalid_argument(brief(error)),
     };
     FieldError::new(field, error).into()
+}
+
+/// Says what a job waits for, or with no words that it does not.
+pub(crate) fn show_wait(status: &watch::Sender<v1::Job>, words: &str) {
+    status.send_if_modified(|job| {
+        let has_changed = job.waiting_for != words;
+        words.clone_into(&mut job.waiting_for);
+        has_changed
+    });
+}
+
+/// Awaits something that a job needs. If it is not there at once, the job says so meanwhile.
+pub(crate) async fn waiting_for<T>(
+    status: &watch::Sender<v1::Job>,
+    words: &str,
+    wanted: impl Future<Output = T>,
+) -> T {
+    let mut wanted = std::pin::pin!(tokio::task::unconstrained(wanted));
+    let first = std::future::poll_fn(|context| Poll::Ready(wanted.as_mut().poll(context)));
+    if let Poll::Ready(found) = first.await {
+        return found;
+    }
+    show_wait(status, words);
+    let found = wanted.await;
+    show_wait(status, "");
+    found
 }

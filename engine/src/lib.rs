@@ -47,5 +47,5 @@ pub use search::{
 };
 pub use select::{
     Constraints, Cutoff, Goal, Lineup, Pick, Replacement, SelectError, SelectOptions, SelectStep,
-    SetSource, Size, StoredSets, Unserved, holds_all_sets, select, select_from,
+    SetSource, Size, StoredSets, Unserved, held_pairs, holds_all_sets, select, select_from,
 };

@@ -68,6 +68,11 @@ impl IndexCache {
 
     /// Evicts down to the budget, and returns the bytes left.
     pub fn trim(&self) -> u64 {
+        self.trim_to(self.budget)
+    }
+
+    /// Evicts down to this many bytes, and returns the bytes left.
+    pub fn trim_to(&self, budget: u64) -> u64 {
         let mut entries = lock(&self.entries);
         let mut total = 0;
         for entry in entries.iter_mut() {
@@ -77,7 +82,7 @@ impl IndexCache {
             total += entry.bytes;
         }
         entries.retain(|entry| {
-            let evict = entry.is_idle() && (total > self.budget || entry.bytes == 0);
+            let evict = entry.is_idle() && (total > budget || entry.bytes == 0);
             if evict {
                 total -= entry.bytes;
             }

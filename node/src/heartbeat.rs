@@ -1,4 +1,4 @@
-//! How the two ends of a worker's stream know that the other is alive.
+//! The times that the two ends of a worker's stream agree on.
 
 use std::time::Duration;
 
@@ -6,3 +6,5 @@ use std::time::Duration;
 pub const HEARTBEAT: Duration = Duration::from_secs(1);
 /// Each side gives the other up after this much silence: enough to ride out a busy machine.
 pub const SILENCE: Duration = Duration::from_secs(8);
+/// A task is meant to take 100 ms. From this age on, other jobs' tasks begin beside it.
+pub const LONG_TASK: Duration = Duration::from_millis(200);

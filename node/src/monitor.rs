@@ -9,14 +9,18 @@ use axum::routing::get;
 use prometheus_client::registry::Registry;
 use tokio::net::TcpListener;
 
-const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+use crate::listener::Listener;
 
-/// Serves `/metrics`, `/healthz` (the process answers) and `/readyz` (`ready` says so) until the
-/// future is dropped.
+const OPEN_METRICS: &str = "application/openmetrics-text; version=1.0.0; charset=utf-8";
+/// Enough for a few scrapers and probes at once.
+pub const CONNECTIONS: usize = 8;
+
+/// Serves `/metrics`, `/healthz` (the process answers) and `/readyz` (there is no `obstacle`) until
+/// the future is dropped.
 pub async fn serve(
     listener: TcpListener,
     registry: Registry,
-    ready: impl Fn() -> bool + Clone + Send + Sync + 'static,
+    obstacle: impl Fn() -> Option<&'static str> + Clone + Send + Sync + 'static,
 ) -> std::io::Result<()> {
     let registry = Arc::new(registry);
     let metrics = move || async move {
@@ -26,15 +30,17 @@ pub async fn serve(
         encoded.map(|()| ([(CONTENT_TYPE, OPEN_METRICS)], text))
     };
     let readiness = move || async move {
-        if ready() {
-            (StatusCode::OK, "ready\n")
-        } else {
-            (StatusCode::SERVICE_UNAVAILABLE, "not ready\n")
+        match obstacle() {
+            None => (StatusCode::OK, "ready\n".to_owned()),
+            Some(why) => (
+                StatusCode::SERVICE_UNAVAILABLE,
+                format!("not ready: {why}\n"),
+            ),
         }
     };
     let routes = Router::new()
         .route("/metrics", get(metrics))
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(readiness));
-    axum::serve(listener, routes).await
+    axum::serve(Listener::new(listener, CONNECTIONS), routes).await
 }

@@ -12,8 +12,10 @@ use tonic::{Request, Status};
 
 /// Long enough for a distant host, and short enough for a person who has mistyped one.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
-/// A silent peer is pinged after this long, and given up after as long again.
-const KEEPALIVE: Duration = Duration::from_secs(10);
+/// A silent peer is pinged after a part of the patience, and given up after as long again.
+const KEEPALIVE_PARTS: u32 = 4;
+const SHORTEST_KEEPALIVE: Duration = Duration::from_secs(1);
+const LONGEST_KEEPALIVE: Duration = Duration::from_secs(10);
 /// Too many to guess over a network, even as hex digits.
 const MIN_TOKEN_CHARS: usize = 16;
 
@@ -165,6 +167,15 @@ impl Connection {
         Ok(InterceptedService::new(channel, Bearer(self.token.clone())))
     }
 
+    fn keepalive(&self) -> Duration {
+        (self.patience / KEEPALIVE_PARTS).clamp(SHORTEST_KEEPALIVE, LONGEST_KEEPALIVE)
+    }
+
+    /// How long a coordinator has been frozen when that is noticed.
+    pub(crate) fn silence(&self) -> Duration {
+        2 * self.keepalive()
+    }
+
     /// The URL without any password, since URLs end up in logs.
     fn shown_url(&self) -> String {
         match self.url.rsplit_once('@') {
@@ -190,8 +201,8 @@ impl Connection {
             .map_err(|error| bad(root_cause(&error)))?;
         let endpoint = endpoint
             .connect_timeout(CONNECT_TIMEOUT)
-            .http2_keep_alive_interval(KEEPALIVE)
-            .keep_alive_timeout(KEEPALIVE);
+            .http2_keep_alive_interval(self.keepalive())
+            .keep_alive_timeout(self.keepalive());
         match scheme {
             "http" if certified => {
                 return Err(bad(

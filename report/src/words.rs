@@ -124,6 +124,10 @@ pub fn cut_short(lineup: &v1::Lineup) -> Option<String> {
         v1::Cutoff::MemoryLimit => ("its memory limit", "raise --memory-limit"),
         _ => ("an interrupt", "let it run longer"),
     };
+    let remedy = match lineup.cutoff_setting.as_str() {
+        "" => remedy.to_owned(),
+        setting => format!("raise {setting}"),
+    };
     Some(format!(
         "the exact search was cut short by {cause}; {remedy} to narrow the gap"
     ))

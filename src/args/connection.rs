@@ -43,11 +43,11 @@ struct CredentialArgs {
     client_token_file: Option<PathBuf>,
     #[command(flatten)]
     tls: TlsArgs,
-    /// How long to keep retrying after losing the coordinator
+    /// How long to keep retrying after losing the coordinator. If given, it also waits for one that
+    /// is away at the start [default: 120]
     #[arg(long, global = true, value_name = "SECONDS", value_parser = values::duration)]
     #[arg(help_heading = "Cluster")]
-    #[arg(default_value = Connection::DEFAULT_PATIENCE.as_secs().to_string())]
-    patience: Duration,
+    patience: Option<Duration>,
 }
 
 #[derive(Args)]
@@ -101,8 +101,8 @@ impl CredentialArgs {
                 self.client_token_file.as_deref(),
             )?,
         )?;
-        connection.patience = self.patience;
-        Remote::connect(&connection)
+        connection.patience = self.patience.unwrap_or(Connection::DEFAULT_PATIENCE);
+        Remote::connect(&connection, self.patience.is_some())
     }
 }
 

@@ -6,6 +6,7 @@ mod input;
 mod launch;
 mod search;
 mod service;
+mod teams;
 pub(crate) mod values;
 
 pub(crate) use connection::{ClientArgs, DEFAULT_ADDRESS, RemoteArgs, TlsArgs, read_file, token};
@@ -14,3 +15,4 @@ pub(crate) use input::{ColumnArgs, FileArgs, MarketArgs};
 pub(crate) use launch::LaunchArgs;
 pub(crate) use search::{RunArgs, SearchArgs, use_threads};
 pub(crate) use service::ServiceArgs;
+pub(crate) use teams::read_teams;

@@ -1,6 +1,7 @@
 //! How and where to search.
 
 use std::num::NonZeroUsize;
+use std::time::Duration;
 
 use clap::{ArgMatches, Args};
 use kmac_engine::{Algorithm, DEFAULT_BATCH_SIZE, Method};
@@ -10,6 +11,7 @@ use super::connection::RemoteArgs;
 use super::values;
 use crate::failure::{Failure, Outcome};
 use crate::output::Format;
+use crate::remote::Remote;
 
 #[derive(Args)]
 pub(crate) struct SearchArgs {
@@ -65,10 +67,22 @@ pub(crate) struct RunArgs {
     #[arg(long, help_heading = "Search")]
     pub(crate) stats: bool,
     #[command(flatten)]
-    pub(crate) remote: RemoteArgs,
+    remote: RemoteArgs,
+    /// Fail the cluster's job if it has not ended after this long. An exact search gives its best
+    #[arg(long, value_name = "SPAN", value_parser = values::duration)]
+    #[arg(requires = "coordinator", help_heading = "Cluster")]
+    deadline: Option<Duration>,
 }
 
 impl RunArgs {
+    /// The cluster to run on, if there is one.
+    pub(crate) fn connect(&self) -> Outcome<Option<Remote>> {
+        Ok(self
+            .remote
+            .connect()?
+            .map(|remote| remote.with_deadline(self.deadline)))
+    }
+
     /// Starts the threads, and says how to run a job on them.
     pub(crate) fn start(&self) -> Outcome<Run> {
         use_threads(self.threads)?;

@@ -10,7 +10,7 @@ use humantime::format_duration;
 use kmac_coordinator::{Config, Limits, ServeError};
 
 use crate::args::ServiceArgs;
-use crate::args::{DEFAULT_ADDRESS, read_file, token, values};
+use crate::args::{DEFAULT_ADDRESS, read_file, read_teams, token, values};
 use crate::failure::{Failure, Outcome};
 use crate::runtime::stop_signal;
 
@@ -45,6 +45,10 @@ struct AccessArgs {
     /// A file that holds it
     #[arg(long, value_name = "FILE")]
     client_token_file: Option<PathBuf>,
+    /// A TOML file of teams, each with its own token, jobs, markets and quotas. The client token is
+    /// then the operator's, and sees everything
+    #[arg(long, value_name = "FILE")]
+    teams: Option<PathBuf>,
     /// The token that workers must send; prefer KMAC_WORKER_TOKEN or the file
     #[arg(long, value_name = "TOKEN")]
     worker_token: Option<String>,
@@ -68,6 +72,10 @@ struct AccessArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
 struct LimitArgs {
+    /// The memory that all its work must fit [default: 7/8 of what the machine, the container or
+    /// ulimit allows]
+    #[arg(long, value_name = "SIZE", value_parser = values::bytes)]
+    max_memory: Option<u64>,
     /// Jobs that have not ended
     #[arg(long, value_name = "N", default_value_t = Limits::default().active_jobs)]
     max_active_jobs: usize,
@@ -83,6 +91,10 @@ struct LimitArgs {
     /// The memory of one exact search; a job's larger limit is lowered to this
     #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().exact_bytes))]
     max_exact_memory: ByteSize,
+    /// The time of one exact search, which then gives the best lineup so far
+    #[arg(long, value_name = "SPAN", value_parser = values::duration)]
+    #[arg(default_value = format_duration(Limits::default().exact_time).to_string())]
+    max_exact_time: Duration,
     /// The state directory, past which no upload or job is accepted
     #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().state_bytes))]
     max_state_size: ByteSize,
@@ -92,10 +104,10 @@ struct LimitArgs {
     /// Idle markets kept in memory
     #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().cache_bytes))]
     cache_size: ByteSize,
-    /// Ended jobs kept; the oldest go first
+    /// Ended jobs kept for each team; the oldest go first
     #[arg(long, value_name = "N", default_value_t = Limits::default().retained_jobs)]
     max_retained_jobs: usize,
-    /// How long an ended job, or a market without jobs, is kept
+    /// How long an ended job, or an unused market without jobs, is kept
     #[arg(long, value_name = "SPAN", value_parser = values::duration)]
     #[arg(default_value = format_duration(Limits::default().retention).to_string())]
     retention: Duration,
@@ -103,7 +115,10 @@ struct LimitArgs {
 
 impl LimitArgs {
     fn limits(&self) -> Limits {
-        Limits::default()
+        let mut limits = Limits::default();
+        limits.memory_bytes = self.max_memory;
+        limits
+            .with_exact_time(self.max_exact_time)
             .with_active_jobs(self.max_active_jobs)
             .with_active_candidates(self.max_active_candidates)
             .with_upload_bytes(self.max_upload_size.0)
@@ -119,6 +134,7 @@ impl LimitArgs {
 
 impl Coordinator {
     pub(crate) fn run(self) -> Outcome {
+        kmac_node::machine::restart_to_fit_address_space();
         let Self {
             listen,
             state_dir,
@@ -142,12 +158,16 @@ impl Coordinator {
             ));
         }
         config.tokens = client.zip(worker);
+        if let Some(path) = &access.teams {
+            config.teams = read_teams(path)?;
+        }
         config.identity =
             read_file(access.tls_cert.as_deref())?.zip(read_file(access.tls_key.as_deref())?);
         config.client_ca = read_file(access.tls_client_ca.as_deref())?;
         config.allow_unauthenticated = access.allow_unauthenticated;
         config.metrics_listen = service.metrics_listen;
         config.limits = limits.limits();
+        kmac_node::machine::allow_more_open_files();
         service.run(None, async {
             kmac_coordinator::serve(config, stop_signal()?)
                 .await

@@ -66,5 +66,7 @@ fn ask(remote: &Remote, job: &Job, question: Question) -> Outcome<v1::ExplainRes
         customer_id: question.customer,
         limit: question.limit,
     });
-    remote.call(remote.client.analysis().explain(request))
+    remote.call(request, async |client, request| {
+        client.analysis().explain(request).await
+    })
 }

@@ -33,6 +33,9 @@ impl Health {
         match status_line(address) {
             Ok(line) if line.ends_with(b" 200") => Ok(()),
             Ok(_) => Err(Failure::Other(format!("{address} is not ready"))),
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Err(Failure::Other(
+                format!("{address} has not answered in {} s", TIMEOUT.as_secs()),
+            )),
             Err(error) => Err(Failure::Other(format!(
                 "{address} does not answer: {error}"
             ))),

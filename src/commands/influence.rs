@@ -46,7 +46,7 @@ impl Influence {
     pub(crate) fn run(self) -> Outcome {
         let run = self.run.start()?;
         let mut stats = Stats::new(self.run.stats);
-        let remote = self.run.remote.connect()?;
+        let remote = self.run.connect()?;
         let mut options = self.market.columns.options();
         options.product_filter = self.filter;
         let job = reading::job(&self.market.files(self.candidates.as_ref()), &options)?;

@@ -64,12 +64,13 @@ impl Jobs {
     pub(crate) fn run(self) -> Outcome {
         let remote = self.client.connect()?;
         let format = self.format;
-        let mut service = remote.client.jobs();
         match self.action {
             Action::List => {
                 let jobs = all_pages(|page_token| {
                     let request = message!(v1::ListJobsRequest { page_token });
-                    let page = remote.call(service.list_jobs(request))?;
+                    let page = remote.call(request, async |client, request| {
+                        client.jobs().list_jobs(request).await
+                    })?;
                     Ok((page.jobs, page.next_page_token))
                 })?;
                 cluster::print_list("jobs", &jobs, cluster::job, format)
@@ -99,12 +100,24 @@ impl Jobs {
                     job_id: id,
                     keep_best
                 });
-                let job = remote.call(service.cancel_job(request))?.job;
-                cluster::print_one(&job.unwrap_or_default(), cluster::job, format)
+                let job = remote
+                    .call(request, async |client, request| {
+                        client.jobs().cancel_job(request).await
+                    })?
+                    .job;
+                let job = job.unwrap_or_default();
+                if keep_best && job.state() == v1::JobState::Cancelled {
+                    say("note: the job was in no exact search, so it has no lineup to keep");
+                }
+                cluster::print_one(&job, cluster::job, format)
             }
             Action::Delete { id } => {
                 let request = message!(v1::DeleteJobRequest { job_id: id });
-                remote.call(service.delete_job(request)).map(drop)
+                remote
+                    .call(request, async |client, request| {
+                        client.jobs().delete_job(request).await
+                    })
+                    .map(drop)
             }
         }
     }

@@ -45,7 +45,6 @@ enum Action {
 impl Markets {
     pub(crate) fn run(self) -> Outcome {
         let remote = self.client.connect()?;
-        let mut service = remote.client.markets();
         match self.action {
             Action::Upload(files) => {
                 let id = remote.upload(files.read(None)?.market())?;
@@ -54,7 +53,9 @@ impl Markets {
             Action::List => {
                 let markets = all_pages(|page_token| {
                     let request = message!(v1::ListMarketsRequest { page_token });
-                    let page = remote.call(service.list_markets(request))?;
+                    let page = remote.call(request, async |client, request| {
+                        client.markets().list_markets(request).await
+                    })?;
                     Ok((page.markets, page.next_page_token))
                 })?;
                 cluster::print_list("markets", &markets, cluster::market, self.format)
@@ -67,7 +68,11 @@ impl Markets {
                     market_id: id,
                     delete_jobs: with_jobs,
                 });
-                remote.call(service.delete_market(request)).map(drop)
+                remote
+                    .call(request, async |client, request| {
+                        client.markets().delete_market(request).await
+                    })
+                    .map(drop)
             }
         }
     }

@@ -1,5 +1,6 @@
 //! A file per subcommand: its flags, and what it does.
 
+pub(crate) mod backup;
 pub(crate) mod bench;
 pub(crate) mod coordinator;
 pub(crate) mod design;

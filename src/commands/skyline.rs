@@ -37,7 +37,9 @@ impl Skyline {
                     market_id: remote.upload(job.market())?,
                     customer_id: self.customer,
                 });
-                remote.call(remote.client.analysis().get_skyline(request))?
+                remote.call(request, async |client, request| {
+                    client.analysis().get_skyline(request).await
+                })?
             }
             None => job.skyline(&self.customer, &Run::default())?,
         };

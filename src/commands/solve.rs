@@ -96,7 +96,7 @@ impl LineupArgs {
                 &[&market.products, &market.customers, &self.candidates],
             )?;
         }
-        let remote = self.run.remote.connect()?;
+        let remote = self.run.connect()?;
         let mut options = self.market.columns.options();
         self.launch.add_to_options(&mut options);
         options.keep_spare_columns = remote.is_some();

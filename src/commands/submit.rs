@@ -2,6 +2,7 @@
 
 use std::io::Write;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{ArgGroup, Args};
 use kmac_engine::{Attribute, Ids};
@@ -53,6 +54,9 @@ pub(crate) struct Submit {
     /// Submitting again under this id gives the same job, so that a script can retry safely
     #[arg(long, value_name = "TEXT")]
     request_id: Option<String>,
+    /// Fail the job if it has not ended after this long. An exact search gives its best
+    #[arg(long, value_name = "SPAN", value_parser = values::duration)]
+    deadline: Option<Duration>,
     #[command(flatten)]
     size: SizeArgs,
     #[command(flatten)]
@@ -88,7 +92,7 @@ impl Submit {
     pub(crate) fn run(self) -> Outcome {
         let run = self.search.run();
         let settings = Some(run.search_options().try_into()?);
-        let remote = self.client.connect()?;
+        let remote = self.client.connect()?.with_deadline(self.deadline);
         let mut options = self.columns.options();
         self.launch.add_to_options(&mut options);
         options.product_filter.clone_from(&self.filter);
@@ -105,7 +109,7 @@ impl Submit {
         request.request_id = self.request_id.unwrap_or_default();
         request.scores_only = self.scores_only;
         request.goal = self.size.goal(&self.proof, &self.launch);
-        let job = remote.run(remote.client.submit(request))?;
+        let job = remote.submit(request)?;
         print(|out| writeln!(out, "{}", printable(&job.id)))
     }
 

@@ -20,13 +20,11 @@ pub(crate) struct Workers {
 impl Workers {
     pub(crate) fn run(self) -> Outcome {
         let remote = self.client.connect()?;
+        let request = v1::ListWorkersRequest::default();
         let workers = remote
-            .call(
-                remote
-                    .client
-                    .cluster()
-                    .list_workers(v1::ListWorkersRequest::default()),
-            )?
+            .call(request, async |client, request| {
+                client.cluster().list_workers(request).await
+            })?
             .workers;
         cluster::print_list("workers", &workers, cluster::worker, self.format)
     }

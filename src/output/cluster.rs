@@ -46,6 +46,11 @@ pub(crate) fn job(job: &v1::Job) -> Fields {
         ("method", json!(method.map(Method::name))),
         ("selection", json!(selection(job))),
         ("round", json!(round.map(round_words))),
+        (
+            "team",
+            json!(Some(&job.team).filter(|name| !name.is_empty())),
+        ),
+        ("deadline", time(job.deadline)),
     ]
 }
 

@@ -20,7 +20,7 @@ async fn every_rpc_refuses_a_missing_or_wrong_token() {
         .unwrap()
         .file;
     let services: Vec<_> = files.iter().flat_map(|file| &file.service).collect();
-    assert_eq!(services.len(), 6);
+    assert_eq!(services.len(), 7);
     for token in [
         None,
         Some("not-the-right-secret"),

@@ -12,7 +12,7 @@ use tonic_types::StatusExt;
 
 use crate::support::{Cluster, eventually};
 
-fn table(values: &[f64]) -> v1::Table {
+pub(crate) fn table(values: &[f64]) -> v1::Table {
     message!(v1::Table {
         columns: vec![message!(v1::Column {
             name: "size".into(),
@@ -22,7 +22,7 @@ fn table(values: &[f64]) -> v1::Table {
 }
 
 /// As doubles, 0.1 and 0.5 are not equally far from 0.3. As the decimals that they stand for, they are.
-fn problem() -> v1::SolveRequest {
+pub(crate) fn problem() -> v1::SolveRequest {
     let market = Some(message!(v1::MarketData {
         products: Some(table(&[0.1])),
         customers: Some(table(&[0.3, 0.29, 0.9]))
@@ -36,7 +36,10 @@ fn problem() -> v1::SolveRequest {
     })
 }
 
-async fn upload(client: &Client, pieces: Vec<v1::MarketData>) -> Result<v1::Market, Status> {
+pub(crate) async fn upload(
+    client: &Client,
+    pieces: Vec<v1::MarketData>,
+) -> Result<v1::Market, Status> {
     let pieces = pieces
         .into_iter()
         .map(|data| message!(v1::UploadMarketRequest { data: Some(data) }));
@@ -49,7 +52,7 @@ async fn upload(client: &Client, pieces: Vec<v1::MarketData>) -> Result<v1::Mark
         .unwrap())
 }
 
-async fn job_request(client: &Client, candidates: &[f64]) -> v1::SubmitJobRequest {
+pub(crate) async fn job_request(client: &Client, candidates: &[f64]) -> v1::SubmitJobRequest {
     let market_id = upload(client, vec![problem().market.unwrap()])
         .await
         .unwrap()

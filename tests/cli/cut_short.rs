@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::support::{Process, Run, generated, kmac};
 
 /// A made-up market whose best 25 no search proves in any time that a test could wait.
-const HARD: &str = "--products 3000 --customers 5000 --candidates 2000 --dimensions 5";
+pub(crate) const HARD: &str = "--products 3000 --customers 5000 --candidates 2000 --dimensions 5";
 
 #[test]
 fn a_time_limit_is_marked_and_is_no_failure() {

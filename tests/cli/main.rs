@@ -12,6 +12,8 @@ mod launch;
 mod launch_cluster;
 mod made_up;
 mod old_coordinator;
+#[cfg(unix)]
+mod shared;
 mod storage;
 mod support;
 mod tools;

@@ -33,7 +33,11 @@ async fn two_workers_give_the_embedded_lineup_and_report_by_either_method() {
         assert!(method == v1::Method::Unspecified || ended.method() == method);
         let run = by_customer();
         let solution = job.solve(&goal, &run).unwrap();
-        assert_eq!(client.lineup(&ended.id).await.unwrap(), solution.lineup, "{kind:?}");
+        assert_eq!(
+            client.lineup(&ended.id).await.unwrap(),
+            solution.lineup,
+            "{kind:?}"
+        );
         let page = job.report(&solution, &run).unwrap();
         assert!(client.report(&ended.id).await.unwrap() == page, "{kind:?}");
     }
@@ -195,7 +199,9 @@ async fn an_exact_search_keeps_to_the_coordinators_memory_limit() {
     let id = complete(&client, request(&client, &job, &goal).await)
         .await
         .id;
-    let lineup = client.lineup(&id).await.unwrap();
+    let mut lineup = client.lineup(&id).await.unwrap();
     assert_eq!(lineup.cutoff(), v1::Cutoff::MemoryLimit);
+    let setting = std::mem::take(&mut lineup.cutoff_setting);
+    assert_eq!(setting, "the coordinator's --max-exact-memory");
     assert_eq!(lineup, embedded(&job, &goal.with_memory_limit(100_000)));
 }

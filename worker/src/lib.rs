@@ -23,6 +23,7 @@ mod metrics;
 mod replicas;
 mod session;
 mod task;
+mod turns;
 mod worker;
 
 pub use self::config::Config;

@@ -103,7 +103,7 @@ async fn serve_metrics(worker: &Worker) -> Result<(), WorkError> {
         let listener = TcpListener::bind(address).await?;
         tracing::info!(metrics_address = %listener.local_addr()?, "listening");
         monitor::serve(listener, worker.metrics.registry(), move || {
-            ready.get() == 1
+            (ready.get() != 1).then_some("it is draining, or has no coordinator")
         })
         .await
     };

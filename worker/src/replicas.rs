@@ -7,16 +7,21 @@ use kmac_proto::MarketBuilder;
 use kmac_proto::describe;
 use kmac_proto::v1::worker_service_client::WorkerServiceClient;
 use kmac_proto::{market_id, message, v1};
+use rayon::ThreadPool;
 use tokio_util::sync::CancellationToken;
 use tonic::{Code, Status};
 
 use crate::fault::Fault;
-use crate::worker::Worker;
+use crate::worker::{Worker, compute};
+
+/// The first release stored names of any length, so a piece may pass gRPC's usual 4 MiB.
+const MAX_PIECE_BYTES: usize = kmac_proto::MAX_JOB_BYTES;
 
 /// A market with the trees that these options need. The first task to ask fetches and builds; the
 /// others wait.
 pub(crate) async fn replica(
     worker: &Worker,
+    pool: &ThreadPool,
     id: &str,
     options: &SearchOptions,
     cancelled: &CancellationToken,
@@ -26,7 +31,7 @@ pub(crate) async fn replica(
     let index = match &*slot {
         Some(index) => index.clone(),
         None => {
-            let fetched = cancelled.run_until_cancelled(fetch(worker, id)).await;
+            let fetched = cancelled.run_until_cancelled(fetch(worker, pool, id)).await;
             slot.insert(fetched.ok_or(Fault::Stopped)??).clone()
         }
     };
@@ -34,17 +39,18 @@ pub(crate) async fn replica(
     if !index.is_prepared(options.algorithm) || options.method == Some(Method::ByCustomer) {
         let index = index.clone();
         let options = options.clone();
-        worker.compute(move || index.prepare(&options)).await??;
+        compute(pool, move || index.prepare(&options)).await??;
     }
     drop(slot);
     worker.trim_cache();
     Ok(index)
 }
 
-async fn fetch(worker: &Worker, id: &str) -> Result<Arc<Index>, Fault> {
+async fn fetch(worker: &Worker, pool: &ThreadPool, id: &str) -> Result<Arc<Index>, Fault> {
     // Its own connection, so that the copy cannot hold up heartbeats.
     let channel = worker.config.connection.open().await;
-    let mut client = WorkerServiceClient::new(channel.map_err(Fault::worker)?);
+    let mut client = WorkerServiceClient::new(channel.map_err(Fault::worker)?)
+        .max_decoding_message_size(MAX_PIECE_BYTES);
     let request = message!(v1::FetchMarketRequest {
         market_id: id.to_owned()
     });
@@ -59,7 +65,7 @@ async fn fetch(worker: &Worker, id: &str) -> Result<Arc<Index>, Fault> {
     while let Some(piece) = pieces.message().await.map_err(blame)? {
         let data = piece.data.unwrap_or_default();
         let add = move || builder.add(&data).map(|()| builder);
-        builder = worker.compute(add).await?.map_err(malformed)?;
+        builder = compute(pool, add).await?.map_err(malformed)?;
         if builder.bytes() > limit {
             return Err(Fault::Worker(format!(
                 "the market needs more than the worker's --cache-size of {limit} bytes"
@@ -67,7 +73,7 @@ async fn fetch(worker: &Worker, id: &str) -> Result<Arc<Index>, Fault> {
         }
     }
     let finish = move || builder.finish().map(|market| (market_id(&market), market));
-    let (found, market) = worker.compute(finish).await?.map_err(malformed)?;
+    let (found, market) = compute(pool, finish).await?.map_err(malformed)?;
     if found != id {
         return Err(Fault::task("the market does not match its content hash"));
     }

@@ -6,13 +6,14 @@ use kmac_engine::SearchOptions;
 use kmac_node::CancelOnDrop;
 use kmac_proto::v1::work_request::Message;
 use kmac_proto::{message, v1};
+use rayon::ThreadPool;
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 
 use crate::answer::answer;
 use crate::fault::Fault;
 use crate::replicas::replica;
-use crate::worker::Worker;
+use crate::worker::{Worker, compute};
 
 /// A result travels in pieces of this size, well under gRPC's usual 4 MiB.
 const PIECE_BYTES: usize = 1 << 20;
@@ -27,21 +28,16 @@ pub(crate) async fn run(
     handing_back: CancellationToken,
 ) -> u64 {
     let task_id = task.id;
-    let threads = if task.alone {
-        worker.config.threads.get() as u32
-    } else {
-        1
-    };
     let turn = tokio::select! {
         biased;
         () = cancelled.cancelled() => None,
         () = handing_back.cancelled() => None,
-        turn = worker.turns.clone().acquire_many_owned(threads) => turn.ok(),
+        turn = worker.turns.turn(&task) => Some(turn),
     };
     let mut outcome = Err(Fault::Stopped);
-    if let Some(_turn) = turn {
+    if let Some(turn) = turn {
         _ = outbox.send(Message::Started(task_id)).await;
-        outcome = search(&worker, &task, factors, &cancelled).await;
+        outcome = search(&worker, &turn.pool, &task, factors, &cancelled).await;
     }
     let failed = |reason: String, worker_at_fault| {
         tracing::warn!(job = task.job_id, task = task_id, reason, "task failed");
@@ -72,6 +68,7 @@ pub(crate) async fn run(
 
 async fn search(
     worker: &Worker,
+    pool: &ThreadPool,
     task: &Arc<v1::Task>,
     factors: Option<Arc<Vec<u8>>>,
     cancelled: &CancellationToken,
@@ -82,11 +79,11 @@ async fn search(
     options.portable = worker.config.portable;
     let stop = CancelOnDrop(options.cancel.clone());
     let mut work = std::pin::pin!(async {
-        let index = replica(worker, &task.market_id, &options, cancelled).await?;
+        let index = replica(worker, pool, &task.market_id, &options, cancelled).await?;
         let asked = task.clone();
         let options = options.clone();
         let find = move || answer(&index, &asked, factors.as_deref().map(|f| &f[..]), &options);
-        let output = worker.compute(find).await??;
+        let output = compute(pool, find).await??;
         if task.question() != v1::Question::Method {
             let searched = task.candidates.as_ref().map_or(0, |table| table.row_count);
             worker.metrics.candidates.inc_by(searched.into());

@@ -123,8 +123,10 @@ impl Cluster {
     /// Passes on a worker's report, with the `result` if it has finished a task.
     pub(crate) fn hear(&self, worker: WorkerId, report: Report, result: Option<Batch>) {
         let mut state = lock(&self.state);
-        if let Report::Finished(task, _) | Report::Stopped(task) | Report::Failed { task, .. } =
-            &report
+        if let Report::Finished(task, _)
+        | Report::Stopped(task)
+        | Report::TooLarge(task)
+        | Report::Failed { task, .. } = &report
             && let Some(link) = state.workers.get_mut(&worker)
         {
             link.assignments.remove(task);

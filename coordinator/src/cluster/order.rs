@@ -8,7 +8,7 @@ use kmac_node::level::Level;
 use kmac_proto::v1::work_response::Message;
 use kmac_proto::{message, v1};
 
-use crate::scheduler::JobId;
+use crate::scheduler::{JobId, TeamId};
 
 /// Factors travel in pieces of this size, well under gRPC's usual 4 MiB.
 const PIECE_BYTES: usize = 1 << 20;
@@ -48,6 +48,7 @@ impl Lineup {
 /// One pass of the workers over some candidates of a job.
 pub(crate) struct Search {
     pub(crate) job_id: String,
+    pub(crate) team: TeamId,
     pub(crate) question: Question,
     pub(crate) market: v1::Market,
     pub(crate) settings: v1::SearchSettings,

@@ -9,8 +9,9 @@ use tokio::sync::{mpsc, watch};
 use tonic::Status;
 
 use super::order::{Order, Search};
-use super::state::{JobLink, State};
+use super::state::{JobLink, State, bulk};
 use crate::scheduler::{Event, JobId, Sizing};
+use crate::status::show_wait;
 use crate::store::Batch;
 
 /// Spreads the cost of a commit, yet keeps the database's other users from waiting long.
@@ -59,6 +60,7 @@ impl<'a> Queued<'a> {
         let job = locked.last_job;
         let event = Event::JobQueued {
             job,
+            team: search.team,
             candidates: search.order.len() as u32,
             sizing,
             level: search.level,
@@ -89,8 +91,9 @@ impl<'a> Queued<'a> {
         results.into_iter().collect()
     }
 
-    /// Says that this many more results are on disk.
-    pub(crate) fn stored(&self, results: usize) {
+    /// Says that these results are on disk.
+    pub(crate) fn stored(&self, batches: &[Batch]) {
+        let results = batches.iter().map(|batch| 1 + bulk(batch)).sum();
         let job = self.job;
         lock(self.state).handle(Event::Stored { job, results }, None);
     }
@@ -108,7 +111,9 @@ impl Drop for Queued<'_> {
         let mut state = lock(self.state);
         let link = state.jobs.remove(&self.job);
         state.handle(Event::JobRemoved { job: self.job }, None);
-        for worker in link.into_iter().flat_map(|link| link.informed) {
+        let Some(link) = link else { return };
+        show_wait(&link.status, "");
+        for worker in link.informed {
             if let Some(worker) = state.workers.get(&worker) {
                 _ = worker.orders.send(Order::Forget(self.job));
             }

@@ -14,7 +14,15 @@ use super::order::{Assignment, Order, Question, Search};
 use super::queued::Halt;
 use crate::metrics::Metrics;
 use crate::scheduler::{Command, Event, JobId, MAX_ATTEMPTS, Scheduler, Waiting, WorkerId};
+use crate::status::show_wait;
 use crate::store::Batch;
+
+/// In a job's backlog, a result counts once more for each this many bytes.
+const BULK_BYTES: usize = 512 << 10;
+
+pub(super) fn bulk(batch: &Batch) -> usize {
+    batch.sets.len() / BULK_BYTES
+}
 
 pub(super) struct JobLink {
     pub(super) search: Arc<Search>,
@@ -113,7 +121,11 @@ impl State {
             }
             Command::Accept { job, .. } => {
                 self.metrics.accepted_tasks.inc();
-                self.jobs.get(&job)?.results.send(Ok(result.take()?)).ok()
+                let batch = result.take()?;
+                if let results @ 1.. = bulk(&batch) {
+                    self.handle(Event::Bulky { job, results }, None);
+                }
+                self.jobs.get(&job)?.results.send(Ok(batch)).ok()
             }
             Command::Fail { job, span, reason } => {
                 let job = self.jobs.get(&job)?;
@@ -128,10 +140,10 @@ impl State {
         }
     }
 
-    /// Publishes what holds a job up, and returns whether anything does.
-    pub(super) fn explain_wait(&self, id: JobId) -> bool {
+    /// Publishes what holds a job up.
+    pub(super) fn explain_wait(&self, id: JobId) {
         let Some(job) = self.jobs.get(&id) else {
-            return false;
+            return;
         };
         let cause = job.trouble.clone().or_else(|| {
             Some(match self.scheduler.waiting(id)? {
@@ -145,34 +157,26 @@ impl State {
                      would misread the job",
                     job.search.level
                 ),
+                Waiting::Busy => "a worker's thread; other jobs have them all".to_owned(),
                 Waiting::Refused(reason) => {
                     format!("a worker that can take it; the connected ones cannot: {reason}")
                 }
             })
         });
-        let waits = cause.is_some();
-        let words = cause.unwrap_or_default();
-        job.status.send_if_modified(|job| {
-            let changed = job.waiting_for != words;
-            job.waiting_for = words;
-            changed
-        });
-        waits
+        show_wait(&job.status, &cause.unwrap_or_default());
     }
 
-    /// Brings up to date what each job waits for, and the metrics of the backlog.
+    /// Brings up to date what each job waits for, and the size of the backlog.
     pub(super) fn publish_backlog(&self) {
-        let mut waiting = 0;
         let mut unfinished = 0;
         for (&id, link) in &self.jobs {
-            waiting += i64::from(self.explain_wait(id));
+            self.explain_wait(id);
             let job = link.status.borrow();
             unfinished += i64::from(match job.round {
                 Some(round) => round.candidate_count - round.finished_count,
                 None => job.candidate_count - job.finished_count,
             });
         }
-        self.metrics.waiting_jobs.set(waiting);
         self.metrics.unfinished_candidates.set(unfinished);
     }
 }

@@ -5,9 +5,13 @@
 //!
 //! A job with few sets has them stored by [`search`], and then [`select`] reads them. A job with
 //! many keeps none: [`select`] asks its questions through a [`relay`], and each is one of the
-//! job's [`rounds`]. Either way, [`tasks`] says what the workers get.
+//! job's [`rounds`]. Either way, [`tasks`] says what the workers get, and [`allowance`] what
+//! the selection may use.
 
+mod allowance;
 mod ask;
+mod crashes;
+mod deadline;
 mod needs;
 mod progress;
 mod registry;
@@ -24,8 +28,9 @@ mod tasks;
 mod work;
 
 pub(crate) use self::ask::load_scores;
+pub(crate) use self::crashes::Crashes;
 pub(crate) use self::registry::Registry;
 pub(crate) use self::run::Runner;
 pub(crate) use self::select::Selector;
-pub(crate) use self::stored::{load_candidates, load_details, load_sets};
-pub(crate) use self::submit::Submitter;
+pub(crate) use self::stored::{load_candidates, load_sets, set_sizes};
+pub(crate) use self::submit::{NoWorkers, Submitter};

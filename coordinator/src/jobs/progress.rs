@@ -4,6 +4,7 @@ use kmac_engine::{Counters, SelectStep, Weights};
 use kmac_proto::v1;
 use kmac_proto::v1::SelectionStep;
 
+use crate::memory::need::SetSizes;
 use crate::store::Batch;
 
 /// What is stored of a pass over all candidates.
@@ -24,6 +25,13 @@ impl Progress {
         self.counters += batch.counters.unwrap_or_default().into();
         // By customer outranks by candidate, which a pass's short last tasks may take.
         self.method = self.method.max(batch.method());
+    }
+
+    pub(super) fn sizes(&self) -> SetSizes {
+        SetSizes {
+            pairs: self.pairs,
+            bytes: self.bytes,
+        }
     }
 
     pub(super) fn show(&self, job: &mut v1::Job) {

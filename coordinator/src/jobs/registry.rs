@@ -1,4 +1,6 @@
 //! How each job stands: from memory while it is active, and from the store once it has ended.
+//!
+//! A job that the `asker` does not see is not found.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
@@ -10,12 +12,14 @@ use tokio::sync::watch;
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
+use crate::admission::Load;
 use crate::status::{disk_trouble, shutting_down};
-use crate::store::{JobRecord, Store};
+use crate::store::{JobRecord, Owner, Store};
 
 /// A job that has not ended on disk, as those who ask about it see it.
 #[derive(Clone)]
 struct Active {
+    owner: Owner,
     status: watch::Receiver<v1::Job>,
     end: watch::Receiver<End>,
     cancel: CancellationToken,
@@ -57,7 +61,7 @@ impl Registry {
         }
     }
 
-    pub(super) fn insert(&self, job: &v1::Job) -> Controls {
+    pub(super) fn insert(&self, owner: &Owner, job: &v1::Job) -> Controls {
         let controls = Controls {
             status: watch::Sender::new(job.clone()),
             end: watch::Sender::new(End::Pending),
@@ -65,6 +69,7 @@ impl Registry {
             interrupt: Cancel::default(),
         };
         let active = Active {
+            owner: owner.clone(),
             status: controls.status.subscribe(),
             end: controls.end.subscribe(),
             cancel: controls.cancel.clone(),
@@ -78,53 +83,67 @@ impl Registry {
         lock(&self.active).remove(id);
     }
 
-    fn get(&self, id: &str) -> Option<Active> {
-        lock(&self.active).get(id).cloned()
+    fn get(&self, asker: &Owner, id: &str) -> Option<Active> {
+        let active = lock(&self.active);
+        active.get(id).filter(|job| asker.sees(&job.owner)).cloned()
     }
 
-    /// The number of active jobs, and of their candidates.
-    pub(super) fn load(&self) -> (usize, usize) {
-        let active = lock(&self.active);
-        let mut candidates = 0;
-        for job in active.values() {
-            candidates += job.status.borrow().candidate_count as usize;
+    /// The active jobs that `asker` sees.
+    pub(super) fn load(&self, asker: &Owner) -> Load {
+        let mut load = Load::default();
+        for job in lock(&self.active)
+            .values()
+            .filter(|job| asker.sees(&job.owner))
+        {
+            load.jobs += 1;
+            load.candidates += job.status.borrow().candidate_count as usize;
         }
-        (active.len(), candidates)
+        load
+    }
+
+    pub(crate) fn count_waiting(&self) -> usize {
+        let waits = |job: &&Active| !job.status.borrow().waiting_for.is_empty();
+        lock(&self.active).values().filter(waits).count()
     }
 
     /// A job's state, now and as it changes.
-    pub(crate) async fn watch(&self, id: &str) -> Result<watch::Receiver<v1::Job>, Status> {
-        if let Some(active) = self.get(id) {
+    pub(crate) async fn watch(
+        &self,
+        asker: &Owner,
+        id: &str,
+    ) -> Result<watch::Receiver<v1::Job>, Status> {
+        if let Some(active) = self.get(asker, id) {
             return Ok(active.status);
         }
-        let mut job = self.record(id).await?.job;
+        let mut job = self.record(asker, id).await?.job;
         if !job.state().has_ended() {
             // A job is stored before it is active, so its submission may still be under way.
             drop(self.submitting.lock().await);
-            if let Some(active) = self.get(id) {
+            if let Some(active) = self.get(asker, id) {
                 return Ok(active.status);
             }
-            job = self.record(id).await?.job;
+            job = self.record(asker, id).await?.job;
         }
         Ok(watch::channel(job).1)
     }
 
-    pub(crate) async fn record(&self, id: &str) -> Result<JobRecord, Status> {
+    pub(crate) async fn record(&self, asker: &Owner, id: &str) -> Result<JobRecord, Status> {
+        let asker = asker.clone();
         let id = id.to_owned();
-        self.store.call(move |store| store.job(&id)).await
+        self.store.call(move |store| store.job(&asker, &id)).await
     }
 
     /// The latest state of a job that was read from the store.
     pub(crate) fn latest(&self, stored: v1::Job) -> v1::Job {
-        match self.get(&stored.id) {
+        match self.get(&Owner::default(), &stored.id) {
             Some(active) => active.status.borrow().clone(),
             None => stored,
         }
     }
 
     /// The record of a job that has a result.
-    pub(crate) async fn succeeded(&self, id: &str) -> Result<JobRecord, Status> {
-        let record = self.record(id).await?;
+    pub(crate) async fn succeeded(&self, asker: &Owner, id: &str) -> Result<JobRecord, Status> {
+        let record = self.record(asker, id).await?;
         if record.job.state() == v1::JobState::Succeeded {
             return Ok(record);
         }
@@ -136,35 +155,35 @@ impl Registry {
     }
 
     /// The job once it has ended.
-    pub(crate) async fn ended(&self, id: &str) -> Result<v1::Job, Status> {
-        wait_for_end(self.watch(id).await?).await
+    pub(crate) async fn ended(&self, asker: &Owner, id: &str) -> Result<v1::Job, Status> {
+        wait_for_end(self.watch(asker, id).await?).await
     }
 
     /// What cancels a job, unless it has ended.
-    pub(crate) fn canceller(&self, id: &str) -> CancellationToken {
-        self.get(id).map(|job| job.cancel).unwrap_or_default()
+    pub(crate) fn canceller(&self, asker: &Owner, id: &str) -> CancellationToken {
+        self.get(asker, id)
+            .map(|job| job.cancel)
+            .unwrap_or_default()
     }
 
     /// Ends a job's exact search, so that it succeeds with the best lineup so far. A job that has
     /// not got that far is cancelled.
-    pub(crate) async fn keep_best(&self, id: &str) -> Result<v1::Job, Status> {
-        let status = self.watch(id).await?;
-        let selection = status.borrow().selection.clone();
-        let step = selection.unwrap_or_default().step();
-        let has_best = [v1::SelectionStep::Proving, v1::SelectionStep::Describing].contains(&step);
-        match self.get(id) {
+    pub(crate) async fn keep_best(&self, asker: &Owner, id: &str) -> Result<v1::Job, Status> {
+        let status = self.watch(asker, id).await?;
+        let has_best = has_best(&status.borrow());
+        match self.get(asker, id) {
             Some(active) if has_best => {
                 active.interrupt.cancel();
                 wait_for_end(status).await
             }
-            _ => self.cancel(id).await,
+            _ => self.cancel(asker, id).await,
         }
     }
 
     /// Stops a job. Success promises that a restart will not resume it, so it needs the disk.
-    pub(crate) async fn cancel(&self, id: &str) -> Result<v1::Job, Status> {
-        let status = self.watch(id).await?;
-        if let Some(mut active) = self.get(id) {
+    pub(crate) async fn cancel(&self, asker: &Owner, id: &str) -> Result<v1::Job, Status> {
+        let status = self.watch(asker, id).await?;
+        if let Some(mut active) = self.get(asker, id) {
             active.cancel.cancel();
             let end = active
                 .end
@@ -177,6 +196,15 @@ impl Registry {
         }
         wait_for_end(status).await
     }
+}
+
+/// Whether an interrupt would leave the job with a lineup.
+pub(super) fn has_best(job: &v1::Job) -> bool {
+    let step = job.selection.as_ref().map(v1::Selection::step);
+    matches!(
+        step,
+        Some(v1::SelectionStep::Proving | v1::SelectionStep::Describing)
+    )
 }
 
 async fn wait_for_end(mut status: watch::Receiver<v1::Job>) -> Result<v1::Job, Status> {
@@ -195,14 +223,15 @@ mod tests {
     async fn a_cancel_succeeds_only_once_the_end_is_recorded() {
         let dir = tempfile::tempdir().unwrap();
         let registry = Registry::new(Arc::new(Store::open(dir.path()).unwrap()));
-        let job = registry.insert(&message!(v1::Job { id: "a".into() }));
+        let owner = Owner::default();
+        let job = registry.insert(&owner, &message!(v1::Job { id: "a".into() }));
 
         let fail_to_write = async {
             job.cancel.cancelled().await;
             let waiting_for = "room".to_owned();
             job.end.send_replace(End::Blocked { waiting_for });
         };
-        let (answer, ()) = tokio::join!(registry.cancel("a"), fail_to_write);
+        let (answer, ()) = tokio::join!(registry.cancel(&owner, "a"), fail_to_write);
         let refusal = answer.unwrap_err();
         assert_eq!(refusal.code(), Code::ResourceExhausted);
         assert_eq!(
@@ -213,6 +242,9 @@ mod tests {
         job.end.send_replace(End::Recorded);
         let cancelled = v1::JobState::Cancelled;
         job.status.send_modify(|job| job.set_state(cancelled));
-        assert_eq!(registry.cancel("a").await.unwrap().state(), cancelled);
+        assert_eq!(
+            registry.cancel(&owner, "a").await.unwrap().state(),
+            cancelled
+        );
     }
 }

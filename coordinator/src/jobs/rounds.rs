@@ -114,7 +114,7 @@ impl<'a> Rounds<'a> {
             persist(self.work.store, &self.work.record.job.id, write, on_trouble).await;
             queued.set_trouble(None);
         }
-        queued.stored(batches.len());
+        queued.stored(&batches);
         Arc::unwrap_or_clone(batches)
     }
 }

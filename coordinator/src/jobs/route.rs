@@ -11,6 +11,8 @@ use super::run::Runner;
 use super::search::Sets;
 use super::work::Work;
 use crate::cluster::Halt;
+use crate::markets::Waiter;
+use crate::status::waiting_for;
 
 impl Runner {
     /// Does all of a job, and returns its lineup if it has a goal.
@@ -27,6 +29,11 @@ impl Runner {
             if stored.has_every_set() || !stored.has_scores {
                 sets = work.search(stored).await?;
             }
+        }
+        if let (Some(goal), Sets::Stored(sizes)) = (goal, sets)
+            && !work.can_load(goal, sizes)
+        {
+            sets = Sets::TooMany;
         }
         // The first release's workers cannot score, but they could finish such a job their way.
         let mut has_fallback =
@@ -46,9 +53,13 @@ impl Runner {
         };
         work.status
             .send_modify(|job| job.set_state(v1::JobState::Selecting));
-        let weights = self.selector.markets.weights(&work.market).await?;
+        let weights = self
+            .selector
+            .markets
+            .weights(&work.market, Waiter::Job(work.status))
+            .await?;
         let rounds = Rounds::begin(work, weights, false);
-        let selection = self.selector.select(rounds, goal, Sets::Stored, interrupt);
+        let selection = self.selector.select(rounds, goal, sets, interrupt);
         Ok(Some(selection.await?))
     }
 
@@ -58,7 +69,11 @@ impl Runner {
         interrupt: &Cancel,
         has_fallback: bool,
     ) -> Result<Option<v1::Lineup>, Halt> {
-        let weights = self.selector.markets.weights(&work.market).await?;
+        let weights = self
+            .selector
+            .markets
+            .weights(&work.market, Waiter::Job(work.status))
+            .await?;
         work.status.send_modify(|job| job.sets_on_demand = true);
         let mut rounds = Rounds::begin(work, weights, has_fallback);
         let Some(goal) = &work.record.spec.goal else {
@@ -78,7 +93,8 @@ impl Runner {
             job.selection = None;
             job.round = None;
         });
-        let _turn = self.fallback_turn.lock().await;
+        let cause = "another job that keeps its sets for lack of newer workers";
+        let _turn = waiting_for(work.status, cause, self.fallback_turn.lock()).await;
         Ok(work.search(work.stored().await?).await?)
     }
 }

@@ -5,20 +5,27 @@ use std::time::SystemTime;
 
 use kmac_engine::Table;
 use kmac_proto::{message, v1};
+use tokio::sync::watch;
 use tonic::{Code, Status};
 
+use super::deadline::by_deadline;
 use super::registry::{Controls, End, Registry};
 use super::select::Selector;
 use super::stored::{load_candidates, persist};
 use super::work::Work;
+use crate::accounts::Accounts;
 use crate::cluster::Cluster;
+use crate::memory::{Memory, Reservation, need};
 use crate::metrics::Metrics;
+use crate::status::{brief, waiting_for};
 use crate::store::{JobRecord, Store};
 
 pub(crate) struct Runner {
     pub(crate) store: Arc<Store>,
     pub(crate) registry: Arc<Registry>,
     pub(crate) cluster: Arc<Cluster>,
+    pub(crate) accounts: Arc<Accounts>,
+    pub(crate) memory: Arc<Memory>,
     /// The limit on one job's sets.
     pub(crate) result_bytes: u64,
     /// Held by a job that has gone back from rounds to sets, since another may share its search.
@@ -27,9 +34,15 @@ pub(crate) struct Runner {
     pub(crate) metrics: Metrics,
 }
 
+/// A job's candidates, and their memory.
+type Loaded = (Arc<Table>, Reservation);
+
 impl Runner {
     /// Picks up the jobs that were under way when the last coordinator stopped.
     pub(crate) async fn resume(self: &Arc<Self>) -> Result<(), Status> {
+        if let Err(status) = self.store.call(|store| store.stop_runs(true)).await {
+            tracing::warn!(reason = status.message(), "could not count the crash");
+        }
         for record in self.store.call(Store::unended_jobs).await? {
             tracing::info!(job = record.job.id, "job resumed");
             self.start(record, None);
@@ -37,23 +50,24 @@ impl Runner {
         Ok(())
     }
 
-    /// A resumed job comes without its `candidates`.
+    /// A resumed job comes without its `candidates`. If there is no memory for them, they wait on
+    /// the disk.
     pub(super) fn start(self: &Arc<Self>, record: JobRecord, candidates: Option<Arc<Table>>) {
-        let controls = self.registry.insert(&record.job);
+        let controls = self.registry.insert(&record.owner, &record.job);
         self.metrics.active_jobs.inc();
-        tokio::spawn(self.clone().run(record, candidates, controls));
+        let loaded = candidates.and_then(|candidates| {
+            let mut memory = self.memory.candidates.nothing();
+            let fits = memory.try_resize(need::stored_candidates(&record));
+            fits.then_some((candidates, memory))
+        });
+        tokio::spawn(self.clone().run(record, loaded, controls));
     }
 
-    async fn run(
-        self: Arc<Self>,
-        record: JobRecord,
-        candidates: Option<Arc<Table>>,
-        controls: Controls,
-    ) {
+    async fn run(self: Arc<Self>, record: JobRecord, loaded: Option<Loaded>, controls: Controls) {
         let outcome = match record.job.error() {
             Some(damaged) => Some(Err(damaged)),
             None => {
-                let work = self.work(&record, candidates, &controls);
+                let work = by_deadline(self.work(&record, loaded, &controls), &record, &controls);
                 controls.cancel.run_until_cancelled(work).await
             }
         };
@@ -65,7 +79,7 @@ impl Runner {
             Some(Err(status)) => {
                 job.failure.get_or_insert(message!(v1::Failure {
                     code: status.code().into(),
-                    message: status.message().to_owned()
+                    message: brief(status.message())
                 }));
                 (v1::JobState::Failed, None)
             }
@@ -75,29 +89,51 @@ impl Runner {
         job.end_time = Some(SystemTime::now().into());
         job.waiting_for.clear();
         job.selection = None;
-        self.record_end(&job, lineup, &controls).await;
+        self.record_end(record, &job, lineup, &controls).await;
         self.announce_end(job, &controls);
     }
 
     async fn work(
         &self,
         record: &JobRecord,
-        candidates: Option<Arc<Table>>,
+        loaded: Option<Loaded>,
         controls: &Controls,
     ) -> Result<Option<v1::Lineup>, Status> {
-        let candidates = match candidates {
-            Some(candidates) => candidates,
-            None => load_candidates(&self.store, record).await?,
+        let (candidates, _memory) = match loaded {
+            Some(loaded) => loaded,
+            None => self.load(record, &controls.status).await?,
         };
         let work = Work::new(self, record, candidates, &controls.status).await?;
         self.route(&work, &controls.interrupt).await
     }
 
-    async fn record_end(&self, job: &v1::Job, lineup: Option<v1::Lineup>, controls: &Controls) {
-        let ending = Arc::new((job.clone(), lineup));
+    async fn load(
+        &self,
+        record: &JobRecord,
+        status: &watch::Sender<v1::Job>,
+    ) -> Result<Loaded, Status> {
+        let bytes = need::stored_candidates(record);
+        let memory = self.memory.candidates.take(bytes, "the candidates");
+        let memory = waiting_for(status, "memory for its candidates", memory).await?;
+        let crashes = &self.selector.crashes;
+        let _alone = crashes.clear(record, status).await?;
+        crashes.set_running(record, true).await;
+        let candidates = load_candidates(&self.store, record).await?;
+        crashes.set_running(record, false).await;
+        Ok((candidates, memory))
+    }
+
+    async fn record_end(
+        &self,
+        record: JobRecord,
+        job: &v1::Job,
+        lineup: Option<v1::Lineup>,
+        controls: &Controls,
+    ) {
+        let ending = Arc::new((record, job.clone(), lineup));
         let write = move |store: &Store| {
-            let (job, lineup) = &*ending;
-            store.end_job(job, lineup.as_ref())
+            let (record, job, lineup) = &*ending;
+            store.end_job(record, job, lineup.as_ref())
         };
         let on_trouble = |trouble: String| {
             let waiting_for = format!("its end to be recorded in {trouble}");

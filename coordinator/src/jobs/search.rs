@@ -6,17 +6,22 @@ use kmac_engine::holds_all_sets;
 use tonic::Status;
 
 use super::progress::Progress;
-use super::stored::persist;
+use super::stored::{count_pairs, persist};
 use super::work::Work;
 use crate::cluster::{Halt, Question, Queued};
+use crate::memory::need::SetSizes;
 use crate::status::exhausted;
 use crate::store::{Store, StoreError};
 
+/// Recounts leave most of more candidates alone, and more bytes take longer to store than to find.
+const MOST_KEPT_SETS: usize = 200_000;
+const MOST_KEPT_BYTES: u64 = 512 << 20;
+
 /// How a search for every set has ended.
-#[derive(PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sets {
-    Stored,
-    /// Selection would not hold them all, and there are workers that can run the job by rounds.
+    Stored(SetSizes),
+    /// It does not pay to keep them all, and there are workers that can run the job by rounds.
     TooMany,
 }
 
@@ -39,7 +44,11 @@ impl Stored {
         let mut missing = vec![true; candidates];
         store.each_batch(search, |(number, batch)| {
             let is_new = |&row: &u32| missing.get(row as usize) == Some(&true);
-            let Some(batch) = batch.ok().filter(|batch| batch.rows.iter().all(is_new)) else {
+            let Some(batch) = batch
+                .ok()
+                .map(count_pairs)
+                .filter(|batch| batch.rows.iter().all(is_new))
+            else {
                 tracing::warn!(
                     search,
                     batch = number,
@@ -73,12 +82,11 @@ impl Work<'_> {
     pub(super) async fn search(&self, stored: Stored) -> Result<Sets, Halt> {
         self.status.send_modify(|job| stored.progress.show(job));
         if stored.has_every_set() {
-            return Ok(Sets::Stored);
+            return Ok(Sets::Stored(stored.progress.sizes()));
         }
         let sample = self.sample().await?;
-        if sample
-            .as_ref()
-            .is_some_and(|all| self.are_too_many(all.pairs))
+        if let Some(all) = &sample
+            && self.are_too_many(all.sizes).await?
         {
             return Ok(Sets::TooMany);
         }
@@ -88,11 +96,21 @@ impl Work<'_> {
         self.gather(queued, stored.progress).await
     }
 
-    fn are_too_many(&self, pairs: u64) -> bool {
-        self.record.job.has_goal
-            && self.has_default_algorithm()
-            && !holds_all_sets(self.candidates.len(), pairs)
-            && self.has_workers_for_rounds()
+    /// By candidate, each round would cost a whole search, so then it pays to keep all that fit.
+    async fn are_too_many(&self, sizes: SetSizes) -> Result<bool, Halt> {
+        let Some(goal) = &self.record.spec.goal else {
+            return Ok(false);
+        };
+        if !self.has_default_algorithm()
+            || holds_all_sets(self.candidates.len(), sizes.pairs)
+            || !self.has_workers_for_rounds()
+        {
+            return Ok(false);
+        }
+        let could_keep = self.candidates.len() <= MOST_KEPT_SETS
+            && sizes.bytes <= self.result_bytes.min(MOST_KEPT_BYTES)
+            && self.can_load(goal, sizes);
+        Ok(!could_keep || self.has_cheap_rounds().await?)
     }
 
     /// Stores results as they come, all that are waiting in one commit.
@@ -101,28 +119,28 @@ impl Work<'_> {
         let limit = self.result_bytes;
         while progress.finished < self.record.job.candidate_count {
             // Nothing is lost by waiting until this is certain: the stored sets give their scores.
-            if self.are_too_many(progress.pairs) {
+            if self.are_too_many(progress.sizes()).await? {
                 return Ok(Sets::TooMany);
             }
             let batches = Arc::new(queued.receive().await?);
-            let count = batches.len();
             for batch in batches.iter() {
                 progress.add(batch);
             }
             if progress.bytes > limit {
-                if self.are_too_many(progress.pairs) {
+                if self.are_too_many(progress.sizes()).await? {
                     return Ok(Sets::TooMany);
                 }
                 let message = format!("the influence sets take more than {limit} bytes");
                 return Err(exhausted("--max-result-size", message).into());
             }
-            let write = move |store: &Store| store.put_batches(search, &batches);
+            let shared = batches.clone();
+            let write = move |store: &Store| store.put_batches(search, &shared);
             let on_trouble = |trouble| queued.set_trouble(Some(trouble));
             persist(self.store, &self.record.job.id, write, on_trouble).await;
             queued.set_trouble(None);
-            queued.stored(count);
+            queued.stored(&batches);
             self.status.send_modify(|job| progress.show(job));
         }
-        Ok(Sets::Stored)
+        Ok(Sets::Stored(progress.sizes()))
     }
 }

@@ -1,14 +1,18 @@
 //! Chooses a job's lineup, from its stored sets or by rounds.
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
-use kmac_engine::{Attribute, Cancel, Goal, SetSource, StoredSets, Table, Weights};
+use kmac_engine::{Attribute, Cancel, SelectStep, SetSource, StoredSets, Table, Weights};
 use kmac_job::{Job, Run, Searched};
-use kmac_node::CancelOnDrop;
+use kmac_node::{CancelOnDrop, lock};
 use kmac_proto::v1;
-use tokio::sync::{OwnedSemaphorePermit, mpsc, oneshot};
+use tokio::sync::mpsc;
 use tonic::Status;
 
+use super::allowance::Allowance;
+use super::ask::Ask;
+use super::crashes::Crashes;
 use super::progress::show_step;
 use super::relay::Relay;
 use super::rounds::Rounds;
@@ -16,17 +20,24 @@ use super::search::Sets;
 use super::stored::{load_details, load_sets};
 use super::work::Work;
 use crate::cluster::Halt;
-use crate::cpu::Cpu;
-use crate::markets::Markets;
-use crate::status::exhausted;
-use crate::store::Store;
+use crate::cpu::apart;
+use crate::markets::{Markets, Waiter};
+use crate::memory::Memory;
+use crate::memory::need::SetSizes;
+use crate::status::waiting_for;
+use crate::store::{Batch, Store};
+
+/// A fetched set is kept, and has about as much beside it in unions and reasons.
+const FETCHED_COPIES: u64 = 2;
 
 pub(crate) struct Selector {
     pub(crate) store: Arc<Store>,
     pub(crate) markets: Arc<Markets>,
-    pub(crate) cpu: Arc<Cpu>,
-    /// The limit on an exact search's memory.
+    pub(crate) memory: Arc<Memory>,
+    /// The limits on an exact search.
     pub(crate) exact_bytes: u64,
+    pub(crate) exact_time: Duration,
+    pub(crate) crashes: Crashes,
 }
 
 /// A selection that lacks only its sets.
@@ -62,76 +73,88 @@ impl Selector {
         interrupt: &Cancel,
     ) -> Result<v1::Lineup, Halt> {
         let work = rounds.work;
-        let (mut selection, _stop) = self.prepare(work, goal, rounds.weights.clone(), interrupt)?;
+        let _alone = self.crashes.clear(work.record, work.status).await?;
+        let mut every_score = None;
+        let sizes = match sets {
+            Sets::Stored(sizes) => sizes,
+            Sets::TooMany => {
+                let weights = rounds.weights.clone();
+                work.status
+                    .send_modify(|job| show_step(job, SelectStep::Scoring, &weights));
+                let scores = rounds.answer(Ask::every_score(work.record)).await?;
+                sizes_from(every_score.insert(scores), &weights)
+            }
+        };
+        let Allowance {
+            goal: given,
+            lane,
+            memory,
+            team_memory: _team_memory,
+        } = self.allowance(work, goal, sizes).await?;
+        self.crashes.set_running(work.record, true).await;
+        let (mut selection, _stop) =
+            Self::prepare(work, given.clone(), rounds.weights.clone(), interrupt)?;
+        if work.record.job.has_details {
+            let index = self
+                .markets
+                .prepared(&work.market, Waiter::Job(work.status))
+                .await?;
+            let details = load_details(&self.store, work.record).await?;
+            let job = Job::on_index(index).with_candidates(work.candidates.clone());
+            selection.job = Some(job.with_details(details));
+        }
+        let cause = "its turn at the coordinator's CPU";
+        let next_turn = || waiting_for(work.status, cause, work.account.cpu.turn(lane));
+        let mut turn = next_turn().await;
+
         let (questions, mut asked) = mpsc::unbounded_channel();
         let relay = Relay {
             questions,
             candidates: work.candidates.len(),
             customers: work.market.customer_count,
         };
-        let (report, lineup) = oneshot::channel();
-        let mut turn = self.turn(work, goal).await;
-        if work.record.job.has_details {
-            let job = Job::on_index(self.markets.index(&work.market.id).await?);
-            let details = load_details(&self.store, work.record).await?;
-            let job = job.with_candidates(work.candidates.clone());
-            selection.job = Some(job.with_details(details));
-        }
         let store = self.store.clone();
         let record = work.record.clone();
-        let choose = move || {
+        // The thread may outlive the job by a moment.
+        let memory = Arc::new(Mutex::new(memory));
+        let held = memory.clone();
+        let lineup = apart(lane, move || {
+            let _held = held;
             if sets == Sets::TooMany {
                 return selection.choose(&relay, &relay);
             }
             let stored = load_sets(&store, &record, relay.customers)?;
             selection.choose(&StoredSets::new(&stored, &selection.weights), &relay)
-        };
-        // Not on tokio's blocking pool: many waiting selections would leave none for the store.
-        std::thread::Builder::new()
-            .name("selection".into())
-            .spawn(move || _ = report.send(choose()))
-            .map_err(|error| exhausted("threads", format!("cannot start a thread: {error}")))?;
+        })?;
+        let mut fetched = 0;
         while let Some((ask, reply)) = asked.recv().await {
+            if let Some(scores) = every_score.take_if(|_| ask.is_every_score(work.record)) {
+                _ = reply.send(scores);
+                continue;
+            }
             drop(turn);
             let answer = rounds.answer(ask).await?;
-            turn = self.turn(work, goal).await;
+            // It keeps every set, and a goal need not say how many picks it will take.
+            fetched += answer
+                .iter()
+                .map(|batch| batch.sets.len() as u64)
+                .sum::<u64>();
+            lock(&memory).cover(FETCHED_COPIES * fetched, "the selection")?;
+            turn = next_turn().await;
             _ = reply.send(answer);
         }
-        let panicked = |_| Status::internal("the selection panicked");
-        Ok(lineup.await.map_err(panicked)??)
-    }
-
-    async fn turn(&self, work: &Work<'_>, goal: &v1::Goal) -> OwnedSemaphorePermit {
-        let wait_for = |words: &str| {
-            work.status.send_if_modified(|job| {
-                let changed = job.waiting_for != words;
-                words.clone_into(&mut job.waiting_for);
-                changed
-            })
-        };
-        let queue = self.cpu.queue_for(goal);
-        if queue.is_busy() {
-            wait_for("its turn at the coordinator's CPU");
-        }
-        let turn = queue.turn().await;
-        wait_for("");
-        turn
+        let mut lineup = lineup.await?;
+        self.name_cutoff(&mut lineup, goal, &given);
+        Ok(lineup)
     }
 
     /// The selection stops when the guard is dropped.
     fn prepare(
-        &self,
         work: &Work,
-        goal: &v1::Goal,
+        goal: v1::Goal,
         weights: Arc<Weights>,
         interrupt: &Cancel,
     ) -> Result<(Selection, CancelOnDrop), Status> {
-        let asked = match goal.memory_limit {
-            0 => Goal::DEFAULT_MEMORY_LIMIT,
-            bytes => bytes,
-        };
-        // 0 would mean the default.
-        let memory_limit = asked.min(self.exact_bytes).max(1);
         let stop = Cancel::default();
         let stopped = stop.clone();
         let status = work.status.clone();
@@ -150,7 +173,7 @@ impl Selector {
             });
         let attributes = work.market.attributes.iter().map(Attribute::try_from);
         let selection = Selection {
-            goal: goal.clone().with_memory_limit(memory_limit),
+            goal,
             attributes: attributes.collect::<Result<_, _>>()?,
             weights,
             candidates: work.candidates.clone(),
@@ -158,5 +181,16 @@ impl Selector {
             run,
         };
         Ok((selection, CancelOnDrop(stop)))
+    }
+}
+
+/// The sizes of the sets that have these scores, as if all customers weighed the same.
+fn sizes_from(batches: &[Batch], weights: &Weights) -> SetSizes {
+    let scores = batches.iter().flat_map(|batch| &batch.scores);
+    let units: u128 = scores.map(|&score| u128::from(score)).sum();
+    let pairs = units * weights.customers() as u128 / u128::from(weights.total().max(1));
+    SetSizes {
+        pairs: pairs as u64,
+        bytes: 0,
     }
 }

@@ -12,6 +12,9 @@ use tonic::Status;
 use super::needs;
 use super::stored::load_candidates;
 use super::submit::Submitter;
+use crate::accounts::Account;
+use crate::markets::Waiter;
+use crate::memory::{Reservation, need};
 use crate::spawn::blocking;
 use crate::status::{refused, required};
 use crate::store::JobRecord;
@@ -22,19 +25,22 @@ pub(super) struct Resolved {
     pub(super) candidates: Arc<Table>,
     /// The job that has their sets already, if one does.
     pub(super) earlier: Option<JobRecord>,
+    /// For candidates that did not come in the request.
+    pub(super) memory: Option<Reservation>,
 }
 
 impl Submitter {
     pub(super) async fn resolve(
         &self,
+        caller: &Account,
         market_id: String,
         source: Option<Source>,
     ) -> Result<Resolved, Status> {
         match source {
-            Some(Source::SourceJobId(id)) => self.earlier_job(&market_id, &id).await,
+            Some(Source::SourceJobId(id)) => self.earlier_job(caller, &market_id, &id).await,
             Some(_) if market_id.is_empty() => Err(required("market_id")),
-            Some(Source::Candidates(table)) => self.given(market_id, table).await,
-            Some(Source::OwnProducts(own)) => self.own_products(market_id, own).await,
+            Some(Source::Candidates(table)) => self.given(caller, market_id, table).await,
+            Some(Source::OwnProducts(own)) => self.own_products(caller, market_id, own).await,
             _ => {
                 let message = "set candidates, own_products or source_job_id";
                 Err(FieldError::new("source", message).into())
@@ -42,28 +48,45 @@ impl Submitter {
         }
     }
 
-    async fn earlier_job(&self, market_id: &str, job_id: &str) -> Result<Resolved, Status> {
-        let record = self.registry.succeeded(job_id).await?;
+    async fn earlier_job(
+        &self,
+        caller: &Account,
+        market_id: &str,
+        job_id: &str,
+    ) -> Result<Resolved, Status> {
+        let record = self.registry.succeeded(&caller.owner, job_id).await?;
         if !market_id.is_empty() && market_id != record.job.market_id {
             return Err(FieldError::new("market_id", "it is not the source job's market").into());
         }
         Ok(Resolved {
-            market: self.market(record.job.market_id.clone()).await?,
+            market: self
+                .markets
+                .find(&caller.owner, &record.job.market_id)
+                .await?,
+            memory: Some(
+                self.room_to_check(need::stored_candidates(&record) + record.spec.details_bytes)
+                    .await?,
+            ),
             candidates: load_candidates(&self.store, &record).await?,
             earlier: Some(record),
         })
     }
 
-    async fn given(&self, market_id: String, table: v1::Table) -> Result<Resolved, Status> {
-        self.check_room(table.row_count as usize)?;
-        let market = self.market(market_id).await?;
+    async fn given(
+        &self,
+        caller: &Account,
+        market_id: String,
+        table: v1::Table,
+    ) -> Result<Resolved, Status> {
+        self.check_room(caller, table.row_count as usize)?;
+        let market = self.markets.find(&caller.owner, &market_id).await?;
         let attributes = market.attributes.clone();
         let decode = move || attribute_columns(&table, &attributes);
         let table = blocking(move || Ok(decode().map_err(|error| error.within("candidates"))?));
         let candidates = Arc::new(table.await?);
         // Finite numbers fit any classic market, so that need not be loaded.
         if needs::level(&market, &candidates) > level::CLASSIC {
-            let index = self.markets.index(&market.id).await?;
+            let index = self.markets.index(&market, Waiter::Call).await?;
             let candidates = candidates.clone();
             blocking(move || {
                 let fit = index.market().check_candidates(&candidates);
@@ -75,11 +98,20 @@ impl Submitter {
             market,
             candidates,
             earlier: None,
+            memory: None,
         })
     }
 
-    async fn own_products(&self, id: String, own: v1::OwnProducts) -> Result<Resolved, Status> {
-        let mut job = Job::on_index(self.markets.index(&id).await?);
+    async fn own_products(
+        &self,
+        caller: &Account,
+        id: String,
+        own: v1::OwnProducts,
+    ) -> Result<Resolved, Status> {
+        let market = self.markets.find(&caller.owner, &id).await?;
+        let bytes = need::candidates(market.product_count as usize, market.attributes.len(), 0);
+        let memory = Some(self.room_to_check(bytes).await?);
+        let mut job = Job::on_index(self.markets.index(&market, Waiter::Call).await?);
         let candidates = blocking(move || {
             if !own.ids.is_empty() {
                 job = job.with_products(&own.ids).map_err(refused)?;
@@ -88,13 +120,16 @@ impl Submitter {
         });
         Ok(Resolved {
             candidates: candidates.await?,
-            market: self.market(id).await?,
+            market,
             earlier: None,
+            memory,
         })
     }
 
-    async fn market(&self, id: String) -> Result<v1::Market, Status> {
-        self.store.call(move |store| store.market(&id)).await
+    /// Memory for candidates of this size, in their table and as they are stored.
+    async fn room_to_check(&self, bytes: u64) -> Result<Reservation, Status> {
+        let requests = &self.runner.memory.requests;
+        requests.take_soon(2 * bytes, "the candidates").await
     }
 }
 

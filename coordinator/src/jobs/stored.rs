@@ -8,8 +8,10 @@ use kmac_node::decode_sets;
 use kmac_proto::v1;
 use tonic::Status;
 
+use super::progress::Progress;
+use crate::memory::need::SetSizes;
 use crate::spawn::blocking;
-use crate::store::{JobRecord, Part, Store, StoreError};
+use crate::store::{Batch, JobRecord, Part, Store, StoreError};
 
 /// A write that fails, as on a full disk, is tried again this often: the job waits rather than
 /// lose its work.
@@ -54,6 +56,25 @@ pub(crate) fn load_sets(
     } else {
         Err(damaged())
     }
+}
+
+/// How much [`load_sets`] would load.
+pub(crate) fn set_sizes(store: &Store, record: &JobRecord) -> Result<SetSizes, StoreError> {
+    let mut progress = Progress::default();
+    store.each_batch(record.search, |(_, batch)| {
+        progress.add(&count_pairs(batch?));
+        Ok(())
+    })?;
+    Ok(progress.sizes())
+}
+
+/// The first release did not store their number.
+pub(super) fn count_pairs(mut batch: Batch) -> Batch {
+    if batch.pairs == 0 {
+        let sets = decode_sets(&batch.sets, batch.rows.len(), u32::MAX).unwrap_or_default();
+        batch.pairs = sets.iter().map(InfluenceSet::len).sum();
+    }
+    batch
 }
 
 /// Writes until it works. After each failure, `on_trouble` hears what the job waits for.

@@ -1,9 +1,9 @@
 //! Checks a submission, and makes it durable before it is acknowledged.
 
 use std::sync::Arc;
-use std::time::SystemTime;
+use std::time::{Duration, SystemTime};
 
-use kmac_engine::{SearchError, SearchOptions};
+use kmac_engine::{SearchError, SearchOptions, Table};
 use kmac_job::Job;
 use kmac_node::level;
 use kmac_proto::{FieldError, message, v1};
@@ -14,16 +14,21 @@ use super::registry::Registry;
 use super::run::Runner;
 use super::source::Resolved;
 use super::stored::load_details;
+use crate::accounts::Account;
 use crate::admission::Admission;
-use crate::markets::Markets;
+use crate::intake::RequestMemory;
+use crate::markets::{Markets, Waiter};
+use crate::memory::need;
 use crate::spawn::blocking;
 use crate::status::refused;
-use crate::store::{NewSearch, Spec, Store};
+use crate::store::{NewSearch, Owner, Spec, Store};
 
 /// Room for a UUID or a hash with a prefix. The id is stored and indexed.
 const MAX_REQUEST_ID_BYTES: usize = 128;
 /// Products, customers and candidates.
 const MAX_INPUTS: usize = 3;
+/// A hundred years, which keeps a deadline within what a timestamp can hold.
+const LONGEST_DEADLINE: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
 
 pub(crate) struct Submitter {
     pub(crate) store: Arc<Store>,
@@ -33,11 +38,21 @@ pub(crate) struct Submitter {
     pub(crate) runner: Arc<Runner>,
 }
 
+/// What becomes of a sound request while no worker is connected.
+#[derive(PartialEq, Eq)]
+pub(crate) enum NoWorkers {
+    Wait,
+    Refuse,
+}
+
 impl Submitter {
     /// The caller must not drop this half way: see [`detached`](crate::spawn::detached).
     pub(crate) async fn submit(
         self: Arc<Self>,
+        caller: Arc<Account>,
         mut request: v1::SubmitJobRequest,
+        _memory: RequestMemory,
+        no_workers: NoWorkers,
     ) -> Result<v1::Job, Status> {
         if request.request_id.len() > MAX_REQUEST_ID_BYTES {
             return Err(FieldError::new(
@@ -50,6 +65,7 @@ impl Submitter {
         if request.scores_only && request.goal.is_some() {
             return Err(FieldError::new("scores_only", "it rules out a goal").into());
         }
+        let deadline = request.deadline.map(deadline_after).transpose()?;
         let options = SearchOptions::try_from(request.settings.unwrap_or_default())
             .map_err(|error| error.within("settings"))?;
         let (request_hash, request) = blocking(move || {
@@ -73,18 +89,20 @@ impl Submitter {
             goal,
             settings,
             warnings,
+            ..Spec::default()
         };
-        if let Some(job) = self.earlier_submission(&request_id, &spec).await? {
+        if let Some(job) = self.earlier_submission(&caller, &request_id, &spec).await? {
             return Ok(job);
         }
-        self.check_room(0)?;
-        self.admission.check_space().await?;
+        self.check_room(&caller, 0)?;
+        self.admission.check_space(&caller).await?;
 
         let Resolved {
             market,
             candidates,
             earlier,
-        } = self.resolve(market_id, source).await?;
+            memory: _loaded,
+        } = self.resolve(&caller, market_id, source).await?;
         if market.has_wishes && !options.algorithm.takes_wishes() {
             let why = SearchError::NeedsIdeals(options.algorithm);
             return Err(FieldError::new("settings.algorithm", why).into());
@@ -95,11 +113,12 @@ impl Submitter {
         if let Some(record) = &earlier {
             details.inherit(load_details(&self.store, record).await?);
         }
+        spec.details_bytes = need::details(&details);
         let details = Arc::new(details);
         let has_details = !details.is_plain() || spec.goal.as_ref().is_some_and(|g| !g.is_plain());
         let mut full = None;
         if has_details {
-            let job = Job::on_index(self.markets.index(&market.id).await?);
+            let job = Job::on_index(self.markets.index(&market, Waiter::Call).await?);
             full = Some(
                 job.with_candidates(candidates.clone())
                     .with_details(details.clone()),
@@ -111,7 +130,7 @@ impl Submitter {
         let market_id = market.id.clone();
         let checked = candidates.clone();
         let goal = spec.goal.clone();
-        let search = blocking(move || {
+        let (search, bytes) = blocking(move || {
             let verdict = match (full, goal) {
                 // Details that only a later job will use must be sound too.
                 (Some(job), goal) => job.check(&goal.unwrap_or_else(|| v1::Goal::top(1))),
@@ -119,21 +138,32 @@ impl Submitter {
                 (None, None) => Ok(()),
             };
             verdict.map_err(refused)?;
-            Ok(match shared {
+            let search = match shared {
                 Some(search) => NewSearch::Shared(search),
                 None => NewSearch::Of {
                     candidates: (&*checked).into(),
                     classic: needs::level(&market, &checked) == level::CLASSIC,
                 },
-            })
+            };
+            Ok((search, candidate_bytes(&checked)))
         })
         .await?;
+        self.runner
+            .memory
+            .candidates
+            .check(bytes, "the candidates")?;
+        spec.candidate_bytes = bytes;
 
+        if no_workers == NoWorkers::Refuse && self.runner.cluster.workers().is_empty() {
+            return Err(Status::unavailable(
+                "no worker is connected; start one, or use SubmitJob, which waits",
+            ));
+        }
         let _turn = self.registry.submitting.lock().await;
-        if let Some(job) = self.earlier_submission(&request_id, &spec).await? {
+        if let Some(job) = self.earlier_submission(&caller, &request_id, &spec).await? {
             return Ok(job);
         }
-        self.check_room(candidates.len())?;
+        self.check_room(&caller, candidates.len())?;
         let job = message!(v1::Job {
             id: format!("{:016x}", rand::random::<u64>()),
             market_id,
@@ -141,17 +171,20 @@ impl Submitter {
             has_goal: spec.goal.is_some(),
             scores_only,
             has_details,
+            team: caller.owner.name().to_owned(),
+            deadline: deadline.map(Into::into),
             state: v1::JobState::Queued.into(),
             candidate_count: candidates.len() as u32,
             create_time: Some(SystemTime::now().into()),
         });
         let record = self
             .store
-            .call(move |store| store.insert_job(job, spec, search, &details))
+            .call(move |store| store.insert_job(caller.owner.clone(), job, spec, search, &details))
             .await?;
         let job = record.job.clone();
         tracing::info!(
             job = job.id,
+            team = Some(&job.team).filter(|name| !name.is_empty()),
             market = job.market_id,
             candidates = job.candidate_count,
             "job submitted"
@@ -162,6 +195,7 @@ impl Submitter {
 
     async fn earlier_submission(
         &self,
+        caller: &Account,
         request_id: &str,
         spec: &Spec,
     ) -> Result<Option<v1::Job>, Status> {
@@ -169,7 +203,10 @@ impl Submitter {
             return Ok(None);
         }
         let owned = request_id.to_owned();
-        let earlier = self.store.call(move |store| store.job_by_request(&owned));
+        let owner = caller.owner.clone();
+        let earlier = self
+            .store
+            .call(move |store| store.job_by_request(&owner, &owned));
         match earlier.await? {
             Some(earlier) if earlier.spec.request_hash == spec.request_hash => {
                 Ok(Some(self.registry.latest(earlier.job)))
@@ -182,10 +219,31 @@ impl Submitter {
         }
     }
 
-    pub(super) fn check_room(&self, more: usize) -> Result<(), Status> {
-        let (jobs, candidates) = self.registry.load();
-        self.admission.check_queue(jobs, candidates + more)
+    pub(super) fn check_room(&self, caller: &Account, more: usize) -> Result<(), Status> {
+        let own = self.registry.load(&caller.owner);
+        let all = self.registry.load(&Owner::default());
+        self.admission.check_queue(caller, own, all, more)
     }
+}
+
+fn deadline_after(span: prost_types::Duration) -> Result<SystemTime, FieldError> {
+    match Duration::try_from(span) {
+        Ok(span) if !span.is_zero() => Ok(SystemTime::now() + span.min(LONGEST_DEADLINE)),
+        _ => Err(FieldError::new(
+            "deadline",
+            "the deadline must be more than 0 seconds away",
+        )),
+    }
+}
+
+fn candidate_bytes(table: &Table) -> u64 {
+    let ids = table.ids();
+    let id_bytes = if ids.is_numbered() {
+        0
+    } else {
+        ids.iter().map(|id| id.len()).sum()
+    };
+    need::candidates(table.len(), table.all_cells().count(), id_bytes)
 }
 
 fn check_warnings(warnings: &[String]) -> Result<(), FieldError> {

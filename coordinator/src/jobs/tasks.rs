@@ -9,6 +9,7 @@ use tonic::Status;
 
 use super::work::Work;
 use crate::cluster::{Halt, Question};
+use crate::memory::need::SetSizes;
 use crate::scheduler::Sizing;
 
 /// The search by customer meets this many candidates at once, so a smaller task takes as long.
@@ -57,7 +58,7 @@ impl Tasks {
 
 /// What a few sets suggest of all of a job's.
 pub(super) struct Sample {
-    pub(super) pairs: u64,
+    pub(super) sizes: SetSizes,
     bytes_per_set: u64,
 }
 
@@ -90,14 +91,19 @@ impl Work<'_> {
         let mut pairs = 0;
         let mut bytes = 0;
         while found < SAMPLED_SETS {
-            for batch in queued.receive().await? {
+            let batches = queued.receive().await?;
+            queued.stored(&batches);
+            for batch in batches {
                 found += batch.rows.len();
                 pairs += batch.pairs;
                 bytes += batch.sets.len();
             }
         }
         Ok(Some(Sample {
-            pairs: pairs.saturating_mul(count as u64) / SAMPLED_SETS as u64,
+            sizes: SetSizes {
+                pairs: pairs.saturating_mul(count as u64) / SAMPLED_SETS as u64,
+                bytes: (bytes * count / SAMPLED_SETS) as u64,
+            },
             bytes_per_set: bytes.div_ceil(SAMPLED_SETS) as u64,
         }))
     }
@@ -141,6 +147,14 @@ impl Work<'_> {
             Question::Scores(Some(_)) if rows < WIDE_BATCH_SIZE => tasks,
             _ => tasks.by(method),
         })
+    }
+
+    /// Whether a recount would cost less than the first search did.
+    pub(super) async fn has_cheap_rounds(&self) -> Result<bool, Halt> {
+        match self.choose_method(true).await {
+            Err(Halt::Outdated) => Ok(false),
+            method => Ok(self.shares_work(method?)),
+        }
     }
 
     fn shares_work(&self, method: Method) -> bool {

@@ -11,16 +11,20 @@ use tonic::Status;
 use super::needs;
 use super::run::Runner;
 use super::tasks::Tasks;
+use crate::accounts::Account;
 use crate::cluster::{Cluster, Question, Queued, Search};
+use crate::memory::Memory;
 use crate::spawn::blocking;
 use crate::store::{JobRecord, Store};
 
 pub(super) struct Work<'a> {
     pub(super) store: &'a Arc<Store>,
     pub(super) cluster: &'a Cluster,
+    pub(super) memory: &'a Memory,
     /// The limit on the job's stored sets, and on its stored answers.
     pub(super) result_bytes: u64,
     pub(super) record: &'a JobRecord,
+    pub(super) account: &'a Account,
     pub(super) status: &'a watch::Sender<v1::Job>,
     pub(super) market: v1::Market,
     pub(super) candidates: Arc<Table>,
@@ -49,8 +53,10 @@ impl<'a> Work<'a> {
         Ok(Self {
             store: &runner.store,
             cluster: &runner.cluster,
+            memory: &runner.memory,
             result_bytes: runner.result_bytes,
             record,
+            account: runner.accounts.of(&record.owner),
             status,
             market,
             candidates,
@@ -91,6 +97,7 @@ impl<'a> Work<'a> {
         settings.set_method(self.options.method.or(tasks.method).into());
         let search = Search {
             job_id: self.record.job.id.clone(),
+            team: self.account.id,
             level: self.level.max(needs::level_to_answer(&question)),
             question,
             market: self.market.clone(),

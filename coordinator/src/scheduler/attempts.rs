@@ -6,6 +6,8 @@ use super::{Command, JobId, Scheduler, TaskId};
 
 /// A span fails its job once this many begun attempts at it have ended in a fault.
 pub const MAX_ATTEMPTS: u32 = 5;
+/// A span whose result is too large is cut into this many.
+const PARTS: u32 = 4;
 
 impl Scheduler {
     /// The first result for a span counts, and the other attempts at it are cancelled.
@@ -23,6 +25,7 @@ impl Scheduler {
         job.pace = Some(job.pace.map_or(pace, |mean| 0.5 * (mean + pace)));
         job.longest = job.longest.max(span.range.len() as u32);
         job.unstored += 1;
+        job.advanced = self.now;
         self.commands.push(Command::Accept {
             job: id,
             span: span.range,
@@ -72,6 +75,23 @@ impl Scheduler {
         }
     }
 
+    /// Ends an attempt whose result was too large. The job's tasks are shorter from now on.
+    pub(super) fn split(&mut self, task: TaskId) {
+        let mut fault = None;
+        if let Some((id, start)) = self.tasks[&task].work
+            && let Some(job) = self.jobs.get_mut(&id)
+            && let Some(span) = job.running.get_mut(&start)
+        {
+            job.most = job.most.min((span.range.len() as u32).div_ceil(PARTS));
+            if span.range.len() == 1 {
+                fault = Some("its result was too large for the coordinator's --max-memory".into());
+            } else {
+                span.strikes = 0;
+            }
+        }
+        self.put_back(task, fault);
+    }
+
     pub(super) fn remove_job(&mut self, id: JobId) {
         let Some(job) = self.jobs.remove(&id) else {
             return;
@@ -84,7 +104,7 @@ impl Scheduler {
     }
 
     /// The task keeps its slot until the worker confirms, since its thread is busy until then.
-    fn cancel(&mut self, id: TaskId) {
+    pub(super) fn cancel(&mut self, id: TaskId) {
         if let Some(task) = self.tasks.get_mut(&id) {
             task.work = None;
             self.commands.push(Command::Cancel {

@@ -7,6 +7,8 @@
 mod attempts;
 mod dispatch;
 mod protocol;
+mod sharing;
+mod stragglers;
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::ops::Range;
@@ -16,13 +18,17 @@ use kmac_node::heartbeat::SILENCE;
 use kmac_node::level::Level;
 
 pub use self::attempts::MAX_ATTEMPTS;
-pub use self::protocol::{Command, Event, JobId, Report, Sizing, TaskId, Waiting, WorkerId};
+pub use self::protocol::{
+    Command, Event, JobId, Report, Sizing, TaskId, TeamId, Waiting, WorkerId,
+};
 
 /// A worker that turns a job down gets none of it for this long.
 const REFUSAL: Duration = Duration::from_secs(10);
-/// One spare task waits at a worker for this many threads, and one besides, so that a thread never
-/// idles for a round trip.
-const THREADS_PER_SPARE_TASK: u32 = 4;
+/// One task waits at a worker for this many threads, and one besides, so that a thread never idles
+/// for a round trip.
+const THREADS_PER_QUEUED_TASK: u32 = 4;
+/// A job waits once no worker has run any of it for this long. Shorter gaps are the usual queueing.
+const NOTICEABLE_WAIT: Duration = Duration::from_millis(500);
 
 /// Consecutive positions in a job's Hilbert order.
 struct Span {
@@ -31,11 +37,12 @@ struct Span {
     strikes: u32,
     /// Since when it has waited for a copy, or for a proven worker.
     moved: Duration,
-    /// The attempts at it that are under way.
+    /// The attempts at it that are under way. All but the first are spare.
     tasks: Vec<TaskId>,
 }
 
 struct Job {
+    team: TeamId,
     candidates: u32,
     sizing: Sizing,
     /// A worker below this level would misread it.
@@ -49,6 +56,10 @@ struct Job {
     pace: Option<f64>,
     /// The longest span that the mean has seen.
     longest: u32,
+    /// The longest span whose result is not known to be too large.
+    most: u32,
+    /// When it was queued, or last had a result.
+    advanced: Duration,
     /// Its latest task.
     served: TaskId,
     /// Until when, and why.
@@ -75,7 +86,10 @@ struct Task {
     worker: WorkerId,
     /// The job and the first position of the span, unless the task is cancelled.
     work: Option<(JobId, u32)>,
-    started: bool,
+    team: TeamId,
+    started: Option<Duration>,
+    /// Whether the coordinator has been frozen since, which makes healthy workers leave.
+    is_excused: bool,
 }
 
 /// The state of all jobs, workers and tasks.
@@ -88,6 +102,8 @@ pub struct Scheduler {
     free: BTreeSet<(u32, WorkerId)>,
     /// The threads of the workers that take tasks.
     threads: u32,
+    /// The tasks that were sent as copies. Some may have ended, or be the last attempt left.
+    spares: BTreeSet<TaskId>,
     last_task: TaskId,
     now: Duration,
     commands: Vec<Command>,
@@ -102,11 +118,15 @@ impl Scheduler {
             for worker in self.workers.values_mut() {
                 worker.heard = now;
             }
+            for task in self.tasks.values_mut() {
+                task.is_excused = true;
+            }
         }
         self.now = now;
         match event {
             Event::JobQueued {
                 job,
+                team,
                 candidates,
                 sizing,
                 level,
@@ -120,6 +140,7 @@ impl Scheduler {
                 self.jobs.insert(
                     job,
                     Job {
+                        team,
                         candidates,
                         sizing,
                         level,
@@ -128,10 +149,17 @@ impl Scheduler {
                         unstored: 0,
                         pace: None,
                         longest: 0,
+                        most: u32::MAX,
+                        advanced: now,
                         served: 0,
                         refusals: BTreeMap::new(),
                     },
                 );
+            }
+            Event::Bulky { job, results } => {
+                if let Some(job) = self.jobs.get_mut(&job) {
+                    job.unstored += results;
+                }
             }
             Event::Stored { job, results } => {
                 if let Some(job) = self.jobs.get_mut(&job) {
@@ -175,7 +203,17 @@ impl Scheduler {
 
     /// What holds a job up, if anything does.
     pub fn waiting(&self, job: JobId) -> Option<Waiting> {
-        let job = self.jobs.get(&job).filter(|job| !job.pending.is_empty())?;
+        let job = self.jobs.get(&job)?;
+        let mut tasks = job.running.values().flat_map(|span| &span.tasks);
+        let is_running = tasks.any(|task| self.tasks[task].started.is_some());
+        let is_unfinished = !job.pending.is_empty() || !job.running.is_empty();
+        let is_stalled = is_unfinished && !is_running && self.now - job.advanced >= NOTICEABLE_WAIT;
+        self.lack_of_workers(job)
+            .or(is_stalled.then_some(Waiting::Busy))
+    }
+
+    fn lack_of_workers(&self, job: &Job) -> Option<Waiting> {
+        job.pending.front()?;
         let mut waiting = Waiting::NoWorkers;
         for (id, worker) in self.workers.iter().filter(|(_, worker)| !worker.draining) {
             if worker.level >= job.level {
@@ -196,13 +234,14 @@ impl Scheduler {
             Report::Draining => self.update(id, |worker| worker.draining = true),
             Report::Started(task) if worker.tasks.contains(&task) => {
                 if let Some(task) = self.tasks.get_mut(&task) {
-                    task.started = true;
+                    task.started = Some(self.now);
                 }
             }
             Report::Finished(task, took) if worker.tasks.contains(&task) => {
                 worker.finished += 1;
                 self.finish(task, took);
             }
+            Report::TooLarge(task) if worker.tasks.contains(&task) => self.split(task),
             Report::Stopped(task) if worker.tasks.contains(&task) => self.put_back(task, None),
             Report::Failed {
                 task,
@@ -247,7 +286,8 @@ impl Scheduler {
         let tasks = worker.tasks.clone();
         let draining = worker.draining;
         for task in tasks {
-            let charged = self.tasks[&task].started && !draining;
+            let lost = &self.tasks[&task];
+            let charged = lost.started.is_some() && !lost.is_excused && !draining;
             self.put_back(
                 task,
                 charged.then(|| format!("the worker running it was lost: {how}")),
@@ -266,8 +306,7 @@ impl Scheduler {
         self.threads -= if worker.draining { 0 } else { worker.threads };
         change(worker);
         self.threads += if worker.draining { 0 } else { worker.threads };
-        let spare = worker.threads / THREADS_PER_SPARE_TASK;
-        if !worker.draining && worker.tasks.len() as u32 <= worker.threads + spare {
+        if !worker.draining && worker.tasks.len() < worker.slots() {
             self.free.insert((worker.load(), id));
         }
     }
@@ -276,6 +315,10 @@ impl Scheduler {
 impl Worker {
     /// The load at which every thread has a task.
     const BUSY: u32 = 1024;
+
+    fn slots(&self) -> usize {
+        (self.threads + self.threads / THREADS_PER_QUEUED_TASK + 1) as usize
+    }
 
     fn load(&self) -> u32 {
         self.tasks.len() as u32 * Self::BUSY / self.threads.max(1)

@@ -10,6 +10,8 @@ pub type JobId = u64;
 pub type WorkerId = u64;
 /// One attempt at one span of a job's candidates.
 pub type TaskId = u64;
+/// Those whose jobs get one share of the workers together.
+pub type TeamId = usize;
 
 /// Something that has happened.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,10 +20,13 @@ pub enum Event {
     /// A job has this many candidates to search, on workers of this level or above.
     JobQueued {
         job: JobId,
+        team: TeamId,
         candidates: u32,
         sizing: Sizing,
         level: Level,
     },
+    /// The result just accepted is so large that it counts as this many more.
+    Bulky { job: JobId, results: usize },
     /// This many accepted results are now on disk.
     Stored { job: JobId, results: usize },
     /// A job wants no more work.
@@ -72,6 +77,8 @@ pub enum Report {
     Finished(TaskId, std::time::Duration),
     /// It has stopped a cancelled task, or handed one back.
     Stopped(TaskId),
+    /// A task's result is more than the coordinator can hold.
+    TooLarge(TaskId),
     /// It could not do a task, by its own fault or by the task's.
     Failed {
         task: TaskId,
@@ -115,4 +122,6 @@ pub enum Waiting {
     Outdated,
     /// Every worker of its level has turned it down, one of them for this reason.
     Refused(String),
+    /// Other jobs have all the threads that could take it.
+    Busy,
 }

@@ -8,50 +8,59 @@ use kmac_proto::{FieldError, v1};
 use tonic::{Request, Response, Status};
 
 use super::Service;
+use super::guards::open;
 use super::reply::Reply;
-use crate::spawn::blocking;
+use crate::accounts::Account;
+use crate::cpu::{Lane, apart};
+use crate::markets::Waiter;
+use crate::memory::need;
 use crate::status::refused;
 
 #[tonic::async_trait]
 impl AnalysisService for Service {
     async fn explain(&self, request: Request<v1::ExplainRequest>) -> Reply<v1::ExplainResponse> {
-        let request = request.into_inner();
-        let market_id = request.market_id.clone();
-        self.analyse(&market_id, |job, run| explain(job, request, run))
-            .await
+        let (caller, request) = open(request);
+        let market = self.markets.find(&caller.owner, &request.market_id).await?;
+        let bytes = need::explanation(&market);
+        let answer = self.analyse(&caller, &market, bytes, |job, run| {
+            explain(job, request, run)
+        });
+        answer.await.map(Response::new)
     }
 
     async fn get_skyline(
         &self,
         request: Request<v1::GetSkylineRequest>,
     ) -> Reply<v1::GetSkylineResponse> {
-        let v1::GetSkylineRequest {
-            market_id,
-            customer_id,
-            ..
-        } = request.into_inner();
-        self.analyse(&market_id, move |job, run| {
-            job.skyline(&customer_id, run).map_err(refused)
-        })
-        .await
+        let (caller, request) = open(request);
+        let market = self.markets.find(&caller.owner, &request.market_id).await?;
+        let skyline =
+            move |job: Job, run: &Run| job.skyline(&request.customer_id, run).map_err(refused);
+        let answer = self.analyse(&caller, &market, need::explanation(&market), skyline);
+        answer.await.map(Response::new)
     }
 }
 
 impl Service {
-    async fn analyse<A: Send + 'static>(
+    /// Answers a question about a market, with so many `bytes` beside it.
+    pub(super) async fn analyse<A: Send + 'static>(
         &self,
-        market_id: &str,
+        caller: &Account,
+        market: &v1::Market,
+        bytes: u64,
         answer: impl FnOnce(Job, &Run) -> Result<A, Status> + Send + 'static,
-    ) -> Reply<A> {
-        let turn = self.cpu.analysis_turn().await?;
-        let job = Job::on_index(self.markets.index(market_id).await?);
+    ) -> Result<A, Status> {
+        let place = caller.cpu.analysis_place()?;
+        let turn = caller.cpu.turn(Lane::Analysis).await;
+        let memory = self.memory.work.take_soon(bytes, "the analysis").await?;
+        let job = Job::on_index(self.markets.prepared(market, Waiter::Call).await?);
         let stop = CancelOnDrop(Cancel::default());
         let run = Run::default().with_cancel(stop.0.clone());
-        let answered = blocking(move || {
-            let _turn = turn;
+        let answered = apart(Lane::Analysis, move || {
+            let _held = (place, turn, memory);
             answer(job, &run)
         });
-        answered.await.map(Response::new)
+        answered?.await
     }
 }
 

@@ -11,8 +11,11 @@ use tonic::Status;
 use super::Service;
 use super::set_messages::Found;
 use super::sets::{Reader, Sent};
+use crate::accounts::Account;
+use crate::cpu::{Lane, apart};
 use crate::jobs::load_candidates;
-use crate::spawn::blocking;
+use crate::markets::Waiter;
+use crate::memory::need;
 use crate::status::refused;
 use crate::store::{JobRecord, Store, StoreError};
 
@@ -24,18 +27,27 @@ const MOST_ROWS_PER_STEP: usize = 16_384;
 /// Sends the sets that are not `sent`. They go in input order, which no release can change.
 pub(super) async fn send_rest(
     service: &Service,
+    caller: &Account,
     record: &JobRecord,
     status: &watch::Receiver<v1::Job>,
     reader: &Reader,
     mut sent: Sent,
 ) -> Result<(), Status> {
-    let (_place, queue) = service.cpu.stream_place()?;
+    let _place = caller.cpu.stream_place()?;
+    let market = service
+        .markets
+        .find(&caller.owner, &record.job.market_id)
+        .await?;
+    let pairs = u64::from(record.job.candidate_count) * u64::from(market.customer_count);
+    let step_bytes = pairs.min(PAIRS_PER_STEP as u64) / 8;
+    let bytes = need::stored_candidates(record) + need::analysis(&market) + 2 * step_bytes;
+    let _memory = service.memory.work.take_soon(bytes, "the sets").await?;
     let owned = record.clone();
     let unsent = move |store: &Store| unsent_rows(store, &owned, sent);
     let rows = service.store.call(unsent).await?;
     // Read after the batches, so that a job deleted in between cannot pass for one without any.
     let candidates = load_candidates(&service.store, record).await?;
-    let index = service.markets.index(&record.job.market_id).await?;
+    let index = service.markets.prepared(&market, Waiter::Call).await?;
     let options = SearchOptions::default();
     let _stop = CancelOnDrop(options.cancel.clone());
     let customers = index.market().customer_ids().len();
@@ -43,16 +55,16 @@ pub(super) async fn send_rest(
     for rows in rows.chunks(step) {
         check_job(&status.borrow())?;
         sent.row = rows.last().map(|last| last + 1);
-        let turn = queue.turn().await;
+        let turn = caller.cpu.turn(Lane::Analysis).await;
         let index = index.clone();
         let candidates = candidates.clone();
         let options = options.clone();
         let rows = rows.to_vec();
-        let sets = blocking(move || {
+        let sets = apart(Lane::Analysis, move || {
             let _turn = turn;
             find(&index, &candidates, &rows, &options)
         });
-        reader.send(sets.await?, sent).await?;
+        reader.send(sets?.await?, sent).await?;
     }
     Ok(())
 }

@@ -1,11 +1,14 @@
 //! The gRPC services. They check and translate; the work is done elsewhere.
 
 mod analysis;
+mod backup;
 mod computed_sets;
+mod guards;
 mod jobs;
 mod markets;
 mod paging;
 mod reply;
+mod report;
 mod scores;
 mod set_messages;
 mod sets;
@@ -15,23 +18,24 @@ use std::sync::Arc;
 
 use kmac_proto::Token;
 use kmac_proto::v1::analysis_service_server::AnalysisServiceServer;
+use kmac_proto::v1::backup_service_server::BackupServiceServer;
 use kmac_proto::v1::cluster_service_server::ClusterServiceServer;
 use kmac_proto::v1::job_service_server::JobServiceServer;
 use kmac_proto::v1::market_service_server::MarketServiceServer;
 use kmac_proto::v1::score_service_server::ScoreServiceServer;
 use kmac_proto::v1::worker_service_server::WorkerServiceServer;
-use prometheus_client::metrics::counter::Counter;
 use tonic::server::NamedService;
+use tonic::service::Routes;
 use tonic::service::interceptor::InterceptedService;
-use tonic::service::{Interceptor, Routes};
-use tonic::{Request, Status};
 use tonic_health::ServingStatus;
 
+use self::guards::{ClientGuard, WorkerGuard};
+use crate::accounts::Accounts;
 use crate::admission::Admission;
 use crate::cluster::Cluster;
-use crate::cpu::Cpu;
 use crate::jobs::{Registry, Submitter};
 use crate::markets::Markets;
+use crate::memory::Memory;
 use crate::metrics::Metrics;
 use crate::store::Store;
 
@@ -40,26 +44,29 @@ use crate::store::Store;
 pub(crate) struct Service {
     pub(crate) store: Arc<Store>,
     pub(crate) admission: Arc<Admission>,
-    pub(crate) cpu: Arc<Cpu>,
+    pub(crate) memory: Arc<Memory>,
     pub(crate) cluster: Arc<Cluster>,
     pub(crate) markets: Arc<Markets>,
     pub(crate) jobs: Arc<Registry>,
     pub(crate) submitter: Arc<Submitter>,
+    pub(crate) metrics: Metrics,
 }
 
 /// Every service, behind its token. Health and reflection hold no data and need none.
 pub(crate) async fn routes(
     service: Service,
-    tokens: Option<(Token, Token)>,
-    metrics: &Metrics,
+    accounts: Arc<Accounts>,
+    worker_token: Option<Token>,
 ) -> Routes {
-    let guard = |token| Guard {
-        token,
-        refused: metrics.refused_requests.clone(),
+    let refused = service.metrics.refused_requests.clone();
+    let client = ClientGuard {
+        accounts,
+        refused: refused.clone(),
     };
-    let (client, worker) = tokens.unzip();
-    let client = guard(client);
-    let worker = guard(worker);
+    let worker = WorkerGuard {
+        token: worker_token,
+        refused,
+    };
     let (reporter, health) = tonic_health::server::health_reporter();
     for name in [
         MarketServiceServer::<Service>::NAME,
@@ -67,6 +74,7 @@ pub(crate) async fn routes(
         ScoreServiceServer::<Service>::NAME,
         AnalysisServiceServer::<Service>::NAME,
         ClusterServiceServer::<Service>::NAME,
+        BackupServiceServer::<Service>::NAME,
         WorkerServiceServer::<Service>::NAME,
     ] {
         reporter
@@ -100,6 +108,10 @@ pub(crate) async fn routes(
             client.clone(),
         ))
         .add_service(InterceptedService::new(
+            BackupServiceServer::new(service.clone()),
+            client.clone(),
+        ))
+        .add_service(InterceptedService::new(
             ClusterServiceServer::new(service.clone()),
             client,
         ))
@@ -107,27 +119,4 @@ pub(crate) async fn routes(
             WorkerServiceServer::new(service),
             worker,
         ))
-}
-
-/// Refuses a request before its body is read.
-#[derive(Clone)]
-struct Guard {
-    token: Option<Token>,
-    refused: Counter,
-}
-
-impl Interceptor for Guard {
-    fn call(&mut self, request: Request<()>) -> Result<Request<()>, Status> {
-        if self
-            .token
-            .as_ref()
-            .is_none_or(|token| token.admits(request.metadata()))
-        {
-            return Ok(request);
-        }
-        self.refused.inc();
-        Err(Status::unauthenticated(
-            "the bearer token is missing or wrong; clients and workers each have their own",
-        ))
-    }
 }

@@ -10,8 +10,7 @@ const MAX_PAGE: u32 = 1000;
 #[derive(Clone, Copy)]
 pub(super) struct Page {
     pub(super) before: i64,
-    /// One more than the page holds, to see whether another follows.
-    pub(super) fetch: u32,
+    pub(super) size: u32,
 }
 
 impl Page {
@@ -23,23 +22,21 @@ impl Page {
         };
         Ok(Self {
             before: parse_token(token, "page_token")?.unwrap_or(i64::MAX),
-            fetch: size + 1,
+            size,
         })
     }
 
     /// The page's items and the next page's token.
-    pub(super) fn cut<T>(&self, mut rows: Vec<(i64, T)>) -> (Vec<T>, String) {
-        let more = rows.len() == self.fetch as usize;
-        rows.truncate(self.fetch as usize - 1);
+    pub(super) fn finish<T>(rows: Vec<(i64, T)>, has_more: bool) -> (Vec<T>, String) {
         let token = rows
             .last()
-            .filter(|_| more)
+            .filter(|_| has_more)
             .map_or(String::new(), |(number, _)| number.to_string());
         (rows.into_iter().map(|(_, item)| item).collect(), token)
     }
 }
 
-pub(super) fn parse_token(token: &str, field: &str) -> Result<Option<i64>, FieldError> {
+fn parse_token(token: &str, field: &str) -> Result<Option<i64>, FieldError> {
     if token.is_empty() {
         return Ok(None);
     }

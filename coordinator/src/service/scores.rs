@@ -6,8 +6,11 @@ use kmac_proto::{FieldError, message, v1};
 use tonic::{Request, Status};
 
 use super::Service;
-use super::reply::{Outbox, Reply, Stream, send, stream};
+use super::guards::open;
+use super::reply::{Outbox, Reply, Stream, send_soon, stream};
 use crate::jobs::{load_candidates, load_scores};
+use crate::markets::Waiter;
+use crate::memory::need;
 use crate::store::{JobRecord, Store};
 
 /// A message ends once it has this many bytes.
@@ -23,14 +26,14 @@ impl ScoreService for Service {
         &self,
         request: Request<v1::StreamScoresRequest>,
     ) -> Reply<Self::StreamScoresStream> {
-        let request = request.into_inner();
-        let record = self.jobs.succeeded(&request.job_id).await?;
+        let (caller, request) = open(request);
+        let record = self.jobs.succeeded(&caller.owner, &request.job_id).await?;
         let count = record.job.candidate_count;
         if request.first_row > count {
             let message = format!("the job has {count} candidates");
             return Err(FieldError::new("first_row", message).into());
         }
-        stream(self.admission.stream()?, |outbox| {
+        stream(self.admission.stream(&caller)?, |outbox| {
             send_scores(self.clone(), record, request.first_row as usize, outbox)
         })
     }
@@ -44,7 +47,9 @@ async fn send_scores(
 ) -> Result<(), Status> {
     let id = record.job.market_id.clone();
     let market = service.store.call(move |store| store.market(&id)).await?;
-    let weights = service.markets.weights(&market).await?;
+    let bytes = 2 * need::stored_candidates(&record);
+    let _memory = service.memory.work.take_soon(bytes, "the scores").await?;
+    let weights = service.markets.weights(&market, Waiter::Call).await?;
     let ids = load_candidates(&service.store, &record)
         .await?
         .ids()
@@ -55,7 +60,7 @@ async fn send_scores(
     while row < scores.len() {
         let message = scores_from(row, &ids, &scores, &weights);
         row += message.scores.len();
-        send(&outbox, message).await?;
+        send_soon(&outbox, message).await?;
     }
     Ok(())
 }

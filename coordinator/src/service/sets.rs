@@ -2,6 +2,7 @@
 //! then any that the job does not keep.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use kmac_engine::Index;
 use kmac_node::decode_sets;
@@ -9,41 +10,67 @@ use kmac_proto::v1::SetEncoding;
 use kmac_proto::{FieldError, v1};
 use tonic::Status;
 
-use super::paging::parse_token;
-use super::reply::{Outbox, send};
+use super::reply::{Outbox, QUIET, await_change, send, send_soon};
 use super::set_messages::{Found, Messages};
 use super::{Service, computed_sets};
+use crate::accounts::Account;
+use crate::markets::Waiter;
+use crate::memory::Reservation;
 use crate::spawn::blocking;
-use crate::status::shutting_down;
-use crate::store::{Batch, JobRecord, Part, StoreError};
+use crate::store::{Batch, JobRecord, Part, Store, StoreError};
 
-/// How far a stream has got. As a resume token it is `BATCH` or `BATCH.ROW`.
+/// A page is held as it is stored, as sets, and as a message.
+const PAGE_COPIES: u64 = 3;
+
+/// How far a stream has got. As a resume token it is `BATCH` or `BATCH.ROW.SEARCH`.
 #[derive(Clone, Copy)]
 pub(super) struct Sent {
     /// The stored batches up to this number are sent…
     pub(super) batch: i64,
     /// …and so are the other sets before this row, once they are being computed.
     pub(super) row: Option<u32>,
+    search: i64,
 }
 
 impl Sent {
-    pub(super) fn parse(token: &str) -> Result<Self, Status> {
-        let field = "resume_token";
-        let (batch, row) = match token.split_once('.') {
-            Some((batch, row)) => (batch, Some(row)),
-            None => (token, None),
+    /// Where a token says that this job's stream has got. No two searches share a batch's number.
+    pub(super) async fn resume(
+        store: &Arc<Store>,
+        record: &JobRecord,
+        token: &str,
+    ) -> Result<Self, Status> {
+        let search = record.search;
+        let foreign =
+            || FieldError::new("resume_token", "it is no token that this job's stream gave");
+        let sent = Self::parse(token, search).ok_or_else(foreign)?;
+        let has_batch = move |store: &Store| store.has_batch(search, sent.batch);
+        let is_own = sent.search == search
+            && sent.row <= Some(record.job.candidate_count)
+            && (sent.batch == 0 || store.call(has_batch).await?);
+        if is_own {
+            Ok(sent)
+        } else {
+            Err(foreign().into())
+        }
+    }
+
+    fn parse(token: &str, search: i64) -> Option<Self> {
+        let (batch, row, search) = match Vec::from_iter(token.splitn(3, '.'))[..] {
+            [""] => (0, None, search),
+            [batch] => (batch.parse().ok()?, None, search),
+            [batch, row, search] => (
+                batch.parse().ok()?,
+                Some(row.parse().ok()?),
+                search.parse().ok()?,
+            ),
+            _ => return None,
         };
-        let row = row.map(str::parse).transpose();
-        let unknown = |_| FieldError::new(field, "it is no token that this service gave");
-        Ok(Self {
-            batch: parse_token(batch, field)?.unwrap_or(0),
-            row: row.map_err(unknown)?,
-        })
+        Some(Self { batch, row, search })
     }
 
     fn token(self) -> String {
         match self.row {
-            Some(row) => format!("{}.{row}", self.batch),
+            Some(row) => format!("{}.{row}.{}", self.batch, self.search),
             None => self.batch.to_string(),
         }
     }
@@ -65,7 +92,7 @@ impl Reader {
             let next;
             (next, messages) = blocking(move || Ok((messages.next(), messages))).await?;
             match next {
-                Some(message) => send(&self.outbox, message).await?,
+                Some(message) => send_soon(&self.outbox, message).await?,
                 None => return Ok(()),
             }
         }
@@ -74,6 +101,7 @@ impl Reader {
 
 pub(super) async fn send_sets(
     service: Service,
+    caller: Arc<Account>,
     record: JobRecord,
     encoding: SetEncoding,
     mut sent: Sent,
@@ -86,11 +114,13 @@ pub(super) async fn send_sets(
     };
     let search = record.search;
     let from_start = sent.batch == 0;
-    let mut status = service.jobs.watch(&record.job.id).await?;
+    let mut status = service.jobs.watch(&caller.owner, &record.job.id).await?;
     let mut count = 0;
+    let mut spoke = Instant::now();
     while sent.row.is_none() {
         // Read before the store is, so that no batch can slip between the last page and the end.
         let job = status.borrow_and_update().clone();
+        let _memory = room_for_page(&service, search, sent.batch).await?;
         let page = service
             .store
             .call(move |store| store.batches(search, sent.batch))
@@ -103,7 +133,7 @@ pub(super) async fn send_sets(
                 && job.error().is_none_or(|_| job.candidate_count > 0)
             {
                 // The job may have been deleted under the stream, which must not pass for its end.
-                service.jobs.record(&job.id).await?;
+                service.jobs.record(&caller.owner, &job.id).await?;
                 let complete = !from_start || count == job.candidate_count as usize;
                 return if complete {
                     Ok(())
@@ -112,16 +142,32 @@ pub(super) async fn send_sets(
                 };
             }
             job.error().map_or(Ok(()), Err)?;
-            status.changed().await.map_err(|_| shutting_down())?;
+            // A job can change often and still have no set to send.
+            await_change(&mut status).await?;
+            if spoke.elapsed() >= QUIET {
+                send(&reader.outbox, Default::default()).await?;
+                spoke = Instant::now();
+            }
         }
         for (number, batch) in page {
             let sets = blocking(move || Ok(unpack(batch?)?)).await?;
             sent.batch = number;
             count += sets.len();
             reader.send(sets, sent).await?;
+            spoke = Instant::now();
         }
     }
-    computed_sets::send_rest(&service, &record, &status, &reader, sent).await
+    computed_sets::send_rest(&service, &caller, &record, &status, &reader, sent).await
+}
+
+async fn room_for_page(service: &Service, search: i64, after: i64) -> Result<Reservation, Status> {
+    let stored = service
+        .store
+        .call(move |store| store.page_bytes(search, after));
+    let replies = &service.memory.replies;
+    // What is stored must stay readable, however little memory there is.
+    let bytes = (PAGE_COPIES * stored.await?).min(replies.most());
+    replies.take(bytes, "the sets").await
 }
 
 /// The market, if the customers' ids are wanted and are not just their numbers.
@@ -138,7 +184,7 @@ async fn index_for_ids(
     if market.customers_numbered {
         return Ok(None);
     }
-    service.markets.index(&market.id).await.map(Some)
+    service.markets.index(&market, Waiter::Call).await.map(Some)
 }
 
 fn unpack(batch: Batch) -> Result<Vec<Found>, StoreError> {

@@ -25,8 +25,6 @@ use crate::store::Batch;
 
 /// More than any machine has. It bounds the tasks that one worker's claim can draw.
 const MAX_THREADS: u32 = 4096;
-/// Half of the largest blob that SQLite takes.
-const MAX_OUTPUT_BYTES: usize = 500_000_000;
 /// A worker's words go into logs and statuses, which must stay small.
 const MAX_TEXT_CHARS: usize = 300;
 
@@ -64,6 +62,7 @@ impl WorkerService for Service {
                 .cluster
                 .join(hello, sender, evicted.clone().drop_guard()),
             cluster: self.cluster.clone(),
+            result_bytes: self.memory.result_bytes,
             outputs: HashMap::new(),
         };
         tokio::spawn(evicted.run_until_cancelled_owned(async move {
@@ -94,6 +93,8 @@ impl WorkerService for Service {
 struct Reader {
     cluster: Arc<Cluster>,
     worker: WorkerId,
+    /// The limit on one task's result.
+    result_bytes: usize,
     /// The pieces so far of each task's result.
     outputs: HashMap<u64, Vec<u8>>,
 }
@@ -118,7 +119,9 @@ impl Reader {
         if let Report::Failed { task, reason, .. } = &report {
             tracing::warn!(worker = self.worker, task, ?reason, "task failed");
         }
-        if let Report::Stopped(task) | Report::Failed { task, .. } = &report {
+        if let Report::Stopped(task) | Report::TooLarge(task) | Report::Failed { task, .. } =
+            &report
+        {
             self.outputs.remove(task);
         }
         self.cluster.hear(self.worker, report, result);
@@ -126,27 +129,14 @@ impl Reader {
 
     async fn take(&mut self, mut output: v1::Output) -> (Report, Option<Batch>) {
         let task = output.task_id;
-        let failed = |worker_at_fault, reason: &str| {
-            (
-                Report::Failed {
-                    task,
-                    worker_at_fault,
-                    reason: reason.to_owned(),
-                },
-                None,
-            )
-        };
         let Some(assignment) = self.cluster.assignment(self.worker, task) else {
             return (Report::Heartbeat, None);
         };
         let sets = self.outputs.entry(task).or_default();
-        sets.extend_from_slice(&output.sets);
-        if sets.len() > MAX_OUTPUT_BYTES {
-            let megabytes = MAX_OUTPUT_BYTES / 1_000_000;
-            let reason =
-                format!("its sets took more than {megabytes} MB; choose a smaller batch size");
-            return failed(false, &reason);
+        if sets.len() + output.sets.len() > self.result_bytes {
+            return (Report::TooLarge(task), None);
         }
+        sets.extend_from_slice(&output.sets);
         if !output.last {
             return (Report::Heartbeat, None);
         }
@@ -157,7 +147,14 @@ impl Reader {
                 Report::Finished(task, took.unwrap_or_default()),
                 Some(batch),
             ),
-            _ => failed(true, "it sent a malformed result"),
+            _ => {
+                let report = Report::Failed {
+                    task,
+                    worker_at_fault: true,
+                    reason: "it sent a malformed result".to_owned(),
+                };
+                (report, None)
+            }
         }
     }
 }

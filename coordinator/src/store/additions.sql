@@ -18,3 +18,31 @@ CREATE TABLE IF NOT EXISTS details (
     job      INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
     details  BLOB NOT NULL -- kmac.v1.Details
 ) STRICT;
+
+-- The jobs that a team submitted. The others are the operator's.
+CREATE TABLE IF NOT EXISTS team_jobs (
+    job    INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
+    team   TEXT NOT NULL,
+    bytes  INTEGER NOT NULL -- What it stores, as of its submission or its end
+) STRICT;
+CREATE INDEX IF NOT EXISTS team_jobs_by_team ON team_jobs (team);
+
+-- Who has each market. Equal markets share a file, which goes with the last holder.
+CREATE TABLE IF NOT EXISTS holders (
+    market_id  TEXT NOT NULL,
+    team       TEXT NOT NULL, -- Empty for the operator
+    used_at    INTEGER NOT NULL,
+    PRIMARY KEY (market_id, team)
+) STRICT;
+-- What the first release stored is the operator's.
+INSERT OR IGNORE INTO holders SELECT id, '', used_at FROM markets
+WHERE id NOT IN (SELECT market_id FROM holders) OR id IN (
+    SELECT market_id FROM searches JOIN jobs ON search = searches.number
+    WHERE jobs.number NOT IN (SELECT job FROM team_jobs));
+
+-- The unended jobs that have begun to load their candidates or to select.
+CREATE TABLE IF NOT EXISTS runs (
+    job      INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
+    running  INTEGER NOT NULL,
+    crashes  INTEGER NOT NULL -- Of the coordinator while it ran, since it last got an answer
+) STRICT;

@@ -6,7 +6,7 @@ use super::batches::Batch;
 use super::checksum::{decode_checked, encode_checked};
 use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
-use super::{Durability, Store};
+use super::{Durability, Store, runs};
 
 /// What the answers to one question are stored under.
 #[derive(Clone, Copy)]
@@ -20,15 +20,23 @@ pub(crate) struct AnswerKey {
 impl Store {
     pub(crate) fn put_answers(&self, key: AnswerKey, batches: &[Batch]) -> Result<(), StoreError> {
         let blobs: Vec<_> = batches.iter().map(encode_checked).collect();
-        self.write(Durability::Lazy, |database| {
-            raise_format(database, SECOND_FORMAT)?;
-            let insert = "INSERT INTO answers (search, job, question, batch) VALUES (?, ?, ?, ?)";
-            let mut insert = database.prepare_cached(insert)?;
-            for blob in &blobs {
-                insert.execute(params![key.search, key.job, key.question, blob])?;
-            }
-            Ok(())
-        })
+        self.add(
+            Durability::Lazy,
+            blobs.iter().map(Vec::len).sum(),
+            |database| {
+                if let Some(job) = key.job {
+                    runs::forget_crashes(database, job)?;
+                }
+                raise_format(database, SECOND_FORMAT)?;
+                let insert =
+                    "INSERT INTO answers (search, job, question, batch) VALUES (?, ?, ?, ?)";
+                let mut insert = database.prepare_cached(insert)?;
+                for blob in &blobs {
+                    insert.execute(params![key.search, key.job, key.question, blob])?;
+                }
+                Ok(())
+            },
+        )
     }
 
     /// The sound answers. Whatever a damaged one said is asked again.
@@ -58,9 +66,9 @@ impl Store {
 }
 
 /// Removes the answers that only this job needed.
-pub(super) fn remove_of(database: &Connection, job_id: &str) -> Result<(), StoreError> {
-    let delete = "DELETE FROM answers WHERE job = (SELECT number FROM jobs WHERE id = ?)";
-    database.prepare_cached(delete)?.execute([job_id])?;
+pub(super) fn remove_of(database: &Connection, job: i64) -> Result<(), StoreError> {
+    let delete = "DELETE FROM answers WHERE job = ?";
+    database.prepare_cached(delete)?.execute([job])?;
     Ok(())
 }
 
@@ -69,11 +77,12 @@ mod tests {
     use kmac_proto::{message, v1};
 
     use super::*;
+    use crate::store::Owner;
 
-    #[test]
-    fn only_sound_answers_are_read_and_only_the_scores_outlive_their_job() {
+    #[tokio::test]
+    async fn only_sound_answers_are_read_and_only_the_scores_outlive_their_job() {
         let dir = tempfile::tempdir().unwrap();
-        let store = Store::open(dir.path()).unwrap();
+        let store = std::sync::Arc::new(Store::open(dir.path()).unwrap());
         let run = |sql| store.read(|database| Ok(database.execute_batch(sql)?));
         run("INSERT INTO searches VALUES (1, 'm', x'');
              INSERT INTO jobs (number, id, search, job, spec) VALUES (1, 'j', 1, x'', x'')")
@@ -95,10 +104,12 @@ mod tests {
         assert_eq!(store.answers(key(Some(1), 9)).unwrap(), []);
 
         let job = message!(v1::Job { id: "j".into() });
-        store.end_job(&job, None).unwrap();
+        let record = store.job(&Owner::default(), "j").unwrap();
+        store.end_job(&record, &job, None).unwrap();
         assert_eq!(store.answers(key(Some(1), 0)).unwrap(), []);
         assert_eq!(store.answers(key(None, 0)).unwrap(), batches);
-        store.delete_job("j").unwrap();
+        store.delete_job(&Owner::default(), "j").unwrap();
+        store.reclaim().await.unwrap();
         assert!(!store.has_scores(1).unwrap());
     }
 }

@@ -39,14 +39,18 @@ pub(crate) type Numbered = (i64, Result<Batch, StoreError>);
 impl Store {
     pub(crate) fn put_batches(&self, search: i64, batches: &[Batch]) -> Result<(), StoreError> {
         let blobs: Vec<_> = batches.iter().map(encode_checked).collect();
-        self.write(Durability::Lazy, |database| {
-            let mut insert =
-                database.prepare_cached("INSERT INTO batches (search, batch) VALUES (?, ?)")?;
-            for blob in &blobs {
-                insert.execute(params![search, blob])?;
-            }
-            Ok(())
-        })
+        self.add(
+            Durability::Lazy,
+            blobs.iter().map(Vec::len).sum(),
+            |database| {
+                let mut insert =
+                    database.prepare_cached("INSERT INTO batches (search, batch) VALUES (?, ?)")?;
+                for blob in &blobs {
+                    insert.execute(params![search, blob])?;
+                }
+                Ok(())
+            },
+        )
     }
 
     /// The next few batches after number `after`. None means that there are no more yet.
@@ -73,6 +77,28 @@ impl Store {
             .collect())
     }
 
+    /// The bytes that [`batches`](Self::batches) would read now.
+    pub(crate) fn page_bytes(&self, search: i64, after: i64) -> Result<u64, StoreError> {
+        let query =
+            "SELECT length(batch) FROM batches WHERE search = ? AND number > ? ORDER BY number";
+        self.read(|database| {
+            let mut query = database.prepare_cached(query)?;
+            let mut rows = query.query([search, after])?;
+            let mut bytes = 0;
+            while bytes < PAGE_BYTES as u64
+                && let Some(row) = rows.next()?
+            {
+                bytes += row.get::<_, u64>(0)?;
+            }
+            Ok(bytes)
+        })
+    }
+
+    pub(crate) fn has_batch(&self, search: i64, number: i64) -> Result<bool, StoreError> {
+        let query = "SELECT 1 FROM batches WHERE search = ? AND number = ?";
+        self.read(|database| Ok(database.prepare_cached(query)?.exists([search, number])?))
+    }
+
     /// Visits every batch of a search.
     pub(crate) fn each_batch(
         &self,
@@ -93,7 +119,7 @@ impl Store {
     }
 
     pub(crate) fn delete_batch(&self, number: i64) -> Result<(), StoreError> {
-        self.write(Durability::Lazy, |database| {
+        self.free(Durability::Lazy, |database| {
             Ok(database
                 .execute("DELETE FROM batches WHERE number = ?", [number])
                 .map(drop)?)

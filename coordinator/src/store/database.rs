@@ -7,6 +7,7 @@ use rusqlite::Connection;
 
 use super::error::{Part, StoreError};
 
+pub(super) const FILE_NAME: &str = "kmac.db";
 /// The format is kept in SQLite's `user_version`. A database has the oldest that can hold all that
 /// it has stored, so that an upgrade alone never shuts the earlier release out.
 const FIRST_FORMAT: u32 = 1;
@@ -18,14 +19,19 @@ const NEWEST_FORMAT: u32 = SECOND_FORMAT;
 /// "kmac", kept in SQLite's `application_id`.
 const APPLICATION: u32 = 0x6b6d_6163;
 /// What the write-ahead log shrinks back to, so that one large commit does not keep its space.
-const JOURNAL_BYTES: u32 = 16 << 20;
+const JOURNAL_BYTES: u32 = 4 << 20;
+/// The log is copied to the database once it has this many pages, which take half of the reserve.
+const CHECKPOINT_PAGES: u32 = 512;
+/// The setting of `auto_vacuum` by which [`reclaim`](super::reclaim) gives space back. The first
+/// release did so in the deleting commit, which then needed as much room as it freed.
+const INCREMENTAL: u32 = 2;
 
 pub(super) fn open(path: &Path, markets_dir: &Path) -> Result<Connection, StoreError> {
     let mut database = Connection::open(path)?;
     let fresh = is_fresh(&database, markets_dir)?;
-    if fresh {
-        // Deleted jobs give their space back at once.
-        database.execute_batch("PRAGMA auto_vacuum = FULL")?;
+    if database.pragma_query_value(None, "auto_vacuum", |row| row.get::<_, u32>(0))? != INCREMENTAL
+    {
+        database.pragma_update(None, "auto_vacuum", INCREMENTAL)?;
     }
     database.execute_batch(&format!(
         "PRAGMA journal_mode = WAL;
@@ -44,7 +50,25 @@ pub(super) fn open(path: &Path, markets_dir: &Path) -> Result<Connection, StoreE
     let migration = database.transaction()?;
     migration.execute_batch(include_str!("additions.sql"))?;
     migration.commit()?;
+    set_checkpoints(&database, true)?;
     Ok(database)
+}
+
+/// Without checkpoints, the database's own file does not change.
+pub(super) fn set_checkpoints(database: &Connection, are_on: bool) -> Result<(), StoreError> {
+    let pages = if are_on { CHECKPOINT_PAGES } else { 0 };
+    Ok(database.pragma_update(None, "wal_autocheckpoint", pages)?)
+}
+
+/// Moves the whole log to the database's own file.
+pub(super) fn checkpoint(database: &Connection) -> Result<(), StoreError> {
+    let is_blocked = database.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0))?;
+    if is_blocked {
+        return Err(StoreError::InUse(
+            "another program is reading kmac.db".into(),
+        ));
+    }
+    Ok(())
 }
 
 /// Call it in the transaction that stores what needs this format.

@@ -59,6 +59,14 @@ impl fmt::Display for Part {
 }
 
 impl StoreError {
+    /// For a write that a reader can do without.
+    pub(super) fn unless_full(self) -> Result<(), Self> {
+        match self {
+            Self::Full => Ok(()),
+            other => Err(other),
+        }
+    }
+
     pub(super) fn no_job(id: &str) -> Self {
         Self::Missing("job", id.to_owned())
     }

@@ -8,7 +8,10 @@ use rusqlite::{OptionalExtension, Params, Row, params};
 use super::checksum::{decode_checked, encode_checked};
 use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
-use super::{Durability, Store, answers, markets, searches, unix_now};
+use super::{Durability, Owner, Store, answers, holders, runs, searches, unix_now};
+
+/// Old jobs are deleted this many to a commit, which then needs little room.
+const EXPIRED_PER_COMMIT: u32 = 64;
 
 /// What a job was asked to do.
 #[derive(Clone, PartialEq, prost::Message)]
@@ -23,6 +26,12 @@ pub(crate) struct Spec {
     /// For the report.
     #[prost(string, repeated, tag = "4")]
     pub(crate) warnings: Vec<String>,
+    /// About what the candidates take in memory. The first release left it 0.
+    #[prost(uint64, tag = "5")]
+    pub(crate) candidate_bytes: u64,
+    /// The same for the details.
+    #[prost(uint64, tag = "6")]
+    pub(crate) details_bytes: u64,
 }
 
 #[derive(Clone)]
@@ -31,6 +40,9 @@ pub(crate) struct JobRecord {
     pub(crate) search: i64,
     pub(crate) job: v1::Job,
     pub(crate) spec: Spec,
+    pub(crate) owner: Owner,
+    /// How often the coordinator has died in its selection.
+    pub(crate) crashes: u32,
 }
 
 pub(crate) enum NewSearch {
@@ -43,7 +55,9 @@ pub(crate) enum NewSearch {
     Shared(i64),
 }
 
-const COLUMNS: &str = "SELECT number, search, id, job, spec FROM jobs";
+const COLUMNS: &str = "
+    SELECT number, search, id, jobs.job, spec, coalesce(team, ''), coalesce(crashes, 0) FROM jobs
+    LEFT JOIN team_jobs ON team_jobs.job = number LEFT JOIN runs ON runs.job = number";
 
 /// A job whose record is damaged reads as failed, so that it can still be listed and deleted.
 fn record(row: &Row) -> rusqlite::Result<JobRecord> {
@@ -73,12 +87,15 @@ fn record(row: &Row) -> rusqlite::Result<JobRecord> {
         search: row.get(1)?,
         job,
         spec,
+        owner: Owner::named(&row.get::<_, String>(5)?),
+        crashes: row.get(6)?,
     })
 }
 
 impl Store {
     pub(crate) fn insert_job(
         &self,
+        owner: Owner,
         job: v1::Job,
         spec: Spec,
         search: NewSearch,
@@ -92,13 +109,15 @@ impl Store {
             NewSearch::Of { candidates, .. } => (None, encode_checked(&candidates)),
             NewSearch::Shared(search) => (Some(search), Vec::new()),
         };
-        self.write(Durability::Synced, |database| {
-            markets::touch(database, &job.market_id)?;
+        let bytes = candidates.len() + details.as_ref().map_or(0, Vec::len);
+        self.add(Durability::Synced, bytes, |database| {
+            holders::last_use(database, &job.market_id, &owner)?;
+            holders::hold(database, &job.market_id, &owner)?;
             if is_newer {
                 raise_format(database, SECOND_FORMAT)?;
             }
             let search = match shared {
-                Some(search) if searches::exists(database, search)? => search,
+                Some(search) if searches::is_used(database, search)? => search,
                 Some(_) => {
                     let message = "the source job has just been deleted";
                     return Err(StoreError::InUse(message.into()));
@@ -109,7 +128,7 @@ impl Store {
                           VALUES (?, nullif(?, ''), ?, ?, ?)";
             let number = database.prepare_cached(insert)?.insert(params![
                 job.id,
-                job.request_id,
+                owner.request_key(&job.request_id),
                 search,
                 encode_checked(&job),
                 encode_checked(&spec)
@@ -120,49 +139,75 @@ impl Store {
                     .prepare_cached(insert)?
                     .execute(params![number, details])?;
             }
+            if !owner.is_operator() {
+                let insert = "INSERT INTO team_jobs VALUES (?, ?, ?)";
+                database
+                    .prepare_cached(insert)?
+                    .execute(params![number, owner.name(), bytes])?;
+            }
             Ok(JobRecord {
                 number,
                 search,
                 job,
                 spec,
+                owner,
+                crashes: 0,
             })
         })
     }
 
+    /// It works on a full disk, since a job must end before it can be deleted.
     pub(crate) fn end_job(
         &self,
+        record: &JobRecord,
         job: &v1::Job,
         lineup: Option<&v1::Lineup>,
     ) -> Result<(), StoreError> {
-        self.write(Durability::Synced, |database| {
-            let update = "UPDATE jobs SET ended_at = ?, job = ?, lineup = ? WHERE id = ?";
+        self.free(Durability::Synced, |database| {
+            let update = "UPDATE jobs SET ended_at = ?, job = ?, lineup = ? WHERE number = ?";
             database.prepare_cached(update)?.execute(params![
                 unix_now(),
                 encode_checked(job),
                 lineup.map(encode_checked),
-                job.id
+                record.number
             ])?;
-            answers::remove_of(database, &job.id)
+            answers::remove_of(database, record.number)?;
+            runs::remove(database, record.number)?;
+            holders::hold(database, &job.market_id, &record.owner)?;
+            holders::measure(database, record.number)
         })
     }
 
-    pub(crate) fn job(&self, id: &str) -> Result<JobRecord, StoreError> {
-        self.select_jobs("WHERE id = ?", [id])?
-            .pop()
-            .ok_or_else(|| StoreError::no_job(id))
+    /// A job that `asker` does not see is missing.
+    pub(crate) fn job(&self, asker: &Owner, id: &str) -> Result<JobRecord, StoreError> {
+        self.select_jobs(
+            "WHERE id = ?1 AND ?2 IN ('', team)",
+            params![id, asker.name()],
+        )?
+        .pop()
+        .ok_or_else(|| StoreError::no_job(id))
     }
 
-    pub(crate) fn job_by_request(&self, request_id: &str) -> Result<Option<JobRecord>, StoreError> {
+    pub(crate) fn job_by_request(
+        &self,
+        owner: &Owner,
+        request_id: &str,
+    ) -> Result<Option<JobRecord>, StoreError> {
         Ok(self
-            .select_jobs("WHERE request_id = ?", [request_id])?
+            .select_jobs("WHERE request_id = ?", [owner.request_key(request_id)])?
             .pop())
     }
 
-    /// Jobs numbered below `before`, newest first.
-    pub(crate) fn jobs(&self, before: i64, count: u32) -> Result<Vec<JobRecord>, StoreError> {
+    /// The jobs that `asker` sees, numbered below `before`, newest first.
+    pub(crate) fn jobs(
+        &self,
+        asker: &Owner,
+        before: i64,
+        count: u32,
+    ) -> Result<Vec<JobRecord>, StoreError> {
         self.select_jobs(
-            "WHERE number < ? ORDER BY number DESC LIMIT ?",
-            params![before, count],
+            "WHERE number < ? AND ? IN ('', team) ORDER BY number DESC LIMIT ?",
+            params![before, asker.name(), count],
         )
     }
 
@@ -226,34 +271,37 @@ impl Store {
         found.ok_or_else(|| StoreError::no_job(&job.job.id))
     }
 
-    pub(crate) fn delete_job(&self, id: &str) -> Result<(), StoreError> {
-        self.job(id)?;
-        self.write(Durability::Synced, |database| {
-            match database.execute(
-                "DELETE FROM jobs WHERE id = ? AND ended_at IS NOT NULL",
-                [id],
-            )? {
-                0 => Err(StoreError::InUse(format!(
-                    "job {id} has not ended; cancel it first"
-                ))),
-                _ => searches::remove_unused(database),
+    /// Its sets stay until they are [reclaimed](Self::reclaim).
+    pub(crate) fn delete_job(&self, asker: &Owner, id: &str) -> Result<(), StoreError> {
+        let number = self.job(asker, id)?.number;
+        let delete = "DELETE FROM jobs WHERE number = ? AND ended_at IS NOT NULL";
+        self.free(Durability::Synced, |database| {
+            if database.execute(delete, [number])? == 0 {
+                let message = format!("job {id} has not ended; cancel it first");
+                return Err(StoreError::InUse(message));
             }
+            Ok(())
         })
     }
 
-    /// Deletes the ended jobs that are older than `retention`, or not among the latest `count`.
-    pub(crate) fn expire_jobs(&self, retention: Duration, count: usize) -> Result<(), StoreError> {
-        let surplus = "SELECT number FROM jobs WHERE ended_at IS NOT NULL
-                       ORDER BY ended_at DESC, number DESC LIMIT -1 OFFSET ?";
-        let delete = format!("DELETE FROM jobs WHERE ended_at < ? OR number IN ({surplus})");
-        self.write(Durability::Lazy, |database| {
-            match database.prepare_cached(&delete)?.execute(params![
-                unix_now().saturating_sub(retention.as_secs()),
-                count
-            ])? {
-                0 => Ok(()),
-                _ => searches::remove_unused(database),
-            }
+    /// Deletes some of the owner's ended jobs that are older than `retention`, or not among their
+    /// latest `count`. Returns how many.
+    pub(crate) fn expire_jobs(
+        &self,
+        owner: &Owner,
+        retention: Duration,
+        count: usize,
+    ) -> Result<usize, StoreError> {
+        let delete = "DELETE FROM jobs WHERE number IN (SELECT number FROM (
+            SELECT number, ended_at, row_number() OVER (ORDER BY ended_at DESC, number DESC) AS place
+            FROM jobs LEFT JOIN team_jobs ON team_jobs.job = number
+            WHERE ended_at IS NOT NULL AND coalesce(team, '') = ?
+        ) WHERE ended_at < ? OR place > ? LIMIT ?)";
+        let oldest = unix_now().saturating_sub(retention.as_secs());
+        let count = i64::try_from(count).unwrap_or(i64::MAX);
+        self.free(Durability::Lazy, |database| {
+            let values = params![owner.name(), oldest, count, EXPIRED_PER_COMMIT];
+            Ok(database.prepare_cached(delete)?.execute(values)?)
         })
     }
 }

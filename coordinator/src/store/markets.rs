@@ -11,19 +11,31 @@ use rusqlite::{Connection, OptionalExtension, params};
 use super::checksum::{decode_checked, encode_checked};
 use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
+use super::holders::{self, JOBS_ON_MARKET};
 use super::market_file::{self, Pieces};
-use super::{Durability, Store, searches, unix_now};
+use super::{Durability, Owner, Store, unix_now};
 
 /// How the file of an upload is named until it is whole.
 const UPLOAD_PREFIX: &str = ".tmp";
+/// A list ends early once it has this many bytes, so that it fits a message.
+const LIST_BYTES: usize = 1 << 20;
 
 impl Store {
-    /// Stores a market, unless an intact copy is there.
-    pub(crate) fn put_market(&self, market: &Arc<Market>) -> Result<v1::Market, StoreError> {
+    /// Gives the owner a market, and stores it unless an intact copy is there.
+    pub(crate) fn put_market(
+        &self,
+        owner: &Owner,
+        market: &Arc<Market>,
+    ) -> Result<v1::Market, StoreError> {
         let id = market_id(market);
         if let Ok(stored) = self.intact_market(&id) {
-            self.write(Durability::Lazy, |database| touch(database, &id))?;
-            return Ok(stored);
+            let is_held = self.free(Durability::Synced, |database| {
+                let is_there = holders::last_use(database, &id, &Owner::default()).is_ok();
+                holders::hold(database, &id, owner).map(|()| is_there)
+            });
+            if is_held? {
+                return Ok(stored);
+            }
         }
         let file = tempfile::NamedTempFile::with_prefix_in(UPLOAD_PREFIX, &self.markets_dir)?;
         let format = market_format(market);
@@ -39,7 +51,7 @@ impl Store {
             customers_numbered: market.customer_ids().is_numbered(),
             create_time: Some(SystemTime::now().into()),
         });
-        self.write(Durability::Synced, |database| {
+        self.add(Durability::Synced, 0, |database| {
             file.persist(self.markets_dir.join(&stored.id))
                 .map_err(|error| error.error)?;
             if cfg!(unix) {
@@ -48,6 +60,7 @@ impl Store {
             if format > 1 {
                 raise_format(database, SECOND_FORMAT)?;
             }
+            holders::hold(database, &stored.id, owner)?;
             let insert =
                 "INSERT OR REPLACE INTO markets (id, bytes, used_at, market) VALUES (?, ?, ?, ?)";
             Ok(database.execute(
@@ -69,6 +82,19 @@ impl Store {
         self.market(id)
     }
 
+    /// A market that `asker` sees. This restarts its retention.
+    pub(crate) fn use_market(&self, asker: &Owner, id: &str) -> Result<v1::Market, StoreError> {
+        if self.read(|database| holders::last_use(database, id, asker))? < unix_now() {
+            self.free(Durability::Lazy, |database| {
+                holders::last_use(database, id, asker)?;
+                holders::hold(database, id, asker)
+            })
+            .or_else(StoreError::unless_full)?;
+        }
+        self.market(id)
+    }
+
+    /// Anyone's market, for a job that is on it.
     pub(crate) fn market(&self, id: &str) -> Result<v1::Market, StoreError> {
         let query = "SELECT market FROM markets WHERE id = ?";
         let blob: Option<Vec<u8>> = self.read(|database| {
@@ -100,93 +126,116 @@ impl Store {
         Pieces::open(&self.markets_dir.join(id))
     }
 
-    /// Markets with their numbers, below `before` and newest first. A damaged one shows only its
-    /// id.
+    /// The markets that `asker` sees with their numbers, below `before` and newest first, and
+    /// whether more follow. A damaged one shows only its id.
     pub(crate) fn markets(
         &self,
+        asker: &Owner,
         before: i64,
-        count: u32,
-    ) -> Result<Vec<(i64, v1::Market)>, StoreError> {
-        let select = "SELECT number, id, market FROM markets WHERE number < ?
-                      ORDER BY number DESC LIMIT ?";
+        count: usize,
+    ) -> Result<(Vec<(i64, v1::Market)>, bool), StoreError> {
+        let select = "SELECT number, id, market FROM markets WHERE number < ?1
+                      AND (?2 = '' OR id IN (SELECT market_id FROM holders WHERE team = ?2))
+                      ORDER BY number DESC";
         self.read(|database| {
             let mut query = database.prepare(select)?;
-            let rows = query.query_map(params![before, count], |row| {
+            let mut rows = query.query(params![before, asker.name()])?;
+            let mut markets = Vec::new();
+            let mut bytes = 0;
+            while let Some(row) = rows.next()? {
                 let id: String = row.get(1)?;
                 let blob: Vec<u8> = row.get(2)?;
-                let market = decode_record(&blob);
-                Ok((row.get(0)?, market.unwrap_or(message!(v1::Market { id }))))
-            });
-            Ok(rows?.collect::<Result<_, _>>()?)
-        })
-    }
-
-    pub(crate) fn delete_market(&self, id: &str, with_jobs: bool) -> Result<(), StoreError> {
-        self.remove_market(id, |database| {
-            let of_market =
-                "FROM jobs WHERE search IN (SELECT number FROM searches WHERE market_id = ?)";
-            let counts = format!("SELECT count(*), count(ended_at) {of_market}");
-            match database.query_row(&counts, [id], |row| {
-                Ok((row.get::<_, u64>(0)?, row.get::<_, u64>(1)?))
-            })? {
-                (all, ended) if all > ended => {
-                    return Err(StoreError::InUse(format!(
-                        "{} of the market's jobs have not ended; cancel them first",
-                        all - ended
-                    )));
+                bytes += blob.len();
+                if markets.len() == count || (bytes > LIST_BYTES && !markets.is_empty()) {
+                    return Ok((markets, true));
                 }
-                (all @ 1.., _) if !with_jobs => {
-                    return Err(StoreError::InUse(format!(
-                        "the market has {all} jobs; delete them first, or with it"
-                    )));
-                }
-                _ => database.execute(&format!("DELETE {of_market}"), [id])?,
-            };
-            searches::remove_unused(database)
-        })
-    }
-
-    /// Forgets a damaged market but keeps its jobs, which work again once it is uploaded anew.
-    pub(crate) fn forget_market(&self, id: &str) -> Result<(), StoreError> {
-        self.remove_market(id, |_| Ok(()))
-    }
-
-    /// Deletes the markets that have had no job and no upload for this long.
-    pub(crate) fn expire_markets(&self, retention: Duration) -> Result<(), StoreError> {
-        let query = "SELECT id FROM markets WHERE used_at < ?
-                     AND id NOT IN (SELECT market_id FROM searches)";
-        let oldest = unix_now().saturating_sub(retention.as_secs());
-        let ids: Vec<String> = self.read(|database| {
-            Ok(database
-                .prepare(query)?
-                .query_map([oldest], |row| row.get(0))?
-                .collect::<Result<_, _>>()?)
-        })?;
-        for id in &ids {
-            self.delete_market(id, false)?;
-        }
-        Ok(())
-    }
-
-    fn remove_market(
-        &self,
-        id: &str,
-        first: impl FnOnce(&Connection) -> Result<(), StoreError>,
-    ) -> Result<(), StoreError> {
-        self.write(Durability::Synced, |database| {
-            first(database)?;
-            let removed = database.execute("DELETE FROM markets WHERE id = ?", [id])?;
-            if removed == 0 {
-                Err(StoreError::no_market(id))
-            } else {
-                Ok(())
+                let market = decode_record(&blob).unwrap_or(message!(v1::Market { id }));
+                markets.push((row.get(0)?, market));
             }
+            Ok((markets, false))
+        })
+    }
+
+    /// Takes a market from everyone whom `asker` sees.
+    pub(crate) fn delete_market(
+        &self,
+        asker: &Owner,
+        id: &str,
+        with_jobs: bool,
+    ) -> Result<(), StoreError> {
+        self.free(Durability::Synced, |database| {
+            holders::last_use(database, id, asker)?;
+            let values = params![id, asker.name()];
+            let counts = format!("SELECT count(*), count(ended_at) {JOBS_ON_MARKET}");
+            let (all, ended): (u64, u64) =
+                database.query_row(&counts, values, |row| row.try_into())?;
+            if all > ended {
+                return Err(StoreError::InUse(format!(
+                    "the market has jobs that have not ended ({}); cancel them first",
+                    all - ended
+                )));
+            }
+            if all > 0 && !with_jobs {
+                return Err(StoreError::InUse(format!(
+                    "the market has jobs ({all}); delete them first, or with it (--with-jobs)"
+                )));
+            }
+            let jobs = format!("DELETE FROM jobs WHERE number IN (SELECT number {JOBS_ON_MARKET})");
+            database.execute(&jobs, values)?;
+            let holds = "DELETE FROM holders WHERE market_id = ? AND ? IN ('', team)";
+            database.execute(holds, values)?;
+            remove_unheld(database).map(drop)
         })?;
         self.remove_unless_listed(id)
     }
 
-    /// Removes what a crash in mid-upload or mid-delete left behind.
-    pub(super) fn remove_leftover_files(&self) -> Result<(), StoreError> {
+    /// Forgets a damaged market but keeps its jobs, which work again once it is uploaded anew.
+    pub(crate) fn forget_market(&self, id: &str) -> Result<(), StoreError> {
+        self.free(Durability::Synced, |database| {
+            Ok(database.execute("DELETE FROM markets WHERE id = ?", [id])?)
+        })?;
+        self.remove_unless_listed(id)
+    }
+
+    /// Takes from the owner the markets on which they have no job, and that they have not used for
+    /// this long.
+    pub(crate) fn expire_markets(
+        &self,
+        owner: &Owner,
+        retention: Duration,
+    ) -> Result<(), StoreError> {
+        let delete = "DELETE FROM holders WHERE team = ?1 AND used_at < ?2 AND market_id NOT IN (
+            SELECT market_id FROM searches JOIN jobs ON search = searches.number
+            LEFT JOIN team_jobs ON team_jobs.job = jobs.number WHERE coalesce(team, '') = ?1)";
+        let oldest = unix_now().saturating_sub(retention.as_secs());
+        let removed = self.free(Durability::Synced, |database| {
+            database
+                .prepare_cached(delete)?
+                .execute(params![owner.name(), oldest])?;
+            remove_unheld(database)
+        })?;
+        if removed > 0 {
+            self.remove_unlisted_markets()?;
+        }
+        Ok(())
+    }
+
+    /// Removes what a crash in mid-upload left behind.
+    pub(super) fn remove_unfinished_uploads(&self) -> Result<(), StoreError> {
+        for entry in fs::read_dir(&self.markets_dir)? {
+            let entry = entry?;
+            let is_upload = entry
+                .file_name()
+                .to_string_lossy()
+                .starts_with(UPLOAD_PREFIX);
+            if is_upload && entry.path().is_file() {
+                fs::remove_file(entry.path())?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn remove_unlisted_markets(&self) -> Result<(), StoreError> {
         for entry in fs::read_dir(&self.markets_dir)? {
             self.remove_unless_listed(&entry?.file_name().to_string_lossy())?;
         }
@@ -198,9 +247,8 @@ impl Store {
     fn remove_unless_listed(&self, name: &str) -> Result<(), StoreError> {
         self.read(|database| {
             let path = self.markets_dir.join(name);
-            let ours = name.starts_with(UPLOAD_PREFIX)
-                || name.bytes().all(|byte| byte.is_ascii_hexdigit());
-            if ours
+            if name.bytes().all(|byte| byte.is_ascii_hexdigit())
+                && !self.is_frozen()
                 && path.is_file()
                 && !database
                     .prepare_cached("SELECT 1 FROM markets WHERE id = ?")?
@@ -213,21 +261,15 @@ impl Store {
     }
 }
 
+/// Returns how many markets it has removed.
+fn remove_unheld(database: &Connection) -> Result<usize, StoreError> {
+    let delete = "DELETE FROM markets WHERE id NOT IN (SELECT market_id FROM holders)";
+    Ok(database.prepare_cached(delete)?.execute([])?)
+}
+
 /// A record that names no format dates from when there was only one.
 fn decode_record(blob: &[u8]) -> Result<v1::Market, StoreError> {
     let mut market: v1::Market = decode_checked(blob, Part::MarketRecord)?;
     market.format = market.format.max(1);
     Ok(market)
-}
-
-/// Restarts a market's retention. It must exist.
-pub(super) fn touch(database: &Connection, id: &str) -> Result<(), StoreError> {
-    let changed = database
-        .prepare_cached("UPDATE markets SET used_at = ? WHERE id = ?")?
-        .execute(params![unix_now(), id])?;
-    if changed == 0 {
-        Err(StoreError::no_market(id))
-    } else {
-        Ok(())
-    }
 }

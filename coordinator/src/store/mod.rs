@@ -1,4 +1,4 @@
-//! The state directory: `kmac.db`, the market files in `markets/`, and `lock`.
+//! The state directory: `kmac.db`, the market files in `markets/`, `lock` and `reserve`.
 //!
 //! Every method blocks, so async code goes through [`Store::call`].
 
@@ -7,17 +7,24 @@ mod batches;
 mod checksum;
 mod database;
 mod error;
+mod holders;
 mod jobs;
 mod market_file;
 mod markets;
+mod owner;
+mod reclaim;
+mod reserve;
+mod runs;
 mod searches;
+mod snapshot;
 
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use kmac_node::lock;
+use kmac_node::{lock, machine};
 use rusqlite::{Connection, Transaction};
 use tonic::Status;
 
@@ -25,6 +32,9 @@ pub(crate) use self::answers::AnswerKey;
 pub(crate) use self::batches::Batch;
 pub(crate) use self::error::{Part, StoreError};
 pub(crate) use self::jobs::{JobRecord, NewSearch, Spec};
+pub(crate) use self::owner::Owner;
+use self::reserve::Reserve;
+pub(crate) use self::snapshot::Snapshot;
 use crate::spawn::blocking;
 
 /// Whether a commit must outlive a power cut. Every commit outlives the process.
@@ -37,6 +47,13 @@ enum Durability {
 
 pub(crate) struct Store {
     database: Mutex<Connection>,
+    /// For snapshots. It is closed after the database, since closing it drops SQLite's locks too.
+    database_file: File,
+    /// Whether there is a snapshot. It changes only while `database` is held.
+    frozen: AtomicBool,
+    reserve: Reserve,
+    /// The write-ahead log and its index.
+    log_paths: [PathBuf; 2],
     markets_dir: PathBuf,
     _lock: File,
 }
@@ -44,7 +61,7 @@ pub(crate) struct Store {
 impl Store {
     pub(crate) fn open(dir: &Path) -> Result<Self, StoreError> {
         let markets_dir = dir.join("markets");
-        fs::create_dir_all(&markets_dir)?;
+        machine::create_private_dirs(&markets_dir)?;
         let guard = File::options()
             .create(true)
             .append(true)
@@ -53,13 +70,24 @@ impl Store {
             TryLockError::WouldBlock => StoreError::Locked,
             TryLockError::Error(error) => error.into(),
         })?;
-        let database = database::open(&dir.join("kmac.db"), &markets_dir)?;
+        let path = dir.join(database::FILE_NAME);
+        let reserve = Reserve::open(&dir.join("reserve"))?;
+        let database = database::open(&path, &markets_dir).or_else(|_| {
+            reserve.release();
+            database::open(&path, &markets_dir)
+        })?;
+        reserve.refill();
         let store = Self {
             database: Mutex::new(database),
+            database_file: File::open(&path)?,
+            frozen: AtomicBool::new(false),
+            reserve,
+            log_paths: ["db-wal", "db-shm"].map(|ending| path.with_extension(ending)),
             markets_dir,
             _lock: guard,
         };
-        store.remove_leftover_files()?;
+        store.remove_unfinished_uploads()?;
+        store.remove_unlisted_markets()?;
         Ok(store)
     }
 
@@ -74,13 +102,40 @@ impl Store {
 
     /// The bytes that markets and jobs take.
     pub(crate) fn bytes(&self) -> Result<u64, StoreError> {
-        let sum = "SELECT page_count * page_size + (SELECT coalesce(sum(bytes), 0) FROM markets)
-                   FROM pragma_page_count, pragma_page_size";
+        self.sum("(page_count - freelist_count) * page_size")
+    }
+
+    /// The bytes of the directory's files, which adds the log, the reserve and what is deleted but
+    /// not yet given back.
+    pub(crate) fn file_bytes(&self) -> Result<u64, StoreError> {
+        let database = self.database_file.metadata()?.len();
+        Ok(self.sum("0")? + database + self.log_bytes() + self.reserve.size())
+    }
+
+    fn log_bytes(&self) -> u64 {
+        let logs = self.log_paths.iter().flat_map(fs::metadata);
+        logs.map(|log| log.len()).sum()
+    }
+
+    /// The markets' bytes and these more.
+    fn sum(&self, more: &str) -> Result<u64, StoreError> {
+        let sum = format!(
+            "SELECT {more} + (SELECT coalesce(sum(bytes), 0) FROM markets)
+             FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
+        );
         self.read(|database| {
             Ok(database
-                .prepare_cached(sum)?
+                .prepare_cached(&sum)?
                 .query_row([], |row| row.get(0))?)
         })
+    }
+
+    pub(crate) fn is_full(&self) -> bool {
+        !self.reserve.has_room_for(0)
+    }
+
+    fn is_frozen(&self) -> bool {
+        self.frozen.load(Ordering::Relaxed)
     }
 
     fn read<T>(
@@ -90,22 +145,72 @@ impl Store {
         query(&lock(&self.database))
     }
 
-    fn write<T>(
+    /// Makes a change that stores about this many more bytes, first in the log and then for good.
+    fn add<T>(
         &self,
         durability: Durability,
+        bytes: usize,
         change: impl FnOnce(&Transaction) -> Result<T, StoreError>,
     ) -> Result<T, StoreError> {
         let mut database = lock(&self.database);
-        let synchronous = match durability {
-            Durability::Synced => "FULL",
-            Durability::Lazy => "NORMAL",
+        // The log grows during a snapshot, and must fit the database afterwards.
+        let backlog = if self.is_frozen() {
+            self.log_bytes()
+        } else {
+            0
         };
-        database.pragma_update(None, "synchronous", synchronous)?;
-        let transaction = database.transaction()?;
-        let outcome = change(&transaction)?;
-        transaction.commit()?;
-        Ok(outcome)
+        if !self.reserve.has_room_for(2 * bytes as u64 + backlog) {
+            return Err(StoreError::Full);
+        }
+        commit(&mut database, durability, change)
     }
+
+    /// Makes a small change on the way to freeing space, which must work on a full disk.
+    fn free<T>(
+        &self,
+        durability: Durability,
+        change: impl Fn(&Transaction) -> Result<T, StoreError>,
+    ) -> Result<T, StoreError> {
+        let mut database = lock(&self.database);
+        let mut is_retry = false;
+        self.with_reserve(|| {
+            if std::mem::replace(&mut is_retry, true) && !self.is_frozen() {
+                _ = database::checkpoint(&database);
+            }
+            commit(&mut database, durability, &change)
+        })
+    }
+
+    /// On a full disk, tries again with the reserve's space. SQLite reports some such failures as
+    /// plain I/O errors.
+    fn with_reserve<T>(
+        &self,
+        mut attempt: impl FnMut() -> Result<T, StoreError>,
+    ) -> Result<T, StoreError> {
+        match attempt() {
+            Err(StoreError::Full | StoreError::Failed(_)) => {
+                self.reserve.release();
+                attempt()
+            }
+            outcome => outcome,
+        }
+    }
+}
+
+fn commit<T>(
+    database: &mut Connection,
+    durability: Durability,
+    change: impl FnOnce(&Transaction) -> Result<T, StoreError>,
+) -> Result<T, StoreError> {
+    let synchronous = match durability {
+        Durability::Synced => "FULL",
+        Durability::Lazy => "NORMAL",
+    };
+    database.pragma_update(None, "synchronous", synchronous)?;
+    let transaction = database.transaction()?;
+    let outcome = change(&transaction)?;
+    transaction.commit()?;
+    Ok(outcome)
 }
 
 fn unix_now() -> u64 {

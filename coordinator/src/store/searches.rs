@@ -16,14 +16,8 @@ pub(super) fn insert(
         .insert(params![market_id, candidates])?)
 }
 
-pub(super) fn exists(database: &Connection, number: i64) -> Result<bool, StoreError> {
-    let query = "SELECT 1 FROM searches WHERE number = ?";
+/// Whether a job refers to it. Any other is on its way out.
+pub(super) fn is_used(database: &Connection, number: i64) -> Result<bool, StoreError> {
+    let query = "SELECT 1 FROM jobs WHERE search = ?";
     Ok(database.prepare(query)?.exists([number])?)
-}
-
-/// Removes the searches that no job refers to, and their batches with them.
-pub(super) fn remove_unused(database: &Connection) -> Result<(), StoreError> {
-    let delete = "DELETE FROM searches WHERE number NOT IN (SELECT search FROM jobs)";
-    database.execute(delete, [])?;
-    Ok(())
 }

@@ -1,5 +1,6 @@
 //! The real scheduler, driven in virtual time.
 
+mod sharing;
 mod world;
 
 use std::time::Duration;
@@ -62,6 +63,7 @@ fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_on
                 };
                 job.task_cost = 200 * MS;
             }
+            job.team = id as usize % 2;
             job.level = *[0, 0, 1, 2].choose(rng).unwrap();
             job.poison = rng
                 .random_bool(0.1)
@@ -223,6 +225,7 @@ fn only_begun_work_is_charged_and_never_a_drain() {
         let mut tell = |event| scheduler.handle(event, Duration::ZERO);
         tell(Event::JobQueued {
             job: 1,
+            team: 0,
             candidates: 1,
             sizing: Sizing::Paced { batch: 1 },
             level: 0,
@@ -265,6 +268,7 @@ fn a_crashing_worker_does_not_fail_what_a_slow_one_is_still_loading() {
     let slow = dispatched(&scheduler.handle(
         Event::JobQueued {
             job: 1,
+            team: 0,
             candidates: 1,
             sizing: Sizing::Paced { batch: 1 },
             level: 0,
@@ -304,12 +308,14 @@ fn a_cancelled_task_keeps_its_slot_until_the_worker_confirms() {
     });
     let held = dispatched(&tell(Event::JobQueued {
         job: 1,
+        team: 0,
         candidates: 100,
         sizing: Sizing::Paced { batch: 1 },
         level: 0,
     }));
     tell(Event::JobQueued {
         job: 2,
+        team: 0,
         candidates: 100,
         sizing: Sizing::Paced { batch: 1 },
         level: 0,

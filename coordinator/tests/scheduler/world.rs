@@ -11,6 +11,7 @@ pub(crate) const MS: Duration = Duration::from_millis(1);
 const TICK: Duration = Duration::from_millis(250);
 
 pub(crate) struct Job {
+    pub(crate) team: usize,
     /// How often each candidate has been accepted.
     pub(crate) counts: Vec<u8>,
     pub(crate) cost: Duration,
@@ -30,6 +31,7 @@ pub(crate) struct Job {
 impl Job {
     pub(crate) fn new(candidates: usize, cost: Duration, batch_size: u32) -> Self {
         Self {
+            team: 0,
             counts: vec![0; candidates],
             cost,
             task_cost: Duration::ZERO,
@@ -163,6 +165,7 @@ impl World {
         match action {
             Action::Submit(job) => {
                 let Job {
+                    team,
                     counts,
                     sizing,
                     level,
@@ -170,6 +173,7 @@ impl World {
                 } = &self.jobs[job as usize];
                 self.tell(Event::JobQueued {
                     job,
+                    team: *team,
                     candidates: counts.len() as u32,
                     sizing: *sizing,
                     level: *level,

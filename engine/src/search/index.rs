@@ -277,6 +277,18 @@ impl Index {
         Ok((lineup, refiner.into_influence()))
     }
 
+    /// Whether the trees that analyses need are built.
+    #[doc(hidden)]
+    pub fn has_trees(&self) -> bool {
+        self.packed.get().is_some()
+    }
+
+    /// Builds the trees that analyses need. Callers who race would each build them.
+    #[doc(hidden)]
+    pub fn prepare_analyses(&self) {
+        _ = self.build_trees(&Cancel::default());
+    }
+
     pub(crate) fn build_trees(&self, cancel: &Cancel) -> Result<(), Cancelled> {
         self.packed(cancel).map(drop)
     }

@@ -17,7 +17,7 @@ mod unserved;
 mod watch;
 mod wide;
 
-pub use self::choose::{holds_all_sets, select, select_from};
+pub use self::choose::{held_pairs, holds_all_sets, select, select_from};
 pub use self::constraints::Constraints;
 pub use self::goal::{Goal, SelectError, Size};
 pub(crate) use self::held::select_refining;

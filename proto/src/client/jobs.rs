@@ -5,7 +5,6 @@ use prost::Message;
 use tonic::Status;
 
 use super::Client;
-use super::backoff::Backoff;
 use crate::{MAX_JOB_BYTES, v1};
 
 /// A job's influence sets, in input order.
@@ -21,9 +20,9 @@ pub struct Sets {
 impl Client {
     /// Starts a job, once however often it has to ask: a request without an id gets a random one.
     ///
-    /// It fails with `FAILED_PRECONDITION` if the coordinator is too old for `scores_only` or for
-    /// details. From a request that is too large, it leaves out the columns that the job does not
-    /// use.
+    /// It fails with `FAILED_PRECONDITION` if the coordinator is too old for `scores_only`,
+    /// details or a deadline. From a request that is too large, it leaves out the columns that the
+    /// job does not use.
     pub async fn submit(&self, mut request: v1::SubmitJobRequest) -> Result<v1::Job, Status> {
         if request.request_id.is_empty() {
             request.request_id = format!("{:032x}", rand::random::<u128>());
@@ -38,6 +37,8 @@ impl Client {
         } else if !request.is_plain() && !job.has_details {
             "knows no own products, margins, objectives, constraints, labels or segments; \
              upgrade it"
+        } else if request.deadline.is_some() && job.deadline.is_none() {
+            "knows no deadlines; upgrade it"
         } else {
             return Ok(job);
         };
@@ -58,7 +59,7 @@ impl Client {
         job_id: &str,
         mut watcher: impl FnMut(&v1::Job),
     ) -> Result<v1::Job, Status> {
-        let mut backoff = Backoff::new(self.patience);
+        let mut backoff = self.backoff();
         loop {
             let watch = async {
                 let request = v1::WatchJobRequest {
@@ -112,7 +113,7 @@ impl Client {
             encoding: v1::SetEncoding::Roaring.into(),
             resume_token: String::new(),
         };
-        let mut backoff = Backoff::new(self.patience);
+        let mut backoff = self.backoff();
         let damaged = || Status::data_loss("the coordinator sent malformed or incomplete sets");
         loop {
             let receive = async {

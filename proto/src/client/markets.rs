@@ -11,7 +11,17 @@ use crate::{MarketBuilder, market_format, market_id, market_pieces, v1};
 /// The largest page that a coordinator gives. Past one page, hashing beats listing on.
 const LISTED_MARKETS: u32 = 1000;
 
-type Pieces = Box<dyn Iterator<Item = v1::UploadMarketRequest> + Send>;
+/// A type without lifetimes, since the compiler could not otherwise prove an upload `Send`.
+struct Pieces(Box<dyn Iterator<Item = v1::MarketData> + Send>);
+
+impl Iterator for Pieces {
+    type Item = v1::UploadMarketRequest;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let data = Some(self.0.next()?);
+        Some(v1::UploadMarketRequest { data })
+    }
+}
 
 impl Client {
     /// Stores a market. If the coordinator has it, nothing is sent. A coordinator that is too old
@@ -44,16 +54,13 @@ impl Client {
             page_size: LISTED_MARKETS,
             page_token: String::new(),
         };
-        let mut markets = self.markets().max_decoding_message_size(usize::MAX);
-        // Not retried: this is usually the first call, and a peer that cannot answer it is no
-        // coordinator.
-        Ok(markets.list_markets(request).await?.into_inner())
+        let list = || async { self.markets().list_markets(request.clone()).await };
+        self.retry(list).await
     }
 
     async fn send(&self, market: Arc<Market>) -> Result<v1::Market, Status> {
         let upload = || {
-            let wrap = |data| v1::UploadMarketRequest { data: Some(data) };
-            let pieces: Pieces = Box::new(market_pieces(market.clone()).map(wrap));
+            let pieces = Pieces(Box::new(market_pieces(market.clone())));
             let mut markets = self.markets();
             async move { markets.upload_market(tokio_stream::iter(pieces)).await }
         };

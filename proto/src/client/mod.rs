@@ -14,16 +14,19 @@ pub use self::jobs::Sets;
 pub use self::scores::Scores;
 use crate::connection::{Authorized, ConnectError, Connection};
 use crate::v1::analysis_service_client::AnalysisServiceClient;
+use crate::v1::backup_service_client::BackupServiceClient;
 use crate::v1::cluster_service_client::ClusterServiceClient;
 use crate::v1::job_service_client::JobServiceClient;
 use crate::v1::market_service_client::MarketServiceClient;
 
 /// A coordinator's services. The methods that take a job or a market through several steps retry
-/// while the coordinator is away; the generated clients, for everything else, do not.
+/// while the coordinator is away; the generated clients, for everything else, do so
+/// only through [`retry`](Self::retry).
 #[derive(Clone, Debug)]
 pub struct Client {
     channel: Authorized,
     patience: Duration,
+    silence: Duration,
 }
 
 impl Client {
@@ -32,6 +35,7 @@ impl Client {
         Ok(Self {
             channel: connection.open().await?,
             patience: connection.patience,
+            silence: connection.silence(),
         })
     }
 
@@ -44,7 +48,7 @@ impl Client {
 
     /// The generated client of `MarketService`.
     pub fn markets(&self) -> MarketServiceClient<Authorized> {
-        MarketServiceClient::new(self.channel.clone())
+        MarketServiceClient::new(self.channel.clone()).max_decoding_message_size(usize::MAX)
     }
 
     /// The generated client of `JobService`.
@@ -62,11 +66,21 @@ impl Client {
         ClusterServiceClient::new(self.channel.clone())
     }
 
-    async fn retry<T, F: Future<Output = Result<Response<T>, Status>>>(
+    /// The generated client of `BackupService`.
+    pub fn backups(&self) -> BackupServiceClient<Authorized> {
+        BackupServiceClient::new(self.channel.clone())
+    }
+
+    fn backoff(&self) -> Backoff {
+        Backoff::new(self.patience, self.silence)
+    }
+
+    /// Makes a call, and again while the coordinator is away or busy, until patience runs out.
+    pub async fn retry<T, F: Future<Output = Result<Response<T>, Status>>>(
         &self,
         call: impl Fn() -> F,
     ) -> Result<T, Status> {
-        let mut backoff = Backoff::new(self.patience);
+        let mut backoff = self.backoff();
         loop {
             match call().await {
                 Ok(response) => return Ok(response.into_inner()),

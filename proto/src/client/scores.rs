@@ -25,7 +25,7 @@ impl Client {
     /// The scores of a job that has succeeded.
     pub async fn scores(&self, job: &v1::Job) -> Result<Scores, Status> {
         let mut found = Scores::default();
-        let mut backoff = Backoff::new(self.patience);
+        let mut backoff = self.backoff();
         while let Err(status) = self.receive_scores(job, &mut found, &mut backoff).await {
             backoff.wait(status).await?;
         }

@@ -10,4 +10,5 @@ mod ranking;
 mod replacements;
 mod steps;
 
+pub(super) use self::prices::{generations, growth};
 pub(super) use self::steps::select;

@@ -55,6 +55,16 @@ fn whole(parts: u128) -> u64 {
     u64::try_from(parts / u128::from(PARTS)).unwrap_or(u64::MAX)
 }
 
+/// How many times the pool grows.
+pub(in crate::select) fn generations(effort: u64) -> u64 {
+    GENERATIONS + u64::from(effort.max(1).ilog2())
+}
+
+/// By how many of all these pairs it grows each time.
+pub(in crate::select) fn growth(pairs: u64) -> u64 {
+    (pairs / PAIRS_PER_POOLED).clamp(LEAST_GROWTH, MOST_GROWTH)
+}
+
 pub(super) struct Pricer<'a> {
     pub(super) source: &'a dyn SetSource,
     pub(super) problem: &'a Problem<'a>,
@@ -77,10 +87,8 @@ impl Pricer<'_> {
         watch: &Watch,
     ) -> Result<Priced, SelectError> {
         let sizes = Sizes::new(self.influence, self.problem.weights);
-        let generations = GENERATIONS + u64::from(self.effort.max(1).ilog2());
-        let growth = (sizes.total() / PAIRS_PER_POOLED)
-            .clamp(LEAST_GROWTH, MOST_GROWTH)
-            .min(self.room / generations);
+        let generations = generations(self.effort);
+        let growth = growth(sizes.total()).min(self.room / generations);
         let mut ranked = self.by_promise(gains);
         let mut fit = None;
         for generation in 1..=generations {

@@ -1,0 +1,17 @@
+"""A coordinator with little memory outlives its jobs, and each gets the right answer or a reason."""
+
+from soak import MARKETS, Soak
+from support import cluster, files, kmac, kmac_json, memory_cap
+
+
+def test_no_job_hurts_another(tmp_path):
+    soak = Soak(tmp_path)
+    soak.go(27)
+    assert {"small", "huge request: RESOURCE_EXHAUSTED", *MARKETS} <= set(soak.outcomes), soak.outcomes
+
+
+def test_a_selection_from_200_million_pairs_fits_half_a_gigabyte(tmp_path):
+    kmac("generate", tmp_path, "--products", 400, "--customers", 200_000, "--candidates", 2000, "--dimensions", 8)
+    with cluster(tmp_path, preexec_fn=memory_cap(512 << 20)) as address:
+        lineup = kmac_json("solve", "-k", 3, *files(tmp_path), "--coordinator", address, "--patience", 5)
+    assert len(lineup["selected"]) == 3 and lineup["reach"] <= lineup["upper_bound"] <= 200_000

@@ -1,0 +1,117 @@
+//! What a selection may use: memory, time and a lane at the CPU.
+
+use std::time::Duration;
+
+use kmac_engine::holds_all_sets;
+use kmac_proto::v1;
+use tonic::Status;
+
+use super::select::Selector;
+use super::work::Work;
+use crate::cpu::Lane;
+use crate::memory::Reservation;
+use crate::memory::need::{self, SetSizes};
+use crate::status::waiting_for;
+
+/// A selection of up to this many bytes takes moments.
+const QUICK_BYTES: u64 = 16 << 20;
+/// An exact search may take this many, however little it should need or is left.
+const LEAST_EXACT_BYTES: u64 = 4 << 20;
+
+pub(super) struct Allowance {
+    /// With the coordinator's limits on an exact search.
+    pub(super) goal: v1::Goal,
+    pub(super) lane: Lane,
+    pub(super) memory: Reservation,
+    pub(super) team_memory: Option<Reservation>,
+}
+
+impl Work<'_> {
+    /// Whether its selection can load so many stored sets. If not, workers find again the few that it
+    /// needs.
+    pub(super) fn can_load(&self, goal: &v1::Goal, sizes: SetSizes) -> bool {
+        let room = if is_open_ended(goal) {
+            // The rest of its half is for the search.
+            self.memory.open_ended.most() / 4
+        } else {
+            self.memory.work.most()
+        };
+        holds_all_sets(self.candidates.len(), sizes.pairs)
+            || need::selection(self.record, &self.market, goal, sizes) <= room
+    }
+}
+
+fn is_open_ended(goal: &v1::Goal) -> bool {
+    goal.exact || goal.bound_effort > Some(1)
+}
+
+impl Selector {
+    /// Waits for the memory.
+    pub(super) async fn allowance(
+        &self,
+        work: &Work<'_>,
+        goal: &v1::Goal,
+        sizes: SetSizes,
+    ) -> Result<Allowance, Status> {
+        let mut bytes = need::selection(work.record, &work.market, goal, sizes);
+        let (lane, budget) = if is_open_ended(goal) {
+            (Lane::OpenEnded, &self.memory.open_ended)
+        } else if bytes <= QUICK_BYTES && !goal.objective().is_sales() {
+            (Lane::Quick, &self.memory.work)
+        } else {
+            (Lane::Long, &self.memory.work)
+        };
+        let mut goal = goal.clone();
+        if goal.exact {
+            // Half, so that one search never keeps all others waiting.
+            let room = (budget.most() / 2)
+                .saturating_sub(bytes)
+                .max(LEAST_EXACT_BYTES);
+            // 0 would mean the default.
+            goal.memory_limit = need::exact_limit(&goal)
+                .min(self.exact_bytes)
+                .min(room)
+                .max(1);
+            bytes += need::exact_search(&goal, sizes);
+            let asked = goal
+                .time_limit
+                .and_then(|limit| Duration::try_from(limit).ok());
+            goal = goal.with_time_limit(asked.unwrap_or(Duration::MAX).min(self.exact_time));
+        }
+        let mut team_memory = None;
+        if let Some(own) = work
+            .account
+            .open_ended
+            .as_ref()
+            .filter(|_| lane == Lane::OpenEnded)
+        {
+            let memory = own.take(bytes.min(own.most()), "the selection");
+            let cause = "memory that its team's other exact searches hold";
+            team_memory = Some(waiting_for(work.status, cause, memory).await?);
+        }
+        let memory = budget.take(bytes, "the selection");
+        let memory = waiting_for(work.status, "memory for its selection", memory).await?;
+        Ok(Allowance {
+            goal,
+            lane,
+            memory,
+            team_memory,
+        })
+    }
+
+    /// Names the coordinator's limit that has cut a search short, if the `asked` goal had more.
+    pub(super) fn name_cutoff(&self, lineup: &mut v1::Lineup, asked: &v1::Goal, given: &v1::Goal) {
+        let has_less_memory = given.memory_limit < need::exact_limit(asked);
+        let flag = match lineup.cutoff() {
+            v1::Cutoff::TimeLimit if given.time_limit != asked.time_limit => "--max-exact-time",
+            v1::Cutoff::MemoryLimit
+                if has_less_memory && given.memory_limit == self.exact_bytes =>
+            {
+                "--max-exact-memory"
+            }
+            v1::Cutoff::MemoryLimit if has_less_memory => "--max-memory",
+            _ => return,
+        };
+        lineup.cutoff_setting = format!("the coordinator's {flag}");
+    }
+}

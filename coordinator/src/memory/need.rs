@@ -1,0 +1,145 @@
+//! What each kind of work takes at its peak, in bytes. The figures are measured, and rounded up.
+
+use kmac_engine::{Goal, held_pairs};
+use kmac_proto::v1;
+use prost::Message;
+
+use crate::store::JobRecord;
+
+/// A thread's stack and first pages.
+const PER_TASK: u64 = 1 << 20;
+/// A number as written, on its grid, and in a tree.
+const PER_MARKET_VALUE: u64 = 16;
+/// A candidate's number in its table. Each also has a place on the curve, a score and an id.
+const PER_CANDIDATE_VALUE: u64 = 10;
+const PER_CANDIDATE: u64 = 24;
+/// For a job of the first release, which did not store what its candidates take.
+const PER_UNMEASURED_CANDIDATE: u64 = 96;
+/// Details are mostly small numbers, which take a byte or two as stored and eight as decoded.
+const PER_DETAIL_BYTE: u64 = 8;
+/// Selection's gains and ranks, its prices and classes, and a pair on its way to a bound.
+const PER_RANKED_CANDIDATE: u64 = 96;
+const PER_PRICED_CUSTOMER: u64 = 64;
+const PER_PAIR: u64 = 12;
+/// A product's or a customer's place in an explanation's counts.
+const PER_COUNTED_ROW: u64 = 32;
+/// A customer's skyline, or their options in a launch.
+const PER_SKYLINE: u64 = 160;
+/// Selection fetches about this many sets for each pick, and keeps them.
+const SETS_PER_PICK: u64 = 16;
+/// Stands in for the length of a lineup whose goal does not give it.
+const USUAL_PICKS: u64 = 32;
+/// What an exact search holds for each pair, at each depth and at a few more.
+const PER_SEARCHED_PAIR: u64 = 16;
+const EXTRA_DEPTH: u64 = 4;
+/// An exact search spends at least this effort on its prices.
+const EXACT_EFFORT: u32 = 8;
+
+/// How much of a job's influence sets there is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct SetSizes {
+    /// The customers in all sets together.
+    pub(crate) pairs: u64,
+    /// The bytes of those that are to be loaded.
+    pub(crate) bytes: u64,
+}
+
+/// A market with its trees.
+pub(crate) fn market(market: &v1::Market) -> u64 {
+    let rows = u64::from(market.product_count) + u64::from(market.customer_count);
+    market.size_bytes + rows * market.attributes.len() as u64 * PER_MARKET_VALUE
+}
+
+/// A running job's candidates, given the bytes of their ids.
+pub(crate) fn candidates(count: usize, attributes: usize, id_bytes: usize) -> u64 {
+    count as u64 * (PER_CANDIDATE + PER_CANDIDATE_VALUE * attributes as u64) + id_bytes as u64
+}
+
+pub(crate) fn stored_candidates(record: &JobRecord) -> u64 {
+    match record.spec.candidate_bytes {
+        0 => u64::from(record.job.candidate_count) * PER_UNMEASURED_CANDIDATE,
+        bytes => bytes,
+    }
+}
+
+pub(crate) fn details(details: &v1::Details) -> u64 {
+    details.encoded_len() as u64 * PER_DETAIL_BYTE
+}
+
+/// An explanation or a skyline, apart from the market itself.
+pub(crate) fn explanation(market: &v1::Market) -> u64 {
+    let rows = u64::from(market.product_count) + u64::from(market.customer_count);
+    PER_TASK + rows * PER_COUNTED_ROW
+}
+
+/// A pass over the customers' skylines, apart from the market itself.
+pub(crate) fn analysis(market: &v1::Market) -> u64 {
+    PER_TASK + u64::from(market.customer_count) * PER_SKYLINE
+}
+
+/// A selection up to its exact search.
+pub(crate) fn selection(
+    record: &JobRecord,
+    market: &v1::Market,
+    goal: &v1::Goal,
+    sets: SetSizes,
+) -> u64 {
+    let job = &record.job;
+    let candidates = u64::from(job.candidate_count);
+    let customers = u64::from(market.customer_count);
+    let fetched = picks(goal).saturating_mul(SETS_PER_PICK).min(candidates);
+    let mean_pairs = sets.pairs / candidates.max(1);
+    let details = if job.has_details {
+        analysis(market) + record.spec.details_bytes
+    } else {
+        0
+    };
+    PER_TASK
+        + details
+        + candidates * PER_RANKED_CANDIDATE
+        + customers * PER_PRICED_CUSTOMER
+        + sets.bytes
+        + fetched * (2 * mean_pairs).min(customers / 8)
+        + held(job, goal, sets) * PER_PAIR
+}
+
+/// A report, which selects again for the shorter lineups.
+pub(crate) fn report(
+    record: &JobRecord,
+    market: &v1::Market,
+    goal: &v1::Goal,
+    sets: SetSizes,
+) -> u64 {
+    stored_candidates(record) + record.spec.details_bytes + selection(record, market, goal, sets)
+}
+
+/// What an exact search is allowed.
+pub(crate) fn exact_limit(goal: &v1::Goal) -> u64 {
+    match goal.memory_limit {
+        0 => Goal::DEFAULT_MEMORY_LIMIT,
+        bytes => bytes,
+    }
+}
+
+/// The most of that which it can use.
+pub(crate) fn exact_search(goal: &v1::Goal, sets: SetSizes) -> u64 {
+    let asked = exact_limit(goal);
+    if goal.objective().is_sales() {
+        return asked;
+    }
+    let depth = picks(goal) + EXTRA_DEPTH;
+    asked.min(sets.pairs.saturating_mul(depth * PER_SEARCHED_PAIR))
+}
+
+fn held(job: &v1::Job, goal: &v1::Goal, sets: SetSizes) -> u64 {
+    let least = if goal.exact { EXACT_EFFORT } else { 1 };
+    let effort = goal.bound_effort.unwrap_or(1).max(least);
+    held_pairs(job.candidate_count as usize, sets.pairs, effort)
+}
+
+fn picks(goal: &v1::Goal) -> u64 {
+    match goal.size {
+        Some(v1::goal::Size::K(k)) => k.into(),
+        _ => USUAL_PICKS + goal.include.len() as u64,
+    }
+}

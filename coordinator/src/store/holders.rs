@@ -1,0 +1,71 @@
+//! Who has each market, and what each team stores.
+
+use rusqlite::{Connection, OptionalExtension, params};
+
+use super::error::StoreError;
+use super::{Owner, Store, unix_now};
+
+/// The jobs on market `?1` that owner `?2` sees.
+pub(super) const JOBS_ON_MARKET: &str = "FROM jobs LEFT JOIN team_jobs ON team_jobs.job = number
+    WHERE search IN (SELECT number FROM searches WHERE market_id = ?1) AND ?2 IN ('', team)";
+
+/// Gives the owner the market, or restarts its retention for them.
+pub(super) fn hold(database: &Connection, id: &str, owner: &Owner) -> Result<(), StoreError> {
+    let now = unix_now();
+    let hold = "INSERT INTO holders VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET used_at = ?3";
+    database
+        .prepare_cached(hold)?
+        .execute(params![id, owner.name(), now])?;
+    // The first release goes by this.
+    let touch = "UPDATE markets SET used_at = ? WHERE id = ?";
+    database.prepare_cached(touch)?.execute(params![now, id])?;
+    Ok(())
+}
+
+/// When the owner last used the market. It fails unless they see it: its id alone gives no right.
+pub(super) fn last_use(database: &Connection, id: &str, owner: &Owner) -> Result<u64, StoreError> {
+    let query = "SELECT coalesce(holders.used_at, 0) FROM markets
+                 LEFT JOIN holders ON market_id = id AND team = ?2
+                 WHERE id = ?1 AND ?2 IN ('', team)";
+    let mut query = database.prepare_cached(query)?;
+    let found = query.query_row(params![id, owner.name()], |row| row.get(0));
+    found.optional()?.ok_or_else(|| StoreError::no_market(id))
+}
+
+impl Store {
+    /// Everyone who has a job or a market, and the operator.
+    pub(crate) fn owners(&self) -> Result<Vec<Owner>, StoreError> {
+        let query = "SELECT '' UNION SELECT team FROM team_jobs UNION SELECT team FROM holders";
+        self.read(|database| {
+            let mut query = database.prepare_cached(query)?;
+            let owners = query.query_map([], |row| Ok(Owner::named(&row.get::<_, String>(0)?)));
+            Ok(owners?.collect::<Result<_, _>>()?)
+        })
+    }
+
+    /// The bytes of a team's markets and jobs. Jobs that share their sets count once.
+    pub(crate) fn bytes_of(&self, team: &Owner) -> Result<u64, StoreError> {
+        let query = "SELECT coalesce(sum(bytes), 0) FROM (
+            SELECT bytes FROM holders JOIN markets ON id = market_id WHERE team = ?1
+            UNION ALL
+            SELECT max(bytes) FROM team_jobs JOIN jobs ON number = team_jobs.job
+            WHERE team = ?1 GROUP BY search)";
+        self.read(|database| {
+            let mut query = database.prepare_cached(query)?;
+            Ok(query.query_row([team.name()], |row| row.get(0))?)
+        })
+    }
+}
+
+/// Brings the size of a team's job up to date.
+pub(super) fn measure(database: &Connection, job: i64) -> Result<(), StoreError> {
+    let update = "UPDATE team_jobs SET bytes = (
+        SELECT coalesce(length(lineup), 0)
+            + (SELECT length(candidates) FROM searches WHERE number = jobs.search)
+            + (SELECT coalesce(sum(length(batch)), 0) FROM batches WHERE search = jobs.search)
+            + (SELECT coalesce(sum(length(batch)), 0) FROM answers WHERE search = jobs.search)
+            + (SELECT coalesce(sum(length(details)), 0) FROM details WHERE details.job = ?1)
+        FROM jobs WHERE number = ?1) WHERE job = ?1";
+    database.prepare_cached(update)?.execute([job])?;
+    Ok(())
+}

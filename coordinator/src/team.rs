@@ -1,0 +1,89 @@
+//! A named client of a shared coordinator.
+
+use std::time::Duration;
+
+use kmac_proto::Token;
+
+/// Clients who share a token. They see only their own jobs and markets, and get an equal share of
+/// the workers.
+///
+/// Without a quota of its own, a team has an equal part of the coordinator's [limit](crate::Limits).
+/// Without a retention of its own, it has the coordinator's.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Team {
+    /// 1 to 64 ASCII letters, digits, `-` and `_`. Its jobs and markets are stored under this.
+    pub name: String,
+    /// Its bearer token.
+    pub token: Token,
+    /// Its jobs that have not ended.
+    pub active_jobs: Option<usize>,
+    /// The candidates of those jobs together.
+    pub active_candidates: Option<usize>,
+    /// The bytes of its markets and jobs, past which it can add none.
+    pub state_bytes: Option<u64>,
+    /// Its open watches, set streams and downloads.
+    pub streams: Option<usize>,
+    /// Its ended jobs that are kept.
+    pub retained_jobs: Option<usize>,
+    /// How long its ended jobs and unused markets are kept.
+    pub retention: Option<Duration>,
+}
+
+impl Team {
+    /// A team with the default quotas.
+    pub fn new(name: impl Into<String>, token: Token) -> Self {
+        Self {
+            name: name.into(),
+            token,
+            active_jobs: None,
+            active_candidates: None,
+            state_bytes: None,
+            streams: None,
+            retained_jobs: None,
+            retention: None,
+        }
+    }
+
+    /// Sets [`active_jobs`](Self::active_jobs).
+    #[must_use]
+    pub fn with_active_jobs(mut self, jobs: usize) -> Self {
+        self.active_jobs = Some(jobs);
+        self
+    }
+
+    /// Sets [`active_candidates`](Self::active_candidates).
+    #[must_use]
+    pub fn with_active_candidates(mut self, candidates: usize) -> Self {
+        self.active_candidates = Some(candidates);
+        self
+    }
+
+    /// Sets [`state_bytes`](Self::state_bytes).
+    #[must_use]
+    pub fn with_state_bytes(mut self, bytes: u64) -> Self {
+        self.state_bytes = Some(bytes);
+        self
+    }
+
+    /// Sets [`streams`](Self::streams).
+    #[must_use]
+    pub fn with_streams(mut self, streams: usize) -> Self {
+        self.streams = Some(streams);
+        self
+    }
+
+    /// Sets [`retained_jobs`](Self::retained_jobs).
+    #[must_use]
+    pub fn with_retained_jobs(mut self, jobs: usize) -> Self {
+        self.retained_jobs = Some(jobs);
+        self
+    }
+
+    /// Sets [`retention`](Self::retention).
+    #[must_use]
+    pub fn with_retention(mut self, retention: Duration) -> Self {
+        self.retention = Some(retention);
+        self
+    }
+}

@@ -1,0 +1,89 @@
+//! What the operating system allows this process. Where it does not say, there is no limit.
+
+#[cfg(target_os = "linux")]
+mod linux;
+
+use std::path::Path;
+
+#[cfg(unix)]
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+
+/// The space of a file system, in bytes.
+#[derive(Clone, Copy, Debug)]
+pub struct Disk {
+    /// What can still be written.
+    pub free: u64,
+    /// Its size.
+    pub total: u64,
+}
+
+/// The least of the machine's memory, the container's and the process's own limits.
+pub fn memory() -> Option<u64> {
+    #[cfg(target_os = "linux")]
+    return Some(linux::memory());
+    #[cfg(not(target_os = "linux"))]
+    None
+}
+
+/// How many files and sockets may be open.
+pub fn open_files() -> Option<u64> {
+    #[cfg(unix)]
+    return getrlimit(Resource::Nofile).current;
+    #[cfg(not(unix))]
+    None
+}
+
+/// Raises the soft limit on open files to the hard one. The usual 1,024 is only there for programs
+/// that call `select`.
+pub fn allow_more_open_files() {
+    #[cfg(unix)]
+    {
+        let maximum = getrlimit(Resource::Nofile).maximum;
+        let current = maximum;
+        _ = setrlimit(Resource::Nofile, Rlimit { current, maximum });
+    }
+}
+
+/// Under `ulimit -v`, starts the program again in this process with one glibc arena. glibc would
+/// otherwise take 64 MB of the limit for each thread, and reads that setting only at the start.
+pub fn restart_to_fit_address_space() {
+    #[cfg(target_os = "linux")]
+    linux::restart_to_fit_address_space();
+}
+
+/// The file system that holds `path`.
+#[cfg_attr(not(unix), allow(unused_variables))]
+pub fn disk(path: &Path) -> Option<Disk> {
+    #[cfg(unix)]
+    return rustix::fs::statvfs(path).ok().and_then(|found| {
+        (found.f_blocks > 0).then(|| Disk {
+            free: found.f_bavail.saturating_mul(found.f_frsize),
+            total: found.f_blocks.saturating_mul(found.f_frsize),
+        })
+    });
+    #[cfg(not(unix))]
+    None
+}
+
+/// Makes a directory and those above it. Only this user can enter the ones that are new.
+pub fn create_private_dirs(path: &Path) -> std::io::Result<()> {
+    let mut builder = std::fs::DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
+    builder.recursive(true).create(path)
+}
+
+/// Has this thread give way to the others.
+pub fn lower_thread_priority() {
+    #[cfg(target_os = "linux")]
+    linux::lower_thread_priority();
+}
+
+/// Whether the process is meant to outlive its terminal, as under `nohup`.
+pub fn ignores_hangup() -> bool {
+    #[cfg(target_os = "linux")]
+    return linux::ignores_hangup();
+    // `nohup` takes the terminal away from standard error.
+    #[cfg(not(target_os = "linux"))]
+    !std::io::IsTerminal::is_terminal(&std::io::stderr())
+}

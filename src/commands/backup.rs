@@ -1,0 +1,116 @@
+//! `kmac backup`.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use bytesize::ByteSize;
+use clap::Args;
+use kmac_proto::v1;
+use tonic::{Code, Streaming};
+
+use crate::args::ClientArgs;
+use crate::failure::{Failure, Outcome};
+use crate::remote::Remote;
+use crate::terminal::say;
+
+const DATABASE: &str = "kmac.db";
+const MARKETS: &str = "markets";
+
+/// Copy a running coordinator's state. To restore it, give the copy to a coordinator as --state-dir
+#[derive(Args)]
+#[command(after_help = "Example:\n  kmac backup kmac-monday --coordinator 127.0.0.1:7411")]
+pub(crate) struct Backup {
+    /// Where to put it: a directory that is new or empty
+    dir: PathBuf,
+    #[command(flatten)]
+    client: ClientArgs,
+}
+
+impl Backup {
+    pub(crate) fn run(self) -> Outcome {
+        let dir = &self.dir;
+        let cannot_write = |error| Failure::writing(dir, error);
+        let is_new = !dir.exists();
+        if !is_new && !fs::read_dir(dir).is_ok_and(|mut entries| entries.next().is_none()) {
+            let message = format!("{} is there already; name a new directory", dir.display());
+            return Err(Failure::Usage(message));
+        }
+        let remote = self.client.connect()?;
+        let begin = || async {
+            remote
+                .client
+                .backups()
+                .backup(v1::BackupRequest::default())
+                .await
+        };
+        let pieces = remote.run(async {
+            remote.client.retry(begin).await.map_err(|status| match status.code() {
+                Code::Unimplemented => tonic::Status::unimplemented(
+                    "the coordinator is of an older release; stop it, and copy its state directory",
+                ),
+                _ => status,
+            })
+        })?;
+        kmac_node::machine::create_private_dirs(&dir.join(MARKETS)).map_err(cannot_write)?;
+        let bytes = receive(&remote, pieces, dir).inspect_err(|_| {
+            _ = fs::remove_dir_all(dir.join(MARKETS));
+            if is_new {
+                _ = fs::remove_dir(dir);
+            }
+        })?;
+        say(format!(
+            "backed up {} to {}",
+            ByteSize(bytes),
+            dir.display()
+        ));
+        Ok(())
+    }
+}
+
+/// The database gets its name last, so that no coordinator takes half a backup for a whole one.
+fn receive(remote: &Remote, mut pieces: Streaming<v1::BackupResponse>, dir: &Path) -> Outcome<u64> {
+    let cannot_write = |error| Failure::writing(dir, error);
+    let markets = dir.join(MARKETS);
+    let mut database = tempfile::NamedTempFile::new_in(&markets).map_err(cannot_write)?;
+    let mut market: Option<(String, File)> = None;
+    let mut bytes = 0;
+    while let Some(v1::BackupResponse { path, piece, .. }) = remote.run(pieces.message())? {
+        bytes += piece.len() as u64;
+        if path != DATABASE && market.as_ref().is_none_or(|(open, _)| *open != path) {
+            let file = File::create_new(markets.join(market_id(&path)?)).map_err(cannot_write)?;
+            if let Some((_, whole)) = market.replace((path.clone(), file)) {
+                whole.sync_all().map_err(cannot_write)?;
+            }
+        }
+        let file = match &mut market {
+            Some((open, file)) if *open == path => file,
+            _ => database.as_file_mut(),
+        };
+        file.write_all(&piece).map_err(cannot_write)?;
+    }
+    let finish = || {
+        market.map_or(Ok(()), |(_, whole)| whole.sync_all())?;
+        database.as_file().sync_all()?;
+        sync_dir(&markets)?;
+        database.persist(dir.join(DATABASE))?;
+        sync_dir(dir)
+    };
+    finish().map_err(cannot_write)?;
+    Ok(bytes)
+}
+
+/// Nothing else that the coordinator names becomes a path.
+fn market_id(path: &str) -> Outcome<&str> {
+    let is_id = |id: &&str| !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_hexdigit());
+    let id = path.strip_prefix("markets/").filter(is_id);
+    let message = "the coordinator sent a file that this release does not know; use its release";
+    id.ok_or_else(|| Failure::other(message))
+}
+
+fn sync_dir(dir: &Path) -> io::Result<()> {
+    if cfg!(unix) {
+        File::open(dir)?.sync_all()?;
+    }
+    Ok(())
+}
