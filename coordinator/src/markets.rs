@@ -204,8 +204,8 @@ impl Markets {
         self.settle();
     }
 
-    /// Gives back the memory of the markets that are gone, and counts the skylines that searches have
-    /// left in the others.
+    /// Gives back the memory of the markets that are gone, and counts the skylines that searches
+    /// have left in the others.
     fn settle(&self) {
         lock(&self.loaded).retain_mut(|(index, memory)| {
             let index = index.upgrade();

@@ -57,7 +57,8 @@ async fn expire(store: &Arc<Store>, accounts: &Accounts, metrics: &Metrics) -> R
     Ok(())
 }
 
-/// Nothing of theirs expires, since a misspelt name or a forgotten flag must not cost them their data.
+/// Nothing of theirs expires, since a misspelt name or a forgotten flag must not cost them their
+/// data.
 pub(crate) async fn name_unlisted_teams(store: &Arc<Store>, accounts: &Accounts) {
     for owner in store.call(Store::owners).await.unwrap_or_default() {
         if accounts.listed(&owner).is_none() {

@@ -7,8 +7,8 @@ use kmac_proto::Token;
 /// Clients who share a token. They see only their own jobs and markets, and get an equal share of
 /// the workers.
 ///
-/// Without a quota of its own, a team has an equal part of the coordinator's [limit](crate::Limits).
-/// Without a retention of its own, it has the coordinator's.
+/// Without a quota of its own, a team has an equal part of the coordinator's
+/// [limit](crate::Limits). Without a retention of its own, it has the coordinator's.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Team {

@@ -15,7 +15,8 @@ const LISTED_NAMES: usize = 12;
 /// use kmac_job::{Design, ReadOptions, Source};
 ///
 /// let options = "attribute,level,price\nram,8,500\nram,32,800\nscreen,11,0\nscreen,15,99.5";
-/// let design = Design::read(Source::reader("made up", options.as_bytes()), &ReadOptions::default())?
+/// let source = Source::reader("made up", options.as_bytes());
+/// let design = Design::read(source, &ReadOptions::default())?
 ///     .forbid([("ram", "32"), ("screen", "11")])?;
 /// assert_eq!(design.columns(), ["id", "ram", "screen", "price"]);
 /// assert_eq!(design.rows().last().unwrap(), ["ram=32 screen=15", "32", "15", "899.5"]);
@@ -172,7 +173,8 @@ fn check_size(factors: &[Factor]) -> Result<(), DesignError> {
     })
 }
 
-/// A value as a count of `10^exponent`, if that has at most 27 digits, so that sums cannot overflow.
+/// A value as a count of `10^exponent`, if that has at most 27 digits, so that sums cannot
+/// overflow.
 fn units(value: Decimal, exponent: i32) -> Option<i128> {
     if value.digits() == 0 {
         return Some(0);

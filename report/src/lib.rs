@@ -1,7 +1,8 @@
 //! A kmac lineup as one self-contained HTML page. It has no scripts and loads nothing.
 //!
 //! The page leads with the decision. It then has the picks, their buyers, the segments, other
-//! prices, overlap, maps of the customers, and its inputs. `kmac_job::Job::report` is the short way to it; [`render`] takes the parts:
+//! prices, overlap, maps of the customers, and its inputs. `kmac_job::Job::report` is the short way
+//! to it; [`render`] takes the parts:
 //!
 //! ```
 //! use kmac_engine::*;

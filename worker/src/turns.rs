@@ -15,8 +15,9 @@ use tokio::time::sleep;
 
 /// How often a waiting task looks whether those in its way have become long.
 const RECHECK: Duration = Duration::from_millis(20);
-/// Each job has its own pool, since a rayon thread that waits takes up any work of its pool, however
-/// long. Jobs share once the pools have this many threads together, unless they are this few.
+/// Each job has its own pool, since a rayon thread that waits takes up any work of its pool,
+/// however long. Jobs share once the pools have this many threads together, unless they are this
+/// few.
 const MOST_POOLED_THREADS: usize = 256;
 const LEAST_POOLS: usize = 4;
 

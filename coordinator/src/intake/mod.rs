@@ -1,5 +1,5 @@
-//! Stands between the network and the services, and lets a message through only once there is memory
-//! to decode it. It also unpacks gzip, since only then is a message's size known.
+//! Stands between the network and the services, and lets a message through only once there is
+//! memory to decode it. It also unpacks gzip, since only then is a message's size known.
 
 mod frames;
 mod weight;

@@ -1,5 +1,5 @@
-//! What a message will take once it is decoded, found without decoding it. Two bytes on the wire can
-//! be an empty column of 168.
+//! What a message will take once it is decoded, found without decoding it. Two bytes on the wire
+//! can be an empty column of 168.
 
 use std::collections::HashMap;
 

@@ -27,8 +27,8 @@ pub(super) struct Allowance {
 }
 
 impl Work<'_> {
-    /// Whether its selection can load so many stored sets. If not, workers find again the few that it
-    /// needs.
+    /// Whether its selection can load so many stored sets. If not, workers find again the few that
+    /// it needs.
     pub(super) fn can_load(&self, goal: &v1::Goal, sizes: SetSizes) -> bool {
         let room = if is_open_ended(goal) {
             // The rest of its half is for the search.

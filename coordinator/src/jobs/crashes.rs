@@ -12,8 +12,8 @@ use tonic::Status;
 use crate::status::waiting_for;
 use crate::store::{JobRecord, Store};
 
-/// After this many crashes a job runs apart from others like it, so that the next counts against one
-/// of them. That one fails after this many.
+/// After this many crashes a job runs apart from others like it, so that the next counts against
+/// one of them. That one fails after this many.
 const SUSPECT_CRASHES: u32 = 2;
 const MAX_CRASHES: u32 = 4;
 

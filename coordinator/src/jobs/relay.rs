@@ -1,5 +1,5 @@
-//! The source of sets and gains for a selection on a thread of its own. It passes each question to the job's
-//! task, and sleeps until the answer comes.
+//! The source of sets and gains for a selection on a thread of its own. It passes each question to
+//! the job's task, and sleeps until the answer comes.
 
 use std::sync::Arc;
 

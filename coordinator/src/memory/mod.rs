@@ -1,8 +1,8 @@
 //! Keeps the coordinator's work within its memory.
 //!
 //! Whatever can be large first reserves what it [needs](need) of a [`Budget`]. Each kind of use has
-//! its own budget, and they are taken in the order of [`Memory`]'s fields, so no two holders can wait
-//! for each other. An RPC that cannot keep that order waits only briefly.
+//! its own budget, and they are taken in the order of [`Memory`]'s fields, so no two holders can
+//! wait for each other. An RPC that cannot keep that order waits only briefly.
 
 mod budget;
 pub(crate) mod need;

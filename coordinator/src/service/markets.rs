@@ -138,7 +138,7 @@ fn check_names(piece: &v1::MarketData) -> Result<(), FieldError> {
             return Ok(());
         }
         let message = format!(
-            "\"{text:.40}…\" has {} bytes, and a cluster takes at most {MAX_NAME_BYTES}; shorten it",
+            "\"{text:.40}…\" has {} bytes, and the limit is {MAX_NAME_BYTES}; shorten it",
             text.len()
         );
         Err(FieldError::new(field, message))

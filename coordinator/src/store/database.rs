@@ -12,8 +12,8 @@ pub(super) const FILE_NAME: &str = "kmac.db";
 /// it has stored, so that an upgrade alone never shuts the earlier release out.
 const FIRST_FORMAT: u32 = 1;
 /// With markets of format 2, candidates with `Unlimited`, or jobs that have details or keep
-/// scores in place of sets. A release that knows only format 1 would misread those, or take them for
-/// damage and delete the markets.
+/// scores in place of sets. A release that knows only format 1 would misread those, or take them
+/// for damage and delete the markets.
 pub(super) const SECOND_FORMAT: u32 = 2;
 const NEWEST_FORMAT: u32 = SECOND_FORMAT;
 /// "kmac", kept in SQLite's `application_id`.

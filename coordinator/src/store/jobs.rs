@@ -293,7 +293,8 @@ impl Store {
         count: usize,
     ) -> Result<usize, StoreError> {
         let delete = "DELETE FROM jobs WHERE number IN (SELECT number FROM (
-            SELECT number, ended_at, row_number() OVER (ORDER BY ended_at DESC, number DESC) AS place
+            SELECT number, ended_at,
+                row_number() OVER (ORDER BY ended_at DESC, number DESC) AS place
             FROM jobs LEFT JOIN team_jobs ON team_jobs.job = number
             WHERE ended_at IS NOT NULL AND coalesce(team, '') = ?
         ) WHERE ended_at < ? OR place > ? LIMIT ?)";

@@ -382,6 +382,21 @@ fn the_first_releases_jobs_are_the_operators() {
 }
 
 #[test]
+fn a_backup_with_teams_launches_and_a_deadline_opens_whole() {
+    let (_dir, flags) = teams_file("[blue]\ntoken-file = 'blue'");
+    let (mut old, expected) = crate::storage::open_whole("state-2-teams");
+    old.coordinator.kill();
+    let flags = words(&format!("{TOKENS} {flags} --retention 100years"));
+    let cluster = Cluster::start_in(old.state, flags);
+    let shared = Shared { cluster, _dir };
+    let blues = [2, 1].map(|place| expected["jobs"][place]["id"].as_str().unwrap());
+    assert_eq!(shared.list("blue", "jobs"), blues);
+    assert_eq!(shared.list("blue", "markets").len(), 1);
+    let status = format!("jobs status {} --format json", blues[0]);
+    assert!(shared.kmac("blue", &status, &[]).json()["deadline"].is_string());
+}
+
+#[test]
 fn a_bad_teams_file_says_where_and_shows_no_token() {
     for (text, cause) in [
         ("", "lists no team"),
