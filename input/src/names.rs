@@ -120,6 +120,7 @@ pub(crate) fn check_known<'a>(
 pub(crate) fn hint<'a>(name: &str, choices: impl Iterator<Item = &'a str> + Clone) -> String {
     match nearest(name, choices.clone()) {
         Some(choice) => format!("; did you mean {}?", Quoted::new(choice)),
+        None if choices.clone().next().is_none() => ".".to_owned(),
         None => format!("; there are {}.", Quoted::list(choices)),
     }
 }

@@ -48,6 +48,10 @@ impl Design {
             if is_same(&factor.name, "id") {
                 return Err(DesignError::NamedId.into());
             }
+            let mut earlier = levels.factors[..place].iter().map(|other| &other.name);
+            if let Some(name) = earlier.find(|name| is_alike(name, &factor.name)) {
+                return Err(DesignError::AlikeAttributes(name.clone(), factor.name.clone()).into());
+            }
             let is_summed = |(name, _): &(String, String)| is_same(name, &factor.name);
             shown.extend((!levels.sums.iter().any(is_summed)).then_some(place));
         }
@@ -156,6 +160,12 @@ impl Design {
 
 fn is_same(first: &str, second: &str) -> bool {
     Categories::key(first) == Categories::key(second)
+}
+
+/// A slip of the keyboard would otherwise make an attribute of its own.
+fn is_alike(first: &str, second: &str) -> bool {
+    let bare = |name: &str| name.replace([' ', '.', ',', ':', '-', '_'], "");
+    is_same(&bare(first), &bare(second))
 }
 
 fn check_size(factors: &[Factor]) -> Result<(), DesignError> {

@@ -61,6 +61,8 @@ pub enum DesignError {
     },
     #[error("a rule names {0:?} twice, and so could never hold; write a rule for each level")]
     RepeatedAttribute(String),
+    #[error("the attributes {0:?} and {1:?} differ only in spaces or stops; respell one")]
+    AlikeAttributes(String, String),
     #[error("an attribute cannot be named id, since that is the candidates' first column")]
     NamedId,
     #[error("the values of {0:?} are too far apart in size to sum; rescale or round them")]

@@ -131,6 +131,11 @@ fn bad_options_are_refused_with_their_cause() {
             "both an attribute and a column",
         ),
         (
+            "attribute,level,price\nram,8,\nram.,16,3",
+            "",
+            "\"ram\" and \"ram.\" differ only",
+        ),
+        (
             "ram,price\n8,500\n16,900",
             "",
             "a row for each attribute and level",
@@ -139,4 +144,16 @@ fn bad_options_are_refused_with_their_cause() {
         let (_dir, mut command) = design(options, flags);
         command.fails(2, cause);
     }
+}
+
+#[test]
+fn a_guessed_encoding_is_noted() {
+    let (dir, mut command) = design("", "");
+    let options = b"attribute,level,price\ncolour,cr\xe8me,1\ncolour,red,2";
+    std::fs::write(dir.path().join("options.csv"), options).unwrap();
+    let (_, out, err) = command.run();
+    assert!(
+        out.contains("crème") && err.contains("Windows-1252"),
+        "{err}"
+    );
 }

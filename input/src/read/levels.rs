@@ -108,7 +108,11 @@ fn read(file: File, options: &ReadOptions) -> Result<Levels, InputError> {
         options,
         notes: Vec::new(),
     };
-    let (collector, _) = file.headed.opened.collect(&wanted)?;
+    let (collector, encoding) = file.headed.opened.collect(&wanted)?;
+    if encoding == Some(encoding_rs::WINDOWS_1252) && options.encoding.is_none() {
+        let file = settler.file.clone();
+        settler.notes.push(Note::Windows1252 { file });
+    }
     for (texts, column) in collector.texts.iter().zip(keys) {
         if let Some(gap) = texts.gaps.examples.first() {
             return Err(Problem::EmptyLevel.at(gap.place).in_column(&names[column]));
