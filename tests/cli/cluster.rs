@@ -179,7 +179,7 @@ fn a_job_goes_from_submission_to_deletion() {
         .fails(2, "there is no job");
     cluster
         .kmac(&format!("markets delete {market}"), &[])
-        .fails(1, "has 3 jobs");
+        .fails(1, "has jobs (3)");
     cluster
         .kmac(&format!("markets delete {market} --with-jobs"), &[])
         .ok();
