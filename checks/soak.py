@@ -1,6 +1,6 @@
 """Large, exact, slow and oversized jobs at once on a coordinator with little memory, with kills.
 
-    python checks/soak.py [SECONDS]
+    cargo build --release && KMAC_CHECK_FULL=1 python checks/soak.py [SECONDS]
 
 prints how long the small jobs among them took. All data is made up.
 """

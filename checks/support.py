@@ -1,14 +1,17 @@
-"""The release binary, as processes on loopback."""
+"""The binary, as processes on loopback."""
 
 import contextlib
 import json
+import os
 import resource
 import subprocess
 import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-KMAC = ROOT / "target/release/kmac"
+# The tests' own build, whose engine is optimized, unless the checks are to run in full.
+IS_FULL = bool(os.environ.get("KMAC_CHECK_FULL"))
+KMAC = ROOT / "target" / ("release" if IS_FULL else "debug") / "kmac"
 
 
 def files(directory):

@@ -3,13 +3,12 @@
 import csv
 import functools
 import hashlib
-import os
 import re
 import sys
 
 import pytest
 
-from support import ROOT, cluster, files, kmac, kmac_json, run
+from support import IS_FULL, ROOT, cluster, files, kmac, kmac_json, run
 
 SHARED = ROOT.parent / "shared"
 if not SHARED.is_dir():
@@ -22,9 +21,9 @@ def answers(name):
 
 
 EXPECTED, WIDE = answers("expected.tsv"), answers("expected_wide.tsv")
-ON_REQUEST = pytest.mark.skipif(not os.environ.get("KMAC_CHECK_LARGEST"), reason="set KMAC_CHECK_LARGEST=1; it is slow")
-LARGEST = ("un3-5m", "design-1m")
-WORKLOADS = [pytest.param(name, marks=[ON_REQUEST] if name in LARGEST else []) for name in EXPECTED | WIDE]
+ON_REQUEST = pytest.mark.skipif(not IS_FULL, reason="set KMAC_CHECK_FULL=1; it is slow")
+QUICK = ("un2", "un3", "ac3", "co3", "laptops", "nba", "design")
+WORKLOADS = [pytest.param(name, marks=[] if name in QUICK else [ON_REQUEST]) for name in EXPECTED | WIDE]
 
 
 @pytest.fixture(scope="module")
@@ -72,7 +71,7 @@ def test_workload_on_two_workers(workload, name, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", [name for name, row in EXPECTED.items() if row["bound_k10"] == row["greedy_k10"] and name not in LARGEST]
+    "name", [name for name, row in EXPECTED.items() if row["bound_k10"] == row["greedy_k10"] and name in QUICK]
 )
 def test_exact_search_proves_the_lineup(workload, name):
     lineup = kmac_json("solve", "-k", 10, "--exact", *workload(name))

@@ -10,12 +10,14 @@ from support import LAPTOPS, ROOT, kmac, run
 ENV = {**os.environ, "PROTOC": "/no/protoc/here", "CARGO_TARGET_DIR": str(ROOT / "target")}
 # Optimizing the engine takes minutes, and the example is tiny.
 UNOPTIMIZED = ("--config", "profile.dev.package.kmac-engine.opt-level=0")
+# Taken first, since these builds replace the checkout's debug binary.
+EXPECTED = kmac("solve", "-k", 3, *LAPTOPS)
 
 
 def assert_solves_the_example(directory):
     shutil.copytree(ROOT / "examples/laptops", directory / "laptops")
     args = [str(arg).replace(f"{ROOT}/examples/", "") for arg in LAPTOPS]
-    assert run(directory / "bin/kmac", "solve", "-k", 3, *args, cwd=directory) == kmac("solve", "-k", 3, *LAPTOPS)
+    assert run(directory / "bin/kmac", "solve", "-k", 3, *args, cwd=directory) == EXPECTED
 
 
 def test_install_from_git(tmp_path):
