@@ -13,13 +13,18 @@ use crate::connection::describe;
 const SHORTEST_PAUSE: Duration = Duration::from_millis(50);
 /// However long the outage, its end is noticed within this.
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
+/// A call that loses the coordinator this often before it gets anywhere may be what brings it down.
+const MOST_OUTAGES: u32 = 10;
 
-/// Paces the retries of one outage.
+/// Paces the retries of one call. Each outage gets the whole patience.
 pub(super) struct Backoff {
     patience: Duration,
     /// How long it takes to notice a frozen coordinator.
     silence: Duration,
+    tried_at: Instant,
     lost_at: Option<Instant>,
+    busy_since: Option<Instant>,
+    outages: u32,
 }
 
 impl Backoff {
@@ -27,42 +32,150 @@ impl Backoff {
         Self {
             patience,
             silence,
+            tried_at: Instant::now(),
             lost_at: None,
+            busy_since: None,
+            outages: 0,
         }
     }
 
+    /// For a call that has made progress.
     pub(super) fn reset(&mut self) {
-        self.lost_at = None;
+        *self = Self::new(self.patience, self.silence);
     }
 
     /// Sleeps if the call is worth trying again, and otherwise gives its error back.
     pub(super) async fn wait(&mut self, status: Status) -> Result<(), Status> {
-        let is_busy = status.get_details_retry_info().is_some();
+        if status.get_details_retry_info().is_some() {
+            self.lost_at = None;
+            let busy = self.busy_since.get_or_insert_with(Instant::now).elapsed();
+            return self.pause(busy).await.ok_or(status);
+        }
         // tonic gives transport faults several codes, but only they have a source.
-        if status.code() != Code::Unavailable && status.source().is_none() && !is_busy {
+        if status.code() != Code::Unavailable && status.source().is_none() {
             return Err(status);
         }
+        let away = self.outage_start(&status).elapsed();
+        let cause = describe(&status);
+        if self.outages == MOST_OUTAGES {
+            return Err(Status::unavailable(format!(
+                "the coordinator went away {MOST_OUTAGES} times during one call: {cause}"
+            )));
+        }
+        self.pause(away).await.ok_or_else(|| {
+            let seconds = away.as_secs();
+            Status::unavailable(format!(
+                "the coordinator has been away for {seconds} s: {cause}"
+            ))
+        })
+    }
+
+    /// When the coordinator was last known to be there.
+    fn outage_start(&mut self, status: &Status) -> Instant {
+        let unnoticed = if timed_out(status) {
+            self.silence
+        } else {
+            Duration::ZERO
+        };
+        // Only a coordinator that answers pings keeps a call going for so long, as in an upload.
+        let was_back =
+            !was_unreachable(status) && self.tried_at.elapsed() > self.silence + unnoticed;
+        if let Some(lost_at) = self.lost_at.filter(|_| !was_back) {
+            return lost_at;
+        }
+        self.outages += 1;
         let now = Instant::now();
-        let since = now.checked_sub(self.silence).filter(|_| timed_out(&status));
-        let away = self.lost_at.get_or_insert(since.unwrap_or(now)).elapsed();
-        if away < self.patience {
-            let pause = (away / 2).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-            tokio::time::sleep(pause.min(self.patience - away)).await;
-            return Ok(());
+        *self
+            .lost_at
+            .insert(now.checked_sub(unnoticed).unwrap_or(now))
+    }
+
+    /// Gives nothing once the patience has run out.
+    async fn pause(&mut self, waited: Duration) -> Option<()> {
+        if waited >= self.patience {
+            return None;
         }
-        if is_busy {
-            return Err(status);
-        }
-        Err(Status::unavailable(format!(
-            "the coordinator has been away for {} s: {}",
-            away.as_secs(),
-            describe(&status)
-        )))
+        let pause = (waited / 2).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
+        tokio::time::sleep(pause.min(self.patience - waited)).await;
+        self.tried_at = Instant::now();
+        Some(())
     }
 }
 
 /// Whether a ping went unanswered.
 fn timed_out(status: &Status) -> bool {
-    let mut causes = std::iter::successors(status.source(), |&cause| cause.source());
-    causes.any(|cause| cause.downcast_ref().is_some_and(hyper::Error::is_timeout))
+    causes(status).any(|cause| cause.downcast_ref().is_some_and(hyper::Error::is_timeout))
+}
+
+/// Whether there was no connection to make the call on.
+fn was_unreachable(status: &Status) -> bool {
+    causes(status).any(|cause| cause.is::<tonic::ConnectError>())
+}
+
+fn causes(status: &Status) -> impl Iterator<Item = &(dyn Error + 'static)> {
+    std::iter::successors(status.source(), |&cause| cause.source())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io;
+
+    use tonic_types::ErrorDetails;
+
+    use super::*;
+
+    fn broken_pipe() -> Status {
+        Status::from_error(Box::new(io::Error::from(io::ErrorKind::BrokenPipe)))
+    }
+
+    fn unreachable() -> Status {
+        let cause = Box::new(io::Error::from(io::ErrorKind::TimedOut));
+        Status::from_error(Box::new(tonic::ConnectError(cause)))
+    }
+
+    fn busy() -> Status {
+        let details = ErrorDetails::with_retry_info(None);
+        Status::with_error_details(Code::ResourceExhausted, "busy", details)
+    }
+
+    /// Fails tries that each take so many seconds, with 20 s of patience, and gives the last word.
+    async fn fail(tries: impl IntoIterator<Item = (u64, Status)>) -> Option<String> {
+        let mut backoff = Backoff::new(Duration::from_secs(20), Duration::from_secs(10));
+        for (seconds, status) in tries {
+            tokio::time::sleep(Duration::from_secs(seconds)).await;
+            if let Err(status) = backoff.wait(status).await {
+                return Some(status.message().to_owned());
+            }
+        }
+        None
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn a_long_try_between_two_outages_is_no_time_away() {
+        assert_eq!(fail([(1, broken_pipe()), (27, broken_pipe())]).await, None);
+        let busy_between = [
+            (1, broken_pipe()),
+            (9, busy()),
+            (9, busy()),
+            (9, broken_pipe()),
+        ];
+        assert_eq!(fail(busy_between).await, None);
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn patience_runs_out_however_long_a_dial_takes() {
+        let last = fail([(1, broken_pipe()), (11, unreachable()), (11, unreachable())]).await;
+        assert_eq!(
+            last.unwrap(),
+            "the coordinator has been away for 24 s: timed out"
+        );
+        let last = fail([(0, busy()), (11, busy()), (11, busy())]).await;
+        assert_eq!(last.unwrap(), "busy");
+    }
+
+    #[tokio::test(start_paused = true)]
+    async fn a_call_that_never_outlives_the_coordinator_ends() {
+        let last = fail((0..10).map(|_| (27, broken_pipe()))).await;
+        assert!(last.unwrap().contains("went away 10 times"));
+    }
 }
