@@ -2,13 +2,10 @@
 
 use kmac_engine::MAX_ROWS;
 
-use crate::cell::{Cell, Row};
-use crate::columns::{Flagged, Labels, Numbers, Texts};
+use crate::cell::Row;
+use crate::columns::{Captions, Codes, Decoded, Flagged, Labels, Numbers, Texts, Totals};
 use crate::error::{InputError, Place, Problem};
 use crate::text::whole::WholeColumn;
-
-/// First cells, in any case and with or without a colon, that mark a row as a summary.
-const TOTAL_LABELS: [&str; 5] = ["total", "totals", "grand total", "sum", "average"];
 
 /// The positions of the columns to keep, in one list for each kind, and the rows to accept.
 pub(crate) struct Wanted {
@@ -16,6 +13,9 @@ pub(crate) struct Wanted {
     pub(crate) labels: Vec<usize>,
     pub(crate) texts: Vec<usize>,
     pub(crate) shape: RowShape,
+    pub(crate) captions: Captions,
+    /// By column, what stands for a gap among its numbers or labels. Empty if nothing does.
+    pub(crate) codes: Vec<Codes>,
 }
 
 /// In delimited text a cell lost or gained shifts the rest, so a row's width must be checked.
@@ -35,6 +35,7 @@ impl Wanted {
     pub(crate) fn is_all_numbers(&self) -> bool {
         self.texts.is_empty()
             && self.labels.is_empty()
+            && self.codes.is_empty()
             && self.numbers.len() == self.shape.width
             && self.shape.width > 0
     }
@@ -44,6 +45,11 @@ impl Wanted {
             || self.labels.contains(&column)
             || self.texts.contains(&column)
     }
+
+    /// Whether a column is kept, or may label a row as a total.
+    pub(crate) fn looks_at(&self, column: usize) -> bool {
+        self.has(column) || self.captions.columns.contains(&column)
+    }
 }
 
 /// The columns of a table, or of a block of its rows, in the order of [`Wanted`].
@@ -52,8 +58,9 @@ pub(crate) struct Collector {
     pub(crate) numbers: Vec<Numbers>,
     pub(crate) labels: Vec<Labels>,
     pub(crate) texts: Vec<Texts>,
-    /// The rows whose first cell calls them a total.
-    pub(crate) totals: Flagged,
+    pub(crate) totals: Totals,
+    /// The rows that their sheet hides.
+    pub(crate) hidden: Flagged,
     /// The rows of nothing but separators, which were passed over.
     pub(crate) blank_rows: usize,
 }
@@ -65,7 +72,8 @@ impl Collector {
             numbers: wanted.numbers.iter().map(|_| Numbers::default()).collect(),
             labels: wanted.labels.iter().map(|_| Labels::default()).collect(),
             texts: wanted.texts.iter().map(|_| Texts::default()).collect(),
-            totals: Flagged::default(),
+            totals: Totals::default(),
+            hidden: Flagged::default(),
             blank_rows: 0,
         }
     }
@@ -92,30 +100,45 @@ impl Collector {
             let found = if used > expected { used } else { row.width() };
             return Err(Problem::Ragged { found, expected }.at(place));
         }
+        if wanted.codes.is_empty() {
+            self.add_values(wanted, row, place);
+        } else {
+            let codes = &wanted.codes;
+            self.add_values(wanted, &Decoded { row, codes }, place);
+        }
+        for (texts, &column) in self.texts.iter_mut().zip(&wanted.texts) {
+            texts.push(row.cell(column), place);
+        }
+        self.flag_if_total(wanted, row, place);
+        if row.is_hidden() {
+            self.hidden.push(place, "");
+        }
+        self.rows += 1;
+        self.check_size()
+    }
+
+    #[inline(always)]
+    fn add_values(&mut self, wanted: &Wanted, row: &impl Row, place: Place) {
         for (numbers, &column) in self.numbers.iter_mut().zip(&wanted.numbers) {
             numbers.push(row.cell(column), place);
         }
         for (labels, &column) in self.labels.iter_mut().zip(&wanted.labels) {
             labels.push(row.cell(column), place);
         }
-        for (texts, &column) in self.texts.iter_mut().zip(&wanted.texts) {
-            texts.push(row.cell(column), place);
-        }
-        self.flag_if_total(wanted, row.cell(0), place);
-        self.rows += 1;
-        self.check_size()
     }
 
     #[inline(always)]
-    fn flag_if_total(&mut self, wanted: &Wanted, first_cell: Cell, place: Place) {
-        // Most first cells end in a digit, which settles it at once.
-        if let Cell::Text(text) = first_cell
-            && text.ends_with(|c: char| c.is_ascii_alphabetic() || c == ':')
-            && is_total_label(text)
-            // As a grade or a category, it is between poor and good.
- && !(wanted.labels.contains(&0) && text.eq_ignore_ascii_case("average"))
-        {
-            self.totals.push(place, text);
+    fn flag_if_total(&mut self, wanted: &Wanted, row: &impl Row, place: Place) {
+        for &column in &wanted.captions.columns {
+            let cell = row.cell(column);
+            let is_category = || wanted.labels.contains(&column);
+            self.totals.look_at(cell, place, is_category);
+            if cell.is_empty() && wanted.captions.names == Some(column) {
+                self.totals.nameless.push(place, "");
+            }
+        }
+        if row.is_total() {
+            self.totals.certain.push_once(place, "");
         }
     }
 
@@ -147,6 +170,7 @@ impl Collector {
             texts.append(more, before);
         }
         self.totals.append(block.totals, before);
+        self.hidden.append(block.hidden, before);
         self.rows += block.rows;
         self.blank_rows += block.blank_rows;
         self.check_size()
@@ -159,12 +183,4 @@ impl Collector {
         }
         Ok(())
     }
-}
-
-#[inline]
-fn is_total_label(text: &str) -> bool {
-    let word = text.trim_end_matches(':');
-    TOTAL_LABELS
-        .iter()
-        .any(|label| label.eq_ignore_ascii_case(word))
 }

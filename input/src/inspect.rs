@@ -7,14 +7,14 @@ use kmac_engine::{Categories, Decimal};
 
 use crate::cell::{Record, Row};
 use crate::columns::numbers::{
-    AttributeContext, FileColumn, MarkContext, UnitRules, reconcile, settle_marks,
+    AttributeContext, FileColumn, MarkContext, UnitRules, narrow_singles, reconcile, settle_marks,
 };
 use crate::columns::{ColumnKind, Numbers};
 use crate::error::{InputError, Quoted};
-use crate::formats::Opened;
-use crate::header::find_headers;
+use crate::formats::{Opened, Packing};
+use crate::header::{Collected, find_headers};
 use crate::options::{ReadOptions, Separator};
-use crate::plan::{File, Role};
+use crate::plan::{File, Role, check_files};
 use crate::sources::Source;
 use crate::text::sniff;
 use crate::warnings::way_to_use;
@@ -30,6 +30,8 @@ pub struct Inspection {
     pub format: &'static str,
     /// Whether it is compressed with gzip.
     pub gzipped: bool,
+    /// What it is packed by: `gzip`, `zstd` or `zip`.
+    pub packing: Option<&'static str>,
     /// The sheet read, for a workbook.
     pub sheet: Option<String>,
     /// The encoding, for text.
@@ -42,6 +44,8 @@ pub struct Inspection {
     pub rows: usize,
     /// Its columns.
     pub columns: Vec<ColumnReport>,
+    /// The judgements made about the file as a whole.
+    pub notes: Vec<String>,
 }
 
 /// How one column is read.
@@ -72,35 +76,48 @@ pub fn inspect_source(
     source: impl Into<Source>,
     options: &ReadOptions,
 ) -> Result<Inspection, InputError> {
-    let opened = Opened::new(source.into(), "", options)?;
-    let headed = find_headers(vec![opened], options)?.swap_remove(0);
+    let source = source.into();
+    check_files(options, &[("", &source.name)], &[])?;
+    let headed = find_headers(vec![Opened::new(source, "", options)?])?.swap_remove(0);
     let file = File::new(Role::Products, headed, options);
     let columns = 0..file.headed.names.len();
     let wanted = file.wanted(columns.clone().collect(), Vec::new());
     let classifies: Vec<_> = columns
         .map(|column| has_few_values(file.sample(), column))
         .collect();
-    let marks = file.mark_context(options);
+    let marks = file.mark_context();
+    let rules = UnitRules {
+        bytes: options.byte_base,
+        ..UnitRules::default()
+    };
 
-    let opened = file.headed.opened;
+    let opened = &file.headed.opened;
     let name = opened.name.clone();
     let is_text = opened.is_text();
     let mut inspection = Inspection {
         format: opened.format(),
-        gzipped: opened.gzipped,
-        sheet: opened.sheet().map(str::to_owned),
+        gzipped: opened.packing == Some(Packing::Gzip),
+        packing: opened.packing.map(Packing::name),
+        sheet: opened.sheet().map(|sheet| sheet.name.clone()),
         encoding: None,
         separator: opened.separator().filter(|&found| found != sniff::NONE),
         header_line: file.headed.header_line,
         rows: 0,
         columns: Vec::new(),
+        notes: Vec::new(),
     };
-    let (collector, encoding) = opened.collect(&wanted)?;
+    let mut notes = Vec::new();
+    let Collected {
+        names,
+        collector,
+        encoding,
+    } = file.headed.collect(&wanted, &mut notes)?;
+    inspection.notes = notes.iter().map(ToString::to_string).collect();
     inspection.encoding = is_text.then(|| encoding.map_or("ASCII", |encoding| encoding.name()));
     inspection.rows = collector.rows;
-    let columns = file.headed.names.into_iter().zip(collector.numbers);
+    let columns = names.into_iter().zip(collector.numbers);
     for ((header, numbers), classifies) in columns.zip(classifies) {
-        let mut report = report(&name, header, numbers, &marks);
+        let mut report = report(&name, header, numbers, &marks, &rules);
         if report.kind == ColumnKind::YesNo || (report.kind == ColumnKind::Text && classifies) {
             report
                 .remarks
@@ -122,7 +139,13 @@ fn has_few_values(sample: &[Record], column: usize) -> bool {
     distinct <= MAX_CATEGORIES && 2 * distinct <= keys.len()
 }
 
-fn report(file: &str, name: String, mut numbers: Numbers, marks: &MarkContext) -> ColumnReport {
+fn report(
+    file: &str,
+    name: String,
+    mut numbers: Numbers,
+    marks: &MarkContext,
+    rules: &UnitRules,
+) -> ColumnReport {
     let mut report = ColumnReport {
         kind: numbers.census().kind().named(&name),
         name,
@@ -157,7 +180,7 @@ fn report(file: &str, name: String, mut numbers: Numbers, marks: &MarkContext) -
         header: &report.name,
         numbers: &mut numbers,
     };
-    match settle(column, marks, &mut report.remarks) {
+    match settle(column, marks, rules, &mut report.remarks) {
         Ok(unit) => {
             report.unit = unit;
             report.range = range(&numbers);
@@ -171,19 +194,18 @@ fn report(file: &str, name: String, mut numbers: Numbers, marks: &MarkContext) -
 fn settle(
     column: FileColumn,
     marks: &MarkContext,
+    rules: &UnitRules,
     remarks: &mut Vec<String>,
 ) -> Result<String, InputError> {
+    if let Some((long, short)) = narrow_singles(column.numbers) {
+        remarks.push(format!("once single floats, so {long} is {short}"));
+    }
     let guess = settle_marks(column.numbers, marks, &AttributeContext::default())?;
     if let Some(guess) = guess.filter(|guess| !guess.sure) {
         remarks.push(guess.to_string());
     }
     let mut notes = Vec::new();
-    let unit = reconcile(
-        column.header,
-        &mut [column],
-        &UnitRules::default(),
-        &mut notes,
-    );
+    let unit = reconcile(column.header, &mut [column], rules, &mut notes);
     remarks.extend(notes.iter().map(ToString::to_string));
     unit
 }

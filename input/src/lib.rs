@@ -1,4 +1,4 @@
-//! Reads the tables that people have into kmac's: CSV and its relatives, xlsx, Parquet, JSON Lines
+//! Reads the tables that people have into kmac's: CSV and its relatives, workbooks, Parquet, JSON
 //! and, with the `arrow` feature, Arrow record batches.
 //!
 //! A table gives the numbers that a clean CSV would, or an error that names the cause and the flag
@@ -74,7 +74,7 @@ pub use error::{ErrorKind, InputError};
 pub use formats::is_catching_panics;
 pub use inspect::{ColumnReport, Inspection, inspect, inspect_source};
 pub use names::nearest;
-pub use options::{Blank, DecimalMark, Header, ReadOptions, Separator};
+pub use options::{Blank, ByteBase, DecimalMark, FileOptions, Header, ReadOptions, Separator};
 pub use read::{
     Amounts, Details, Factor, Input, Level, Levels, Origin, read, read_levels, read_sources,
 };

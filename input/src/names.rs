@@ -1,5 +1,7 @@
 //! Comparing column names.
 
+use std::borrow::Cow;
+
 use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{InputError, Problem, Quoted};
@@ -26,6 +28,24 @@ pub(crate) fn fold(name: &str) -> String {
 
 pub(crate) fn same_name(first: &str, second: &str) -> bool {
     fold(first) == fold(second)
+}
+
+/// The text with ASCII for full-width characters, and for Arabic and Devanagari digits.
+pub(crate) fn with_plain_digits(text: &str) -> Cow<'_, str> {
+    let plain = |c: char| {
+        let shifted = |first: char, to: u8| char::from(to + (c as u32 - first as u32) as u8);
+        match c {
+            '！'..='～' => shifted('！', b'!'),
+            '٠'..='٩' => shifted('٠', b'0'),
+            '۰'..='۹' => shifted('۰', b'0'),
+            '०'..='९' => shifted('०', b'0'),
+            _ => c,
+        }
+    };
+    if text.chars().all(|c| plain(c) == c) {
+        return text.into();
+    }
+    text.chars().map(plain).collect()
 }
 
 /// Zero-width characters and direction marks, which pasting leaves behind.

@@ -1,14 +1,39 @@
 //! Every judgement that reading may make, in the words that the user sees.
 
 use std::fmt;
+use std::ops::RangeInclusive;
+
+use kmac_engine::Decimal;
 
 use crate::error::Quoted;
 use crate::options::DecimalMark;
 
 pub(crate) enum Note {
-    SkippedTitles {
+    /// A header that has titles above it, or several rows.
+    Header {
         file: String,
-        header_line: u64,
+        lines: RangeInclusive<u64>,
+        has_titles: bool,
+    },
+    HiddenRows {
+        file: String,
+        count: usize,
+        first_line: u64,
+    },
+    HiddenColumn {
+        file: String,
+        name: Quoted,
+    },
+    Matched {
+        file: String,
+        own: Quoted,
+        common: Quoted,
+    },
+    Narrowed {
+        file: String,
+        column: Quoted,
+        long: Decimal,
+        short: Decimal,
     },
     Windows1252 {
         file: String,
@@ -49,15 +74,56 @@ pub(crate) enum Note {
         file: String,
         skipped: usize,
         rows: usize,
+        has_totals: bool,
     },
 }
 
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::SkippedTitles { file, header_line } => write!(
+            Self::Header {
+                file,
+                lines,
+                has_titles,
+            } => {
+                match (lines.start(), lines.end()) {
+                    (first, last) if first == last => write!(f, "{file}: took line {first}")?,
+                    (first, last) => write!(f, "{file}: took lines {first} to {last}")?,
+                }
+                let skipped = if *has_titles {
+                    ", and skipped what is above it"
+                } else {
+                    ""
+                };
+                write!(f, " for the header{skipped}")
+            }
+            Self::HiddenRows {
+                file,
+                count,
+                first_line,
+            } => write!(
                 f,
-                "{file}: took line {header_line} for the header, and skipped what is above it"
+                "{file}: hidden or filtered rows ({count}, from line {first_line}) count like the \
+                 others; to leave them out, copy the visible rows to a new sheet"
+            ),
+            Self::HiddenColumn { file, name } => {
+                write!(
+                    f,
+                    "{file}: the column {name} is hidden, and is read all the same"
+                )
+            }
+            Self::Matched { file, own, common } => {
+                write!(f, "{file}: read the column {own} as {common}")
+            }
+            Self::Narrowed {
+                file,
+                column,
+                long,
+                short,
+            } => write!(
+                f,
+                "{file}, column {column}: its numbers were once single floats (float32), so {long} \
+                 was read as {short}"
             ),
             Self::Windows1252 { file } => write!(
                 f,
@@ -108,7 +174,14 @@ impl fmt::Display for Note {
                 file,
                 skipped,
                 rows,
-            } => write!(f, "{file}: skipped {skipped} of {rows} rows as incomplete"),
+                has_totals,
+            } => {
+                let totals = if *has_totals { "totals or " } else { "" };
+                write!(
+                    f,
+                    "{file}: skipped {skipped} of {rows} rows as {totals}incomplete"
+                )
+            }
         }
     }
 }

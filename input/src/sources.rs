@@ -26,7 +26,8 @@ pub(crate) enum Origin {
 }
 
 impl Source {
-    /// A file. `-` is standard input, and `book.xlsx#Name` is one sheet of a workbook.
+    /// A file, or a directory of Parquet parts. `-` is standard input, and `book.xlsx#Name` is one
+    /// sheet of a workbook or one table of an archive.
     pub fn path(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
         if path == Path::new(STANDARD_INPUT) {
@@ -36,7 +37,7 @@ impl Source {
         }
     }
 
-    /// The bytes of a file in any format, gzipped or not. Messages call it `name`.
+    /// The bytes of a file in any format, packed or not. Messages call it `name`.
     ///
     /// The reader needs no buffer, and any thread of the current rayon pool may read from it. A
     /// workbook or a Parquet file goes through a temporary file.

@@ -28,6 +28,20 @@ pub(crate) enum Warning {
         name: Quoted,
         guess: MarkGuess,
     },
+    /// The first column of a table without a header.
+    Counter {
+        table: &'static str,
+        name: Quoted,
+    },
+    /// A first row of 0, 1, 2…
+    NumberedColumns {
+        table: &'static str,
+    },
+    MissingCode {
+        table: &'static str,
+        name: Quoted,
+        code: i32,
+    },
     /// Bare numbers, in a column where other customers spell out limits.
     IdealsBesideLimits {
         name: Quoted,
@@ -72,6 +86,21 @@ impl fmt::Display for Warning {
             Self::BorrowedMark { table, name, guess } => write!(
                 f,
                 "the {table}' column {name} takes its decimal mark from other columns: {guess}"
+            ),
+            Self::Counter { table, name } => write!(
+                f,
+                "the {table}' column {name} counts the rows like an index, yet is an attribute; add \
+                 a header, or choose the others with --attributes"
+            ),
+            Self::NumberedColumns { table } => write!(
+                f,
+                "the {table}' first row is 0, 1, 2…, and was read as data; if it numbers the \
+                 columns, add --header-row {table}:1"
+            ),
+            Self::MissingCode { table, name, code } => write!(
+                f,
+                "the {table}' column {name} has {code}, which was read as a number; if it stands \
+                 for no answer, add --missing={code}"
             ),
             Self::IdealsBesideLimits {
                 name,

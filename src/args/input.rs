@@ -3,16 +3,17 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use kmac_input::{Blank, DecimalMark, Files, Header, ReadOptions, Separator};
+use kmac_input::{Blank, Files, ReadOptions};
 use kmac_job::Job;
 
+use super::file::FileArgs;
 use super::values::{self, List, flatten};
 use crate::failure::Outcome;
 use crate::reading;
 
 #[derive(Args)]
 pub(crate) struct MarketArgs {
-    /// The products on the market: CSV, TSV, xlsx, Parquet or JSON Lines, gzipped or not, or - for
+    /// The products on the market: CSV, a workbook, Parquet or JSON, packed or not, or - for
     /// standard input
     #[arg(long, value_name = "FILE")]
     pub(crate) products: PathBuf,
@@ -34,8 +35,9 @@ pub(crate) struct ColumnArgs {
     /// Every customer prefers more of this, and needs no such column
     #[arg(long, value_name = "A", value_parser = values::list, help_heading = "Columns")]
     maximize: Vec<List>,
-    /// Read the column OLD, in whichever file has it, under the name NEW
-    #[arg(long, value_name = "OLD=NEW", value_parser = values::pair, help_heading = "Columns")]
+    /// Read the column OLD, in whichever file has it, under the name NEW. customers:OLD=NEW is for
+    /// one file
+    #[arg(long, value_name = "[FILE:]OLD=NEW", value_parser = values::pair, help_heading = "Columns")]
     rename: Vec<(String, String)>,
     /// Take ids from this column, in the files that have it [default: id, else the row number]
     #[arg(long, value_name = "NAME", value_parser = values::list, help_heading = "Columns")]
@@ -46,7 +48,7 @@ pub(crate) struct ColumnArgs {
     /// The unit of an attribute's bare numbers, where other cells state theirs
     #[arg(long, value_name = "A=UNIT", value_parser = values::pair, help_heading = "Columns")]
     unit: Vec<(String, String)>,
-    /// Drop the rows with missing values instead of refusing them
+    /// Drop totals and the rows with missing values instead of refusing them
     #[arg(long, help_heading = "Columns")]
     skip_incomplete: bool,
     #[command(flatten)]
@@ -84,31 +86,6 @@ enum BlankMeaning {
     Any,
 }
 
-#[derive(Args)]
-pub(crate) struct FileArgs {
-    /// The decimal mark of columns in which every number, like 1,234, reads both ways
-    #[arg(long, value_name = "MARK", help_heading = "Files")]
-    decimal: Option<Mark>,
-    /// The separator of text files: a character, tab or space [default: detected]
-    #[arg(long, value_name = "CHAR", value_parser = separator, help_heading = "Files")]
-    separator: Option<Separator>,
-    /// The encoding of text files without a byte-order mark [default: UTF-8, else Windows-1252]
-    #[arg(long, value_name = "LABEL", help_heading = "Files")]
-    encoding: Option<String>,
-    /// The line that names the columns, or 0 for none [default: detected]
-    #[arg(long, value_name = "LINE", help_heading = "Files")]
-    header_row: Option<u64>,
-    /// The sheet to read from workbooks. FILE#NAME chooses for one file
-    #[arg(long, value_name = "NAME", help_heading = "Files")]
-    sheet: Option<String>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Mark {
-    Point,
-    Comma,
-}
-
 fn distance(text: &str) -> Result<(String, String), String> {
     values::pair(text).map_err(|_| "write a column and a distance, as in screen=1".into())
 }
@@ -117,33 +94,6 @@ fn grades(text: &str) -> Result<(String, Vec<String>), String> {
     let usage = |_| "write a column and its grades, lowest first, as in cpu=i3,i5,i7";
     let (name, list) = values::pair(text).map_err(usage)?;
     Ok((name, flatten(&[values::list(&list).map_err(usage)?])))
-}
-
-fn separator(text: &str) -> Result<Separator, String> {
-    match text.as_bytes() {
-        b"tab" | b"\\t" | b"\t" => Ok(Separator::Byte(b'\t')),
-        b"space" | b" " => Ok(Separator::Blanks),
-        &[byte] if byte.is_ascii_punctuation() && byte != b'"' => Ok(Separator::Byte(byte)),
-        _ => Err("give one punctuation mark, tab or space".into()),
-    }
-}
-
-impl FileArgs {
-    pub(crate) fn options(&self) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        options.decimal_mark = self.decimal.map(|mark| match mark {
-            Mark::Point => DecimalMark::Point,
-            Mark::Comma => DecimalMark::Comma,
-        });
-        options.separator = self.separator;
-        options.encoding.clone_from(&self.encoding);
-        options.header = self.header_row.map(|line| match line {
-            0 => Header::None,
-            _ => Header::Line(line),
-        });
-        options.sheet.clone_from(&self.sheet);
-        options
-    }
 }
 
 impl WishArgs {

@@ -1,6 +1,7 @@
 //! Groups of flags that several subcommands share, and what they resolve to.
 
 mod connection;
+mod file;
 mod goal;
 mod input;
 mod launch;
@@ -10,8 +11,9 @@ mod teams;
 pub(crate) mod values;
 
 pub(crate) use connection::{ClientArgs, DEFAULT_ADDRESS, RemoteArgs, TlsArgs, read_file, token};
+pub(crate) use file::FileArgs;
 pub(crate) use goal::{ProofArgs, SizeArgs};
-pub(crate) use input::{ColumnArgs, FileArgs, MarketArgs};
+pub(crate) use input::{ColumnArgs, MarketArgs};
 pub(crate) use launch::LaunchArgs;
 pub(crate) use search::{RunArgs, SearchArgs, use_threads};
 pub(crate) use service::ServiceArgs;

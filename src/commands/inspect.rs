@@ -14,6 +14,7 @@ use crate::args::FileArgs;
 use crate::failure::Outcome;
 use crate::output::cluster::{Fields, field_lines};
 use crate::output::{Format, Grid, Number, print, print_json};
+use crate::terminal::say;
 
 /// Show how a file is read: its encoding, separator and header, and each column's kind, unit, range
 /// and gaps
@@ -63,6 +64,9 @@ impl Serialize for End {
 impl Inspect {
     pub(crate) fn run(self) -> Outcome {
         let inspection = inspect(&self.file, &self.reading.options())?;
+        for note in &inspection.notes {
+            say(format!("note: {note}"));
+        }
         let columns: Vec<_> = inspection.columns.iter().map(column).collect();
         if self.format == Format::Json {
             return print_json(&Json {
@@ -113,7 +117,7 @@ impl Inspect {
             field_lines(
                 file(&inspection)
                     .into_iter()
-                    .filter(|(_, value)| *value != json!(false))
+                    .filter(|(name, _)| *name != "gzipped")
                     .map(spelled)
                     .collect(),
             )
@@ -135,6 +139,7 @@ fn file(inspection: &Inspection) -> Fields {
     vec![
         ("format", json!(inspection.format)),
         ("gzipped", json!(inspection.gzipped)),
+        ("packed_by", json!(inspection.packing)),
         ("sheet", json!(inspection.sheet)),
         ("encoding", json!(inspection.encoding)),
         ("separator", json!(separator)),

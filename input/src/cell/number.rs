@@ -2,9 +2,13 @@
 
 use std::fmt;
 
+use half::f16;
 use kmac_engine::Decimal;
 
 use super::float::Float;
+
+/// These many tell any two half floats apart.
+const HALF_DIGITS: usize = 5;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Number {
@@ -24,6 +28,18 @@ impl Number {
             digits: value.into(),
             scale: 0,
         }
+    }
+
+    /// The shortest decimal that reads back as this half float, so that 13.3 stays 13.3.
+    pub(crate) fn half(value: f16) -> Self {
+        let exact = value.to_f32();
+        if exact.fract() == 0.0 {
+            return Self::Single(exact);
+        }
+        let rounded =
+            (0..HALF_DIGITS).filter_map(|places| format!("{exact:.places$e}").parse().ok());
+        let mut alike = rounded.filter(|&near| f16::from_f32(near) == value);
+        Self::Single(alike.next().unwrap_or(exact))
     }
 
     pub(crate) fn is_nan(self) -> bool {
@@ -122,6 +138,18 @@ mod tests {
         }
         for value in [0.0, -0.0, 5e-324, f64::MAX, f64::INFINITY, f64::NAN] {
             assert_reads_as_printed(Number::Double(value));
+        }
+    }
+
+    #[test]
+    fn a_half_float_is_the_shortest_decimal_that_reads_back_as_it() {
+        for typed in ["13.3", "1.2", "0.1", "15.6", "2300"] {
+            let stored = f16::from_f32(typed.parse().unwrap());
+            assert_eq!(Number::half(stored).to_string(), typed);
+        }
+        for stored in (0..0x7c00).step_by(7).map(f16::from_bits) {
+            let read = Number::half(stored).to_string().parse().unwrap();
+            assert_eq!(f16::from_f32(read), stored);
         }
     }
 

@@ -18,6 +18,17 @@ pub(crate) trait Row {
         (0..self.width()).map(|column| self.cell(column))
     }
 
+    /// Whether its sheet says that it sums up other rows.
+    #[inline]
+    fn is_total(&self) -> bool {
+        false
+    }
+
+    #[inline]
+    fn is_hidden(&self) -> bool {
+        false
+    }
+
     /// The width without trailing empty cells.
     #[inline]
     fn used_width(&self) -> usize {
@@ -32,6 +43,8 @@ pub(crate) trait Row {
 pub(crate) struct Record {
     /// The 1-based line of the file, or row of the sheet.
     pub(crate) line: u64,
+    pub(crate) is_total: bool,
+    pub(crate) is_hidden: bool,
     text: String,
     cells: Vec<Stored>,
 }
@@ -83,6 +96,14 @@ impl Record {
 impl Row for Record {
     fn width(&self) -> usize {
         self.cells.len()
+    }
+
+    fn is_total(&self) -> bool {
+        self.is_total
+    }
+
+    fn is_hidden(&self) -> bool {
+        self.is_hidden
     }
 
     #[inline]

@@ -4,18 +4,35 @@ use std::borrow::Cow;
 
 use super::number::Number;
 
-/// The spellings of a missing value, in any case. `\N` is that of SQL dumps.
-const GAPS: [&str; 14] = [
-    "", "?", "-", "--", "–", "—", "na", "n/a", "n.a.", "#n/a", "nan", "null", "none", "\\n",
+/// The spellings of a missing value, in any case. `\N` is that of SQL dumps, and a point that of
+/// SAS and Stata.
+#[rustfmt::skip]
+const GAPS: [&str; 19] = [
+    "", "?", "-", "--", "–", "—", ".", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "#null!",
+    "none", "\\n", "k.a.", "k. a.",
 ];
+/// What surveys offer those who give no answer, in lower case and without punctuation.
+#[rustfmt::skip]
+const NON_ANSWERS: [&str; 33] = [
+    "dont know", "do not know", "not sure", "unsure", "cant say", "no idea", "no opinion",
+    "prefer not to say", "prefer not to answer", "prefer not to disclose", "rather not say",
+    "no answer", "no response", "not answered", "refused", "declined", "decline to answer",
+    "skipped", "not applicable", "does not apply", "not available", "not specified", "missing",
+    "unknown", "dk", "weiß nicht", "weiss nicht", "keine angabe", "ne sait pas", "je ne sais pas",
+    "no sabe", "no sé", "no contesta",
+];
+/// How those may begin.
+const SPEAKERS: [&str; 4] = ["i would ", "id ", "im ", "i "];
+/// A longer cell is a remark.
+const MAX_NON_ANSWER_BYTES: usize = 64;
 
 /// A [`Row`](super::Row) gives text without the spaces around it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Cell<'a> {
     /// What a person may have typed, in any convention.
     Text(&'a str),
-    /// A value as its format spells it, such as JSON's `1.299` or `null`. It has no unit, and a
-    /// point in it is a decimal point.
+    /// A value as its format spells it, such as JSON's `1.299` or `null`. A point in it is a decimal
+    /// point. A sheet may add a space and a unit.
     Literal(&'a str),
     Number(Number),
 }
@@ -33,7 +50,7 @@ impl<'a> Cell<'a> {
     pub(crate) fn is_gap(self) -> bool {
         match self {
             Self::Text(text) | Self::Literal(text) => {
-                GAPS.iter().any(|gap| gap.eq_ignore_ascii_case(text))
+                GAPS.iter().any(|gap| gap.eq_ignore_ascii_case(text)) || is_non_answer(text)
             }
             Self::Number(number) => number.is_nan(),
         }
@@ -54,4 +71,18 @@ impl<'a> Cell<'a> {
             Self::Number(_) => 0,
         }
     }
+}
+
+/// Like `Don't know`, or `Not sure / I'd rather not say`.
+fn is_non_answer(text: &str) -> bool {
+    // Wishes such as `at least 16` come this way too, and must pass quickly.
+    if text.len() > MAX_NON_ANSWER_BYTES || text.bytes().any(|byte| byte.is_ascii_digit()) {
+        return false;
+    }
+    let mut plain = text.to_lowercase();
+    plain.retain(|c| !"'’`.()[]".contains(c));
+    plain.split('/').map(str::trim).all(|part| {
+        let said = SPEAKERS.iter().find_map(|words| part.strip_prefix(words));
+        NON_ANSWERS.contains(&said.unwrap_or(part)) || (part == "na" && plain.contains('/'))
+    })
 }

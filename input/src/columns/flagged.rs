@@ -20,6 +20,13 @@ impl Flagged {
         self.push_as(place.index(), place, cell);
     }
 
+    /// Lists a row, unless it is the last one listed.
+    pub(crate) fn push_once(&mut self, place: Place, cell: impl Display) {
+        if self.rows.last() != Some(&place.index()) {
+            self.push(place, cell);
+        }
+    }
+
     /// Lists a cell under another index than its row's.
     pub(crate) fn push_as(&mut self, index: u32, place: Place, cell: impl Display) {
         self.rows.push(index);

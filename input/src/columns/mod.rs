@@ -7,13 +7,17 @@
 mod flagged;
 mod kind;
 mod labels;
+mod missing;
 pub(crate) mod numbers;
 pub(crate) mod phrase;
 mod texts;
+mod totals;
 
 pub(crate) use flagged::Flagged;
 pub(crate) use kind::Census;
 pub use kind::ColumnKind;
 pub(crate) use labels::{Label, Labels, has_labels, without_zero_fraction};
+pub(crate) use missing::{Codes, Decoded};
 pub(crate) use numbers::Numbers;
 pub(crate) use texts::Texts;
+pub(crate) use totals::{Captions, Totals};

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use kmac_engine::{Decimal, Wish};
 
 use self::Form::{Above, AtLeast, AtMost, Below};
-use crate::names::is_invisible;
+use crate::names::{is_invisible, with_plain_digits};
 
 /// A longer cell is a remark. Trying each dash in it would take quadratic time.
 const MAX_BYTES: usize = 200;
@@ -96,6 +96,7 @@ pub(crate) fn tidy(text: &str) -> Cow<'_, str> {
     if text.bytes().all(is_plain) && !text.contains("  ") {
         return text.trim().into();
     }
+    let text = with_plain_digits(text);
     let visible = text.replace(is_invisible, "").replace('’', "'");
     Vec::from_iter(visible.split_whitespace()).join(" ").into()
 }

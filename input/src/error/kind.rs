@@ -18,7 +18,7 @@ pub enum ErrorKind {
     TooLarge,
     /// The options contradict each other, or name something that does not exist.
     Options,
-    /// The sheet to read is missing, or could be any of several.
+    /// The sheet, or the table in an archive, is missing, or could be any of several.
     Sheet,
     /// The header is not where it was said to be, or is missing and needed.
     Header,
@@ -32,7 +32,7 @@ pub enum ErrorKind {
     NotANumber,
     /// A cell that is needed is a gap.
     MissingValue,
-    /// A row at the foot is labelled as a total.
+    /// A row sums up others.
     TotalRow,
     /// A column's decimal mark is mixed, or could be either.
     DecimalMark,

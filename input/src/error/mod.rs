@@ -105,6 +105,14 @@ impl InputError {
         self
     }
 
+    /// For a table that has a row for each of the lines that were counted.
+    pub(crate) fn with_line_as_row(mut self) -> Self {
+        if let Some(place) = self.0.heading.place.as_mut().filter(|place| place.row == 0) {
+            place.row = place.line;
+        }
+        self
+    }
+
     /// Turns a place within a block into one within the file.
     pub(crate) fn after(mut self, before: Place) -> Self {
         for location in [&mut self.0.heading, &mut self.0.subject] {

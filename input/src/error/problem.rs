@@ -73,6 +73,22 @@ pub(crate) enum Problem {
     SeveralSheets(String),
     #[error("it has no sheet {name}{hint}")]
     NoSuchSheet { name: Quoted, hint: String },
+    #[error("it holds several tables ({0}); choose one by writing FILE#NAME")]
+    SeveralMembers(String),
+    #[error("it holds no table {name}{hint}")]
+    NoSuchMember { name: Quoted, hint: String },
+    #[error(
+        "it is a directory, but not one of Parquet parts, with or without folders such as \
+         os=Linux; name a file in it"
+    )]
+    NoParts,
+    #[error("a directory must hold the Parquet parts of one table, but of {part}: {reason}")]
+    BadPart { part: Quoted, reason: String },
+    #[error(
+        "its formula was never calculated, so the file holds no result; open the workbook in a \
+         spreadsheet program, recalculate it and save it"
+    )]
+    Uncalculated,
     #[error("it has no row on line {0} to take the header from")]
     NoSuchHeader(u64),
     #[error(
@@ -174,8 +190,8 @@ pub(crate) enum Problem {
         are_answers: bool,
     },
     #[error(
-        "it is labelled as a total; delete it, or drop it with --skip-incomplete. If it is no \
-         total, move it up"
+        "it is labelled as a total or subtotal, or sums up the rows above it; delete it, or drop \
+         such rows with --skip-incomplete. If it is no total, rename it or move it to the top"
     )]
     TotalRow,
     #[error("the key \"id\" first appears here; give every line an id")]
@@ -186,6 +202,11 @@ pub(crate) enum Problem {
         "{0} reads as a fraction or as thousands; say which with --decimal point or --decimal comma"
     )]
     AmbiguousMark(Quoted),
+    #[error(
+        "{0} looks like several numbers, not one with a decimal comma; write one number or a range, \
+         or read the column as categories with --match. If it is one, add --decimal comma"
+    )]
+    ListOrFraction(Quoted),
     #[error("it has more than {MAX_UNITS} different units, so it is no column of numbers")]
     TooManyUnits,
     #[error("{first} and {second} are in units that do not convert; write them in one unit")]
@@ -200,9 +221,30 @@ pub(crate) enum Problem {
         attribute: String,
     },
     #[error(
-        "{bare} has no unit but {other} has a multiplier; write the number out, as 1500 for 1.5k"
+        "{bare} has no unit, and is too far from {other} to be in that one; say what bare numbers \
+         are in with --unit '{attribute}=UNIT'{}",
+        if *has_doubtful_mark { ", or how the likes of 1,299 read with --decimal" } else { "" }
     )]
-    Abbreviated { bare: String, other: String },
+    BareFarOff {
+        has_doubtful_mark: bool,
+        bare: String,
+        other: String,
+        attribute: String,
+    },
+    #[error(
+        "{bare} has no unit, and may leave out the multiplier of {other}; name it with --unit, as \
+         in '{attribute}=k', or give --unit '{attribute}=1' if bare numbers are as they stand"
+    )]
+    Abbreviated {
+        bare: String,
+        other: String,
+        attribute: String,
+    },
+    #[error(
+        "{small} and {large} count in powers of two, it seems; say how many of one unit make the \
+         next with --bytes 1024 or --bytes 1000"
+    )]
+    PowersOfTwo { small: String, large: String },
     #[error(
         "the id {id} is in row {first} too; make the ids distinct, or take them from another \
          column with --id-column"
@@ -250,7 +292,7 @@ impl Problem {
     pub(super) fn kind(&self) -> ErrorKind {
         match self {
             Self::Io(_) => ErrorKind::Io,
-            Self::Unsupported(_) => ErrorKind::Unsupported,
+            Self::Unsupported(_) | Self::NoParts => ErrorKind::Unsupported,
             #[cfg(feature = "arrow")]
             Self::UnsupportedType(_) => ErrorKind::Unsupported,
             #[cfg(feature = "arrow")]
@@ -273,7 +315,10 @@ impl Problem {
             | Self::RepeatedGrade(_)
             | Self::BadDistance { .. }
             | Self::TwoRoles { .. } => ErrorKind::Options,
-            Self::SeveralSheets(_) | Self::NoSuchSheet { .. } => ErrorKind::Sheet,
+            Self::SeveralSheets(_)
+            | Self::NoSuchSheet { .. }
+            | Self::SeveralMembers(_)
+            | Self::NoSuchMember { .. } => ErrorKind::Sheet,
             Self::NoSuchHeader(_) | Self::Misaligned { .. } => ErrorKind::Header,
             Self::NoSuchColumn { .. } | Self::NoLevels => ErrorKind::MissingColumn,
             Self::RepeatedColumn(_) | Self::Table(TableError::RepeatedColumn(_)) => {
@@ -292,21 +337,27 @@ impl Problem {
             }
             Self::Gaps { .. }
             | Self::LateId
+            | Self::Uncalculated
             | Self::NoMargin
             | Self::EmptyLevel
             | Self::SummedAttribute(_) => ErrorKind::MissingValue,
             Self::TotalRow => ErrorKind::TotalRow,
-            Self::MixedMarks { .. } | Self::AmbiguousMark(_) => ErrorKind::DecimalMark,
+            Self::MixedMarks { .. } | Self::AmbiguousMark(_) | Self::ListOrFraction(_) => {
+                ErrorKind::DecimalMark
+            }
             Self::TooManyUnits
             | Self::MarginInPercent
             | Self::MinimumOrMinutes { .. }
             | Self::Incomparable { .. }
             | Self::Abbreviated { .. }
+            | Self::BareFarOff { .. }
+            | Self::PowersOfTwo { .. }
             | Self::BareNumbers { .. } => ErrorKind::Units,
             Self::RepeatedId { .. } | Self::RepeatedLevel { .. } => ErrorKind::RepeatedId,
             Self::NegativeWeight(_) => ErrorKind::NegativeWeight,
             Self::NegativeCost(_) => ErrorKind::NegativeCost,
             Self::Damaged { .. }
+            | Self::BadPart { .. }
             | Self::UnclosedQuote
             | Self::AfterQuote
             | Self::Ragged { .. }

@@ -1,21 +1,22 @@
-//! Tells which format some bytes are in, and unpacks gzip. The bytes decide, not a file's name.
+//! Tells which format some bytes are in, and unpacks them. The bytes decide, not a file's name.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
-use flate2::read::MultiGzDecoder;
-
+use super::archive::Archive;
+use super::unpack::{Packing, unpack};
 use crate::error::{InputError, Problem};
 use crate::limits::max_unpacked;
 use crate::text::decode::{Reader, peek};
 
 /// Enough for any magic number, and to see the zeros of UTF-16.
 const HEAD_BYTES: usize = 512;
+const PACKED_TWICE: Problem = Problem::Unsupported("packed more than once");
 
 pub(super) struct Detected {
     pub(super) content: Content,
-    pub(super) gzipped: bool,
+    pub(super) packing: Option<Packing>,
 }
 
 pub(super) enum Content {
@@ -24,8 +25,18 @@ pub(super) enum Content {
         reader: Reader,
         head: Vec<u8>,
     },
-    Workbook(File),
-    Parquet(File),
+    Xlsx(Archive),
+    Ods(Archive),
+    Xls(File),
+    /// With the limit on its unpacked size.
+    Parquet(File, u64),
+}
+
+/// Which of the tables in a workbook or an archive to read.
+pub(super) struct Choice<'a> {
+    pub(super) wanted: Option<String>,
+    /// The name to prefer if none is wanted.
+    pub(super) role: &'a str,
 }
 
 /// Splits `book.xlsx#Sheet`, unless that is the name of a file.
@@ -41,45 +52,79 @@ pub(super) fn split_sheet(path: &Path) -> (PathBuf, Option<String>) {
     (path.to_owned(), None)
 }
 
-pub(super) fn detect_file(path: &Path) -> Result<Detected, InputError> {
+pub(super) fn detect_file(path: &Path, choice: &mut Choice) -> Result<Detected, InputError> {
     let file = File::open(path)?;
     let reader = Box::new(file.try_clone()?);
     // A path may also name a pipe.
     let can_seek = file.metadata().is_ok_and(|metadata| metadata.is_file());
-    detect(reader, can_seek.then_some(file))
-}
-
-pub(super) fn detect_stream(reader: Reader) -> Result<Detected, InputError> {
-    detect(reader, None)
+    detect(reader, can_seek.then_some(file), choice)
 }
 
 /// `file` holds the same bytes as `reader`.
-fn detect(reader: Reader, mut file: Option<File>) -> Result<Detected, InputError> {
-    let (mut head, mut reader) = peek(reader, HEAD_BYTES)?;
-    let gzipped = head.starts_with(b"\x1f\x8b");
-    if gzipped {
-        file = None;
-        (head, reader) = peek(Box::new(Gunzip::new(reader)), HEAD_BYTES)?;
-    }
-    let content = match head.as_slice() {
-        [b'P', b'K', 3, 4, ..] => Content::Workbook(seekable(reader, file)?),
-        [b'P', b'A', b'R', b'1', next, ..] if !next.is_ascii_graphic() => {
-            Content::Parquet(seekable(reader, file)?)
+pub(super) fn detect(
+    reader: Reader,
+    file: Option<File>,
+    choice: &mut Choice,
+) -> Result<Detected, InputError> {
+    let (head, reader) = peek(reader, HEAD_BYTES)?;
+    let mut packing = Packing::of_stream(&head);
+    let mut found = match packing {
+        Some(packing) => {
+            let (reader, taken) = unpack(reader, packing)?;
+            identify(reader, None, |_| max_unpacked(taken.bytes()))?
         }
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            return Err(Problem::Unsupported("an old or password-protected Excel file").into());
-        }
-        [b'%', b'P', b'D', b'F', b'-', ..] => return Err(Problem::Unsupported("a PDF").into()),
-        // zstd, xz, bzip2 and a second gzip.
-        [0x28, 0xb5, 0x2f, 0xfd, ..]
-        | [0xfd, b'7', b'z', ..]
-        | [b'B', b'Z', b'h', _, b'1', b'A', ..]
-        | [0x1f, 0x8b, ..] => {
-            return Err(Problem::Unsupported("compressed other than once by gzip").into());
-        }
-        _ => Content::Text { reader, head },
+        None => identify(reader, file, max_unpacked)?,
     };
-    Ok(Detected { content, gzipped })
+    if packing.is_none()
+        && let Err(archive) = found
+    {
+        packing = Some(Packing::Zip);
+        let limit = archive.limit;
+        let file = archive.extract(&mut choice.wanted, choice.role)?;
+        found = identify(Box::new(file.try_clone()?), Some(file), |_| limit)?;
+    }
+    let content = found.map_err(|_| PACKED_TWICE)?;
+    Ok(Detected { content, packing })
+}
+
+/// The content, or else an archive that is no workbook. `limit` turns the length of the bytes into
+/// the most that they may unpack to.
+fn identify(
+    reader: Reader,
+    file: Option<File>,
+    limit: impl Fn(u64) -> u64,
+) -> Result<Result<Content, Archive>, InputError> {
+    let (head, reader) = peek(reader, HEAD_BYTES)?;
+    let stored = |reader| {
+        let file = seekable(reader, file)?;
+        let limit = limit(file.metadata()?.len());
+        io::Result::Ok((file, limit))
+    };
+    let unsupported = |what| Err(Problem::Unsupported(what).into());
+    Ok(Ok(match head.as_slice() {
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => {
+            let (file, limit) = stored(reader)?;
+            match Archive::open(file, limit)? {
+                archive if archive.has("xl/workbook.bin") => {
+                    return unsupported("an xlsb workbook");
+                }
+                archive if archive.has("_rels/.rels") => Content::Xlsx(archive),
+                archive if archive.has("content.xml") => Content::Ods(archive),
+                archive => return Ok(Err(archive)),
+            }
+        }
+        [b'P', b'A', b'R', b'1', next, ..] if !next.is_ascii_graphic() => {
+            let (file, limit) = stored(reader)?;
+            Content::Parquet(file, limit)
+        }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => Content::Xls(stored(reader)?.0),
+        [b'%', b'P', b'D', b'F', b'-', ..] => return unsupported("a PDF"),
+        [0xfd, b'7', b'z', ..] | [b'B', b'Z', b'h', _, b'1', b'A', ..] => {
+            return unsupported("packed by xz or bzip2");
+        }
+        head if Packing::of_stream(head).is_some() => return Err(PACKED_TWICE.into()),
+        _ => Content::Text { reader, head },
+    }))
 }
 
 /// Workbooks and Parquet keep their directories at the end, so a stream must be stored first.
@@ -94,56 +139,4 @@ fn seekable(mut reader: Reader, file: Option<File>) -> io::Result<File> {
     };
     file.rewind()?;
     Ok(file)
-}
-
-/// The packed side of a [`Gunzip`].
-struct Packed {
-    reader: Reader,
-    bytes: u64,
-    failed: bool,
-}
-
-impl Read for Packed {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let outcome = self.reader.read(buffer);
-        self.failed = outcome.is_err();
-        outcome.inspect(|&count| self.bytes += count as u64)
-    }
-}
-
-/// A gzip decoder that refuses to unpack out of all proportion.
-struct Gunzip {
-    decoder: MultiGzDecoder<Packed>,
-    unpacked: u64,
-}
-
-impl Gunzip {
-    fn new(reader: Reader) -> Self {
-        let packed = Packed {
-            reader,
-            bytes: 0,
-            failed: false,
-        };
-        Self {
-            decoder: MultiGzDecoder::new(packed),
-            unpacked: 0,
-        }
-    }
-}
-
-impl Read for Gunzip {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = match self.decoder.read(buffer) {
-            Ok(count) => count,
-            // A reader that fails, or is only interrupted, is no damaged file.
-            Err(error) if self.decoder.get_ref().failed => return Err(error),
-            Err(error) => return Err(io::Error::other(Problem::damaged("gzip", error))),
-        };
-        self.unpacked += count as u64;
-        let limit = max_unpacked(self.decoder.get_ref().bytes);
-        if self.unpacked > limit {
-            return Err(io::Error::other(Problem::UnpacksTooLarge(limit)));
-        }
-        Ok(count)
-    }
 }

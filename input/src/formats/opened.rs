@@ -6,22 +6,26 @@ use encoding_rs::Encoding;
 
 #[cfg(feature = "arrow")]
 use super::arrow::Batches;
-use super::detect::{Content, Detected, detect_file, detect_stream, split_sheet};
+use super::detect::{Choice, Content, Detected, detect, detect_file, split_sheet};
 use super::parquet::Parquet;
+use super::parts::Parts;
 use super::rows::sample;
 use super::stream::Stream;
 use super::syntax::Syntax;
-use super::workbook::Sheet;
+use super::unpack::Packing;
+use super::workbook::{Book, Ods, Sheet, Xls, Xlsx};
 use crate::cell::Record;
 use crate::collect::{Collector, Wanted};
 use crate::error::InputError;
-use crate::options::{ReadOptions, Separator};
+use crate::options::{FileOptions, ReadOptions, Separator};
 use crate::sources::{Origin, Source};
 
 pub(crate) struct Opened {
     /// What messages call it.
     pub(crate) name: String,
-    pub(crate) gzipped: bool,
+    pub(crate) packing: Option<Packing>,
+    /// The options that hold for it.
+    pub(crate) options: FileOptions,
     /// The first rows that are not blank.
     pub(crate) sample: Vec<Record>,
     /// The lines above the first row of data.
@@ -33,33 +37,44 @@ enum Body {
     Text(Stream),
     Sheet(Box<Sheet>),
     Parquet(Parquet),
+    Parts(Parts),
     #[cfg(feature = "arrow")]
     Batches(Batches),
 }
 
 impl Body {
-    /// The body in `origin`, and whether it is gzipped.
-    fn open(origin: Origin, role: &str, options: &ReadOptions) -> Result<(Self, bool), InputError> {
-        let mut sheet = options.sheet.clone();
-        let Detected { content, gzipped } = match origin {
+    /// The body in `origin`, and how it was packed.
+    fn open(
+        origin: Origin,
+        mut choice: Choice,
+        own: &FileOptions,
+        options: &ReadOptions,
+    ) -> Result<(Self, Option<Packing>), InputError> {
+        let Detected { content, packing } = match origin {
+            Origin::Path(path) if path.is_dir() => {
+                return Ok((Self::Parts(Parts::open(&path)?), None));
+            }
             Origin::Path(path) => {
                 let (file, own_sheet) = split_sheet(&path);
-                sheet = own_sheet.or(sheet);
-                detect_file(&file)?
+                choice.wanted = own_sheet.or(choice.wanted);
+                detect_file(&file, &mut choice)?
             }
-            Origin::StandardInput => detect_stream(Box::new(io::stdin()))?,
-            Origin::Reader(reader) => detect_stream(reader)?,
+            Origin::StandardInput => detect(Box::new(io::stdin()), None, &mut choice)?,
+            Origin::Reader(reader) => detect(reader, None, &mut choice)?,
             #[cfg(feature = "arrow")]
-            Origin::Batches(reader) => return Ok((Self::Batches(Batches::open(reader)?), false)),
+            Origin::Batches(reader) => return Ok((Self::Batches(Batches::open(reader)?), None)),
         };
+        let sheet = |book: Box<dyn Book>| Sheet::open(book, &choice).map(Box::new);
         let body = match content {
-            Content::Text { reader, head } => Self::Text(Stream::open(reader, &head, options)?),
-            Content::Workbook(file) => {
-                Self::Sheet(Box::new(Sheet::open(file, sheet.as_deref(), role)?))
+            Content::Text { reader, head } => {
+                Self::Text(Stream::open(reader, &head, own, options)?)
             }
-            Content::Parquet(file) => Self::Parquet(Parquet::open(file)?),
+            Content::Xlsx(archive) => Self::Sheet(sheet(Box::new(Xlsx::open(archive)?))?),
+            Content::Ods(archive) => Self::Sheet(sheet(Box::new(Ods::open(archive)?))?),
+            Content::Xls(file) => Self::Sheet(sheet(Box::new(Xls::open(file)?))?),
+            Content::Parquet(file, limit) => Self::Parquet(Parquet::open(file, limit)?),
         };
-        Ok((body, gzipped))
+        Ok((body, packing))
     }
 
     fn take_sample(&mut self) -> Result<Vec<Record>, InputError> {
@@ -67,6 +82,7 @@ impl Body {
             Self::Text(stream) => Ok(std::mem::take(&mut stream.sample)),
             Self::Sheet(sheet) => sample(|visit| sheet.rows(visit)),
             Self::Parquet(parquet) => sample(|visit| parquet.rows(|_| true, visit)),
+            Self::Parts(parts) => sample(|visit| parts.rows(|_| true, visit)),
             #[cfg(feature = "arrow")]
             Self::Batches(batches) => sample(|visit| batches.first_rows(visit)),
         }
@@ -82,7 +98,10 @@ impl Opened {
     ) -> Result<Self, InputError> {
         let Source { name, origin } = source;
         let in_file = |error: InputError| error.in_file(&name);
-        let (mut body, gzipped) = Body::open(origin, role, options).map_err(in_file)?;
+        let own = options.of_file(role, &name);
+        let wanted = options.sheet.clone();
+        let opened = Body::open(origin, Choice { wanted, role }, &own, options);
+        let (mut body, packing) = opened.map_err(in_file)?;
         let sample = body.take_sample().map_err(in_file)?;
         let skipped = match &body {
             Body::Text(stream) => stream.preamble,
@@ -90,7 +109,8 @@ impl Opened {
         };
         Ok(Self {
             name,
-            gzipped,
+            packing,
+            options: own,
             sample,
             skipped,
             body,
@@ -101,10 +121,11 @@ impl Opened {
         match &self.body {
             Body::Text(stream) => match stream.syntax {
                 Syntax::Delimited(_) => "delimited text",
+                Syntax::Json(_) if stream.is_array => "JSON",
                 Syntax::Json(_) => "JSON Lines",
             },
-            Body::Sheet(_) => "xlsx",
-            Body::Parquet(_) => "Parquet",
+            Body::Sheet(sheet) => sheet.format(),
+            Body::Parquet(_) | Body::Parts(_) => "Parquet",
             #[cfg(feature = "arrow")]
             Body::Batches(_) => "Arrow",
         }
@@ -128,11 +149,21 @@ impl Opened {
         }
     }
 
-    pub(crate) fn sheet(&self) -> Option<&str> {
+    /// Whether every line starts with a quote, as those that R writes do.
+    pub(crate) fn quotes_first_cells(&self) -> bool {
+        matches!(&self.body, Body::Text(stream) if stream.quotes_first_cells)
+    }
+
+    pub(crate) fn sheet(&self) -> Option<&Sheet> {
         match &self.body {
-            Body::Sheet(sheet) => Some(&sheet.name),
+            Body::Sheet(sheet) => Some(sheet),
             _ => None,
         }
+    }
+
+    /// The first line of data on which this column has a formula that was never calculated.
+    pub(crate) fn uncalculated(&self, column: usize) -> Option<u64> {
+        self.sheet()?.uncalculated(column, self.skipped)
     }
 
     /// The column names, where the format keeps them apart from the rows.
@@ -144,6 +175,7 @@ impl Opened {
             },
             Body::Sheet(_) => None,
             Body::Parquet(parquet) => Some(parquet.names()),
+            Body::Parts(parts) => Some(parts.names()),
             #[cfg(feature = "arrow")]
             Body::Batches(batches) => Some(batches.names()),
         }
@@ -165,7 +197,8 @@ impl Opened {
         let visited = match self.body {
             Body::Text(stream) => return stream.collect(wanted, self.skipped).map_err(in_file),
             Body::Sheet(mut sheet) => sheet.rows(&mut add),
-            Body::Parquet(parquet) => parquet.rows(|column| wanted.has(column), &mut add),
+            Body::Parquet(parquet) => parquet.rows(|column| wanted.looks_at(column), &mut add),
+            Body::Parts(parts) => parts.rows(|column| wanted.looks_at(column), &mut add),
             #[cfg(feature = "arrow")]
             Body::Batches(batches) => batches.rows(wanted, &mut add),
         };

@@ -13,7 +13,7 @@ use super::guard::guarded;
 use super::rows::Visit;
 use crate::cell::{Cell, Number, Record};
 use crate::error::{InputError, Problem};
-use crate::limits::{MAX_COLUMNS, max_unpacked};
+use crate::limits::MAX_COLUMNS;
 
 const FORMAT: &str = "Parquet";
 
@@ -28,8 +28,8 @@ fn damaged(reason: impl std::fmt::Display) -> InputError {
 }
 
 impl Parquet {
-    pub(super) fn open(file: File) -> Result<Self, InputError> {
-        let limit = max_unpacked(file.metadata()?.len());
+    /// `limit` is on its unpacked size.
+    pub(super) fn open(file: File, limit: u64) -> Result<Self, InputError> {
         let reader = guarded(FORMAT, || SerializedFileReader::new(file).map_err(damaged))?;
         let mut rows = 0u64;
         let mut unpacked = 0u64;
@@ -130,7 +130,7 @@ fn number(field: &Field) -> Option<Number> {
         Field::UShort(value) => Number::whole(value),
         Field::UInt(value) => Number::whole(value),
         Field::ULong(value) => Number::whole(value),
-        Field::Float16(value) => Number::Single(value.to_f32()),
+        Field::Float16(value) => Number::half(value),
         Field::Float(value) => Number::Single(value),
         Field::Double(value) => Number::Double(value),
         Field::Decimal(ref value) => scaled(value)?,

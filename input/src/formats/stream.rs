@@ -11,10 +11,10 @@ use super::syntax::Syntax;
 use crate::cell::Record;
 use crate::collect::{Collector, Wanted};
 use crate::error::{InputError, Place, Problem};
-use crate::options::ReadOptions;
+use crate::options::{FileOptions, ReadOptions};
 use crate::text::blocks::{BLOCK_BYTES, Blocks, whole_rows};
 use crate::text::decode::{Reader, decode, peek, transcode};
-use crate::text::{json, sniff};
+use crate::text::{json, json_array, sniff};
 
 /// The separator is guessed from this much, which is split once for each guess.
 const SNIFFED_BYTES: usize = BLOCK_BYTES / 4;
@@ -25,6 +25,9 @@ pub(super) struct Stream {
     pub(super) sample: Vec<Record>,
     /// How many lines at the top are no part of the table.
     pub(super) preamble: u64,
+    /// It is one JSON array, whose elements count as its lines.
+    pub(super) is_array: bool,
+    pub(super) quotes_first_cells: bool,
     /// The encoding that a mark or a flag gave.
     declared: Option<&'static Encoding>,
     first: Vec<u8>,
@@ -44,10 +47,11 @@ impl Stream {
     pub(super) fn open(
         reader: Reader,
         start: &[u8],
+        own: &FileOptions,
         options: &ReadOptions,
     ) -> Result<Self, InputError> {
-        let (reader, declared) = transcode(reader, start, options.encoding.as_deref())?;
-        let (mut head, reader) = peek(reader, SNIFFED_BYTES)?;
+        let (reader, declared) = transcode(reader, start, own.encoding.as_deref())?;
+        let (mut head, mut reader) = peek(reader, SNIFFED_BYTES)?;
         if head.contains(&0) {
             return Err(Problem::Unsupported("not text in a known encoding").into());
         }
@@ -60,18 +64,28 @@ impl Stream {
         let named = sniff::declared(&head);
         let guess = || (!json::is_json(&head)).then(|| sniff::guess(&head));
         let alone = sniff::is_one_column_of_labels(&head, options).then_some(sniff::NONE);
-        let separator = options.separator.or(named).or(alone).or_else(guess);
+        let mut separator = own.separator.or(named).or(alone).or_else(guess);
+        let is_array = json_array::is_array(&head);
+        if is_array {
+            reader = Box::new(json_array::Lines::new(reader));
+            separator = None;
+        }
 
         let mut rest = Blocks::new(reader, separator);
         let first = rest.next().transpose()?.unwrap_or_default();
         let (text, _) = decode(first.clone(), declared)?;
-        let (syntax, mut sample) = Syntax::sample(&text, separator)?;
+        let sampled = Syntax::sample(&text, separator);
+        let (syntax, mut sample) = sampled.map_err(|error| relocate(error, is_array))?;
         let preamble = u64::from(named.is_some());
         sample.retain(|record| record.line > preamble);
         Ok(Self {
             syntax,
             sample,
             preamble,
+            is_array,
+            quotes_first_cells: head
+                .lines()
+                .all(|line| line.is_empty() || line.starts_with('"')),
             declared,
             first,
             rest,
@@ -107,8 +121,19 @@ impl Stream {
             merger.add(number, parsed);
         });
         let merger = merger.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let all = merger.joined?;
+        let all = merger
+            .joined
+            .map_err(|error| relocate(error, self.is_array))?;
         Ok((all.collector, all.encoding))
+    }
+}
+
+/// The lines that an array was turned into are not those of its file.
+fn relocate(error: InputError, is_array: bool) -> InputError {
+    if is_array {
+        error.with_line_as_row()
+    } else {
+        error
     }
 }
 

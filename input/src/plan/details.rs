@@ -108,7 +108,8 @@ pub(super) fn assign_spare(file: &mut File, planned: &[Planned]) {
     let is_spare = |&column: &usize| {
         let name = &file.names()[column];
         let is_attribute = planned.iter().any(|plan| plan.is_named(name));
-        file.id != Some(column) && !is_attribute && file.positions(name).count() == 1
+        let is_readable = file.headed.opened.uncalculated(column).is_none();
+        file.id != Some(column) && !is_attribute && is_readable && file.positions(name).count() == 1
     };
     let spare = (0..file.names().len()).filter(is_spare);
     for column in Vec::from_iter(spare.take(MAX_SPARE_COLUMNS)) {

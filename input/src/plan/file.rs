@@ -1,16 +1,21 @@
 //! One file of a job, with its columns' names as they are matched.
 
+use std::collections::BTreeSet;
+
 use kmac_engine::Attribute;
 
 use super::details::{Detail, Purpose};
-use crate::cell::{Record, Row};
+use crate::cell::{Cell, Record, Row};
 use crate::collect::{RowShape, Wanted};
-use crate::columns::numbers::MarkContext;
-use crate::columns::{Census, ColumnKind};
+use crate::columns::numbers::{MarkContext, is_number, stem};
+use crate::columns::{Captions, Census, Codes, ColumnKind};
 use crate::error::{InputError, Problem, Quoted};
 use crate::header::Headed;
 use crate::names::{fold, hint, is_label, same_name};
-use crate::options::{ReadOptions, Separator};
+use crate::options::{ReadOptions, Separator, names_file};
+
+/// Fewer rows run 0, 1 or 1, 2 by chance.
+const MIN_COUNTED_ROWS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -20,6 +25,8 @@ pub(crate) enum Role {
 }
 
 impl Role {
+    pub(super) const ALL: [Self; 3] = [Self::Products, Self::Customers, Self::Candidates];
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Products => "products",
@@ -43,15 +50,12 @@ pub(crate) struct File {
     /// The columns for a launch decision, to be read as numbers and as text.
     pub(crate) amounts: Vec<Detail<usize>>,
     pub(crate) texts: Vec<Detail<usize>>,
+    /// By column, what `--missing` names. Empty without that option.
+    codes: Vec<Codes>,
 }
 
 impl File {
     pub(crate) fn new(role: Role, headed: Headed, options: &ReadOptions) -> Self {
-        let mut names = Vec::new();
-        for name in &headed.names {
-            let renaming = options.rename.iter().find(|(old, _)| same_name(old, name));
-            names.push(renaming.map_or(name, |(_, new)| new).clone());
-        }
         let mut file = Self {
             role,
             headed,
@@ -62,9 +66,80 @@ impl File {
             filter: None,
             amounts: Vec::new(),
             texts: Vec::new(),
+            codes: Vec::new(),
         };
+        let mut names = Vec::new();
+        for (column, name) in file.headed.names.iter().enumerate() {
+            let is_it = |old: &str| file.is_written(column, old);
+            let renamings = || options.rename.iter();
+            // One for this file alone wins.
+            let renaming = (renamings()
+                .find(|(old, _)| file.without_prefix(old).is_some_and(is_it)))
+            .or_else(|| renamings().find(|(old, _)| is_it(old)));
+            names.push(renaming.map_or(name, |(_, new)| new).clone());
+        }
         file.set_names(names);
+        file.set_codes(&options.missing);
         file
+    }
+
+    /// The `NAME` of `FILE:NAME`, if that is this file.
+    pub(super) fn without_prefix<'a>(&self, text: &'a str) -> Option<&'a str> {
+        let is_own =
+            |&(at, _): &(usize, &str)| names_file(&text[..at], self.role.name(), self.name());
+        let (at, _) = text.match_indices(':').find(is_own)?;
+        Some(&text[at + 1..])
+    }
+
+    /// Whether a column has this name or label before renaming.
+    fn is_written(&self, column: usize, name: &str) -> bool {
+        let lists = [&self.headed.names, &self.headed.labels];
+        let mut own = lists.into_iter().filter_map(|names| names.get(column));
+        own.any(|own| same_name(own, name))
+    }
+
+    pub(super) fn has_written(&self, name: &str) -> bool {
+        (0..self.names.len()).any(|column| self.is_written(column, name))
+    }
+
+    fn set_codes(&mut self, missing: &[String]) {
+        for entry in missing {
+            self.codes.resize(self.names.len(), Codes::default());
+            let (column, code) = entry.split_once('=').unwrap_or(("", entry));
+            let both = self.names.iter().zip(&self.headed.names);
+            for (codes, (name, written)) in self.codes.iter_mut().zip(both) {
+                if column.is_empty() || stem(name) == stem(column) || same_name(written, column) {
+                    codes.add(code.trim());
+                }
+            }
+        }
+        // So that words for a gap do not make a column look like text.
+        for row in &mut self.headed.opened.sample {
+            for (column, codes) in self.codes.iter().enumerate() {
+                if !is_number(row.cell(column)) && codes.has(row.cell(column)) {
+                    row.set(column, Codes::GAP);
+                }
+            }
+        }
+    }
+
+    pub(super) fn is_missing(&self, column: usize, text: &str) -> bool {
+        let codes = self.codes.get(column);
+        codes.is_some_and(|codes| codes.has(Cell::Text(text)))
+    }
+
+    /// Whether the first of several columns counts the rows from 0 or 1.
+    pub(super) fn counts_rows(&self) -> bool {
+        let counts_from = |start: usize| {
+            let mut rows = self.sample().iter().zip(start..);
+            rows.all(|(row, count)| row.cell(0).text() == count.to_string())
+        };
+        self.names.len() > 1 && (counts_from(0) || counts_from(1))
+    }
+
+    /// The same, in enough rows to be sure.
+    pub(super) fn starts_with_counter(&self) -> bool {
+        self.sample().len() >= MIN_COUNTED_ROWS && self.counts_rows()
     }
 
     /// What messages call it.
@@ -149,7 +224,7 @@ impl File {
         names
     }
 
-    pub(crate) fn mark_context(&self, options: &ReadOptions) -> MarkContext {
+    pub(crate) fn mark_context(&self) -> MarkContext {
         let separator = self.headed.opened.separator();
         let mut columns = Vec::new();
         for column in 0..self.sample().first().map_or(0, Row::width) {
@@ -159,7 +234,8 @@ impl File {
                 columns.push(column);
             }
         }
-        MarkContext::new(options.decimal_mark, separator, self.sample(), &columns)
+        let option = self.headed.opened.options.decimal_mark;
+        MarkContext::new(option, separator, self.sample(), &columns)
     }
 
     /// What to collect: these numbers and labels, and the id, the filter and the other texts.
@@ -173,6 +249,8 @@ impl File {
             numbers,
             labels,
             texts,
+            captions: self.captions(),
+            codes: self.codes.clone(),
             shape: RowShape {
                 // A sheet's cells cannot slip, so one beside the table is only a remark.
                 width: if is_sheet { usize::MAX } else { width },
@@ -184,6 +262,28 @@ impl File {
                 },
                 skips_blank_rows: is_delimited || is_sheet,
             },
+        }
+    }
+
+    /// A total's label is in the first column, or in the one that names the rows.
+    fn captions(&self) -> Captions {
+        let filled = |&column: &usize| {
+            let rows = self.sample().iter();
+            rows.filter(|row| !row.cell(column).is_empty()).count()
+        };
+        let columns = || 0..self.names.len();
+        let first = columns().find(|column| filled(column) > 0);
+        let is_text = |&column: &usize| self.census(column).kind() == ColumnKind::Text;
+        let is_name = |column: &usize| {
+            2 * filled(column) > self.sample().len()
+                && (is_label(&self.names[*column]) || is_text(column))
+        };
+        let names = self.id.or_else(|| columns().find(is_name));
+        let text = columns().find(is_text);
+        let columns = BTreeSet::from_iter([first, names, text].into_iter().flatten());
+        Captions {
+            columns: columns.into_iter().collect(),
+            names,
         }
     }
 

@@ -95,8 +95,12 @@ fn fitting_names(
             .all(|own| !own.is_named(name) || file.needs(&own.attribute))
     });
     lists.extend([attributes, &needed]);
-    let fitting = lists
-        .into_iter()
-        .find(|names| names.len() == file.names().len())?;
-    Some(fitting.to_vec())
+    let of_width = |width: usize| lists.iter().find(|names| names.len() == width);
+    let width = file.names().len();
+    if let Some(names) = of_width(width) {
+        return Some(names.to_vec());
+    }
+    // A saved index has no name.
+    let names = of_width(width.checked_sub(1)?).filter(|_| file.starts_with_counter())?;
+    Some([&[String::new()], *names].concat())
 }

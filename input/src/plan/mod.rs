@@ -1,7 +1,9 @@
 //! Matches columns across the files, and decides which to read.
 
+mod align;
 mod attributes;
 mod details;
+mod doubts;
 mod file;
 mod headerless;
 mod shared;
@@ -10,7 +12,9 @@ mod unused;
 
 pub(crate) use self::attributes::Planned;
 pub(crate) use self::details::{Detail, Purpose};
+pub(crate) use self::doubts::doubts;
 pub(crate) use self::file::{File, Role};
+pub(crate) use self::special::check_files;
 pub(crate) use self::unused::Unused;
 use crate::error::InputError;
 use crate::notes::Note;
@@ -23,6 +27,7 @@ pub(crate) fn plan(
     notes: &mut Vec<Note>,
 ) -> Result<Vec<Planned>, InputError> {
     let mut planned = attributes::asked_for(options)?;
+    align::align_names(files, &planned, options, notes);
     headerless::borrow_names(files, &planned, options, notes)?;
     special::assign_columns(files, options)?;
     if options.takes_shared_columns() {

@@ -4,7 +4,6 @@ use kmac_engine::Attribute;
 
 use super::attributes::Planned;
 use super::file::{File, Role};
-use crate::cell::Row;
 use crate::error::Quoted;
 use crate::names::same_name;
 use crate::notes::Note;
@@ -59,18 +58,11 @@ fn find_in_all<'a>(
 
 /// Whether in every file it is the first of several columns, and counts the rows from 0 or 1.
 pub(super) fn is_counter(found: &[(&File, usize)]) -> bool {
-    let counts = |&(file, column): &(&File, usize)| {
-        column == 0 && file.names().len() > 1 && (counts_from(file, 0) || counts_from(file, 1))
-    };
+    let counts = |&(file, column): &(&File, usize)| column == 0 && file.counts_rows();
     found.iter().all(counts)
         && found
             .iter()
             .any(|(file, _)| file.sample().len() >= MIN_COUNTER_ROWS)
-}
-
-fn counts_from(file: &File, start: usize) -> bool {
-    let mut rows = file.sample().iter().zip(start..);
-    rows.all(|(row, count)| row.cell(0).text() == count.to_string())
 }
 
 /// A misspelt header must not drop an attribute unseen. The customers often have spare columns,

@@ -5,13 +5,15 @@ use std::collections::HashSet;
 use kmac_engine::{Categories, Cells};
 
 use crate::cell::Cell;
-use crate::columns::phrase::{is_any, tidy};
+use crate::columns::phrase::{is_among, is_any, tidy};
 use crate::columns::{Flagged, Label, Labels, without_zero_fraction};
 use crate::error::{InputError, Problem};
 use crate::names::is_invisible;
 
 /// What survey tools put between answers. A name may hold them too.
 const LOOSE_SEPARATORS: [char; 2] = [';', ','];
+/// A graphics card may be `none`, and a country `DK`.
+const NAMES_LIKE_GAPS: [&str; 3] = ["none", "unknown", "dk"];
 
 /// The products' or the candidates' categories, and the gaps among them.
 pub(super) fn offered(labels: &Labels) -> Result<(Cells, Flagged), InputError> {
@@ -69,12 +71,12 @@ fn joined_names(text: &str, known: &HashSet<String>) -> Option<String> {
     (!names.is_empty()).then(|| names.join(&Categories::SEPARATOR.to_string()))
 }
 
-/// The parts that are no gaps. `none` is a category, as of a graphics card.
+/// The parts that are no gaps.
 fn names<'a>(parts: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     let mut names = Vec::new();
     for part in parts {
         let name = part.trim_matches(|c: char| c.is_whitespace() || is_invisible(c));
-        if !Cell::Text(name).is_gap() || name.eq_ignore_ascii_case("none") {
+        if !Cell::Text(name).is_gap() || is_among(name, &NAMES_LIKE_GAPS) {
             names.push(without_zero_fraction(name));
         }
     }

@@ -1,9 +1,10 @@
-//! Refuses rows with gaps and totals at the foot, or chooses the rows to keep without them.
+//! Refuses rows with gaps and totals, or chooses the rows to keep without them.
 
 use kmac_engine::{Cells, Column, Ids};
 
 use super::cells::Filled;
 use super::load::{Loaded, Named};
+use super::totals;
 use crate::columns::Flagged;
 use crate::error::{InputError, Place, Problem, Quoted};
 use crate::notes::Note;
@@ -77,51 +78,36 @@ pub(super) fn complete_rows(
     notes: &mut Vec<Note>,
 ) -> Result<Kept, InputError> {
     let mut gaps = gaps(file, attributes);
-    if gaps.is_empty() && file.totals.rows.is_empty() {
-        return Ok(Kept::All);
-    }
-    let first_total = first_total(file, &gaps);
+    let columns = Vec::from_iter(attributes.iter().flatten().map(|column| &column.cells));
+    let is_incomplete = |row| gaps.iter().any(|column| column.cells.contains(row));
+    let totals = totals::find(file, &columns, is_incomplete);
     if options.blank == Some(Blank::Any) {
         gaps.retain(|column| !column.are_answers);
     }
-    if gaps.is_empty() && first_total.is_none() {
+    if gaps.is_empty() && totals.is_empty() {
         return Ok(Kept::All);
     }
     if !options.skip_incomplete {
-        return Err(match first_total {
-            Some(row) => Problem::TotalRow.at(Place::of_index(row)),
+        return Err(match totals.first() {
+            Some(&place) => Problem::TotalRow.at(place),
             None => refuse(&gaps),
         });
     }
     let mut complete = vec![true; file.rows];
-    for column in &gaps {
-        for &row in &column.cells.rows {
-            complete[row as usize] = false;
-        }
+    let incomplete = gaps
+        .iter()
+        .flat_map(|column| column.cells.rows.iter().copied());
+    for row in incomplete.chain(totals.iter().map(|place| place.index())) {
+        complete[row as usize] = false;
     }
-    let rows: Vec<_> = (0..first_total.unwrap_or(file.rows) as u32)
-        .filter(|&row| complete[row as usize])
-        .collect();
+    let rows = Vec::from_iter((0..file.rows as u32).filter(|&row| complete[row as usize]));
     notes.push(Note::SkippedRows {
         file: file.name.clone(),
         skipped: file.rows - rows.len(),
         rows: file.rows,
+        has_totals: !totals.is_empty(),
     });
     Ok(Kept::Only(rows))
-}
-
-/// Only at the foot, with no whole row below it, is a row a total. Higher up, it may be a brand.
-fn first_total(file: &Loaded, gaps: &[Gaps]) -> Option<usize> {
-    let highest = *file.totals.rows.first()? as usize;
-    let mut first = None;
-    for row in (highest..file.rows).rev() {
-        if file.totals.contains(row) {
-            first = Some(row);
-        } else if !gaps.iter().any(|column| column.cells.contains(row)) {
-            break;
-        }
-    }
-    first
 }
 
 /// Those of the columns that have any.

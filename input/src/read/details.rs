@@ -8,9 +8,9 @@ use super::complete::Kept;
 use super::input::rows_holding;
 use super::load::{Loaded, Named};
 use super::settle::settle_plain;
-use super::units::bare_unit;
+use super::units::unit_rules;
 use crate::columns::Numbers;
-use crate::columns::numbers::{FileColumn, UnitRules, reconcile};
+use crate::columns::numbers::{FileColumn, reconcile};
 use crate::error::{InputError, Problem, Quoted};
 use crate::names::hint;
 use crate::notes::Note;
@@ -72,10 +72,7 @@ pub(super) fn settle(
     options: &ReadOptions,
     notes: &mut Vec<Note>,
 ) -> Result<(), InputError> {
-    let rules = |name: &str| UnitRules {
-        bare: bare_unit(name, options),
-        market: None,
-    };
+    let rules = |name: &str| unit_rules(name, options);
     let mut margins = Vec::new();
     let mut margin_units = Vec::new();
     for file in loaded {

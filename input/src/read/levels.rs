@@ -6,9 +6,9 @@ use kmac_engine::{Decimal, Ids};
 
 use super::load::Named;
 use super::settle::settle_plain;
-use super::units::bare_unit;
+use super::units::unit_rules;
 use crate::cell::{Cell, Record, Row};
-use crate::columns::numbers::{FileColumn, MarkContext, UnitRules, reconcile};
+use crate::columns::numbers::{FileColumn, MarkContext, reconcile};
 use crate::columns::{ColumnKind, Numbers};
 use crate::error::{InputError, Place, Problem, Quoted};
 use crate::formats::Opened;
@@ -16,9 +16,10 @@ use crate::header::find_headers;
 use crate::names::{fold, is_label, same_name};
 use crate::notes::Note;
 use crate::options::{Header, ReadOptions};
-use crate::plan::{File, Role};
+use crate::plan::{File, Role, check_files};
 use crate::sources::Source;
 
+const ROLE: &str = "options";
 /// The names of the two columns. Without them, they are the first two.
 const ATTRIBUTE_NAMES: [&str; 3] = ["attribute", "feature", "option"];
 const LEVEL_NAMES: [&str; 2] = ["level", "value"];
@@ -61,10 +62,11 @@ pub struct Level {
 
 /// Reads a table whose other columns of numbers are to be summed over the chosen levels.
 pub fn read_levels(source: impl Into<Source>, options: &ReadOptions) -> Result<Levels, InputError> {
-    let opened = Opened::new(source.into(), "options", options)?;
-    let mut settled = options.clone();
-    settled.header = options.header.or_else(|| named_header(&opened));
-    let headed = find_headers(vec![opened], &settled)?.swap_remove(0);
+    let source = source.into();
+    check_files(options, &[(ROLE, &source.name)], &[])?;
+    let mut opened = Opened::new(source, ROLE, options)?;
+    opened.options.header = opened.options.header.or_else(|| named_header(&opened));
+    let headed = find_headers(vec![opened])?.swap_remove(0);
     let file = File::new(Role::Candidates, headed, options);
     let name = file.name().to_owned();
     read(file, options).map_err(|error| error.in_file(&name))
@@ -103,16 +105,12 @@ fn read(file: File, options: &ReadOptions) -> Result<Levels, InputError> {
     wanted.texts = [&keys[..], &others].concat();
     let mut settler = Settler {
         file: file.name().to_owned(),
-        marks: file.mark_context(options),
+        marks: file.mark_context(),
         is_delimited: file.headed.opened.separator().is_some(),
         options,
         notes: Vec::new(),
     };
-    let (collector, encoding) = file.headed.opened.collect(&wanted)?;
-    if encoding == Some(encoding_rs::WINDOWS_1252) && options.encoding.is_none() {
-        let file = settler.file.clone();
-        settler.notes.push(Note::Windows1252 { file });
-    }
+    let collector = file.headed.collect(&wanted, &mut settler.notes)?.collector;
     for (texts, column) in collector.texts.iter().zip(keys) {
         if let Some(gap) = texts.gaps.examples.first() {
             return Err(Problem::EmptyLevel.at(gap.place).in_column(&names[column]));
@@ -247,10 +245,7 @@ impl Levels {
 
 impl Settler<'_> {
     fn unify(&mut self, column: &mut Named<Numbers>) -> Result<String, InputError> {
-        let rules = UnitRules {
-            bare: bare_unit(&column.header, self.options),
-            market: None,
-        };
+        let rules = unit_rules(&column.header, self.options);
         let one = FileColumn {
             file: &self.file,
             header: &column.header,

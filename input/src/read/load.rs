@@ -1,10 +1,9 @@
 //! Makes the one pass over a file, and names the columns that it kept.
 
-use encoding_rs::WINDOWS_1252;
-
 use crate::columns::numbers::MarkContext;
-use crate::columns::{Flagged, Labels, Numbers, Texts};
+use crate::columns::{Labels, Numbers, Texts, Totals};
 use crate::error::InputError;
+use crate::header::Collected;
 use crate::notes::Note;
 use crate::options::{Blank, ReadOptions};
 use crate::plan::{Detail, File, Planned, Role};
@@ -43,8 +42,9 @@ pub(super) struct Loaded {
     pub(super) filter: Option<Named<Texts>>,
     pub(super) amounts: Vec<Detail<Named<Numbers>>>,
     pub(super) texts: Vec<Detail<Named<Texts>>>,
-    /// The rows that call themselves a total.
-    pub(super) totals: Flagged,
+    pub(super) totals: Totals,
+    /// Whether some column gives its rows names.
+    pub(super) names_rows: bool,
 }
 
 /// `index` is the place of the file among those that were planned for.
@@ -56,7 +56,7 @@ pub(super) fn load(
     notes: &mut Vec<Note>,
 ) -> Result<Loaded, InputError> {
     let name = file.name().to_owned();
-    let marks = file.mark_context(options);
+    let marks = file.mark_context();
     let positions = |labels: bool| {
         let alike = planned
             .iter()
@@ -68,18 +68,9 @@ pub(super) fn load(
         positions(false).chain(file.weight).chain(amounts).collect(),
         positions(true).collect(),
     );
-    if file.headed.titles > 0
-        && let Some(header_line) = file.headed.header_line
-    {
-        notes.push(Note::SkippedTitles {
-            file: name.clone(),
-            header_line,
-        });
-    }
-    let (collector, encoding) = file.headed.opened.collect(&wanted)?;
-    if encoding == Some(WINDOWS_1252) && options.encoding.is_none() {
-        notes.push(Note::Windows1252 { file: name.clone() });
-    }
+    let Collected {
+        names, collector, ..
+    } = file.headed.collect(&wanted, notes)?;
     if file.role == Role::Customers && options.blank == Some(Blank::Any) && collector.blank_rows > 0
     {
         notes.push(Note::SkippedBlankRows {
@@ -89,7 +80,7 @@ pub(super) fn load(
     }
 
     // The collector's columns are in the order in which they were wanted.
-    let headers = &file.headed.names;
+    let headers = &names;
     let mut numbers = collector.numbers.into_iter();
     let mut labels = collector.labels.into_iter().map(Gathered::Labels);
     let mut texts = collector.texts.into_iter();
@@ -115,6 +106,7 @@ pub(super) fn load(
         amounts: details(file.amounts, numbers, headers),
         texts: details(file.texts, texts, headers),
         totals: collector.totals,
+        names_rows: wanted.captions.names.is_some(),
     })
 }
 

@@ -10,6 +10,7 @@ mod intent;
 mod levels;
 mod load;
 mod settle;
+mod totals;
 mod units;
 
 use kmac_engine::MAX_ATTRIBUTES;
@@ -22,7 +23,7 @@ use crate::error::{InputError, Problem, Quoted};
 use crate::formats::Opened;
 use crate::header::find_headers;
 use crate::options::ReadOptions;
-use crate::plan::{File, Role, Unused, plan};
+use crate::plan::{File, Role, Unused, check_files, doubts, plan};
 use crate::sources::{Files, Source, Sources};
 
 /// Reads the files that are given, on the current rayon pool.
@@ -41,6 +42,7 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
     let mut planned = plan(&mut files, options, &mut notes)?;
     let overview = overview(&files);
     let unused = Unused::find(&files, &planned);
+    let mut warnings = doubts(&files, &planned);
 
     let mut loaded = Vec::new();
     for (index, file) in files.into_iter().enumerate() {
@@ -53,7 +55,12 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
     if planned.len() > MAX_ATTRIBUTES {
         return Err(Problem::TooManyAttributes(planned.len()).into());
     }
-    let mut warnings = settle::settle_numbers(&mut loaded, &planned, options, &mut notes)?;
+    warnings.extend(settle::settle_numbers(
+        &mut loaded,
+        &planned,
+        options,
+        &mut notes,
+    )?);
     input.attributes = units::unify(&planned, &mut loaded, options, &mut notes)?;
     details::settle(&mut loaded, options, &mut notes)?;
 
@@ -87,6 +94,14 @@ fn open(sources: Sources, options: &ReadOptions) -> Result<Vec<File>, InputError
     if piped.count() > 1 {
         return Err(Problem::StdinTwice.into());
     }
+    let given = all
+        .iter()
+        .filter_map(|(role, source)| Some((role.name(), source.as_ref()?.name.as_str())));
+    check_files(
+        options,
+        &Vec::from_iter(given),
+        &all.each_ref().map(|(role, _)| role.name()),
+    )?;
     let mut roles = Vec::new();
     let mut opened = Vec::new();
     for (role, source) in all {
@@ -96,7 +111,7 @@ fn open(sources: Sources, options: &ReadOptions) -> Result<Vec<File>, InputError
         }
     }
     let mut files = Vec::new();
-    for (role, headed) in roles.into_iter().zip(find_headers(opened, options)?) {
+    for (role, headed) in roles.into_iter().zip(find_headers(opened)?) {
         files.push(File::new(role, headed, options));
     }
     Ok(files)

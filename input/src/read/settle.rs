@@ -2,7 +2,9 @@
 
 use super::load::{Gathered, Loaded, Named};
 use crate::columns::Numbers;
-use crate::columns::numbers::{AttributeContext, MarkContext, Offered, is_money, settle_marks};
+use crate::columns::numbers::{
+    AttributeContext, MarkContext, Offered, are_pairs, is_money, narrow_singles, settle_marks,
+};
 use crate::error::{InputError, Problem, Quoted};
 use crate::names::{fold, same_name};
 use crate::notes::{MarkGuess, Note};
@@ -14,7 +16,11 @@ use crate::warnings::Warning;
 /// errors.
 pub(super) fn drop_text_columns(planned: &mut Vec<Planned>, loaded: &mut [Loaded]) {
     for index in (0..planned.len()).rev() {
-        let is_attribute = columns(loaded, index).any(|cells| cells.census().is_attribute());
+        let is_attribute = loaded.iter().any(|file| {
+            column(file, index).is_some_and(|cells| {
+                cells.census().is_attribute() && !are_pairs(cells, file.marks.commas)
+            })
+        });
         if !is_attribute && !planned[index].asked_for {
             planned.remove(index);
             for file in loaded.iter_mut() {
@@ -48,6 +54,7 @@ pub(super) fn settle_numbers(
             };
             let locate = |error: InputError| error.in_file(&file.name).in_column(&column.header);
             all.check(numbers, file.role).map_err(locate)?;
+            notes.extend(narrow(numbers, &file.name, &column.header));
             let holds_wishes =
                 file.role == Role::Customers && (all.has_limit || numbers.has_wishes());
             let context = AttributeContext {
@@ -87,6 +94,7 @@ pub(super) fn settle_plain(
 ) -> Result<(), InputError> {
     let locate = |error: InputError| error.in_file(file).in_column(&column.header);
     column.cells.check_plain().map_err(locate)?;
+    notes.extend(narrow(&mut column.cells, file, &column.header));
     let context = AttributeContext::default();
     let guess = settle_marks(&mut column.cells, marks, &context).map_err(locate)?;
     notes.extend(guess.and_then(|guess| note(guess, file, &column.header)));
@@ -181,6 +189,15 @@ fn column(file: &Loaded, attribute: usize) -> Option<&Numbers> {
 fn with_header(file: &Loaded, attribute: usize) -> Option<(&Numbers, &str)> {
     let column = file.attributes[attribute].as_ref()?;
     Some((column.numbers()?, &column.header))
+}
+
+fn narrow(numbers: &mut Numbers, file: &str, header: &str) -> Option<Note> {
+    narrow_singles(numbers).map(|(long, short)| Note::Narrowed {
+        file: file.to_owned(),
+        column: Quoted::new(header),
+        long,
+        short,
+    })
 }
 
 fn note(guess: MarkGuess, file: &str, header: &str) -> Option<Note> {

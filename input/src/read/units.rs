@@ -29,10 +29,7 @@ pub(super) fn unify(
     for file in loaded.iter_mut() {
         if let Some(weight) = &mut file.weight {
             let header = weight.header.clone();
-            let rules = UnitRules {
-                bare: bare_unit(&header, options),
-                market: None,
-            };
+            let rules = unit_rules(&header, options);
             let column = FileColumn {
                 file: &file.name,
                 header: &header,
@@ -56,17 +53,16 @@ pub(super) fn unify(
             }
         }
         let rules = UnitRules {
-            bare: bare_unit(plan.name(), options),
             market: options
                 .market
                 .as_ref()
                 .map(|market| market[index].unit.clone()),
+            ..unit_rules(plan.name(), options)
         };
         let mut attribute = plan.attribute.clone();
         attribute.unit = reconcile(plan.name(), &mut columns, &rules, notes)?;
         if let Some(text) = &plan.within {
-            let bare = rules.bare.as_deref();
-            let distance = read_distance(text, &attribute.unit, bare, options.decimal_mark);
+            let distance = read_distance(text, &attribute.unit, &rules, options.decimal_mark);
             let locate = |problem| InputError::from(problem).in_column(plan.name());
             attribute.within = Some(distance.map_err(locate)?);
         }
@@ -75,10 +71,15 @@ pub(super) fn unify(
     Ok(attributes)
 }
 
-pub(super) fn bare_unit(name: &str, options: &ReadOptions) -> Option<String> {
-    let (_, unit) = options
+/// What the options say of the column with this name.
+pub(super) fn unit_rules(name: &str, options: &ReadOptions) -> UnitRules {
+    let stated = options
         .units
         .iter()
-        .find(|(other, _)| same_name(other, name))?;
-    Some(unit.clone())
+        .find(|(other, _)| same_name(other, name));
+    UnitRules {
+        bare: stated.map(|(_, unit)| unit.clone()),
+        market: None,
+        bytes: options.byte_base,
+    }
 }

@@ -14,8 +14,16 @@ use crate::options::Separator;
 struct Span {
     start: usize,
     end: usize,
-    /// It holds doubled quotes.
-    escaped: bool,
+    escape: Escape,
+}
+
+/// How the quotes within a cell are written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Escape {
+    None,
+    Doubled,
+    /// As R, Spark and MySQL do.
+    Backslash,
 }
 
 /// A cursor over the rows of a text that starts at a row.
@@ -69,7 +77,7 @@ impl<'a> Splitter<'a> {
         loop {
             at = self.skip_blanks(at);
             let span = if bytes.get(at) == Some(&b'"') {
-                let span = quoted(bytes, at + 1)?;
+                let span = self.quoted(at + 1)?;
                 lines += count_lines(&bytes[span.start..span.end]);
                 at = if self.separator == Separator::Blanks {
                     span.end + 1
@@ -86,7 +94,7 @@ impl<'a> Splitter<'a> {
                 Span {
                     start,
                     end: at,
-                    escaped: false,
+                    escape: Escape::None,
                 }
             };
             if span.end - span.start > MAX_CELL_BYTES {
@@ -121,6 +129,52 @@ impl<'a> Splitter<'a> {
         at
     }
 
+    /// The cell whose text begins at `start`, after a quote.
+    fn quoted(&self, start: usize) -> Result<Span, Problem> {
+        let bytes = self.bytes;
+        let mut end = start;
+        let mut escape = Escape::None;
+        loop {
+            end += memchr(b'"', &bytes[end..]).ok_or(Problem::UnclosedQuote)?;
+            if escape == Escape::None
+                && bytes[end - 1] == b'\\'
+                && let Some(span) = self.with_backslashes(start)
+            {
+                return Ok(span);
+            }
+            if bytes.get(end + 1) != Some(&b'"') {
+                return Ok(Span { start, end, escape });
+            }
+            end += 2;
+            escape = Escape::Doubled;
+        }
+    }
+
+    /// The cell if backslashes escape its quotes, provided that it then ends properly on its line.
+    /// `"C:\"` does not.
+    #[cold]
+    fn with_backslashes(&self, start: usize) -> Option<Span> {
+        let mut end = start;
+        let mut escape = Escape::None;
+        loop {
+            match *self.bytes.get(end)? {
+                b'\r' | b'\n' => return None,
+                b'"' => break,
+                b'\\' if matches!(self.bytes.get(end + 1), Some(b'"' | b'\\')) => {
+                    end += 1;
+                    if self.bytes[end] == b'"' {
+                        escape = Escape::Backslash;
+                    }
+                }
+                _ => {}
+            }
+            end += 1;
+        }
+        let next = self.bytes.get(end + 1);
+        let ends_cell = next.is_none_or(|&byte| self.stops[usize::from(byte)]);
+        (ends_cell && escape == Escape::Backslash).then_some(Span { start, end, escape })
+    }
+
     /// The current row. `text` must be what this splits.
     #[inline]
     pub(crate) fn row<'r>(&'r self, text: &'r str) -> TextRow<'r> {
@@ -128,23 +182,6 @@ impl<'a> Splitter<'a> {
             text,
             spans: &self.spans,
         }
-    }
-}
-
-fn quoted(bytes: &[u8], start: usize) -> Result<Span, Problem> {
-    let mut end = start;
-    let mut escaped = false;
-    loop {
-        end += memchr(b'"', &bytes[end..]).ok_or(Problem::UnclosedQuote)?;
-        if bytes.get(end + 1) != Some(&b'"') {
-            return Ok(Span {
-                start,
-                end,
-                escaped,
-            });
-        }
-        end += 2;
-        escaped = true;
     }
 }
 
@@ -158,7 +195,7 @@ impl TextRow<'_> {
     /// Whether the cells must be [copied](Self::to_record) to be read right.
     #[inline]
     pub(crate) fn is_escaped(&self) -> bool {
-        self.spans.iter().any(|span| span.escaped)
+        self.spans.iter().any(|span| span.escape != Escape::None)
     }
 
     pub(crate) fn to_record(&self, line: u64) -> Record {
@@ -166,11 +203,12 @@ impl TextRow<'_> {
         record.restart(line);
         for (column, span) in self.spans.iter().enumerate() {
             let text = &self.text[span.start..span.end];
-            if span.escaped {
-                record.set(column, Cell::Text(&text.replace("\"\"", "\"")));
-            } else {
-                record.set(column, Cell::Text(text));
-            }
+            let text = match span.escape {
+                Escape::None => text,
+                Escape::Doubled => &text.replace("\"\"", "\""),
+                Escape::Backslash => &text.replace("\\\"", "\"").replace("\\\\", "\\"),
+            };
+            record.set(column, Cell::Text(text));
         }
         record
     }

@@ -90,7 +90,7 @@ impl Keys {
                 }
                 _ if column >= MAX_COLUMNS => return Err(Problem::TooManyColumns.into()),
                 text if key.is_none() && text.starts_with(['{', '[']) => {
-                    return Err(Problem::Unsupported("one JSON array").into());
+                    return Err(damaged("a row holds nested values", number));
                 }
                 text if text.starts_with('"') => {
                     let text: String =
@@ -106,8 +106,8 @@ impl Keys {
 
 fn damaged(reason: impl fmt::Display, line: u64) -> InputError {
     Problem::damaged(
-        "JSON Lines",
-        format!("{reason}; write one whole object on each line"),
+        "JSON or JSON Lines",
+        format!("{reason}; write an array of objects, or one whole object on each line"),
     )
     .on_line(line)
 }

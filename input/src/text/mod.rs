@@ -4,5 +4,6 @@ pub(crate) mod blocks;
 pub(crate) mod decode;
 pub(crate) mod delimited;
 pub(crate) mod json;
+pub(crate) mod json_array;
 pub(crate) mod sniff;
 pub(crate) mod whole;

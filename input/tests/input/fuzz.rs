@@ -1,14 +1,27 @@
 //! Mutated files of every format give a table or an error, and never a panic. `KMAC_FUZZ_ROUNDS` sets how many.
 
+use std::io::{Cursor, Read, Write};
+
 use kmac_input::{ReadOptions, inspect};
 use rand::seq::IndexedRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use crate::archives::{zip, zstd};
 use crate::formats::{CLEAN, JSON_LINES, gzip, parquet, workbook};
+use crate::headers::{QUALTRICS, SURVEY_MONKEY};
 use crate::read_all;
+use crate::sheets::{ODS, XLS, dressed};
 
-const SPLICES: [&str; 30] = [
+const SPLICES: [&str; 38] = [
+    "\\",
+    "k",
+    "/mo",
+    "８",
+    "Total",
+    "]",
+    "#",
+    "4294967295",
     ",",
     ";",
     "\t",
@@ -58,6 +71,50 @@ fn mutate(mut bytes: Vec<u8>, rng: &mut ChaCha8Rng) -> Vec<u8> {
     bytes
 }
 
+/// Mostly leaves the container whole, since its checks would keep the damage from what is inside.
+fn mutate_within(original: &[u8], rng: &mut ChaCha8Rng) -> Vec<u8> {
+    if rng.random_ratio(1, 4) {
+        return mutate(original.to_vec(), rng);
+    }
+    if original == XLS {
+        let mut bytes = XLS.to_vec();
+        for _ in 0..rng.random_range(1..20) {
+            bytes[rng.random_range(0..XLS.len())] = rng.random();
+        }
+        return bytes;
+    }
+    let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(original)) else {
+        return mutate(original.to_vec(), rng);
+    };
+    let mut writer = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let stored =
+        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    for index in 0..archive.len() {
+        let mut part = archive.by_index(index).unwrap();
+        let name = part.name().unwrap().into_owned();
+        let is_read = [
+            "sheet",
+            "xl/styles",
+            "workbook",
+            "content",
+            "rels",
+            "Strings",
+            "csv",
+        ];
+        if !is_read.iter().any(|word| name.contains(word)) {
+            continue;
+        }
+        let mut bytes = Vec::new();
+        part.read_to_end(&mut bytes).unwrap();
+        if rng.random_ratio(1, 3) {
+            bytes = mutate(bytes, rng);
+        }
+        writer.start_file(name, stored).unwrap();
+        writer.write_all(&bytes).unwrap();
+    }
+    writer.finish().unwrap().into_inner()
+}
+
 #[test]
 fn no_file_causes_a_panic() {
     let texts = [
@@ -67,11 +124,21 @@ fn no_file_causes_a_panic() {
         "1 2\n3 4\n5 6\n7 8\n9 10\n11 12\n",
         "a,b\n1,2\n30,-4\n5,6\n7,8\n9,10\n",
         "[1, 2]\n[3, 4]\n",
+        "[{\"a\": \"$1.2k/mo\"},\n{\"a\": 899}]",
+        "\"a\" \"b\"\n\"x\\\"\" 1 8192MB\n\"y\" 2 1MB\n",
+        "name,a,b\n,kg,GB\nx,1.5,2\ny,2,8\nx total,3,3\n",
+        QUALTRICS,
+        SURVEY_MONKEY,
     ];
     let mut seeds: Vec<_> = texts.iter().map(|text| text.as_bytes().to_vec()).collect();
     seeds.extend([
         gzip(CLEAN.as_bytes()),
+        zstd(CLEAN.as_bytes()),
+        zip(&[("a.csv", CLEAN.as_bytes())]),
         workbook(&["S"]),
+        dressed(),
+        ODS.to_vec(),
+        XLS.to_vec(),
         parquet(parquet::basic::Compression::UNCOMPRESSED),
     ]);
     seeds.push(CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect());
@@ -83,7 +150,7 @@ fn no_file_causes_a_panic() {
     );
     for round in 0..rounds {
         let original = &seeds[round % seeds.len()];
-        let bytes = mutate(original.clone(), rng);
+        let bytes = mutate_within(original, rng);
         let files = if rng.random() {
             [bytes.as_slice(), original]
         } else {

@@ -1,9 +1,15 @@
 //! Small made-up files of every kind, read as a user's would be.
 
+mod archives;
 mod conventions;
 mod formats;
 mod fuzz;
+mod headers;
 mod refusals;
+mod sheets;
+mod surveys;
+mod totals;
+mod units;
 
 use std::path::PathBuf;
 
@@ -72,4 +78,15 @@ fn names(input: &Input) -> Vec<&str> {
 fn assert_refused(outcome: Result<Input, String>, parts: &[&str]) {
     let message = outcome.map(|input| show(&input.products)).unwrap_err();
     assert!(parts.iter().all(|part| message.contains(part)), "{message}");
+}
+
+/// The products of these files.
+#[track_caller]
+fn products(texts: &[&str]) -> String {
+    show(&read(texts).unwrap().products)
+}
+
+#[track_caller]
+fn assert_told(said: &[String], part: &str) {
+    assert!(said.iter().any(|line| line.contains(part)), "{said:?}");
 }

@@ -54,7 +54,7 @@ fn broken_structure_is_refused() {
         (b"a,A\n1,2\n", &["two columns are named"]),
         (b"name,kind\nx,y\n", &["no attributes"]),
         (b"{\"a\": 1}\n{\"a\": }\n", &["line 2", "JSON Lines"]),
-        (b"[{\"a\": 1}, {\"a\": 2}]", &["JSON"]),
+        (b"[{\"a\": 1}, {\"a\": 2}", &["JSON", "never closes"]),
         (b"\xef\xbb\xbfid,a\n\xe9,1\n", &["not valid UTF-8"]),
         (b"PK\x03\x04 is no workbook", &["xlsx"]),
     ];

@@ -21,7 +21,7 @@ fn bad_tables_give_their_kind_and_place() {
         ("a,b\n1,2\n3,\"4\n", Malformed, "c:_:3:_"),
         ("a,B\n1,2\n\n3,x\n5,6\n", NotANumber, "c:2:4:B"),
         ("a,b\n1,2\n3,?\nNA,6\n", MissingValue, "c:2:3:b"),
-        ("id,a,b\nx,1,2\nTotal,1,2\n", TotalRow, "c:2:_:_"),
+        ("id,a,b\nx,1,2\nTotal,1,2\n", TotalRow, "c:2:3:_"),
         ("ID,a,b\nx,1,2\ny,1,2\nx,3,4\n", RepeatedId, "c:3:_:ID"),
         ("a,b,A\n1,2,3\n", RepeatedColumn, "c:_:_:a"),
         ("{\"a\": 1, \"a\": 2}\n", RepeatedColumn, "c:_:1:a"),

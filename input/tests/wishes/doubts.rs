@@ -52,7 +52,9 @@ fn another_column_settles_no_wish_against_the_evidence() {
 
 #[test]
 fn money_settled_by_another_column_is_a_warning() {
-    let tables = budget("900", "€1.299");
+    let far_off = read(&budget("900", "€1.299"), &options());
+    assert_refused(far_off, ErrorKind::Units, &["--decimal"]);
+    let tables = budget("€900", "€1.299");
     assert_eq!(customers(read(&tables, &options())), ["13.3, 1.299"]);
     let parts = [
         "customers' column \"price\"",
@@ -103,14 +105,6 @@ fn a_backward_range_has_its_line() {
         (error.kind(), error.line()),
         (ErrorKind::BackwardRange, Some(3))
     );
-}
-
-#[test]
-fn a_multiplier_is_to_be_written_out() {
-    let error = read_columns(&[&["900"], &["1.5k", "800"]], &options()).unwrap_err();
-    let message = error.to_string();
-    assert!(message.contains("write the number out"), "{message}");
-    assert!(!message.contains("--unit"), "{message}");
 }
 
 #[test]

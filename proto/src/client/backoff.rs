@@ -46,24 +46,29 @@ impl Backoff {
 
     /// Sleeps if the call is worth trying again, and otherwise gives its error back.
     pub(super) async fn wait(&mut self, status: Status) -> Result<(), Status> {
+        tokio::time::sleep_until(self.next_try(status, Instant::now())?).await;
+        Ok(())
+    }
+
+    fn next_try(&mut self, status: Status, now: Instant) -> Result<Instant, Status> {
         if status.get_details_retry_info().is_some() {
             self.lost_at = None;
-            let busy = self.busy_since.get_or_insert_with(Instant::now).elapsed();
-            return self.pause(busy).await.ok_or(status);
+            let since = *self.busy_since.get_or_insert(now);
+            return self.after_pause(since, now).ok_or(status);
         }
         // tonic gives transport faults several codes, but only they have a source.
         if status.code() != Code::Unavailable && status.source().is_none() {
             return Err(status);
         }
-        let away = self.outage_start(&status).elapsed();
+        let since = self.outage_start(&status, now);
         let cause = describe(&status);
         if self.outages == MOST_OUTAGES {
             return Err(Status::unavailable(format!(
                 "the coordinator went away {MOST_OUTAGES} times during one call: {cause}"
             )));
         }
-        self.pause(away).await.ok_or_else(|| {
-            let seconds = away.as_secs();
+        self.after_pause(since, now).ok_or_else(|| {
+            let seconds = (now - since).as_secs();
             Status::unavailable(format!(
                 "the coordinator has been away for {seconds} s: {cause}"
             ))
@@ -71,34 +76,34 @@ impl Backoff {
     }
 
     /// When the coordinator was last known to be there.
-    fn outage_start(&mut self, status: &Status) -> Instant {
+    fn outage_start(&mut self, status: &Status, now: Instant) -> Instant {
         let unnoticed = if timed_out(status) {
             self.silence
         } else {
             Duration::ZERO
         };
         // Only a coordinator that answers pings keeps a call going for so long, as in an upload.
-        let was_back =
-            !was_unreachable(status) && self.tried_at.elapsed() > self.silence + unnoticed;
-        if let Some(lost_at) = self.lost_at.filter(|_| !was_back) {
-            return lost_at;
+        let is_long = now - self.tried_at > self.silence + unnoticed;
+        match self.lost_at {
+            Some(lost_at) if !is_long || was_unreachable(status) => lost_at,
+            _ => {
+                self.outages += 1;
+                *self
+                    .lost_at
+                    .insert(now.checked_sub(unnoticed).unwrap_or(now))
+            }
         }
-        self.outages += 1;
-        let now = Instant::now();
-        *self
-            .lost_at
-            .insert(now.checked_sub(unnoticed).unwrap_or(now))
     }
 
-    /// Gives nothing once the patience has run out.
-    async fn pause(&mut self, waited: Duration) -> Option<()> {
+    /// Nothing, once the patience has run out.
+    fn after_pause(&mut self, since: Instant, now: Instant) -> Option<Instant> {
+        let waited = now - since;
         if waited >= self.patience {
             return None;
         }
         let pause = (waited / 2).clamp(SHORTEST_PAUSE, LONGEST_PAUSE);
-        tokio::time::sleep(pause.min(self.patience - waited)).await;
-        self.tried_at = Instant::now();
-        Some(())
+        self.tried_at = now + pause.min(self.patience - waited);
+        Some(self.tried_at)
     }
 }
 
@@ -139,43 +144,43 @@ mod tests {
     }
 
     /// Fails tries that each take so many seconds, with 20 s of patience, and gives the last word.
-    async fn fail(tries: impl IntoIterator<Item = (u64, Status)>) -> Option<String> {
+    fn fail(tries: impl IntoIterator<Item = (u64, Status)>) -> Option<String> {
         let mut backoff = Backoff::new(Duration::from_secs(20), Duration::from_secs(10));
         for (seconds, status) in tries {
-            tokio::time::sleep(Duration::from_secs(seconds)).await;
-            if let Err(status) = backoff.wait(status).await {
+            let now = backoff.tried_at + Duration::from_secs(seconds);
+            if let Err(status) = backoff.next_try(status, now) {
                 return Some(status.message().to_owned());
             }
         }
         None
     }
 
-    #[tokio::test(start_paused = true)]
-    async fn a_long_try_between_two_outages_is_no_time_away() {
-        assert_eq!(fail([(1, broken_pipe()), (27, broken_pipe())]).await, None);
+    #[test]
+    fn a_long_try_between_two_outages_is_no_time_away() {
+        assert_eq!(fail([(1, broken_pipe()), (27, broken_pipe())]), None);
         let busy_between = [
             (1, broken_pipe()),
             (9, busy()),
             (9, busy()),
             (9, broken_pipe()),
         ];
-        assert_eq!(fail(busy_between).await, None);
+        assert_eq!(fail(busy_between), None);
     }
 
-    #[tokio::test(start_paused = true)]
-    async fn patience_runs_out_however_long_a_dial_takes() {
-        let last = fail([(1, broken_pipe()), (11, unreachable()), (11, unreachable())]).await;
+    #[test]
+    fn patience_runs_out_however_long_a_dial_takes() {
+        let last = fail([(1, broken_pipe()), (11, unreachable()), (11, unreachable())]);
         assert_eq!(
             last.unwrap(),
             "the coordinator has been away for 24 s: timed out"
         );
-        let last = fail([(0, busy()), (11, busy()), (11, busy())]).await;
+        let last = fail([(0, busy()), (11, busy()), (11, busy())]);
         assert_eq!(last.unwrap(), "busy");
     }
 
-    #[tokio::test(start_paused = true)]
-    async fn a_call_that_never_outlives_the_coordinator_ends() {
-        let last = fail((0..10).map(|_| (27, broken_pipe()))).await;
+    #[test]
+    fn a_call_that_never_outlives_the_coordinator_ends() {
+        let last = fail((0..10).map(|_| (27, broken_pipe())));
         assert!(last.unwrap().contains("went away 10 times"));
     }
 }

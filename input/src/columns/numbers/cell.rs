@@ -1,25 +1,31 @@
 //! Reads one cell.
 
+use std::borrow::Cow;
+
 use kmac_engine::Decimal;
 
 use super::digits::{Evidence, read_digits, single_mark, split_digits};
-use super::units::currency;
+use super::units::{Unit, currency};
+use super::written::Written;
 use crate::cell::Cell;
 use crate::columns::phrase::is_wish_word;
-use crate::names::is_invisible;
+use crate::names::{is_invisible, with_plain_digits};
 use crate::options::DecimalMark::Point;
 
 /// No number with its unit is longer, short of one that spells out a huge power of ten.
 const MAX_BYTES: usize = 450;
 /// A longer word after a number is a description.
 const MAX_UNIT_CHARS: usize = 12;
+/// The same for a multiplier, a unit and a period together.
+const MAX_SUFFIX_BYTES: usize = 32;
+const DASHES: [char; 4] = ['-', '–', '—', '−'];
 
 #[derive(Debug, PartialEq, Eq)]
 pub(super) struct Reading<'a> {
     pub(super) value: Decimal,
     pub(super) evidence: Evidence,
-    /// As written, or empty.
-    pub(super) unit: &'a str,
+    /// What stands around it, as [`Written::new`] reads it, or nothing.
+    pub(super) unit: Cow<'a, str>,
 }
 
 impl Reading<'_> {
@@ -29,17 +35,57 @@ impl Reading<'_> {
         Self {
             value,
             evidence: Evidence::None,
-            unit: "",
+            unit: "".into(),
         }
     }
 }
 
 pub(crate) fn is_number(cell: Cell) -> bool {
-    match cell {
-        Cell::Text(text) => read_text(text).is_some(),
-        Cell::Literal(text) => text.parse::<Decimal>().is_ok(),
-        Cell::Number(number) => number.to_decimal().is_some(),
+    read(cell).is_some()
+}
+
+/// The value of a number without a unit, taking a lone mark for the decimal one.
+pub(crate) fn plain_value(cell: Cell) -> Option<Decimal> {
+    let reading = read(cell).filter(|reading| reading.unit.is_empty())?;
+    Some(reading.value)
+}
+
+/// What stands around a number, unless the text is none.
+pub(crate) fn unit_of(text: &str) -> Option<String> {
+    read_text(text.trim()).map(|reading| reading.unit.into_owned())
+}
+
+/// The unit with which a sheet shows `stored` as `text`, and the value in it: 1200 may be shown as
+/// `1.2 kg`.
+pub(crate) fn shown_as(stored: Decimal, text: &str) -> Option<(Decimal, String)> {
+    let shown = read_text(text)?;
+    let mut thousands = 0;
+    if shown.value.digits() != 0 && !matches!(shown.evidence, Evidence::Either(_)) {
+        let ratio = (stored.to_f64() / shown.value.to_f64()).abs();
+        thousands = (ratio.log10() / 3.0).round().clamp(0.0, 3.0) as i32;
     }
+    let value = Decimal::new(stored.digits().into(), stored.exponent() - 3 * thousands).ok()?;
+    Some((value, shown.unit.into_owned()))
+}
+
+fn read(cell: Cell<'_>) -> Option<Reading<'_>> {
+    match cell {
+        Cell::Text(text) => read_text(text),
+        Cell::Literal(text) => read_literal(text),
+        Cell::Number(number) => number.to_decimal().map(Reading::plain),
+    }
+}
+
+#[inline]
+pub(super) fn read_literal(text: &str) -> Option<Reading<'_>> {
+    let with_unit = || {
+        let (number, unit) = text.split_once(' ')?;
+        Some(Reading {
+            unit: unit.into(),
+            ..Reading::plain(number.parse().ok()?)
+        })
+    };
+    text.parse().ok().map(Reading::plain).or_else(with_unit)
 }
 
 /// Reads a number in any convention. Plain digits, with or without a unit, take a short way.
@@ -70,7 +116,7 @@ pub(super) fn read_text(text: &str) -> Option<Reading<'_>> {
     Some(Reading {
         value,
         evidence,
-        unit,
+        unit: unit.into(),
     })
 }
 
@@ -79,15 +125,25 @@ fn read_formatted(text: &str) -> Option<Reading<'_>> {
     if text.len() > MAX_BYTES {
         return None;
     }
+    if let Cow::Owned(plain) = with_plain_digits(text) {
+        let reading = read_formatted(&plain)?;
+        return Some(Reading {
+            unit: reading.unit.into_owned().into(),
+            ..reading
+        });
+    }
     let text = trim(text);
     let bracketed = text
         .strip_prefix('(')
         .and_then(|text| text.strip_suffix(')'));
     let (outer_sign, text) = take_sign(trim(bracketed.unwrap_or(text)));
-    let start = text.find(|c: char| c.is_ascii_digit() || ".,+-−–".contains(c))?;
+    let mut start = text.find(|c: char| c.is_ascii_digit() || ".,+-−–".contains(c))?;
+    // The point of `Rs.899` ends its currency.
+    let is_abbreviated = text[..start].ends_with(char::is_alphabetic);
+    start += usize::from(is_abbreviated && text[start..].starts_with('.'));
     let prefix = trim(&text[..start]);
-    let (inner_sign, text) = take_sign(&text[start..]);
-    let (digits, rest) = split_digits(text);
+    let (inner_sign, text) = take_sign(trim(&text[start..]));
+    let (digits, rest) = take_digits(text);
     let (power, rest) = take_exponent(rest);
 
     let mut signs = [bracketed.map(|_| "-"), outer_sign, inner_sign]
@@ -97,12 +153,8 @@ fn read_formatted(text: &str) -> Option<Reading<'_>> {
     if signs.next().is_some() {
         return None;
     }
-    let unit = match (prefix, trim(rest)) {
-        ("", unit) if unit.is_empty() || is_unit(unit) => unit,
-        (unit, "") if currency(unit).is_some() || unit == "%" => unit,
-        _ => return None,
-    };
-    let (plain, evidence) = read_digits(digits)?;
+    let unit = unit_around(prefix, trim(rest))?;
+    let (plain, evidence) = read_digits(&digits)?;
     let value = format!("{sign}{plain}{power}").parse().ok()?;
     let evidence = match evidence {
         // Nobody writes thousands before an exponent.
@@ -114,6 +166,39 @@ fn read_formatted(text: &str) -> Option<Reading<'_>> {
         evidence,
         unit,
     })
+}
+
+/// The digits and marks that start a text, and the rest. In `899,-` and `899/-`, the dash stands
+/// for no cents.
+fn take_digits(text: &str) -> (Cow<'_, str>, &str) {
+    let (digits, rest) = split_digits(text);
+    if digits.len() > 1 && digits.ends_with(['.', ',']) && rest.starts_with(DASHES) {
+        return (
+            format!("{digits}00").into(),
+            rest.trim_start_matches(DASHES),
+        );
+    }
+    (
+        digits.into(),
+        rest.trim_end().strip_suffix("/-").unwrap_or(rest),
+    )
+}
+
+/// What is written before and after a number, as one text, unless it is no unit.
+fn unit_around<'a>(prefix: &'a str, suffix: &'a str) -> Option<Cow<'a, str>> {
+    match (prefix, suffix) {
+        ("", unit) if unit.is_empty() || is_unit(unit) => Some(unit.into()),
+        (unit, "") if currency(unit).is_some() || unit == "%" => Some(unit.into()),
+        _ if suffix.len() > MAX_SUFFIX_BYTES || suffix.contains(|c: char| c.is_ascii_digit()) => {
+            None
+        }
+        ("", _) => match suffix.strip_prefix('-') {
+            // As in `13.3-inch`.
+            Some(unit) => Unit::new(unit).has_family().then_some(unit.into()),
+            None => Written::new(suffix).is_familiar().then_some(suffix.into()),
+        },
+        _ => Some(Written::of_money(prefix, suffix)?.to_string().into()),
+    }
 }
 
 /// One word such as `kg`, `km/h` or `cm3`. `128GB SSD` and `1440x900` are descriptions, and
@@ -185,6 +270,17 @@ mod tests {
             ("12,5 %", "12.5", Proves(Comma), "%"),
             ("15.6\"", "15.6", Proves(Point), "\""),
             ("5EUR", "5", Evidence::None, "EUR"),
+            ("Rs. 1,149", "1.149", Either(Comma), "Rs."),
+            ("Rs.899/-", "899", Evidence::None, "Rs."),
+            ("$.99", "0.99", Proves(Point), "$"),
+            ("$899/mo", "899", Evidence::None, "USD/mo"),
+            ("£9 a month", "9", Evidence::None, "GBP/mo"),
+            ("9,99 €/Monat", "9.99", Proves(Comma), "€/Monat"),
+            ("1.299,- €", "1299", Proves(Comma), "€"),
+            ("13.3-inch", "13.3", Proves(Point), "inch"),
+            ("13.3”", "13.3", Proves(Point), "”"),
+            ("₹1.5L", "1.5", Proves(Point), "lakh INR"),
+            ("１３．３", "13.3", Proves(Point), ""),
         ];
         for (text, value, evidence, unit) in cases {
             assert_eq!(
@@ -192,7 +288,7 @@ mod tests {
                 Some(Reading {
                     value: value.parse().unwrap(),
                     evidence,
-                    unit
+                    unit: unit.into()
                 }),
                 "{text}"
             );
@@ -220,6 +316,10 @@ mod tests {
             "5+",
             "$5 EUR",
             "1,",
+            "2-in-1",
+            "5-Mar",
+            "No. 5",
+            "$5 off",
             ".",
         ];
         for text in texts {

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use kmac_engine::Column;
 
-use super::cell::{Reading, read_text};
+use super::cell::{Reading, read_literal, read_text};
 use super::digits::Evidence;
 use super::worded::Worded;
 use crate::cell::{Cell, Record, Row};
@@ -12,6 +12,9 @@ use crate::columns::flagged::Flagged;
 use crate::error::{Example, InputError, Place, Problem, Quoted};
 use crate::limits::MAX_UNITS;
 use crate::options::DecimalMark;
+
+/// A value with as many digits as this was computed, not typed.
+pub(super) const LONG_DIGITS: i64 = 10_000_000_000;
 
 #[derive(Default)]
 pub(crate) struct Numbers {
@@ -28,6 +31,7 @@ pub(crate) struct Numbers {
     /// Each unit met, the empty one too.
     pub(super) units: Vec<WrittenUnit>,
     pub(super) unit_runs: Vec<UnitRun>,
+    pub(super) has_long_values: bool,
     /// The last run has no unit.
     in_bare_run: bool,
 }
@@ -61,9 +65,9 @@ impl Numbers {
                 Some(reading) => self.push_reading(reading, text, place),
                 None => self.push_unread(Cell::Text(text), place),
             },
-            Cell::Literal(text) => match text.parse() {
-                Ok(value) => self.push_reading(Reading::plain(value), text, place),
-                Err(_) => self.push_unread(cell, place),
+            Cell::Literal(text) => match read_literal(text) {
+                Some(reading) => self.push_reading(reading, text, place),
+                None => self.push_unread(cell, place),
             },
             Cell::Number(number) => match number.to_decimal() {
                 Some(value) => self.push_reading(Reading::plain(value), number, place),
@@ -91,10 +95,11 @@ impl Numbers {
         }
         // A bare zero is the same in any unit.
         if !(reading.unit.is_empty() && (self.in_bare_run || reading.value.digits() == 0)) {
-            self.start_run(self.values.len() as u32, reading.unit, || {
+            self.start_run(self.values.len() as u32, &reading.unit, || {
                 Example::new(place, cell)
             });
         }
+        self.has_long_values |= reading.value.digits().abs() >= LONG_DIGITS;
         self.values.push(reading.value);
     }
 
@@ -129,6 +134,7 @@ impl Numbers {
     pub(crate) fn append(&mut self, block: Self, before: Place) {
         let first = self.values.len() as u32;
         self.values.append(&block.values);
+        self.has_long_values |= block.has_long_values;
         self.worded.append(block.worded, before);
         self.gaps.append(block.gaps, before);
         self.bad.append(block.bad, before);

@@ -4,16 +4,17 @@ use kmac_engine::Decimal;
 
 use super::cell::read_text;
 use super::digits::Evidence;
+use super::groups::UnitRules;
 use super::marks::thousands;
-use super::units::Unit;
+use super::written::Written;
 use crate::error::{Problem, Quoted};
 use crate::options::DecimalMark;
 
-/// The distance in the attribute's `unit`. `bare` is the unit of numbers that state none.
+/// The distance in the attribute's `unit`.
 pub(crate) fn read_distance(
     text: &str,
     unit: &str,
-    bare: Option<&str>,
+    rules: &UnitRules,
     decimal_mark: Option<DecimalMark>,
 ) -> Result<Decimal, Problem> {
     let refuse = |reason: &str| Problem::BadDistance {
@@ -27,21 +28,22 @@ pub(crate) fn read_distance(
         (Evidence::Either(written), Some(mark)) if written != mark => thousands(reading.value),
         _ => reading.value,
     };
-    let written = match (reading.unit, bare) {
-        ("", Some(bare)) if !unit.is_empty() => Unit::new(bare),
+    let written = match (&*reading.unit, &rules.bare) {
+        ("", Some(bare)) if !unit.is_empty() => bare,
         ("", _) => return Ok(value),
-        (written, _) => Unit::new(written),
+        (written, _) => written,
     };
-    if unit.is_empty() {
-        return Err(refuse(
-            "the column has no unit, so leave it out here, or name the column's with --unit",
-        ));
-    }
-    let target = Unit::new(unit);
-    let converted = written
-        .converts_to(&target)
-        .then(|| written.convert(value, &target));
-    converted
-        .flatten()
-        .ok_or_else(|| refuse(&format!("give it in {}", unit.escape_debug())))
+    let [written, target] = [written, unit].map(|text| Written::new(text).with_bytes(rules.bytes));
+    let fits = match (&written.unit, &target.unit) {
+        (None, _) => true,
+        (Some(own), Some(target)) => own.converts_to(target),
+        (Some(_), None) => {
+            return Err(refuse(
+                "the column has no unit, so leave it out here, or name the column's with --unit",
+            ));
+        }
+    };
+    let fits = fits && written.period.is_none_or(|own| Some(own) == target.period);
+    let converted = written.convert(value, &target).filter(|_| fits);
+    converted.ok_or_else(|| refuse(&format!("give it in {}", unit.escape_debug())))
 }

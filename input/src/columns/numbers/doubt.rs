@@ -4,7 +4,8 @@ use kmac_engine::Decimal;
 
 use super::column::Numbers;
 use super::marks::thousands;
-use super::units::Unit;
+use super::named::unit_text;
+use super::written::Written;
 use crate::error::Example;
 use crate::options::DecimalMark;
 
@@ -82,14 +83,13 @@ pub(super) fn speaks_against(
     (turns_a_range || cells.rows.iter().any(is_far)).then(|| first.clone())
 }
 
-fn units(numbers: &Numbers, header: &str) -> impl Iterator<Item = Unit> {
-    let stated = numbers.units.iter().filter(|unit| !unit.text.is_empty());
-    stated
-        .map(|unit| Unit::new(&unit.text))
-        .chain(Unit::in_header(header))
+fn units<'a>(numbers: &'a Numbers, header: &'a str) -> impl Iterator<Item = Written> {
+    let texts = numbers.units.iter().map(|unit| unit.text.as_str());
+    let stated = texts.filter(|text| !text.is_empty());
+    stated.chain(unit_text(header, false)).map(Written::new)
 }
 
-fn are_alike(mut units: impl Iterator<Item = Unit>) -> bool {
+fn are_alike(mut units: impl Iterator<Item = Written>) -> bool {
     let first = units.next();
     units.all(|unit| Some(unit) == first)
 }

@@ -2,10 +2,13 @@
 
 use kmac_engine::{Column, Decimal};
 
+use super::cell::plain_value;
 use super::column::Numbers;
 use super::doubt::{Offered, speaks_against};
+use super::lists::{Commas, first_list};
 use super::units::currency;
-use crate::cell::Record;
+use super::written::Written;
+use crate::cell::{Cell, Record, Row};
 use crate::error::{Example, InputError, Problem};
 use crate::notes::MarkGuess;
 use crate::options::DecimalMark::{self, Comma, Point};
@@ -18,10 +21,7 @@ const HUNDREDS: i64 = 100;
 
 /// What else in a file hints at its decimal mark.
 pub(crate) struct MarkContext {
-    /// The mark that the user gave.
-    option: Option<DecimalMark>,
-    /// Semicolons separate cells where commas mark fractions.
-    has_semicolons: bool,
+    pub(crate) commas: Commas,
     /// The mark that the file's columns of numbers prove, if they agree.
     other_columns: Option<DecimalMark>,
 }
@@ -39,9 +39,18 @@ impl MarkContext {
             .map(|&column| Numbers::of_sample(sample, column))
             .collect();
         let proved = |mark| columns.iter().any(|column| column.proves(mark));
+        let is_fraction = |cell: Cell| match cell {
+            Cell::Text(_) => false,
+            stored => plain_value(stored).is_some_and(|value| value.exponent() < 0),
+        };
+        let stores_fractions = |row: &Record| numeric.iter().any(|&at| is_fraction(row.cell(at)));
         Self {
-            option,
-            has_semicolons: separator == Some(Separator::Byte(b';')),
+            commas: Commas {
+                option,
+                has_semicolons: separator == Some(Separator::Byte(b';')),
+                has_points: proved(Point) || sample.iter().any(stores_fractions),
+                columns: columns.iter().filter(|one| one.proves(Comma)).count(),
+            },
             other_columns: match (proved(Point), proved(Comma)) {
                 (true, false) => Some(Point),
                 (false, true) => Some(Comma),
@@ -70,10 +79,13 @@ pub(crate) fn settle_marks(
     attribute: &AttributeContext,
 ) -> Result<Option<MarkGuess>, InputError> {
     let proved = proved_mark(numbers)?;
+    if let Some(cell) = first_list(numbers, context.commas) {
+        return Err(Problem::ListOrFraction(cell.text.clone()).at(cell.place));
+    }
     let Some((written, example)) = first_ambiguous(numbers) else {
         return Ok(None);
     };
-    if let Some(mark) = proved.or(context.option) {
+    if let Some(mark) = proved.or(context.commas.option) {
         apply(numbers, mark);
         return Ok(None);
     }
@@ -169,7 +181,9 @@ fn infer(
     if has_both_marks {
         return None;
     }
-    let currency = numbers.units.iter().find_map(|unit| currency(&unit.text));
+    let units = numbers.units.iter();
+    let mut units = units.filter_map(|unit| Written::new(&unit.text).unit);
+    let currency = units.find_map(|unit| currency(&unit.name));
     let has_point_currency = currency.is_some_and(|code| POINT_CURRENCIES.contains(&code));
     let beside_hundreds = numbers
         .values
@@ -189,7 +203,7 @@ fn infer(
             sure: mark == written && !beside_hundreds && (mark == Comma || !comma_elsewhere),
             is_borrowed: true,
         }),
-        (_, None) if context.has_semicolons => None,
+        (_, None) if context.commas.has_semicolons => None,
         (Point, None) if currency.is_none() && !comma_elsewhere => point(!beside_hundreds),
         (Comma, None) if beside_hundreds => point(false),
         (_, None) => None,

@@ -1,16 +1,9 @@
-//! The units that kmac knows.
+//! One unit, and what it converts to.
 
 use kmac_engine::Decimal;
+use unicode_normalization::UnicodeNormalization;
 
-use crate::names::fold;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Family {
-    Bytes,
-    Mass,
-    Length,
-    Ratio,
-}
+use super::known::{CURRENCIES, DOUBTFUL, FAMILIES, Family, MORE_CURRENCIES, PREFIXED};
 
 /// `digits × 10^exponent` of the first unit of a family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,56 +16,9 @@ struct Size {
 /// A conversion counts as exact if its rate ends within this many places.
 const EXACT_PLACES: u32 = 6;
 
-/// Each unit's family, name and other spellings, and the digits and exponent of its [`Size`].
-const KNOWN: &[(Family, &str, &[&str], i64, i32)] = &[
-    (Family::Bytes, "B", &["byte", "bytes"], 1, 0),
-    (Family::Bytes, "kB", &["ko"], 1, 3),
-    (Family::Bytes, "MB", &["mo"], 1, 6),
-    (Family::Bytes, "GB", &["go"], 1, 9),
-    (Family::Bytes, "TB", &["to"], 1, 12),
-    (Family::Bytes, "KiB", &[], 1 << 10, 0),
-    (Family::Bytes, "MiB", &[], 1 << 20, 0),
-    (Family::Bytes, "GiB", &[], 1 << 30, 0),
-    (Family::Bytes, "TiB", &[], 1 << 40, 0),
-    (Family::Mass, "g", &["gram", "grams"], 1, 0),
-    (Family::Mass, "mg", &[], 1, -3),
-    (Family::Mass, "kg", &["kgs"], 1, 3),
-    (Family::Mass, "t", &["tonne", "tonnes"], 1, 6),
-    (Family::Mass, "lb", &["lbs"], 45_359_237, -5),
-    (Family::Mass, "oz", &[], 28_349_523_125, -9),
-    (Family::Length, "mm", &[], 1, 0),
-    (Family::Length, "cm", &[], 1, 1),
-    (Family::Length, "m", &[], 1, 3),
-    (Family::Length, "km", &[], 1, 6),
-    (
-        Family::Length,
-        "in",
-        &["inch", "inches", "\"", "′′"],
-        254,
-        -1,
-    ),
-    (Family::Length, "ft", &["feet"], 3048, -1),
-    (Family::Length, "mi", &["mile", "miles"], 1_609_344, 0),
-    (Family::Ratio, "fraction", &[], 1, 0),
-    (Family::Ratio, "%", &["percent"], 1, -2),
-];
-
-const CURRENCIES: [(&str, &[&str]); 8] = [
-    ("USD", &["$", "US$"]),
-    ("EUR", &["€", "euro", "euros"]),
-    ("GBP", &["£"]),
-    ("JPY", &["¥", "￥", "円"]),
-    ("INR", &["₹", "Rs"]),
-    ("BRL", &["R$"]),
-    ("CAD", &["C$", "CA$"]),
-    ("AUD", &["A$", "AU$"]),
-];
-/// Currencies with one spelling each.
-const MORE_CURRENCIES: &str = "CHF CNY RMB SEK NOK DKK PLN CZK HUF RON TRY RUB UAH ILS AED SAR \
-    ZAR NGN KRW HKD TWD SGD THB IDR MYR PHP VND NZD MXN ARS CLP COP kr zł Kč ₩ ₽ ₺ ₪ ₫ ₱ ฿ ₴ ₦";
-
 /// The one name for all spellings of a currency.
 pub(super) fn currency(text: &str) -> Option<&'static str> {
+    let text = text.strip_suffix('.').unwrap_or(text);
     let same = |other: &&str| other.eq_ignore_ascii_case(text);
     let named = CURRENCIES
         .iter()
@@ -89,77 +35,102 @@ pub(super) struct Unit {
 }
 
 impl Unit {
+    /// Letter case matters only where it tells units apart, as in mW and MW.
     pub(super) fn new(text: &str) -> Self {
-        let folded = fold(text.trim_end_matches('.'));
-        // One letter must match in case: 3M is no length, and 5G no mass.
-        let is = |name: &str| {
-            if name.len() == 1 {
-                name == text
-            } else {
-                name.eq_ignore_ascii_case(&folded)
-            }
+        let plain: String = text.trim_end_matches('.').nfkc().collect();
+        // One letter must match in case: 5G is no mass.
+        let is_alike = |name: &str| name.len() > 1 && name.eq_ignore_ascii_case(&plain);
+        let known = || {
+            Self::known(|name| name == plain)
+                .or_else(|| Self::known(|name| is_alike(name) && name.get(..1) == plain.get(..1)))
+                .or_else(|| Self::known(is_alike))
         };
-        // These may be bits, or months.
-        let doubtful = ["Kb", "Mb", "Gb", "Tb", "mo", "to"].contains(&text);
-        for &(family, name, spellings, digits, exponent) in KNOWN {
-            if !doubtful && (is(name) || spellings.iter().any(|other| is(other))) {
-                return Self {
-                    name: name.to_owned(),
-                    size: Some(Size {
+        let known = (!DOUBTFUL.contains(&text)).then(known).flatten();
+        known.unwrap_or_else(|| Self {
+            name: currency(text).unwrap_or(text).to_owned(),
+            size: None,
+        })
+    }
+
+    fn known(is_it: impl Fn(&str) -> bool) -> Option<Self> {
+        for &(family, units) in FAMILIES {
+            for &(name, spellings, digits, exponent) in units {
+                if is_it(name) || spellings.iter().any(|other| is_it(other)) {
+                    let size = Size {
                         family,
                         digits: digits.into(),
                         exponent,
-                    }),
-                };
+                    };
+                    return Some(Self {
+                        name: name.to_owned(),
+                        size: Some(size),
+                    });
+                }
             }
         }
-        Self {
-            name: currency(text).unwrap_or(text).to_owned(),
-            size: None,
-        }
+        None
     }
 
-    /// The known unit in a name such as `Weight (kg)` or `Longueur [mm]`.
-    pub(super) fn in_header(name: &str) -> Option<Self> {
-        let (_, text) = name.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
-        let unit = Self::new(text.trim());
-        (unit.size.is_some() || unit.is_currency()).then_some(unit)
+    pub(super) fn has_family(&self) -> bool {
+        self.size.is_some()
     }
 
     pub(super) fn is_currency(&self) -> bool {
         currency(&self.name).is_some()
     }
 
-    /// Whether it scales a number, like `%` or the `k` of `12k`. A bare number is unlikely to be
-    /// in such a unit.
-    pub(super) fn is_multiplier(&self) -> bool {
-        ["%", "‰"].contains(&self.name.as_str()) || self.stands_for_zeros()
+    /// A bare number is as likely to be a fraction as to be in such a unit.
+    pub(super) fn is_share(&self) -> bool {
+        ["%", "‰"].contains(&self.name.as_str())
     }
 
-    /// Whether it only shortens a number, like the `k` of `12k`.
-    pub(super) fn stands_for_zeros(&self) -> bool {
-        ["k", "K", "M", "mn", "Mio", "bn"].contains(&self.name.as_str())
+    /// How many thousands it is a power of, for B, kB, MB and so on.
+    pub(super) fn byte_step(&self) -> Option<i32> {
+        let size = self.size.filter(|size| size.family == Family::Bytes)?;
+        Some(size.exponent / 3 + size.digits.ilog2() as i32 / 10)
+    }
+
+    /// Whether it is kB or the like, which some take as a power of 1,024.
+    pub(super) fn is_decimal_bytes(&self) -> bool {
+        self.size
+            .is_some_and(|size| size.family == Family::Bytes && size.exponent > 0)
+    }
+
+    /// The same, but with kB as 1,024 bytes, and so on.
+    pub(super) fn with_binary_bytes(mut self) -> Self {
+        if let Some((step, size)) = self.byte_step().zip(self.size.as_mut()) {
+            size.digits = 1 << (10 * step);
+            size.exponent = 0;
+        }
+        self
     }
 
     pub(super) fn converts_to(&self, other: &Self) -> bool {
         match (self.size, other.size) {
             (Some(own), Some(other)) => own.family == other.family,
-            // mW is not MW, but ghz is GHz.
             (None, None) => {
+                let is_prefixed = |rest: &str| PREFIXED.contains(&rest);
+                let has_telling_case = |name: &str| {
+                    name.len() == 1 || name.strip_prefix(['m', 'M']).is_some_and(is_prefixed)
+                };
                 self.name == other.name
-                    || (self.name.len() > 2
-                        && !self.name.starts_with(['m', 'M'])
-                        && self.name.eq_ignore_ascii_case(&other.name))
+                    || (self.name.eq_ignore_ascii_case(&other.name)
+                        && !(has_telling_case(&self.name) && has_telling_case(&other.name)))
             }
             _ => false,
         }
     }
 
+    /// Whether a number means the same in both.
+    pub(super) fn is_same(&self, other: &Self) -> bool {
+        self.size == other.size && self.converts_to(other)
+    }
+
     /// The unit of its family in which all the others are terminating decimals.
     pub(super) fn base(&self) -> Self {
         let family = self.size.map(|size| size.family);
-        match KNOWN.iter().find(|(other, ..)| Some(*other) == family) {
-            Some((_, name, ..)) => Self::new(name),
+        match FAMILIES.iter().find(|(other, _)| Some(*other) == family) {
+            Some((_, units)) => Self::new(units[0].0),
             None => self.clone(),
         }
     }

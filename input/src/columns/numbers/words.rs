@@ -3,6 +3,8 @@
 use kmac_engine::Decimal;
 
 use super::cell::{Reading, is_number, is_unit, read_text};
+use super::units::currency;
+use super::written::Written;
 use crate::cell::Cell;
 use crate::columns::phrase::{Form, Phrase, is_among, read_phrase, tidy};
 
@@ -56,8 +58,8 @@ fn read_value(text: &str) -> Option<Reading<'_>> {
 fn read_inner_plus(text: &str) -> Option<Phrase<Reading<'_>>> {
     let (number, unit) = text.split_once('+')?;
     let mut reading = read_text(number.trim_end()).filter(|reading| reading.unit.is_empty())?;
-    reading.unit = unit.trim_start();
-    is_unit(reading.unit).then_some(Phrase::Limit(Form::AtLeast, reading))
+    reading.unit = unit.trim_start().into();
+    is_unit(&reading.unit).then_some(Phrase::Limit(Form::AtLeast, reading))
 }
 
 /// One unit serves both ends of a range, and a range without an upper end is a need.
@@ -68,10 +70,23 @@ fn complete_range(phrase: Phrase<Reading>) -> Phrase<Reading> {
     if high.value.is_unlimited() {
         return Phrase::Limit(Form::AtLeast, low);
     }
-    if low.unit.is_empty() {
-        low.unit = high.unit;
-    } else if high.unit.is_empty() {
-        high.unit = low.unit;
+    // The `k` of `1-2k` serves both, but not that of `800-1.2k` or `1k-1500`.
+    let are_alike = low.value <= high.value && high.value < 1000.into();
+    let lend = |unit: &str| {
+        let mut written = Written::new(unit);
+        if !are_alike && std::mem::take(&mut written.power) != 0 {
+            return written.to_string();
+        }
+        unit.to_owned()
+    };
+    if low.unit.is_empty() && !high.unit.is_empty() {
+        low.unit = lend(&high.unit).into();
+    } else if high.unit.is_empty() && !low.unit.is_empty() {
+        high.unit = lend(&low.unit).into();
+    } else if are_alike && currency(&low.unit).is_some() {
+        // As in `$1-2k`.
+        let joined = Written::of_money(&low.unit, &high.unit).map(|unit| unit.to_string());
+        low.unit = joined.map_or(low.unit, Into::into);
     }
     Phrase::Range(low, high)
 }

@@ -53,7 +53,7 @@ fn values(array: &dyn Array) -> Cells<'_> {
         DataType::UInt16 => numbers::<UInt16Type>(array, Number::whole),
         DataType::UInt32 => numbers::<UInt32Type>(array, Number::whole),
         DataType::UInt64 => numbers::<UInt64Type>(array, Number::whole),
-        DataType::Float16 => numbers::<Float16Type>(array, |value| Number::Single(value.to_f32())),
+        DataType::Float16 => numbers::<Float16Type>(array, Number::half),
         DataType::Float32 => numbers::<Float32Type>(array, Number::Single),
         DataType::Float64 => numbers::<Float64Type>(array, Number::Double),
         DataType::Decimal32(_, scale) => decimals::<Decimal32Type>(array, scale),

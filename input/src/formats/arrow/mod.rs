@@ -63,7 +63,7 @@ impl Batches {
         Ok(())
     }
 
-    /// Visits the wanted columns of every row, and the first, which may label a row as a total.
+    /// Visits every row, with the columns that are looked at.
     pub(super) fn rows(mut self, wanted: &Wanted, visit: Visit) -> Result<(), InputError> {
         for &column in wanted.texts.iter().chain(&wanted.labels) {
             let field = self.schema.field(column);
@@ -73,7 +73,7 @@ impl Batches {
             }
         }
         let columns: Vec<_> = (0..self.schema.fields().len())
-            .filter(|&column| column == 0 || wanted.has(column))
+            .filter(|&column| wanted.looks_at(column))
             .collect();
         let mut record = Record::default();
         let mut first = std::mem::take(&mut self.first).into_iter();

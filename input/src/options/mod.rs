@@ -1,36 +1,11 @@
 //! Choices about how tables are read.
 
+mod file;
+
 use kmac_engine::Attribute;
 
-/// What separates the cells of a text file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Separator {
-    /// One ASCII character.
-    Byte(u8),
-    /// Any run of spaces and tabs.
-    Blanks,
-}
-
-/// What marks the fraction of a number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum DecimalMark {
-    /// `1,234.5`
-    Point,
-    /// `1.234,5`
-    Comma,
-}
-
-/// Where the column names are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Header {
-    /// Nowhere: every row is data.
-    None,
-    /// On this 1-based line, or row of a sheet.
-    Line(u64),
-}
+pub(crate) use self::file::names_file;
+pub use self::file::{DecimalMark, FileOptions, Header, Separator};
 
 /// What a gap in a customer's attribute means, if it is no error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +13,16 @@ pub enum Header {
 pub enum Blank {
     /// No preference.
     Any,
+}
+
+/// How many of one unit of bytes make the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ByteBase {
+    /// 1 GB is 1,000 MB, as for disks and data plans.
+    Decimal,
+    /// 1 GB is 1,024 MB, as for memory.
+    Binary,
 }
 
 /// Choices about reading. The defaults work everything out from the files.
@@ -65,7 +50,8 @@ pub struct ReadOptions {
     /// The attributes of a market that was read earlier. They replace the lists above, and fix the
     /// units.
     pub market: Option<Vec<Attribute>>,
-    /// Pairs of a column's name in some file and the name to read it under.
+    /// Pairs of a column's name in some file and the name to read it under. `FILE:NAME` means that
+    /// column in one file, which is named as in [`files`](Self::files).
     pub rename: Vec<(String, String)>,
     /// Columns to take ids from, before one named `id`.
     pub id_columns: Vec<String>,
@@ -102,6 +88,13 @@ pub struct ReadOptions {
     pub header: Option<Header>,
     /// The sheet of workbooks that name none.
     pub sheet: Option<String>,
+    /// Choices for single files, which override those for all. A file goes by its role, such as
+    /// `customers`, by its path or by its name.
+    pub files: Vec<(String, FileOptions)>,
+    /// More spellings of a gap, such as `-99`. `COLUMN=VALUE` holds for one column.
+    pub missing: Vec<String>,
+    /// Settles whether 8192 MB is 8 GB.
+    pub byte_base: Option<ByteBase>,
 }
 
 impl ReadOptions {
@@ -321,6 +314,48 @@ impl ReadOptions {
     pub fn with_sheet(mut self, name: impl Into<String>) -> Self {
         self.sheet = Some(name.into());
         self
+    }
+
+    /// Adds to [`files`](Self::files).
+    #[must_use]
+    pub fn with_file(mut self, file: impl Into<String>, options: FileOptions) -> Self {
+        self.files.push((file.into(), options));
+        self
+    }
+
+    /// Sets [`missing`](Self::missing).
+    #[must_use]
+    pub fn with_missing(mut self, values: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.missing = strings(values);
+        self
+    }
+
+    /// Sets [`byte_base`](Self::byte_base).
+    #[must_use]
+    pub fn with_byte_base(mut self, base: ByteBase) -> Self {
+        self.byte_base = Some(base);
+        self
+    }
+
+    /// The choices that hold for the file with this role and name.
+    pub(crate) fn of_file(&self, role: &str, name: &str) -> FileOptions {
+        let mut own = FileOptions {
+            decimal_mark: self.decimal_mark,
+            separator: self.separator,
+            encoding: self.encoding.clone(),
+            header: self.header,
+        };
+        for (_, more) in self
+            .files
+            .iter()
+            .filter(|(key, _)| names_file(key, role, name))
+        {
+            own.decimal_mark = more.decimal_mark.or(own.decimal_mark);
+            own.separator = more.separator.or(own.separator);
+            own.encoding = more.encoding.clone().or(own.encoding);
+            own.header = more.header.or(own.header);
+        }
+        own
     }
 
     /// Whether it is left to the files which columns are attributes.

@@ -1,0 +1,53 @@
+//! The values that `--missing` turns into gaps.
+
+use kmac_engine::Decimal;
+
+use super::numbers::plain_value;
+use crate::cell::{Cell, Row};
+
+/// Those of one column.
+#[derive(Clone, Default)]
+pub(crate) struct Codes {
+    /// These match however they are spelled: -99 is also -99.0.
+    numbers: Vec<Decimal>,
+    words: Vec<String>,
+}
+
+impl Codes {
+    /// What takes their place.
+    pub(crate) const GAP: Cell<'static> = Cell::Text("missing");
+
+    pub(crate) fn add(&mut self, code: &str) {
+        match plain_value(Cell::Text(code)) {
+            Some(number) => self.numbers.push(number),
+            None => self.words.push(code.to_lowercase()),
+        }
+    }
+
+    pub(crate) fn has(&self, cell: Cell) -> bool {
+        match plain_value(cell) {
+            Some(number) => self.numbers.contains(&number),
+            None => !self.words.is_empty() && self.words.contains(&cell.text().to_lowercase()),
+        }
+    }
+}
+
+/// A row with gaps in place of the codes, which are given by column.
+pub(crate) struct Decoded<'a, R> {
+    pub(crate) row: &'a R,
+    pub(crate) codes: &'a [Codes],
+}
+
+impl<R: Row> Row for Decoded<'_, R> {
+    fn width(&self) -> usize {
+        self.row.width()
+    }
+
+    fn cell(&self, column: usize) -> Cell<'_> {
+        let cell = self.row.cell(column);
+        match self.codes.get(column) {
+            Some(codes) if codes.has(cell) => Codes::GAP,
+            _ => cell,
+        }
+    }
+}

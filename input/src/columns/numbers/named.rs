@@ -1,0 +1,55 @@
+//! The unit that a column's name states, and the name without it.
+
+use super::known::LONERS;
+use super::written::Written;
+use crate::columns::phrase::is_among;
+use crate::names::fold;
+
+/// What programs put before a header.
+const COMMENT_MARKS: [char; 4] = ['#', '%', '/', ' '];
+/// At the end of a name, these are more often words than units.
+const WORDS: [&str; 12] = [
+    "in", "min", "go", "day", "week", "month", "year", "second", "try", "cop", "cr", "ms",
+];
+/// No unit is longer.
+const MAX_UNIT_BYTES: usize = 32;
+
+/// Whether a text is surely a unit, a currency or a multiplier.
+pub(crate) fn is_known_unit(text: &str) -> bool {
+    // Alone, these are kelvins and metres as often as multipliers.
+    !["", "1", "K", "M"].contains(&text)
+        && text.len() <= MAX_UNIT_BYTES
+        && (Written::new(text).is_familiar() || is_among(text, &LONERS))
+}
+
+/// What columns have in common that differ only in their unit, or by a comment mark. It is folded.
+pub(crate) fn stem(name: &str) -> String {
+    let stem = in_brackets(name).or_else(|| at_end(name));
+    fold(
+        stem.map_or(name, |(stem, _)| stem)
+            .trim_start_matches(COMMENT_MARKS),
+    )
+}
+
+/// The unit in a name such as `Weight (kg)` and, if `loosely`, in one such as `weight_kg`.
+pub(super) fn unit_text(name: &str, loosely: bool) -> Option<&str> {
+    let (_, unit) = in_brackets(name).or_else(|| at_end(name).filter(|_| loosely))?;
+    Some(unit)
+}
+
+fn in_brackets(name: &str) -> Option<(&str, &str)> {
+    let (stem, text) = name.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
+    let is_plural = text == "s" && stem.ends_with(char::is_alphabetic);
+    let unit = text.trim().trim_start_matches("in ");
+    (!is_plural && is_known_unit(unit)).then_some((stem, unit))
+}
+
+/// As in `weight_kg`, `Weight, kg` and `Weight in kg`.
+fn at_end(name: &str) -> Option<(&str, &str)> {
+    const JOINTS: [char; 4] = ['_', ' ', ',', '.'];
+    let (stem, unit) = name.rsplit_once(JOINTS)?;
+    let is_letter = unit.len() == 1 && !["g", "%", "$"].contains(&unit);
+    let stem = (stem.strip_suffix(" in").or(stem.strip_suffix("_in"))).unwrap_or(stem);
+    (!is_letter && !is_among(unit, &WORDS) && is_known_unit(unit))
+        .then_some((stem.trim_end_matches(JOINTS), unit))
+}

@@ -1,0 +1,132 @@
+//! What a sheet says of its cells besides their values.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::ops::RangeInclusive;
+
+use super::Spot;
+
+/// The functions that sum up a column.
+const SUMMARIES: [&str; 4] = ["SUM(", "AVERAGE(", "SUBTOTAL(", "AGGREGATE("];
+
+/// Rows and columns count from 0.
+#[derive(Default)]
+pub(crate) struct Layout {
+    /// The last cell of each merged area, by its first.
+    pub(super) merged: HashMap<Spot, Spot>,
+    /// Hidden by hand or by a filter, in ascending order.
+    pub(super) hidden_rows: Vec<RangeInclusive<u32>>,
+    pub(super) hidden_columns: Vec<RangeInclusive<u32>>,
+    /// The rows that sum up those above them.
+    pub(super) totals: BTreeSet<u32>,
+    formulas: BTreeMap<u32, Formulas>,
+}
+
+/// What a formula's cell stores as its result.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Stored {
+    Nothing,
+    /// What a program that cannot calculate writes, but a calculation might give too.
+    Placeholder,
+    Value,
+}
+
+/// One column's formulas.
+#[derive(Default)]
+struct Formulas {
+    unstored: Vec<u32>,
+    placeholders: Vec<u32>,
+    has_values: bool,
+}
+
+impl Layout {
+    pub(super) fn add_formula(&mut self, (row, column): Spot, formula: &str, stored: Stored) {
+        if is_total(formula, (row, column)) {
+            self.totals.insert(row);
+        }
+        let formulas = self.formulas.entry(column).or_default();
+        match stored {
+            Stored::Nothing => formulas.unstored.push(row),
+            Stored::Placeholder => formulas.placeholders.push(row),
+            Stored::Value => formulas.has_values = true,
+        }
+    }
+
+    /// The first row from `top` on whose formula in this column was never calculated. Totals do not
+    /// count, since they are never read.
+    pub(super) fn uncalculated(&self, column: u32, top: u32) -> Option<u32> {
+        let formulas = self.formulas.get(&column)?;
+        let doubted = formulas.placeholders.iter();
+        let doubted = doubted.filter(|_| !formulas.has_values);
+        let rows = formulas.unstored.iter().chain(doubted).copied();
+        rows.filter(|row| *row >= top && !self.totals.contains(row))
+            .min()
+    }
+
+    pub(super) fn is_row_hidden(&self, row: u32) -> bool {
+        let next = self.hidden_rows.partition_point(|rows| *rows.end() < row);
+        let rows = self.hidden_rows.get(next);
+        rows.is_some_and(|rows| rows.contains(&row))
+    }
+}
+
+/// Whether a formula is just a sum or the like of cells above it. A share of a sum is not.
+fn is_total(formula: &str, (row, column): Spot) -> bool {
+    let call = formula.trim_start_matches("of:").trim_start_matches('=');
+    let arguments = SUMMARIES.iter().find_map(|name| call.strip_prefix(name));
+    let Some(arguments) = arguments.and_then(|rest| rest.strip_suffix(')')) else {
+        return false;
+    };
+    let range = arguments.rsplit([',', ';']).next().unwrap_or_default();
+    // ODF writes `[.B2:.B7]`.
+    match area(&range.replace(['[', ']', '.', '$'], "")) {
+        Some((first, last)) => {
+            first.1 == column && last.1 == column && last.0 < row && first != last
+        }
+        None => false,
+    }
+}
+
+/// Like `B7`.
+pub(super) fn spot(text: &str) -> Option<Spot> {
+    let (letters, digits) = text.split_at(text.find(|c: char| !c.is_ascii_uppercase())?);
+    let mut column = 0u32;
+    for letter in letters.bytes() {
+        column = column
+            .checked_mul(26)?
+            .checked_add((letter - b'A' + 1).into())?;
+    }
+    let row: u32 = digits.parse().ok()?;
+    Some((row.checked_sub(1)?, column.checked_sub(1)?))
+}
+
+/// Like `B2:D7`.
+pub(super) fn area(text: &str) -> Option<(Spot, Spot)> {
+    let (first, last) = text.split_once(':')?;
+    Some((spot(first)?, spot(last)?))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_sum_of_the_cells_above_is_a_total() {
+        for formula in [
+            "SUM(B2:B7)",
+            "SUBTOTAL(9,$B$2:$B$7)",
+            "of:=AVERAGE([.B2:.B7])",
+        ] {
+            assert!(is_total(formula, (7, 1)), "{formula}");
+        }
+        for formula in [
+            "SUM(C8:E8)",
+            "SUM(C2:C7)",
+            "SUM(B2:B7)/2",
+            "B7/SUM(B2:B7)",
+            "SUM(Parts!B2:B7)",
+            "SUM(B9:B12)",
+        ] {
+            assert!(!is_total(formula, (7, 1)), "{formula}");
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! Headers of several rows: groups above the names, and questions or units below them.
+
+use super::choices::numeric_columns;
+use crate::cell::{Record, Row};
+use crate::columns::numbers::{is_known_unit, is_value, plain_value};
+use crate::columns::phrase::is_among;
+use crate::names::fold;
+
+/// What SurveyMonkey puts below a question that has one column.
+const PLACEHOLDERS: [&str; 2] = ["Response", "Open-Ended Response"];
+/// How each cell of Qualtrics' last header row starts, but for the kind of quote.
+const IMPORT_ID: &str = "ImportId";
+/// A shorter cell is an answer, even if it ends in a question mark.
+const LEAST_QUESTION_WORDS: usize = 3;
+
+/// What a row is to the header row above it.
+#[derive(Clone, Copy)]
+enum Below {
+    /// It names the columns that the one above only groups.
+    Items,
+    Units,
+    /// Questions, or other words for the same columns.
+    Labels,
+}
+
+pub(super) struct Stacked {
+    pub(super) names: Vec<String>,
+    /// The columns' questions, if a row has them.
+    pub(super) labels: Vec<String>,
+    /// The header's last row.
+    pub(super) last: usize,
+}
+
+/// The first rows of a table.
+pub(super) struct Stack<'a> {
+    rows: &'a [Record],
+    numeric: Vec<usize>,
+}
+
+impl<'a> Stack<'a> {
+    pub(super) fn new(rows: &'a [Record]) -> Self {
+        Self {
+            rows,
+            numeric: numeric_columns(rows),
+        }
+    }
+
+    /// The first row of the header that this row is part of.
+    pub(super) fn top(&self, mut row: usize) -> usize {
+        while row > 0 && self.below(&texts(&self.rows[row - 1]), row).is_some() {
+            row -= 1;
+        }
+        row
+    }
+
+    /// The header that starts at `top`.
+    pub(super) fn read(&self, top: usize) -> Stacked {
+        let mut header = Stacked {
+            names: texts(&self.rows[top]),
+            labels: Vec::new(),
+            last: top,
+        };
+        while let Some(below) = self.below(&header.names, header.last + 1) {
+            header.last += 1;
+            let lower = texts(&self.rows[header.last]);
+            match below {
+                Below::Items => header.names = with_items(&header.names, &lower),
+                Below::Units => add_units(&mut header.names, &lower),
+                Below::Labels if header.labels.is_empty() => header.labels = lower,
+                Below::Labels => {}
+            }
+        }
+        header
+    }
+
+    /// Nothing, unless the row is plainly no data: `TBD` in every column is still data.
+    fn below(&self, upper: &[String], row: usize) -> Option<Below> {
+        let record = self.rows.get(row)?;
+        let is_import_row = |row: usize| {
+            let is_id = |text: &String| text.get(2..).is_some_and(|key| key.starts_with(IMPORT_ID));
+            self.rows
+                .get(row)
+                .is_some_and(|row| texts(row).iter().any(is_id))
+        };
+        if is_import_row(row) || is_import_row(row + 1) {
+            return Some(Below::Labels);
+        }
+        let mut cells = self.numeric.iter().map(|&column| record.cell(column));
+        // A title may hold a number, but the upper row of a header does not.
+        let mut above = self.rows[row - 1].cells();
+        if cells.any(is_value) || above.any(|cell| plain_value(cell).is_some()) {
+            return None;
+        }
+        let lower = texts(record);
+        let pairs = self
+            .numeric
+            .iter()
+            .map(|&column| (at(upper, column), at(&lower, column)));
+        let pairs = Vec::from_iter(pairs.filter(|(_, lower)| !lower.is_empty()));
+        let mostly = |holds: fn(&str, &str) -> bool| {
+            let count = pairs
+                .iter()
+                .filter(|(upper, lower)| holds(upper, lower))
+                .count();
+            count > 0 && 2 * count >= pairs.len()
+        };
+        let all_named = pairs.iter().all(|(upper, _)| !upper.is_empty());
+        // An id or a date gives a row of data away.
+        let is_datum =
+            |text: &String| text.contains(|c: char| c.is_ascii_digit()) && !is_sentence(text);
+        let asks = mostly(is_question) && !lower.iter().any(is_datum);
+        if all_named && mostly(|_, lower| is_known_unit(unbracketed(lower))) {
+            Some(Below::Units)
+        } else if groups_items(upper, &lower) {
+            Some(Below::Items)
+        } else if all_named && !pairs.is_empty() && (asks || restates(upper, &lower)) {
+            Some(Below::Labels)
+        } else {
+            None
+        }
+    }
+}
+
+fn texts(row: &Record) -> Vec<String> {
+    row.cells().map(|cell| cell.text().into_owned()).collect()
+}
+
+fn at(texts: &[String], column: usize) -> &str {
+    texts.get(column).map_or("", String::as_str)
+}
+
+fn unbracketed(text: &str) -> &str {
+    text.trim_matches(['(', ')', '[', ']']).trim()
+}
+
+/// A sentence that asks, or that has the column's name in it.
+fn is_question(name: &str, text: &str) -> bool {
+    let words = |text: &str| {
+        format!(
+            " {} ",
+            fold(text).replace(|c: char| !c.is_alphanumeric(), " ")
+        )
+    };
+    is_sentence(text) && (text.ends_with(['?', ':']) || words(text).contains(&words(name)))
+}
+
+fn is_sentence(text: &str) -> bool {
+    text.split_whitespace().count() >= LEAST_QUESTION_WORDS
+}
+
+/// As `Start Date` does `StartDate`, or as cells do that are merged with those above.
+fn restates(upper: &[String], lower: &[String]) -> bool {
+    let mut pairs = upper.iter().zip(lower);
+    let is_spaced_out = |(upper, lower): (&String, &String)| {
+        upper != lower && fold(upper) == fold(lower).replace(' ', "") && lower.contains(' ')
+    };
+    upper == lower || pairs.any(is_spaced_out)
+}
+
+/// Whether each row names some columns and leaves others to the other, as merged cells do.
+fn groups_items(upper: &[String], lower: &[String]) -> bool {
+    let mut has_own = false;
+    let mut has_items = false;
+    for column in 0..upper.len().max(lower.len()) {
+        let (above, below) = (at(upper, column), at(lower, column));
+        if is_among(below, &PLACEHOLDERS) && !above.is_empty() {
+            return true;
+        }
+        let continues = above.is_empty() || (column > 0 && above == at(upper, column - 1));
+        has_own |= !above.is_empty() && (below.is_empty() || below == above);
+        has_items |= continues && !below.is_empty();
+    }
+    // One cell alone is a title.
+    has_own && has_items && upper.iter().filter(|text| !text.is_empty()).count() > 1
+}
+
+/// Each column's own name. An item that is in several groups gets its group's name too.
+fn with_items(upper: &[String], lower: &[String]) -> Vec<String> {
+    let mut names = Vec::new();
+    let mut group = "";
+    for column in 0..upper.len().max(lower.len()) {
+        let (above, item) = (at(upper, column), at(lower, column));
+        if !above.is_empty() {
+            group = above;
+        }
+        names.push(if item.is_empty() || is_among(item, &PLACEHOLDERS) {
+            above.to_owned()
+        } else if lower.iter().filter(|other| *other == item).count() > 1 {
+            format!("{group} - {item}")
+        } else {
+            item.to_owned()
+        });
+    }
+    names
+}
+
+fn add_units(names: &mut [String], units: &[String]) {
+    for (name, unit) in names.iter_mut().zip(units) {
+        if is_known_unit(unbracketed(unit)) {
+            *name = format!("{name} ({})", unbracketed(unit));
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! Warns of numbers in the first rows that look like something other than values.
+
+use super::attributes::Planned;
+use super::file::File;
+use crate::cell::Row;
+use crate::columns::numbers::plain_value;
+use crate::error::Quoted;
+use crate::warnings::Warning;
+
+/// What survey tools store for a skipped question.
+const CODES: [i32; 8] = [-9999, -999, -99, -98, -88, -77, -66, -9];
+/// A shorter first row runs 0, 1 by chance.
+const MIN_NUMBERED_COLUMNS: usize = 3;
+
+pub(crate) fn doubts(files: &[File], planned: &[Planned]) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    for (index, file) in files.iter().enumerate() {
+        let table = file.role.name();
+        if !file.headed.has_names && starts_with_column_numbers(file) {
+            warnings.push(Warning::NumberedColumns { table });
+        }
+        for plan in planned {
+            let Some(column) = plan.columns[index] else {
+                continue;
+            };
+            let name = Quoted::new(plan.name());
+            if column == 0 && !file.headed.has_names && file.starts_with_counter() {
+                warnings.push(Warning::Counter { table, name });
+            } else if let Some(code) = code(file, column) {
+                warnings.push(Warning::MissingCode { table, name, code });
+            }
+        }
+    }
+    warnings
+}
+
+/// As pandas heads a frame that has no names, perhaps after an empty cell for its index.
+fn starts_with_column_numbers(file: &File) -> bool {
+    let Some(row) = file.sample().first() else {
+        return false;
+    };
+    let cells = Vec::from_iter(row.cells().skip_while(|cell| cell.is_empty()));
+    let mut numbered = cells.iter().enumerate();
+    cells.len() >= MIN_NUMBERED_COLUMNS && numbered.all(|(at, cell)| cell.text() == at.to_string())
+}
+
+/// A usual code for a gap, if the column has no other negative number.
+fn code(file: &File, column: usize) -> Option<i32> {
+    let values = file
+        .sample()
+        .iter()
+        .filter_map(|row| plain_value(row.cell(column)));
+    let mut found = None;
+    for value in values.filter(|value| value.digits() < 0) {
+        found = Some(CODES.into_iter().find(|&code| value == code.into())?);
+    }
+    found.filter(|code| !file.is_missing(column, &code.to_string()))
+}
