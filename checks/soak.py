@@ -22,7 +22,7 @@ from pathlib import Path
 
 import grpc
 
-from support import KMAC, LAPTOPS, files, kmac, memory_cap, text_field
+from support import IS_FULL, KMAC, LAPTOPS, files, kmac, memory_cap, text_field
 
 MEMORY = 1 << 30
 # The first worker, the coordinator and the second worker are killed in turn, this often.
@@ -33,12 +33,15 @@ PAUSE_SECONDS = 3
 MOST_SECONDS = 600
 # The small jobs are a team of their own.
 TOKENS = {name: f"the-token-of-the-{name}" for name in ("operator", "workers", "heavy", "small")}
+# The tests' build reads and uploads slowly, so it gets smaller markets, and a budget to match.
+SHRINK = 1 if IS_FULL else 4
+BUDGET = [] if IS_FULL else ["--max-memory", "256MiB"]
 # Products, customers, candidates and attributes.
 MARKETS = {
-    "large": (400, 200_000, 2000, 5),
+    "large": (400, 200_000 // SHRINK, 2000, 5),
     "exact": (3000, 5000, 2000, 5),
-    "slow": (50_000, 50_000, 2000, 12),
-    "oversized": (1, 1_500_000, 10, 12),
+    "slow": (50_000 // SHRINK, 50_000, 2000, 12),
+    "oversized": (1, 1_600_000 // SHRINK, 10, 12),
 }
 
 
@@ -61,6 +64,7 @@ class Soak:
         args = ["worker", "--coordinator", self.address, "--threads", "1"]
         if name == "coordinator":
             args = [name, "--listen", self.address, "--teams", "teams.toml", "--client-token", TOKENS["operator"]]
+            args += BUDGET
         with (self.directory / f"{name}.log").open("a") as log:
             self.processes[name] = subprocess.Popen(
                 [KMAC, *args, "--worker-token", TOKENS["workers"]],

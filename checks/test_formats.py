@@ -4,6 +4,7 @@ import csv
 import gzip
 import io
 import json
+import zipfile
 from decimal import Decimal
 
 import openpyxl
@@ -31,10 +32,13 @@ def text(number=lambda _, cell: cell, before="", encoding="utf-8", change=lambda
     return save
 
 
-def xlsx(rows):
+def xlsx(rows, formats=None):
     book, out = openpyxl.Workbook(), io.BytesIO()
     for row in [["Made-up laptops"], [], *table(rows, lambda _, cell: float(cell))]:
         book.active.append(row)
+    for name, cells in zip(rows[0], book.active.columns, strict=True):
+        for cell in cells:
+            cell.number_format = (formats or {}).get(name, "General")
     book.save(out)
     return out.getvalue()
 
@@ -55,6 +59,13 @@ def json_lines(rows):
     return "".join(json.dumps(dict(zip(names, row, strict=True))) + "\n" for row in body).encode()
 
 
+def zipped(rows):
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("export/table.csv", text()(rows))
+    return out.getvalue()
+
+
 WAYS = {
     "tabs": text(delimiter="\t"),
     "spaces": text(delimiter=" "),
@@ -68,7 +79,13 @@ WAYS = {
     "empty rows and trailing separators": text(change=lambda rows: [new for row in rows for new in ([*row, ""], [])]),
     "shouted, reversed header": text(change=lambda rows: [r[::-1] for r in ([n.upper() for n in rows[0]], *rows[1:])]),
     "gzip": lambda rows: gzip.compress(text()(rows)),
+    "zstd": lambda rows: pa.compress(text()(rows), "zstd", asbytes=True),
+    "zip": zipped,
     "xlsx": xlsx,
+    "xlsx with units": lambda rows: xlsx(rows, {"weight": '0.0 "kg"', "price": "#,##0 [$€-407]"}),
+    "JSON array": lambda rows: json.dumps([json.loads(line) for line in json_lines(rows).splitlines()]).encode(),
+    "widened floats": text(lambda _, cell: pa.scalar(float(cell), pa.float32()).as_py()),
+    "a row of questions": text(change=lambda rows: [rows[0], [f"What is your {n}?" for n in rows[0]], *rows[1:]]),
     "JSON Lines": json_lines,
     "Parquet doubles": parquet(float, pa.float64(), "snappy"),
     "Parquet floats": parquet(float, pa.float32(), "zstd"),

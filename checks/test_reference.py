@@ -8,7 +8,7 @@ import sys
 
 import pytest
 
-from support import IS_FULL, ROOT, cluster, files, kmac, kmac_json, run
+from support import KMAC, ON_REQUEST, ROOT, cluster, files, kmac, kmac_json, run
 
 SHARED = ROOT.parent / "shared"
 if not SHARED.is_dir():
@@ -21,7 +21,6 @@ def answers(name):
 
 
 EXPECTED, WIDE = answers("expected.tsv"), answers("expected_wide.tsv")
-ON_REQUEST = pytest.mark.skipif(not IS_FULL, reason="set KMAC_CHECK_FULL=1; it is slow")
 QUICK = ("un2", "un3", "ac3", "co3", "laptops", "nba", "design")
 WORKLOADS = [pytest.param(name, marks=[] if name in QUICK else [ON_REQUEST]) for name in EXPECTED | WIDE]
 
@@ -76,6 +75,10 @@ def test_workload_on_two_workers(workload, name, tmp_path):
 def test_exact_search_proves_the_lineup(workload, name):
     lineup = kmac_json("solve", "-k", 10, "--exact", *workload(name))
     assert (lineup["reach"], lineup["optimal"]) == (int(EXPECTED[name]["bound_k10"]), True)
+
+
+def test_files_modelled_on_public_bug_reports():
+    run(sys.executable, "-B", SHARED / "files/check", KMAC)
 
 
 def laptops(path):

@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from support import LAPTOPS, files, kmac, run
+from support import LAPTOPS, ON_REQUEST, files, kmac, run
 
 HOSTILE = "</title></svg><img src=x onerror=\"document.body.remove()\"><script>document.title='owned'</script>"
 
@@ -68,8 +68,9 @@ def test_long_names_push_no_figure_out_of_view(tmp_path, width):
     assert int(re.search("<title>(.*?)</title>", rendered(page, width))[1]) <= 0
 
 
-def test_the_page_stays_small_at_five_million_customers(tmp_path):
-    kmac("generate", tmp_path, "--customers", 5_000_000, "--products", 1000, "--candidates", 20, "--dimensions", 4)
+@pytest.mark.parametrize("customers", [300_000, pytest.param(5_000_000, marks=ON_REQUEST)])
+def test_the_page_stays_small_however_many_customers(tmp_path, customers):
+    kmac("generate", tmp_path, "--customers", customers, "--products", 1000, "--candidates", 20, "--dimensions", 4)
     kmac("solve", "-k", 10, *files(tmp_path), "--report", tmp_path / "page.html")
     assert (tmp_path / "page.html").stat().st_size < 700_000
-    assert "of 5,000,000 customers" in rendered(tmp_path / "page.html")
+    assert f"of {customers:,} customers" in rendered(tmp_path / "page.html")

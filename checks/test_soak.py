@@ -1,7 +1,7 @@
 """A coordinator with little memory outlives its jobs, and each gets the right answer or a reason."""
 
 from soak import MARKETS, Soak
-from support import cluster, files, kmac, kmac_json, memory_cap
+from support import ON_REQUEST, cluster, files, kmac, kmac_json, memory_cap
 
 
 def test_no_job_hurts_another(tmp_path):
@@ -10,6 +10,7 @@ def test_no_job_hurts_another(tmp_path):
     assert {"small", "huge request: RESOURCE_EXHAUSTED", *MARKETS} <= set(soak.outcomes), soak.outcomes
 
 
+@ON_REQUEST
 def test_a_selection_from_200_million_pairs_fits_half_a_gigabyte(tmp_path):
     kmac("generate", tmp_path, "--products", 400, "--customers", 200_000, "--candidates", 2000, "--dimensions", 8)
     with cluster(tmp_path, preexec_fn=memory_cap(512 << 20)) as address:

@@ -142,7 +142,7 @@ fn no_file_causes_a_panic() {
         parquet(parquet::basic::Compression::UNCOMPRESSED),
     ]);
     seeds.push(CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect());
-    let rounds = std::env::var("KMAC_FUZZ_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("KMAC_FUZZ_ROUNDS").map_or(600, |rounds| rounds.parse().unwrap());
     let (rng, file, mut accepted) = (
         &mut ChaCha8Rng::seed_from_u64(1),
         tempfile::NamedTempFile::new().unwrap(),

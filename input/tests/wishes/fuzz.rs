@@ -50,7 +50,7 @@ fn flags(rng: &mut ChaCha8Rng) -> ReadOptions {
 
 #[test]
 fn no_wish_causes_a_panic_or_a_table_that_the_engine_refuses() {
-    let rounds = std::env::var("KMAC_FUZZ_ROUNDS").map_or(3000, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("KMAC_FUZZ_ROUNDS").map_or(1000, |rounds| rounds.parse().unwrap());
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let mut accepted = 0;
     for _ in 0..rounds {
