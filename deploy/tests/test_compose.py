@@ -8,13 +8,14 @@ import subprocess
 
 import pytest
 
-from support import KMAC, ROOT, eventually, files, kmac, kmac_json, process, run
+from support import IS_FULL, KMAC, ROOT, eventually, files, kmac, kmac_json, process, run
 
 if not shutil.which("docker") or subprocess.run(["docker", "info"], capture_output=True).returncode:
     pytest.skip("there is no Docker engine", allow_module_level=True)
 
 NAME = f"kmac-check-{os.getpid()}"
-CANDIDATES = 12_000
+# Enough to outlast the faults, at the speed of the build that is checked.
+CANDIDATES = 24_000 if IS_FULL else 6000
 
 
 def ours(kind, *filters):
@@ -67,19 +68,9 @@ def test_a_job_outlives_scaling_a_partition_and_a_restart(compose, tmp_path):
     def throttle(cpus):
         run("docker", "update", "--cpus", cpus, *ours("container", "service=worker"))
 
-    kmac(
-        "generate",
-        tmp_path,
-        "--dimensions",
-        6,
-        "--products",
-        100_000,
-        "--customers",
-        50_000,
-        "--candidates",
-        CANDIDATES,
-    )
-    job = ["solve", "-k", 10, "--format", "json", *files(tmp_path)]
+    kmac("generate", tmp_path, "--dimensions", 6, "--products", 40_000, "--customers", 3000, "--candidates", CANDIDATES)
+    # By candidate, results come in steadily from the start.
+    job = ["solve", "-k", 10, "--method", "by-candidate", "--format", "json", *files(tmp_path)]
     throttle(0.1)
     with process(KMAC, *job, env=env, stdout=subprocess.PIPE) as client:
         eventually("the job runs", lambda: any(one["finished"] for one in kmac_json("jobs", "list", env=env)["jobs"]))
