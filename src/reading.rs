@@ -44,7 +44,8 @@ fn tell(notes: &[String], attributes: &[Attribute]) {
 
 fn describe(attribute: &Attribute) -> String {
     let mut remarks = Vec::new();
-    if !attribute.unit.is_empty() {
+    let is_in_name = attribute.name.ends_with(&format!("({})", attribute.unit));
+    if !attribute.unit.is_empty() && !is_in_name {
         remarks.push(attribute.unit.clone());
     }
     if let [lowest, .., highest] = attribute.grades.as_slice() {

@@ -131,7 +131,9 @@ impl Collector {
     fn flag_if_total(&mut self, wanted: &Wanted, row: &impl Row, place: Place) {
         for &column in &wanted.captions.columns {
             let cell = row.cell(column);
-            let is_category = || wanted.labels.contains(&column);
+            let has_own_id = |id: usize| id != column && !row.cell(id).is_empty();
+            let is_category =
+                || wanted.labels.contains(&column) || wanted.captions.id.is_some_and(has_own_id);
             self.totals.look_at(cell, place, is_category);
             if cell.is_empty() && wanted.captions.names == Some(column) {
                 self.totals.nameless.push(place, "");

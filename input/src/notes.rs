@@ -48,6 +48,8 @@ pub(crate) enum Note {
     LeftOutUnshared {
         file: String,
         names: Vec<String>,
+        /// Another file, and its column that may be one of them.
+        namesake: Option<(String, Quoted)>,
     },
     NotSummed {
         names: Vec<String>,
@@ -137,12 +139,21 @@ impl fmt::Display for Note {
             Self::LeftOutCounter { name } => {
                 write!(f, "left out {name}, which only counts the rows")
             }
-            Self::LeftOutUnshared { file, names } => write!(
-                f,
-                "{file}: left out {}, which not every file has; see --rename, --minimize and \
-                 --maximize",
-                Quoted::list(names)
-            ),
+            Self::LeftOutUnshared {
+                file,
+                names,
+                namesake,
+            } => {
+                write!(
+                    f,
+                    "{file}: left out {}, which not every file has",
+                    Quoted::list(names)
+                )?;
+                if let Some((other, name)) = namesake {
+                    write!(f, " ({other} has {name})")?;
+                }
+                write!(f, "; see --rename, --minimize and --maximize")
+            }
             Self::NotSummed { names } => write!(
                 f,
                 "left out {}: only columns of numbers are summed",

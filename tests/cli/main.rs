@@ -7,6 +7,7 @@ mod cut_short;
 mod design;
 mod embedded;
 #[cfg(unix)]
+mod exports;
 mod faults;
 mod launch;
 mod launch_cluster;

@@ -2,13 +2,13 @@
 
 use kmac_engine::Decimal;
 
-use super::numbers::plain_value;
+use super::numbers::{amounts, plain_value};
 use crate::cell::{Cell, Row};
 
 /// Those of one column.
 #[derive(Clone, Default)]
 pub(crate) struct Codes {
-    /// These match however they are spelled: -99 is also -99.0.
+    /// These match however they are spelled: 99 is also `99.0` and `$99`.
     numbers: Vec<Decimal>,
     words: Vec<String>,
 }
@@ -25,10 +25,9 @@ impl Codes {
     }
 
     pub(crate) fn has(&self, cell: Cell) -> bool {
-        match plain_value(cell) {
-            Some(number) => self.numbers.contains(&number),
-            None => !self.words.is_empty() && self.words.contains(&cell.text().to_lowercase()),
-        }
+        let mut amounts = amounts(cell).into_iter().flatten();
+        amounts.any(|amount| self.numbers.contains(&amount))
+            || (!self.words.is_empty() && self.words.contains(&cell.text().to_lowercase()))
     }
 }
 

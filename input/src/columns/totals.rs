@@ -5,7 +5,7 @@ use crate::cell::Cell;
 use crate::error::Place;
 
 /// No word below is longer.
-const MAX_WORD_BYTES: usize = 16;
+const MAX_WORD_BYTES: usize = 20;
 
 /// The columns in which a row may call itself a total.
 #[derive(Default)]
@@ -13,6 +13,7 @@ pub(crate) struct Captions {
     pub(crate) columns: Vec<usize>,
     /// One of them that names nearly every row, so that a row without a name stands out.
     pub(crate) names: Option<usize>,
+    pub(crate) id: Option<usize>,
 }
 
 #[derive(Default)]
@@ -23,6 +24,8 @@ pub(crate) struct Totals {
     pub(crate) labelled: Flagged,
     /// Those with such a word in their label, as `Acme Total`.
     pub(crate) hinted: Flagged,
+    /// Those among them that are labelled just `Max` or the like, which is also a model.
+    pub(crate) statistics: Flagged,
     /// Those without a name.
     pub(crate) nameless: Flagged,
 }
@@ -31,12 +34,13 @@ pub(crate) struct Totals {
 enum Word {
     Certain,
     Usual,
+    Statistic,
     Other,
 }
 
 impl Totals {
-    /// Looks at a cell that may caption its row. `is_category` says that its column is an
-    /// attribute, in which `average` is between poor and good.
+    /// Looks at a cell that may caption its row. `is_category` says that it more likely describes
+    /// the row, as `average` does between poor and good.
     #[inline(always)]
     pub(crate) fn look_at(&mut self, cell: Cell, place: Place, is_category: impl Fn() -> bool) {
         // Most captions end in a digit, which settles it at once.
@@ -49,18 +53,22 @@ impl Totals {
     }
 
     fn look_closely(&mut self, text: &str, place: Place, is_category: impl Fn() -> bool) {
-        let label = text.trim_end_matches([':', ' ']);
+        let label = text.trim_end_matches([':', '.', ' ']);
         let first = label.split(' ').next().unwrap_or_default();
         let last = label.rsplit(' ').next().unwrap_or_default();
         let list = match word(label) {
             Word::Certain => &mut self.certain,
             Word::Usual if !is_category() => &mut self.labelled,
             Word::Usual => &mut self.hinted,
+            Word::Statistic => {
+                self.statistics.push_once(place, text);
+                &mut self.hinted
+            }
             Word::Other if first.len() == label.len() => return,
             Word::Other => match [word(first), word(last)] {
-                [Word::Other, Word::Other] => return,
                 ends if ends.contains(&Word::Certain) => &mut self.certain,
-                _ => &mut self.hinted,
+                ends if ends.contains(&Word::Usual) => &mut self.hinted,
+                _ => return,
             },
         };
         list.push_once(place, text);
@@ -71,6 +79,7 @@ impl Totals {
         self.certain.append(block.certain, before);
         self.labelled.append(block.labelled, before);
         self.hinted.append(block.hinted, before);
+        self.statistics.append(block.statistics, before);
         self.nameless.append(block.nameless, before);
     }
 }
@@ -90,7 +99,10 @@ fn word(text: &str) -> Word {
         "total" | "totals" | "sum" | "average" | "avg" | "mean" | "summe" | "gesamt" | "insgesamt"
         | "ergebnis" | "mittelwert" | "durchschnitt" | "somme" | "totaux" | "moyenne" | "suma"
         | "promedio" | "totale" | "somma" | "soma" | "totaal" | "totalt" | "summa" | "razem"
-        | "celkem" | "toplam" | "Итого" | "ИТОГО" | "итого" | "Всего" | "合计" | "合計" | "합계" => Word::Usual,
+        | "celkem" | "toplam" | "Итого" | "ИТОГО" | "итого" | "Всего" | "合计" | "合計" | "합계"
+        | "yhteensä" | "median" | "std dev" | "stdev" | "standard deviation" | "Ø" => Word::Usual,
+        "min" | "max" | "minimum" | "maximum" | "sd" | "std" | "variance" | "count" | "all"
+        | "overall" | "media" => Word::Statistic,
         _ => Word::Other,
     }
 }

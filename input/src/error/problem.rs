@@ -190,10 +190,14 @@ pub(crate) enum Problem {
         are_answers: bool,
     },
     #[error(
-        "it is labelled as a total or subtotal, or sums up the rows above it; delete it, or drop \
-         such rows with --skip-incomplete. If it is no total, rename it or move it to the top"
+        "it is labelled as a total or subtotal, or sums up other rows; delete it, or drop such rows \
+         with --skip-incomplete. If it is data, give it another name and type its numbers in"
     )]
     TotalRow,
+    #[error("its rows are nested under {0}; save that array alone")]
+    NestedRows(Quoted),
+    #[error("the row repeats the header, as where two files were joined; delete it")]
+    RepeatedHeader,
     #[error("the key \"id\" first appears here; give every line an id")]
     LateId,
     #[error("{point} has a decimal point but {comma} a decimal comma; write the column one way")]
@@ -329,6 +333,7 @@ impl Problem {
             | Self::TextInAttribute { .. }
             | Self::TextAmongWishes { .. }
             | Self::TruthAmongNumbers(_)
+            | Self::RepeatedHeader
             | Self::WishInItem(_)
             | Self::UnlimitedIdeal { .. } => ErrorKind::NotANumber,
             Self::BackwardRange { .. } => ErrorKind::BackwardRange,
@@ -358,6 +363,7 @@ impl Problem {
             Self::NegativeCost(_) => ErrorKind::NegativeCost,
             Self::Damaged { .. }
             | Self::BadPart { .. }
+            | Self::NestedRows(_)
             | Self::UnclosedQuote
             | Self::AfterQuote
             | Self::Ragged { .. }

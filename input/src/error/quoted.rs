@@ -8,7 +8,7 @@ const SHOWN_CHARS: usize = 60;
 const SHOWN_ITEMS: usize = 12;
 
 /// Text that prints in quotes, shortened, with control characters escaped.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Quoted(String);
 
 impl Quoted {

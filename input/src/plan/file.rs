@@ -284,6 +284,7 @@ impl File {
         Captions {
             columns: columns.into_iter().collect(),
             names,
+            id: self.id,
         }
     }
 

@@ -5,11 +5,13 @@ use kmac_engine::Attribute;
 use super::attributes::Planned;
 use super::file::{File, Role};
 use crate::error::Quoted;
-use crate::names::same_name;
+use crate::names::{nearest, same_name};
 use crate::notes::Note;
 
 /// In fewer rows, an attribute could well run 1, 2, 3… by chance.
 const MIN_COUNTER_ROWS: usize = 10;
+/// A column of a like name is sought for this many of those that are left out.
+const MAX_NAMESAKES: usize = 4;
 
 /// The columns that every file which needs them has, and that are not plainly text in all of them.
 pub(super) fn shared_columns(
@@ -79,8 +81,19 @@ pub(super) fn note_unshared(files: &[File], asked: &[Planned], notes: &mut Vec<N
         let mut names = file.likely_attributes();
         names.retain(|name| !is_used(name) && !is_detail(files, name));
         if !names.is_empty() {
+            let namesake = |name: &String| {
+                let mut lacking = files
+                    .iter()
+                    .filter(|other| other.positions(name).next().is_none());
+                lacking.find_map(|other| {
+                    let spare = other.likely_attributes().into_iter();
+                    let near = nearest(name, spare.filter(|own| !is_used(own)))?;
+                    Some((other.name().to_owned(), Quoted::new(&near)))
+                })
+            };
             notes.push(Note::LeftOutUnshared {
                 file: file.name().to_owned(),
+                namesake: names.iter().take(MAX_NAMESAKES).find_map(namesake),
                 names,
             });
         }

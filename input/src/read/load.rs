@@ -43,8 +43,6 @@ pub(super) struct Loaded {
     pub(super) amounts: Vec<Detail<Named<Numbers>>>,
     pub(super) texts: Vec<Detail<Named<Texts>>>,
     pub(super) totals: Totals,
-    /// Whether some column gives its rows names.
-    pub(super) names_rows: bool,
 }
 
 /// `index` is the place of the file among those that were planned for.
@@ -106,7 +104,6 @@ pub(super) fn load(
         amounts: details(file.amounts, numbers, headers),
         texts: details(file.texts, texts, headers),
         totals: collector.totals,
-        names_rows: wanted.captions.names.is_some(),
     })
 }
 

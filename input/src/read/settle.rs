@@ -53,6 +53,11 @@ pub(super) fn settle_numbers(
                 continue;
             };
             let locate = |error: InputError| error.in_file(&file.name).in_column(&column.header);
+            if let Some(cell) = numbers.bad.examples.first()
+                && cell.text == Quoted::new(&column.header)
+            {
+                return Err(locate(Problem::RepeatedHeader.at(cell.place)));
+            }
             all.check(numbers, file.role).map_err(locate)?;
             notes.extend(narrow(numbers, &file.name, &column.header));
             let holds_wishes =

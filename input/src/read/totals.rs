@@ -9,9 +9,11 @@ use crate::error::Place;
 
 /// Sums of doubles are this near to the exact ones.
 const SLACK: f64 = 1e-9;
-/// In a table that names no rows, the last one is a total only if it sums up this many values.
-/// Fewer add up by chance.
-const LEAST_UNNAMED_VALUES: usize = 12;
+/// Without a label, the first or the last row is a total only if it sums up this many values. Fewer
+/// add up by chance.
+const LEAST_UNLABELLED_VALUES: usize = 12;
+/// A whole number this large may be a rounded mean. A smaller one is too often near it.
+const LEAST_ROUNDED_MEAN: i64 = 10;
 
 /// The totals, 0-based and ascending. From one at the foot on, every row counts as one, since only
 /// remarks follow. `is_incomplete` says whether a row has a gap.
@@ -35,7 +37,7 @@ pub(super) fn find(
         let is_total = if totals.labelled.contains(row) || totals.hinted.contains(row) {
             sums.explain_labelled(row)
         } else {
-            totals.nameless.contains(row) && sums.explain_nameless(row)
+            totals.nameless.contains(row) && sums.explain_nameless(row, row + 1 == foot)
         };
         if is_total || totals.certain.contains(row) {
             rows.push(row);
@@ -44,9 +46,17 @@ pub(super) fn find(
             sums.add(row);
         }
     }
-    if !file.names_rows && rows.is_empty() && foot == file.rows && ends_in_sums(columns, file.rows)
-    {
-        rows.push(file.rows - 1);
+    if rows.is_empty() && foot > 1 {
+        let is_sum_of_rest = |&row: &usize| {
+            let is_labelled = totals.labelled.contains(row) || totals.hinted.contains(row);
+            let least = if is_labelled {
+                2 * columns.len()
+            } else {
+                LEAST_UNLABELLED_VALUES
+            };
+            summed_up(columns, row, foot).is_some_and(|values| values >= least.max(1))
+        };
+        rows.extend([foot - 1, 0].into_iter().find(is_sum_of_rest));
     }
     rows.extend(foot..file.rows);
     let place = |row| {
@@ -57,13 +67,13 @@ pub(super) fn find(
     rows.into_iter().map(place).collect()
 }
 
-/// Where the totals start that have no whole row below them. Higher up, `Total` may be a brand.
+/// Where the totals start that have no row of data below them. Higher up, `Total` may be a brand.
 fn foot(file: &Loaded, is_incomplete: impl Fn(usize) -> bool) -> usize {
     let mut foot = file.rows;
     for row in (0..file.rows).rev() {
         if file.totals.labelled.contains(row) || file.totals.certain.contains(row) {
             foot = row;
-        } else if !is_incomplete(row) {
+        } else if !is_incomplete(row) && !file.totals.statistics.contains(row) {
             break;
         }
     }
@@ -86,34 +96,33 @@ fn is_near(value: f64, sum: f64) -> bool {
     (value - sum).abs() <= SLACK * sum.abs()
 }
 
-/// Whether the last row is the sum of the others in every column.
-fn ends_in_sums(columns: &[&Filled], rows: usize) -> bool {
-    let last = rows.saturating_sub(1);
+/// How many values other than 0 a row sums up, if in every column it is the sum of the other `rows`.
+fn summed_up(columns: &[&Filled], row: usize, rows: usize) -> Option<usize> {
     let mut summed = 0;
-    for column in columns.iter().filter(|_| rows > 0) {
-        let Some(total) = value(column, last).map(Decimal::to_f64) else {
-            return false;
-        };
+    for column in columns {
+        let total = value(column, row)?.to_f64();
         let mut sum = 0.0;
-        for part in (0..last).filter_map(|row| value(column, row)) {
+        let others = (0..rows).filter(|&other| other != row);
+        for part in others.filter_map(|other| value(column, other)) {
             sum += part.to_f64();
             summed += usize::from(part.digits() != 0);
             // So an ordinary table is not added up.
             if sum < 0.0 || sum > total * (1.0 + SLACK) {
-                return false;
+                return None;
             }
         }
         if !is_near(total, sum) {
-            return false;
+            return None;
         }
     }
-    columns.len() > 1 && summed >= LEAST_UNNAMED_VALUES
+    Some(summed)
 }
 
 #[derive(Clone, Copy, Default)]
 struct Sum {
     total: f64,
     count: usize,
+    range: Option<(Decimal, Decimal)>,
 }
 
 /// Each column's running sums, of the rows that are no totals.
@@ -138,8 +147,11 @@ impl<'a> Sums<'a> {
                 continue;
             };
             for sums in &mut self.spans {
-                sums[index].total += value.to_f64();
-                sums[index].count += 1;
+                let sum = &mut sums[index];
+                sum.total += value.to_f64();
+                sum.count += 1;
+                let (least, most) = sum.range.unwrap_or((value, value));
+                sum.range = Some((least.min(value), most.max(value)));
             }
         }
     }
@@ -160,27 +172,40 @@ impl<'a> Sums<'a> {
         })
     }
 
-    /// Half of its values are sums, or all are sums or means.
-    fn explain_labelled(&self, row: usize) -> bool {
-        let is_sum_or_mean = |value: Decimal, sum: Sum| {
-            let rounding = if value.exponent() < 0 {
-                10f64.powi(value.exponent()) / 2.0
-            } else {
-                0.0
-            };
-            let mean = sum.total / sum.count as f64;
-            is_sum(value, sum) || (value.to_f64() - mean).abs() <= rounding + SLACK * mean.abs()
-        };
-        let by_sums = self.fits(row, is_sum);
-        let by_both = self.fits(row, is_sum_or_mean);
-        by_sums.iter().any(|&(fit, all)| fit > 0 && 2 * fit >= all)
-            || by_both.iter().any(|&(fit, all)| fit > 0 && fit == all)
+    fn all_fit(&self, row: usize, fit: fn(Decimal, Sum) -> bool) -> bool {
+        let spans = self.fits(row, fit);
+        spans.iter().any(|&(fit, all)| fit > 0 && fit == all)
     }
 
-    fn explain_nameless(&self, row: usize) -> bool {
+    /// Half of its values are sums, or all are sums or means, or all are least, or greatest.
+    fn explain_labelled(&self, row: usize) -> bool {
         let by_sums = self.fits(row, is_sum);
-        by_sums.iter().any(|&(fit, all)| fit > 0 && fit == all)
+        by_sums.iter().any(|&(fit, all)| fit > 0 && 2 * fit >= all)
+            || self.all_fit(row, is_sum_or_mean)
+            || self.all_fit(row, |value, sum| {
+                sum.range.is_some_and(|ends| ends.0 == value)
+            })
+            || self.all_fit(row, |value, sum| {
+                sum.range.is_some_and(|ends| ends.1 == value)
+            })
     }
+
+    /// An ordinary row may well be near the means, so those count only for the last.
+    fn explain_nameless(&self, row: usize, is_last: bool) -> bool {
+        self.all_fit(row, is_sum)
+            || (is_last && self.columns.len() > 1 && self.all_fit(row, is_sum_or_mean))
+    }
+}
+
+fn is_sum_or_mean(value: Decimal, sum: Sum) -> bool {
+    let may_be_rounded = value.exponent() < 0 || value.digits().abs() >= LEAST_ROUNDED_MEAN;
+    let rounding = if may_be_rounded {
+        10f64.powi(value.exponent()) / 2.0
+    } else {
+        0.0
+    };
+    let mean = sum.total / sum.count as f64;
+    is_sum(value, sum) || (value.to_f64() - mean).abs() <= rounding + SLACK * mean.abs()
 }
 
 fn is_sum(value: Decimal, sum: Sum) -> bool {

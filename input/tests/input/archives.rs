@@ -135,6 +135,10 @@ fn a_json_array_is_a_table_of_any_length() {
         &["row 60001", "JSON"],
     );
     assert_refused(read(&["[{\"a\": 1}] [{\"a\": 2}]"]), &["more follows"]);
+    assert_refused(
+        read(&["{\"data\": [{\"a\": 1}, {\"a\": 2}]}"]),
+        &["nested under \"data\""],
+    );
 }
 
 #[test]

@@ -72,6 +72,16 @@ fn a_first_row_of_words_is_bad_data_and_no_header() {
 }
 
 #[test]
+fn a_slip_in_a_header_is_named() {
+    assert_refused(
+        read(&["a,b\n1,2\n3,4\na,b\n5,6\n"]),
+        &["row 3", "repeats the header"],
+    );
+    let input = read(&["a,price\n1,2\n", "a,What price?\n1,2\n"]).unwrap();
+    assert_told(&input.notes, "(c.csv has \"What price?\")");
+}
+
+#[test]
 fn names_match_whatever_their_units() {
     for header in [
         "Weight (g)",

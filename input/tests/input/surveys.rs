@@ -38,6 +38,12 @@ fn codes_for_a_gap_hold_for_all_columns_or_one_but_never_for_ids() {
     assert_told(&missing(&["later"]).unwrap().warnings, "--missing=-99");
     assert_refused(missing(&["age=99"]), &["--missing names \"age\""]);
 
+    let dressed = read_with(&["a\n$5\n\"$9,999\"\n$9999k\n"], |options| {
+        options.missing = vec!["9999".into()];
+        options.skip_incomplete = true;
+    });
+    assert_eq!(show(&dressed.unwrap().products), "1: 5; 3: 9999000");
+
     let whole = format!("a,b\n{}7,-9\n", "1,2\n".repeat(500));
     let found = read_with(&[&whole], |options| options.missing = vec!["-9".into()]);
     assert_refused(found, &["row 501"]);

@@ -30,6 +30,20 @@ fn a_total_is_found_by_its_label_or_by_its_sums() {
     let nested = format!("{top}A Total,4,7\n{bottom}w,1,1\nB Total,7,8\nAll Total,11,15\n");
     let input = read_with(&[&nested], |options| options.skip_incomplete = true);
     assert_eq!(input.unwrap().products.unwrap().len(), 4);
+    for summary in [
+        "Median,9,9\nSD,1,1\nMax,9,9\n",
+        "Min,1,2\n",
+        "Avg.,9,9\n",
+        ",3.3,4.7\n",
+    ] {
+        let text = format!("{top}{bottom}{summary}");
+        let input = read_with(&[&text], |options| options.skip_incomplete = true);
+        assert_eq!(input.unwrap().products.unwrap().len(), 3, "{summary}");
+    }
+    assert_refused(
+        read(&["name,a,b\nTotal,4,7\nx,1,2\ny,3,5\n"]),
+        &["row 1", "total"],
+    );
     let unnamed = "a,b,c\n1,2,3\n4,5,6\n7,8,9\n1.5,1,1\n13.5,16,19\n";
     assert_refused(read(&[unnamed]), &["row 5", "total"]);
 }

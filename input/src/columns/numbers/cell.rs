@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use kmac_engine::Decimal;
 
-use super::digits::{Evidence, read_digits, single_mark, split_digits};
+use super::digits::{Evidence, read_digits, single_mark, split_digits, thousands};
 use super::units::{Unit, currency};
 use super::written::Written;
 use crate::cell::Cell;
@@ -50,6 +50,20 @@ pub(crate) fn plain_value(cell: Cell) -> Option<Decimal> {
     Some(reading.value)
 }
 
+/// What a number may amount to, whatever its unit: `$9,999` is 9999 or 9.999.
+pub(crate) fn amounts(cell: Cell) -> Option<[Decimal; 2]> {
+    let Reading {
+        value,
+        evidence,
+        unit,
+    } = read(cell)?;
+    let other = match evidence {
+        Evidence::Either(_) => thousands(value),
+        _ => value,
+    };
+    (unit.is_empty() || Written::new(&unit).power == 0).then_some([value, other])
+}
+
 /// What stands around a number, unless the text is none.
 pub(crate) fn unit_of(text: &str) -> Option<String> {
     read_text(text.trim()).map(|reading| reading.unit.into_owned())
@@ -59,12 +73,12 @@ pub(crate) fn unit_of(text: &str) -> Option<String> {
 /// `1.2 kg`.
 pub(crate) fn shown_as(stored: Decimal, text: &str) -> Option<(Decimal, String)> {
     let shown = read_text(text)?;
-    let mut thousands = 0;
+    let mut steps = 0;
     if shown.value.digits() != 0 && !matches!(shown.evidence, Evidence::Either(_)) {
         let ratio = (stored.to_f64() / shown.value.to_f64()).abs();
-        thousands = (ratio.log10() / 3.0).round().clamp(0.0, 3.0) as i32;
+        steps = (ratio.log10() / 3.0).round().clamp(0.0, 3.0) as i32;
     }
-    let value = Decimal::new(stored.digits().into(), stored.exponent() - 3 * thousands).ok()?;
+    let value = Decimal::new(stored.digits().into(), stored.exponent() - 3 * steps).ok()?;
     Some((value, shown.unit.into_owned()))
 }
 
@@ -180,7 +194,9 @@ fn take_digits(text: &str) -> (Cow<'_, str>, &str) {
     }
     (
         digits.into(),
-        rest.trim_end().strip_suffix("/-").unwrap_or(rest),
+        rest.strip_suffix("/-")
+            .or(rest.strip_suffix(":-"))
+            .unwrap_or(rest),
     )
 }
 

@@ -1,5 +1,7 @@
 //! The digits of a number, with the marks between them.
 
+use kmac_engine::Decimal;
+
 use crate::options::DecimalMark::{self, Comma, Point};
 
 /// What a cell says about its column's decimal mark.
@@ -59,6 +61,11 @@ pub(super) fn single_mark(mark: DecimalMark, whole: &str, fraction: &str) -> Evi
     } else {
         Evidence::Proves(mark)
     }
+}
+
+/// Turns 1.299 into 1299.
+pub(super) fn thousands(value: Decimal) -> Decimal {
+    Decimal::from(value.digits() as i32)
 }
 
 /// The digits of a whole number grouped by threes, by fours, or the Indian way. Dates and versions

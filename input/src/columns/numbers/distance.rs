@@ -3,9 +3,8 @@
 use kmac_engine::Decimal;
 
 use super::cell::read_text;
-use super::digits::Evidence;
+use super::digits::{Evidence, thousands};
 use super::groups::UnitRules;
-use super::marks::thousands;
 use super::written::Written;
 use crate::error::{Problem, Quoted};
 use crate::options::DecimalMark;

@@ -3,7 +3,7 @@
 use kmac_engine::Decimal;
 
 use super::column::Numbers;
-use super::marks::thousands;
+use super::digits::thousands;
 use super::named::unit_text;
 use super::written::Written;
 use crate::error::Example;

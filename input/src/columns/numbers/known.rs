@@ -37,7 +37,7 @@ pub(super) const FAMILIES: &[(Family, &[Known])] = &[
         ("TiB", &[], 1 << 40, 0),
     ]),
     (Family::Mass, &[
-        ("g", &["gram", "grams", "gm", "gms"], 1, 0),
+        ("g", &["gram", "grams", "gm", "gms", "gr"], 1, 0),
         ("mg", &[], 1, -3),
         ("kg", &["kgs", "kilogram", "kilograms"], 1, 3),
         ("t", &["tonne", "tonnes"], 1, 6),

@@ -1,9 +1,10 @@
 //! Decides, for a whole column, whether `1,234` is a fraction or thousands.
 
-use kmac_engine::{Column, Decimal};
+use kmac_engine::Column;
 
 use super::cell::plain_value;
 use super::column::Numbers;
+use super::digits::thousands;
 use super::doubt::{Offered, speaks_against};
 use super::lists::{Commas, first_list};
 use super::units::currency;
@@ -142,11 +143,6 @@ fn first_ambiguous(numbers: &Numbers) -> Option<(DecimalMark, Example)> {
         let example = numbers.ambiguous[mark as usize].examples.first()?;
         Some((mark, example.clone()))
     })
-}
-
-/// Turns 1.299 into 1299.
-pub(super) fn thousands(value: Decimal) -> Decimal {
-    Decimal::from(value.digits() as i32)
 }
 
 /// Reads the values with these ascending indexes as thousands.

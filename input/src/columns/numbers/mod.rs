@@ -20,7 +20,7 @@ mod worded;
 mod words;
 mod written;
 
-pub(crate) use cell::{is_number, plain_value, shown_as, unit_of};
+pub(crate) use cell::{amounts, is_number, plain_value, shown_as, unit_of};
 pub(crate) use column::Numbers;
 pub(crate) use distance::read_distance;
 pub(crate) use doubt::{Offered, is_money};

@@ -46,7 +46,7 @@ fn in_brackets(name: &str) -> Option<(&str, &str)> {
 
 /// As in `weight_kg`, `Weight, kg` and `Weight in kg`.
 fn at_end(name: &str) -> Option<(&str, &str)> {
-    const JOINTS: [char; 4] = ['_', ' ', ',', '.'];
+    const JOINTS: [char; 5] = ['_', ' ', ',', '.', '/'];
     let (stem, unit) = name.rsplit_once(JOINTS)?;
     let is_letter = unit.len() == 1 && !["g", "%", "$"].contains(&unit);
     let stem = (stem.strip_suffix(" in").or(stem.strip_suffix("_in"))).unwrap_or(stem);

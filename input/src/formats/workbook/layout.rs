@@ -6,7 +6,17 @@ use std::ops::RangeInclusive;
 use super::Spot;
 
 /// The functions that sum up a column.
-const SUMMARIES: [&str; 4] = ["SUM(", "AVERAGE(", "SUBTOTAL(", "AGGREGATE("];
+const SUMMARIES: [&str; 9] = [
+    "SUM",
+    "AVERAGE",
+    "SUBTOTAL",
+    "AGGREGATE",
+    "MEDIAN",
+    "MIN",
+    "MAX",
+    "COUNT",
+    "STDEV",
+];
 
 /// Rows and columns count from 0.
 #[derive(Default)]
@@ -16,7 +26,7 @@ pub(crate) struct Layout {
     /// Hidden by hand or by a filter, in ascending order.
     pub(super) hidden_rows: Vec<RangeInclusive<u32>>,
     pub(super) hidden_columns: Vec<RangeInclusive<u32>>,
-    /// The rows that sum up those above them.
+    /// The rows that sum up others.
     pub(super) totals: BTreeSet<u32>,
     formulas: BTreeMap<u32, Formulas>,
 }
@@ -69,20 +79,25 @@ impl Layout {
     }
 }
 
-/// Whether a formula is just a sum or the like of cells above it. A share of a sum is not.
+/// Whether a formula is a sum or the like of other cells of its column, and of nothing else. A share
+/// of a sum is not.
 fn is_total(formula: &str, (row, column): Spot) -> bool {
-    let call = formula.trim_start_matches("of:").trim_start_matches('=');
-    let arguments = SUMMARIES.iter().find_map(|name| call.strip_prefix(name));
-    let Some(arguments) = arguments.and_then(|rest| rest.strip_suffix(')')) else {
+    if !SUMMARIES.iter().any(|name| formula.contains(name)) || formula.contains(['!', '"']) {
         return false;
-    };
-    let range = arguments.rsplit([',', ';']).next().unwrap_or_default();
-    // ODF writes `[.B2:.B7]`.
-    match area(&range.replace(['[', ']', '.', '$'], "")) {
-        Some((first, last)) => {
-            first.1 == column && last.1 == column && last.0 < row && first != last
+    }
+    // ODF writes `[.B2:.B7]`, and so another sheet's name runs into the cell's.
+    let plain = formula.replace(['.', '$'], "");
+    let words = plain.split(|c: char| !c.is_alphanumeric() && c != ':');
+    let references =
+        words.filter(|word| word.contains(char::is_alphabetic) && word.ends_with(char::is_numeric));
+    match Vec::from_iter(references.map(area))[..] {
+        [Some((first, last))] => {
+            first.1 == column
+                && last.1 == column
+                && first.0 < last.0
+                && !(first.0..=last.0).contains(&row)
         }
-        None => false,
+        _ => false,
     }
 }
 
@@ -110,9 +125,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_sum_of_the_cells_above_is_a_total() {
+    fn only_a_summary_of_its_own_column_is_a_total() {
         for formula in [
             "SUM(B2:B7)",
+            "SUM(B9:B12)",
+            "ROUND(MEDIAN(B2:B7),1)",
             "SUBTOTAL(9,$B$2:$B$7)",
             "of:=AVERAGE([.B2:.B7])",
         ] {
@@ -121,10 +138,10 @@ mod tests {
         for formula in [
             "SUM(C8:E8)",
             "SUM(C2:C7)",
-            "SUM(B2:B7)/2",
             "B7/SUM(B2:B7)",
             "SUM(Parts!B2:B7)",
-            "SUM(B9:B12)",
+            "of:=SUM([$Parts.B2:.B7])",
+            "B6+B7",
         ] {
             assert!(!is_total(formula, (7, 1)), "{formula}");
         }

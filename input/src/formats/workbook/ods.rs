@@ -249,7 +249,8 @@ impl OpenCell {
             let percent = Decimal::new(value.digits().into(), value.exponent() + 2).ok()?;
             return Some(Shown::measure(percent, "%"));
         }
-        if let Some((value, unit)) = shown_as(value, text).filter(|(_, unit)| !unit.is_empty()) {
+        let differs = |(shown, unit): &(Decimal, String)| *shown != value || !unit.is_empty();
+        if let Some((value, unit)) = shown_as(value, text).filter(differs) {
             return Some(Shown::measure(value, &unit));
         }
         if let Some(currency) = &self.currency {
