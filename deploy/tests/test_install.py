@@ -12,6 +12,7 @@ ENV = {**os.environ, "PROTOC": "/no/protoc/here", "CARGO_TARGET_DIR": str(ROOT /
 UNOPTIMIZED = ("--config", "profile.dev.package.kmac-engine.opt-level=0")
 # Taken first, since these builds replace the checkout's debug binary.
 EXPECTED = kmac("solve", "-k", 3, *LAPTOPS)
+VERSION = kmac("--version").split()[1]
 
 
 def assert_solves_the_example(directory):
@@ -40,14 +41,14 @@ def test_install_from_git(tmp_path):
 
 def test_the_packaged_crates_build(tmp_path):
     run("cargo", "package", "--workspace", "--no-verify", "--allow-dirty", env=ENV, cwd=ROOT)
-    version, patches = kmac("--version").split()[1], []
-    for package in (ROOT / "target/package").glob(f"kmac*-{version}.crate"):
+    patches = []
+    for package in (ROOT / "target/package").glob(f"kmac*-{VERSION}.crate"):
         with tarfile.open(package) as archive:
             archive.extractall(tmp_path, filter="data")
         assert all((tmp_path / package.stem / f"LICENSE-{name}").is_file() for name in ("MIT", "APACHE"))
-        if (name := package.stem.removesuffix(f"-{version}")) != "kmac":
+        if (name := package.stem.removesuffix(f"-{VERSION}")) != "kmac":
             patches += ["--config", f"patch.crates-io.{name}.path='{tmp_path / package.stem}'"]
-    source = tmp_path / f"kmac-{version}"
+    source = tmp_path / f"kmac-{VERSION}"
     # A build, unlike an install, keeps the lock file's versions while the patches stand in for the registry.
     run("cargo", "build", *UNOPTIMIZED, *patches, env=ENV, cwd=source)
     (tmp_path / "bin").mkdir()

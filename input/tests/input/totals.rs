@@ -53,6 +53,14 @@ fn a_row_that_only_sounds_or_only_adds_up_like_one_is_data() {
     let text = "name,a,b\nx,1,2\ny,3,5\nfamily,4,7\nTotal,5,5\nColgate Total,2,9\n,1,1\n";
     assert_eq!(read(&[text]).unwrap().products.unwrap().len(), 6);
     assert_eq!(
+        products(&["id,a\nBasic,1\nPlus,2\nMax,4\n"]),
+        "Basic: 1; Plus: 2; Max: 4"
+    );
+    assert_eq!(
+        products(&["skill,id,a\nGood,x,1\nAverage,y,2\n"]),
+        "x: 1; y: 2"
+    );
+    assert_eq!(
         products(&["a,b\n1,2\n3,4\n4,6\n"]),
         "1: 1 2; 2: 3 4; 3: 4 6"
     );
