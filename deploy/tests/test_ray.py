@@ -10,7 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from support import KMAC, LAPTOPS, ROOT, eventually, files, kmac, run
+from support import IS_FULL, KMAC, LAPTOPS, ROOT, eventually, files, kmac, run
+
+# Enough for a kill in mid-job, at the speed of the build that is checked.
+CANDIDATES = 8000 if IS_FULL else 2500
 
 
 @pytest.fixture(scope="module")
@@ -42,8 +45,8 @@ def test_ray_restarts_a_killed_worker_and_the_result_is_unchanged(local_ray, tmp
     from kmac_ray import launch
 
     ray, _ = local_ray
-    kmac("generate", tmp_path, "--dimensions", 6, "--products", 50_000, "--customers", 50_000, "--candidates", 8000)
-    job = ["solve", "-k", "10", *map(str, files(tmp_path))]
+    kmac("generate", tmp_path, "--dimensions", 6, "--products", 40_000, "--customers", 3000, "--candidates", CANDIDATES)
+    job = ["solve", "-k", "10", "--method", "by-candidate", *map(str, files(tmp_path))]
     # With one worker, only a restarted actor can finish the job.
     with launch(1, binary=str(KMAC)) as cluster, ThreadPoolExecutor() as pool:
 
@@ -56,7 +59,7 @@ def test_ray_restarts_a_killed_worker_and_the_result_is_unchanged(local_ray, tmp
         before = ray.get(cluster.workers[0].pids.remote())
         os.kill(before[0], signal.SIGKILL)
         eventually("kmac dies with its actor", lambda: not is_running(before[1]))
-        assert finished() < 8000
+        assert finished() < CANDIDATES
         assert result.result(timeout=300).stdout == kmac(*job)
         pids = [pid for actor in (cluster.coordinator, *cluster.workers) for pid in ray.get(actor.pids.remote())]
         assert not set(before) & set(pids)
