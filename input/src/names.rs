@@ -42,7 +42,7 @@ pub(crate) fn with_plain_digits(text: &str) -> Cow<'_, str> {
             _ => c,
         }
     };
-    if text.chars().all(|c| plain(c) == c) {
+    if text.is_ascii() || text.chars().all(|c| plain(c) == c) {
         return text.into();
     }
     text.chars().map(plain).collect()

@@ -1,7 +1,7 @@
 //! Headers of several rows: groups above the names, and questions or units below them.
 
 use super::choices::numeric_columns;
-use crate::cell::{Record, Row};
+use crate::cell::{Cell, Record, Row};
 use crate::columns::numbers::{is_known_unit, is_value, plain_value};
 use crate::columns::phrase::is_among;
 use crate::names::fold;
@@ -96,7 +96,7 @@ impl<'a> Stack<'a> {
             .numeric
             .iter()
             .map(|&column| (at(upper, column), at(&lower, column)));
-        let pairs = Vec::from_iter(pairs.filter(|(_, lower)| !lower.is_empty()));
+        let pairs = Vec::from_iter(pairs.filter(|(_, lower)| !Cell::Text(lower).is_gap()));
         let mostly = |holds: fn(&str, &str) -> bool| {
             let count = pairs
                 .iter()

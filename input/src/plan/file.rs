@@ -1,18 +1,17 @@
 //! One file of a job, with its columns' names as they are matched.
 
-use std::collections::BTreeSet;
+use std::cell::OnceCell;
 
 use kmac_engine::Attribute;
 
 use super::details::{Detail, Purpose};
 use crate::cell::{Cell, Record, Row};
-use crate::collect::{RowShape, Wanted};
 use crate::columns::numbers::{MarkContext, is_number, stem};
-use crate::columns::{Captions, Census, Codes, ColumnKind};
+use crate::columns::{Census, Codes, ColumnKind};
 use crate::error::{InputError, Problem, Quoted};
 use crate::header::Headed;
 use crate::names::{fold, hint, is_label, same_name};
-use crate::options::{ReadOptions, Separator, names_file};
+use crate::options::{ReadOptions, names_file};
 
 /// Fewer rows run 0, 1 or 1, 2 by chance.
 const MIN_COUNTED_ROWS: usize = 3;
@@ -50,8 +49,11 @@ pub(crate) struct File {
     /// The columns for a launch decision, to be read as numbers and as text.
     pub(crate) amounts: Vec<Detail<usize>>,
     pub(crate) texts: Vec<Detail<usize>>,
-    /// By column, what `--missing` names. Empty without that option.
-    codes: Vec<Codes>,
+    /// What `--missing` names, and that by column. Both are empty without that option.
+    missing: Vec<String>,
+    pub(super) codes: Vec<Codes>,
+    /// By column, once it has been asked for.
+    censuses: Vec<OnceCell<Census>>,
 }
 
 impl File {
@@ -66,20 +68,20 @@ impl File {
             filter: None,
             amounts: Vec::new(),
             texts: Vec::new(),
+            missing: options.missing.clone(),
             codes: Vec::new(),
+            censuses: Vec::new(),
         };
         let mut names = Vec::new();
         for (column, name) in file.headed.names.iter().enumerate() {
             let is_it = |old: &str| file.is_written(column, old);
             let renamings = || options.rename.iter();
             // One for this file alone wins.
-            let renaming = (renamings()
-                .find(|(old, _)| file.without_prefix(old).is_some_and(is_it)))
-            .or_else(|| renamings().find(|(old, _)| is_it(old)));
+            let own = renamings().find(|(old, _)| file.without_prefix(old).is_some_and(is_it));
+            let renaming = own.or_else(|| renamings().find(|(old, _)| is_it(old)));
             names.push(renaming.map_or(name, |(_, new)| new).clone());
         }
         file.set_names(names);
-        file.set_codes(&options.missing);
         file
     }
 
@@ -102,8 +104,9 @@ impl File {
         (0..self.names.len()).any(|column| self.is_written(column, name))
     }
 
-    fn set_codes(&mut self, missing: &[String]) {
-        for entry in missing {
+    fn set_codes(&mut self) {
+        self.codes.clear();
+        for entry in &self.missing {
             self.codes.resize(self.names.len(), Codes::default());
             let (column, code) = entry.split_once('=').unwrap_or(("", entry));
             let both = self.names.iter().zip(&self.headed.names);
@@ -157,7 +160,9 @@ impl File {
 
     pub(super) fn set_names(&mut self, names: Vec<String>) {
         self.folded = names.iter().map(|name| fold(name)).collect();
+        self.censuses = vec![OnceCell::new(); names.len()];
         self.names = names;
+        self.set_codes();
     }
 
     /// Every column of this name.
@@ -210,7 +215,9 @@ impl File {
 
     /// What a column holds, as far as the sample shows.
     pub(crate) fn census(&self, column: usize) -> Census {
-        Census::of_sample(self.sample(), column)
+        let take = || Census::of_sample(self.sample(), column);
+        let known = self.censuses.get(column);
+        known.map_or_else(take, |known| *known.get_or_init(take))
     }
 
     /// The names of the columns that look like attributes.
@@ -236,62 +243,5 @@ impl File {
         }
         let option = self.headed.opened.options.decimal_mark;
         MarkContext::new(option, separator, self.sample(), &columns)
-    }
-
-    /// What to collect: these numbers and labels, and the id, the filter and the other texts.
-    pub(crate) fn wanted(&self, numbers: Vec<usize>, labels: Vec<usize>) -> Wanted {
-        let width = self.names.len();
-        let is_delimited = self.headed.opened.separator().is_some();
-        let is_sheet = self.headed.opened.sheet().is_some();
-        let mut texts = Vec::from_iter(self.id.into_iter().chain(self.filter));
-        texts.extend(self.texts.iter().map(|detail| detail.column));
-        Wanted {
-            numbers,
-            labels,
-            texts,
-            captions: self.captions(),
-            codes: self.codes.clone(),
-            shape: RowShape {
-                // A sheet's cells cannot slip, so one beside the table is only a remark.
-                width: if is_sheet { usize::MAX } else { width },
-                min_cells: if is_delimited { width } else { 0 },
-                max_cells: if self.may_slip_unseen() {
-                    self.headed.raw_width
-                } else {
-                    usize::MAX
-                },
-                skips_blank_rows: is_delimited || is_sheet,
-            },
-        }
-    }
-
-    /// A total's label is in the first column, or in the one that names the rows.
-    fn captions(&self) -> Captions {
-        let filled = |&column: &usize| {
-            let rows = self.sample().iter();
-            rows.filter(|row| !row.cell(column).is_empty()).count()
-        };
-        let columns = || 0..self.names.len();
-        let first = columns().find(|column| filled(column) > 0);
-        let is_text = |&column: &usize| self.census(column).kind() == ColumnKind::Text;
-        let is_name = |column: &usize| {
-            2 * filled(column) > self.sample().len()
-                && (is_label(&self.names[*column]) || is_text(column))
-        };
-        let names = self.id.or_else(|| columns().find(is_name));
-        let text = columns().find(is_text);
-        let columns = BTreeSet::from_iter([first, names, text].into_iter().flatten());
-        Captions {
-            columns: columns.into_iter().collect(),
-            names,
-            id: self.id,
-        }
-    }
-
-    /// A surplus cell pushes the last column off the end, which shows unless that may be empty.
-    fn may_slip_unseen(&self) -> bool {
-        let last = self.names.len().saturating_sub(1);
-        matches!(self.headed.opened.separator(), Some(Separator::Byte(_)))
-            && self.sample().iter().any(|row| row.cell(last).is_empty())
     }
 }

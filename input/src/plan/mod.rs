@@ -9,6 +9,7 @@ mod headerless;
 mod shared;
 mod special;
 mod unused;
+mod wanted;
 
 pub(crate) use self::attributes::Planned;
 pub(crate) use self::details::{Detail, Purpose};

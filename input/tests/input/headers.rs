@@ -31,6 +31,7 @@ fn solve_and_inspect_take_the_same_rows_for_the_header() {
             1,
         ),
         ("size,ram\nin,GB\n13,8\n15,16\n", 1),
+        ("size,ram,cores\n-,GB,-\n13,8,4\n15,16,8\n", 1),
         (
             "Survey\n\nname,size,ram\nunits,[in],[GB]\nx,13,8\ny,15,16\n",
             3,

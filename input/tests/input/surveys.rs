@@ -38,6 +38,11 @@ fn codes_for_a_gap_hold_for_all_columns_or_one_but_never_for_ids() {
     assert_told(&missing(&["later"]).unwrap().warnings, "--missing=-99");
     assert_refused(missing(&["age=99"]), &["--missing names \"age\""]);
 
+    let headerless = read_with(&["a,b\n1,2\n", "99,2\n3,99\n"], |options| {
+        options.missing = vec!["b=99".into()];
+    });
+    assert_refused(headerless, &["c.csv", "1 value is missing", "row 2"]);
+
     let dressed = read_with(&["a\n$5\n\"$9,999\"\n$9999k\n"], |options| {
         options.missing = vec!["9999".into()];
         options.skip_incomplete = true;

@@ -102,9 +102,14 @@ pub(super) fn read_literal(text: &str) -> Option<Reading<'_>> {
     text.parse().ok().map(Reading::plain).or_else(with_unit)
 }
 
-/// Reads a number in any convention. Plain digits, with or without a unit, take a short way.
-#[inline(always)]
+/// Reads a number in any convention.
 pub(super) fn read_text(text: &str) -> Option<Reading<'_>> {
+    read_plain(text).or_else(|| read_formatted(text))
+}
+
+/// The short way, for plain digits with or without a unit.
+#[inline(always)]
+pub(super) fn read_plain(text: &str) -> Option<Reading<'_>> {
     let (value, length) = Decimal::parse_prefix(text.as_bytes()).unwrap_or_default();
     let unit = if length == text.len() {
         ""
@@ -113,7 +118,7 @@ pub(super) fn read_text(text: &str) -> Option<Reading<'_>> {
     };
     let starts_unit = |c: char| c.is_ascii_alphabetic() && !"eE".contains(c);
     if length == 0 || !(unit.is_empty() || (unit.starts_with(starts_unit) && is_unit(unit))) {
-        return read_formatted(text);
+        return None;
     }
     let plain = &text.as_bytes()[..length];
     let evidence = match value.exponent() {
@@ -135,7 +140,7 @@ pub(super) fn read_text(text: &str) -> Option<Reading<'_>> {
 }
 
 /// A number with signs, marks, a currency or a unit around its digits.
-fn read_formatted(text: &str) -> Option<Reading<'_>> {
+pub(super) fn read_formatted(text: &str) -> Option<Reading<'_>> {
     if text.len() > MAX_BYTES {
         return None;
     }
@@ -169,7 +174,11 @@ fn read_formatted(text: &str) -> Option<Reading<'_>> {
     }
     let unit = unit_around(prefix, trim(rest))?;
     let (plain, evidence) = read_digits(&digits)?;
-    let value = format!("{sign}{plain}{power}").parse().ok()?;
+    let value = match (sign, power.as_str()) {
+        ("", "") => plain,
+        _ => format!("{sign}{plain}{power}"),
+    };
+    let value = value.parse().ok()?;
     let evidence = match evidence {
         // Nobody writes thousands before an exponent.
         Evidence::Either(mark) if !power.is_empty() => Evidence::Proves(mark),
@@ -220,6 +229,13 @@ fn unit_around<'a>(prefix: &'a str, suffix: &'a str) -> Option<Cow<'a, str>> {
 /// One word such as `kg`, `km/h` or `cm3`. `128GB SSD` and `1440x900` are descriptions, and
 /// `800 max` is a wish.
 pub(super) fn is_unit(text: &str) -> bool {
+    // Most units are like `g` or `GB`. The words of that length are `e`, `or` and `up`.
+    if let [first] | [first, b'A'..=b'Z' | b'a'..=b'z'] = text.as_bytes()
+        && first.is_ascii_alphabetic()
+        && !b"eou".contains(&first.to_ascii_lowercase())
+    {
+        return true;
+    }
     let stem = text
         .strip_suffix(['2', '3', '.'])
         .filter(|stem| stem.ends_with(char::is_alphabetic))

@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use kmac_engine::Column;
 
-use super::cell::{Reading, read_literal, read_text};
+use super::cell::{Reading, read_formatted, read_literal, read_plain};
 use super::digits::Evidence;
 use super::worded::Worded;
 use crate::cell::{Cell, Record, Row};
@@ -61,9 +61,9 @@ impl Numbers {
     #[inline(always)]
     pub(crate) fn push(&mut self, cell: Cell, place: Place) {
         match cell {
-            Cell::Text(text) => match read_text(text) {
+            Cell::Text(text) => match read_plain(text) {
                 Some(reading) => self.push_reading(reading, text, place),
-                None => self.push_unread(Cell::Text(text), place),
+                None => self.push_formatted(text, place),
             },
             Cell::Literal(text) => match read_literal(text) {
                 Some(reading) => self.push_reading(reading, text, place),
@@ -73,6 +73,15 @@ impl Numbers {
                 Some(value) => self.push_reading(Reading::plain(value), number, place),
                 None => self.push_unread(cell, place),
             },
+        }
+    }
+
+    /// Apart, so that the loop over plain numbers stays small.
+    #[inline(never)]
+    fn push_formatted(&mut self, text: &str, place: Place) {
+        match read_formatted(text) {
+            Some(reading) => self.push_reading(reading, text, place),
+            None => self.push_unread(Cell::Text(text), place),
         }
     }
 

@@ -2,8 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
+use std::sync::LazyLock;
 
-use memchr::memmem;
+use memchr::memmem::Finder;
 
 use super::Spot;
 use super::layout::{Layout, Stored, area, spot};
@@ -23,6 +24,7 @@ const SIGNS: [&str; 8] = [
     ":f>",
     ":f ",
 ];
+static FINDERS: LazyLock<[Finder; 8]> = LazyLock::new(|| SIGNS.map(Finder::new));
 /// More than the longest of them.
 const SEAM_BYTES: usize = 16;
 
@@ -48,8 +50,7 @@ impl Write for Lookout {
         if !self.has_signs {
             let text = &mut self.unsearched;
             text.extend_from_slice(bytes);
-            let is_there = |sign: &&str| memmem::find(text, sign.as_bytes()).is_some();
-            self.has_signs = SIGNS.iter().any(is_there);
+            self.has_signs = FINDERS.iter().any(|sign| sign.find(text).is_some());
             *text = text.split_off(text.len().saturating_sub(SEAM_BYTES));
         }
         Ok(bytes.len())

@@ -1,0 +1,71 @@
+//! Says what the one pass over a file is to keep, and which rows it is to accept.
+
+use std::collections::BTreeSet;
+
+use super::file::File;
+use crate::cell::Row;
+use crate::collect::{RowShape, Wanted};
+use crate::columns::{Captions, ColumnKind};
+use crate::names::is_label;
+use crate::options::Separator;
+
+impl File {
+    /// What to collect: these numbers and labels, and the id, the filter and the other texts.
+    pub(crate) fn wanted(&self, numbers: Vec<usize>, labels: Vec<usize>) -> Wanted {
+        let width = self.names().len();
+        let is_delimited = self.headed.opened.separator().is_some();
+        let is_sheet = self.headed.opened.sheet().is_some();
+        let mut texts = Vec::from_iter(self.id.into_iter().chain(self.filter));
+        texts.extend(self.texts.iter().map(|detail| detail.column));
+        Wanted {
+            captions: self.captions(&numbers),
+            numbers,
+            labels,
+            texts,
+            codes: self.codes.clone(),
+            shape: RowShape {
+                // A sheet's cells cannot slip, so one beside the table is only a remark.
+                width: if is_sheet { usize::MAX } else { width },
+                min_cells: if is_delimited { width } else { 0 },
+                max_cells: if self.may_slip_unseen() {
+                    self.headed.raw_width
+                } else {
+                    usize::MAX
+                },
+                skips_blank_rows: is_delimited || is_sheet,
+            },
+        }
+    }
+
+    /// A total's label is in the first column, or in the one that names the rows. Among the
+    /// `numbers`, it would be refused as a bad cell.
+    fn captions(&self, numbers: &[usize]) -> Captions {
+        let filled = |&column: &usize| {
+            let rows = self.sample().iter();
+            rows.filter(|row| !row.cell(column).is_empty()).count()
+        };
+        let columns = || 0..self.names().len();
+        let first = columns().find(|column| filled(column) > 0);
+        let is_text = |&column: &usize| self.census(column).kind() == ColumnKind::Text;
+        let is_name = |column: &usize| {
+            2 * filled(column) > self.sample().len()
+                && (is_label(&self.names()[*column]) || is_text(column))
+        };
+        let names = self.id.or_else(|| columns().find(is_name));
+        let text = self.id.or_else(|| columns().find(is_text));
+        let mut columns = BTreeSet::from_iter([first, names, text].into_iter().flatten());
+        columns.retain(|column| !numbers.contains(column));
+        Captions {
+            columns: columns.into_iter().collect(),
+            names,
+            id: self.id,
+        }
+    }
+
+    /// A surplus cell pushes the last column off the end, which shows unless that may be empty.
+    fn may_slip_unseen(&self) -> bool {
+        let last = self.names().len().saturating_sub(1);
+        matches!(self.headed.opened.separator(), Some(Separator::Byte(_)))
+            && self.sample().iter().any(|row| row.cell(last).is_empty())
+    }
+}
