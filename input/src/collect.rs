@@ -132,8 +132,10 @@ impl Collector {
         for &column in &wanted.captions.columns {
             let cell = row.cell(column);
             let has_own_id = |id: usize| id != column && !row.cell(id).is_empty();
-            let is_category =
-                || wanted.labels.contains(&column) || wanted.captions.id.is_some_and(has_own_id);
+            let is_category = || {
+                wanted.captions.categories.contains(&column)
+                    || wanted.captions.id.is_some_and(has_own_id)
+            };
             self.totals.look_at(cell, place, is_category);
             if cell.is_empty() && wanted.captions.names == Some(column) {
                 self.totals.nameless.push(place, "");

@@ -1,15 +1,13 @@
 //! Shows how one file is read.
 
-use std::collections::HashSet;
 use std::path::Path;
 
-use kmac_engine::{Categories, Decimal};
+use kmac_engine::Decimal;
 
-use crate::cell::{Record, Row};
 use crate::columns::numbers::{
     AttributeContext, FileColumn, MarkContext, UnitRules, narrow_singles, reconcile, settle_marks,
 };
-use crate::columns::{ColumnKind, Numbers};
+use crate::columns::{ColumnKind, Numbers, has_few_values};
 use crate::error::{InputError, Quoted};
 use crate::formats::{Opened, Packing};
 use crate::header::{Collected, find_headers};
@@ -18,9 +16,6 @@ use crate::plan::{File, Role, check_files};
 use crate::sources::Source;
 use crate::text::sniff;
 use crate::warnings::way_to_use;
-
-/// A column of text with more distinct values in its first rows describes rather than classifies.
-const MAX_CATEGORIES: usize = 20;
 
 /// How a file is read.
 #[derive(Clone, Debug)]
@@ -126,17 +121,6 @@ pub fn inspect_source(
         inspection.columns.push(report);
     }
     Ok(inspection)
-}
-
-/// Whether a column's values are few, and most of them repeat.
-fn has_few_values(sample: &[Record], column: usize) -> bool {
-    let cells = sample.iter().map(|row| row.cell(column));
-    let keys: Vec<_> = cells
-        .filter(|cell| !cell.is_gap())
-        .map(|cell| Categories::key(&cell.text()))
-        .collect();
-    let distinct = keys.iter().collect::<HashSet<_>>().len();
-    distinct <= MAX_CATEGORIES && 2 * distinct <= keys.len()
 }
 
 fn report(

@@ -1,8 +1,15 @@
 //! Decides what kind of column something is. Every step of a read asks here.
 
+use std::collections::HashSet;
+
+use kmac_engine::Categories;
+
 use super::numbers::Numbers;
-use crate::cell::Record;
+use crate::cell::{Record, Row};
 use crate::names::is_label;
+
+/// A column of text with more distinct values in its first rows describes rather than classifies.
+const MAX_CATEGORIES: usize = 20;
 
 /// What a column holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,4 +91,15 @@ impl Census {
     pub(crate) fn is_attribute(self) -> bool {
         self.numbers > 0 && 2 * (self.numbers + self.unlimited) >= self.filled
     }
+}
+
+/// Whether a column's values are few, and most of them repeat.
+pub(crate) fn has_few_values(sample: &[Record], column: usize) -> bool {
+    let cells = sample.iter().map(|row| row.cell(column));
+    let keys: Vec<_> = cells
+        .filter(|cell| !cell.is_gap())
+        .map(|cell| Categories::key(&cell.text()))
+        .collect();
+    let distinct = keys.iter().collect::<HashSet<_>>().len();
+    distinct <= MAX_CATEGORIES && 2 * distinct <= keys.len()
 }

@@ -14,6 +14,8 @@ pub(crate) struct Captions {
     /// One of them that names nearly every row, so that a row without a name stands out.
     pub(crate) names: Option<usize>,
     pub(crate) id: Option<usize>,
+    /// Those of them that describe rows, in which `average` is between poor and good.
+    pub(crate) categories: Vec<usize>,
 }
 
 #[derive(Default)]
@@ -40,7 +42,7 @@ enum Word {
 
 impl Totals {
     /// Looks at a cell that may caption its row. `is_category` says that it more likely describes
-    /// the row, as `average` does between poor and good.
+    /// the row, so that the word alone proves nothing.
     #[inline(always)]
     pub(crate) fn look_at(&mut self, cell: Cell, place: Place, is_category: impl Fn() -> bool) {
         // Most captions end in a digit, which settles it at once.

@@ -111,7 +111,7 @@ impl<'a> Stack<'a> {
         let asks = mostly(is_question) && !lower.iter().any(is_datum);
         if all_named && mostly(|_, lower| is_known_unit(unbracketed(lower))) {
             Some(Below::Units)
-        } else if groups_items(upper, &lower) {
+        } else if !pairs.is_empty() && groups_items(upper, &lower) {
             Some(Below::Items)
         } else if all_named && !pairs.is_empty() && (asks || restates(upper, &lower)) {
             Some(Below::Labels)
@@ -166,7 +166,7 @@ fn groups_items(upper: &[String], lower: &[String]) -> bool {
         if is_among(below, &PLACEHOLDERS) && !above.is_empty() {
             return true;
         }
-        let continues = above.is_empty() || (column > 0 && above == at(upper, column - 1));
+        let continues = column > 0 && (above.is_empty() || above == at(upper, column - 1));
         has_own |= !above.is_empty() && (below.is_empty() || below == above);
         has_items |= continues && !below.is_empty();
     }

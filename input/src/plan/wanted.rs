@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::file::File;
 use crate::cell::Row;
 use crate::collect::{RowShape, Wanted};
-use crate::columns::{Captions, ColumnKind};
+use crate::columns::{Captions, ColumnKind, has_few_values};
 use crate::names::is_label;
 use crate::options::Separator;
 
@@ -18,7 +18,7 @@ impl File {
         let mut texts = Vec::from_iter(self.id.into_iter().chain(self.filter));
         texts.extend(self.texts.iter().map(|detail| detail.column));
         Wanted {
-            captions: self.captions(&numbers),
+            captions: self.captions(&numbers, &labels),
             numbers,
             labels,
             texts,
@@ -39,7 +39,7 @@ impl File {
 
     /// A total's label is in the first column, or in the one that names the rows. Among the
     /// `numbers`, it would be refused as a bad cell.
-    fn captions(&self, numbers: &[usize]) -> Captions {
+    fn captions(&self, numbers: &[usize], labels: &[usize]) -> Captions {
         let filled = |&column: &usize| {
             let rows = self.sample().iter();
             rows.filter(|row| !row.cell(column).is_empty()).count()
@@ -55,7 +55,13 @@ impl File {
         let text = self.id.or_else(|| columns().find(is_text));
         let mut columns = BTreeSet::from_iter([first, names, text].into_iter().flatten());
         columns.retain(|column| !numbers.contains(column));
+        let describes = |&column: &usize| {
+            let is_caption =
+                [first, self.id].contains(&Some(column)) || is_label(&self.names()[column]);
+            labels.contains(&column) || !is_caption || has_few_values(self.sample(), column)
+        };
         Captions {
+            categories: columns.iter().copied().filter(describes).collect(),
             columns: columns.into_iter().collect(),
             names,
             id: self.id,

@@ -73,6 +73,16 @@ fn a_first_row_of_words_is_bad_data_and_no_header() {
 }
 
 #[test]
+fn a_first_row_with_gaps_is_no_header() {
+    for first in ["x,,", "x,TBD,"] {
+        assert_refused(
+            read(&[&format!(",a,b\n{first}\ny,1,2\nz,3,4\n")]),
+            &["row 1 (line 2)"],
+        );
+    }
+}
+
+#[test]
 fn a_slip_in_a_header_is_named() {
     assert_refused(
         read(&["a,b\n1,2\n3,4\na,b\n5,6\n"]),

@@ -52,6 +52,12 @@ fn a_total_is_found_by_its_label_or_by_its_sums() {
 fn a_row_that_only_sounds_or_only_adds_up_like_one_is_data() {
     let text = "name,a,b\nx,1,2\ny,3,5\nfamily,4,7\nTotal,5,5\nColgate Total,2,9\n,1,1\n";
     assert_eq!(read(&[text]).unwrap().products.unwrap().len(), 6);
+    for survey in [
+        "a,skill\n1,Good\n2,Average\n",
+        "skill,a\nGood,1\nAverage,2\nGood,3\nAverage,7\n",
+    ] {
+        assert!(products(&[survey]).starts_with("1: 1; 2: 2"));
+    }
     assert_eq!(
         products(&["id,a\nBasic,1\nPlus,2\nMax,4\n"]),
         "Basic: 1; Plus: 2; Max: 4"

@@ -150,8 +150,11 @@ pub(super) const CURRENCIES: [(&str, &[&str]); 8] = [
 ];
 /// Currencies with one spelling each.
 pub(super) const MORE_CURRENCIES: &str = "CHF CNY RMB SEK NOK DKK PLN CZK HUF RON TRY RUB UAH ILS \
-    AED SAR ZAR NGN KRW HKD TWD SGD THB IDR MYR PHP VND NZD MXN ARS CLP COP kr zł Kč Fr Rp RM ₩ ₽ ₺ \
+    AED SAR ZAR NGN KRW HKD TWD SGD THB IDR MYR PHP VND NZD MXN ARS CLP COP kr zł Kč ₩ ₽ ₺ \
     ₪ ₫ ₱ ฿ ₴ ₦";
+
+/// These must match in case, since `FR10` and `RP2040` are codes.
+pub(super) const CASED_CURRENCIES: [&str; 2] = ["Fr", "Rp"];
 
 /// Each power of ten's spellings, its name first. A single letter must match in case.
 pub(super) const MULTIPLIERS: [(i32, &[&str]); 7] = [

@@ -3,7 +3,9 @@
 use kmac_engine::Decimal;
 use unicode_normalization::UnicodeNormalization;
 
-use super::known::{CURRENCIES, DOUBTFUL, FAMILIES, Family, MORE_CURRENCIES, PREFIXED};
+use super::known::{
+    CASED_CURRENCIES, CURRENCIES, DOUBTFUL, FAMILIES, Family, MORE_CURRENCIES, PREFIXED,
+};
 
 /// `digits × 10^exponent` of the first unit of a family.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,6 +28,7 @@ pub(super) fn currency(text: &str) -> Option<&'static str> {
     named
         .map(|&(code, _)| code)
         .or_else(|| MORE_CURRENCIES.split(' ').find(same))
+        .or_else(|| CASED_CURRENCIES.into_iter().find(|&name| name == text))
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

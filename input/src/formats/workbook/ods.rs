@@ -19,6 +19,8 @@ const FORMAT: &str = "ods";
 const CONTENT: &str = "content.xml";
 /// What a repeated cell counts as besides its text, against the limit on the unpacked size.
 const CELL_BYTES: u64 = 16;
+/// A few bytes can stand for any number of spaces in a row.
+const MAX_SPACES: usize = 64;
 
 pub(crate) struct Ods {
     archive: Archive,
@@ -139,7 +141,11 @@ impl Scan {
                 }
             }
             Step::Open("table-cell" | "covered-table-cell", cell) => self.open_cell(&cell),
-            Step::Open("s" | "tab", _) => self.add_text(" ")?,
+            Step::Open("s", spaces) => {
+                let count = (count(&spaces, "c") as usize).min(MAX_SPACES);
+                self.add_text(&" ".repeat(count))?;
+            }
+            Step::Open("tab", _) => self.add_text("\t")?,
             Step::Open("line-break", _) | Step::Close("p") => self.add_text("\n")?,
             Step::Text(text) => self.add_text(text)?,
             Step::Close("table-cell" | "covered-table-cell") => self.close_cell()?,
