@@ -31,8 +31,8 @@ const MAX_NON_ANSWER_BYTES: usize = 64;
 pub(crate) enum Cell<'a> {
     /// What a person may have typed, in any convention.
     Text(&'a str),
-    /// A value as its format spells it, such as JSON's `1.299` or `null`. A point in it is a decimal
-    /// point. A sheet may add a space and a unit.
+    /// A value as its format spells it, such as JSON's `1.299` or `null`. A point in it is a
+    /// decimal point. A sheet may add a space and a unit.
     Literal(&'a str),
     Number(Number),
 }

@@ -96,7 +96,8 @@ fn is_near(value: f64, sum: f64) -> bool {
     (value - sum).abs() <= SLACK * sum.abs()
 }
 
-/// How many values other than 0 a row sums up, if in every column it is the sum of the other `rows`.
+/// How many values other than 0 a row sums up, if in every column it is the sum of the other
+/// `rows`.
 fn summed_up(columns: &[&Filled], row: usize, rows: usize) -> Option<usize> {
     let mut summed = 0;
     for column in columns {

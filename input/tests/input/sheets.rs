@@ -14,7 +14,8 @@ fn book(fill: impl FnOnce(&mut Worksheet) -> &mut Worksheet) -> Vec<u8> {
     book.save_to_buffer().unwrap()
 }
 
-/// Made-up phones, with formats, merged cells, a hidden row and column, and a total without a label.
+/// Made-up phones, with formats, merged cells, a hidden row and column, and a total without a
+/// label.
 pub(crate) fn dressed() -> Vec<u8> {
     let plain = Format::new();
     let shown = |code| Format::new().set_num_format(code);

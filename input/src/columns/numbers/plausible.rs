@@ -54,7 +54,8 @@ fn are_far(first: f64, second: f64) -> bool {
     first.max(second) >= FAR * first.min(second)
 }
 
-/// Bare numbers may take the unit of the `stated` ones only if they are of a size with some of them.
+/// Bare numbers may take the unit of the `stated` ones only if they are of a size with some of
+/// them.
 pub(super) fn check_bare(
     bare: &Group,
     stated: &[&Group],

@@ -63,8 +63,8 @@ impl Written {
         self.is_currency() || self.unit.as_ref().is_none_or(Unit::has_family)
     }
 
-    /// A value that is written so, as `target` has it, unless that is out of range. Where either has
-    /// no unit, it has the other's.
+    /// A value that is written so, as `target` has it, unless that is out of range. Where either
+    /// has no unit, it has the other's.
     pub(super) fn convert(&self, value: Decimal, target: &Self) -> Option<Decimal> {
         if value.is_unlimited() {
             return Some(value);

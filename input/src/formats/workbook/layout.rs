@@ -79,8 +79,8 @@ impl Layout {
     }
 }
 
-/// Whether a formula is a sum or the like of other cells of its column, and of nothing else. A share
-/// of a sum is not.
+/// Whether a formula is a sum or the like of other cells of its column, and of nothing else. A
+/// share of a sum is not.
 fn is_total(formula: &str, (row, column): Spot) -> bool {
     if !SUMMARIES.iter().any(|name| formula.contains(name)) || formula.contains(['!', '"']) {
         return false;

@@ -1,4 +1,5 @@
-//! OpenDocument spreadsheets, a cell at a time. calamine would give 8% as 0.08, and drop currencies.
+//! OpenDocument spreadsheets, a cell at a time. calamine would give 8% as 0.08, and drop
+//! currencies.
 
 use std::collections::HashSet;
 use std::io;
