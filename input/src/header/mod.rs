@@ -236,10 +236,14 @@ fn has_row_names(table: &Opened, names: &[String]) -> bool {
         return false;
     }
     let firsts: HashSet<_> = rows.iter().map(|row| row.cell(0).text()).collect();
-    let mut counted = rows.iter().zip(1..);
-    let counts = counted.all(|(row, count)| row.cell(0).text() == count.to_string());
     firsts.len() == rows.len()
         && (table.quotes_first_cells()
             || table.separator() == Some(Separator::Byte(b'\t'))
-            || (counts && rows.len() > 1 && !is_label(&names[0])))
+            || (counts_from(rows, 1) && rows.len() > 1 && !is_label(&names[0])))
+}
+
+/// Whether the first column counts these rows, from `start` on.
+pub(crate) fn counts_from(rows: &[Record], start: usize) -> bool {
+    let mut counted = rows.iter().zip(start..);
+    counted.all(|(row, count)| row.cell(0).text() == count.to_string())
 }

@@ -9,7 +9,7 @@ use crate::cell::{Cell, Record, Row};
 use crate::columns::numbers::{MarkContext, is_number, stem};
 use crate::columns::{Census, Codes, ColumnKind};
 use crate::error::{InputError, Problem, Quoted};
-use crate::header::Headed;
+use crate::header::{Headed, counts_from};
 use crate::names::{fold, hint, is_label, same_name};
 use crate::options::{ReadOptions, names_file};
 
@@ -133,11 +133,8 @@ impl File {
 
     /// Whether the first of several columns counts the rows from 0 or 1.
     pub(super) fn counts_rows(&self) -> bool {
-        let counts_from = |start: usize| {
-            let mut rows = self.sample().iter().zip(start..);
-            rows.all(|(row, count)| row.cell(0).text() == count.to_string())
-        };
-        self.names.len() > 1 && (counts_from(0) || counts_from(1))
+        let rows = self.sample();
+        self.names.len() > 1 && (counts_from(rows, 0) || counts_from(rows, 1))
     }
 
     /// The same, in enough rows to be sure.

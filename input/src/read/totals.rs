@@ -4,8 +4,7 @@ use kmac_engine::{Cells, Decimal, Wish};
 
 use super::cells::Filled;
 use super::load::Loaded;
-use crate::error::Example;
-use crate::error::Place;
+use crate::error::{Example, Place};
 
 /// Sums of doubles are this near to the exact ones.
 const SLACK: f64 = 1e-9;
