@@ -156,10 +156,24 @@ impl Collector {
     /// Adds rows of bare whole numbers, given as all the columns of the file and
     /// [restricted](Self::restrict_whole_numbers).
     pub(crate) fn add_whole_numbers(&mut self, wanted: &Wanted, columns: &[WholeColumn]) {
-        for (numbers, &column) in self.numbers.iter_mut().zip(&wanted.numbers) {
-            numbers.extend_bare_run(&columns[column].values);
+        let in_order = wanted.numbers.iter();
+        self.extend_bare_runs(in_order.map(|&column| columns[column].values.as_slice()));
+    }
+
+    /// Whether bare whole numbers need no bookkeeping in any column.
+    #[cfg(feature = "arrow")]
+    pub(crate) fn is_in_bare_runs(&self) -> bool {
+        self.numbers.iter().all(Numbers::is_in_bare_run)
+    }
+
+    /// Adds rows of numbers that need no bookkeeping, given as the wanted columns.
+    pub(crate) fn extend_bare_runs<'a>(&mut self, columns: impl Iterator<Item = &'a [i32]>) {
+        let mut rows = 0;
+        for (numbers, values) in self.numbers.iter_mut().zip(columns) {
+            numbers.extend_bare_run(values);
+            rows = values.len();
         }
-        self.rows += columns[0].values.len();
+        self.rows += rows;
     }
 
     /// Adds the block that follows `before`.

@@ -49,9 +49,9 @@ impl Source {
     ///
     /// Integers, floats and decimals are numbers, and nulls and NaN are gaps. Strings read as they
     /// would in CSV. Any of these may be dictionary or run-end encoded. A column of another type
-    /// is an error only if it is needed.
+    /// is an error only if it is needed. A row of several columns and no value is passed over.
     ///
-    /// The batches are taken one at a time, on the thread that reads the sources.
+    /// The batches are taken one at a time, by any thread of the current rayon pool.
     ///
     /// ```
     /// use std::sync::Arc;

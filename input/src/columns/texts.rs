@@ -11,7 +11,7 @@ use crate::error::Place;
 #[derive(Default)]
 pub(crate) struct Texts {
     pub(crate) values: Ids,
-    /// Empty cells and nulls. `NA` may well be a name.
+    /// Empty cells, nulls and NaN. `NA` may well be a name.
     pub(crate) gaps: Flagged,
     /// Saves an allocation for each number.
     printed: String,
@@ -22,12 +22,18 @@ impl Texts {
     pub(crate) fn push(&mut self, cell: Cell, place: Place) {
         match cell {
             Cell::Text(text @ "") | Cell::Literal(text @ ("" | "null")) => {
-                self.gaps.push(place, text);
-                self.values.push(text);
+                self.push_gap(text, place)
             }
+            Cell::Number(number) if number.is_nan() => self.push_gap("NaN", place),
             Cell::Text(text) | Cell::Literal(text) => self.values.push(text),
             Cell::Number(number) => self.push_number(number),
         }
+    }
+
+    /// However its format spells it, it is what an empty cell is in CSV.
+    fn push_gap(&mut self, spelling: &str, place: Place) {
+        self.gaps.push(place, spelling);
+        self.values.push("");
     }
 
     fn push_number(&mut self, number: Number) {

@@ -48,4 +48,6 @@ pub enum ErrorKind {
     Category,
     /// A candidate's cost is below zero.
     NegativeCost,
+    /// Nothing is wrong, but the caller has cancelled the read.
+    Cancelled,
 }

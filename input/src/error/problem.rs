@@ -18,6 +18,8 @@ const BLANK_ANY: &str = ", or read a skipped answer as no preference with --blan
 pub(crate) enum Problem {
     #[error("cannot read it: {0}")]
     Io(io::Error),
+    #[error("the read was cancelled")]
+    Cancelled,
     #[error("it is not a readable {format} file: {}", reason.escape_debug())]
     Damaged {
         format: &'static str,
@@ -296,6 +298,7 @@ impl Problem {
     pub(super) fn kind(&self) -> ErrorKind {
         match self {
             Self::Io(_) => ErrorKind::Io,
+            Self::Cancelled => ErrorKind::Cancelled,
             Self::Unsupported(_) | Self::NoParts => ErrorKind::Unsupported,
             #[cfg(feature = "arrow")]
             Self::UnsupportedType(_) => ErrorKind::Unsupported,

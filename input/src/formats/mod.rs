@@ -6,6 +6,7 @@ mod arrow;
 mod detect;
 mod guard;
 mod opened;
+mod parallel;
 mod parquet;
 mod parts;
 mod rows;

@@ -3,10 +3,12 @@
 use std::io;
 
 use encoding_rs::Encoding;
+use kmac_engine::Cancel;
 
 #[cfg(feature = "arrow")]
 use super::arrow::Batches;
 use super::detect::{Choice, Content, Detected, detect, detect_file, split_sheet};
+use super::parallel::go_on;
 use super::parquet::Parquet;
 use super::parts::Parts;
 use super::rows::sample;
@@ -31,6 +33,7 @@ pub(crate) struct Opened {
     /// The lines above the first row of data.
     pub(crate) skipped: u64,
     body: Body,
+    cancel: Cancel,
 }
 
 enum Body {
@@ -114,6 +117,7 @@ impl Opened {
             sample,
             skipped,
             body,
+            cancel: options.cancel.clone(),
         })
     }
 
@@ -189,18 +193,26 @@ impl Opened {
         let in_file = |error: InputError| error.in_file(&self.name);
         let mut collector = Collector::new(wanted);
         let mut add = |record: &Record| {
+            go_on(&self.cancel)?;
             if record.line > self.skipped {
                 collector.add(wanted, record, record.line)?;
             }
             Ok(true)
         };
         let visited = match self.body {
-            Body::Text(stream) => return stream.collect(wanted, self.skipped).map_err(in_file),
+            Body::Text(stream) => {
+                return stream
+                    .collect(wanted, self.skipped, &self.cancel)
+                    .map_err(in_file);
+            }
             Body::Sheet(mut sheet) => sheet.rows(&mut add),
             Body::Parquet(parquet) => parquet.rows(|column| wanted.looks_at(column), &mut add),
             Body::Parts(parts) => parts.rows(|column| wanted.looks_at(column), &mut add),
             #[cfg(feature = "arrow")]
-            Body::Batches(batches) => batches.rows(wanted, &mut add),
+            Body::Batches(batches) => {
+                let collector = batches.collect(wanted, &self.cancel).map_err(in_file)?;
+                return Ok((collector, None));
+            }
         };
         visited.map_err(in_file)?;
         Ok((collector, None))

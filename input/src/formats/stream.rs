@@ -1,16 +1,13 @@
 //! Text files, parsed block by block on all threads.
 
-use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
-
 use encoding_rs::Encoding;
-use rayon::prelude::*;
+use kmac_engine::Cancel;
 
+use super::parallel::{Parsed, parse_blocks};
 use super::syntax::Syntax;
 use crate::cell::Record;
 use crate::collect::{Collector, Wanted};
-use crate::error::{InputError, Place, Problem};
+use crate::error::{InputError, Problem};
 use crate::options::{FileOptions, ReadOptions};
 use crate::text::blocks::{BLOCK_BYTES, Blocks, whole_rows};
 use crate::text::decode::{Reader, decode, peek, transcode};
@@ -32,14 +29,6 @@ pub(super) struct Stream {
     declared: Option<&'static Encoding>,
     first: Vec<u8>,
     rest: Blocks,
-}
-
-/// One block, or several joined.
-struct Parsed {
-    collector: Collector,
-    lines: u64,
-    /// `None` while the text is all ASCII.
-    encoding: Option<&'static Encoding>,
 }
 
 impl Stream {
@@ -97,6 +86,7 @@ impl Stream {
         self,
         wanted: &Wanted,
         skipped: u64,
+        cancel: &Cancel,
     ) -> Result<(Collector, Option<&'static Encoding>), InputError> {
         let parse = |number: usize, block: Vec<u8>| {
             let (text, encoding) = decode(block, self.declared)?;
@@ -109,20 +99,8 @@ impl Stream {
                 encoding,
             })
         };
-        let merger = Mutex::new(Merger::new(wanted, self.declared));
-        let failed = AtomicBool::new(false);
-        let blocks = std::iter::once(Ok(self.first))
-            .chain(self.rest)
-            .take_while(|_| !failed.load(Ordering::Relaxed));
-        blocks.enumerate().par_bridge().for_each(|(number, block)| {
-            let parsed = block.and_then(|block| parse(number, block));
-            failed.fetch_or(parsed.is_err(), Ordering::Relaxed);
-            let mut merger = merger.lock().unwrap_or_else(PoisonError::into_inner);
-            merger.add(number, parsed);
-        });
-        let merger = merger.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let all = merger
-            .joined
+        let blocks = std::iter::once(Ok(self.first)).chain(self.rest);
+        let all = parse_blocks(blocks, wanted, cancel, parse)
             .map_err(|error| relocate(error, self.is_array))?;
         Ok((all.collector, all.encoding))
     }
@@ -134,58 +112,5 @@ fn relocate(error: InputError, is_array: bool) -> InputError {
         error.with_line_as_row()
     } else {
         error
-    }
-}
-
-impl Parsed {
-    fn append(&mut self, block: Result<Self, InputError>) -> Result<(), InputError> {
-        let before = Place {
-            row: self.collector.rows as u64,
-            line: self.lines,
-        };
-        let block = block.map_err(|error| error.after(before))?;
-        if let Some(shown) = block.encoding
-            && *self.encoding.get_or_insert(shown) != shown
-        {
-            return Err(Problem::MixedEncoding.into());
-        }
-        self.lines += block.lines;
-        self.collector.append(block.collector, before)
-    }
-}
-
-/// Joins blocks in file order, so that the first error in the file is the one reported.
-struct Merger {
-    joined: Result<Parsed, InputError>,
-    /// The number of the block to join next.
-    next: usize,
-    /// The blocks that were parsed before it.
-    early: BTreeMap<usize, Result<Parsed, InputError>>,
-}
-
-impl Merger {
-    fn new(wanted: &Wanted, encoding: Option<&'static Encoding>) -> Self {
-        let collector = Collector::new(wanted);
-        Self {
-            joined: Ok(Parsed {
-                collector,
-                lines: 0,
-                encoding,
-            }),
-            next: 0,
-            early: BTreeMap::new(),
-        }
-    }
-
-    fn add(&mut self, number: usize, block: Result<Parsed, InputError>) {
-        self.early.insert(number, block);
-        while let Ok(joined) = &mut self.joined
-            && let Some(block) = self.early.remove(&self.next)
-        {
-            self.next += 1;
-            if let Err(error) = joined.append(block) {
-                self.joined = Err(error);
-            }
-        }
     }
 }

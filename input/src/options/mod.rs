@@ -2,7 +2,7 @@
 
 mod file;
 
-use kmac_engine::Attribute;
+use kmac_engine::{Attribute, Cancel};
 
 pub(crate) use self::file::names_file;
 pub use self::file::{DecimalMark, FileOptions, Header, Separator};
@@ -95,6 +95,8 @@ pub struct ReadOptions {
     pub missing: Vec<String>,
     /// Settles whether 8192 MB is 8 GB.
     pub byte_base: Option<ByteBase>,
+    /// Ends the read with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled) once it is raised.
+    pub cancel: Cancel,
 }
 
 impl ReadOptions {
@@ -356,6 +358,13 @@ impl ReadOptions {
             own.header = more.header.or(own.header);
         }
         own
+    }
+
+    /// Sets [`cancel`](Self::cancel).
+    #[must_use]
+    pub fn with_cancel(mut self, cancel: Cancel) -> Self {
+        self.cancel = cancel;
+        self
     }
 
     /// Whether it is left to the files which columns are attributes.

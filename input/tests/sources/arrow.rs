@@ -5,7 +5,9 @@ use std::sync::Arc;
 use arrow_array::types::{Decimal256Type, Int8Type, Int32Type};
 use arrow_array::*;
 use arrow_schema::ArrowError;
-use kmac_input::{ColumnKind, ErrorKind, InputError, ReadOptions, Source, inspect_source};
+use kmac_input::{
+    ColumnKind, ErrorKind, InputError, ReadOptions, Source, Sources, inspect_source, read_sources,
+};
 
 use crate::{place, products, reader};
 
@@ -107,6 +109,87 @@ fn any_size_of_batch_reads_as_csv_does() {
     let table = batch([("id", array(ids)), ("size", array(sizes))]);
     for size in [1, 249, 250, 600] {
         assert_eq!(products(sliced(&table, size), &options).unwrap(), expected);
+    }
+}
+
+/// Long enough for several slices, of which some have only whole numbers.
+#[test]
+fn slices_of_any_kind_join_as_csv_reads_them() {
+    const ROWS: usize = 70_000;
+    let odd_cells = [
+        (0, Some(0.0)),
+        (32_768, Some(0.0)),
+        (32_769, Some(0.5)),
+        (40_000, Some(3e9)),
+        (69_999, Some(-1e15)),
+        (50_000, None),
+    ];
+    for (odd_row, odd) in odd_cells {
+        let cell = |row| {
+            if row == odd_row {
+                odd
+            } else {
+                Some((row % 7) as f64)
+            }
+        };
+        let doubles = Float64Array::from_iter((0..ROWS).map(cell));
+        let whole = Int64Array::from_iter((0..ROWS).map(|row| Some(cell(row)? as i64 * 3)));
+        let mut csv = "a,b\n".to_owned();
+        for (double, whole) in doubles.iter().zip(&whole) {
+            let cells = double.zip(whole);
+            csv += &cells.map_or(",\n".into(), |(double, whole)| {
+                format!("{double},{whole}\n")
+            });
+        }
+        let options = ReadOptions::default().with_attributes(["b", "a"]);
+        let table = batch([("a", array(doubles)), ("b", array(whole))]);
+        let found = products(sliced(&table, ROWS), &options).unwrap();
+        assert!(
+            found == products(reader("t", csv), &options).unwrap(),
+            "{odd:?}"
+        );
+    }
+}
+
+#[test]
+fn a_gap_is_placed_past_slices_and_empty_rows() {
+    let a = Int32Array::from_iter((0..40_000).map(|row| (row != 5 && row != 39_000).then_some(1)));
+    let b = StringArray::from_iter((0..40_000).map(|row| (row != 5).then_some("unread")));
+    let table = batch([("a", array(a)), ("b", array(b))]);
+    let options = ReadOptions::default().with_attributes(["a"]);
+    let error = products(sliced(&table, 40_000), &options).unwrap_err();
+    assert_eq!((error.row(), error.line()), (Some(39_000), Some(39_001)));
+}
+
+#[test]
+fn a_null_among_texts_is_an_empty_one() {
+    let options = ReadOptions::default().with_segment_column("group");
+    let texts = array(StringArray::from(vec![Some("1"), None]));
+    for groups in [texts, array(Float64Array::from(vec![1.0, f64::NAN]))] {
+        let table = batch([
+            ("a", array(Int32Array::from(vec![4, 9]))),
+            ("group", groups),
+        ]);
+        let sources = Sources::new(reader("p", "a\n1"), sliced(&table, 2));
+        let (_, segments) = read_sources(sources, &options)
+            .unwrap()
+            .details
+            .segments
+            .unwrap();
+        assert_eq!(Vec::from_iter(segments.iter()), ["1", ""]);
+    }
+}
+
+#[test]
+fn a_cancelled_read_ends_in_any_format() {
+    let options = ReadOptions::default();
+    options.cancel.cancel();
+    let table = batch([("a", array(Int32Array::from(vec![1])))]);
+    for source in [sliced(&table, 1), reader("t", "a\n1")] {
+        assert_eq!(
+            products(source, &options).unwrap_err().kind(),
+            ErrorKind::Cancelled
+        );
     }
 }
 

@@ -50,9 +50,12 @@ pub(super) fn restart_to_fit_address_space() {
         && is_limited
         && env::var_os(ARENAS).is_none()
     {
+        let mut args = env::args_os();
         // It returns only if it fails, and then the program goes on as it is.
         _ = Command::new(program)
-            .args(env::args_os().skip(1))
+            // The program may be Python, which finds its virtual environment by this name.
+            .arg0(args.next().unwrap_or_default())
+            .args(args)
             .env(ARENAS, "1")
             .exec();
     }

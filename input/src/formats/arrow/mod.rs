@@ -1,18 +1,26 @@
-//! Arrow record batches, a row at a time.
+//! Arrow record batches, read slice by slice on all threads.
 
 mod cells;
+mod whole;
 
+use std::cell::LazyCell;
 use std::io;
+use std::iter;
 
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
+use kmac_engine::Cancel;
 
 use self::cells::{cells, reads_as_text};
+use super::parallel::{Parsed, parse_blocks};
 use super::rows::{SAMPLE_ROWS, Visit};
-use crate::cell::Record;
-use crate::collect::Wanted;
+use crate::cell::{Cell, Record, Row};
+use crate::collect::{Collector, Wanted};
 use crate::error::{InputError, Problem, Quoted};
 use crate::limits::MAX_COLUMNS;
+
+/// A data frame is often one batch. Slices this long share it out, and stay in the cache.
+const SLICE_ROWS: usize = 1 << 15;
 
 pub(super) struct Batches {
     schema: SchemaRef,
@@ -63,8 +71,12 @@ impl Batches {
         Ok(())
     }
 
-    /// Visits every row, with the columns that are looked at.
-    pub(super) fn rows(mut self, wanted: &Wanted, visit: Visit) -> Result<(), InputError> {
+    /// Reads every row.
+    pub(super) fn collect(
+        mut self,
+        wanted: &Wanted,
+        cancel: &Cancel,
+    ) -> Result<Collector, InputError> {
         for &column in wanted.texts.iter().chain(&wanted.labels) {
             let field = self.schema.field(column);
             if !reads_as_text(field.data_type()) {
@@ -75,18 +87,11 @@ impl Batches {
         let columns: Vec<_> = (0..self.schema.fields().len())
             .filter(|&column| wanted.looks_at(column))
             .collect();
-        let mut record = Record::default();
-        let mut first = std::mem::take(&mut self.first).into_iter();
-        loop {
-            let batch = match first.next() {
-                Some(batch) => Some(batch),
-                None => self.read_batch()?,
-            };
-            let Some(batch) = batch else { return Ok(()) };
-            if !visit_batch(&batch, &columns, &mut record, visit)? {
-                return Ok(());
-            }
-        }
+        let first = std::mem::take(&mut self.first).into_iter().map(Ok);
+        let rest = iter::from_fn(|| self.read_batch().transpose());
+        let slices = first.chain(rest).flat_map(slices);
+        let parse = |_, slice| parse_slice(&slice, &columns, wanted);
+        Ok(parse_blocks(slices, wanted, cancel, parse)?.collector)
     }
 
     fn read_batch(&mut self) -> Result<Option<RecordBatch>, InputError> {
@@ -109,6 +114,53 @@ impl Batches {
             return Err(Problem::ChangedSchema.into());
         }
         Ok(Some(batch))
+    }
+}
+
+fn slices(batch: Result<RecordBatch, InputError>) -> Vec<Result<RecordBatch, InputError>> {
+    let Ok(batch) = batch else { return vec![batch] };
+    let rows = batch.num_rows();
+    let slice = |start| Ok(batch.slice(start, SLICE_ROWS.min(rows - start)));
+    (0..rows).step_by(SLICE_ROWS).map(slice).collect()
+}
+
+fn parse_slice(
+    slice: &RecordBatch,
+    columns: &[usize],
+    wanted: &Wanted,
+) -> Result<Parsed, InputError> {
+    let mut collector = Collector::new(wanted);
+    let whole = whole::columns(slice, columns, wanted);
+    // A row without any value is spacing, as in CSV. In a lone column it is just a gap.
+    let all = LazyCell::new(|| Vec::from_iter(slice.columns().iter().map(|array| cells(array))));
+    let is_spacing = |row| all.len() > 1 && all.iter().all(|cell_at| is_void(cell_at(row)));
+    visit_batch(slice, columns, &mut Record::default(), &mut |record| {
+        let row = record.line as usize - 1;
+        if columns.iter().all(|&column| is_void(record.cell(column))) && is_spacing(row) {
+            collector.blank_rows += 1;
+            return Ok(true);
+        }
+        collector.add(wanted, record, record.line)?;
+        // Only a column's first number needs bookkeeping, if all are bare.
+        Ok(whole.is_none() || !collector.is_in_bare_runs())
+    })?;
+    if let Some(whole) = &whole {
+        let added = collector.rows;
+        collector.extend_bare_runs(whole.iter().map(|values| &values[added..]));
+    }
+    Ok(Parsed {
+        collector,
+        lines: slice.num_rows() as u64,
+        encoding: None,
+    })
+}
+
+/// Whether CSV would have nothing in its place.
+fn is_void(cell: Cell) -> bool {
+    match cell {
+        Cell::Text(text) => text.trim().is_empty(),
+        Cell::Literal(text) => text == "null",
+        Cell::Number(number) => number.is_nan(),
     }
 }
 
