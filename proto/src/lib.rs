@@ -31,7 +31,7 @@ mod field_error;
 mod goal;
 mod market_id;
 
-pub use client::{Client, Scores, Sets};
+pub use client::{Client, FinishedSet, Scores, Sets};
 pub use connection::{Authorized, ConnectError, Connection, Token, describe, root_cause};
 pub use convert::market::MarketBuilder;
 pub use convert::pieces::market_pieces;

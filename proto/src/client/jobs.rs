@@ -1,21 +1,10 @@
-//! Submitting a job, following it, and fetching its results.
+//! Submitting a job, following it, and fetching its lineup and report.
 
-use kmac_engine::{Ids, InfluenceSet};
 use prost::Message;
 use tonic::Status;
 
 use super::Client;
 use crate::{MAX_JOB_BYTES, v1};
-
-/// A job's influence sets, in input order.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Sets {
-    /// The candidates' ids.
-    pub candidate_ids: Ids,
-    /// Their sets.
-    pub sets: Vec<InfluenceSet>,
-}
 
 impl Client {
     /// Starts a job, once however often it has to ask: a request without an id gets a random one.
@@ -103,50 +92,5 @@ impl Client {
         };
         let render = || async { self.jobs().render_report(request.clone()).await };
         Ok(self.retry(render).await?.html)
-    }
-
-    /// All of a job's influence sets, waiting for those that are not finished.
-    pub async fn influence_sets(&self, job: &v1::Job) -> Result<Sets, Status> {
-        let mut found = vec![(None, InfluenceSet::new()); job.candidate_count as usize];
-        let mut request = v1::StreamInfluenceSetsRequest {
-            job_id: job.id.clone(),
-            encoding: v1::SetEncoding::Roaring.into(),
-            resume_token: String::new(),
-        };
-        let mut backoff = self.backoff();
-        let damaged = || Status::data_loss("the coordinator sent malformed or incomplete sets");
-        loop {
-            let receive = async {
-                let mut messages = self
-                    .jobs()
-                    .stream_influence_sets(request.clone())
-                    .await?
-                    .into_inner();
-                while let Some(message) = messages.message().await? {
-                    backoff.reset();
-                    for part in message.sets {
-                        let (id, set) = found
-                            .get_mut(part.candidate_row as usize)
-                            .ok_or_else(damaged)?;
-                        *set |= InfluenceSet::deserialize_from(part.roaring.as_slice())
-                            .map_err(|_| damaged())?;
-                        *id = (set.len() == u64::from(part.size)).then_some(part.candidate_id);
-                    }
-                    if !message.resume_token.is_empty() {
-                        request.resume_token = message.resume_token;
-                    }
-                }
-                Ok(())
-            };
-            match receive.await {
-                Ok(()) => break,
-                Err(status) => backoff.wait(status).await?,
-            }
-        }
-        let (ids, sets): (Vec<_>, _) = found.into_iter().unzip();
-        Ok(Sets {
-            candidate_ids: ids.into_iter().collect::<Option<_>>().ok_or_else(damaged)?,
-            sets,
-        })
     }
 }

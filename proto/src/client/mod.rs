@@ -4,14 +4,15 @@ mod backoff;
 mod jobs;
 mod markets;
 mod scores;
+mod sets;
 
 use std::time::Duration;
 
 use tonic::{Response, Status};
 
 use self::backoff::Backoff;
-pub use self::jobs::Sets;
 pub use self::scores::Scores;
+pub use self::sets::{FinishedSet, Sets};
 use crate::connection::{Authorized, ConnectError, Connection};
 use crate::v1::analysis_service_client::AnalysisServiceClient;
 use crate::v1::backup_service_client::BackupServiceClient;
