@@ -1,5 +1,7 @@
 //! The subcommands, and the environment variables of their flags.
 
+use std::ffi::OsString;
+
 use clap::builder::BoolishValueParser;
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
 
@@ -70,8 +72,8 @@ impl Cli {
     }
 }
 
-pub(crate) fn parse() -> Outcome<Cli> {
-    let matches = command().get_matches();
+pub(crate) fn parse(args: impl IntoIterator<Item = OsString>) -> Outcome<Cli> {
+    let matches = command().get_matches_from(args);
     if let Some((_, flags)) = matches.subcommand()
         && let Some(conflict) = SearchArgs::conflict(flags)
     {

@@ -1,11 +1,11 @@
 //! How a command fails, and with which exit code.
 
 use std::io;
-use std::process::ExitCode;
 
 use kmac_engine::{MarketError, SearchError};
 use kmac_input::InputError;
 use kmac_job::JobError;
+use kmac_job::remote::RemoteError;
 use kmac_proto::{ConnectError, FieldError};
 use tonic::{Code, Status};
 
@@ -14,7 +14,7 @@ use crate::terminal::say;
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
 #[derive(Debug)]
-pub(crate) enum Failure {
+pub enum Failure {
     /// Bad usage or input: exit 2.
     Usage(String),
     /// Anything else: exit 1.
@@ -40,15 +40,26 @@ impl Failure {
         Self::Other(format!("cannot write {}: {error}", path.display()))
     }
 
-    pub(crate) fn report(self) -> ExitCode {
+    /// Says what has happened, and returns the exit code.
+    pub(crate) fn report(self) -> u8 {
         let (message, code) = match self {
             Self::Usage(message) => (message, 2),
             Self::Other(message) => (message, 1),
-            Self::BrokenPipe => return ExitCode::SUCCESS,
+            Self::BrokenPipe => return 0,
         };
         say(format!("error: {message}"));
-        code.into()
+        code
     }
+}
+
+/// Some file readers panic on damaged input. That becomes an error, which says all there is to say.
+pub fn silence_caught_panics() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |info| {
+        if !kmac_input::is_catching_panics() {
+            report(info);
+        }
+    }));
 }
 
 /// Only writes to standard output use `?` on an I/O error; other files name themselves.
@@ -73,6 +84,17 @@ impl From<JobError> for Failure {
         match error {
             JobError::Cancelled => Self::other(error),
             _ => Self::usage(error),
+        }
+    }
+}
+
+impl From<RemoteError> for Failure {
+    fn from(error: RemoteError) -> Self {
+        match error {
+            RemoteError::Job(error) => error.into(),
+            RemoteError::Connect(error) => error.into(),
+            RemoteError::Status(status) => status.into(),
+            RemoteError::Threads(_) | RemoteError::Interrupted { .. } => Self::other(error),
         }
     }
 }

@@ -1,19 +1,4 @@
-//! The `kmac` binary: the embedded run, the coordinator, the worker and their client.
-
-mod args;
-mod cli;
-mod commands;
-mod failure;
-mod interrupt;
-mod output;
-mod progress;
-mod reading;
-mod remote;
-mod remote_sets;
-mod runtime;
-mod stats;
-mod synthetic;
-mod terminal;
+//! The `kmac` binary.
 
 use std::process::ExitCode;
 
@@ -22,18 +7,5 @@ use std::process::ExitCode;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    silence_caught_panics();
-    cli::parse()
-        .and_then(cli::Cli::run)
-        .map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
-}
-
-/// Some file readers panic on damaged input. That becomes an error, which says all there is to say.
-fn silence_caught_panics() {
-    let report = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |info| {
-        if !kmac_input::is_catching_panics() {
-            report(info);
-        }
-    }));
+    kmac::run(std::env::args_os()).into()
 }

@@ -6,18 +6,24 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use kmac_engine::{Market, Weights};
+use kmac_job::remote::is_proving;
 use kmac_job::{Job, Phase, Progress, Run, SelectStep};
+use kmac_proto::v1;
 use kmac_report::sales_words::rounded;
 use kmac_report::words::{amount, gap};
+
+use crate::output::cluster;
+use crate::terminal::say;
 
 const COUNTING: &str = "{msg:<10} {wide_bar} {human_pos}/{human_len} candidates, {eta} left";
 /// For work of unknown length.
 const WAITING: &str = "{spinner} {elapsed} {msg}";
+pub(crate) const PROVING_HINT: &str = "; Ctrl-C keeps the best";
 /// Often enough for the spinner to show that the job lives.
 const TICK: Duration = Duration::from_millis(125);
 
 /// A bar over candidates, which clears itself when dropped.
-pub(crate) fn bar() -> ProgressBar {
+fn bar() -> ProgressBar {
     ProgressBar::new(0)
         .with_style(style(COUNTING))
         .with_finish(ProgressFinish::AndClear)
@@ -79,7 +85,9 @@ impl JobBar {
         }
         if last.is_none_or(|last| (last.phase, last.step) != (progress.phase, progress.step)) {
             let doing = doing(progress, self.picks, self.market.weights());
-            self.bar.set_message(doing);
+            let is_proving = progress.step.is_some_and(SelectStep::is_proving);
+            self.bar
+                .set_message(doing + if is_proving { PROVING_HINT } else { "" });
         }
     }
 
@@ -102,8 +110,58 @@ impl JobBar {
     }
 }
 
+/// Shows a cluster's job, and says what it waits for.
+pub(crate) struct ClusterBar {
+    bar: ProgressBar,
+    proving_hint: &'static str,
+    waiting_for: String,
+}
+
+impl ClusterBar {
+    pub(crate) fn new(proving_hint: &'static str) -> Self {
+        Self {
+            bar: bar(),
+            proving_hint,
+            waiting_for: String::new(),
+        }
+    }
+
+    pub(crate) fn show(&mut self, job: &v1::Job) {
+        let (finished, all) = cluster_counts(job);
+        self.bar.set_length(all.into());
+        self.bar.set_position(finished.into());
+        if finished == 0 {
+            self.bar.reset_eta();
+        }
+        let hint = if is_proving(job) {
+            self.proving_hint
+        } else {
+            ""
+        };
+        self.bar.set_message(cluster_doing(job) + hint);
+        if job.waiting_for != self.waiting_for && !job.waiting_for.is_empty() {
+            self.bar
+                .suspend(|| say(format!("waiting for {}", job.waiting_for)));
+        }
+        self.waiting_for.clone_from(&job.waiting_for);
+    }
+}
+
+/// The candidates that a cluster's job has finished in its current pass, and all in that pass.
+pub fn cluster_counts(job: &v1::Job) -> (u32, u32) {
+    match job.round {
+        Some(round) => (round.finished_count, round.candidate_count),
+        None => (job.finished_count, job.candidate_count),
+    }
+}
+
+/// A cluster's job's step in words.
+pub fn cluster_doing(job: &v1::Job) -> String {
+    cluster::selection(job).unwrap_or_else(|| job.state().word())
+}
+
 /// Whether a pass over candidates is what there is to show.
-fn is_counting(progress: Progress) -> bool {
+pub fn is_counting(progress: Progress) -> bool {
     match (progress.phase, progress.step) {
         (Phase::Search, _) => true,
         (Phase::Index, _) => false,
@@ -112,7 +170,8 @@ fn is_counting(progress: Progress) -> bool {
     }
 }
 
-fn doing(progress: Progress, length: Option<usize>, weights: &Weights) -> String {
+/// A job's step in words, given the length of its lineup if that is known.
+pub fn doing(progress: Progress, length: Option<usize>, weights: &Weights) -> String {
     match (progress.phase, progress.step) {
         (Phase::Index, _) => "indexing".into(),
         (_, Some(SelectStep::Scoring)) => "scoring".into(),
@@ -121,18 +180,13 @@ fn doing(progress: Progress, length: Option<usize>, weights: &Weights) -> String
             None => format!("pick {}", picks + 1),
         },
         (_, Some(SelectStep::Bounding)) => "bounding".into(),
-        (_, Some(SelectStep::Proving { best, bound, .. })) => {
-            format!("{}; Ctrl-C keeps the best", standing(best, bound, weights))
-        }
+        (_, Some(SelectStep::Proving { best, bound, .. })) => standing(best, bound, weights),
         (_, Some(SelectStep::Describing)) => "replacements".into(),
         (_, Some(SelectStep::Exchanging { picks, .. })) => format!("trying {picks} picks"),
         (_, Some(SelectStep::ProvingValue { best, bound, .. })) => {
             let bound = bound.map(|bound| format!(", bound {}", rounded(bound.to_f64())));
             let best = rounded(best.to_f64());
-            format!(
-                "best {best}{}; Ctrl-C keeps the best",
-                bound.unwrap_or_default()
-            )
+            format!("best {best}{}", bound.unwrap_or_default())
         }
         (Phase::Search, _) => "searching".into(),
         _ => "selecting".into(),

@@ -7,39 +7,63 @@ use kmac_job::Job;
 use crate::failure::Outcome;
 use crate::terminal::say;
 
+/// Something to say beside a result.
+pub enum Remark {
+    /// A judgement that was made in reading.
+    Note(String),
+    /// The attributes, and how each counts.
+    Attributes(String),
+    /// A reason why the result may mean less than it seems to.
+    Warning(String),
+}
+
 /// A market, with or without candidates.
 pub(crate) fn job(files: &Files, options: &ReadOptions) -> Outcome<Job> {
     let job = Job::read(files, options)?;
-    let market = job.market();
-    tell(job.notes(), market.attributes());
-    if market.product_ids().is_empty() {
-        say("warning: there are no products");
-    }
-    if market.customer_ids().is_empty() {
-        say("warning: there are no customers");
-    }
-    for caution in job.cautions() {
-        say(format!("warning: {caution}"));
-    }
+    tell(remarks_on_job(&job));
     Ok(job)
 }
 
 /// Tables that make no whole market.
 pub(crate) fn tables(files: &Files, options: &ReadOptions) -> Outcome<Input> {
     let input = kmac_input::read(files, options)?;
-    tell(&input.notes, &input.attributes);
-    for warning in &input.warnings {
-        say(format!("warning: {warning}"));
-    }
+    tell(remarks_on_tables(&input));
     Ok(input)
 }
 
-fn tell(notes: &[String], attributes: &[Attribute]) {
-    for note in notes {
-        say(format!("note: {note}"));
+pub(crate) fn tell(remarks: Vec<Remark>) {
+    for remark in remarks {
+        say(match remark {
+            Remark::Note(text) => format!("note: {text}"),
+            Remark::Attributes(text) => format!("attributes: {text}"),
+            Remark::Warning(text) => format!("warning: {text}"),
+        });
     }
+}
+
+pub fn remarks_on_job(job: &Job) -> Vec<Remark> {
+    let market = job.market();
+    let mut warnings = Vec::new();
+    if market.product_ids().is_empty() {
+        warnings.push("there are no products".to_owned());
+    }
+    if market.customer_ids().is_empty() {
+        warnings.push("there are no customers".to_owned());
+    }
+    warnings.extend(job.cautions());
+    remarks(job.notes(), market.attributes(), &warnings)
+}
+
+pub fn remarks_on_tables(input: &Input) -> Vec<Remark> {
+    remarks(&input.notes, &input.attributes, &input.warnings)
+}
+
+fn remarks(notes: &[String], attributes: &[Attribute], warnings: &[String]) -> Vec<Remark> {
+    let mut remarks = Vec::from_iter(notes.iter().cloned().map(Remark::Note));
     let described: Vec<_> = attributes.iter().map(describe).collect();
-    say(format!("attributes: {}", described.join(", ")));
+    remarks.push(Remark::Attributes(described.join(", ")));
+    remarks.extend(warnings.iter().cloned().map(Remark::Warning));
+    remarks
 }
 
 fn describe(attribute: &Attribute) -> String {

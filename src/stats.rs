@@ -1,38 +1,53 @@
 //! The time of each phase, for `--stats`.
 
 use std::fmt::Display;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use kmac_engine::Counters;
+use kmac_engine::{Counters, Method};
 use kmac_job::Costs;
+use kmac_job::remote::Event;
 
 use crate::terminal::say;
 
+/// Clones share the phases.
 #[derive(Clone)]
-pub(crate) struct Stats {
-    shown: bool,
+pub struct Stats {
+    /// Takes each line, if they are wanted.
+    sink: Option<Arc<dyn Fn(String) + Send + Sync>>,
     began: Instant,
-    phase_began: Instant,
+    phase_began: Arc<Mutex<Instant>>,
 }
 
 impl Stats {
     pub(crate) fn new(shown: bool) -> Self {
+        Self::with_sink(shown.then_some(say))
+    }
+
+    pub fn with_sink(sink: Option<impl Fn(String) + Send + Sync + 'static>) -> Self {
         Self {
-            shown,
+            sink: sink.map(|sink| Arc::new(sink) as _),
             began: Instant::now(),
-            phase_began: Instant::now(),
+            phase_began: Arc::new(Mutex::new(Instant::now())),
         }
     }
 
+    fn phase_began(&self) -> MutexGuard<'_, Instant> {
+        self.phase_began
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Ends the phase that began when the last one ended.
-    pub(crate) fn phase(&mut self, name: &str) {
-        self.time(name, self.phase_began.elapsed());
-        self.phase_began = Instant::now();
+    pub fn phase(&self, name: &str) {
+        let mut began = self.phase_began();
+        self.time(name, began.elapsed());
+        *began = Instant::now();
     }
 
     /// Ends the phases of a job that ran in this process. Whatever else was done meanwhile counts
     /// for the next phase.
-    pub(crate) fn job(&mut self, costs: &Costs) {
+    pub fn job(&self, costs: &Costs) {
         self.time("index", costs.index);
         self.time("search", costs.search);
         if let Some(method) = costs.method {
@@ -46,10 +61,28 @@ impl Stats {
         if !costs.select.is_zero() {
             self.time("select", costs.select);
         }
-        self.phase_began += costs.index + costs.search + costs.select;
+        *self.phase_began() += costs.index + costs.search + costs.select;
     }
 
-    pub(crate) fn counters(&self, counters: Counters) {
+    /// Ends the phases of a job on a cluster.
+    pub fn follow(&self, event: Event) {
+        match event {
+            Event::Submitted(_) => self.phase("upload"),
+            Event::Ended(Some(job)) => {
+                self.phase("job");
+                if let Some(method) = Option::<Method>::from(job.method()) {
+                    self.line("method", method);
+                }
+                if let Some(round) = job.round {
+                    self.line("rounds", round.number);
+                }
+                self.counters(job.counters.unwrap_or_default().into());
+            }
+            Event::Changed(_) | Event::Ended(None) => {}
+        }
+    }
+
+    fn counters(&self, counters: Counters) {
         if counters != Counters::default() {
             self.line("product-node reads", counters.product_reads);
             self.line("customer-node reads", counters.customer_reads);
@@ -57,10 +90,10 @@ impl Stats {
         }
     }
 
-    pub(crate) fn finish(mut self) {
+    pub fn finish(&self) {
         self.phase("write");
         self.time("total", self.began.elapsed());
-        if self.shown
+        if self.sink.is_some()
             && let Some(kibibytes) = peak_kibibytes()
         {
             self.line("peak memory", format!("{:.0} MB", kibibytes * 1024.0 / 1e6));
@@ -72,8 +105,8 @@ impl Stats {
     }
 
     pub(crate) fn line(&self, name: &str, value: impl Display) {
-        if self.shown {
-            say(format!("{:<21}{value}", format!("{name}:")));
+        if let Some(sink) = &self.sink {
+            sink(format!("{:<21}{value}", format!("{name}:")));
         }
     }
 }

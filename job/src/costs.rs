@@ -25,6 +25,16 @@ pub struct Costs {
 }
 
 impl Costs {
+    /// With those of a later search added. This one was of all candidates, so its method and pairs
+    /// stand.
+    #[must_use]
+    pub fn followed_by(mut self, later: Self) -> Self {
+        self.index += later.index;
+        self.search += later.search;
+        self.counters += later.counters;
+        self
+    }
+
     /// Notes how a search with these options went about it.
     pub(crate) fn set_method(&mut self, method: Option<Method>, options: &SearchOptions) {
         self.method = method;

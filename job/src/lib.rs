@@ -68,6 +68,8 @@ mod job;
 mod passes;
 mod progress;
 mod read;
+#[doc(hidden)]
+pub mod remote;
 mod report;
 mod run;
 mod sales;

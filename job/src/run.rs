@@ -85,6 +85,10 @@ impl Run {
         &self.search.cancel
     }
 
+    pub(crate) fn interrupt(&self) -> &Cancel {
+        &self.interrupt
+    }
+
     pub(crate) fn begin(&self, phase: Phase, candidates: usize) -> Tracker {
         Tracker::begin(self.listener.clone(), phase, candidates)
     }

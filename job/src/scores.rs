@@ -47,4 +47,16 @@ impl Job {
             costs,
         })
     }
+
+    /// The job with only the `count` candidates of the largest `amounts`, and those amounts: the
+    /// largest first, and ties in input order.
+    pub fn top(&self, amounts: &[f64], count: usize) -> (Self, Vec<f64>) {
+        let mut rows = Vec::from_iter(0..amounts.len().min(self.candidates().len()) as u32);
+        rows.sort_by(|&a, &b| amounts[b as usize].total_cmp(&amounts[a as usize]));
+        rows.truncate(count);
+        let top = self
+            .clone()
+            .with_candidates(self.candidates().select(&rows));
+        (top, rows.iter().map(|&row| amounts[row as usize]).collect())
+    }
 }

@@ -4,11 +4,12 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
+use kmac_job::Cancel;
+use kmac_job::remote::Remote;
 use kmac_proto::{Connection, Token};
 
 use super::values;
 use crate::failure::{Failure, Outcome};
-use crate::remote::Remote;
 
 pub(crate) const DEFAULT_ADDRESS: &str = "127.0.0.1:7411";
 
@@ -102,7 +103,8 @@ impl CredentialArgs {
             )?,
         )?;
         connection.patience = self.patience.unwrap_or(Connection::DEFAULT_PATIENCE);
-        Remote::connect(&connection, self.patience.is_some())
+        let waits = self.patience.is_some();
+        Ok(Remote::connect(&connection, waits, &Cancel::default())?)
     }
 }
 
@@ -118,12 +120,12 @@ impl TlsArgs {
 }
 
 /// The token in a file, or else the one given.
-pub(crate) fn token(given: Option<&str>, file: Option<&Path>) -> Outcome<Option<Token>> {
+pub fn token(given: Option<&str>, file: Option<&Path>) -> Outcome<Option<Token>> {
     let stored = read_file(file)?.map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     Ok(stored.as_deref().or(given).map(Token::new).transpose()?)
 }
 
-pub(crate) fn read_file(path: Option<&Path>) -> Outcome<Option<Vec<u8>>> {
+pub fn read_file(path: Option<&Path>) -> Outcome<Option<Vec<u8>>> {
     path.map(|path| {
         std::fs::read(path)
             .map_err(|error| Failure::Usage(format!("cannot read {}: {error}", path.display())))

@@ -62,7 +62,7 @@ fn scoped<T>(text: &str, parse: fn(&str) -> Result<T, String>) -> Result<Scoped<
     parse(value).map(|value| Scoped { file, value })
 }
 
-fn mark(text: &str) -> Result<DecimalMark, String> {
+pub fn mark(text: &str) -> Result<DecimalMark, String> {
     match text {
         "point" => Ok(DecimalMark::Point),
         "comma" => Ok(DecimalMark::Comma),
@@ -70,7 +70,7 @@ fn mark(text: &str) -> Result<DecimalMark, String> {
     }
 }
 
-fn separator(text: &str) -> Result<Separator, String> {
+pub fn separator(text: &str) -> Result<Separator, String> {
     match text.as_bytes() {
         b"tab" | b"\\t" | b"\t" => Ok(Separator::Byte(b'\t')),
         b"space" | b" " => Ok(Separator::Blanks),
@@ -83,7 +83,7 @@ fn encoding(text: &str) -> Result<String, String> {
     Ok(text.to_owned())
 }
 
-fn header(text: &str) -> Result<Header, String> {
+pub fn header(text: &str) -> Result<Header, String> {
     match text.parse() {
         Ok(0) => Ok(Header::None),
         Ok(line) => Ok(Header::Line(line)),

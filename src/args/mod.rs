@@ -1,7 +1,7 @@
 //! Groups of flags that several subcommands share, and what they resolve to.
 
 mod connection;
-mod file;
+pub(crate) mod file;
 mod goal;
 mod input;
 mod launch;
@@ -10,7 +10,8 @@ mod service;
 mod teams;
 pub(crate) mod values;
 
-pub(crate) use connection::{ClientArgs, DEFAULT_ADDRESS, RemoteArgs, TlsArgs, read_file, token};
+pub(crate) use connection::{ClientArgs, DEFAULT_ADDRESS, RemoteArgs, TlsArgs};
+pub use connection::{read_file, token};
 pub(crate) use file::FileArgs;
 pub(crate) use goal::{ProofArgs, SizeArgs};
 pub(crate) use input::{ColumnArgs, MarketArgs};

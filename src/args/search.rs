@@ -6,12 +6,14 @@ use std::time::Duration;
 use clap::{ArgMatches, Args};
 use kmac_engine::{Algorithm, DEFAULT_BATCH_SIZE, Method};
 use kmac_job::Run;
+use kmac_job::remote::Remote;
 
 use super::connection::RemoteArgs;
 use super::values;
 use crate::failure::{Failure, Outcome};
 use crate::output::Format;
-use crate::remote::Remote;
+use crate::remote;
+use crate::stats::Stats;
 
 #[derive(Args)]
 pub(crate) struct SearchArgs {
@@ -76,11 +78,10 @@ pub(crate) struct RunArgs {
 
 impl RunArgs {
     /// The cluster to run on, if there is one.
-    pub(crate) fn connect(&self) -> Outcome<Option<Remote>> {
-        Ok(self
-            .remote
-            .connect()?
-            .map(|remote| remote.with_deadline(self.deadline)))
+    pub(crate) fn connect(&self, run: &Run, stats: &Stats) -> Outcome<Option<Remote>> {
+        let follow =
+            |cluster: Remote| remote::following(cluster.with_deadline(self.deadline), run, stats);
+        Ok(self.remote.connect()?.map(follow))
     }
 
     /// Starts the threads, and says how to run a job on them.

@@ -49,7 +49,7 @@ pub(crate) fn pair(text: &str) -> Result<(String, String), String> {
         .ok_or_else(|| "write two names with = between".into())
 }
 
-pub(crate) fn k(text: &str) -> Result<u32, String> {
+pub fn k(text: &str) -> Result<u32, String> {
     let k: u64 = text
         .parse()
         .map_err(|_| "k must be a whole number, at least 1")?;
@@ -60,14 +60,14 @@ pub(crate) fn k(text: &str) -> Result<u32, String> {
     }
 }
 
-pub(crate) fn budget(text: &str) -> Result<f64, String> {
+pub fn budget(text: &str) -> Result<f64, String> {
     match text.trim().parse::<Decimal>().map(Decimal::to_f64) {
         Ok(amount) if amount >= 0.0 && amount.is_finite() => Ok(amount),
         _ => Err("give a plain number, 0 or more, in the unit of the costs, such as 250000".into()),
     }
 }
 
-pub(crate) fn threads(text: &str) -> Result<NonZeroUsize, String> {
+pub fn threads(text: &str) -> Result<NonZeroUsize, String> {
     text.parse()
         .ok()
         .filter(|threads: &NonZeroUsize| threads.get() <= MAX_THREADS)
@@ -75,7 +75,7 @@ pub(crate) fn threads(text: &str) -> Result<NonZeroUsize, String> {
 }
 
 /// `80%` or `0.8`.
-pub(crate) fn share(text: &str) -> Result<f64, String> {
+pub fn share(text: &str) -> Result<f64, String> {
     let (number, shift) = text
         .trim()
         .strip_suffix('%')
@@ -92,7 +92,7 @@ pub(crate) fn share(text: &str) -> Result<f64, String> {
 }
 
 /// Seconds, or a span such as `90s` or `7d`.
-pub(crate) fn duration(text: &str) -> Result<Duration, String> {
+pub fn duration(text: &str) -> Result<Duration, String> {
     let parsed = text.parse().map_or_else(
         |_| humantime::parse_duration(text).ok(),
         |seconds| Duration::try_from_secs_f64(seconds).ok(),
@@ -103,7 +103,7 @@ pub(crate) fn duration(text: &str) -> Result<Duration, String> {
 }
 
 /// A size such as `500MB` or `4GiB`, in bytes.
-pub(crate) fn bytes(text: &str) -> Result<u64, String> {
+pub fn bytes(text: &str) -> Result<u64, String> {
     // A bare number would be bytes, which nobody means.
     let has_unit = text.ends_with(char::is_alphabetic);
     match text.parse() {
@@ -112,7 +112,7 @@ pub(crate) fn bytes(text: &str) -> Result<u64, String> {
     }
 }
 
-pub(crate) fn top(text: &str) -> Result<NonZeroUsize, String> {
+pub fn top(text: &str) -> Result<NonZeroUsize, String> {
     text.parse()
         .map_err(|_| "give a whole number, at least 1".into())
 }

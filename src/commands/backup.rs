@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 
 use bytesize::ByteSize;
 use clap::Args;
+use kmac_job::remote::Remote;
 use kmac_proto::v1;
 use tonic::{Code, Streaming};
 
 use crate::args::ClientArgs;
 use crate::failure::{Failure, Outcome};
-use crate::remote::Remote;
 use crate::terminal::say;
 
 const DATABASE: &str = "kmac.db";

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use kmac_report::words::amount;
@@ -98,25 +98,39 @@ impl Design {
             }
             return Ok(write_as(format, io::stdout(), design)?);
         };
-        let existing = path.canonicalize().ok();
-        if existing.is_some() && existing == self.options.canonicalize().ok() {
-            return Err(Failure::usage("--output names the table of options itself"));
-        }
-        let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
-        let format = match (self.format, ending.to_str()) {
-            (Some(format), _) => format,
-            (None, Some("parquet" | "pq")) => Format::Parquet,
-            (None, Some("" | "csv" | "txt")) => Format::Csv,
-            _ => {
-                return Err(Failure::usage(
-                    "--output must end in .csv or .parquet; or give --format",
-                ));
-            }
-        };
-        File::create(path)
-            .and_then(|file| write_as(format, file, design))
-            .map_err(|error| Failure::writing(path, error))
+        write_file(design, path, self.format, Some(&self.options))
     }
+}
+
+/// Writes the candidates to a file, in the format that its name ends in, unless it is the `input`.
+pub fn write_design(design: &kmac_job::Design, path: &Path, input: Option<&Path>) -> Outcome {
+    write_file(design, path, None, input).map(drop)
+}
+
+fn write_file(
+    design: &kmac_job::Design,
+    path: &Path,
+    format: Option<Format>,
+    input: Option<&Path>,
+) -> Outcome<u64> {
+    let existing = path.canonicalize().ok();
+    if existing.is_some() && existing == input.and_then(|input| input.canonicalize().ok()) {
+        return Err(Failure::usage("--output names the table of options itself"));
+    }
+    let ending = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let format = match (format, ending.to_str()) {
+        (Some(format), _) => format,
+        (None, Some("parquet" | "pq")) => Format::Parquet,
+        (None, Some("" | "csv" | "txt")) => Format::Csv,
+        _ => {
+            return Err(Failure::usage(
+                "--output must end in .csv or .parquet; or give --format",
+            ));
+        }
+    };
+    File::create(path)
+        .and_then(|file| write_as(format, file, design))
+        .map_err(|error| Failure::writing(path, error))
 }
 
 fn write_as(format: Format, out: impl Write + Send, design: &kmac_job::Design) -> io::Result<u64> {

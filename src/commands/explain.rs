@@ -3,13 +3,11 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use kmac_job::{Job, Question, Run};
-use kmac_proto::{message, v1};
+use kmac_job::{Question, Run};
 
 use crate::args::{MarketArgs, RemoteArgs};
 use crate::failure::Outcome;
 use crate::output::{Format, explanation};
-use crate::remote::Remote;
 
 /// Say why a candidate misses a customer, or which products cost it the most
 #[derive(Args)]
@@ -47,26 +45,9 @@ impl Explain {
         let mut question = Question::about(self.candidate).with_limit(self.limit);
         question.customer = self.customer;
         let response = match remote {
-            Some(remote) => ask(&remote, &job, question)?,
+            Some(remote) => remote.explain(&job, question)?,
             None => job.explain(&question, &Run::default())?,
         };
         explanation::print(&response, self.format)
     }
-}
-
-fn ask(remote: &Remote, job: &Job, question: Question) -> Outcome<v1::ExplainResponse> {
-    // Both ids are checked before a long upload.
-    let row = job.candidate_row(&question.candidate)?;
-    if let Some(customer) = &question.customer {
-        job.customer_row(customer)?;
-    }
-    let request = message!(v1::ExplainRequest {
-        market_id: remote.upload(job.market())?,
-        candidate: Some((&job.candidates().select(&[row])).into()),
-        customer_id: question.customer,
-        limit: question.limit,
-    });
-    remote.call(request, async |client, request| {
-        client.analysis().explain(request).await
-    })
 }

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::Args;
+use kmac_job::remote::Remote;
 use kmac_job::{Costs, Job, Run};
 
 use crate::args::{MarketArgs, RunArgs, values};
@@ -12,8 +13,6 @@ use crate::output::influence::Printer;
 use crate::output::{self, Format};
 use crate::progress::JobBar;
 use crate::reading;
-use crate::remote::Remote;
-use crate::remote_sets;
 use crate::stats::Stats;
 
 /// List the customers that each candidate reaches, or each product on the market
@@ -45,8 +44,8 @@ pub(crate) struct Influence {
 impl Influence {
     pub(crate) fn run(self) -> Outcome {
         let run = self.run.start()?;
-        let mut stats = Stats::new(self.run.stats);
-        let remote = self.run.connect()?;
+        let stats = Stats::new(self.run.stats);
+        let remote = self.run.connect(&run, &stats)?;
         let mut options = self.market.columns.options();
         options.product_filter = self.filter;
         let job = reading::job(&self.market.files(self.candidates.as_ref()), &options)?;
@@ -60,7 +59,7 @@ impl Influence {
         };
         let (job, amounts) = match self.top {
             Some(count) => {
-                let (top, amounts) = keep_top(&job, &searcher.scores(&job)?, count.get());
+                let (top, amounts) = job.top(&searcher.scores(&job)?, count.get());
                 (top, Some(amounts))
             }
             None => (job, None),
@@ -81,16 +80,6 @@ impl Influence {
     }
 }
 
-/// The job with only the candidates of the largest amounts, and those amounts.
-fn keep_top(job: &Job, amounts: &[f64], count: usize) -> (Job, Vec<f64>) {
-    let mut rows = Vec::from_iter(0..amounts.len() as u32);
-    // The sort is stable, so ties stay in input order.
-    rows.sort_by(|&a, &b| amounts[b as usize].total_cmp(&amounts[a as usize]));
-    rows.truncate(count);
-    let top = job.clone().with_candidates(job.candidates().select(&rows));
-    (top, rows.iter().map(|&row| amounts[row as usize]).collect())
-}
-
 /// Searches here or on a cluster, as often as the command needs.
 struct Searcher {
     run: Run,
@@ -103,7 +92,7 @@ struct Searcher {
 impl Searcher {
     fn scores(&mut self, job: &Job) -> Outcome<Vec<f64>> {
         if let Some(remote) = &self.remote {
-            return remote.scores(job, &self.run, &mut self.stats);
+            return Ok(remote.scores(job)?);
         }
         let scores = job.scores(&JobBar::new(job, None).showing(&self.run))?;
         self.add(scores.costs);
@@ -112,8 +101,8 @@ impl Searcher {
 
     /// `amounts` are the candidates' scores, if they are known.
     fn print_sets(&mut self, job: &Job, amounts: Option<Vec<f64>>, format: Format) -> Outcome {
-        if let Some(remote) = self.remote.take() {
-            return self.print_remote_sets(&remote, job, amounts, format);
+        if let Some(remote) = &self.remote {
+            return print_remote_sets(remote, job, amounts, format);
         }
         let market = job.market();
         let ids = job.candidates().ids();
@@ -152,44 +141,31 @@ impl Searcher {
         printer.finish()
     }
 
-    fn print_remote_sets(
-        &mut self,
-        remote: &Remote,
-        job: &Job,
-        amounts: Option<Vec<f64>>,
-        format: Format,
-    ) -> Outcome {
-        let Self { run, stats, .. } = self;
-        let market = job.market();
-        let ids = job.candidates().ids();
-        if remote.holds_sets(job, run, stats)? {
-            let ended = remote.search(job, None, run, stats)?;
-            return remote.print_sets(&ended, Some(market), format);
-        }
-        let amounts = amounts.map_or_else(|| remote.scores(job, run, stats), Ok)?;
-        let customers = market.customer_ids();
-        let mut printer = Printer::begin(ids, &amounts, customers, market.weights(), format)?;
-        for rows in remote_sets::parts(&amounts, market.weights()) {
-            printer.write(&remote.sets_of(job, &rows, run, stats)?)?;
-        }
-        printer.finish()
-    }
-
-    /// The first search is of all candidates, so its method and pairs stand.
     fn add(&mut self, more: Costs) {
-        let Some(costs) = &mut self.costs else {
-            self.costs = Some(more);
-            return;
-        };
-        costs.index += more.index;
-        costs.search += more.search;
-        costs.counters += more.counters;
+        self.costs = Some(self.costs.map_or(more, |costs| costs.followed_by(more)));
     }
 
-    fn finish(mut self) {
+    fn finish(self) {
         if let Some(costs) = &self.costs {
             self.stats.job(costs);
         }
         self.stats.finish();
     }
+}
+
+fn print_remote_sets(
+    remote: &Remote,
+    job: &Job,
+    amounts: Option<Vec<f64>>,
+    format: Format,
+) -> Outcome {
+    let market = job.market();
+    let ids = job.candidates().ids();
+    let parts = remote.influence(job, amounts)?;
+    let customers = market.customer_ids();
+    let mut printer = Printer::begin(ids, &parts.amounts, customers, market.weights(), format)?;
+    for sets in parts {
+        printer.write(&sets?)?;
+    }
+    printer.finish()
 }

@@ -4,13 +4,14 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use kmac_proto::{message, v1};
+use kmac_job::remote::{Customers, Remote};
+use kmac_proto::v1;
 
 use super::solve::write_report;
 use crate::args::ClientArgs;
 use crate::failure::{Failure, Outcome};
 use crate::output::{self, Format, cluster};
-use crate::remote::Remote;
+use crate::progress::ClusterBar;
 use crate::terminal::say;
 
 /// List, follow, fetch, cancel and delete a cluster's jobs
@@ -65,26 +66,17 @@ impl Jobs {
         let remote = self.client.connect()?;
         let format = self.format;
         match self.action {
-            Action::List => {
-                let jobs = all_pages(|page_token| {
-                    let request = message!(v1::ListJobsRequest { page_token });
-                    let page = remote.call(request, async |client, request| {
-                        client.jobs().list_jobs(request).await
-                    })?;
-                    Ok((page.jobs, page.next_page_token))
-                })?;
-                cluster::print_list("jobs", &jobs, cluster::job, format)
-            }
+            Action::List => cluster::print_list("jobs", &remote.jobs()?, cluster::job, format),
             Action::Status { id } => cluster::print_one(&remote.job(&id)?, cluster::job, format),
             Action::Watch { id } => cluster::print_one(&watch(&remote, &id)?, cluster::job, format),
             Action::Result {
                 id,
-                wait,
+                wait: waits,
                 sets,
                 report,
             } => {
-                let job = if wait {
-                    remote.wait(&id, |_| {})?
+                let job = if waits {
+                    wait(&remote, &id, |_| {})?
                 } else {
                     succeeded(remote.job(&id)?)?
                 };
@@ -96,65 +88,48 @@ impl Jobs {
                 printed
             }
             Action::Cancel { id, keep_best } => {
-                let request = message!(v1::CancelJobRequest {
-                    job_id: id,
-                    keep_best
-                });
-                let job = remote
-                    .call(request, async |client, request| {
-                        client.jobs().cancel_job(request).await
-                    })?
-                    .job;
-                let job = job.unwrap_or_default();
+                let job = remote.cancel(&id, keep_best)?;
                 if keep_best && job.state() == v1::JobState::Cancelled {
                     say("note: the job was in no exact search, so it has no lineup to keep");
                 }
                 cluster::print_one(&job, cluster::job, format)
             }
-            Action::Delete { id } => {
-                let request = message!(v1::DeleteJobRequest { job_id: id });
-                remote
-                    .call(request, async |client, request| {
-                        client.jobs().delete_job(request).await
-                    })
-                    .map(drop)
-            }
+            Action::Delete { id } => Ok(remote.delete(&id)?),
         }
-    }
-}
-
-/// Follows `fetch`'s page tokens to the end.
-pub(crate) fn all_pages<T>(
-    mut fetch: impl FnMut(String) -> Outcome<(Vec<T>, String)>,
-) -> Outcome<Vec<T>> {
-    let mut all = Vec::new();
-    let mut token = String::new();
-    loop {
-        let (page, next_token) = fetch(token)?;
-        all.extend(page);
-        if next_token.is_empty() {
-            return Ok(all);
-        }
-        token = next_token;
     }
 }
 
 /// Prints a succeeded job's result as the embedded run would.
 fn print_result(remote: &Remote, job: &v1::Job, sets: bool, format: Format) -> Outcome {
     if job.scores_only && !sets {
-        return remote.print_scores(job, format);
+        let found = remote.run(remote.client.scores(job))?;
+        let weights = remote.customers(job)?.weights;
+        return output::scores::print(&found.candidate_ids, &found.scores, &weights, format);
     }
     if sets || !job.has_goal {
-        return remote.print_sets(job, None, format);
+        // They come in no set order, so all are held first.
+        let found = remote.run(remote.client.influence_sets(job))?;
+        let Customers { ids, weights } = remote.customers(job)?;
+        return output::influence::print(&found.candidate_ids, &found.sets, &ids, &weights, format);
     }
     output::lineup::print(&remote.run(remote.client.lineup(&job.id))?, format)
+}
+
+/// Waits, with a bar, until a job has succeeded. An interrupt leaves it running.
+fn wait(remote: &Remote, id: &str, mut watcher: impl FnMut(&v1::Job)) -> Outcome<v1::Job> {
+    let mut bar = ClusterBar::new("");
+    let ended = remote.wait(id, |job| {
+        bar.show(job);
+        watcher(job);
+    });
+    Ok(ended?)
 }
 
 /// Where there is no terminal for a bar, prints a line for each state, each tenth of the search
 /// and each step of the selection.
 fn watch(remote: &Remote, id: &str) -> Outcome<v1::Job> {
     let mut last = None;
-    remote.wait(id, |job| {
+    wait(remote, id, |job| {
         let tenths = 10 * u64::from(job.finished_count) / u64::from(job.candidate_count.max(1));
         let step = job.selection.as_ref().map(|now| (now.step, now.pick_count));
         let stage = Some((job.state, tenths, step));

@@ -5,7 +5,6 @@ use std::io::Write;
 use clap::{Args, Subcommand};
 use kmac_proto::{message, v1};
 
-use super::jobs::all_pages;
 use crate::args::{ClientArgs, MarketArgs};
 use crate::failure::Outcome;
 use crate::output::{Format, cluster, print};
@@ -51,14 +50,7 @@ impl Markets {
                 print(|out| writeln!(out, "{}", printable(&id)))
             }
             Action::List => {
-                let markets = all_pages(|page_token| {
-                    let request = message!(v1::ListMarketsRequest { page_token });
-                    let page = remote.call(request, async |client, request| {
-                        client.markets().list_markets(request).await
-                    })?;
-                    Ok((page.markets, page.next_page_token))
-                })?;
-                cluster::print_list("markets", &markets, cluster::market, self.format)
+                cluster::print_list("markets", &remote.markets()?, cluster::market, self.format)
             }
             Action::Show { id } => {
                 cluster::print_one(&remote.market(&id)?, cluster::market, self.format)
@@ -68,11 +60,10 @@ impl Markets {
                     market_id: id,
                     delete_jobs: with_jobs,
                 });
-                remote
-                    .call(request, async |client, request| {
-                        client.markets().delete_market(request).await
-                    })
-                    .map(drop)
+                remote.call(request, async |client, request| {
+                    client.markets().delete_market(request).await
+                })?;
+                Ok(())
             }
         }
     }

@@ -2,7 +2,6 @@
 
 use clap::Args;
 use kmac_job::Run;
-use kmac_proto::{message, v1};
 
 use crate::args::{MarketArgs, RemoteArgs};
 use crate::failure::Outcome;
@@ -30,17 +29,7 @@ impl Skyline {
         let remote = self.remote.connect()?;
         let job = self.market.read(None)?;
         let response = match remote {
-            Some(remote) => {
-                // Checked before a long upload.
-                job.customer_row(&self.customer)?;
-                let request = message!(v1::GetSkylineRequest {
-                    market_id: remote.upload(job.market())?,
-                    customer_id: self.customer,
-                });
-                remote.call(request, async |client, request| {
-                    client.analysis().get_skyline(request).await
-                })?
-            }
+            Some(remote) => remote.skyline(&job, &self.customer)?,
             None => job.skyline(&self.customer, &Run::default())?,
         };
         skyline::print(&response, self.format)

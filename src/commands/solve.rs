@@ -84,7 +84,7 @@ impl Evaluate {
 impl LineupArgs {
     fn run(&self, goal: &v1::Goal) -> Outcome {
         let run = self.run.start()?;
-        let mut stats = Stats::new(self.run.stats);
+        let stats = Stats::new(self.run.stats);
         let needs_every_set = goal.exact || self.report.is_some();
         if needs_every_set && run.search_options().algorithm == Algorithm::BbRsa {
             return Err(SearchError::NeedsEverySet.into());
@@ -96,7 +96,7 @@ impl LineupArgs {
                 &[&market.products, &market.customers, &self.candidates],
             )?;
         }
-        let remote = self.run.connect()?;
+        let remote = self.run.connect(&run, &stats)?;
         let mut options = self.market.columns.options();
         self.launch.add_to_options(&mut options);
         options.keep_spare_columns = remote.is_some();
@@ -104,12 +104,8 @@ impl LineupArgs {
         stats.phase("read");
         match remote {
             Some(remote) => {
-                job.check(goal)?;
-                let id = remote
-                    .search(&job, Some(goal.clone()), &run, &mut stats)?
-                    .id;
-                let lineup = remote.run(remote.client.lineup(&id))?;
-                self.print(goal, &lineup, || remote.run(remote.client.report(&id)))?;
+                let (id, lineup) = remote.solve(&job, goal)?;
+                self.print(goal, &lineup, || Ok(remote.run(remote.client.report(&id))?))?;
             }
             None => {
                 let solution = solve_here(&job, goal, &run, &stats)?;
@@ -127,20 +123,8 @@ impl LineupArgs {
         lineup: &v1::Lineup,
         render: impl FnOnce() -> Outcome<String>,
     ) -> Outcome {
-        let picks = lineup.picks.len();
-        if let Some(Size::K(k)) = goal.size
-            && picks < k as usize
-            && !goal.objective().is_sales()
-            && goal.budget.is_none()
-        {
-            let why = if goal.one_per.is_empty() {
-                "candidates to pick from, so all are picked"
-            } else {
-                "groups to pick one from"
-            };
-            say(format!(
-                "warning: k is {k} but there are only {picks} {why}"
-            ));
+        if let Some(shortfall) = shortfall(goal, lineup) {
+            say(format!("warning: {shortfall}"));
         }
         // Neither output is lost because the other fails.
         let printed = output::lineup::print(lineup, self.run.format);
@@ -151,14 +135,35 @@ impl LineupArgs {
     }
 }
 
-/// Solves in this process, with a bar. Ctrl-C ends an exact search with its best lineup so far.
-fn solve_here(job: &Job, goal: &v1::Goal, run: &Run, stats: &Stats) -> Outcome<Solution> {
-    let picks = match goal.size {
+/// Why a lineup has fewer picks than were asked for, unless the goal allows that.
+pub fn shortfall(goal: &v1::Goal, lineup: &v1::Lineup) -> Option<String> {
+    let picks = lineup.picks.len();
+    let Some(Size::K(k)) = goal.size else {
+        return None;
+    };
+    if picks >= k as usize || goal.objective().is_sales() || goal.budget.is_some() {
+        return None;
+    }
+    let why = if goal.one_per.is_empty() {
+        "candidates to pick from, so all are picked"
+    } else {
+        "groups to pick one from"
+    };
+    Some(format!("k is {k} but there are only {picks} {why}"))
+}
+
+/// The most picks that a lineup will have, if the goal says.
+pub fn lineup_length(job: &Job, goal: &v1::Goal) -> Option<usize> {
+    match goal.size {
         Some(Size::K(k)) => Some(job.candidates().len().min(k as usize)),
         Some(Size::Evaluate(_)) => Some(goal.include.len()),
         _ => None,
-    };
-    let bar = JobBar::new(job, picks);
+    }
+}
+
+/// Solves in this process, with a bar. Ctrl-C ends an exact search with its best lineup so far.
+fn solve_here(job: &Job, goal: &v1::Goal, run: &Run, stats: &Stats) -> Outcome<Solution> {
+    let bar = JobBar::new(job, lineup_length(job, goal));
     let interrupt = Cancel::default();
     let words = "interrupted; finishing with the best lineup so far, unless Ctrl-C comes again";
     let ctrl_c = CtrlC::new(interrupt.clone(), {
@@ -188,7 +193,7 @@ fn solve_here(job: &Job, goal: &v1::Goal, run: &Run, stats: &Stats) -> Outcome<S
 }
 
 /// Refuses before a long run what would fail after it, or would overwrite an input.
-fn check_report_path(path: &Path, inputs: &[&PathBuf]) -> Outcome {
+pub fn check_report_path(path: &Path, inputs: &[&PathBuf]) -> Outcome {
     let is_input = |existing: PathBuf| {
         inputs
             .iter()
@@ -208,6 +213,6 @@ fn check_report_path(path: &Path, inputs: &[&PathBuf]) -> Outcome {
     )))
 }
 
-pub(crate) fn write_report(path: &Path, page: &str) -> Outcome {
+pub fn write_report(path: &Path, page: &str) -> Outcome {
     std::fs::write(path, page).map_err(|error| Failure::writing(path, error))
 }

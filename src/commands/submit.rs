@@ -5,17 +5,14 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{ArgGroup, Args};
-use kmac_engine::{Attribute, Ids};
-use kmac_input::{Files, Input, ReadOptions};
-use kmac_job::details_from;
-use kmac_proto::v1::submit_job_request::Source;
-use kmac_proto::{message, v1};
+use kmac_input::{Files, Input, Source};
+use kmac_job::remote::Remote;
+use kmac_proto::v1;
 
 use crate::args::{ClientArgs, ColumnArgs, LaunchArgs, ProofArgs, SearchArgs, SizeArgs, values};
 use crate::failure::Outcome;
 use crate::output::print;
 use crate::reading;
-use crate::remote::Remote;
 use crate::terminal::printable;
 
 /// Start a job on a cluster and print its id. Without -k, --target-reach or --budget, it finds
@@ -91,21 +88,26 @@ const MARKET_FLAGS: [&str; 13] = [
 impl Submit {
     pub(crate) fn run(self) -> Outcome {
         let run = self.search.run();
-        let settings = Some(run.search_options().try_into()?);
-        let remote = self.client.connect()?.with_deadline(self.deadline);
+        // Refused before anything is dialled or read.
+        v1::SearchSettings::try_from(run.search_options())?;
+        let remote = self
+            .client
+            .connect()?
+            .with_run(run)
+            .with_deadline(self.deadline);
         let mut options = self.columns.options();
         self.launch.add_to_options(&mut options);
         options.product_filter.clone_from(&self.filter);
         options.keep_spare_columns = true;
         let mut request = match (&self.from_job, &self.market) {
-            (Some(job), _) => message!(v1::SubmitJobRequest {
-                source: Some(Source::SourceJobId(job.clone())),
-                details: Some(details_from(Default::default(), &Ids::default(), &options)),
-            }),
-            (None, Some(market)) => self.request_on(&remote, market, options)?,
-            (None, None) => remote.request(&reading::job(&self.files(), &options)?, &run)?,
+            (Some(job), _) => Remote::request_on_job(job, &options),
+            (None, Some(market)) => {
+                let candidates = self.candidates.as_ref().map(Source::from);
+                let tell = |input: &Input| reading::tell(reading::remarks_on_tables(input));
+                remote.request_on_market(market, candidates, options, tell)?
+            }
+            (None, None) => remote.request(&reading::job(&self.files(), &options)?)?,
         };
-        request.settings = settings;
         request.request_id = self.request_id.unwrap_or_default();
         request.scores_only = self.scores_only;
         request.goal = self.size.goal(&self.proof, &self.launch);
@@ -119,28 +121,5 @@ impl Submit {
         files.customers.clone_from(&self.customers);
         files.candidates.clone_from(&self.candidates);
         files
-    }
-
-    /// Reads the candidates in the attributes and units of a stored market.
-    fn request_on(
-        &self,
-        remote: &Remote,
-        market_id: &str,
-        mut options: ReadOptions,
-    ) -> Outcome<v1::SubmitJobRequest> {
-        let mut source = Source::OwnProducts(v1::OwnProducts::default());
-        let mut input = Input::default();
-        if self.candidates.is_some() {
-            let market = remote.market(market_id)?;
-            let attributes = market.attributes.iter().map(Attribute::try_from);
-            options.market = Some(attributes.collect::<Result<_, _>>()?);
-            input = reading::tables(&self.files(), &options)?;
-            source = Source::Candidates((&input.candidates.take().unwrap_or_default()).into());
-        }
-        Ok(message!(v1::SubmitJobRequest {
-            market_id: market_id.to_owned(),
-            source: Some(source),
-            details: Some(details_from(input.details, &Ids::default(), &options)),
-        }))
     }
 }

@@ -1,7 +1,6 @@
 //! `kmac workers`.
 
 use clap::Args;
-use kmac_proto::v1;
 
 use crate::args::ClientArgs;
 use crate::failure::Outcome;
@@ -19,13 +18,7 @@ pub(crate) struct Workers {
 
 impl Workers {
     pub(crate) fn run(self) -> Outcome {
-        let remote = self.client.connect()?;
-        let request = v1::ListWorkersRequest::default();
-        let workers = remote
-            .call(request, async |client, request| {
-                client.cluster().list_workers(request).await
-            })?
-            .workers;
+        let workers = self.client.connect()?.workers()?;
         cluster::print_list("workers", &workers, cluster::worker, self.format)
     }
 }

@@ -149,6 +149,16 @@ pub(crate) fn worker(worker: &v1::Worker) -> Fields {
     ]
 }
 
+/// What `kmac jobs status` prints as JSON.
+pub fn job_json(one: &v1::Job) -> String {
+    Value::from_iter(job(one)).to_string()
+}
+
+/// An element of what `kmac workers` prints as JSON.
+pub fn worker_json(one: &v1::Worker) -> String {
+    Value::from_iter(worker(one)).to_string()
+}
+
 /// Prints things as rows, or as a JSON list under `key`.
 pub(crate) fn print_list<T: Default>(
     key: &str,

@@ -8,11 +8,11 @@ use unicode_width::UnicodeWidthStr;
 use super::csv::csv_row;
 use crate::terminal::printable;
 
-pub(crate) struct Grid {
+pub struct Grid {
     /// The header comes first.
-    rows: Vec<Vec<String>>,
+    pub rows: Vec<Vec<String>>,
     /// The columns of words, which align left. Numbers align right.
-    words: Vec<usize>,
+    pub words: Vec<usize>,
 }
 
 impl Grid {

@@ -1,16 +1,13 @@
 //! A customer, a candidate and products side by side, as explanations and skylines list them.
 
-use std::io::{self, Write};
-
 use kmac_proto::v1;
 use kmac_report::words;
 use serde::Serialize;
 
 use super::grid::Grid;
-use super::stdout::{Format, print};
+use super::page::{Block, Page};
+use super::stdout::Format;
 use super::values::Values;
-use crate::failure::Outcome;
-use crate::terminal::printable;
 
 /// An item in JSON, with the fields of `more` beside its own.
 #[derive(Serialize)]
@@ -40,7 +37,6 @@ pub(super) enum More<'a> {
 /// Items as a table or as CSV: each one's role, id and values, and then some more.
 pub(super) struct Items<'a> {
     attributes: &'a [v1::Attribute],
-    format: Format,
     width: usize,
     grid: Grid,
 }
@@ -64,7 +60,6 @@ impl<'a> Items<'a> {
         }
         Self {
             attributes,
-            format,
             width: header.len(),
             grid: Grid::new(header, &left_aligned),
         }
@@ -85,16 +80,7 @@ impl<'a> Items<'a> {
         self.grid.push(row);
     }
 
-    pub(super) fn print(&self, headline: &str) -> Outcome {
-        print(|out| self.write(out, headline))
-    }
-
-    /// Only a table has the headline.
-    pub(super) fn write(&self, out: &mut impl Write, headline: &str) -> io::Result<()> {
-        if self.format == Format::Csv {
-            return self.grid.write_csv(out);
-        }
-        writeln!(out, "{}\n", printable(headline))?;
-        self.grid.write_table(out)
+    pub(super) fn under(self, headline: String) -> Page {
+        Page(vec![Block::Lines(vec![headline]), Block::Grid(self.grid)])
     }
 }

@@ -4,7 +4,8 @@ use kmac_proto::v1;
 use serde::Serialize;
 
 use super::items::{Items, JsonItem, More};
-use super::stdout::{Format, print_json};
+use super::page::Page;
+use super::stdout::{self, Format, print_json};
 use super::values::item;
 use crate::failure::Outcome;
 
@@ -15,22 +16,31 @@ struct JsonSkyline<'a> {
 }
 
 pub(crate) fn print(response: &v1::GetSkylineResponse, format: Format) -> Outcome {
+    match format {
+        Format::Json => print_json(&json(response)),
+        Format::Table => stdout::print(|out| page(response, format).write(out)),
+        Format::Csv => stdout::print(|out| page(response, format).write_csv(out)),
+    }
+}
+
+pub(super) fn json(response: &v1::GetSkylineResponse) -> impl Serialize {
+    let json = |item| JsonItem::new(&response.attributes, item, ());
+    JsonSkyline {
+        customer: json(item(&response.customer)),
+        products: response.products.iter().map(json).collect(),
+    }
+}
+
+pub(super) fn page(response: &v1::GetSkylineResponse, format: Format) -> Page {
     let attributes = &response.attributes;
     let customer = item(&response.customer);
-    if format == Format::Json {
-        let json = |item| JsonItem::new(attributes, item, ());
-        return print_json(&JsonSkyline {
-            customer: json(customer),
-            products: response.products.iter().map(json).collect(),
-        });
-    }
     let mut items = Items::new(attributes, More::Numbers(&[]), format);
     items.push("customer", customer, &[]);
     for product in &response.products {
         items.push("product", product, &[]);
     }
     let id = &customer.id;
-    items.print(&match response.products.len() {
+    items.under(match response.products.len() {
         0 => format!("Customer {id} accepts no product on the market."),
         count => {
             format!("Customer {id} would consider {count} of the products: no other beats these.")

@@ -31,10 +31,8 @@ pub(crate) fn print(write: impl FnOnce(&mut Out) -> io::Result<()>) -> Outcome {
 }
 
 pub(crate) fn print_json(value: &impl Serialize) -> Outcome {
-    print(|out| write_json(out, value))
-}
-
-pub(super) fn write_json(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
-    serde_json::to_writer(&mut *out, value)?;
-    writeln!(out)
+    print(|out| {
+        serde_json::to_writer(&mut *out, value)?;
+        writeln!(out)
+    })
 }

@@ -58,7 +58,7 @@ impl Serialize for Values<'_> {
 }
 
 /// Whether its values are categories or grades, which stay text even if they look like numbers.
-fn has_names(attribute: &v1::Attribute) -> bool {
+pub(super) fn has_names(attribute: &v1::Attribute) -> bool {
     attribute.preference() == v1::Preference::Match || !attribute.grades.is_empty()
 }
 

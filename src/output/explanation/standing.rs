@@ -1,7 +1,6 @@
 //! How a candidate fares with all customers.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 
 use kmac_proto::{message, v1};
 use kmac_report::words::{amount, share, shorten};
@@ -9,11 +8,12 @@ use serde::Serialize;
 
 use super::Subject;
 use crate::output::items::{Items, JsonItem, More};
-use crate::output::stdout::{Format, write_json};
+use crate::output::page::Page;
+use crate::output::stdout::Format;
 use crate::output::values::{Number, item, plain};
 
 #[derive(Serialize)]
-struct JsonStanding<'a> {
+pub(super) struct JsonStanding<'a> {
     candidate: JsonItem<'a>,
     influence: Number,
     total_weight: Number,
@@ -35,17 +35,11 @@ struct JsonCost {
     alone_for: Number,
 }
 
-pub(super) fn write(
-    out: &mut impl Write,
-    subject: &Subject,
-    standing: &v1::Standing,
-    format: Format,
-) -> io::Result<()> {
+pub(super) fn page(subject: &Subject, standing: &v1::Standing, format: Format) -> Page {
     let headings: &[&str] = match format {
-        Format::Json => return write_json(out, &json(subject, standing)),
-        Format::Table => &["beats it for", "alone for"],
         Format::Csv if standing.refusals.is_some() => &["beats_for", "alone_for", "refused_by"],
         Format::Csv => &["beats_for", "alone_for"],
+        _ => &["beats it for", "alone for"],
     };
     let is_csv = format == Format::Csv;
     let spell = if is_csv { plain } else { amount };
@@ -61,10 +55,10 @@ pub(super) fn write(
         let costs = [spell(rival.beats_for), spell(rival.alone_for)];
         items.push("product", item(&rival.product), &costs);
     }
-    items.write(out, &headline(subject, standing))
+    items.under(headline(subject, standing))
 }
 
-fn json<'a>(subject: &Subject<'a>, standing: &'a v1::Standing) -> JsonStanding<'a> {
+pub(super) fn json<'a>(subject: &Subject<'a>, standing: &'a v1::Standing) -> JsonStanding<'a> {
     let attributes = subject.attributes;
     let mut competitors = Vec::new();
     for rival in &standing.competitors {

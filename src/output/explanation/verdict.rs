@@ -1,7 +1,5 @@
 //! How a candidate fares with one customer.
 
-use std::io::{self, Write};
-
 use kmac_engine::{Categories, Decimal};
 use kmac_proto::v1;
 use kmac_report::words::shorten;
@@ -9,11 +7,12 @@ use serde::Serialize;
 
 use super::Subject;
 use crate::output::items::{Items, JsonItem, More};
-use crate::output::stdout::{Format, write_json};
+use crate::output::page::Page;
+use crate::output::stdout::Format;
 use crate::output::values::item;
 
 #[derive(Serialize)]
-struct JsonVerdict<'a> {
+pub(super) struct JsonVerdict<'a> {
     candidate: JsonItem<'a>,
     customer: JsonItem<'a>,
     reached: bool,
@@ -29,18 +28,12 @@ struct JsonDefeat<'a> {
     closer_in: Vec<&'a str>,
 }
 
-pub(super) fn write(
-    out: &mut impl Write,
-    subject: &Subject,
-    verdict: &v1::Verdict,
-    format: Format,
-) -> io::Result<()> {
+pub(super) fn page(subject: &Subject, verdict: &v1::Verdict, format: Format) -> Page {
     let headings: &[&str] = match format {
-        Format::Json => return write_json(out, &json(subject, verdict)),
-        Format::Table if verdict.unmet.contains(&true) => &[],
-        Format::Table => &["closer in (it ties in the rest)"],
         Format::Csv if has_wishes(verdict) => &["closer_in", "unmet"],
         Format::Csv => &["closer_in"],
+        _ if verdict.unmet.contains(&true) => &[],
+        _ => &["closer in (it ties in the rest)"],
     };
     let mut items = Items::new(subject.attributes, More::Words(headings), format);
     items.push("customer", item(&verdict.customer), &[]);
@@ -50,7 +43,7 @@ pub(super) fn write(
         let closer_in = names(subject, &defeat.closer).join(", ");
         items.push("product", item(&defeat.product), &[closer_in]);
     }
-    items.write(out, &headline(subject, verdict))
+    items.under(headline(subject, verdict))
 }
 
 fn has_wishes(verdict: &v1::Verdict) -> bool {
@@ -68,7 +61,7 @@ fn names<'a>(subject: &Subject<'a>, flags: &[bool]) -> Vec<&'a str> {
     names
 }
 
-fn json<'a>(subject: &Subject<'a>, verdict: &'a v1::Verdict) -> JsonVerdict<'a> {
+pub(super) fn json<'a>(subject: &Subject<'a>, verdict: &'a v1::Verdict) -> JsonVerdict<'a> {
     let attributes = subject.attributes;
     let mut products = Vec::new();
     for defeat in &verdict.defeats {

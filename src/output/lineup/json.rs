@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::output::values::{Number, Values, item};
 
 #[derive(Serialize)]
-pub(super) struct Lineup<'a> {
+pub(crate) struct Lineup<'a> {
     selected: Vec<Pick<'a>>,
     reach: Number,
     customers: u32,
@@ -126,7 +126,7 @@ struct Segment<'a> {
 }
 
 impl<'a> Lineup<'a> {
-    pub(super) fn new(lineup: &'a v1::Lineup) -> Self {
+    pub(crate) fn new(lineup: &'a v1::Lineup) -> Self {
         let spending = |(cost, budget): (f64, f64)| Spending {
             cost: cost.into(),
             budget: budget.into(),

@@ -1,8 +1,8 @@
 //! A lineup, in each format.
 
 mod csv;
-mod json;
-mod table;
+pub(super) mod json;
+pub(super) mod table;
 
 use kmac_proto::v1;
 use kmac_report::words;
@@ -17,7 +17,7 @@ pub(crate) fn print(lineup: &v1::Lineup, format: Format) -> Outcome {
         say(format!("warning: {caution}"));
     }
     match format {
-        Format::Table => stdout::print(|out| table::write(out, lineup)),
+        Format::Table => stdout::print(|out| table::page(lineup).write(out)),
         Format::Json => print_json(&json::Lineup::new(lineup)),
         Format::Csv => stdout::print(|out| csv::grid(lineup).write_csv(out)),
     }

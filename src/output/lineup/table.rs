@@ -1,46 +1,37 @@
 //! A lineup for a terminal.
 
-use std::io::{self, Write};
-
 use kmac_proto::v1;
 use kmac_report::sales_words::{self, BUYERS, change, profit_name, rounded};
 use kmac_report::words::{self, amount, share};
 
 use crate::output::grid::Grid;
-use crate::output::stdout::Out;
+use crate::output::page::{Block, Page};
 use crate::output::values::item;
-use crate::terminal::printable;
 
 /// A line names this many of our products. JSON has them all.
 const NAMED_SOURCES: usize = 3;
 
-pub(super) fn write(out: &mut Out, lineup: &v1::Lineup) -> io::Result<()> {
-    writeln!(out, "{}", words::REACH)?;
-    if lineup.launch.is_some() {
-        writeln!(out, "{BUYERS}")?;
-    }
+pub(crate) fn page(lineup: &v1::Lineup) -> Page {
+    let mut meanings = vec![words::REACH.to_owned()];
+    meanings.extend(lineup.launch.map(|_| BUYERS.to_owned()));
     let has_sales = lineup.launch.is_some() && !lineup.picks.is_empty();
     let grids = [
         Some(picks(lineup)),
         has_sales.then(|| sources(lineup)),
         (!lineup.segments.is_empty()).then(|| segments(lineup)),
     ];
-    for grid in grids.iter().flatten() {
-        writeln!(out)?;
-        grid.write_table(out)?;
-    }
-    writeln!(out, "\n{}.", words::headline(lineup))?;
     let sentences = [
+        Some(format!("{}.", words::headline(lineup))),
         sales_words::outcome(lineup),
         words::spending(lineup),
         Some(words::certificate(lineup)),
         words::contrast(lineup),
         words::cut_short(lineup).map(|why| format!("Not proved best: {why}.")),
     ];
-    for sentence in sentences.iter().flatten() {
-        writeln!(out, "{}", printable(sentence))?;
-    }
-    Ok(())
+    let mut blocks = vec![Block::Lines(meanings)];
+    blocks.extend(grids.into_iter().flatten().map(Block::Grid));
+    blocks.push(Block::Lines(sentences.into_iter().flatten().collect()));
+    Page(blocks)
 }
 
 /// Gains and replacements are about reach, so another objective's table leaves them out.

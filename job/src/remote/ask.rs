@@ -1,0 +1,108 @@
+//! The questions of a [`Job`], as requests.
+
+use kmac_engine::{Attribute, Ids};
+use kmac_input::{Input, ReadOptions, Source, Sources, read_sources};
+use kmac_proto::v1::submit_job_request::Source as Candidates;
+use kmac_proto::{message, v1};
+
+use super::{Outcome, Remote};
+use crate::error::JobError;
+use crate::explain::Question;
+use crate::job::Job;
+use crate::read::details_from;
+
+impl Remote {
+    /// Chooses a lineup, and gives it with the id of the job that has its report.
+    pub fn solve(&self, job: &Job, goal: &v1::Goal) -> Outcome<(String, v1::Lineup)> {
+        job.check(goal)?;
+        let mut request = self.request(job)?;
+        request.goal = Some(goal.clone());
+        let id = self.complete(request)?.id;
+        let lineup = self.run(self.client.lineup(&id))?;
+        Ok((id, lineup))
+    }
+
+    /// What each candidate reaches by itself, in input order.
+    pub fn scores(&self, job: &Job) -> Outcome<Vec<f64>> {
+        let mut request = self.request(job)?;
+        request.scores_only = true;
+        let ended = self.complete(request)?;
+        Ok(self.run(self.client.scores(&ended))?.scores)
+    }
+
+    pub fn explain(&self, job: &Job, question: Question) -> Outcome<v1::ExplainResponse> {
+        // Both ids are checked before a long upload.
+        let row = job.candidate_row(&question.candidate)?;
+        if let Some(customer) = &question.customer {
+            job.customer_row(customer)?;
+        }
+        let request = message!(v1::ExplainRequest {
+            market_id: self.upload(job.market())?,
+            candidate: Some((&job.candidates().select(&[row])).into()),
+            customer_id: question.customer,
+            limit: question.limit,
+        });
+        self.call(request, async |client, request| {
+            client.analysis().explain(request).await
+        })
+    }
+
+    pub fn skyline(&self, job: &Job, customer: &str) -> Outcome<v1::GetSkylineResponse> {
+        // Checked before a long upload.
+        job.customer_row(customer)?;
+        let request = message!(v1::GetSkylineRequest {
+            market_id: self.upload(job.market())?,
+            customer_id: customer.to_owned(),
+        });
+        self.call(request, async |client, request| {
+            client.analysis().get_skyline(request).await
+        })
+    }
+
+    /// Uploads a job's market, and gives the request that searches its candidates.
+    pub fn request(&self, job: &Job) -> Outcome<v1::SubmitJobRequest> {
+        // Checked before a long upload.
+        v1::SearchSettings::try_from(self.run.search_options())?;
+        Ok(message!(v1::SubmitJobRequest {
+            market_id: self.upload(job.market())?,
+            source: Some(Candidates::Candidates(job.candidates().as_ref().into())),
+            warnings: job.warnings().to_vec(),
+            details: Some(job.details().clone()),
+        }))
+    }
+
+    /// The request that searches a stored market, for its own products or for candidates that are
+    /// read in its attributes and units. `tell` hears how they were read.
+    pub fn request_on_market(
+        &self,
+        market_id: &str,
+        candidates: Option<Source>,
+        mut options: ReadOptions,
+        tell: impl FnOnce(&Input),
+    ) -> Outcome<v1::SubmitJobRequest> {
+        let mut source = Candidates::OwnProducts(v1::OwnProducts::default());
+        let mut input = Input::default();
+        if let Some(candidates) = candidates {
+            let market = self.market(market_id)?;
+            let attributes = market.attributes.iter().map(Attribute::try_from);
+            options.market = Some(attributes.collect::<Result<_, _>>()?);
+            let sources = Sources::default().with_candidates(candidates);
+            input = read_sources(sources, &options).map_err(JobError::from)?;
+            tell(&input);
+            source = Candidates::Candidates((&input.candidates.take().unwrap_or_default()).into());
+        }
+        Ok(message!(v1::SubmitJobRequest {
+            market_id: market_id.to_owned(),
+            source: Some(source),
+            details: Some(details_from(input.details, &Ids::default(), &options)),
+        }))
+    }
+
+    /// The request that selects again from a finished job, by the columns that `options` name.
+    pub fn request_on_job(job_id: &str, options: &ReadOptions) -> v1::SubmitJobRequest {
+        message!(v1::SubmitJobRequest {
+            source: Some(Candidates::SourceJobId(job_id.to_owned())),
+            details: Some(details_from(Default::default(), &Ids::default(), options)),
+        })
+    }
+}

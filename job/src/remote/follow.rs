@@ -1,0 +1,93 @@
+//! Submitting jobs, and following them to their end.
+
+use std::time::Duration;
+
+use kmac_proto::v1;
+use tonic::Status;
+
+use super::stored::cancelling;
+use super::{Outcome, Remote, RemoteError, raised};
+use crate::error::JobError;
+
+/// How long a cancelled run waits to hear that its job is cancelled too.
+const CANCEL_TIME: Duration = Duration::from_secs(3);
+
+/// What becomes of a job that is taken to its end.
+#[derive(Clone, Copy)]
+pub enum Event<'a> {
+    Submitted(&'a v1::Job),
+    Changed(&'a v1::Job),
+    /// The wait is over. The job is there if it has succeeded.
+    Ended(Option<&'a v1::Job>),
+}
+
+/// Whether a job is in an exact search, so that an interrupt would keep its best lineup.
+pub fn is_proving(job: &v1::Job) -> bool {
+    job.selection.as_ref().map(v1::Selection::step) == Some(v1::SelectionStep::Proving)
+}
+
+impl Remote {
+    /// Starts a job, with the run's settings.
+    pub fn submit(&self, mut request: v1::SubmitJobRequest) -> Outcome<v1::Job> {
+        request.settings = Some(self.run.search_options().try_into()?);
+        request.deadline = self.deadline.and_then(|span| span.try_into().ok());
+        if self.run.cancel().is_cancelled() {
+            return Err(JobError::Cancelled.into());
+        }
+        // A request that has left may start a job, which only its answer lets us cancel.
+        let given_up = async {
+            raised(self.run.cancel()).await;
+            tokio::time::sleep(CANCEL_TIME).await;
+        };
+        let submit = async { Ok(self.client.submit(request).await?) };
+        self.threads.block_unless(given_up, submit)
+    }
+
+    /// Submits and waits. Cancelling the run cancels the job, and interrupting it ends the job's
+    /// exact search.
+    pub(super) fn complete(&self, request: v1::SubmitJobRequest) -> Outcome<v1::Job> {
+        let job = self.submit(request)?;
+        self.threads.block_on(async {
+            (self.watcher)(Event::Submitted(&job));
+            let end = self
+                .client
+                .wait(&job.id, |job| (self.watcher)(Event::Changed(job)));
+            let ended = tokio::select! {
+                ended = end => ended.map_err(RemoteError::from),
+                refusal = self.keep_best(&job.id) => Err(refusal.into()),
+                () = raised(self.run.cancel()) => Err(self.abandon(&job.id).await),
+            };
+            (self.watcher)(Event::Ended(ended.as_ref().ok()));
+            ended
+        })
+    }
+
+    /// Passes an interrupt on, and returns only if that fails.
+    async fn keep_best(&self, job_id: &str) -> Status {
+        raised(self.run.interrupt()).await;
+        match self
+            .client
+            .jobs()
+            .cancel_job(cancelling(job_id, true))
+            .await
+        {
+            Ok(_) => std::future::pending().await,
+            Err(status) => status,
+        }
+    }
+
+    async fn abandon(&self, job_id: &str) -> RemoteError {
+        let mut jobs = self.client.jobs();
+        let answer = tokio::time::timeout(CANCEL_TIME, jobs.cancel_job(cancelling(job_id, false)));
+        RemoteError::Interrupted {
+            job_id: job_id.to_owned(),
+            is_cancelled: matches!(answer.await, Ok(Ok(_))),
+        }
+    }
+
+    /// Waits until a job has succeeded, and shows it to `watcher`. Cancelling the run leaves the
+    /// job running.
+    pub fn wait(&self, job_id: &str, watcher: impl FnMut(&v1::Job)) -> Outcome<v1::Job> {
+        self.run(self.client.wait(job_id, watcher))
+    }
+}

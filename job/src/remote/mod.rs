@@ -1,0 +1,191 @@
+//! A job's questions, put to a cluster through blocking calls. The command and the Python package
+//! share this, and no release promises it to others.
+
+mod ask;
+mod follow;
+mod sets;
+mod stored;
+
+use std::io;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use kmac_engine::Cancel;
+use kmac_proto::{Client, ConnectError, Connection, FieldError, v1};
+use tokio::runtime::{Builder, Runtime};
+use tonic::{Code, Response, Status};
+
+pub use self::follow::{Event, is_proving};
+pub use self::sets::{Customers, Parts};
+use crate::error::JobError;
+use crate::run::Run;
+
+/// The pause between attempts to reach a coordinator that is away at the start.
+const DIAL_PAUSE: Duration = Duration::from_millis(250);
+/// A raised flag wakes nobody, so it is looked at this often.
+const FLAG_PAUSE: Duration = Duration::from_millis(20);
+
+/// Why a cluster gave no answer.
+#[derive(Debug, thiserror::Error)]
+pub enum RemoteError {
+    #[error(transparent)]
+    Job(#[from] JobError),
+    #[error(transparent)]
+    Connect(#[from] ConnectError),
+    #[error(transparent)]
+    Status(#[from] Status),
+    #[error("cannot start threads: {0}")]
+    Threads(io::Error),
+    #[error(
+        "interrupted; job {job_id} {}",
+        if *is_cancelled { "is cancelled" } else { "may still be running" }
+    )]
+    Interrupted { job_id: String, is_cancelled: bool },
+}
+
+impl From<FieldError> for RemoteError {
+    fn from(error: FieldError) -> Self {
+        Self::Job(error.into())
+    }
+}
+
+type Outcome<T> = Result<T, RemoteError>;
+
+/// A connection to a coordinator, and how jobs run on it. Clones share the connection.
+#[derive(Clone)]
+pub struct Remote {
+    threads: Arc<Threads>,
+    pub client: Client,
+    run: Run,
+    deadline: Option<Duration>,
+    watcher: Arc<dyn Fn(Event) + Send + Sync>,
+}
+
+/// A runtime that ends without waiting for its threads, which a forked process would not have.
+struct Threads(Option<Runtime>);
+
+impl Remote {
+    /// Unless it `waits`, a wrong address fails at once. So does a wrong token.
+    pub fn connect(connection: &Connection, waits: bool, cancel: &Cancel) -> Outcome<Self> {
+        let threads = Threads::start()?;
+        let patience = if waits {
+            connection.patience
+        } else {
+            Duration::ZERO
+        };
+        let client = threads.block_unless(raised(cancel), async {
+            let client = dial(connection, patience).await?;
+            let request = v1::ListWorkersRequest::default();
+            let greet = || async { client.cluster().list_workers(request).await };
+            let greeted = if waits {
+                client.retry(greet).await.map(drop)
+            } else {
+                greet().await.map(drop)
+            };
+            match greeted {
+                Err(status) if status.code() != Code::Unimplemented => Err(status.into()),
+                _ => Ok(client),
+            }
+        })?;
+        Ok(Self {
+            threads: Arc::new(threads),
+            client,
+            run: Run::default(),
+            deadline: None,
+            watcher: Arc::new(|_| {}),
+        })
+    }
+
+    /// Takes the search settings and the flags that stop a job from this run.
+    #[must_use]
+    pub fn with_run(mut self, run: Run) -> Self {
+        self.run = run;
+        self
+    }
+
+    /// Gives the jobs that it submits this deadline.
+    #[must_use]
+    pub fn with_deadline(mut self, deadline: Option<Duration>) -> Self {
+        self.deadline = deadline;
+        self
+    }
+
+    /// Tells `watcher` of the jobs that it takes to their end. It is called within the runtime.
+    #[must_use]
+    pub fn with_watcher(mut self, watcher: impl Fn(Event) + Send + Sync + 'static) -> Self {
+        self.watcher = Arc::new(watcher);
+        self
+    }
+
+    /// Waits for a call, unless the run is cancelled first.
+    pub fn run<T>(&self, call: impl Future<Output = Result<T, Status>>) -> Outcome<T> {
+        let cancelled = raised(self.run.cancel());
+        self.threads
+            .block_unless(cancelled, async { Ok(call.await?) })
+    }
+
+    /// Makes a call, and again while the coordinator is away or busy.
+    pub fn call<R: Clone, T>(
+        &self,
+        request: R,
+        call: impl AsyncFn(&Client, R) -> Result<Response<T>, Status>,
+    ) -> Outcome<T> {
+        self.run(self.client.retry(|| call(&self.client, request.clone())))
+    }
+}
+
+impl Threads {
+    /// A thread of its own keeps the connection answering pings while the caller reads files.
+    fn start() -> Outcome<Self> {
+        let runtime = Builder::new_multi_thread()
+            .worker_threads(1)
+            .enable_all()
+            .build();
+        Ok(Self(Some(runtime.map_err(RemoteError::Threads)?)))
+    }
+
+    fn block_on<T>(&self, work: impl Future<Output = T>) -> T {
+        let runtime = self.0.as_ref().expect("only a drop takes it");
+        runtime.block_on(work)
+    }
+
+    fn block_unless<T>(
+        &self,
+        cancelled: impl Future<Output = ()>,
+        work: impl Future<Output = Outcome<T>>,
+    ) -> Outcome<T> {
+        self.block_on(async {
+            tokio::select! {
+                biased;
+                () = cancelled => Err(JobError::Cancelled.into()),
+                outcome = work => outcome,
+            }
+        })
+    }
+}
+
+impl Drop for Threads {
+    fn drop(&mut self) {
+        if let Some(runtime) = self.0.take() {
+            runtime.shutdown_background();
+        }
+    }
+}
+
+async fn raised(flag: &Cancel) {
+    while !flag.is_cancelled() {
+        tokio::time::sleep(FLAG_PAUSE).await;
+    }
+}
+
+async fn dial(connection: &Connection, patience: Duration) -> Result<Client, ConnectError> {
+    let began = Instant::now();
+    loop {
+        match Client::connect(connection).await {
+            Err(ConnectError::Unreachable { .. }) if began.elapsed() < patience => {
+                tokio::time::sleep(DIAL_PAUSE).await;
+            }
+            outcome => return outcome,
+        }
+    }
+}
