@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import resource
 import subprocess
 import time
@@ -56,16 +57,25 @@ def process(*command, **options):
 
 
 @contextlib.contextmanager
-def cluster(directory, workers=2, state=None, **options):
-    """Yields the address of a coordinator that its workers have joined."""
+def coordinator(directory, *flags, listen="127.0.0.1:0", state=None, binary=KMAC, **options):
+    """Yields its address."""
     log = directory / "coordinator.log"
-    flags = ["--listen", "127.0.0.1:0", "--state-dir", state or directory / "state", "--log-format", "json"]
+    flags = ["--listen", listen, "--state-dir", state or directory / "state", "--log-format", "json", *flags]
+    with log.open("w") as errors, process(binary, "coordinator", *flags, stderr=errors, **options):
+        yield eventually("the coordinator listens", lambda: re.search(r'"address":"(.+?)"', log.read_text()))[1]
+
+
+def worker(address, *flags, binary=KMAC):
+    return process(binary, "worker", "--coordinator", address, "--threads", 1, "--log", "error", *flags)
+
+
+@contextlib.contextmanager
+def cluster(directory, workers=2, binary=KMAC, **options):
+    """Yields the address of a coordinator that its workers have joined."""
     with contextlib.ExitStack() as stack:
-        stack.enter_context(process(KMAC, "coordinator", *flags, stderr=stack.enter_context(log.open("w")), **options))
-        eventually("the coordinator listens", lambda: log.read_text().endswith("\n"))
-        address = json.loads(log.read_text().splitlines()[0])["address"]
+        address = stack.enter_context(coordinator(directory, binary=binary, **options))
         for _ in range(workers):
-            stack.enter_context(process(KMAC, "worker", "--coordinator", address, "--threads", 1, "--log", "error"))
+            stack.enter_context(worker(address, binary=binary))
         eventually(
             "the workers join", lambda: len(kmac_json("workers", "--coordinator", address)["workers"]) == workers
         )

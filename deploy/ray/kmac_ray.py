@@ -3,15 +3,18 @@
     python kmac_ray.py --workers 8 --threads 4 -- solve --products p.csv --customers c.csv --candidates q.csv -k 10
 
 The coordinator and each worker are a kmac process inside an actor. An actor and its process live and die together, so
-Ray's restarts are kmac's. Run it on a Linux node of the cluster; every node needs the binary at the same path.
+Ray's restarts are kmac's. Run it on a Linux node of the cluster. Every node needs kmac, as the Python package or as a
+binary at the same path.
 """
 
 import argparse
 import contextlib
 import ctypes
+import importlib.util
 import json
 import os
 import secrets
+import shutil
 import signal
 import socket
 import subprocess
@@ -21,11 +24,14 @@ import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import ray
 from ray.exceptions import ActorUnavailableError, RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
+
+if TYPE_CHECKING:
+    import kmac
 
 PR_SET_PDEATHSIG = 1
 # Long enough for an autoscaler to bring up a node.
@@ -37,6 +43,13 @@ class LaunchError(OSError):
     """The cluster did not start, or has lost an actor for good."""
 
 
+def program(binary: str) -> list[str]:
+    """How this node runs the binary. The package's command is on the path only in an activated environment."""
+    if binary == "kmac" and not shutil.which(binary) and importlib.util.find_spec("kmac"):
+        return [sys.executable, "-m", "kmac"]
+    return [binary]
+
+
 class Supervised:
     """One kmac process."""
 
@@ -44,7 +57,9 @@ class Supervised:
         prctl = ctypes.CDLL(None).prctl
         inherited = {name: value for name, value in os.environ.items() if not name.startswith("KMAC_")}
         self._child = subprocess.Popen(
-            command, env={**inherited, **env}, preexec_fn=lambda: prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+            [*program(command[0]), *command[1:]],
+            env={**inherited, **env},
+            preexec_fn=lambda: prctl(PR_SET_PDEATHSIG, signal.SIGKILL),
         )
         threading.Thread(target=self._end_with_child, daemon=True).start()
 
@@ -71,7 +86,7 @@ class Cluster:
 
     def run(self, args: Sequence[str], capture: bool = False) -> subprocess.CompletedProcess[str]:
         """Runs a kmac command, here, against this cluster."""
-        command = [self.binary, *args]
+        command = [*program(self.binary), *args]
         env = {**os.environ, **self.client_env}
         output = subprocess.PIPE if capture else None
         with subprocess.Popen(command, env=env, stdout=output, stderr=output, text=True) as child:
@@ -83,6 +98,12 @@ class Cluster:
                     self.check_actors()
             finally:
                 child.kill()
+
+    def client(self) -> "kmac.Client":
+        """A client of the Python package, to submit jobs with or to give a call as `coordinator=`."""
+        import kmac
+
+        return kmac.Client(self.client_env["KMAC_COORDINATOR"], client_token=self.client_env["KMAC_CLIENT_TOKEN"])
 
     def check_actors(self) -> None:
         """Raises if Ray has given an actor up. It never restarts one whose constructor has raised."""
@@ -110,7 +131,7 @@ def launch(
 
     It yields once the first worker has joined.
     """
-    subprocess.run([binary, "--version"], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run([*program(binary), "--version"], check=True, stdout=subprocess.DEVNULL)
     if misfit := lack_of_node(threads):
         print(f"warning: {misfit}; waiting up to {startup_seconds:g} s for an autoscaler", file=sys.stderr)
     address = free_address(ray.util.get_node_ip_address())
@@ -177,7 +198,7 @@ def main() -> int:
     parser.add_argument("--address", default="auto", help="the Ray cluster (default: the one that this node is in)")
     parser.add_argument("--workers", type=positive, default=2, help="how many workers (default: %(default)s)")
     parser.add_argument("--threads", type=positive, default=1, help="CPUs for each (default: %(default)s)")
-    parser.add_argument("--binary", default="kmac", help="the binary, on every node (default: %(default)s)")
+    parser.add_argument("--binary", default="kmac", help="the binary, on every node (default: kmac, or the package)")
     parser.add_argument(
         "--startup-seconds", type=positive, default=STARTUP_SECONDS, help="to wait for a worker (default: %(default)s)"
     )

@@ -1,9 +1,10 @@
-"""Installing from a git URL and from the packaged crates, outside the checkout and with no protoc."""
+"""Installing with pip or cargo from a git URL, and from the packaged crates: outside the checkout, with no protoc."""
 
 import os
 import shutil
 import tarfile
 
+from environment import install
 from support import LAPTOPS, ROOT, kmac, run
 
 # Debug builds in the checkout's target directory reuse its third-party libraries. kmac's own are built afresh.
@@ -19,6 +20,12 @@ def assert_solves_the_example(directory):
     shutil.copytree(ROOT / "examples/laptops", directory / "laptops")
     args = [str(arg).replace(f"{ROOT}/examples/", "") for arg in LAPTOPS]
     assert run(directory / "bin/kmac", "solve", "-k", 3, *args, cwd=directory) == EXPECTED
+
+
+def test_pip_installs_from_git(tmp_path):
+    flags = " ".join(["--profile", "dev", *UNOPTIMIZED])
+    python = install(tmp_path, f"git+{ROOT.as_uri()}", env={**ENV, "MATURIN_PEP517_ARGS": flags}, cwd=tmp_path)
+    run(python, "-m", "pytest", ROOT / "python/tests/test_examples.py", cwd=tmp_path)
 
 
 def test_install_from_git(tmp_path):
@@ -40,7 +47,9 @@ def test_install_from_git(tmp_path):
 
 
 def test_the_packaged_crates_build(tmp_path):
-    run("cargo", "package", "--workspace", "--no-verify", "--allow-dirty", env=ENV, cwd=ROOT)
+    run(
+        "cargo", "package", "--workspace", "--exclude", "kmac-python", "--no-verify", "--allow-dirty", env=ENV, cwd=ROOT
+    )
     patches = []
     for package in (ROOT / "target/package").glob(f"kmac*-{VERSION}.crate"):
         with tarfile.open(package) as archive:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from support import IS_FULL, KMAC, LAPTOPS, ROOT, eventually, files, kmac, run
+from support import IS_FULL, KMAC, LAPTOPS, ROOT, eventually, files, kmac, kmac_json, run
 
 # Enough for a kill in mid-job, at the speed of the build that is checked.
 CANDIDATES = 8000 if IS_FULL else 2500
@@ -69,6 +69,19 @@ def test_ray_restarts_a_killed_worker_and_the_result_is_unchanged(local_ray, tmp
 def test_the_command_line_prints_the_jobs_output_alone(local_ray):
     launcher = [sys.executable, ROOT / "deploy/ray/kmac_ray.py", "--address", local_ray[1], "--binary", KMAC]
     assert run(*launcher, "--", "solve", "-k", 3, *LAPTOPS, timeout=300) == kmac("solve", "-k", 3, *LAPTOPS)
+
+
+def test_the_installed_package_serves_without_a_binary(local_ray):
+    import kmac as package
+
+    from kmac_ray import launch
+
+    ray, _ = local_ray
+    with launch(1) as cluster:
+        _, pid = ray.get(cluster.workers[0].pids.remote())
+        assert Path(f"/proc/{pid}/cmdline").read_text().split("\0")[1:4] == ["-m", "kmac", "worker"]
+        lineup = package.solve(*LAPTOPS[1:6:2], k=3, minimize="price", coordinator=cluster.client())
+    assert lineup.to_dict() == kmac_json("solve", "-k", 3, *LAPTOPS)
 
 
 def test_a_binary_that_is_missing_from_a_node_is_an_error(local_ray, tmp_path, monkeypatch):

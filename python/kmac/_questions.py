@@ -1,0 +1,233 @@
+"""The questions that can be asked of a market."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeAlias, TypeVar, Unpack, overload
+
+from . import _keywords, _native
+from ._answers import Influence, Lineup, Skyline, Standing, Verdict, table_of_sets
+from ._client import Client
+from ._errors import Interrupted, UsageError
+from ._keywords import Value, Values
+from ._records import Record
+from ._rows import InfluenceSet
+from ._signatures import is_given, takes
+from ._sources import TableLike, source
+from ._table import Table
+from ._waiting import Wait
+
+T = TypeVar("T")
+Coordinator: TypeAlias = str | Client | None
+
+# Long enough for an interrupt to reach a cluster before a program that it ends has gone.
+INTERRUPT_SECONDS = 0.2
+
+
+@takes(_keywords.Solve)
+def solve(
+    products: "TableLike",
+    customers: "TableLike",
+    candidates: "TableLike",
+    k: int | None = None,
+    *,
+    coordinator: Coordinator = None,
+    **keywords: Unpack[_keywords.Solve],
+) -> Lineup:
+    """Picks the k candidates that together reach the most customers, or earn the most.
+
+    Args:
+        products: The products on the market: a path, or a frame of pandas, polars, pyarrow or DuckDB.
+        customers: What the customers want: ideals, needs, budgets or categories.
+        candidates: What could be launched.
+        k: How many to pick.
+        coordinator: A cluster to run on, as "host:port" or a Client. The result is the same.
+
+    Raises:
+        InputError: A table cannot be read as it is.
+        UsageError: A keyword is wrong.
+        ClusterError: The cluster gave no answer.
+        Interrupted: Ctrl-C came during an exact search. It has the best lineup so far.
+    """
+    if k is None and keywords.get("target_reach") is None and keywords.get("budget") is None:
+        raise UsageError("give k, target_reach or a budget")
+    wait = start(_native.solve, (products, customers, needed(candidates)), coordinator, {**keywords, "k": k})
+    return lineup_from(wait, keywords)
+
+
+@takes(_keywords.Evaluate)
+def evaluate(
+    products: "TableLike",
+    customers: "TableLike",
+    candidates: "TableLike",
+    lineup: Values,
+    *,
+    coordinator: Coordinator = None,
+    **keywords: Unpack[_keywords.Evaluate],
+) -> Lineup:
+    """Scores a lineup that you name, against the best of its length. The rest is as in `solve`.
+
+    Args:
+        lineup: The ids of its candidates.
+    """
+    tables = (products, customers, needed(candidates))
+    return lineup_from(start(_native.solve, tables, coordinator, {**keywords, "lineup": lineup}), keywords)
+
+
+@takes(_keywords.Influence)
+def influence(
+    products: "TableLike",
+    customers: "TableLike",
+    candidates: "TableLike | None" = None,
+    *,
+    coordinator: Coordinator = None,
+    **keywords: Unpack[_keywords.Influence],
+) -> Influence:
+    """Finds the customers that each candidate reaches. The tables are as in `solve`.
+
+    Without candidates, the products are scored against each other. For sets that do not fit in memory together, see
+    `influence_sets`.
+    """
+    wait = start(_native.influence, (products, customers, candidates), coordinator, keywords)
+    return Influence(wait.one(), wait)
+
+
+@takes(_keywords.InfluenceSets)
+def influence_sets(
+    products: "TableLike",
+    customers: "TableLike",
+    candidates: "TableLike | None" = None,
+    *,
+    coordinator: Coordinator = None,
+    **keywords: Unpack[_keywords.InfluenceSets],
+) -> Iterator[InfluenceSet]:
+    """The sets of `influence` one by one, in the same order, found about 200 MB at a time."""
+    wait = start(_native.influence_sets, (products, customers, candidates), coordinator, keywords)
+    return (one for part in wait for one in table_of_sets(part))
+
+
+@overload
+def explain(
+    products: "TableLike",
+    customers: "TableLike",
+    candidates: "TableLike",
+    candidate: Value,
+    customer: None = None,
+    *,
+    coordinator: Coordinator = None,
+    **keywords: Unpack[_keywords.Explain],
+) -> Standing: ...
+@overload
+def explain(
+    products: "TableLike",
+    customers: "TableLike",
+    candidates: "TableLike",
+    candidate: Value,
+    customer: Value,
+    *,
+    coordinator: Coordinator = None,
+    **keywords: Unpack[_keywords.Explain],
+) -> Verdict: ...
+@takes(_keywords.Explain)
+def explain(
+    products: "TableLike",
+    customers: "TableLike",
+    candidates: "TableLike",
+    candidate: Value,
+    customer: Value | None = None,
+    *,
+    coordinator: Coordinator = None,
+    **keywords: Unpack[_keywords.Explain],
+) -> Standing | Verdict:
+    """Says why a candidate misses a customer, or which products cost it the most. The tables are as in `solve`.
+
+    Args:
+        candidate: The id of the candidate to explain.
+        customer: The id of a customer, for a Verdict. Without one, the answer is its Standing with all.
+    """
+    asked = {**keywords, "candidate": candidate, "customer": customer}
+    wait = start(_native.explain, (products, customers, needed(candidates)), coordinator, asked)
+    return Standing(wait.one(), wait) if customer is None else Verdict(wait.one(), wait)
+
+
+@takes(_keywords.Skyline)
+def skyline(
+    products: "TableLike",
+    customers: "TableLike",
+    customer: Value,
+    *,
+    coordinator: Coordinator = None,
+    **keywords: Unpack[_keywords.Skyline],
+) -> Skyline:
+    """Lists the products that one customer would consider: acceptable ones that no other beats.
+
+    Args:
+        customer: The customer's id.
+    """
+    wait = start(_native.skyline, (products, customers, None), coordinator, {**keywords, "customer": customer})
+    return Skyline(wait.one(), wait)
+
+
+@takes(_keywords.Design)
+def design(options: "TableLike", **keywords: Unpack[_keywords.Design]) -> Table[Record]:
+    """Makes the candidates of a design space: every combination of its options, up to 10,000,000.
+
+    The result can be given to `solve` as it is.
+
+    Args:
+        options: A table with the columns `attribute` and `level`. Its other columns of numbers, such as `price`, are
+            summed over a candidate's levels.
+    """
+    task = _native.design(source("options", options), {**keywords})
+    return Table._of_frame(Wait(task, keywords.get("progress")).one())
+
+
+def needed(candidates: T) -> T:
+    if candidates is None:
+        raise TypeError("candidates cannot be None")
+    return candidates
+
+
+def start(
+    question: Callable[..., "_native.Task[T]"],
+    tables: tuple["TableLike", "TableLike", "TableLike | None"],
+    coordinator: Coordinator,
+    keywords: Mapping[str, Any],
+) -> Wait[T]:
+    # Dialled first, so that a wrong address costs no waiting.
+    cluster = cluster_at(coordinator, keywords)
+    market = source("products", tables[0]), source("customers", tables[1])
+    candidates = None if tables[2] is None else source("candidates", tables[2])
+    return Wait(question((*market, candidates), {**keywords}, cluster), keywords.get("progress"))
+
+
+def cluster_at(coordinator: Coordinator, keywords: Mapping[str, Any]) -> _native.Cluster | None:
+    names = _keywords.Credentials.__annotations__
+    credentials = {name: keywords[name] for name in names if is_given(keywords.get(name))}
+    if coordinator is None:
+        if keywords.get("deadline") is not None:
+            raise UsageError("deadline needs a coordinator")
+        return None
+    if not isinstance(coordinator, Client):
+        return Client(coordinator, **credentials)._open()
+    if credentials:
+        raise UsageError(f"a Client is connected already; give {', '.join(credentials)} when you make it")
+    return coordinator._open()
+
+
+def lineup_from(wait: Wait[_native.Answer], keywords: Mapping[str, Any]) -> Lineup:
+    def finish(answer: _native.Answer) -> Lineup:
+        lineup = Lineup(answer, wait)
+        if keywords.get("report") is not None:
+            lineup.write_report(keywords["report"], progress=keywords.get("progress"))
+        return lineup
+
+    try:
+        [answer] = wait.values()
+    except BaseException as error:
+        if isinstance(error, KeyboardInterrupt) and wait.task.is_proving:
+            wait.task.interrupt()
+            time.sleep(INTERRUPT_SECONDS)
+            raise Interrupted(lambda: finish(wait.one())) from None
+        wait.stop()
+        raise
+    return finish(answer)

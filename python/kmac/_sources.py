@@ -1,0 +1,98 @@
+"""Hands a path or a frame over to the reader."""
+
+import importlib.util
+import os
+import sys
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
+
+from ._keywords import Path
+from ._native import Source
+
+if TYPE_CHECKING:
+    import pandas
+    import polars
+
+
+class ArrowStream(Protocol):
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+TableLike: TypeAlias = "Path | ArrowStream | pandas.DataFrame | polars.LazyFrame"
+
+
+def sources(
+    products: "TableLike | None", customers: "TableLike | None", candidates: "TableLike | None"
+) -> tuple[Source | None, Source | None, Source | None]:
+    return (
+        None if products is None else source("products", products),
+        None if customers is None else source("customers", customers),
+        None if candidates is None else source("candidates", candidates),
+    )
+
+
+def source(role: str, table: object) -> Source:
+    if isinstance(table, str | os.PathLike):
+        return Source.path(role, os.path.expanduser(table))
+    # Whoever has a frame of pandas has imported it.
+    if (pandas := sys.modules.get("pandas")) and isinstance(table, pandas.DataFrame):
+        return from_pandas(role, table)
+    if (polars := sys.modules.get("polars")) and isinstance(table, polars.DataFrame | polars.LazyFrame):
+        return from_polars(role, table)
+    if hasattr(table, "__arrow_c_stream__"):
+        return Source.arrow(role, table)
+    raise TypeError(
+        f"{role} takes a path, or a table with the Arrow stream interface such as a DataFrame of pandas or polars, "
+        f"not {type(table).__name__}"
+    )
+
+
+def from_polars(role: str, frame: "polars.DataFrame | polars.LazyFrame") -> Source:
+    """polars writes these types in a way of its own, and one such column would spoil the whole stream."""
+    import polars
+
+    whole = frame.collect() if isinstance(frame, polars.LazyFrame) else frame
+    odd = [name for name, kind in whole.schema.items() if str(kind) in ("Null", "Int128", "UInt128")]
+    return Source.arrow(role, whole.with_columns(whole[name].cast(polars.String) for name in odd))
+
+
+def from_pandas(role: str, frame: "pandas.DataFrame") -> Source:
+    """pandas' own stream needs pyarrow, drops a named RangeIndex, and refuses a column that has both 8 and "16 GB"."""
+    columns = named_columns(frame)
+    if importlib.util.find_spec("pyarrow") is None:
+        return Source.csv(role, as_csv(columns))
+    import pyarrow
+
+    arrays = [as_arrow(values) for _, values in columns]
+    return Source.arrow(role, pyarrow.Table.from_arrays(arrays, [name for name, _ in columns]))
+
+
+def named_columns(frame: "pandas.DataFrame") -> list[tuple[str, Any]]:
+    """The named levels of the index, and then the columns."""
+    columns: list[tuple[str, Any]] = []
+    for level, name in enumerate(frame.index.names):
+        if name is not None and name not in frame.columns:
+            columns.append((str(name), frame.index.get_level_values(level).to_series()))
+    for name, values in frame.items():
+        parts = name if isinstance(name, tuple) else [name]
+        columns.append((" ".join(map(str, parts)).strip(), values))
+    return columns
+
+
+def as_arrow(values: Any) -> Any:
+    import pyarrow
+
+    # Intervals, as pandas.cut makes them, would come as structs.
+    if values.dtype == "category" and values.cat.categories.inferred_type == "interval":
+        values = values.cat.rename_categories(str)
+    try:
+        return pyarrow.array(values, from_pandas=True)
+    except (pyarrow.ArrowException, TypeError, OverflowError):
+        texts = [None if is_gap else str(value) for value, is_gap in zip(values, values.isna(), strict=True)]
+        return pyarrow.array(texts, pyarrow.large_string())
+
+
+def as_csv(columns: list[tuple[str, Any]]) -> bytes:
+    import pandas
+
+    frame = pandas.DataFrame({place: values.array for place, (_, values) in enumerate(columns)})
+    return frame.to_csv(index=False, header=[name for name, _ in columns]).encode()

@@ -1,0 +1,180 @@
+//! A call's keyword arguments. A value is checked by the parser of the flag of that name.
+
+mod connection;
+mod goal;
+mod reading;
+mod search;
+
+use std::path::PathBuf;
+
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict, PyMapping, PyString};
+
+use crate::error::{Error, Outcome};
+
+#[derive(FromPyObject)]
+pub(crate) struct Keywords<'py>(Bound<'py, PyDict>);
+
+/// The value of a keyword, or a part of it.
+pub(crate) struct Value<'py> {
+    keyword: &'static str,
+    object: Bound<'py, PyAny>,
+}
+
+impl<'py> Keywords<'py> {
+    /// `None` is as good as leaving a keyword out.
+    pub(crate) fn get(&self, keyword: &'static str) -> Option<Value<'py>> {
+        let object = self.0.get_item(keyword).ok()??;
+        (!object.is_none()).then_some(Value { keyword, object })
+    }
+
+    pub(crate) fn switch(&self, keyword: &'static str) -> Outcome<bool> {
+        let Some(value) = self.get(keyword) else {
+            return Ok(false);
+        };
+        value
+            .object
+            .extract()
+            .map_err(|_| value.mistyped("True or False"))
+    }
+
+    pub(crate) fn text(&self, keyword: &'static str) -> Outcome<Option<String>> {
+        self.get(keyword).map(|value| value.text()).transpose()
+    }
+
+    pub(crate) fn required(&self, keyword: &'static str) -> Outcome<String> {
+        let text = self.text(keyword)?;
+        text.ok_or_else(|| PyTypeError::new_err(format!("{keyword} cannot be None")).into())
+    }
+
+    pub(crate) fn texts(&self, keyword: &'static str) -> Outcome<Vec<String>> {
+        self.get(keyword)
+            .map_or(Ok(Vec::new()), |value| value.texts())
+    }
+
+    pub(crate) fn entries(&self, keyword: &'static str) -> Outcome<Vec<(String, Value<'py>)>> {
+        self.get(keyword)
+            .map_or(Ok(Vec::new()), |value| value.entries())
+    }
+
+    pub(crate) fn pairs(&self, keyword: &'static str) -> Outcome<Vec<(String, String)>> {
+        self.get(keyword)
+            .map_or(Ok(Vec::new()), |value| value.pairs())
+    }
+
+    pub(crate) fn parsed<T>(
+        &self,
+        keyword: &'static str,
+        parse: impl Fn(&str) -> Result<T, String>,
+    ) -> Outcome<Option<T>> {
+        self.get(keyword)
+            .map(|value| value.parsed(parse))
+            .transpose()
+    }
+
+    /// The one of these named choices that is given.
+    pub(crate) fn choice<T: Copy>(
+        &self,
+        keyword: &'static str,
+        choices: &[(&str, T)],
+    ) -> Outcome<Option<T>> {
+        self.parsed(keyword, |text| {
+            let chosen = choices
+                .iter()
+                .find(|(name, _)| *name == text.replace('_', "-"));
+            let names = Vec::from_iter(choices.iter().map(|(name, _)| *name));
+            chosen
+                .map(|&(_, choice)| choice)
+                .ok_or_else(|| format!("give one of {}", names.join(", ")))
+        })
+    }
+
+    pub(crate) fn path(&self, keyword: &'static str) -> Outcome<Option<PathBuf>> {
+        let path = |value: Value| value.object.extract().map_err(|_| value.mistyped("a path"));
+        self.get(keyword).map(path).transpose()
+    }
+}
+
+impl<'py> Value<'py> {
+    /// The value as a command line would have it: 8.0 is `8`, and a timedelta its seconds.
+    pub(crate) fn text(&self) -> Outcome<String> {
+        let object = &self.object;
+        if let Ok(text) = object.cast::<PyString>() {
+            return Ok(text.to_cow()?.into_owned());
+        }
+        if let Ok(truth) = object.extract::<bool>() {
+            return Ok(truth.to_string());
+        }
+        let py = object.py();
+        let number = if object.is_instance(&py.import("numbers")?.getattr("Number")?)? {
+            object.str()?
+        } else if object.is_instance(&py.import("datetime")?.getattr("timedelta")?)? {
+            object.call_method0("total_seconds")?.str()?
+        } else {
+            return Err(self.mistyped("a text or a number"));
+        };
+        let text = number.to_cow()?;
+        Ok(text.strip_suffix(".0").unwrap_or(&text).to_owned())
+    }
+
+    pub(crate) fn is_mapping(&self) -> bool {
+        self.object.cast::<PyMapping>().is_ok()
+    }
+
+    /// The elements of a collection, or else the value alone.
+    pub(crate) fn elements(&self) -> Outcome<Vec<Self>> {
+        let object = &self.object;
+        let is_one = object.is_instance_of::<PyString>()
+            || object.is_instance_of::<PyBytes>()
+            || self.is_mapping();
+        match object.try_iter() {
+            Ok(elements) if !is_one => elements.map(|element| Ok(self.part(element?))).collect(),
+            _ => Ok(vec![self.part(object.clone())]),
+        }
+    }
+
+    pub(crate) fn texts(&self) -> Outcome<Vec<String>> {
+        self.elements()?.iter().map(Self::text).collect()
+    }
+
+    pub(crate) fn entries(&self) -> Outcome<Vec<(String, Self)>> {
+        let mapping = self.object.cast::<PyMapping>();
+        let mut entries = Vec::new();
+        for item in mapping.map_err(|_| self.mistyped("a dict"))?.items()? {
+            let (key, value) = item.extract()?;
+            entries.push((self.part(key).text()?, self.part(value)));
+        }
+        Ok(entries)
+    }
+
+    pub(crate) fn pairs(&self) -> Outcome<Vec<(String, String)>> {
+        let entries = self.entries()?.into_iter();
+        entries
+            .map(|(key, value)| Ok((key, value.text()?)))
+            .collect()
+    }
+
+    pub(crate) fn parsed<T>(&self, parse: impl Fn(&str) -> Result<T, String>) -> Outcome<T> {
+        let text = self.text()?;
+        parse(&text)
+            .map_err(|why| Error::usage(format!("{} cannot be {text:?}: {why}", self.keyword)))
+    }
+
+    fn mistyped(&self, wanted: &str) -> Error {
+        let found = self.object.get_type().name().map(|name| name.to_string());
+        let message = format!(
+            "{} takes {wanted}, not {}",
+            self.keyword,
+            found.unwrap_or_default()
+        );
+        PyTypeError::new_err(message).into()
+    }
+
+    fn part(&self, object: Bound<'py, PyAny>) -> Self {
+        Self {
+            keyword: self.keyword,
+            object,
+        }
+    }
+}

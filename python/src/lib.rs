@@ -1,0 +1,59 @@
+//! `kmac._native`, the half of the Python package that asks `kmac-job`.
+//!
+//! `keywords` and `source` turn Python's arguments into Rust's, while the GIL is held. The work then
+//! runs as a `task` on threads that never touch Python. `python/kmac` waits for it, and dresses up
+//! its `answer`, `sets` or `frame`.
+
+mod answer;
+mod call;
+mod cluster;
+mod design;
+mod error;
+mod frame;
+mod influence;
+mod keywords;
+mod questions;
+mod sets;
+mod source;
+mod task;
+
+use pyo3::prelude::*;
+
+/// The command's own, so that the one in the package is as quick.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        answer::Answer,
+        cluster::{Cluster, connect},
+        design::design,
+        frame::Frame,
+        influence::{influence, influence_sets},
+        questions::{explain, skyline, solve},
+        sets::Sets,
+        source::Source,
+        task::{Remark, Task},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    /// Runs a command line, the program's name first, and returns the exit code.
+    #[pyfunction]
+    fn run_command(py: Python<'_>, args: Vec<OsString>) -> u8 {
+        py.detach(|| kmac::run(args))
+    }
+
+    #[pymodule_init]
+    fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+        kmac::binding::silence_caught_panics();
+        Ok(())
+    }
+}

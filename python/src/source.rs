@@ -1,0 +1,118 @@
+//! The tables that Python hands over.
+
+use std::io::Cursor;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use arrow_array::ffi_stream::RecordBatchStreamReader;
+use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
+use arrow_pyarrow::FromPyArrow;
+use arrow_schema::SchemaRef;
+use kmac_input::{FileOptions, Header, ReadOptions, Separator, Sources};
+use pyo3::exceptions::PyException;
+use pyo3::prelude::*;
+
+use crate::error::{Error, Outcome};
+
+/// A table, not yet read. Its name is its role, such as `customers`.
+#[pyclass(frozen, from_py_object, module = "kmac._native")]
+#[derive(Clone)]
+pub(crate) struct Source {
+    name: String,
+    content: Content,
+}
+
+#[derive(Clone)]
+enum Content {
+    Path(PathBuf),
+    Batches(SchemaRef, Vec<RecordBatch>),
+    Csv(Arc<[u8]>),
+}
+
+#[pymethods]
+impl Source {
+    #[staticmethod]
+    fn path(name: String, path: PathBuf) -> Self {
+        let content = Content::Path(path);
+        Self { name, content }
+    }
+
+    /// Takes a whole Arrow stream at once, which copies nothing that is in memory. A database may
+    /// end one stream when the next is asked for, and may serve only the thread that asked.
+    #[staticmethod]
+    fn arrow(name: String, table: &Bound<'_, PyAny>) -> Outcome<Self> {
+        let py = table.py();
+        let mut stream = RecordBatchStreamReader::from_pyarrow_bound(table).map_err(|error| {
+            if error.is_instance_of::<PyException>(py) {
+                Error::unreadable(&name, error.value(py))
+            } else {
+                error.into()
+            }
+        })?;
+        let mut batches = Vec::new();
+        while let Some(batch) = py.detach(|| stream.next()) {
+            py.check_signals()?;
+            batches.push(batch.map_err(|error| Error::unreadable(&name, error))?);
+        }
+        let content = Content::Batches(stream.schema(), batches);
+        Ok(Self { name, content })
+    }
+
+    /// CSV as a program writes it: in UTF-8, with a header and commas.
+    #[staticmethod]
+    fn csv(name: String, text: &[u8]) -> Self {
+        let content = Content::Csv(text.into());
+        Self { name, content }
+    }
+}
+
+impl Source {
+    pub(crate) fn file(&self) -> Option<&PathBuf> {
+        match &self.content {
+            Content::Path(path) => Some(path),
+            _ => None,
+        }
+    }
+
+    /// The source to read, with what is known of its form added to `options`.
+    pub(crate) fn open(self, options: &mut ReadOptions) -> kmac_input::Source {
+        match self.content {
+            Content::Path(path) => kmac_input::Source::path(path),
+            Content::Batches(schema, batches) => {
+                let batches = RecordBatchIterator::new(batches.into_iter().map(Ok), schema);
+                kmac_input::Source::batches(self.name, batches)
+            }
+            Content::Csv(text) => {
+                let form = FileOptions::default()
+                    .with_separator(Separator::Byte(b','))
+                    .with_header(Header::Line(1))
+                    .with_encoding("utf-8");
+                options.files.push((self.name.clone(), form));
+                kmac_input::Source::reader(self.name, Cursor::new(text))
+            }
+        }
+    }
+}
+
+/// The products, the customers and the candidates, as far as they are given.
+#[derive(FromPyObject)]
+pub(crate) struct Tables(
+    pub(crate) Option<Source>,
+    pub(crate) Option<Source>,
+    pub(crate) Option<Source>,
+);
+
+impl Tables {
+    pub(crate) fn files(&self) -> Vec<&PathBuf> {
+        let given = [&self.0, &self.1, &self.2].into_iter().flatten();
+        given.filter_map(Source::file).collect()
+    }
+
+    pub(crate) fn open(self, options: &mut ReadOptions) -> Sources {
+        let mut sources = Sources::default();
+        sources.products = self.0.map(|source| source.open(options));
+        sources.customers = self.1.map(|source| source.open(options));
+        sources.candidates = self.2.map(|source| source.open(options));
+        sources
+    }
+}

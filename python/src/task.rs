@@ -1,0 +1,170 @@
+//! Work on a thread of its own, so that Python's stays free to hear Ctrl-C and to show progress.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use kmac_job::Cancel;
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+
+use crate::error::{Error, Outcome};
+
+/// As much as a main thread has, on which the command does the same work.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Makes a value's Python object, once the GIL is held.
+type Value = Box<dyn FnOnce(Python<'_>) -> PyResult<Py<PyAny>> + Send>;
+
+enum Event {
+    Value(Value),
+    End(Outcome),
+}
+
+/// Something to say beside a result: a `note`, a `warning`, or a line of `log` or `stats`.
+#[pyclass(frozen, get_all, module = "kmac._native")]
+pub(crate) struct Remark {
+    kind: &'static str,
+    text: String,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Progress {
+    pub(crate) doing: String,
+    /// The candidates that are done, and all in the pass.
+    pub(crate) counts: Option<(usize, usize)>,
+    pub(crate) is_proving: bool,
+}
+
+/// The working thread's end of a task.
+#[derive(Clone)]
+pub(crate) struct Reporter {
+    events: SyncSender<Event>,
+    progress: Arc<Mutex<Progress>>,
+    pub(crate) cancel: Cancel,
+    pub(crate) interrupt: Cancel,
+}
+
+impl Reporter {
+    /// Waits until Python takes the value, or has dropped the task.
+    pub(crate) fn give<T: for<'py> IntoPyObject<'py> + Send + 'static>(&self, value: T) {
+        let convert = Box::new(move |py: Python<'_>| value.into_py_any(py));
+        _ = self.events.send(Event::Value(convert));
+    }
+
+    pub(crate) fn remark(&self, kind: &'static str, text: String) {
+        self.give(Remark { kind, text });
+    }
+
+    pub(crate) fn show(&self, progress: Progress) {
+        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = progress;
+    }
+
+    /// Shows a step of unknown length.
+    pub(crate) fn begin(&self, doing: &str) {
+        self.show(Progress {
+            doing: doing.to_owned(),
+            ..Progress::default()
+        });
+    }
+}
+
+/// Python's end of a task. Dropping it cancels the work.
+#[pyclass(frozen, generic, module = "kmac._native")]
+pub(crate) struct Task {
+    events: Mutex<Receiver<Event>>,
+    reporter: Reporter,
+    has_ended: AtomicBool,
+}
+
+impl Task {
+    pub(crate) fn start(work: impl FnOnce(&Reporter) -> Outcome + Send + 'static) -> Outcome<Self> {
+        // With no queue, work that streams is never more than one value ahead of its reader.
+        let (sender, events) = sync_channel(0);
+        let reporter = Reporter {
+            events: sender,
+            progress: Arc::default(),
+            cancel: Cancel::default(),
+            interrupt: Cancel::default(),
+        };
+        let own = reporter.clone();
+        let run = move || {
+            let panicked = |_| Err(Error::other("kmac has a fault; standard error says where"));
+            let outcome = catch_unwind(AssertUnwindSafe(|| work(&own))).unwrap_or_else(panicked);
+            _ = own.events.send(Event::End(outcome));
+        };
+        let thread = std::thread::Builder::new()
+            .name("kmac".into())
+            .stack_size(STACK_BYTES);
+        thread.spawn(run).map_err(no_threads)?;
+        Ok(Self {
+            events: Mutex::new(events),
+            reporter,
+            has_ended: AtomicBool::new(false),
+        })
+    }
+
+    fn latest(&self) -> Progress {
+        let progress = self.reporter.progress.lock();
+        progress.unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    fn receive(&self, patience: Duration) -> Result<Event, RecvTimeoutError> {
+        let events = self.events.lock().unwrap_or_else(PoisonError::into_inner);
+        events.recv_timeout(patience)
+    }
+}
+
+#[pymethods]
+impl Task {
+    /// The next value or remark, if one comes in time. It raises what the work has failed with.
+    fn next(&self, py: Python<'_>, milliseconds: u64) -> PyResult<Option<Py<PyAny>>> {
+        match py.detach(|| self.receive(Duration::from_millis(milliseconds))) {
+            Ok(Event::Value(convert)) => convert(py).map(Some),
+            Ok(Event::End(outcome)) => {
+                self.has_ended.store(true, Ordering::Relaxed);
+                outcome?;
+                Ok(None)
+            }
+            Err(_) => Ok(None),
+        }
+    }
+
+    #[getter]
+    fn has_ended(&self) -> bool {
+        self.has_ended.load(Ordering::Relaxed)
+    }
+
+    #[getter]
+    fn is_proving(&self) -> bool {
+        self.latest().is_proving
+    }
+
+    /// The step in words, the candidates that are done and all in its pass.
+    fn progress(&self) -> (String, Option<usize>, Option<usize>) {
+        let Progress { doing, counts, .. } = self.latest();
+        let (done, total) = counts.unzip();
+        (doing, done, total)
+    }
+
+    fn cancel(&self) {
+        self.reporter.cancel.cancel();
+    }
+
+    /// Ends an exact search with the best lineup so far.
+    fn interrupt(&self) {
+        self.reporter.interrupt.cancel();
+    }
+}
+
+impl Drop for Task {
+    fn drop(&mut self) {
+        self.cancel();
+    }
+}
+
+pub(crate) fn no_threads(error: impl std::fmt::Display) -> Error {
+    Error::other(format!("cannot start threads: {error}"))
+}

@@ -1,0 +1,100 @@
+"""Errors say where, warnings and notes are Python's own, and all of them name keywords."""
+
+import logging
+import pickle
+import re
+import warnings
+
+import kmac
+import pandas
+import pytest
+from kmac._wording import is_keyword, reword
+from markets import LAPTOPS
+
+from support import ROOT
+
+
+def solve_with(column, cell, **keywords):
+    products, customers, candidates = LAPTOPS.tables(pandas.read_csv)
+    customers[column] = customers[column].astype(object)
+    customers.loc[41, column] = cell
+    return kmac.solve(products, customers, candidates, k=1, minimize="price", **keywords)
+
+
+@pytest.mark.parametrize(
+    ("cell", "kind", "words"),
+    [("lots", "not_a_number", "with `match`"), (None, "missing_value", 'skip_incomplete=True, .* blank="any"')],
+)
+def test_a_bad_cell_is_placed(cell, kind, words):
+    with pytest.raises(kmac.InputError, match=words) as raised:
+        solve_with("ram", cell)
+    for error in (raised.value, pickle.loads(pickle.dumps(raised.value))):
+        assert (error.kind, error.table, error.row, error.column) == (kind, "customers", 42, "ram")
+        assert str(error) == str(raised.value)
+        assert isinstance(error, ValueError)
+
+
+def test_a_file_goes_by_its_path(tmp_path):
+    with pytest.raises(kmac.InputError) as raised:
+        kmac.influence(tmp_path / "none.csv", LAPTOPS.tables()[1])
+    assert (raised.value.kind, raised.value.table, raised.value.row) == ("io", str(tmp_path / "none.csv"), None)
+
+
+def test_a_cell_that_looks_like_a_flag_stays_as_it_is():
+    with pytest.raises(kmac.InputError, match=re.escape(r'"\" --exact \u{1b}[2J"')):
+        solve_with("ram", '" --exact \x1b[2J')
+
+
+def test_notes_are_logged_and_kept(caplog):
+    with caplog.at_level(logging.INFO, "kmac"):
+        lineup = solve_with("ram", None, skip_incomplete=True)
+    assert lineup.customers == 299
+    assert caplog.messages == lineup.notes
+    assert "customers: skipped 1 of 300 rows as incomplete" in lineup.notes
+
+
+def test_a_warning_points_at_the_caller_and_can_be_made_an_error():
+    with pytest.warns(kmac.KmacWarning) as caught:
+        lineup = kmac.solve(*LAPTOPS.tables(), k=99, minimize="price")
+    assert [str(warning.message) for warning in caught] == lineup.warnings
+    assert "k is 99" in lineup.warnings[0]
+    assert {warning.filename for warning in caught} == {__file__}
+    with warnings.catch_warnings(action="error"), pytest.raises(kmac.KmacWarning):
+        LAPTOPS.ask(kmac.solve, k=99)
+
+
+@pytest.mark.parametrize(
+    ("message", "reworded"),
+    [
+        ('add --at-most "list price" to read it', 'add at_most=["list price"] to read it'),
+        (
+            "--at-least wifi reads a yes, and --match wifi a no as",
+            'at_least=["wifi"] reads a yes, and match=["wifi"] a no as',
+        ),
+        ("--match os reads it as categories, and --order as", 'match=["os"] reads it as categories, and `order` as'),
+        (
+            "with --at-least free data or as budgets with --at-most, or use --maximize free data",
+            'with at_least=["free data"] or as budgets with `at_most`, or use maximize=["free data"]',
+        ),
+        ("with --match or as grades", "with `match` or as grades"),
+        ("with --unit 'ram=UNIT', or with --decimal", 'with unit={"ram": "UNIT"}, or with `decimal`'),
+        ("with --unit, as in 'pay=k', or give --unit 'pay=1'", 'with unit={"pay": "k"}, or give unit={"pay": "1"}'),
+        ("--order needs two, as in 'cpu=i3,i5,i7'", '`order` needs two, as in {"cpu": ["i3", "i5", "i7"]}'),
+        ("--output must end in .csv; or give --format", "`output` must end in .csv"),
+        ("add --missing=-99", "add missing=-99"),
+        ("add --header-row customers:1", 'add header_row={"customers": 1}'),
+        ("an exact search (--exact).", "an exact search (exact=True)."),
+        ("raise --max-memory, or read a--sheet.csv", "raise --max-memory, or read a--sheet.csv"),
+    ],
+)
+def test_flags_become_keywords(message, reworded):
+    assert reword(message) == reworded == reword(reworded)
+
+
+def test_every_flag_that_the_reader_or_a_job_names_is_a_keyword():
+    flags = set()
+    for crate in ("input", "job", "report"):
+        for path in (ROOT / crate / "src").rglob("*.rs"):
+            flags.update(re.findall(r'[ "(]--([a-z][a-z-]+)', path.read_text()))
+    assert "at-least" in flags
+    assert [flag for flag in flags if not is_keyword(flag)] == []
