@@ -2,7 +2,7 @@
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -10,9 +10,9 @@ from . import _native
 from ._errors import UsageError
 from ._keywords import Path, ShowProgress
 from ._records import Record
-from ._rows import Breakdown, Competitor, Defeat, InfluenceSet, Item, Launch, Objective, OwnProduct, Pick
+from ._rows import Breakdown, Competitor, Defeat, Item, Launch, Objective, OwnProduct, Pick, Score
 from ._show import html_lines, html_page, html_remarks, html_table
-from ._table import Table
+from ._table import R, Table
 from ._waiting import Wait
 from ._wording import reword
 
@@ -101,8 +101,10 @@ class Lineup(Printed):
     own_products: Table[OwnProduct] | None
     by: Breakdown | None
 
-    def __init__(self, answer: _native.Answer, wait: Wait[Any]) -> None:
+    def __init__(self, answer: _native.Answer, wait: Wait[Any], dial: Callable[[], _native.Cluster] | None) -> None:
         super().__init__(answer, wait)
+        # A cluster's lineup has its report there.
+        self._dial = dial
         self._answer: _native.Answer | None = answer
 
     def report(self, *, progress: ShowProgress = None) -> str:
@@ -116,13 +118,14 @@ class Lineup(Printed):
     def _render(self, path: Path | None, progress: ShowProgress) -> str:
         if self._answer is None:
             raise UsageError("a copy of a lineup has no market to report on; write the report before copying it")
-        return Wait(self._answer.report(path), progress).one()
+        cluster = self._dial() if self._dial else None
+        return Wait(self._answer.report({"report": path}, cluster), progress).one()
 
     def _main_table(self) -> Table[Pick]:
         return self.selected
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_answer": None}
+        return {**vars(self), "_answer": None, "_dial": None}
 
 
 class Verdict(Printed):
@@ -184,7 +187,7 @@ class Influence(Result):
     def __init__(self, sets: _native.Sets, wait: Wait[Any]) -> None:
         super().__init__(wait)
         self._sets: _native.Sets | None = sets
-        self.candidates: Table[InfluenceSet] = table_of_sets(sets)
+        self.candidates: Table[Score] = table_of_sets(sets, Score)
 
     @cached_property
     def pairs(self) -> Table[Record]:
@@ -197,11 +200,14 @@ class Influence(Result):
         """What the command prints with `--format json`."""
         return {"candidates": [dict(candidate) for candidate in self.candidates]}
 
-    def _main_table(self) -> Table[InfluenceSet]:
+    def _main_table(self) -> Table[Score]:
         return self.candidates
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_sets": None}
+
+    def __eq__(self, other: object) -> bool:
+        return self.candidates == other.candidates if isinstance(other, Influence) else NotImplemented
 
     def __repr__(self) -> str:
         return repr(self.candidates)
@@ -210,11 +216,11 @@ class Influence(Result):
         return html_page([self.candidates._repr_html_(), html_remarks(self.warnings, self.notes)])
 
 
-def table_of_sets(sets: _native.Sets) -> Table[InfluenceSet]:
-    def record(row: int) -> InfluenceSet:
+def table_of_sets(sets: _native.Sets, kind: type[R]) -> Table[R]:
+    def record(row: int) -> R:
         candidate, amount, customers = sets.row(row)
         is_whole = amount.is_integer() and amount < WHOLE_DOUBLES_END
         fields = {"id": candidate, "influence": int(amount) if is_whole else amount}
-        return InfluenceSet(fields if customers is None else {**fields, "customers": customers})
+        return kind(fields if customers is None else {**fields, "customers": customers})
 
     return Table(len(sets), record, sets.frame)

@@ -2,8 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterator
-from typing import Self, Unpack
+from collections.abc import Callable, Iterator
+from typing import Self, SupportsIndex, Unpack
 
 from . import _keywords, _native
 from ._answers import Influence, Lineup, table_of_sets
@@ -41,7 +41,8 @@ class Client:
                 settings |= {name: os.environ.get(f"KMAC_{name.upper()}") or None for name in group}
         if coordinator is None:
             coordinator = os.environ.get("KMAC_COORDINATOR") or DEFAULT_ADDRESS
-        self._cluster: _native.Cluster | None = Wait(_native.connect(coordinator, settings)).one()
+        self._dial: Callable[[], _native.Cluster] = lambda: Wait(_native.connect(coordinator, settings)).one()
+        self._cluster: _native.Cluster | None = self._dial()
         self._coordinator = coordinator
 
     @takes(_keywords.Submit)
@@ -50,7 +51,7 @@ class Client:
         products: "TableLike | None" = None,
         customers: "TableLike | None" = None,
         candidates: "TableLike | None" = None,
-        k: int | None = None,
+        k: SupportsIndex | None = None,
         **keywords: Unpack[_keywords.Submit],
     ) -> "Job":
         """Starts a job, which outlives this program. Without k, target_reach or budget, it finds the influence sets."""
@@ -121,16 +122,21 @@ class Job:
     def sets(self) -> Iterator[InfluenceSet]:
         """Each candidate's influence set, once, as soon as a worker has found it. Only a few are held at a time."""
         for sets in Wait(self._client._open().sets(self.id)):
-            yield from table_of_sets(sets)
+            yield from table_of_sets(sets, InfluenceSet)
 
     def result(self, *, progress: ShowProgress = None) -> Lineup | Influence:
-        """Waits for it to end. It gives a Lineup if it has a size or a budget, and else an Influence."""
+        """Waits for it to end. It gives a Lineup if it has a size or a budget, and else an Influence.
+
+        Only the Job that `submit` returned knows the notes and warnings from reading. The report always has the latter.
+        """
         wait = Wait(self._client._open().result(self.id), progress)
         if self._submission:
             wait.notes += self._submission.notes
             wait.warnings += self._submission.warnings
         answer = wait.one()
-        return Lineup(answer, wait) if isinstance(answer, _native.Answer) else Influence(answer, wait)
+        if isinstance(answer, _native.Sets):
+            return Influence(answer, wait)
+        return Lineup(answer, wait, self._client._dial)
 
     def cancel(self, *, keep_best: bool = False) -> JobStatus:
         """Stops it. With `keep_best`, an exact search ends instead, and the job succeeds with its best lineup."""

@@ -1,6 +1,6 @@
 """The keywords of each call. One is the flag of that name, and its annotation holds its line of the docstring."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import timedelta
 from os import PathLike
 from typing import Annotated, Literal, TypeAlias, TypedDict
@@ -11,6 +11,7 @@ Path: TypeAlias = str | PathLike[str]
 Value: TypeAlias = str | float
 Names: TypeAlias = str | Iterable[str]
 Values: TypeAlias = Value | Iterable[Value]
+Switch: TypeAlias = bool | None
 Span: TypeAlias = float | str | timedelta
 Mark: TypeAlias = Literal["point", "comma"]
 ShowProgress: TypeAlias = bool | Callable[[Progress], object] | None
@@ -47,12 +48,12 @@ class Columns(Files, total=False):
     at_most: Annotated[Names | None, "Attributes in which a customer's number is a budget."]
     match: Annotated[Names | None, "Attributes of categories. A customer accepts those in their cell, as macOS|Linux."]
     within: Annotated[Mapping[str, Value] | None, 'How far from an ideal a value may be, as {"screen": 1}.']
-    order: Annotated[Mapping[str, Iterable[Value]] | None, 'Grades, lowest first, as {"cpu": ["i3", "i5", "i7"]}.']
+    order: Annotated[Mapping[str, Sequence[Value]] | None, 'Grades, lowest first, as {"cpu": ["i3", "i5", "i7"]}.']
     blank: Annotated[Literal["any"] | None, '"any" reads a skipped answer as no preference. Otherwise it is an error.']
     rename: Annotated[Mapping[str, str] | None, 'New names for columns. The key "customers:OLD" is for one table.']
     id_column: Annotated[Names | None, "Where ids come from. By default the column id, or else the row, from 1."]
     weight_column: Annotated[str | None, "The customers' column that says how much each counts."]
-    skip_incomplete: Annotated[bool, "Drop totals and rows with missing values instead of refusing them."]
+    skip_incomplete: Annotated[Switch, "Drop totals and rows with missing values instead of refusing them."]
 
 
 class Credentials(TypedDict, total=False):
@@ -75,13 +76,13 @@ class Search(TypedDict, total=False):
 
 class Running(Search, Credentials, total=False):
     threads: Annotated[int | None, "Threads for the work done here. By default, one for each CPU."]
-    portable: Annotated[bool, "Leave the CPU's optional vector instructions unused."]
-    stats: Annotated[bool, "Print the time of each phase to standard error."]
+    portable: Annotated[Switch, "Leave the CPU's optional vector instructions unused."]
+    stats: Annotated[Switch, "Print the time of each phase to standard error."]
 
 
 class Goal(TypedDict, total=False):
     exclude: Annotated[Values | None, "The ids of candidates that must not be picked."]
-    exact: Annotated[bool, "Search on until the best lineup is proved. On a hard market, set time_limit."]
+    exact: Annotated[Switch, "Search on until the best lineup is proved. On a hard market, set time_limit."]
     time_limit: Annotated[Span | None, "Seconds after which the exact search ends with its best lineup."]
     memory_limit: Annotated[str | None, 'The memory for sets, as "4GB". The exact search ends rather than take more.']
     bound_effort: Annotated[int | None, "Spend this many times the default work on the upper bound."]
@@ -108,7 +109,7 @@ class Filter(TypedDict, total=False):
 
 
 class Scoring(TypedDict, total=False):
-    scores_only: Annotated[bool, "Find only how much each one reaches, which is far quicker on a large market."]
+    scores_only: Annotated[Switch, "Find only how much each one reaches, which is far quicker on a large market."]
 
 
 class Evaluate(Columns, Goal, Running, total=False):

@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any, TypeAlias, TypeVar, Unpack, overload
+from typing import Any, SupportsIndex, TypeAlias, TypeVar, Unpack, overload
 
 from . import _keywords, _native
 from ._answers import Influence, Lineup, Skyline, Standing, Verdict, table_of_sets
 from ._client import Client
-from ._errors import Interrupted, UsageError
+from ._errors import Interrupted, KmacError, UsageError
 from ._keywords import Value, Values
 from ._records import Record
 from ._rows import InfluenceSet
@@ -19,6 +19,7 @@ from ._waiting import Wait
 T = TypeVar("T")
 Coordinator: TypeAlias = str | Client | None
 
+CREDENTIALS = tuple(_keywords.Credentials.__annotations__)
 # Long enough for an interrupt to reach a cluster before a program that it ends has gone.
 INTERRUPT_SECONDS = 0.2
 
@@ -28,7 +29,7 @@ def solve(
     products: "TableLike",
     customers: "TableLike",
     candidates: "TableLike",
-    k: int | None = None,
+    k: SupportsIndex | None = None,
     *,
     coordinator: Coordinator = None,
     **keywords: Unpack[_keywords.Solve],
@@ -50,8 +51,7 @@ def solve(
     """
     if k is None and keywords.get("target_reach") is None and keywords.get("budget") is None:
         raise UsageError("give k, target_reach or a budget")
-    wait = start(_native.solve, (products, customers, needed(candidates)), coordinator, {**keywords, "k": k})
-    return lineup_from(wait, keywords)
+    return choose((products, customers, candidates), coordinator, {**keywords, "k": k})
 
 
 @takes(_keywords.Evaluate)
@@ -69,8 +69,7 @@ def evaluate(
     Args:
         lineup: The ids of its candidates.
     """
-    tables = (products, customers, needed(candidates))
-    return lineup_from(start(_native.solve, tables, coordinator, {**keywords, "lineup": lineup}), keywords)
+    return choose((products, customers, candidates), coordinator, {**keywords, "lineup": needed("lineup", lineup)})
 
 
 @takes(_keywords.Influence)
@@ -102,7 +101,7 @@ def influence_sets(
 ) -> Iterator[InfluenceSet]:
     """The sets of `influence` one by one, in the same order, found about 200 MB at a time."""
     wait = start(_native.influence_sets, (products, customers, candidates), coordinator, keywords)
-    return (one for part in wait for one in table_of_sets(part))
+    return (one for part in wait for one in table_of_sets(part, InfluenceSet))
 
 
 @overload
@@ -145,7 +144,7 @@ def explain(
         customer: The id of a customer, for a Verdict. Without one, the answer is its Standing with all.
     """
     asked = {**keywords, "candidate": candidate, "customer": customer}
-    wait = start(_native.explain, (products, customers, needed(candidates)), coordinator, asked)
+    wait = start(_native.explain, (products, customers, needed("candidates", candidates)), coordinator, asked)
     return Standing(wait.one(), wait) if customer is None else Verdict(wait.one(), wait)
 
 
@@ -181,10 +180,10 @@ def design(options: "TableLike", **keywords: Unpack[_keywords.Design]) -> Table[
     return Table._of_frame(Wait(task, keywords.get("progress")).one())
 
 
-def needed(candidates: T) -> T:
-    if candidates is None:
-        raise TypeError("candidates cannot be None")
-    return candidates
+def needed(name: str, value: T) -> T:
+    if value is None:
+        raise TypeError(f"{name} cannot be None")
+    return value
 
 
 def start(
@@ -194,40 +193,52 @@ def start(
     keywords: Mapping[str, Any],
 ) -> Wait[T]:
     # Dialled first, so that a wrong address costs no waiting.
-    cluster = cluster_at(coordinator, keywords)
+    client = client_for(coordinator, keywords)
     market = source("products", tables[0]), source("customers", tables[1])
     candidates = None if tables[2] is None else source("candidates", tables[2])
-    return Wait(question((*market, candidates), {**keywords}, cluster), keywords.get("progress"))
+    task = question((*market, candidates), {**keywords}, client._open() if client else None)
+    return Wait(task, keywords.get("progress"))
 
 
-def cluster_at(coordinator: Coordinator, keywords: Mapping[str, Any]) -> _native.Cluster | None:
-    names = _keywords.Credentials.__annotations__
-    credentials = {name: keywords[name] for name in names if is_given(keywords.get(name))}
+def client_for(coordinator: Coordinator, keywords: Mapping[str, Any]) -> Client | None:
+    credentials = {name: keywords[name] for name in CREDENTIALS if is_given(keywords.get(name))}
     if coordinator is None:
         if keywords.get("deadline") is not None:
             raise UsageError("deadline needs a coordinator")
         return None
     if not isinstance(coordinator, Client):
-        return Client(coordinator, **credentials)._open()
+        return Client(coordinator, **credentials)
     if credentials:
         raise UsageError(f"a Client is connected already; give {', '.join(credentials)} when you make it")
-    return coordinator._open()
+    return coordinator
 
 
-def lineup_from(wait: Wait[_native.Answer], keywords: Mapping[str, Any]) -> Lineup:
-    def finish(answer: _native.Answer) -> Lineup:
-        lineup = Lineup(answer, wait)
+def choose(
+    tables: tuple["TableLike", "TableLike", "TableLike"], coordinator: Coordinator, keywords: Mapping[str, Any]
+) -> Lineup:
+    needed("candidates", tables[2])
+    client = client_for(coordinator, keywords)
+    dial = client._dial if client else None
+    wait = start(_native.solve, tables, client, {**keywords, **dict.fromkeys(CREDENTIALS)})
+    answers: list[_native.Answer] = []
+
+    def finish() -> Lineup:
+        """It can be called again after an exception, and then goes on where it was."""
+        for answer in wait.values():
+            answers.append(answer)
+        if not answers:
+            raise KmacError("the search has failed, and left no lineup")
+        lineup = Lineup(answers[0], wait, dial)
         if keywords.get("report") is not None:
             lineup.write_report(keywords["report"], progress=keywords.get("progress"))
         return lineup
 
     try:
-        [answer] = wait.values()
+        return finish()
     except BaseException as error:
         if isinstance(error, KeyboardInterrupt) and wait.task.is_proving:
             wait.task.interrupt()
             time.sleep(INTERRUPT_SECONDS)
-            raise Interrupted(lambda: finish(wait.one())) from None
+            raise Interrupted(finish) from None
         wait.stop()
         raise
-    return finish(answer)

@@ -115,12 +115,18 @@ class Competitor(Item):
     alone_for: float
 
 
-class InfluenceSet(Record):
+class Score(Record):
     """A candidate, how much it reaches and, unless only scores were asked for, the ids of its customers."""
 
     id: str
     influence: float
     customers: list[str] | None
+
+
+class InfluenceSet(Score):
+    """A candidate, how much it reaches and the ids of its customers."""
+
+    customers: list[str]
 
 
 class JobStatus(Record):

@@ -47,7 +47,7 @@ def takes(keywords: type) -> Callable[[F], F]:
         parameters = [one for one in written.parameters.values() if one.kind is not one.VAR_KEYWORD]
         lines = [inspect.cleandoc(function.__doc__ or ""), "", "Keywords:"]
         for name, annotation in keywords.__annotations__.items():
-            default = False if annotation.__origin__ is bool else None
+            default = False if annotation.__origin__ == bool | None else None
             parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default))
             line = f"{name}: {annotation.__metadata__[0]}"
             lines += textwrap.wrap(line, DOCSTRING_WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 8)
@@ -67,7 +67,8 @@ def takes(keywords: type) -> Callable[[F], F]:
 
 
 def is_given(value: object) -> bool:
-    return value is not None and value is not False
+    is_empty = isinstance(value, list | tuple | set | dict) and not value
+    return value is not None and value is not False and not is_empty
 
 
 def check_names(function: str, given: Mapping[str, object], known: list[str]) -> None:

@@ -1,8 +1,13 @@
 """Hands a path or a frame over to the reader."""
 
+import contextlib
 import importlib.util
 import os
+import signal
 import sys
+import threading
+from collections.abc import Iterator
+from types import FrameType
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from ._keywords import Path
@@ -32,14 +37,16 @@ def sources(
 
 def source(role: str, table: object) -> Source:
     if isinstance(table, str | os.PathLike):
-        return Source.path(role, os.path.expanduser(table))
+        return Source.path(role, table)
     # Whoever has a frame of pandas has imported it.
     if (pandas := sys.modules.get("pandas")) and isinstance(table, pandas.DataFrame):
         return from_pandas(role, table)
     if (polars := sys.modules.get("polars")) and isinstance(table, polars.DataFrame | polars.LazyFrame):
         return from_polars(role, table)
-    if hasattr(table, "__arrow_c_stream__"):
-        return Source.arrow(role, table)
+    # A lone column has the interface too.
+    if hasattr(table, "__arrow_c_stream__") and type(table).__name__ not in ("Series", "ChunkedArray"):
+        with heeding_ctrl_c():
+            return Source.arrow(role, table)
     raise TypeError(
         f"{role} takes a path, or a table with the Arrow stream interface such as a DataFrame of pandas or polars, "
         f"not {type(table).__name__}"
@@ -51,8 +58,12 @@ def from_polars(role: str, frame: "polars.DataFrame | polars.LazyFrame") -> Sour
     import polars
 
     whole = frame.collect() if isinstance(frame, polars.LazyFrame) else frame
-    odd = [name for name, kind in whole.schema.items() if str(kind) in ("Null", "Int128", "UInt128")]
-    return Source.arrow(role, whole.with_columns(whole[name].cast(polars.String) for name in odd))
+    for name, kind in whole.schema.items():
+        if not isinstance(kind, polars.Enum) and ("Null" in str(kind) or "Int128" in str(kind)):
+            # What is nested is not read in any case.
+            plain = polars.lit(b"").alias(name) if kind.is_nested() else whole[name].cast(polars.String)
+            whole = whole.with_columns(plain)
+    return Source.arrow(role, whole)
 
 
 def from_pandas(role: str, frame: "pandas.DataFrame") -> Source:
@@ -81,14 +92,16 @@ def named_columns(frame: "pandas.DataFrame") -> list[tuple[str, Any]]:
 def as_arrow(values: Any) -> Any:
     import pyarrow
 
-    # Intervals, as pandas.cut makes them, would come as structs.
-    if values.dtype == "category" and values.cat.categories.inferred_type == "interval":
-        values = values.cat.rename_categories(str)
-    try:
-        return pyarrow.array(values, from_pandas=True)
-    except (pyarrow.ArrowException, TypeError, OverflowError):
-        texts = [None if is_gap else str(value) for value, is_gap in zip(values, values.isna(), strict=True)]
-        return pyarrow.array(texts, pyarrow.large_string())
+    with contextlib.suppress(pyarrow.ArrowException, TypeError, OverflowError):
+        array = pyarrow.array(values, from_pandas=True)
+        kind = array.type.value_type if pyarrow.types.is_dictionary(array.type) else array.type
+        # Periods, intervals and UUIDs would come as what they are stored in.
+        if not isinstance(kind, pyarrow.BaseExtensionType):
+            return array
+    if values.dtype == "category" and values.cat.categories.astype(str).is_unique:
+        return pyarrow.array(values.cat.rename_categories(str), from_pandas=True)
+    texts = [None if is_gap else str(value) for value, is_gap in zip(values, values.isna(), strict=True)]
+    return pyarrow.array(texts, pyarrow.large_string())
 
 
 def as_csv(columns: list[tuple[str, Any]]) -> bytes:
@@ -96,3 +109,28 @@ def as_csv(columns: list[tuple[str, Any]]) -> bytes:
 
     frame = pandas.DataFrame({place: values.array for place, (_, values) in enumerate(columns)})
     return frame.to_csv(index=False, header=[name for name, _ in columns]).encode()
+
+
+@contextlib.contextmanager
+def heeding_ctrl_c() -> Iterator[None]:
+    """DuckDB and pyarrow turn a KeyboardInterrupt into an error of their stream. This raises it after all."""
+    handler = signal.getsignal(signal.SIGINT)
+    if not callable(handler) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    raised: list[BaseException] = []
+
+    def remember(number: int, frame: FrameType | None) -> None:
+        try:
+            handler(number, frame)
+        except BaseException as error:
+            raised.append(error)
+            raise
+
+    signal.signal(signal.SIGINT, remember)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        if raised:
+            raise raised[0] from None

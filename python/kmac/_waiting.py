@@ -1,13 +1,16 @@
 """Waits for native work in short steps, between which Python hears Ctrl-C and passes on what the work has to say."""
 
+import atexit
 import contextlib
 import inspect
 import logging
+import os
 import sys
 import time
 import warnings
+import weakref
 from collections.abc import Iterator
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from ._bars import display_for
 from ._errors import KmacError, KmacWarning
@@ -23,6 +26,7 @@ STEP_MILLISECONDS = 50
 STOP_SECONDS = 0.5
 
 logger = logging.getLogger("kmac")
+underway: "weakref.WeakSet[Wait[Any]]" = weakref.WeakSet()
 
 
 class Wait(Generic[T]):
@@ -33,6 +37,7 @@ class Wait(Generic[T]):
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._display = display_for(progress)
+        underway.add(self)
 
     def __iter__(self) -> Iterator[T]:
         """The task's values. Whatever ends the loop early cancels the task."""
@@ -79,6 +84,17 @@ class Wait(Generic[T]):
             if remark.kind == "note":
                 self.notes.append(text)
             logger.info("%s", text)
+
+
+@atexit.register
+def stop_all() -> None:
+    """A call in a daemon thread would otherwise leave its job to run on a cluster, for nobody."""
+    for wait in list(underway):
+        wait.stop()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=underway.clear)
 
 
 def levels_to_caller() -> int:

@@ -5,8 +5,9 @@ import re
 from . import _keywords
 
 QUOTED = r'"(?:[^"\\]|\\.)*"'
-# What follows a flag and its column in a message.
-AFTER_COLUMN = r"(?= to read | reads a | reads it | a no | or as budgets)"
+TAKE_COLUMNS = "at-least|at-most|match|maximize"
+# What follows such a flag and its column in a message.
+AFTER_COLUMN = r"(?= to read | reads a | reads it | a no | or as budgets|$)"
 # Flags that messages give with a value, and how each is written in a call. The first group is the flag.
 EXAMPLES = (
     (r"--(blank|decimal) (any|point|comma)\b", '{}="{}"'),
@@ -18,9 +19,8 @@ EXAMPLES = (
     (r"--(order) (needs .* as in) 'cpu=i3,i5,i7'", '`{}` {} {{"cpu": ["i3", "i5", "i7"]}}'),
     (r"--(skip-incomplete|exact)\b", "{}=True"),
     (r"--(output) (must end .*); or give --format", "`{}` {}"),
-    (rf"--(at-least|at-most|match) ({QUOTED}){AFTER_COLUMN}", "{}=[{}]"),
-    (rf"--(at-least|at-most|match) (\w+|.+(?= or as budgets)){AFTER_COLUMN}", '{}=["{}"]'),
-    (r"(?<=use )--(maximize) (.+)", '{}=["{}"]'),
+    (rf"--({TAKE_COLUMNS}) ({QUOTED}){AFTER_COLUMN}", "{}=[{}]"),
+    (rf"--({TAKE_COLUMNS}) (\w+){AFTER_COLUMN}", '{}=["{}"]'),
     (r"--([a-z]+(?:-[a-z]+)*)", "`{}`"),
 )
 # What would steer a terminal or reorder a line.

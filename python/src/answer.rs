@@ -10,7 +10,9 @@ use kmac_report::words;
 use pyo3::prelude::*;
 
 use crate::call::{Call, Plan};
+use crate::cluster::Cluster;
 use crate::error::{Error, Outcome};
+use crate::keywords::Keywords;
 use crate::task::Task;
 
 /// A block's text and, if it is a table, its rows and which columns hold words.
@@ -51,7 +53,7 @@ impl Answer {
         }
         call.reporter.give(Self {
             printed: binding::Answer::lineup(lineup)?,
-            report: Some((call.plan.clone().without_stats(), Arc::new(report))),
+            report: Some((call.plan.for_later(), Arc::new(report))),
         });
         Ok(())
     }
@@ -83,15 +85,17 @@ impl Answer {
         Ok(shown)
     }
 
-    /// Renders the report, and writes it if there is a path.
-    fn report(&self, path: Option<PathBuf>) -> Outcome<Task> {
+    /// Renders the report, and writes it if the keyword `report` is a path. A cluster's lineup needs
+    /// that cluster again.
+    fn report(&self, keywords: Keywords, cluster: Option<&Cluster>) -> Outcome<Task> {
         let Some((plan, report)) = self.report.clone() else {
             return Err(Error::usage("only a lineup has a report"));
         };
+        let path = keywords.path("report")?;
         if let Some(path) = &path {
             binding::check_report_path(path, &Vec::from_iter(&report.inputs))?;
         }
-        plan.start(move |call| {
+        plan.on(cluster)?.start(move |call| {
             call.reporter.begin("reporting");
             let page = match &report.origin {
                 Origin::Here { job, solution } => job.report(solution, &call.run)?,

@@ -45,16 +45,18 @@ impl Plan {
         })
     }
 
-    pub(crate) fn on(cluster: &Cluster) -> Outcome<Self> {
-        Ok(Self {
-            remote: Some(cluster.remote()?),
-            ..Self::default()
-        })
+    pub(crate) fn on(mut self, cluster: Option<&Cluster>) -> Outcome<Self> {
+        self.remote = cluster.map(Cluster::remote).transpose()?;
+        Ok(self)
     }
 
-    pub(crate) fn without_stats(mut self) -> Self {
-        self.has_stats = false;
-        self
+    /// For a result to keep. It has no connection, since a program may keep thousands.
+    pub(crate) fn for_later(&self) -> Self {
+        Self {
+            run: self.run.clone(),
+            threads: self.threads,
+            ..Self::default()
+        }
     }
 
     /// Each call has a pool of its own. A shared one would have no threads after a fork.

@@ -109,7 +109,7 @@ impl Cluster {
 
     /// Waits, and gives an `Answer` if the job has chosen a lineup, or else `Sets`.
     fn result(&self, job_id: String) -> Outcome<Task> {
-        Plan::on(self)?.start(move |call| {
+        Plan::default().on(Some(self))?.start(move |call| {
             let remote = call.cluster()?;
             let job = remote.wait(&job_id, |job| call.reporter.show(cluster_progress(job)))?;
             call.reporter.begin("fetching");
@@ -138,7 +138,7 @@ impl Cluster {
 
     /// Gives `Sets` as workers finish them.
     fn sets(&self, job_id: String) -> Outcome<Task> {
-        Plan::on(self)?.start(move |call| {
+        Plan::default().on(Some(self))?.start(move |call| {
             let remote = call.cluster()?;
             let job = remote.job(&job_id)?;
             let customers = Arc::new(remote.customers(&job)?);

@@ -13,6 +13,7 @@ use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
 use crate::error::{Error, Outcome};
+use crate::keywords::expanded;
 
 /// A table, not yet read. Its name is its role, such as `customers`.
 #[pyclass(frozen, from_py_object, module = "kmac._native")]
@@ -32,7 +33,7 @@ enum Content {
 #[pymethods]
 impl Source {
     #[staticmethod]
-    fn path(name: String, path: PathBuf) -> Self {
+    fn path(name: String, #[pyo3(from_py_with = expanded)] path: PathBuf) -> Self {
         let content = Content::Path(path);
         Self { name, content }
     }

@@ -2,6 +2,7 @@
 
 import contextlib
 import multiprocessing
+import os
 import socket
 from concurrent.futures import ThreadPoolExecutor
 
@@ -116,6 +117,16 @@ def test_tokens_and_mutual_tls(tmp_path, monkeypatch):
             kmac.Client(client_token="a-token-that-is-wrong")
 
 
+def test_a_lineup_that_is_kept_keeps_no_connection(address):
+    def open_files():
+        return len(os.listdir("/proc/self/fd"))
+
+    before = open_files()
+    lineups = [PLANS.ask(kmac.solve, k=k, coordinator=address) for k in range(1, 6)]
+    eventually("the connections close", lambda: open_files() <= before, seconds=30)
+    assert "Chatterbox" in lineups[0].report()
+
+
 def test_an_address_that_nobody_serves_fails_at_once():
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
@@ -130,9 +141,10 @@ def test_a_forked_process_can_solve_and_is_told_to_connect_anew(client, address)
         with pytest.raises(kmac.UsageError, match="fork"):
             client.workers()
         client.close()
+        assert expected.report() == PLANS.ask(kmac.solve, k=3).report()
         assert PLANS.ask(kmac.solve, k=3) == PLANS.ask(kmac.solve, k=3, coordinator=address) == expected
 
-    expected = PLANS.ask(kmac.solve, k=3)
+    expected = PLANS.ask(kmac.solve, k=3, coordinator=client)
     process = multiprocessing.get_context("fork").Process(target=child)
     process.start()
     process.join()

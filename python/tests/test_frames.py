@@ -3,6 +3,7 @@
 import decimal
 import random
 import sys
+import uuid
 
 import duckdb
 import kmac
@@ -70,9 +71,31 @@ def test_the_types_of_polars(tmp_path):
     frames = [items[:1], customers, items]
     for role, frame in zip(ROLES, frames, strict=True):
         frame.write_csv(tmp_path / f"{role}.csv")
+    frames[0] = frames[0].with_columns(tags=polars.Series([[]]), serial=polars.lit(1, polars.Int128))
     found = kmac.influence(*[frame.lazy() for frame in frames], match="os", blank="any", attributes=["screen", "price"])
     flags = ["--match", "os", "--blank", "any", "--attributes", "screen,price"]
     assert found.to_dict() == kmac_json("influence", *files(tmp_path), *flags)
+
+
+def test_periods_and_uuids_are_their_texts():
+    frames = LAPTOPS.tables(pandas.read_csv)
+    for frame in frames:
+        frame["month"] = pandas.period_range("2020-01", periods=len(frame), freq="M")
+        frame["id"] = [uuid.UUID(int=row) for row in range(len(frame))]
+    lineup = kmac.solve(*frames, k=3, minimize="price", by="month")
+    assert lineup == kmac.solve(*[frame.astype(str) for frame in frames], k=3, minimize="price", by="month")
+
+    tables = [pyarrow.Table.from_pandas(frame.drop(columns="id")) for frame in frames]
+    with pytest.warns(kmac.KmacWarning, match="left out"):
+        assert kmac.solve(*tables, k=3, minimize="price").reach == lineup.reach
+    with pytest.raises(kmac.InputError, match=r"pandas\.period"):
+        kmac.solve(*tables, k=3, by="month")
+
+
+def test_a_frame_without_columns_is_an_empty_file():
+    with pytest.raises(kmac.InputError) as raised:
+        kmac.influence(LAPTOPS.tables()[0], pandas.DataFrame())
+    assert (raised.value.kind, raised.value.table) == ("empty", "customers")
 
 
 def test_an_index_without_a_name_is_no_column():
@@ -102,7 +125,7 @@ def test_a_stream_that_fails_is_no_shorter_table():
     assert raised.value.table == "customers"
 
 
-@pytest.mark.parametrize("table", [None, [1, 2], {"x": [1]}, b"x\n1", sys.stdin])
+@pytest.mark.parametrize("table", [None, [1, 2], {"x": [1]}, b"x\n1", sys.stdin, pandas.Series([1])])
 def test_what_is_no_table_is_refused(table):
     products, _, candidates = LAPTOPS.tables()
     with pytest.raises(TypeError, match="customers takes a path"):

@@ -133,6 +133,7 @@ def test_the_search_settings_arrive(capsys):
         ({"budget": float("nan"), "cost_column": "price"}, kmac.UsageError, "budget cannot be"),
         ({"k": 1, "own": "brand=Norda"}, TypeError, "own takes a dict"),
         ({"k": 1, "own": {"brand": []}}, kmac.UsageError, "own needs a text"),
+        ({"k": 1, "order": {"ram": {4, 8}}}, TypeError, "order takes a list, not set"),
         ({"k": 1, "objective": "fame"}, kmac.UsageError, "reach, new-reach, buyers, profit"),
         ({"k": 1, "objective": "profit"}, kmac.UsageError, "with `margin_column`"),
         ({"k": 1, "include": "Nothing"}, kmac.UsageError, 'no candidate has the id "Nothing"'),

@@ -34,6 +34,14 @@ def test_a_bad_cell_is_placed(cell, kind, words):
         assert isinstance(error, ValueError)
 
 
+@pytest.mark.parametrize("name", ["data", "free data"])
+def test_advice_can_be_pasted_into_the_call(name):
+    items = pandas.DataFrame({name: [1, "Unlimited"]})
+    with pytest.raises(kmac.InputError) as raised:
+        kmac.influence(items, items[:1])
+    assert str(raised.value).endswith(f'at_least=["{name}"] or as budgets with `at_most`, or use maximize=["{name}"]')
+
+
 def test_a_file_goes_by_its_path(tmp_path):
     with pytest.raises(kmac.InputError) as raised:
         kmac.influence(tmp_path / "none.csv", LAPTOPS.tables()[1])
@@ -72,10 +80,6 @@ def test_a_warning_points_at_the_caller_and_can_be_made_an_error():
             'at_least=["wifi"] reads a yes, and match=["wifi"] a no as',
         ),
         ("--match os reads it as categories, and --order as", 'match=["os"] reads it as categories, and `order` as'),
-        (
-            "with --at-least free data or as budgets with --at-most, or use --maximize free data",
-            'with at_least=["free data"] or as budgets with `at_most`, or use maximize=["free data"]',
-        ),
         ("with --match or as grades", "with `match` or as grades"),
         ("with --unit 'ram=UNIT', or with --decimal", 'with unit={"ram": "UNIT"}, or with `decimal`'),
         ("with --unit, as in 'pay=k', or give --unit 'pay=1'", 'with unit={"pay": "k"}, or give unit={"pay": "1"}'),

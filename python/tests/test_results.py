@@ -147,6 +147,7 @@ def test_results_can_be_pickled(launch):
     for result in (launch, found):
         copy = pickle.loads(pickle.dumps(result))
         assert (copy.to_dict(), repr(copy), copy.notes) == (result.to_dict(), repr(result), result.notes)
+        assert copy == result
         assert copy.to_arrow() == result.to_arrow()
     with pytest.raises(kmac.UsageError, match="before copying"):
         pickle.loads(pickle.dumps(launch)).report()

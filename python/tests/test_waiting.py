@@ -2,13 +2,16 @@
 
 import os
 import signal
+import sys
 import threading
+import warnings
 from pathlib import Path
 
 import kmac
+import pyarrow
 import pytest
 
-from support import eventually
+from support import eventually, run
 
 
 def ctrl_c_when(doing):
@@ -50,6 +53,30 @@ def test_ctrl_c_stops_the_work(question, endless):
     eventually("its threads end", lambda: not working_threads(), seconds=60)
 
 
+def test_ctrl_c_inside_a_stream_is_no_bad_input():
+    def batches():
+        yield pyarrow.record_batch({"x": [1]})
+        signal.raise_signal(signal.SIGINT)
+
+    table = pyarrow.table({"x": [1]})
+    with pytest.raises(KeyboardInterrupt):
+        kmac.influence(table, pyarrow.RecordBatchReader.from_batches(table.schema, batches()))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_a_program_that_ends_takes_the_job_of_a_daemon_thread_with_it(endless, address):
+    script = f"""
+import threading, kmac
+running = threading.Event()
+keywords = dict(coordinator="{address}", algorithm="brute")
+keywords["progress"] = lambda now: now.doing == "running" and running.set()
+threading.Thread(target=kmac.influence, args={list(map(str, endless.tables()))}, kwargs=keywords, daemon=True).start()
+running.wait()
+"""
+    run(sys.executable, "-c", script)
+    eventually("the job is cancelled", lambda: kmac.Client(address).jobs()[0].state == "cancelled", seconds=60)
+
+
 def test_ctrl_c_cancels_a_clusters_job_unless_it_was_submitted(endless, address):
     client = kmac.Client(address)
     with pytest.raises(KeyboardInterrupt):
@@ -67,8 +94,9 @@ def test_ctrl_c_cancels_a_clusters_job_unless_it_was_submitted(endless, address)
 def test_ctrl_c_in_an_exact_search_keeps_the_best(is_remote, hard, address):
     with pytest.raises(kmac.Interrupted) as raised:
         hard.ask(kmac.solve, k=25, exact=True, coordinator=address if is_remote else None, progress=ctrl_c_when("best"))
-    with pytest.warns(kmac.KmacWarning, match="cut short by an interrupt"):
-        best = raised.value.best()
+    with warnings.catch_warnings(action="error"), pytest.raises(kmac.KmacWarning, match="cut short by an interrupt"):
+        raised.value.best()
+    best = raised.value.best()
     assert (best.cut_short, len(best.selected)) == ("interrupt", 25)
     assert best.upper_bound > best.reach >= hard.ask(kmac.solve, k=25).reach
     assert raised.value.best() is best

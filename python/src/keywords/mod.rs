@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyMapping, PyString};
+use pyo3::types::{PyBytes, PyDict, PyFrozenSet, PyMapping, PySet, PyString};
 
 use crate::error::{Error, Outcome};
 
@@ -91,7 +91,7 @@ impl<'py> Keywords<'py> {
     }
 
     pub(crate) fn path(&self, keyword: &'static str) -> Outcome<Option<PathBuf>> {
-        let path = |value: Value| value.object.extract().map_err(|_| value.mistyped("a path"));
+        let path = |value: Value| expanded(&value.object).map_err(|_| value.mistyped("a path"));
         self.get(keyword).map(path).transpose()
     }
 }
@@ -135,7 +135,25 @@ impl<'py> Value<'py> {
     }
 
     pub(crate) fn texts(&self) -> Outcome<Vec<String>> {
-        self.elements()?.iter().map(Self::text).collect()
+        let texts = self.elements()?.into_iter().map(|element| element.text());
+        let mut texts: Vec<_> = texts.collect::<Outcome<_>>()?;
+        // Its own order would differ from one run of Python to the next.
+        if self.is_set() {
+            texts.sort();
+        }
+        Ok(texts)
+    }
+
+    /// For texts whose order has a meaning.
+    pub(crate) fn ordered_texts(&self) -> Outcome<Vec<String>> {
+        if self.is_set() {
+            return Err(self.mistyped("a list"));
+        }
+        self.texts()
+    }
+
+    fn is_set(&self) -> bool {
+        self.object.is_instance_of::<PySet>() || self.object.is_instance_of::<PyFrozenSet>()
     }
 
     pub(crate) fn entries(&self) -> Outcome<Vec<(String, Self)>> {
@@ -177,4 +195,10 @@ impl<'py> Value<'py> {
             object,
         }
     }
+}
+
+/// A path, with the home directory in place of `~`. No shell has done that here.
+pub(crate) fn expanded(path: &Bound<'_, PyAny>) -> PyResult<PathBuf> {
+    let paths = path.py().import("os.path")?;
+    paths.call_method1("expanduser", (path,))?.extract()
 }

@@ -39,7 +39,7 @@ impl Keywords<'_> {
         options.categories = self.texts("match")?;
         options.within = self.pairs("within")?;
         for (attribute, grades) in self.entries("order")? {
-            options.order.push((attribute, grades.texts()?));
+            options.order.push((attribute, grades.ordered_texts()?));
         }
         options.blank = self.choice("blank", &[("any", Blank::Any)])?;
         Ok(())

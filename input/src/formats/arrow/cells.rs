@@ -6,18 +6,25 @@ use arrow_array::types::{
     Float64Type, Int8Type, Int16Type, Int32Type, Int64Type, RunEndIndexType, UInt8Type, UInt16Type,
     UInt32Type, UInt64Type,
 };
-use arrow_array::{Array, ArrayAccessor, ArrowPrimitiveType};
-use arrow_schema::DataType;
+use arrow_array::{Array, ArrayAccessor, ArrowPrimitiveType, RecordBatch};
+use arrow_schema::{DataType, Field};
 
 use crate::cell::{Cell, Number};
 
 /// Gives the cell in a row. The array's type is looked at once, when this is made.
 pub(super) type Cells<'a> = Box<dyn Fn(usize) -> Cell<'a> + 'a>;
 
+const DATE: Cell = Cell::Literal("<date or time>");
+
 type Int256 = <Decimal256Type as ArrowPrimitiveType>::Native;
 
-pub(super) fn cells(array: &dyn Array) -> Cells<'_> {
-    let values = values(array);
+pub(super) fn cells(batch: &RecordBatch, column: usize) -> Cells<'_> {
+    let array = batch.column(column);
+    let values = if is_period(batch.schema_ref().field(column)) {
+        Box::new(|_| DATE)
+    } else {
+        values(array)
+    };
     match array.logical_nulls() {
         Some(nulls) => Box::new(move |row| {
             if nulls.is_null(row) {
@@ -28,6 +35,11 @@ pub(super) fn cells(array: &dyn Array) -> Cells<'_> {
         }),
         None => values,
     }
+}
+
+/// pandas stores a month or a quarter as a count, which would pass for a number.
+pub(super) fn is_period(field: &Field) -> bool {
+    field.extension_type_name() == Some("pandas.period")
 }
 
 /// Whether [`cells`] keeps values of this type whole, so that they can serve as ids.
@@ -76,7 +88,7 @@ fn values(array: &dyn Array) -> Cells<'_> {
             _ => runs::<Int64Type>(array),
         },
         // These fail to read as numbers, with a message that says what they are.
-        ref other if other.is_temporal() => Box::new(|_| Cell::Literal("<date or time>")),
+        ref other if other.is_temporal() => Box::new(|_| DATE),
         ref other if other.is_nested() => Box::new(|_| Cell::Literal("<nested value>")),
         _ => Box::new(|_| Cell::Literal("<bytes>")),
     }

@@ -11,7 +11,7 @@ use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
 use kmac_engine::Cancel;
 
-use self::cells::{cells, reads_as_text};
+use self::cells::{cells, is_period, reads_as_text};
 use super::parallel::{Parsed, parse_blocks};
 use super::rows::{SAMPLE_ROWS, Visit};
 use crate::cell::{Cell, Record, Row};
@@ -35,6 +35,9 @@ impl Batches {
         let schema = reader.schema();
         if schema.fields().len() > MAX_COLUMNS {
             return Err(Problem::TooManyColumns.into());
+        }
+        if schema.fields().is_empty() {
+            return Err(Problem::Empty.into());
         }
         let mut batches = Self {
             schema,
@@ -79,8 +82,10 @@ impl Batches {
     ) -> Result<Collector, InputError> {
         for &column in wanted.texts.iter().chain(&wanted.labels) {
             let field = self.schema.field(column);
-            if !reads_as_text(field.data_type()) {
-                let problem = Problem::UnsupportedType(Quoted::new(&field.data_type().to_string()));
+            if !reads_as_text(field.data_type()) || is_period(field) {
+                let storage = field.data_type().to_string();
+                let name = field.extension_type_name().unwrap_or(&storage);
+                let problem = Problem::UnsupportedType(Quoted::new(name));
                 return Err(InputError::from(problem).in_column(field.name()));
             }
         }
@@ -132,7 +137,9 @@ fn parse_slice(
     let mut collector = Collector::new(wanted);
     let whole = whole::columns(slice, columns, wanted);
     // A row without any value is spacing, as in CSV. In a lone column it is just a gap.
-    let all = LazyCell::new(|| Vec::from_iter(slice.columns().iter().map(|array| cells(array))));
+    let all = LazyCell::new(|| {
+        Vec::from_iter((0..slice.num_columns()).map(|column| cells(slice, column)))
+    });
     let is_spacing = |row| all.len() > 1 && all.iter().all(|cell_at| is_void(cell_at(row)));
     visit_batch(slice, columns, &mut Record::default(), &mut |record| {
         let row = record.line as usize - 1;
@@ -171,10 +178,7 @@ fn visit_batch(
     record: &mut Record,
     visit: Visit,
 ) -> Result<bool, InputError> {
-    let readers: Vec<_> = columns
-        .iter()
-        .map(|&column| cells(batch.column(column)))
-        .collect();
+    let readers: Vec<_> = columns.iter().map(|&column| cells(batch, column)).collect();
     for row in 0..batch.num_rows() {
         record.restart(record.line + 1);
         for (&column, cell_at) in columns.iter().zip(&readers) {

@@ -5,6 +5,7 @@ use arrow_array::types::{Float64Type, Int32Type, Int64Type};
 use arrow_array::{Array, RecordBatch};
 use arrow_schema::DataType;
 
+use super::cells::is_period;
 use crate::collect::Wanted;
 
 /// The wanted numbers, if they are all that is looked at and all are whole and small.
@@ -19,7 +20,10 @@ pub(super) fn columns(
         && looked_at
             .iter()
             .all(|column| wanted.numbers.contains(column));
-    if !has_only_numbers || wanted.numbers.is_empty() {
+    let has_periods = looked_at
+        .iter()
+        .any(|&column| is_period(batch.schema_ref().field(column)));
+    if !has_only_numbers || has_periods || wanted.numbers.is_empty() {
         return None;
     }
     let arrays = wanted.numbers.iter().map(|&column| batch.column(column));
