@@ -15,6 +15,10 @@ pub(crate) enum Note {
         lines: RangeInclusive<u64>,
         has_titles: bool,
     },
+    /// A data frame without ids. Its own rows count from 0, and so would be mistaken for them.
+    NumberedRows {
+        file: String,
+    },
     HiddenRows {
         file: String,
         count: usize,
@@ -154,6 +158,10 @@ impl fmt::Display for Note {
                 }
                 write!(f, "; see --rename, --minimize and --maximize")
             }
+            Self::NumberedRows { file } => write!(
+                f,
+                "{file}: has no column id, so its ids are row numbers, from 1"
+            ),
             Self::NotSummed { names } => write!(
                 f,
                 "left out {}: only columns of numbers are summed",

@@ -22,6 +22,15 @@ pub(crate) enum Warning {
     AlsoLeftOut {
         names: Vec<String>,
     },
+    /// A column that one table has in place of a like one in the others.
+    Namesake {
+        name: Quoted,
+    },
+    /// A data frame's rows go by their numbers, though it has a column of labels.
+    UnusedIds {
+        table: &'static str,
+        name: Quoted,
+    },
     /// Another column decided the decimal mark of amounts of money.
     BorrowedMark {
         table: &'static str,
@@ -82,6 +91,16 @@ impl fmt::Display for Warning {
                 f,
                 "every file also has {}, left out too",
                 Quoted::list(names)
+            ),
+            Self::Namesake { name } => write!(
+                f,
+                "the column {name} was left out, as was one of a like name in another table; if \
+                 they are the same, match them with --rename OLD=NEW"
+            ),
+            Self::UnusedIds { table, name } => write!(
+                f,
+                "the {table}' ids are row numbers, from 1; to take them from {name}, name it in \
+                 --id-column"
             ),
             Self::BorrowedMark { table, name, guess } => write!(
                 f,

@@ -124,12 +124,14 @@ class Job:
         for sets in Wait(self._client._open().sets(self.id)):
             yield from table_of_sets(sets, InfluenceSet)
 
-    def result(self, *, progress: ShowProgress = None) -> Lineup | Influence:
+    def result(self, timeout: float | None = None, *, progress: ShowProgress = None) -> Lineup | Influence:
         """Waits for it to end. It gives a Lineup if it has a size or a budget, and else an Influence.
+
+        After `timeout` seconds it raises TimeoutError, and the job runs on.
 
         Only the Job that `submit` returned knows the notes and warnings from reading. The report always has the latter.
         """
-        wait = Wait(self._client._open().result(self.id), progress)
+        wait = Wait(self._client._open().result(self.id), progress, timeout)
         if self._submission:
             wait.notes += self._submission.notes
             wait.warnings += self._submission.warnings
@@ -139,7 +141,7 @@ class Job:
         return Lineup(answer, wait, self._client._dial)
 
     def cancel(self, *, keep_best: bool = False) -> JobStatus:
-        """Stops it. With `keep_best`, an exact search ends instead, and the job succeeds with its best lineup."""
+        """Stops it. With `keep_best`, an exact search that has begun ends instead with its best lineup."""
         return JobStatus(json.loads(Wait(self._client._open().cancel(self.id, keep_best)).one()))
 
     def delete(self) -> None:

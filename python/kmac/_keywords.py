@@ -3,15 +3,24 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import timedelta
 from os import PathLike
-from typing import Annotated, Literal, TypeAlias, TypedDict
+from typing import Annotated, Literal, Protocol, TypeAlias, TypedDict
 
 from ._progress import Progress
+
+
+class HasId(Protocol):
+    """A pick, an item or a job, which stands for its id."""
+
+    id: str
+
 
 Path: TypeAlias = str | PathLike[str]
 Value: TypeAlias = str | float
 Names: TypeAlias = str | Iterable[str]
 Values: TypeAlias = Value | Iterable[Value]
 Switch: TypeAlias = bool | None
+Id: TypeAlias = Value | HasId
+Ids: TypeAlias = Id | Iterable[Id]
 Span: TypeAlias = float | str | timedelta
 Mark: TypeAlias = Literal["point", "comma"]
 ShowProgress: TypeAlias = bool | Callable[[Progress], object] | None
@@ -68,8 +77,14 @@ class Credentials(TypedDict, total=False):
 
 
 class Search(TypedDict, total=False):
-    algorithm: Annotated[str | None, "How to find influence sets. All agree; the default is by far the fastest."]
-    method: Annotated[Literal["by-candidate", "by-customer"] | None, "How it searches. By default, a sample decides."]
+    algorithm: Annotated[
+        str | None,
+        '"batch-rsa", by far the fastest, or "batch-rsa-paged", "rsa", "brs", "bb-rsa" or "brute". All agree.',
+    ]
+    method: Annotated[
+        Literal["by-candidate", "by-customer"] | None,
+        'How batch-rsa searches: "by-candidate" or "by-customer". By default, a sample decides.',
+    ]
     batch_size: Annotated[int | None, "Candidates in a batch."]
     deadline: Annotated[Span | None, "Fail a cluster's job that takes longer. An exact search gives its best."]
 
@@ -81,7 +96,7 @@ class Running(Search, Credentials, total=False):
 
 
 class Goal(TypedDict, total=False):
-    exclude: Annotated[Values | None, "The ids of candidates that must not be picked."]
+    exclude: Annotated[Ids | None, "The ids of candidates that must not be picked."]
     exact: Annotated[Switch, "Search on until the best lineup is proved. On a hard market, set time_limit."]
     time_limit: Annotated[Span | None, "Seconds after which the exact search ends with its best lineup."]
     memory_limit: Annotated[str | None, 'The memory for sets, as "4GB". The exact search ends rather than take more.']
@@ -90,7 +105,7 @@ class Goal(TypedDict, total=False):
     margin_column: Annotated[str | None, "What a buyer earns us, for each candidate and each of our products."]
     objective: Annotated[
         Literal["reach", "new-reach", "buyers", "profit"] | None,
-        "What to maximize. For buyers and profit, k is an upper limit.",
+        'What to maximize: "reach", "new-reach", "buyers" or "profit". For the last two, k is an upper limit.',
     ]
     cost_column: Annotated[str | None, "What it costs to launch each candidate. It is not taken off the profit."]
     budget: Annotated[float | None, "The most that the picks may cost together, with or without k."]
@@ -101,7 +116,7 @@ class Goal(TypedDict, total=False):
 
 class Size(TypedDict, total=False):
     target_reach: Annotated[float | str | None, 'In place of k, the share of customers to reach, as 0.8 or "80%".']
-    include: Annotated[Values | None, "The ids of candidates that must be picked."]
+    include: Annotated[Ids | None, "The ids of candidates that must be picked."]
 
 
 class Filter(TypedDict, total=False):
@@ -146,7 +161,7 @@ class Design(Files, total=False):
 
 class Submit(Size, Columns, Goal, Filter, Scoring, Search, total=False):
     market: Annotated[str | None, "In place of products and customers, the id of a market that is uploaded already."]
-    from_job: Annotated[str | None, "In place of all tables, the id of a finished job to select from again."]
+    from_job: Annotated[str | HasId | None, "In place of all tables, a finished job or its id, to select from again."]
     request_id: Annotated[str | None, "Submitting again under this id gives the same job, so a retry is safe."]
 
 

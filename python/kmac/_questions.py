@@ -8,7 +8,7 @@ from . import _keywords, _native
 from ._answers import Influence, Lineup, Skyline, Standing, Verdict, table_of_sets
 from ._client import Client
 from ._errors import Interrupted, KmacError, UsageError
-from ._keywords import Value, Values
+from ._keywords import Id, Ids
 from ._records import Record
 from ._rows import InfluenceSet
 from ._signatures import is_given, takes
@@ -59,7 +59,7 @@ def evaluate(
     products: "TableLike",
     customers: "TableLike",
     candidates: "TableLike",
-    lineup: Values,
+    lineup: Ids,
     *,
     coordinator: Coordinator = None,
     **keywords: Unpack[_keywords.Evaluate],
@@ -67,7 +67,7 @@ def evaluate(
     """Scores a lineup that you name, against the best of its length. The rest is as in `solve`.
 
     Args:
-        lineup: The ids of its candidates.
+        lineup: The ids of its candidates, or the `selected` of another lineup.
     """
     return choose((products, customers, candidates), coordinator, {**keywords, "lineup": needed("lineup", lineup)})
 
@@ -109,7 +109,7 @@ def explain(
     products: "TableLike",
     customers: "TableLike",
     candidates: "TableLike",
-    candidate: Value,
+    candidate: Id,
     customer: None = None,
     *,
     coordinator: Coordinator = None,
@@ -120,8 +120,8 @@ def explain(
     products: "TableLike",
     customers: "TableLike",
     candidates: "TableLike",
-    candidate: Value,
-    customer: Value,
+    candidate: Id,
+    customer: Id,
     *,
     coordinator: Coordinator = None,
     **keywords: Unpack[_keywords.Explain],
@@ -131,8 +131,8 @@ def explain(
     products: "TableLike",
     customers: "TableLike",
     candidates: "TableLike",
-    candidate: Value,
-    customer: Value | None = None,
+    candidate: Id,
+    customer: Id | None = None,
     *,
     coordinator: Coordinator = None,
     **keywords: Unpack[_keywords.Explain],
@@ -152,7 +152,7 @@ def explain(
 def skyline(
     products: "TableLike",
     customers: "TableLike",
-    customer: Value,
+    customer: Id,
     *,
     coordinator: Coordinator = None,
     **keywords: Unpack[_keywords.Skyline],

@@ -44,7 +44,9 @@ class Record(Mapping[str, Any]):
         def __getattr__(self, name):
             hint = declared(type(self)).get(name)
             if name.startswith("_") or (hint is None and name not in self._fields):
-                raise AttributeError(f"{type(self).__name__} has no field {name!r}", name=name, obj=self)
+                is_attribute = name in vars(self).get("_fields", {}).get("attributes", ())
+                advice = f"; write .attributes[{name!r}]" if is_attribute else ""
+                raise AttributeError(f"{type(self).__name__} has no field {name!r}{advice}", name=name, obj=self)
             return dress(self._fields.get(name), hint, self._named)
 
 

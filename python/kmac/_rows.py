@@ -134,9 +134,12 @@ class JobStatus(Record):
 
     Attributes:
         kind: "solve", "influence" or "scores".
-        state: It ends as "succeeded", "failed" or "cancelled".
+        state: "queued", "running", "selecting", and at last "succeeded", "failed" or "cancelled".
         finished: How many of the `candidates` are searched.
         market: The id of its market.
+        waiting_for: What holds it up, such as a worker.
+        selection: The step of choosing the lineup, in words. An exact search's begins with "best".
+        round: The workers' current pass, in a job that keeps no sets.
     """
 
     id: str

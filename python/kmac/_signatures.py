@@ -74,8 +74,9 @@ def is_given(value: object) -> bool:
 def check_names(function: str, given: Mapping[str, object], known: list[str]) -> None:
     for name in given:
         if name not in known:
-            hints = [f"; did you mean {near!r}?" for near in difflib.get_close_matches(name, known, n=1)]
-            raise TypeError(f"{function}() has no keyword {name!r}{''.join(hints)}")
+            near = difflib.get_close_matches(name, known, n=1) or [other for other in known if name in other]
+            hint = f"; did you mean {near[0]!r}?" if near else ""
+            raise TypeError(f"{function}() has no keyword {name!r}{hint}")
 
 
 def check_together(arguments: Mapping[str, object], known: Mapping[str, object]) -> None:

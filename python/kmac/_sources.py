@@ -11,7 +11,7 @@ from types import FrameType
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 from ._keywords import Path
-from ._native import Source
+from ._native import Frame, Source
 
 if TYPE_CHECKING:
     import pandas
@@ -48,8 +48,8 @@ def source(role: str, table: object) -> Source:
         with heeding_ctrl_c():
             return Source.arrow(role, table)
     raise TypeError(
-        f"{role} takes a path, or a table with the Arrow stream interface such as a DataFrame of pandas or polars, "
-        f"not {type(table).__name__}"
+        f"{role} takes a path or a table with the Arrow stream interface, not {type(table).__name__}; "
+        "put the data in a DataFrame of pandas or polars"
     )
 
 
@@ -70,7 +70,7 @@ def from_pandas(role: str, frame: "pandas.DataFrame") -> Source:
     """pandas' own stream needs pyarrow, drops a named RangeIndex, and refuses a column that has both 8 and "16 GB"."""
     columns = named_columns(frame)
     if importlib.util.find_spec("pyarrow") is None:
-        return Source.csv(role, as_csv(columns))
+        return Source.arrow(role, Frame.of_lists([(name, *as_list(values)) for name, values in columns]))
     import pyarrow
 
     arrays = [as_arrow(values) for _, values in columns]
@@ -98,17 +98,23 @@ def as_arrow(values: Any) -> Any:
         # Periods, intervals and UUIDs would come as what they are stored in.
         if not isinstance(kind, pyarrow.BaseExtensionType):
             return array
-    if values.dtype == "category" and values.cat.categories.astype(str).is_unique:
-        return pyarrow.array(values.cat.rename_categories(str), from_pandas=True)
-    texts = [None if is_gap else str(value) for value, is_gap in zip(values, values.isna(), strict=True)]
-    return pyarrow.array(texts, pyarrow.large_string())
+    return pyarrow.array(as_texts(values), pyarrow.large_string())
 
 
-def as_csv(columns: list[tuple[str, Any]]) -> bytes:
-    import pandas
+def as_list(values: Any) -> tuple[str, list[Any]]:
+    """A column for `Frame.of_lists`. Numbers go by their texts, so that a float32 keeps its digits."""
+    texts = as_texts(values)
+    kind = values.cat.categories.dtype.kind if values.dtype == "category" else values.dtype.kind
+    if kind == "f":
+        return "number", [None if text is None else float(text) for text in texts]
+    return "text", [text and text.lower() for text in texts] if kind == "b" else texts
 
-    frame = pandas.DataFrame({place: values.array for place, (_, values) in enumerate(columns)})
-    return frame.to_csv(index=False, header=[name for name, _ in columns]).encode()
+
+def as_texts(values: Any) -> list[str | None]:
+    if values.dtype == "category":
+        names = as_texts(values.cat.categories.to_series())
+        return [None if code < 0 else names[code] for code in values.cat.codes]
+    return [None if is_gap else str(value) for value, is_gap in zip(values.array, values.isna(), strict=True)]
 
 
 @contextlib.contextmanager

@@ -95,6 +95,8 @@ class Table(Generic[R]):
             return self._lists()[key]
         if isinstance(key, slice):
             return [self._record(row) for row in range(self._length)[key]]
+        if not isinstance(key, SupportsIndex):
+            raise TypeError("a Table takes a row, a slice or one column's name; for more, use to_pandas or to_polars")
         if not -self._length <= (row := operator.index(key)) < self._length:
             raise IndexError(f"the table has {self._length} rows, and so no row {row}")
         return self._record(row % self._length)

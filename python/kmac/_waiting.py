@@ -4,6 +4,7 @@ import atexit
 import contextlib
 import inspect
 import logging
+import math
 import os
 import sys
 import time
@@ -32,11 +33,12 @@ underway: "weakref.WeakSet[Wait[Any]]" = weakref.WeakSet()
 class Wait(Generic[T]):
     """A task, and what it has said so far."""
 
-    def __init__(self, task: Task[T], progress: ShowProgress = False) -> None:
+    def __init__(self, task: Task[T], progress: ShowProgress = False, timeout: float | None = None) -> None:
         self.task = task
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._display = display_for(progress)
+        self._deadline = time.monotonic() + (math.inf if timeout is None else timeout)
         underway.add(self)
 
     def __iter__(self) -> Iterator[T]:
@@ -60,6 +62,8 @@ class Wait(Generic[T]):
                 elif event is not None:
                     self._display.clear()
                     yield event
+                elif not self.task.has_ended and time.monotonic() > self._deadline:
+                    raise TimeoutError("the job has not ended yet")
                 if not self.task.has_ended and (progress := Progress(*self.task.progress())).doing:
                     self._display.show(progress)
         finally:

@@ -105,8 +105,8 @@ impl<'a> Call<'a> {
 
     pub(crate) fn read(&self, tables: Tables, options: ReadOptions) -> Outcome<Job> {
         self.reporter.begin("reading");
-        let mut options = options.with_cancel(self.reporter.cancel.clone());
-        let job = Job::read(tables.open(&mut options), &options)?;
+        let options = options.with_cancel(self.reporter.cancel.clone());
+        let job = Job::read(tables.open(), &options)?;
         self.tell(binding::remarks_on_job(&job));
         self.stats.phase("read");
         self.reporter.begin(if self.remote.is_some() {

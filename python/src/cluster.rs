@@ -78,7 +78,7 @@ impl Cluster {
             let mut request = match (from_job, market) {
                 (Some(job_id), _) => Remote::request_on_job(&job_id, &options),
                 (None, Some(market_id)) => {
-                    let candidates = tables.open(&mut options).candidates;
+                    let candidates = tables.open().candidates;
                     let tell = |input: &Input| call.tell(remarks_on_tables(input));
                     remote.request_on_market(&market_id, candidates, options, tell)?
                 }

@@ -22,7 +22,7 @@ enum Column {
 
 #[pyfunction]
 pub(crate) fn design(table: Source, keywords: Keywords) -> Outcome<Task> {
-    let mut options = keywords.read_options()?;
+    let options = keywords.read_options()?;
     let output = keywords.path("output")?;
     let mut rules = Vec::new();
     if let Some(forbidden) = keywords.get("forbid") {
@@ -33,7 +33,7 @@ pub(crate) fn design(table: Source, keywords: Keywords) -> Outcome<Task> {
     Plan::default().start(move |call| {
         call.reporter.begin("designing");
         let input = table.file().cloned();
-        let mut design = Design::read(table.open(&mut options), &options)?;
+        let mut design = Design::read(table.open(), &options)?;
         for rule in rules {
             design = design.forbid(rule)?;
         }

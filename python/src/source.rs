@@ -1,14 +1,12 @@
 //! The tables that Python hands over.
 
-use std::io::Cursor;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use arrow_array::ffi_stream::RecordBatchStreamReader;
 use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow_pyarrow::FromPyArrow;
 use arrow_schema::SchemaRef;
-use kmac_input::{FileOptions, Header, ReadOptions, Separator, Sources};
+use kmac_input::Sources;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
@@ -27,7 +25,6 @@ pub(crate) struct Source {
 enum Content {
     Path(PathBuf),
     Batches(SchemaRef, Vec<RecordBatch>),
-    Csv(Arc<[u8]>),
 }
 
 #[pymethods]
@@ -58,13 +55,6 @@ impl Source {
         let content = Content::Batches(stream.schema(), batches);
         Ok(Self { name, content })
     }
-
-    /// CSV as a program writes it: in UTF-8, with a header and commas.
-    #[staticmethod]
-    fn csv(name: String, text: &[u8]) -> Self {
-        let content = Content::Csv(text.into());
-        Self { name, content }
-    }
 }
 
 impl Source {
@@ -75,21 +65,12 @@ impl Source {
         }
     }
 
-    /// The source to read, with what is known of its form added to `options`.
-    pub(crate) fn open(self, options: &mut ReadOptions) -> kmac_input::Source {
+    pub(crate) fn open(self) -> kmac_input::Source {
         match self.content {
             Content::Path(path) => kmac_input::Source::path(path),
             Content::Batches(schema, batches) => {
                 let batches = RecordBatchIterator::new(batches.into_iter().map(Ok), schema);
                 kmac_input::Source::batches(self.name, batches)
-            }
-            Content::Csv(text) => {
-                let form = FileOptions::default()
-                    .with_separator(Separator::Byte(b','))
-                    .with_header(Header::Line(1))
-                    .with_encoding("utf-8");
-                options.files.push((self.name.clone(), form));
-                kmac_input::Source::reader(self.name, Cursor::new(text))
             }
         }
     }
@@ -109,11 +90,11 @@ impl Tables {
         given.filter_map(Source::file).collect()
     }
 
-    pub(crate) fn open(self, options: &mut ReadOptions) -> Sources {
+    pub(crate) fn open(self) -> Sources {
         let mut sources = Sources::default();
-        sources.products = self.0.map(|source| source.open(options));
-        sources.customers = self.1.map(|source| source.open(options));
-        sources.candidates = self.2.map(|source| source.open(options));
+        sources.products = self.0.map(Source::open);
+        sources.customers = self.1.map(Source::open);
+        sources.candidates = self.2.map(Source::open);
         sources
     }
 }

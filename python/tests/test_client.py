@@ -44,7 +44,7 @@ def test_a_stored_market_and_a_finished_job_are_used_again(client):
     candidates = LAPTOPS.tables(pandas.read_csv)[2]
     second = client.submit(candidates=candidates, market=first.status().market)
     assert second.result().to_dict() == LAPTOPS.printed("influence")
-    third = client.submit(from_job=second.id, k=2, one_per="ram")
+    third = client.submit(from_job=second, k=2, one_per="ram")
     assert third.result().to_dict() == LAPTOPS.printed("solve", "-k", 2, "--one-per", "ram")
     with pytest.raises(kmac.UsageError, match="from_job does not go with minimize"):
         client.submit(from_job=second.id, k=2, minimize="price")
@@ -52,6 +52,8 @@ def test_a_stored_market_and_a_finished_job_are_used_again(client):
 
 def test_a_cancelled_job_ends_every_wait_for_it(client, endless):
     job = endless.ask(client.submit)
+    with pytest.raises(TimeoutError):
+        job.result(timeout=0)
     with ThreadPoolExecutor() as pool:
         waits = [pool.submit(job.result), pool.submit(list, job.watch()), pool.submit(list, job.sets())]
         assert job.cancel().state == "cancelled"

@@ -92,6 +92,15 @@ def test_periods_and_uuids_are_their_texts():
         kmac.solve(*tables, k=3, by="month")
 
 
+def test_numbers_and_truths_are_spelled_alike_without_pyarrow(monkeypatch):
+    options = pandas.DataFrame({"attribute": ["kg", "kg", "ram"], "level": numpy.float32([1.2, 2, 8])})
+    truths = pandas.DataFrame({"attribute": ["5G", "5G"], "level": [True, False]})
+    expected = [["kg=1.2", "kg=2"], ["5G=true", "5G=false"]]
+    assert [kmac.design(frame)["id"] for frame in (options, truths)] == expected
+    monkeypatch.setattr(kmac._sources.importlib.util, "find_spec", lambda _: None)
+    assert [kmac.design(frame)["id"] for frame in (options, truths)] == expected
+
+
 def test_a_frame_without_columns_is_an_empty_file():
     with pytest.raises(kmac.InputError) as raised:
         kmac.influence(LAPTOPS.tables()[0], pandas.DataFrame())

@@ -77,6 +77,15 @@ def test_influence(flags, keywords, is_remote, address):
     assert found.to_dict() == LAPTOPS.printed("influence", *flags.split())
 
 
+def test_a_pick_stands_for_its_id_and_a_frame_for_no_list():
+    lineup = LAPTOPS.ask(kmac.solve, k=3)
+    assert LAPTOPS.ask(kmac.evaluate, lineup.selected).selected == lineup.selected
+    assert LAPTOPS.ask(kmac.explain, lineup.selected[0]).influence == lineup.selected[0].influence
+    for wrong in (lineup, lineup.to_pandas()):
+        with pytest.raises(TypeError, match="lineup takes a text or a list"):
+            LAPTOPS.ask(kmac.evaluate, wrong)
+
+
 def test_products_without_candidates_and_a_limit():
     found = kmac.influence(*LAPTOPS.tables()[:2], where={"brand": "Norda"}, minimize="price")
     assert found.to_dict() == LAPTOPS.printed("influence", "--where", "brand=Norda", tables=2)

@@ -61,6 +61,22 @@ def test_notes_are_logged_and_kept(caplog):
     assert "customers: skipped 1 of 300 rows as incomplete" in lineup.notes
 
 
+def test_row_numbers_do_not_stand_in_for_ids_unsaid():
+    products, customers, candidates = LAPTOPS.tables(pandas.read_csv)
+    products = products.set_index("id").rename_axis("laptop_ID")
+    with pytest.warns(kmac.KmacWarning, match='take them from "laptop_ID", name it in `id_column`'):
+        found = kmac.influence(products, customers, candidates.drop(columns="id"), minimize="price")
+    assert "candidates: has no column id, so its ids are row numbers, from 1" in found.notes
+    assert kmac.influence(products, customers, candidates, minimize="price", id_column="laptop_ID").warnings == []
+
+
+def test_an_attribute_is_not_lost_to_a_spelling_unsaid():
+    products, customers, candidates = LAPTOPS.tables(pandas.read_csv)
+    customers = customers.rename(columns={"screen": "Screen size"})
+    with pytest.warns(kmac.KmacWarning, match='"Screen size" was left out'):
+        kmac.influence(products, customers, candidates, minimize="price")
+
+
 def test_a_warning_points_at_the_caller_and_can_be_made_an_error():
     with pytest.warns(kmac.KmacWarning) as caught:
         lineup = kmac.solve(*LAPTOPS.tables(), k=99, minimize="price")

@@ -142,6 +142,15 @@ impl Opened {
         }
     }
 
+    /// Whether it is record batches, as a data frame is.
+    pub(crate) fn is_in_memory(&self) -> bool {
+        match self.body {
+            #[cfg(feature = "arrow")]
+            Body::Batches(_) => true,
+            _ => false,
+        }
+    }
+
     pub(crate) fn is_text(&self) -> bool {
         self.syntax().is_some()
     }

@@ -1,10 +1,13 @@
-//! Warns of numbers in the first rows that look like something other than values.
+//! Warns of what may not be read as it was meant: numbers in the first rows that look like something
+//! other than values, and columns that look as if they had a job.
 
 use super::attributes::Planned;
 use super::file::File;
 use crate::cell::Row;
 use crate::columns::numbers::plain_value;
 use crate::error::Quoted;
+use crate::names::is_label;
+use crate::notes::Note;
 use crate::warnings::Warning;
 
 /// What survey tools store for a skipped question.
@@ -12,12 +15,17 @@ const CODES: [i32; 8] = [-9999, -999, -99, -98, -88, -77, -66, -9];
 /// A shorter first row runs 0, 1 by chance.
 const MIN_NUMBERED_COLUMNS: usize = 3;
 
-pub(crate) fn doubts(files: &[File], planned: &[Planned]) -> Vec<Warning> {
-    let mut warnings = Vec::new();
+pub(crate) fn doubts(files: &[File], planned: &[Planned], notes: &mut Vec<Note>) -> Vec<Warning> {
+    let mut warnings = Vec::from_iter(notes.iter().find_map(namesake));
     for (index, file) in files.iter().enumerate() {
         let table = file.role.name();
         if !file.headed.has_names && starts_with_column_numbers(file) {
             warnings.push(Warning::NumberedColumns { table });
+        }
+        if file.id.is_none() && file.headed.opened.is_in_memory() {
+            warnings.extend(unused_ids(file).map(|name| Warning::UnusedIds { table, name }));
+            let file = file.name().to_owned();
+            notes.push(Note::NumberedRows { file });
         }
         for plan in planned {
             let Some(column) = plan.columns[index] else {
@@ -32,6 +40,25 @@ pub(crate) fn doubts(files: &[File], planned: &[Planned]) -> Vec<Warning> {
         }
     }
     warnings
+}
+
+/// An attribute that is lost to a difference in spelling changes the answer.
+fn namesake(note: &Note) -> Option<Warning> {
+    let Note::LeftOutUnshared {
+        namesake: Some((_, name)),
+        ..
+    } = note
+    else {
+        return None;
+    };
+    Some(Warning::Namesake { name: name.clone() })
+}
+
+fn unused_ids(file: &File) -> Option<Quoted> {
+    let mut columns = file.names().iter().enumerate();
+    let (_, name) = columns
+        .find(|&(column, name)| !name.is_empty() && is_label(name) && !file.has_job(column))?;
+    Some(Quoted::new(name))
 }
 
 /// As pandas heads a frame that has no names, perhaps after an empty cell for its index.

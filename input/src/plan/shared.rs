@@ -85,11 +85,14 @@ pub(super) fn note_unshared(files: &[File], asked: &[Planned], notes: &mut Vec<N
                 let mut lacking = files
                     .iter()
                     .filter(|other| other.positions(name).next().is_none());
-                lacking.find_map(|other| {
-                    let spare = other.likely_attributes().into_iter();
-                    let near = nearest(name, spare.filter(|own| !is_used(own)))?;
-                    Some((other.name().to_owned(), Quoted::new(&near)))
-                })
+                // What several files lack is its own file's extra, and no misspelling.
+                let other = lacking.next().filter(|_| lacking.next().is_none())?;
+                let spare = other.likely_attributes().into_iter();
+                let near = nearest(
+                    name,
+                    spare.filter(|own| !is_used(own) && !is_detail(files, own)),
+                )?;
+                Some((other.name().to_owned(), Quoted::new(&near)))
             };
             notes.push(Note::LeftOutUnshared {
                 file: file.name().to_owned(),

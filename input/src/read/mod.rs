@@ -42,7 +42,7 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
     let mut planned = plan(&mut files, options, &mut notes)?;
     let overview = overview(&files);
     let unused = Unused::find(&files, &planned);
-    let mut warnings = doubts(&files, &planned);
+    let mut warnings = doubts(&files, &planned, &mut notes);
 
     let mut loaded = Vec::new();
     for (index, file) in files.into_iter().enumerate() {

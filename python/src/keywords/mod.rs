@@ -97,7 +97,7 @@ impl<'py> Keywords<'py> {
 }
 
 impl<'py> Value<'py> {
-    /// The value as a command line would have it: 8.0 is `8`, and a timedelta its seconds.
+    /// The value as a command line would have it: 8.0 is `8`, a timedelta its seconds, and a pick or a job its id.
     pub(crate) fn text(&self) -> Outcome<String> {
         let object = &self.object;
         if let Ok(text) = object.cast::<PyString>() {
@@ -111,6 +111,8 @@ impl<'py> Value<'py> {
             object.str()?
         } else if object.is_instance(&py.import("datetime")?.getattr("timedelta")?)? {
             object.call_method0("total_seconds")?.str()?
+        } else if let Ok(Ok(id)) = object.getattr("id").map(|id| id.extract()) {
+            return Ok(id);
         } else {
             return Err(self.mistyped("a text or a number"));
         };
@@ -135,6 +137,15 @@ impl<'py> Value<'py> {
     }
 
     pub(crate) fn texts(&self) -> Outcome<Vec<String>> {
+        // A frame would pass for the list of its columns' names.
+        let is_frame = self
+            .object
+            .getattr("shape")
+            .and_then(|shape| shape.len())
+            .is_ok_and(|sides| sides > 1);
+        if is_frame || (self.is_mapping() && !self.object.hasattr("id")?) {
+            return Err(self.mistyped("a text or a list"));
+        }
         let texts = self.elements()?.into_iter().map(|element| element.text());
         let mut texts: Vec<_> = texts.collect::<Outcome<_>>()?;
         // Its own order would differ from one run of Python to the next.
