@@ -5,7 +5,7 @@ import shutil
 import tarfile
 
 from environment import install
-from support import LAPTOPS, ROOT, kmac, run
+from support import LAPTOPS, ON_REQUEST, ROOT, kmac, run
 
 # Debug builds in the checkout's target directory reuse its third-party libraries. kmac's own are built afresh.
 ENV = {**os.environ, "PROTOC": "/no/protoc/here", "CARGO_TARGET_DIR": str(ROOT / "target")}
@@ -28,6 +28,8 @@ def test_pip_installs_from_git(tmp_path):
     run(python, "-m", "pytest", ROOT / "python/tests/test_examples.py", cwd=tmp_path)
 
 
+# pip's install has built the same crates from the same URL.
+@ON_REQUEST
 def test_install_from_git(tmp_path):
     run(
         "cargo",

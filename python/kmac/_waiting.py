@@ -63,7 +63,7 @@ class Wait(Generic[T]):
                     self._display.clear()
                     yield event
                 elif not self.task.has_ended and time.monotonic() > self._deadline:
-                    raise TimeoutError("the job has not ended yet")
+                    raise TimeoutError("the job's result has not come yet")
                 if not self.task.has_ended and (progress := Progress(*self.task.progress())).doing:
                     self._display.show(progress)
         finally:

@@ -85,8 +85,8 @@ impl Answer {
         Ok(shown)
     }
 
-    /// Renders the report, and writes it if the keyword `report` is a path. A cluster's lineup needs
-    /// that cluster again.
+    /// Renders the report, and writes it if the keyword `report` is a path. A cluster's lineup
+    /// needs that cluster again.
     fn report(&self, keywords: Keywords, cluster: Option<&Cluster>) -> Outcome<Task> {
         let Some((plan, report)) = self.report.clone() else {
             return Err(Error::usage("only a lineup has a report"));

@@ -1,8 +1,8 @@
 //! `kmac._native`, the half of the Python package that asks `kmac-job`.
 //!
-//! `keywords` and `source` turn Python's arguments into Rust's, while the GIL is held. The work then
-//! runs as a `task` on threads that never touch Python. `python/kmac` waits for it, and dresses up
-//! its `answer`, `sets` or `frame`.
+//! `keywords` and `source` turn Python's arguments into Rust's, while the GIL is held. The work
+//! then runs as a `task` on threads of its own. `python/kmac` waits for it, and dresses up its
+//! `answer`, `sets` or `frame`.
 
 mod answer;
 mod call;

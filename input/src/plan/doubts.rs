@@ -1,5 +1,5 @@
-//! Warns of what may not be read as it was meant: numbers in the first rows that look like something
-//! other than values, and columns that look as if they had a job.
+//! Warns of what may not be read as it was meant: numbers in the first rows that look like
+//! something other than values, and columns that look as if they had a job.
 
 use super::attributes::Planned;
 use super::file::File;

@@ -97,7 +97,8 @@ impl<'py> Keywords<'py> {
 }
 
 impl<'py> Value<'py> {
-    /// The value as a command line would have it: 8.0 is `8`, a timedelta its seconds, and a pick or a job its id.
+    /// The value as a command line would have it: 8.0 is `8`, a timedelta its seconds, and a pick
+    /// or a job its id.
     pub(crate) fn text(&self) -> Outcome<String> {
         let object = &self.object;
         if let Ok(text) = object.cast::<PyString>() {
