@@ -18,6 +18,10 @@ const PAIRS_PER_ROUND: usize = 64;
 const ROUNDS: usize = 10;
 /// After a round, a share under this is several standard errors short of a half.
 const PLAINLY_SMALL: f64 = 0.25;
+/// An unbeaten product is compared with every other. Past this many comparisons, the sample ends
+/// once it has the least pairs, and may be ten points off: the hint must not outlast the job.
+const MOST_COMPARISONS: u64 = 20_000_000;
+const LEAST_PAIRS: usize = 24;
 /// The customers whose numbers are compared with the products' range.
 const SAMPLED_CUSTOMERS: usize = 1000;
 /// A number is far from a range if it is beyond it by half its width, or by this factor, as after a
@@ -152,6 +156,7 @@ impl Market {
         let all_pairs = products * self.customers.len();
         let pairs = all_pairs.min(ROUNDS * PAIRS_PER_ROUND);
         let mut unbeaten = 0;
+        let mut comparisons = 0;
         for draw in 0..pairs {
             let mut customer = draw / products;
             let mut product = draw % products;
@@ -160,9 +165,11 @@ impl Market {
                 product = spread(draw, GOLDEN, products);
             }
             let item: Vec<_> = self.products.point(product).collect();
-            unbeaten += usize::from(self.reaches(&item, customer as u32, &mut 0));
+            unbeaten += usize::from(self.reaches(&item, customer as u32, &mut comparisons));
             let share = unbeaten as f64 / (draw + 1) as f64;
-            if pairs < all_pairs && (draw + 1) % PAIRS_PER_ROUND == 0 && share < PLAINLY_SMALL {
+            let is_plain = (draw + 1) % PAIRS_PER_ROUND == 0 && share < PLAINLY_SMALL;
+            let is_costly = comparisons > MOST_COMPARISONS && draw + 1 >= LEAST_PAIRS;
+            if pairs < all_pairs && (is_plain || is_costly) {
                 return share;
             }
         }

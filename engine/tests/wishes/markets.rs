@@ -184,6 +184,11 @@ fn answers_that_mean_little_get_a_caution() {
     assert_eq!(about(&many).len(), 1);
     assert_eq!(about(&["any", "1000", "2000", "3000"].repeat(500)), [""; 0]);
 
+    // Too many comparisons to finish the sample.
+    let equal = || numbers(&["7"; 40_000]);
+    let found = cautions(ideal(), equal(), wishes(&["7", "8"]), grams());
+    assert!(found[0].contains("about 100% of the products"), "{found:?}");
+
     let customers = names(&["Windws", "windws|Linux", "BSD", "", "Linux or BSD"]);
     let found = cautions(
         category(),

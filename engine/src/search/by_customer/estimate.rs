@@ -30,7 +30,10 @@ impl<T: Value, K: Kernel> Pass<'_, T, K> {
         let everyone = customers.len() as f64 / sampled as f64;
         let alike = counted_share.and_then(|_| self.alike());
         let left = alike.as_ref().map_or(1.0, |alike| alike.share_left);
-        let scale = everyone * left * counted_share.unwrap_or(1.0);
+        // Equal customers are one point of the tree, but a set lists each of them.
+        let plain_rows = self.market.customers.len() - self.market.wishful.len() as usize;
+        let listed = plain_rows as f64 / sampled as f64;
+        let scale = counted_share.map_or(listed, |share| everyone * left * share);
 
         let mut total = LEAST_PER_CUSTOMER * customers.len() as u32;
         let began = Instant::now();
