@@ -193,7 +193,15 @@ def start(
     keywords: Mapping[str, Any],
 ) -> Wait[T]:
     # Dialled first, so that a wrong address costs no waiting.
-    client = client_for(coordinator, keywords)
+    return start_on(client_for(coordinator, keywords), question, tables, keywords)
+
+
+def start_on(
+    client: Client | None,
+    question: Callable[..., "_native.Task[T]"],
+    tables: tuple["TableLike", "TableLike", "TableLike | None"],
+    keywords: Mapping[str, Any],
+) -> Wait[T]:
     market = source("products", tables[0]), source("customers", tables[1])
     candidates = None if tables[2] is None else source("candidates", tables[2])
     task = question((*market, candidates), {**keywords}, client._open() if client else None)
@@ -219,7 +227,7 @@ def choose(
     needed("candidates", tables[2])
     client = client_for(coordinator, keywords)
     dial = client._dial if client else None
-    wait = start(_native.solve, tables, client, {**keywords, **dict.fromkeys(CREDENTIALS)})
+    wait = start_on(client, _native.solve, tables, keywords)
     answers: list[_native.Answer] = []
 
     def finish() -> Lineup:
