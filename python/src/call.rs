@@ -103,10 +103,14 @@ impl<'a> Call<'a> {
             .ok_or_else(|| Error::usage("this needs a coordinator"))
     }
 
+    /// The options, for a read that ends with this call.
+    pub(crate) fn cancellable(&self, options: ReadOptions) -> ReadOptions {
+        options.with_cancel(self.reporter.cancel.clone())
+    }
+
     pub(crate) fn read(&self, tables: Tables, options: ReadOptions) -> Outcome<Job> {
         self.reporter.begin("reading");
-        let options = options.with_cancel(self.reporter.cancel.clone());
-        let job = Job::read(tables.open(), &options)?;
+        let job = Job::read(tables.open(), &self.cancellable(options))?;
         self.tell(binding::remarks_on_job(&job));
         self.stats.phase("read");
         self.reporter.begin(if self.remote.is_some() {

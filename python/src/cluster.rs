@@ -80,7 +80,12 @@ impl Cluster {
                 (None, Some(market_id)) => {
                     let candidates = tables.open().candidates;
                     let tell = |input: &Input| call.tell(remarks_on_tables(input));
-                    remote.request_on_market(&market_id, candidates, options, tell)?
+                    remote.request_on_market(
+                        &market_id,
+                        candidates,
+                        call.cancellable(options),
+                        tell,
+                    )?
                 }
                 (None, None) => remote.request(&call.read(tables, options)?)?,
             };

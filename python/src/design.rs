@@ -33,7 +33,7 @@ pub(crate) fn design(table: Source, keywords: Keywords) -> Outcome<Task> {
     Plan::default().start(move |call| {
         call.reporter.begin("designing");
         let input = table.file().cloned();
-        let mut design = Design::read(table.open(), &options)?;
+        let mut design = Design::read(table.open(), &call.cancellable(options))?;
         for rule in rules {
             design = design.forbid(rule)?;
         }
