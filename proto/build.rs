@@ -18,7 +18,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     )?;
     // Messages gain fields, which must not break Rust programs.
     let generator = tonic_prost_build::configure().type_attribute(".kmac.v1", "#[non_exhaustive]");
+    let has_cluster = std::env::var_os("CARGO_FEATURE_CLUSTER").is_some();
     Ok(generator
+        .build_client(has_cluster)
+        .build_server(has_cluster)
         .build_transport(false)
         .compile_fds(compiler.file_descriptor_set())?)
 }

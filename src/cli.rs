@@ -5,9 +5,8 @@ use std::ffi::OsString;
 use clap::builder::BoolishValueParser;
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
 
-use crate::args::SearchArgs;
 use crate::commands::*;
-use crate::failure::{Failure, Outcome};
+use kmac_job::failure::Outcome;
 
 const EXAMPLES: &str = "Examples:
   kmac generate market
@@ -72,14 +71,9 @@ impl Cli {
     }
 }
 
-pub(crate) fn parse(args: impl IntoIterator<Item = OsString>) -> Outcome<Cli> {
+pub(crate) fn parse(args: Vec<OsString>) -> Cli {
     let matches = command().get_matches_from(args);
-    if let Some((_, flags)) = matches.subcommand()
-        && let Some(conflict) = SearchArgs::conflict(flags)
-    {
-        return Err(Failure::Usage(conflict));
-    }
-    Ok(Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()))
+    Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
 }
 
 fn command() -> clap::Command {

@@ -59,9 +59,3 @@ impl CtrlC {
     #[cfg(not(unix))]
     fn listen(&self) {}
 }
-
-impl Drop for CtrlC {
-    fn drop(&mut self) {
-        self.set_armed(false);
-    }
-}

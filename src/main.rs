@@ -7,5 +7,5 @@ use std::process::ExitCode;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    kmac::run(std::env::args_os()).into()
+    kmac::run(std::env::args_os().collect()).into()
 }

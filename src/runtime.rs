@@ -4,7 +4,7 @@ use tokio::runtime::{Builder, Runtime};
 #[cfg(unix)]
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
-use crate::failure::{Failure, Outcome};
+use kmac_job::failure::{Failure, Outcome};
 
 /// Those that use the store mostly wait for each other, so more would only take memory.
 const MOST_BLOCKING_THREADS: usize = 32;

@@ -3,6 +3,7 @@
 use std::convert::Infallible;
 use std::net::SocketAddr;
 use std::path::PathBuf;
+use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
@@ -11,6 +12,7 @@ use kmac_node::listener::Listener;
 use kmac_node::{machine, monitor};
 use kmac_proto::root_cause;
 use tokio::net::TcpListener;
+use tokio_util::sync::CancellationToken;
 use tonic::Status;
 use tonic::transport::{Certificate, Identity, Server, ServerTlsConfig};
 
@@ -19,7 +21,7 @@ use crate::admission::Admission;
 use crate::cluster::Cluster;
 use crate::config::{Config, Limits};
 use crate::intake::Intake;
-use crate::jobs::{Crashes, Registry, Runner, Selector, Submitter};
+use crate::jobs::{Crashes, ExactLimits, Registry, Router, Runner, Selector, Submitter};
 use crate::markets::Markets;
 use crate::memory::Memory;
 use crate::metrics::Metrics;
@@ -65,6 +67,26 @@ pub enum ServeError {
 ///
 /// Jobs run as tasks of the current runtime, and hold the state directory until it is dropped.
 pub async fn serve(config: Config, shutdown: impl Future<Output = ()>) -> Result<(), ServeError> {
+    let stop = CancellationToken::new();
+    let mut serving = boxed(config, stop.clone());
+    tokio::select! {
+        outcome = &mut serving => return outcome,
+        () = shutdown => stop.cancel(),
+    }
+    serving.await
+}
+
+/// A future is compiled in the crate that polls or boxes it. The box keeps the whole network stack
+/// from being compiled again in each caller's.
+#[inline(never)]
+fn boxed(
+    config: Config,
+    stop: CancellationToken,
+) -> Pin<Box<dyn Future<Output = Result<(), ServeError>> + Send>> {
+    Box::pin(serve_until(config, stop))
+}
+
+async fn serve_until(config: Config, stop: CancellationToken) -> Result<(), ServeError> {
     let server = server(&config)?;
     let detected = || machine::memory().map(|all| all - all / ALLOCATOR_PARTS);
     let memory_bytes = config.limits.memory_bytes.or_else(detected);
@@ -135,7 +157,7 @@ pub async fn serve(config: Config, shutdown: impl Future<Output = ()>) -> Result
         () = service.cluster.keep_time() => Ok(()),
         () = keep_gauges(&service) => Ok(()),
         () = sweep => Ok(()),
-        () = shutdown => Ok(()),
+        () = stop.cancelled() => Ok(()),
     };
     _ = service.store.call(|store| store.stop_runs(false)).await;
     outcome
@@ -185,14 +207,17 @@ async fn start(
         accounts: accounts.clone(),
         memory: memory.clone(),
         result_bytes: limits.result_bytes,
-        fallback_turn: Default::default(),
-        selector: Selector {
-            store: store.clone(),
-            markets: markets.clone(),
-            memory: memory.clone(),
-            exact_bytes: limits.exact_bytes,
-            exact_time: limits.exact_time,
-            crashes: Crashes::new(store.clone()),
+        router: Router {
+            fallback_turn: Default::default(),
+            selector: Selector {
+                store: store.clone(),
+                markets: markets.clone(),
+                exact: ExactLimits {
+                    bytes: limits.exact_bytes,
+                    time: limits.exact_time,
+                },
+                crashes: Crashes::new(store.clone()),
+            },
         },
         metrics: metrics.clone(),
     });

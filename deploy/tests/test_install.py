@@ -10,7 +10,7 @@ from support import LAPTOPS, ON_REQUEST, ROOT, kmac, run
 # Debug builds in the checkout's target directory reuse its third-party libraries. kmac's own are built afresh.
 ENV = {**os.environ, "PROTOC": "/no/protoc/here", "CARGO_TARGET_DIR": str(ROOT / "target")}
 # Optimizing the engine takes minutes, and the example is tiny.
-UNOPTIMIZED = ("--config", "profile.dev.package.kmac-engine.opt-level=0")
+UNOPTIMIZED = [f"--config=profile.dev.package.kmac-{crate}.opt-level=0" for crate in ("engine", "kernel")]
 # Taken first, since these builds replace the checkout's debug binary.
 EXPECTED = kmac("solve", "-k", 3, *LAPTOPS)
 VERSION = kmac("--version").split()[1]

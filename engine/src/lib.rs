@@ -28,9 +28,12 @@ mod cancel;
 mod data;
 mod launch;
 mod market;
+#[doc(hidden)]
+pub mod plan;
 mod sample;
 mod search;
 mod select;
+mod spelling;
 
 pub use cancel::Cancel;
 pub use data::{
@@ -49,3 +52,6 @@ pub use select::{
     Constraints, Cutoff, Goal, Lineup, Pick, Replacement, SelectError, SelectOptions, SelectStep,
     SetSource, Size, StoredSets, Unserved, held_pairs, holds_all_sets, select, select_from,
 };
+pub use spelling::Spelling;
+#[doc(hidden)]
+pub use spelling::Suggestion;

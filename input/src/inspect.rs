@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use kmac_engine::Decimal;
+use kmac_engine::{Decimal, Spelling};
 
 use crate::columns::numbers::{
     AttributeContext, FileColumn, MarkContext, UnitRules, narrow_singles, reconcile, settle_marks,
@@ -11,6 +11,7 @@ use crate::columns::{ColumnKind, Numbers, has_few_values};
 use crate::error::{InputError, Quoted};
 use crate::formats::{Opened, Packing};
 use crate::header::{Collected, find_headers};
+use crate::notes::spelled;
 use crate::options::{ReadOptions, Separator};
 use crate::plan::{File, Role, check_files};
 use crate::sources::Source;
@@ -72,6 +73,7 @@ pub fn inspect_source(
     options: &ReadOptions,
 ) -> Result<Inspection, InputError> {
     let source = source.into();
+    let spelling = options.spelling;
     check_files(options, &[("", &source.name)], &[])?;
     let headed = find_headers(vec![Opened::new(source, "", options)?])?.swap_remove(0);
     let file = File::new(Role::Products, headed, options);
@@ -107,16 +109,18 @@ pub fn inspect_source(
         collector,
         encoding,
     } = file.headed.collect(&wanted, &mut notes)?;
-    inspection.notes = notes.iter().map(ToString::to_string).collect();
+    inspection.notes = spelled(&notes, spelling);
     inspection.encoding = is_text.then(|| encoding.map_or("ASCII", |encoding| encoding.name()));
     inspection.rows = collector.rows;
     let columns = names.into_iter().zip(collector.numbers);
     for ((header, numbers), classifies) in columns.zip(classifies) {
-        let mut report = report(&name, header, numbers, &marks, &rules);
+        let mut report = report(&name, header, numbers, &marks, &rules, spelling);
         if report.kind == ColumnKind::YesNo || (report.kind == ColumnKind::Text && classifies) {
-            report
-                .remarks
-                .push(way_to_use(&Quoted::new(&report.name), report.kind));
+            report.remarks.push(way_to_use(
+                &Quoted::new(&report.name),
+                report.kind,
+                spelling,
+            ));
         }
         inspection.columns.push(report);
     }
@@ -129,9 +133,10 @@ fn report(
     mut numbers: Numbers,
     marks: &MarkContext,
     rules: &UnitRules,
+    spelling: Spelling,
 ) -> ColumnReport {
     let mut report = ColumnReport {
-        kind: numbers.census().kind().named(&name),
+        kind: numbers.cell_counts().kind().named(&name),
         name,
         unit: String::new(),
         range: None,
@@ -142,7 +147,7 @@ fn report(
         return report;
     }
     if let Err(error) = numbers.check() {
-        report.remarks.push(error.to_string());
+        report.remarks.push(error.spelled(spelling));
     }
     if let Some(cell) = numbers.worded.wishes.examples.first() {
         report
@@ -151,7 +156,8 @@ fn report(
     }
     if let Some(cell) = numbers.worded.unlimited.examples.first() {
         report.remarks.push(format!(
-            "{cell} goes with needs, budgets and --maximize, but not with ideals"
+            "{cell} goes with needs, budgets and {}, but not with ideals",
+            spelling.name("maximize")
         ));
     }
     if let Some(cell) = numbers.worded.truths.examples.first()
@@ -164,12 +170,12 @@ fn report(
         header: &report.name,
         numbers: &mut numbers,
     };
-    match settle(column, marks, rules, &mut report.remarks) {
+    match settle(column, marks, rules, spelling, &mut report.remarks) {
         Ok(unit) => {
             report.unit = unit;
             report.range = range(&numbers);
         }
-        Err(error) => report.remarks.push(error.to_string()),
+        Err(error) => report.remarks.push(error.spelled(spelling)),
     }
     report
 }
@@ -179,6 +185,7 @@ fn settle(
     column: FileColumn,
     marks: &MarkContext,
     rules: &UnitRules,
+    spelling: Spelling,
     remarks: &mut Vec<String>,
 ) -> Result<String, InputError> {
     if let Some((long, short)) = narrow_singles(column.numbers) {
@@ -186,11 +193,11 @@ fn settle(
     }
     let guess = settle_marks(column.numbers, marks, &AttributeContext::default())?;
     if let Some(guess) = guess.filter(|guess| !guess.sure) {
-        remarks.push(guess.to_string());
+        remarks.push(guess.words(spelling));
     }
     let mut notes = Vec::new();
     let unit = reconcile(column.header, &mut [column], rules, &mut notes);
-    remarks.extend(notes.iter().map(ToString::to_string));
+    remarks.extend(spelled(&notes, spelling));
     unit
 }
 

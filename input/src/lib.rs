@@ -1,7 +1,8 @@
 //! Reads the tables that people have into kmac's: CSV and its relatives, workbooks, Parquet, JSON
-//! and, with the `arrow` feature, Arrow record batches.
+//! and, with the `arrow` feature, Arrow record batches. The default features `workbooks` and
+//! `parquet` can be left out.
 //!
-//! A table gives the numbers that a clean CSV would, or an error that names the cause and the flag
+//! A table gives the numbers that a clean CSV would, or an error that names the cause and the option
 //! that settles it. `docs/input.md` states the rules, and `docs/wishes.md` what a customer's cell
 //! may say.
 //!
@@ -41,6 +42,14 @@
 //! assert_eq!((error.row(), error.column()), (Some(2), Some("ram")));
 //! # Ok::<(), kmac_input::InputError>(())
 //! ```
+
+#![cfg_attr(
+    not(all(feature = "parquet", feature = "workbooks")),
+    allow(
+        dead_code,
+        reason = "the readers that are left out share it with no other"
+    )
+)]
 
 // The steps of a read, last first. A module imports only from those in later groups.
 mod inspect;

@@ -116,9 +116,9 @@ fn likeness(first: &str, second: &str) -> f64 {
     }
 }
 
-/// Refuses a name that `flag` gives, unless it is among `known`, each of which is `what`.
+/// Refuses a name that `option` gives, unless it is among `known`, each of which is `what`.
 pub(crate) fn check_known<'a>(
-    flag: &'static str,
+    option: &'static str,
     name: &str,
     what: &'static str,
     known: impl Iterator<Item = &'a String>,
@@ -128,7 +128,7 @@ pub(crate) fn check_known<'a>(
         return Ok(());
     }
     let problem = Problem::Unknown {
-        flag,
+        option,
         name: Quoted::new(name),
         what,
         hint: hint(name, known.into_iter()),

@@ -1,9 +1,8 @@
 //! Every judgement that reading may make, in the words that the user sees.
 
-use std::fmt;
 use std::ops::RangeInclusive;
 
-use kmac_engine::Decimal;
+use kmac_engine::{Decimal, Spelling, Suggestion};
 
 use crate::error::Quoted;
 use crate::options::DecimalMark;
@@ -84,86 +83,84 @@ pub(crate) enum Note {
     },
 }
 
-impl fmt::Display for Note {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+/// The notes in words.
+pub(crate) fn spelled(notes: &[Note], spelling: Spelling) -> Vec<String> {
+    notes.iter().map(|note| note.words(spelling)).collect()
+}
+
+impl Note {
+    pub(crate) fn words(&self, spelling: Spelling) -> String {
         match self {
             Self::Header {
                 file,
                 lines,
                 has_titles,
             } => {
-                match (lines.start(), lines.end()) {
-                    (first, last) if first == last => write!(f, "{file}: took line {first}")?,
-                    (first, last) => write!(f, "{file}: took lines {first} to {last}")?,
-                }
+                let lines = match (lines.start(), lines.end()) {
+                    (first, last) if first == last => format!("line {first}"),
+                    (first, last) => format!("lines {first} to {last}"),
+                };
                 let skipped = if *has_titles {
                     ", and skipped what is above it"
                 } else {
                     ""
                 };
-                write!(f, " for the header{skipped}")
+                format!("{file}: took {lines} for the header{skipped}")
             }
             Self::HiddenRows {
                 file,
                 count,
                 first_line,
-            } => write!(
-                f,
+            } => format!(
                 "{file}: hidden or filtered rows ({count}, from line {first_line}) count like the \
                  others; to leave them out, copy the visible rows to a new sheet"
             ),
             Self::HiddenColumn { file, name } => {
-                write!(
-                    f,
-                    "{file}: the column {name} is hidden, and is read all the same"
-                )
+                format!("{file}: the column {name} is hidden, and is read all the same")
             }
             Self::Matched { file, own, common } => {
-                write!(f, "{file}: read the column {own} as {common}")
+                format!("{file}: read the column {own} as {common}")
             }
             Self::Narrowed {
                 file,
                 column,
                 long,
                 short,
-            } => write!(
-                f,
+            } => format!(
                 "{file}, column {column}: its numbers were once single floats (float32), so {long} \
                  was read as {short}"
             ),
-            Self::Windows1252 { file } => write!(
-                f,
-                "{file}: is not UTF-8, so it was read as Windows-1252; --encoding names another"
+            Self::Windows1252 { file } => format!(
+                "{file}: is not UTF-8, so it was read as Windows-1252; {} names another",
+                spelling.name("encoding")
             ),
-            Self::NamedByPosition { file, names } => write!(
-                f,
+            Self::NamedByPosition { file, names } => format!(
                 "{file}: has no header, so its columns are {} by position",
                 Quoted::list(names)
             ),
             Self::LeftOutCounter { name } => {
-                write!(f, "left out {name}, which only counts the rows")
+                format!("left out {name}, which only counts the rows")
             }
             Self::LeftOutUnshared {
                 file,
                 names,
                 namesake,
             } => {
-                write!(
-                    f,
-                    "{file}: left out {}, which not every file has",
-                    Quoted::list(names)
-                )?;
-                if let Some((other, name)) = namesake {
-                    write!(f, " ({other} has {name})")?;
-                }
-                write!(f, "; see --rename, --minimize and --maximize")
+                let namesake = namesake.as_ref();
+                let aside = namesake.map(|(other, name)| format!(" ({other} has {name})"));
+                format!(
+                    "{file}: left out {}, which not every file has{}; see {}, {} and {}",
+                    Quoted::list(names),
+                    aside.unwrap_or_default(),
+                    spelling.name("rename"),
+                    spelling.name("minimize"),
+                    spelling.name("maximize")
+                )
             }
-            Self::NumberedRows { file } => write!(
-                f,
-                "{file}: has no column id, so its ids are row numbers, from 1"
-            ),
-            Self::NotSummed { names } => write!(
-                f,
+            Self::NumberedRows { file } => {
+                format!("{file}: has no column id, so its ids are row numbers, from 1")
+            }
+            Self::NotSummed { names } => format!(
                 "left out {}: only columns of numbers are summed",
                 Quoted::list(names)
             ),
@@ -171,21 +168,19 @@ impl fmt::Display for Note {
                 file,
                 column,
                 guess,
-            } => write!(f, "{file}, column {column}: {guess}"),
+            } => format!("{file}, column {column}: {}", guess.words(spelling)),
             Self::AssumedUnit {
                 file,
                 attribute,
                 unit,
-            } => write!(
-                f,
+            } => format!(
                 "{file}: took the bare numbers of {attribute} to be in {}",
                 unit.escape_debug()
             ),
             Self::Converted { attribute, rates } => {
-                write!(f, "converted {attribute} with {}", rates.join(" and "))
+                format!("converted {attribute} with {}", rates.join(" and "))
             }
-            Self::SkippedBlankRows { file, count } => write!(
-                f,
+            Self::SkippedBlankRows { file, count } => format!(
                 "{file}: took no customer from wholly empty rows ({count}); write \"any\" in one \
                  to count it"
             ),
@@ -196,10 +191,7 @@ impl fmt::Display for Note {
                 has_totals,
             } => {
                 let totals = if *has_totals { "totals or " } else { "" };
-                write!(
-                    f,
-                    "{file}: skipped {skipped} of {rows} rows as {totals}incomplete"
-                )
+                format!("{file}: skipped {skipped} of {rows} rows as {totals}incomplete")
             }
         }
     }
@@ -219,8 +211,8 @@ pub(crate) struct MarkGuess {
     pub(crate) is_borrowed_for_money: bool,
 }
 
-impl fmt::Display for MarkGuess {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl MarkGuess {
+    pub(crate) fn words(&self, spelling: Spelling) -> String {
         let reading = if self.chosen == self.written {
             "a fraction"
         } else {
@@ -230,10 +222,10 @@ impl fmt::Display for MarkGuess {
             DecimalMark::Point => "comma",
             DecimalMark::Comma => "point",
         };
-        write!(
-            f,
-            "read {} and its like as {reading}; --decimal {other} reads them the other way",
-            self.example
+        format!(
+            "read {} and its like as {reading}; {} reads them the other way",
+            self.example,
+            spelling.suggest("decimal", Suggestion::Word(other))
         )
     }
 }

@@ -3,7 +3,8 @@
 //!
 //! Warnings go into reports and to a coordinator, so they never name a file.
 
-use std::fmt;
+use kmac_engine::Spelling;
+use kmac_engine::Suggestion::{Code, Column, ForTable, Placeholders};
 
 use crate::columns::ColumnKind;
 use crate::error::Quoted;
@@ -66,76 +67,70 @@ pub(crate) enum Warning {
     },
 }
 
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Warning {
+    pub(crate) fn words(&self, spelling: Spelling) -> String {
         match self {
             Self::Unread { name, minimized } => {
-                let (cause, flag, meaning) = if *minimized {
-                    ("--minimize", "--at-most", "budget")
+                let (cause, option, meaning) = if *minimized {
+                    ("minimize", "at-most", "budget")
                 } else {
-                    ("--maximize", "--at-least", "need")
+                    ("maximize", "at-least", "need")
                 };
-                write!(
-                    f,
-                    "{cause} leaves the customers' column {name} unread; add {flag} {} to read it \
-                     as a {meaning}",
-                    name.as_argument()
+                format!(
+                    "{} leaves the customers' column {name} unread; add {} to read it as a {meaning}",
+                    spelling.name(cause),
+                    spelling.suggest(option, Column(name.text()))
                 )
             }
-            Self::LeftOut { name, kind } => write!(
-                f,
+            Self::LeftOut { name, kind } => format!(
                 "every file has the column {name}, but it was left out; {}",
-                way_to_use(name, *kind)
+                way_to_use(name, *kind, spelling)
             ),
-            Self::AlsoLeftOut { names } => write!(
-                f,
-                "every file also has {}, left out too",
-                Quoted::list(names)
-            ),
-            Self::Namesake { name } => write!(
-                f,
+            Self::AlsoLeftOut { names } => {
+                format!("every file also has {}, left out too", Quoted::list(names))
+            }
+            Self::Namesake { name } => format!(
                 "the column {name} was left out, as was one of a like name in another table; if \
-                 they are the same, match them with --rename OLD=NEW"
+                 they are the same, match them with {}",
+                spelling.suggest("rename", Placeholders("OLD", "NEW"))
             ),
-            Self::UnusedIds { table, name } => write!(
-                f,
-                "the {table}' ids are row numbers, from 1; to take them from {name}, name it in \
-                 --id-column"
+            Self::UnusedIds { table, name } => format!(
+                "the {table}' ids are row numbers, from 1; to take them from {name}, name it in {}",
+                spelling.name("id-column")
             ),
-            Self::BorrowedMark { table, name, guess } => write!(
-                f,
-                "the {table}' column {name} takes its decimal mark from other columns: {guess}"
+            Self::BorrowedMark { table, name, guess } => format!(
+                "the {table}' column {name} takes its decimal mark from other columns: {}",
+                guess.words(spelling)
             ),
-            Self::Counter { table, name } => write!(
-                f,
+            Self::Counter { table, name } => format!(
                 "the {table}' column {name} counts the rows like an index, yet is an attribute; add \
-                 a header, or choose the others with --attributes"
+                 a header, or choose the others with {}",
+                spelling.name("attributes")
             ),
-            Self::NumberedColumns { table } => write!(
-                f,
+            Self::NumberedColumns { table } => format!(
                 "the {table}' first row is 0, 1, 2…, and was read as data; if it numbers the \
-                 columns, add --header-row {table}:1"
+                 columns, add {}",
+                spelling.suggest("header-row", ForTable(table, 1))
             ),
-            Self::MissingCode { table, name, code } => write!(
-                f,
+            Self::MissingCode { table, name, code } => format!(
                 "the {table}' column {name} has {code}, which was read as a number; if it stands \
-                 for no answer, add --missing={code}"
+                 for no answer, add {}",
+                spelling.suggest("missing", Code(*code))
             ),
             Self::IdealsBesideLimits {
                 name,
                 count,
                 mostly_budgets,
             } => {
-                let (flag, meaning) = if *mostly_budgets {
-                    ("--at-most", "budgets")
+                let (option, meaning) = if *mostly_budgets {
+                    ("at-most", "budgets")
                 } else {
-                    ("--at-least", "needs")
+                    ("at-least", "needs")
                 };
-                write!(
-                    f,
+                format!(
                     "in {name}, bare numbers ({count}) are read as ideals, though other customers \
-                     give limits; add {flag} {} to read them as {meaning}",
-                    name.as_argument()
+                     give limits; add {} to read them as {meaning}",
+                    spelling.suggest(option, Column(name.text()))
                 )
             }
             Self::Brackets {
@@ -144,29 +139,35 @@ impl fmt::Display for Warning {
                 is_budget,
                 remedy,
             } => {
-                let (flag, side) = if *is_budget {
-                    ("--at-most", "below")
+                let (option, side) = if *is_budget {
+                    ("at-most", "below")
                 } else {
-                    ("--at-least", "above")
+                    ("at-least", "above")
                 };
-                write!(
-                    f,
-                    "in {name}, ranges ({count}) also refuse what is {side} them, despite {flag}; \
-                     to accept that, write the like of {remedy}"
+                format!(
+                    "in {name}, ranges ({count}) also refuse what is {side} them, despite {}; to \
+                     accept that, write the like of {remedy}",
+                    spelling.name(option)
                 )
             }
         }
     }
 }
 
-/// The flags that would make an attribute of a products' column of this kind.
-pub(crate) fn way_to_use(name: &Quoted, kind: ColumnKind) -> String {
-    let name = name.as_argument();
+/// The options that would make an attribute of a products' column of this kind.
+pub(crate) fn way_to_use(name: &Quoted, kind: ColumnKind, spelling: Spelling) -> String {
+    let as_categories = spelling.suggest("match", Column(name.text()));
     match kind {
-        ColumnKind::Number | ColumnKind::Unlimited => "name it in --attributes to use it".into(),
-        ColumnKind::YesNo => {
-            format!("--at-least {name} reads a yes as a need, and --match {name} a no as well")
+        ColumnKind::Number | ColumnKind::Unlimited => {
+            format!("name it in {} to use it", spelling.name("attributes"))
         }
-        _ => format!("--match {name} reads it as categories, and --order as grades"),
+        ColumnKind::YesNo => format!(
+            "{} reads a yes as a need, and {as_categories} a no as well",
+            spelling.suggest("at-least", Column(name.text()))
+        ),
+        _ => format!(
+            "{as_categories} reads it as categories, and {} as grades",
+            spelling.name("order")
+        ),
     }
 }

@@ -2,7 +2,7 @@
 
 use kmac_engine::{Categories, Decimal};
 use kmac_input::{Factor, Levels, ReadOptions, Source, nearest, read_levels};
-use kmac_report::words::amount;
+use kmac_present::words::amount;
 
 use crate::error::{DesignError, JobError};
 

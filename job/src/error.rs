@@ -1,6 +1,6 @@
 //! Why a job gave no answer.
 
-use kmac_engine::{MarketError, SearchError, SelectError};
+use kmac_engine::{MarketError, SearchError, SelectError, Spelling};
 use kmac_input::InputError;
 use kmac_proto::FieldError;
 
@@ -33,6 +33,22 @@ pub enum JobError {
     Details(#[from] FieldError),
     #[error(transparent)]
     Design(#[from] DesignError),
+}
+
+impl JobError {
+    /// The message, with any option that settles it spelled this way. `Display` spells it as a flag.
+    pub fn spelled(&self, spelling: Spelling) -> String {
+        match self {
+            Self::Input(error) => error.spelled(spelling),
+            Self::Goal(GoalError::NoMargins) => no_margins(spelling),
+            other => other.to_string(),
+        }
+    }
+}
+
+pub(crate) fn no_margins(spelling: Spelling) -> String {
+    let option = spelling.name("margin-column");
+    format!("profit needs margins; name their column with {option}")
 }
 
 /// Why a design space gives no candidates.
@@ -97,7 +113,7 @@ pub enum GoalError {
         "the candidates {0:?} and {1:?} are both named, and only one of their group is allowed"
     )]
     SameGroup(String, String),
-    #[error("profit needs margins; name their column with --margin-column")]
+    #[error("{}", no_margins(Spelling::Flags))]
     NoMargins,
     #[error("an objective or a constraint needs the market, not just the sets")]
     NeedsMarket,

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use kmac_engine::{Index, Market, Table};
+use kmac_engine::{Index, Market, Spelling, Table};
 use kmac_proto::v1::Details;
 
 use crate::error::JobError;
@@ -21,6 +21,7 @@ pub struct Job {
     details: Arc<Details>,
     notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) spelling: Spelling,
 }
 
 impl Job {
@@ -37,6 +38,7 @@ impl Job {
             details: Arc::default(),
             notes: Vec::new(),
             warnings: Vec::new(),
+            spelling: Spelling::default(),
         }
     }
 
@@ -51,6 +53,13 @@ impl Job {
     #[must_use]
     pub fn with_details(mut self, details: impl Into<Arc<Details>>) -> Self {
         self.details = details.into();
+        self
+    }
+
+    /// Has its report name options this way. [`read`](Self::read) takes that from its options.
+    #[must_use]
+    pub fn with_spelling(mut self, spelling: Spelling) -> Self {
+        self.spelling = spelling;
         self
     }
 

@@ -53,6 +53,9 @@
 //! Each takes a [`Run`], which says how to search, who hears of progress and what cancels it, and
 //! fails with a [`JobError`]. Answers are the messages of the gRPC API, so a program reads them
 //! alike whether it computed them or a cluster did.
+//!
+//! The default features `parquet` and `workbooks` read those formats, and `cluster` brings the
+//! network stack that the command and the Python package need. A program can leave each out.
 
 mod caution;
 mod chunks;
@@ -62,25 +65,35 @@ mod describe;
 mod design;
 mod error;
 mod explain;
+#[cfg(feature = "cluster")]
+#[doc(hidden)]
+pub mod failure;
 mod goal;
 mod influence;
 mod job;
 mod passes;
 mod progress;
 mod read;
+#[cfg(feature = "cluster")]
 #[doc(hidden)]
 pub mod remote;
 mod report;
+#[cfg(feature = "cluster")]
+#[doc(hidden)]
+pub mod request;
 mod run;
 mod sales;
 mod scores;
 mod searched;
 mod segments;
+#[cfg(feature = "cluster")]
+#[doc(hidden)]
+pub mod session;
 mod solve;
 mod terms;
 mod variants;
 
-pub use kmac_engine::{Algorithm, Cancel, Method, SelectStep};
+pub use kmac_engine::{Algorithm, Cancel, Method, SelectStep, Spelling};
 pub use kmac_input::{
     Blank, DecimalMark, ErrorKind, Header, InputError, ReadOptions, Separator, Source, Sources,
 };

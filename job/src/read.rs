@@ -26,6 +26,7 @@ impl Job {
         let details = details_from(input.details, market.product_ids(), options);
         let job = Self::new(market)
             .with_details(details)
+            .with_spelling(options.spelling)
             .with_notes(input.notes)
             .with_warnings(input.warnings);
         if let Some(candidates) = input.candidates {

@@ -21,6 +21,7 @@ impl Job {
         };
         let mut context = Context::default();
         context.cautions = self.cautions();
+        context.spelling = self.spelling;
         context.inputs.clone_from(&self.details().inputs);
         context.prices = self.price_variants(&terms, lineup, sets, run)?;
         let goal = &terms.goal;

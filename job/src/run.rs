@@ -13,7 +13,7 @@ use crate::progress::{Listener, Phase, Progress, Tracker};
 /// Work runs on the current rayon pool; `ThreadPool::install` chooses another.
 #[derive(Clone, Default)]
 pub struct Run {
-    search: SearchOptions,
+    pub(crate) search: SearchOptions,
     interrupt: Cancel,
     listener: Option<Listener>,
 }

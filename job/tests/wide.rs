@@ -222,7 +222,7 @@ fn the_report_needs_only_the_picks_sets() {
     let lineup = &solution.lineup;
     assert_eq!(lineup.bounds_by_length.len(), K as usize);
     let page = JOB.report(&solution, &run).unwrap();
-    let first = kmac_report::words::amount(lineup.picks[0].reach);
+    let first = kmac_present::words::amount(lineup.picks[0].reach);
     assert!(page.contains(&format!("Up to pick 1: {first}, bound {first}")));
 
     let with_sets = Solution::new(Goal::top(K), lineup.clone(), Some(SETS.clone()));

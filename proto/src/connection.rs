@@ -4,6 +4,7 @@ use std::error::Error;
 use std::fmt;
 use std::time::Duration;
 
+use tonic::codegen::BoxFuture;
 use tonic::metadata::{AsciiMetadataValue, MetadataMap};
 use tonic::service::Interceptor;
 use tonic::service::interceptor::InterceptedService;
@@ -113,6 +114,13 @@ pub enum ConnectError {
     Unreachable { url: String, reason: String },
 }
 
+/// A future is compiled in the crate that polls or boxes it. The box keeps the client's network stack
+/// from being compiled again in each caller's.
+#[inline(never)]
+fn connect(endpoint: Endpoint) -> BoxFuture<Channel, tonic::transport::Error> {
+    Box::pin(async move { endpoint.connect().await })
+}
+
 impl Connection {
     /// The default of [`patience`](Self::patience).
     pub const DEFAULT_PATIENCE: Duration = Duration::from_secs(120);
@@ -163,7 +171,7 @@ impl Connection {
             url: self.url.clone(),
             reason: root_cause(&error),
         };
-        let channel = self.endpoint()?.connect().await.map_err(unreachable)?;
+        let channel = connect(self.endpoint()?).await.map_err(unreachable)?;
         Ok(InterceptedService::new(channel, Bearer(self.token.clone())))
     }
 

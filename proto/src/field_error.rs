@@ -1,11 +1,5 @@
 //! A bad request, down to its field.
 
-use tonic::{Code, Status};
-use tonic_types::{ErrorDetails, StatusExt};
-
-/// Statuses travel in headers, which peers keep to a few kilobytes.
-const MAX_MESSAGE_CHARS: usize = 400;
-
 /// What is wrong with one field of a request.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{field}: {message}")]
@@ -39,13 +33,19 @@ impl FieldError {
     }
 }
 
-impl From<FieldError> for Status {
+#[cfg(feature = "cluster")]
+impl From<FieldError> for tonic::Status {
     fn from(error: FieldError) -> Self {
+        use tonic_types::{ErrorDetails, StatusExt};
+
+        /// Statuses travel in headers, which peers keep to a few kilobytes.
+        const MAX_MESSAGE_CHARS: usize = 400;
+
         let error = FieldError {
             message: error.message.chars().take(MAX_MESSAGE_CHARS).collect(),
             ..error
         };
         let details = ErrorDetails::with_bad_request_violation(&error.field, &error.message);
-        Self::with_error_details(Code::InvalidArgument, error.to_string(), details)
+        Self::with_error_details(tonic::Code::InvalidArgument, error.to_string(), details)
     }
 }

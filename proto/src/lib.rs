@@ -1,4 +1,5 @@
-//! The kmac.v1 gRPC API and its Rust [`Client`].
+//! The kmac.v1 gRPC API and its Rust [`Client`]. Without the default feature `cluster`, it has the
+//! messages alone, and needs no network stack.
 //!
 //! ```no_run
 //! use kmac_proto::v1::{Goal, SubmitJobRequest, submit_job_request::Source};
@@ -23,7 +24,9 @@
 //! # }
 //! ```
 
+#[cfg(feature = "cluster")]
 mod client;
+#[cfg(feature = "cluster")]
 mod connection;
 mod convert;
 mod details;
@@ -31,7 +34,9 @@ mod field_error;
 mod goal;
 mod market_id;
 
+#[cfg(feature = "cluster")]
 pub use client::{Client, FinishedSet, Scores, Sets};
+#[cfg(feature = "cluster")]
 pub use connection::{Authorized, ConnectError, Connection, Token, describe, root_cause};
 pub use convert::market::MarketBuilder;
 pub use convert::pieces::market_pieces;
@@ -41,7 +46,7 @@ pub use market_id::{NEWEST_MARKET_FORMAT, market_format, market_id};
 /// The generated messages, clients and servers.
 #[allow(missing_docs, clippy::all)]
 pub mod v1 {
-    tonic::include_proto!("kmac.v1");
+    include!(concat!(env!("OUT_DIR"), "/kmac.v1.rs"));
 }
 
 /// The largest request to `JobService`, whose candidates come in one message.

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._errors import UsageError
-from ._keywords import Path, ShowProgress
+from ._types import Path, ShowProgress
 from ._records import Record
 from ._rows import Breakdown, Competitor, Defeat, Item, Launch, Objective, OwnProduct, Pick, Score
 from ._show import html_lines, html_page, html_remarks, html_table
 from ._table import R, Table
 from ._waiting import Wait
-from ._wording import reword
 
 if TYPE_CHECKING:
     import pandas
@@ -59,7 +58,7 @@ class Printed(Record, Result):
     def __init__(self, answer: _native.Answer, wait: Wait[Any]) -> None:
         Record.__init__(self, json.loads(answer.json), frozenset(answer.named_attributes))
         Result.__init__(self, wait)
-        self._blocks = [(text if rows else reword(text), rows, words) for text, rows, words in answer.blocks()]
+        self._blocks = answer.blocks()
 
     def __repr__(self) -> str:
         return "\n\n".join(text for text, _, _ in self._blocks)
@@ -119,7 +118,7 @@ class Lineup(Printed):
         if self._answer is None:
             raise UsageError("a copy of a lineup has no market to report on; write the report before copying it")
         cluster = self._dial() if self._dial else None
-        return Wait(self._answer.report({"report": path}, cluster), progress).one()
+        return Wait(self._answer.report(path, cluster), progress).one()
 
     def _main_table(self) -> Table[Pick]:
         return self.selected

@@ -5,9 +5,9 @@ import sys
 import time
 from typing import Any
 
-from ._keywords import ShowProgress
+from ._types import ShowProgress
 from ._progress import Progress
-from ._wording import printable
+from ._show import printable
 
 # A call that is over sooner shows no bar.
 QUIET_SECONDS = 0.5

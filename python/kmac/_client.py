@@ -8,7 +8,7 @@ from typing import Self, SupportsIndex, Unpack
 from . import _keywords, _native
 from ._answers import Influence, Lineup, table_of_sets
 from ._errors import UsageError
-from ._keywords import ShowProgress
+from ._types import ShowProgress
 from ._rows import InfluenceSet, JobStatus, Worker
 from ._signatures import takes
 from ._sources import TableLike, sources
@@ -55,12 +55,6 @@ class Client:
         **keywords: Unpack[_keywords.Submit],
     ) -> "Job":
         """Starts a job, which outlives this program. Without k, target_reach or budget, it finds the influence sets."""
-        if (
-            (products is None or customers is None)
-            and keywords.get("market") is None
-            and keywords.get("from_job") is None
-        ):
-            raise UsageError("give products and customers, a market or from_job")
         task = self._open().submit(sources(products, customers, candidates), {**keywords, "k": k})
         wait = Wait(task, keywords.get("progress"))
         job = Job(self, wait.one())

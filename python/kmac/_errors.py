@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ._wording import printable, reword
+from ._show import printable
 
 if TYPE_CHECKING:
     from ._answers import Lineup
@@ -13,7 +13,7 @@ class KmacError(Exception):
     """A call gave no answer."""
 
     def __init__(self, message: str) -> None:
-        super().__init__(printable(reword(message)))
+        super().__init__(printable(message))
 
 
 class UsageError(KmacError, ValueError):

@@ -8,7 +8,7 @@ from . import _keywords, _native
 from ._answers import Influence, Lineup, Skyline, Standing, Verdict, table_of_sets
 from ._client import Client
 from ._errors import Interrupted, KmacError, UsageError
-from ._keywords import Id, Ids
+from ._types import Id, Ids
 from ._records import Record
 from ._rows import InfluenceSet
 from ._signatures import is_given, takes
@@ -49,9 +49,7 @@ def solve(
         ClusterError: The cluster gave no answer.
         Interrupted: Ctrl-C came during an exact search. It has the best lineup so far.
     """
-    if k is None and keywords.get("target_reach") is None and keywords.get("budget") is None:
-        raise UsageError("give k, target_reach or a budget")
-    return choose((products, customers, candidates), coordinator, {**keywords, "k": k})
+    return choose(_native.solve, (products, customers, candidates), coordinator, {**keywords, "k": k})
 
 
 @takes(_keywords.Evaluate)
@@ -69,7 +67,7 @@ def evaluate(
     Args:
         lineup: The ids of its candidates, or the `selected` of another lineup.
     """
-    return choose((products, customers, candidates), coordinator, {**keywords, "lineup": needed("lineup", lineup)})
+    return choose(_native.evaluate, (products, customers, candidates), coordinator, {**keywords, "lineup": lineup})
 
 
 @takes(_keywords.Influence)
@@ -211,8 +209,6 @@ def start_on(
 def client_for(coordinator: Coordinator, keywords: Mapping[str, Any]) -> Client | None:
     credentials = {name: keywords[name] for name in CREDENTIALS if is_given(keywords.get(name))}
     if coordinator is None:
-        if keywords.get("deadline") is not None:
-            raise UsageError("deadline needs a coordinator")
         return None
     if not isinstance(coordinator, Client):
         return Client(coordinator, **credentials)
@@ -222,12 +218,15 @@ def client_for(coordinator: Coordinator, keywords: Mapping[str, Any]) -> Client 
 
 
 def choose(
-    tables: tuple["TableLike", "TableLike", "TableLike"], coordinator: Coordinator, keywords: Mapping[str, Any]
+    question: Callable[..., "_native.Task[_native.Answer]"],
+    tables: tuple["TableLike", "TableLike", "TableLike"],
+    coordinator: Coordinator,
+    keywords: Mapping[str, Any],
 ) -> Lineup:
     needed("candidates", tables[2])
     client = client_for(coordinator, keywords)
     dial = client._dial if client else None
-    wait = start_on(client, _native.solve, tables, keywords)
+    wait = start_on(client, question, tables, keywords)
     answers: list[_native.Answer] = []
 
     def finish() -> Lineup:

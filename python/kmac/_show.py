@@ -3,10 +3,15 @@
 import html
 from collections.abc import Container, Sequence
 
-from ._wording import printable
-
 # These classes keep a notebook from reading what is between two dollar signs as a formula.
 NO_FORMULAS = "tex2jax_ignore mathjax_ignore"
+# The characters that would steer a terminal or reorder a line, and how each is spelled out.
+STEERING = (*range(0x20), *range(0x7F, 0xA0), *range(0x2028, 0x202F), *range(0x2066, 0x206A))
+SPELLED_OUT = {code: ascii(chr(code))[1:-1] for code in STEERING}
+
+
+def printable(text: str) -> str:
+    return text.translate(SPELLED_OUT)
 
 
 def text_table(rows: Sequence[Sequence[str]], words: Container[int]) -> str:

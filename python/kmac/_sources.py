@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from types import FrameType
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
-from ._keywords import Path
+from ._types import Path
 from ._native import Frame, Source
 
 if TYPE_CHECKING:

@@ -15,10 +15,10 @@ from typing import Any, Generic, TypeVar
 
 from ._bars import display_for
 from ._errors import KmacError, KmacWarning
-from ._keywords import ShowProgress
+from ._types import ShowProgress
 from ._native import Remark, Task
 from ._progress import Progress
-from ._wording import printable, reword
+from ._show import printable
 
 T = TypeVar("T")
 
@@ -78,7 +78,7 @@ class Wait(Generic[T]):
 
     def _pass_on(self, remark: Remark) -> None:
         self._display.clear()
-        text = printable(reword(remark.text))
+        text = printable(remark.text)
         if remark.kind == "stats":
             print(text, file=sys.stderr)
         elif remark.kind == "warning":

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use kmac::binding::{job_json, remarks_on_tables, worker_json};
-use kmac_input::Input;
-use kmac_job::Run;
 use kmac_job::remote::Remote;
+use kmac_job::request::{Settings, forms};
+use kmac_job::session::{Found, Notice};
+use kmac_present::cluster::{job_json, worker_json};
 use kmac_proto::FinishedSet;
 use pyo3::prelude::*;
 
-use crate::answer::{Answer, Origin, Report};
-use crate::call::{Plan, cluster_progress};
+use crate::answer::Answer;
+use crate::call;
 use crate::error::{Error, Outcome};
 use crate::keywords::Keywords;
 use crate::sets::Sets;
@@ -26,12 +26,12 @@ pub(crate) struct Cluster {
 
 #[pyfunction]
 pub(crate) fn connect(url: String, keywords: Keywords) -> Outcome<Task> {
-    let connection = keywords.connection(url)?;
-    let waits = keywords.get("patience").is_some();
+    let mut access = keywords.request(&forms::CLIENT)?.access;
+    access.coordinator = Some(url);
     Task::start(move |reporter| {
-        reporter.begin("connecting");
+        reporter.hear(Notice::Begun("connecting"));
         reporter.give(Cluster {
-            remote: Remote::connect(&connection, waits, &reporter.cancel)?,
+            remote: access.connect(&reporter.cancel)?,
             process: std::process::id(),
         });
         Ok(())
@@ -49,15 +49,12 @@ impl Cluster {
         Ok(self.remote.clone())
     }
 
-    /// For calls that compute nothing here, and so need no pool.
     fn start(
         &self,
         work: impl FnOnce(&Remote, &Reporter) -> Outcome + Send + 'static,
     ) -> Outcome<Task> {
-        let remote = self.remote()?;
-        Task::start(move |reporter| {
-            let run = Run::default().with_cancel(reporter.cancel.clone());
-            work(&remote.with_run(run), reporter)
+        call::start_without_pool(Settings::default(), Some(self), |session, reporter| {
+            work(session.cluster()?, reporter)
         })
     }
 }
@@ -66,33 +63,9 @@ impl Cluster {
 impl Cluster {
     /// Gives the new job's id.
     fn submit(&self, tables: Tables, keywords: Keywords) -> Outcome<Task> {
-        let mut options = keywords.read_options()?;
-        options.keep_spare_columns = true;
-        let goal = keywords.goal()?;
-        let from_job = keywords.text("from_job")?;
-        let market = keywords.text("market")?;
-        let request_id = keywords.text("request_id")?.unwrap_or_default();
-        let scores_only = keywords.switch("scores_only")?;
-        Plan::new(&keywords, Some(self))?.start(move |call| {
-            let remote = call.cluster()?;
-            let mut request = match (from_job, market) {
-                (Some(job_id), _) => Remote::request_on_job(&job_id, &options),
-                (None, Some(market_id)) => {
-                    let candidates = tables.open().candidates;
-                    let tell = |input: &Input| call.tell(remarks_on_tables(input));
-                    remote.request_on_market(
-                        &market_id,
-                        candidates,
-                        call.cancellable(options),
-                        tell,
-                    )?
-                }
-                (None, None) => remote.request(&call.read(tables, options)?)?,
-            };
-            request.request_id = request_id;
-            request.scores_only = scores_only;
-            request.goal = goal;
-            call.reporter.give(remote.submit(request)?.id);
+        let request = tables.within(keywords.request(&forms::SUBMIT)?);
+        call::start(request.settings.clone(), Some(self), |session, reporter| {
+            reporter.give(session.submit(request)?.id);
             Ok(())
         })
     }
@@ -114,43 +87,34 @@ impl Cluster {
 
     /// Waits, and gives an `Answer` if the job has chosen a lineup, or else `Sets`.
     fn result(&self, job_id: String) -> Outcome<Task> {
-        Plan::default().on(Some(self))?.start(move |call| {
-            let remote = call.cluster()?;
-            let job = remote.wait(&job_id, |job| call.reporter.show(cluster_progress(job)))?;
-            call.reporter.begin("fetching");
-            if job.has_goal {
-                let lineup = remote.run(remote.client.lineup(&job_id))?;
-                let report = Report {
-                    origin: Origin::Cluster { job_id },
-                    inputs: Vec::new(),
-                };
-                return Answer::give_lineup(call, &lineup, report);
+        call::start(Settings::default(), Some(self), move |session, reporter| {
+            let job = session.wait(&job_id, &mut |_| {})?;
+            match session.result(&job, false)? {
+                Found::Lineup(solved) => {
+                    reporter.give(Answer::lineup(*solved, Settings::default())?)
+                }
+                Found::Scores(found) => {
+                    reporter.give(Sets::scores(found.candidate_ids, found.scores))
+                }
+                Found::Sets(found) => {
+                    let customers = Arc::new(session.cluster()?.customers(&job)?);
+                    reporter.give(Sets::new(found.candidate_ids, found.sets, customers));
+                }
             }
-            call.reporter.give(if job.scores_only {
-                let found = remote.run(remote.client.scores(&job))?;
-                Sets::scores(found.candidate_ids, found.scores)
-            } else {
-                let found = remote.run(remote.client.influence_sets(&job))?;
-                Sets::new(
-                    found.candidate_ids,
-                    found.sets,
-                    Arc::new(remote.customers(&job)?),
-                )
-            });
             Ok(())
         })
     }
 
     /// Gives `Sets` as workers finish them.
     fn sets(&self, job_id: String) -> Outcome<Task> {
-        Plan::default().on(Some(self))?.start(move |call| {
-            let remote = call.cluster()?;
+        call::start(Settings::default(), Some(self), move |session, reporter| {
+            let remote = session.cluster()?;
             let job = remote.job(&job_id)?;
             let customers = Arc::new(remote.customers(&job)?);
             let give = |finished: Vec<FinishedSet>| {
                 let ids = finished.iter().map(|one| &one.id).collect();
                 let sets = finished.into_iter().map(|one| one.set).collect();
-                call.reporter.give(Sets::new(ids, sets, customers.clone()));
+                reporter.give(Sets::new(ids, sets, customers.clone()));
             };
             Ok(remote.run(remote.client.stream_sets(&job, give))?)
         })

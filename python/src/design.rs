@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use arrow_array::ArrayRef;
 use arrow_array::builder::LargeStringBuilder;
-use kmac::binding::write_design;
+use kmac_job::request::forms;
 use kmac_job::{Cancel, Design, JobError};
 use pyo3::prelude::*;
 
-use crate::call::Plan;
-use crate::error::{Error, Outcome};
+use crate::call;
+use crate::error::Outcome;
 use crate::frame::{self, Frame};
 use crate::keywords::Keywords;
 use crate::source::Source;
@@ -22,32 +22,15 @@ enum Column {
 
 #[pyfunction]
 pub(crate) fn design(table: Source, keywords: Keywords) -> Outcome<Task> {
-    let options = keywords.read_options()?;
-    let output = keywords.path("output")?;
-    let mut rules = Vec::new();
-    if let Some(forbidden) = keywords.get("forbid") {
-        for rule in forbidden.elements()? {
-            rules.push(rule.pairs()?);
+    let mut request = keywords.request(&forms::DESIGN)?;
+    let table = table.open(&mut request);
+    call::start(request.settings.clone(), None, move |session, reporter| {
+        let design = session.design(table, &request)?;
+        let candidates = candidates(&design, &reporter.cancel)?;
+        if let Some(path) = &request.output {
+            session.save_design(&design, path, &request)?;
         }
-    }
-    Plan::default().start(move |call| {
-        call.reporter.begin("designing");
-        let input = table.file().cloned();
-        let mut design = Design::read(table.open(), &call.cancellable(options))?;
-        for rule in rules {
-            design = design.forbid(rule)?;
-        }
-        for note in design.notes() {
-            call.reporter.remark("note", note.clone());
-        }
-        if design.rows().next().is_none() {
-            return Err(Error::usage("forbid rules out every combination"));
-        }
-        let candidates = candidates(&design, &call.reporter.cancel)?;
-        if let Some(path) = output {
-            write_design(&design, &path, input.as_deref())?;
-        }
-        call.reporter.give(candidates);
+        reporter.give(candidates);
         Ok(())
     })
 }

@@ -1,11 +1,9 @@
 //! Failures, as the exceptions of `kmac._errors`.
 
-use kmac::binding::Failure;
-use kmac_job::JobError;
-use kmac_job::remote::RemoteError;
+use kmac_job::failure::Failure;
+use kmac_job::{JobError, Spelling};
 use kmac_proto::ConnectError;
 use pyo3::{PyErr, import_exception};
-use tonic::Code;
 
 import_exception!(kmac._errors, KmacError);
 import_exception!(kmac._errors, InputError);
@@ -31,13 +29,6 @@ impl Error {
         let message = format!("{table}: cannot read it: {reason}");
         Self(InputError::new_err((message, "io", table.to_owned())))
     }
-
-    fn cluster(code: Code, failure: Failure) -> Self {
-        let (Failure::Usage(message) | Failure::Other(message)) = failure else {
-            return failure.into();
-        };
-        Self(ClusterError::new_err((message, snake_case(code))))
-    }
 }
 
 impl From<Error> for PyErr {
@@ -54,41 +45,30 @@ impl From<PyErr> for Error {
 
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
-        match failure {
-            Failure::Usage(message) => Self::usage(message),
-            Failure::Other(message) => Self::other(message),
-            Failure::BrokenPipe => Self::other("the reader of the output has gone"),
-        }
-    }
-}
-
-impl From<JobError> for Error {
-    fn from(error: JobError) -> Self {
-        match error {
-            JobError::Input(error) => Self(InputError::new_err((
-                error.to_string(),
+        let message = failure.words(Spelling::Keywords);
+        Self(match &failure {
+            Failure::Job(JobError::Input(error)) => InputError::new_err((
+                message,
                 snake_case(error.kind()),
                 error.file().map(str::to_owned),
                 error.row(),
                 error.column().map(str::to_owned),
                 error.line(),
-            ))),
-            JobError::Market(error) => Self(InputError::new_err((error.to_string(), "market"))),
-            other => Failure::from(other).into(),
-        }
+            )),
+            Failure::Job(JobError::Market(_)) => InputError::new_err((message, "market")),
+            Failure::Status(status) => ClusterError::new_err((message, snake_case(status.code()))),
+            Failure::Connect(ConnectError::Unreachable { .. }) => {
+                ClusterError::new_err((message, "unavailable"))
+            }
+            _ if failure.is_usage() => UsageError::new_err(message),
+            _ => KmacError::new_err(message),
+        })
     }
 }
 
-impl From<RemoteError> for Error {
-    fn from(error: RemoteError) -> Self {
-        match error {
-            RemoteError::Job(error) => error.into(),
-            RemoteError::Status(status) => Self::cluster(status.code(), status.into()),
-            RemoteError::Connect(ConnectError::Unreachable { .. }) => {
-                Self::cluster(Code::Unavailable, error.into())
-            }
-            other => Failure::from(other).into(),
-        }
+impl From<JobError> for Error {
+    fn from(error: JobError) -> Self {
+        Failure::from(error).into()
     }
 }
 

@@ -1,7 +1,7 @@
 //! `kmac._native`, the half of the Python package that asks `kmac-job`.
 //!
-//! `keywords` and `source` turn Python's arguments into Rust's, while the GIL is held. The work
-//! then runs as a `task` on threads of its own. `python/kmac` waits for it, and dresses up its
+//! `keywords` and `source` turn Python's arguments into a request, while the GIL is held. A session
+//! then answers it as a `task` on threads of its own. `python/kmac` waits for it, and dresses up its
 //! `answer`, `sets` or `frame`.
 
 mod answer;
@@ -36,7 +36,8 @@ mod _native {
         design::design,
         frame::Frame,
         influence::{influence, influence_sets},
-        questions::{explain, skyline, solve},
+        keywords::{check_keywords, keywords},
+        questions::{evaluate, explain, skyline, solve},
         sets::Sets,
         source::Source,
         task::{Remark, Task},
@@ -53,7 +54,7 @@ mod _native {
 
     #[pymodule_init]
     fn init(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-        kmac::binding::silence_caught_panics();
+        kmac_job::failure::silence_caught_panics();
         Ok(())
     }
 }

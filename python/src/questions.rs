@@ -1,11 +1,11 @@
-//! `solve`, which also evaluates, `explain` and `skyline`.
+//! `solve`, `evaluate`, `explain` and `skyline`.
 
-use kmac::binding;
-use kmac_job::{GoalError, JobError, Question};
+use kmac_job::request::{Request, forms};
+use kmac_present::Answer::{Explanation, Skyline};
 use pyo3::prelude::*;
 
-use crate::answer::{Answer, Origin, Report};
-use crate::call::Plan;
+use crate::answer::Answer;
+use crate::call;
 use crate::cluster::Cluster;
 use crate::error::Outcome;
 use crate::keywords::Keywords;
@@ -18,31 +18,24 @@ pub(crate) fn solve(
     keywords: Keywords,
     cluster: Option<&Cluster>,
 ) -> Outcome<Task> {
-    let goal = keywords.goal()?.ok_or(JobError::Goal(GoalError::NoSize))?;
-    let mut options = keywords.read_options()?;
-    options.keep_spare_columns = cluster.is_some();
-    if let Some(path) = keywords.path("report")? {
-        binding::check_report_path(&path, &tables.files())?;
-    }
-    let inputs = tables.files().into_iter().cloned().collect();
-    Plan::new(&keywords, cluster)?.start(move |call| {
-        let job = call.read(tables, options)?;
-        let (lineup, origin) = match &call.remote {
-            Some(remote) => {
-                let (job_id, lineup) = remote.solve(&job, &goal)?;
-                (lineup, Origin::Cluster { job_id })
-            }
-            None => {
-                let run = call.showing(&job, binding::lineup_length(&job, &goal));
-                let solution = Box::new(job.solve(&goal, &run)?);
-                call.stats.job(&solution.costs);
-                (solution.lineup.clone(), Origin::Here { job, solution })
-            }
-        };
-        if let Some(shortfall) = binding::shortfall(&goal, &lineup) {
-            call.reporter.remark("warning", shortfall);
-        }
-        Answer::give_lineup(call, &lineup, Report { origin, inputs })
+    choose(tables.within(keywords.request(&forms::SOLVE)?), cluster)
+}
+
+#[pyfunction]
+pub(crate) fn evaluate(
+    tables: Tables,
+    keywords: Keywords,
+    cluster: Option<&Cluster>,
+) -> Outcome<Task> {
+    choose(tables.within(keywords.request(&forms::EVALUATE)?), cluster)
+}
+
+fn choose(request: Request, cluster: Option<&Cluster>) -> Outcome<Task> {
+    request.check_lineup()?;
+    let settings = request.settings.clone();
+    call::start(settings.clone(), cluster, move |session, reporter| {
+        reporter.give(Answer::lineup(session.solve(request)?, settings)?);
+        Ok(())
     })
 }
 
@@ -52,18 +45,9 @@ pub(crate) fn explain(
     keywords: Keywords,
     cluster: Option<&Cluster>,
 ) -> Outcome<Task> {
-    let mut question = Question::about(keywords.required("candidate")?);
-    question.customer = keywords.text("customer")?;
-    question.limit = keywords.parsed("limit", limit)?.unwrap_or(question.limit);
-    let options = keywords.read_options()?;
-    Plan::new(&keywords, cluster)?.start(move |call| {
-        let job = call.read(tables, options)?;
-        let response = match &call.remote {
-            Some(remote) => remote.explain(&job, question)?,
-            None => job.explain(&question, &call.run)?,
-        };
-        call.reporter
-            .give(Answer::from(binding::Answer::explanation(&response)?));
+    let request = tables.within(keywords.request(&forms::EXPLAIN)?);
+    call::start(request.settings.clone(), cluster, |session, reporter| {
+        reporter.give(Answer::new(Explanation(&session.explain(request)?))?);
         Ok(())
     })
 }
@@ -74,24 +58,9 @@ pub(crate) fn skyline(
     keywords: Keywords,
     cluster: Option<&Cluster>,
 ) -> Outcome<Task> {
-    let customer = keywords.required("customer")?;
-    let options = keywords.read_options()?;
-    Plan::new(&keywords, cluster)?.start(move |call| {
-        let job = call.read(tables, options)?;
-        let response = match &call.remote {
-            Some(remote) => remote.skyline(&job, &customer)?,
-            None => job.skyline(&customer, &call.run)?,
-        };
-        call.reporter
-            .give(Answer::from(binding::Answer::skyline(&response)?));
+    let request = tables.within(keywords.request(&forms::SKYLINE)?);
+    call::start(request.settings.clone(), cluster, |session, reporter| {
+        reporter.give(Answer::new(Skyline(&session.skyline(request)?))?);
         Ok(())
     })
-}
-
-fn limit(text: &str) -> Result<u32, String> {
-    let allowed = text
-        .parse()
-        .ok()
-        .filter(|limit| (1..=Question::MAX_LIMIT).contains(limit));
-    allowed.ok_or_else(|| format!("give 1 to {}", Question::MAX_LIMIT))
 }

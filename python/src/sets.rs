@@ -6,7 +6,7 @@ use arrow_array::builder::LargeStringBuilder;
 use kmac_engine::{Ids, InfluenceSet};
 use kmac_job::JobError;
 use kmac_job::remote::Customers;
-use kmac_report::words::amount;
+use kmac_present::words::amount;
 use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 

@@ -6,7 +6,7 @@ use arrow_array::ffi_stream::RecordBatchStreamReader;
 use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow_pyarrow::FromPyArrow;
 use arrow_schema::SchemaRef;
-use kmac_input::Sources;
+use kmac_job::request::Request;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
@@ -58,16 +58,13 @@ impl Source {
 }
 
 impl Source {
-    pub(crate) fn file(&self) -> Option<&PathBuf> {
-        match &self.content {
-            Content::Path(path) => Some(path),
-            _ => None,
-        }
-    }
-
-    pub(crate) fn open(self) -> kmac_input::Source {
+    /// A file also becomes one of the request's inputs.
+    pub(crate) fn open(self, request: &mut Request) -> kmac_input::Source {
         match self.content {
-            Content::Path(path) => kmac_input::Source::path(path),
+            Content::Path(path) => {
+                request.inputs.push(path.clone());
+                kmac_input::Source::path(path)
+            }
             Content::Batches(schema, batches) => {
                 let batches = RecordBatchIterator::new(batches.into_iter().map(Ok), schema);
                 kmac_input::Source::batches(self.name, batches)
@@ -78,23 +75,14 @@ impl Source {
 
 /// The products, the customers and the candidates, as far as they are given.
 #[derive(FromPyObject)]
-pub(crate) struct Tables(
-    pub(crate) Option<Source>,
-    pub(crate) Option<Source>,
-    pub(crate) Option<Source>,
-);
+pub(crate) struct Tables(Option<Source>, Option<Source>, Option<Source>);
 
 impl Tables {
-    pub(crate) fn files(&self) -> Vec<&PathBuf> {
-        let given = [&self.0, &self.1, &self.2].into_iter().flatten();
-        given.filter_map(Source::file).collect()
-    }
-
-    pub(crate) fn open(self) -> Sources {
-        let mut sources = Sources::default();
-        sources.products = self.0.map(Source::open);
-        sources.customers = self.1.map(Source::open);
-        sources.candidates = self.2.map(Source::open);
-        sources
+    /// The request, about these tables.
+    pub(crate) fn within(self, mut request: Request) -> Request {
+        request.sources.products = self.0.map(|table| table.open(&mut request));
+        request.sources.customers = self.1.map(|table| table.open(&mut request));
+        request.sources.candidates = self.2.map(|table| table.open(&mut request));
+        request
     }
 }

@@ -7,6 +7,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use kmac_job::Cancel;
+use kmac_job::failure::Failure;
+use kmac_job::session::{Notice, Step};
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
@@ -30,19 +32,11 @@ pub(crate) struct Remark {
     text: String,
 }
 
-#[derive(Clone, Default)]
-pub(crate) struct Progress {
-    pub(crate) doing: String,
-    /// The candidates that are done, and all in the pass.
-    pub(crate) counts: Option<(usize, usize)>,
-    pub(crate) is_proving: bool,
-}
-
 /// The working thread's end of a task.
 #[derive(Clone)]
 pub(crate) struct Reporter {
     events: SyncSender<Event>,
-    progress: Arc<Mutex<Progress>>,
+    progress: Arc<Mutex<Step>>,
     pub(crate) cancel: Cancel,
     pub(crate) interrupt: Cancel,
 }
@@ -54,20 +48,28 @@ impl Reporter {
         _ = self.events.send(Event::Value(convert));
     }
 
-    pub(crate) fn remark(&self, kind: &'static str, text: String) {
+    pub(crate) fn hear(&self, notice: Notice) {
+        let (kind, text) = match notice {
+            Notice::Note(text) => ("note", text),
+            Notice::Attributes(text) => ("note", format!("attributes: {text}")),
+            Notice::Warning(text) => ("warning", text),
+            Notice::Stats(line) => ("stats", line),
+            Notice::Submitted(job_id) => ("log", format!("job: {job_id}")),
+            Notice::Waiting(line) => ("log", line),
+            Notice::Progress(step) => return self.show(step),
+            Notice::Begun(doing) => {
+                let doing = doing.to_owned();
+                return self.show(Step {
+                    doing,
+                    ..Step::default()
+                });
+            }
+        };
         self.give(Remark { kind, text });
     }
 
-    pub(crate) fn show(&self, progress: Progress) {
-        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = progress;
-    }
-
-    /// Shows a step of unknown length.
-    pub(crate) fn begin(&self, doing: &str) {
-        self.show(Progress {
-            doing: doing.to_owned(),
-            ..Progress::default()
-        });
+    fn show(&self, step: Step) {
+        *self.progress.lock().unwrap_or_else(PoisonError::into_inner) = step;
     }
 }
 
@@ -98,7 +100,7 @@ impl Task {
         let thread = std::thread::Builder::new()
             .name("kmac".into())
             .stack_size(STACK_BYTES);
-        thread.spawn(run).map_err(no_threads)?;
+        thread.spawn(run).map_err(Failure::no_threads)?;
         Ok(Self {
             events: Mutex::new(events),
             reporter,
@@ -106,7 +108,7 @@ impl Task {
         })
     }
 
-    fn latest(&self) -> Progress {
+    fn latest(&self) -> Step {
         let progress = self.reporter.progress.lock();
         progress.unwrap_or_else(PoisonError::into_inner).clone()
     }
@@ -144,7 +146,7 @@ impl Task {
 
     /// The step in words, the candidates that are done and all in its pass.
     fn progress(&self) -> (String, Option<usize>, Option<usize>) {
-        let Progress { doing, counts, .. } = self.latest();
+        let Step { doing, counts, .. } = self.latest();
         let (done, total) = counts.unzip();
         (doing, done, total)
     }
@@ -163,8 +165,4 @@ impl Drop for Task {
     fn drop(&mut self) {
         self.cancel();
     }
-}
-
-pub(crate) fn no_threads(error: impl std::fmt::Display) -> Error {
-    Error::other(format!("cannot start threads: {error}"))
 }

@@ -1,14 +1,15 @@
 """Errors say where, warnings and notes are Python's own, and all of them name keywords."""
 
+import inspect
 import logging
 import pickle
 import re
+import runpy
 import warnings
 
 import kmac
 import pandas
 import pytest
-from kmac._wording import is_keyword, reword
 from markets import LAPTOPS
 
 from support import ROOT
@@ -88,33 +89,48 @@ def test_a_warning_points_at_the_caller_and_can_be_made_an_error():
 
 
 @pytest.mark.parametrize(
-    ("message", "reworded"),
+    ("products", "customers", "keywords", "words"),
     [
-        ('add --at-most "list price" to read it', 'add at_most=["list price"] to read it'),
-        (
-            "--at-least wifi reads a yes, and --match wifi a no as",
-            'at_least=["wifi"] reads a yes, and match=["wifi"] a no as',
-        ),
-        ("--match os reads it as categories, and --order as", 'match=["os"] reads it as categories, and `order` as'),
-        ("with --match or as grades", "with `match` or as grades"),
-        ("with --unit 'ram=UNIT', or with --decimal", 'with unit={"ram": "UNIT"}, or with `decimal`'),
-        ("with --unit, as in 'pay=k', or give --unit 'pay=1'", 'with unit={"pay": "k"}, or give unit={"pay": "1"}'),
-        ("--order needs two, as in 'cpu=i3,i5,i7'", '`order` needs two, as in {"cpu": ["i3", "i5", "i7"]}'),
-        ("--output must end in .csv; or give --format", "`output` must end in .csv"),
-        ("add --missing=-99", "add missing=-99"),
-        ("add --header-row customers:1", 'add header_row={"customers": 1}'),
-        ("an exact search (--exact).", "an exact search (exact=True)."),
-        ("raise --max-memory, or read a--sheet.csv", "raise --max-memory, or read a--sheet.csv"),
+        (["1 GB", "2 GB", "7"], [1], {}, 'with unit={"x": "UNIT"}'),
+        (["1,250"], [1], {}, 'with decimal="point" or decimal="comma"'),
+        ([1], [1], {"order": {"x": [1]}}, '`order` needs two or more grades, lowest first, as in {"cpu": ["i3",'),
+        ([1], [1], {"minimize": "x", "maximize": "x"}, "drop `minimize` or `maximize`"),
+        ([1], [1], {"minimize": "y"}, 'with rename={"OLD": "NEW"}'),
     ],
 )
-def test_flags_become_keywords(message, reworded):
-    assert reword(message) == reworded == reword(reworded)
+def test_an_error_names_keywords(products, customers, keywords, words):
+    with pytest.raises(kmac.InputError, match=re.escape(words)):
+        kmac.influence(pandas.DataFrame({"x": products}), pandas.DataFrame({"x": customers}), **keywords)
 
 
-def test_every_flag_that_the_reader_or_a_job_names_is_a_keyword():
-    flags = set()
-    for crate in ("input", "job", "report"):
+@pytest.mark.parametrize("is_remote", [False, True])
+def test_a_lineup_and_its_report_name_keywords(is_remote, address):
+    with pytest.warns(kmac.KmacWarning, match="marked as ours with `own`"):
+        lineup = LAPTOPS.ask(kmac.solve, k=2, objective="buyers", coordinator=address if is_remote else None)
+    assert "(exact=True)" in repr(lineup)
+    assert "(exact=True)" in lineup.report() and "with `own`" in lineup.report()
+
+
+def test_a_coordinators_refusal_names_keywords(address):
+    with kmac.Client(address) as client:
+        job = client.submit(*LAPTOPS.tables(), minimize="price")
+        job.result()
+        with pytest.raises(kmac.ClusterError, match="with `margin_column`"):
+            client.submit(from_job=job, k=1, objective="profit")
+
+
+def test_every_option_that_a_message_names_is_a_keyword_and_no_flag_is_written_out():
+    keywords = {name for call in (kmac.solve, kmac.design) for name in inspect.signature(call).parameters}
+    named = set()
+    for crate in ("input", "present", "report"):
         for path in (ROOT / crate / "src").rglob("*.rs"):
-            flags.update(re.findall(r'[ "(]--([a-z][a-z-]+)', path.read_text()))
-    assert "at-least" in flags
-    assert [flag for flag in flags if not is_keyword(flag)] == []
+            code = re.sub("//.*", "", path.read_text())
+            named.update(re.findall(r'\.(?:name|suggest)\(\s*"([a-z-]+)"', code))
+            assert set(re.findall(r'[ "(]--[a-z][a-z-]+', code)) <= {'"--deadline'}, path
+    assert "at-least" in named
+    assert {name.replace("-", "_") for name in named} <= keywords
+
+
+def test_the_type_checkers_keywords_are_those_of_the_table():
+    script = runpy.run_path(ROOT / "python/write_keywords.py")
+    assert script["source"]() == script["TARGET"].read_text(), "run python/write_keywords.py"

@@ -1,5 +1,6 @@
 //! What the page shows beyond the lineup and the market.
 
+use kmac_engine::Spelling;
 use kmac_proto::v1;
 
 /// What a page can be given beside its lineup. Each part is left out if it is empty.
@@ -12,6 +13,8 @@ pub struct Context {
     pub inputs: Vec<v1::InputTable>,
     /// The picks that are also offered at other prices.
     pub prices: Vec<Prices>,
+    /// How the page names options.
+    pub spelling: Spelling,
 }
 
 /// One pick, and the candidates that differ from it only in price.

@@ -5,7 +5,7 @@ use kmac_proto::v1;
 use maud::{Markup, html};
 
 use crate::plot::{Axis, Plot};
-use crate::words::amount;
+use kmac_present::words::amount;
 
 /// Each bound costs a selection, so a long lineup gets only this many.
 const MAX_POINTS: usize = 12;

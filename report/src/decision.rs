@@ -3,14 +3,15 @@
 use kmac_proto::v1;
 use maud::{Markup, html};
 
-use crate::sales_words::{self, BUYERS, change, profit_name, rounded};
-use crate::words::{self, amount, share};
+use crate::context::Context;
+use kmac_present::sales_words::{self, BUYERS, change, profit_name, rounded};
+use kmac_present::words::{self, amount, share};
 
 /// A heading names the picks if they take no more characters than this: about two lines.
 const MAX_HEADING_CHARS: usize = 110;
 
 /// A lineup that `is_given` was named by the user, so the page does not advise it.
-pub(crate) fn section(lineup: &v1::Lineup, is_given: bool, cautions: &[String]) -> Markup {
+pub(crate) fn section(lineup: &v1::Lineup, is_given: bool, context: &Context) -> Markup {
     let sentences = [
         Some(words::headline(lineup) + "."),
         sales_words::outcome(lineup),
@@ -19,11 +20,11 @@ pub(crate) fn section(lineup: &v1::Lineup, is_given: bool, cautions: &[String]) 
     html! {
         h1 { bdi { (heading(lineup, is_given)) } }
         p.lead { @for sentence in sentences.iter().flatten() { (sentence) " " } }
-        p { (words::certificate(lineup)) " " (words::contrast(lineup).unwrap_or_default()) }
+        p { (words::certificate(lineup, context.spelling)) " " (words::contrast(lineup).unwrap_or_default()) }
         div.cards { (cards(lineup)) }
         p.note { (words::REACH) }
         @if lineup.launch.is_some() { p.note { (BUYERS) } }
-        (caution_box(cautions, lineup))
+        (caution_box(context, lineup))
     }
 }
 
@@ -76,9 +77,9 @@ fn cards(lineup: &v1::Lineup) -> Markup {
     }
 }
 
-fn caution_box(given: &[String], lineup: &v1::Lineup) -> Markup {
-    let mut cautions = given.to_vec();
-    cautions.extend(words::cautions(lineup));
+fn caution_box(context: &Context, lineup: &v1::Lineup) -> Markup {
+    let mut cautions = context.cautions.clone();
+    cautions.extend(words::cautions(lineup, context.spelling));
     html! {
         @if !cautions.is_empty() {
             aside.cautions role="note" {

@@ -5,7 +5,7 @@ use kmac_proto::v1;
 use maud::{Markup, html};
 
 use crate::table::{Table, figure};
-use crate::words::{self, amount, shorten};
+use kmac_present::words::{self, amount, shorten};
 
 pub(crate) fn section(
     market: &Market,

@@ -32,15 +32,12 @@ mod overlap;
 mod picks;
 mod plot;
 mod prices;
-#[doc(hidden)]
-pub mod sales_words;
 mod scale;
 mod segments;
 mod table;
-#[doc(hidden)]
-pub mod words;
 
 use kmac_engine::{Cancel, Goal, InfluenceSet, Market, Size};
+use kmac_present::{sales_words, words};
 use kmac_proto::v1;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
@@ -83,7 +80,7 @@ pub fn render_in_context(
         html lang="en" {
             (head())
             body {
-                (decision::section(lineup, goal.size == Size::Included, &context.cautions))
+                (decision::section(lineup, goal.size == Size::Included, context))
                 @if !lineup.picks.is_empty() { (picks::section(lineup)) }
                 @if let Some(launch) = lineup.launch.as_ref().filter(|_| !picked.is_empty()) {
                     section { (buyers::before_and_after(lineup, launch)) }

@@ -9,7 +9,7 @@ use maud::{Markup, html};
 use crate::badges::{self, RADIUS};
 use crate::plot::Plot;
 use crate::scale::Scale;
-use crate::words;
+use kmac_present::words;
 
 /// Two rows of three maps: every pair of four attributes.
 const MAX_ATTRIBUTES: usize = 4;

@@ -4,7 +4,7 @@ use kmac_engine::{InfluenceSet, Weights};
 use kmac_proto::v1;
 use maud::{Markup, html};
 
-use crate::words::{amount, name};
+use kmac_present::words::{amount, name};
 
 /// A larger matrix of long figures does not fit half the page, or the whole.
 pub(crate) const NARROW_PICKS: usize = 5;

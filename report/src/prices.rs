@@ -4,9 +4,9 @@ use kmac_proto::v1;
 use maud::{Markup, html};
 
 use crate::context::{Prices, Variant};
-use crate::sales_words::{change, profit_name, rounded};
 use crate::table::{badged, bar};
-use crate::words::{self, amount};
+use kmac_present::sales_words::{change, profit_name, rounded};
+use kmac_present::words::{self, amount};
 
 pub(crate) fn section(all: &[Prices], lineup: &v1::Lineup) -> Markup {
     let variants = || all.iter().flat_map(|prices| &prices.variants);

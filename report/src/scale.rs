@@ -4,7 +4,7 @@ use kmac_engine::{Attribute, Decimal, Limit, Market, Preference, Wish};
 use kmac_proto::v1;
 
 use crate::plot::{Axis, MAX_GAPS, MAX_LABEL_CHARS, Ticks};
-use crate::words;
+use kmac_present::words;
 
 /// Axes are fitted to this many rows, which places their ends well enough to draw.
 const SAMPLE: usize = 4000;

@@ -7,8 +7,8 @@ use clap::{Args, ValueEnum};
 use tracing_subscriber::EnvFilter;
 
 use super::values;
-use crate::failure::{Failure, Outcome};
 use crate::runtime;
+use kmac_job::failure::{Failure, Outcome};
 
 #[derive(Args)]
 pub(crate) struct ServiceArgs {

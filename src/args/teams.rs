@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use kmac_coordinator::Team;
 use serde::Deserialize;
 
-use super::connection::{read_file, token};
 use super::values;
-use crate::failure::{Failure, Outcome};
+use kmac_job::failure::{Failure, Outcome};
+use kmac_job::request::{read_file, token};
 
 /// One table of the file. The quotas are named as the coordinator's flags are.
 #[derive(Deserialize)]

@@ -10,9 +10,11 @@ use kmac_job::remote::Remote;
 use kmac_proto::v1;
 use tonic::{Code, Streaming};
 
-use crate::args::ClientArgs;
-use crate::failure::{Failure, Outcome};
+use crate::args::{Asks, Flags};
 use crate::terminal::say;
+use kmac_job::Cancel;
+use kmac_job::failure::{Failure, Outcome};
+use kmac_job::request::{Form, forms};
 
 const DATABASE: &str = "kmac.db";
 const MARKETS: &str = "markets";
@@ -24,7 +26,11 @@ pub(crate) struct Backup {
     /// Where to put it: a directory that is new or empty
     dir: PathBuf,
     #[command(flatten)]
-    client: ClientArgs,
+    flags: Flags<Self>,
+}
+
+impl Asks for Backup {
+    const FORM: &Form = &forms::CLIENT;
 }
 
 impl Backup {
@@ -36,7 +42,7 @@ impl Backup {
             let message = format!("{} is there already; name a new directory", dir.display());
             return Err(Failure::Usage(message));
         }
-        let remote = self.client.connect()?;
+        let remote = self.flags.request.access.connect(&Cancel::default())?;
         let begin = || async {
             remote
                 .client

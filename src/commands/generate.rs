@@ -7,14 +7,15 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 use kmac_engine::{MAX_ATTRIBUTES, MAX_ROWS};
-use kmac_input::{Files, ReadOptions};
+use kmac_input::Files;
 
-use crate::args::ColumnArgs;
-use crate::failure::{Failure, Outcome};
-use crate::output::csv_row;
-use crate::reading;
+use crate::args::{Asks, Flags};
+use crate::console::Console;
 use crate::synthetic::{Distribution, Recipe, Role};
 use crate::terminal::say;
+use kmac_job::failure::{Failure, Outcome};
+use kmac_job::request::{Form, Request, forms};
+use kmac_present::csv_row;
 
 /// The paper's default.
 const DEFAULT_ROWS: usize = 100_000;
@@ -53,7 +54,11 @@ pub(crate) struct Generate {
     #[arg(long)]
     force: bool,
     #[command(flatten)]
-    columns: ColumnArgs,
+    columns: Flags<Self>,
+}
+
+impl Asks for Generate {
+    const FORM: &Form = &forms::CATALOGUE;
 }
 
 fn dimensions() -> RangedU64ValueParser<usize> {
@@ -67,7 +72,7 @@ fn rows() -> RangedU64ValueParser<usize> {
 impl Generate {
     pub(crate) fn run(self) -> Outcome {
         let recipe = match &self.around {
-            Some(path) => catalogue(path, &self.columns.options())?,
+            Some(path) => catalogue(path, &self.columns.request)?,
             None => Recipe::Synthetic(self.distribution, self.dimensions),
         };
         let usual = recipe.catalogue_rows().unwrap_or(DEFAULT_ROWS);
@@ -113,11 +118,11 @@ impl Generate {
     }
 }
 
-pub(crate) fn catalogue(path: &Path, options: &ReadOptions) -> Outcome<Recipe> {
+pub(crate) fn catalogue(path: &Path, request: &Request) -> Outcome<Recipe> {
     let files = Files::default().with_products(path);
-    let table = reading::tables(&files, options)?
-        .products
-        .unwrap_or_default();
+    let input = kmac_input::read(&files, &request.reading)?;
+    Console::open(request)?.remark_on(&input);
+    let table = input.products.unwrap_or_default();
     if table.is_empty() {
         Err(Failure::Usage(format!("{} has no rows", path.display())))
     } else {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::Args;
 
 use crate::args::values;
-use crate::failure::{Failure, Outcome};
+use kmac_job::failure::{Failure, Outcome};
 
 /// Under the image's own limit for a health check, so that this reports first.
 const TIMEOUT: Duration = Duration::from_secs(3);

@@ -1,7 +1,6 @@
 //! `kmac inspect`.
 
 use std::collections::BTreeMap;
-use std::io::Write;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -10,11 +9,13 @@ use kmac_input::{ColumnKind, ColumnReport, Inspection, Separator, inspect};
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
-use crate::args::FileArgs;
-use crate::failure::Outcome;
-use crate::output::cluster::{Fields, field_lines};
-use crate::output::{Format, Grid, Number, print, print_json};
+use crate::args::{Asks, Flags};
+use crate::stdout::print;
 use crate::terminal::say;
+use kmac_job::failure::Outcome;
+use kmac_job::request::{Form, forms};
+use kmac_present::cluster::{Fields, field_lines};
+use kmac_present::{Format, Grid, Number, write_json};
 
 /// Show how a file is read: its encoding, separator and header, and each column's kind, unit, range
 /// and gaps
@@ -23,11 +24,12 @@ use crate::terminal::say;
 pub(crate) struct Inspect {
     /// The file, or - for standard input
     file: PathBuf,
-    /// How to print the result
-    #[arg(long, default_value = "table")]
-    format: Format,
     #[command(flatten)]
-    reading: FileArgs,
+    flags: Flags<Self>,
+}
+
+impl Asks for Inspect {
+    const FORM: &Form = &forms::INSPECT;
 }
 
 #[derive(Serialize)]
@@ -63,16 +65,15 @@ impl Serialize for End {
 
 impl Inspect {
     pub(crate) fn run(self) -> Outcome {
-        let inspection = inspect(&self.file, &self.reading.options())?;
+        let inspection = inspect(&self.file, &self.flags.request.reading)?;
+        let format = self.flags.request.format;
         for note in &inspection.notes {
             say(format!("note: {note}"));
         }
         let columns: Vec<_> = inspection.columns.iter().map(column).collect();
-        if self.format == Format::Json {
-            return print_json(&Json {
-                file: file(&inspection).into_iter().collect(),
-                columns,
-            });
+        if format == Format::Json {
+            let file = file(&inspection).into_iter().collect();
+            return print(|out| write_json(out, &Json { file, columns }));
         }
         let mut grid = Grid::new(
             ["column", "kind", "unit", "min", "max", "gaps", "remarks"],
@@ -101,7 +102,7 @@ impl Inspect {
             ]);
         }
         print(|out| {
-            if self.format == Format::Csv {
+            if format == Format::Csv {
                 return grid.write_csv(out);
             }
             let spelled = |(name, value): (&'static str, Value)| {

@@ -4,15 +4,16 @@ use std::io::IsTerminal;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand};
-use kmac_job::remote::{Customers, Remote};
+use kmac_job::Spelling;
+use kmac_job::failure::{Failure, Outcome};
+use kmac_job::request::{Form, forms};
+use kmac_job::session::{Found, write_report};
+use kmac_present::influence::Printer;
+use kmac_present::{Answer, Format, cluster, scores};
 use kmac_proto::v1;
 
-use super::solve::write_report;
-use crate::args::ClientArgs;
-use crate::failure::{Failure, Outcome};
-use crate::output::{self, Format, cluster};
-use crate::progress::ClusterBar;
-use crate::terminal::say;
+use crate::args::{Asks, Flags};
+use crate::console::Console;
 
 /// List, follow, fetch, cancel and delete a cluster's jobs
 #[derive(Args)]
@@ -22,11 +23,12 @@ use crate::terminal::say;
 pub(crate) struct Jobs {
     #[command(subcommand)]
     action: Action,
-    /// How to print the result
-    #[arg(long, global = true, default_value = "table")]
-    format: Format,
     #[command(flatten)]
-    client: ClientArgs,
+    flags: Flags<Self>,
+}
+
+impl Asks for Jobs {
+    const FORM: &Form = &forms::LISTING;
 }
 
 #[derive(Subcommand)]
@@ -63,12 +65,18 @@ enum Action {
 
 impl Jobs {
     pub(crate) fn run(self) -> Outcome {
-        let remote = self.client.connect()?;
-        let format = self.format;
+        let console = Console::open(&self.flags.request)?;
+        let remote = console.cluster()?;
+        let format = self.flags.request.format;
+        let print =
+            |job: v1::Job| console.print(|out| cluster::write_one(out, &job, cluster::job, format));
         match self.action {
-            Action::List => cluster::print_list("jobs", &remote.jobs()?, cluster::job, format),
-            Action::Status { id } => cluster::print_one(&remote.job(&id)?, cluster::job, format),
-            Action::Watch { id } => cluster::print_one(&watch(&remote, &id)?, cluster::job, format),
+            Action::List => {
+                let jobs = remote.jobs()?;
+                console.print(|out| cluster::write_list(out, "jobs", &jobs, cluster::job, format))
+            }
+            Action::Status { id } => print(remote.job(&id)?),
+            Action::Watch { id } => print(watch(&console, &id)?),
             Action::Result {
                 id,
                 wait: waits,
@@ -76,66 +84,68 @@ impl Jobs {
                 report,
             } => {
                 let job = if waits {
-                    wait(&remote, &id, |_| {})?
+                    console.wait(&id, &mut |_| {})?
                 } else {
                     succeeded(remote.job(&id)?)?
                 };
                 // Neither output is lost because the other fails.
-                let printed = print_result(&remote, &job, sets, format);
+                let printed = print_result(&console, &job, sets, format);
                 if let Some(path) = report {
-                    write_report(&path, &remote.run(remote.client.report(&id))?)?;
+                    write_report(&path, &remote.report(&id, Spelling::Flags)?)?;
                 }
                 printed
             }
             Action::Cancel { id, keep_best } => {
                 let job = remote.cancel(&id, keep_best)?;
                 if keep_best && job.state() == v1::JobState::Cancelled {
-                    say("note: the job was in no exact search, so it has no lineup to keep");
+                    console
+                        .say("note: the job was in no exact search, so it has no lineup to keep");
                 }
-                cluster::print_one(&job, cluster::job, format)
+                print(job)
             }
-            Action::Delete { id } => Ok(remote.delete(&id)?),
+            Action::Delete { id } => remote.delete(&id),
         }
     }
 }
 
 /// Prints a succeeded job's result as the embedded run would.
-fn print_result(remote: &Remote, job: &v1::Job, sets: bool, format: Format) -> Outcome {
-    if job.scores_only && !sets {
-        let found = remote.run(remote.client.scores(job))?;
-        let weights = remote.customers(job)?.weights;
-        return output::scores::print(&found.candidate_ids, &found.scores, &weights, format);
-    }
-    if sets || !job.has_goal {
+fn print_result(console: &Console, job: &v1::Job, wants_sets: bool, format: Format) -> Outcome {
+    match console.result(job, wants_sets)? {
+        Found::Lineup(solved) => {
+            console.print(|out| Answer::Lineup(&solved.lineup, Spelling::Flags).write(out, format))
+        }
+        Found::Scores(found) => {
+            let weights = console.cluster()?.customers(job)?.weights;
+            console.print(|out| {
+                scores::write(out, &found.candidate_ids, &found.scores, &weights, format)
+            })
+        }
         // They come in no set order, so all are held first.
-        let found = remote.run(remote.client.influence_sets(job))?;
-        let Customers { ids, weights } = remote.customers(job)?;
-        return output::influence::print(&found.candidate_ids, &found.sets, &ids, &weights, format);
+        Found::Sets(found) => {
+            let customers = console.cluster()?.customers(job)?;
+            let amounts = Vec::from_iter(found.sets.iter().map(|set| customers.amount(set)));
+            console.print(|out| {
+                let ids = &found.candidate_ids;
+                let mut printer =
+                    Printer::new(out, ids, &customers.ids, &customers.weights, format);
+                printer.write(&amounts, &found.sets)?;
+                printer.finish()
+            })
+        }
     }
-    output::lineup::print(&remote.run(remote.client.lineup(&job.id))?, format)
-}
-
-/// Waits, with a bar, until a job has succeeded. An interrupt leaves it running.
-fn wait(remote: &Remote, id: &str, mut watcher: impl FnMut(&v1::Job)) -> Outcome<v1::Job> {
-    let mut bar = ClusterBar::new("");
-    let ended = remote.wait(id, |job| {
-        bar.show(job);
-        watcher(job);
-    });
-    Ok(ended?)
 }
 
 /// Where there is no terminal for a bar, prints a line for each state, each tenth of the search
 /// and each step of the selection.
-fn watch(remote: &Remote, id: &str) -> Outcome<v1::Job> {
+fn watch(console: &Console, id: &str) -> Outcome<v1::Job> {
     let mut last = None;
-    wait(remote, id, |job| {
+    console.wait(id, &mut |job| {
         let tenths = 10 * u64::from(job.finished_count) / u64::from(job.candidate_count.max(1));
         let step = job.selection.as_ref().map(|now| (now.step, now.pick_count));
         let stage = Some((job.state, tenths, step));
         if stage != last && !std::io::stderr().is_terminal() {
             let doing = cluster::selection(job).map(|words| format!("; {words}"));
-            say(format!(
+            console.say(&format!(
                 "{}: {} of {} candidates{}",
                 job.state().word(),
                 job.finished_count,

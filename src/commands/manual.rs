@@ -1,13 +1,12 @@
 //! `kmac completions` and `kmac man`.
 
-use std::io::Write;
 use std::path::PathBuf;
 
 use clap::{Args, Command};
 use clap_complete::Shell;
 
-use crate::failure::{Failure, Outcome};
-use crate::output::print;
+use crate::stdout::print;
+use kmac_job::failure::{Failure, Outcome};
 
 /// Print a script that completes kmac's commands in a shell
 #[derive(Args)]

@@ -1,14 +1,14 @@
 //! `kmac markets`.
 
-use std::io::Write;
-
 use clap::{Args, Subcommand};
+use kmac_job::failure::Outcome;
+use kmac_job::request::{Form, forms};
+use kmac_present::cluster::{market, write_list, write_one};
+use kmac_present::printable;
 use kmac_proto::{message, v1};
 
-use crate::args::{ClientArgs, MarketArgs};
-use crate::failure::Outcome;
-use crate::output::{Format, cluster, print};
-use crate::terminal::printable;
+use crate::args::{Asks, Flags};
+use crate::console::Console;
 
 /// Upload, list and delete a cluster's markets
 #[derive(Args)]
@@ -17,17 +17,22 @@ use crate::terminal::printable;
 pub(crate) struct Markets {
     #[command(subcommand)]
     action: Action,
-    /// How to print the result
-    #[arg(long, global = true, default_value = "table")]
-    format: Format,
     #[command(flatten)]
-    client: ClientArgs,
+    flags: Flags<Self>,
+}
+
+impl Asks for Markets {
+    const FORM: &Form = &forms::LISTING;
+}
+
+impl Asks for Action {
+    const FORM: &Form = &forms::UPLOAD;
 }
 
 #[derive(Subcommand)]
 enum Action {
     /// Store a market and print its id. One that is there already is not sent again
-    Upload(Box<MarketArgs>),
+    Upload(Flags<Self>),
     /// List markets, newest first
     List,
     /// Describe a market
@@ -43,17 +48,21 @@ enum Action {
 
 impl Markets {
     pub(crate) fn run(self) -> Outcome {
-        let remote = self.client.connect()?;
+        let console = Console::open(&self.flags.request)?;
+        let remote = console.cluster()?;
+        let format = self.flags.request.format;
         match self.action {
-            Action::Upload(files) => {
-                let id = remote.upload(files.read(None)?.market())?;
-                print(|out| writeln!(out, "{}", printable(&id)))
+            Action::Upload(mut files) => {
+                let id = remote.upload(console.read(&mut files.request)?.market())?;
+                console.print(|out| writeln!(out, "{}", printable(&id)))
             }
             Action::List => {
-                cluster::print_list("markets", &remote.markets()?, cluster::market, self.format)
+                let markets = remote.markets()?;
+                console.print(|out| write_list(out, "markets", &markets, market, format))
             }
             Action::Show { id } => {
-                cluster::print_one(&remote.market(&id)?, cluster::market, self.format)
+                let stored = remote.market(&id)?;
+                console.print(|out| write_one(out, &stored, market, format))
             }
             Action::Delete { id, with_jobs } => {
                 let request = message!(v1::DeleteMarketRequest {

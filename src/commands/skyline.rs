@@ -1,11 +1,12 @@
 //! `kmac skyline`.
 
 use clap::Args;
-use kmac_job::Run;
+use kmac_job::failure::Outcome;
+use kmac_job::request::{Form, forms};
+use kmac_present::Answer;
 
-use crate::args::{MarketArgs, RemoteArgs};
-use crate::failure::Outcome;
-use crate::output::{Format, skyline};
+use crate::args::{Asks, Flags};
+use crate::console::Console;
 
 /// List the products that one customer would consider: acceptable ones that no other beats
 #[derive(Args)]
@@ -13,25 +14,19 @@ use crate::output::{Format, skyline};
   kmac skyline --products p.csv --customers c.csv --customer 17 --minimize price")]
 pub(crate) struct Skyline {
     #[command(flatten)]
-    market: MarketArgs,
-    /// The customer
-    #[arg(long, value_name = "ID")]
-    customer: String,
-    /// How to print the result
-    #[arg(long, default_value = "table")]
-    format: Format,
-    #[command(flatten)]
-    remote: RemoteArgs,
+    flags: Flags<Self>,
+}
+
+impl Asks for Skyline {
+    const FORM: &Form = &forms::SKYLINE;
 }
 
 impl Skyline {
     pub(crate) fn run(self) -> Outcome {
-        let remote = self.remote.connect()?;
-        let job = self.market.read(None)?;
-        let response = match remote {
-            Some(remote) => remote.skyline(&job, &self.customer)?,
-            None => job.skyline(&self.customer, &Run::default())?,
-        };
-        skyline::print(&response, self.format)
+        let request = *self.flags.request;
+        let format = request.format;
+        let console = Console::open(&request)?;
+        let response = console.skyline(request)?;
+        console.print(|out| Answer::Skyline(&response).write(out, format))
     }
 }

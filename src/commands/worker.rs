@@ -8,10 +8,10 @@ use bytesize::ByteSize;
 use clap::Args;
 use kmac_worker::{Config, WorkError};
 
-use crate::args::ServiceArgs;
-use crate::args::{DEFAULT_ADDRESS, TlsArgs, token, values};
-use crate::failure::{Failure, Outcome};
+use crate::args::{Asks, Flags, ServiceArgs, values};
 use crate::runtime::stop_signal;
+use kmac_job::failure::{Failure, Outcome};
+use kmac_job::request::{DEFAULT_ADDRESS, Form, forms};
 
 /// The async side only moves messages, so one thread of it serves many that search.
 const SEARCHERS_PER_ASYNC_THREAD: usize = 32;
@@ -46,18 +46,22 @@ pub(crate) struct Worker {
     #[arg(long, value_name = "FILE", help_heading = "Cluster")]
     worker_token_file: Option<PathBuf>,
     #[command(flatten)]
-    tls: TlsArgs,
+    tls: Flags<Self>,
     #[command(flatten)]
     service: ServiceArgs,
 }
 
+impl Asks for Worker {
+    const FORM: &Form = &forms::WORKER;
+}
+
 impl Worker {
     pub(crate) fn run(self) -> Outcome {
-        let token = token(
-            self.worker_token.as_deref(),
-            self.worker_token_file.as_deref(),
-        )?;
-        let mut config = Config::new(self.tls.connection(&self.coordinator, token)?)
+        let mut access = self.tls.request.access;
+        access.coordinator = Some(self.coordinator);
+        access.token = self.worker_token;
+        access.token_file = self.worker_token_file;
+        let mut config = Config::new(access.connection()?)
             .with_cache_bytes(self.cache_size.0)
             .with_drain_time(self.drain_time)
             .with_portable(self.portable);

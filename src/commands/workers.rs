@@ -1,24 +1,29 @@
 //! `kmac workers`.
 
 use clap::Args;
+use kmac_job::failure::Outcome;
+use kmac_job::request::{Form, forms};
+use kmac_present::cluster::{worker, write_list};
 
-use crate::args::ClientArgs;
-use crate::failure::Outcome;
-use crate::output::{Format, cluster};
+use crate::args::{Asks, Flags};
+use crate::console::Console;
 
 /// List a cluster's workers
 #[derive(Args)]
 pub(crate) struct Workers {
-    /// How to print the result
-    #[arg(long, default_value = "table")]
-    format: Format,
     #[command(flatten)]
-    client: ClientArgs,
+    flags: Flags<Self>,
+}
+
+impl Asks for Workers {
+    const FORM: &Form = &forms::LISTING;
 }
 
 impl Workers {
     pub(crate) fn run(self) -> Outcome {
-        let workers = self.client.connect()?.workers()?;
-        cluster::print_list("workers", &workers, cluster::worker, self.format)
+        let request = self.flags.request;
+        let console = Console::open(&request)?;
+        let workers = console.cluster()?.workers()?;
+        console.print(|out| write_list(out, "workers", &workers, worker, request.format))
     }
 }

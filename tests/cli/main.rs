@@ -11,6 +11,7 @@ mod exports;
 mod faults;
 mod launch;
 mod launch_cluster;
+mod library;
 mod made_up;
 mod old_coordinator;
 #[cfg(unix)]

@@ -1,6 +1,7 @@
 //! A worker from its start to its drain, through any number of connections.
 
 use std::net::SocketAddr;
+use std::pin::Pin;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -51,10 +52,21 @@ pub async fn work(config: Config, shutdown: impl Future<Output = ()>) -> Result<
         sleep(worker.config.drain_time).await;
     };
     tokio::select! {
-        outcome = stay_connected(&worker) => outcome,
-        outcome = serve_metrics(&worker) => outcome,
+        outcome = serve(&worker) => outcome,
         () = drain => Ok(()),
     }
+}
+
+/// A future is compiled in the crate that polls or boxes it. The box keeps the whole network stack
+/// from being compiled again in each caller's.
+#[inline(never)]
+fn serve(worker: &Arc<Worker>) -> Pin<Box<dyn Future<Output = Result<(), WorkError>> + Send + '_>> {
+    Box::pin(async move {
+        tokio::select! {
+            outcome = stay_connected(worker) => outcome,
+            outcome = serve_metrics(worker) => outcome,
+        }
+    })
 }
 
 async fn stay_connected(worker: &Arc<Worker>) -> Result<(), WorkError> {

@@ -17,7 +17,7 @@ use tokio::time::MissedTickBehavior;
 use tokio_util::sync::DropGuard;
 use tonic::Status;
 
-pub(crate) use self::order::{Assignment, Lineup, Order, Question, Search};
+pub(crate) use self::order::{Assignment, Lineup, Order, Pass, Question};
 pub(crate) use self::queued::{Halt, Queued};
 use self::state::{State, WorkerLink};
 use crate::metrics::Metrics;
@@ -43,7 +43,7 @@ impl Cluster {
     /// Offers a search to the workers.
     pub(crate) fn queue(
         &self,
-        search: Search,
+        search: Pass,
         sizing: Sizing,
         status: watch::Sender<v1::Job>,
     ) -> Queued<'_> {

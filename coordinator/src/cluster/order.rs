@@ -46,7 +46,7 @@ impl Lineup {
 }
 
 /// One pass of the workers over some candidates of a job.
-pub(crate) struct Search {
+pub(crate) struct Pass {
     pub(crate) job_id: String,
     pub(crate) team: TeamId,
     pub(crate) question: Question,
@@ -64,7 +64,7 @@ pub(crate) struct Search {
 /// Some positions of a search.
 #[derive(Clone)]
 pub(crate) struct Assignment {
-    pub(crate) search: Arc<Search>,
+    pub(crate) search: Arc<Pass>,
     /// Also the id of its factors.
     pub(super) search_id: JobId,
     pub(super) span: Range<u32>,

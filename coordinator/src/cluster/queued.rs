@@ -8,7 +8,7 @@ use kmac_proto::v1;
 use tokio::sync::{mpsc, watch};
 use tonic::Status;
 
-use super::order::{Order, Search};
+use super::order::{Order, Pass};
 use super::state::{JobLink, State, bulk};
 use crate::scheduler::{Event, JobId, Sizing};
 use crate::status::show_wait;
@@ -50,7 +50,7 @@ pub(crate) struct Queued<'a> {
 impl<'a> Queued<'a> {
     pub(super) fn new(
         state: &'a Mutex<State>,
-        search: Search,
+        search: Pass,
         sizing: Sizing,
         status: watch::Sender<v1::Job>,
     ) -> Self {

@@ -10,7 +10,7 @@ use tokio::sync::{mpsc, watch};
 use tokio_util::sync::DropGuard;
 use tonic::Status;
 
-use super::order::{Assignment, Order, Question, Search};
+use super::order::{Assignment, Order, Pass, Question};
 use super::queued::Halt;
 use crate::metrics::Metrics;
 use crate::scheduler::{Command, Event, JobId, MAX_ATTEMPTS, Scheduler, Waiting, WorkerId};
@@ -25,7 +25,7 @@ pub(super) fn bulk(batch: &Batch) -> usize {
 }
 
 pub(super) struct JobLink {
-    pub(super) search: Arc<Search>,
+    pub(super) search: Arc<Pass>,
     pub(super) status: watch::Sender<v1::Job>,
     pub(super) results: mpsc::UnboundedSender<Result<Batch, Halt>>,
     /// Why its results cannot be stored just now.
@@ -181,7 +181,7 @@ impl State {
     }
 }
 
-fn out_of_attempts(search: &Search, span: Range<u32>, reason: &str) -> Status {
+fn out_of_attempts(search: &Pass, span: Range<u32>, reason: &str) -> Status {
     let row = search.order[span.start as usize];
     let first = search.candidates.ids().get(row as usize);
     Status::aborted(format!(

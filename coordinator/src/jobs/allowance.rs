@@ -6,7 +6,6 @@ use kmac_engine::holds_all_sets;
 use kmac_proto::v1;
 use tonic::Status;
 
-use super::select::Selector;
 use super::work::Work;
 use crate::cpu::Lane;
 use crate::memory::Reservation;
@@ -45,7 +44,13 @@ fn is_open_ended(goal: &v1::Goal) -> bool {
     goal.exact || goal.bound_effort > Some(1)
 }
 
-impl Selector {
+/// The coordinator's limits on an exact search.
+pub(crate) struct ExactLimits {
+    pub(crate) bytes: u64,
+    pub(crate) time: Duration,
+}
+
+impl ExactLimits {
     /// Waits for the memory.
     pub(super) async fn allowance(
         &self,
@@ -55,11 +60,11 @@ impl Selector {
     ) -> Result<Allowance, Status> {
         let mut bytes = need::selection(work.record, &work.market, goal, sizes);
         let (lane, budget) = if is_open_ended(goal) {
-            (Lane::OpenEnded, &self.memory.open_ended)
+            (Lane::OpenEnded, &work.memory.open_ended)
         } else if bytes <= QUICK_BYTES && !goal.objective().is_sales() {
-            (Lane::Quick, &self.memory.work)
+            (Lane::Quick, &work.memory.work)
         } else {
-            (Lane::Long, &self.memory.work)
+            (Lane::Long, &work.memory.work)
         };
         let mut goal = goal.clone();
         if goal.exact {
@@ -68,15 +73,12 @@ impl Selector {
                 .saturating_sub(bytes)
                 .max(LEAST_EXACT_BYTES);
             // 0 would mean the default.
-            goal.memory_limit = need::exact_limit(&goal)
-                .min(self.exact_bytes)
-                .min(room)
-                .max(1);
+            goal.memory_limit = need::exact_limit(&goal).min(self.bytes).min(room).max(1);
             bytes += need::exact_search(&goal, sizes);
             let asked = goal
                 .time_limit
                 .and_then(|limit| Duration::try_from(limit).ok());
-            goal = goal.with_time_limit(asked.unwrap_or(Duration::MAX).min(self.exact_time));
+            goal = goal.with_time_limit(asked.unwrap_or(Duration::MAX).min(self.time));
         }
         let mut team_memory = None;
         if let Some(own) = work
@@ -104,9 +106,7 @@ impl Selector {
         let has_less_memory = given.memory_limit < need::exact_limit(asked);
         let flag = match lineup.cutoff() {
             v1::Cutoff::TimeLimit if given.time_limit != asked.time_limit => "--max-exact-time",
-            v1::Cutoff::MemoryLimit
-                if has_less_memory && given.memory_limit == self.exact_bytes =>
-            {
+            v1::Cutoff::MemoryLimit if has_less_memory && given.memory_limit == self.bytes => {
                 "--max-exact-memory"
             }
             v1::Cutoff::MemoryLimit if has_less_memory => "--max-memory",

@@ -31,7 +31,7 @@ impl Crashes {
     }
 
     /// Fails a job that has had too many, and has a suspect wait for the others.
-    pub(super) async fn clear(
+    pub(super) async fn admit(
         &self,
         record: &JobRecord,
         status: &watch::Sender<v1::Job>,

@@ -27,9 +27,11 @@ mod submit;
 mod tasks;
 mod work;
 
+pub(crate) use self::allowance::ExactLimits;
 pub(crate) use self::ask::load_scores;
 pub(crate) use self::crashes::Crashes;
 pub(crate) use self::registry::Registry;
+pub(crate) use self::route::Router;
 pub(crate) use self::run::Runner;
 pub(crate) use self::select::Selector;
 pub(crate) use self::stored::{load_candidates, load_sets, set_sizes};

@@ -1,4 +1,4 @@
-//! Decides whether a job keeps its sets or is run by rounds.
+//! Takes a job through the search for its sets, or through rounds, as its plan and the workers allow.
 
 use kmac_engine::Cancel;
 use kmac_node::level;
@@ -7,14 +7,20 @@ use tonic::{Code, Status};
 
 use super::ask::Ask;
 use super::rounds::Rounds;
-use super::run::Runner;
 use super::search::Sets;
+use super::select::Selector;
 use super::work::Work;
 use crate::cluster::Halt;
 use crate::markets::Waiter;
 use crate::status::waiting_for;
 
-impl Runner {
+pub(crate) struct Router {
+    /// Held by a job that has gone back from rounds to sets, since another may share its search.
+    pub(crate) fallback_turn: tokio::sync::Mutex<()>,
+    pub(crate) selector: Selector,
+}
+
+impl Router {
     /// Does all of a job, and returns its lineup if it has a goal.
     pub(super) async fn route(
         &self,
@@ -22,7 +28,7 @@ impl Runner {
         interrupt: &Cancel,
     ) -> Result<Option<v1::Lineup>, Status> {
         let goal = work.record.spec.goal.as_ref();
-        let mut sets = Sets::TooMany;
+        let mut sets = Sets::OnDemand;
         if !work.record.job.scores_only {
             let stored = work.stored().await?;
             // Scores mean that this job before a restart, or its source, has already decided.
@@ -33,12 +39,12 @@ impl Runner {
         if let (Some(goal), Sets::Stored(sizes)) = (goal, sets)
             && !work.can_load(goal, sizes)
         {
-            sets = Sets::TooMany;
+            sets = Sets::OnDemand;
         }
         // The first release's workers cannot score, but they could finish such a job their way.
         let mut has_fallback =
             goal.is_some_and(|goal| !goal.objective().is_sales()) && work.level == level::CLASSIC;
-        while sets == Sets::TooMany {
+        while sets == Sets::OnDemand {
             match self.by_rounds(work, interrupt, has_fallback).await {
                 Err(Halt::Outdated) => {}
                 outcome => return Ok(outcome?),
@@ -80,7 +86,9 @@ impl Runner {
             rounds.answer(Ask::every_score(work.record)).await?;
             return Ok(None);
         };
-        let selection = self.selector.select(rounds, goal, Sets::TooMany, interrupt);
+        let selection = self
+            .selector
+            .select(rounds, goal, Sets::OnDemand, interrupt);
         selection.await.map(Some)
     }
 

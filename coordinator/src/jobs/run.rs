@@ -5,12 +5,13 @@ use std::time::SystemTime;
 
 use kmac_engine::Table;
 use kmac_proto::{message, v1};
-use tokio::sync::watch;
+use tokio::sync::{OnceCell, watch};
 use tonic::{Code, Status};
 
 use super::deadline::by_deadline;
+use super::needs;
 use super::registry::{Controls, End, Registry};
-use super::select::Selector;
+use super::route::Router;
 use super::stored::{load_candidates, persist};
 use super::work::Work;
 use crate::accounts::Accounts;
@@ -28,9 +29,7 @@ pub(crate) struct Runner {
     pub(crate) memory: Arc<Memory>,
     /// The limit on one job's sets.
     pub(crate) result_bytes: u64,
-    /// Held by a job that has gone back from rounds to sets, since another may share its search.
-    pub(crate) fallback_turn: tokio::sync::Mutex<()>,
-    pub(crate) selector: Selector,
+    pub(crate) router: Router,
     pub(crate) metrics: Metrics,
 }
 
@@ -103,8 +102,38 @@ impl Runner {
             Some(loaded) => loaded,
             None => self.load(record, &controls.status).await?,
         };
-        let work = Work::new(self, record, candidates, &controls.status).await?;
-        self.route(&work, &controls.interrupt).await
+        let work = self.work_on(record, candidates, &controls.status).await?;
+        self.router.route(&work, &controls.interrupt).await
+    }
+
+    async fn work_on<'a>(
+        &'a self,
+        record: &'a JobRecord,
+        candidates: Arc<Table>,
+        status: &'a watch::Sender<v1::Job>,
+    ) -> Result<Work<'a>, Status> {
+        let market_id = record.job.market_id.clone();
+        let table = candidates.clone();
+        let read = self.store.call(move |store| {
+            let market = store.market(&market_id)?;
+            Ok((needs::level(&market, &table), market))
+        });
+        let (level, market) = read.await?;
+        Ok(Work {
+            store: &self.store,
+            cluster: &self.cluster,
+            memory: &self.memory,
+            result_bytes: self.result_bytes,
+            record,
+            account: self.accounts.of(&record.owner),
+            status,
+            market,
+            candidates,
+            options: record.spec.settings.unwrap_or_default().try_into()?,
+            level,
+            method: OnceCell::new(),
+            order: OnceCell::new(),
+        })
     }
 
     async fn load(
@@ -115,8 +144,8 @@ impl Runner {
         let bytes = need::stored_candidates(record);
         let memory = self.memory.candidates.take(bytes, "the candidates");
         let memory = waiting_for(status, "memory for its candidates", memory).await?;
-        let crashes = &self.selector.crashes;
-        let _alone = crashes.clear(record, status).await?;
+        let crashes = &self.router.selector.crashes;
+        let _alone = crashes.admit(record, status).await?;
         crashes.set_running(record, true).await;
         let candidates = load_candidates(&self.store, record).await?;
         crashes.set_running(record, false).await;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kmac_engine::holds_all_sets;
+use kmac_engine::plan::Plan;
 use tonic::Status;
 
 use super::progress::Progress;
@@ -13,8 +13,7 @@ use crate::memory::need::SetSizes;
 use crate::status::exhausted;
 use crate::store::{Store, StoreError};
 
-/// Recounts leave most of more candidates alone, and more bytes take longer to store than to find.
-const MOST_KEPT_SETS: usize = 200_000;
+/// More bytes take longer to store than to find again.
 const MOST_KEPT_BYTES: u64 = 512 << 20;
 
 /// How a search for every set has ended.
@@ -22,7 +21,7 @@ const MOST_KEPT_BYTES: u64 = 512 << 20;
 pub(super) enum Sets {
     Stored(SetSizes),
     /// It does not pay to keep them all, and there are workers that can run the job by rounds.
-    TooMany,
+    OnDemand,
 }
 
 /// What is stored of a job's search.
@@ -84,33 +83,36 @@ impl Work<'_> {
         if stored.has_every_set() {
             return Ok(Sets::Stored(stored.progress.sizes()));
         }
-        let sample = self.sample().await?;
-        if let Some(all) = &sample
-            && self.are_too_many(all.sizes).await?
+        let estimate = self.estimate_sizes().await?;
+        if let Some(sizes) = estimate
+            && self.should_recount(sizes).await?
         {
-            return Ok(Sets::TooMany);
+            return Ok(Sets::OnDemand);
         }
-        let tasks = self.tasks_for_sets(sample).await?;
+        let tasks = self.tasks_for_sets(estimate).await?;
         let order = self.in_order(stored.missing).await?;
         let queued = self.queue(Question::Sets, order, tasks, false);
         self.gather(queued, stored.progress).await
     }
 
-    /// By candidate, each round would cost a whole search, so then it pays to keep all that fit.
-    async fn are_too_many(&self, sizes: SetSizes) -> Result<bool, Halt> {
+    /// Whether the plan for sets of these sizes is to keep none, and workers can follow it.
+    async fn should_recount(&self, sizes: SetSizes) -> Result<bool, Halt> {
         let Some(goal) = &self.record.spec.goal else {
             return Ok(false);
         };
-        if !self.has_default_algorithm()
-            || holds_all_sets(self.candidates.len(), sizes.pairs)
-            || !self.has_workers_for_rounds()
-        {
+        if !self.has_default_algorithm() || !self.has_workers_for_rounds() {
             return Ok(false);
         }
-        let could_keep = self.candidates.len() <= MOST_KEPT_SETS
-            && sizes.bytes <= self.result_bytes.min(MOST_KEPT_BYTES)
-            && self.can_load(goal, sizes);
-        Ok(!could_keep || self.has_cheap_rounds().await?)
+        let fit =
+            sizes.bytes <= self.result_bytes.min(MOST_KEPT_BYTES) && self.can_load(goal, sizes);
+        let plan = match Plan::for_sizes(self.candidates.len(), sizes.pairs, fit) {
+            Some(plan) => plan,
+            None => match self.choose_method(true).await {
+                Err(Halt::Outdated) => Plan::Keep,
+                method => Plan::for_method(method?),
+            },
+        };
+        Ok(plan == Plan::Recount)
     }
 
     /// Stores results as they come, all that are waiting in one commit.
@@ -119,16 +121,16 @@ impl Work<'_> {
         let limit = self.result_bytes;
         while progress.finished < self.record.job.candidate_count {
             // Nothing is lost by waiting until this is certain: the stored sets give their scores.
-            if self.are_too_many(progress.sizes()).await? {
-                return Ok(Sets::TooMany);
+            if self.should_recount(progress.sizes()).await? {
+                return Ok(Sets::OnDemand);
             }
             let batches = Arc::new(queued.receive().await?);
             for batch in batches.iter() {
                 progress.add(batch);
             }
             if progress.bytes > limit {
-                if self.are_too_many(progress.sizes()).await? {
-                    return Ok(Sets::TooMany);
+                if self.should_recount(progress.sizes()).await? {
+                    return Ok(Sets::OnDemand);
                 }
                 let message = format!("the influence sets take more than {limit} bytes");
                 return Err(exhausted("--max-result-size", message).into());

@@ -1,8 +1,8 @@
 //! Chooses a job's lineup, from its stored sets or by rounds.
 
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
+use kmac_engine::plan::customers_in;
 use kmac_engine::{Attribute, Cancel, SelectStep, SetSource, StoredSets, Table, Weights};
 use kmac_job::{Job, Run, Searched};
 use kmac_node::{CancelOnDrop, lock};
@@ -10,7 +10,7 @@ use kmac_proto::v1;
 use tokio::sync::mpsc;
 use tonic::Status;
 
-use super::allowance::Allowance;
+use super::allowance::{Allowance, ExactLimits};
 use super::ask::Ask;
 use super::crashes::Crashes;
 use super::progress::show_step;
@@ -22,7 +22,6 @@ use super::work::Work;
 use crate::cluster::Halt;
 use crate::cpu::apart;
 use crate::markets::{Markets, Waiter};
-use crate::memory::Memory;
 use crate::memory::need::SetSizes;
 use crate::status::waiting_for;
 use crate::store::{Batch, Store};
@@ -33,10 +32,7 @@ const FETCHED_COPIES: u64 = 2;
 pub(crate) struct Selector {
     pub(crate) store: Arc<Store>,
     pub(crate) markets: Arc<Markets>,
-    pub(crate) memory: Arc<Memory>,
-    /// The limits on an exact search.
-    pub(crate) exact_bytes: u64,
-    pub(crate) exact_time: Duration,
+    pub(crate) exact: ExactLimits,
     pub(crate) crashes: Crashes,
 }
 
@@ -73,11 +69,11 @@ impl Selector {
         interrupt: &Cancel,
     ) -> Result<v1::Lineup, Halt> {
         let work = rounds.work;
-        let _alone = self.crashes.clear(work.record, work.status).await?;
+        let _alone = self.crashes.admit(work.record, work.status).await?;
         let mut every_score = None;
         let sizes = match sets {
             Sets::Stored(sizes) => sizes,
-            Sets::TooMany => {
+            Sets::OnDemand => {
                 let weights = rounds.weights.clone();
                 work.status
                     .send_modify(|job| show_step(job, SelectStep::Scoring, &weights));
@@ -90,7 +86,7 @@ impl Selector {
             lane,
             memory,
             team_memory: _team_memory,
-        } = self.allowance(work, goal, sizes).await?;
+        } = self.exact.allowance(work, goal, sizes).await?;
         self.crashes.set_running(work.record, true).await;
         let (mut selection, _stop) =
             Self::prepare(work, given.clone(), rounds.weights.clone(), interrupt)?;
@@ -120,7 +116,7 @@ impl Selector {
         let held = memory.clone();
         let lineup = apart(lane, move || {
             let _held = held;
-            if sets == Sets::TooMany {
+            if sets == Sets::OnDemand {
                 return selection.choose(&relay, &relay);
             }
             let stored = load_sets(&store, &record, relay.customers)?;
@@ -144,7 +140,7 @@ impl Selector {
             _ = reply.send(answer);
         }
         let mut lineup = lineup.await?;
-        self.name_cutoff(&mut lineup, goal, &given);
+        self.exact.name_cutoff(&mut lineup, goal, &given);
         Ok(lineup)
     }
 
@@ -188,9 +184,8 @@ impl Selector {
 fn sizes_from(batches: &[Batch], weights: &Weights) -> SetSizes {
     let scores = batches.iter().flat_map(|batch| &batch.scores);
     let units: u128 = scores.map(|&score| u128::from(score)).sum();
-    let pairs = units * weights.customers() as u128 / u128::from(weights.total().max(1));
     SetSizes {
-        pairs: pairs as u64,
+        pairs: customers_in(units, weights),
         bytes: 0,
     }
 }

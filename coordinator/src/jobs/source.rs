@@ -10,14 +10,14 @@ use kmac_proto::{FieldError, v1};
 use tonic::Status;
 
 use super::needs;
+use super::registry::Registry;
 use super::stored::load_candidates;
-use super::submit::Submitter;
 use crate::accounts::Account;
-use crate::markets::Waiter;
-use crate::memory::{Reservation, need};
+use crate::markets::{Markets, Waiter};
+use crate::memory::{Memory, Reservation, need};
 use crate::spawn::blocking;
 use crate::status::{refused, required};
-use crate::store::JobRecord;
+use crate::store::{JobRecord, Store};
 
 /// What a job is about.
 pub(super) struct Resolved {
@@ -29,7 +29,14 @@ pub(super) struct Resolved {
     pub(super) memory: Option<Reservation>,
 }
 
-impl Submitter {
+pub(super) struct Resolver<'a> {
+    pub(super) store: &'a Arc<Store>,
+    pub(super) markets: &'a Arc<Markets>,
+    pub(super) registry: &'a Registry,
+    pub(super) memory: &'a Memory,
+}
+
+impl Resolver<'_> {
     pub(super) async fn resolve(
         &self,
         caller: &Account,
@@ -67,7 +74,7 @@ impl Submitter {
                 self.room_to_check(need::stored_candidates(&record) + record.spec.details_bytes)
                     .await?,
             ),
-            candidates: load_candidates(&self.store, &record).await?,
+            candidates: load_candidates(self.store, &record).await?,
             earlier: Some(record),
         })
     }
@@ -78,7 +85,6 @@ impl Submitter {
         market_id: String,
         table: v1::Table,
     ) -> Result<Resolved, Status> {
-        self.check_room(caller, table.row_count as usize)?;
         let market = self.markets.find(&caller.owner, &market_id).await?;
         let attributes = market.attributes.clone();
         let decode = move || attribute_columns(&table, &attributes);
@@ -128,7 +134,7 @@ impl Submitter {
 
     /// Memory for candidates of this size, in their table and as they are stored.
     async fn room_to_check(&self, bytes: u64) -> Result<Reservation, Status> {
-        let requests = &self.runner.memory.requests;
+        let requests = &self.memory.requests;
         requests.take_soon(2 * bytes, "the candidates").await
     }
 }

@@ -6,13 +6,14 @@ use std::time::{Duration, SystemTime};
 use kmac_engine::{SearchError, SearchOptions, Table};
 use kmac_job::Job;
 use kmac_node::level;
+use kmac_proto::v1::submit_job_request::Source;
 use kmac_proto::{FieldError, message, v1};
 use tonic::Status;
 
 use super::needs;
 use super::registry::Registry;
 use super::run::Runner;
-use super::source::Resolved;
+use super::source::{Resolved, Resolver};
 use super::stored::load_details;
 use crate::accounts::Account;
 use crate::admission::Admission;
@@ -94,15 +95,25 @@ impl Submitter {
         if let Some(job) = self.earlier_submission(&caller, &request_id, &spec).await? {
             return Ok(job);
         }
-        self.check_room(&caller, 0)?;
+        let sent = match &source {
+            Some(Source::Candidates(table)) => table.row_count as usize,
+            _ => 0,
+        };
+        self.check_room(&caller, sent)?;
         self.admission.check_space(&caller).await?;
 
+        let resolver = Resolver {
+            store: &self.store,
+            markets: &self.markets,
+            registry: &self.registry,
+            memory: &self.runner.memory,
+        };
         let Resolved {
             market,
             candidates,
             earlier,
             memory: _loaded,
-        } = self.resolve(&caller, market_id, source).await?;
+        } = resolver.resolve(&caller, market_id, source).await?;
         if market.has_wishes && !options.algorithm.takes_wishes() {
             let why = SearchError::NeedsIdeals(options.algorithm);
             return Err(FieldError::new("settings.algorithm", why).into());
@@ -219,7 +230,7 @@ impl Submitter {
         }
     }
 
-    pub(super) fn check_room(&self, caller: &Account, more: usize) -> Result<(), Status> {
+    fn check_room(&self, caller: &Account, more: usize) -> Result<(), Status> {
         let own = self.registry.load(&caller.owner);
         let all = self.registry.load(&Owner::default());
         self.admission.check_queue(caller, own, all, more)

@@ -3,12 +3,14 @@
 //! The search by customer pays for every customer once per task, so it wins only on tasks that
 //! would be far too long for the search by candidate. One worker therefore chooses for the job.
 
+use kmac_engine::plan::Sample;
 use kmac_engine::{Algorithm, Method, WIDE_BATCH_SIZE};
 use kmac_node::level;
 use tonic::Status;
 
+use super::needs;
 use super::work::Work;
-use crate::cluster::{Halt, Question};
+use crate::cluster::{Halt, Pass, Question, Queued};
 use crate::memory::need::SetSizes;
 use crate::scheduler::Sizing;
 
@@ -25,8 +27,6 @@ const FEW_SETS: u32 = 64;
 /// Fewer candidates are searched without a sample first, which would take a noticeable part of
 /// their time.
 const MANY_CANDIDATES: usize = 4096;
-/// Enough sets to tell many pairs from few, as an embedded run does.
-const SAMPLED_SETS: usize = 24;
 
 #[derive(Clone, Copy)]
 pub(super) struct Tasks {
@@ -56,13 +56,31 @@ impl Tasks {
     }
 }
 
-/// What a few sets suggest of all of a job's.
-pub(super) struct Sample {
-    pub(super) sizes: SetSizes,
-    bytes_per_set: u64,
-}
+impl<'a> Work<'a> {
+    /// Asks the workers about some rows. With `has_fallback`, it does not wait for newer workers.
+    pub(super) fn queue(
+        &self,
+        question: Question,
+        order: Vec<u32>,
+        tasks: Tasks,
+        has_fallback: bool,
+    ) -> Queued<'a> {
+        let mut settings = self.record.spec.settings.unwrap_or_default();
+        settings.set_method(self.options.method.or(tasks.method).into());
+        let pass = Pass {
+            job_id: self.record.job.id.clone(),
+            team: self.account.id,
+            level: self.level.max(needs::level_to_answer(&question)),
+            question,
+            market: self.market.clone(),
+            settings,
+            candidates: self.candidates.clone(),
+            has_fallback,
+            order,
+        };
+        self.cluster.queue(pass, tasks.sizing, self.status.clone())
+    }
 
-impl Work<'_> {
     pub(super) fn has_default_algorithm(&self) -> bool {
         self.options.algorithm == Algorithm::BatchRsa
     }
@@ -77,40 +95,36 @@ impl Work<'_> {
         }
     }
 
-    /// Finds a few sets from all over the curve, if the job is large enough for that to pay.
-    pub(super) async fn sample(&self) -> Result<Option<Sample>, Halt> {
+    /// What a sample suggests of all the sets, if the job is large enough for one to pay.
+    pub(super) async fn estimate_sizes(&self) -> Result<Option<SetSizes>, Halt> {
         let count = self.candidates.len();
         if count < MANY_CANDIDATES || !self.has_default_algorithm() {
             return Ok(None);
         }
-        let order = self.order().await?;
-        let spaced = |i| order[(2 * i + 1) * count / (2 * SAMPLED_SETS)];
-        let rows = (0..SAMPLED_SETS).map(spaced).collect();
+        let sample = Sample::for_plan(count);
+        let rows = sample.rows();
+        let mut missing = rows.len();
         let mut queued = self.queue(Question::Sets, rows, self.short_tasks(), false);
-        let mut found = 0;
-        let mut pairs = 0;
-        let mut bytes = 0;
-        while found < SAMPLED_SETS {
+        let mut found = SetSizes::default();
+        while missing > 0 {
             let batches = queued.receive().await?;
             queued.stored(&batches);
             for batch in batches {
-                found += batch.rows.len();
-                pairs += batch.pairs;
-                bytes += batch.sets.len();
+                missing -= batch.rows.len();
+                found.pairs += batch.pairs;
+                found.bytes += batch.sets.len() as u64;
             }
         }
-        Ok(Some(Sample {
-            sizes: SetSizes {
-                pairs: pairs.saturating_mul(count as u64) / SAMPLED_SETS as u64,
-                bytes: (bytes * count / SAMPLED_SETS) as u64,
-            },
-            bytes_per_set: bytes.div_ceil(SAMPLED_SETS) as u64,
+        Ok(Some(SetSizes {
+            pairs: sample.scale_up(found.pairs),
+            bytes: sample.scale_up(found.bytes),
         }))
     }
 
     /// The tasks that find and keep every set.
-    pub(super) async fn tasks_for_sets(&self, sample: Option<Sample>) -> Result<Tasks, Status> {
-        let fitting = sample.map_or(0, |sample| SETS_BYTES / sample.bytes_per_set.max(1));
+    pub(super) async fn tasks_for_sets(&self, sizes: Option<SetSizes>) -> Result<Tasks, Status> {
+        let count = self.candidates.len() as u64;
+        let fitting = sizes.map_or(0, |all| SETS_BYTES / all.bytes.div_ceil(count).max(1));
         let most = fitting.min(MOST_SETS.into()) as u32 / WIDE_BATCH * WIDE_BATCH;
         if most == 0 || !self.has_workers_for_rounds() {
             return Ok(self.short_tasks());
@@ -149,20 +163,12 @@ impl Work<'_> {
         })
     }
 
-    /// Whether a recount would cost less than the first search did.
-    pub(super) async fn has_cheap_rounds(&self) -> Result<bool, Halt> {
-        match self.choose_method(true).await {
-            Err(Halt::Outdated) => Ok(false),
-            method => Ok(self.shares_work(method?)),
-        }
-    }
-
     fn shares_work(&self, method: Method) -> bool {
         method == Method::ByCustomer || self.market.has_wishes
     }
 
     /// The method that suits one worker's share of the candidates.
-    async fn choose_method(&self, has_fallback: bool) -> Result<Method, Halt> {
+    pub(super) async fn choose_method(&self, has_fallback: bool) -> Result<Method, Halt> {
         if let Some(method) = self.options.method {
             return Ok(method);
         }

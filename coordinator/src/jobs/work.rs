@@ -8,11 +8,8 @@ use kmac_proto::v1;
 use tokio::sync::{OnceCell, watch};
 use tonic::Status;
 
-use super::needs;
-use super::run::Runner;
-use super::tasks::Tasks;
 use crate::accounts::Account;
-use crate::cluster::{Cluster, Question, Queued, Search};
+use crate::cluster::Cluster;
 use crate::memory::Memory;
 use crate::spawn::blocking;
 use crate::store::{JobRecord, Store};
@@ -33,40 +30,10 @@ pub(super) struct Work<'a> {
     pub(super) level: Level,
     /// What a worker has chosen for the job's large searches.
     pub(super) method: OnceCell<Method>,
-    order: OnceCell<Arc<Vec<u32>>>,
+    pub(super) order: OnceCell<Arc<Vec<u32>>>,
 }
 
-impl<'a> Work<'a> {
-    pub(super) async fn new(
-        runner: &'a Runner,
-        record: &'a JobRecord,
-        candidates: Arc<Table>,
-        status: &'a watch::Sender<v1::Job>,
-    ) -> Result<Self, Status> {
-        let market_id = record.job.market_id.clone();
-        let table = candidates.clone();
-        let read = runner.store.call(move |store| {
-            let market = store.market(&market_id)?;
-            Ok((needs::level(&market, &table), market))
-        });
-        let (level, market) = read.await?;
-        Ok(Self {
-            store: &runner.store,
-            cluster: &runner.cluster,
-            memory: &runner.memory,
-            result_bytes: runner.result_bytes,
-            record,
-            account: runner.accounts.of(&record.owner),
-            status,
-            market,
-            candidates,
-            options: record.spec.settings.unwrap_or_default().try_into()?,
-            level,
-            method: OnceCell::new(),
-            order: OnceCell::new(),
-        })
-    }
-
+impl Work<'_> {
     /// Every row, in Hilbert order.
     pub(super) async fn order(&self) -> Result<&Arc<Vec<u32>>, Status> {
         let candidates = self.candidates.clone();
@@ -83,30 +50,5 @@ impl<'a> Work<'a> {
 
     pub(super) fn has_workers_for_rounds(&self) -> bool {
         self.cluster.workers_of(level::ROUNDS) > 0
-    }
-
-    /// Asks the workers about some rows. With `has_fallback`, it does not wait for newer workers.
-    pub(super) fn queue(
-        &self,
-        question: Question,
-        order: Vec<u32>,
-        tasks: Tasks,
-        has_fallback: bool,
-    ) -> Queued<'a> {
-        let mut settings = self.record.spec.settings.unwrap_or_default();
-        settings.set_method(self.options.method.or(tasks.method).into());
-        let search = Search {
-            job_id: self.record.job.id.clone(),
-            team: self.account.id,
-            level: self.level.max(needs::level_to_answer(&question)),
-            question,
-            market: self.market.clone(),
-            settings,
-            candidates: self.candidates.clone(),
-            has_fallback,
-            order,
-        };
-        self.cluster
-            .queue(search, tasks.sizing, self.status.clone())
     }
 }

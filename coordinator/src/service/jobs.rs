@@ -143,7 +143,7 @@ impl JobService for Service {
         request: Request<v1::RenderReportRequest>,
     ) -> Reply<v1::RenderReportResponse> {
         let (caller, request) = open(request);
-        let html = report::render(self, &caller, &request.job_id).await?;
+        let html = report::render(self, &caller, &request).await?;
         Ok(Response::new(message!(v1::RenderReportResponse { html })))
     }
 

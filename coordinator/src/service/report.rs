@@ -2,6 +2,7 @@
 
 use kmac_engine::Table;
 use kmac_job::{Job, Run, Solution};
+use kmac_proto::v1;
 use tonic::Status;
 
 use super::Service;
@@ -14,9 +15,13 @@ use crate::store::Store;
 pub(super) async fn render(
     service: &Service,
     caller: &Account,
-    id: &str,
+    request: &v1::RenderReportRequest,
 ) -> Result<String, Status> {
-    let record = service.jobs.succeeded(&caller.owner, id).await?;
+    let spelling = request.spelling().into();
+    let record = service
+        .jobs
+        .succeeded(&caller.owner, &request.job_id)
+        .await?;
     let no_goal = || Status::failed_precondition("the job chose no lineup to report on");
     let goal = record.spec.goal.clone().ok_or_else(no_goal)?;
     let market = service
@@ -41,6 +46,7 @@ pub(super) async fn render(
         let job = job
             .with_candidates(Table::try_from(&store.candidates(&record)?)?)
             .with_details(store.details(&record)?)
+            .with_spelling(spelling)
             .with_warnings(record.spec.warnings);
         job.report(&solution, run).map_err(refused)
     };

@@ -1,7 +1,7 @@
 //! A column of decimals, stored as narrowly as its values allow.
 
+use super::Integers;
 use super::decimal::Decimal;
-use super::integers::Integers;
 
 /// The values of one attribute, row by row.
 #[derive(Clone, Debug, Default)]

@@ -1,8 +1,8 @@
 //! How much each customer counts.
 
+use super::Integers;
 use super::column::Column;
 use super::decimal::{Decimal, PRECISION};
-use super::integers::Integers;
 use super::set::InfluenceSet;
 
 /// The largest weight lies within this many powers of ten of 1, so that every sum is a [`Decimal`]

@@ -81,7 +81,7 @@ impl Node {
 }
 
 /// A search's working memory.
-struct Search<'a> {
+struct Descent<'a> {
     proof: &'a Proof<'a>,
     kinds: Vec<(Wants<'a>, i128)>,
     /// By row: whether it may be picked in the node at hand, and its sums there.
@@ -99,7 +99,7 @@ impl Proof<'_> {
         best: &mut Best,
     ) -> Result<Option<Cutoff>, Cancelled> {
         let candidates = self.launch.order.len();
-        let mut search = Search {
+        let mut search = Descent {
             proof: self,
             kinds: Vec::new(),
             is_open: vec![false; candidates],
@@ -130,7 +130,7 @@ impl Proof<'_> {
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> Descent<'a> {
     fn run(&mut self, choices: &[u32], slots: usize, best: &mut Best) -> Result<(), Cutoff> {
         let proof = self.proof;
         proof.show(best);

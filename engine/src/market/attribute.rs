@@ -3,7 +3,7 @@
 use crate::data::{Cells, Decimal, Table, Wish};
 
 /// The most attributes in one market.
-pub const MAX_ATTRIBUTES: usize = 32;
+pub const MAX_ATTRIBUTES: usize = kmac_kernel::MAX_ATTRIBUTES;
 
 /// What customers want of an attribute.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

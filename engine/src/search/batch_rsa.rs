@@ -4,14 +4,15 @@
 use super::by_candidate::{Each, ScratchPool};
 use super::by_customer::{Audience, Pass, ProfileCache};
 use super::choice::{Choice, quicker};
-use super::kernel::{Kernel, Value};
 use super::meter::Meter;
 use super::method::Method;
 use super::options::SearchOptions;
-use super::tree::{TreeTask, Trees};
+use super::trees::TreeTask;
 use crate::cancel::Cancelled;
 use crate::data::InfluenceSet;
 use crate::market::Market;
+use kmac_kernel::tree::Trees;
+use kmac_kernel::vector::{Kernel, Value};
 
 /// What a search is to give.
 #[derive(Clone, Copy)]
@@ -35,7 +36,7 @@ pub(super) struct Found {
 }
 
 /// A search with the default algorithm.
-pub(super) struct Search<'a> {
+pub(super) struct BatchRsa<'a> {
     pub(super) market: &'a Market,
     pub(super) scratch: &'a ScratchPool,
     pub(super) profiles: &'a ProfileCache,
@@ -45,16 +46,16 @@ pub(super) struct Search<'a> {
     pub(super) wanted: Wanted<'a>,
 }
 
-impl TreeTask for Search<'_> {
+impl TreeTask for BatchRsa<'_> {
     type Output = Result<Found, Cancelled>;
 
     fn run<T: Value>(self, kernel: impl Kernel, trees: &Trees<T>) -> Self::Output {
-        let each = self.each(kernel, trees);
+        let each = self.each(trees);
         let Choice {
             method,
             by_customer_from,
         } = self.choose(&each, &self.pass(kernel, trees, Audience::Plain))?;
-        let has_plain = trees.customers.len() > 0;
+        let has_plain = !trees.customers.is_empty();
         let by_candidate = has_plain && method == Method::ByCandidate;
         let mut passes = Vec::new();
         if has_plain && !by_candidate {
@@ -119,7 +120,7 @@ fn join<R>(results: &mut Vec<R>, more: Vec<R>, add: impl Fn(&mut R, R)) {
     }
 }
 
-impl<'a> Search<'a> {
+impl<'a> BatchRsa<'a> {
     fn candidates(&self) -> usize {
         self.points.len() / self.market.attributes().len()
     }
@@ -136,9 +137,8 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn each<T, K>(&self, kernel: K, trees: &'a Trees<T>) -> Each<'a, T, K> {
+    fn each<T>(&self, trees: &'a Trees<T>) -> Each<'a, T> {
         Each {
-            kernel,
             trees,
             pool: self.scratch,
             points: self.points,
@@ -149,10 +149,10 @@ impl<'a> Search<'a> {
     /// The method for the plain customers, or for the others if there are only those.
     fn choose<T: Value, K: Kernel>(
         &self,
-        each: &Each<T, K>,
+        each: &Each<T>,
         pass: &Pass<T, K>,
     ) -> Result<Choice, Cancelled> {
-        if each.trees.customers.len() == 0 && self.market.has_wishes() {
+        if each.trees.customers.is_empty() && self.market.has_wishes() {
             return Ok(Method::ByCustomer.into());
         }
         if let Some(method) = self.options.method {

@@ -7,12 +7,12 @@ use rayon::prelude::*;
 
 use super::by_candidate::Each;
 use super::by_customer::{LEAST_PER_CUSTOMER, Pass};
-use super::kernel::{Kernel, Value};
 use super::meter::Meter;
 use super::method::Method;
 use super::options::SearchOptions;
 use crate::cancel::Cancelled;
 use crate::sample::{GOLDEN, spread};
+use kmac_kernel::vector::{Kernel, Value};
 
 /// With fewer candidates, a batch has too little to share, and a sample would be most of the work.
 const FEW_CANDIDATES: usize = 32;
@@ -47,7 +47,7 @@ impl From<Method> for Choice {
 /// The quicker method for the plain customers: to list sets, or else to sum the weights of so large
 /// a share of them.
 pub(super) fn quicker<T: Value, K: Kernel>(
-    each: &Each<T, K>,
+    each: &Each<T>,
     pass: &Pass<T, K>,
     counted_share: Option<f64>,
 ) -> Result<Choice, Cancelled> {
@@ -80,16 +80,13 @@ pub(super) fn quicker<T: Value, K: Kernel>(
 }
 
 /// About how long the search by candidate would take on one thread.
-fn estimate<T: Value, K: Kernel>(
-    each: &Each<T, K>,
-    lists_sets: bool,
-) -> Result<Duration, Cancelled> {
+fn estimate<T: Value>(each: &Each<T>, lists_sets: bool) -> Result<Duration, Cancelled> {
     let dims = each.trees.products.dims;
     let candidates = each.points.len() / dims;
     let most = (candidates / CANDIDATES_PER_SAMPLED).clamp(LEAST_SAMPLED, MOST_SAMPLED);
     let silent = SearchOptions::default();
     let meter = Meter::new(&silent, most, 1);
-    let time_one = |draw: usize| {
+    let time_one: &(dyn Fn(usize) -> Result<Duration, Cancelled> + Sync) = &|draw| {
         let row = spread(draw, GOLDEN, candidates);
         let one = Each {
             points: &each.points[row * dims..][..dims],

@@ -5,14 +5,14 @@ use std::cmp::Reverse;
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
-use super::definition::{beats, window};
 use super::error::SearchError;
 use super::explain::by_distance;
 use super::index::Index;
-use super::tree::PackedIndex;
+use super::trees::PackedIndex;
 use crate::cancel::{Cancel, Cancelled};
 use crate::data::Table;
 use crate::market::Market;
+use kmac_kernel::{beats, window};
 
 /// What one product costs a candidate, in [units of weight](crate::Weights).
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::error::SearchError;
 use super::index::Index;
-use super::tree::PackedIndex;
+use super::trees::PackedIndex;
 use crate::cancel::Cancel;
 use crate::data::Table;
 use crate::market::{Market, Wants};

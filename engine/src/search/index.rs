@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::algorithm::{Algorithm, Counters};
-use super::batch_rsa::{Found, Search, Wanted};
+use super::batch_rsa::{BatchRsa, Found, Wanted};
 use super::by_candidate::ScratchPool;
 use super::by_customer::{Audience, ProfileCache, Skylines};
 use super::definition;
@@ -16,7 +16,7 @@ use super::influence::{Influence, merge};
 use super::method::Method;
 use super::options::SearchOptions;
 use super::paper::{self, PagedIndex};
-use super::tree::PackedIndex;
+use super::trees::PackedIndex;
 use crate::cancel::{Cancel, Cancelled, build_once};
 use crate::data::Table;
 use crate::market::Market;
@@ -167,7 +167,7 @@ impl Index {
         options: &SearchOptions,
         wanted: Wanted,
     ) -> Result<Found, Cancelled> {
-        let search = Search {
+        let search = BatchRsa {
             market: &self.market,
             scratch: &self.scratch,
             profiles: &self.profiles,
@@ -273,7 +273,7 @@ impl Index {
         );
         let free = goal.free_rows(candidates.len())?;
         let watching = SelectOptions::default().with_cancel(options.cancel.clone());
-        let lineup = select_refining(&mut refiner, self.market.weights(), goal, free, &watching)?;
+        let lineup = select_refining(&mut refiner, self.market.weights(), goal, &free, &watching)?;
         Ok((lineup, refiner.into_influence()))
     }
 

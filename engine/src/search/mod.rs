@@ -12,14 +12,13 @@ mod explain;
 mod hilbert;
 mod index;
 mod influence;
-mod keeping;
-mod kernel;
 mod meter;
 mod method;
 mod options;
 mod paper;
 mod source;
-mod tree;
+mod trees;
+mod winners;
 
 pub use self::algorithm::{Algorithm, Counters};
 pub use self::by_customer::BATCH_SIZE as WIDE_BATCH_SIZE;

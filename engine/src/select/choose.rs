@@ -4,6 +4,7 @@ use super::goal::{Goal, SelectError};
 use super::held::select_refining;
 use super::lineup::Lineup;
 use super::options::{SelectOptions, SelectStep};
+use super::pipeline::Selection;
 use super::sizes::{BYTES_PER_PAIR, HELD_PAIRS, Sizes, size_in_pairs};
 use super::source::{SetSource, StoredSets};
 use super::wide;
@@ -45,7 +46,7 @@ pub fn select_from(
     goal: &Goal,
     options: &SelectOptions,
 ) -> Result<Lineup, SelectError> {
-    let free = goal.free_rows(source.candidates())?;
+    let free = &goal.free_rows(source.candidates())?;
     let mut held_pairs = options.held_pairs.unwrap_or(HELD_PAIRS);
     if goal.exact {
         held_pairs = held_pairs.min(goal.memory_limit / BYTES_PER_PAIR);
@@ -59,7 +60,13 @@ pub fn select_from(
     let pairs = Sizes::new(&influence, weights).total();
     let holds_all = size_in_pairs(all.len(), pairs) <= held_pairs;
     if !holds_all || !goal.constraints.is_empty() {
-        return wide::select(source, weights, goal, free, &influence, holds_all, options);
+        let selection = Selection {
+            weights,
+            goal,
+            options,
+            free,
+        };
+        return wide::select(selection, source, &influence, holds_all);
     }
     match source.stored() {
         Some(mut sets) => select_refining(&mut sets, weights, goal, free, options),

@@ -27,11 +27,11 @@ pub(super) struct Picked {
 /// Gains only shrink, so the heap holds upper bounds, and a candidate whose fresh gain is still on
 /// top is the best.
 pub(super) fn greedy(
-    sets: &mut impl Sets,
+    sets: &mut dyn Sets,
     weights: &Weights,
     first: &[u32],
     rows: &[u32],
-    enough: impl Fn(usize, u64) -> bool,
+    enough: &dyn Fn(usize, u64) -> bool,
     cancel: &Cancel,
 ) -> Result<Picked, Cancelled> {
     let mut picks = first.to_vec();

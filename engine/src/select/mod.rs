@@ -9,6 +9,8 @@ mod greedy;
 mod held;
 mod lineup;
 mod options;
+mod pipeline;
+mod ranking;
 mod reasons;
 mod sets;
 mod sizes;

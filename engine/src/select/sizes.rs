@@ -1,6 +1,7 @@
 //! How much memory sets would take, known from their weights alone.
 
 use crate::data::Weights;
+use crate::plan::customers_in;
 
 /// Selection holds every set if they have at most this many customers together, which take about
 /// 150 MB on their way to a bound. A set costs as much as a few customers even when it is empty.
@@ -27,17 +28,13 @@ impl<'a> Sizes<'a> {
 
     /// What one set counts for in a budget of pairs.
     pub(super) fn of(self, row: u32) -> u64 {
-        size_in_pairs(1, self.customers(self.influence[row as usize].into()))
+        let units = self.influence[row as usize].into();
+        size_in_pairs(1, customers_in(units, self.weights))
     }
 
     /// The customers in all sets together.
     pub(super) fn total(self) -> u64 {
-        self.customers(self.influence.iter().map(|&units| u128::from(units)).sum())
-    }
-
-    /// So many customers of mean weight have these units.
-    fn customers(self, units: u128) -> u64 {
-        let customers = units * self.weights.customers() as u128;
-        (customers / u128::from(self.weights.total().max(1))) as u64
+        let units = self.influence.iter().map(|&units| u128::from(units));
+        customers_in(units.sum(), self.weights)
     }
 }

@@ -49,7 +49,7 @@ impl ColumnKind {
 
 /// How many cells of each sort a column has.
 #[derive(Clone, Copy)]
-pub(crate) struct Census {
+pub(crate) struct CellCounts {
     /// All but the gaps.
     pub(crate) filled: usize,
     pub(crate) numbers: usize,
@@ -60,10 +60,10 @@ pub(crate) struct Census {
     pub(crate) any: usize,
 }
 
-impl Census {
+impl CellCounts {
     /// Of some rows alone, before the table is read.
     pub(crate) fn of_sample(rows: &[Record], column: usize) -> Self {
-        Numbers::of_sample(rows, column).census()
+        Numbers::of_sample(rows, column).cell_counts()
     }
 
     pub(crate) fn kind(self) -> ColumnKind {

@@ -15,7 +15,7 @@ mod totals;
 
 pub(crate) use flagged::Flagged;
 pub use kind::ColumnKind;
-pub(crate) use kind::{Census, has_few_values};
+pub(crate) use kind::{CellCounts, has_few_values};
 pub(crate) use labels::{Label, Labels, has_labels, without_zero_fraction};
 pub(crate) use missing::{Codes, Decoded};
 pub(crate) use numbers::Numbers;

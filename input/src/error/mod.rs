@@ -1,5 +1,6 @@
 //! What is wrong with a table, where, and what to do about it.
 
+mod advice;
 mod kind;
 mod place;
 mod problem;
@@ -7,6 +8,9 @@ mod quoted;
 
 use std::{fmt, io};
 
+use kmac_engine::Spelling;
+
+use self::advice::Advisor;
 pub use self::kind::ErrorKind;
 pub(crate) use self::place::{Example, Place};
 pub(crate) use self::problem::Problem;
@@ -69,6 +73,33 @@ impl InputError {
             subject, heading, ..
         } = &*self.0;
         subject.column.as_deref().or(heading.column.as_deref())
+    }
+
+    /// The options that can settle it, by their long flags without the dashes, such as `at-least`.
+    pub fn options(&self) -> Vec<&'static str> {
+        let mut advisor = Advisor::new(Spelling::Flags);
+        advisor.words(&self.0.problem);
+        advisor.options
+    }
+
+    /// The message, with those options spelled this way. `Display` spells them as flags.
+    pub fn spelled(&self, spelling: Spelling) -> String {
+        let Details {
+            heading, problem, ..
+        } = &*self.0;
+        let mut parts = Vec::new();
+        parts.extend(heading.file.clone());
+        parts.extend(heading.place.map(|place| place.to_string()));
+        if let Some(name) = &heading.column {
+            parts.push(format!("column {}", Quoted::new(name)));
+        }
+        let advice = Advisor::new(spelling).words(problem);
+        let words = advice.unwrap_or_else(|| problem.to_string());
+        if parts.is_empty() {
+            words
+        } else {
+            format!("{}: {words}", parts.join(", "))
+        }
     }
 
     fn place(&self) -> Option<Place> {
@@ -162,18 +193,6 @@ impl std::error::Error for InputError {}
 
 impl fmt::Display for InputError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details {
-            heading, problem, ..
-        } = &*self.0;
-        let mut parts = Vec::new();
-        parts.extend(heading.file.clone());
-        parts.extend(heading.place.map(|place| place.to_string()));
-        if let Some(name) = &heading.column {
-            parts.push(format!("column {}", Quoted::new(name)));
-        }
-        if !parts.is_empty() {
-            write!(f, "{}: ", parts.join(", "))?;
-        }
-        write!(f, "{problem}")
+        f.write_str(&self.spelled(Spelling::Flags))
     }
 }

@@ -2,8 +2,9 @@
 
 use std::{fmt, io};
 
-use kmac_engine::{Decimal, MAX_ATTRIBUTES, MAX_ROWS, TableError};
+use kmac_engine::{Decimal, MAX_ROWS, Spelling, TableError};
 
+use super::advice::Advisor;
 use super::kind::ErrorKind;
 use super::place::Example;
 use super::quoted::Quoted;
@@ -11,10 +12,11 @@ use crate::limits::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROW_BYTES, MAX_UNITS};
 
 /// A library's account of a damaged file may quote much of it.
 const MAX_REASON_CHARS: usize = 200;
-const BLANK_ANY: &str = ", or read a skipped answer as no preference with --blank any";
 
-/// A `hint` ends a sentence about an unknown name with the names that there are.
+/// A `hint` ends a sentence about an unknown name with the names that there are. A problem without
+/// words here is one that an option settles, and the [`Advisor`] has them.
 #[derive(Debug, thiserror::Error)]
+#[error("{}", Advisor::new(Spelling::Flags).words(self).unwrap_or_default())]
 pub(crate) enum Problem {
     #[error("cannot read it: {0}")]
     Io(io::Error),
@@ -27,6 +29,9 @@ pub(crate) enum Problem {
     },
     #[error("it is {0}; save it as CSV, xlsx, Parquet or JSON Lines")]
     Unsupported(&'static str),
+    #[cfg(not(all(feature = "parquet", feature = "workbooks")))]
+    #[error("it is {0}, and this build lacks the feature {1:?} that reads it; save it as CSV")]
+    LeftOut(&'static str, &'static str),
     #[cfg(feature = "arrow")]
     #[error("its type {0} cannot be read as text; cast it to strings")]
     UnsupportedType(Quoted),
@@ -37,14 +42,8 @@ pub(crate) enum Problem {
     Empty,
     #[error("only one of the files can be standard input")]
     StdinTwice,
-    #[error(
-        "the encoding {0} is unknown; --encoding takes labels such as utf-8, windows-1250 or \
-         shift_jis"
-    )]
     UnknownEncoding(Quoted),
-    #[error("it is partly UTF-8 and partly not; save it again, or name one with --encoding")]
     MixedEncoding,
-    #[error("it is not valid {0}; save it again, or name another encoding with --encoding")]
     BadEncoding(&'static str),
     #[error(
         "a quote opens here and never closes; close it, or double it if it is part of the text"
@@ -56,7 +55,10 @@ pub(crate) enum Problem {
         "it has {found} cells where the table has {expected}; mend the row, and quote cells that \
          hold the separator"
     )]
-    Ragged { found: usize, expected: usize },
+    Ragged {
+        found: usize,
+        expected: usize,
+    },
     #[error("it has more than {MAX_COLUMNS} columns, the limit")]
     TooManyColumns,
     #[error("it has more than {MAX_ROWS} rows, the limit")]
@@ -71,21 +73,29 @@ pub(crate) enum Problem {
         .0 >> 20
     )]
     UnpacksTooLarge(u64),
-    #[error("it has several sheets ({0}); choose one with --sheet NAME, or write FILE#NAME")]
     SeveralSheets(String),
     #[error("it has no sheet {name}{hint}")]
-    NoSuchSheet { name: Quoted, hint: String },
+    NoSuchSheet {
+        name: Quoted,
+        hint: String,
+    },
     #[error("it holds several tables ({0}); choose one by writing FILE#NAME")]
     SeveralMembers(String),
     #[error("it holds no table {name}{hint}")]
-    NoSuchMember { name: Quoted, hint: String },
+    NoSuchMember {
+        name: Quoted,
+        hint: String,
+    },
     #[error(
         "it is a directory, but not one of Parquet parts, with or without folders such as \
          os=Linux; name a file in it"
     )]
     NoParts,
     #[error("a directory must hold the Parquet parts of one table, but of {part}: {reason}")]
-    BadPart { part: Quoted, reason: String },
+    BadPart {
+        part: Quoted,
+        reason: String,
+    },
     #[error(
         "its formula was never calculated, so the file holds no result; open the workbook in a \
          spreadsheet program, recalculate it and save it"
@@ -102,75 +112,74 @@ pub(crate) enum Problem {
         expected: usize,
         other: String,
     },
-    #[error(
-        "it has no column {name}{hint} A differently named one can be read with --rename OLD=NEW"
-    )]
-    NoSuchColumn { name: Quoted, hint: String },
-    #[error("{flag} names {name}, which is not {what}{hint}")]
+    NoSuchColumn {
+        name: Quoted,
+        hint: String,
+    },
     Unknown {
-        flag: &'static str,
+        option: &'static str,
         name: Quoted,
         what: &'static str,
+        hint: String,
+    },
+    #[error("an option for one file names {name}, which is not a file that is read{hint}")]
+    UnknownFile {
+        name: Quoted,
         hint: String,
     },
     #[error("two columns are named {0}; rename one in the file")]
     RepeatedColumn(Quoted),
     #[error("{name} cannot be both {roles}")]
-    TwoRoles { name: Quoted, roles: &'static str },
-    #[error("{name} cannot be both {roles}; drop {} or {}", flags[0], flags[1])]
+    TwoRoles {
+        name: Quoted,
+        roles: &'static str,
+    },
     Contradiction {
         name: Quoted,
         roles: &'static str,
-        flags: [&'static str; 2],
+        options: [&'static str; 2],
     },
-    #[error("--order needs two or more grades, lowest first, as in 'cpu=i3,i5,i7'")]
     TooFewGrades,
-    #[error("--order has the grade {0} twice; list each once")]
     RepeatedGrade(Quoted),
-    #[error("--within cannot take {text}; {reason}")]
-    BadDistance { text: Quoted, reason: String },
-    #[error(
-        "there are no attributes: the files share no numeric column ({0}). Match names with \
-         --rename OLD=NEW, or name a column of text with --match or --order"
-    )]
+    BadDistance {
+        text: Quoted,
+        reason: String,
+    },
+    DistanceWithUnit(Quoted),
     NoAttributes(String),
-    #[error(
-        "the files share {0} numeric columns and the limit is {MAX_ATTRIBUTES}; choose some with \
-         --attributes"
-    )]
     TooManyAttributes(usize),
     #[error("{text} is not a number{detail}; mend the cell")]
-    NotANumber { text: Quoted, detail: String },
-    #[error(
-        "{text} is not a number{detail}; mend the cell, read the column as categories with --match \
-         or as grades with --order, or choose other columns with --attributes"
-    )]
-    TextInAttribute { text: Quoted, detail: String },
-    #[error(
-        "{text} is not a number{detail}; write a wish as 14, 13-14, at least 16, up to 900 or any. \
-         Otherwise read the column as categories with --match or as grades with --order, or choose \
-         other columns with --attributes"
-    )]
-    TextAmongWishes { text: Quoted, detail: String },
+    NotANumber {
+        text: Quoted,
+        detail: String,
+    },
+    TextInAttribute {
+        text: Quoted,
+        detail: String,
+    },
+    TextAmongWishes {
+        text: Quoted,
+        detail: String,
+    },
     #[error("{0} is not a number, and other values are not just 0 and 1; write it as a number")]
     TruthAmongNumbers(Quoted),
     #[error(
         "{0} is a wish, which only customers can have; give a product or a candidate one value"
     )]
     WishInItem(Quoted),
-    #[error(
-        "{text} is not a number that an ideal can be near, and some customers have an ideal here; \
-         read their numbers as needs with --at-least {attribute} or as budgets with --at-most, or \
-         use --maximize {attribute}"
-    )]
-    UnlimitedIdeal { text: Quoted, attribute: String },
-    #[error(
-        "{text} may be a minimum or minutes; write \"at least\" before a minimum, or say that the \
-         unit is minutes with --unit '{attribute}=min'"
-    )]
-    MinimumOrMinutes { text: Quoted, attribute: String },
+    UnlimitedIdeal {
+        text: Quoted,
+        attribute: Quoted,
+    },
+    MinimumOrMinutes {
+        text: Quoted,
+        attribute: String,
+    },
     #[error("the range from {from} to {to} runs backward; write its lower end first")]
-    BackwardRange { from: Quoted, to: Quoted },
+    BackwardRange {
+        from: Quoted,
+        to: Quoted,
+    },
     #[error(
         "{0} names several categories, which only customers can; give a product or a candidate \
          one row for each"
@@ -178,23 +187,15 @@ pub(crate) enum Problem {
     SeveralCategories(Quoted),
     #[error("{0} is neither a name nor a list of names; write it as a string")]
     NestedName(Quoted),
-    #[error("{text} is not among the grades {grades}; mend the cell, or add it to --order")]
-    UnknownGrade { text: Quoted, grades: String },
-    #[error(
-        "{count} {} missing: {first}. Fill {} in, or drop such rows with --skip-incomplete{}",
-        if *count == 1 { "value is" } else { "values are" },
-        if *count == 1 { "it" } else { "them" },
-        if *are_answers { BLANK_ANY } else { "" }
-    )]
+    UnknownGrade {
+        text: Quoted,
+        grades: String,
+    },
     Gaps {
         count: usize,
         first: String,
         are_answers: bool,
     },
-    #[error(
-        "it is labelled as a total or subtotal, or sums up other rows; delete it, or drop such rows \
-         with --skip-incomplete. If it is data, give it another name and type its numbers in"
-    )]
     TotalRow,
     #[error("its rows are nested under {0}; save that array alone")]
     NestedRows(Quoted),
@@ -203,63 +204,49 @@ pub(crate) enum Problem {
     #[error("the key \"id\" first appears here; give every line an id")]
     LateId,
     #[error("{point} has a decimal point but {comma} a decimal comma; write the column one way")]
-    MixedMarks { point: Example, comma: Example },
-    #[error(
-        "{0} reads as a fraction or as thousands; say which with --decimal point or --decimal comma"
-    )]
+    MixedMarks {
+        point: Example,
+        comma: Example,
+    },
     AmbiguousMark(Quoted),
-    #[error(
-        "{0} looks like several numbers, not one with a decimal comma; write one number or a range, \
-         or read the column as categories with --match. If it is one, add --decimal comma"
-    )]
     ListOrFraction(Quoted),
     #[error("it has more than {MAX_UNITS} different units, so it is no column of numbers")]
     TooManyUnits,
     #[error("{first} and {second} are in units that do not convert; write them in one unit")]
-    Incomparable { first: String, second: String },
-    #[error(
-        "{bare} has no unit but {other} has one; say what bare numbers are in with --unit \
-         '{attribute}=UNIT'"
-    )]
+    Incomparable {
+        first: String,
+        second: String,
+    },
     BareNumbers {
         bare: String,
         other: String,
         attribute: String,
     },
-    #[error(
-        "{bare} has no unit, and is too far from {other} to be in that one; say what bare numbers \
-         are in with --unit '{attribute}=UNIT'{}",
-        if *has_doubtful_mark { ", or how the likes of 1,299 read with --decimal" } else { "" }
-    )]
     BareFarOff {
         has_doubtful_mark: bool,
         bare: String,
         other: String,
         attribute: String,
     },
-    #[error(
-        "{bare} has no unit, and may leave out the multiplier of {other}; name it with --unit, as \
-         in '{attribute}=k', or give --unit '{attribute}=1' if bare numbers are as they stand"
-    )]
     Abbreviated {
         bare: String,
         other: String,
         attribute: String,
     },
-    #[error(
-        "{small} and {large} count in powers of two, it seems; say how many of one unit make the \
-         next with --bytes 1024 or --bytes 1000"
-    )]
-    PowersOfTwo { small: String, large: String },
-    #[error(
-        "the id {id} is in row {first} too; make the ids distinct, or take them from another \
-         column with --id-column"
-    )]
-    RepeatedId { id: Quoted, first: u64 },
+    PowersOfTwo {
+        small: String,
+        large: String,
+    },
+    RepeatedId {
+        id: Quoted,
+        first: u64,
+    },
     #[error("the weight {0} is negative; weights must be 0 or more")]
     NegativeWeight(Decimal),
-    #[error("no product has {text} here, so --own marks none{hint}")]
-    NothingOwn { text: Quoted, hint: String },
+    NothingOwn {
+        text: Quoted,
+        hint: String,
+    },
     #[error("this product is ours and has no margin; fill it in. Only rivals may have none")]
     NoMargin,
     #[error("a margin in percent gives no profit; write what each buyer earns, as an amount")]
@@ -300,6 +287,8 @@ impl Problem {
             Self::Io(_) => ErrorKind::Io,
             Self::Cancelled => ErrorKind::Cancelled,
             Self::Unsupported(_) | Self::NoParts => ErrorKind::Unsupported,
+            #[cfg(not(all(feature = "parquet", feature = "workbooks")))]
+            Self::LeftOut(..) => ErrorKind::Unsupported,
             #[cfg(feature = "arrow")]
             Self::UnsupportedType(_) => ErrorKind::Unsupported,
             #[cfg(feature = "arrow")]
@@ -321,6 +310,8 @@ impl Problem {
             | Self::TooFewGrades
             | Self::RepeatedGrade(_)
             | Self::BadDistance { .. }
+            | Self::DistanceWithUnit(_)
+            | Self::UnknownFile { .. }
             | Self::TwoRoles { .. } => ErrorKind::Options,
             Self::SeveralSheets(_)
             | Self::NoSuchSheet { .. }

@@ -19,13 +19,9 @@ impl Quoted {
         }
     }
 
-    /// As a flag's value: in quotes only if it needs them.
-    pub(crate) fn as_argument(&self) -> String {
-        if self.0.chars().all(|c| c.is_alphanumeric() || c == '_') {
-            self.0.clone()
-        } else {
-            self.to_string()
-        }
+    /// Shortened, but neither quoted nor escaped.
+    pub(crate) fn text(&self) -> &str {
+        &self.0
     }
 
     /// The first few, quoted, with commas between.

@@ -7,7 +7,9 @@ mod detect;
 mod guard;
 mod opened;
 mod parallel;
+#[cfg(feature = "parquet")]
 mod parquet;
+#[cfg(feature = "parquet")]
 mod parts;
 mod rows;
 mod stream;

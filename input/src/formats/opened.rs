@@ -9,13 +9,17 @@ use kmac_engine::Cancel;
 use super::arrow::Batches;
 use super::detect::{Choice, Content, Detected, detect, detect_file, split_sheet};
 use super::parallel::go_on;
+#[cfg(feature = "parquet")]
 use super::parquet::Parquet;
+#[cfg(feature = "parquet")]
 use super::parts::Parts;
 use super::rows::sample;
 use super::stream::Stream;
 use super::syntax::Syntax;
 use super::unpack::Packing;
-use super::workbook::{Book, Ods, Sheet, Xls, Xlsx};
+use super::workbook::Sheet;
+#[cfg(feature = "workbooks")]
+use super::workbook::{Book, Ods, Xls, Xlsx};
 use crate::cell::Record;
 use crate::collect::{Collector, Wanted};
 use crate::error::InputError;
@@ -39,7 +43,9 @@ pub(crate) struct Opened {
 enum Body {
     Text(Stream),
     Sheet(Box<Sheet>),
+    #[cfg(feature = "parquet")]
     Parquet(Parquet),
+    #[cfg(feature = "parquet")]
     Parts(Parts),
     #[cfg(feature = "arrow")]
     Batches(Batches),
@@ -54,6 +60,7 @@ impl Body {
         options: &ReadOptions,
     ) -> Result<(Self, Option<Packing>), InputError> {
         let Detected { content, packing } = match origin {
+            #[cfg(feature = "parquet")]
             Origin::Path(path) if path.is_dir() => {
                 return Ok((Self::Parts(Parts::open(&path)?), None));
             }
@@ -67,15 +74,28 @@ impl Body {
             #[cfg(feature = "arrow")]
             Origin::Batches(reader) => return Ok((Self::Batches(Batches::open(reader)?), None)),
         };
+        #[cfg(feature = "workbooks")]
         let sheet = |book: Box<dyn Book>| Sheet::open(book, &choice).map(Box::new);
         let body = match content {
             Content::Text { reader, head } => {
                 Self::Text(Stream::open(reader, &head, own, options)?)
             }
+            #[cfg(feature = "workbooks")]
             Content::Xlsx(archive) => Self::Sheet(sheet(Box::new(Xlsx::open(archive)?))?),
+            #[cfg(feature = "workbooks")]
             Content::Ods(archive) => Self::Sheet(sheet(Box::new(Ods::open(archive)?))?),
+            #[cfg(feature = "workbooks")]
             Content::Xls(file) => Self::Sheet(sheet(Box::new(Xls::open(file)?))?),
+            #[cfg(feature = "parquet")]
             Content::Parquet(file, limit) => Self::Parquet(Parquet::open(file, limit)?),
+            #[cfg(not(feature = "workbooks"))]
+            Content::Xlsx(_) | Content::Ods(_) | Content::Xls(_) => {
+                return Err(crate::error::Problem::LeftOut("a workbook", "workbooks").into());
+            }
+            #[cfg(not(feature = "parquet"))]
+            Content::Parquet(..) => {
+                return Err(crate::error::Problem::LeftOut("Parquet", "parquet").into());
+            }
         };
         Ok((body, packing))
     }
@@ -84,7 +104,9 @@ impl Body {
         match self {
             Self::Text(stream) => Ok(std::mem::take(&mut stream.sample)),
             Self::Sheet(sheet) => sample(|visit| sheet.rows(visit)),
+            #[cfg(feature = "parquet")]
             Self::Parquet(parquet) => sample(|visit| parquet.rows(|_| true, visit)),
+            #[cfg(feature = "parquet")]
             Self::Parts(parts) => sample(|visit| parts.rows(|_| true, visit)),
             #[cfg(feature = "arrow")]
             Self::Batches(batches) => sample(|visit| batches.first_rows(visit)),
@@ -129,6 +151,7 @@ impl Opened {
                 Syntax::Json(_) => "JSON Lines",
             },
             Body::Sheet(sheet) => sheet.format(),
+            #[cfg(feature = "parquet")]
             Body::Parquet(_) | Body::Parts(_) => "Parquet",
             #[cfg(feature = "arrow")]
             Body::Batches(_) => "Arrow",
@@ -187,7 +210,9 @@ impl Opened {
                 _ => None,
             },
             Body::Sheet(_) => None,
+            #[cfg(feature = "parquet")]
             Body::Parquet(parquet) => Some(parquet.names()),
+            #[cfg(feature = "parquet")]
             Body::Parts(parts) => Some(parts.names()),
             #[cfg(feature = "arrow")]
             Body::Batches(batches) => Some(batches.names()),
@@ -215,7 +240,9 @@ impl Opened {
                     .map_err(in_file);
             }
             Body::Sheet(mut sheet) => sheet.rows(&mut add),
+            #[cfg(feature = "parquet")]
             Body::Parquet(parquet) => parquet.rows(|column| wanted.looks_at(column), &mut add),
+            #[cfg(feature = "parquet")]
             Body::Parts(parts) => parts.rows(|column| wanted.looks_at(column), &mut add),
             #[cfg(feature = "arrow")]
             Body::Batches(batches) => {

@@ -1,7 +1,7 @@
 //! Finds the rows that could name the columns.
 
 use crate::cell::{Record, Row};
-use crate::columns::Census;
+use crate::columns::CellCounts;
 use crate::columns::numbers::{is_number, is_value};
 
 /// The header is sought in this many rows: more than the titles of any usual report.
@@ -29,7 +29,7 @@ pub(super) fn median(rows: &[Record], width: fn(&Record) -> usize) -> usize {
 pub(super) fn numeric_columns(rows: &[Record]) -> Vec<usize> {
     let body = &rows[(rows.len() / 2).min(TITLE_ROWS)..];
     (0..usual_width(body))
-        .filter(|&column| Census::of_sample(body, column).kind().is_quantity())
+        .filter(|&column| CellCounts::of_sample(body, column).kind().is_quantity())
         .collect()
 }
 
@@ -78,8 +78,8 @@ fn is_band(rows: &[Record], row: &Record, column: usize) -> bool {
     if !is_value(cell) || !cell.text().contains(|c: char| c.is_ascii_digit()) {
         return false;
     }
-    let census = Census::of_sample(rows, column);
-    census.limits + census.any == 1
+    let cell_counts = CellCounts::of_sample(rows, column);
+    cell_counts.limits + cell_counts.any == 1
 }
 
 fn first_fullest(rows: &[Record]) -> Option<usize> {

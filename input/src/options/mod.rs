@@ -2,7 +2,7 @@
 
 mod file;
 
-use kmac_engine::{Attribute, Cancel};
+use kmac_engine::{Attribute, Cancel, Spelling};
 
 pub(crate) use self::file::names_file;
 pub use self::file::{DecimalMark, FileOptions, Header, Separator};
@@ -97,6 +97,8 @@ pub struct ReadOptions {
     pub byte_base: Option<ByteBase>,
     /// Ends the read with [`ErrorKind::Cancelled`](crate::ErrorKind::Cancelled) once it is raised.
     pub cancel: Cancel,
+    /// How notes and warnings name options.
+    pub spelling: Spelling,
 }
 
 impl ReadOptions {

@@ -102,7 +102,7 @@ impl Planned {
     }
 }
 
-/// What one flag says of one attribute.
+/// What one option says of one attribute.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Setting<'a> {
     Used,
@@ -116,16 +116,16 @@ enum Setting<'a> {
 }
 
 impl Setting<'_> {
-    fn flag(self) -> &'static str {
+    fn option(self) -> &'static str {
         match self {
-            Self::Used => "--attributes",
-            Self::Minimize => "--minimize",
-            Self::Maximize => "--maximize",
-            Self::AtLeast => "--at-least",
-            Self::AtMost => "--at-most",
-            Self::Match => "--match",
-            Self::Within(_) => "--within",
-            Self::Order(_) => "--order",
+            Self::Used => "attributes",
+            Self::Minimize => "minimize",
+            Self::Maximize => "maximize",
+            Self::AtLeast => "at-least",
+            Self::AtMost => "at-most",
+            Self::Match => "match",
+            Self::Within(_) => "within",
+            Self::Order(_) => "order",
         }
     }
 
@@ -187,7 +187,7 @@ pub(super) fn asked_for(options: &ReadOptions) -> Result<Vec<Planned>, InputErro
                 let problem = Problem::Contradiction {
                     name: Quoted::new(name),
                     roles,
-                    flags: [other.flag(), setting.flag()],
+                    options: [other.option(), setting.option()],
                 };
                 return Err(InputError::from(problem).about_column(name));
             }

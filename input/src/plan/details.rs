@@ -114,7 +114,7 @@ pub(super) fn assign_spare(file: &mut File, planned: &[Planned]) {
     let spare = (0..file.names().len()).filter(is_spare);
     for column in Vec::from_iter(spare.take(MAX_SPARE_COLUMNS)) {
         let lacks = |details: &[Detail<usize>]| details.iter().all(|one| one.column != column);
-        if lacks(&file.amounts) && file.census(column).is_attribute() {
+        if lacks(&file.amounts) && file.cell_counts(column).is_attribute() {
             file.amounts.push(detail(file, Purpose::Spare, column));
         }
         if lacks(&file.texts) {

@@ -7,7 +7,7 @@ use kmac_engine::Attribute;
 use super::details::{Detail, Purpose};
 use crate::cell::{Cell, Record, Row};
 use crate::columns::numbers::{MarkContext, is_number, stem};
-use crate::columns::{Census, Codes, ColumnKind};
+use crate::columns::{CellCounts, Codes, ColumnKind};
 use crate::error::{InputError, Problem, Quoted};
 use crate::header::{Headed, counts_from};
 use crate::names::{fold, hint, is_label, same_name};
@@ -53,7 +53,7 @@ pub(crate) struct File {
     missing: Vec<String>,
     pub(super) codes: Vec<Codes>,
     /// By column, once it has been asked for.
-    censuses: Vec<OnceCell<Census>>,
+    cell_countses: Vec<OnceCell<CellCounts>>,
 }
 
 impl File {
@@ -70,7 +70,7 @@ impl File {
             texts: Vec::new(),
             missing: options.missing.clone(),
             codes: Vec::new(),
-            censuses: Vec::new(),
+            cell_countses: Vec::new(),
         };
         let mut names = Vec::new();
         for (column, name) in file.headed.names.iter().enumerate() {
@@ -157,7 +157,7 @@ impl File {
 
     pub(super) fn set_names(&mut self, names: Vec<String>) {
         self.folded = names.iter().map(|name| fold(name)).collect();
-        self.censuses = vec![OnceCell::new(); names.len()];
+        self.cell_countses = vec![OnceCell::new(); names.len()];
         self.names = names;
         self.set_codes();
     }
@@ -211,9 +211,9 @@ impl File {
     }
 
     /// What a column holds, as far as the sample shows.
-    pub(crate) fn census(&self, column: usize) -> Census {
-        let take = || Census::of_sample(self.sample(), column);
-        let known = self.censuses.get(column);
+    pub(crate) fn cell_counts(&self, column: usize) -> CellCounts {
+        let take = || CellCounts::of_sample(self.sample(), column);
+        let known = self.cell_countses.get(column);
         known.map_or_else(take, |known| *known.get_or_init(take))
     }
 
@@ -221,7 +221,7 @@ impl File {
     pub(super) fn likely_attributes(&self) -> Vec<String> {
         let mut names = Vec::new();
         for (column, name) in self.names.iter().enumerate() {
-            if !self.is_reserved(column) && self.census(column).is_attribute() {
+            if !self.is_reserved(column) && self.cell_counts(column).is_attribute() {
                 names.push(name.clone());
             }
         }
@@ -232,9 +232,10 @@ impl File {
         let separator = self.headed.opened.separator();
         let mut columns = Vec::new();
         for column in 0..self.sample().first().map_or(0, Row::width) {
-            let census = self.census(column);
-            let has_wishes = self.role == Role::Customers && census.kind() == ColumnKind::Wishes;
-            if census.is_attribute() || has_wishes {
+            let cell_counts = self.cell_counts(column);
+            let has_wishes =
+                self.role == Role::Customers && cell_counts.kind() == ColumnKind::Wishes;
+            if cell_counts.is_attribute() || has_wishes {
                 columns.push(column);
             }
         }

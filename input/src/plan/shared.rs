@@ -27,8 +27,8 @@ pub(super) fn shared_columns(
             continue;
         };
         let is_text = |&(file, column): &(&File, usize)| {
-            let census = file.census(column);
-            census.filled > 0 && !census.is_attribute()
+            let cell_counts = file.cell_counts(column);
+            cell_counts.filled > 0 && !cell_counts.is_attribute()
         };
         if own.is_none() && is_counter(&found) {
             notes.push(Note::LeftOutCounter {

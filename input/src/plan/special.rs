@@ -19,15 +19,10 @@ pub(super) fn assign_columns(files: &mut [File], options: &ReadOptions) -> Resul
         .filter_map(|code| code.split_once('='))
     {
         let known = files.iter().flat_map(File::names).chain(as_written.clone());
-        check_known("--missing", name, WHAT, known)?;
+        check_known("missing", name, WHAT, known)?;
     }
     for name in &options.id_columns {
-        check_known(
-            "--id-column",
-            name,
-            WHAT,
-            files.iter().flat_map(File::names),
-        )?;
+        check_known("id-column", name, WHAT, files.iter().flat_map(File::names))?;
     }
     assign_named(files, options)?;
     for file in files {
@@ -57,7 +52,7 @@ fn check_renamed(files: &[File], old: &str) -> Result<(), InputError> {
     match named {
         Some((file, name)) if file.has_written(name) => Ok(()),
         Some((file, name)) => check_known(
-            "--rename",
+            "rename",
             name,
             "a column of that file",
             file.headed.names.iter(),
@@ -66,7 +61,7 @@ fn check_renamed(files: &[File], old: &str) -> Result<(), InputError> {
         None if Role::ALL.iter().any(is_for) => Ok(()),
         None => {
             let all = files.iter().flat_map(|file| &file.headed.names);
-            check_known("--rename", old, WHAT, all)
+            check_known("rename", old, WHAT, all)
         }
     }
 }
@@ -82,10 +77,8 @@ pub(crate) fn check_files(
         let is_given = given.iter().any(|(role, name)| names_file(key, role, name));
         if !is_given && !roles.iter().any(|role| role.eq_ignore_ascii_case(key)) {
             let names = given.iter().map(|&(_, name)| name);
-            let problem = Problem::Unknown {
-                flag: "an option for one file",
+            let problem = Problem::UnknownFile {
                 name: Quoted::new(key),
-                what: "a file that is read",
                 hint: hint(key, roles.iter().copied().chain(names)),
             };
             return Err(problem.into());

@@ -49,7 +49,7 @@ impl Unused {
         unused
     }
 
-    pub(crate) fn warnings(mut self, used: &[Planned]) -> Vec<String> {
+    pub(crate) fn warnings(mut self, used: &[Planned]) -> Vec<Warning> {
         let is_used = |name: &str| used.iter().any(|plan| plan.is_named(name));
         self.shared.retain(|(name, _)| !is_used(name));
         let rest = self.shared.split_off(self.shared.len().min(MAX_LEFT_OUT));
@@ -62,7 +62,7 @@ impl Unused {
             let names = rest.into_iter().map(|(name, _)| name).collect();
             warnings.push(Warning::AlsoLeftOut { names });
         }
-        warnings.iter().map(ToString::to_string).collect()
+        warnings
     }
 }
 
@@ -81,6 +81,6 @@ fn shared_kind(files: &[File], name: &str) -> Option<ColumnKind> {
     }
     let mut kinds = found
         .iter()
-        .map(|&(file, column)| file.census(column).kind());
+        .map(|&(file, column)| file.cell_counts(column).kind());
     kinds.find(|&kind| kind != ColumnKind::Empty)
 }

@@ -46,7 +46,7 @@ impl File {
         };
         let columns = || 0..self.names().len();
         let first = columns().find(|column| filled(column) > 0);
-        let is_text = |&column: &usize| self.census(column).kind() == ColumnKind::Text;
+        let is_text = |&column: &usize| self.cell_counts(column).kind() == ColumnKind::Text;
         let is_name = |column: &usize| {
             2 * filled(column) > self.sample().len()
                 && (is_label(&self.names()[*column]) || is_text(column))

@@ -142,7 +142,7 @@ impl Input {
             if wishes.is_some_and(|wishes| has_ideals(attribute, wishes)) {
                 let problem = Problem::UnlimitedIdeal {
                     text: first.cell.text,
-                    attribute: Quoted::new(&attribute.name).as_argument(),
+                    attribute: Quoted::new(&attribute.name),
                 };
                 let error = problem.at(first.cell.place);
                 return Err(error.in_file(&first.file).in_column(&first.header));

@@ -130,7 +130,8 @@ fn read(file: File, options: &ReadOptions) -> Result<Levels, InputError> {
         .zip(&collector.texts[keys.len()..]);
     for (column, (cells, texts)) in others.into_iter().zip(columns) {
         let header = names[column].clone();
-        if let ColumnKind::Text | ColumnKind::Empty | ColumnKind::YesNo = cells.census().kind() {
+        if let ColumnKind::Text | ColumnKind::Empty | ColumnKind::YesNo = cells.cell_counts().kind()
+        {
             left_out.push(header);
             continue;
         }
@@ -140,7 +141,7 @@ fn read(file: File, options: &ReadOptions) -> Result<Levels, InputError> {
     if !left_out.is_empty() {
         settler.notes.push(Note::NotSummed { names: left_out });
     }
-    levels.notes = settler.notes.iter().map(ToString::to_string).collect();
+    levels.notes = crate::notes::spelled(&settler.notes, options.spelling);
     Ok(levels)
 }
 
@@ -173,7 +174,7 @@ fn key_columns(file: &File) -> Result<[usize; 2], InputError> {
     Ok(match (named(&ATTRIBUTE_NAMES), named(&LEVEL_NAMES)) {
         (Some(attribute), Some(level)) => [attribute, level],
         // A column of numbers first is a table of products, not of levels.
-        _ if file.census(0).is_attribute() => return Err(Problem::NoLevels.into()),
+        _ if file.cell_counts(0).is_attribute() => return Err(Problem::NoLevels.into()),
         _ => [0, 1],
     })
 }

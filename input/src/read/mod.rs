@@ -74,11 +74,10 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
     if let Some(customers) = &input.customers {
         warnings.extend(intent::warnings(&input.attributes, customers));
     }
-    input.warnings = unused.warnings(&planned);
-    input
-        .warnings
-        .extend(warnings.iter().map(ToString::to_string));
-    input.notes = notes.iter().map(ToString::to_string).collect();
+    for warning in unused.warnings(&planned).iter().chain(&warnings) {
+        input.warnings.push(warning.words(options.spelling));
+    }
+    input.notes = crate::notes::spelled(&notes, options.spelling);
     Ok(input)
 }
 

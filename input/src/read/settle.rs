@@ -18,7 +18,7 @@ pub(super) fn drop_text_columns(planned: &mut Vec<Planned>, loaded: &mut [Loaded
     for index in (0..planned.len()).rev() {
         let is_attribute = loaded.iter().any(|file| {
             column(file, index).is_some_and(|cells| {
-                cells.census().is_attribute() && !are_pairs(cells, file.marks.commas)
+                cells.cell_counts().is_attribute() && !are_pairs(cells, file.marks.commas)
             })
         });
         if !is_attribute && !planned[index].asked_for {
@@ -162,7 +162,7 @@ impl<'a> AllFiles<'a> {
         {
             let problem = Problem::MinimumOrMinutes {
                 text: cell.text.clone(),
-                attribute: self.name.escape_debug().to_string(),
+                attribute: self.name.to_owned(),
             };
             return Err(problem.at(cell.place));
         }

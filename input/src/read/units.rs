@@ -24,7 +24,7 @@ pub(super) fn unify(
         .chain(&options.margin_column)
         .chain(&options.cost_column);
     for (name, _) in &options.units {
-        check_known("--unit", name, "an attribute", names.clone())?;
+        check_known("unit", name, "an attribute", names.clone())?;
     }
     for file in loaded.iter_mut() {
         if let Some(weight) = &mut file.weight {

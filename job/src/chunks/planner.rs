@@ -7,6 +7,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use kmac_engine::plan::Sample;
 use kmac_engine::{InfluenceSet, SearchError, SearchOptions};
 
 use crate::job::Job;
@@ -19,8 +20,6 @@ const SAMPLED_AT_ONCE: usize = 256;
 const CONTAINER_ROWS: u64 = 1 << 16;
 /// About what a set or a container takes besides its members, the allocator's share included.
 const OVERHEAD_BYTES: u64 = 64;
-/// 2^64 over the golden ratio. Its multiples fall in step with no period of a grid of candidates.
-const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// Some consecutive candidates, and about what their sets take.
 struct Stride {
@@ -75,14 +74,14 @@ impl Planner {
         options: &SearchOptions,
     ) -> Result<(), SearchError> {
         let length = sure_to_fit.div_ceil(LEAST_SAMPLED);
-        let starts = rows.clone().step_by(length);
-        let mut strides = Vec::new();
-        for start in starts.take(SAMPLED_AT_ONCE.min(sure_to_fit)) {
-            strides.push(start..rows.end.min(start + length));
-        }
-        let sampled = Vec::from_iter(strides.iter().map(scattered_row));
-        let found = job.index().search(job.candidates(), &sampled, options)?;
-        for (stride, set) in strides.iter().zip(&found.sets) {
+        let size = SAMPLED_AT_ONCE
+            .min(sure_to_fit)
+            .min(rows.len().div_ceil(length));
+        let sample = Sample::new(rows.start..rows.end.min(rows.start + size * length), size);
+        let found = job
+            .index()
+            .search(job.candidates(), &sample.rows(), options)?;
+        for (stride, set) in sample.strata().zip(&found.sets) {
             self.ahead.push_back(Stride {
                 end: stride.end,
                 bytes: stride.len() as u64 * bytes_of(set),
@@ -90,11 +89,6 @@ impl Planner {
         }
         Ok(())
     }
-}
-
-fn scattered_row(stride: &Range<usize>) -> u32 {
-    let scattered = (stride.start as u64).wrapping_mul(GOLDEN) >> u32::BITS;
-    (stride.start + scattered as usize % stride.len()) as u32
 }
 
 fn bytes_of(set: &InfluenceSet) -> u64 {

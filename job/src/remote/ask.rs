@@ -5,9 +5,10 @@ use kmac_input::{Input, ReadOptions, Source, Sources, read_sources};
 use kmac_proto::v1::submit_job_request::Source as Candidates;
 use kmac_proto::{message, v1};
 
-use super::{Outcome, Remote};
+use super::Remote;
 use crate::error::JobError;
 use crate::explain::Question;
+use crate::failure::{Failure, Outcome};
 use crate::job::Job;
 use crate::read::details_from;
 
@@ -42,9 +43,15 @@ impl Remote {
             customer_id: question.customer,
             limit: question.limit,
         });
-        self.call(request, async |client, request| {
+        let response = self.call(request, async |client, request| {
             client.analysis().explain(request).await
-        })
+        })?;
+        if response.answer.is_none() {
+            return Err(Failure::other(
+                "the coordinator's answer is of a kind that this release does not know",
+            ));
+        }
+        Ok(response)
     }
 
     pub fn skyline(&self, job: &Job, customer: &str) -> Outcome<v1::GetSkylineResponse> {

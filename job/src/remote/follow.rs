@@ -6,8 +6,9 @@ use kmac_proto::v1;
 use tonic::Status;
 
 use super::stored::cancelling;
-use super::{Outcome, Remote, RemoteError, raised};
+use super::{Remote, raised};
 use crate::error::JobError;
+use crate::failure::{Failure, Outcome};
 
 /// How long a cancelled run waits to hear that its job is cancelled too.
 const CANCEL_TIME: Duration = Duration::from_secs(3);
@@ -19,11 +20,6 @@ pub enum Event<'a> {
     Changed(&'a v1::Job),
     /// The wait is over. The job is there if it has succeeded.
     Ended(Option<&'a v1::Job>),
-}
-
-/// Whether a job is in an exact search, so that an interrupt would keep its best lineup.
-pub fn is_proving(job: &v1::Job) -> bool {
-    job.selection.as_ref().map(v1::Selection::step) == Some(v1::SelectionStep::Proving)
 }
 
 impl Remote {
@@ -53,7 +49,7 @@ impl Remote {
                 .client
                 .wait(&job.id, |job| (self.watcher)(Event::Changed(job)));
             let ended = tokio::select! {
-                ended = end => ended.map_err(RemoteError::from),
+                ended = end => ended.map_err(Failure::from),
                 refusal = self.keep_best(&job.id) => Err(refusal.into()),
                 () = raised(self.run.cancel()) => Err(self.abandon(&job.id).await),
             };
@@ -76,13 +72,14 @@ impl Remote {
         }
     }
 
-    async fn abandon(&self, job_id: &str) -> RemoteError {
+    async fn abandon(&self, job_id: &str) -> Failure {
         let mut jobs = self.client.jobs();
         let answer = tokio::time::timeout(CANCEL_TIME, jobs.cancel_job(cancelling(job_id, false)));
-        RemoteError::Interrupted {
-            job_id: job_id.to_owned(),
-            is_cancelled: matches!(answer.await, Ok(Ok(_))),
-        }
+        let fate = match answer.await {
+            Ok(Ok(_)) => "is cancelled",
+            _ => "may still be running",
+        };
+        Failure::Other(format!("interrupted; job {job_id} {fate}"))
     }
 
     /// Waits until a job has succeeded, and shows it to `watcher`. Cancelling the run leaves the

@@ -6,50 +6,24 @@ mod follow;
 mod sets;
 mod stored;
 
-use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use kmac_engine::Cancel;
-use kmac_proto::{Client, ConnectError, Connection, FieldError, v1};
+use kmac_proto::{Client, ConnectError, Connection, v1};
 use tokio::runtime::{Builder, Runtime};
 use tonic::{Code, Response, Status};
 
-pub use self::follow::{Event, is_proving};
+pub use self::follow::Event;
 pub use self::sets::{Customers, Parts};
 use crate::error::JobError;
+use crate::failure::{Failure, Outcome};
 use crate::run::Run;
 
 /// The pause between attempts to reach a coordinator that is away at the start.
 const DIAL_PAUSE: Duration = Duration::from_millis(250);
 /// A raised flag wakes nobody, so it is looked at this often.
 const FLAG_PAUSE: Duration = Duration::from_millis(20);
-
-/// Why a cluster gave no answer.
-#[derive(Debug, thiserror::Error)]
-pub enum RemoteError {
-    #[error(transparent)]
-    Job(#[from] JobError),
-    #[error(transparent)]
-    Connect(#[from] ConnectError),
-    #[error(transparent)]
-    Status(#[from] Status),
-    #[error("cannot start threads: {0}")]
-    Threads(io::Error),
-    #[error(
-        "interrupted; job {job_id} {}",
-        if *is_cancelled { "is cancelled" } else { "may still be running" }
-    )]
-    Interrupted { job_id: String, is_cancelled: bool },
-}
-
-impl From<FieldError> for RemoteError {
-    fn from(error: FieldError) -> Self {
-        Self::Job(error.into())
-    }
-}
-
-type Outcome<T> = Result<T, RemoteError>;
 
 /// A connection to a coordinator, and how jobs run on it. Clones share the connection.
 #[derive(Clone)]
@@ -141,7 +115,7 @@ impl Threads {
             .worker_threads(1)
             .enable_all()
             .build();
-        Ok(Self(Some(runtime.map_err(RemoteError::Threads)?)))
+        Ok(Self(Some(runtime.map_err(Failure::no_threads)?)))
     }
 
     fn block_on<T>(&self, work: impl Future<Output = T>) -> T {

@@ -4,11 +4,13 @@
 
 use std::vec;
 
+use kmac_engine::plan::Sample;
 use kmac_engine::{Ids, InfluenceSet, Market, Weights};
 use kmac_proto::v1;
 
-use super::{Outcome, Remote};
+use super::Remote;
 use crate::describe::amount;
+use crate::failure::Outcome;
 use crate::job::Job;
 
 /// Sets that cannot exceed this, at a bit for each customer, are one job whatever they hold.
@@ -127,12 +129,10 @@ impl Remote {
         if count <= SAMPLED || count.saturating_mul(customers / 8) <= SURE_BYTES {
             return Ok(true);
         }
-        // Squares keep the sample from meeting one level of an option again and again.
-        let stride = count / SAMPLED;
-        let rows = Vec::from_iter((0..SAMPLED).map(|i| (i * stride + i * i % stride) as u32));
-        let sets = self.sets_of(job, &rows)?;
-        let pairs: u64 = sets.iter().map(InfluenceSet::len).sum();
-        Ok(pairs as f64 * stride as f64 <= PART_PAIRS)
+        let sample = Sample::new(0..count, SAMPLED);
+        let sets = self.sets_of(job, &sample.rows())?;
+        let pairs = sample.scale_up(sets.iter().map(InfluenceSet::len).sum());
+        Ok(pairs as f64 <= PART_PAIRS)
     }
 
     /// The sets of some candidates, by a job that is deleted again.

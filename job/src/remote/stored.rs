@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use kmac_engine::Market;
+use kmac_engine::{Market, Spelling};
 use kmac_proto::{message, v1};
 
-use super::{Outcome, Remote};
+use super::Remote;
+use crate::failure::Outcome;
 
 impl Remote {
     /// Stores a market, unless it is there, and gives its id.
@@ -53,6 +54,18 @@ impl Remote {
             })?;
             Ok((page.markets, page.next_page_token))
         })
+    }
+
+    /// The report on a job's lineup.
+    pub fn report(&self, job_id: &str, spelling: Spelling) -> Outcome<String> {
+        let request = message!(v1::RenderReportRequest {
+            job_id: job_id.to_owned(),
+            spelling: v1::Spelling::from(spelling).into(),
+        });
+        let response = self.call(request, async |client, request| {
+            client.jobs().render_report(request).await
+        })?;
+        Ok(response.html)
     }
 
     pub fn workers(&self) -> Outcome<Vec<v1::Worker>> {

@@ -89,6 +89,7 @@ impl Client {
     pub async fn report(&self, job_id: &str) -> Result<String, Status> {
         let request = v1::RenderReportRequest {
             job_id: job_id.to_owned(),
+            ..Default::default()
         };
         let render = || async { self.jobs().render_report(request.clone()).await };
         Ok(self.retry(render).await?.html)

@@ -2,6 +2,7 @@
 
 use kmac_engine::{
     Algorithm, Attribute, Counters, DEFAULT_BATCH_SIZE, Limit, Method, Preference, SearchOptions,
+    Spelling,
 };
 
 use super::column::check_names;
@@ -140,6 +141,24 @@ impl From<v1::Method> for Option<Method> {
     }
 }
 
+impl From<Spelling> for v1::Spelling {
+    fn from(spelling: Spelling) -> Self {
+        match spelling {
+            Spelling::Keywords => Self::Keywords,
+            _ => Self::Unspecified,
+        }
+    }
+}
+
+impl From<v1::Spelling> for Spelling {
+    fn from(wire: v1::Spelling) -> Self {
+        match wire {
+            v1::Spelling::Keywords => Self::Keywords,
+            v1::Spelling::Unspecified => Self::Flags,
+        }
+    }
+}
+
 impl From<Counters> for v1::Counters {
     fn from(counters: Counters) -> Self {
         Self {
@@ -183,6 +202,7 @@ impl v1::SelectionStep {
     }
 }
 
+#[cfg(feature = "cluster")]
 impl v1::Job {
     /// Why the job gave no result, if it ended without one.
     pub fn error(&self) -> Option<tonic::Status> {

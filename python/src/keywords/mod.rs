@@ -1,216 +1,118 @@
-//! A call's keyword arguments. A value is checked by the parser of the flag of that name.
+//! Fills a request from a call's keywords, as the table of options says.
 
-mod connection;
-mod goal;
-mod reading;
-mod search;
+mod describe;
+mod value;
 
 use std::path::PathBuf;
 
+use kmac_job::Spelling;
+use kmac_job::request::{Form, Opt, Request, Takes};
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PyDict, PyFrozenSet, PyMapping, PySet, PyString};
+use pyo3::types::PyDict;
 
+pub(crate) use self::describe::{check_keywords, keywords};
+use self::value::Value;
+pub(crate) use self::value::expanded;
 use crate::error::{Error, Outcome};
 
 #[derive(FromPyObject)]
 pub(crate) struct Keywords<'py>(Bound<'py, PyDict>);
 
-/// The value of a keyword, or a part of it.
-pub(crate) struct Value<'py> {
-    keyword: &'static str,
-    object: Bound<'py, PyAny>,
-}
-
-impl<'py> Keywords<'py> {
+impl Keywords<'_> {
     /// `None` is as good as leaving a keyword out.
-    pub(crate) fn get(&self, keyword: &'static str) -> Option<Value<'py>> {
-        let object = self.0.get_item(keyword).ok()??;
-        (!object.is_none()).then_some(Value { keyword, object })
-    }
-
-    pub(crate) fn switch(&self, keyword: &'static str) -> Outcome<bool> {
-        let Some(value) = self.get(keyword) else {
-            return Ok(false);
-        };
-        value
-            .object
-            .extract()
-            .map_err(|_| value.mistyped("True or False"))
-    }
-
-    pub(crate) fn text(&self, keyword: &'static str) -> Outcome<Option<String>> {
-        self.get(keyword).map(|value| value.text()).transpose()
-    }
-
-    pub(crate) fn required(&self, keyword: &'static str) -> Outcome<String> {
-        let text = self.text(keyword)?;
-        text.ok_or_else(|| PyTypeError::new_err(format!("{keyword} cannot be None")).into())
-    }
-
-    pub(crate) fn texts(&self, keyword: &'static str) -> Outcome<Vec<String>> {
-        self.get(keyword)
-            .map_or(Ok(Vec::new()), |value| value.texts())
-    }
-
-    pub(crate) fn entries(&self, keyword: &'static str) -> Outcome<Vec<(String, Value<'py>)>> {
-        self.get(keyword)
-            .map_or(Ok(Vec::new()), |value| value.entries())
-    }
-
-    pub(crate) fn pairs(&self, keyword: &'static str) -> Outcome<Vec<(String, String)>> {
-        self.get(keyword)
-            .map_or(Ok(Vec::new()), |value| value.pairs())
-    }
-
-    pub(crate) fn parsed<T>(
-        &self,
-        keyword: &'static str,
-        parse: impl Fn(&str) -> Result<T, String>,
-    ) -> Outcome<Option<T>> {
-        self.get(keyword)
-            .map(|value| value.parsed(parse))
-            .transpose()
-    }
-
-    /// The one of these named choices that is given.
-    pub(crate) fn choice<T: Copy>(
-        &self,
-        keyword: &'static str,
-        choices: &[(&str, T)],
-    ) -> Outcome<Option<T>> {
-        self.parsed(keyword, |text| {
-            let chosen = choices
-                .iter()
-                .find(|(name, _)| *name == text.replace('_', "-"));
-            let names = Vec::from_iter(choices.iter().map(|(name, _)| *name));
-            chosen
-                .map(|&(_, choice)| choice)
-                .ok_or_else(|| format!("give one of {}", names.join(", ")))
-        })
-    }
-
-    pub(crate) fn path(&self, keyword: &'static str) -> Outcome<Option<PathBuf>> {
-        let path = |value: Value| expanded(&value.object).map_err(|_| value.mistyped("a path"));
-        self.get(keyword).map(path).transpose()
+    pub(crate) fn request(&self, form: &Form) -> Outcome<Request> {
+        let mut request = Request::default();
+        request.settings.spelling = Spelling::Keywords;
+        for option in form.options() {
+            let keyword = &option.keyword();
+            match self.0.get_item(keyword)? {
+                Some(object) if !object.is_none() => {
+                    fill(&mut request, option, &Value { keyword, object })?
+                }
+                Some(_) if option.is_required => {
+                    return Err(PyTypeError::new_err(format!("{keyword} cannot be None")).into());
+                }
+                _ => {}
+            }
+        }
+        request.check()?;
+        Ok(request)
     }
 }
 
-impl<'py> Value<'py> {
-    /// The value as a command line would have it: 8.0 is `8`, a timedelta its seconds, and a pick
-    /// or a job its id.
-    pub(crate) fn text(&self) -> Outcome<String> {
-        let object = &self.object;
-        if let Ok(text) = object.cast::<PyString>() {
-            return Ok(text.to_cow()?.into_owned());
-        }
-        if let Ok(truth) = object.extract::<bool>() {
-            return Ok(truth.to_string());
-        }
-        let py = object.py();
-        let number = if object.is_instance(&py.import("numbers")?.getattr("Number")?)? {
-            object.str()?
-        } else if object.is_instance(&py.import("datetime")?.getattr("timedelta")?)? {
-            object.call_method0("total_seconds")?.str()?
-        } else if let Ok(Ok(id)) = object.getattr("id").map(|id| id.extract()) {
-            return Ok(id);
-        } else {
-            return Err(self.mistyped("a text or a number"));
-        };
-        let text = number.to_cow()?;
-        Ok(text.strip_suffix(".0").unwrap_or(&text).to_owned())
-    }
-
-    pub(crate) fn is_mapping(&self) -> bool {
-        self.object.cast::<PyMapping>().is_ok()
-    }
-
-    /// The elements of a collection, or else the value alone.
-    pub(crate) fn elements(&self) -> Outcome<Vec<Self>> {
-        let object = &self.object;
-        let is_one = object.is_instance_of::<PyString>()
-            || object.is_instance_of::<PyBytes>()
-            || self.is_mapping();
-        match object.try_iter() {
-            Ok(elements) if !is_one => elements.map(|element| Ok(self.part(element?))).collect(),
-            _ => Ok(vec![self.part(object.clone())]),
-        }
-    }
-
-    pub(crate) fn texts(&self) -> Outcome<Vec<String>> {
-        // A frame would pass for the list of its columns' names.
-        let is_frame = self
-            .object
-            .getattr("shape")
-            .and_then(|shape| shape.len())
-            .is_ok_and(|sides| sides > 1);
-        if is_frame || (self.is_mapping() && !self.object.hasattr("id")?) {
-            return Err(self.mistyped("a text or a list"));
-        }
-        let texts = self.elements()?.into_iter().map(|element| element.text());
-        let mut texts: Vec<_> = texts.collect::<Outcome<_>>()?;
-        // Its own order would differ from one run of Python to the next.
-        if self.is_set() {
-            texts.sort();
-        }
-        Ok(texts)
-    }
-
-    /// For texts whose order has a meaning.
-    pub(crate) fn ordered_texts(&self) -> Outcome<Vec<String>> {
-        if self.is_set() {
-            return Err(self.mistyped("a list"));
-        }
-        self.texts()
-    }
-
-    fn is_set(&self) -> bool {
-        self.object.is_instance_of::<PySet>() || self.object.is_instance_of::<PyFrozenSet>()
-    }
-
-    pub(crate) fn entries(&self) -> Outcome<Vec<(String, Self)>> {
-        let mapping = self.object.cast::<PyMapping>();
-        let mut entries = Vec::new();
-        for item in mapping.map_err(|_| self.mistyped("a dict"))?.items()? {
-            let (key, value) = item.extract()?;
-            entries.push((self.part(key).text()?, self.part(value)));
-        }
-        Ok(entries)
-    }
-
-    pub(crate) fn pairs(&self) -> Outcome<Vec<(String, String)>> {
-        let entries = self.entries()?.into_iter();
-        entries
-            .map(|(key, value)| Ok((key, value.text()?)))
-            .collect()
-    }
-
-    pub(crate) fn parsed<T>(&self, parse: impl Fn(&str) -> Result<T, String>) -> Outcome<T> {
-        let text = self.text()?;
-        parse(&text)
-            .map_err(|why| Error::usage(format!("{} cannot be {text:?}: {why}", self.keyword)))
-    }
-
-    fn mistyped(&self, wanted: &str) -> Error {
-        let found = self.object.get_type().name().map(|name| name.to_string());
-        let message = format!(
-            "{} takes {wanted}, not {}",
-            self.keyword,
-            found.unwrap_or_default()
-        );
-        PyTypeError::new_err(message).into()
-    }
-
-    fn part(&self, object: Bound<'py, PyAny>) -> Self {
-        Self {
-            keyword: self.keyword,
-            object,
-        }
-    }
+/// The path that a lineup's report is to have.
+pub(crate) fn report_path(object: Bound<'_, PyAny>) -> Outcome<PathBuf> {
+    let keyword = "report";
+    Value { keyword, object }.path()
 }
 
-/// A path, with the home directory in place of `~`. No shell has done that here.
-pub(crate) fn expanded(path: &Bound<'_, PyAny>) -> PyResult<PathBuf> {
-    let paths = path.py().import("os.path")?;
-    paths.call_method1("expanduser", (path,))?.extract()
+fn fill(request: &mut Request, option: &Opt, value: &Value) -> Outcome {
+    let keyword = value.keyword;
+    match option.takes {
+        Takes::Nothing(set) if value.switch()? => set(request),
+        Takes::Nothing(_) => {}
+        Takes::Text(_) | Takes::Parsed(..) | Takes::Whole(..) | Takes::OneOf(..) => {
+            value.parse(|text| option.set(request, text))?;
+        }
+        Takes::Path(set) => set(request, value.path()?),
+        Takes::Names(set) => match value.texts()? {
+            none if none.is_empty() && option.is_required => {
+                return Err(Error::usage(format!("{keyword} needs at least one id")));
+            }
+            names => set(request, names),
+        },
+        Takes::Pair(_) if value.pairs()?.len() > 1 => {
+            return Err(Error::usage(format!(
+                "{keyword} takes one column and its text"
+            )));
+        }
+        Takes::Pair(set) | Takes::Pairs(_, set) => {
+            for (key, text) in value.pairs()? {
+                set(request, key, text);
+            }
+        }
+        Takes::Matches(_, set) => {
+            for (column, texts) in value.entries()? {
+                let texts = texts.texts()?;
+                if texts.is_empty() {
+                    return Err(Error::usage(format!(
+                        "{keyword} needs a text for the column {column:?}"
+                    )));
+                }
+                for text in texts {
+                    set(request, column.clone(), text);
+                }
+            }
+        }
+        Takes::Grades(set) => {
+            for (column, grades) in value.entries()? {
+                set(request, column, grades.ordered_texts()?);
+            }
+        }
+        Takes::ByTable(_, set) if value.is_mapping() => {
+            for (table, own) in value.entries()? {
+                own.parse(|text| set(request, Some(table), text))?;
+            }
+        }
+        Takes::ByTable(_, set) => value.parse(|text| set(request, None, text))?,
+        Takes::ByColumn(set) if value.is_mapping() => {
+            for (column, codes) in value.entries()? {
+                for code in codes.texts()? {
+                    set(request, format!("{column}={code}"));
+                }
+            }
+        }
+        Takes::ByColumn(set) => {
+            for code in value.texts()? {
+                set(request, code);
+            }
+        }
+        Takes::Combinations(set) => {
+            for combination in value.elements()? {
+                set(request, combination.pairs()?);
+            }
+        }
+    }
+    Ok(())
 }

@@ -10,8 +10,8 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::grid::{Sweep, name};
 use super::measurement::Measurement;
-use crate::failure::{Failure, Outcome};
-use crate::terminal::printable;
+use kmac_job::failure::{Failure, Outcome};
+use kmac_present::printable;
 
 /// Pixels. Three panels fit a page of the manual.
 const PANEL_WIDTH: u32 = 330;

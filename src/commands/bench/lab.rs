@@ -12,8 +12,8 @@ use kmac_engine::{
 
 use super::grid::{Point, Sweep};
 use super::measurement::Measurement;
-use crate::failure::Outcome;
 use crate::synthetic::{Recipe, Role};
+use kmac_job::failure::Outcome;
 
 /// The shares of a set at which progressiveness is timed.
 const PERCENTS: [usize; 7] = [5, 10, 20, 40, 60, 80, 100];

@@ -17,11 +17,13 @@ use self::grid::{Preset, Sweep, name};
 use self::lab::Lab;
 use self::measurement::Measurement;
 use super::generate::catalogue;
-use crate::args::{ColumnArgs, use_threads, values};
-use crate::failure::{Failure, Outcome};
-use crate::output::csv_row;
+use crate::args::{Asks, Flags, values};
+use crate::console::use_threads;
 use crate::synthetic::{Distribution, Recipe};
 use crate::terminal::say;
+use kmac_job::failure::{Failure, Outcome};
+use kmac_job::request::{Form, forms};
+use kmac_present::csv_row;
 
 /// Run the paper's experiments on one thread, and write results.csv and SVG charts
 #[derive(Args)]
@@ -61,7 +63,11 @@ pub(crate) struct Bench {
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
     #[command(flatten)]
-    columns: ColumnArgs,
+    columns: Flags<Self>,
+}
+
+impl Asks for Bench {
+    const FORM: &Form = &forms::CATALOGUE;
 }
 
 impl Bench {
@@ -126,7 +132,7 @@ impl Bench {
         }
         for path in &self.catalogue {
             let name = path.file_stem().unwrap_or_default().to_string_lossy();
-            datasets.push((name.into_owned(), catalogue(path, &self.columns.options())?));
+            datasets.push((name.into_owned(), catalogue(path, &self.columns.request)?));
         }
         Ok(datasets)
     }

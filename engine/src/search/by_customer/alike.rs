@@ -11,8 +11,8 @@ use super::ranking::{column, without_recent};
 use super::scale::Scale;
 use crate::market::Market;
 use crate::sample::spaced;
-use crate::search::kernel::Value;
-use crate::search::tree::{Tree, Trees};
+use kmac_kernel::tree::{Tree, Trees};
+use kmac_kernel::vector::Value;
 
 /// Fewer customers are quicker to search than to merge.
 const LEAST_CUSTOMERS: usize = 2048;

@@ -6,7 +6,7 @@ use super::mask::{BATCH_SIZE, Mask};
 use super::ranked::Accepted;
 use super::scale::Span;
 use crate::market::Wants;
-use crate::search::kernel::{WIDTH, lanes, lanes_of};
+use kmac_kernel::vector::{WIDTH, lanes, lanes_of};
 
 /// Consecutive candidates, ranked for contests. They may be in any steps, if customers are too.
 pub(crate) struct Field<'a>(Group<'a>);

@@ -9,7 +9,7 @@
 
 use super::scale::{Rank, Span};
 use crate::market::MAX_ATTRIBUTES;
-use crate::search::kernel::{Kernel, SHORTS, Shorts};
+use kmac_kernel::vector::{Kernel, SHORTS, Shorts};
 
 /// Crosses in a block.
 pub(super) const LANES: usize = SHORTS;

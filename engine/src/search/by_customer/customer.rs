@@ -4,8 +4,8 @@
 //! rivals may rule a candidate out; once they include the whole skyline, nothing else can.
 
 use crate::market::{MAX_ATTRIBUTES, Market, Wants};
-use crate::search::kernel::{Kernel, Lanes, Value, WIDTH, lanes};
-use crate::search::tree::{Node, Tree};
+use kmac_kernel::tree::{Node, Tree};
+use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, lanes};
 
 /// Boxes are looked at after this many rivals, in case none is left. Looking costs about as much
 /// as testing one rival.

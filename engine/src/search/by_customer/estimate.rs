@@ -7,7 +7,7 @@ use super::lattice::Layout;
 use super::pass::Pass;
 use crate::cancel::Cancelled;
 use crate::sample::spaced;
-use crate::search::kernel::{Kernel, Value};
+use kmac_kernel::vector::{Kernel, Value};
 
 /// The customers and batches that are tried.
 const SAMPLED_CUSTOMERS: usize = 48;
@@ -66,7 +66,7 @@ impl<T: Value, K: Kernel> Pass<'_, T, K> {
                 let weighted: Vec<_> = (0..customers).map(|profile| (profile, 1)).collect();
                 self.count(&group, &profiles, &weighted)?;
             } else {
-                self.list(&group, &profiles, (0..customers).zip(0..), 0)?;
+                self.list(&group, &profiles, &mut (0..customers).zip(0..), 0)?;
             }
             Ok(began.elapsed())
         };

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::customer::Customer;
-use crate::search::kernel::{Kernel, Lanes, Value, WIDTH, lanes};
+use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, lanes};
 
 /// Markets seldom have more attributes.
 const INLINE: usize = 8;

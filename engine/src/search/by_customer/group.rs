@@ -7,7 +7,7 @@ use super::crosses::Shrink;
 use super::mask::BATCH_SIZE;
 use super::ranking::{Ranking, gather_values};
 use super::scale::{MAX_VALUES, Rank, Scale};
-use crate::search::kernel::{Lanes, WIDTH, lanes, used_lanes};
+use kmac_kernel::vector::{Lanes, WIDTH, lanes, used_lanes};
 
 /// A tree of two levels holds this many batches.
 pub(super) const MAX_BATCHES: usize = WIDTH * WIDTH;

@@ -6,7 +6,7 @@ use super::group::{Boxes, Group};
 use super::mask::Mask;
 use super::ranked::Ranked;
 use super::scale::Span;
-use crate::search::kernel::{Kernel, WIDTH, lanes, lanes_of};
+use kmac_kernel::vector::{Kernel, WIDTH, lanes, lanes_of};
 
 /// With this few nodes, testing the root costs more than it saves.
 const FEW_NODES: usize = 3;

@@ -3,7 +3,7 @@
 
 mod alike;
 mod batch;
-mod census;
+mod bloom;
 mod contest;
 mod counts;
 mod crosses;

@@ -13,9 +13,9 @@ use super::verify::verify;
 use crate::cancel::{Cancel, Cancelled};
 use crate::data::InfluenceSet;
 use crate::market::Market;
-use crate::search::kernel::{Kernel, Value};
 use crate::search::meter::Meter;
-use crate::search::tree::Trees;
+use kmac_kernel::tree::Trees;
+use kmac_kernel::vector::{Kernel, Value};
 
 /// Each thread gets about this many parts of the audience, so that all end together.
 const PARTS_PER_THREAD: usize = 8;
@@ -103,20 +103,14 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         for group in self.groups(LISTED_BATCHES) {
             let search_run = |first: usize| {
                 let rows = first..customers.min(first + run);
-                let members = rows
+                let members = &mut rows
                     .clone()
                     .filter_map(|row| Some((profiles.of(row)?, row - first)));
                 let found = self.list(&group, profiles, members, first as u32);
                 meter.advance(group.len(), rows.len(), customers);
                 found
             };
-            let runs = (0..customers).into_par_iter().step_by(run);
-            let joined = runs.map(search_run).try_reduce_with(|mut sets, more| {
-                for (set, more) in sets.iter_mut().zip(more) {
-                    *set |= more;
-                }
-                Ok(sets)
-            });
+            let joined = unite_runs(customers, run, &search_run);
             sets.extend(joined.unwrap_or_else(|| Ok(vec![InfluenceSet::new(); group.len()]))?);
         }
         Ok(sets)
@@ -127,7 +121,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         &self,
         group: &Group,
         profiles: &Profiles,
-        members: impl Iterator<Item = (usize, usize)>,
+        members: &mut dyn Iterator<Item = (usize, usize)>,
         first: u32,
     ) -> Result<Vec<InfluenceSet>, Cancelled> {
         let mut lists: Vec<_> = group
@@ -176,6 +170,22 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             },
         )
     }
+}
+
+/// The union of the sets that each run of customers gives, if there is any customer. Rayon is slow to
+/// compile, and `dyn` lets all kernels share one copy of it, here and elsewhere in this search.
+fn unite_runs(
+    customers: usize,
+    run: usize,
+    search_run: &(dyn Fn(usize) -> Result<Vec<InfluenceSet>, Cancelled> + Sync),
+) -> Option<Result<Vec<InfluenceSet>, Cancelled>> {
+    let runs = (0..customers).into_par_iter().step_by(run);
+    runs.map(search_run).try_reduce_with(|mut sets, more| {
+        for (set, more) in sets.iter_mut().zip(more) {
+            *set |= more;
+        }
+        Ok(sets)
+    })
 }
 
 /// The customers that one thread takes together.

@@ -8,8 +8,8 @@ use super::customer::Customer;
 use super::rivals::{Effort, Finder};
 use crate::cancel::{Cancel, Cancelled, build_once};
 use crate::market::Market;
-use crate::search::kernel::{Kernel, Value};
-use crate::search::tree::{Trees, tree_order};
+use kmac_kernel::tree::Trees;
+use kmac_kernel::vector::{Kernel, Value};
 
 /// Up to this many products, a whole skyline costs little more than the near leaves do.
 const FEW_PRODUCTS: usize = 1 << 14;
@@ -48,7 +48,8 @@ impl Audience {
                 positions.map(|at| trees.customers.rows(at)[0]).collect()
             }
             Self::Wishful => {
-                tree_order::<T>(&market.customers.columns, market.wishful.iter(), cancel)
+                let rows = market.wishful.iter().collect();
+                T::tree_order(&market.customers.columns, rows, &|| cancel.is_cancelled())
             }
         }
     }

@@ -1,7 +1,7 @@
 //! A customer's limits and rivals in the ranks of some candidates.
 
 use super::batch::Batch;
-use super::census::Fingerprint;
+use super::bloom::Fingerprint;
 use super::crosses::Crosses;
 use super::customer::{Customer, Ideal};
 use super::extent::Extent;
@@ -9,7 +9,7 @@ use super::mask::Mask;
 use super::ranking::Ranking;
 use super::scale::{Rank, Span};
 use crate::market::MAX_ATTRIBUTES;
-use crate::search::kernel::{Kernel, Value, lanes_of, used_lanes};
+use kmac_kernel::vector::{Kernel, Value, lanes_of, used_lanes};
 
 /// What a customer accepts of one attribute: one span, or several for categories.
 #[derive(Default)]
@@ -137,7 +137,7 @@ impl Ranked {
             is_one_point &= !(at_low & at_high & (low.below != high.below));
             tie = tie.and(if at_low { low.below } else { high.below });
         }
-        if !may_tie || (is_one_point && !ranking.census.may_have(tie)) {
+        if !may_tie || (is_one_point && !ranking.bloom_filter.may_have(tie)) {
             return self.crosses.push(|i| closer[i % MAX_ATTRIBUTES]);
         }
         // A rival beats only what is further away in some attribute. So it does the work of one

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::census::{Census, Fingerprint};
+use super::bloom::{BloomFilter, Fingerprint};
 use super::mask::BATCH_SIZE;
 use super::scale::{Rank, Scale, Span};
 use crate::sample::GOLDEN;
@@ -11,7 +11,7 @@ use crate::sample::GOLDEN;
 pub(super) struct Ranking {
     /// Per attribute.
     pub(super) scales: Vec<Scale>,
-    pub(super) census: Census,
+    pub(super) bloom_filter: BloomFilter,
 }
 
 /// One batch's candidates: per attribute, their ranks.
@@ -33,8 +33,14 @@ impl Ranking {
             (ranks, prints)
         };
         let (ranks, prints): (_, Vec<_>) = runs.par_iter().map(rank_run).unzip();
-        let census = Census::new(&prints.concat());
-        (Self { scales, census }, ranks)
+        let bloom_filter = BloomFilter::new(&prints.concat());
+        (
+            Self {
+                scales,
+                bloom_filter,
+            },
+            ranks,
+        )
     }
 
     /// The ranks of the values in a closed interval.

@@ -5,8 +5,8 @@
 
 use super::customer::{Corners, Customer, Distances};
 use crate::market::{MAX_ATTRIBUTES, Market};
-use crate::search::kernel::{Kernel, Lanes, Value, WIDTH, lanes, lanes_of, used_lanes};
-use crate::search::tree::{Node, Tree};
+use kmac_kernel::tree::{Node, Tree};
+use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, lanes, lanes_of, used_lanes};
 
 /// The near leaves that are read before a thorough walk, and in place of one.
 const SEED_LEAVES: usize = 2;
@@ -26,7 +26,8 @@ pub(super) struct Effort {
     pub(super) max_rivals: usize,
 }
 
-/// One thread's search for rivals, and its working memory.
+/// One thread's search for rivals, and its working memory. Each step is a function of its own under
+/// the kernel, since inlining them at every use would be slow to compile, and no quicker to run.
 pub(super) struct Finder<'a, T> {
     products: &'a Tree<T>,
     effort: Effort,
@@ -62,7 +63,7 @@ impl<'a, T: Value> Finder<'a, T> {
     #[inline(always)]
     pub(super) fn find(&mut self, kernel: impl Kernel, customer: &mut Customer<T>) {
         customer.complete = true;
-        if customer.ideals.is_empty() || self.products.len() == 0 {
+        if customer.ideals.is_empty() || self.products.is_empty() {
             return;
         }
         let leaves = self.products.len().div_ceil(WIDTH);
@@ -74,14 +75,15 @@ impl<'a, T: Value> Finder<'a, T> {
         } else if self.effort.thorough {
             self.choose_leaves(kernel, customer, SEED_LEAVES);
             self.read_leaves(kernel, customer);
-            self.keep_skyline(customer, MAX_SEEDS);
+            self.keep_skyline(kernel, customer, MAX_SEEDS);
             self.walk(kernel, customer);
             has_read_all = true;
         } else {
             has_read_all = self.choose_leaves(kernel, customer, NEAR_LEAVES);
             self.read_leaves(kernel, customer);
         }
-        customer.complete = self.keep_skyline(customer, self.effort.max_rivals) && has_read_all;
+        customer.complete =
+            self.keep_skyline(kernel, customer, self.effort.max_rivals) && has_read_all;
     }
 
     /// The acceptable products that no rival of a customer beats, as [`Customer::open`] tells.
@@ -92,7 +94,7 @@ impl<'a, T: Value> Finder<'a, T> {
         customer: &Customer<T>,
     ) -> &Distances<T> {
         self.contenders.clear(customer.ideals.len());
-        if self.products.len() > 0 {
+        if !self.products.is_empty() {
             self.walk(kernel, customer);
         }
         &self.contenders
@@ -100,110 +102,136 @@ impl<'a, T: Value> Finder<'a, T> {
 
     /// A beam search that leaves the nearest acceptable leaves in `nodes`. Returns whether there
     /// are no others.
-    #[inline(always)]
+    #[inline(never)]
     fn choose_leaves(&mut self, kernel: impl Kernel, customer: &Customer<T>, beam: usize) -> bool {
-        let mut kept_all = true;
-        self.nodes.clear();
-        self.nodes.push(0);
-        for level in (0..self.products.height()).rev() {
-            self.children.clear();
-            for &parent in &self.nodes {
-                let node = self.products.node(level, parent);
-                let accepted = customer.measure(kernel, &node, &mut self.corners);
-                let nearness = nearness(&self.scales, customer, self.corners.as_slice());
-                for lane in lanes_of(accepted) {
-                    let child = u64::from(parent) * WIDTH as u64 + lane as u64;
-                    self.children
-                        .push((nearness[lane] as u64) << u32::BITS | child);
+        kernel.run(
+            #[inline(always)]
+            || {
+                let mut kept_all = true;
+                self.nodes.clear();
+                self.nodes.push(0);
+                for level in (0..self.products.height()).rev() {
+                    self.children.clear();
+                    for &parent in &self.nodes {
+                        let node = self.products.node(level, parent);
+                        let accepted = customer.measure(kernel, &node, &mut self.corners);
+                        let nearness = nearness(&self.scales, customer, self.corners.as_slice());
+                        for lane in lanes_of(accepted) {
+                            let child = u64::from(parent) * WIDTH as u64 + lane as u64;
+                            self.children
+                                .push((nearness[lane] as u64) << u32::BITS | child);
+                        }
+                    }
+                    if self.children.len() > beam {
+                        self.children.select_nth_unstable(beam);
+                        self.children.truncate(beam);
+                        kept_all = false;
+                    }
+                    self.nodes.clear();
+                    self.nodes
+                        .extend(self.children.iter().map(|&key| key as u32));
                 }
-            }
-            if self.children.len() > beam {
-                self.children.select_nth_unstable(beam);
-                self.children.truncate(beam);
-                kept_all = false;
-            }
-            self.nodes.clear();
-            self.nodes
-                .extend(self.children.iter().map(|&key| key as u32));
-        }
-        kept_all
+                kept_all
+            },
+        )
     }
 
     /// Makes the acceptable products of the leaves in `nodes` the contenders.
-    #[inline(always)]
+    #[inline(never)]
     fn read_leaves(&mut self, kernel: impl Kernel, customer: &Customer<T>) {
-        let ideals = customer.ideals.len();
-        self.contenders.clear(ideals);
-        self.occupied.clear();
-        for &leaf in &self.nodes {
-            let points = self.products.leaf(leaf).as_boxes();
-            let inside = customer.measure(kernel, &points, &mut self.corners);
-            self.occupied.push(in_categories(customer, &points, inside));
-            self.contenders
-                .push_block(&self.corners[..ideals], leaf * WIDTH as u32);
-        }
+        kernel.run(
+            #[inline(always)]
+            || {
+                let ideals = customer.ideals.len();
+                self.contenders.clear(ideals);
+                self.occupied.clear();
+                for &leaf in &self.nodes {
+                    let points = self.products.leaf(leaf).as_boxes();
+                    let inside = customer.measure(kernel, &points, &mut self.corners);
+                    self.occupied.push(in_categories(customer, &points, inside));
+                    self.contenders
+                        .push_block(&self.corners[..ideals], leaf * WIDTH as u32);
+                }
+            },
+        )
     }
 
     /// Makes the acceptable products that no rival beats the contenders.
-    #[inline(always)]
+    #[inline(never)]
     fn walk(&mut self, kernel: impl Kernel, customer: &Customer<T>) {
-        self.nodes.clear();
-        self.nodes.push(0);
-        for level in (0..self.products.height()).rev() {
-            let parents = self.nodes.len();
-            for index in 0..parents {
-                let parent = self.nodes[index];
-                let node = self.products.node(level, parent);
-                for lane in lanes_of(customer.open(kernel, &node, &mut self.corners)) {
-                    self.nodes.push(parent * WIDTH as u32 + lane as u32);
+        kernel.run(
+            #[inline(always)]
+            || {
+                self.nodes.clear();
+                self.nodes.push(0);
+                for level in (0..self.products.height()).rev() {
+                    let parents = self.nodes.len();
+                    for index in 0..parents {
+                        let parent = self.nodes[index];
+                        let node = self.products.node(level, parent);
+                        for lane in lanes_of(customer.open(kernel, &node, &mut self.corners)) {
+                            self.nodes.push(parent * WIDTH as u32 + lane as u32);
+                        }
+                    }
+                    self.nodes.drain(..parents);
                 }
-            }
-            self.nodes.drain(..parents);
-        }
-        self.contenders.clear(customer.ideals.len());
-        for &leaf in &self.nodes {
-            let points = self.products.leaf(leaf).as_boxes();
-            let unbeaten = customer.open(kernel, &points, &mut self.corners);
-            for lane in lanes_of(in_categories(customer, &points, unbeaten)) {
-                let position = leaf * WIDTH as u32 + lane as u32;
-                self.contenders
-                    .push(self.corners.as_slice(), lane, position);
-            }
-        }
-        self.occupied.clear();
-        for block in 0..self.contenders.block_count() {
-            self.occupied.push(used_lanes(self.contenders.len(), block));
-        }
+                self.contenders.clear(customer.ideals.len());
+                for &leaf in &self.nodes {
+                    let points = self.products.leaf(leaf).as_boxes();
+                    let unbeaten = customer.open(kernel, &points, &mut self.corners);
+                    for lane in lanes_of(in_categories(customer, &points, unbeaten)) {
+                        let position = leaf * WIDTH as u32 + lane as u32;
+                        self.contenders
+                            .push(self.corners.as_slice(), lane, position);
+                    }
+                }
+                self.occupied.clear();
+                for block in 0..self.contenders.block_count() {
+                    self.occupied.push(used_lanes(self.contenders.len(), block));
+                }
+            },
+        )
     }
 
     /// Takes the nearest contender as a rival and drops all that are no closer anywhere, until
     /// none is left. Returns whether `most` rivals were enough for that.
     ///
     /// The keys are rough, so now and then a rival is beaten by a later one. That does no harm.
-    #[inline(always)]
-    fn keep_skyline(&mut self, customer: &mut Customer<T>, most: usize) -> bool {
-        let places = self.contenders.len().next_power_of_two().max(WIDTH) as i32 - 1;
-        let mut least = self.make_keys(customer, places);
-        customer.rivals.clear(customer.ideals.len());
-        while least != OUT && customer.rivals.len() < most {
-            let place = (least & places) as usize;
-            let lane = place % WIDTH;
-            let nearest = self.contenders.block(place / WIDTH);
-            let position = self.contenders.positions[place];
-            customer.rivals.push(nearest, lane, position);
-            let mut leasts = [OUT; WIDTH];
-            for (block, keys) in self.keys.iter_mut().enumerate() {
-                let mut stays = [0i32; WIDTH];
-                for (distances, own) in self.contenders.block(block).iter().zip(nearest) {
-                    let distance = own[lane];
-                    stays = lanes(|lane| stays[lane] | -i32::from(distances[lane] < distance));
+    #[inline(never)]
+    fn keep_skyline(
+        &mut self,
+        kernel: impl Kernel,
+        customer: &mut Customer<T>,
+        most: usize,
+    ) -> bool {
+        kernel.run(
+            #[inline(always)]
+            || {
+                let places = self.contenders.len().next_power_of_two().max(WIDTH) as i32 - 1;
+                let mut least = self.make_keys(customer, places);
+                customer.rivals.clear(customer.ideals.len());
+                while least != OUT && customer.rivals.len() < most {
+                    let place = (least & places) as usize;
+                    let lane = place % WIDTH;
+                    let nearest = self.contenders.block(place / WIDTH);
+                    let position = self.contenders.positions[place];
+                    customer.rivals.push(nearest, lane, position);
+                    let mut leasts = [OUT; WIDTH];
+                    for (block, keys) in self.keys.iter_mut().enumerate() {
+                        let mut stays = [0i32; WIDTH];
+                        for (distances, own) in self.contenders.block(block).iter().zip(nearest) {
+                            let distance = own[lane];
+                            stays =
+                                lanes(|lane| stays[lane] | -i32::from(distances[lane] < distance));
+                        }
+                        *keys = lanes(|lane| keys[lane] | (OUT & !stays[lane]));
+                        leasts = lanes(|lane| leasts[lane].min(keys[lane]));
+                    }
+                    least = leasts.into_iter().fold(OUT, i32::min);
                 }
-                *keys = lanes(|lane| keys[lane] | (OUT & !stays[lane]));
-                leasts = lanes(|lane| leasts[lane].min(keys[lane]));
-            }
-            least = leasts.into_iter().fold(OUT, i32::min);
-        }
-        least == OUT
+                least == OUT
+            },
+        )
     }
 
     /// Returns the least of the keys. `places` masks the bits that hold a place.

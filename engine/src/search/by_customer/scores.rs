@@ -15,8 +15,8 @@ use super::profiles::{Audience, Profiles};
 use super::ranked::Ranked;
 use super::tally::Tally;
 use crate::cancel::Cancelled;
-use crate::search::kernel::{Kernel, Value};
 use crate::search::meter::Meter;
+use kmac_kernel::vector::{Kernel, Value};
 
 /// A longer part would keep a progress bar still.
 const MAX_PART: usize = 1 << 15;
@@ -25,6 +25,10 @@ const LATTICE_PART: usize = 256;
 
 /// A profile and its weight.
 type Weighted = (usize, u64);
+/// What the threads do with each part.
+type Work<'a, Part, Done = ()> = &'a (dyn Fn(Part) -> Result<Done, Cancelled> + Sync);
+/// Sums on a lattice, and the profiles that they leave out.
+type Tallied<'a> = (Tally<'a>, Vec<Weighted>);
 
 impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     /// For each candidate, the sum of `weight` over its customers in the audience.
@@ -83,7 +87,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         let size = first.len();
         let weighted = weighted.as_slice();
         let (head, tail) = scores.split_at_mut(size);
-        let sum_stretch = |(points, scores): (&'a [i64], &mut [u64])| {
+        let sum_stretch: Work<(&'a [i64], &mut [u64])> = &|(points, scores)| {
             let mut done = 0;
             for group in (Pass { points, ..*self }).groups(MAX_BATCHES) {
                 let scores = &mut scores[done..done + group.len()];
@@ -113,17 +117,18 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     ) -> Result<(), Cancelled> {
         let size = part_size(weighted.len());
         let scores = Mutex::new(scores);
+        let sum_part: Work<&[Weighted]> = &|part| {
+            let counted = self.count(group, profiles, part)?;
+            let mut scores = scores.lock().unwrap_or_else(PoisonError::into_inner);
+            for (sum, more) in scores.iter_mut().zip(counted) {
+                *sum += more;
+            }
+            meter.advance(group.len(), part.len(), everyone);
+            Ok(())
+        };
         weighted
             .par_chunks(size.min(MAX_PART))
-            .try_for_each(|part| {
-                let counted = self.count(group, profiles, part)?;
-                let mut scores = scores.lock().unwrap_or_else(PoisonError::into_inner);
-                for (sum, more) in scores.iter_mut().zip(counted) {
-                    *sum += more;
-                }
-                meter.advance(group.len(), part.len(), everyone);
-                Ok(())
-            })
+            .try_for_each(sum_part)
     }
 
     /// The sums over some profiles, each with its weight.
@@ -167,7 +172,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         let parts = Mutex::new(weighted.chunks(LATTICE_PART));
         let next_part = || parts.lock().unwrap_or_else(PoisonError::into_inner).next();
         let threads = rayon::current_num_threads().min(weighted.len().div_ceil(LATTICE_PART));
-        let tally_parts = |_| {
+        let tally_parts: Work<usize, Tallied> = &|_| {
             let mut tally = Tally::new(lattice);
             let mut left = Vec::new();
             while let Some(part) = next_part() {
@@ -183,11 +188,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             Ok((tally, left))
         };
         let all = (0..threads.max(1)).into_par_iter().map(tally_parts);
-        let joined = all.try_reduce_with(|(mut tally, mut left), (other, more)| {
-            tally.join(&other);
-            left.extend(more);
-            Ok((tally, left))
-        });
+        let joined = all.try_reduce_with(join_tallies);
         let (tally, left) = joined.expect("there is a thread")?;
         *weighted = left;
         Ok(lattice.scores(tally.corners))
@@ -217,4 +218,13 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             },
         );
     }
+}
+
+fn join_tallies<'a>(
+    (mut tally, mut left): Tallied<'a>,
+    (other, more): Tallied<'a>,
+) -> Result<Tallied<'a>, Cancelled> {
+    tally.join(&other);
+    left.extend(more);
+    Ok((tally, left))
 }

@@ -4,8 +4,9 @@ use super::customer::{Customer, Distances, sums};
 use super::rivals::{Effort, Finder};
 use crate::cancel::{Cancel, Cancelled};
 use crate::market::Market;
-use crate::search::kernel::{Kernel, Value, WIDTH};
-use crate::search::tree::{TreeTask, Trees};
+use crate::search::trees::TreeTask;
+use kmac_kernel::tree::Trees;
+use kmac_kernel::vector::{Kernel, Value, WIDTH};
 
 const WHOLE: Effort = Effort {
     thorough: true,

@@ -4,8 +4,9 @@ use super::customer::Customer;
 use super::group::Group;
 use super::mask::Mask;
 use super::meet::Hit;
-use crate::search::kernel::{Kernel, Value};
-use crate::search::tree::{Tree, winner};
+use crate::search::winners::winner;
+use kmac_kernel::tree::Tree;
+use kmac_kernel::vector::{Kernel, Value};
 
 /// Drops from a hit the candidates that any product beats, by window queries. Each answer is tried
 /// on the rest of the batch.

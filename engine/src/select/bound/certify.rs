@@ -64,7 +64,7 @@ impl Problem<'_> {
     /// better.
     pub(in crate::select) fn certify(
         &self,
-        sets: &impl Sets,
+        sets: &dyn Sets,
         best: &mut Best,
         goal: &Goal,
         stop: impl Fn() -> bool,
@@ -89,7 +89,7 @@ impl Problem<'_> {
 
     /// The best rows known and those that could be in a better lineup, ascending, if there can be
     /// one.
-    fn contenders(&self, sets: &impl Sets, best: &Best) -> Option<Vec<u32>> {
+    fn contenders(&self, sets: &dyn Sets, best: &Best) -> Option<Vec<u32>> {
         if self.slots == 0 || best.value == self.uncovered() {
             return None;
         }
@@ -118,7 +118,7 @@ impl Problem<'_> {
     }
 
     /// The sets of these rows over merged customers, and how those were merged.
-    pub(in crate::select) fn cover(&self, sets: &impl Sets, rows: &[u32]) -> (Cover, Classes) {
+    pub(in crate::select) fn cover(&self, sets: &dyn Sets, rows: &[u32]) -> (Cover, Classes) {
         let classes = self.merge_customers(sets.known(), rows);
         let representatives = InfluenceSet::from_iter(classes.representatives());
         let mut cover = rows
@@ -147,7 +147,7 @@ impl Problem<'_> {
 }
 
 fn partial_cover(
-    sets: &impl Sets,
+    sets: &dyn Sets,
     rows: &[u32],
     classes: &Classes,
     representatives: &InfluenceSet,
@@ -168,7 +168,7 @@ fn partial_cover(
 }
 
 /// The subgradient steps that the goal's effort pays for.
-fn steps(sets: &impl Sets, cover: &Cover, goal: &Goal) -> u64 {
+fn steps(sets: &dyn Sets, cover: &Cover, goal: &Goal) -> u64 {
     let pairs: u64 = sets.known().iter().map(InfluenceSet::len).sum();
     let work = (BASE_WORK + WORK_PER_PAIR * pairs).saturating_mul(goal.bound_effort.into());
     let steps = work / cover.work();

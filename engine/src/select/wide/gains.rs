@@ -5,9 +5,9 @@
 
 use rayon::prelude::*;
 
-use super::ranking::{Scored, top_rows};
 use crate::data::{InfluenceSet, Weights};
 use crate::select::goal::SelectError;
+use crate::select::ranking::{Scored, top_rows};
 use crate::select::source::SetSource;
 
 /// Candidates are woken down to this many quarters of the best gain. Waking them early costs no

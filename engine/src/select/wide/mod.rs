@@ -6,7 +6,6 @@ mod picking;
 mod pool;
 mod prices;
 mod prove;
-mod ranking;
 mod replacements;
 mod steps;
 

@@ -1,45 +1,47 @@
 //! Greedy picks from scores, within the goal's constraints.
 
 use super::gains::Gains;
-use super::ranking::Scored;
 use super::steps::Wide;
-use crate::data::InfluenceSet;
-use crate::select::goal::{Goal, SelectError, Size, Target};
-use crate::select::greedy::{Picked, gain, greedy};
-use crate::select::held::without;
+use crate::select::goal::{SelectError, Size, Target};
+use crate::select::greedy::Picked;
 use crate::select::options::SelectStep;
+use crate::select::pipeline::without;
+use crate::select::ranking::Scored;
 
 /// A pick's set is fetched with that of the next best, which is likely to be its replacement.
 const SETS_PER_PICK: usize = 2;
 
 /// What makes a candidate the next pick.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Merit {
+pub(super) enum Merit {
     Gain,
     GainPerCost,
 }
 
 impl<'a> Wide<'a> {
-    /// The greedy lineup. One dear pick can use up a budget, and cheap ones the slots, so under a
+    /// The greedy lineup. One costly pick can use up a budget, and cheap ones the slots, so under a
     /// budget it is the better of two.
-    pub(super) fn pick(&mut self) -> Result<(Picked, Gains<'a>), SelectError> {
-        let goal = self.goal;
-        let target = goal.target(self.weights);
-        let mut best = self.pick_greedily(&goal.include, &target, Merit::Gain)?;
+    pub(super) fn pick_within_constraints(&mut self) -> Result<Picked, SelectError> {
+        let selection = self.selection;
+        let goal = selection.goal;
+        let target = goal.target(selection.weights);
+        let (mut best, gains) = self.pick_greedily(&goal.include, &target, Merit::Gain)?;
+        self.gains = gains;
         let is_done =
-            !matches!(goal.size, Size::Count(_)) && target.is_met(best.0.rows.len(), best.0.reach);
+            !matches!(goal.size, Size::Count(_)) && target.is_met(best.rows.len(), best.reach);
         if goal.constraints.has_budget() && !is_done {
             let (thrifty, _) = self.pick_greedily(&goal.include, &target, Merit::GainPerCost)?;
-            if thrifty.reach > best.0.reach {
-                best = self.arrange(&thrifty.rows[goal.include.len()..], thrifty.rows.len())?;
+            if thrifty.reach > best.reach {
+                let chosen = &thrifty.rows[goal.include.len()..];
+                best = selection.arrange(self, chosen, thrifty.rows.len())?;
             }
         }
-        target.check(best.0.reach, self.weights)?;
+        target.check(best.reach, selection.weights)?;
         Ok(best)
     }
 
     /// kGSA: the rows `first`, then those of most merit until the target is met.
-    fn pick_greedily(
+    pub(super) fn pick_greedily(
         &mut self,
         first: &[u32],
         target: &Target,
@@ -47,19 +49,21 @@ impl<'a> Wide<'a> {
     ) -> Result<(Picked, Gains<'a>), SelectError> {
         let mut gains = Gains::new(
             self.source,
-            self.weights,
+            self.selection.weights,
             self.influence,
-            without(&self.free, first),
+            without(self.selection.free, first),
         );
         let mut rows = first.to_vec();
         for (&row, place) in first.iter().zip(self.pool.fetch(first)?) {
             gains.cover(row, &self.pool.sets[place as usize]);
         }
-        let mut reach = self.weights.sum(&gains.covered);
+        let mut reach = self.selection.weights.sum(&gains.covered);
         while !target.is_met(rows.len(), reach) {
-            self.options.cancel.check()?;
+            self.selection.options.cancel.check()?;
             let picks = rows.len();
-            self.options.report(SelectStep::Picking { picks, reach });
+            self.selection
+                .options
+                .report(SelectStep::Picking { picks, reach });
             let best = self.best(&mut gains, &rows, merit)?;
             let Some(pick) = best.first().filter(|pick| pick.score > 0) else {
                 let rest = self.fill(&rows, target.picks.saturating_sub(picks));
@@ -88,7 +92,7 @@ impl<'a> Wide<'a> {
         picks: &[u32],
         merit: Merit,
     ) -> Result<Vec<Scored>, SelectError> {
-        let constraints = &self.goal.constraints;
+        let constraints = &self.selection.goal.constraints;
         if constraints.is_empty() {
             return gains.best(SETS_PER_PICK);
         }
@@ -112,12 +116,13 @@ impl<'a> Wide<'a> {
         Ok(Vec::from_iter(best))
     }
 
-    /// Where nothing adds anything, the earliest rows fill the slots. A budget is not spent so.
+    /// Where nothing adds anything, the earliest rows fill the slots, unless they would
+    /// spend a budget.
     fn fill(&self, picks: &[u32], slots: usize) -> Vec<u32> {
-        let constraints = &self.goal.constraints;
+        let constraints = &self.selection.goal.constraints;
         let mut room = constraints.room_beside(picks);
         let mut rows = Vec::new();
-        for &row in &self.free {
+        for &row in self.selection.free {
             if rows.len() == slots || constraints.has_budget() {
                 break;
             }
@@ -127,48 +132,5 @@ impl<'a> Wide<'a> {
             }
         }
         rows
-    }
-
-    /// Makes a lineup of some rows: the forced ones, those by gain, then greedy picks
-    /// for any slots that are left.
-    pub(super) fn arrange(
-        &mut self,
-        rows: &[u32],
-        length: usize,
-    ) -> Result<(Picked, Gains<'a>), SelectError> {
-        // Ties go to the earliest row, so the sets stand in the order of their rows.
-        let mut all = [self.goal.forced(), rows].concat();
-        all.sort_unstable();
-        let places = self.pool.fetch(&all)?;
-        let sets: Vec<_> = places
-            .iter()
-            .map(|&place| self.pool.sets[place as usize].clone())
-            .collect();
-        let indexes = |rows: &[u32]| {
-            let index = |&row: &u32| all.partition_point(|&other| other < row) as u32;
-            Vec::from_iter(rows.iter().map(index))
-        };
-        let first = indexes(self.goal.forced());
-        let cancel = &self.options.cancel;
-        let ordered = greedy(
-            &mut sets.as_slice(),
-            self.weights,
-            &first,
-            &indexes(rows),
-            |_, _| false,
-            cancel,
-        )?;
-        let mut covered = InfluenceSet::new();
-        let mut kept = Vec::new();
-        for (place, &index) in ordered.rows.iter().enumerate() {
-            let set = &sets[index as usize];
-            let is_idle = place >= first.len() && gain(set, &covered, self.weights) == 0;
-            if !(is_idle && self.goal.constraints.has_budget()) {
-                kept.push(all[index as usize]);
-            }
-            covered |= set;
-        }
-        let target = Goal::top(length).target(self.weights);
-        self.pick_greedily(&kept, &target, Merit::Gain)
     }
 }

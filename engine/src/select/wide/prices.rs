@@ -5,11 +5,11 @@
 //! candidate that could matter, so the bound holds for all of them, however good the pool was.
 
 use super::pool::Pool;
-use super::ranking::{Scored, running_sums, top};
 use crate::data::members;
 use crate::sample::GOLDEN;
 use crate::select::bound::{Packing, Problem, Relaxation};
 use crate::select::goal::SelectError;
+use crate::select::ranking::{Scored, running_sums, top};
 use crate::select::sizes::Sizes;
 use crate::select::source::SetSource;
 use crate::select::watch::Watch;

@@ -5,10 +5,10 @@
 
 use super::pool::Pool;
 use super::prices::Priced;
-use super::ranking::top;
 use crate::select::bound::{Best, Problem};
 use crate::select::goal::{Goal, SelectError};
 use crate::select::held::find_best;
+use crate::select::ranking::top;
 use crate::select::sizes::{BYTES_PER_PAIR, Sizes};
 use crate::select::watch::Watch;
 

@@ -3,64 +3,69 @@
 //! In a pick's place, a candidate adds its gain and what it reaches of the pick's own customers.
 //! The pool shows a good offer, and only candidates with that much influence can match it.
 
-use super::gains::{Gains, factors_of};
-use super::ranking::Scored;
+use super::gains::factors_of;
 use super::steps::Wide;
 use crate::data::InfluenceSet;
 use crate::select::goal::SelectError;
-use crate::select::held::without;
+use crate::select::pipeline::{Selection, without};
+use crate::select::ranking::Scored;
 use crate::select::reasons::{self, Pick, Replacement};
 
-/// Describes a lineup. `gains` has its picks.
-pub(super) fn describe(
-    wide: &mut Wide,
-    gains: &mut Gains,
-    lineup: &[u32],
-) -> Result<Vec<Pick>, SelectError> {
-    let places = wide.pool.fetch(lineup)?;
-    let sets = &wide.pool.sets;
-    let unpicked = wide.pool.places_among(&without(&wide.free, lineup));
-    let mut picks = reasons::describe(sets, wide.weights, &places, &unpicked);
-    let reach: u64 = picks.iter().map(|pick| pick.gain).sum();
-    let mut reached = InfluenceSet::new();
-    let mut shared = InfluenceSet::new();
-    for &place in &places {
-        shared |= &sets[place as usize] & &reached;
-        reached |= &sets[place as usize];
-    }
-    let greatest_gain = gains.best(1)?.pop();
-    let constraints = &wide.goal.constraints;
-    for (pick, &row) in picks.iter_mut().zip(lineup) {
-        let own = &sets[pick.candidate as usize] - &shared;
-        let others = reach - pick.unique;
-        let mut best = greatest_gain;
-        let mut rows = Vec::new();
-        if !constraints.is_empty() {
-            let room = constraints.room_beside(&without(lineup, &[row]));
-            rows = gains.at_least(0)?.to_vec();
-            rows.retain(|&row| room.fits(row));
-            let gain = |&row: &u32| Scored::new(gains.at_most[row as usize], row);
-            best = rows.iter().map(gain).max();
-        } else if let Some(best) = best.filter(|_| pick.unique > 0) {
-            let offered = pick.replacement.map_or(0, |other| other.reach - others);
-            let least = offered.max(best.score).max(1);
-            rows = gains.at_least(least)?.to_vec();
-            rows.retain(|&row| {
-                let row = row as usize;
-                wide.influence[row].min(gains.at_most[row] + pick.unique) >= least
+impl Wide<'_> {
+    /// Describes the latest lineup.
+    pub(super) fn with_replacements(&mut self, lineup: &[u32]) -> Result<Vec<Pick>, SelectError> {
+        let Selection {
+            weights,
+            goal,
+            free,
+            ..
+        } = self.selection;
+        let gains = &mut self.gains;
+        let places = self.pool.fetch(lineup)?;
+        let sets = &self.pool.sets;
+        let unpicked = self.pool.places_among(&without(free, lineup));
+        let mut picks = reasons::describe(sets, weights, &places, &unpicked);
+        let reach: u64 = picks.iter().map(|pick| pick.gain).sum();
+        let mut reached = InfluenceSet::new();
+        let mut shared = InfluenceSet::new();
+        for &place in &places {
+            shared |= &sets[place as usize] & &reached;
+            reached |= &sets[place as usize];
+        }
+        let greatest_gain = gains.best(1)?.pop();
+        let constraints = &goal.constraints;
+        for (pick, &row) in picks.iter_mut().zip(lineup) {
+            let own = &sets[pick.candidate as usize] - &shared;
+            let others = reach - pick.unique;
+            let mut best = greatest_gain;
+            let mut rows = Vec::new();
+            if !constraints.is_empty() {
+                let room = constraints.room_beside(&without(lineup, &[row]));
+                rows = gains.at_least(0)?.to_vec();
+                rows.retain(|&row| room.fits(row));
+                let gain = |&row: &u32| Scored::new(gains.at_most[row as usize], row);
+                best = rows.iter().map(gain).max();
+            } else if let Some(best) = best.filter(|_| pick.unique > 0) {
+                let offered = pick.replacement.map_or(0, |other| other.reach - others);
+                let least = offered.max(best.score).max(1);
+                rows = gains.at_least(least)?.to_vec();
+                rows.retain(|&row| {
+                    let row = row as usize;
+                    self.influence[row].min(gains.at_most[row] + pick.unique) >= least
+                });
+            }
+            if pick.unique > 0 && !rows.is_empty() {
+                let factors = factors_of(&own, weights.customers());
+                for (&row, kept) in rows.iter().zip(self.source.scores(&rows, Some(&factors))?) {
+                    best = best.max(Some(Scored::new(gains.at_most[row as usize] + kept, row)));
+                }
+            }
+            pick.candidate = row;
+            pick.replacement = best.map(|best| Replacement {
+                candidate: best.row(),
+                reach: others + best.score,
             });
         }
-        if pick.unique > 0 && !rows.is_empty() {
-            let factors = factors_of(&own, wide.weights.customers());
-            for (&row, kept) in rows.iter().zip(wide.source.scores(&rows, Some(&factors))?) {
-                best = best.max(Some(Scored::new(gains.at_most[row as usize] + kept, row)));
-            }
-        }
-        pick.candidate = row;
-        pick.replacement = best.map(|best| Replacement {
-            candidate: best.row(),
-            reach: others + best.score,
-        });
+        Ok(picks)
     }
-    Ok(picks)
 }

@@ -36,11 +36,7 @@ pub(crate) fn read_distance(
     let fits = match (&written.unit, &target.unit) {
         (None, _) => true,
         (Some(own), Some(target)) => own.converts_to(target),
-        (Some(_), None) => {
-            return Err(refuse(
-                "the column has no unit, so leave it out here, or name the column's with --unit",
-            ));
-        }
+        (Some(_), None) => return Err(Problem::DistanceWithUnit(Quoted::new(text))),
     };
     let fits = fits && written.period.is_none_or(|own| Some(own) == target.period);
     let converted = written.convert(value, &target).filter(|_| fits);

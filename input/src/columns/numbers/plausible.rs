@@ -86,7 +86,7 @@ pub(super) fn check_bare(
                 .any(reads_both_ways),
             bare: bare.to_string(),
             other: other.to_string(),
-            attribute: attribute.escape_debug().to_string(),
+            attribute: attribute.to_owned(),
         };
         Err(refuse(problem, [bare, other]))
     })
@@ -114,7 +114,7 @@ pub(super) fn check_multipliers(
                 let problem = Problem::Abbreviated {
                     bare: bare.to_string(),
                     other: short.to_string(),
-                    attribute: attribute.escape_debug().to_string(),
+                    attribute: attribute.to_owned(),
                 };
                 return Err(refuse(problem, [bare, short]));
             }

@@ -125,7 +125,7 @@ impl<'a> Stated<'a> {
                 let problem = Problem::BareNumbers {
                     bare: bare.to_string(),
                     other: other.to_string(),
-                    attribute: attribute.escape_debug().to_string(),
+                    attribute: attribute.to_owned(),
                 };
                 return Err(refuse(problem, [bare, other]));
             }

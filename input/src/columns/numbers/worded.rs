@@ -7,7 +7,7 @@ use super::column::Numbers;
 use super::words::{Words, read_words};
 use crate::cell::Cell;
 use crate::columns::flagged::Flagged;
-use crate::columns::kind::Census;
+use crate::columns::kind::CellCounts;
 use crate::columns::phrase::{Form, Phrase, tidy};
 use crate::error::{Example, Place};
 
@@ -150,7 +150,7 @@ impl Numbers {
         Some(&unit.first_cell)
     }
 
-    pub(crate) fn census(&self) -> Census {
+    pub(crate) fn cell_counts(&self) -> CellCounts {
         let worded = &self.worded;
         let any = worded.forms.iter().filter(|&&form| form == Form::Any);
         let any = any.count();
@@ -158,7 +158,7 @@ impl Numbers {
         let unlimited = worded.unlimited.rows.iter().filter(is_alone).count();
         let truths = worded.truths.rows.len();
         let filled = self.rows() - self.gaps.rows.len();
-        Census {
+        CellCounts {
             filled,
             numbers: filled - self.bad.rows.len() - worded.forms.len() - unlimited - truths,
             unlimited,

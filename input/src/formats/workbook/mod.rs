@@ -1,21 +1,32 @@
 //! Workbooks: xlsx, ods and xls. Each gives its cells as they are shown, and a [`Layout`].
 
+#[cfg(feature = "workbooks")]
 mod excel;
 mod layout;
+#[cfg(feature = "workbooks")]
 mod number_format;
+#[cfg(feature = "workbooks")]
 mod ods;
 mod sheet;
 mod value;
+#[cfg(feature = "workbooks")]
 mod xls;
+#[cfg(feature = "workbooks")]
 mod xls_records;
+#[cfg(feature = "workbooks")]
 mod xlsx;
+#[cfg(feature = "workbooks")]
 mod xlsx_layout;
+#[cfg(feature = "workbooks")]
 mod xml;
 
 use self::layout::Layout;
+#[cfg(feature = "workbooks")]
 pub(super) use self::ods::Ods;
 pub(super) use self::sheet::Sheet;
+#[cfg(feature = "workbooks")]
 pub(super) use self::xls::Xls;
+#[cfg(feature = "workbooks")]
 pub(super) use self::xlsx::Xlsx;
 use crate::cell::Cell;
 use crate::error::InputError;

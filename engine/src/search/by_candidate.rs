@@ -1,0 +1,117 @@
+//! The search by candidate, which serves plain customers. It hands a batch's candidates to the
+//! kernel in turn, with one thread's working memory.
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use kmac_kernel::Scratch;
+use rayon::prelude::*;
+
+use crate::cancel::Cancelled;
+use crate::data::InfluenceSet;
+use crate::search::meter::Meter;
+use crate::search::options::SearchOptions;
+use kmac_kernel::tree::{Tree, Trees};
+use kmac_kernel::vector::Value;
+
+/// Sorting rows is quicker than clearing and scanning a bitmap while fewer than one customer in
+/// this many is reached.
+const SPARSE: usize = 256;
+/// Batches shrink until each thread has this many, so that all end together.
+const BATCHES_PER_THREAD: usize = 4;
+
+/// Idle working memory, at most one per thread.
+#[derive(Default)]
+pub(super) struct ScratchPool(Mutex<Vec<Scratch>>);
+
+impl ScratchPool {
+    fn idle(&self) -> MutexGuard<'_, Vec<Scratch>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// A search of each of some candidates among the plain customers.
+pub(super) struct Each<'a, T> {
+    pub(super) trees: &'a Trees<T>,
+    pub(super) pool: &'a ScratchPool,
+    /// The candidates in half steps, one after another.
+    pub(super) points: &'a [i64],
+    pub(super) options: &'a SearchOptions,
+}
+
+impl<T: Value> Each<'_, T> {
+    pub(super) fn sets(&self, meter: &Meter) -> Result<Vec<InfluenceSet>, Cancelled> {
+        self.search(&|rows| to_set(rows, self.trees.customers.rows_end), meter)
+    }
+
+    /// For each candidate, the sum of `weight` over its customers.
+    pub(super) fn scores(
+        &self,
+        weight: &(dyn Fn(u32) -> u64 + Sync),
+        meter: &Meter,
+    ) -> Result<Vec<u64>, Cancelled> {
+        self.search(&|rows| rows.iter().map(|&row| weight(row)).sum(), meter)
+    }
+
+    /// What `summarize` makes of each candidate's customers, which it gets in no order.
+    fn search<R: Clone + Send>(
+        &self,
+        summarize: &(dyn Fn(&mut [u32]) -> R + Sync),
+        meter: &Meter,
+    ) -> Result<Vec<R>, Cancelled> {
+        let dims = self.trees.products.dims;
+        let search_batch: &(dyn Fn(&[i64]) -> Result<Vec<R>, Cancelled> + Sync) = &|batch| {
+            let mut scratch = self.pool.idle().pop().unwrap_or_default();
+            let mut results: Vec<R> = Vec::new();
+            let mut rows = Vec::new();
+            let mut previous = None;
+            for q in batch.chunks(dims) {
+                self.options.cancel.check()?;
+                // Hilbert order puts equal candidates side by side.
+                if previous == Some(q)
+                    && let Some(same) = results.last()
+                {
+                    results.push(same.clone());
+                    continue;
+                }
+                let positions = T::reached(self.trees, q, self.options.portable, &mut scratch);
+                find_rows(&self.trees.customers, positions, &mut rows);
+                results.push(summarize(&mut rows));
+                previous = Some(q);
+            }
+            self.pool.idle().push(scratch);
+            meter.advance(results.len(), 1, 1);
+            Ok(results)
+        };
+        // A few candidates must not all go to one thread.
+        let share = self.points.len() / dims / (BATCHES_PER_THREAD * rayon::current_num_threads());
+        let length = self.options.batch_size.get().min(share.max(1)) * dims;
+        let batches = self.points.par_chunks(length).with_max_len(1);
+        let found: Vec<_> = batches.map(search_batch).collect::<Result<_, _>>()?;
+        Ok(found.into_iter().flatten().collect())
+    }
+}
+
+/// Replaces `rows` by the market's rows at these positions.
+fn find_rows<T: Value>(tree: &Tree<T>, positions: &[u32], rows: &mut Vec<u32>) {
+    rows.clear();
+    for &position in positions {
+        match tree.rows(position) {
+            [row] => rows.push(*row),
+            equal => rows.extend_from_slice(equal),
+        }
+    }
+}
+
+/// Sorts few rows, and sets a bit for each of many.
+fn to_set(rows: &mut [u32], customers: usize) -> InfluenceSet {
+    if rows.len() * SPARSE < customers {
+        rows.sort_unstable();
+        return InfluenceSet::from_sorted_iter(rows.iter().copied())
+            .expect("a customer is reached once");
+    }
+    let mut bits = vec![0u8; customers.div_ceil(8)];
+    for &row in rows.iter() {
+        bits[row as usize / 8] |= 1 << (row % 8);
+    }
+    InfluenceSet::from_lsb0_bytes(0, &bits)
+}

@@ -1,0 +1,126 @@
+//! The options that say which lineup to choose.
+
+use kmac_proto::v1::Objective;
+use kmac_proto::v1::goal::Size;
+
+use super::option::Takes::*;
+use super::option::{Choice, Opt, Section, option, switch};
+use super::rules::Group;
+use super::{Request, values};
+
+pub(super) const SIZES: Group = Group {
+    name: "size",
+    members: &["k", "target-reach", "budget", "lineup"],
+    is_exclusive: false,
+    missing: "give k, target_reach or a budget",
+};
+
+pub(super) const SIZE: Section = Section(None, &[
+    option("k", "N", Parsed("int", |r, text| values::k(text).map(|k| r.goal.size = Some(Size::K(k)))))
+        .help("How many candidates to pick")
+        .conflicts(&["target-reach"])
+        .takes_minus()
+        .no_keyword(),
+    option("target-reach", "SHARE", Parsed("float | str", |r, text| values::share(text).map(|share| r.goal.size = Some(Size::TargetReach(share)))))
+        .help("In place of -k: the shortest greedy lineup that reaches this share of the customers, such as 80%")
+        .in_python(r#"In place of k, the share of customers to reach, as 0.8 or "80%""#),
+]);
+
+pub(super) const INCLUDE: Section = Section(
+    Some("Lineup"),
+    &[option(
+        "include",
+        "ID,ID",
+        Names(|r, ids| r.goal.include.extend(ids)),
+    )
+    .help("Candidates that must be picked")
+    .typed("Ids")
+    .needs("size")],
+);
+
+pub(super) const LINEUP: Opt = option("lineup", "ID,ID", Names(lineup))
+    .help("The ids of its candidates")
+    .required()
+    .no_keyword();
+
+pub(super) const PROOF: Section = Section(Some("Lineup"), &[
+    option("exclude", "ID,ID", Names(|r, ids| r.goal.exclude.extend(ids)))
+        .help("Candidates that must not be picked")
+        .typed("Ids")
+        .needs("size"),
+    switch("exact", |r| r.goal.exact = true)
+        .help("Search on from the greedy lineup until the best one is proved. On a hard market, set --time-limit")
+        .in_python("Search on until the best lineup is proved. On a hard market, set time_limit")
+        .needs("size"),
+    option("time-limit", "SECONDS", Parsed("Span", |r, text| values::duration(text).map(|limit| r.goal.time_limit = limit.try_into().ok())))
+        .help("End the exact search after this many seconds, with the best lineup found and the gap left")
+        .needs("exact"),
+    option("memory-limit", "SIZE", Parsed("str", |r, text| values::bytes(text).map(|bytes| r.goal.memory_limit = bytes)))
+        .help(
+            "The memory for sets beyond the market's. The exact search ends rather than take more \
+             [default: 1GB]",
+        )
+        .needs("size"),
+    option("bound-effort", "N", Whole(0, Some(u32::MAX), |r, effort| r.goal.bound_effort = Some(effort as u32)))
+        .help("Spend this many times the default work on tightening the upper bound")
+        .needs("size"),
+]);
+
+pub(super) const LAUNCH: Section = Section(Some("Launch"), &[
+    option("own", "COLUMN=TEXT", Matches("write a column and a text, as in brand=Norda", |r, column, text| r.reading.own.push((column, text))))
+        .help("Our products on the market are those with this text in this column. Repeat it for more")
+        .in_python(r#"Which products are ours, as {"brand": "Norda"}"#),
+    option("margin-column", "NAME", Text(|r, name| r.reading.margin_column = Some(name)))
+        .help("What a buyer earns us, for each candidate and each of our products. It may be negative"),
+    option("objective", "NAME", OneOf(objectives, |r, place| r.goal.set_objective(OBJECTIVES[place].0)))
+        .help("What to maximize. For buyers and profit, k is an upper limit [default: reach]")
+        .needs("size"),
+    option("cost-column", "NAME", Text(cost_column))
+        .help("What it costs to launch each candidate. It limits the picks, and is not taken off the profit")
+        .needs("budget"),
+    option("budget", "AMOUNT", Parsed("float", |r, text| values::budget(text).map(|amount| r.goal.budget = Some(amount))))
+        .help("The most that the picks may cost together, with or without -k")
+        .in_python("The most that the picks may cost together, with or without k")
+        .takes_minus()
+        .needs("cost-column"),
+    option("one-per", "COLUMN", Names(one_per))
+        .help("At most one pick for each value of this column, or each combination of these columns")
+        .needs("size"),
+    option("by", "COLUMN", Text(|r, name| r.reading.segment_column = Some(name)))
+        .help("Break the result down by this column of the customers"),
+    option("label-column", "NAME", Text(|r, name| r.reading.label_column = Some(name)))
+        .help("Show the names in this column, which need not be unique"),
+]);
+
+const OBJECTIVES: [(Objective, &str); 4] = [
+    (Objective::Reach, "The customers who would consider a pick"),
+    (
+        Objective::NewReach,
+        "Those of them whom none of our products reaches today",
+    ),
+    (
+        Objective::Buyers,
+        "The buyers of all of ours, if customers choose evenly among what they would consider",
+    ),
+    (Objective::Profit, "Those buyers times their margins"),
+];
+
+fn objectives() -> Vec<Choice> {
+    Vec::from(OBJECTIVES.map(|(objective, meaning)| (objective.word(), Some(meaning))))
+}
+
+fn lineup(request: &mut Request, ids: Vec<String>) {
+    request.goal.size = Some(Size::Evaluate(true));
+    request.goal.include.extend(ids);
+}
+
+/// A column that the goal names must also be read.
+fn cost_column(request: &mut Request, name: String) {
+    request.reading.cost_column = Some(name.clone());
+    request.goal.cost_column = name;
+}
+
+fn one_per(request: &mut Request, names: Vec<String>) {
+    request.reading.group_columns.extend(names.clone());
+    request.goal.one_per.extend(names);
+}

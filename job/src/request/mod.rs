@@ -1,0 +1,134 @@
+//! What a user asks for, and the one table of the options that say so.
+//!
+//! An [`Opt`] declares an option: its name, its help, the value that it [`Takes`], where in a
+//! [`Request`] that goes, and which options it needs or rules out. A [`Form`] lists the options of
+//! one question. The command makes its flags from these, and Python its keywords. No release
+//! promises any of this to others.
+
+#![allow(missing_docs, reason = "only kmac's own front ends use it")]
+
+mod access;
+pub mod forms;
+mod goal_options;
+mod option;
+mod rules;
+mod run_options;
+mod table_options;
+pub mod values;
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use kmac_engine::{Algorithm, SearchError, Spelling};
+use kmac_input::{ReadOptions, Sources};
+use kmac_present::Format;
+use kmac_proto::v1::Goal;
+
+pub use self::access::{Access, DEFAULT_ADDRESS, read_file, token};
+pub use self::option::{Choice, Opt, Section, Takes};
+pub use self::rules::{Form, Group};
+use crate::failure::{Failure, Outcome};
+use crate::run::Run;
+
+/// All that any question can be given. Each reads the parts that its [`Form`] fills.
+#[derive(Default)]
+pub struct Request {
+    pub sources: Sources,
+    /// The tables that are files, which no output may overwrite.
+    pub inputs: Vec<PathBuf>,
+    pub reading: ReadOptions,
+    /// In place of tables, what a cluster has already.
+    pub market_id: Option<String>,
+    pub source_job_id: Option<String>,
+    pub request_id: String,
+
+    pub goal: Goal,
+    pub scores_only: bool,
+    pub top: Option<NonZeroUsize>,
+    pub candidate: String,
+    pub customer: Option<String>,
+    pub limit: Option<u32>,
+    /// The combinations of levels that a design space rules out.
+    pub forbidden: Vec<Vec<(String, String)>>,
+
+    pub format: Format,
+    pub report: Option<PathBuf>,
+    /// Where the candidates of a design space go, and as what.
+    pub output: Option<PathBuf>,
+    pub output_format: Option<FileFormat>,
+
+    pub settings: Settings,
+    pub access: Access,
+}
+
+/// How a session runs. Nothing here changes an answer.
+#[derive(Clone, Default)]
+pub struct Settings {
+    pub run: Run,
+    pub threads: Option<NonZeroUsize>,
+    pub has_stats: bool,
+    pub deadline: Option<Duration>,
+    pub spelling: Spelling,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FileFormat {
+    Csv,
+    Parquet,
+}
+
+impl Request {
+    /// Refuses, before anything is dialled or read, the values that do not go together.
+    pub fn check(&self) -> Outcome {
+        let search = self.settings.run.search_options();
+        let algorithm = search.algorithm;
+        if let Some(method) = search.method.filter(|_| algorithm != Algorithm::BatchRsa) {
+            return Err(Failure::Usage(match self.settings.spelling {
+                Spelling::Keywords => {
+                    format!("method is for batch-rsa; leave it out with the algorithm {algorithm}")
+                }
+                _ => format!(
+                    "--method {method} is for batch-rsa; leave it out with --algorithm {algorithm}"
+                ),
+            }));
+        }
+        Ok(())
+    }
+
+    /// The same for a lineup that is chosen now, whose report must not fail after a long run.
+    pub fn check_lineup(&self) -> Outcome {
+        let needs_every_set = self.goal.exact || self.report.is_some();
+        if needs_every_set && self.settings.run.search_options().algorithm == Algorithm::BbRsa {
+            return Err(SearchError::NeedsEverySet.into());
+        }
+        match &self.report {
+            Some(path) => check_report_path(path, &self.inputs),
+            None => Ok(()),
+        }
+    }
+}
+
+pub fn check_report_path(path: &Path, inputs: &[PathBuf]) -> Outcome {
+    let problem = match path.parent() {
+        _ if is_among(path, inputs) => "it is one of the input files",
+        _ if path.is_dir() => "it is a directory",
+        Some(parent) if parent != Path::new("") && !parent.is_dir() => {
+            "its directory does not exist"
+        }
+        _ => return Ok(()),
+    };
+    Err(Failure::Usage(format!(
+        "cannot write the report to {}: {problem}",
+        path.display()
+    )))
+}
+
+/// Whether a file exists, and is one of these by any name.
+pub(crate) fn is_among(path: &Path, files: &[PathBuf]) -> bool {
+    let Ok(existing) = path.canonicalize() else {
+        return false;
+    };
+    let is_same = |file: &PathBuf| file.canonicalize().is_ok_and(|file| file == existing);
+    files.iter().any(is_same)
+}

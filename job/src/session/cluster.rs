@@ -1,0 +1,67 @@
+//! Jobs that run on a cluster while their caller goes on.
+
+use kmac_proto::{Scores, Sets, v1};
+
+use super::lineup::{Origin, Solved};
+use super::{Notice, Session, step};
+use crate::failure::Outcome;
+use crate::remote::Remote;
+use crate::request::Request;
+
+/// What a job has found.
+pub enum Found {
+    Lineup(Box<Solved>),
+    Scores(Scores),
+    Sets(Sets),
+}
+
+impl Session {
+    /// Starts a job. Without a size or a budget, it finds the influence sets or their scores.
+    pub fn submit(&self, mut request: Request) -> Outcome<v1::Job> {
+        let remote = self.cluster()?;
+        request.reading.keep_spare_columns = true;
+        let options = self.read_options(&request);
+        let mut message = match (&request.source_job_id, &request.market_id) {
+            (Some(job_id), _) => Remote::request_on_job(job_id, &options),
+            (None, Some(market_id)) => {
+                let candidates = request.sources.candidates.take();
+                remote.request_on_market(market_id, candidates, options, |input| {
+                    self.remark_on(input)
+                })?
+            }
+            (None, None) => remote.request(&self.read(&mut request)?)?,
+        };
+        let goal = request.goal;
+        message.goal = (goal.size.is_some() || goal.budget.is_some()).then_some(goal);
+        message.request_id = request.request_id;
+        message.scores_only = request.scores_only;
+        remote.submit(message)
+    }
+
+    /// Waits until a job has succeeded, and shows it to `watcher` too. No interrupt reaches the job.
+    pub fn wait(&self, job_id: &str, watcher: &mut dyn FnMut(&v1::Job)) -> Outcome<v1::Job> {
+        let mut last_wait = String::new();
+        let ended = self.cluster()?.wait(job_id, |job| {
+            step::show(&self.listener, job, false, &mut last_wait);
+            watcher(job);
+        });
+        self.tell(Notice::Begun("fetching"));
+        ended
+    }
+
+    /// The result of a job that has succeeded, or its sets whatever it was for.
+    pub fn result(&self, job: &v1::Job, wants_sets: bool) -> Outcome<Found> {
+        let remote = self.cluster()?;
+        let client = &remote.client;
+        if job.scores_only && !wants_sets {
+            return Ok(Found::Scores(remote.run(client.scores(job))?));
+        }
+        if wants_sets || !job.has_goal {
+            return Ok(Found::Sets(remote.run(client.influence_sets(job))?));
+        }
+        let lineup = remote.run(client.lineup(&job.id))?;
+        let job_id = job.id.clone();
+        let solved = self.solved(lineup, Origin::Cluster { job_id }, Vec::new());
+        Ok(Found::Lineup(Box::new(solved)))
+    }
+}

@@ -1,0 +1,34 @@
+//! What a session says beside its answers.
+
+use std::sync::Arc;
+
+pub(super) type Listener = Arc<dyn Fn(Notice) + Send + Sync>;
+
+pub enum Notice {
+    /// A judgement that was made in reading.
+    Note(String),
+    /// The attributes, and how each counts.
+    Attributes(String),
+    /// A reason why the result may mean less than it seems to.
+    Warning(String),
+    /// A line of the statistics.
+    Stats(String),
+    /// A cluster has taken the job with this id. Cancelling the run cancels it, until the next step
+    /// has `Begun`.
+    Submitted(String),
+    /// What that job has begun to wait for.
+    Waiting(String),
+    /// A step that reports no progress, such as `reading`.
+    Begun(&'static str),
+    Progress(Step),
+}
+
+/// Where a search or a selection stands.
+#[derive(Clone, Default)]
+pub struct Step {
+    pub doing: String,
+    /// The candidates that are done, and all in the pass, if there is one to show.
+    pub counts: Option<(usize, usize)>,
+    /// Whether an interrupt would now end an exact search with its best lineup so far.
+    pub is_proving: bool,
+}

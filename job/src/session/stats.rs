@@ -1,0 +1,118 @@
+//! The time of each phase, for the option `stats`.
+
+use std::fmt::Display;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use kmac_engine::{Counters, Method};
+
+use super::notice::{Listener, Notice};
+use crate::costs::Costs;
+use crate::remote::Event;
+
+/// Clones share the phases.
+#[derive(Clone)]
+pub(super) struct Stats {
+    /// Takes each line, if they are wanted.
+    listener: Option<Listener>,
+    began: Instant,
+    phase_began: Arc<Mutex<Instant>>,
+}
+
+impl Stats {
+    pub(super) fn new(listener: Option<Listener>) -> Self {
+        Self {
+            listener,
+            began: Instant::now(),
+            phase_began: Arc::new(Mutex::new(Instant::now())),
+        }
+    }
+
+    fn phase_began(&self) -> MutexGuard<'_, Instant> {
+        self.phase_began
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Ends the phase that began when the last one ended.
+    pub(super) fn phase(&self, name: &str) {
+        let mut began = self.phase_began();
+        self.time(name, began.elapsed());
+        *began = Instant::now();
+    }
+
+    /// Ends the phases of a job that ran in this process. Whatever else was done meanwhile counts
+    /// for the next phase.
+    pub(super) fn job(&self, costs: &Costs) {
+        self.time("index", costs.index);
+        self.time("search", costs.search);
+        if let Some(method) = costs.method {
+            self.line("method", method);
+        }
+        self.line("batch size", costs.batch_size);
+        if let Some(pairs) = costs.pairs {
+            self.line("pairs", pairs);
+        }
+        self.counters(costs.counters);
+        if !costs.select.is_zero() {
+            self.time("select", costs.select);
+        }
+        *self.phase_began() += costs.index + costs.search + costs.select;
+    }
+
+    /// Ends the phases of a job on a cluster.
+    pub(super) fn follow(&self, event: Event) {
+        match event {
+            Event::Submitted(_) => self.phase("upload"),
+            Event::Ended(Some(job)) => {
+                self.phase("job");
+                if let Some(method) = Option::<Method>::from(job.method()) {
+                    self.line("method", method);
+                }
+                if let Some(round) = job.round {
+                    self.line("rounds", round.number);
+                }
+                self.counters(job.counters.unwrap_or_default().into());
+            }
+            Event::Changed(_) | Event::Ended(None) => {}
+        }
+    }
+
+    fn counters(&self, counters: Counters) {
+        if counters != Counters::default() {
+            self.line("product-node reads", counters.product_reads);
+            self.line("customer-node reads", counters.customer_reads);
+            self.line("dominance checks", counters.dominance_checks);
+        }
+    }
+
+    pub(super) fn finish(&self) {
+        self.phase("write");
+        self.time("total", self.began.elapsed());
+        if self.listener.is_some()
+            && let Some(kibibytes) = peak_kibibytes()
+        {
+            self.line("peak memory", format!("{:.0} MB", kibibytes * 1024.0 / 1e6));
+        }
+    }
+
+    fn time(&self, name: &str, span: Duration) {
+        self.line(name, format!("{:.4} s", span.as_secs_f64()));
+    }
+
+    pub(super) fn line(&self, name: &str, value: impl Display) {
+        if let Some(listener) = &self.listener {
+            let label = format!("{name}:");
+            listener(Notice::Stats(format!("{label:<21}{value}")));
+        }
+    }
+}
+
+/// Only Linux says.
+fn peak_kibibytes() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?;
+    line.split_whitespace().next()?.parse().ok()
+}

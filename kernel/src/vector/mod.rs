@@ -1,0 +1,28 @@
+//! The vector kernel: run-time choice of instructions, and the few operations that the search is
+//! written in.
+//!
+//! The search is plain loops over [`WIDTH`] lanes. [`Kernel::run`] compiles such a loop once per
+//! instruction set, so whatever it calls must be `#[inline(always)]`.
+
+mod aligned;
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod lanes;
+mod operations;
+mod portable;
+mod shorts;
+#[cfg(test)]
+mod tests;
+mod unrolled;
+mod value;
+
+pub(crate) use self::aligned::Aligned;
+#[cfg(target_arch = "x86_64")]
+pub use self::avx2::Avx2;
+pub use self::lanes::{EIGHT, Lanes, WIDTH, lanes, lanes_of, used_lanes};
+pub(crate) use self::operations::least_offset;
+pub use self::operations::{Code, Kernel, Sizes};
+pub use self::portable::Portable;
+pub use self::shorts::{SHORTS, ShortOps, Shorts};
+pub(crate) use self::unrolled::Unrolled;
+pub use self::value::{NARROW_LIMIT, Value};

@@ -1,0 +1,5 @@
+//! A lineup, in each format.
+
+pub(crate) mod csv;
+pub(crate) mod json;
+pub(crate) mod table;

@@ -1,0 +1,295 @@
+//! A lineup in plain words, for the page and for the terminal.
+
+use kmac_engine::{Decimal, Spelling};
+use kmac_proto::v1;
+
+use crate::sales_words::{attainment, objective};
+
+/// A table cell holds this many characters of a user's text: about a line.
+const MAX_CHARS: usize = 120;
+/// A caution names this many picks: about a line.
+const NAMED_PICKS: usize = 5;
+
+/// What reach is. It heads whatever shows reach, lest that be read as a market share.
+pub const REACH: &str = "Reach: customers who would consider a pick, as it meets their limits and \
+                         no product suits them better. Not a sales forecast.";
+
+/// An amount with its thousands grouped.
+pub fn amount(value: f64) -> String {
+    grouped(Decimal::from_f64(value).unwrap_or_default())
+}
+
+fn grouped(value: Decimal) -> String {
+    let mut text = value.to_string();
+    let start = usize::from(text.starts_with('-'));
+    let end = text.find(['.', 'e']).unwrap_or(text.len());
+    for at in (start + 1..end).rev().skip(2).step_by(3) {
+        text.insert(at, ',');
+    }
+    text
+}
+
+/// A part of a whole in percent. It shows as 0% or 100% only if it is.
+pub fn share(part: f64, whole: f64) -> String {
+    match 100.0 * part / whole {
+        _ if part == 0.0 => "0%".to_owned(),
+        _ if part == whole => "100%".to_owned(),
+        percent if percent < 0.1 => format!(
+            "{percent:.*}%",
+            (1.0 - percent.log10().floor()).min(15.0) as usize
+        ),
+        percent => format!("{:.1}%", percent.min(99.9)),
+    }
+}
+
+/// An attribute's name, with its unit if the name does not give it.
+pub fn attribute(attribute: &v1::Attribute) -> String {
+    let name = shorten(&attribute.name);
+    if attribute.unit.is_empty() || name.ends_with([')', ']']) {
+        name
+    } else {
+        format!("{name} ({})", shorten(&attribute.unit))
+    }
+}
+
+/// A user's text, cut to a length that a table can hold.
+pub fn shorten(text: &str) -> String {
+    cut(text, MAX_CHARS)
+}
+
+pub fn cut(text: &str, chars: usize) -> String {
+    match text.char_indices().nth(chars) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// What the lineup reaches.
+pub fn headline(lineup: &v1::Lineup) -> String {
+    let subject = if lineup.picks.len() == 1 {
+        "1 candidate reaches".to_owned()
+    } else {
+        format!("{} candidates reach", lineup.picks.len())
+    };
+    let reach = amount(lineup.reach);
+    let total = amount(lineup.total_weight);
+    let measure = if lineup.weighted {
+        "in customer weight"
+    } else {
+        "customers"
+    };
+    let share = share(lineup.reach, lineup.total_weight);
+    format!("{subject} {reach} of {total} {measure} ({share})")
+}
+
+/// How good the lineup is proved to be.
+pub fn certificate(lineup: &v1::Lineup, spelling: Spelling) -> String {
+    if let Some(words) = attainment(lineup, spelling) {
+        return words;
+    }
+    let allowed = allowed(lineup);
+    if lineup.optimal {
+        return format!("Proved best: no {allowed} reaches more.");
+    }
+    let gap = gap(lineup.reach, lineup.upper_bound);
+    format!(
+        "At most {gap}% below the best possible: no {allowed} reaches more than {}.",
+        amount(lineup.upper_bound)
+    )
+}
+
+/// The lineups that a bound covers.
+pub(crate) fn allowed(lineup: &v1::Lineup) -> String {
+    let may_be_short = lineup.budget.is_some() || objective(lineup).is_sales();
+    match lineup.max_picks {
+        _ if !may_be_short => format!("allowed lineup of {}", lineup.picks.len()),
+        0 => "lineup within the budget".to_owned(),
+        most => format!("allowed lineup of up to {most}"),
+    }
+}
+
+/// How far a reach is below its bound, in percent. It is rounded up, since it is a guarantee.
+pub fn gap(reach: f64, bound: f64) -> f64 {
+    if reach >= bound {
+        return 0.0;
+    }
+    (1000.0 * (bound - reach) / bound).ceil().max(1.0) / 10.0
+}
+
+/// Why the exact search ended early and what to do about it, if it did.
+pub fn cut_short(lineup: &v1::Lineup, spelling: Spelling) -> Option<String> {
+    let (cause, limit) = match lineup.cutoff() {
+        v1::Cutoff::Unspecified => return None,
+        v1::Cutoff::TimeLimit => ("its time limit", Some("time-limit")),
+        v1::Cutoff::MemoryLimit => ("its memory limit", Some("memory-limit")),
+        _ => ("an interrupt", None),
+    };
+    let remedy = match (lineup.cutoff_setting.as_str(), limit) {
+        ("", None) => "let it run longer".to_owned(),
+        ("", Some(option)) => format!("raise {}", spelling.name(option)),
+        // The one setting that is the caller's own. The others are the coordinator's flags.
+        ("--deadline", _) => format!("raise {}", spelling.name("deadline")),
+        (setting, _) => format!("raise {setting}"),
+    };
+    Some(format!(
+        "the exact search was cut short by {cause}; {remedy} to narrow the gap"
+    ))
+}
+
+/// What ranking the candidates one by one would have given.
+pub fn contrast(lineup: &v1::Lineup) -> Option<String> {
+    let reach = lineup.individual_reach?;
+    let length = lineup.picks.len();
+    if length <= 1 || objective(lineup) != v1::Objective::Reach {
+        return None;
+    }
+    let subject = if lineup.constrained {
+        format!("An allowed lineup of {length}, filled with the individually best candidates,")
+    } else {
+        format!("The {length} individually best candidates")
+    };
+    let share = share(reach, lineup.total_weight);
+    Some(format!(
+        "{subject} would reach {} ({share}).",
+        amount(reach)
+    ))
+}
+
+/// What the picks cost, if there is a budget.
+pub fn spending(lineup: &v1::Lineup) -> Option<String> {
+    let (cost, budget) = lineup.cost.zip(lineup.budget)?;
+    let unit = format!(" {}", shorten(&lineup.cost_unit));
+    let has_profit = lineup.launch.is_some_and(|all| all.profit_after.is_some());
+    Some(format!(
+        "The picks cost {} of a budget of {}{}{}.",
+        amount(cost),
+        amount(budget),
+        unit.trim_end(),
+        if has_profit {
+            ", which is not taken off the profit"
+        } else {
+            ""
+        }
+    ))
+}
+
+/// What a reader should know of the lineup itself before relying on it.
+pub fn cautions(lineup: &v1::Lineup, spelling: Spelling) -> Vec<String> {
+    let mut cautions = Vec::from_iter(cut_short(lineup, spelling));
+    cautions.extend(idle_picks(lineup));
+    if lineup.launch.is_some() && lineup.own_products.is_empty() {
+        cautions.push(format!(
+            "no product is marked as ours with {}, so every customer counts as new and nothing as \
+             taken from us",
+            spelling.name("own")
+        ));
+    }
+    cautions
+}
+
+/// What to call a pick.
+pub fn name(pick: &v1::Pick) -> String {
+    shorten(pick.candidate.as_ref().map_or("", v1::Item::name))
+}
+
+/// A caution about the picks that add nobody, if there are any, or about there being no pick.
+fn idle_picks(lineup: &v1::Lineup) -> Option<String> {
+    let objective = objective(lineup);
+    if lineup.picks.is_empty() && (objective.is_sales() || lineup.budget.is_some()) {
+        let measure = objective.word().replace('-', " ");
+        let within = lineup.budget.map_or("", |_| " is within the budget and");
+        return Some(format!(
+            "nothing is picked, as no allowed candidate{within} adds to our {measure}"
+        ));
+    }
+    // A pick that reaches nobody more may still earn more.
+    let is_idle = |pick: &&v1::Pick| match (objective, &pick.sales) {
+        (v1::Objective::Reach, _) | (_, None) => pick.gain == 0.0,
+        (v1::Objective::NewReach, Some(sales)) => pick.gain == 0.0 || sales.new_reach == 0.0,
+        (_, Some(sales)) => sales.buyers == 0.0,
+    };
+    let idle = Vec::from_iter(lineup.picks.iter().filter(is_idle));
+    let new = if objective == v1::Objective::NewReach {
+        " new"
+    } else {
+        ""
+    };
+    if idle.is_empty() {
+        return None;
+    }
+    if idle.len() == lineup.picks.len() {
+        return Some(format!("no pick reaches anybody{new}"));
+    }
+    let mut names = Vec::new();
+    for pick in idle.iter().take(NAMED_PICKS) {
+        names.push(format!("{:?}", name(pick)));
+    }
+    if idle.len() > NAMED_PICKS {
+        names.push(format!("and {} more", idle.len() - NAMED_PICKS));
+    }
+    let names = names.join(", ");
+    Some(match idle.len() {
+        1 => format!("the pick {names} adds nobody{new}; the others reach as many without it"),
+        count => {
+            format!("{count} picks add nobody{new}: {names}; the others reach as many without them")
+        }
+    })
+}
+
+/// A pick's best replacement, and the change in reach that it would bring.
+pub fn replacement(pick: &v1::Pick, lineup: &v1::Lineup) -> String {
+    let Some(v1::Replacement {
+        candidate: Some(other),
+        reach,
+        ..
+    }) = &pick.replacement
+    else {
+        return String::new();
+    };
+    let change = difference(*reach, lineup.reach);
+    let plus = if change.digits() > 0 { "+" } else { "" };
+    format!("{} ({plus}{})", shorten(other.name()), grouped(change))
+}
+
+/// Subtracts the decimals that two amounts stand for. They share a unit, and have at most 15
+/// digits in it.
+fn difference(a: f64, b: f64) -> Decimal {
+    let [a, b] = [a, b].map(|amount| Decimal::from_f64(amount).unwrap_or_default());
+    let exponent = [a, b]
+        .iter()
+        .filter(|amount| amount.digits() != 0)
+        .map(|amount| amount.exponent())
+        .min()
+        .unwrap_or(0);
+    let units = |amount: Decimal| {
+        i128::from(amount.digits()) * 10i128.pow((amount.exponent() - exponent).clamp(0, 18) as u32)
+    };
+    Decimal::new(units(a) - units(b), exponent).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn amounts_and_shares_do_not_mislead() {
+        assert_eq!(
+            [1234567.5, 999.0, -1000.0, 0.25].map(amount),
+            ["1,234,567.5", "999", "-1,000", "0.25"]
+        );
+        assert_eq!(
+            [0.0, 1.0, 500_000.0, 999_999.0, 1e6].map(|part| share(part, 1e6)),
+            ["0%", "0.00010%", "50.0%", "99.9%", "100%"]
+        );
+        assert_eq!(difference(0.3, 1000.1).to_string(), "-999.8");
+    }
+
+    #[test]
+    fn the_gap_is_rounded_up() {
+        let lineup = kmac_proto::message!(v1::Lineup {
+            reach: 12069.0,
+            upper_bound: 12652.0
+        });
+        assert!(certificate(&lineup, Spelling::Flags).starts_with("At most 4.7% below"));
+    }
+}
