@@ -4,9 +4,9 @@ use std::ffi::OsString;
 
 use clap::builder::BoolishValueParser;
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
+use kmac_job::failure::Outcome;
 
 use crate::commands::*;
-use kmac_job::failure::Outcome;
 
 const EXAMPLES: &str = "Examples:
   kmac generate market

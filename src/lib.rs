@@ -12,7 +12,6 @@ mod progress;
 mod runtime;
 mod signals;
 mod stdout;
-mod synthetic;
 mod terminal;
 
 use std::ffi::OsString;

@@ -1,10 +1,9 @@
 //! The async runtime, and the signals that stop what runs on it.
 
+use kmac_job::failure::{Failure, Outcome};
 use tokio::runtime::{Builder, Runtime};
 #[cfg(unix)]
 use tokio::signal::unix::{Signal, SignalKind, signal};
-
-use kmac_job::failure::{Failure, Outcome};
 
 /// Those that use the store mostly wait for each other, so more would only take memory.
 const MOST_BLOCKING_THREADS: usize = 32;

@@ -48,52 +48,19 @@ impl Config {
         }
     }
 
-    /// Sets [`metrics_listen`](Self::metrics_listen).
-    #[must_use]
-    pub fn with_metrics_listen(mut self, address: SocketAddr) -> Self {
-        self.metrics_listen = Some(address);
-        self
-    }
-
-    /// Sets [`tokens`](Self::tokens).
-    #[must_use]
-    pub fn with_tokens(mut self, client: Token, worker: Token) -> Self {
-        self.tokens = Some((client, worker));
-        self
+    kmac_engine::setters! {
+        with_metrics_listen(address: SocketAddr) => metrics_listen = Some(address);
+        with_tokens(client: Token, worker: Token) => tokens = Some((client, worker));
+        with_identity(certificate: Vec<u8>, key: Vec<u8>) => identity = Some((certificate, key));
+        with_client_ca(certificate: Vec<u8>) => client_ca = Some(certificate);
+        with_allow_unauthenticated(allow: bool) => allow_unauthenticated = allow;
+        with_limits(limits: Limits) => limits = limits;
     }
 
     /// Adds to [`teams`](Self::teams).
     #[must_use]
     pub fn with_team(mut self, team: Team) -> Self {
         self.teams.push(team);
-        self
-    }
-
-    /// Sets [`identity`](Self::identity).
-    #[must_use]
-    pub fn with_identity(mut self, certificate: Vec<u8>, key: Vec<u8>) -> Self {
-        self.identity = Some((certificate, key));
-        self
-    }
-
-    /// Sets [`client_ca`](Self::client_ca).
-    #[must_use]
-    pub fn with_client_ca(mut self, certificate: Vec<u8>) -> Self {
-        self.client_ca = Some(certificate);
-        self
-    }
-
-    /// Sets [`allow_unauthenticated`](Self::allow_unauthenticated).
-    #[must_use]
-    pub fn with_allow_unauthenticated(mut self, allow: bool) -> Self {
-        self.allow_unauthenticated = allow;
-        self
-    }
-
-    /// Sets [`limits`](Self::limits).
-    #[must_use]
-    pub fn with_limits(mut self, limits: Limits) -> Self {
-        self.limits = limits;
         self
     }
 }
@@ -165,88 +132,19 @@ impl Default for Limits {
 }
 
 impl Limits {
-    /// Sets [`memory_bytes`](Self::memory_bytes).
-    #[must_use]
-    pub fn with_memory_bytes(mut self, bytes: u64) -> Self {
-        self.memory_bytes = Some(bytes);
-        self
-    }
-
-    /// Sets [`active_jobs`](Self::active_jobs).
-    #[must_use]
-    pub fn with_active_jobs(mut self, jobs: usize) -> Self {
-        self.active_jobs = jobs;
-        self
-    }
-
-    /// Sets [`active_candidates`](Self::active_candidates).
-    #[must_use]
-    pub fn with_active_candidates(mut self, candidates: usize) -> Self {
-        self.active_candidates = candidates;
-        self
-    }
-
-    /// Sets [`upload_bytes`](Self::upload_bytes).
-    #[must_use]
-    pub fn with_upload_bytes(mut self, bytes: u64) -> Self {
-        self.upload_bytes = bytes;
-        self
-    }
-
-    /// Sets [`result_bytes`](Self::result_bytes).
-    #[must_use]
-    pub fn with_result_bytes(mut self, bytes: u64) -> Self {
-        self.result_bytes = bytes;
-        self
-    }
-
-    /// Sets [`exact_bytes`](Self::exact_bytes).
-    #[must_use]
-    pub fn with_exact_bytes(mut self, bytes: u64) -> Self {
-        self.exact_bytes = bytes;
-        self
-    }
-
-    /// Sets [`exact_time`](Self::exact_time).
-    #[must_use]
-    pub fn with_exact_time(mut self, time: Duration) -> Self {
-        self.exact_time = time;
-        self
-    }
-
-    /// Sets [`state_bytes`](Self::state_bytes).
-    #[must_use]
-    pub fn with_state_bytes(mut self, bytes: u64) -> Self {
-        self.state_bytes = bytes;
-        self
-    }
-
-    /// Sets [`cache_bytes`](Self::cache_bytes).
-    #[must_use]
-    pub fn with_cache_bytes(mut self, bytes: u64) -> Self {
-        self.cache_bytes = bytes;
-        self
-    }
-
-    /// Sets [`streams`](Self::streams).
-    #[must_use]
-    pub fn with_streams(mut self, streams: usize) -> Self {
-        self.streams = streams;
-        self
-    }
-
-    /// Sets [`retained_jobs`](Self::retained_jobs).
-    #[must_use]
-    pub fn with_retained_jobs(mut self, jobs: usize) -> Self {
-        self.retained_jobs = jobs;
-        self
-    }
-
-    /// Sets [`retention`](Self::retention).
-    #[must_use]
-    pub fn with_retention(mut self, retention: Duration) -> Self {
-        self.retention = retention;
-        self
+    kmac_engine::setters! {
+        with_memory_bytes(bytes: u64) => memory_bytes = Some(bytes);
+        with_active_jobs(jobs: usize) => active_jobs = jobs;
+        with_active_candidates(candidates: usize) => active_candidates = candidates;
+        with_upload_bytes(bytes: u64) => upload_bytes = bytes;
+        with_result_bytes(bytes: u64) => result_bytes = bytes;
+        with_exact_bytes(bytes: u64) => exact_bytes = bytes;
+        with_exact_time(time: Duration) => exact_time = time;
+        with_state_bytes(bytes: u64) => state_bytes = bytes;
+        with_cache_bytes(bytes: u64) => cache_bytes = bytes;
+        with_streams(streams: usize) => streams = streams;
+        with_retained_jobs(jobs: usize) => retained_jobs = jobs;
+        with_retention(retention: Duration) => retention = retention;
     }
 }
 

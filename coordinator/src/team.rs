@@ -45,45 +45,12 @@ impl Team {
         }
     }
 
-    /// Sets [`active_jobs`](Self::active_jobs).
-    #[must_use]
-    pub fn with_active_jobs(mut self, jobs: usize) -> Self {
-        self.active_jobs = Some(jobs);
-        self
-    }
-
-    /// Sets [`active_candidates`](Self::active_candidates).
-    #[must_use]
-    pub fn with_active_candidates(mut self, candidates: usize) -> Self {
-        self.active_candidates = Some(candidates);
-        self
-    }
-
-    /// Sets [`state_bytes`](Self::state_bytes).
-    #[must_use]
-    pub fn with_state_bytes(mut self, bytes: u64) -> Self {
-        self.state_bytes = Some(bytes);
-        self
-    }
-
-    /// Sets [`streams`](Self::streams).
-    #[must_use]
-    pub fn with_streams(mut self, streams: usize) -> Self {
-        self.streams = Some(streams);
-        self
-    }
-
-    /// Sets [`retained_jobs`](Self::retained_jobs).
-    #[must_use]
-    pub fn with_retained_jobs(mut self, jobs: usize) -> Self {
-        self.retained_jobs = Some(jobs);
-        self
-    }
-
-    /// Sets [`retention`](Self::retention).
-    #[must_use]
-    pub fn with_retention(mut self, retention: Duration) -> Self {
-        self.retention = Some(retention);
-        self
+    kmac_engine::setters! {
+        with_active_jobs(jobs: usize) => active_jobs = Some(jobs);
+        with_active_candidates(candidates: usize) => active_candidates = Some(candidates);
+        with_state_bytes(bytes: u64) => state_bytes = Some(bytes);
+        with_streams(streams: usize) => streams = Some(streams);
+        with_retained_jobs(jobs: usize) => retained_jobs = Some(jobs);
+        with_retention(retention: Duration) => retention = Some(retention);
     }
 }

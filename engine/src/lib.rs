@@ -33,6 +33,7 @@ pub mod plan;
 mod sample;
 mod search;
 mod select;
+mod setters;
 mod spelling;
 
 pub use cancel::Cancel;

@@ -7,193 +7,138 @@ use kmac_engine::{Decimal, Spelling, Suggestion};
 use crate::error::Quoted;
 use crate::options::DecimalMark;
 
-pub(crate) enum Note {
-    /// A header that has titles above it, or several rows.
-    Header {
-        file: String,
-        lines: RangeInclusive<u64>,
-        has_titles: bool,
-    },
-    /// A data frame without ids. Its own rows count from 0, and so would be mistaken for them.
-    NumberedRows {
-        file: String,
-    },
-    HiddenRows {
-        file: String,
-        count: usize,
-        first_line: u64,
-    },
-    HiddenColumn {
-        file: String,
-        name: Quoted,
-    },
-    Matched {
-        file: String,
-        own: Quoted,
-        common: Quoted,
-    },
-    Narrowed {
-        file: String,
-        column: Quoted,
-        long: Decimal,
-        short: Decimal,
-    },
-    Windows1252 {
-        file: String,
-    },
-    NamedByPosition {
-        file: String,
-        names: Vec<String>,
-    },
-    LeftOutCounter {
-        name: Quoted,
-    },
-    LeftOutUnshared {
-        file: String,
-        names: Vec<String>,
-        /// Another file, and its column that may be one of them.
-        namesake: Option<(String, Quoted)>,
-    },
-    NotSummed {
-        names: Vec<String>,
-    },
-    GuessedMark {
-        file: String,
-        column: Quoted,
-        guess: MarkGuess,
-    },
-    AssumedUnit {
-        file: String,
-        attribute: Quoted,
-        unit: String,
-    },
-    Converted {
-        attribute: Quoted,
-        rates: Vec<String>,
-    },
-    SkippedBlankRows {
-        file: String,
-        count: usize,
-    },
-    SkippedRows {
-        file: String,
-        skipped: usize,
-        rows: usize,
-        has_totals: bool,
-    },
-}
+/// A sentence, which names any option as its reader would spell it.
+pub(crate) struct Note(Box<dyn Fn(Spelling) -> String + Send + Sync>);
 
 /// The notes in words.
 pub(crate) fn spelled(notes: &[Note], spelling: Spelling) -> Vec<String> {
-    notes.iter().map(|note| note.words(spelling)).collect()
+    notes.iter().map(|note| note.0(spelling)).collect()
 }
 
 impl Note {
-    pub(crate) fn words(&self, spelling: Spelling) -> String {
-        match self {
-            Self::Header {
-                file,
-                lines,
-                has_titles,
-            } => {
-                let lines = match (lines.start(), lines.end()) {
-                    (first, last) if first == last => format!("line {first}"),
-                    (first, last) => format!("lines {first} to {last}"),
-                };
-                let skipped = if *has_titles {
-                    ", and skipped what is above it"
-                } else {
-                    ""
-                };
-                format!("{file}: took {lines} for the header{skipped}")
-            }
-            Self::HiddenRows {
-                file,
-                count,
-                first_line,
-            } => format!(
-                "{file}: hidden or filtered rows ({count}, from line {first_line}) count like the \
-                 others; to leave them out, copy the visible rows to a new sheet"
-            ),
-            Self::HiddenColumn { file, name } => {
-                format!("{file}: the column {name} is hidden, and is read all the same")
-            }
-            Self::Matched { file, own, common } => {
-                format!("{file}: read the column {own} as {common}")
-            }
-            Self::Narrowed {
-                file,
-                column,
-                long,
-                short,
-            } => format!(
-                "{file}, column {column}: its numbers were once single floats (float32), so {long} \
-                 was read as {short}"
-            ),
-            Self::Windows1252 { file } => format!(
-                "{file}: is not UTF-8, so it was read as Windows-1252; {} names another",
-                spelling.name("encoding")
-            ),
-            Self::NamedByPosition { file, names } => format!(
-                "{file}: has no header, so its columns are {} by position",
-                Quoted::list(names)
-            ),
-            Self::LeftOutCounter { name } => {
-                format!("left out {name}, which only counts the rows")
-            }
-            Self::LeftOutUnshared {
-                file,
-                names,
-                namesake,
-            } => {
-                let namesake = namesake.as_ref();
-                let aside = namesake.map(|(other, name)| format!(" ({other} has {name})"));
-                format!(
-                    "{file}: left out {}, which not every file has{}; see {}, {} and {}",
-                    Quoted::list(names),
-                    aside.unwrap_or_default(),
-                    spelling.name("rename"),
-                    spelling.name("minimize"),
-                    spelling.name("maximize")
-                )
-            }
-            Self::NumberedRows { file } => {
-                format!("{file}: has no column id, so its ids are row numbers, from 1")
-            }
-            Self::NotSummed { names } => format!(
-                "left out {}: only columns of numbers are summed",
-                Quoted::list(names)
-            ),
-            Self::GuessedMark {
-                file,
-                column,
-                guess,
-            } => format!("{file}, column {column}: {}", guess.words(spelling)),
-            Self::AssumedUnit {
-                file,
-                attribute,
-                unit,
-            } => format!(
-                "{file}: took the bare numbers of {attribute} to be in {}",
-                unit.escape_debug()
-            ),
-            Self::Converted { attribute, rates } => {
-                format!("converted {attribute} with {}", rates.join(" and "))
-            }
-            Self::SkippedBlankRows { file, count } => format!(
-                "{file}: took no customer from wholly empty rows ({count}); write \"any\" in one \
-                 to count it"
-            ),
-            Self::SkippedRows {
-                file,
-                skipped,
-                rows,
-                has_totals,
-            } => {
-                let totals = if *has_totals { "totals or " } else { "" };
-                format!("{file}: skipped {skipped} of {rows} rows as {totals}incomplete")
-            }
+    pub(crate) fn new(words: impl Fn(Spelling) -> String + Send + Sync + 'static) -> Self {
+        Self(Box::new(words))
+    }
+
+    /// One that names no option.
+    pub(crate) fn plain(words: String) -> Self {
+        Self::new(move |_| words.clone())
+    }
+
+    /// A header that has titles above it, or several rows.
+    pub(crate) fn header(file: &str, lines: &RangeInclusive<u64>, has_titles: bool) -> Self {
+        let mut words = match (lines.start(), lines.end()) {
+            (first, last) if first == last => format!("{file}: took line {first} for the header"),
+            (first, last) => format!("{file}: took lines {first} to {last} for the header"),
+        };
+        if has_titles {
+            words += ", and skipped what is above it";
         }
+        Self::plain(words)
+    }
+
+    /// A data frame without ids. Its own rows count from 0, and so would be mistaken for them.
+    pub(crate) fn numbered_rows(file: &str) -> Self {
+        Self::plain(format!(
+            "{file}: has no column id, so its ids are row numbers, from 1"
+        ))
+    }
+
+    pub(crate) fn hidden_rows(file: &str, count: usize, first_line: u64) -> Self {
+        Self::plain(format!(
+            "{file}: hidden or filtered rows ({count}, from line {first_line}) count like the \
+             others; to leave them out, copy the visible rows to a new sheet"
+        ))
+    }
+
+    pub(crate) fn hidden_column(file: &str, name: Quoted) -> Self {
+        Self::plain(format!(
+            "{file}: the column {name} is hidden, and is read all the same"
+        ))
+    }
+
+    pub(crate) fn matched(file: &str, own: &str, common: &str) -> Self {
+        let [own, common] = [own, common].map(Quoted::new);
+        Self::plain(format!("{file}: read the column {own} as {common}"))
+    }
+
+    pub(crate) fn narrowed(file: &str, column: Quoted, long: Decimal, short: Decimal) -> Self {
+        Self::plain(format!(
+            "{file}, column {column}: its numbers were once single floats (float32), so {long} \
+             was read as {short}"
+        ))
+    }
+
+    pub(crate) fn windows_1252(file: String) -> Self {
+        Self::new(move |spelling| {
+            let option = spelling.name("encoding");
+            format!("{file}: is not UTF-8, so it was read as Windows-1252; {option} names another")
+        })
+    }
+
+    pub(crate) fn named_by_position(file: &str, names: &[String]) -> Self {
+        let names = Quoted::list(names);
+        Self::plain(format!(
+            "{file}: has no header, so its columns are {names} by position"
+        ))
+    }
+
+    pub(crate) fn left_out_counter(name: Quoted) -> Self {
+        Self::plain(format!("left out {name}, which only counts the rows"))
+    }
+
+    /// A `namesake` is another file, and its column that may be one of these.
+    pub(crate) fn left_out_unshared(
+        file: &str,
+        names: &[String],
+        namesake: &Option<(String, Quoted)>,
+    ) -> Self {
+        let names = Quoted::list(names);
+        let mut words = format!("{file}: left out {names}, which not every file has");
+        if let Some((other, name)) = namesake {
+            words += &format!(" ({other} has {name})");
+        }
+        Self::new(move |spelling| {
+            let [rename, less, more] = ["rename", "minimize", "maximize"].map(|o| spelling.name(o));
+            format!("{words}; see {rename}, {less} and {more}")
+        })
+    }
+
+    pub(crate) fn not_summed(names: &[String]) -> Self {
+        let names = Quoted::list(names);
+        Self::plain(format!(
+            "left out {names}: only columns of numbers are summed"
+        ))
+    }
+
+    pub(crate) fn guessed_mark(file: String, column: Quoted, guess: MarkGuess) -> Self {
+        Self::new(move |spelling| format!("{file}, column {column}: {}", guess.words(spelling)))
+    }
+
+    pub(crate) fn assumed_unit(file: &str, attribute: Quoted, unit: &str) -> Self {
+        let unit = unit.escape_debug();
+        Self::plain(format!(
+            "{file}: took the bare numbers of {attribute} to be in {unit}"
+        ))
+    }
+
+    pub(crate) fn converted(attribute: Quoted, rates: &[String]) -> Self {
+        let rates = rates.join(" and ");
+        Self::plain(format!("converted {attribute} with {rates}"))
+    }
+
+    pub(crate) fn skipped_blank_rows(file: &str, count: usize) -> Self {
+        Self::plain(format!(
+            "{file}: took no customer from wholly empty rows ({count}); write \"any\" in one to \
+             count it"
+        ))
+    }
+
+    pub(crate) fn skipped_rows(file: &str, skipped: usize, rows: usize, has_totals: bool) -> Self {
+        let totals = if has_totals { "totals or " } else { "" };
+        Self::plain(format!(
+            "{file}: skipped {skipped} of {rows} rows as {totals}incomplete"
+        ))
     }
 }
 

@@ -157,25 +157,10 @@ impl Sources {
             .with_customers(customers)
     }
 
-    /// Sets [`products`](Self::products).
-    #[must_use]
-    pub fn with_products(mut self, source: impl Into<Source>) -> Self {
-        self.products = Some(source.into());
-        self
-    }
-
-    /// Sets [`customers`](Self::customers).
-    #[must_use]
-    pub fn with_customers(mut self, source: impl Into<Source>) -> Self {
-        self.customers = Some(source.into());
-        self
-    }
-
-    /// Sets [`candidates`](Self::candidates).
-    #[must_use]
-    pub fn with_candidates(mut self, source: impl Into<Source>) -> Self {
-        self.candidates = Some(source.into());
-        self
+    kmac_engine::setters! {
+        with_products(source: impl Into<Source>) => products = Some(source.into());
+        with_customers(source: impl Into<Source>) => customers = Some(source.into());
+        with_candidates(source: impl Into<Source>) => candidates = Some(source.into());
     }
 }
 
@@ -208,24 +193,9 @@ pub struct Files {
 }
 
 impl Files {
-    /// Sets [`products`](Self::products).
-    #[must_use]
-    pub fn with_products(mut self, path: impl Into<PathBuf>) -> Self {
-        self.products = Some(path.into());
-        self
-    }
-
-    /// Sets [`customers`](Self::customers).
-    #[must_use]
-    pub fn with_customers(mut self, path: impl Into<PathBuf>) -> Self {
-        self.customers = Some(path.into());
-        self
-    }
-
-    /// Sets [`candidates`](Self::candidates).
-    #[must_use]
-    pub fn with_candidates(mut self, path: impl Into<PathBuf>) -> Self {
-        self.candidates = Some(path.into());
-        self
+    kmac_engine::setters! {
+        with_products(path: impl Into<PathBuf>) => products = Some(path.into());
+        with_customers(path: impl Into<PathBuf>) => customers = Some(path.into());
+        with_candidates(path: impl Into<PathBuf>) => candidates = Some(path.into());
     }
 }

@@ -36,18 +36,11 @@ impl Question {
         }
     }
 
-    /// Asks instead whether it reaches this customer, and if not, why.
-    #[must_use]
-    pub fn with_customer(mut self, customer: impl Into<String>) -> Self {
-        self.customer = Some(customer.into());
-        self
-    }
-
-    /// Lists at most this many products.
-    #[must_use]
-    pub fn with_limit(mut self, limit: u32) -> Self {
-        self.limit = limit;
-        self
+    kmac_engine::setters! {
+        /// Asks instead whether it reaches this customer, and if not, why.
+        with_customer(customer: impl Into<String>) => customer = Some(customer.into());
+        /// Lists at most this many products.
+        with_limit(limit: u32) => limit = limit;
     }
 }
 

@@ -42,25 +42,14 @@ impl Job {
         }
     }
 
-    /// Asks about these candidates, which need a column for each attribute.
-    #[must_use]
-    pub fn with_candidates(mut self, candidates: impl Into<Arc<Table>>) -> Self {
-        self.candidates = OnceLock::from(candidates.into());
-        self
-    }
-
-    /// Gives it own products, margins, costs, labels or segments.
-    #[must_use]
-    pub fn with_details(mut self, details: impl Into<Arc<Details>>) -> Self {
-        self.details = details.into();
-        self
-    }
-
-    /// Has its report name options this way. [`read`](Self::read) takes that from its options.
-    #[must_use]
-    pub fn with_spelling(mut self, spelling: Spelling) -> Self {
-        self.spelling = spelling;
-        self
+    kmac_engine::setters! {
+        /// Asks about these candidates, which need a column for each attribute.
+        with_candidates(candidates: impl Into<Arc<Table>>)
+            => candidates = OnceLock::from(candidates.into());
+        /// Gives it own products, margins, costs, labels or segments.
+        with_details(details: impl Into<Arc<Details>>) => details = details.into();
+        /// Has its report name options this way. [`read`](Self::read) takes that from its options.
+        with_spelling(spelling: Spelling) => spelling = spelling;
     }
 
     /// Asks about the market's own products with these ids, in the market's order.

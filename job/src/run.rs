@@ -19,54 +19,23 @@ pub struct Run {
 }
 
 impl Run {
-    /// Finds influence sets with this algorithm.
-    #[must_use]
-    pub fn with_algorithm(mut self, algorithm: Algorithm) -> Self {
-        self.search.algorithm = algorithm;
-        self
-    }
-
-    /// Has the default algorithm take this method, in place of choosing by a sample.
-    #[must_use]
-    pub fn with_method(mut self, method: Method) -> Self {
-        self.search.method = Some(method);
-        self
-    }
-
-    /// Puts this many candidates in a batch, except in the search by customer.
-    #[must_use]
-    pub fn with_batch_size(mut self, batch_size: NonZeroUsize) -> Self {
-        self.search.batch_size = batch_size;
-        self
-    }
-
-    /// Leaves the CPU's optional vector instructions unused.
-    #[must_use]
-    pub fn with_portable(mut self, portable: bool) -> Self {
-        self.search.portable = portable;
-        self
-    }
-
-    /// Ends the job with [`JobError::Cancelled`](crate::JobError::Cancelled) once this is raised.
-    #[must_use]
-    pub fn with_cancel(mut self, cancel: Cancel) -> Self {
-        self.search.cancel = cancel;
-        self
-    }
-
-    /// Ends an exact search once this is raised. The job then gives the best lineup so far.
-    #[must_use]
-    pub fn with_interrupt(mut self, interrupt: Cancel) -> Self {
-        self.interrupt = interrupt;
-        self
-    }
-
-    /// Tells `listener` of each phase, batch and step of selection. Any thread may call it, one at
-    /// a time, so it should be quick.
-    #[must_use]
-    pub fn with_progress(mut self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
-        self.listener = Some(Arc::new(listener));
-        self
+    kmac_engine::setters! {
+        /// Finds influence sets with this algorithm.
+        with_algorithm(algorithm: Algorithm) => search.algorithm = algorithm;
+        /// Has the default algorithm take this method, in place of choosing by a sample.
+        with_method(method: Method) => search.method = Some(method);
+        /// Puts this many candidates in a batch, except in the search by customer.
+        with_batch_size(batch_size: NonZeroUsize) => search.batch_size = batch_size;
+        /// Leaves the CPU's optional vector instructions unused.
+        with_portable(portable: bool) => search.portable = portable;
+        /// Ends the job with [`JobError::Cancelled`](crate::JobError::Cancelled) once this is raised.
+        with_cancel(cancel: Cancel) => search.cancel = cancel;
+        /// Ends an exact search once this is raised. The job then gives the best lineup so far.
+        with_interrupt(interrupt: Cancel) => interrupt = interrupt;
+        /// Tells `listener` of each phase, batch and step of selection. Any thread may call it, one at
+        /// a time, so it should be quick.
+        with_progress(listener: impl Fn(Progress) + Send + Sync + 'static)
+            => listener = Some(Arc::new(listener));
     }
 
     /// The engine's options, which also convert to a cluster's `SearchSettings`.

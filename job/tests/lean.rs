@@ -11,13 +11,18 @@ fn read(products: &'static [u8]) -> Result<Job, JobError> {
 
 #[test]
 fn text_is_read_and_solved() {
-    let solution = read(b"x\n0\n8\n").unwrap().solve(&Goal::top(2), &Run::default());
+    let solution = read(b"x\n0\n8\n")
+        .unwrap()
+        .solve(&Goal::top(2), &Run::default());
     assert_eq!(solution.unwrap().lineup.reach, 2.0);
 }
 
 #[test]
 fn a_format_that_is_left_out_names_its_feature() {
-    for (bytes, feature) in [(b"PAR1\0\0", "\"parquet\""), (b"\xd0\xcf\x11\xe0\0\0", "\"workbooks\"")] {
+    for (bytes, feature) in [
+        (b"PAR1\0\0", "\"parquet\""),
+        (b"\xd0\xcf\x11\xe0\0\0", "\"workbooks\""),
+    ] {
         let Err(JobError::Input(error)) = read(bytes) else {
             panic!("{feature} is not built");
         };

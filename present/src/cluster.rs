@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::time::SystemTime;
 
-use crate::words::{amount, share};
 use kmac_engine::Method;
 use kmac_proto::v1;
 use serde_json::{Value, json};
 
 use super::grid::Grid;
 use super::page::{Format, write_json};
+use crate::words::{amount, share};
 
 /// About the year 6000. The formatter panics past 9999.
 const LATEST_SECOND: i64 = 1 << 37;
@@ -25,6 +25,7 @@ pub fn job(job: &v1::Job) -> Fields {
         (false, false) => "influence",
     };
     let method = Option::<Method>::from(job.method());
+    let failure = job.failure.as_ref().map(|failure| &failure.message);
     let round = job.round.filter(|_| !job.state().has_ended());
     vec![
         ("id", json!(job.id)),
@@ -35,21 +36,12 @@ pub fn job(job: &v1::Job) -> Fields {
         ("created", time(job.create_time)),
         ("ended", time(job.end_time)),
         ("market", json!(job.market_id)),
-        (
-            "waiting_for",
-            json!(Some(&job.waiting_for).filter(|words| !words.is_empty())),
-        ),
-        (
-            "failure",
-            json!(job.failure.as_ref().map(|failure| &failure.message)),
-        ),
+        ("waiting_for", unless_empty(&job.waiting_for)),
+        ("failure", json!(failure)),
         ("method", json!(method.map(Method::name))),
         ("selection", json!(selection(job))),
         ("round", json!(round.map(round_words))),
-        (
-            "team",
-            json!(Some(&job.team).filter(|name| !name.is_empty())),
-        ),
+        ("team", unless_empty(&job.team)),
         ("deadline", time(job.deadline)),
     ]
 }
@@ -82,6 +74,7 @@ fn round_words(round: v1::Round) -> String {
 }
 
 pub fn market(market: &v1::Market) -> Fields {
+    let attributes = || market.attributes.iter();
     vec![
         ("id", json!(market.id)),
         ("products", json!(market.product_count)),
@@ -89,20 +82,10 @@ pub fn market(market: &v1::Market) -> Fields {
         ("weighted", json!(market.weighted)),
         ("bytes", json!(market.size_bytes)),
         ("created", time(market.create_time)),
-        (
-            "attributes",
-            market
-                .attributes
-                .iter()
-                .map(|attribute| attribute.name.as_str())
-                .collect(),
-        ),
+        ("attributes", attributes().map(|one| &*one.name).collect()),
         ("format", json!(market.format.max(1))),
         ("has_wishes", json!(market.has_wishes)),
-        (
-            "settings",
-            market.attributes.iter().flat_map(settings).collect(),
-        ),
+        ("settings", attributes().flat_map(settings).collect()),
     ]
 }
 
@@ -223,6 +206,10 @@ fn text(value: &Value) -> String {
         Value::Array(items) => items.iter().map(text).collect::<Vec<_>>().join(", "),
         other => other.to_string(),
     }
+}
+
+fn unless_empty(text: &str) -> Value {
+    json!(Some(text).filter(|text| !text.is_empty()))
 }
 
 fn time(stamp: Option<prost_types::Timestamp>) -> Value {

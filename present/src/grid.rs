@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use crate::words::shorten;
 use unicode_width::UnicodeWidthStr;
 
 use super::csv::csv_row;
 use crate::printable;
+use crate::words::shorten;
 
 pub struct Grid {
     /// The header comes first.

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-use crate::words::{amount, shorten};
 use kmac_engine::{Ids, InfluenceSet, Weights};
 
 use super::csv::csv_cell;
@@ -10,6 +9,7 @@ use super::grid::Columns;
 use super::page::Format;
 use super::scores::{self, Out, buffered};
 use super::spelled::Spelled;
+use crate::words::{amount, shorten};
 
 /// The table names this many of each set's customers: about a line.
 const NAMED: usize = 8;

@@ -1,6 +1,5 @@
 //! A customer, a candidate and products side by side, as explanations and skylines list them.
 
-use crate::words;
 use kmac_proto::v1;
 use serde::Serialize;
 
@@ -8,6 +7,7 @@ use super::grid::Grid;
 use super::page::Format;
 use super::page::{Block, Page};
 use super::values::Values;
+use crate::words;
 
 /// An item in JSON, with the fields of `more` beside its own.
 #[derive(Serialize)]

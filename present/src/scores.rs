@@ -2,13 +2,13 @@
 
 use std::io::{self, BufWriter, Write};
 
-use crate::words::{REACH, amount, share};
 use kmac_engine::{Ids, Weights};
 
 use super::csv::csv_row;
 use super::grid::Columns;
 use super::page::Format;
 use super::values::plain;
+use crate::words::{REACH, amount, share};
 
 /// What a pipe holds on Linux.
 const BUFFER_BYTES: usize = 64 << 10;

@@ -136,32 +136,11 @@ impl Connection {
         }
     }
 
-    /// Sets [`token`](Self::token).
-    #[must_use]
-    pub fn with_token(mut self, token: Token) -> Self {
-        self.token = Some(token);
-        self
-    }
-
-    /// Sets [`ca_certificate`](Self::ca_certificate).
-    #[must_use]
-    pub fn with_ca_certificate(mut self, certificate: Vec<u8>) -> Self {
-        self.ca_certificate = Some(certificate);
-        self
-    }
-
-    /// Sets [`identity`](Self::identity).
-    #[must_use]
-    pub fn with_identity(mut self, certificate: Vec<u8>, key: Vec<u8>) -> Self {
-        self.identity = Some((certificate, key));
-        self
-    }
-
-    /// Sets [`patience`](Self::patience).
-    #[must_use]
-    pub fn with_patience(mut self, patience: Duration) -> Self {
-        self.patience = patience;
-        self
+    kmac_engine::setters! {
+        with_token(token: Token) => token = Some(token);
+        with_ca_certificate(certificate: Vec<u8>) => ca_certificate = Some(certificate);
+        with_identity(certificate: Vec<u8>, key: Vec<u8>) => identity = Some((certificate, key));
+        with_patience(patience: Duration) => patience = patience;
     }
 
     /// Resolves the name and dials. The channel dials again by itself when it is next used after a

@@ -33,46 +33,24 @@ impl Goal {
         }
     }
 
-    /// Picks these candidates first, in this order.
-    #[must_use]
-    pub fn with_include(mut self, ids: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.include = ids.into_iter().map(Into::into).collect();
-        self
-    }
-
-    /// Never picks these candidates.
-    #[must_use]
-    pub fn with_exclude(mut self, ids: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.exclude = ids.into_iter().map(Into::into).collect();
-        self
-    }
-
-    /// Searches on from the greedy lineup until the best one is proved.
-    #[must_use]
-    pub fn with_exact(mut self, exact: bool) -> Self {
-        self.exact = exact;
-        self
-    }
-
-    /// Ends the exact search after this long. A span too long to send is no limit.
-    #[must_use]
-    pub fn with_time_limit(mut self, limit: Duration) -> Self {
-        self.time_limit = limit.try_into().ok();
-        self
-    }
-
-    /// Ends the exact search rather than let it take more than about this many bytes.
-    #[must_use]
-    pub fn with_memory_limit(mut self, bytes: u64) -> Self {
-        self.memory_limit = bytes;
-        self
-    }
-
-    /// Multiplies the work spent on the upper bound.
-    #[must_use]
-    pub fn with_bound_effort(mut self, effort: u32) -> Self {
-        self.bound_effort = Some(effort);
-        self
+    kmac_engine::setters! {
+        /// Picks these candidates first, in this order.
+        with_include(ids: impl IntoIterator<Item = impl Into<String>>)
+            => include = ids.into_iter().map(Into::into).collect();
+        /// Never picks these candidates.
+        with_exclude(ids: impl IntoIterator<Item = impl Into<String>>)
+            => exclude = ids.into_iter().map(Into::into).collect();
+        /// Searches on from the greedy lineup until the best one is proved.
+        with_exact(exact: bool) => exact = exact;
+        /// Ends the exact search after this long. A span too long to send is no limit.
+        with_time_limit(limit: Duration) => time_limit = limit.try_into().ok();
+        /// Ends the exact search rather than let it take more than about this many bytes.
+        with_memory_limit(bytes: u64) => memory_limit = bytes;
+        /// Multiplies the work spent on the upper bound.
+        with_bound_effort(effort: u32) => bound_effort = Some(effort);
+        /// Allows one pick for each combination of these columns' values.
+        with_one_per(columns: impl IntoIterator<Item = impl Into<String>>)
+            => one_per = columns.into_iter().map(Into::into).collect();
     }
 
     /// Maximizes this in place of reach.
@@ -87,13 +65,6 @@ impl Goal {
     pub fn with_budget(mut self, cost_column: impl Into<String>, budget: f64) -> Self {
         self.cost_column = cost_column.into();
         self.budget = Some(budget);
-        self
-    }
-
-    /// Allows one pick for each combination of these columns' values.
-    #[must_use]
-    pub fn with_one_per(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.one_per = columns.into_iter().map(Into::into).collect();
         self
     }
 

@@ -55,7 +55,7 @@ class Client:
         **keywords: Unpack[_keywords.Submit],
     ) -> "Job":
         """Starts a job, which outlives this program. Without k, target_reach or budget, it finds the influence sets."""
-        task = self._open().submit(sources(products, customers, candidates), {**keywords, "k": k})
+        task = self._open().submit((sources(products, customers, candidates), {**keywords, "k": k}))
         wait = Wait(task, keywords.get("progress"))
         job = Job(self, wait.one())
         job._submission = wait
@@ -140,7 +140,7 @@ class Job:
 
     def delete(self) -> None:
         """Deletes it with its result. It must have ended."""
-        list(Wait(self._client._open().delete(self.id)))
+        Wait(self._client._open().delete(self.id)).one()
 
     def __repr__(self) -> str:
         return f"Job({self.id!r})"

@@ -202,7 +202,7 @@ def start_on(
 ) -> Wait[T]:
     market = source("products", tables[0]), source("customers", tables[1])
     candidates = None if tables[2] is None else source("candidates", tables[2])
-    task = question((*market, candidates), {**keywords}, client._open() if client else None)
+    task = question(((*market, candidates), {**keywords}), client._open() if client else None)
     return Wait(task, keywords.get("progress"))
 
 

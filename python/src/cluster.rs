@@ -14,8 +14,8 @@ use crate::call;
 use crate::error::{Error, Outcome};
 use crate::keywords::Keywords;
 use crate::sets::Sets;
-use crate::source::Tables;
-use crate::task::{Reporter, Task};
+use crate::source::Asked;
+use crate::task::Task;
 
 /// Jobs and workers are given as the JSON that the command prints for them.
 #[pyclass(frozen, module = "kmac._native")]
@@ -49,12 +49,14 @@ impl Cluster {
         Ok(self.remote.clone())
     }
 
-    fn start(
+    /// A task that gives what one call answers.
+    fn ask<T: for<'py> IntoPyObject<'py> + Send + 'static>(
         &self,
-        work: impl FnOnce(&Remote, &Reporter) -> Outcome + Send + 'static,
+        call: impl FnOnce(&Remote) -> Outcome<T> + Send + 'static,
     ) -> Outcome<Task> {
         call::start_without_pool(Settings::default(), Some(self), |session, reporter| {
-            work(session.cluster()?, reporter)
+            reporter.give(call(session.cluster()?)?);
+            Ok(())
         })
     }
 }
@@ -62,8 +64,8 @@ impl Cluster {
 #[pymethods]
 impl Cluster {
     /// Gives the new job's id.
-    fn submit(&self, tables: Tables, keywords: Keywords) -> Outcome<Task> {
-        let request = tables.within(keywords.request(&forms::SUBMIT)?);
+    fn submit(&self, asked: Asked) -> Outcome<Task> {
+        let request = asked.request(&forms::SUBMIT)?;
         call::start(request.settings.clone(), Some(self), |session, reporter| {
             reporter.give(session.submit(request)?.id);
             Ok(())
@@ -71,15 +73,13 @@ impl Cluster {
     }
 
     fn status(&self, job_id: String) -> Outcome<Task> {
-        self.start(move |remote, reporter| {
-            reporter.give(job_json(&remote.job(&job_id)?));
-            Ok(())
-        })
+        self.ask(move |remote| Ok(job_json(&remote.job(&job_id)?)))
     }
 
     /// Gives the job each time that it changes, and fails unless it succeeds.
     fn watch(&self, job_id: String) -> Outcome<Task> {
-        self.start(move |remote, reporter| {
+        call::start_without_pool(Settings::default(), Some(self), move |session, reporter| {
+            let remote = session.cluster()?;
             remote.wait(&job_id, |job| reporter.give(job_json(job)))?;
             Ok(())
         })
@@ -121,28 +121,19 @@ impl Cluster {
     }
 
     fn cancel(&self, job_id: String, keep_best: bool) -> Outcome<Task> {
-        self.start(move |remote, reporter| {
-            reporter.give(job_json(&remote.cancel(&job_id, keep_best)?));
-            Ok(())
-        })
+        self.ask(move |remote| Ok(job_json(&remote.cancel(&job_id, keep_best)?)))
     }
 
-    /// Gives nothing.
+    /// Gives the id back.
     fn delete(&self, job_id: String) -> Outcome<Task> {
-        self.start(move |remote, _| Ok(remote.delete(&job_id)?))
+        self.ask(move |remote| Ok(remote.delete(&job_id).map(|()| job_id)?))
     }
 
     fn jobs(&self) -> Outcome<Task> {
-        self.start(|remote, reporter| {
-            reporter.give(Vec::from_iter(remote.jobs()?.iter().map(job_json)));
-            Ok(())
-        })
+        self.ask(|remote| Ok(Vec::from_iter(remote.jobs()?.iter().map(job_json))))
     }
 
     fn workers(&self) -> Outcome<Task> {
-        self.start(|remote, reporter| {
-            reporter.give(Vec::from_iter(remote.workers()?.iter().map(worker_json)));
-            Ok(())
-        })
+        self.ask(|remote| Ok(Vec::from_iter(remote.workers()?.iter().map(worker_json))))
     }
 }

@@ -12,9 +12,8 @@ use pyo3::prelude::*;
 use crate::call;
 use crate::cluster::Cluster;
 use crate::error::Outcome;
-use crate::keywords::Keywords;
 use crate::sets::Sets;
-use crate::source::Tables;
+use crate::source::Asked;
 use crate::task::Task;
 
 /// The customers in the sets of one result, which then take about a gigabyte.
@@ -22,12 +21,8 @@ const MAX_HELD_PAIRS: u64 = 500_000_000;
 
 /// Gives one `Sets`, for all candidates.
 #[pyfunction]
-pub(crate) fn influence(
-    tables: Tables,
-    keywords: Keywords,
-    cluster: Option<&Cluster>,
-) -> Outcome<Task> {
-    let request = tables.within(keywords.request(&forms::INFLUENCE)?);
+pub(crate) fn influence(asked: Asked, cluster: Option<&Cluster>) -> Outcome<Task> {
+    let request = asked.request(&forms::INFLUENCE)?;
     call::start(request.settings.clone(), cluster, |session, reporter| {
         let scores_only = request.scores_only;
         let reach = session.reach(request)?;
@@ -46,12 +41,8 @@ pub(crate) fn influence(
 
 /// Gives a `Sets` for each part that fits in memory.
 #[pyfunction]
-pub(crate) fn influence_sets(
-    tables: Tables,
-    keywords: Keywords,
-    cluster: Option<&Cluster>,
-) -> Outcome<Task> {
-    let request = tables.within(keywords.request(&forms::INFLUENCE)?);
+pub(crate) fn influence_sets(asked: Asked, cluster: Option<&Cluster>) -> Outcome<Task> {
+    let request = asked.request(&forms::INFLUENCE)?;
     call::start(request.settings.clone(), cluster, |session, reporter| {
         let reach = session.reach(request)?;
         let customers = Arc::new(Customers::of(reach.job.market()));

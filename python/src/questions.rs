@@ -8,26 +8,17 @@ use crate::answer::Answer;
 use crate::call;
 use crate::cluster::Cluster;
 use crate::error::Outcome;
-use crate::keywords::Keywords;
-use crate::source::Tables;
+use crate::source::Asked;
 use crate::task::Task;
 
 #[pyfunction]
-pub(crate) fn solve(
-    tables: Tables,
-    keywords: Keywords,
-    cluster: Option<&Cluster>,
-) -> Outcome<Task> {
-    choose(tables.within(keywords.request(&forms::SOLVE)?), cluster)
+pub(crate) fn solve(asked: Asked, cluster: Option<&Cluster>) -> Outcome<Task> {
+    choose(asked.request(&forms::SOLVE)?, cluster)
 }
 
 #[pyfunction]
-pub(crate) fn evaluate(
-    tables: Tables,
-    keywords: Keywords,
-    cluster: Option<&Cluster>,
-) -> Outcome<Task> {
-    choose(tables.within(keywords.request(&forms::EVALUATE)?), cluster)
+pub(crate) fn evaluate(asked: Asked, cluster: Option<&Cluster>) -> Outcome<Task> {
+    choose(asked.request(&forms::EVALUATE)?, cluster)
 }
 
 fn choose(request: Request, cluster: Option<&Cluster>) -> Outcome<Task> {
@@ -40,12 +31,8 @@ fn choose(request: Request, cluster: Option<&Cluster>) -> Outcome<Task> {
 }
 
 #[pyfunction]
-pub(crate) fn explain(
-    tables: Tables,
-    keywords: Keywords,
-    cluster: Option<&Cluster>,
-) -> Outcome<Task> {
-    let request = tables.within(keywords.request(&forms::EXPLAIN)?);
+pub(crate) fn explain(asked: Asked, cluster: Option<&Cluster>) -> Outcome<Task> {
+    let request = asked.request(&forms::EXPLAIN)?;
     call::start(request.settings.clone(), cluster, |session, reporter| {
         reporter.give(Answer::new(Explanation(&session.explain(request)?))?);
         Ok(())
@@ -53,12 +40,8 @@ pub(crate) fn explain(
 }
 
 #[pyfunction]
-pub(crate) fn skyline(
-    tables: Tables,
-    keywords: Keywords,
-    cluster: Option<&Cluster>,
-) -> Outcome<Task> {
-    let request = tables.within(keywords.request(&forms::SKYLINE)?);
+pub(crate) fn skyline(asked: Asked, cluster: Option<&Cluster>) -> Outcome<Task> {
+    let request = asked.request(&forms::SKYLINE)?;
     call::start(request.settings.clone(), cluster, |session, reporter| {
         reporter.give(Answer::new(Skyline(&session.skyline(request)?))?);
         Ok(())

@@ -6,12 +6,12 @@ use arrow_array::ffi_stream::RecordBatchStreamReader;
 use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
 use arrow_pyarrow::FromPyArrow;
 use arrow_schema::SchemaRef;
-use kmac_job::request::Request;
+use kmac_job::request::{Form, Request};
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
 use crate::error::{Error, Outcome};
-use crate::keywords::expanded;
+use crate::keywords::{Keywords, expanded};
 
 /// A table, not yet read. Its name is its role, such as `customers`.
 #[pyclass(frozen, from_py_object, module = "kmac._native")]
@@ -73,16 +73,16 @@ impl Source {
     }
 }
 
-/// The products, the customers and the candidates, as far as they are given.
+/// The products, the customers and the candidates, as far as they are given, and the keywords.
 #[derive(FromPyObject)]
-pub(crate) struct Tables(Option<Source>, Option<Source>, Option<Source>);
+pub(crate) struct Asked<'py>([Option<Source>; 3], Keywords<'py>);
 
-impl Tables {
-    /// The request, about these tables.
-    pub(crate) fn within(self, mut request: Request) -> Request {
-        request.sources.products = self.0.map(|table| table.open(&mut request));
-        request.sources.customers = self.1.map(|table| table.open(&mut request));
-        request.sources.candidates = self.2.map(|table| table.open(&mut request));
-        request
+impl Asked<'_> {
+    pub(crate) fn request(self, form: &Form) -> Outcome<Request> {
+        let mut request = self.1.request(form)?;
+        let tables = self.0.map(|table| Some(table?.open(&mut request)));
+        let sources = &mut request.sources;
+        [sources.products, sources.customers, sources.candidates] = tables;
+        Ok(request)
     }
 }

@@ -1,12 +1,12 @@
 //! Our buyers before and after the launch, and where the picks get theirs.
 
+use kmac_present::sales_words::{change, from_own, own_name, own_sources, profit_name, rounded};
+use kmac_present::words;
 use kmac_proto::v1;
 use maud::{Markup, html};
 
 use crate::picks::MAX_ROWS;
 use crate::table::{Table, badged, bar, figure};
-use kmac_present::sales_words::{change, from_own, own_name, own_sources, profit_name, rounded};
-use kmac_present::words;
 
 /// Of our products, those that change most get a row each, and the others share one.
 const MAX_OWN_ROWS: usize = 12;

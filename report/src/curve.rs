@@ -1,11 +1,11 @@
 //! Reach against the number of picks, with the bound.
 
 use kmac_engine::{Cancel, Goal, InfluenceSet, Market, Size, select};
+use kmac_present::words::amount;
 use kmac_proto::v1;
 use maud::{Markup, html};
 
 use crate::plot::{Axis, Plot};
-use kmac_present::words::amount;
 
 /// Each bound costs a selection, so a long lineup gets only this many.
 const MAX_POINTS: usize = 12;

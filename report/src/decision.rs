@@ -1,11 +1,11 @@
 //! The head of the page: what to launch, what that brings, and how sure it is.
 
+use kmac_present::sales_words::{self, BUYERS, change, profit_name, rounded};
+use kmac_present::words::{self, amount, share};
 use kmac_proto::v1;
 use maud::{Markup, html};
 
 use crate::context::Context;
-use kmac_present::sales_words::{self, BUYERS, change, profit_name, rounded};
-use kmac_present::words::{self, amount, share};
 
 /// A heading names the picks if they take no more characters than this: about two lines.
 const MAX_HEADING_CHARS: usize = 110;

@@ -1,11 +1,11 @@
 //! The foot of the page: what went in, and what was assumed.
 
 use kmac_engine::{Attribute, Goal, InfluenceSet, Limit, Market, Preference};
+use kmac_present::words::{self, amount, shorten};
 use kmac_proto::v1;
 use maud::{Markup, html};
 
 use crate::table::{Table, figure};
-use kmac_present::words::{self, amount, shorten};
 
 pub(crate) fn section(
     market: &Market,

@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 
 use kmac_engine::{InfluenceSet, Market, Preference};
+use kmac_present::words;
 use kmac_proto::v1;
 use maud::{Markup, html};
 
 use crate::badges::{self, RADIUS};
 use crate::plot::Plot;
 use crate::scale::Scale;
-use kmac_present::words;
 
 /// Two rows of three maps: every pair of four attributes.
 const MAX_ATTRIBUTES: usize = 4;

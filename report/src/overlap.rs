@@ -1,10 +1,9 @@
 //! How far the picks reach the same customers.
 
 use kmac_engine::{InfluenceSet, Weights};
+use kmac_present::words::{amount, name};
 use kmac_proto::v1;
 use maud::{Markup, html};
-
-use kmac_present::words::{amount, name};
 
 /// A larger matrix of long figures does not fit half the page, or the whole.
 pub(crate) const NARROW_PICKS: usize = 5;

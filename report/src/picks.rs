@@ -1,11 +1,11 @@
 //! The table of picks.
 
+use kmac_present::sales_words::{self, profit_name, rounded};
+use kmac_present::words::{self, amount, share, shorten};
 use kmac_proto::v1;
 use maud::{Markup, html};
 
 use crate::table::{Table, badged, figure};
-use kmac_present::sales_words::{self, profit_name, rounded};
-use kmac_present::words::{self, amount, share, shorten};
 
 /// A table lists this many picks, so that the page stays small for any k.
 pub(crate) const MAX_ROWS: usize = 500;

@@ -1,12 +1,12 @@
 //! How the lineup's reach and profit change along each pick's prices.
 
+use kmac_present::sales_words::{change, profit_name, rounded};
+use kmac_present::words::{self, amount};
 use kmac_proto::v1;
 use maud::{Markup, html};
 
 use crate::context::{Prices, Variant};
 use crate::table::{badged, bar};
-use kmac_present::sales_words::{change, profit_name, rounded};
-use kmac_present::words::{self, amount};
 
 pub(crate) fn section(all: &[Prices], lineup: &v1::Lineup) -> Markup {
     let variants = || all.iter().flat_map(|prices| &prices.variants);

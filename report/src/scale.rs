@@ -1,10 +1,10 @@
 //! Where products, customers and picks stand along one attribute of a map.
 
 use kmac_engine::{Attribute, Decimal, Limit, Market, Preference, Wish};
+use kmac_present::words;
 use kmac_proto::v1;
 
 use crate::plot::{Axis, MAX_GAPS, MAX_LABEL_CHARS, Ticks};
-use kmac_present::words;
 
 /// Axes are fitted to this many rows, which places their ends well enough to draw.
 const SAMPLE: usize = 4000;

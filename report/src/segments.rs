@@ -1,11 +1,11 @@
 //! The result by segment of the customers.
 
+use kmac_present::sales_words::{change, profit_name, segment_name};
+use kmac_present::words::{amount, share, shorten};
 use kmac_proto::v1;
 use maud::{Markup, html};
 
 use crate::table::{Table, bar, figure};
-use kmac_present::sales_words::{change, profit_name, segment_name};
-use kmac_present::words::{amount, share, shorten};
 
 /// The largest segments get a row each: about a printed page.
 const MAX_ROWS: usize = 30;

@@ -13,6 +13,16 @@ pub(crate) trait Asks {
     const FORM: &'static Form;
 }
 
+/// Says which of the forms that is.
+macro_rules! asks {
+    ($subcommand:ty, $form:ident) => {
+        impl $crate::args::Asks for $subcommand {
+            const FORM: &kmac_job::request::Form = &kmac_job::request::forms::$form;
+        }
+    };
+}
+pub(crate) use asks;
+
 /// The flags of the subcommand `C`, to be flattened into it.
 pub(crate) struct Flags<C> {
     pub(crate) request: Box<Request>,
@@ -51,7 +61,7 @@ fn with_flags(mut command: Command, form: &Form) -> Command {
     }
     // Where there are actions, as in `jobs list`, a flag may come before or after them.
     let is_global = command.has_subcommands();
-    for Section(heading, options) in form.sections {
+    for Section(heading, options) in form.sections() {
         for option in *options {
             let flag = with_rules(flag(option), option, form);
             command = command.arg(flag.help_heading(*heading).global(is_global));

@@ -5,6 +5,6 @@ mod service;
 mod teams;
 pub(crate) mod values;
 
-pub(crate) use flags::{Asks, Flags};
+pub(crate) use flags::{Asks, Flags, asks};
 pub(crate) use service::ServiceArgs;
 pub(crate) use teams::read_teams;

@@ -4,11 +4,11 @@ use std::io::IsTerminal;
 use std::net::SocketAddr;
 
 use clap::{Args, ValueEnum};
+use kmac_job::failure::{Failure, Outcome};
 use tracing_subscriber::EnvFilter;
 
 use super::values;
 use crate::runtime;
-use kmac_job::failure::{Failure, Outcome};
 
 #[derive(Args)]
 pub(crate) struct ServiceArgs {

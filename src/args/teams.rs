@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use kmac_coordinator::Team;
+use kmac_job::failure::{Failure, Outcome};
+use kmac_job::request::{read_file, token};
 use serde::Deserialize;
 
 use super::values;
-use kmac_job::failure::{Failure, Outcome};
-use kmac_job::request::{read_file, token};
 
 /// One table of the file. The quotas are named as the coordinator's flags are.
 #[derive(Deserialize)]

@@ -6,15 +6,14 @@ use std::path::{Path, PathBuf};
 
 use bytesize::ByteSize;
 use clap::Args;
+use kmac_job::Cancel;
+use kmac_job::failure::{Failure, Outcome};
 use kmac_job::remote::Remote;
 use kmac_proto::v1;
 use tonic::{Code, Streaming};
 
-use crate::args::{Asks, Flags};
+use crate::args::{Flags, asks};
 use crate::terminal::say;
-use kmac_job::Cancel;
-use kmac_job::failure::{Failure, Outcome};
-use kmac_job::request::{Form, forms};
 
 const DATABASE: &str = "kmac.db";
 const MARKETS: &str = "markets";
@@ -29,9 +28,7 @@ pub(crate) struct Backup {
     flags: Flags<Self>,
 }
 
-impl Asks for Backup {
-    const FORM: &Form = &forms::CLIENT;
-}
+asks!(Backup, CLIENT);
 
 impl Backup {
     pub(crate) fn run(self) -> Outcome {

@@ -8,11 +8,11 @@ use bytesize::ByteSize;
 use clap::Args;
 use humantime::format_duration;
 use kmac_coordinator::{Config, Limits, ServeError};
+use kmac_job::failure::{Failure, Outcome};
+use kmac_job::request::{DEFAULT_ADDRESS, read_file, token};
 
 use crate::args::{ServiceArgs, read_teams, values};
 use crate::runtime::stop_signal;
-use kmac_job::failure::{Failure, Outcome};
-use kmac_job::request::{DEFAULT_ADDRESS, read_file, token};
 
 /// Run the job service, which workers and clients dial
 #[derive(Args)]

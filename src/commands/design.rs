@@ -5,11 +5,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use kmac_job::failure::{Failure, Outcome};
-use kmac_job::request::{FileFormat, Form, forms};
+use kmac_job::request::FileFormat;
 use kmac_job::session::write_design;
 use kmac_present::words::amount;
 
-use crate::args::{Asks, Flags};
+use crate::args::{Flags, asks};
 use crate::console::Console;
 
 /// Write the candidates of a design space: every combination of its options, up to 10,000,000
@@ -35,9 +35,7 @@ pub(crate) struct Design {
     flags: Flags<Self>,
 }
 
-impl Asks for Design {
-    const FORM: &Form = &forms::DESIGN;
-}
+asks!(Design, DESIGN);
 
 impl Design {
     pub(crate) fn run(self) -> Outcome {

@@ -2,10 +2,9 @@
 
 use clap::Args;
 use kmac_job::failure::Outcome;
-use kmac_job::request::{Form, forms};
 use kmac_present::Answer;
 
-use crate::args::{Asks, Flags};
+use crate::args::{Flags, asks};
 use crate::console::Console;
 
 /// Say why a candidate misses a customer, or which products cost it the most
@@ -19,9 +18,7 @@ pub(crate) struct Explain {
     flags: Flags<Self>,
 }
 
-impl Asks for Explain {
-    const FORM: &Form = &forms::EXPLAIN;
-}
+asks!(Explain, EXPLAIN);
 
 impl Explain {
     pub(crate) fn run(self) -> Outcome {

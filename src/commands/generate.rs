@@ -1,21 +1,19 @@
 //! `kmac generate`.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use clap::builder::RangedU64ValueParser;
 use kmac_engine::{MAX_ATTRIBUTES, MAX_ROWS};
 use kmac_input::Files;
-
-use crate::args::{Asks, Flags};
-use crate::console::Console;
-use crate::synthetic::{Distribution, Recipe, Role};
-use crate::terminal::say;
 use kmac_job::failure::{Failure, Outcome};
-use kmac_job::request::{Form, Request, forms};
-use kmac_present::csv_row;
+use kmac_job::request::Request;
+use kmac_synthetic::{Distribution, Recipe, Role};
+
+use crate::args::{Flags, asks};
+use crate::console::Console;
+use crate::terminal::say;
 
 /// The paper's default.
 const DEFAULT_ROWS: usize = 100_000;
@@ -57,9 +55,7 @@ pub(crate) struct Generate {
     columns: Flags<Self>,
 }
 
-impl Asks for Generate {
-    const FORM: &Form = &forms::CATALOGUE;
-}
+asks!(Generate, CATALOGUE);
 
 fn dimensions() -> RangedU64ValueParser<usize> {
     RangedU64ValueParser::new().range(1..=MAX_ATTRIBUTES as u64)
@@ -76,17 +72,10 @@ impl Generate {
             None => Recipe::Synthetic(self.distribution, self.dimensions),
         };
         let usual = recipe.catalogue_rows().unwrap_or(DEFAULT_ROWS);
+        let [products, customers] = [self.products, self.customers].map(|n| n.unwrap_or(usual));
         let files = [
-            (
-                "products.csv",
-                Role::Products,
-                self.products.unwrap_or(usual),
-            ),
-            (
-                "customers.csv",
-                Role::Customers,
-                self.customers.unwrap_or(usual),
-            ),
+            ("products.csv", Role::Products, products),
+            ("customers.csv", Role::Customers, customers),
             ("candidates.csv", Role::Candidates, self.candidates),
         ];
         for (name, ..) in files {
@@ -100,21 +89,13 @@ impl Generate {
         }
         for (name, role, count) in files {
             let path = self.dir.join(name);
-            self.write(&path, &recipe, role, count)
+            fs::create_dir_all(&self.dir)
+                .and_then(|()| File::create(&path))
+                .and_then(|mut file| recipe.write_csv(&mut file, role, count, self.seed))
                 .map_err(|error| Failure::writing(&path, error))?;
             say(format!("wrote {count} rows to {}", path.display()));
         }
         Ok(())
-    }
-
-    fn write(&self, path: &Path, recipe: &Recipe, role: Role, count: usize) -> io::Result<()> {
-        fs::create_dir_all(&self.dir)?;
-        let mut out = BufWriter::new(File::create(path)?);
-        csv_row(&mut out, recipe.names())?;
-        for row in recipe.rows(role, count, self.seed) {
-            csv_row(&mut out, row.iter().map(ToString::to_string))?;
-        }
-        out.flush()
     }
 }
 

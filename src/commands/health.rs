@@ -5,9 +5,9 @@ use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr, TcpStream};
 use std::time::Duration;
 
 use clap::Args;
+use kmac_job::failure::{Failure, Outcome};
 
 use crate::args::values;
-use kmac_job::failure::{Failure, Outcome};
 
 /// Under the image's own limit for a health check, so that this reports first.
 const TIMEOUT: Duration = Duration::from_secs(3);

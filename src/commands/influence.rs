@@ -4,11 +4,10 @@ use std::io;
 
 use clap::Args;
 use kmac_job::failure::Outcome;
-use kmac_job::request::{Form, forms};
 use kmac_present::influence::Printer;
 use kmac_present::{Format, scores};
 
-use crate::args::{Asks, Flags};
+use crate::args::{Flags, asks};
 use crate::console::{Console, use_threads};
 
 /// List the customers that each candidate reaches, or each product on the market
@@ -22,9 +21,7 @@ pub(crate) struct Influence {
     flags: Flags<Self>,
 }
 
-impl Asks for Influence {
-    const FORM: &Form = &forms::INFLUENCE;
-}
+asks!(Influence, INFLUENCE);
 
 impl Influence {
     pub(crate) fn run(self) -> Outcome {

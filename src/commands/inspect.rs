@@ -4,18 +4,16 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use clap::Args;
-use kmac_engine::Decimal;
 use kmac_input::{ColumnKind, ColumnReport, Inspection, Separator, inspect};
-use serde::{Serialize, Serializer};
-use serde_json::{Value, json};
-
-use crate::args::{Asks, Flags};
-use crate::stdout::print;
-use crate::terminal::say;
 use kmac_job::failure::Outcome;
-use kmac_job::request::{Form, forms};
 use kmac_present::cluster::{Fields, field_lines};
 use kmac_present::{Format, Grid, Number, write_json};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use crate::args::{Flags, asks};
+use crate::stdout::print;
+use crate::terminal::say;
 
 /// Show how a file is read: its encoding, separator and header, and each column's kind, unit, range
 /// and gaps
@@ -28,9 +26,7 @@ pub(crate) struct Inspect {
     flags: Flags<Self>,
 }
 
-impl Asks for Inspect {
-    const FORM: &Form = &forms::INSPECT;
-}
+asks!(Inspect, INSPECT);
 
 #[derive(Serialize)]
 struct Json<'a> {
@@ -44,23 +40,10 @@ struct Column<'a> {
     name: &'a str,
     kind: &'static str,
     unit: &'a str,
-    min: Option<End>,
-    max: Option<End>,
+    min: Option<Number>,
+    max: Option<Number>,
     gaps: usize,
     remarks: &'a [String],
-}
-
-/// An end of a column's range. JSON has no number for `Unlimited`.
-struct End(Decimal);
-
-impl Serialize for End {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        if self.0.is_unlimited() {
-            serializer.collect_str(&self.0)
-        } else {
-            Number(self.0).serialize(serializer)
-        }
-    }
 }
 
 impl Inspect {
@@ -75,58 +58,41 @@ impl Inspect {
             let file = file(&inspection).into_iter().collect();
             return print(|out| write_json(out, &Json { file, columns }));
         }
-        let mut grid = Grid::new(
-            ["column", "kind", "unit", "min", "max", "gaps", "remarks"],
-            &[0, 1, 2, 6],
-        );
-        for Column {
-            name,
-            kind,
-            unit,
-            min,
-            max,
-            gaps,
-            remarks,
-        } in columns
-        {
-            let [min, max] =
-                [min, max].map(|end| end.map_or(String::new(), |end| end.0.to_string()));
-            grid.push([
-                name.to_owned(),
-                kind.to_owned(),
-                unit.to_owned(),
-                min,
-                max,
-                gaps.to_string(),
-                remarks.join("; "),
-            ]);
+        let grid = grid(columns);
+        if format == Format::Csv {
+            return print(|out| grid.write_csv(out));
+        }
+        let mut fields = file(&inspection);
+        fields.retain(|(name, _)| *name != "gzipped");
+        for (name, value) in &mut fields {
+            if *name == "header_row" && value.is_null() {
+                *value = json!("none");
+            }
         }
         print(|out| {
-            if format == Format::Csv {
-                return grid.write_csv(out);
-            }
-            let spelled = |(name, value): (&'static str, Value)| {
-                (
-                    name,
-                    if name == "header_row" && value.is_null() {
-                        json!("none")
-                    } else {
-                        value
-                    },
-                )
-            };
-            field_lines(
-                file(&inspection)
-                    .into_iter()
-                    .filter(|(name, _)| *name != "gzipped")
-                    .map(spelled)
-                    .collect(),
-            )
-            .write_table(out)?;
+            field_lines(fields).write_table(out)?;
             writeln!(out)?;
             grid.write_table(out)
         })
     }
+}
+
+fn grid(columns: Vec<Column>) -> Grid {
+    let header = ["column", "kind", "unit", "min", "max", "gaps", "remarks"];
+    let mut grid = Grid::new(header, &[0, 1, 2, 6]);
+    let spelled = |end: Option<Number>| end.map_or(String::new(), |end| end.0.to_string());
+    for column in columns {
+        grid.push([
+            column.name.to_owned(),
+            column.kind.to_owned(),
+            column.unit.to_owned(),
+            spelled(column.min),
+            spelled(column.max),
+            column.gaps.to_string(),
+            column.remarks.join("; "),
+        ]);
+    }
+    grid
 }
 
 fn file(inspection: &Inspection) -> Fields {
@@ -159,7 +125,10 @@ fn column(report: &ColumnReport) -> Column<'_> {
         ColumnKind::Empty => "empty",
         _ => "text",
     };
-    let (min, max) = report.range.map(|(min, max)| (End(min), End(max))).unzip();
+    let (min, max) = report
+        .range
+        .map(|(min, max)| (Number(min), Number(max)))
+        .unzip();
     Column {
         name: &report.name,
         kind,

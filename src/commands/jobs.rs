@@ -6,13 +6,12 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 use kmac_job::Spelling;
 use kmac_job::failure::{Failure, Outcome};
-use kmac_job::request::{Form, forms};
 use kmac_job::session::{Found, write_report};
 use kmac_present::influence::Printer;
 use kmac_present::{Answer, Format, cluster, scores};
 use kmac_proto::v1;
 
-use crate::args::{Asks, Flags};
+use crate::args::{Flags, asks};
 use crate::console::Console;
 
 /// List, follow, fetch, cancel and delete a cluster's jobs
@@ -27,9 +26,7 @@ pub(crate) struct Jobs {
     flags: Flags<Self>,
 }
 
-impl Asks for Jobs {
-    const FORM: &Form = &forms::LISTING;
-}
+asks!(Jobs, LISTING);
 
 #[derive(Subcommand)]
 enum Action {

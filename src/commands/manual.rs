@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::{Args, Command};
 use clap_complete::Shell;
+use kmac_job::failure::{Failure, Outcome};
 
 use crate::stdout::print;
-use kmac_job::failure::{Failure, Outcome};
 
 /// Print a script that completes kmac's commands in a shell
 #[derive(Args)]

@@ -2,12 +2,10 @@
 
 use clap::{Args, Subcommand};
 use kmac_job::failure::Outcome;
-use kmac_job::request::{Form, forms};
 use kmac_present::cluster::{market, write_list, write_one};
 use kmac_present::printable;
-use kmac_proto::{message, v1};
 
-use crate::args::{Asks, Flags};
+use crate::args::{Flags, asks};
 use crate::console::Console;
 
 /// Upload, list and delete a cluster's markets
@@ -21,13 +19,9 @@ pub(crate) struct Markets {
     flags: Flags<Self>,
 }
 
-impl Asks for Markets {
-    const FORM: &Form = &forms::LISTING;
-}
+asks!(Markets, LISTING);
 
-impl Asks for Action {
-    const FORM: &Form = &forms::UPLOAD;
-}
+asks!(Action, UPLOAD);
 
 #[derive(Subcommand)]
 enum Action {
@@ -64,16 +58,7 @@ impl Markets {
                 let stored = remote.market(&id)?;
                 console.print(|out| write_one(out, &stored, market, format))
             }
-            Action::Delete { id, with_jobs } => {
-                let request = message!(v1::DeleteMarketRequest {
-                    market_id: id,
-                    delete_jobs: with_jobs,
-                });
-                remote.call(request, async |client, request| {
-                    client.markets().delete_market(request).await
-                })?;
-                Ok(())
-            }
+            Action::Delete { id, with_jobs } => remote.delete_market(id, with_jobs),
         }
     }
 }

@@ -2,10 +2,9 @@
 
 use clap::Args;
 use kmac_job::failure::Outcome;
-use kmac_job::request::{Form, forms};
 use kmac_present::Answer;
 
-use crate::args::{Asks, Flags};
+use crate::args::{Flags, asks};
 use crate::console::Console;
 
 /// List the products that one customer would consider: acceptable ones that no other beats
@@ -17,9 +16,7 @@ pub(crate) struct Skyline {
     flags: Flags<Self>,
 }
 
-impl Asks for Skyline {
-    const FORM: &Form = &forms::SKYLINE;
-}
+asks!(Skyline, SKYLINE);
 
 impl Skyline {
     pub(crate) fn run(self) -> Outcome {

@@ -3,11 +3,11 @@
 use clap::Args;
 use kmac_job::Spelling;
 use kmac_job::failure::Outcome;
-use kmac_job::request::{Form, Request, forms};
+use kmac_job::request::Request;
 use kmac_job::session::write_report;
 use kmac_present::Answer;
 
-use crate::args::{Asks, Flags};
+use crate::args::{Flags, asks};
 use crate::console::{Console, use_threads};
 
 /// Pick the k candidates that together reach the most customers, or earn the most
@@ -25,9 +25,7 @@ pub(crate) struct Solve {
     flags: Flags<Self>,
 }
 
-impl Asks for Solve {
-    const FORM: &Form = &forms::SOLVE;
-}
+asks!(Solve, SOLVE);
 
 /// Score a lineup that you name, against the best of its length
 #[derive(Args)]
@@ -38,9 +36,7 @@ pub(crate) struct Evaluate {
     flags: Flags<Self>,
 }
 
-impl Asks for Evaluate {
-    const FORM: &Form = &forms::EVALUATE;
-}
+asks!(Evaluate, EVALUATE);
 
 impl Solve {
     pub(crate) fn run(self) -> Outcome {

@@ -2,11 +2,10 @@
 
 use clap::Args;
 use kmac_job::failure::Outcome;
-use kmac_job::request::{Form, forms};
 use kmac_present::printable;
 use kmac_proto::v1;
 
-use crate::args::{Asks, Flags};
+use crate::args::{Flags, asks};
 use crate::console::Console;
 
 /// Start a job on a cluster and print its id. Without -k, --target-reach or --budget, it finds
@@ -21,9 +20,7 @@ pub(crate) struct Submit {
     flags: Flags<Self>,
 }
 
-impl Asks for Submit {
-    const FORM: &Form = &forms::SUBMIT;
-}
+asks!(Submit, SUBMIT);
 
 impl Submit {
     pub(crate) fn run(self) -> Outcome {

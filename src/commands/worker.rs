@@ -6,12 +6,12 @@ use std::time::Duration;
 
 use bytesize::ByteSize;
 use clap::Args;
+use kmac_job::failure::{Failure, Outcome};
+use kmac_job::request::DEFAULT_ADDRESS;
 use kmac_worker::{Config, WorkError};
 
-use crate::args::{Asks, Flags, ServiceArgs, values};
+use crate::args::{Flags, ServiceArgs, asks, values};
 use crate::runtime::stop_signal;
-use kmac_job::failure::{Failure, Outcome};
-use kmac_job::request::{DEFAULT_ADDRESS, Form, forms};
 
 /// The async side only moves messages, so one thread of it serves many that search.
 const SEARCHERS_PER_ASYNC_THREAD: usize = 32;
@@ -51,9 +51,7 @@ pub(crate) struct Worker {
     service: ServiceArgs,
 }
 
-impl Asks for Worker {
-    const FORM: &Form = &forms::WORKER;
-}
+asks!(Worker, WORKER);
 
 impl Worker {
     pub(crate) fn run(self) -> Outcome {

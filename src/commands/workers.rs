@@ -2,10 +2,9 @@
 
 use clap::Args;
 use kmac_job::failure::Outcome;
-use kmac_job::request::{Form, forms};
 use kmac_present::cluster::{worker, write_list};
 
-use crate::args::{Asks, Flags};
+use crate::args::{Flags, asks};
 use crate::console::Console;
 
 /// List a cluster's workers
@@ -15,9 +14,7 @@ pub(crate) struct Workers {
     flags: Flags<Self>,
 }
 
-impl Asks for Workers {
-    const FORM: &Form = &forms::LISTING;
-}
+asks!(Workers, LISTING);
 
 impl Workers {
     pub(crate) fn run(self) -> Outcome {

@@ -38,6 +38,18 @@ fn the_readme_shows_what_its_command_prints() {
 }
 
 #[test]
+fn the_readmes_first_command_needs_no_release_build_and_prints_what_is_shown() {
+    let readme = include_str!("../../README.md").replace("\\\n", "");
+    let first = readme.split("```sh\n").nth(1).unwrap().lines().next();
+    let command = first.unwrap().strip_prefix("cargo run -- ").unwrap();
+    let (code, printed, notes) = kmac(command, &[])
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .run();
+    assert!(code == Some(0) && readme.contains(&printed), "{printed}");
+    assert!(!notes.contains("warning"), "{notes}");
+}
+
+#[test]
 fn the_page_on_wishes_shows_what_its_commands_print() {
     let page = include_str!("../../docs/wishes.md").replace("\\\n", "");
     let examples = Vec::from_iter(page.split("```sh\ncd ").skip(1));

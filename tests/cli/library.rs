@@ -32,7 +32,10 @@ fn identity(authority: &CertifiedIssuer<KeyPair>) -> (Vec<u8>, Vec<u8>) {
 
 async fn workers(connection: &Connection) -> Option<Vec<v1::Worker>> {
     let client = Client::connect(connection).await.ok()?;
-    let listed = client.cluster().list_workers(v1::ListWorkersRequest::default()).await;
+    let listed = client
+        .cluster()
+        .list_workers(v1::ListWorkersRequest::default())
+        .await;
     Some(listed.ok()?.into_inner().workers)
 }
 
@@ -54,13 +57,14 @@ async fn a_team_sees_a_worker_through_mutual_tls() {
     assert_eq!(config.limits.memory_bytes, Some(1 << 30));
 
     let (certificate, key) = identity(&authority);
-    let anonymous = Connection::new(address.to_string()).with_ca_certificate(authority.pem().into());
+    let anonymous =
+        Connection::new(address.to_string()).with_ca_certificate(authority.pem().into());
     let certified = anonymous.clone().with_identity(certificate, key);
     let worker = kmac_worker::Config::new(certified.clone().with_token(token("workers")))
         .with_name("inside")
         .with_threads(NonZeroUsize::new(3).unwrap())
         .with_metrics_listen(worker_metrics);
-    let test = async {
+    let test = async move {
         let team = certified.with_token(token("the-reds"));
         let joined = loop {
             match workers(&team).await.and_then(|mut all| all.pop()) {
@@ -69,14 +73,29 @@ async fn a_team_sees_a_worker_through_mutual_tls() {
             }
         };
         assert_eq!((joined.name.as_str(), joined.threads), ("inside", 3));
-        assert!(workers(&anonymous.with_token(token("the-reds"))).await.is_none());
+        assert!(
+            workers(&anonymous.with_token(token("the-reds")))
+                .await
+                .is_none()
+        );
         for metrics in [coordinator_metrics, worker_metrics] {
-            let probe = move || kmac(&format!("health --metrics-listen {metrics}"), &[]).ok();
-            tokio::task::spawn_blocking(probe).await.unwrap();
+            let probe = move || {
+                kmac(&format!("health --metrics-listen {metrics}"), &[])
+                    .run()
+                    .0
+            };
+            while tokio::task::spawn_blocking(probe).await.unwrap() != Some(0) {
+                tokio::time::sleep(PAUSE).await;
+            }
         }
     };
     // Spawned, since a program must be able to send either future to another thread.
-    let working = async { tokio::spawn(kmac_worker::work(worker, test)).await.unwrap().unwrap() };
+    let working = async {
+        tokio::spawn(kmac_worker::work(worker, test))
+            .await
+            .unwrap()
+            .unwrap()
+    };
     tokio::spawn(serve(config, working)).await.unwrap().unwrap();
 }
 
@@ -96,14 +115,19 @@ async fn patience_ends_the_retries() {
     let silent = TcpListener::bind("127.0.0.1:0").unwrap();
     let connection = Connection::new(silent.local_addr().unwrap().to_string());
     let patient = Client::connect(&connection).await.unwrap();
-    let impatient = Client::connect(&connection.with_patience(Duration::ZERO)).await.unwrap();
+    let impatient = Client::connect(&connection.with_patience(Duration::ZERO))
+        .await
+        .unwrap();
     for client in [patient.with_patience(Duration::ZERO), impatient] {
         let calls = std::cell::Cell::new(0);
         let fail = || async {
             calls.set(calls.get() + 1);
             Err::<tonic::Response<()>, _>(tonic::Status::unavailable("away"))
         };
-        assert_eq!(client.retry(fail).await.unwrap_err().code(), Code::Unavailable);
+        assert_eq!(
+            client.retry(fail).await.unwrap_err().code(),
+            Code::Unavailable
+        );
         assert_eq!(calls.get(), 1);
     }
 }

@@ -49,45 +49,12 @@ impl Config {
         }
     }
 
-    /// Sets [`name`](Self::name).
-    #[must_use]
-    pub fn with_name(mut self, name: impl Into<String>) -> Self {
-        self.name = name.into();
-        self
-    }
-
-    /// Sets [`threads`](Self::threads).
-    #[must_use]
-    pub fn with_threads(mut self, threads: NonZeroUsize) -> Self {
-        self.threads = threads;
-        self
-    }
-
-    /// Sets [`cache_bytes`](Self::cache_bytes).
-    #[must_use]
-    pub fn with_cache_bytes(mut self, bytes: u64) -> Self {
-        self.cache_bytes = bytes;
-        self
-    }
-
-    /// Sets [`drain_time`](Self::drain_time).
-    #[must_use]
-    pub fn with_drain_time(mut self, drain_time: Duration) -> Self {
-        self.drain_time = drain_time;
-        self
-    }
-
-    /// Sets [`metrics_listen`](Self::metrics_listen).
-    #[must_use]
-    pub fn with_metrics_listen(mut self, address: SocketAddr) -> Self {
-        self.metrics_listen = Some(address);
-        self
-    }
-
-    /// Sets [`portable`](Self::portable).
-    #[must_use]
-    pub fn with_portable(mut self, portable: bool) -> Self {
-        self.portable = portable;
-        self
+    kmac_engine::setters! {
+        with_name(name: impl Into<String>) => name = name.into();
+        with_threads(threads: NonZeroUsize) => threads = threads;
+        with_cache_bytes(bytes: u64) => cache_bytes = bytes;
+        with_drain_time(drain_time: Duration) => drain_time = drain_time;
+        with_metrics_listen(address: SocketAddr) => metrics_listen = Some(address);
+        with_portable(portable: bool) => portable = portable;
     }
 }

@@ -1,6 +1,8 @@
 //! Takes a job through the search for its sets, or through rounds, as its plan and the workers allow.
 
-use kmac_engine::Cancel;
+use std::sync::Arc;
+
+use kmac_engine::{Cancel, Weights};
 use kmac_node::level;
 use kmac_proto::v1;
 use tonic::{Code, Status};
@@ -59,11 +61,7 @@ impl Router {
         };
         work.status
             .send_modify(|job| job.set_state(v1::JobState::Selecting));
-        let weights = self
-            .selector
-            .markets
-            .weights(&work.market, Waiter::Job(work.status))
-            .await?;
+        let weights = self.weights(work).await?;
         let rounds = Rounds::begin(work, weights, false);
         let selection = self.selector.select(rounds, goal, sets, interrupt);
         Ok(Some(selection.await?))
@@ -75,11 +73,7 @@ impl Router {
         interrupt: &Cancel,
         has_fallback: bool,
     ) -> Result<Option<v1::Lineup>, Halt> {
-        let weights = self
-            .selector
-            .markets
-            .weights(&work.market, Waiter::Job(work.status))
-            .await?;
+        let weights = self.weights(work).await?;
         work.status.send_modify(|job| job.sets_on_demand = true);
         let mut rounds = Rounds::begin(work, weights, has_fallback);
         let Some(goal) = &work.record.spec.goal else {
@@ -90,6 +84,11 @@ impl Router {
             .selector
             .select(rounds, goal, Sets::OnDemand, interrupt);
         selection.await.map(Some)
+    }
+
+    async fn weights(&self, work: &Work<'_>) -> Result<Arc<Weights>, Status> {
+        let waiter = Waiter::Job(work.status);
+        self.selector.markets.weights(&work.market, waiter).await
     }
 
     /// Goes back to storing sets, until all are stored or a newer worker comes.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use kmac_proto::Token;
 use prometheus_client::metrics::counter::Counter;
 use tonic::service::Interceptor;
+use tonic::service::interceptor::InterceptedService;
 use tonic::{Request, Status};
 
 use crate::accounts::{Account, Accounts};
@@ -19,6 +20,12 @@ pub(super) struct ClientGuard {
 pub(super) struct WorkerGuard {
     pub(super) token: Option<Token>,
     pub(super) refused: Counter,
+}
+
+impl ClientGuard {
+    pub(super) fn before<S>(&self, service: S) -> InterceptedService<S, Self> {
+        InterceptedService::new(service, self.clone())
+    }
 }
 
 impl Interceptor for ClientGuard {

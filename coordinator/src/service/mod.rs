@@ -16,7 +16,6 @@ mod workers;
 
 use std::sync::Arc;
 
-use kmac_proto::Token;
 use kmac_proto::v1::analysis_service_server::AnalysisServiceServer;
 use kmac_proto::v1::backup_service_server::BackupServiceServer;
 use kmac_proto::v1::cluster_service_server::ClusterServiceServer;
@@ -24,6 +23,7 @@ use kmac_proto::v1::job_service_server::JobServiceServer;
 use kmac_proto::v1::market_service_server::MarketServiceServer;
 use kmac_proto::v1::score_service_server::ScoreServiceServer;
 use kmac_proto::v1::worker_service_server::WorkerServiceServer;
+use kmac_proto::{MAX_JOB_BYTES, Token};
 use tonic::server::NamedService;
 use tonic::service::Routes;
 use tonic::service::interceptor::InterceptedService;
@@ -87,36 +87,16 @@ pub(crate) async fn routes(
         builder.register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
     };
     let compiled_in = "the descriptors are compiled in";
+    let jobs = JobServiceServer::new(service.clone()).max_decoding_message_size(MAX_JOB_BYTES);
+    let workers = WorkerServiceServer::new(service.clone());
     Routes::new(health)
         .add_service(reflection().build_v1().expect(compiled_in))
         .add_service(reflection().build_v1alpha().expect(compiled_in))
-        .add_service(InterceptedService::new(
-            MarketServiceServer::new(service.clone()),
-            client.clone(),
-        ))
-        .add_service(InterceptedService::new(
-            JobServiceServer::new(service.clone())
-                .max_decoding_message_size(kmac_proto::MAX_JOB_BYTES),
-            client.clone(),
-        ))
-        .add_service(InterceptedService::new(
-            ScoreServiceServer::new(service.clone()),
-            client.clone(),
-        ))
-        .add_service(InterceptedService::new(
-            AnalysisServiceServer::new(service.clone()),
-            client.clone(),
-        ))
-        .add_service(InterceptedService::new(
-            BackupServiceServer::new(service.clone()),
-            client.clone(),
-        ))
-        .add_service(InterceptedService::new(
-            ClusterServiceServer::new(service.clone()),
-            client,
-        ))
-        .add_service(InterceptedService::new(
-            WorkerServiceServer::new(service),
-            worker,
-        ))
+        .add_service(client.before(MarketServiceServer::new(service.clone())))
+        .add_service(client.before(jobs))
+        .add_service(client.before(ScoreServiceServer::new(service.clone())))
+        .add_service(client.before(AnalysisServiceServer::new(service.clone())))
+        .add_service(client.before(BackupServiceServer::new(service.clone())))
+        .add_service(client.before(ClusterServiceServer::new(service)))
+        .add_service(InterceptedService::new(workers, worker))
 }

@@ -3,6 +3,7 @@
 use rusqlite::{Connection, params};
 
 use super::batches::Batch;
+use super::cached::Cached;
 use super::checksum::{decode_checked, encode_checked};
 use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
@@ -20,23 +21,19 @@ pub(crate) struct AnswerKey {
 impl Store {
     pub(crate) fn put_answers(&self, key: AnswerKey, batches: &[Batch]) -> Result<(), StoreError> {
         let blobs: Vec<_> = batches.iter().map(encode_checked).collect();
-        self.add(
-            Durability::Lazy,
-            blobs.iter().map(Vec::len).sum(),
-            |database| {
-                if let Some(job) = key.job {
-                    runs::forget_crashes(database, job)?;
-                }
-                raise_format(database, SECOND_FORMAT)?;
-                let insert =
-                    "INSERT INTO answers (search, job, question, batch) VALUES (?, ?, ?, ?)";
-                let mut insert = database.prepare_cached(insert)?;
-                for blob in &blobs {
-                    insert.execute(params![key.search, key.job, key.question, blob])?;
-                }
-                Ok(())
-            },
-        )
+        let bytes = blobs.iter().map(Vec::len).sum();
+        self.add(Durability::Lazy, bytes, |database| {
+            if let Some(job) = key.job {
+                runs::forget_crashes(database, job)?;
+            }
+            raise_format(database, SECOND_FORMAT)?;
+            let insert = "INSERT INTO answers (search, job, question, batch) VALUES (?, ?, ?, ?)";
+            let mut insert = database.prepare_cached(insert)?;
+            for blob in &blobs {
+                insert.execute(params![key.search, key.job, key.question, blob])?;
+            }
+            Ok(())
+        })
     }
 
     /// The sound answers. Whatever a damaged one said is asked again.
@@ -68,8 +65,7 @@ impl Store {
 /// Removes the answers that only this job needed.
 pub(super) fn remove_of(database: &Connection, job: i64) -> Result<(), StoreError> {
     let delete = "DELETE FROM answers WHERE job = ?";
-    database.prepare_cached(delete)?.execute([job])?;
-    Ok(())
+    database.run(delete, [job])
 }
 
 #[cfg(test)]

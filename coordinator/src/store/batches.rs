@@ -39,18 +39,15 @@ pub(crate) type Numbered = (i64, Result<Batch, StoreError>);
 impl Store {
     pub(crate) fn put_batches(&self, search: i64, batches: &[Batch]) -> Result<(), StoreError> {
         let blobs: Vec<_> = batches.iter().map(encode_checked).collect();
-        self.add(
-            Durability::Lazy,
-            blobs.iter().map(Vec::len).sum(),
-            |database| {
-                let mut insert =
-                    database.prepare_cached("INSERT INTO batches (search, batch) VALUES (?, ?)")?;
-                for blob in &blobs {
-                    insert.execute(params![search, blob])?;
-                }
-                Ok(())
-            },
-        )
+        let bytes = blobs.iter().map(Vec::len).sum();
+        self.add(Durability::Lazy, bytes, |database| {
+            let mut insert =
+                database.prepare_cached("INSERT INTO batches (search, batch) VALUES (?, ?)")?;
+            for blob in &blobs {
+                insert.execute(params![search, blob])?;
+            }
+            Ok(())
+        })
     }
 
     /// The next few batches after number `after`. None means that there are no more yet.

@@ -1,7 +1,8 @@
 //! Who has each market, and what each team stores.
 
-use rusqlite::{Connection, OptionalExtension, params};
+use rusqlite::{Connection, params};
 
+use super::cached::Cached;
 use super::error::StoreError;
 use super::{Owner, Store, unix_now};
 
@@ -13,13 +14,10 @@ pub(super) const JOBS_ON_MARKET: &str = "FROM jobs LEFT JOIN team_jobs ON team_j
 pub(super) fn hold(database: &Connection, id: &str, owner: &Owner) -> Result<(), StoreError> {
     let now = unix_now();
     let hold = "INSERT INTO holders VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET used_at = ?3";
-    database
-        .prepare_cached(hold)?
-        .execute(params![id, owner.name(), now])?;
+    database.run(hold, params![id, owner.name(), now])?;
     // The first release goes by this.
     let touch = "UPDATE markets SET used_at = ? WHERE id = ?";
-    database.prepare_cached(touch)?.execute(params![now, id])?;
-    Ok(())
+    database.run(touch, params![now, id])
 }
 
 /// When the owner last used the market. It fails unless they see it: its id alone gives no right.
@@ -27,9 +25,8 @@ pub(super) fn last_use(database: &Connection, id: &str, owner: &Owner) -> Result
     let query = "SELECT coalesce(holders.used_at, 0) FROM markets
                  LEFT JOIN holders ON market_id = id AND team = ?2
                  WHERE id = ?1 AND ?2 IN ('', team)";
-    let mut query = database.prepare_cached(query)?;
-    let found = query.query_row(params![id, owner.name()], |row| row.get(0));
-    found.optional()?.ok_or_else(|| StoreError::no_market(id))
+    let found = database.value(query, params![id, owner.name()])?;
+    found.ok_or_else(|| StoreError::no_market(id))
 }
 
 impl Store {
@@ -50,10 +47,7 @@ impl Store {
             UNION ALL
             SELECT max(bytes) FROM team_jobs JOIN jobs ON number = team_jobs.job
             WHERE team = ?1 GROUP BY search)";
-        self.read(|database| {
-            let mut query = database.prepare_cached(query)?;
-            Ok(query.query_row([team.name()], |row| row.get(0))?)
-        })
+        self.read(|database| Ok(database.value(query, [team.name()])?.unwrap_or(0)))
     }
 }
 
@@ -66,6 +60,5 @@ pub(super) fn measure(database: &Connection, job: i64) -> Result<(), StoreError>
             + (SELECT coalesce(sum(length(batch)), 0) FROM answers WHERE search = jobs.search)
             + (SELECT coalesce(sum(length(details)), 0) FROM details WHERE details.job = ?1)
         FROM jobs WHERE number = ?1) WHERE job = ?1";
-    database.prepare_cached(update)?.execute([job])?;
-    Ok(())
+    database.run(update, [job])
 }

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use kmac_proto::{message, v1};
-use rusqlite::{OptionalExtension, Params, Row, params};
+use rusqlite::{Params, Row, params};
 
+use super::cached::Cached;
 use super::checksum::{decode_checked, encode_checked};
 use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
@@ -63,25 +64,10 @@ const COLUMNS: &str = "
 fn record(row: &Row) -> rusqlite::Result<JobRecord> {
     let job: Vec<u8> = row.get(3)?;
     let spec: Vec<u8> = row.get(4)?;
-    let what = Part::JobRecord;
-    let (job, spec) =
-        match decode_checked(&job, what).and_then(|job| Ok((job, decode_checked(&spec, what)?))) {
-            Ok(both) => both,
-            Err(error) => {
-                let failure = Some(message!(v1::Failure {
-                    code: tonic::Code::DataLoss.into(),
-                    message: error.to_string()
-                }));
-                (
-                    message!(v1::Job {
-                        id: row.get(2)?,
-                        state: v1::JobState::Failed.into(),
-                        failure
-                    }),
-                    Spec::default(),
-                )
-            }
-        };
+    let (job, spec) = match decode_record(&job, &spec) {
+        Ok(both) => both,
+        Err(error) => (failed(row.get(2)?, &error), Spec::default()),
+    };
     Ok(JobRecord {
         number: row.get(0)?,
         search: row.get(1)?,
@@ -90,6 +76,18 @@ fn record(row: &Row) -> rusqlite::Result<JobRecord> {
         owner: Owner::named(&row.get::<_, String>(5)?),
         crashes: row.get(6)?,
     })
+}
+
+fn decode_record(job: &[u8], spec: &[u8]) -> Result<(v1::Job, Spec), StoreError> {
+    let part = Part::JobRecord;
+    Ok((decode_checked(job, part)?, decode_checked(spec, part)?))
+}
+
+fn failed(id: String, error: &StoreError) -> v1::Job {
+    let (code, message) = (tonic::Code::DataLoss.into(), error.to_string());
+    let failure = Some(message!(v1::Failure { code, message }));
+    let state = v1::JobState::Failed.into();
+    message!(v1::Job { id, state, failure })
 }
 
 impl Store {
@@ -135,15 +133,11 @@ impl Store {
             ])?;
             if let Some(details) = &details {
                 let insert = "INSERT INTO details (job, details) VALUES (?, ?)";
-                database
-                    .prepare_cached(insert)?
-                    .execute(params![number, details])?;
+                database.run(insert, params![number, details])?;
             }
             if !owner.is_operator() {
                 let insert = "INSERT INTO team_jobs VALUES (?, ?, ?)";
-                database
-                    .prepare_cached(insert)?
-                    .execute(params![number, owner.name(), bytes])?;
+                database.run(insert, params![number, owner.name(), bytes])?;
             }
             Ok(JobRecord {
                 number,
@@ -165,12 +159,8 @@ impl Store {
     ) -> Result<(), StoreError> {
         self.free(Durability::Synced, |database| {
             let update = "UPDATE jobs SET ended_at = ?, job = ?, lineup = ? WHERE number = ?";
-            database.prepare_cached(update)?.execute(params![
-                unix_now(),
-                encode_checked(job),
-                lineup.map(encode_checked),
-                record.number
-            ])?;
+            let (ended, lineup) = (encode_checked(job), lineup.map(encode_checked));
+            database.run(update, (unix_now(), ended, lineup, record.number))?;
             answers::remove_of(database, record.number)?;
             runs::remove(database, record.number)?;
             holders::hold(database, &job.market_id, &record.owner)?;
@@ -180,12 +170,9 @@ impl Store {
 
     /// A job that `asker` does not see is missing.
     pub(crate) fn job(&self, asker: &Owner, id: &str) -> Result<JobRecord, StoreError> {
-        self.select_jobs(
-            "WHERE id = ?1 AND ?2 IN ('', team)",
-            params![id, asker.name()],
-        )?
-        .pop()
-        .ok_or_else(|| StoreError::no_job(id))
+        let condition = "WHERE id = ?1 AND ?2 IN ('', team)";
+        let mut found = self.select_jobs(condition, [id, asker.name()])?;
+        found.pop().ok_or_else(|| StoreError::no_job(id))
     }
 
     pub(crate) fn job_by_request(
@@ -235,16 +222,9 @@ impl Store {
     }
 
     pub(crate) fn candidates(&self, job: &JobRecord) -> Result<v1::Table, StoreError> {
-        decode_checked(
-            &self
-                .blob(
-                    "SELECT candidates FROM searches WHERE number = ?",
-                    job.search,
-                    job,
-                )?
-                .unwrap_or_default(),
-            Part::Candidates,
-        )
+        let query = "SELECT candidates FROM searches WHERE number = ?";
+        let blob = self.blob(query, job.search, job)?.unwrap_or_default();
+        decode_checked(&blob, Part::Candidates)
     }
 
     pub(crate) fn details(&self, job: &JobRecord) -> Result<v1::Details, StoreError> {
@@ -262,12 +242,7 @@ impl Store {
         number: i64,
         job: &JobRecord,
     ) -> Result<Option<Vec<u8>>, StoreError> {
-        let found = self.read(|database| {
-            Ok(database
-                .prepare_cached(query)?
-                .query_row([number], |row| row.get(0))
-                .optional()?)
-        })?;
+        let found = self.read(|database| database.value(query, [number]))?;
         found.ok_or_else(|| StoreError::no_job(&job.job.id))
     }
 

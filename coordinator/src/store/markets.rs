@@ -6,8 +6,9 @@ use std::time::{Duration, SystemTime};
 
 use kmac_engine::Market;
 use kmac_proto::{MarketBuilder, market_format, market_id, market_pieces, message, v1};
-use rusqlite::{Connection, OptionalExtension, params};
+use rusqlite::{Connection, params};
 
+use super::cached::Cached;
 use super::checksum::{decode_checked, encode_checked};
 use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
@@ -63,15 +64,8 @@ impl Store {
             holders::hold(database, &stored.id, owner)?;
             let insert =
                 "INSERT OR REPLACE INTO markets (id, bytes, used_at, market) VALUES (?, ?, ?, ?)";
-            Ok(database.execute(
-                insert,
-                params![
-                    stored.id,
-                    stored.size_bytes,
-                    unix_now(),
-                    encode_checked(&stored)
-                ],
-            )?)
+            let record = encode_checked(&stored);
+            database.run(insert, (&stored.id, stored.size_bytes, unix_now(), record))
         })?;
         Ok(stored)
     }
@@ -97,12 +91,7 @@ impl Store {
     /// Anyone's market, for a job that is on it.
     pub(crate) fn market(&self, id: &str) -> Result<v1::Market, StoreError> {
         let query = "SELECT market FROM markets WHERE id = ?";
-        let blob: Option<Vec<u8>> = self.read(|database| {
-            Ok(database
-                .prepare_cached(query)?
-                .query_row([id], |row| row.get(0))
-                .optional()?)
-        })?;
+        let blob: Option<Vec<u8>> = self.read(|database| database.value(query, [id]))?;
         decode_record(&blob.ok_or_else(|| StoreError::no_market(id))?)
     }
 
@@ -209,9 +198,7 @@ impl Store {
             LEFT JOIN team_jobs ON team_jobs.job = jobs.number WHERE coalesce(team, '') = ?1)";
         let oldest = unix_now().saturating_sub(retention.as_secs());
         let removed = self.free(Durability::Synced, |database| {
-            database
-                .prepare_cached(delete)?
-                .execute(params![owner.name(), oldest])?;
+            database.run(delete, params![owner.name(), oldest])?;
             remove_unheld(database)
         })?;
         if removed > 0 {

@@ -4,6 +4,7 @@
 
 mod answers;
 mod batches;
+mod cached;
 mod checksum;
 mod database;
 mod error;
@@ -30,6 +31,7 @@ use tonic::Status;
 
 pub(crate) use self::answers::AnswerKey;
 pub(crate) use self::batches::Batch;
+use self::cached::Cached;
 pub(crate) use self::error::{Part, StoreError};
 pub(crate) use self::jobs::{JobRecord, NewSearch, Spec};
 pub(crate) use self::owner::Owner;
@@ -123,11 +125,7 @@ impl Store {
             "SELECT {more} + (SELECT coalesce(sum(bytes), 0) FROM markets)
              FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
         );
-        self.read(|database| {
-            Ok(database
-                .prepare_cached(&sum)?
-                .query_row([], |row| row.get(0))?)
-        })
+        self.read(|database| Ok(database.value(&sum, [])?.unwrap_or(0)))
     }
 
     pub(crate) fn is_full(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use rusqlite::Connection;
 
+use super::cached::Cached;
 use super::error::StoreError;
 use super::{Durability, Store};
 
@@ -9,10 +10,7 @@ impl Store {
     pub(crate) fn set_running(&self, job: i64, is_running: bool) -> Result<(), StoreError> {
         let mark = "INSERT INTO runs VALUES (?1, ?2, 0) ON CONFLICT DO UPDATE SET running = ?2";
         self.free(Durability::Lazy, |database| {
-            Ok(database
-                .prepare_cached(mark)?
-                .execute((job, is_running))
-                .map(drop)?)
+            database.run(mark, (job, is_running))
         })
     }
 
@@ -20,7 +18,7 @@ impl Store {
     pub(crate) fn stop_runs(&self, has_crashed: bool) -> Result<(), StoreError> {
         let update = "UPDATE runs SET crashes = crashes + ?, running = 0 WHERE running";
         self.free(Durability::Lazy, |database| {
-            Ok(database.execute(update, [has_crashed]).map(drop)?)
+            database.run(update, [has_crashed])
         })
     }
 }
@@ -28,12 +26,10 @@ impl Store {
 /// A job that gets on is in no loop of crashes.
 pub(super) fn forget_crashes(database: &Connection, job: i64) -> Result<(), StoreError> {
     let update = "UPDATE runs SET crashes = 0 WHERE job = ? AND crashes > 0";
-    database.prepare_cached(update)?.execute([job])?;
-    Ok(())
+    database.run(update, [job])
 }
 
 pub(super) fn remove(database: &Connection, job: i64) -> Result<(), StoreError> {
     let delete = "DELETE FROM runs WHERE job = ?";
-    database.prepare_cached(delete)?.execute([job])?;
-    Ok(())
+    database.run(delete, [job])
 }

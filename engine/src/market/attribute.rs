@@ -62,25 +62,10 @@ impl Attribute {
         }
     }
 
-    /// Labels its values with a unit.
-    #[must_use]
-    pub fn with_unit(mut self, unit: impl Into<String>) -> Self {
-        self.unit = unit.into();
-        self
-    }
-
-    /// Sets [`limit`](Self::limit).
-    #[must_use]
-    pub fn with_limit(mut self, limit: Limit) -> Self {
-        self.limit = Some(limit);
-        self
-    }
-
-    /// Sets [`within`](Self::within).
-    #[must_use]
-    pub fn with_within(mut self, distance: Decimal) -> Self {
-        self.within = Some(distance);
-        self
+    crate::setters! {
+        with_unit(unit: impl Into<String>) => unit = unit.into();
+        with_limit(limit: Limit) => limit = Some(limit);
+        with_within(distance: Decimal) => within = Some(distance);
     }
 
     /// Sets [`grades`](Self::grades), lowest first.

@@ -1,6 +1,9 @@
 //! The default algorithm: takes a method for the plain customers, and adds the customers with
 //! wishes.
 
+use kmac_kernel::tree::Trees;
+use kmac_kernel::vector::{Kernel, Value};
+
 use super::by_candidate::{Each, ScratchPool};
 use super::by_customer::{Audience, Pass, ProfileCache};
 use super::choice::{Choice, quicker};
@@ -11,8 +14,6 @@ use super::trees::TreeTask;
 use crate::cancel::Cancelled;
 use crate::data::InfluenceSet;
 use crate::market::Market;
-use kmac_kernel::tree::Trees;
-use kmac_kernel::vector::{Kernel, Value};
 
 /// What a search is to give.
 #[derive(Clone, Copy)]

@@ -4,20 +4,23 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use kmac_kernel::Scratch;
+use kmac_kernel::tree::{Tree, Trees};
+use kmac_kernel::vector::Value;
 use rayon::prelude::*;
 
 use crate::cancel::Cancelled;
 use crate::data::InfluenceSet;
 use crate::search::meter::Meter;
 use crate::search::options::SearchOptions;
-use kmac_kernel::tree::{Tree, Trees};
-use kmac_kernel::vector::Value;
 
 /// Sorting rows is quicker than clearing and scanning a bitmap while fewer than one customer in
 /// this many is reached.
 const SPARSE: usize = 256;
 /// Batches shrink until each thread has this many, so that all end together.
 const BATCHES_PER_THREAD: usize = 4;
+
+/// Rayon is slow to compile, and `dyn` lets both types of value share one copy of it.
+type SearchBatch<'a, R> = &'a (dyn Fn(&[i64]) -> Result<Vec<R>, Cancelled> + Sync);
 
 /// Idle working memory, at most one per thread.
 #[derive(Default)]
@@ -59,7 +62,7 @@ impl<T: Value> Each<'_, T> {
         meter: &Meter,
     ) -> Result<Vec<R>, Cancelled> {
         let dims = self.trees.products.dims;
-        let search_batch: &(dyn Fn(&[i64]) -> Result<Vec<R>, Cancelled> + Sync) = &|batch| {
+        let search_batch: SearchBatch<R> = &|batch| {
             let mut scratch = self.pool.idle().pop().unwrap_or_default();
             let mut results: Vec<R> = Vec::new();
             let mut rows = Vec::new();

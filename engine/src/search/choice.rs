@@ -3,6 +3,7 @@
 
 use std::time::{Duration, Instant};
 
+use kmac_kernel::vector::{Kernel, Value};
 use rayon::prelude::*;
 
 use super::by_candidate::Each;
@@ -12,7 +13,6 @@ use super::method::Method;
 use super::options::SearchOptions;
 use crate::cancel::Cancelled;
 use crate::sample::{GOLDEN, spread};
-use kmac_kernel::vector::{Kernel, Value};
 
 /// With fewer candidates, a batch has too little to share, and a sample would be most of the work.
 const FEW_CANDIDATES: usize = 32;

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use hashbrown::HashMap;
+use kmac_kernel::{beats, window};
 use rayon::prelude::*;
 
 use super::error::SearchError;
@@ -12,7 +13,6 @@ use super::trees::PackedIndex;
 use crate::cancel::{Cancel, Cancelled};
 use crate::data::Table;
 use crate::market::Market;
-use kmac_kernel::{beats, window};
 
 /// What one product costs a candidate, in [units of weight](crate::Weights).
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use hilbert_curve::convert_2d_to_1d;
+use kmac_kernel::vector::{Lanes, WIDTH, lanes};
 use rayon::prelude::*;
 
 use crate::data::{Cells, Decimal, Table};
 use crate::market::MAX_ATTRIBUTES;
-use kmac_kernel::vector::{Lanes, WIDTH, lanes};
 
 /// Ranks are cut to this many bits, which orders far more finely than batches need.
 const MAX_BITS: u32 = u16::BITS;

@@ -44,46 +44,14 @@ impl Default for SearchOptions {
 }
 
 impl SearchOptions {
-    /// Sets [`algorithm`](Self::algorithm).
-    #[must_use]
-    pub fn with_algorithm(mut self, algorithm: Algorithm) -> Self {
-        self.algorithm = algorithm;
-        self
-    }
-
-    /// Sets [`method`](Self::method).
-    #[must_use]
-    pub fn with_method(mut self, method: Method) -> Self {
-        self.method = Some(method);
-        self
-    }
-
-    /// Sets [`batch_size`](Self::batch_size).
-    #[must_use]
-    pub fn with_batch_size(mut self, batch_size: NonZeroUsize) -> Self {
-        self.batch_size = batch_size;
-        self
-    }
-
-    /// Sets [`portable`](Self::portable).
-    #[must_use]
-    pub fn with_portable(mut self, portable: bool) -> Self {
-        self.portable = portable;
-        self
-    }
-
-    /// Sets [`cancel`](Self::cancel).
-    #[must_use]
-    pub fn with_cancel(mut self, cancel: Cancel) -> Self {
-        self.cancel = cancel;
-        self
-    }
-
-    /// Sets [`progress`](Self::progress).
-    #[must_use]
-    pub fn with_progress(mut self, progress: impl Fn(usize) + Send + Sync + 'static) -> Self {
-        self.progress = Some(Arc::new(progress));
-        self
+    crate::setters! {
+        with_algorithm(algorithm: Algorithm) => algorithm = algorithm;
+        with_method(method: Method) => method = Some(method);
+        with_batch_size(batch_size: NonZeroUsize) => batch_size = batch_size;
+        with_portable(portable: bool) => portable = portable;
+        with_cancel(cancel: Cancel) => cancel = cancel;
+        with_progress(progress: impl Fn(usize) + Send + Sync + 'static)
+            => progress = Some(Arc::new(progress));
     }
 }
 

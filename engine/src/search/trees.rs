@@ -1,13 +1,13 @@
 //! A market's two trees, in the narrowest type that holds its values.
 
 use kmac_kernel::tree::Trees;
+#[cfg(target_arch = "x86_64")]
+use kmac_kernel::vector::Avx2;
+use kmac_kernel::vector::{Kernel, NARROW_LIMIT, Portable, Value};
 
 use super::winners::{all_winners, any_rows, winner};
 use crate::cancel::{Cancel, Cancelled};
 use crate::market::{Market, Points, Wants};
-#[cfg(target_arch = "x86_64")]
-use kmac_kernel::vector::Avx2;
-use kmac_kernel::vector::{Kernel, NARROW_LIMIT, Portable, Value};
 
 fn build<T: Value>(market: &Market, cancel: &Cancel) -> Result<Trees<T>, Cancelled> {
     let tree =

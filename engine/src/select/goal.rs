@@ -115,53 +115,14 @@ impl Goal {
         Self::new(Size::Count(k))
     }
 
-    /// Sets [`include`](Self::include).
-    #[must_use]
-    pub fn with_include(mut self, rows: impl IntoIterator<Item = u32>) -> Self {
-        self.include = rows.into_iter().collect();
-        self
-    }
-
-    /// Sets [`exclude`](Self::exclude).
-    #[must_use]
-    pub fn with_exclude(mut self, rows: impl IntoIterator<Item = u32>) -> Self {
-        self.exclude = rows.into_iter().collect();
-        self
-    }
-
-    /// Sets [`exact`](Self::exact).
-    #[must_use]
-    pub fn with_exact(mut self, exact: bool) -> Self {
-        self.exact = exact;
-        self
-    }
-
-    /// Sets [`time_limit`](Self::time_limit).
-    #[must_use]
-    pub fn with_time_limit(mut self, time_limit: Duration) -> Self {
-        self.time_limit = Some(time_limit);
-        self
-    }
-
-    /// Sets [`bound_effort`](Self::bound_effort).
-    #[must_use]
-    pub fn with_bound_effort(mut self, bound_effort: u32) -> Self {
-        self.bound_effort = bound_effort;
-        self
-    }
-
-    /// Sets [`memory_limit`](Self::memory_limit).
-    #[must_use]
-    pub fn with_memory_limit(mut self, bytes: u64) -> Self {
-        self.memory_limit = bytes;
-        self
-    }
-
-    /// Sets [`constraints`](Self::constraints).
-    #[must_use]
-    pub fn with_constraints(mut self, constraints: Constraints) -> Self {
-        self.constraints = constraints;
-        self
+    crate::setters! {
+        with_include(rows: impl IntoIterator<Item = u32>) => include = rows.into_iter().collect();
+        with_exclude(rows: impl IntoIterator<Item = u32>) => exclude = rows.into_iter().collect();
+        with_exact(exact: bool) => exact = exact;
+        with_time_limit(time_limit: Duration) => time_limit = Some(time_limit);
+        with_bound_effort(bound_effort: u32) => bound_effort = bound_effort;
+        with_memory_limit(bytes: u64) => memory_limit = bytes;
+        with_constraints(constraints: Constraints) => constraints = constraints;
     }
 
     /// Whether it rules out some lineups of its length, which the bound then does not cover.

@@ -73,25 +73,11 @@ pub struct SelectOptions {
 }
 
 impl SelectOptions {
-    /// Sets [`cancel`](Self::cancel).
-    #[must_use]
-    pub fn with_cancel(mut self, cancel: Cancel) -> Self {
-        self.cancel = cancel;
-        self
-    }
-
-    /// Sets [`interrupt`](Self::interrupt).
-    #[must_use]
-    pub fn with_interrupt(mut self, interrupt: Cancel) -> Self {
-        self.interrupt = interrupt;
-        self
-    }
-
-    /// Sets [`progress`](Self::progress).
-    #[must_use]
-    pub fn with_progress(mut self, progress: impl Fn(SelectStep) + Send + Sync + 'static) -> Self {
-        self.progress = Some(Arc::new(progress));
-        self
+    crate::setters! {
+        with_cancel(cancel: Cancel) => cancel = cancel;
+        with_interrupt(interrupt: Cancel) => interrupt = interrupt;
+        with_progress(progress: impl Fn(SelectStep) + Send + Sync + 'static)
+            => progress = Some(Arc::new(progress));
     }
 
     pub(crate) fn report(&self, step: SelectStep) {

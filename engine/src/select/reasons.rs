@@ -1,7 +1,6 @@
 //! Why each pick is in the lineup.
 
-use std::cmp::Reverse;
-
+use super::ranking::Scored;
 use crate::data::{InfluenceSet, Weights, members};
 
 /// A picked candidate. Amounts are in [units of weight](Weights), which without weights are
@@ -46,20 +45,6 @@ struct Coverage {
     shared: InfluenceSet,
 }
 
-/// What a row would add in the place of a pick. The greater offer adds more, or is the earlier row.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Offer {
-    adds: u64,
-    row: Reverse<u32>,
-}
-
-impl Offer {
-    fn new(adds: u64, row: u32) -> Self {
-        let row = Reverse(row);
-        Self { adds, row }
-    }
-}
-
 /// Describes the picks, with replacements from the rows `unpicked`.
 pub(super) fn describe(
     sets: &[InfluenceSet],
@@ -72,8 +57,8 @@ pub(super) fn describe(
     let offers = best_offers(sets, weights, &coverage, picks.len(), unpicked);
     for (pick, offer) in picks.iter_mut().zip(offers) {
         pick.replacement = offer.map(|offer| Replacement {
-            candidate: offer.row.0,
-            reach: reach - pick.unique + offer.adds,
+            candidate: offer.row(),
+            reach: reach - pick.unique + offer.score,
         });
     }
     picks
@@ -107,16 +92,16 @@ fn measure(sets: &[InfluenceSet], weights: &Weights, lineup: &[u32]) -> (Vec<Pic
     (picks, Coverage { owners, shared })
 }
 
-/// Per pick, the row that adds most once the pick is gone.
+/// Per pick, the row that adds most once the pick is gone, scored by what it adds.
 fn best_offers(
     sets: &[InfluenceSet],
     weights: &Weights,
     coverage: &Coverage,
     picks: usize,
     unpicked: &[u32],
-) -> Vec<Option<Offer>> {
+) -> Vec<Option<Scored>> {
     // No row adds more than its own weight, so the rows are tried from the largest down.
-    let at_most = |&row: &u32| Offer::new(weights.sum(&sets[row as usize]), row);
+    let at_most = |&row: &u32| Scored::new(weights.sum(&sets[row as usize]), row);
     let mut limits: Vec<_> = unpicked.iter().map(at_most).collect();
     limits.sort_unstable_by(|a, b| b.cmp(a));
 
@@ -134,7 +119,7 @@ fn best_offers(
         if Some(limit) < weakest {
             break;
         }
-        let Reverse(row) = limit.row;
+        let row = limit.row();
         let mut unreached = 0;
         for customer in members(&(&sets[row as usize] - &coverage.shared)) {
             let owner = coverage.owners[customer as usize];
@@ -148,10 +133,10 @@ fn best_offers(
             }
             kept[pick] += weights.units(customer);
         }
-        best_for_any = best_for_any.max(Some(Offer::new(unreached, row)));
+        best_for_any = best_for_any.max(Some(Scored::new(unreached, row)));
         for pick in touched.drain(..) {
             let adds = unreached + std::mem::take(&mut kept[pick]);
-            best[pick] = best[pick].max(Some(Offer::new(adds, row)));
+            best[pick] = best[pick].max(Some(Scored::new(adds, row)));
         }
     }
     best.into_iter().map(|own| own.max(best_for_any)).collect()

@@ -140,11 +140,7 @@ impl Headed {
         let lines = opened.sample[top].line..=opened.sample[last].line;
         let mut notes = Vec::new();
         if top > 0 || last > top {
-            notes.push(Note::Header {
-                file: opened.name.clone(),
-                lines: lines.clone(),
-                has_titles: top > 0,
-            });
+            notes.push(Note::header(&opened.name, &lines, top > 0));
         }
         opened.sample.drain(..=last);
         opened.skipped = *lines.end();
@@ -200,21 +196,17 @@ impl Headed {
                 .sheet()
                 .is_some_and(|own| own.is_column_hidden(column));
             if is_hidden && (wanted.numbers.contains(&column) || wanted.labels.contains(&column)) {
-                let (file, name) = (file.clone(), Quoted::new(name));
-                notes.push(Note::HiddenColumn { file, name });
+                notes.push(Note::hidden_column(&file, Quoted::new(name)));
             }
         }
         let is_encoding_given = opened.options.encoding.is_some();
         let (collector, encoding) = opened.collect(wanted)?;
         if encoding == Some(WINDOWS_1252) && !is_encoding_given {
-            notes.push(Note::Windows1252 { file: file.clone() });
+            notes.push(Note::windows_1252(file.clone()));
         }
         if let Some(first) = collector.hidden.examples.first() {
-            notes.push(Note::HiddenRows {
-                file,
-                count: collector.hidden.rows.len(),
-                first_line: first.place.line,
-            });
+            let count = collector.hidden.rows.len();
+            notes.push(Note::hidden_rows(&file, count, first.place.line));
         }
         Ok(Collected {
             names,

@@ -47,32 +47,11 @@ pub struct FileOptions {
 }
 
 impl FileOptions {
-    /// Sets [`decimal_mark`](Self::decimal_mark).
-    #[must_use]
-    pub fn with_decimal_mark(mut self, mark: DecimalMark) -> Self {
-        self.decimal_mark = Some(mark);
-        self
-    }
-
-    /// Sets [`separator`](Self::separator).
-    #[must_use]
-    pub fn with_separator(mut self, separator: Separator) -> Self {
-        self.separator = Some(separator);
-        self
-    }
-
-    /// Sets [`encoding`](Self::encoding).
-    #[must_use]
-    pub fn with_encoding(mut self, label: impl Into<String>) -> Self {
-        self.encoding = Some(label.into());
-        self
-    }
-
-    /// Sets [`header`](Self::header).
-    #[must_use]
-    pub fn with_header(mut self, header: Header) -> Self {
-        self.header = Some(header);
-        self
+    kmac_engine::setters! {
+        with_decimal_mark(mark: DecimalMark) => decimal_mark = Some(mark);
+        with_separator(separator: Separator) => separator = Some(separator);
+        with_encoding(label: impl Into<String>) => encoding = Some(label.into());
+        with_header(header: Header) => header = Some(header);
     }
 }
 

@@ -102,56 +102,50 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// Sets [`attributes`](Self::attributes).
-    #[must_use]
-    pub fn with_attributes(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.attributes = strings(names);
-        self
-    }
-
-    /// Sets [`minimize`](Self::minimize).
-    #[must_use]
-    pub fn with_minimize(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.minimize = strings(names);
-        self
-    }
-
-    /// Sets [`maximize`](Self::maximize).
-    #[must_use]
-    pub fn with_maximize(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.maximize = strings(names);
-        self
-    }
-
-    /// Sets [`at_least`](Self::at_least).
-    #[must_use]
-    pub fn with_at_least(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.at_least = strings(names);
-        self
-    }
-
-    /// Sets [`at_most`](Self::at_most).
-    #[must_use]
-    pub fn with_at_most(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.at_most = strings(names);
-        self
-    }
-
-    /// Sets [`categories`](Self::categories).
-    #[must_use]
-    pub fn with_categories(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.categories = strings(names);
-        self
-    }
-
-    /// Sets [`within`](Self::within).
-    #[must_use]
-    pub fn with_within(
-        mut self,
-        pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
-    ) -> Self {
-        self.within = string_pairs(pairs);
-        self
+    kmac_engine::setters! {
+        with_attributes(names: impl IntoIterator<Item = impl Into<String>>)
+            => attributes = strings(names);
+        with_minimize(names: impl IntoIterator<Item = impl Into<String>>)
+            => minimize = strings(names);
+        with_maximize(names: impl IntoIterator<Item = impl Into<String>>)
+            => maximize = strings(names);
+        with_at_least(names: impl IntoIterator<Item = impl Into<String>>)
+            => at_least = strings(names);
+        with_at_most(names: impl IntoIterator<Item = impl Into<String>>)
+            => at_most = strings(names);
+        with_categories(names: impl IntoIterator<Item = impl Into<String>>)
+            => categories = strings(names);
+        with_within(pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>)
+            => within = string_pairs(pairs);
+        with_blank(blank: Blank) => blank = Some(blank);
+        with_market(attributes: impl IntoIterator<Item = Attribute>)
+            => market = Some(attributes.into_iter().collect());
+        with_rename(pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>)
+            => rename = string_pairs(pairs);
+        with_id_columns(names: impl IntoIterator<Item = impl Into<String>>)
+            => id_columns = strings(names);
+        with_weight_column(name: impl Into<String>) => weight_column = Some(name.into());
+        with_product_filter(column: impl Into<String>, text: impl Into<String>)
+            => product_filter = Some((column.into(), text.into()));
+        with_margin_column(name: impl Into<String>) => margin_column = Some(name.into());
+        with_cost_column(name: impl Into<String>) => cost_column = Some(name.into());
+        with_group_columns(names: impl IntoIterator<Item = impl Into<String>>)
+            => group_columns = strings(names);
+        with_label_column(name: impl Into<String>) => label_column = Some(name.into());
+        with_segment_column(name: impl Into<String>) => segment_column = Some(name.into());
+        with_keep_spare_columns(keep: bool) => keep_spare_columns = keep;
+        with_units(pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>)
+            => units = string_pairs(pairs);
+        with_skip_incomplete(skip: bool) => skip_incomplete = skip;
+        with_decimal_mark(mark: DecimalMark) => decimal_mark = Some(mark);
+        with_separator(separator: Separator) => separator = Some(separator);
+        with_encoding(label: impl Into<String>) => encoding = Some(label.into());
+        with_header(header: Header) => header = Some(header);
+        with_sheet(name: impl Into<String>) => sheet = Some(name.into());
+        with_missing(values: impl IntoIterator<Item = impl Into<String>>)
+            => missing = strings(values);
+        with_byte_base(base: ByteBase) => byte_base = Some(base);
+        with_cancel(cancel: Cancel) => cancel = cancel;
     }
 
     /// Sets [`order`](Self::order).
@@ -167,55 +161,6 @@ impl ReadOptions {
         self
     }
 
-    /// Sets [`blank`](Self::blank).
-    #[must_use]
-    pub fn with_blank(mut self, blank: Blank) -> Self {
-        self.blank = Some(blank);
-        self
-    }
-
-    /// Sets [`market`](Self::market).
-    #[must_use]
-    pub fn with_market(mut self, attributes: impl IntoIterator<Item = Attribute>) -> Self {
-        self.market = Some(attributes.into_iter().collect());
-        self
-    }
-
-    /// Sets [`rename`](Self::rename).
-    #[must_use]
-    pub fn with_rename(
-        mut self,
-        pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
-    ) -> Self {
-        self.rename = string_pairs(pairs);
-        self
-    }
-
-    /// Sets [`id_columns`](Self::id_columns).
-    #[must_use]
-    pub fn with_id_columns(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.id_columns = strings(names);
-        self
-    }
-
-    /// Sets [`weight_column`](Self::weight_column).
-    #[must_use]
-    pub fn with_weight_column(mut self, name: impl Into<String>) -> Self {
-        self.weight_column = Some(name.into());
-        self
-    }
-
-    /// Sets [`product_filter`](Self::product_filter).
-    #[must_use]
-    pub fn with_product_filter(
-        mut self,
-        column: impl Into<String>,
-        text: impl Into<String>,
-    ) -> Self {
-        self.product_filter = Some((column.into(), text.into()));
-        self
-    }
-
     /// Adds to [`own`](Self::own).
     #[must_use]
     pub fn with_own(mut self, column: impl Into<String>, text: impl Into<String>) -> Self {
@@ -223,121 +168,10 @@ impl ReadOptions {
         self
     }
 
-    /// Sets [`margin_column`](Self::margin_column).
-    #[must_use]
-    pub fn with_margin_column(mut self, name: impl Into<String>) -> Self {
-        self.margin_column = Some(name.into());
-        self
-    }
-
-    /// Sets [`cost_column`](Self::cost_column).
-    #[must_use]
-    pub fn with_cost_column(mut self, name: impl Into<String>) -> Self {
-        self.cost_column = Some(name.into());
-        self
-    }
-
-    /// Sets [`group_columns`](Self::group_columns).
-    #[must_use]
-    pub fn with_group_columns(
-        mut self,
-        names: impl IntoIterator<Item = impl Into<String>>,
-    ) -> Self {
-        self.group_columns = strings(names);
-        self
-    }
-
-    /// Sets [`label_column`](Self::label_column).
-    #[must_use]
-    pub fn with_label_column(mut self, name: impl Into<String>) -> Self {
-        self.label_column = Some(name.into());
-        self
-    }
-
-    /// Sets [`segment_column`](Self::segment_column).
-    #[must_use]
-    pub fn with_segment_column(mut self, name: impl Into<String>) -> Self {
-        self.segment_column = Some(name.into());
-        self
-    }
-
-    /// Sets [`keep_spare_columns`](Self::keep_spare_columns).
-    #[must_use]
-    pub fn with_keep_spare_columns(mut self, keep: bool) -> Self {
-        self.keep_spare_columns = keep;
-        self
-    }
-
-    /// Sets [`units`](Self::units).
-    #[must_use]
-    pub fn with_units(
-        mut self,
-        pairs: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
-    ) -> Self {
-        self.units = string_pairs(pairs);
-        self
-    }
-
-    /// Sets [`skip_incomplete`](Self::skip_incomplete).
-    #[must_use]
-    pub fn with_skip_incomplete(mut self, skip: bool) -> Self {
-        self.skip_incomplete = skip;
-        self
-    }
-
-    /// Sets [`decimal_mark`](Self::decimal_mark).
-    #[must_use]
-    pub fn with_decimal_mark(mut self, mark: DecimalMark) -> Self {
-        self.decimal_mark = Some(mark);
-        self
-    }
-
-    /// Sets [`separator`](Self::separator).
-    #[must_use]
-    pub fn with_separator(mut self, separator: Separator) -> Self {
-        self.separator = Some(separator);
-        self
-    }
-
-    /// Sets [`encoding`](Self::encoding).
-    #[must_use]
-    pub fn with_encoding(mut self, label: impl Into<String>) -> Self {
-        self.encoding = Some(label.into());
-        self
-    }
-
-    /// Sets [`header`](Self::header).
-    #[must_use]
-    pub fn with_header(mut self, header: Header) -> Self {
-        self.header = Some(header);
-        self
-    }
-
-    /// Sets [`sheet`](Self::sheet).
-    #[must_use]
-    pub fn with_sheet(mut self, name: impl Into<String>) -> Self {
-        self.sheet = Some(name.into());
-        self
-    }
-
     /// Adds to [`files`](Self::files).
     #[must_use]
     pub fn with_file(mut self, file: impl Into<String>, options: FileOptions) -> Self {
         self.files.push((file.into(), options));
-        self
-    }
-
-    /// Sets [`missing`](Self::missing).
-    #[must_use]
-    pub fn with_missing(mut self, values: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.missing = strings(values);
-        self
-    }
-
-    /// Sets [`byte_base`](Self::byte_base).
-    #[must_use]
-    pub fn with_byte_base(mut self, base: ByteBase) -> Self {
-        self.byte_base = Some(base);
         self
     }
 
@@ -360,13 +194,6 @@ impl ReadOptions {
             own.header = more.header.or(own.header);
         }
         own
-    }
-
-    /// Sets [`cancel`](Self::cancel).
-    #[must_use]
-    pub fn with_cancel(mut self, cancel: Cancel) -> Self {
-        self.cancel = cancel;
-        self
     }
 
     /// Whether it is left to the files which columns are attributes.

@@ -6,7 +6,6 @@ use std::collections::{HashMap, HashSet};
 use super::attributes::Planned;
 use super::file::File;
 use crate::columns::numbers::stem;
-use crate::error::Quoted;
 use crate::names::{fold, same_name};
 use crate::notes::Note;
 use crate::options::ReadOptions;
@@ -63,11 +62,7 @@ pub(super) fn align_names(
             }
             let common = chosen.entry(stem).or_insert(name.clone());
             if !same_name(name, common) && !wanted.iter().any(|own| same_name(own, name)) {
-                notes.push(Note::Matched {
-                    file: file.name().to_owned(),
-                    own: Quoted::new(name),
-                    common: Quoted::new(common),
-                });
+                notes.push(Note::matched(file.name(), name, common));
                 name.clone_from(common);
             }
         }

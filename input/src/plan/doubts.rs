@@ -8,7 +8,7 @@ use crate::columns::numbers::plain_value;
 use crate::error::Quoted;
 use crate::names::is_label;
 use crate::notes::Note;
-use crate::warnings::Warning;
+use crate::warnings::{self, Warning};
 
 /// What survey tools store for a skipped question.
 const CODES: [i32; 8] = [-9999, -999, -99, -98, -88, -77, -66, -9];
@@ -16,16 +16,15 @@ const CODES: [i32; 8] = [-9999, -999, -99, -98, -88, -77, -66, -9];
 const MIN_NUMBERED_COLUMNS: usize = 3;
 
 pub(crate) fn doubts(files: &[File], planned: &[Planned], notes: &mut Vec<Note>) -> Vec<Warning> {
-    let mut warnings = Vec::from_iter(notes.iter().find_map(namesake));
+    let mut warnings = Vec::new();
     for (index, file) in files.iter().enumerate() {
         let table = file.role.name();
         if !file.headed.has_names && starts_with_column_numbers(file) {
-            warnings.push(Warning::NumberedColumns { table });
+            warnings.push(warnings::numbered_columns(table));
         }
         if file.id.is_none() && file.headed.opened.is_in_memory() {
-            warnings.extend(unused_ids(file).map(|name| Warning::UnusedIds { table, name }));
-            let file = file.name().to_owned();
-            notes.push(Note::NumberedRows { file });
+            warnings.extend(unused_ids(file).map(|name| warnings::unused_ids(table, name)));
+            notes.push(Note::numbered_rows(file.name()));
         }
         for plan in planned {
             let Some(column) = plan.columns[index] else {
@@ -33,25 +32,13 @@ pub(crate) fn doubts(files: &[File], planned: &[Planned], notes: &mut Vec<Note>)
             };
             let name = Quoted::new(plan.name());
             if column == 0 && !file.headed.has_names && file.starts_with_counter() {
-                warnings.push(Warning::Counter { table, name });
+                warnings.push(warnings::counter(table, name));
             } else if let Some(code) = code(file, column) {
-                warnings.push(Warning::MissingCode { table, name, code });
+                warnings.push(warnings::missing_code(table, name, code));
             }
         }
     }
     warnings
-}
-
-/// An attribute that is lost to a difference in spelling changes the answer.
-fn namesake(note: &Note) -> Option<Warning> {
-    let Note::LeftOutUnshared {
-        namesake: Some((_, name)),
-        ..
-    } = note
-    else {
-        return None;
-    };
-    Some(Warning::Namesake { name: name.clone() })
 }
 
 fn unused_ids(file: &File) -> Option<Quoted> {

@@ -64,10 +64,7 @@ pub(super) fn borrow_names(
             return Err(problem.in_file(file.name()));
         };
         file.set_names(names.clone());
-        notes.push(Note::NamedByPosition {
-            file: file.name().to_owned(),
-            names,
-        });
+        notes.push(Note::named_by_position(file.name(), &names));
     }
     Ok(())
 }

@@ -20,12 +20,14 @@ pub(crate) use self::unused::Unused;
 use crate::error::InputError;
 use crate::notes::Note;
 use crate::options::ReadOptions;
+use crate::warnings::Warning;
 
 /// Gives the files their special columns, and lists the attributes.
 pub(crate) fn plan(
     files: &mut [File],
     options: &ReadOptions,
     notes: &mut Vec<Note>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<Vec<Planned>, InputError> {
     let mut planned = attributes::asked_for(options)?;
     align::align_names(files, &planned, options, notes);
@@ -33,7 +35,7 @@ pub(crate) fn plan(
     special::assign_columns(files, options)?;
     if options.takes_shared_columns() {
         let shared = shared::shared_columns(files, &planned, notes);
-        shared::note_unshared(files, &planned, notes);
+        warnings.extend(shared::note_unshared(files, &planned, notes));
         planned.retain(|asked| !shared.iter().any(|other| other.is_named(asked.name())));
         planned.splice(0..0, shared);
     }

@@ -7,6 +7,7 @@ use super::file::{File, Role};
 use crate::error::Quoted;
 use crate::names::{nearest, same_name};
 use crate::notes::Note;
+use crate::warnings::{self, Warning};
 
 /// In fewer rows, an attribute could well run 1, 2, 3… by chance.
 const MIN_COUNTER_ROWS: usize = 10;
@@ -31,9 +32,7 @@ pub(super) fn shared_columns(
             cell_counts.filled > 0 && !cell_counts.is_attribute()
         };
         if own.is_none() && is_counter(&found) {
-            notes.push(Note::LeftOutCounter {
-                name: Quoted::new(name),
-            });
+            notes.push(Note::left_out_counter(Quoted::new(name)));
         } else if own.is_some() || !found.iter().all(is_text) {
             shared.push(plan);
         }
@@ -68,8 +67,14 @@ pub(super) fn is_counter(found: &[(&File, usize)]) -> bool {
 }
 
 /// A misspelt header must not drop an attribute unseen. The customers often have spare columns,
-/// though.
-pub(super) fn note_unshared(files: &[File], asked: &[Planned], notes: &mut Vec<Note>) {
+/// though. An attribute that is lost to a difference in spelling changes the answer, so the first
+/// such gets a warning too.
+pub(super) fn note_unshared(
+    files: &[File],
+    asked: &[Planned],
+    notes: &mut Vec<Note>,
+) -> Option<Warning> {
+    let mut misspelt = None;
     let is_used = |name: &str| {
         let has = |file: &File| {
             file.positions(name)
@@ -94,13 +99,12 @@ pub(super) fn note_unshared(files: &[File], asked: &[Planned], notes: &mut Vec<N
                 )?;
                 Some((other.name().to_owned(), Quoted::new(&near)))
             };
-            notes.push(Note::LeftOutUnshared {
-                file: file.name().to_owned(),
-                namesake: names.iter().take(MAX_NAMESAKES).find_map(namesake),
-                names,
-            });
+            let namesake = names.iter().take(MAX_NAMESAKES).find_map(namesake);
+            notes.push(Note::left_out_unshared(file.name(), &names, &namesake));
+            misspelt = misspelt.or(namesake);
         }
     }
+    misspelt.map(|(_, name)| warnings::namesake(name))
 }
 
 fn is_detail(files: &[File], name: &str) -> bool {

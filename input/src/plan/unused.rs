@@ -7,7 +7,7 @@ use super::file::{File, Role};
 use super::shared::is_counter;
 use crate::columns::ColumnKind;
 use crate::error::Quoted;
-use crate::warnings::Warning;
+use crate::warnings::{self, Warning};
 
 /// More warnings of left-out columns would bury the others, so the rest share one.
 const MAX_LEFT_OUT: usize = 8;
@@ -31,10 +31,10 @@ impl Unused {
         for attribute in planned.iter().map(|plan| &plan.attribute) {
             let mut columns = customers.positions(&attribute.name);
             if !attribute.asks_customers() && columns.any(|column| !customers.has_job(column)) {
-                unused.unread.push(Warning::Unread {
-                    name: Quoted::new(&attribute.name),
-                    minimized: attribute.preference == Preference::Minimize,
-                });
+                let is_minimized = attribute.preference == Preference::Minimize;
+                unused
+                    .unread
+                    .push(warnings::unread(Quoted::new(&attribute.name), is_minimized));
             }
         }
         if files.len() > 1 {
@@ -56,11 +56,11 @@ impl Unused {
         let mut warnings = self.unread;
         for (name, kind) in self.shared {
             let name = Quoted::new(&name);
-            warnings.push(Warning::LeftOut { name, kind });
+            warnings.push(warnings::left_out(name, kind));
         }
         if !rest.is_empty() {
-            let names = rest.into_iter().map(|(name, _)| name).collect();
-            warnings.push(Warning::AlsoLeftOut { names });
+            let names = Vec::from_iter(rest.into_iter().map(|(name, _)| name));
+            warnings.push(warnings::also_left_out(&names));
         }
         warnings
     }

@@ -101,12 +101,10 @@ pub(super) fn complete_rows(
         complete[row as usize] = false;
     }
     let rows = Vec::from_iter((0..file.rows as u32).filter(|&row| complete[row as usize]));
-    notes.push(Note::SkippedRows {
-        file: file.name.clone(),
-        skipped: file.rows - rows.len(),
-        rows: file.rows,
-        has_totals: !totals.is_empty(),
-    });
+    let (skipped, has_totals) = (file.rows - rows.len(), !totals.is_empty());
+    notes.push(Note::skipped_rows(
+        &file.name, skipped, file.rows, has_totals,
+    ));
     Ok(Kept::Only(rows))
 }
 

@@ -3,7 +3,7 @@
 use kmac_engine::{Attribute, Cells, Limit, Table, Wish, Wishes};
 
 use crate::error::Quoted;
-use crate::warnings::Warning;
+use crate::warnings::{self, Warning};
 
 pub(super) fn warnings(attributes: &[Attribute], customers: &Table) -> Vec<Warning> {
     let mut warnings = Vec::new();
@@ -34,10 +34,8 @@ fn ideals_beside_limits(attribute: &Attribute, wishes: &Wishes) -> Option<Warnin
             _ => {}
         }
     }
-    (count > 0 && needs + budgets > 0).then(|| Warning::IdealsBesideLimits {
-        name: Quoted::new(&attribute.name),
-        count,
-        mostly_budgets: budgets > needs,
+    (count > 0 && needs + budgets > 0).then(|| {
+        warnings::ideals_beside_limits(Quoted::new(&attribute.name), count, budgets > needs)
     })
 }
 
@@ -51,10 +49,12 @@ fn brackets(attribute: &Attribute, limit: Limit, wishes: &Wishes) -> Option<Warn
     });
     let end = attribute.spell(ends.next()?);
     let words = if is_budget { "up to" } else { "at least" };
-    Some(Warning::Brackets {
-        name: Quoted::new(&attribute.name),
-        count: 1 + ends.count(),
+    let name = Quoted::new(&attribute.name);
+    let remedy = Quoted::new(&format!("{words} {end}"));
+    Some(warnings::brackets(
+        name,
+        1 + ends.count(),
         is_budget,
-        remedy: Quoted::new(&format!("{words} {end}")),
-    })
+        remedy,
+    ))
 }

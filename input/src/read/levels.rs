@@ -139,7 +139,7 @@ fn read(file: File, options: &ReadOptions) -> Result<Levels, InputError> {
         levels.add_sum(Named { header, cells }, &mut settler)?;
     }
     if !left_out.is_empty() {
-        settler.notes.push(Note::NotSummed { names: left_out });
+        settler.notes.push(Note::not_summed(&left_out));
     }
     levels.notes = crate::notes::spelled(&settler.notes, options.spelling);
     Ok(levels)

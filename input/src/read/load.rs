@@ -71,10 +71,7 @@ pub(super) fn load(
     } = file.headed.collect(&wanted, notes)?;
     if file.role == Role::Customers && options.blank == Some(Blank::Any) && collector.blank_rows > 0
     {
-        notes.push(Note::SkippedBlankRows {
-            file: name.clone(),
-            count: collector.blank_rows,
-        });
+        notes.push(Note::skipped_blank_rows(&name, collector.blank_rows));
     }
 
     // The collector's columns are in the order in which they were wanted.

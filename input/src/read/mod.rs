@@ -39,10 +39,11 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
         return Ok(input);
     }
     let mut notes = Vec::new();
-    let mut planned = plan(&mut files, options, &mut notes)?;
+    let mut warnings = Vec::new();
+    let mut planned = plan(&mut files, options, &mut notes, &mut warnings)?;
     let overview = overview(&files);
     let unused = Unused::find(&files, &planned);
-    let mut warnings = doubts(&files, &planned, &mut notes);
+    warnings.extend(doubts(&files, &planned, &mut notes));
 
     let mut loaded = Vec::new();
     for (index, file) in files.into_iter().enumerate() {
@@ -74,9 +75,8 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
     if let Some(customers) = &input.customers {
         warnings.extend(intent::warnings(&input.attributes, customers));
     }
-    for warning in unused.warnings(&planned).iter().chain(&warnings) {
-        input.warnings.push(warning.words(options.spelling));
-    }
+    warnings.splice(..0, unused.warnings(&planned));
+    input.warnings = crate::notes::spelled(&warnings, options.spelling);
     input.notes = crate::notes::spelled(&notes, options.spelling);
     Ok(input)
 }

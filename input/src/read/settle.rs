@@ -10,7 +10,7 @@ use crate::names::{fold, same_name};
 use crate::notes::{MarkGuess, Note};
 use crate::options::{DecimalMark, ReadOptions};
 use crate::plan::{Planned, Role};
-use crate::warnings::Warning;
+use crate::warnings::{self, Warning};
 
 /// A shared column is an attribute if it is one in any file. Bad cells in the others are then
 /// errors.
@@ -75,11 +75,8 @@ pub(super) fn settle_numbers(
                 continue;
             };
             if guess.is_borrowed_for_money {
-                warnings.push(Warning::BorrowedMark {
-                    table: file.role.name(),
-                    name: Quoted::new(all.name),
-                    guess: guess.clone(),
-                });
+                let (table, name) = (file.role.name(), Quoted::new(all.name));
+                warnings.push(warnings::borrowed_mark(table, name, guess.clone()));
             }
             notes.extend(note(guess, &file.name, &column.header));
         }
@@ -197,18 +194,10 @@ fn with_header(file: &Loaded, attribute: usize) -> Option<(&Numbers, &str)> {
 }
 
 fn narrow(numbers: &mut Numbers, file: &str, header: &str) -> Option<Note> {
-    narrow_singles(numbers).map(|(long, short)| Note::Narrowed {
-        file: file.to_owned(),
-        column: Quoted::new(header),
-        long,
-        short,
-    })
+    narrow_singles(numbers)
+        .map(|(long, short)| Note::narrowed(file, Quoted::new(header), long, short))
 }
 
 fn note(guess: MarkGuess, file: &str, header: &str) -> Option<Note> {
-    (!guess.sure).then(|| Note::GuessedMark {
-        file: file.to_owned(),
-        column: Quoted::new(header),
-        guess,
-    })
+    (!guess.sure).then(|| Note::guessed_mark(file.to_owned(), Quoted::new(header), guess))
 }

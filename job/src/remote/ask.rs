@@ -43,9 +43,7 @@ impl Remote {
             customer_id: question.customer,
             limit: question.limit,
         });
-        let response = self.call(request, async |client, request| {
-            client.analysis().explain(request).await
-        })?;
+        let response = call!(self, analysis.explain(request))?;
         if response.answer.is_none() {
             return Err(Failure::other(
                 "the coordinator's answer is of a kind that this release does not know",
@@ -61,9 +59,7 @@ impl Remote {
             market_id: self.upload(job.market())?,
             customer_id: customer.to_owned(),
         });
-        self.call(request, async |client, request| {
-            client.analysis().get_skyline(request).await
-        })
+        call!(self, analysis.get_skyline(request))
     }
 
     /// Uploads a job's market, and gives the request that searches its candidates.

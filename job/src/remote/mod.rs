@@ -1,6 +1,15 @@
 //! A job's questions, put to a cluster through blocking calls. The command and the Python package
 //! share this, and no release promises it to others.
 
+/// Makes the unary call `service.method(request)`, and again while the coordinator is away or busy.
+macro_rules! call {
+    ($remote:ident, $service:ident.$method:ident($request:expr)) => {{
+        let (client, request) = (&$remote.client, $request);
+        let once = || async { client.$service().$method(Clone::clone(&request)).await };
+        $remote.run(client.retry(once))
+    }};
+}
+
 mod ask;
 mod follow;
 mod sets;
@@ -12,7 +21,7 @@ use std::time::{Duration, Instant};
 use kmac_engine::Cancel;
 use kmac_proto::{Client, ConnectError, Connection, v1};
 use tokio::runtime::{Builder, Runtime};
-use tonic::{Code, Response, Status};
+use tonic::{Code, Status};
 
 pub use self::follow::Event;
 pub use self::sets::{Customers, Parts};
@@ -70,25 +79,14 @@ impl Remote {
         })
     }
 
-    /// Takes the search settings and the flags that stop a job from this run.
-    #[must_use]
-    pub fn with_run(mut self, run: Run) -> Self {
-        self.run = run;
-        self
-    }
-
-    /// Gives the jobs that it submits this deadline.
-    #[must_use]
-    pub fn with_deadline(mut self, deadline: Option<Duration>) -> Self {
-        self.deadline = deadline;
-        self
-    }
-
-    /// Tells `watcher` of the jobs that it takes to their end. It is called within the runtime.
-    #[must_use]
-    pub fn with_watcher(mut self, watcher: impl Fn(Event) + Send + Sync + 'static) -> Self {
-        self.watcher = Arc::new(watcher);
-        self
+    kmac_engine::setters! {
+        /// Takes the search settings and the flags that stop a job from this run.
+        with_run(run: Run) => run = run;
+        /// Gives the jobs that it submits this deadline.
+        with_deadline(deadline: Option<Duration>) => deadline = deadline;
+        /// Tells `watcher` of the jobs that it takes to their end. It is called within the runtime.
+        with_watcher(watcher: impl Fn(Event) + Send + Sync + 'static)
+            => watcher = Arc::new(watcher);
     }
 
     /// Waits for a call, unless the run is cancelled first.
@@ -96,15 +94,6 @@ impl Remote {
         let cancelled = raised(self.run.cancel());
         self.threads
             .block_unless(cancelled, async { Ok(call.await?) })
-    }
-
-    /// Makes a call, and again while the coordinator is away or busy.
-    pub fn call<R: Clone, T>(
-        &self,
-        request: R,
-        call: impl AsyncFn(&Client, R) -> Result<Response<T>, Status>,
-    ) -> Outcome<T> {
-        self.run(self.client.retry(|| call(&self.client, request.clone())))
     }
 }
 

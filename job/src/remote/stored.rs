@@ -18,29 +18,23 @@ impl Remote {
         let request = message!(v1::GetMarketRequest {
             market_id: market_id.to_owned()
         });
-        let response = self.call(request, async |client, request| {
-            client.markets().get_market(request).await
-        })?;
-        Ok(response.market.unwrap_or_default())
+        Ok(call!(self, markets.get_market(request))?
+            .market
+            .unwrap_or_default())
     }
 
     pub fn job(&self, job_id: &str) -> Outcome<v1::Job> {
         let request = message!(v1::GetJobRequest {
             job_id: job_id.to_owned()
         });
-        let response = self.call(request, async |client, request| {
-            client.jobs().get_job(request).await
-        })?;
-        Ok(response.job.unwrap_or_default())
+        Ok(call!(self, jobs.get_job(request))?.job.unwrap_or_default())
     }
 
     /// All the caller's jobs, newest first.
     pub fn jobs(&self) -> Outcome<Vec<v1::Job>> {
         all_pages(|page_token| {
             let request = message!(v1::ListJobsRequest { page_token });
-            let page = self.call(request, async |client, request| {
-                client.jobs().list_jobs(request).await
-            })?;
+            let page = call!(self, jobs.list_jobs(request))?;
             Ok((page.jobs, page.next_page_token))
         })
     }
@@ -49,9 +43,7 @@ impl Remote {
     pub fn markets(&self) -> Outcome<Vec<v1::Market>> {
         all_pages(|page_token| {
             let request = message!(v1::ListMarketsRequest { page_token });
-            let page = self.call(request, async |client, request| {
-                client.markets().list_markets(request).await
-            })?;
+            let page = call!(self, markets.list_markets(request))?;
             Ok((page.markets, page.next_page_token))
         })
     }
@@ -62,37 +54,35 @@ impl Remote {
             job_id: job_id.to_owned(),
             spelling: v1::Spelling::from(spelling).into(),
         });
-        let response = self.call(request, async |client, request| {
-            client.jobs().render_report(request).await
-        })?;
-        Ok(response.html)
+        Ok(call!(self, jobs.render_report(request))?.html)
     }
 
     pub fn workers(&self) -> Outcome<Vec<v1::Worker>> {
         let request = v1::ListWorkersRequest::default();
-        let response = self.call(request, async |client, request| {
-            client.cluster().list_workers(request).await
-        })?;
-        Ok(response.workers)
+        Ok(call!(self, cluster.list_workers(request))?.workers)
     }
 
     /// Stops a job, or with `keep_best` just its exact search.
     pub fn cancel(&self, job_id: &str, keep_best: bool) -> Outcome<v1::Job> {
         let request = cancelling(job_id, keep_best);
-        let response = self.call(request, async |client, request| {
-            client.jobs().cancel_job(request).await
-        })?;
-        Ok(response.job.unwrap_or_default())
+        Ok(call!(self, jobs.cancel_job(request))?
+            .job
+            .unwrap_or_default())
     }
 
     pub fn delete(&self, job_id: &str) -> Outcome<()> {
         let request = message!(v1::DeleteJobRequest {
             job_id: job_id.to_owned()
         });
-        self.call(request, async |client, request| {
-            client.jobs().delete_job(request).await
-        })
-        .map(drop)
+        call!(self, jobs.delete_job(request)).map(drop)
+    }
+
+    pub fn delete_market(&self, market_id: String, delete_jobs: bool) -> Outcome {
+        let request = message!(v1::DeleteMarketRequest {
+            market_id,
+            delete_jobs
+        });
+        call!(self, markets.delete_market(request)).map(drop)
     }
 }
 

@@ -6,113 +6,49 @@ use super::option::{Opt, Section, named, option, switch};
 use super::rules::{Form, Group};
 use super::run_options::*;
 use super::table_options::*;
-use super::{FileFormat, values};
+use super::{FileFormat, Request, values};
 use crate::explain::Question;
 
-const fn form(sections: &'static [Section]) -> Form {
-    Form {
-        sections,
-        groups: &[],
-        required: None,
-    }
+const fn form(parts: &'static [&'static [Section]]) -> Form {
+    Form { parts, groups: &[], required: None }
 }
-
-const OF_A_LINEUP: Section = Section(
-    None,
-    &[
-        CANDIDATES
-            .required()
-            .help("The candidates that could be launched"),
-        option("report", "FILE.html", Path(|r, path| r.report = Some(path)))
-            .help("Also write the result as one self-contained HTML page"),
-    ],
-);
 
 const PRINTED: Section = Section(None, &[FORMAT]);
 const SCORES_ONLY: Opt = switch("scores-only", |r| r.scores_only = true);
 const CUSTOMER: Opt = option("customer", "ID", Text(|r, id| r.customer = Some(id))).no_keyword();
 
+const OF_A_LINEUP: Section = Section(None, &[
+    CANDIDATES.required().help("The candidates that could be launched"),
+    option("report", "FILE.html", Path(|r, path| r.report = Some(path)))
+        .help("Also write the result as one self-contained HTML page"),
+]);
+
+const SELECTING: &[Section] = &[OF_A_LINEUP, PROOF, LAUNCH, PRINTED, SEARCH, MACHINE, ANY_CLUSTER];
+
 pub static SOLVE: Form = Form {
-    sections: &[
-        MARKET,
-        COLUMNS,
-        WISHES,
-        FILES,
-        OF_A_LINEUP,
-        PROOF,
-        LAUNCH,
-        PRINTED,
-        SEARCH,
-        MACHINE,
-        ANY_CLUSTER,
-        TOKEN,
-        TLS,
-        PATIENCE,
-        CLUSTER_DEADLINE,
-        SIZE,
-        INCLUDE,
-    ],
+    parts: &[MARKET, SELECTING, CREDENTIALS, &[CLUSTER_DEADLINE, SIZE, INCLUDE]],
     groups: &[SIZES],
     required: Some(SIZES.name),
 };
 
 pub static EVALUATE: Form = Form {
-    sections: &[
-        MARKET,
-        COLUMNS,
-        WISHES,
-        FILES,
-        OF_A_LINEUP,
-        PROOF,
-        LAUNCH,
-        PRINTED,
-        SEARCH,
-        MACHINE,
-        ANY_CLUSTER,
-        TOKEN,
-        TLS,
-        PATIENCE,
-        CLUSTER_DEADLINE,
-        Section(None, &[LINEUP]),
-    ],
+    parts: &[MARKET, SELECTING, CREDENTIALS, &[CLUSTER_DEADLINE, Section(None, &[LINEUP])]],
     groups: &[SIZES],
     required: None,
 };
 
-const OF_INFLUENCE: Section = Section(
-    None,
-    &[
-        CANDIDATES,
-        WHERE,
-        SCORES_ONLY
-            .help("Give only how much each one reaches, which is far quicker on a large market"),
-        option(
-            "top",
-            "N",
-            Parsed("int", |r, text| {
-                values::top(text).map(|count| r.top = Some(count))
-            }),
-        )
+const OF_INFLUENCE: Section = Section(None, &[
+    CANDIDATES,
+    WHERE,
+    SCORES_ONLY.help("Give only how much each one reaches, which is far quicker on a large market"),
+    option("top", "N", Parsed("int", |r, text| values::top(text).map(|count| r.top = Some(count))))
         .help("List only the N that reach the most: most first, and ties in input order")
         .takes_minus(),
-        FORMAT,
-    ],
-);
-
-pub static INFLUENCE: Form = form(&[
-    MARKET,
-    COLUMNS,
-    WISHES,
-    FILES,
-    OF_INFLUENCE,
-    SEARCH,
-    MACHINE,
-    ANY_CLUSTER,
-    TOKEN,
-    TLS,
-    PATIENCE,
-    CLUSTER_DEADLINE,
+    FORMAT,
 ]);
+
+pub static INFLUENCE: Form =
+    form(&[MARKET, &[OF_INFLUENCE, SEARCH, MACHINE, ANY_CLUSTER], CREDENTIALS, &[CLUSTER_DEADLINE]]);
 
 const OF_EXPLAIN: Section = Section(None, &[
     CANDIDATES.required().help("The candidates"),
@@ -127,31 +63,11 @@ const OF_EXPLAIN: Section = Section(None, &[
     FORMAT,
 ]);
 
-pub static EXPLAIN: Form = form(&[
-    MARKET,
-    COLUMNS,
-    WISHES,
-    FILES,
-    OF_EXPLAIN,
-    ANY_CLUSTER,
-    TOKEN,
-    TLS,
-    PATIENCE,
-]);
+pub static EXPLAIN: Form = form(&[MARKET, &[OF_EXPLAIN, ANY_CLUSTER], CREDENTIALS]);
 
 const OF_SKYLINE: Section = Section(None, &[CUSTOMER.required().help("The customer"), FORMAT]);
 
-pub static SKYLINE: Form = form(&[
-    MARKET,
-    COLUMNS,
-    WISHES,
-    FILES,
-    OF_SKYLINE,
-    ANY_CLUSTER,
-    TOKEN,
-    TLS,
-    PATIENCE,
-]);
+pub static SKYLINE: Form = form(&[MARKET, &[OF_SKYLINE, ANY_CLUSTER], CREDENTIALS]);
 
 const OF_DESIGN: Section = Section(None, &[
     option("forbid", "A=LEVEL,B=LEVEL", Combinations(|r, levels| r.forbidden.push(levels)))
@@ -161,68 +77,44 @@ const OF_DESIGN: Section = Section(None, &[
         .short('o')
         .help("Write to this file [default: standard output]")
         .in_python("Also write the candidates to this .csv or .parquet file"),
-    option("format", "FORMAT", OneOf(|| named(["csv", "parquet"]), |r, place| r.output_format = Some([FileFormat::Csv, FileFormat::Parquet][place])))
+    option("format", "FORMAT", OneOf(|| named(["csv", "parquet"]), output_format))
         .help("What to write [default: as the file's name ends, else csv]")
         .no_keyword(),
 ]);
 
-const UNIT_OF_DESIGN: Opt =
-    UNIT.help("The unit of a column's bare numbers, where other cells state theirs");
+fn output_format(request: &mut Request, place: usize) {
+    request.output_format = Some([FileFormat::Csv, FileFormat::Parquet][place]);
+}
 
-pub static DESIGN: Form = form(&[OF_DESIGN, Section(Some("Files"), &[UNIT_OF_DESIGN]), FILES]);
+const UNIT_OF_DESIGN: Opt = UNIT.help("The unit of a column's bare numbers, where other cells state theirs");
+
+pub static DESIGN: Form = form(&[&[OF_DESIGN, Section(Some("Files"), &[UNIT_OF_DESIGN]), FILES]]);
 
 /// The candidates of an earlier job, then all that a stored market has settled already.
-const SETTLED: [&str; 14] = [
-    "candidates",
-    "attributes",
-    "minimize",
-    "maximize",
-    "at-least",
-    "at-most",
-    "match",
-    "within",
-    "order",
-    "blank",
-    "weight-column",
-    "where",
-    "own",
-    "by",
+const SETTLED: &[&str] = &[
+    "candidates", "attributes", "minimize", "maximize", "at-least", "at-most", "match", "within", "order", "blank",
+    "weight-column", "where", "own", "by",
 ];
 
-const OF_SUBMIT: Section = Section(
-    None,
-    &[
-        PRODUCTS
-            .help("The products on the market")
-            .needs("customers"),
-        CUSTOMERS
-            .help("The customers' ideal products")
-            .needs("products")
-            .conflicts(&["market", "from-job"]),
-        option("market", "ID", Text(|r, id| r.market_id = Some(id)))
-            .help("In place of those files, a market that is uploaded already")
-            .in_python(
-                "In place of products and customers, the id of a market that is uploaded already",
-            )
-            .conflicts(SETTLED.split_at(1).1),
-        option("from-job", "ID", Text(|r, id| r.source_job_id = Some(id)))
-            .help("In place of all files, select again from this finished job's sets or scores")
-            .typed("str | HasId")
-            .needs("size")
-            .conflicts(&SETTLED),
-        CANDIDATES,
-        WHERE,
-        SCORES_ONLY
-            .help("Find only how many customers each candidate reaches, and keep no sets")
-            .conflicts(&["size"]),
-        option("request-id", "TEXT", Text(|r, id| r.request_id = id)).help(
-            "Submitting again under this id gives the same job, so that a script can retry safely",
-        ),
-        DEADLINE.help(
-            "Fail the job if it has not ended after this long. An exact search gives its best",
-        ),
-    ],
-);
+const OF_SUBMIT: Section = Section(None, &[
+    PRODUCTS.help("The products on the market").needs("customers"),
+    CUSTOMERS.help("The customers' ideal products").needs("products").conflicts(&["market", "from-job"]),
+    option("market", "ID", Text(|r, id| r.market_id = Some(id)))
+        .help("In place of those files, a market that is uploaded already")
+        .in_python("In place of products and customers, the id of a market that is uploaded already")
+        .conflicts(SETTLED.split_at(1).1),
+    option("from-job", "ID", Text(|r, id| r.source_job_id = Some(id)))
+        .help("In place of all files, select again from this finished job's sets or scores")
+        .typed("str | HasId")
+        .needs("size")
+        .conflicts(SETTLED),
+    CANDIDATES,
+    WHERE,
+    SCORES_ONLY.help("Find only how many customers each candidate reaches, and keep no sets").conflicts(&["size"]),
+    option("request-id", "TEXT", Text(|r, id| r.request_id = id))
+        .help("Submitting again under this id gives the same job, so that a script can retry safely"),
+    DEADLINE.help("Fail the job if it has not ended after this long. An exact search gives its best"),
+]);
 
 const SOURCES: Group = Group {
     name: "input",
@@ -232,19 +124,16 @@ const SOURCES: Group = Group {
 };
 
 pub static SUBMIT: Form = Form {
-    sections: &[
-        OF_SUBMIT, SIZE, INCLUDE, PROOF, LAUNCH, COLUMNS, WISHES, FILES, SEARCH, CLUSTER, TOKEN,
-        TLS, PATIENCE,
-    ],
+    parts: &[&[OF_SUBMIT, SIZE, INCLUDE, PROOF, LAUNCH, COLUMNS, WISHES, FILES, SEARCH, CLUSTER], CREDENTIALS],
     groups: &[SIZES, SOURCES],
     required: Some(SOURCES.name),
 };
 
-pub static UPLOAD: Form = form(&[MARKET, COLUMNS, WISHES, FILES]);
-pub static INSPECT: Form = form(&[PRINTED, FILES]);
+pub static UPLOAD: Form = form(&[MARKET]);
+pub static INSPECT: Form = form(&[&[PRINTED, FILES]]);
 /// For a catalogue, around which a market is made up.
-pub static CATALOGUE: Form = form(&[COLUMNS, WISHES, FILES]);
+pub static CATALOGUE: Form = form(&[&[COLUMNS, WISHES, FILES]]);
 /// For calls that only a cluster can answer, without and with something to print.
-pub static CLIENT: Form = form(&[CLUSTER, TOKEN, TLS, PATIENCE]);
-pub static LISTING: Form = form(&[PRINTED, CLUSTER, TOKEN, TLS, PATIENCE]);
-pub static WORKER: Form = form(&[TLS]);
+pub static CLIENT: Form = form(&[&[CLUSTER], CREDENTIALS]);
+pub static LISTING: Form = form(&[&[PRINTED, CLUSTER], CREDENTIALS]);
+pub static WORKER: Form = form(&[&[TLS]]);

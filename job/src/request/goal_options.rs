@@ -21,22 +21,17 @@ pub(super) const SIZE: Section = Section(None, &[
         .conflicts(&["target-reach"])
         .takes_minus()
         .no_keyword(),
-    option("target-reach", "SHARE", Parsed("float | str", |r, text| values::share(text).map(|share| r.goal.size = Some(Size::TargetReach(share)))))
+    option("target-reach", "SHARE", Parsed("float | str", target_reach))
         .help("In place of -k: the shortest greedy lineup that reaches this share of the customers, such as 80%")
         .in_python(r#"In place of k, the share of customers to reach, as 0.8 or "80%""#),
 ]);
 
-pub(super) const INCLUDE: Section = Section(
-    Some("Lineup"),
-    &[option(
-        "include",
-        "ID,ID",
-        Names(|r, ids| r.goal.include.extend(ids)),
-    )
-    .help("Candidates that must be picked")
-    .typed("Ids")
-    .needs("size")],
-);
+pub(super) const INCLUDE: Section = Section(Some("Lineup"), &[
+    option("include", "ID,ID", Names(|r, ids| r.goal.include.extend(ids)))
+        .help("Candidates that must be picked")
+        .typed("Ids")
+        .needs("size"),
+]);
 
 pub(super) const LINEUP: Opt = option("lineup", "ID,ID", Names(lineup))
     .help("The ids of its candidates")
@@ -52,14 +47,11 @@ pub(super) const PROOF: Section = Section(Some("Lineup"), &[
         .help("Search on from the greedy lineup until the best one is proved. On a hard market, set --time-limit")
         .in_python("Search on until the best lineup is proved. On a hard market, set time_limit")
         .needs("size"),
-    option("time-limit", "SECONDS", Parsed("Span", |r, text| values::duration(text).map(|limit| r.goal.time_limit = limit.try_into().ok())))
+    option("time-limit", "SECONDS", Span(|r, limit| r.goal.time_limit = limit.try_into().ok()))
         .help("End the exact search after this many seconds, with the best lineup found and the gap left")
         .needs("exact"),
-    option("memory-limit", "SIZE", Parsed("str", |r, text| values::bytes(text).map(|bytes| r.goal.memory_limit = bytes)))
-        .help(
-            "The memory for sets beyond the market's. The exact search ends rather than take more \
-             [default: 1GB]",
-        )
+    option("memory-limit", "SIZE", Parsed("str", |r, text| values::bytes(text).map(|n| r.goal.memory_limit = n)))
+        .help("The memory for sets beyond the market's. The exact search ends rather than take more [default: 1GB]")
         .needs("size"),
     option("bound-effort", "N", Whole(0, Some(u32::MAX), |r, effort| r.goal.bound_effort = Some(effort as u32)))
         .help("Spend this many times the default work on tightening the upper bound")
@@ -67,7 +59,7 @@ pub(super) const PROOF: Section = Section(Some("Lineup"), &[
 ]);
 
 pub(super) const LAUNCH: Section = Section(Some("Launch"), &[
-    option("own", "COLUMN=TEXT", Matches("write a column and a text, as in brand=Norda", |r, column, text| r.reading.own.push((column, text))))
+    option("own", "COLUMN=TEXT", Matches("write a column and a text, as in brand=Norda", own))
         .help("Our products on the market are those with this text in this column. Repeat it for more")
         .in_python(r#"Which products are ours, as {"brand": "Norda"}"#),
     option("margin-column", "NAME", Text(|r, name| r.reading.margin_column = Some(name)))
@@ -78,7 +70,7 @@ pub(super) const LAUNCH: Section = Section(Some("Launch"), &[
     option("cost-column", "NAME", Text(cost_column))
         .help("What it costs to launch each candidate. It limits the picks, and is not taken off the profit")
         .needs("budget"),
-    option("budget", "AMOUNT", Parsed("float", |r, text| values::budget(text).map(|amount| r.goal.budget = Some(amount))))
+    option("budget", "AMOUNT", Parsed("float", |r, text| values::budget(text).map(|sum| r.goal.budget = Some(sum))))
         .help("The most that the picks may cost together, with or without -k")
         .in_python("The most that the picks may cost together, with or without k")
         .takes_minus()
@@ -94,19 +86,21 @@ pub(super) const LAUNCH: Section = Section(Some("Launch"), &[
 
 const OBJECTIVES: [(Objective, &str); 4] = [
     (Objective::Reach, "The customers who would consider a pick"),
-    (
-        Objective::NewReach,
-        "Those of them whom none of our products reaches today",
-    ),
-    (
-        Objective::Buyers,
-        "The buyers of all of ours, if customers choose evenly among what they would consider",
-    ),
+    (Objective::NewReach, "Those of them whom none of our products reaches today"),
+    (Objective::Buyers, "The buyers of all of ours, if customers choose evenly among what they would consider"),
     (Objective::Profit, "Those buyers times their margins"),
 ];
 
 fn objectives() -> Vec<Choice> {
     Vec::from(OBJECTIVES.map(|(objective, meaning)| (objective.word(), Some(meaning))))
+}
+
+fn target_reach(request: &mut Request, text: &str) -> Result<(), String> {
+    values::share(text).map(|share| request.goal.size = Some(Size::TargetReach(share)))
+}
+
+fn own(request: &mut Request, column: String, text: String) {
+    request.reading.own.push((column, text));
 }
 
 fn lineup(request: &mut Request, ids: Vec<String>) {

@@ -8,13 +8,19 @@
 #![allow(missing_docs, reason = "only kmac's own front ends use it")]
 
 mod access;
-pub mod forms;
-mod goal_options;
 mod option;
 mod rules;
-mod run_options;
-mod table_options;
 pub mod values;
+
+// The tables have a line for each option and each property, which rustfmt would break into many.
+#[rustfmt::skip]
+pub mod forms;
+#[rustfmt::skip]
+mod goal_options;
+#[rustfmt::skip]
+mod run_options;
+#[rustfmt::skip]
+mod table_options;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};

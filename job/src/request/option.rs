@@ -1,6 +1,7 @@
 //! The declaration of one option.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::{Request, values};
 
@@ -19,6 +20,8 @@ pub enum Takes {
     Text(fn(&mut Request, String)),
     /// A text that may be refused. It has the Python type that is given.
     Parsed(&'static str, fn(&mut Request, &str) -> Checked),
+    /// Seconds, or a span such as `15m`.
+    Span(fn(&mut Request, Duration)),
     /// A whole number from a least one up, or up to a greatest.
     Whole(u32, Option<u32>, fn(&mut Request, usize)),
     /// One of some choices, by its place among them.
@@ -143,6 +146,7 @@ impl Opt {
             Takes::Nothing(set) => set(request),
             Takes::Text(set) | Takes::ByColumn(set) => set(request, text.to_owned()),
             Takes::Parsed(_, set) => set(request, text)?,
+            Takes::Span(set) => set(request, values::duration(text)?),
             Takes::Whole(least, most, set) => set(request, whole(text, least, most)?),
             Takes::OneOf(choices, set) => set(request, chosen(text, &choices())?),
             Takes::Path(set) => set(request, text.into()),

@@ -14,15 +14,20 @@ pub struct Group {
 }
 
 pub struct Form {
-    pub sections: &'static [Section],
+    /// Runs of sections, of which several forms share some.
+    pub(super) parts: &'static [&'static [Section]],
     pub groups: &'static [Group],
     /// The group of which one must be given.
     pub required: Option<&'static str>,
 }
 
 impl Form {
+    pub fn sections(&self) -> impl Iterator<Item = &'static Section> {
+        self.parts.iter().copied().flatten()
+    }
+
     pub fn options(&self) -> impl Iterator<Item = &'static Opt> {
-        self.sections.iter().flat_map(|section| section.1)
+        self.sections().flat_map(|section| section.1)
     }
 
     /// The options of this form that a name in a rule stands for.

@@ -5,61 +5,38 @@ use std::path::PathBuf;
 use kmac_input::{Blank, ByteBase, FileOptions, Source};
 
 use super::option::Takes::*;
-use super::option::{Opt, Section, TWO_NAMES, named, option, switch};
+use super::option::{Choice, Opt, Section, TWO_NAMES, named, option, switch};
 use super::{Request, values};
 
-pub(super) const PRODUCTS: Opt = option(
-    "products",
-    "FILE",
-    Path(|r, path| r.sources.products = table(r, path)),
-)
-.no_keyword();
-pub(super) const CUSTOMERS: Opt = option(
-    "customers",
-    "FILE",
-    Path(|r, path| r.sources.customers = table(r, path)),
-)
-.no_keyword();
-pub(super) const CANDIDATES: Opt = option(
-    "candidates",
-    "FILE",
-    Path(|r, path| r.sources.candidates = table(r, path)),
-)
-.help("The candidates. Without them, the products are scored against each other")
-.no_keyword();
+pub(super) const PRODUCTS: Opt =
+    option("products", "FILE", Path(|r, path| r.sources.products = table(r, path))).no_keyword();
+pub(super) const CUSTOMERS: Opt =
+    option("customers", "FILE", Path(|r, path| r.sources.customers = table(r, path))).no_keyword();
+pub(super) const CANDIDATES: Opt =
+    option("candidates", "FILE", Path(|r, path| r.sources.candidates = table(r, path)))
+        .help("The candidates. Without them, the products are scored against each other")
+        .no_keyword();
 
-pub(super) const MARKET: Section = Section(
-    None,
-    &[
-        PRODUCTS.required().help(
-            "The products on the market: CSV, a workbook, Parquet or JSON, packed or not, or - for \
-         standard input",
-        ),
-        CUSTOMERS
-            .required()
-            .help("What the customers want: ideals, needs, budgets or categories"),
-    ],
-);
+pub(super) const MARKET: &[Section] = &[TABLES, COLUMNS, WISHES, FILES];
 
-pub(super) const WHERE: Opt = option(
-    "where",
-    "COLUMN=TEXT",
-    Pair(|r, column, text| r.reading.product_filter = Some((column, text))),
-)
-.help("Score only the products with this text in this column")
-.in_python(r#"Without candidates, the products to score, as {"brand": "Norda"}"#)
-.conflicts(&["candidates"]);
+const TABLES: Section = Section(None, &[
+    PRODUCTS
+        .help("The products on the market: CSV, a workbook, Parquet or JSON, packed or not, or - for standard input")
+        .required(),
+    CUSTOMERS.help("What the customers want: ideals, needs, budgets or categories").required(),
+]);
 
-pub(super) const UNIT: Opt = option(
-    "unit",
-    "A=UNIT",
-    Pairs(TWO_NAMES, |r, name, unit| {
-        r.reading.units.push((name, unit))
-    }),
-)
-.help("The unit of an attribute's bare numbers, where other cells state theirs")
-.in_python(r#"The unit of bare numbers beside others, as {"ram": "GB"}"#)
-.typed("Mapping[str, str]");
+pub(super) const WHERE: Opt =
+    option("where", "COLUMN=TEXT", Pair(|r, column, text| r.reading.product_filter = Some((column, text))))
+        .help("Score only the products with this text in this column")
+        .in_python(r#"Without candidates, the products to score, as {"brand": "Norda"}"#)
+        .conflicts(&["candidates"]);
+
+pub(super) const UNIT: Opt =
+    option("unit", "A=UNIT", Pairs(TWO_NAMES, |r, name, unit| r.reading.units.push((name, unit))))
+        .help("The unit of an attribute's bare numbers, where other cells state theirs")
+        .in_python(r#"The unit of bare numbers beside others, as {"ram": "GB"}"#)
+        .typed("Mapping[str, str]");
 
 pub(super) const COLUMNS: Section = Section(Some("Columns"), &[
     option("attributes", "A,B", Names(|r, names| r.reading.attributes.extend(names)))
@@ -69,10 +46,7 @@ pub(super) const COLUMNS: Section = Section(Some("Columns"), &[
     option("maximize", "A", Names(|r, names| r.reading.maximize.extend(names)))
         .help("Every customer prefers more of this, and needs no such column"),
     option("rename", "[FILE:]OLD=NEW", Pairs(TWO_NAMES, |r, old, new| r.reading.rename.push((old, new))))
-        .help(
-            "Read the column OLD, in whichever file has it, under the name NEW. customers:OLD=NEW \
-             is for one file",
-        )
+        .help("Read the column OLD, in whichever file has it, under the name NEW. customers:OLD=NEW is for one file")
         .in_python(r#"New names for columns. The key "customers:OLD" is for one table"#)
         .typed("Mapping[str, str]"),
     option("id-column", "NAME", Names(|r, names| r.reading.id_columns.extend(names)))
@@ -84,6 +58,9 @@ pub(super) const COLUMNS: Section = Section(Some("Columns"), &[
         .help("Drop totals and the rows with missing values instead of refusing them"),
 ]);
 
+const WITHIN_USAGE: &str = "write a column and a distance, as in screen=1";
+const BLANK_ANY: Choice = ("any", Some("No preference"));
+
 pub(super) const WISHES: Section = Section(Some("Wishes"), &[
     option("at-least", "A", Names(|r, names| r.reading.at_least.extend(names)))
         .help("A customer's number is a need: they accept this much or more"),
@@ -91,22 +68,20 @@ pub(super) const WISHES: Section = Section(Some("Wishes"), &[
         .help("A customer's number is a budget: they accept this much or less"),
     option("match", "A", Names(|r, names| r.reading.categories.extend(names)))
         .help("The values are categories, and a customer accepts those in their cell, such as macOS|Linux"),
-    option("within", "A=X", Pairs("write a column and a distance, as in screen=1", |r, name, distance| r.reading.within.push((name, distance))))
+    option("within", "A=X", Pairs(WITHIN_USAGE, |r, name, distance| r.reading.within.push((name, distance))))
         .help("A customer with an ideal accepts only values at most X from it")
         .in_python(r#"How far from an ideal a value may be, as {"screen": 1}"#),
     option("order", "A=LOW,HIGH", Grades(|r, name, grades| r.reading.order.push((name, grades))))
         .help("The values are these grades, lowest first, as in cpu=i3,i5,i7")
         .in_python(r#"Grades, lowest first, as {"cpu": ["i3", "i5", "i7"]}"#),
-    option("blank", "MEANING", OneOf(|| vec![("any", Some("No preference"))], |r, _| r.reading.blank = Some(Blank::Any)))
+    option("blank", "MEANING", OneOf(|| vec![BLANK_ANY], |r, _| r.reading.blank = Some(Blank::Any)))
         .help("What a customer's skipped answer means [default: it is an error]"),
 ]);
 
 pub(super) const FILES: Section = Section(Some("Files"), &[
     option("decimal", "[FILE:]MARK", ByTable("Mark", decimal))
-        .help(
-            "The decimal mark, point or comma, of columns in which every number, like 1,234, reads \
-             both ways. Here and below, FILE is products, customers, candidates or a file's name",
-        )
+        .help("The decimal mark, point or comma, of columns in which every number, like 1,234, reads both ways. Here \
+               and below, FILE is products, customers, candidates or a file's name")
         .in_python(r#"The mark in numbers that read both ways. {"customers": "comma"} is for one table"#),
     option("separator", "[FILE:]CHAR", ByTable("str", separator))
         .help("The separator of text files: a character, tab or space [default: detected]"),

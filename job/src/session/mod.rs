@@ -45,10 +45,7 @@ impl Session {
         remote: Option<Remote>,
         listener: impl Fn(Notice) + Send + Sync + 'static,
     ) -> Self {
-        Self::with_listener(settings, remote, Arc::new(listener))
-    }
-
-    fn with_listener(settings: Settings, remote: Option<Remote>, listener: Listener) -> Self {
+        let listener: Listener = Arc::new(listener);
         let stats = Stats::new(settings.has_stats.then(|| listener.clone()));
         let remote = remote.map(|remote| {
             remote

@@ -11,8 +11,12 @@ const CANDIDATES: &str =
     "id,x,name,family,cost,margin\nA,0,Mid,one,5,1\nB,-6,Left,one,2,1\nC,6,Right,two,2,3\n";
 
 fn read(tables: [&'static str; 3], options: &ReadOptions) -> Result<Job, JobError> {
-    let [products, customers, candidates] = tables.map(|text| Source::reader("made up", text.as_bytes()));
-    Job::read(Sources::new(products, customers).with_candidates(candidates), options)
+    let [products, customers, candidates] =
+        tables.map(|text| Source::reader("made up", text.as_bytes()));
+    Job::read(
+        Sources::new(products, customers).with_candidates(candidates),
+        options,
+    )
 }
 
 fn lineup(options: &ReadOptions, goal: &Goal) -> Result<Lineup, JobError> {
@@ -26,9 +30,14 @@ fn ids(lineup: &Lineup) -> String {
 
 #[test]
 fn a_budget_and_groups_constrain_a_lineup() {
-    let options = ReadOptions::default().with_cost_column("cost").with_group_columns(["family"]);
+    let options = ReadOptions::default()
+        .with_cost_column("cost")
+        .with_group_columns(["family"]);
     let affordable = lineup(&options, &Goal::affordable("cost", 4.0)).unwrap();
-    assert_eq!((ids(&affordable).as_str(), affordable.cost), ("BC", Some(4.0)));
+    assert_eq!(
+        (ids(&affordable).as_str(), affordable.cost),
+        ("BC", Some(4.0))
+    );
     assert_eq!(ids(&lineup(&options, &Goal::top(2)).unwrap()), "AB");
     let one_per_family = Goal::top(2).with_one_per(["family"]);
     assert_eq!(ids(&lineup(&options, &one_per_family).unwrap()), "AC");
@@ -39,7 +48,10 @@ fn spare_columns_serve_a_goal_that_the_options_did_not_foresee() {
     let goal = Goal::top(2).with_one_per(["family"]);
     let options = ReadOptions::default();
     assert!(matches!(lineup(&options, &goal), Err(JobError::Details(_))));
-    assert_eq!(ids(&lineup(&options.with_keep_spare_columns(true), &goal).unwrap()), "AC");
+    assert_eq!(
+        ids(&lineup(&options.with_keep_spare_columns(true), &goal).unwrap()),
+        "AC"
+    );
 }
 
 #[test]
@@ -53,19 +65,29 @@ fn own_products_margins_labels_and_segments_reach_the_lineup() {
     let launch = lineup.launch.unwrap();
     assert_eq!(lineup.picks[0].candidate.as_ref().unwrap().name(), "Right");
     // Our product keeps its three buyers, and the pick takes the other three at a margin of 3.
-    assert_eq!((launch.profit_before, launch.profit_after), (Some(3.0), Some(12.0)));
+    assert_eq!(
+        (launch.profit_before, launch.profit_after),
+        (Some(3.0), Some(12.0))
+    );
     assert_eq!(lineup.segments.len(), 2);
 }
 
 #[test]
 fn the_bound_effort_is_kept_in_both_kinds_of_goal() {
     assert_eq!(Goal::top(1).with_bound_effort(7).bound_effort, Some(7));
-    assert_eq!(kmac_engine::Goal::top(1).with_bound_effort(7).bound_effort, 7);
+    assert_eq!(
+        kmac_engine::Goal::top(1).with_bound_effort(7).bound_effort,
+        7
+    );
 }
 
 #[test]
 fn gaps_bytes_and_one_files_conventions_are_read_as_told() {
-    let tables = ["disk\n1 GB\n512 MB\n", "disk\n-99\n1 GB\n", "disk;note\n1,250 GB;x\n"];
+    let tables = [
+        "disk\n1 GB\n512 MB\n",
+        "disk\n-99\n1 GB\n",
+        "disk;note\n1,250 GB;x\n",
+    ];
     let of_candidates = FileOptions::default()
         .with_decimal_mark(DecimalMark::Comma)
         .with_separator(Separator::Byte(b';'))
@@ -95,7 +117,10 @@ fn a_sheet_is_chosen_by_its_name() {
     let table = || Source::reader("book", std::io::Cursor::new(bytes.clone()));
     let sources = Sources::new(table(), table());
     let job = Job::read(sources, &ReadOptions::default().with_sheet("New")).unwrap();
-    assert_eq!(job.candidates().column("x").unwrap().get(0), Decimal::from(2));
+    assert_eq!(
+        job.candidates().column("x").unwrap().get(0),
+        Decimal::from(2)
+    );
 }
 
 #[test]

@@ -7,7 +7,10 @@ fn read(customers: &'static str, spelling: Spelling) -> Result<Job, JobError> {
     options.spelling = spelling;
     let csv = |text: &'static str| Source::reader("made up", text.as_bytes());
     let products = || csv("ram,price\n8,500\n16,900\n");
-    Job::read(Sources::new(products(), csv(customers)).with_candidates(products()), &options)
+    Job::read(
+        Sources::new(products(), csv(customers)).with_candidates(products()),
+        &options,
+    )
 }
 
 #[test]
@@ -17,14 +20,22 @@ fn an_error_carries_the_options_that_settle_it() {
     };
     assert_eq!(error.options(), ["skip-incomplete", "blank"]);
     assert!(error.to_string().ends_with("with --blank any"), "{error}");
-    assert!(error.spelled(Spelling::Keywords).ends_with(r#"with blank="any""#));
+    assert!(
+        error
+            .spelled(Spelling::Keywords)
+            .ends_with(r#"with blank="any""#)
+    );
 }
 
 #[test]
 fn a_report_names_options_as_the_job_was_asked() {
     for (spelling, unread, exact) in [
         (Spelling::Flags, "add --at-most price to", "(--exact)"),
-        (Spelling::Keywords, "add at_most=[&quot;price&quot;] to", "(exact=True)"),
+        (
+            Spelling::Keywords,
+            "add at_most=[&quot;price&quot;] to",
+            "(exact=True)",
+        ),
     ] {
         let job = read("ram,price\n8,600\n12,950\n", spelling).unwrap();
         let goal = Goal::top(2).with_objective(Objective::Buyers);

@@ -194,22 +194,22 @@ impl Filter {
     /// `gap_points`.
     #[inline(never)]
     fn descend<T: Value>(&mut self, walk: &Walk<T, impl Kernel>) {
-walk.kernel.run(
-#[inline(always)]
-|| {
-        self.whole.clear();
-        self.whole.push(0);
-        self.gap_points.clear();
-        for level in (0..walk.tree.height()).rev() {
-            self.open_nodes(walk, level);
-            if level == ABOVE_LOWEST_NODES {
-                self.search_node_gaps(walk);
-            } else {
-                self.search_leaf_gaps(walk);
-            }
-        }
-},
-);
+        walk.kernel.run(
+            #[inline(always)]
+            || {
+                self.whole.clear();
+                self.whole.push(0);
+                self.gap_points.clear();
+                for level in (0..walk.tree.height()).rev() {
+                    self.open_nodes(walk, level);
+                    if level == ABOVE_LOWEST_NODES {
+                        self.search_node_gaps(walk);
+                    } else {
+                        self.search_leaf_gaps(walk);
+                    }
+                }
+            },
+        );
     }
 
     #[inline(always)]

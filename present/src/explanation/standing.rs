@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use crate::words::{amount, share, shorten};
 use kmac_proto::{message, v1};
 use serde::Serialize;
 
@@ -11,6 +10,7 @@ use crate::items::{Items, JsonItem, More};
 use crate::page::Format;
 use crate::page::Page;
 use crate::values::{Number, item, plain};
+use crate::words::{amount, share, shorten};
 
 #[derive(Serialize)]
 pub(super) struct JsonStanding<'a> {

@@ -1,6 +1,5 @@
 //! How a candidate fares with one customer.
 
-use crate::words::shorten;
 use kmac_engine::{Categories, Decimal};
 use kmac_proto::v1;
 use serde::Serialize;
@@ -10,6 +9,7 @@ use crate::items::{Items, JsonItem, More};
 use crate::page::Format;
 use crate::page::Page;
 use crate::values::item;
+use crate::words::shorten;
 
 #[derive(Serialize)]
 pub(super) struct JsonVerdict<'a> {

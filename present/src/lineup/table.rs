@@ -1,13 +1,13 @@
 //! A lineup for a terminal.
 
-use crate::sales_words::{self, BUYERS, change, profit_name, rounded};
-use crate::words::{self, amount, share};
 use kmac_engine::Spelling;
 use kmac_proto::v1;
 
 use crate::grid::Grid;
 use crate::page::{Block, Page};
+use crate::sales_words::{self, BUYERS, change, profit_name, rounded};
 use crate::values::item;
+use crate::words::{self, amount, share};
 
 /// A line names this many of our products. JSON has them all.
 const NAMED_SOURCES: usize = 3;

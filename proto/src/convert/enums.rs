@@ -96,16 +96,11 @@ impl TryFrom<&SearchOptions> for v1::SearchSettings {
     type Error = FieldError;
 
     fn try_from(options: &SearchOptions) -> Result<Self, FieldError> {
-        let unbatched = || {
-            FieldError::new(
-                "algorithm",
-                format!(
-                    "{} does not work by batches, so workers cannot run it",
-                    options.algorithm
-                ),
-            )
+        let name = options.algorithm;
+        let Some(algorithm) = encode(&ALGORITHMS, name) else {
+            let message = format!("{name} does not work by batches, so workers cannot run it");
+            return Err(FieldError::new("algorithm", message));
         };
-        let algorithm = encode(&ALGORITHMS, options.algorithm).ok_or_else(unbatched)?;
         Ok(Self {
             algorithm,
             batch_size: options.batch_size.get().try_into().unwrap_or(u32::MAX),
@@ -171,11 +166,11 @@ impl From<Counters> for v1::Counters {
 
 impl From<v1::Counters> for Counters {
     fn from(wire: v1::Counters) -> Self {
-        let mut counters = Self::default();
-        counters.product_reads = wire.product_reads;
-        counters.customer_reads = wire.customer_reads;
-        counters.dominance_checks = wire.dominance_checks;
-        counters
+        Self::new(
+            wire.product_reads,
+            wire.customer_reads,
+            wire.dominance_checks,
+        )
     }
 }
 

@@ -45,6 +45,7 @@ fn annotation(option: &Opt) -> String {
         Takes::Nothing(_) => "bool".into(),
         Takes::Text(_) => "str".into(),
         Takes::Parsed(stated, _) => stated.into(),
+        Takes::Span(_) => "Span".into(),
         Takes::Whole(..) => "int".into(),
         Takes::OneOf(..) => format!("Literal[{}]", literals(option)),
         Takes::Path(_) => "Path".into(),

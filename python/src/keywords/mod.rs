@@ -52,7 +52,11 @@ fn fill(request: &mut Request, option: &Opt, value: &Value) -> Outcome {
     match option.takes {
         Takes::Nothing(set) if value.switch()? => set(request),
         Takes::Nothing(_) => {}
-        Takes::Text(_) | Takes::Parsed(..) | Takes::Whole(..) | Takes::OneOf(..) => {
+        Takes::Text(_)
+        | Takes::Parsed(..)
+        | Takes::Span(_)
+        | Takes::Whole(..)
+        | Takes::OneOf(..) => {
             value.parse(|text| option.set(request, text))?;
         }
         Takes::Path(set) => set(request, value.path()?),

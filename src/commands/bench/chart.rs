@@ -4,14 +4,14 @@ use std::error::Error;
 use std::path::Path;
 
 use kmac_engine::Algorithm;
+use kmac_job::failure::{Failure, Outcome};
+use kmac_present::printable;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::grid::{Sweep, name};
 use super::measurement::Measurement;
-use kmac_job::failure::{Failure, Outcome};
-use kmac_present::printable;
 
 /// Pixels. Three panels fit a page of the manual.
 const PANEL_WIDTH: u32 = 330;
@@ -52,11 +52,8 @@ pub(super) fn write(path: &Path, sweep: Sweep, all: &[Measurement]) -> Outcome {
 fn draw(path: &Path, sweep: Sweep, runs: &[&Measurement]) -> Result<(), Box<dyn Error>> {
     let datasets = distinct(runs.iter().map(|run| &run.dataset));
     let series = distinct(runs.iter().map(|run| (run.algorithm, run.random_order)));
-    let metrics = &METRICS[..if sweep == Sweep::Progressiveness {
-        1
-    } else {
-        2
-    }];
+    let counts_pages = sweep != Sweep::Progressiveness;
+    let metrics = &METRICS[..1 + usize::from(counts_pages)];
     let mut keys = Vec::new();
     for &(algorithm, random) in &series {
         let order = if random { ", random" } else { "" };
@@ -68,41 +65,21 @@ fn draw(path: &Path, sweep: Sweep, runs: &[&Measurement]) -> Result<(), Box<dyn 
     let per_row = 2 * datasets.len();
     let legend = LEGEND_ROW * keys.len().div_ceil(per_row) as u32 + 8;
 
-    let root = SVGBackend::new(
-        path,
-        (
-            PANEL_WIDTH * datasets.len() as u32,
-            legend + PANEL_HEIGHT * metrics.len() as u32,
-        ),
-    )
-    .into_drawing_area();
+    let width = PANEL_WIDTH * datasets.len() as u32;
+    let height = legend + PANEL_HEIGHT * metrics.len() as u32;
+    let root = SVGBackend::new(path, (width, height)).into_drawing_area();
     root.fill(&WHITE)?;
     for (index, (label, colour)) in keys.iter().enumerate() {
-        let style = ("sans-serif", 15)
-            .into_font()
-            .color(colour)
-            .pos(Pos::new(HPos::Left, VPos::Top));
-        root.draw_text(
-            label,
-            &style,
-            (
-                10 + (index % per_row) as i32 * PANEL_WIDTH as i32 / 2,
-                8 + (index / per_row) as i32 * LEGEND_ROW as i32,
-            ),
-        )?;
+        let style = ("sans-serif", 15).into_font().color(colour);
+        let x = 10 + (index % per_row) as i32 * PANEL_WIDTH as i32 / 2;
+        let y = 8 + (index / per_row) as i32 * LEGEND_ROW as i32;
+        root.draw_text(label, &style.pos(Pos::new(HPos::Left, VPos::Top)), (x, y))?;
     }
-    for (index, area) in root
-        .split_vertically(legend)
-        .1
-        .split_evenly((metrics.len(), datasets.len()))
-        .iter()
-        .enumerate()
-    {
-        let own: Vec<_> = runs
-            .iter()
-            .copied()
-            .filter(|run| run.dataset == *datasets[index % datasets.len()])
-            .collect();
+    let (_, below_legend) = root.split_vertically(legend);
+    let areas = below_legend.split_evenly((metrics.len(), datasets.len()));
+    for (index, area) in areas.iter().enumerate() {
+        let mut own = runs.to_vec();
+        own.retain(|run| run.dataset == *datasets[index % datasets.len()]);
         panel(area, &own, &series, metrics[index / datasets.len()])?;
     }
     Ok(root.present()?)
@@ -170,43 +147,26 @@ fn panel(
         }
         let line = colour(key).stroke_width(2);
         chart.draw_series(LineSeries::new(finished.clone(), line))?;
-        chart.draw_series(
-            finished
-                .iter()
-                .map(|&at| Circle::new(at, 3, colour(key).filled())),
-        )?;
+        let dot = colour(key).filled();
+        chart.draw_series(finished.iter().map(|&at| Circle::new(at, 3, dot)))?;
         chart.draw_series(stopped.iter().map(|&at| Cross::new(at, 5, line)))?;
     }
     Ok(())
 }
 
 fn colour((algorithm, random_order): Series) -> RGBColor {
-    let place = Algorithm::ALL
-        .iter()
-        .position(|&other| other == algorithm)
-        .unwrap_or(0);
-    COLOURS[(place
-        + if random_order {
-            Algorithm::ALL.len()
-        } else {
-            0
-        })
-        % COLOURS.len()]
+    let all = Algorithm::ALL;
+    let place = all.iter().position(|&one| one == algorithm).unwrap_or(0);
+    COLOURS[(place + usize::from(random_order) * all.len()) % COLOURS.len()]
 }
 
 fn compact(value: f64) -> String {
-    let (scale, suffix) = [(1e9, "G"), (1e6, "M"), (1e3, "K")]
-        .into_iter()
-        .find(|&(scale, _)| value >= scale)
-        .unwrap_or((1.0, ""));
-    format!(
-        "{}{suffix}",
-        if scale > 1.0 {
-            (value / scale).round()
-        } else {
-            value
+    for (scale, suffix) in [(1e9, "G"), (1e6, "M"), (1e3, "K")] {
+        if value >= scale {
+            return format!("{}{suffix}", (value / scale).round());
         }
-    )
+    }
+    value.to_string()
 }
 
 /// In order of first appearance.

@@ -2,8 +2,7 @@
 
 use clap::ValueEnum;
 use kmac_engine::DEFAULT_BATCH_SIZE;
-
-use crate::synthetic::Recipe;
+use kmac_synthetic::Recipe;
 
 /// The paper's default.
 pub(super) const DIMENSIONS: usize = 3;

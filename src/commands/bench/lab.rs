@@ -9,44 +9,27 @@ use kmac_engine::{
     Algorithm, Attribute, Cancel, Counters, Goal, Index, Market, Preference, SearchOptions, Table,
     hilbert_order,
 };
+use kmac_job::failure::Outcome;
+use kmac_synthetic::{Recipe, Role};
 
 use super::grid::{Point, Sweep};
 use super::measurement::Measurement;
-use crate::synthetic::{Recipe, Role};
-use kmac_job::failure::Outcome;
 
 /// The shares of a set at which progressiveness is timed.
 const PERCENTS: [usize; 7] = [5, 10, 20, 40, 60, 80, 100];
 
 /// One dataset's markets.
 pub(super) struct Lab<'a> {
-    dataset: &'a str,
-    recipe: &'a Recipe,
-    seed: u64,
-    sample: Option<NonZeroUsize>,
-    time_limit: Duration,
+    pub(super) dataset: &'a str,
+    pub(super) recipe: &'a Recipe,
+    pub(super) seed: u64,
+    pub(super) sample: Option<NonZeroUsize>,
+    pub(super) time_limit: Duration,
     /// Every sweep passes through the base market, so its trees are kept.
-    base: Option<Arc<Index>>,
+    pub(super) base: Option<Arc<Index>>,
 }
 
-impl<'a> Lab<'a> {
-    pub(super) fn new(
-        dataset: &'a str,
-        recipe: &'a Recipe,
-        seed: u64,
-        sample: Option<NonZeroUsize>,
-        time_limit: Duration,
-    ) -> Self {
-        Self {
-            dataset,
-            recipe,
-            seed,
-            sample,
-            time_limit,
-            base: None,
-        }
-    }
-
+impl Lab<'_> {
     pub(super) fn measure(
         &mut self,
         sweep: Sweep,

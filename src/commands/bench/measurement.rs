@@ -25,84 +25,47 @@ pub(super) struct Measurement {
 }
 
 impl Measurement {
-    pub(super) const HEADER: [&str; 16] = [
-        "dataset",
-        "sweep",
-        "value",
-        "algorithm",
-        "order",
-        "products",
-        "customers",
-        "candidates",
-        "dimensions",
-        "batch_size",
-        "searched",
-        "status",
-        "seconds",
-        "product_reads",
-        "customer_reads",
-        "dominance_checks",
-    ];
+    pub(super) const HEADER: &str = "dataset,sweep,value,algorithm,order,products,customers,\
+        candidates,dimensions,batch_size,searched,status,seconds,product_reads,customer_reads,\
+        dominance_checks";
 
     pub(super) fn cells(&self) -> Vec<String> {
-        let Point {
-            products,
-            customers,
-            candidates,
-            dimensions,
-            batch_size,
-        } = self.point;
         let order = if self.random_order {
             "random"
         } else {
             "hilbert"
         };
-        let mut cells = vec![
+        let counted = |count: u64| match self.counters == Counters::default() {
+            true => String::new(),
+            false => count.to_string(),
+        };
+        vec![
             self.dataset.clone(),
             name(self.sweep),
             self.value.to_string(),
             self.algorithm.to_string(),
             order.to_owned(),
-        ];
-        cells.extend(
-            [
-                products,
-                customers,
-                candidates,
-                dimensions,
-                batch_size,
-                self.searched,
-            ]
-            .map(|count| count.to_string()),
-        );
-        cells.extend([self.status().to_owned(), format!("{:.5}", self.seconds)]);
-        let counted = |count: u64| {
-            if self.counters == Counters::default() {
-                String::new()
-            } else {
-                count.to_string()
-            }
-        };
-        cells.extend(
-            [
-                self.counters.product_reads,
-                self.counters.customer_reads,
-                self.counters.dominance_checks,
-            ]
-            .map(counted),
-        );
-        cells
+            self.point.products.to_string(),
+            self.point.customers.to_string(),
+            self.point.candidates.to_string(),
+            self.point.dimensions.to_string(),
+            self.point.batch_size.to_string(),
+            self.searched.to_string(),
+            self.status().to_owned(),
+            format!("{:.5}", self.seconds),
+            counted(self.counters.product_reads),
+            counted(self.counters.customer_reads),
+            counted(self.counters.dominance_checks),
+        ]
     }
 
     fn status(&self) -> &'static str {
-        match self {
-            Self {
-                timed_out: true, ..
-            } => "time limit",
-            Self {
-                searched, point, ..
-            } if *searched < point.candidates => "sampled",
-            _ => "complete",
+        if self.timed_out {
+            "time limit"
+        } else if self.searched < self.point.candidates {
+            "sampled"
+        } else {
+            "complete"
         }
     }
 }

@@ -12,18 +12,17 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use kmac_engine::Algorithm;
+use kmac_job::failure::{Failure, Outcome};
+use kmac_present::csv_row;
+use kmac_synthetic::{Distribution, Recipe};
 
 use self::grid::{Preset, Sweep, name};
 use self::lab::Lab;
 use self::measurement::Measurement;
 use super::generate::catalogue;
-use crate::args::{Asks, Flags, values};
+use crate::args::{Flags, asks, values};
 use crate::console::use_threads;
-use crate::synthetic::{Distribution, Recipe};
 use crate::terminal::say;
-use kmac_job::failure::{Failure, Outcome};
-use kmac_job::request::{Form, forms};
-use kmac_present::csv_row;
 
 /// Run the paper's experiments on one thread, and write results.csv and SVG charts
 #[derive(Args)]
@@ -66,19 +65,14 @@ pub(crate) struct Bench {
     columns: Flags<Self>,
 }
 
-impl Asks for Bench {
-    const FORM: &Form = &forms::CATALOGUE;
-}
+asks!(Bench, CATALOGUE);
 
 impl Bench {
     pub(crate) fn run(self) -> Outcome {
         use_threads(Some(NonZeroUsize::MIN))?;
         let sweeps = or_all(&self.sweeps, Sweep::value_variants());
-        let usual: Vec<_> = Algorithm::ALL
-            .iter()
-            .copied()
-            .filter(|&algorithm| algorithm != Algorithm::Brute)
-            .collect();
+        let mut usual = Algorithm::ALL.to_vec();
+        usual.retain(|&algorithm| algorithm != Algorithm::Brute);
         let algorithms = or_all(&self.algorithms, &usual);
         let datasets = self.datasets()?;
 
@@ -90,21 +84,24 @@ impl Bench {
         let mut write = |cells: Vec<String>| {
             csv_row(&mut csv, cells).map_err(|error| Failure::writing(&path, error))
         };
-        write(Measurement::HEADER.map(String::from).into())?;
+        write(Measurement::HEADER.split(',').map(String::from).collect())?;
         let mut all = Vec::new();
         for (name, recipe) in &datasets {
-            let mut lab = Lab::new(name, recipe, self.seed, self.sample, self.time_limit);
+            let mut lab = Lab {
+                dataset: name,
+                recipe,
+                seed: self.seed,
+                sample: self.sample,
+                time_limit: self.time_limit,
+                base: None,
+            };
+            let base = self.preset.base(recipe);
             for &sweep in sweeps {
                 for point in self.preset.points(sweep, recipe) {
-                    if self
-                        .max_rows
-                        .is_some_and(|most| point.products.max(point.customers) > most)
-                    {
+                    if point.products.max(point.customers) > self.max_rows.unwrap_or(usize::MAX) {
                         continue;
                     }
-                    for measurement in
-                        lab.measure(sweep, point, self.preset.base(recipe), algorithms)?
-                    {
+                    for measurement in lab.measure(sweep, point, base, algorithms)? {
                         say(measurement.to_string());
                         write(measurement.cells())?;
                         all.push(measurement);

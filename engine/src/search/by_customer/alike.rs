@@ -5,14 +5,14 @@
 //! into few *cells*, and customers in the same cells have the same candidates reach them.
 
 use hashbrown::{HashMap, HashSet};
+use kmac_kernel::tree::{Tree, Trees};
+use kmac_kernel::vector::Value;
 use rayon::prelude::*;
 
 use super::ranking::{column, without_recent};
 use super::scale::Scale;
 use crate::market::Market;
 use crate::sample::spaced;
-use kmac_kernel::tree::{Tree, Trees};
-use kmac_kernel::vector::Value;
 
 /// Fewer customers are quicker to search than to merge.
 const LEAST_CUSTOMERS: usize = 2048;
@@ -50,7 +50,7 @@ impl<'a, T: Value> Alike<'a, T> {
             products,
             customers,
         } = trees;
-        if customers.len() < LEAST_CUSTOMERS || products.len() == 0 || points.is_empty() {
+        if customers.len() < LEAST_CUSTOMERS || products.is_empty() || points.is_empty() {
             return None;
         }
         let mut cuts = Vec::new();

@@ -1,12 +1,13 @@
 //! What each candidate of a group would do to one customer's options, a batch at a time.
 
+use kmac_kernel::vector::{WIDTH, lanes, lanes_of};
+
 use super::batch::Batch;
 use super::group::{Boxes, Group, MAX_BATCHES};
 use super::mask::{BATCH_SIZE, Mask};
 use super::ranked::Accepted;
 use super::scale::Span;
 use crate::market::Wants;
-use kmac_kernel::vector::{WIDTH, lanes, lanes_of};
 
 /// Consecutive candidates, ranked for contests. They may be in any steps, if customers are too.
 pub(crate) struct Field<'a>(Group<'a>);

@@ -7,9 +7,10 @@
 //! The spans of one attribute all surround the ideal, so the narrower of two lies in the other.
 //! That makes it cheap to find the few crosses that matter within a box.
 
+use kmac_kernel::vector::{Kernel, SHORTS, Shorts};
+
 use super::scale::{Rank, Span};
 use crate::market::MAX_ATTRIBUTES;
-use kmac_kernel::vector::{Kernel, SHORTS, Shorts};
 
 /// Crosses in a block.
 pub(super) const LANES: usize = SHORTS;

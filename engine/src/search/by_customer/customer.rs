@@ -3,9 +3,10 @@
 //! A *rival* is a product that the customer accepts, held as its distances from their ideals. Any
 //! rivals may rule a candidate out; once they include the whole skyline, nothing else can.
 
-use crate::market::{MAX_ATTRIBUTES, Market, Wants};
 use kmac_kernel::tree::{Node, Tree};
 use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, lanes};
+
+use crate::market::{MAX_ATTRIBUTES, Market, Wants};
 
 /// Boxes are looked at after this many rivals, in case none is left. Looking costs about as much
 /// as testing one rival.

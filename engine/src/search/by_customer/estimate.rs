@@ -2,12 +2,13 @@
 
 use std::time::{Duration, Instant};
 
+use kmac_kernel::vector::{Kernel, Value};
+
 use super::group::Group;
 use super::lattice::Layout;
 use super::pass::Pass;
 use crate::cancel::Cancelled;
 use crate::sample::spaced;
-use kmac_kernel::vector::{Kernel, Value};
 
 /// The customers and batches that are tried.
 const SAMPLED_CUSTOMERS: usize = 48;

@@ -1,9 +1,9 @@
 //! Drops the rivals that cannot matter within a box, before they are looked up in its scales.
 
+use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, lanes};
 use smallvec::SmallVec;
 
 use super::customer::Customer;
-use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, lanes};
 
 /// Markets seldom have more attributes.
 const INLINE: usize = 8;

@@ -1,5 +1,6 @@
 //! Batches that customers meet together: they share their scales, and a small tree of their boxes.
 
+use kmac_kernel::vector::{Lanes, WIDTH, lanes, used_lanes};
 use rayon::prelude::*;
 
 use super::batch::Batch;
@@ -7,7 +8,6 @@ use super::crosses::Shrink;
 use super::mask::BATCH_SIZE;
 use super::ranking::{Ranking, gather_values};
 use super::scale::{MAX_VALUES, Rank, Scale};
-use kmac_kernel::vector::{Lanes, WIDTH, lanes, used_lanes};
 
 /// A tree of two levels holds this many batches.
 pub(super) const MAX_BATCHES: usize = WIDTH * WIDTH;

@@ -1,12 +1,13 @@
 //! One customer meets a group of batches.
 
+use kmac_kernel::vector::{Kernel, WIDTH, lanes, lanes_of};
+
 use super::batch::Batch;
 use super::crosses::{Clipped, Crosses, LANES};
 use super::group::{Boxes, Group};
 use super::mask::Mask;
 use super::ranked::Ranked;
 use super::scale::Span;
-use kmac_kernel::vector::{Kernel, WIDTH, lanes, lanes_of};
 
 /// With this few nodes, testing the root costs more than it saves.
 const FEW_NODES: usize = 3;

@@ -1,5 +1,7 @@
 //! One pass of an audience over some candidates, on all threads.
 
+use kmac_kernel::tree::Trees;
+use kmac_kernel::vector::{Kernel, Value};
 use rayon::prelude::*;
 
 use super::customer::Customer;
@@ -14,8 +16,6 @@ use crate::cancel::{Cancel, Cancelled};
 use crate::data::InfluenceSet;
 use crate::market::Market;
 use crate::search::meter::Meter;
-use kmac_kernel::tree::Trees;
-use kmac_kernel::vector::{Kernel, Value};
 
 /// Each thread gets about this many parts of the audience, so that all end together.
 const PARTS_PER_THREAD: usize = 8;

@@ -2,14 +2,14 @@
 
 use std::sync::OnceLock;
 
+use kmac_kernel::tree::Trees;
+use kmac_kernel::vector::{Kernel, Value};
 use rayon::prelude::*;
 
 use super::customer::Customer;
 use super::rivals::{Effort, Finder};
 use crate::cancel::{Cancel, Cancelled, build_once};
 use crate::market::Market;
-use kmac_kernel::tree::Trees;
-use kmac_kernel::vector::{Kernel, Value};
 
 /// Up to this many products, a whole skyline costs little more than the near leaves do.
 const FEW_PRODUCTS: usize = 1 << 14;

@@ -1,5 +1,7 @@
 //! A customer's limits and rivals in the ranks of some candidates.
 
+use kmac_kernel::vector::{Kernel, Value, lanes_of, used_lanes};
+
 use super::batch::Batch;
 use super::bloom::Fingerprint;
 use super::crosses::Crosses;
@@ -9,7 +11,6 @@ use super::mask::Mask;
 use super::ranking::Ranking;
 use super::scale::{Rank, Span};
 use crate::market::MAX_ATTRIBUTES;
-use kmac_kernel::vector::{Kernel, Value, lanes_of, used_lanes};
 
 /// What a customer accepts of one attribute: one span, or several for categories.
 #[derive(Default)]

@@ -3,10 +3,11 @@
 //! The products of a few near leaves give first rivals. A thorough search then walks the tree for
 //! the products that those do not beat, and keeps the skyline of these.
 
-use super::customer::{Corners, Customer, Distances};
-use crate::market::{MAX_ATTRIBUTES, Market};
 use kmac_kernel::tree::{Node, Tree};
 use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, lanes, lanes_of, used_lanes};
+
+use super::customer::{Corners, Customer, Distances};
+use crate::market::{MAX_ATTRIBUTES, Market};
 
 /// The near leaves that are read before a thorough walk, and in place of one.
 const SEED_LEAVES: usize = 2;

@@ -2,6 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
+use kmac_kernel::vector::{Kernel, Value};
 use rayon::prelude::*;
 
 use super::alike::Alike;
@@ -16,7 +17,6 @@ use super::ranked::Ranked;
 use super::tally::Tally;
 use crate::cancel::Cancelled;
 use crate::search::meter::Meter;
-use kmac_kernel::vector::{Kernel, Value};
 
 /// A longer part would keep a progress bar still.
 const MAX_PART: usize = 1 << 15;

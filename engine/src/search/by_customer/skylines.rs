@@ -1,12 +1,13 @@
 //! Customers' whole skylines, with every product that ties.
 
+use kmac_kernel::tree::Trees;
+use kmac_kernel::vector::{Kernel, Value, WIDTH};
+
 use super::customer::{Customer, Distances, sums};
 use super::rivals::{Effort, Finder};
 use crate::cancel::{Cancel, Cancelled};
 use crate::market::Market;
 use crate::search::trees::TreeTask;
-use kmac_kernel::tree::Trees;
-use kmac_kernel::vector::{Kernel, Value, WIDTH};
 
 const WHOLE: Effort = Effort {
     thorough: true,

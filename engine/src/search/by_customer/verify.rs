@@ -1,12 +1,13 @@
 //! Settles the candidates that an incomplete set of rivals leaves in doubt.
 
+use kmac_kernel::tree::Tree;
+use kmac_kernel::vector::{Kernel, Value};
+
 use super::customer::Customer;
 use super::group::Group;
 use super::mask::Mask;
 use super::meet::Hit;
 use crate::search::winners::winner;
-use kmac_kernel::tree::Tree;
-use kmac_kernel::vector::{Kernel, Value};
 
 /// Drops from a hit the candidates that any product beats, by window queries. Each answer is tried
 /// on the rest of the batch.

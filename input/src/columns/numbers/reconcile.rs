@@ -43,10 +43,7 @@ pub(crate) fn reconcile(
     };
     let rates = rates(&groups, &target);
     if !rates.is_empty() {
-        notes.push(Note::Converted {
-            attribute: Quoted::new(attribute),
-            rates,
-        });
+        notes.push(Note::converted(Quoted::new(attribute), &rates));
         for (index, column) in columns.iter_mut().enumerate() {
             let own = groups.iter().filter(|group| group.column() == Some(index));
             let ways = Vec::from_iter(own.map(|group| &group.written));
@@ -132,11 +129,7 @@ impl<'a> Stated<'a> {
             check_bare(bare, &stated, attribute, columns)?;
             if !all_bare[..index].iter().any(is_in_its_column) {
                 let file = bare.cells.as_ref().map_or("the market", |cells| cells.file);
-                notes.push(Note::AssumedUnit {
-                    file: file.to_owned(),
-                    attribute: Quoted::new(attribute),
-                    unit: unit.name.clone(),
-                });
+                notes.push(Note::assumed_unit(file, Quoted::new(attribute), &unit.name));
             }
         }
         Ok(())

@@ -1,7 +1,15 @@
 //! Made-up markets, the same for a seed on every machine.
+//!
+//! It is a crate so that it is optimized, which the rest of the command is not. No release promises
+//! any of it to others.
+
+#![allow(missing_docs, reason = "only the command uses it")]
+
+use std::io::{self, BufWriter, Write};
 
 use clap::ValueEnum;
 use kmac_engine::{Column, Decimal, Ids, Table};
+use kmac_present::csv_row;
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -19,7 +27,7 @@ const ACROSS_DIAGONAL: f64 = 0.05;
 const OFF_PLANE: f64 = 0.03;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Distribution {
+pub enum Distribution {
     /// Each attribute on its own
     Uniform,
     /// High in one attribute means high in the others
@@ -31,7 +39,7 @@ pub(crate) enum Distribution {
 
 /// Each has a random stream of its own, so that one's size does not change the others.
 #[derive(Clone, Copy)]
-pub(crate) enum Role {
+pub enum Role {
     Products,
     Customers,
     Candidates,
@@ -49,38 +57,19 @@ impl Role {
 }
 
 #[derive(Clone)]
-pub(crate) enum Recipe {
+pub enum Recipe {
     Synthetic(Distribution, usize),
     /// The paper's: a catalogue scaled to 0..1000, with Gaussian noise around its rows.
     Around(Vec<(String, Vec<f64>)>),
 }
 
 impl Recipe {
-    pub(crate) fn around(catalogue: &Table) -> Self {
-        let scale = |column: &Column| {
-            let (low, high) = column
-                .range()
-                .map_or((0.0, 0.0), |(low, high)| (low.to_f64(), high.to_f64()));
-            column
-                .iter()
-                .map(|value| {
-                    if high > low {
-                        CATALOGUE_SCALE * (value.to_f64() - low) / (high - low)
-                    } else {
-                        0.0
-                    }
-                })
-                .collect()
-        };
-        Self::Around(
-            catalogue
-                .columns()
-                .map(|(name, column)| (name.to_owned(), scale(column)))
-                .collect(),
-        )
+    pub fn around(catalogue: &Table) -> Self {
+        let scaled = |(name, column): (&str, _)| (name.to_owned(), to_catalogue_scale(column));
+        Self::Around(catalogue.columns().map(scaled).collect())
     }
 
-    pub(crate) fn names(&self) -> Vec<String> {
+    pub fn names(&self) -> Vec<String> {
         match self {
             Self::Synthetic(_, dims) => (1..=*dims).map(|i| format!("a{i}")).collect(),
             Self::Around(columns) => columns.iter().map(|(name, _)| name.clone()).collect(),
@@ -88,7 +77,7 @@ impl Recipe {
     }
 
     /// The rows of the catalogue, if there is one.
-    pub(crate) fn catalogue_rows(&self) -> Option<usize> {
+    pub fn catalogue_rows(&self) -> Option<usize> {
         if let Self::Around(columns) = self {
             columns.first().map(|(_, values)| values.len())
         } else {
@@ -96,12 +85,7 @@ impl Recipe {
         }
     }
 
-    pub(crate) fn rows(
-        &self,
-        role: Role,
-        count: usize,
-        seed: u64,
-    ) -> impl Iterator<Item = Vec<Decimal>> {
+    fn rows(&self, role: Role, count: usize, seed: u64) -> impl Iterator<Item = Vec<Decimal>> {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         rng.set_stream(role as u64);
         // Every catalogue row is used once before any is used twice.
@@ -126,12 +110,24 @@ impl Recipe {
         })
     }
 
-    pub(crate) fn table(&self, role: Role, count: usize, seed: u64) -> Table {
-        let mut columns: Vec<_> = self
-            .names()
-            .into_iter()
-            .map(|name| (name, Column::default()))
-            .collect();
+    pub fn write_csv(
+        &self,
+        out: &mut dyn Write,
+        role: Role,
+        count: usize,
+        seed: u64,
+    ) -> io::Result<()> {
+        let mut out = BufWriter::new(out);
+        csv_row(&mut out, self.names())?;
+        for row in self.rows(role, count, seed) {
+            csv_row(&mut out, row.iter().map(ToString::to_string))?;
+        }
+        out.flush()
+    }
+
+    pub fn table(&self, role: Role, count: usize, seed: u64) -> Table {
+        let empty = |name| (name, Column::default());
+        let mut columns = Vec::from_iter(self.names().into_iter().map(empty));
         for row in self.rows(role, count, seed) {
             for ((_, column), value) in columns.iter_mut().zip(row) {
                 column.push(value);
@@ -140,6 +136,16 @@ impl Recipe {
         Table::new(Ids::numbered(count), columns)
             .expect("the columns are distinct and equally long")
     }
+}
+
+fn to_catalogue_scale(column: &Column) -> Vec<f64> {
+    let (low, high) = column.range().unwrap_or_default();
+    let (low, high) = (low.to_f64(), high.to_f64());
+    if high <= low {
+        return vec![0.0; column.len()];
+    }
+    let scale = |value: Decimal| CATALOGUE_SCALE * (value.to_f64() - low) / (high - low);
+    column.iter().map(scale).collect()
 }
 
 /// A point of the unit cube. One that falls outside is drawn again, so that no mass piles up
