@@ -2,9 +2,7 @@
 
 use std::process::ExitCode;
 
-/// It asks for huge pages and keeps freed ones, which spares a short job most of its page faults.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+use kmac_allocator as _;
 
 fn main() -> ExitCode {
     kmac::run(std::env::args_os().collect()).into()

@@ -1,6 +1,5 @@
 //! Listens, puts the parts together, and serves.
 
-use std::convert::Infallible;
 use std::net::SocketAddr;
 use std::path::PathBuf;
 use std::pin::Pin;
@@ -9,7 +8,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use kmac_node::listener::Listener;
-use kmac_node::{machine, monitor};
+use kmac_node::{grpc, machine, monitor};
 use kmac_proto::root_cause;
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
@@ -119,11 +118,8 @@ async fn serve_until(config: Config, stop: CancellationToken) -> Result<(), Serv
     let connections = most_connections();
     let listener = Listener::new(listener, connections);
     let is_stuck = listener.is_stuck();
-    let incoming = futures_util::stream::unfold(listener, |mut listener| async {
-        Some((Ok::<_, Infallible>(listener.next().await.0), listener))
-    });
-    let call = tower::service_fn(move |request| intake.clone().call(request));
-    let grpc = server.serve_with_incoming(call, incoming);
+    let handler: grpc::Handler = Arc::new(move |request| Box::pin(intake.clone().call(request)));
+    let grpc = grpc::serve(server, listener, handler);
     let metrics_address = monitor.as_ref().map(|(_, address)| address.to_string());
     let tls = config.identity.is_some();
     tracing::info!(%address, metrics_address, tls, memory_bytes, connections, "listening");
@@ -139,7 +135,7 @@ async fn serve_until(config: Config, stop: CancellationToken) -> Result<(), Serv
         let Some((listener, address)) = monitor else {
             return std::future::pending().await;
         };
-        monitor::serve(listener, metrics.registry(), obstacle)
+        monitor::serve(listener, metrics.registry(), Arc::new(obstacle))
             .await
             .map_err(|error| ServeError::Listen {
                 address,

@@ -25,6 +25,8 @@
 //! ```
 
 mod cancel;
+#[doc(hidden)]
+pub mod codec;
 mod data;
 mod launch;
 mod market;

@@ -1,30 +1,18 @@
-//! What kmac's coordinator and worker have in common: the [cache](IndexCache) of markets, the
-//! [metrics server](monitor), the [heartbeats](heartbeat), the workers' [levels](level), the limits
-//! of the [machine], and the codecs of [sets](encode_sets) and [factors](encode_factors).
+//! What kmac's coordinator and worker stand on: the [cache](IndexCache) of markets, the [gRPC](grpc)
+//! and [metrics](monitor) ports, the [heartbeats](heartbeat), the workers' [levels](level) and the
+//! limits of the [machine].
 //!
-//! This crate is internal. Any release may change it.
-//!
-//! ```
-//! use kmac_engine::InfluenceSet;
-//!
-//! let sets = [InfluenceSet::from([1, 4]), InfluenceSet::new()];
-//! let bytes = kmac_node::encode_sets(&sets);
-//! assert_eq!(kmac_node::decode_sets(&bytes, 2, 5).unwrap(), sets);
-//! ```
+//! No job spends its time here, so this crate is not optimized. A future is compiled where it is
+//! polled or boxed, so the servers are boxed here. Any release may change all of it.
 
 mod cache;
-mod factors;
-mod gains;
+pub mod grpc;
 pub mod heartbeat;
 pub mod level;
 pub mod listener;
 pub mod machine;
 pub mod monitor;
-mod sets;
 mod sync;
 
 pub use self::cache::IndexCache;
-pub use self::factors::{decode_factors, encode_factors};
-pub use self::gains::{decode_gains, encode_gains};
-pub use self::sets::{decode_sets, encode_sets};
 pub use self::sync::{CancelOnDrop, compute, lock};

@@ -8,6 +8,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::routing::get;
 use prometheus_client::registry::Registry;
 use tokio::net::TcpListener;
+use tonic::codegen::BoxFuture;
 
 use crate::listener::Listener;
 
@@ -17,11 +18,11 @@ pub const CONNECTIONS: usize = 8;
 
 /// Serves `/metrics`, `/healthz` (the process answers) and `/readyz` (there is no `obstacle`) until
 /// the future is dropped.
-pub async fn serve(
+pub fn serve(
     listener: TcpListener,
     registry: Registry,
-    obstacle: impl Fn() -> Option<&'static str> + Clone + Send + Sync + 'static,
-) -> std::io::Result<()> {
+    obstacle: Arc<dyn Fn() -> Option<&'static str> + Send + Sync>,
+) -> BoxFuture<(), std::io::Error> {
     let registry = Arc::new(registry);
     let metrics = move || async move {
         let mut text = String::new();
@@ -42,5 +43,5 @@ pub async fn serve(
         .route("/metrics", get(metrics))
         .route("/healthz", get("ok\n"))
         .route("/readyz", get(readiness));
-    axum::serve(Listener::new(listener, CONNECTIONS), routes).await
+    Box::pin(axum::serve(Listener::new(listener, CONNECTIONS), routes).into_future())
 }

@@ -17,11 +17,8 @@ mod sets;
 mod source;
 mod task;
 
+use kmac_allocator as _;
 use pyo3::prelude::*;
-
-/// The command's own, so that the one in the package is as quick.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 #[pymodule]
 mod _native {

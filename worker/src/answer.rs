@@ -2,11 +2,11 @@
 
 use std::time::Instant;
 
+use kmac_engine::codec::{decode_factors, encode_gains, encode_sets};
 use kmac_engine::{
     Algorithm, GainSource, Index, Launch, Margins, Method, SearchOptions, SetSource, Since,
     StoredSets, Table,
 };
-use kmac_node::{decode_factors, encode_gains, encode_sets};
 use kmac_proto::{message, v1};
 
 use crate::fault::Fault;

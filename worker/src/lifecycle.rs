@@ -114,10 +114,9 @@ async fn serve_metrics(worker: &Worker) -> Result<(), WorkError> {
     let serve = async {
         let listener = TcpListener::bind(address).await?;
         tracing::info!(metrics_address = %listener.local_addr()?, "listening");
-        monitor::serve(listener, worker.metrics.registry(), move || {
-            (ready.get() != 1).then_some("it is draining, or has no coordinator")
-        })
-        .await
+        let obstacle =
+            move || (ready.get() != 1).then_some("it is draining, or has no coordinator");
+        monitor::serve(listener, worker.metrics.registry(), Arc::new(obstacle)).await
     };
     serve
         .await

@@ -8,8 +8,9 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use kmac_coordinator::{Config, serve};
+use kmac_engine::codec::encode_sets;
 use kmac_engine::{Attribute, Decimal, Ids, InfluenceSet, Market, Preference, Table};
-use kmac_node::{encode_sets, level};
+use kmac_node::level;
 use kmac_proto::v1::submit_job_request::Source;
 use kmac_proto::v1::work_request::Message as Up;
 use kmac_proto::v1::work_response::Message as Down;

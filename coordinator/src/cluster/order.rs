@@ -17,7 +17,7 @@ const PIECE_BYTES: usize = 1 << 20;
 #[derive(Clone)]
 pub(crate) enum Question {
     Sets,
-    /// With the customers' [factors](kmac_node::encode_factors), unless each counts once.
+    /// With the customers' [factors](kmac_engine::codec::encode_factors), unless each counts once.
     Scores(Option<Arc<[u8]>>),
     /// The method that a search of them would take.
     Method,

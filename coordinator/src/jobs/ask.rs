@@ -1,7 +1,7 @@
 //! The question of one round, and what the store already has of its answer.
 
+use kmac_engine::codec::decode_sets;
 use kmac_engine::{Since, Weights};
-use kmac_node::decode_sets;
 
 use crate::cluster::Question;
 use crate::store::{AnswerKey, Batch, JobRecord, Part, Store, StoreError};

@@ -3,8 +3,8 @@
 
 use std::sync::Arc;
 
+use kmac_engine::codec::{decode_gains, decode_sets, encode_factors};
 use kmac_engine::{GainSource, InfluenceSet, Margins, SearchError, SelectError, SetSource, Since};
-use kmac_node::{decode_gains, decode_sets, encode_factors};
 use tokio::sync::{mpsc, oneshot};
 
 use super::ask::{Ask, scores_by_row};

@@ -18,6 +18,7 @@ use crate::accounts::Accounts;
 use crate::cluster::Cluster;
 use crate::memory::{Memory, Reservation, need};
 use crate::metrics::Metrics;
+use crate::spawn::spawn;
 use crate::status::{brief, waiting_for};
 use crate::store::{JobRecord, Store};
 
@@ -59,7 +60,7 @@ impl Runner {
             let fits = memory.try_resize(need::stored_candidates(&record));
             fits.then_some((candidates, memory))
         });
-        tokio::spawn(self.clone().run(record, loaded, controls));
+        spawn(self.clone().run(record, loaded, controls));
     }
 
     async fn run(self: Arc<Self>, record: JobRecord, loaded: Option<Loaded>, controls: Controls) {

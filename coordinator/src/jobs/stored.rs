@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use kmac_engine::codec::decode_sets;
 use kmac_engine::{InfluenceSet, Table, merge};
-use kmac_node::decode_sets;
 use kmac_proto::v1;
 use tonic::Status;
 

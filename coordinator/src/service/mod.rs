@@ -16,6 +16,7 @@ mod workers;
 
 use std::sync::Arc;
 
+use kmac_node::grpc::standard_routes;
 use kmac_proto::v1::analysis_service_server::AnalysisServiceServer;
 use kmac_proto::v1::backup_service_server::BackupServiceServer;
 use kmac_proto::v1::cluster_service_server::ClusterServiceServer;
@@ -27,7 +28,6 @@ use kmac_proto::{MAX_JOB_BYTES, Token};
 use tonic::server::NamedService;
 use tonic::service::Routes;
 use tonic::service::interceptor::InterceptedService;
-use tonic_health::ServingStatus;
 
 use self::guards::{ClientGuard, WorkerGuard};
 use crate::accounts::Accounts;
@@ -67,8 +67,7 @@ pub(crate) async fn routes(
         token: worker_token,
         refused,
     };
-    let (reporter, health) = tonic_health::server::health_reporter();
-    for name in [
+    let names = vec![
         MarketServiceServer::<Service>::NAME,
         JobServiceServer::<Service>::NAME,
         ScoreServiceServer::<Service>::NAME,
@@ -76,22 +75,11 @@ pub(crate) async fn routes(
         ClusterServiceServer::<Service>::NAME,
         BackupServiceServer::<Service>::NAME,
         WorkerServiceServer::<Service>::NAME,
-    ] {
-        reporter
-            .set_service_status(name, ServingStatus::Serving)
-            .await;
-    }
-    let reflection = || {
-        let builder = tonic_reflection::server::Builder::configure()
-            .register_encoded_file_descriptor_set(kmac_proto::DESCRIPTORS);
-        builder.register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
-    };
-    let compiled_in = "the descriptors are compiled in";
+    ];
+    let Ok(standard) = standard_routes(names, kmac_proto::DESCRIPTORS).await;
     let jobs = JobServiceServer::new(service.clone()).max_decoding_message_size(MAX_JOB_BYTES);
     let workers = WorkerServiceServer::new(service.clone());
-    Routes::new(health)
-        .add_service(reflection().build_v1().expect(compiled_in))
-        .add_service(reflection().build_v1alpha().expect(compiled_in))
+    standard
         .add_service(client.before(MarketServiceServer::new(service.clone())))
         .add_service(client.before(jobs))
         .add_service(client.before(ScoreServiceServer::new(service.clone())))

@@ -8,6 +8,7 @@ use tokio::time::timeout;
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Response, Status};
 
+use crate::spawn::spawn;
 use crate::status::shutting_down;
 
 /// A stream says something at least this often, since proxies cut quiet ones after 15 s or more.
@@ -30,7 +31,7 @@ where
 {
     let (outbox, messages) = mpsc::channel(1);
     let work = produce(outbox.clone());
-    tokio::spawn(async move {
+    spawn(async move {
         let _held = held;
         tokio::select! {
             () = outbox.closed() => {}

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use kmac_engine::codec::encode_sets;
 use kmac_engine::{Index, InfluenceSet};
-use kmac_node::encode_sets;
 use kmac_proto::v1::SetEncoding;
 use kmac_proto::{message, v1};
 use prost::Message;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use kmac_engine::Index;
-use kmac_node::decode_sets;
+use kmac_engine::codec::decode_sets;
 use kmac_proto::v1::SetEncoding;
 use kmac_proto::{FieldError, v1};
 use tonic::Status;

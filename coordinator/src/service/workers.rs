@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use kmac_node::decode_sets;
+use kmac_engine::codec::decode_sets;
 use kmac_node::heartbeat::SILENCE;
 use kmac_proto::v1::cluster_service_server::ClusterService;
 use kmac_proto::v1::work_request::Message;
@@ -20,7 +20,7 @@ use super::reply::{Reply, Stream, stream};
 use super::{Service, markets};
 use crate::cluster::{Assignment, Cluster, Question};
 use crate::scheduler::{Report, WorkerId};
-use crate::spawn::blocking;
+use crate::spawn::{blocking, spawn};
 use crate::store::Batch;
 
 /// More than any machine has. It bounds the tasks that one worker's claim can draw.
@@ -65,11 +65,12 @@ impl WorkerService for Service {
             result_bytes: self.memory.result_bytes,
             outputs: HashMap::new(),
         };
-        tokio::spawn(evicted.run_until_cancelled_owned(async move {
+        let read = evicted.run_until_cancelled_owned(async move {
             while let Ok(Some(request)) = inbox.message().await {
                 reader.read(request.message).await;
             }
-        }));
+        });
+        spawn(async { _ = read.await });
         Ok(Response::new(Box::pin(
             UnboundedReceiverStream::new(orders).map(|order| Ok(order.into())),
         )))

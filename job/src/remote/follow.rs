@@ -1,5 +1,6 @@
 //! Submitting jobs, and following them to their end.
 
+use std::future::pending;
 use std::time::Duration;
 
 use kmac_proto::v1;
@@ -43,7 +44,7 @@ impl Remote {
     /// exact search.
     pub(super) fn complete(&self, request: v1::SubmitJobRequest) -> Outcome<v1::Job> {
         let job = self.submit(request)?;
-        self.threads.block_on(async {
+        self.threads.block_unless(pending(), async {
             (self.watcher)(Event::Submitted(&job));
             let end = self
                 .client
@@ -67,7 +68,7 @@ impl Remote {
             .cancel_job(cancelling(job_id, true))
             .await
         {
-            Ok(_) => std::future::pending().await,
+            Ok(_) => pending().await,
             Err(status) => status,
         }
     }

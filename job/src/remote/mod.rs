@@ -15,6 +15,7 @@ mod follow;
 mod sets;
 mod stored;
 
+use std::pin::{Pin, pin};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -107,23 +108,31 @@ impl Threads {
         Ok(Self(Some(runtime.map_err(Failure::no_threads)?)))
     }
 
-    fn block_on<T>(&self, work: impl Future<Output = T>) -> T {
-        let runtime = self.0.as_ref().expect("only a drop takes it");
-        runtime.block_on(work)
-    }
-
+    /// Does work, unless `cancelled` completes first.
     fn block_unless<T>(
         &self,
         cancelled: impl Future<Output = ()>,
         work: impl Future<Output = Outcome<T>>,
     ) -> Outcome<T> {
-        self.block_on(async {
+        let mut outcome = Err(JobError::Cancelled.into());
+        self.race(pin!(cancelled), pin!(async { outcome = work.await }));
+        outcome
+    }
+
+    /// It is not generic, so that the runtime is compiled once for all calls.
+    fn race(
+        &self,
+        first: Pin<&mut dyn Future<Output = ()>>,
+        second: Pin<&mut dyn Future<Output = ()>>,
+    ) {
+        let runtime = self.0.as_ref().expect("only a drop takes it");
+        runtime.block_on(async {
             tokio::select! {
                 biased;
-                () = cancelled => Err(JobError::Cancelled.into()),
-                outcome = work => outcome,
+                () = first => {}
+                () = second => {}
             }
-        })
+        });
     }
 }
 

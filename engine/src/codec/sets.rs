@@ -1,8 +1,16 @@
 //! A task's influence sets as bytes: portable Roaring bitmaps, one after another.
 
-use kmac_engine::InfluenceSet;
+use crate::data::InfluenceSet;
 
 /// The bytes of these sets.
+///
+/// ```
+/// use kmac_engine::{InfluenceSet, codec};
+///
+/// let sets = [InfluenceSet::from([1, 4]), InfluenceSet::new()];
+/// let bytes = codec::encode_sets(&sets);
+/// assert_eq!(codec::decode_sets(&bytes, 2, 5).unwrap(), sets);
+/// ```
 pub fn encode_sets(sets: &[InfluenceSet]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(sets.iter().map(InfluenceSet::serialized_size).sum());
     for set in sets {

@@ -1,9 +1,8 @@
 //! A round's factors as bytes: a Roaring bitmap of the customers who count, then the factor of
 //! each, unless all are 1. Most rounds count a few customers once.
 
-use kmac_engine::InfluenceSet;
-
-use crate::sets::encode_sets;
+use super::sets::encode_sets;
+use crate::data::InfluenceSet;
 
 /// The bytes of these factors, one per customer.
 pub fn encode_factors(factors: &[u8]) -> Vec<u8> {
