@@ -127,12 +127,12 @@ pub(crate) fn check_known<'a>(
     if known.iter().any(|other| same_name(other, name)) {
         return Ok(());
     }
-    let problem = Problem::Unknown {
+    let problem = Problem::unknown(
         option,
-        name: Quoted::new(name),
+        Quoted::new(name),
         what,
-        hint: hint(name, known.into_iter()),
-    };
+        hint(name, known.into_iter()),
+    );
     Err(InputError::from(problem).about_column(name))
 }
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._errors import UsageError
-from ._types import Path, ShowProgress
 from ._records import Record
 from ._rows import Breakdown, Competitor, Defeat, Item, Launch, Objective, OwnProduct, Pick, Score
 from ._show import html_lines, html_page, html_remarks, html_table
 from ._table import R, Table
+from ._types import Path, ShowProgress
 from ._waiting import Wait
 
 if TYPE_CHECKING:

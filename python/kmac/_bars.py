@@ -5,9 +5,9 @@ import sys
 import time
 from typing import Any
 
-from ._types import ShowProgress
 from ._progress import Progress
 from ._show import printable
+from ._types import ShowProgress
 
 # A call that is over sooner shows no bar.
 QUIET_SECONDS = 0.5

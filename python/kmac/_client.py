@@ -8,11 +8,11 @@ from typing import Self, SupportsIndex, Unpack
 from . import _keywords, _native
 from ._answers import Influence, Lineup, table_of_sets
 from ._errors import UsageError
-from ._types import ShowProgress
 from ._rows import InfluenceSet, JobStatus, Worker
 from ._signatures import takes
 from ._sources import TableLike, sources
 from ._table import Table
+from ._types import ShowProgress
 from ._waiting import Wait
 
 DEFAULT_ADDRESS = "127.0.0.1:7411"

@@ -8,12 +8,12 @@ from . import _keywords, _native
 from ._answers import Influence, Lineup, Skyline, Standing, Verdict, table_of_sets
 from ._client import Client
 from ._errors import Interrupted, KmacError, UsageError
-from ._types import Id, Ids
 from ._records import Record
 from ._rows import InfluenceSet
 from ._signatures import is_given, takes
 from ._sources import TableLike, source
 from ._table import Table
+from ._types import Id, Ids
 from ._waiting import Wait
 
 T = TypeVar("T")

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from types import FrameType
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
-from ._types import Path
 from ._native import Frame, Source
+from ._types import Path
 
 if TYPE_CHECKING:
     import pandas

@@ -15,10 +15,10 @@ from typing import Any, Generic, TypeVar
 
 from ._bars import display_for
 from ._errors import KmacError, KmacWarning
-from ._types import ShowProgress
 from ._native import Remark, Task
 from ._progress import Progress
 from ._show import printable
+from ._types import ShowProgress
 
 T = TypeVar("T")
 

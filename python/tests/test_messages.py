@@ -132,5 +132,5 @@ def test_every_option_that_a_message_names_is_a_keyword_and_no_flag_is_written_o
 
 
 def test_the_type_checkers_keywords_are_those_of_the_table():
-    script = runpy.run_path(ROOT / "python/write_keywords.py")
-    assert script["source"]() == script["TARGET"].read_text(), "run python/write_keywords.py"
+    script = runpy.run_path(ROOT / "python/tools/write_keywords.py")
+    assert script["source"]() == script["TARGET"].read_text(), "run python/tools/write_keywords.py"

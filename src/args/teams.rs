@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use kmac_coordinator::Team;
+use kmac_job::Spelling;
 use kmac_job::failure::{Failure, Outcome};
 use kmac_job::request::{read_file, token};
 use serde::Deserialize;
@@ -55,9 +56,9 @@ pub(crate) fn read_teams(path: &Path) -> Outcome<Vec<Team>> {
     let mut teams = Vec::new();
     for (name, entry) in entries {
         let dir = path.parent().unwrap_or(path);
-        teams.push(entry.team(&name, dir).map_err(|failure| match failure {
-            Failure::Usage(why) => Failure::Usage(format!("{shown}, team {name:?}: {why}")),
-            other => other,
+        teams.push(entry.team(&name, dir).map_err(|failure| {
+            let why = failure.words(Spelling::Flags);
+            Failure::Usage(format!("{shown}, team {name:?}: {why}"))
         })?);
     }
     Ok(teams)

@@ -10,7 +10,6 @@ use std::{fmt, io};
 
 use kmac_engine::Spelling;
 
-use self::advice::Advisor;
 pub use self::kind::ErrorKind;
 pub(crate) use self::place::{Example, Place};
 pub(crate) use self::problem::Problem;
@@ -77,9 +76,10 @@ impl InputError {
 
     /// The options that can settle it, by their long flags without the dashes, such as `at-least`.
     pub fn options(&self) -> Vec<&'static str> {
-        let mut advisor = Advisor::new(Spelling::Flags);
-        advisor.words(&self.0.problem);
-        advisor.options
+        match &self.0.problem {
+            Problem::Advised(_, advice) => advice.spelled(Spelling::Flags).1,
+            _ => Vec::new(),
+        }
     }
 
     /// The message, with those options spelled this way. `Display` spells them as flags.
@@ -93,8 +93,10 @@ impl InputError {
         if let Some(name) = &heading.column {
             parts.push(format!("column {}", Quoted::new(name)));
         }
-        let advice = Advisor::new(spelling).words(problem);
-        let words = advice.unwrap_or_else(|| problem.to_string());
+        let words = match problem {
+            Problem::Advised(_, advice) => advice.spelled(spelling).0,
+            other => other.to_string(),
+        };
         if parts.is_empty() {
             words
         } else {

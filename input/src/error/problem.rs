@@ -2,9 +2,9 @@
 
 use std::{fmt, io};
 
-use kmac_engine::{Decimal, MAX_ROWS, Spelling, TableError};
+use kmac_engine::{Decimal, MAX_ROWS, TableError};
 
-use super::advice::Advisor;
+use super::advice::Advice;
 use super::kind::ErrorKind;
 use super::place::Example;
 use super::quoted::Quoted;
@@ -13,11 +13,12 @@ use crate::limits::{MAX_CELL_BYTES, MAX_COLUMNS, MAX_ROW_BYTES, MAX_UNITS};
 /// A library's account of a damaged file may quote much of it.
 const MAX_REASON_CHARS: usize = 200;
 
-/// A `hint` ends a sentence about an unknown name with the names that there are. A problem without
-/// words here is one that an option settles, and the [`Advisor`] has them.
+/// A `hint` ends a sentence about an unknown name with the names that there are.
 #[derive(Debug, thiserror::Error)]
-#[error("{}", Advisor::new(Spelling::Flags).words(self).unwrap_or_default())]
 pub(crate) enum Problem {
+    /// One that an option settles.
+    #[error("{1:?}")]
+    Advised(ErrorKind, Advice),
     #[error("cannot read it: {0}")]
     Io(io::Error),
     #[error("the read was cancelled")]
@@ -42,9 +43,6 @@ pub(crate) enum Problem {
     Empty,
     #[error("only one of the files can be standard input")]
     StdinTwice,
-    UnknownEncoding(Quoted),
-    MixedEncoding,
-    BadEncoding(&'static str),
     #[error(
         "a quote opens here and never closes; close it, or double it if it is part of the text"
     )]
@@ -55,10 +53,7 @@ pub(crate) enum Problem {
         "it has {found} cells where the table has {expected}; mend the row, and quote cells that \
          hold the separator"
     )]
-    Ragged {
-        found: usize,
-        expected: usize,
-    },
+    Ragged { found: usize, expected: usize },
     #[error("it has more than {MAX_COLUMNS} columns, the limit")]
     TooManyColumns,
     #[error("it has more than {MAX_ROWS} rows, the limit")]
@@ -73,29 +68,19 @@ pub(crate) enum Problem {
         .0 >> 20
     )]
     UnpacksTooLarge(u64),
-    SeveralSheets(String),
     #[error("it has no sheet {name}{hint}")]
-    NoSuchSheet {
-        name: Quoted,
-        hint: String,
-    },
+    NoSuchSheet { name: Quoted, hint: String },
     #[error("it holds several tables ({0}); choose one by writing FILE#NAME")]
     SeveralMembers(String),
     #[error("it holds no table {name}{hint}")]
-    NoSuchMember {
-        name: Quoted,
-        hint: String,
-    },
+    NoSuchMember { name: Quoted, hint: String },
     #[error(
         "it is a directory, but not one of Parquet parts, with or without folders such as \
          os=Linux; name a file in it"
     )]
     NoParts,
     #[error("a directory must hold the Parquet parts of one table, but of {part}: {reason}")]
-    BadPart {
-        part: Quoted,
-        reason: String,
-    },
+    BadPart { part: Quoted, reason: String },
     #[error(
         "its formula was never calculated, so the file holds no result; open the workbook in a \
          spreadsheet program, recalculate it and save it"
@@ -112,74 +97,22 @@ pub(crate) enum Problem {
         expected: usize,
         other: String,
     },
-    NoSuchColumn {
-        name: Quoted,
-        hint: String,
-    },
-    Unknown {
-        option: &'static str,
-        name: Quoted,
-        what: &'static str,
-        hint: String,
-    },
     #[error("an option for one file names {name}, which is not a file that is read{hint}")]
-    UnknownFile {
-        name: Quoted,
-        hint: String,
-    },
+    UnknownFile { name: Quoted, hint: String },
     #[error("two columns are named {0}; rename one in the file")]
     RepeatedColumn(Quoted),
     #[error("{name} cannot be both {roles}")]
-    TwoRoles {
-        name: Quoted,
-        roles: &'static str,
-    },
-    Contradiction {
-        name: Quoted,
-        roles: &'static str,
-        options: [&'static str; 2],
-    },
-    TooFewGrades,
-    RepeatedGrade(Quoted),
-    BadDistance {
-        text: Quoted,
-        reason: String,
-    },
-    DistanceWithUnit(Quoted),
-    NoAttributes(String),
-    TooManyAttributes(usize),
+    TwoRoles { name: Quoted, roles: &'static str },
     #[error("{text} is not a number{detail}; mend the cell")]
-    NotANumber {
-        text: Quoted,
-        detail: String,
-    },
-    TextInAttribute {
-        text: Quoted,
-        detail: String,
-    },
-    TextAmongWishes {
-        text: Quoted,
-        detail: String,
-    },
+    NotANumber { text: Quoted, detail: String },
     #[error("{0} is not a number, and other values are not just 0 and 1; write it as a number")]
     TruthAmongNumbers(Quoted),
     #[error(
         "{0} is a wish, which only customers can have; give a product or a candidate one value"
     )]
     WishInItem(Quoted),
-    UnlimitedIdeal {
-        text: Quoted,
-        attribute: Quoted,
-    },
-    MinimumOrMinutes {
-        text: Quoted,
-        attribute: String,
-    },
     #[error("the range from {from} to {to} runs backward; write its lower end first")]
-    BackwardRange {
-        from: Quoted,
-        to: Quoted,
-    },
+    BackwardRange { from: Quoted, to: Quoted },
     #[error(
         "{0} names several categories, which only customers can; give a product or a candidate \
          one row for each"
@@ -187,16 +120,6 @@ pub(crate) enum Problem {
     SeveralCategories(Quoted),
     #[error("{0} is neither a name nor a list of names; write it as a string")]
     NestedName(Quoted),
-    UnknownGrade {
-        text: Quoted,
-        grades: String,
-    },
-    Gaps {
-        count: usize,
-        first: String,
-        are_answers: bool,
-    },
-    TotalRow,
     #[error("its rows are nested under {0}; save that array alone")]
     NestedRows(Quoted),
     #[error("the row repeats the header, as where two files were joined; delete it")]
@@ -204,49 +127,13 @@ pub(crate) enum Problem {
     #[error("the key \"id\" first appears here; give every line an id")]
     LateId,
     #[error("{point} has a decimal point but {comma} a decimal comma; write the column one way")]
-    MixedMarks {
-        point: Example,
-        comma: Example,
-    },
-    AmbiguousMark(Quoted),
-    ListOrFraction(Quoted),
+    MixedMarks { point: Example, comma: Example },
     #[error("it has more than {MAX_UNITS} different units, so it is no column of numbers")]
     TooManyUnits,
     #[error("{first} and {second} are in units that do not convert; write them in one unit")]
-    Incomparable {
-        first: String,
-        second: String,
-    },
-    BareNumbers {
-        bare: String,
-        other: String,
-        attribute: String,
-    },
-    BareFarOff {
-        has_doubtful_mark: bool,
-        bare: String,
-        other: String,
-        attribute: String,
-    },
-    Abbreviated {
-        bare: String,
-        other: String,
-        attribute: String,
-    },
-    PowersOfTwo {
-        small: String,
-        large: String,
-    },
-    RepeatedId {
-        id: Quoted,
-        first: u64,
-    },
+    Incomparable { first: String, second: String },
     #[error("the weight {0} is negative; weights must be 0 or more")]
     NegativeWeight(Decimal),
-    NothingOwn {
-        text: Quoted,
-        hint: String,
-    },
     #[error("this product is ours and has no margin; fill it in. Only rivals may have none")]
     NoMargin,
     #[error("a margin in percent gives no profit; write what each buyer earns, as an amount")]
@@ -284,6 +171,7 @@ impl Problem {
 
     pub(super) fn kind(&self) -> ErrorKind {
         match self {
+            Self::Advised(kind, _) => *kind,
             Self::Io(_) => ErrorKind::Io,
             Self::Cancelled => ErrorKind::Cancelled,
             Self::Unsupported(_) | Self::NoParts => ErrorKind::Unsupported,
@@ -293,66 +181,40 @@ impl Problem {
             Self::UnsupportedType(_) => ErrorKind::Unsupported,
             #[cfg(feature = "arrow")]
             Self::ChangedSchema => ErrorKind::Malformed,
-            Self::MixedEncoding | Self::BadEncoding(_) => ErrorKind::Encoding,
             Self::Empty => ErrorKind::Empty,
             Self::TooManyColumns
             | Self::TooManyRows
-            | Self::TooManyAttributes(_)
             | Self::LongCell
             | Self::LongRow
             | Self::UnpacksTooLarge(_)
             | Self::Table(TableError::TooManyRows) => ErrorKind::TooLarge,
-            Self::StdinTwice
-            | Self::UnknownEncoding(_)
-            | Self::Unknown { .. }
-            | Self::NothingOwn { .. }
-            | Self::Contradiction { .. }
-            | Self::TooFewGrades
-            | Self::RepeatedGrade(_)
-            | Self::BadDistance { .. }
-            | Self::DistanceWithUnit(_)
-            | Self::UnknownFile { .. }
-            | Self::TwoRoles { .. } => ErrorKind::Options,
-            Self::SeveralSheets(_)
-            | Self::NoSuchSheet { .. }
-            | Self::SeveralMembers(_)
-            | Self::NoSuchMember { .. } => ErrorKind::Sheet,
+            Self::StdinTwice | Self::UnknownFile { .. } | Self::TwoRoles { .. } => {
+                ErrorKind::Options
+            }
+            Self::NoSuchSheet { .. } | Self::SeveralMembers(_) | Self::NoSuchMember { .. } => {
+                ErrorKind::Sheet
+            }
             Self::NoSuchHeader(_) | Self::Misaligned { .. } => ErrorKind::Header,
-            Self::NoSuchColumn { .. } | Self::NoLevels => ErrorKind::MissingColumn,
+            Self::NoLevels => ErrorKind::MissingColumn,
             Self::RepeatedColumn(_) | Self::Table(TableError::RepeatedColumn(_)) => {
                 ErrorKind::RepeatedColumn
             }
-            Self::NoAttributes(_) => ErrorKind::NoAttributes,
             Self::NotANumber { .. }
-            | Self::TextInAttribute { .. }
-            | Self::TextAmongWishes { .. }
             | Self::TruthAmongNumbers(_)
             | Self::RepeatedHeader
-            | Self::WishInItem(_)
-            | Self::UnlimitedIdeal { .. } => ErrorKind::NotANumber,
+            | Self::WishInItem(_) => ErrorKind::NotANumber,
             Self::BackwardRange { .. } => ErrorKind::BackwardRange,
-            Self::SeveralCategories(_) | Self::NestedName(_) | Self::UnknownGrade { .. } => {
-                ErrorKind::Category
-            }
-            Self::Gaps { .. }
-            | Self::LateId
+            Self::SeveralCategories(_) | Self::NestedName(_) => ErrorKind::Category,
+            Self::LateId
             | Self::Uncalculated
             | Self::NoMargin
             | Self::EmptyLevel
             | Self::SummedAttribute(_) => ErrorKind::MissingValue,
-            Self::TotalRow => ErrorKind::TotalRow,
-            Self::MixedMarks { .. } | Self::AmbiguousMark(_) | Self::ListOrFraction(_) => {
-                ErrorKind::DecimalMark
+            Self::MixedMarks { .. } => ErrorKind::DecimalMark,
+            Self::TooManyUnits | Self::MarginInPercent | Self::Incomparable { .. } => {
+                ErrorKind::Units
             }
-            Self::TooManyUnits
-            | Self::MarginInPercent
-            | Self::MinimumOrMinutes { .. }
-            | Self::Incomparable { .. }
-            | Self::Abbreviated { .. }
-            | Self::BareFarOff { .. }
-            | Self::PowersOfTwo { .. }
-            | Self::BareNumbers { .. } => ErrorKind::Units,
-            Self::RepeatedId { .. } | Self::RepeatedLevel { .. } => ErrorKind::RepeatedId,
+            Self::RepeatedLevel { .. } => ErrorKind::RepeatedId,
             Self::NegativeWeight(_) => ErrorKind::NegativeWeight,
             Self::NegativeCost(_) => ErrorKind::NegativeCost,
             Self::Damaged { .. }

@@ -59,7 +59,7 @@ impl Parsed {
         if let Some(shown) = block.encoding
             && *self.encoding.get_or_insert(shown) != shown
         {
-            return Err(Problem::MixedEncoding.into());
+            return Err(Problem::mixed_encoding().into());
         }
         self.lines += block.lines;
         self.collector.append(block.collector, before)

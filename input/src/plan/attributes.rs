@@ -184,11 +184,11 @@ pub(super) fn asked_for(options: &ReadOptions) -> Result<Vec<Planned>, InputErro
         let (planned, earlier) = &mut asked[index];
         for other in earlier.iter() {
             if let Some(roles) = other.clash(setting) {
-                let problem = Problem::Contradiction {
-                    name: Quoted::new(name),
+                let problem = Problem::contradiction(
+                    Quoted::new(name),
                     roles,
-                    options: [other.option(), setting.option()],
-                };
+                    [other.option(), setting.option()],
+                );
                 return Err(InputError::from(problem).about_column(name));
             }
         }
@@ -200,12 +200,12 @@ pub(super) fn asked_for(options: &ReadOptions) -> Result<Vec<Planned>, InputErro
 
 fn check_grades(grades: &[String]) -> Result<(), Problem> {
     if grades.len() < 2 || grades.iter().any(String::is_empty) {
-        return Err(Problem::TooFewGrades);
+        return Err(Problem::too_few_grades());
     }
     let mut seen = HashSet::new();
     for grade in grades {
         if !seen.insert(Categories::key(grade)) {
-            return Err(Problem::RepeatedGrade(Quoted::new(grade)));
+            return Err(Problem::repeated_grade(Quoted::new(grade)));
         }
     }
     Ok(())

@@ -180,10 +180,10 @@ impl File {
 
     pub(super) fn require(&self, name: &str) -> Result<usize, InputError> {
         self.find(name)?.ok_or_else(|| {
-            let problem = Problem::NoSuchColumn {
-                name: Quoted::new(name),
-                hint: hint(name, self.names.iter().map(String::as_str)),
-            };
+            let problem = Problem::no_such_column(
+                Quoted::new(name),
+                hint(name, self.names.iter().map(String::as_str)),
+            );
             self.refuse(problem, name)
         })
     }

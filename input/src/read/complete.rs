@@ -89,7 +89,7 @@ pub(super) fn complete_rows(
     }
     if !options.skip_incomplete {
         return Err(match totals.first() {
-            Some(&place) => Problem::TotalRow.at(place),
+            Some(&place) => Problem::total_row().at(place),
             None => refuse(&gaps),
         });
     }
@@ -163,11 +163,11 @@ fn refuse(gaps: &[Gaps]) -> InputError {
         shown.push("…".to_owned());
     }
     let (example, header) = examples[0];
-    let problem = Problem::Gaps {
+    let problem = Problem::gaps(
         count,
-        first: shown.join("; "),
-        are_answers: gaps.iter().any(|column| column.are_answers),
-    };
+        shown.join("; "),
+        gaps.iter().any(|column| column.are_answers),
+    );
     InputError::from(problem)
         .about_place(example.place)
         .about_column(header)

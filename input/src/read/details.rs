@@ -182,10 +182,10 @@ fn own_rows(wanted: &str, texts: &Ids) -> Result<Vec<u32>, InputError> {
         return Ok(rows);
     }
     let found = BTreeSet::from_iter(texts.iter());
-    let problem = Problem::NothingOwn {
-        text: Quoted::new(wanted),
-        hint: hint(wanted, found.iter().map(AsRef::as_ref)),
-    };
+    let problem = Problem::nothing_own(
+        Quoted::new(wanted),
+        hint(wanted, found.iter().map(AsRef::as_ref)),
+    );
     Err(problem.into())
 }
 

@@ -77,10 +77,8 @@ impl<'a> Scale<'a> {
             Some(Phrase::Limit(form, number)) => Ok(Some(form.with(number, number))),
             Some(Phrase::Range(low, high)) => Ok(Some(Wish::Between(low, high))),
             None => {
-                let problem = Problem::UnknownGrade {
-                    text: label.example().text,
-                    grades: Quoted::list(self.grades),
-                };
+                let problem =
+                    Problem::unknown_grade(label.example().text, Quoted::list(self.grades));
                 Err(problem.at(label.place))
             }
         }

@@ -140,10 +140,8 @@ impl Input {
             let attribute = &self.attributes[first.attribute];
             let wishes = customers.cells(&attribute.name);
             if wishes.is_some_and(|wishes| has_ideals(attribute, wishes)) {
-                let problem = Problem::UnlimitedIdeal {
-                    text: first.cell.text,
-                    attribute: Quoted::new(&attribute.name),
-                };
+                let problem =
+                    Problem::unlimited_ideal(first.cell.text, Quoted::new(&attribute.name));
                 let error = problem.at(first.cell.place);
                 return Err(error.in_file(&first.file).in_column(&first.header));
             }
@@ -188,9 +186,6 @@ fn refuse(error: TableError, id_header: &str, kept: &Kept) -> InputError {
     let TableError::RepeatedId { id, first, second } = error else {
         return Problem::Table(error).into();
     };
-    let problem = Problem::RepeatedId {
-        id: Quoted::new(&id),
-        first: kept.place(first).row,
-    };
+    let problem = Problem::repeated_id(Quoted::new(&id), kept.place(first).row);
     problem.at(kept.place(second)).about_column(id_header)
 }

@@ -51,10 +51,10 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
     }
     settle::drop_text_columns(&mut planned, &mut loaded);
     if planned.is_empty() {
-        return Err(Problem::NoAttributes(overview).into());
+        return Err(Problem::no_attributes(overview).into());
     }
     if planned.len() > MAX_ATTRIBUTES {
-        return Err(Problem::TooManyAttributes(planned.len()).into());
+        return Err(Problem::too_many_attributes(planned.len()).into());
     }
     warnings.extend(settle::settle_numbers(
         &mut loaded,

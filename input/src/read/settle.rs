@@ -157,10 +157,7 @@ impl<'a> AllFiles<'a> {
         if let Some(cell) = numbers.doubtful_min()
             && !self.is_in_minutes
         {
-            let problem = Problem::MinimumOrMinutes {
-                text: cell.text.clone(),
-                attribute: self.name.to_owned(),
-            };
+            let problem = Problem::minimum_or_minutes(cell.text.clone(), self.name.to_owned());
             return Err(problem.at(cell.place));
         }
         Ok(())

@@ -28,7 +28,7 @@ pub(crate) fn transcode(
     }
     let named = |label: &str| {
         Encoding::for_label_no_replacement(label.as_bytes())
-            .ok_or_else(|| Problem::UnknownEncoding(Quoted::new(label)))
+            .ok_or_else(|| Problem::unknown_encoding(Quoted::new(label)))
     };
     let marked = Encoding::for_bom(head).map(|(encoding, _)| encoding);
     let Some(encoding) = marked
@@ -81,11 +81,11 @@ pub(crate) fn decode(
         (Ok(text), _) if ascii => Ok((text, declared)),
         // The transcoder replaces what it cannot read.
         (Ok(text), Some(other)) if other != UTF_8 && text.contains('\u{fffd}') => {
-            Err(Problem::BadEncoding(other.name()))
+            Err(Problem::bad_encoding(other.name()))
         }
         (Ok(text), _) => Ok((text, declared.or(Some(UTF_8)))),
-        (Err(_), Some(declared)) => Err(Problem::BadEncoding(declared.name())),
-        (Err(error), None) if is_mostly_utf8(error.as_bytes()) => Err(Problem::MixedEncoding),
+        (Err(_), Some(declared)) => Err(Problem::bad_encoding(declared.name())),
+        (Err(error), None) if is_mostly_utf8(error.as_bytes()) => Err(Problem::mixed_encoding()),
         (Err(error), None) => {
             let (text, _) = WINDOWS_1252.decode_without_bom_handling(error.as_bytes());
             Ok((text.into_owned(), Some(WINDOWS_1252)))

@@ -169,7 +169,7 @@ impl Numbers {
 
     /// Refuses an attribute's column with a bad cell, or with too many units.
     pub(crate) fn check(&self) -> Result<(), InputError> {
-        self.check_with(|text, detail| Problem::TextInAttribute { text, detail })
+        self.check_with(Problem::text_in_attribute)
     }
 
     /// As [`check`](Self::check), but tells customers how a wish is spelled.
@@ -177,7 +177,7 @@ impl Numbers {
         if self.rows() == self.gaps.rows.len() + self.bad.rows.len() {
             return self.check();
         }
-        self.check_with(|text, detail| Problem::TextAmongWishes { text, detail })
+        self.check_with(Problem::text_among_wishes)
     }
 
     /// Refuses a column with anything but finite numbers and gaps, or with too many units.

@@ -16,14 +16,11 @@ pub(crate) fn read_distance(
     rules: &UnitRules,
     decimal_mark: Option<DecimalMark>,
 ) -> Result<Decimal, Problem> {
-    let refuse = |reason: &str| Problem::BadDistance {
-        text: Quoted::new(text),
-        reason: reason.to_owned(),
-    };
+    let refuse = |reason: &str| Problem::bad_distance(Quoted::new(text), reason.to_owned());
     let reading = read_text(text.trim()).filter(|reading| reading.value.digits() >= 0);
     let reading = reading.ok_or_else(|| refuse("give a number of 0 or more"))?;
     let value = match (reading.evidence, decimal_mark) {
-        (Evidence::Either(_), None) => return Err(Problem::AmbiguousMark(Quoted::new(text))),
+        (Evidence::Either(_), None) => return Err(Problem::ambiguous_mark(Quoted::new(text))),
         (Evidence::Either(written), Some(mark)) if written != mark => thousands(reading.value),
         _ => reading.value,
     };
@@ -36,7 +33,7 @@ pub(crate) fn read_distance(
     let fits = match (&written.unit, &target.unit) {
         (None, _) => true,
         (Some(own), Some(target)) => own.converts_to(target),
-        (Some(_), None) => return Err(Problem::DistanceWithUnit(Quoted::new(text))),
+        (Some(_), None) => return Err(Problem::distance_with_unit(Quoted::new(text))),
     };
     let fits = fits && written.period.is_none_or(|own| Some(own) == target.period);
     let converted = written.convert(value, &target).filter(|_| fits);

@@ -81,7 +81,7 @@ pub(crate) fn settle_marks(
 ) -> Result<Option<MarkGuess>, InputError> {
     let proved = proved_mark(numbers)?;
     if let Some(cell) = first_list(numbers, context.commas) {
-        return Err(Problem::ListOrFraction(cell.text.clone()).at(cell.place));
+        return Err(Problem::list_or_fraction(cell.text.clone()).at(cell.place));
     }
     let Some((written, example)) = first_ambiguous(numbers) else {
         return Ok(None);
@@ -90,7 +90,7 @@ pub(crate) fn settle_marks(
         apply(numbers, mark);
         return Ok(None);
     }
-    let refuse = |cell: Example| Problem::AmbiguousMark(cell.text).at(cell.place);
+    let refuse = |cell: Example| Problem::ambiguous_mark(cell.text).at(cell.place);
     let Some(verdict) = infer(numbers, written, context, attribute.has_comma) else {
         return Err(refuse(example));
     };

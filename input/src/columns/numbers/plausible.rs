@@ -78,16 +78,15 @@ pub(super) fn check_bare(
             let mut by_mark = columns[index].numbers.ambiguous.iter();
             by_mark.any(|cells| !cells.rows.is_empty())
         };
-        let problem = Problem::BareFarOff {
-            has_doubtful_mark: bare
-                .column()
+        let problem = Problem::bare_far_off(
+            bare.to_string(),
+            other.to_string(),
+            attribute.to_owned(),
+            bare.column()
                 .into_iter()
                 .chain(other.column())
                 .any(reads_both_ways),
-            bare: bare.to_string(),
-            other: other.to_string(),
-            attribute: attribute.to_owned(),
-        };
+        );
         Err(refuse(problem, [bare, other]))
     })
 }
@@ -111,11 +110,8 @@ pub(super) fn check_multipliers(
                 None => bare.cells.is_none() && plain().count() == 1,
             };
             if is_doubtful {
-                let problem = Problem::Abbreviated {
-                    bare: bare.to_string(),
-                    other: short.to_string(),
-                    attribute: attribute.to_owned(),
-                };
+                let problem =
+                    Problem::abbreviated(bare.to_string(), short.to_string(), attribute.to_owned());
                 return Err(refuse(problem, [bare, short]));
             }
         }
@@ -145,10 +141,7 @@ pub(super) fn check_bytes(stated: &[&Group], columns: &[FileColumn]) -> Result<(
             // 512 GB beside 1 TB is in the same place either way.
             let matters = |&&size: &&f64| size >= KIBI || others.contains(&(size / KIBI));
             if 2 * binary.len() >= sizes.len() && binary.iter().any(matters) {
-                let problem = Problem::PowersOfTwo {
-                    small: small.to_string(),
-                    large: large.to_string(),
-                };
+                let problem = Problem::powers_of_two(small.to_string(), large.to_string());
                 return Err(refuse(problem, [small, large]));
             }
         }

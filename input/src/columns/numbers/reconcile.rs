@@ -119,11 +119,11 @@ impl<'a> Stated<'a> {
             let are_several = self.units().any(|other| !other.is_same(unit));
             if are_several || unit.is_share() || beside.is_some() {
                 let other = beside.unwrap_or(first);
-                let problem = Problem::BareNumbers {
-                    bare: bare.to_string(),
-                    other: other.to_string(),
-                    attribute: attribute.to_owned(),
-                };
+                let problem = Problem::bare_numbers(
+                    bare.to_string(),
+                    other.to_string(),
+                    attribute.to_owned(),
+                );
                 return Err(refuse(problem, [bare, other]));
             }
             check_bare(bare, &stated, attribute, columns)?;

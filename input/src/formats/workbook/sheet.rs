@@ -159,7 +159,7 @@ fn only_table(book: &mut dyn Book) -> Result<usize, InputError> {
         &[(only, _)] => Ok(only),
         several => {
             let names = Quoted::list(several.iter().map(|(_, name)| name));
-            Err(Problem::SeveralSheets(names).into())
+            Err(Problem::several_sheets(names).into())
         }
     }
 }
