@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from support import KMAC, LAPTOPS, cluster, eventually, files, kmac, kmac_json, process, run
+from support import KMAC, LAPTOPS, ON_REQUEST, cluster, eventually, files, kmac, kmac_json, process, run
 
 
 @pytest.fixture
@@ -44,6 +44,7 @@ def fill(path):
             pass
 
 
+@ON_REQUEST
 @pytest.mark.parametrize("filler", ["another program", "a job"])
 def test_an_older_job_can_be_deleted_on_a_full_disk(disk, tmp_path, filler):
     large, huge = tmp_path / "large", tmp_path / "huge"

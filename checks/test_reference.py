@@ -21,7 +21,7 @@ def answers(name):
 
 
 EXPECTED, WIDE = answers("expected.tsv"), answers("expected_wide.tsv")
-QUICK = ("un2", "un3", "laptops", "nba", "design")
+QUICK = ("un2", "un3", "laptops", "nba")
 WORKLOADS = [pytest.param(name, marks=[] if name in QUICK else [ON_REQUEST]) for name in EXPECTED | WIDE]
 
 

@@ -8,6 +8,9 @@ import pytest
 
 from support import LAPTOPS, ON_REQUEST, files, kmac, run
 
+# Installing Chromium takes longer than these do.
+pytestmark = ON_REQUEST
+
 HOSTILE = "</title></svg><img src=x onerror=\"document.body.remove()\"><script>document.title='owned'</script>"
 
 
@@ -68,7 +71,7 @@ def test_long_names_push_no_figure_out_of_view(tmp_path, width):
     assert int(re.search("<title>(.*?)</title>", rendered(page, width))[1]) <= 0
 
 
-@pytest.mark.parametrize("customers", [300_000, pytest.param(5_000_000, marks=ON_REQUEST)])
+@pytest.mark.parametrize("customers", [300_000, 5_000_000])
 def test_the_page_stays_small_however_many_customers(tmp_path, customers):
     kmac("generate", tmp_path, "--customers", customers, "--products", 1000, "--candidates", 20, "--dimensions", 4)
     kmac("solve", "-k", 10, *files(tmp_path), "--report", tmp_path / "page.html")

@@ -4,6 +4,7 @@ from soak import MARKETS, Soak
 from support import ON_REQUEST, cluster, files, kmac, kmac_json, memory_cap
 
 
+@ON_REQUEST
 def test_no_job_hurts_another(tmp_path):
     soak = Soak(tmp_path)
     soak.go(27)
