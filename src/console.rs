@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::ops::Deref;
 use std::sync::Arc;
+use std::time::Instant;
 
 use kmac_job::Cancel;
 use kmac_job::failure::{Failure, Outcome};
@@ -31,6 +32,8 @@ impl Console {
     /// Dials the request's coordinator, if it names one. That comes before any file is read, so that
     /// a wrong address costs no waiting.
     pub(crate) fn open(request: &Request) -> Outcome<Self> {
+        let mut settings = request.settings.clone();
+        settings.began = Some(Instant::now());
         let access = &request.access;
         let signals = Arc::new(Signals::default());
         let remote = match access.coordinator {
@@ -41,7 +44,6 @@ impl Console {
         let shown = bar.clone();
         let words = "interrupted; finishing with the best lineup so far, unless Ctrl-C comes again";
         let ctrl_c = CtrlC::new(signals.interrupt.clone(), move || shown.say(words));
-        let mut settings = request.settings.clone();
         settings.run = settings
             .run
             .with_cancel(signals.cancel.clone())

@@ -95,12 +95,14 @@ impl Submitter {
         if let Some(job) = self.earlier_submission(&caller, &request_id, &spec).await? {
             return Ok(job);
         }
-        let sent = match &source {
-            Some(Source::Candidates(table)) => table.row_count as usize,
-            _ => 0,
-        };
-        self.check_room(&caller, sent)?;
+        self.check_room(&caller, 0)?;
         self.admission.check_space(&caller).await?;
+        // Too many candidates are refused before they are decoded.
+        if let Some(Source::Candidates(table)) = &source
+            && !market_id.is_empty()
+        {
+            self.check_room(&caller, table.row_count as usize)?;
+        }
 
         let resolver = Resolver {
             store: &self.store,

@@ -53,7 +53,7 @@ pub(crate) struct File {
     missing: Vec<String>,
     pub(super) codes: Vec<Codes>,
     /// By column, once it has been asked for.
-    cell_countses: Vec<OnceCell<CellCounts>>,
+    cell_counts: Vec<OnceCell<CellCounts>>,
 }
 
 impl File {
@@ -70,7 +70,7 @@ impl File {
             texts: Vec::new(),
             missing: options.missing.clone(),
             codes: Vec::new(),
-            cell_countses: Vec::new(),
+            cell_counts: Vec::new(),
         };
         let mut names = Vec::new();
         for (column, name) in file.headed.names.iter().enumerate() {
@@ -157,7 +157,7 @@ impl File {
 
     pub(super) fn set_names(&mut self, names: Vec<String>) {
         self.folded = names.iter().map(|name| fold(name)).collect();
-        self.cell_countses = vec![OnceCell::new(); names.len()];
+        self.cell_counts = vec![OnceCell::new(); names.len()];
         self.names = names;
         self.set_codes();
     }
@@ -213,7 +213,7 @@ impl File {
     /// What a column holds, as far as the sample shows.
     pub(crate) fn cell_counts(&self, column: usize) -> CellCounts {
         let take = || CellCounts::of_sample(self.sample(), column);
-        let known = self.cell_countses.get(column);
+        let known = self.cell_counts.get(column);
         known.map_or_else(take, |known| *known.get_or_init(take))
     }
 

@@ -24,7 +24,7 @@ mod table_options;
 
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use kmac_engine::{Algorithm, SearchError, Spelling};
 use kmac_input::{ReadOptions, Sources};
@@ -74,6 +74,8 @@ pub struct Settings {
     pub run: Run,
     pub threads: Option<NonZeroUsize>,
     pub has_stats: bool,
+    /// When the statistics begin, if before the session does.
+    pub began: Option<Instant>,
     pub deadline: Option<Duration>,
     pub spelling: Spelling,
 }

@@ -46,7 +46,7 @@ impl Session {
         listener: impl Fn(Notice) + Send + Sync + 'static,
     ) -> Self {
         let listener: Listener = Arc::new(listener);
-        let stats = Stats::new(settings.has_stats.then(|| listener.clone()));
+        let stats = Stats::new(settings.has_stats.then(|| listener.clone()), settings.began);
         let remote = remote.map(|remote| {
             remote
                 .with_run(settings.run.clone())

@@ -20,11 +20,12 @@ pub(super) struct Stats {
 }
 
 impl Stats {
-    pub(super) fn new(listener: Option<Listener>) -> Self {
+    pub(super) fn new(listener: Option<Listener>, began: Option<Instant>) -> Self {
+        let began = began.unwrap_or_else(Instant::now);
         Self {
             listener,
-            began: Instant::now(),
-            phase_began: Arc::new(Mutex::new(Instant::now())),
+            began,
+            phase_began: Arc::new(Mutex::new(began)),
         }
     }
 

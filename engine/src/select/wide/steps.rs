@@ -132,7 +132,7 @@ impl Strategy for Wide<'_> {
 }
 
 impl Wide<'_> {
-    /// No lineup adds more than its sets hold, or more to one that adds `value` than their self.gains.
+    /// No lineup adds more than its sets hold, or more to one that adds `value` than their gains.
     fn plain_bound(&mut self, problem: &Problem, value: u64) -> Result<u64, SelectError> {
         self.gains.best(1)?;
         let top_sum = |scores: &[u64]| {
