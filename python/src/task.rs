@@ -146,9 +146,9 @@ impl Task {
 
     /// The step in words, the candidates that are done and all in its pass.
     fn progress(&self) -> (String, Option<usize>, Option<usize>) {
-        let Step { doing, counts, .. } = self.latest();
-        let (done, total) = counts.unzip();
-        (doing, done, total)
+        let step = self.latest();
+        let (done, total) = step.counts.unzip();
+        (step.waiting.unwrap_or(step.doing), done, total)
     }
 
     fn cancel(&self) {

@@ -18,12 +18,12 @@ pub(super) const SIZES: Group = Group {
 pub(super) const SIZE: Section = Section(None, &[
     option("k", "N", Parsed("int", |r, text| values::k(text).map(|k| r.goal.size = Some(Size::K(k)))))
         .help("How many candidates to pick")
-        .conflicts(&["target-reach"])
         .takes_minus()
         .no_keyword(),
     option("target-reach", "SHARE", Parsed("float | str", target_reach))
         .help("In place of -k: the shortest greedy lineup that reaches this share of the customers, such as 80%")
-        .in_python(r#"In place of k, the share of customers to reach, as 0.8 or "80%""#),
+        .in_python(r#"In place of k, the share of customers to reach, as 0.8 or "80%""#)
+        .conflicts(&["k"]),
 ]);
 
 pub(super) const INCLUDE: Section = Section(Some("Lineup"), &[

@@ -82,7 +82,10 @@ fn keyword(name: &str) -> String {
 }
 
 fn conflict(one: &str, other: &str) -> Failure {
-    let [one, other] = [one, other].map(keyword);
+    let mut both = [one, other].map(keyword);
+    // A call has k before its keywords, and so does the message.
+    both.sort_by_key(|name| name != "k");
+    let [one, other] = both;
     Failure::Usage(format!("{one} does not go with {other}; leave one out"))
 }
 

@@ -27,6 +27,8 @@ pub enum Notice {
 #[derive(Clone, Default)]
 pub struct Step {
     pub doing: String,
+    /// What a cluster's job waits for meanwhile, as its [`Notice::Waiting`] said.
+    pub waiting: Option<String>,
     /// The candidates that are done, and all in the pass, if there is one to show.
     pub counts: Option<(usize, usize)>,
     /// Whether an interrupt would now end an exact search with its best lineup so far.

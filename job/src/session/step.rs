@@ -27,6 +27,7 @@ impl Session {
             let doing = doing(progress, length, market.weights());
             listener(Notice::Progress(Step {
                 doing: doing.clone(),
+                waiting: None,
                 counts: is_counting(progress).then_some((progress.searched, progress.candidates)),
                 is_proving: progress.step.is_some_and(SelectStep::is_proving),
             }));
@@ -61,16 +62,15 @@ pub(super) fn show(listener: &Listener, job: &v1::Job, is_proving: bool, last_wa
         Some(round) => (round.finished_count, round.candidate_count),
         None => (job.finished_count, job.candidate_count),
     };
-    let doing = match job.waiting_for.as_str() {
-        "" => selection(job).unwrap_or_else(|| job.state().word()),
-        cause => format!("waiting for {cause}"),
-    };
-    if job.waiting_for != *last_wait && !job.waiting_for.is_empty() {
-        listener(Notice::Waiting(doing.clone()));
+    let cause = &job.waiting_for;
+    let waiting = (!cause.is_empty()).then(|| format!("waiting for {cause}"));
+    if let Some(words) = waiting.clone().filter(|_| cause != last_wait) {
+        listener(Notice::Waiting(words));
     }
     last_wait.clone_from(&job.waiting_for);
     listener(Notice::Progress(Step {
-        doing,
+        doing: selection(job).unwrap_or_else(|| job.state().word()),
+        waiting,
         counts: (finished < all).then_some((finished as usize, all as usize)),
         is_proving,
     }));
