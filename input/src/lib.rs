@@ -47,7 +47,8 @@
     not(all(feature = "parquet", feature = "workbooks")),
     allow(
         dead_code,
-        reason = "the readers that are left out share it with no other"
+        unused_imports,
+        reason = "only the readers that are left out use it"
     )
 )]
 

@@ -54,6 +54,7 @@ impl Run {
         &self.search.cancel
     }
 
+    #[cfg(feature = "cluster")]
     pub(crate) fn interrupt(&self) -> &Cancel {
         &self.interrupt
     }

@@ -6,7 +6,7 @@ use kmac_engine::Categories;
 use prost::Message;
 
 use crate::FieldError;
-use crate::v1::{Column, Details, Goal, SubmitJobRequest, Texts};
+use crate::v1::{Column, Details, SubmitJobRequest, Texts};
 
 impl Texts {
     /// A column with these rows. Each distinct text is stored once.
@@ -109,8 +109,9 @@ impl Details {
 
 impl SubmitJobRequest {
     /// Whether a coordinator that knows no details would still give the result that it asks for.
+    #[cfg(feature = "cluster")]
     pub(crate) fn is_plain(&self) -> bool {
-        self.goal.as_ref().is_none_or(Goal::is_plain)
+        self.goal.as_ref().is_none_or(crate::v1::Goal::is_plain)
             && self.details.as_ref().is_none_or(Details::is_plain)
     }
 
