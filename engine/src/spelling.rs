@@ -44,8 +44,13 @@ impl Spelling {
     pub fn suggest(self, option: &str, value: Suggestion) -> String {
         match self {
             Self::Flags => format!("--{option}{}", after_flag(value)),
-            Self::Keywords => keyword(&option.replace('-', "_"), value),
+            Self::Keywords => with_keyword(&Self::keyword(option), value),
         }
+    }
+
+    /// Python's keyword for an option.
+    pub fn keyword(option: &str) -> String {
+        option.replace('-', "_")
     }
 }
 
@@ -64,7 +69,7 @@ fn after_flag(value: Suggestion) -> String {
     }
 }
 
-fn keyword(keyword: &str, value: Suggestion) -> String {
+fn with_keyword(keyword: &str, value: Suggestion) -> String {
     match value {
         Suggestion::Any => format!("`{keyword}`"),
         Suggestion::On => format!("{keyword}=True"),

@@ -46,14 +46,14 @@ pub use market_id::{NEWEST_MARKET_FORMAT, market_format, market_id};
 /// The generated messages, clients and servers.
 #[allow(missing_docs, clippy::all)]
 pub mod v1 {
-    include!(concat!(env!("OUT_DIR"), "/kmac.v1.rs"));
+    include!("generated/kmac.v1.rs");
 }
 
 /// The largest request to `JobService`, whose candidates come in one message.
 pub const MAX_JOB_BYTES: usize = 256 << 20;
 
 /// The encoded `FileDescriptorSet` of the API.
-pub const DESCRIPTORS: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/descriptors.bin"));
+pub const DESCRIPTORS: &[u8] = include_bytes!("generated/descriptors.bin");
 
 /// Builds a protobuf message from some of its fields. Messages are `#[non_exhaustive]`, which rules
 /// out struct literals.

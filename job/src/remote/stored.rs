@@ -50,11 +50,7 @@ impl Remote {
 
     /// The report on a job's lineup.
     pub fn report(&self, job_id: &str, spelling: Spelling) -> Outcome<String> {
-        let request = message!(v1::RenderReportRequest {
-            job_id: job_id.to_owned(),
-            spelling: v1::Spelling::from(spelling).into(),
-        });
-        Ok(call!(self, jobs.render_report(request))?.html)
+        Ok(self.run(self.client.spelled_report(job_id, spelling))?)
     }
 
     pub fn workers(&self) -> Outcome<Vec<v1::Worker>> {

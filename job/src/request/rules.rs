@@ -1,5 +1,7 @@
 //! The options of one question, and which of them go together.
 
+use kmac_engine::Spelling;
+
 use super::option::{Opt, Section};
 use crate::failure::{Failure, Outcome};
 
@@ -41,7 +43,7 @@ impl Form {
     /// Applies the rules to the keywords that are given. The command hands the same rules to its
     /// parser, which also shows the usage.
     pub fn check_keywords(&self, given: &[String]) -> Outcome {
-        let is_given = |name: &&str| given.contains(&keyword(name));
+        let is_given = |name: &&str| given.contains(&Spelling::keyword(name));
         let options = Vec::from_iter(self.options().filter(|option| is_given(&option.name)));
         for group in self.groups.iter().filter(|group| group.is_exclusive) {
             if let [one, other, ..] =
@@ -73,16 +75,12 @@ impl Form {
 
 impl Opt {
     pub fn keyword(&self) -> String {
-        keyword(self.name)
+        Spelling::keyword(self.name)
     }
 }
 
-fn keyword(name: &str) -> String {
-    name.replace('-', "_")
-}
-
 fn conflict(one: &str, other: &str) -> Failure {
-    let mut both = [one, other].map(keyword);
+    let mut both = [one, other].map(Spelling::keyword);
     // A call has k before its keywords, and so does the message.
     both.sort_by_key(|name| name != "k");
     let [one, other] = both;
@@ -92,7 +90,7 @@ fn conflict(one: &str, other: &str) -> Failure {
 fn lack(option: &str, needed: &[&str]) -> Failure {
     let needed = match needed {
         ["coordinator"] => "a coordinator".to_owned(),
-        _ => keyword(&needed.join(" or ")),
+        _ => Spelling::keyword(&needed.join(" or ")),
     };
-    Failure::Usage(format!("{} needs {needed}", keyword(option)))
+    Failure::Usage(format!("{} needs {needed}", Spelling::keyword(option)))
 }

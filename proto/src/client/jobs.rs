@@ -1,5 +1,6 @@
 //! Submitting a job, following it, and fetching its lineup and report.
 
+use kmac_engine::Spelling;
 use prost::Message;
 use tonic::Status;
 
@@ -87,9 +88,15 @@ impl Client {
 
     /// The HTML report of a job that has succeeded.
     pub async fn report(&self, job_id: &str) -> Result<String, Status> {
+        self.spelled_report(job_id, Spelling::Flags).await
+    }
+
+    /// The same, with options named as the caller writes them.
+    #[doc(hidden)]
+    pub async fn spelled_report(&self, job_id: &str, spelling: Spelling) -> Result<String, Status> {
         let request = v1::RenderReportRequest {
             job_id: job_id.to_owned(),
-            ..Default::default()
+            spelling: v1::Spelling::from(spelling).into(),
         };
         let render = || async { self.jobs().render_report(request.clone()).await };
         Ok(self.retry(render).await?.html)
