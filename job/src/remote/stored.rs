@@ -50,7 +50,7 @@ impl Remote {
 
     /// The report on a job's lineup.
     pub fn report(&self, job_id: &str, spelling: Spelling) -> Outcome<String> {
-        Ok(self.run(self.client.spelled_report(job_id, spelling))?)
+        self.run(self.client.spelled_report(job_id, spelling))
     }
 
     pub fn workers(&self) -> Outcome<Vec<v1::Worker>> {
