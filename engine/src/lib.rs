@@ -51,6 +51,8 @@ pub use search::{
     Algorithm, Competitor, Counters, DEFAULT_BATCH_SIZE, Defeat, Index, IndexSource, Influence,
     Method, Refusals, SearchError, SearchOptions, WIDE_BATCH_SIZE, hilbert_order, merge,
 };
+#[doc(hidden)]
+pub use search::{Placed, positions_in};
 pub use select::{
     Constraints, Cutoff, Goal, Lineup, Pick, Replacement, SelectError, SelectOptions, SelectStep,
     SetSource, Size, StoredSets, Unserved, held_pairs, holds_all_sets, select, select_from,

@@ -1,7 +1,9 @@
 //! Whole numbers, stored as narrowly as their values allow.
 
+use serde::{Deserialize, Serialize};
+
 /// Integers in four bytes each until one needs eight.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Integers {
     Narrow(Vec<i32>),
     Wide(Vec<i64>),

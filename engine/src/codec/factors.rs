@@ -1,16 +1,22 @@
 //! A round's factors as bytes: a Roaring bitmap of the customers who count, then the factor of
 //! each, unless all are 1. Most rounds count a few customers once.
 
-use super::sets::encode_sets;
-use crate::data::InfluenceSet;
+use super::sets::encode_rows;
+use crate::data::{InfluenceSet, members};
 
 /// The bytes of these factors, one per customer.
 pub fn encode_factors(factors: &[u8]) -> Vec<u8> {
-    let rows = (0..factors.len() as u32).filter(|&row| factors[row as usize] > 0);
-    let counting = InfluenceSet::from_sorted_iter(rows).expect("the rows ascend");
-    let mut bytes = encode_sets(&[counting]);
-    if factors.iter().any(|&factor| factor > 1) {
-        bytes.extend(factors.iter().filter(|&&factor| factor > 0));
+    // Every row is written and only those that count are kept, since a branch would be a guess.
+    let mut rows = vec![0; factors.len()];
+    let mut counting = 0;
+    for (row, &factor) in (0..).zip(factors) {
+        rows[counting] = row;
+        counting += usize::from(factor > 0);
+    }
+    rows.truncate(counting);
+    let mut bytes = encode_rows(&rows);
+    if factors.iter().copied().max() > Some(1) {
+        bytes.extend(rows.iter().map(|&row| factors[row as usize]));
     }
     bytes
 }
@@ -22,7 +28,7 @@ pub fn decode_factors(mut bytes: &[u8], customers: usize) -> Option<Vec<u8>> {
         return None;
     }
     let mut factors = vec![0; customers];
-    for (index, row) in counting.iter().enumerate() {
+    for (index, row) in members(&counting).into_iter().enumerate() {
         *factors.get_mut(row as usize)? = bytes.get(index).copied().unwrap_or(1);
     }
     Some(factors)

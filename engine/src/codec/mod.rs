@@ -1,9 +1,11 @@
-//! Sets, factors and gains in the compact forms that a cluster sends and stores.
+//! Sets, scores, factors and gains in the compact forms that a cluster sends and stores.
 
 mod factors;
 mod gains;
+mod numbers;
 mod sets;
 
 pub use self::factors::{decode_factors, encode_factors};
 pub use self::gains::{decode_gains, encode_gains};
-pub use self::sets::{decode_sets, encode_sets};
+pub use self::numbers::{add_numbers, decode_numbers, encode_numbers, holds_numbers};
+pub use self::sets::{decode_rows, decode_sets, encode_rows, encode_sets};

@@ -1,6 +1,6 @@
 //! A task's influence sets as bytes: portable Roaring bitmaps, one after another.
 
-use crate::data::InfluenceSet;
+use crate::data::{InfluenceSet, from_ascending, members};
 
 /// The bytes of these sets.
 ///
@@ -31,4 +31,14 @@ pub fn decode_sets(mut bytes: &[u8], count: usize, customers: u32) -> Option<Vec
         sets.push(set);
     }
     bytes.is_empty().then_some(sets)
+}
+
+/// The bytes of the set of these ascending rows.
+pub fn encode_rows(rows: &[u32]) -> Vec<u8> {
+    encode_sets(&[from_ascending(rows.iter().copied())])
+}
+
+/// The ascending rows, if the bytes are one set of rows below `end`.
+pub fn decode_rows(bytes: &[u8], end: u32) -> Option<Vec<u32>> {
+    Some(members(&decode_sets(bytes, 1, end)?[0]))
 }

@@ -57,6 +57,51 @@ impl Column {
         }
     }
 
+    /// Adds rows of these digits with one exponent, and returns true, unless any needs more care.
+    #[doc(hidden)]
+    pub fn try_extend(&mut self, digits: &[i64], exponent: i32) -> bool {
+        let narrow = Vec::from_iter(digits.iter().map(|&digits| digits as i32));
+        let pairs = narrow.iter().zip(digits);
+        let are_narrow = pairs.fold(true, |all, (&narrow, &wide)| {
+            all & (i64::from(narrow) == wide)
+        });
+        let is_plain = are_narrow && !digits.is_empty() && Decimal::new(1, exponent).is_ok();
+        if is_plain {
+            self.append(&Self::of_steps(Integers::Narrow(narrow), exponent));
+        }
+        is_plain
+    }
+
+    /// Counts of `10^exponent`.
+    pub(crate) fn of_steps(digits: Integers, exponent: i32) -> Self {
+        Self {
+            digits,
+            exponent: exponent as i16,
+            exponents: Vec::new(),
+        }
+    }
+
+    /// Each row's digits, and either each row's exponent or, if all are the same, just one.
+    #[doc(hidden)]
+    pub fn to_parts(&self) -> (Vec<i64>, Vec<i32>) {
+        let mut exponents = Vec::from_iter(self.exponents.iter().map(|&one| i32::from(one)));
+        if exponents.iter().all(|&one| one == exponents[0]) {
+            exponents = Vec::from_iter(self.least_exponent());
+        }
+        let mut digits = Vec::with_capacity(self.len());
+        // Unlike a `for` loop, this is a plain loop over one slice.
+        self.digits.iter().for_each(|one| digits.push(one));
+        (digits, exponents)
+    }
+
+    /// Some rows, which must exist.
+    pub(crate) fn select(&self, rows: &[u32]) -> Self {
+        if self.exponents.is_empty() {
+            return Self::of_steps(self.digits.select(rows), self.exponent.into());
+        }
+        rows.iter().map(|&row| self.get(row as usize)).collect()
+    }
+
     /// Adds the rows of another column.
     pub fn append(&mut self, other: &Self) {
         if !other.exponents.is_empty() {

@@ -37,11 +37,11 @@ impl Cells {
 
     /// A copy of some 0-based rows, which must exist.
     pub fn select(&self, rows: &[u32]) -> Self {
-        let rows = rows.iter().map(|&row| row as usize);
+        let each = rows.iter().map(|&row| row as usize);
         match self {
-            Self::Numbers(column) => Self::Numbers(rows.map(|row| column.get(row)).collect()),
-            Self::Wishes(column) => Self::Wishes(rows.map(|row| column.get(row)).collect()),
-            Self::Categories(column) => Self::Categories(rows.map(|row| column.get(row)).collect()),
+            Self::Numbers(column) => Self::Numbers(column.select(rows)),
+            Self::Wishes(column) => Self::Wishes(each.map(|row| column.get(row)).collect()),
+            Self::Categories(column) => Self::Categories(each.map(|row| column.get(row)).collect()),
         }
     }
 }
@@ -174,12 +174,22 @@ impl Table {
 
     /// A copy of some 0-based rows, which must exist. One that comes twice repeats its id.
     pub fn select(&self, rows: &[u32]) -> Self {
+        Self {
+            ids: rows.iter().map(|&row| self.ids.get(row as usize)).collect(),
+            ..self.select_values(rows)
+        }
+    }
+
+    /// The same rows, numbered anew.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn select_values(&self, rows: &[u32]) -> Self {
         let mut columns = Vec::new();
         for (name, cells) in &self.columns {
             columns.push((name.clone(), cells.select(rows)));
         }
         Self {
-            ids: rows.iter().map(|&row| self.ids.get(row as usize)).collect(),
+            ids: Ids::numbered(rows.len()),
             columns,
         }
     }

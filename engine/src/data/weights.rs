@@ -70,13 +70,22 @@ impl Weights {
             units = units.iter().map(|units| units / 10).collect();
             exponent += 1;
         }
-        let total = units.iter().sum::<i64>() as u64;
-        Ok(Self {
-            units: Some(units),
+        Ok(Self::from_units(units, exponent))
+    }
+
+    /// Weights of so many times `10^exponent`.
+    pub(crate) fn from_units(units: Integers, exponent: i32) -> Self {
+        Self {
             exponent,
-            customers,
-            total,
-        })
+            customers: units.len(),
+            total: units.iter().sum::<i64>() as u64,
+            units: Some(units),
+        }
+    }
+
+    /// The units of some customers, if weights were given.
+    pub(crate) fn select_units(&self, rows: &[u32]) -> Option<Integers> {
+        self.units.as_ref().map(|units| units.select(rows))
     }
 
     /// Whether weights were given.

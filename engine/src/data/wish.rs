@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use serde::{Deserialize, Serialize};
+
 use super::column::Column;
 use super::decimal::{Decimal, DecimalError};
 
@@ -31,7 +33,7 @@ pub enum Wish {
 }
 
 /// A wish without its numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum WishKind {
     Number,
     Any,
@@ -131,7 +133,7 @@ impl FromStr for Wish {
 }
 
 /// The kind of each row's wish, and where its numbers are. It is empty while all rows are numbers.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct WishLayout {
     kinds: Vec<WishKind>,
     starts: Vec<u32>,
@@ -151,6 +153,23 @@ impl WishLayout {
     #[inline]
     pub(crate) fn start(&self, row: usize) -> usize {
         self.starts.get(row).map_or(row, |&start| start as usize)
+    }
+
+    /// The layout of some rows, and the places of their numbers.
+    pub(crate) fn select(&self, rows: &[u32]) -> (Self, Vec<u32>) {
+        let mut layout = Self::default();
+        if self.is_all_numbers() {
+            return (layout, rows.to_vec());
+        }
+        let mut places = Vec::new();
+        for &row in rows {
+            let kind = self.kind(row as usize);
+            let count = kind.with(|_| Decimal::from(0)).numbers().count();
+            layout.kinds.push(kind);
+            layout.starts.push(places.len() as u32);
+            places.extend((self.starts[row as usize]..).take(count));
+        }
+        (layout, places)
     }
 
     pub(crate) fn bytes(&self) -> usize {

@@ -68,6 +68,30 @@ impl Cut {
     }
 }
 
+/// Gives the customers of one kind equal keys.
+pub(super) struct Classifier(Vec<Cut>);
+
+impl Classifier {
+    /// For the products and these candidates.
+    pub(super) fn new(market: &FineMarket, points: &[i64]) -> Self {
+        let mut cuts = Vec::new();
+        for i in 0..market.dims() {
+            let products = 0..market.market.products.len();
+            let mut values = Vec::from_iter(products.map(|row| market.product_value(row, i)));
+            values.extend(points.iter().skip(i).step_by(market.dims()));
+            cuts.push(Cut::new(values));
+        }
+        Self(cuts)
+    }
+
+    #[inline]
+    pub(super) fn add_to_key(&self, wants: &Wants, key: &mut Vec<i64>) {
+        for (cut, want) in self.0.iter().zip(&wants.0) {
+            cut.add_to_key(want, key);
+        }
+    }
+}
+
 /// The kinds of customer who have any weight, for the products and these candidates. Those of
 /// different `segments` stay apart.
 pub(super) fn kinds(
@@ -76,13 +100,7 @@ pub(super) fn kinds(
     segments: Option<&[u32]>,
     cancel: &Cancel,
 ) -> Result<Vec<Kind>, Cancelled> {
-    let mut cuts = Vec::new();
-    for i in 0..market.dims() {
-        let products = 0..market.market.products.len();
-        let mut values = Vec::from_iter(products.map(|row| market.product_value(row, i)));
-        values.extend(points.iter().skip(i).step_by(market.dims()));
-        cuts.push(Cut::new(values));
-    }
+    let classifier = Classifier::new(market, points);
     let merge = |part: &[Kind]| {
         let mut merged: Vec<Kind> = Vec::new();
         let mut places: HashMap<Box<[i64]>, usize> = HashMap::new();
@@ -92,9 +110,7 @@ pub(super) fn kinds(
             market.load_wants(kind.row, &mut wants);
             key.clear();
             key.extend(segments.map(|all| i64::from(all[kind.row as usize])));
-            for (cut, want) in cuts.iter().zip(&wants.0) {
-                cut.add_to_key(want, &mut key);
-            }
+            classifier.add_to_key(&wants, &mut key);
             if let Some(&place) = places.get(key.as_slice()) {
                 merged[place].weight += kind.weight;
             } else {

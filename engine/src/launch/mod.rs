@@ -3,6 +3,7 @@
 
 mod account;
 mod alike;
+mod deal;
 mod decision;
 mod exact;
 mod exchange;

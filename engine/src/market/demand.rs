@@ -1,5 +1,7 @@
 //! Puts one attribute on its grid, and keeps what customers say of it beyond their ideals.
 
+use serde::{Deserialize, Serialize};
+
 use super::attribute::{Attribute, Limit, Preference};
 use super::error::{MarketError, Origin};
 use super::grid::Grid;
@@ -12,7 +14,7 @@ use crate::data::{Categories, Cells, Column, Integers, Wish, WishKind, WishLayou
 const SPARE_DIGITS: i32 = 3;
 
 /// What the customers say of one attribute.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(super) enum Demand {
     /// Each has an ideal, their own or the one that all share, and accepts everything.
     Ideals,
@@ -21,7 +23,7 @@ pub(super) enum Demand {
 }
 
 /// Wishes with their numbers in steps.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(super) struct PlacedWishes {
     layout: WishLayout,
     numbers: Integers,
@@ -181,8 +183,9 @@ fn fit_numbers(attribute: &Attribute, values: Column, wishes: Wishes, customers:
 }
 
 impl PlacedWishes {
-    pub(super) fn is_all_numbers(&self) -> bool {
-        self.layout.is_all_numbers()
+    /// Each customer's number, if nobody has said anything else.
+    pub(super) fn bare_numbers(&self) -> Option<&Integers> {
+        self.layout.is_all_numbers().then_some(&self.numbers)
     }
 
     pub(super) fn wish(&self, row: usize, grid: &Grid) -> Wish {
@@ -224,6 +227,22 @@ impl PlacedWishes {
 }
 
 impl Demand {
+    /// What the customers in these rows say.
+    pub(super) fn select(&self, rows: &[u32]) -> Self {
+        match self {
+            Self::Ideals => Self::Ideals,
+            Self::Wishes(all) => {
+                let (layout, places) = all.layout.select(rows);
+                Self::Wishes(PlacedWishes {
+                    layout,
+                    numbers: all.numbers.select(&places),
+                    ..*all
+                })
+            }
+            Self::Categories(names) => Self::Categories(names.select(rows)),
+        }
+    }
+
     pub(super) fn bytes(&self) -> usize {
         match self {
             Self::Ideals => 0,

@@ -8,9 +8,11 @@
 //! `Unlimited` is the step above the greatest number. It occurs only where nobody has an ideal, so
 //! only its order matters.
 
+use serde::{Deserialize, Serialize};
+
 use crate::data::{Column, Decimal, Integers, PRECISION};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Grid {
     /// Digits below `10^finest` are rounded. An attribute of zeros rounds nothing.
     pub(super) finest: Option<i32>,
@@ -130,6 +132,15 @@ impl Grid {
             return Decimal::UNLIMITED;
         }
         Decimal::from_parts(steps, self.step as i16)
+    }
+
+    /// The same for some rows of a column of steps.
+    pub(super) fn column(&self, steps: &Integers, rows: impl Iterator<Item = usize>) -> Column {
+        if self.has_unlimited() {
+            return rows.map(|row| self.decimal(steps.get(row))).collect();
+        }
+        let rows = Vec::from_iter(rows.map(|row| row as u32));
+        Column::of_steps(steps.select(&rows), self.step)
     }
 
     /// A candidate's value in half steps.

@@ -9,6 +9,7 @@ mod fine;
 mod grid;
 mod names;
 mod points;
+mod shard;
 mod values;
 mod wants;
 
@@ -36,6 +37,8 @@ pub struct Market {
     /// The customers who are not plain: they have a limit somewhere, or no ideal.
     pub(crate) wishful: InfluenceSet,
     weights: Weights,
+    /// Empty, unless it is a [`shard`].
+    shard_rows: Vec<u32>,
 }
 
 impl Market {
@@ -67,6 +70,7 @@ impl Market {
             customers: Points::new(customers.into_ids()),
             demands: Vec::new(),
             wishful: InfluenceSet::new(),
+            shard_rows: Vec::new(),
         };
         for fitted in fitted {
             let fitted = fitted?;
@@ -75,11 +79,15 @@ impl Market {
             market.customers.columns.push(fitted.ideals);
             market.demands.push(fitted.demand);
         }
-        if !market.has_only_ideals() {
-            let rows = 0..market.customers.len() as u32;
-            market.wishful = rows.filter(|&row| !market.wants(row).is_plain()).collect();
-        }
+        market.find_wishful();
         Ok(market)
+    }
+
+    fn find_wishful(&mut self) {
+        if !self.has_only_ideals() {
+            let rows = 0..self.customers.len() as u32;
+            self.wishful = rows.filter(|&row| !self.wants(row).is_plain()).collect();
+        }
     }
 
     /// Makes customers count by weight.
@@ -188,7 +196,8 @@ impl Market {
             0
         };
         let demands: usize = self.demands.iter().map(Demand::bytes).sum();
-        self.products.bytes() + self.customers.bytes() + demands + weights
+        let rows = size_of_val(self.shard_rows.as_slice());
+        self.products.bytes() + self.customers.bytes() + demands + weights + rows
     }
 }
 

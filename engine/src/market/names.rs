@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::wants::Want;
 use crate::data::{Categories, Integers};
 
 /// The categories that products have or customers name, numbered in the order of their keys, and
 /// what each customer accepts.
-#[derive(Debug)]
+#[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Names {
     keys: Vec<String>,
     /// Each one's first spelling, among products if one has it.
@@ -44,6 +46,17 @@ impl Names {
         let numbers = names.numbers(products);
         let values = products.codes.iter().map(|&code| numbers[code as usize]);
         (names, values.collect())
+    }
+
+    /// The same categories, for some of the customers.
+    pub(super) fn select(&self, rows: &[u32]) -> Self {
+        let answer = |&row: &u32| self.answer_of[row as usize];
+        Self {
+            keys: self.keys.clone(),
+            spellings: self.spellings.clone(),
+            answers: self.answers.clone(),
+            answer_of: rows.iter().map(answer).collect(),
+        }
     }
 
     pub(super) fn len(&self) -> usize {

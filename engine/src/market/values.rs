@@ -81,7 +81,9 @@ impl Market {
             Demand::Categories(_) => {
                 Cells::Categories(rows.map(|row| self.product_text(row, attribute)).collect())
             }
-            _ => Cells::Numbers(rows.map(|row| self.product_value(row, attribute)).collect()),
+            _ => Cells::Numbers(
+                self.grids[attribute].column(&self.products.columns[attribute], rows),
+            ),
         }
     }
 
@@ -95,16 +97,17 @@ impl Market {
         if !self.attributes[attribute].asks_customers() {
             return None;
         }
-        let wish = |row| self.customer_wish(row, attribute);
+        let grid = &self.grids[attribute];
         Some(match &self.demands[attribute] {
             Demand::Categories(_) => {
                 let names = rows.filter_map(|row| self.accepted_names(row, attribute));
                 Cells::Categories(names.collect())
             }
-            Demand::Wishes(wishes) if !wishes.is_all_numbers() => {
-                Cells::Wishes(rows.filter_map(wish).collect())
-            }
-            _ => Cells::Numbers(rows.filter_map(wish).flat_map(Wish::numbers).collect()),
+            Demand::Wishes(wishes) => match wishes.bare_numbers() {
+                Some(numbers) => Cells::Numbers(grid.column(numbers, rows)),
+                None => Cells::Wishes(rows.map(|row| wishes.wish(row, grid)).collect()),
+            },
+            Demand::Ideals => Cells::Numbers(grid.column(&self.customers.columns[attribute], rows)),
         })
     }
 

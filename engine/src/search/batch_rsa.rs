@@ -5,7 +5,7 @@ use kmac_kernel::tree::Trees;
 use kmac_kernel::vector::{Kernel, Value};
 
 use super::by_candidate::{Each, ScratchPool};
-use super::by_customer::{Audience, Pass, ProfileCache};
+use super::by_customer::{Audience, Lattice, Pass, ProfileCache};
 use super::choice::{Choice, quicker};
 use super::meter::Meter;
 use super::method::Method;
@@ -43,6 +43,7 @@ pub(super) struct BatchRsa<'a> {
     pub(super) profiles: &'a ProfileCache,
     /// The candidates in half steps, one after another.
     pub(super) points: &'a [i64],
+    pub(super) lattice: Option<&'a Lattice>,
     pub(super) options: &'a SearchOptions,
     pub(super) wanted: Wanted<'a>,
 }
@@ -134,6 +135,7 @@ impl<'a> BatchRsa<'a> {
             cache: self.profiles,
             audience,
             points: self.points,
+            lattice: self.lattice,
             cancel: &self.options.cancel,
         }
     }

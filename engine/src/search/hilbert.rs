@@ -44,7 +44,7 @@ pub fn hilbert_order(candidates: &Table) -> Vec<u32> {
 }
 
 /// Each row's position in an order of all rows.
-pub(crate) fn positions_in(order: &[u32]) -> Vec<u32> {
+pub fn positions_in(order: &[u32]) -> Vec<u32> {
     let mut positions = vec![0; order.len()];
     for (position, &row) in (0..).zip(order) {
         positions[row as usize] = position;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::algorithm::{Algorithm, Counters};
 use super::batch_rsa::{BatchRsa, Found, Wanted};
 use super::by_candidate::ScratchPool;
-use super::by_customer::{Audience, ProfileCache, Skylines};
+use super::by_customer::{Audience, Lattice, ProfileCache, Skylines};
 use super::definition;
 use super::error::SearchError;
 use super::hilbert::hilbert_order;
@@ -167,11 +167,23 @@ impl Index {
         options: &SearchOptions,
         wanted: Wanted,
     ) -> Result<Found, Cancelled> {
+        self.run_on(points, None, options, wanted)
+    }
+
+    /// The same, with their lattice if it is built already.
+    pub(super) fn run_on(
+        &self,
+        points: &[i64],
+        lattice: Option<&Lattice>,
+        options: &SearchOptions,
+        wanted: Wanted,
+    ) -> Result<Found, Cancelled> {
         let search = BatchRsa {
             market: &self.market,
             scratch: &self.scratch,
             profiles: &self.profiles,
             points,
+            lattice,
             options,
             wanted,
         };

@@ -7,3 +7,4 @@ mod launch;
 mod markets;
 mod questions;
 mod search;
+mod shards;

@@ -239,6 +239,36 @@ fn combinations_of_few_values_equal_the_definition() {
     assert!(pairs > 100_000, "{pairs}");
 }
 
+/// The products lie on a front, so that each customer has more crosses than a word has bits.
+#[test]
+fn long_skylines_on_a_lattice_equal_the_definition() {
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
+    let names = ["x", "y", "z", "w"];
+    let table = |rows: &[[i32; 4]]| {
+        let column = |i: usize| rows.iter().map(|row| Decimal::from(row[i])).collect();
+        let columns = (0..4).map(|i| (names[i].to_owned(), column(i)));
+        Table::new(Ids::numbered(rows.len()), columns.collect()).unwrap()
+    };
+    let mut few = |most: i32| rng.random_range(0..=most);
+    let products = Vec::from_iter((0..90).map(|x| [x + 5, 95 - x, few(2), few(1)]));
+    let customers = Vec::from_iter((0..8).map(|_| [few(9), few(9), few(2), few(1)]));
+    let candidates = Vec::from_iter((0..20_000).map(|_| [few(99), few(99), few(2), few(1)]));
+    let candidates = table(&candidates);
+    let rows = Vec::from_iter(0..20_000);
+    for limit in [None, Some(Limit::AtLeast)] {
+        let mut attributes = names.map(|name| Attribute::new(name, Preference::Ideal));
+        attributes[3].limit = limit;
+        let market = Market::new(attributes.into(), table(&products), table(&customers));
+        let index = Index::new(market.unwrap().into());
+        let plain = SearchOptions::default().with_algorithm(Algorithm::Brute);
+        let sets = index.search(&candidates, &rows, &plain).unwrap().sets;
+        let options = SearchOptions::default().with_method(Method::ByCustomer);
+        let scores = index.scores(&candidates, &rows, None, &options).unwrap();
+        assert!(scores.iter().copied().eq(sets.iter().map(|set| set.len())));
+        assert!(scores.contains(&0) && scores.contains(&8));
+    }
+}
+
 #[test]
 fn sets_that_hold_nearly_everyone_equal_the_definition() {
     assert!(check(3, shape(6, 1, 9000, 1100)) > 8_000_000);

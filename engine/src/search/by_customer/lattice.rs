@@ -30,7 +30,7 @@ pub(super) struct Layout {
     /// Per attribute, how far apart the cells of two ranks are. The planes are interleaved, since
     /// they mostly share their corners.
     pub(super) strides: Vec<usize>,
-    planes: usize,
+    pub(super) planes: usize,
     pub(super) cells: usize,
 }
 
@@ -81,7 +81,7 @@ impl Layout {
     }
 }
 
-pub(super) struct Lattice {
+pub(in crate::search) struct Lattice {
     pub(super) ranking: Ranking,
     pub(super) layout: Layout,
     /// Each candidate's cell.
@@ -89,7 +89,7 @@ pub(super) struct Lattice {
 }
 
 impl Lattice {
-    pub(super) fn new(runs: &[&[i64]], dims: usize) -> Option<Self> {
+    pub(in crate::search) fn new(runs: &[&[i64]], dims: usize) -> Option<Self> {
         let (layout, scales) = Layout::find(runs, dims)?;
         let (ranking, ranks) = Ranking::new(scales, runs);
         let mut cells = Vec::new();

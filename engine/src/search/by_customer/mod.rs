@@ -28,6 +28,7 @@ mod verify;
 
 pub(crate) use self::contest::{Contest, Field, Outcome};
 pub(super) use self::estimate::LEAST_PER_CUSTOMER;
+pub(super) use self::lattice::Lattice;
 pub use self::mask::BATCH_SIZE;
 pub(super) use self::pass::Pass;
 pub(super) use self::profiles::{Audience, ProfileCache};

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::customer::Customer;
 use super::group::Group;
+use super::lattice::Lattice;
 use super::mask::BATCH_SIZE;
 use super::meet::{Hit, Meeting};
 use super::profiles::{Audience, ProfileCache, Profiles, effort};
@@ -33,6 +34,8 @@ pub(in crate::search) struct Pass<'a, T, K> {
     pub(in crate::search) audience: Audience,
     /// The candidates in half steps, one after another. Consecutive ones should be near each other.
     pub(in crate::search) points: &'a [i64],
+    /// That of these candidates, if it is built already.
+    pub(in crate::search) lattice: Option<&'a Lattice>,
     pub(in crate::search) cancel: &'a Cancel,
 }
 

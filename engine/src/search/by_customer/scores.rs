@@ -22,6 +22,9 @@ use crate::search::meter::Meter;
 const MAX_PART: usize = 1 << 15;
 /// Threads take turns at this many profiles of a lattice.
 const LATTICE_PART: usize = 256;
+/// Trying a profile's many crosses in one plane costs about as much as the masks of this many
+/// candidates.
+const CANDIDATES_PER_SLOW_PLANE: usize = 4;
 
 /// A profile and its weight.
 type Weighted = (usize, u64);
@@ -48,7 +51,12 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
 
     pub(super) fn alike(&self) -> Option<Alike<'a, T>> {
         match self.audience {
-            Audience::Plain => Alike::new(self.market, self.trees, self.points),
+            Audience::Plain => {
+                // More candidates only tell more customers apart, and one batch is quick to try.
+                let first = self.points.len().min(BATCH_SIZE * self.dims());
+                Alike::new(self.market, self.trees, &self.points[..first])?;
+                Alike::new(self.market, self.trees, self.points)
+            }
             Audience::Wishful => None,
         }
     }
@@ -75,8 +83,12 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         let weighted = weights.into_iter().enumerate();
         let mut weighted: Vec<_> = weighted.filter(|&(_, weight)| weight > 0).collect();
         let everyone = weighted.len();
-        let mut scores = match Lattice::new(&self.runs(), self.dims()) {
-            Some(lattice) => self.sum_on_lattice(&lattice, profiles, &mut weighted, meter)?,
+        let built = match self.lattice {
+            Some(_) => None,
+            None => Lattice::new(&self.runs(), self.dims()),
+        };
+        let mut scores = match self.lattice.or(built.as_ref()) {
+            Some(lattice) => self.sum_on_lattice(lattice, profiles, &mut weighted, meter)?,
             None => vec![0; self.candidates()],
         };
         if weighted.is_empty() || scores.is_empty() {
@@ -178,7 +190,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             while let Some(part) = next_part() {
                 self.cancel.check()?;
                 let before = left.len();
-                self.tally(lattice, profiles, part, &mut tally, &mut left);
+                self.tally(lattice, profiles, (part, false), &mut tally, &mut left);
                 meter.advance(
                     self.candidates(),
                     part.len() + before - left.len(),
@@ -189,16 +201,24 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         };
         let all = (0..threads.max(1)).into_par_iter().map(tally_parts);
         let joined = all.try_reduce_with(join_tallies);
-        let (tally, left) = joined.expect("there is a thread")?;
+        let (mut tally, mut left) = joined.expect("there is a thread")?;
+        // Even one profile that is left would have every candidate's masks built.
+        let slow_planes = left.len() * lattice.layout.planes;
+        if (1..=self.candidates() / CANDIDATES_PER_SLOW_PLANE).contains(&slow_planes) {
+            let few = std::mem::take(&mut left);
+            self.tally(lattice, profiles, (&few, true), &mut tally, &mut left);
+            meter.advance(self.candidates(), few.len() - left.len(), weighted.len());
+        }
         *weighted = left;
         Ok(lattice.scores(tally.corners))
     }
 
+    #[inline(never)]
     fn tally(
         &self,
         lattice: &Lattice,
         profiles: &Profiles,
-        part: &[Weighted],
+        (part, go_slowly): (&[Weighted], bool),
         tally: &mut Tally,
         left: &mut Vec<Weighted>,
     ) {
@@ -210,7 +230,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
                 for &(profile, weight) in part {
                     profiles.load(profile, self.market, self.trees, &mut customer);
                     if ranked.set(self.kernel, &customer, &lattice.ranking)
-                        && !(customer.complete && tally.add(&ranked, weight))
+                        && !(customer.complete && tally.add(&ranked, weight, go_slowly))
                     {
                         left.push((profile, weight));
                     }

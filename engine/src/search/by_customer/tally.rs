@@ -3,7 +3,7 @@
 use super::crosses::LANES;
 use super::lattice::{Lattice, Layout};
 use super::ranked::Ranked;
-use super::scale::Span;
+use super::scale::{Rank, Span};
 
 /// One bit for each of a customer's crosses.
 type CrossSet = u64;
@@ -57,23 +57,30 @@ impl<'a> Tally<'a> {
     }
 
     /// Adds a customer's weight to the candidates that reach them. Returns false, and adds nothing,
-    /// if they have too many crosses, or if what they accept of a plane is no rectangle.
+    /// if what they accept of a plane is no rectangle, or if they have too many crosses for a
+    /// [`CrossSet`] and it may not `go_slowly`.
     #[inline(always)]
-    pub(super) fn add(&mut self, customer: &Ranked, weight: u64) -> bool {
+    pub(super) fn add(&mut self, customer: &Ranked, weight: u64, go_slowly: bool) -> bool {
         let Layout { x, y, .. } = self.lattice.layout;
         let has_holes = |attribute| {
             customer
                 .limit(attribute)
                 .is_some_and(|l| !l.parts.is_empty())
         };
-        if customer.crosses.len() > CrossSet::BITS as usize || has_holes(x) || has_holes(y) {
+        let has_too_many = customer.crosses.len() > CrossSet::BITS as usize;
+        if (has_too_many && !go_slowly) || has_holes(x) || has_holes(y) {
             return false;
         }
         let [all_x, all_y] = [x, y].map(|attribute| self.hull(customer, attribute));
         self.flatten(customer, all_x, all_y);
-        self.list_planes(customer);
         let all_x = self.ends(x, all_x);
         let all_y = self.ends(y, all_y);
+        if has_too_many {
+            self.add_cross_by_cross(customer, weight, all_x, all_y);
+            return true;
+        }
+        self.find_narrower();
+        self.list_planes(customer);
         for &(plane, mut crosses) in &self.planes {
             let corners = &mut self.corners[plane as usize..];
             // Going outwards in x, each cross that is narrower in y leaves a strip behind.
@@ -88,6 +95,44 @@ impl<'a> Tally<'a> {
             add_rectangle(corners, all_x, y, weight);
         }
         true
+    }
+
+    /// The same sums, with every cross tried in every plane.
+    #[inline(never)]
+    fn add_cross_by_cross(&mut self, customer: &Ranked, weight: u64, all_x: Ends, all_y: Ends) {
+        let Lattice {
+            ranking, layout, ..
+        } = self.lattice;
+        let mut ranks = Vec::new();
+        for plane in 0..layout.planes {
+            ranks.clear();
+            let mut is_accepted = true;
+            for &attribute in &layout.others {
+                let count = ranking.scales[attribute].span().to as usize;
+                let rank = (plane / layout.strides[attribute] % count) as Rank;
+                is_accepted &= customer
+                    .limit(attribute)
+                    .is_none_or(|limit| limit.has(rank));
+                ranks.push((customer.ideal(attribute), rank));
+            }
+            if !is_accepted {
+                continue;
+            }
+            let corners = &mut self.corners[plane..];
+            let mut y = all_y;
+            for flat in &self.flats {
+                let escapes = |&(ideal, rank): &(Option<usize>, Rank)| {
+                    let span = arm(customer, flat.cross, ideal);
+                    (span.from..span.to).contains(&rank)
+                };
+                if flat.y.width() < y.width() && !ranks.iter().any(escapes) {
+                    add_rectangle(corners, flat.x, y, weight);
+                    add_rectangle(corners, flat.x, flat.y, weight.wrapping_neg());
+                    y = flat.y;
+                }
+            }
+            add_rectangle(corners, all_x, y, weight);
+        }
     }
 
     /// From the first rank that the customer accepts to the last.
@@ -124,6 +169,10 @@ impl<'a> Tally<'a> {
         }
         self.flats
             .sort_unstable_by_key(|flat| (flat.x.width(), flat.y.width()));
+    }
+
+    #[inline(always)]
+    fn find_narrower(&mut self) {
         for index in 0..self.flats.len() {
             let own = self.flats[index].y.width();
             let mut narrower = 0;
