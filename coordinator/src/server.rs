@@ -250,6 +250,7 @@ fn server(config: &Config) -> Result<Server, ServeError> {
         _ => {}
     }
     let server = Server::builder()
+        .max_frame_size(kmac_proto::FRAME_BYTES)
         .http2_keepalive_interval(Some(KEEPALIVE))
         .http2_keepalive_timeout(Some(KEEPALIVE));
     let Some((certificate, key)) = &config.identity else {

@@ -14,5 +14,7 @@ pub const WISHES: Level = 1;
 pub const ROUNDS: Level = 2;
 /// Tasks that ask for gains in buyers or profit.
 pub const GAINS: Level = 3;
+/// Tasks that are tiles.
+pub const TILES: Level = 4;
 /// The level of this release's workers.
-pub const CURRENT: Level = GAINS;
+pub const CURRENT: Level = TILES;

@@ -43,7 +43,30 @@ pub fn job(job: &v1::Job) -> Fields {
         ("round", json!(round.map(round_words))),
         ("team", unless_empty(&job.team)),
         ("deadline", time(job.deadline)),
+        ("split", json!(job.split.map(split_words))),
     ]
+}
+
+/// How a job's work is divided.
+pub fn split_words(split: v1::Split) -> String {
+    let counted = |count: u32, noun: &str| match count {
+        1 => format!("1 {noun}"),
+        _ => format!("{count} {noun}s"),
+    };
+    let workers = counted(split.worker_count, "worker");
+    if split.range_count == 0 {
+        return format!("batches of candidates, on {workers} with the whole market");
+    }
+    let mut words = format!(
+        "{} of customers by {} of candidates, on {workers}",
+        counted(split.shard_count, "shard"),
+        counted(split.range_count, "range"),
+    );
+    if split.tile_count > 0 {
+        let tiles = counted(split.tile_count, "tile");
+        words += &format!(" ({} of {tiles} in)", split.finished_tile_count);
+    }
+    words
 }
 
 /// Where a job's selection stands, while it has one.

@@ -188,6 +188,7 @@ impl Connection {
             .map_err(|error| bad(root_cause(&error)))?;
         let endpoint = endpoint
             .connect_timeout(CONNECT_TIMEOUT)
+            .max_frame_size(crate::FRAME_BYTES)
             .http2_keep_alive_interval(self.keepalive())
             .keep_alive_timeout(self.keepalive());
         match scheme {

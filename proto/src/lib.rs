@@ -39,9 +39,10 @@ pub use client::{Client, FinishedSet, Scores, Sets};
 #[cfg(feature = "cluster")]
 pub use connection::{Authorized, ConnectError, Connection, Token, describe, root_cause};
 pub use convert::market::MarketBuilder;
-pub use convert::pieces::market_pieces;
+pub use convert::pieces::{market_pieces, table_pieces};
+pub use convert::table::TableBuilder;
 pub use field_error::FieldError;
-pub use market_id::{NEWEST_MARKET_FORMAT, market_format, market_id};
+pub use market_id::{NEWEST_MARKET_FORMAT, market_format, market_id, shard_id};
 
 /// The generated messages, clients and servers.
 #[allow(missing_docs, clippy::all)]
@@ -51,6 +52,10 @@ pub mod v1 {
 
 /// The largest request to `JobService`, whose candidates come in one message.
 pub const MAX_JOB_BYTES: usize = 256 << 20;
+
+/// The largest HTTP/2 frame that kmac takes. At the usual 16 KiB, framing costs more than copying.
+#[doc(hidden)]
+pub const FRAME_BYTES: u32 = 256 << 10;
 
 /// The encoded `FileDescriptorSet` of the API.
 pub const DESCRIPTORS: &[u8] = include_bytes!("generated/descriptors.bin");

@@ -1,6 +1,6 @@
 //! The content hash that names a market.
 
-use kmac_engine::{Cells, Decimal, Ids, Market, Wish};
+use kmac_engine::{Cells, Column, Decimal, Ids, Market, Wish};
 
 use crate::convert::pieces::{Side, weight};
 use crate::v1;
@@ -29,9 +29,18 @@ pub fn market_id(market: &Market) -> String {
     }
 }
 
+/// The id of the shard of a market that has these rows of customers.
+#[doc(hidden)]
+pub fn shard_id(market_id: &str, rows: &[u32]) -> String {
+    let mut hash = Hash::new("kmac shard 1");
+    hash.text(market_id);
+    for &row in rows {
+        hash.number(row.into());
+    }
+    hash.finish()
+}
+
 fn format_1(market: &Market) -> String {
-    let products = 0..market.product_ids().len();
-    let customers = 0..market.customer_ids().len();
     let mut hash = Hash::new(FORMAT_1);
     hash.number(market.attributes().len() as i64);
     hash.ids(market.product_ids());
@@ -41,15 +50,19 @@ fn format_1(market: &Market) -> String {
         hash.text(&attribute.name);
         hash.text(&attribute.unit);
         hash.number(attribute.preference.into());
-        hash.column(products.clone().map(|row| market.product_value(row, i)));
-        hash.column(
-            customers
-                .clone()
-                .filter_map(|row| market.customer_value(row, i)),
-        );
+        for side in [Side::Products, Side::Customers] {
+            let rows = side.ids(market).len();
+            for start in (0..rows).step_by(COPIED_ROWS) {
+                let rows = start..rows.min(start + COPIED_ROWS);
+                if let Some(Cells::Numbers(column)) = side.cells(market, rows, i) {
+                    hash.column(&column, start == 0);
+                }
+            }
+        }
     }
     if market.weights().is_weighted() {
-        hash.column(customers.map(|row| weight(market, row)));
+        let customers = 0..market.customer_ids().len();
+        hash.column(&customers.map(|row| weight(market, row)).collect(), true);
     }
     hash.finish()
 }
@@ -141,14 +154,14 @@ impl Hash {
     }
 
     /// A market keeps each column on its coarsest grid, so all its values share one exponent.
-    fn column(&mut self, mut values: impl Iterator<Item = Decimal>) {
-        let Some(first) = values.next() else {
-            return;
-        };
-        self.number(first.exponent().into());
-        self.number(first.digits());
-        for value in values {
-            self.number(value.digits());
+    /// Only its first part gives that.
+    fn column(&mut self, part: &Column, is_first: bool) {
+        let (digits, exponents) = part.to_parts();
+        if let Some(&exponent) = exponents.first().filter(|_| is_first) {
+            self.number(exponent.into());
+        }
+        for number in digits {
+            self.number(number);
         }
     }
 

@@ -140,6 +140,7 @@ class JobStatus(Record):
         waiting_for: What holds it up, such as a worker.
         selection: The step of choosing the lineup, in words. An exact search's begins with "best".
         round: The workers' current pass, in a job that keeps no sets.
+        split: How its work is divided among the workers, in words.
     """
 
     id: str
@@ -157,6 +158,7 @@ class JobStatus(Record):
     round: str | None
     team: str | None
     deadline: str | None
+    split: str | None
 
 
 class Worker(Record):

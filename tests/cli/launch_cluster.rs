@@ -79,7 +79,7 @@ fn a_retry_is_the_same_request_whatever_its_files_are_called() {
     labelled.fails(2, "something else");
 }
 
-fn with_margins(job: Job) -> Job {
+pub(crate) fn with_margins(job: Job) -> Job {
     let margins = |rows: usize| (0..rows as i32).map(|row| (row * 7 % 23 - 3).into());
     let amounts = Column::of_numbers("margin", margins(job.candidates().len()));
     job.with_details(message!(Details {

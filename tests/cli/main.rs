@@ -18,6 +18,8 @@ mod old_coordinator;
 mod shared;
 mod storage;
 mod support;
+#[cfg(unix)]
+mod tiles;
 mod tools;
 mod wide;
 mod wide_cluster;

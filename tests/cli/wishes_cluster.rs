@@ -52,13 +52,13 @@ async fn two_workers_agree_with_the_definition() {
 }
 
 /// A worker that only listens.
-struct Listener {
-    outbox: UnboundedSender<v1::WorkRequest>,
+pub(crate) struct Listener {
+    pub(crate) outbox: UnboundedSender<v1::WorkRequest>,
     orders: Streaming<v1::WorkResponse>,
 }
 
 impl Listener {
-    async fn join(cluster: &Cluster, hello: v1::Hello) -> Self {
+    pub(crate) async fn join(cluster: &Cluster, hello: v1::Hello) -> Self {
         let (outbox, said) = unbounded_channel();
         let message = Some(Up::Hello(hello));
         outbox.send(message!(v1::WorkRequest { message })).unwrap();
@@ -71,7 +71,7 @@ impl Listener {
         }
     }
 
-    async fn next_task(&mut self) -> v1::Task {
+    pub(crate) async fn next_task(&mut self) -> v1::Task {
         loop {
             self.outbox.send(v1::WorkRequest::default()).unwrap();
             let order = self.orders.message().await.unwrap().unwrap();
@@ -111,7 +111,7 @@ async fn an_old_worker_gets_only_what_it_can_read() {
     for (made_up, job) in markets.iter().zip(&jobs) {
         assert_eq!(sets(&client, job).await, made_up.sets_by_definition());
     }
-    assert_eq!(cluster.workers().last().unwrap()["level"], 3);
+    assert_eq!(cluster.workers().last().unwrap()["level"], 4);
 }
 
 #[tokio::test]

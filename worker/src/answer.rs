@@ -1,46 +1,112 @@
 //! Computes what a task asks for.
 
-use std::time::Instant;
-
-use kmac_engine::codec::{decode_factors, encode_gains, encode_sets};
+use kmac_engine::codec::{decode_factors, decode_rows, encode_gains, encode_numbers, encode_sets};
 use kmac_engine::{
-    Algorithm, GainSource, Index, Launch, Margins, Method, SearchOptions, SetSource, Since,
+    Algorithm, GainSource, Index, Launch, Margins, Method, Placed, SearchOptions, SetSource, Since,
     StoredSets, Table,
 };
 use kmac_proto::{message, v1};
 
 use crate::fault::Fault;
+use crate::tiling::Candidates;
 
-/// The whole result. `factors` are as they came, if the task names any and they did.
-pub(crate) fn answer(
+/// The candidates and customers that a task is about.
+struct Asked<'a> {
+    candidates: &'a Table,
+    /// The same candidates, if they are placed already.
+    placed: Option<&'a Placed>,
+    /// For gains, the lineup's come last.
+    rows: &'a [u32],
+    /// Encoded, unless every customer counts once.
+    factors: Option<&'a [u8]>,
+}
+
+/// The result of a task that brings its own candidates. `factors` are as they came, if the task
+/// names any and they did.
+pub(crate) fn answer_batch(
     index: &Index,
     task: &v1::Task,
-    factors: Option<&[u8]>,
+    factors: Option<&Vec<u8>>,
     options: &SearchOptions,
 ) -> Result<v1::Output, Fault> {
-    let began = Instant::now();
-    // A question that this release does not know may be known to another worker.
-    let question = v1::Question::try_from(task.question).map_err(Fault::worker)?;
     let candidates = task.candidates.as_ref().map(Table::try_from).transpose();
     let candidates = candidates.map_err(Fault::task)?.unwrap_or_default();
-    let rows = Vec::from_iter(0..candidates.len() as u32);
+    let asked = Asked {
+        candidates: &candidates,
+        placed: None,
+        rows: &Vec::from_iter(0..candidates.len() as u32),
+        // No bytes are no factors, so those that are missing are refused.
+        factors: (task.factors_id != 0).then(|| factors.map_or(&[][..], Vec::as_slice)),
+    };
+    answer(index, task, asked, options)
+}
+
+/// The result of a tile on its shard, given its tiling's candidates.
+pub(crate) fn answer_tile(
+    index: &Index,
+    task: &v1::Task,
+    tile: &v1::Tile,
+    candidates: &Candidates,
+    options: &SearchOptions,
+) -> Result<v1::Output, Fault> {
+    let rows = rows_of(tile, candidates.table.len() as u32);
+    let asked = Asked {
+        candidates: &candidates.table,
+        placed: Some(&candidates.placed),
+        rows: &rows.ok_or_else(|| Fault::task("it names candidates that there are not"))?,
+        factors: Some(&tile.factors[..]).filter(|bytes| !bytes.is_empty()),
+    };
+    let mut output = answer(index, task, asked, options)?;
+    output.shard_id.clone_from(&tile.shard_id);
+    output.packed_scores = encode_numbers(&std::mem::take(&mut output.scores));
+    Ok(output)
+}
+
+/// A tile's rows among so many candidates, and then those of the lineup.
+fn rows_of(tile: &v1::Tile, candidates: u32) -> Option<Vec<u32>> {
+    let all = decode_rows(&tile.positions, candidates)?;
+    let own = all.get(tile.skipped_count as usize..)?;
+    let own = own.get(..tile.candidate_count as usize)?;
+    let has_picks = tile.picks.iter().all(|&pick| pick < candidates);
+    has_picks.then(|| [own, &tile.picks].concat())
+}
+
+fn answer(
+    index: &Index,
+    task: &v1::Task,
+    asked: Asked,
+    options: &SearchOptions,
+) -> Result<v1::Output, Fault> {
+    let Asked {
+        candidates, rows, ..
+    } = asked;
+    let market = index.market();
+    // A question that this release does not know may be known to another worker.
+    let question = v1::Question::try_from(task.question).map_err(Fault::worker)?;
     let mut output = message!(v1::Output {
         task_id: task.id,
         last: true
     });
     match question {
         v1::Question::Method => {
-            output.set_method(Some(choose(index, &candidates, &rows, options)?).into());
+            output.set_method(Some(choose(index, candidates, rows, options)?).into());
         }
         v1::Question::Scores => {
-            let factors = named_factors(index, task, factors)?;
+            let decode = |bytes| {
+                decode_factors(bytes, market.customer_ids().len())
+                    .ok_or_else(|| Fault::task("its factors are missing or malformed"))
+            };
+            let factors = asked.factors.map(decode).transpose()?;
             if options.algorithm == Algorithm::BatchRsa {
-                output.scores = index.scores(&candidates, &rows, factors.as_deref(), options)?;
+                output.scores = match asked.placed {
+                    Some(placed) => placed.scores(index, rows, factors.as_deref(), options)?,
+                    None => index.scores(candidates, rows, factors.as_deref(), options)?,
+                };
                 output.set_method(options.method.into());
             } else {
-                let found = index.search(&candidates, &rows, options)?;
-                let sets = StoredSets::new(&found.sets, index.market().weights());
-                let scores = sets.scores(&rows, factors.as_deref());
+                let found = index.search(candidates, rows, options)?;
+                let sets = StoredSets::new(&found.sets, market.weights());
+                let scores = sets.scores(&Vec::from_iter(0..rows.len() as u32), factors.as_deref());
                 output.scores = scores.map_err(Fault::task)?;
                 output.counters = Some(found.counters.into());
             }
@@ -48,16 +114,20 @@ pub(crate) fn answer(
         v1::Question::Gains => {
             let stakes = task.stakes.as_ref();
             let stakes = stakes.ok_or_else(|| Fault::task("it has no stakes"))?;
+            let candidates = candidates.select_values(rows);
             output.scores = encode_gains(&gains(index, &candidates, stakes, options)?);
         }
         _ => {
-            let found = index.search(&candidates, &rows, options)?;
-            output.sets = encode_sets(&found.sets);
+            let found = index.search(candidates, rows, options)?;
+            let sets = found
+                .sets
+                .into_iter()
+                .map(|set| market.in_whole_market(set));
+            output.sets = encode_sets(&Vec::from_iter(sets));
             output.counters = Some(found.counters.into());
             output.set_method(found.method.into());
         }
     }
-    output.search_time = began.elapsed().try_into().ok();
     Ok(output)
 }
 
@@ -94,19 +164,4 @@ fn gains(
     let mut gains = launch.gains(&margins, &Vec::from_iter(asked..count), since)?;
     gains.truncate(asked as usize);
     Ok(gains)
-}
-
-fn named_factors(
-    index: &Index,
-    task: &v1::Task,
-    bytes: Option<&[u8]>,
-) -> Result<Option<Vec<u8>>, Fault> {
-    if task.factors_id == 0 {
-        return Ok(None);
-    }
-    let customers = index.market().customer_ids().len();
-    match bytes.and_then(|bytes| decode_factors(bytes, customers)) {
-        Some(factors) => Ok(Some(factors)),
-        None => Err(Fault::task("its factors are missing or malformed")),
-    }
 }

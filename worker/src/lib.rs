@@ -18,11 +18,13 @@
 mod answer;
 mod config;
 mod fault;
+mod fetch;
 mod lifecycle;
 mod metrics;
 mod replicas;
 mod session;
 mod task;
+mod tiling;
 mod turns;
 mod worker;
 

@@ -17,7 +17,8 @@ use tokio_stream::wrappers::{IntervalStream, ReceiverStream};
 use tokio_util::sync::CancellationToken;
 use tonic::Status;
 
-use crate::task;
+use crate::task::{self, Given};
+use crate::tiling::Tiling;
 use crate::worker::Worker;
 
 /// Room for the largest span in the most attributes, all of them the longest categories.
@@ -59,6 +60,7 @@ pub(crate) async fn run(worker: &Arc<Worker>, channel: Authorized) -> Result<(),
     let mut tasks = JoinSet::new();
     let mut cancellers = HashMap::<u64, CancellationToken>::new();
     let mut factors = HashMap::<u64, Arc<Vec<u8>>>::new();
+    let mut tilings = HashMap::<u64, Arc<Tiling>>::new();
     let mut heard = Instant::now();
     let handing_back = CancellationToken::new();
     while !(handing_back.is_cancelled() && tasks.is_empty()) {
@@ -73,11 +75,15 @@ pub(crate) async fn run(worker: &Arc<Worker>, channel: Authorized) -> Result<(),
                 match order?.ok_or_else(stream_ended)?.message {
                     Some(Down::Task(order)) => {
                         let cancelled = cancellers.entry(order.id).or_default().clone();
-                        let named = factors.get(&order.factors_id).cloned();
+                        let tiling = order.tile.as_ref().map(|tile| tile.tiling_id);
+                        let given = Given {
+                            factors: factors.get(&order.factors_id).cloned(),
+                            tiling: tiling.map(|id| tilings.entry(id).or_default().clone()),
+                        };
                         tasks.spawn(task::run(
                             worker.clone(),
                             Arc::new(order),
-                            named,
+                            given,
                             outbox.clone(),
                             cancelled,
                             handing_back.clone(),
@@ -92,6 +98,7 @@ pub(crate) async fn run(worker: &Arc<Worker>, channel: Authorized) -> Result<(),
                         Arc::make_mut(factors.entry(more.id).or_default()).extend(more.piece);
                     }
                     Some(Down::Forget(id)) => _ = factors.remove(&id),
+                    Some(Down::ForgetTiling(id)) => _ = tilings.remove(&id),
                     _ => {}
                 }
             }

@@ -1,6 +1,7 @@
 //! One task, from waiting for a thread to its last message.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use kmac_engine::SearchOptions;
 use kmac_node::CancelOnDrop;
@@ -10,19 +11,28 @@ use rayon::ThreadPool;
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
 
-use crate::answer::answer;
+use crate::answer::{answer_batch, answer_tile};
 use crate::fault::Fault;
 use crate::replicas::replica;
+use crate::tiling::Tiling;
 use crate::worker::{Worker, compute};
 
 /// A result travels in pieces of this size, well under gRPC's usual 4 MiB.
 const PIECE_BYTES: usize = 1 << 20;
 
+/// What the session keeps for several tasks.
+pub(crate) struct Given {
+    /// As they came, if the task names any and they did.
+    pub(crate) factors: Option<Arc<Vec<u8>>>,
+    /// If the task is a tile.
+    pub(crate) tiling: Option<Arc<Tiling>>,
+}
+
 /// Returns the task's id. A failed send means that the session is ending, so it needs no handling.
 pub(crate) async fn run(
     worker: Arc<Worker>,
     task: Arc<v1::Task>,
-    factors: Option<Arc<Vec<u8>>>,
+    given: Given,
     outbox: mpsc::Sender<Message>,
     cancelled: CancellationToken,
     handing_back: CancellationToken,
@@ -37,7 +47,7 @@ pub(crate) async fn run(
     let mut outcome = Err(Fault::Stopped);
     if let Some(turn) = turn {
         _ = outbox.send(Message::Started(task_id)).await;
-        outcome = search(&worker, &turn.pool, &task, factors, &cancelled).await;
+        outcome = search(&worker, &turn.pool, &task, given, &cancelled).await;
     }
     let failed = |reason: String, worker_at_fault| {
         tracing::warn!(job = task.job_id, task = task_id, reason, "task failed");
@@ -49,11 +59,15 @@ pub(crate) async fn run(
     };
     let last = match outcome {
         Ok(mut output) => {
-            let whole_pieces = output.sets.len() / PIECE_BYTES * PIECE_BYTES;
-            let tail = output.sets.split_off(whole_pieces);
-            for piece in std::mem::replace(&mut output.sets, tail).chunks(PIECE_BYTES) {
-                let sets = piece.to_vec();
+            for sets in leading_pieces(&mut output.sets) {
                 let piece = message!(v1::Output { task_id, sets });
+                _ = outbox.send(Message::Output(piece)).await;
+            }
+            for packed_scores in leading_pieces(&mut output.packed_scores) {
+                let piece = message!(v1::Output {
+                    task_id,
+                    packed_scores
+                });
                 _ = outbox.send(Message::Output(piece)).await;
             }
             Message::Output(output)
@@ -66,11 +80,19 @@ pub(crate) async fn run(
     task_id
 }
 
+/// Takes all whole pieces off the front of some bytes.
+fn leading_pieces(bytes: &mut Vec<u8>) -> impl Iterator<Item = Vec<u8>> + use<> {
+    let tail = bytes.split_off(bytes.len() / PIECE_BYTES * PIECE_BYTES);
+    let whole = std::mem::replace(bytes, tail);
+    let starts = (0..whole.len()).step_by(PIECE_BYTES);
+    starts.map(move |start| whole[start..start + PIECE_BYTES].to_vec())
+}
+
 async fn search(
     worker: &Worker,
     pool: &ThreadPool,
     task: &Arc<v1::Task>,
-    factors: Option<Arc<Vec<u8>>>,
+    given: Given,
     cancelled: &CancellationToken,
 ) -> Result<v1::Output, Fault> {
     // A setting that this release does not know may be known to another worker.
@@ -79,13 +101,31 @@ async fn search(
     options.portable = worker.config.portable;
     let stop = CancelOnDrop(options.cancel.clone());
     let mut work = std::pin::pin!(async {
-        let index = replica(worker, pool, &task.market_id, &options, cancelled).await?;
-        let asked = task.clone();
-        let options = options.clone();
-        let find = move || answer(&index, &asked, factors.as_deref().map(|f| &f[..]), &options);
-        let output = compute(pool, find).await??;
+        let mut began = Instant::now();
+        let index = replica(worker, pool, task, &options, cancelled).await?;
+        let (asked, options) = (task.clone(), options.clone());
+        let (mut output, searched) = match task.tile.clone().zip(given.tiling) {
+            Some((tile, tiling)) => {
+                let ready = async {
+                    let candidates = tiling.candidates(worker, pool, tile.tiling_id, &index);
+                    (candidates.await, tiling.turn(&tile.shard_id).await)
+                };
+                let ready = cancelled.run_until_cancelled(ready).await;
+                let (candidates, _turn) = ready.ok_or(Fault::Stopped)?;
+                let count = tile.candidate_count;
+                let find = move || answer_tile(&index, &asked, &tile, &*candidates?, &options);
+                (compute(pool, find).await??, count)
+            }
+            None => {
+                // Short tasks set the job's pace, which the first must not spoil.
+                began = Instant::now();
+                let find = move || answer_batch(&index, &asked, given.factors.as_deref(), &options);
+                let count = task.candidates.as_ref().map_or(0, |table| table.row_count);
+                (compute(pool, find).await??, count)
+            }
+        };
+        output.search_time = began.elapsed().try_into().ok();
         if task.question() != v1::Question::Method {
-            let searched = task.candidates.as_ref().map_or(0, |table| table.row_count);
             worker.metrics.candidates.inc_by(searched.into());
         }
         // A search by customer leaves their skylines in the index.

@@ -24,14 +24,8 @@ const ATTRIBUTES: [&str; 3] = ["a", "b", "c"];
 /// Each made-up set has this many customers, which are all there are.
 const CUSTOMERS: u32 = 100;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Kind {
-    Sets,
-    Scores,
-}
-
 /// The time per result of this many candidates.
-pub(crate) fn measure(kind: Kind, candidates: u32) -> Duration {
+pub(crate) fn measure(candidates: u32) -> Duration {
     let state = tempfile::tempdir().unwrap();
     let address = TcpListener::bind("127.0.0.1:0").and_then(|free| free.local_addr());
     let address = address.unwrap();
@@ -40,7 +34,7 @@ pub(crate) fn measure(kind: Kind, candidates: u32) -> Duration {
         let connection = Connection::new(address.to_string());
         tokio::select! {
             outcome = serve(config, std::future::pending()) => panic!("{outcome:?}"),
-            took = run_job(connection, kind, candidates) => took / RESULTS,
+            took = run_job(connection, candidates) => took / RESULTS,
         }
     })
 }
@@ -55,7 +49,7 @@ fn table(rows: u32) -> Table {
 }
 
 /// The time from the job's first task to its end.
-async fn run_job(connection: Connection, kind: Kind, batch_size: u32) -> Duration {
+async fn run_job(connection: Connection, batch_size: u32) -> Duration {
     let client = loop {
         match Client::connect(&connection).await {
             Ok(client) => break client,
@@ -67,7 +61,6 @@ async fn run_job(connection: Connection, kind: Kind, batch_size: u32) -> Duratio
     let request = message!(v1::SubmitJobRequest {
         market_id: client.upload_market(Arc::new(market)).await.unwrap().id,
         source: Some(Source::Candidates((&table(RESULTS * batch_size)).into())),
-        scores_only: kind == Kind::Scores,
         settings: Some(message!(v1::SearchSettings {
             batch_size,
             method: v1::Method::ByCandidate.into()
@@ -108,10 +101,7 @@ async fn answer_at_once(connection: Connection, batch_size: u32, began: oneshot:
             last: true,
             search_time: Duration::from_secs(1).try_into().ok(),
         });
-        match task.question() {
-            v1::Question::Scores => output.scores = vec![CUSTOMERS.into(); rows as usize],
-            _ => output.sets = set.repeat(rows as usize),
-        }
+        output.sets = set.repeat(rows as usize);
         say(Some(Up::Started(task.id)));
         say(Some(Up::Output(output)));
     }

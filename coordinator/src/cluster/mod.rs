@@ -3,6 +3,7 @@
 mod order;
 mod queued;
 mod state;
+mod tiling;
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -18,11 +19,11 @@ use tokio_util::sync::DropGuard;
 use tonic::Status;
 
 pub(crate) use self::order::{Assignment, Lineup, Order, Pass, Question};
-pub(crate) use self::queued::{Halt, Queued};
+pub(crate) use self::queued::{Answer, Halt, Queued};
 use self::state::{State, WorkerLink};
+pub(crate) use self::tiling::{Published, Shard, Tiles, Tiling};
 use crate::metrics::Metrics;
 use crate::scheduler::{Event, Report, Sizing, WorkerId};
-use crate::store::Batch;
 
 /// Often enough to notice a straggler or a silent worker within a fraction of a second.
 const TICKS_PER_HEARTBEAT: u32 = 4;
@@ -53,6 +54,16 @@ impl Cluster {
     /// How many workers of this level or above take tasks.
     pub(crate) fn workers_of(&self, level: Level) -> u32 {
         lock(&self.state).scheduler.workers_of(level)
+    }
+
+    /// Their threads together.
+    pub(crate) fn threads_of(&self, level: Level) -> u32 {
+        lock(&self.state).scheduler.threads_of(level)
+    }
+
+    /// The threads of the smallest of them, or 1 if there is none.
+    pub(crate) fn least_threads(&self, level: Level) -> u32 {
+        lock(&self.state).scheduler.least_threads(level)
     }
 
     /// Fails the searches of a market that turned out to be damaged.
@@ -121,7 +132,7 @@ impl Cluster {
     }
 
     /// Passes on a worker's report, with the `result` if it has finished a task.
-    pub(crate) fn hear(&self, worker: WorkerId, report: Report, result: Option<Batch>) {
+    pub(crate) fn hear(&self, worker: WorkerId, report: Report, result: Option<Answer>) {
         let mut state = lock(&self.state);
         if let Report::Finished(task, _)
         | Report::Stopped(task)

@@ -1,5 +1,6 @@
 //! What a worker is told to do.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -8,7 +9,8 @@ use kmac_node::level::Level;
 use kmac_proto::v1::work_response::Message;
 use kmac_proto::{message, v1};
 
-use crate::scheduler::{JobId, TeamId};
+use super::tiling::Tiles;
+use crate::scheduler::{JobId, TeamId, TilingId};
 
 /// Factors travel in pieces of this size, well under gRPC's usual 4 MiB.
 const PIECE_BYTES: usize = 1 << 20;
@@ -59,6 +61,8 @@ pub(crate) struct Pass {
     pub(crate) has_fallback: bool,
     /// The rows still to search, in Hilbert order.
     pub(crate) order: Vec<u32>,
+    /// Without these, each task is on the whole market and brings its own candidates.
+    pub(crate) tiles: Option<Tiles>,
 }
 
 /// Some positions of a search.
@@ -84,6 +88,7 @@ pub(crate) enum Order {
         piece: Range<usize>,
     },
     Forget(JobId),
+    ForgetTiling(TilingId),
     Heartbeat,
 }
 
@@ -100,38 +105,55 @@ impl Order {
 }
 
 impl Assignment {
+    /// Which of the pass's candidates it has. The positions run through them once for each shard.
+    pub(crate) fn places(&self) -> Range<usize> {
+        let start = self.span.start as usize % self.search.order.len();
+        start..start + self.span.len()
+    }
+
+    fn shard(&self) -> usize {
+        self.span.start as usize / self.search.order.len()
+    }
+
+    /// The id of its shard, if it is a tile.
+    pub(crate) fn shard_id(&self) -> Option<&str> {
+        Some(&self.search.tiles.as_ref()?.tiling.shards[self.shard()].id)
+    }
+
     pub(crate) fn rows(&self) -> &[u32] {
-        &self.search.order[self.span.start as usize..self.span.end as usize]
+        &self.search.order[self.places()]
     }
 
     fn task(&self, id: u64, alone: bool) -> v1::Task {
         let search = &self.search;
-        let mut rows = self.rows().to_vec();
-        let mut stakes = None;
-        if let Question::Gains(lineup) = &search.question {
-            rows.extend(&lineup.rows);
-            stakes = Some(lineup.stakes(&rows));
-        }
-        let mut candidates = v1::Table::from(&search.candidates.select(&rows));
-        candidates.ids.clear();
-        let (question, factors_id) = match search.question {
-            Question::Sets => (v1::Question::Unspecified, 0),
-            Question::Scores(None) => (v1::Question::Scores, 0),
-            Question::Scores(Some(_)) => (v1::Question::Scores, self.search_id),
-            Question::Method => (v1::Question::Method, 0),
-            Question::Gains(_) => (v1::Question::Gains, 0),
+        let question = match search.question {
+            Question::Sets => v1::Question::Unspecified,
+            Question::Scores(_) => v1::Question::Scores,
+            Question::Method => v1::Question::Method,
+            Question::Gains(_) => v1::Question::Gains,
         };
-        message!(v1::Task {
+        let mut task = message!(v1::Task {
             id,
             job_id: search.job_id.clone(),
             market_id: search.market.id.clone(),
-            candidates: Some(candidates),
             settings: Some(search.settings),
             alone,
             question: question.into(),
-            factors_id,
-            stakes,
-        })
+        });
+        let mut rows = Cow::from(self.rows());
+        if let Question::Gains(lineup) = &search.question {
+            rows.to_mut().extend(&lineup.rows);
+            task.stakes = Some(lineup.stakes(&rows));
+        }
+        if let Some(tiles) = &search.tiles {
+            task.tile = Some(tiles.tile(self.shard(), self.places()));
+            return task;
+        }
+        task.candidates = Some((&search.candidates.select_values(&rows)).into());
+        if let Question::Scores(Some(_)) = search.question {
+            task.factors_id = self.search_id;
+        }
+        task
     }
 }
 
@@ -145,6 +167,7 @@ impl From<Order> for v1::WorkResponse {
                 piece: bytes[piece].to_vec()
             }))),
             Order::Forget(id) => Some(Message::Forget(id)),
+            Order::ForgetTiling(id) => Some(Message::ForgetTiling(id)),
             Order::Task {
                 id,
                 assignment,

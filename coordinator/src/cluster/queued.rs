@@ -1,7 +1,9 @@
 //! A job's side of the cluster.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use kmac_node::lock;
 use kmac_proto::v1;
@@ -10,12 +12,24 @@ use tonic::Status;
 
 use super::order::{Order, Pass};
 use super::state::{JobLink, State, bulk};
-use crate::scheduler::{Event, JobId, Sizing};
+use crate::scheduler::{Event, JobId, Sizing, WorkerId};
 use crate::status::show_wait;
 use crate::store::Batch;
 
 /// Spreads the cost of a commit, yet keeps the database's other users from waiting long.
 const RESULTS_PER_COMMIT: usize = 256;
+
+/// A task's result, found sound.
+pub(crate) struct Answer {
+    /// For a tile, this has only the method…
+    pub(crate) batch: Batch,
+    /// …and these are its sets or packed scores, as they came.
+    pub(crate) tile: Vec<u8>,
+    /// Which of the pass's candidates it is about.
+    pub(crate) places: Range<usize>,
+    pub(crate) worker: WorkerId,
+    pub(crate) took: Duration,
+}
 
 /// Why a search gives no more results.
 pub(crate) enum Halt {
@@ -43,8 +57,10 @@ impl From<Halt> for Status {
 pub(crate) struct Queued<'a> {
     state: &'a Mutex<State>,
     job: JobId,
-    /// Bounded by the scheduler, which stops dispatching until results are [stored](Self::stored).
-    results: mpsc::UnboundedReceiver<Result<Batch, Halt>>,
+    /// Bounded by the scheduler, which stops dispatching until results are dealt with.
+    results: mpsc::UnboundedReceiver<Result<Answer, Halt>>,
+    /// What those that were last received count for in its backlog.
+    backlog: usize,
 }
 
 impl<'a> Queued<'a> {
@@ -58,10 +74,14 @@ impl<'a> Queued<'a> {
         let mut locked = lock(state);
         locked.last_job += 1;
         let job = locked.last_job;
+        let shards = match sizing {
+            Sizing::Tiled { shards, .. } => shards,
+            _ => 1,
+        };
         let event = Event::JobQueued {
             job,
             team: search.team,
-            candidates: search.order.len() as u32,
+            candidates: shards * search.order.len() as u32,
             sizing,
             level: search.level,
         };
@@ -79,23 +99,28 @@ impl<'a> Queued<'a> {
             state,
             job,
             results,
+            backlog: 0,
         }
     }
 
     /// All the results that are waiting, once there is one, up to a commit's worth.
-    pub(crate) async fn receive(&mut self) -> Result<Vec<Batch>, Halt> {
+    pub(crate) async fn receive(&mut self) -> Result<Vec<Answer>, Halt> {
+        self.acknowledge();
         let mut results = Vec::new();
         self.results
             .recv_many(&mut results, RESULTS_PER_COMMIT)
             .await;
-        results.into_iter().collect()
+        let answers: Vec<_> = results.into_iter().collect::<Result<_, _>>()?;
+        self.backlog = answers.iter().map(|one| 1 + bulk(one)).sum();
+        Ok(answers)
     }
 
-    /// Says that these results are on disk.
-    pub(crate) fn stored(&self, batches: &[Batch]) {
-        let results = batches.iter().map(|batch| 1 + bulk(batch)).sum();
-        let job = self.job;
-        lock(self.state).handle(Event::Stored { job, results }, None);
+    /// Says that the results last received are stored or added up.
+    pub(crate) fn acknowledge(&mut self) {
+        if let results @ 1.. = std::mem::take(&mut self.backlog) {
+            let job = self.job;
+            lock(self.state).handle(Event::Stored { job, results }, None);
+        }
     }
 
     /// Says why results cannot be stored, or that they can again.

@@ -11,23 +11,25 @@ use tokio_util::sync::DropGuard;
 use tonic::Status;
 
 use super::order::{Assignment, Order, Pass, Question};
-use super::queued::Halt;
+use super::queued::{Answer, Halt};
+use super::tiling::Tiling;
 use crate::metrics::Metrics;
-use crate::scheduler::{Command, Event, JobId, MAX_ATTEMPTS, Scheduler, Waiting, WorkerId};
+use crate::scheduler::{
+    Command, Event, JobId, MAX_ATTEMPTS, Scheduler, TilingId, Waiting, WorkerId,
+};
 use crate::status::show_wait;
-use crate::store::Batch;
 
 /// In a job's backlog, a result counts once more for each this many bytes.
 const BULK_BYTES: usize = 512 << 10;
 
-pub(super) fn bulk(batch: &Batch) -> usize {
-    batch.sets.len() / BULK_BYTES
+pub(super) fn bulk(answer: &Answer) -> usize {
+    (answer.batch.sets.len() + answer.tile.len()) / BULK_BYTES
 }
 
 pub(super) struct JobLink {
     pub(super) search: Arc<Pass>,
     pub(super) status: watch::Sender<v1::Job>,
-    pub(super) results: mpsc::UnboundedSender<Result<Batch, Halt>>,
+    pub(super) results: mpsc::UnboundedSender<Result<Answer, Halt>>,
     /// Why its results cannot be stored just now.
     pub(super) trouble: Option<String>,
     /// The workers that have its factors.
@@ -48,6 +50,7 @@ pub(super) struct State {
     pub(super) scheduler: Scheduler,
     pub(super) jobs: BTreeMap<JobId, JobLink>,
     pub(super) workers: BTreeMap<WorkerId, WorkerLink>,
+    pub(super) tilings: BTreeMap<TilingId, Arc<Tiling>>,
     pub(super) last_job: JobId,
     pub(super) last_worker: WorkerId,
     pub(super) metrics: Metrics,
@@ -60,6 +63,7 @@ impl State {
             scheduler: Scheduler::default(),
             jobs: BTreeMap::new(),
             workers: BTreeMap::new(),
+            tilings: BTreeMap::new(),
             last_job: 0,
             last_worker: 0,
             metrics,
@@ -68,7 +72,7 @@ impl State {
     }
 
     /// Tells the scheduler, and does as it says. A report of a finished task brings its `result`.
-    pub(super) fn handle(&mut self, event: Event, mut result: Option<Batch>) {
+    pub(super) fn handle(&mut self, event: Event, mut result: Option<Answer>) {
         for command in self.scheduler.handle(event, self.started.elapsed()) {
             self.execute(command, &mut result);
         }
@@ -76,7 +80,7 @@ impl State {
     }
 
     /// A send fails only when the other end is going away, which is reported by its own event.
-    fn execute(&mut self, command: Command, result: &mut Option<Batch>) -> Option<()> {
+    fn execute(&mut self, command: Command, result: &mut Option<Answer>) -> Option<()> {
         match command {
             Command::Dispatch {
                 worker,
@@ -88,6 +92,7 @@ impl State {
                 let job = self.jobs.get_mut(&search_id)?;
                 let link = self.workers.get_mut(&worker)?;
                 if let Question::Scores(Some(factors)) = &job.search.question
+                    && job.search.tiles.is_none()
                     && job.informed.insert(worker)
                 {
                     for piece in Order::factors(search_id, factors) {
@@ -121,11 +126,11 @@ impl State {
             }
             Command::Accept { job, .. } => {
                 self.metrics.accepted_tasks.inc();
-                let batch = result.take()?;
-                if let results @ 1.. = bulk(&batch) {
+                let answer = result.take()?;
+                if let results @ 1.. = bulk(&answer) {
                     self.handle(Event::Bulky { job, results }, None);
                 }
-                self.jobs.get(&job)?.results.send(Ok(batch)).ok()
+                self.jobs.get(&job)?.results.send(Ok(answer)).ok()
             }
             Command::Fail { job, span, reason } => {
                 let job = self.jobs.get(&job)?;
@@ -182,7 +187,7 @@ impl State {
 }
 
 fn out_of_attempts(search: &Pass, span: Range<u32>, reason: &str) -> Status {
-    let row = search.order[span.start as usize];
+    let row = search.order[span.start as usize % search.order.len()];
     let first = search.candidates.ids().get(row as usize);
     Status::aborted(format!(
         "the batch of {} candidates from {first:.80?} failed {MAX_ATTEMPTS} times or more; \

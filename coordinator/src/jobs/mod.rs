@@ -5,10 +5,11 @@
 //!
 //! A job with few sets has them stored by [`search`], and then [`select`] reads them. A job with
 //! many keeps none: [`select`] asks its questions through a [`relay`], and each is one of the
-//! job's [`rounds`]. Either way, [`tasks`] says what the workers get, and [`allowance`] what
-//! the selection may use.
+//! job's [`rounds`]. Either way, [`answers`] asks the workers, in the [`tasks`] and the [`tiling`]
+//! that suit the job, and [`allowance`] says what the selection may use.
 
 mod allowance;
+mod answers;
 mod ask;
 mod crashes;
 mod deadline;
@@ -25,6 +26,8 @@ mod source;
 mod stored;
 mod submit;
 mod tasks;
+mod tiling;
+mod totals;
 mod work;
 
 pub(crate) use self::allowance::ExactLimits;

@@ -7,11 +7,11 @@ use kmac_engine::Weights;
 use kmac_proto::{message, v1};
 use prost::Message;
 
+use super::answers::Answers;
 use super::ask::{Ask, Recalled};
 use super::progress::Progress;
-use super::stored::persist;
 use super::work::Work;
-use crate::cluster::{Halt, Queued};
+use crate::cluster::Halt;
 use crate::store::{AnswerKey, Batch, Store};
 
 pub(super) struct Rounds<'a> {
@@ -73,10 +73,10 @@ impl<'a> Rounds<'a> {
 
         let order = work.in_order(missing).await?;
         let tasks = work.tasks_for_round(&question, order.len(), self.has_fallback);
-        let mut queued = work.queue(question.clone(), order, tasks.await?, self.has_fallback);
-        while progress.finished < size {
-            let more = queued.receive().await?;
-            for batch in self.keep(key, more, &queued).await {
+        let tasks = tasks.await?;
+        let mut answers = work.ask(question, order, tasks, self.has_fallback);
+        while let Some(more) = answers.next().await? {
+            for batch in self.keep(key, more, &mut answers).await {
                 progress.add(&batch);
                 batches.push(batch);
             }
@@ -103,18 +103,15 @@ impl<'a> Rounds<'a> {
         &mut self,
         key: AnswerKey,
         batches: Vec<Batch>,
-        queued: &Queued<'_>,
+        answers: &mut Answers<'_>,
     ) -> Vec<Batch> {
         self.count(key, &batches);
         let batches = Arc::new(batches);
         if key.job.is_none() || self.kept_bytes <= self.work.result_bytes {
             let shared = batches.clone();
             let write = move |store: &Store| store.put_answers(key, &shared);
-            let on_trouble = |trouble| queued.set_trouble(Some(trouble));
-            persist(self.work.store, &self.work.record.job.id, write, on_trouble).await;
-            queued.set_trouble(None);
+            answers.store(write).await;
         }
-        queued.stored(&batches);
         Arc::unwrap_or_clone(batches)
     }
 }

@@ -89,6 +89,10 @@ impl Runner {
         job.end_time = Some(SystemTime::now().into());
         job.waiting_for.clear();
         job.selection = None;
+        if let Some(split) = &mut job.split {
+            split.tile_count = 0;
+            split.finished_tile_count = 0;
+        }
         self.record_end(record, &job, lineup, &controls).await;
         self.announce_end(job, &controls);
     }
@@ -123,6 +127,7 @@ impl Runner {
         Ok(Work {
             store: &self.store,
             cluster: &self.cluster,
+            markets: &self.router.selector.markets,
             memory: &self.memory,
             result_bytes: self.result_bytes,
             record,
@@ -134,6 +139,8 @@ impl Runner {
             level,
             method: OnceCell::new(),
             order: OnceCell::new(),
+            chosen: Default::default(),
+            helpers: Default::default(),
         })
     }
 

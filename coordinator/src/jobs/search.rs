@@ -5,10 +5,11 @@ use std::sync::Arc;
 use kmac_engine::plan::Plan;
 use tonic::Status;
 
+use super::answers::Answers;
 use super::progress::Progress;
-use super::stored::{count_pairs, persist};
+use super::stored::count_pairs;
 use super::work::Work;
-use crate::cluster::{Halt, Question, Queued};
+use crate::cluster::{Halt, Question};
 use crate::memory::need::SetSizes;
 use crate::status::exhausted;
 use crate::store::{Store, StoreError};
@@ -91,8 +92,8 @@ impl Work<'_> {
         }
         let tasks = self.tasks_for_sets(estimate).await?;
         let order = self.in_order(stored.missing).await?;
-        let queued = self.queue(Question::Sets, order, tasks, false);
-        self.gather(queued, stored.progress).await
+        let answers = self.ask(Question::Sets, order, tasks, false);
+        self.gather(answers, stored.progress).await
     }
 
     /// Whether the plan for sets of these sizes is to keep none, and workers can follow it.
@@ -116,7 +117,7 @@ impl Work<'_> {
     }
 
     /// Stores results as they come, all that are waiting in one commit.
-    async fn gather(&self, mut queued: Queued<'_>, mut progress: Progress) -> Result<Sets, Halt> {
+    async fn gather(&self, mut answers: Answers<'_>, mut progress: Progress) -> Result<Sets, Halt> {
         let search = self.record.search;
         let limit = self.result_bytes;
         while progress.finished < self.record.job.candidate_count {
@@ -124,7 +125,7 @@ impl Work<'_> {
             if self.should_recount(progress.sizes()).await? {
                 return Ok(Sets::OnDemand);
             }
-            let batches = Arc::new(queued.receive().await?);
+            let batches = Arc::new(answers.next().await?.unwrap_or_default());
             for batch in batches.iter() {
                 progress.add(batch);
             }
@@ -135,12 +136,8 @@ impl Work<'_> {
                 let message = format!("the influence sets take more than {limit} bytes");
                 return Err(exhausted("--max-result-size", message).into());
             }
-            let shared = batches.clone();
-            let write = move |store: &Store| store.put_batches(search, &shared);
-            let on_trouble = |trouble| queued.set_trouble(Some(trouble));
-            persist(self.store, &self.record.job.id, write, on_trouble).await;
-            queued.set_trouble(None);
-            queued.stored(&batches);
+            let write = move |store: &Store| store.put_batches(search, &batches);
+            answers.store(write).await;
             self.status.send_modify(|job| progress.show(job));
         }
         Ok(Sets::Stored(progress.sizes()))

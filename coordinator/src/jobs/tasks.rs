@@ -1,16 +1,20 @@
-//! How large a job's tasks are, and which method they take.
+//! Which tasks a job's questions are cut into, and which method they take.
 //!
-//! The search by customer pays for every customer once per task, so it wins only on tasks that
-//! would be far too long for the search by candidate. One worker therefore chooses for the job.
+//! The search by candidate goes in short batches to workers that each have the whole market. The
+//! search by customer pays for every customer in every task, so it goes in [tiles](super::tiling).
+//! Workers that know no tiles get a few long tasks on the whole market instead. One worker chooses
+//! the method for the job.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::time::Duration;
 
 use kmac_engine::plan::Sample;
 use kmac_engine::{Algorithm, Method, WIDE_BATCH_SIZE};
-use kmac_node::level;
 use tonic::Status;
 
-use super::needs;
+use super::tiling::MOST_CUSTOMERS;
 use super::work::Work;
-use crate::cluster::{Halt, Pass, Question, Queued};
+use crate::cluster::{Halt, Question};
 use crate::memory::need::SetSizes;
 use crate::scheduler::Sizing;
 
@@ -27,90 +31,135 @@ const FEW_SETS: u32 = 64;
 /// Fewer candidates are searched without a sample first, which would take a noticeable part of
 /// their time.
 const MANY_CANDIDATES: usize = 4096;
+/// With this many customers, and this many for each product, shards save most of a copy of the
+/// market. So the job goes in tiles before its method is known.
+const MANY_CUSTOMERS: u32 = 1 << 16;
+const CUSTOMERS_PER_PRODUCT: u32 = 8;
+/// The candidates of one wave of tiles: for scores, for gains, whose margins come with every tile,
+/// and for sets, which must also fit these bytes.
+const WAVE_SCORES: usize = 1 << 21;
+const WAVE_GAINS: usize = 1 << 18;
+const WAVE_SETS: usize = 1 << 18;
+const WAVE_BYTES: usize = 128 << 20;
+/// For each byte of a market's file, the seconds that the coordinator takes to send it, and that a
+/// worker takes to read and index it.
+const SENDING_PER_BYTE: f64 = 5e-9;
+const INDEXING_PER_BYTE: f64 = 60e-9;
+/// A smaller market is copied to any worker that is free.
+const LARGE_MARKET_BYTES: u64 = 1 << 20;
+/// What a candidate is taken to cost until some have been searched.
+const SECONDS_PER_CANDIDATE: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Tasks {
+    /// For tasks on the whole market.
     pub(super) sizing: Sizing,
+    /// The most candidates in a wave, if tiles are better than those.
+    pub(super) wave: Option<usize>,
     /// Without one, each task chooses.
     pub(super) method: Option<Method>,
 }
 
 impl Tasks {
-    fn paced(batch: u32) -> Self {
+    fn new(sizing: Sizing) -> Self {
         Self {
-            sizing: Sizing::Paced { batch },
+            sizing,
+            wave: None,
             method: None,
         }
     }
 
     fn shared(batch: u32, most: u32) -> Self {
-        Self {
-            sizing: Sizing::Shared { batch, most },
-            method: None,
-        }
+        Self::new(Sizing::Shared { batch, most })
     }
 
     fn by(mut self, method: Method) -> Self {
         self.method = Some(method);
         self
     }
+
+    fn in_waves_if(mut self, is_tiled: bool, wave: usize) -> Self {
+        self.wave = is_tiled.then_some(wave);
+        self
+    }
 }
 
-impl<'a> Work<'a> {
-    /// Asks the workers about some rows. With `has_fallback`, it does not wait for newer workers.
-    pub(super) fn queue(
-        &self,
-        question: Question,
-        order: Vec<u32>,
-        tasks: Tasks,
-        has_fallback: bool,
-    ) -> Queued<'a> {
-        let mut settings = self.record.spec.settings.unwrap_or_default();
-        settings.set_method(self.options.method.or(tasks.method).into());
-        let pass = Pass {
-            job_id: self.record.job.id.clone(),
-            team: self.account.id,
-            level: self.level.max(needs::level_to_answer(&question)),
-            question,
-            market: self.market.clone(),
-            settings,
-            candidates: self.candidates.clone(),
-            has_fallback,
-            order,
-        };
-        self.cluster.queue(pass, tasks.sizing, self.status.clone())
-    }
-
+impl Work<'_> {
     pub(super) fn has_default_algorithm(&self) -> bool {
         self.options.algorithm == Algorithm::BatchRsa
     }
 
-    /// Short tasks. Customers with wishes are always searched by customer.
+    /// What the sets of one wave should take.
+    pub(super) fn wave_bytes(&self) -> usize {
+        WAVE_BYTES.min(self.memory.result_bytes)
+    }
+
+    fn is_large(&self) -> bool {
+        self.candidates.len() >= MANY_CANDIDATES
+            || u64::from(self.market.customer_count) > MOST_CUSTOMERS
+    }
+
+    /// Whether its searches should go in tiles, given the method if that is known.
+    fn suits_tiles(&self, method: Option<Method>) -> bool {
+        let customers = self.market.customer_count;
+        let is_mostly_customers = customers >= MANY_CUSTOMERS
+            && customers / CUSTOMERS_PER_PRODUCT >= self.market.product_count;
+        let shares_work = self.shares_work(method.or(self.options.method));
+        let saves_copies = is_mostly_customers && self.options.method.is_none();
+        self.has_default_algorithm() && self.is_large() && (shares_work || saves_copies)
+    }
+
+    fn shares_work(&self, method: Option<Method>) -> bool {
+        method == Some(Method::ByCustomer) || self.market.has_wishes
+    }
+
     fn short_tasks(&self) -> Tasks {
-        let asked = self.options.batch_size.get() as u32;
+        self.tasks_of(self.options.batch_size.get() as u32)
+    }
+
+    /// Short tasks of whole batches. Customers with wishes are always searched by customer, in
+    /// batches of that search's size.
+    fn tasks_of(&self, mut batch: u32) -> Tasks {
         if self.market.has_wishes && self.has_default_algorithm() {
-            Tasks::paced(asked.max(WIDE_BATCH))
-        } else {
-            Tasks::paced(asked)
+            batch = batch.max(WIDE_BATCH);
         }
+        let bytes = self.market.size_bytes;
+        if bytes < LARGE_MARKET_BYTES {
+            return Tasks::new(Sizing::Paced { batch });
+        }
+        // The copies are sent one after another, and the search is divided among them. The sum of
+        // the two is least at this root.
+        let search = SECONDS_PER_CANDIDATE * self.candidates.len() as f64;
+        let copies = (search / (SENDING_PER_BYTE * bytes as f64)).sqrt();
+        let mut hasher = DefaultHasher::new();
+        self.market.id.hash(&mut hasher);
+        Tasks::new(Sizing::Replicated {
+            batch,
+            market: hasher.finish(),
+            copies: copies.ceil() as u32,
+            ready: Duration::from_secs_f64(INDEXING_PER_BYTE * bytes as f64),
+        })
     }
 
     /// What a sample suggests of all the sets, if the job is large enough for one to pay.
     pub(super) async fn estimate_sizes(&self) -> Result<Option<SetSizes>, Halt> {
         let count = self.candidates.len();
-        if count < MANY_CANDIDATES || !self.has_default_algorithm() {
+        let is_tiled = self.suits_tiles(None);
+        if !is_tiled && (count < MANY_CANDIDATES || !self.has_default_algorithm()) {
             return Ok(None);
         }
         let sample = Sample::for_plan(count);
-        let rows = sample.rows();
-        let mut missing = rows.len();
-        let mut queued = self.queue(Question::Sets, rows, self.short_tasks(), false);
+        let mut is_sampled = vec![false; count];
+        for row in sample.rows() {
+            is_sampled[row as usize] = true;
+        }
+        let rows = self.in_order(is_sampled).await?;
+        // A task for each, so that the workers that the search will need all index at once.
+        let tasks = self.tasks_of(1).in_waves_if(is_tiled, WAVE_SETS);
+        let mut answers = self.ask(Question::Sets, rows, tasks, false);
         let mut found = SetSizes::default();
-        while missing > 0 {
-            let batches = queued.receive().await?;
-            queued.stored(&batches);
+        while let Some(batches) = answers.next().await? {
             for batch in batches {
-                missing -= batch.rows.len();
                 found.pairs += batch.pairs;
                 found.bytes += batch.sets.len() as u64;
             }
@@ -123,18 +172,24 @@ impl<'a> Work<'a> {
 
     /// The tasks that find and keep every set.
     pub(super) async fn tasks_for_sets(&self, sizes: Option<SetSizes>) -> Result<Tasks, Status> {
-        let count = self.candidates.len() as u64;
-        let fitting = sizes.map_or(0, |all| SETS_BYTES / all.bytes.div_ceil(count).max(1));
-        let most = fitting.min(MOST_SETS.into()) as u32 / WIDE_BATCH * WIDE_BATCH;
-        if most == 0 || !self.has_workers_for_rounds() {
+        let Some(sizes) = sizes.filter(|_| self.has_workers_for_rounds()) else {
             return Ok(self.short_tasks());
-        }
-        match self.choose_method(true).await {
-            // That choice is for scores. Sets cost more by customer, so each task chooses again.
-            Ok(method) if self.shares_work(method) => Ok(Tasks::shared(WIDE_BATCH, most)),
-            Ok(_) | Err(Halt::Outdated) => Ok(self.short_tasks()),
-            Err(Halt::Failed(status)) => Err(status),
-        }
+        };
+        let method = match self.choose_method(true).await {
+            Ok(method) => Some(method),
+            Err(Halt::Outdated) => return Ok(self.short_tasks()),
+            Err(Halt::Failed(status)) => return Err(status),
+        };
+        let per_set = sizes.bytes.div_ceil(self.candidates.len() as u64).max(1);
+        let most = (SETS_BYTES / per_set).min(MOST_SETS.into()) as u32 / WIDE_BATCH * WIDE_BATCH;
+        // That choice is for scores. Sets cost more by customer, so each task chooses again.
+        let tasks = if most > 0 && self.shares_work(method) {
+            Tasks::shared(WIDE_BATCH, most)
+        } else {
+            self.short_tasks()
+        };
+        let wave = (self.wave_bytes() / per_set as usize).clamp(1, WAVE_SETS);
+        Ok(tasks.in_waves_if(self.suits_tiles(method), wave))
     }
 
     /// The tasks of a round about this many rows.
@@ -144,44 +199,42 @@ impl<'a> Work<'a> {
         rows: usize,
         has_fallback: bool,
     ) -> Result<Tasks, Halt> {
+        let long_tasks = Tasks::shared(WIDE_BATCH, MOST_SCORES);
         if let Question::Gains(_) = question {
-            return Ok(Tasks::shared(WIDE_BATCH, MOST_SCORES));
+            return Ok(long_tasks.in_waves_if(self.is_large(), WAVE_GAINS));
         }
         if !self.has_default_algorithm() {
             return Ok(self.short_tasks());
         }
         let method = self.choose_method(has_fallback).await?;
-        if !self.shares_work(method) {
-            return Ok(self.short_tasks().by(method));
-        }
-        let tasks = Tasks::shared(WIDE_BATCH, MOST_SCORES);
-        Ok(match question {
+        let tasks = match question {
+            _ if !self.shares_work(Some(method)) => self.short_tasks().by(method),
             Question::Sets => Tasks::shared(FEW_SETS, MOST_SETS),
             // The choice was for many candidates, and may be wrong for a few.
-            Question::Scores(Some(_)) if rows < WIDE_BATCH_SIZE => tasks,
-            _ => tasks.by(method),
-        })
+            Question::Scores(Some(_)) if rows < WIDE_BATCH_SIZE => long_tasks,
+            _ => long_tasks.by(method),
+        };
+        let wave = match question {
+            Question::Sets => WAVE_SETS,
+            _ => WAVE_SCORES,
+        };
+        Ok(tasks.in_waves_if(self.suits_tiles(Some(method)), wave))
     }
 
-    fn shares_work(&self, method: Method) -> bool {
-        method == Method::ByCustomer || self.market.has_wishes
-    }
-
-    /// The method that suits one worker's share of the candidates.
+    /// The method that suits a long task.
     pub(super) async fn choose_method(&self, has_fallback: bool) -> Result<Method, Halt> {
         if let Some(method) = self.options.method {
             return Ok(method);
         }
         let ask = || async {
             let order = self.order().await?;
-            let count = order.len() as u32;
-            let share = count / self.cluster.workers_of(level::ROUNDS).max(1);
-            let share = share.clamp(WIDE_BATCH, MOST_SCORES).min(count);
-            let middle = order[(count - share) as usize / 2..][..share as usize].to_vec();
-            let whole = Tasks::shared(share, share);
-            let mut queued = self.queue(Question::Method, middle, whole, has_fallback);
-            let answers = queued.receive().await?;
-            let method = answers.first().and_then(|answer| answer.method().into());
+            let length = order.len().min(MOST_SCORES as usize);
+            let middle = order[(order.len() - length) / 2..][..length].to_vec();
+            let whole = Tasks::shared(length as u32, length as u32);
+            let tasks = whole.in_waves_if(self.suits_tiles(None), length);
+            let mut answers = self.ask(Question::Method, middle, tasks, has_fallback);
+            let batches = answers.next().await?.unwrap_or_default();
+            let method = batches.first().and_then(|batch| batch.method().into());
             Ok(method.unwrap_or(Method::ByCandidate))
         };
         self.method.get_or_try_init(ask).await.copied()

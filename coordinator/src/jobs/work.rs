@@ -1,22 +1,29 @@
 //! What the steps of one running job share.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use kmac_engine::{Method, SearchOptions, Table, hilbert_order};
 use kmac_node::level::{self, Level};
+use kmac_node::lock;
 use kmac_proto::v1;
 use tokio::sync::{OnceCell, watch};
 use tonic::Status;
 
+use super::tiling::Chosen;
 use crate::accounts::Account;
-use crate::cluster::Cluster;
+use crate::cluster::{Answer, Cluster};
+use crate::markets::Markets;
 use crate::memory::Memory;
+use crate::scheduler::WorkerId;
 use crate::spawn::blocking;
 use crate::store::{JobRecord, Store};
 
 pub(super) struct Work<'a> {
     pub(super) store: &'a Arc<Store>,
-    pub(super) cluster: &'a Cluster,
+    pub(super) cluster: &'a Arc<Cluster>,
+    pub(super) markets: &'a Arc<Markets>,
     pub(super) memory: &'a Memory,
     /// The limit on the job's stored sets, and on its stored answers.
     pub(super) result_bytes: u64,
@@ -31,6 +38,9 @@ pub(super) struct Work<'a> {
     /// What a worker has chosen for the job's large searches.
     pub(super) method: OnceCell<Method>,
     pub(super) order: OnceCell<Arc<Vec<u32>>>,
+    pub(super) chosen: Mutex<Option<Chosen>>,
+    /// The workers that have finished some of it.
+    pub(super) helpers: Mutex<BTreeSet<WorkerId>>,
 }
 
 impl Work<'_> {
@@ -50,5 +60,43 @@ impl Work<'_> {
 
     pub(super) fn has_workers_for_rounds(&self) -> bool {
         self.cluster.workers_of(level::ROUNDS) > 0
+    }
+
+    /// Watchers see it with the next change.
+    pub(super) fn show_split(&self, change: impl FnOnce(&mut v1::Split)) {
+        self.status.send_if_modified(|job| {
+            change(job.split.get_or_insert_default());
+            false
+        });
+    }
+
+    /// Adds to one of the job's times. Watchers see it with the next change.
+    pub(super) fn spend(
+        &self,
+        span: Duration,
+        on: fn(&mut v1::Timing) -> &mut Option<prost_types::Duration>,
+    ) {
+        self.status.send_if_modified(|job| {
+            let sum = on(job.timing.get_or_insert_default());
+            let before = sum.and_then(|sum| Duration::try_from(sum).ok());
+            *sum = before
+                .unwrap_or_default()
+                .saturating_add(span)
+                .try_into()
+                .ok();
+            false
+        });
+    }
+
+    /// Counts the workers and the time that these answers took.
+    pub(super) fn credit(&self, answers: &[Answer]) {
+        let mut helpers = lock(&self.helpers);
+        let mut took = Duration::ZERO;
+        for answer in answers {
+            helpers.insert(answer.worker);
+            took = took.saturating_add(answer.took);
+        }
+        self.spend(took, |timing| &mut timing.tasks);
+        self.show_split(|split| split.worker_count = helpers.len() as u32);
     }
 }

@@ -23,7 +23,7 @@ pub(crate) struct Memory {
     pub(crate) arriving: Arc<Budget>,
     /// Requests as they are decoded and checked.
     pub(crate) requests: Arc<Budget>,
-    /// The candidates of running jobs.
+    /// The candidates and tilings of running jobs.
     pub(crate) candidates: Arc<Budget>,
     /// Selections that may take hours, apart so that they keep no other waiting.
     pub(crate) open_ended: Arc<Budget>,

@@ -13,6 +13,8 @@ const PER_MARKET_VALUE: u64 = 16;
 /// A candidate's number in its table. Each also has a place on the curve, a score and an id.
 const PER_CANDIDATE_VALUE: u64 = 10;
 const PER_CANDIDATE: u64 = 24;
+/// A row's number, in a list and among a shard's bytes.
+const PER_SHARD_ROW: u64 = 12;
 /// For a job of the first release, which did not store what its candidates take.
 const PER_UNMEASURED_CANDIDATE: u64 = 96;
 /// Details are mostly small numbers, which take a byte or two as stored and eight as decoded.
@@ -60,6 +62,14 @@ pub(crate) fn stored_candidates(record: &JobRecord) -> u64 {
         0 => u64::from(record.job.candidate_count) * PER_UNMEASURED_CANDIDATE,
         bytes => bytes,
     }
+}
+
+/// A market as so many shards. Each has the products, and its customers' values about as the
+/// market's file does.
+pub(crate) fn shards(market: &v1::Market, count: u32) -> u64 {
+    let [products, customers] = [market.product_count, market.customer_count].map(u64::from);
+    let per_row = market.size_bytes / (products + customers).max(1) + PER_SHARD_ROW;
+    (u64::from(count) * products + customers) * per_row
 }
 
 pub(crate) fn details(details: &v1::Details) -> u64 {

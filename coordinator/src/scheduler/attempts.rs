@@ -12,6 +12,7 @@ const PARTS: u32 = 4;
 impl Scheduler {
     /// The first result for a span counts, and the other attempts at it are cancelled.
     pub(super) fn finish(&mut self, task: TaskId, took: Duration) {
+        let worker = self.tasks[&task].worker;
         let Some((id, start)) = self.release(task) else {
             return;
         };
@@ -26,6 +27,8 @@ impl Scheduler {
         job.longest = job.longest.max(span.range.len() as u32);
         job.unstored += 1;
         job.advanced = self.now;
+        let sizing = job.sizing;
+        self.settle(sizing, span.seat, worker);
         self.commands.push(Command::Accept {
             job: id,
             span: span.range,
@@ -78,6 +81,7 @@ impl Scheduler {
     /// Ends an attempt whose result was too large. The job's tasks are shorter from now on.
     pub(super) fn split(&mut self, task: TaskId) {
         let mut fault = None;
+        let mut others = Vec::new();
         if let Some((id, start)) = self.tasks[&task].work
             && let Some(job) = self.jobs.get_mut(&id)
             && let Some(span) = job.running.get_mut(&start)
@@ -87,7 +91,12 @@ impl Scheduler {
                 fault = Some("its result was too large for the coordinator's --max-memory".into());
             } else {
                 span.strikes = 0;
+                // Theirs would be as large, and a span is cut only once no attempt holds it.
+                others.extend(span.tasks.extract_if(.., |&mut other| other != task));
             }
+        }
+        for other in others {
+            self.cancel(other);
         }
         self.put_back(task, fault);
     }

@@ -39,7 +39,8 @@ impl Scheduler {
     /// How many candidates to take off a pending span.
     fn task_length(&self, job: &Job, place: usize) -> u32 {
         match job.sizing {
-            Sizing::Paced { batch } => {
+            Sizing::Tiled { .. } => u32::MAX,
+            Sizing::Paced { batch } | Sizing::Replicated { batch, .. } => {
                 let batch = batch.max(1);
                 let left = job.pending[place].range.len() as u32;
                 // Tasks start as one batch, grow as the pace becomes known, and shrink so that all
@@ -66,8 +67,17 @@ impl Scheduler {
         self.workers[&worker].level >= job.level && !job.refusals.contains_key(&worker)
     }
 
-    /// A suspect waits for a proven worker, if there is one that could take it.
+    /// Whether a worker is there to take a job's tasks.
+    pub(super) fn can_serve(&self, id: WorkerId, job: &Job) -> bool {
+        self.workers.get(&id).is_some_and(|worker| !worker.draining) && self.suits(id, job)
+    }
+
+    /// A tile waits for its home. A suspect waits for a proven worker, if there is one that could
+    /// take it.
     pub(super) fn may_take(&self, worker: WorkerId, job: &Job, span: &Span) -> bool {
+        if let Some(home) = span.home {
+            return home == worker;
+        }
         let is_proven = |one: &Worker| one.finished > 0 && !one.draining && one.level >= job.level;
         span.strikes < SUSPECT
             || self.workers[&worker].finished > 0
@@ -99,7 +109,10 @@ impl Scheduler {
         self.update(worker, |worker| _ = worker.tasks.insert(task));
         span.tasks.push(task);
         span.moved = self.now;
+        span.home = None;
+        let is_copied = self.copy_market(worker, self.jobs[&job].sizing);
         if let Some(job) = self.jobs.get_mut(&job) {
+            job.holders += u32::from(is_copied);
             job.served = task;
             job.running.insert(start, span);
         }
@@ -116,10 +129,8 @@ impl Job {
         }
         span.range.start += length;
         Some(Span {
-            range: span.range.start - length..span.range.start,
-            strikes: 0,
-            moved: span.moved,
-            tasks: Vec::new(),
+            seat: span.seat,
+            ..Span::new(span.range.start - length..span.range.start, span.moved)
         })
     }
 }

@@ -6,7 +6,9 @@
 
 mod attempts;
 mod dispatch;
+mod homes;
 mod protocol;
+mod replicas;
 mod sharing;
 mod stragglers;
 
@@ -18,8 +20,9 @@ use kmac_node::heartbeat::SILENCE;
 use kmac_node::level::Level;
 
 pub use self::attempts::MAX_ATTEMPTS;
+use self::homes::Homes;
 pub use self::protocol::{
-    Command, Event, JobId, Report, Sizing, TaskId, TeamId, Waiting, WorkerId,
+    Command, Event, JobId, Report, Sizing, TaskId, TeamId, TilingId, Waiting, WorkerId,
 };
 
 /// A worker that turns a job down gets none of it for this long.
@@ -39,6 +42,22 @@ struct Span {
     moved: Duration,
     /// The attempts at it that are under way. All but the first are spare.
     tasks: Vec<TaskId>,
+    /// For a tile, its seat and, while it is pending, the worker that it waits for.
+    seat: u32,
+    home: Option<WorkerId>,
+}
+
+impl Span {
+    fn new(range: Range<u32>, moved: Duration) -> Self {
+        Self {
+            range,
+            strikes: 0,
+            moved,
+            tasks: Vec::new(),
+            seat: 0,
+            home: None,
+        }
+    }
 }
 
 struct Job {
@@ -47,10 +66,11 @@ struct Job {
     sizing: Sizing,
     /// A worker below this level would misread it.
     level: Level,
+    /// In the order of their homes, so those with none come first.
     pending: VecDeque<Span>,
     /// By first position.
     running: BTreeMap<u32, Span>,
-    /// Accepted results that are not yet on disk.
+    /// Accepted results that are not yet stored or added up.
     unstored: usize,
     /// A running mean of the seconds that a candidate takes.
     pace: Option<f64>,
@@ -62,6 +82,8 @@ struct Job {
     advanced: Duration,
     /// Its latest task.
     served: TaskId,
+    /// The workers that have its market, if it is replicated.
+    holders: u32,
     /// Until when, and why.
     refusals: BTreeMap<WorkerId, (Duration, String)>,
 }
@@ -80,6 +102,8 @@ pub struct Worker {
     /// Whether it is about to leave.
     pub draining: bool,
     heard: Duration,
+    /// The large markets that it was sent, latest first.
+    markets: VecDeque<u64>,
 }
 
 struct Task {
@@ -98,6 +122,7 @@ pub struct Scheduler {
     jobs: BTreeMap<JobId, Job>,
     workers: BTreeMap<WorkerId, Worker>,
     tasks: BTreeMap<TaskId, Task>,
+    tilings: BTreeMap<TilingId, Homes>,
     /// The workers with room for a task, least loaded first.
     free: BTreeSet<(u32, WorkerId)>,
     /// The threads of the workers that take tasks.
@@ -123,6 +148,14 @@ impl Scheduler {
             }
         }
         self.now = now;
+        // Most events are these, which free no slot. Matching may look at every worker.
+        let may_free_work = !matches!(
+            event,
+            Event::Heard {
+                report: Report::Heartbeat | Report::Started(_),
+                ..
+            }
+        );
         match event {
             Event::JobQueued {
                 job,
@@ -131,12 +164,15 @@ impl Scheduler {
                 sizing,
                 level,
             } => {
-                let all = (candidates > 0).then(|| Span {
-                    range: 0..candidates,
-                    strikes: 0,
-                    moved: now,
-                    tasks: Vec::new(),
-                });
+                let pending = match sizing {
+                    _ if candidates == 0 => VecDeque::new(),
+                    Sizing::Tiled {
+                        tiling,
+                        shards,
+                        ranges,
+                    } => self.tiles(tiling, [shards, ranges], candidates, level),
+                    _ => [Span::new(0..candidates, now)].into(),
+                };
                 self.jobs.insert(
                     job,
                     Job {
@@ -144,7 +180,7 @@ impl Scheduler {
                         candidates,
                         sizing,
                         level,
-                        pending: all.into_iter().collect(),
+                        pending,
                         running: BTreeMap::new(),
                         unstored: 0,
                         pace: None,
@@ -152,9 +188,11 @@ impl Scheduler {
                         most: u32::MAX,
                         advanced: now,
                         served: 0,
+                        holders: 0,
                         refusals: BTreeMap::new(),
                     },
                 );
+                self.count_holders();
             }
             Event::Bulky { job, results } => {
                 if let Some(job) = self.jobs.get_mut(&job) {
@@ -167,6 +205,7 @@ impl Scheduler {
                 }
             }
             Event::JobRemoved { job } => self.remove_job(job),
+            Event::TilingDropped { tiling } => _ = self.tilings.remove(&tiling),
             Event::WorkerJoined {
                 worker,
                 threads,
@@ -186,7 +225,9 @@ impl Scheduler {
             Event::Heard { worker, report } => self.hear(worker, report),
             Event::Tick => self.tick(),
         }
-        self.fill();
+        if may_free_work {
+            self.fill();
+        }
         std::mem::take(&mut self.commands)
     }
 
@@ -197,8 +238,23 @@ impl Scheduler {
 
     /// How many workers of this level or above take tasks.
     pub fn workers_of(&self, level: Level) -> u32 {
-        let takes_tasks = |worker: &&Worker| worker.level >= level && !worker.draining;
-        self.workers.values().filter(takes_tasks).count() as u32
+        self.serving(level).count() as u32
+    }
+
+    /// Their threads together.
+    pub fn threads_of(&self, level: Level) -> u32 {
+        self.serving(level).map(|(_, worker)| worker.threads).sum()
+    }
+
+    /// The threads of the smallest of them, or 1 if there is none.
+    pub fn least_threads(&self, level: Level) -> u32 {
+        let threads = self.serving(level).map(|(_, worker)| worker.threads);
+        threads.min().unwrap_or(1)
+    }
+
+    fn serving(&self, level: Level) -> impl Iterator<Item = (WorkerId, &Worker)> {
+        let all = self.workers.iter().map(|(&id, worker)| (id, worker));
+        all.filter(move |(_, worker)| worker.level >= level && !worker.draining)
     }
 
     /// What holds a job up, if anything does.
@@ -274,6 +330,8 @@ impl Scheduler {
         for job in self.jobs.values_mut() {
             job.refusals.retain(|_, (until, _)| *until > self.now);
         }
+        self.release_tiles();
+        self.count_holders();
         self.fill();
         self.duplicate_stragglers();
     }
@@ -295,6 +353,7 @@ impl Scheduler {
         }
         self.update(id, |worker| worker.draining = true);
         self.workers.remove(&id);
+        self.release_tiles();
     }
 
     /// Changes a worker, and keeps `free` and `threads` in step.

@@ -10,6 +10,8 @@ pub type JobId = u64;
 pub type WorkerId = u64;
 /// One attempt at one span of a job's candidates.
 pub type TaskId = u64;
+/// The shards and ranges that the passes of one job share.
+pub type TilingId = u64;
 /// Those whose jobs get one share of the workers together.
 pub type TeamId = usize;
 
@@ -17,7 +19,8 @@ pub type TeamId = usize;
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs, reason = "the variants describe their fields")]
 pub enum Event {
-    /// A job has this many candidates to search, on workers of this level or above.
+    /// A job has this many candidates to search, on workers of this level or above. Each is a
+    /// *position*. If the job is tiled, each counts once for every shard.
     JobQueued {
         job: JobId,
         team: TeamId,
@@ -27,10 +30,12 @@ pub enum Event {
     },
     /// The result just accepted is so large that it counts as this many more.
     Bulky { job: JobId, results: usize },
-    /// This many accepted results are now on disk.
+    /// This many accepted results are now stored or added up.
     Stored { job: JobId, results: usize },
     /// A job wants no more work.
     JobRemoved { job: JobId },
+    /// No later job has this tiling.
+    TilingDropped { tiling: TilingId },
     /// A worker has connected.
     WorkerJoined {
         worker: WorkerId,
@@ -52,6 +57,26 @@ pub enum Sizing {
     Paced {
         /// A task is a whole number of batches of this size.
         batch: u32,
+    },
+    /// As `Paced`, on a market so large that a copy of it must earn its cost.
+    Replicated {
+        /// A task is a whole number of batches of this size.
+        batch: u32,
+        /// Tells it from other markets.
+        market: u64,
+        /// So many workers get a copy at once…
+        copies: u32,
+        /// …and others while the job would last longer than this, which they need to get ready.
+        ready: std::time::Duration,
+    },
+    /// A task is a tile: one shard's run of positions, or one range of that.
+    Tiled {
+        /// Its tiles go where those of the same tiling went before.
+        tiling: TilingId,
+        /// The number of runs.
+        shards: u32,
+        /// Each run is cut into this many.
+        ranges: u32,
     },
     /// A task has a large cost that its candidates share, so each worker gets as few as can be.
     /// A worker spreads one over all its threads.
@@ -91,7 +116,7 @@ pub enum Report {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the variants describe their fields")]
 pub enum Command {
-    /// Send a worker these positions in the job's Hilbert order.
+    /// Send a worker these positions, which follow the job's Hilbert order.
     Dispatch {
         worker: WorkerId,
         task: TaskId,

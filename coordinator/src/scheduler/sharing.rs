@@ -38,9 +38,9 @@ impl Scheduler {
         let best_for = |worker: WorkerId, admits: &dyn Fn(&Job) -> bool| {
             let offers = ready()
                 .filter(|(_, job)| admits(job) && self.suits(worker, job))
+                .filter(|(_, job)| self.may_hold(worker, job))
                 .filter_map(|(&id, job)| {
-                    let mut spans = job.pending.iter();
-                    let place = spans.position(|span| self.may_take(worker, job, span))?;
+                    let place = self.place_for(worker, job)?;
                     Some((by_team[&job.team], job.running.len(), job.served, id, place))
                 });
             offers.min().map(|(.., job, place)| (worker, job, place))

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Job, JobId, Scheduler, Span, TaskId, Worker, WorkerId};
+use super::{Job, JobId, Scheduler, Sizing, Span, TaskId, Worker, WorkerId};
 
 /// A task straggles after this many times its expected time, since candidates differ in cost…
 const STRAGGLER_FACTOR: f64 = 4.0;
@@ -10,6 +10,8 @@ const STRAGGLER_FACTOR: f64 = 4.0;
 const LEAST_DELAY: Duration = Duration::from_secs(1);
 /// …or this long, if nothing says what to expect.
 const BLIND_DELAY: Duration = Duration::from_secs(5);
+/// A tile's copy must first load its shard, and a job's first tiles are long.
+const BLIND_TILE_DELAY: Duration = Duration::from_secs(30);
 /// With the two limits below, keeps a span's patience from overflowing.
 const MAX_DELAY_SECONDS: f64 = 86_400.0;
 const MAX_COPY_DOUBLINGS: usize = 16;
@@ -33,18 +35,14 @@ impl Scheduler {
             let job = &self.jobs[&id];
             let unused = |worker: &WorkerId| {
                 self.suits(*worker, job)
+                    && self.may_hold(*worker, job)
                     && self.may_take(*worker, job, &job.running[&start])
                     && job.running[&start]
                         .tasks
                         .iter()
                         .all(|task| self.tasks[task].worker != *worker)
             };
-            let Some(worker) = self
-                .free
-                .range(..(Worker::BUSY, 0))
-                .map(|&(_, worker)| worker)
-                .find(unused)
-            else {
+            let Some(worker) = self.idle_for(job).find(unused) else {
                 continue;
             };
             if let Some(span) = self
@@ -58,6 +56,16 @@ impl Scheduler {
         }
     }
 
+    /// The workers that could run a task of this job without slowing another. A tile takes all of a
+    /// worker's threads.
+    pub(super) fn idle_for(&self, job: &Job) -> impl Iterator<Item = WorkerId> {
+        let busy = match job.sizing {
+            Sizing::Tiled { .. } => 1,
+            _ => Worker::BUSY,
+        };
+        self.free.range(..(busy, 0)).map(|&(_, worker)| worker)
+    }
+
     /// Stops a spare copy whose thread could serve this job's pending span, and returns its worker.
     pub(super) fn yield_spare(&mut self, id: JobId, place: usize) -> Option<WorkerId> {
         let job = &self.jobs[&id];
@@ -65,6 +73,7 @@ impl Scheduler {
             let worker = self.tasks[&task].worker;
             self.free.contains(&(self.workers[&worker].load(), worker))
                 && self.suits(worker, job)
+                && self.may_hold(worker, job)
                 && self.may_take(worker, job, &job.pending[place])
         };
         let spares = self.spares.iter().copied();
@@ -88,12 +97,13 @@ impl Scheduler {
 impl Job {
     /// How long after its latest copy a span gets another. Each copy doubles the wait, and so does
     /// each strike.
-    fn patience(&self, span: &Span) -> Duration {
+    pub(super) fn patience(&self, span: &Span) -> Duration {
         let first = match self.pace {
             Some(pace) => {
                 let seconds = STRAGGLER_FACTOR * pace * span.range.len() as f64;
                 Duration::from_secs_f64(seconds.min(MAX_DELAY_SECONDS)).max(LEAST_DELAY)
             }
+            None if matches!(self.sizing, Sizing::Tiled { .. }) => BLIND_TILE_DELAY,
             None => BLIND_DELAY,
         };
         let copies = span.tasks.len().clamp(1, MAX_COPY_DOUBLINGS);

@@ -14,7 +14,7 @@ use super::paging::Page;
 use super::reply::{Outbox, Reply, Stream, send, stream};
 use crate::accounts::Account;
 use crate::spawn::blocking;
-use crate::store::Store;
+use crate::store::{Pieces, Store, StoreError};
 
 /// An upload that sends nothing for this long gives up its share of the budget.
 const UPLOAD_SILENCE: Duration = Duration::from_secs(60);
@@ -69,9 +69,12 @@ impl MarketService for Service {
     ) -> Reply<Self::DownloadMarketStream> {
         let (caller, request) = open(request);
         let market = self.markets.find(&caller.owner, &request.market_id).await?;
-        let wrap = |data| message!(v1::DownloadMarketResponse { data });
+        let read = |file: &mut Pieces| {
+            let wrap = |data| message!(v1::DownloadMarketResponse { data: Some(data) });
+            Ok(file.read()?.map(wrap))
+        };
         stream(self.admission.stream(&caller)?, |outbox| {
-            download(self.clone(), market.id, outbox, wrap)
+            download(self.clone(), market.id, outbox, read)
         })
     }
 
@@ -159,11 +162,11 @@ fn check_names(piece: &v1::MarketData) -> Result<(), FieldError> {
 }
 
 /// Sends a market from its file, a piece at a time.
-pub(super) async fn download<T>(
+pub(super) async fn download<T: Send + 'static>(
     service: Service,
     id: String,
     outbox: Outbox<T>,
-    wrap: fn(Option<v1::MarketData>) -> T,
+    read: fn(&mut Pieces) -> Result<Option<T>, StoreError>,
 ) -> Result<(), Status> {
     let owned = id.clone();
     let sent = async {
@@ -173,11 +176,11 @@ pub(super) async fn download<T>(
             .await?;
         loop {
             let piece;
-            (piece, file) = blocking(move || Ok((file.read()?, file))).await?;
-            if piece.is_none() {
+            (piece, file) = blocking(move || Ok((read(&mut file)?, file))).await?;
+            let Some(piece) = piece else {
                 return Ok(());
-            }
-            send(&outbox, wrap(piece)).await?;
+            };
+            send(&outbox, piece).await?;
         }
     };
     match sent.await {

@@ -3,6 +3,7 @@
 mod analysis;
 mod backup;
 mod computed_sets;
+mod fetch;
 mod guards;
 mod jobs;
 mod markets;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use kmac_engine::codec::decode_sets;
+use kmac_engine::codec::{decode_sets, holds_numbers};
 use kmac_node::heartbeat::SILENCE;
 use kmac_proto::v1::cluster_service_server::ClusterService;
 use kmac_proto::v1::work_request::Message;
@@ -17,8 +17,8 @@ use tonic::codegen::BoxStream;
 use tonic::{Request, Response, Streaming};
 
 use super::reply::{Reply, Stream, stream};
-use super::{Service, markets};
-use crate::cluster::{Assignment, Cluster, Question};
+use super::{Service, fetch};
+use crate::cluster::{Answer, Assignment, Cluster, Question};
 use crate::scheduler::{Report, WorkerId};
 use crate::spawn::{blocking, spawn};
 use crate::store::Batch;
@@ -82,10 +82,9 @@ impl WorkerService for Service {
         &self,
         request: Request<v1::FetchMarketRequest>,
     ) -> Reply<Self::FetchMarketStream> {
-        let wrap = |data| message!(v1::FetchMarketResponse { data });
         // Clients' streams are limited, but they must not be able to lock workers out.
         stream((), |outbox| {
-            markets::download(self.clone(), request.into_inner().market_id, outbox, wrap)
+            fetch::fetch(self.clone(), request.into_inner(), outbox)
         })
     }
 }
@@ -128,26 +127,43 @@ impl Reader {
         self.cluster.hear(self.worker, report, result);
     }
 
-    async fn take(&mut self, mut output: v1::Output) -> (Report, Option<Batch>) {
+    async fn take(&mut self, mut output: v1::Output) -> (Report, Option<Answer>) {
         let task = output.task_id;
         let Some(assignment) = self.cluster.assignment(self.worker, task) else {
             return (Report::Heartbeat, None);
         };
-        let sets = self.outputs.entry(task).or_default();
-        if sets.len() + output.sets.len() > self.result_bytes {
+        // A result has sets or packed scores, and never both.
+        let mut piece = std::mem::take(&mut output.sets);
+        if piece.is_empty() {
+            piece = std::mem::take(&mut output.packed_scores);
+        }
+        let bytes = self.outputs.entry(task).or_default();
+        if bytes.len() + piece.len() > self.result_bytes {
             return (Report::TooLarge(task), None);
         }
-        sets.extend_from_slice(&output.sets);
+        if bytes.is_empty() {
+            *bytes = piece;
+        } else {
+            bytes.extend(piece);
+        }
         if !output.last {
             return (Report::Heartbeat, None);
         }
-        output.sets = self.outputs.remove(&task).unwrap_or_default();
+        let bytes = self.outputs.remove(&task).unwrap_or_default();
         let took = output.search_time.and_then(|time| time.try_into().ok());
-        match blocking(move || Ok(validate(&assignment, output))).await {
-            Ok(Some(batch)) => (
-                Report::Finished(task, took.unwrap_or_default()),
-                Some(batch),
-            ),
+        let took = took.unwrap_or_default();
+        let places = assignment.places();
+        match blocking(move || Ok(validate(&assignment, output, bytes))).await {
+            Ok(Some((batch, tile))) => {
+                let answer = Answer {
+                    batch,
+                    tile,
+                    places,
+                    worker: self.worker,
+                    took,
+                };
+                (Report::Finished(task, took), Some(answer))
+            }
             _ => {
                 let report = Report::Failed {
                     task,
@@ -166,9 +182,28 @@ impl Drop for Reader {
     }
 }
 
-fn validate(assignment: &Assignment, output: v1::Output) -> Option<Batch> {
+/// The batch and the bytes of an [`Answer`], if the result with these joined `bytes` is sound.
+fn validate(
+    assignment: &Assignment,
+    output: v1::Output,
+    bytes: Vec<u8>,
+) -> Option<(Batch, Vec<u8>)> {
     let rows = assignment.rows();
     let search = &assignment.search;
+    if let Some(shard_id) = assignment.shard_id() {
+        let customers = search.market.customer_count;
+        let is_sound = match search.question {
+            Question::Sets => decode_sets(&bytes, rows.len(), customers).is_some(),
+            Question::Scores(_) => holds_numbers(&bytes, rows.len()),
+            Question::Gains(_) => holds_numbers(&bytes, 2 * rows.len()),
+            Question::Method => true,
+        };
+        let batch = Batch {
+            method: output.method,
+            ..Batch::default()
+        };
+        return (is_sound && output.shard_id == shard_id).then_some((batch, bytes));
+    }
     let mut batch = Batch {
         rows: rows.to_vec(),
         counters: output.counters,
@@ -177,18 +212,18 @@ fn validate(assignment: &Assignment, output: v1::Output) -> Option<Batch> {
     };
     match search.question {
         Question::Sets => {
-            let sets = decode_sets(&output.sets, rows.len(), search.market.customer_count)?;
+            let sets = decode_sets(&bytes, rows.len(), search.market.customer_count)?;
             let id = |&row: &u32| search.candidates.ids().get(row as usize).into_owned();
             batch.pairs = sets.iter().map(|set| set.len()).sum();
             batch.ids = rows.iter().map(id).collect();
-            batch.sets = output.sets;
+            batch.sets = bytes;
         }
         Question::Scores(_) if output.scores.len() != rows.len() => return None,
         Question::Gains(_) if output.scores.len() != 2 * rows.len() => return None,
         Question::Scores(_) | Question::Gains(_) => batch.scores = output.scores,
         Question::Method => {}
     }
-    Some(batch)
+    Some((batch, Vec::new()))
 }
 
 fn shorten(text: &str) -> String {

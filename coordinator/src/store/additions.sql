@@ -8,7 +8,7 @@ CREATE TABLE IF NOT EXISTS answers (
     -- The job with whose end it goes. The candidates' plain scores have none, and stay.
     job       INTEGER REFERENCES jobs ON DELETE CASCADE,
     question  BLOB NOT NULL, -- A BLAKE3 hash
-    batch     BLOB NOT NULL  -- Batch in batches.rs
+    batch     BLOB NOT NULL  -- Batch in batches.rs, or Packed in answers.rs
 ) STRICT;
 CREATE INDEX IF NOT EXISTS answers_by_question ON answers (search, job, question);
 CREATE INDEX IF NOT EXISTS answers_by_job ON answers (job);

@@ -1,5 +1,6 @@
 //! Stored answers to the questions of a job's rounds.
 
+use kmac_engine::codec::{decode_numbers, decode_rows, encode_numbers, encode_rows};
 use rusqlite::{Connection, params};
 
 use super::batches::Batch;
@@ -18,9 +19,45 @@ pub(crate) struct AnswerKey {
     pub(crate) question: [u8; blake3::OUT_LEN],
 }
 
+/// A [`Batch`] of scores or gains for ascending rows, in a third of the bytes. A release that does
+/// not know these fields reads it as a batch with no rows, and asks again.
+#[derive(prost::Message)]
+struct Packed {
+    #[prost(bytes = "vec", tag = "8")]
+    rows: Vec<u8>,
+    #[prost(bytes = "vec", tag = "9")]
+    scores: Vec<u8>,
+    #[prost(uint64, tag = "10")]
+    score_count: u64,
+}
+
+fn encode(key: AnswerKey, batch: &Batch) -> Vec<u8> {
+    // Nobody asks again for the scores of a job that has ended, so every release must read those.
+    if key.job.is_none() || batch.scores.is_empty() || !batch.rows.is_sorted() {
+        return encode_checked(batch);
+    }
+    encode_checked(&Packed {
+        rows: encode_rows(&batch.rows),
+        scores: encode_numbers(&batch.scores),
+        score_count: batch.scores.len() as u64,
+    })
+}
+
+fn decode(blob: &[u8]) -> Option<Batch> {
+    let packed: Packed = decode_checked(blob, Part::Scores).ok()?;
+    if packed.score_count == 0 {
+        return decode_checked(blob, Part::Scores).ok();
+    }
+    Some(Batch {
+        rows: decode_rows(&packed.rows, u32::MAX)?,
+        scores: decode_numbers(&packed.scores, packed.score_count as usize)?,
+        ..Batch::default()
+    })
+}
+
 impl Store {
     pub(crate) fn put_answers(&self, key: AnswerKey, batches: &[Batch]) -> Result<(), StoreError> {
-        let blobs: Vec<_> = batches.iter().map(encode_checked).collect();
+        let blobs: Vec<_> = batches.iter().map(|batch| encode(key, batch)).collect();
         let bytes = blobs.iter().map(Vec::len).sum();
         self.add(Durability::Lazy, bytes, |database| {
             if let Some(job) = key.job {
@@ -47,9 +84,9 @@ impl Store {
         })?;
         let mut sound = Vec::new();
         for blob in blobs {
-            match decode_checked(&blob, Part::Scores) {
-                Ok(batch) => sound.push(batch),
-                Err(_) => tracing::warn!(search = key.search, "a stored answer is damaged"),
+            match decode(&blob) {
+                Some(batch) => sound.push(batch),
+                None => tracing::warn!(search = key.search, "a stored answer is damaged"),
             }
         }
         Ok(sound)

@@ -31,6 +31,7 @@ pub(crate) struct Batch {
     /// The customers in all of `sets` together. The first release left it 0.
     #[prost(uint64, tag = "7")]
     pub(crate) pairs: u64,
+    // Tags 8 to 10 are those of `Packed`, in answers.rs.
 }
 
 /// A batch with its number, which grows in the order stored.

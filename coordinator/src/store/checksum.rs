@@ -20,10 +20,13 @@ pub(super) fn decode_checked<M: Message + Default>(
     bytes: &[u8],
     part: Part,
 ) -> Result<M, StoreError> {
+    M::decode(checked(bytes, part)?).map_err(|_| StoreError::Damaged(part))
+}
+
+/// The same, still encoded.
+pub(super) fn checked(bytes: &[u8], part: Part) -> Result<&[u8], StoreError> {
     match bytes.split_last_chunk::<CHECKSUM_BYTES>() {
-        Some((body, checksum)) if blake3::hash(body).as_bytes().starts_with(checksum) => {
-            M::decode(body).map_err(|_| StoreError::Damaged(part))
-        }
+        Some((body, checksum)) if blake3::hash(body).as_bytes().starts_with(checksum) => Ok(body),
         _ => Err(StoreError::Damaged(part)),
     }
 }

@@ -7,11 +7,14 @@ use std::path::Path;
 
 use kmac_proto::NEWEST_MARKET_FORMAT;
 use kmac_proto::v1::MarketData;
+use prost::Message;
 
-use super::checksum::{decode_checked, encode_checked};
+use super::checksum::{checked, encode_checked};
 use super::error::{Part, StoreError};
 
 const HEADER_BYTES: usize = 14;
+/// No more is allocated on the word of a length, which may be damaged.
+const USUAL_FRAME_BYTES: usize = 4 << 20;
 
 /// The formats differ only in what their pieces may hold.
 fn header(format: u32) -> Vec<u8> {
@@ -54,8 +57,14 @@ impl Pieces {
     }
 
     pub(crate) fn read(&mut self) -> Result<Option<MarketData>, StoreError> {
+        let decode = |bytes: Vec<u8>| MarketData::decode(&bytes[..]);
+        let piece = self.read_encoded()?.map(decode).transpose();
+        piece.map_err(|_| StoreError::Damaged(Part::MarketFile))
+    }
+
+    /// The next piece as it lies, if its checksum holds.
+    pub(crate) fn read_encoded(&mut self) -> Result<Option<Vec<u8>>, StoreError> {
         let mut length = [0; 4];
-        let mut frame = Vec::new();
         self.0.read_exact(&mut length).map_err(damaged)?;
         if length == [0; 4] {
             return if self.0.read(&mut length)? == 0 {
@@ -64,11 +73,14 @@ impl Pieces {
                 Err(StoreError::Damaged(Part::MarketFile))
             };
         }
+        let length = u32::from_le_bytes(length);
+        let mut frame = Vec::with_capacity((length as usize).min(USUAL_FRAME_BYTES));
         self.0
             .by_ref()
-            .take(u32::from_le_bytes(length).into())
+            .take(length.into())
             .read_to_end(&mut frame)?;
-        decode_checked(&frame, Part::MarketFile).map(Some)
+        frame.truncate(checked(&frame, Part::MarketFile)?.len());
+        Ok(Some(frame))
     }
 }
 

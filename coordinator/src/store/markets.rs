@@ -72,7 +72,7 @@ impl Store {
 
     fn intact_market(&self, id: &str) -> Result<v1::Market, StoreError> {
         let mut pieces = self.market_pieces(id)?;
-        while pieces.read()?.is_some() {}
+        while pieces.read_encoded()?.is_some() {}
         self.market(id)
     }
 

@@ -34,6 +34,7 @@ pub(crate) use self::batches::Batch;
 use self::cached::Cached;
 pub(crate) use self::error::{Part, StoreError};
 pub(crate) use self::jobs::{JobRecord, NewSearch, Spec};
+pub(crate) use self::market_file::Pieces;
 pub(crate) use self::owner::Owner;
 use self::reserve::Reserve;
 pub(crate) use self::snapshot::Snapshot;

@@ -1,6 +1,7 @@
 //! The real scheduler, driven in virtual time.
 
 mod sharing;
+mod tiles;
 mod world;
 
 use std::time::Duration;
@@ -33,6 +34,40 @@ fn ended_at(world: &World, job: usize) -> Duration {
     let (time, outcome) = world.jobs[job].outcome.clone().unwrap();
     assert_eq!(outcome, Ok(()));
     time
+}
+
+/// Kills, slows, freezes and drains workers in the first 20 seconds.
+fn afflict_at_random(world: &mut World, rng: &mut ChaCha8Rng) {
+    for _ in 0..rng.random_range(0..12) {
+        let time = MS * rng.random_range(0..20_000);
+        let worker = rng.random_range(0..100);
+        let health = [
+            Health::Well,
+            Health::Slow,
+            Health::Silent,
+            Health::Stuck,
+            Health::Refusing,
+            Health::Draining,
+        ]
+        .choose(rng)
+        .copied();
+        world.after(
+            time,
+            health
+                .filter(|_| rng.random_bool(0.7))
+                .map_or(Action::Kill(worker), |health| {
+                    Action::Afflict(worker, health)
+                }),
+        );
+    }
+    // Stuck and refusing workers stay so. One sound, new worker must be enough.
+    world.after(
+        25 * SECOND,
+        Action::Join {
+            threads: 1,
+            level: 2,
+        },
+    );
 }
 
 #[test]
@@ -79,36 +114,7 @@ fn under_a_thousand_fault_schedules_every_job_ends_and_every_candidate_counts_on
                 );
             }
         }
-        for _ in 0..rng.random_range(0..12) {
-            let time = MS * rng.random_range(0..20_000);
-            let worker = rng.random_range(0..100);
-            let health = [
-                Health::Well,
-                Health::Slow,
-                Health::Silent,
-                Health::Stuck,
-                Health::Refusing,
-                Health::Draining,
-            ]
-            .choose(rng)
-            .copied();
-            world.after(
-                time,
-                health
-                    .filter(|_| rng.random_bool(0.7))
-                    .map_or(Action::Kill(worker), |health| {
-                        Action::Afflict(worker, health)
-                    }),
-            );
-        }
-        // Stuck and refusing workers stay so. One sound, new worker must be enough.
-        world.after(
-            25 * SECOND,
-            Action::Join {
-                threads: 1,
-                level: 2,
-            },
-        );
+        afflict_at_random(&mut world, rng);
 
         assert!(world.run(3600 * SECOND), "seed {seed}: a job never ended");
         for (id, job) in world.jobs.iter().enumerate() {
@@ -186,6 +192,15 @@ fn a_straggler_is_duplicated_and_a_healthy_run_repeats_nothing() {
     stuck.after(SECOND, Action::Afflict(0, Health::Stuck));
     assert!(stuck.run(60 * SECOND));
     assert!(ended_at(&stuck, 0) < 5 * SECOND && stuck.dispatches == 42);
+}
+
+#[test]
+fn a_task_whose_result_is_too_large_is_cut_even_while_a_stuck_worker_holds_it() {
+    let mut job = Job::new(100, 10 * MS, 100);
+    job.longest_result = 50;
+    let mut world = cluster(&[1, 1], vec![job]);
+    world.after(30 * MS, Action::Afflict(0, Health::Stuck));
+    assert!(world.run(60 * SECOND));
 }
 
 #[test]

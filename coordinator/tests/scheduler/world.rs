@@ -1,6 +1,6 @@
 //! Simulated workers and networks around the real scheduler, in virtual time.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::time::Duration;
 
 use kmac_coordinator::scheduler::{
@@ -10,6 +10,8 @@ use kmac_coordinator::scheduler::{
 pub(crate) const MS: Duration = Duration::from_millis(1);
 const TICK: Duration = Duration::from_millis(250);
 
+type Part = (u64, u32);
+
 pub(crate) struct Job {
     pub(crate) team: usize,
     /// How often each candidate has been accepted.
@@ -17,6 +19,10 @@ pub(crate) struct Job {
     pub(crate) cost: Duration,
     /// What a task costs before its first candidate.
     pub(crate) task_cost: Duration,
+    /// What it costs besides, if its worker does not have its market or shard yet.
+    pub(crate) loading: Duration,
+    /// The result of a longer task is too large.
+    pub(crate) longest_result: usize,
     pub(crate) sizing: Sizing,
     /// Whether it is a round, whose end submits the next job.
     pub(crate) leads_on: bool,
@@ -35,6 +41,8 @@ impl Job {
             counts: vec![0; candidates],
             cost,
             task_cost: Duration::ZERO,
+            loading: Duration::ZERO,
+            longest_result: usize::MAX,
             sizing: Sizing::Paced { batch: batch_size },
             leads_on: false,
             level: 0,
@@ -44,7 +52,7 @@ impl Job {
         }
     }
 
-    /// A round of the search by customer, at the costs that docs/deploy.md gives for it.
+    /// A round of the search by customer, for workers that know no tiles.
     pub(crate) fn round(candidates: usize, counted_customers: u32) -> Self {
         let batch = 1024;
         let per_batch = Duration::from_nanos(60) * counted_customers;
@@ -60,7 +68,25 @@ impl Job {
     }
 
     fn is_shared(&self) -> bool {
-        matches!(self.sizing, Sizing::Shared { .. })
+        matches!(self.sizing, Sizing::Shared { .. } | Sizing::Tiled { .. })
+    }
+
+    /// The tiling or the market, and the shard, that a span needs.
+    fn part(&self, span: &std::ops::Range<u32>) -> Part {
+        match self.sizing {
+            Sizing::Tiled { tiling, shards, .. } => {
+                let candidates = self.counts.len() as u32 / shards;
+                let shard = span.start / candidates;
+                assert_eq!(
+                    (span.end - 1) / candidates,
+                    shard,
+                    "a tile spans two shards"
+                );
+                (tiling, shard)
+            }
+            Sizing::Replicated { market, .. } => (market, 0),
+            _ => (0, 0),
+        }
     }
 }
 
@@ -91,7 +117,7 @@ pub(crate) enum Action {
     Afflict(usize, Health),
     Deliver(Event),
     Order(WorkerId, Command),
-    Complete(WorkerId, TaskId, Duration),
+    Complete(WorkerId, TaskId, Report, Part),
     Crash(WorkerId),
     Beat(WorkerId),
 }
@@ -104,6 +130,8 @@ struct Worker {
     queue: VecDeque<(TaskId, JobId, std::ops::Range<u32>, bool)>,
     /// The threads that each running task holds.
     running: BTreeMap<TaskId, u32>,
+    /// What it has loaded for a task that was not cut short.
+    parts: BTreeSet<Part>,
 }
 
 #[derive(Default)]
@@ -128,6 +156,11 @@ impl World {
     pub(crate) fn after(&mut self, delay: Duration, action: Action) {
         self.serial += 1;
         self.agenda.insert((self.now + delay, self.serial), action);
+    }
+
+    /// How many markets and shards each live worker has.
+    pub(crate) fn loads(&self) -> Vec<usize> {
+        Vec::from_iter(self.workers.values().map(|worker| worker.parts.len()))
     }
 
     /// Runs until every job has ended, and returns whether that was by the deadline.
@@ -210,18 +243,16 @@ impl World {
             }
             Action::Deliver(event) => self.tell(event),
             Action::Order(worker, command) => self.obey(worker, command),
-            Action::Complete(id, task, took) => {
-                if self
-                    .workers
-                    .get_mut(&id)
-                    .filter(|worker| worker.health != Health::Stuck)
-                    .and_then(|worker| worker.running.remove(&task))
-                    .is_some()
+            Action::Complete(id, task, report, part) => {
+                if let Some(worker) = self.workers.get_mut(&id)
+                    && worker.health != Health::Stuck
+                    && worker.running.remove(&task).is_some()
                 {
-                    self.say(id, Report::Finished(task, took));
+                    worker.parts.insert(part);
+                    self.say(id, report.clone());
                     // One in sixteen results arrives twice.
                     if task % 16 == 0 {
-                        self.say(id, Report::Finished(task, took));
+                        self.say(id, report);
                     }
                     self.pump(id);
                 }
@@ -381,14 +412,26 @@ impl World {
                     // Tasks vary from half to one and a half times the mean.
                     let took = mean * (50 + (task * 37 % 101) as u32)
                         / if health == Health::Slow { 1 } else { 100 };
+                    let part = job.part(&span);
+                    let is_loaded = worker.parts.contains(&part);
+                    let whole = if is_loaded {
+                        took
+                    } else {
+                        took + job.loading / spread
+                    };
+                    let report = match job.sizing {
+                        _ if span.len() > job.longest_result => Report::TooLarge(task),
+                        Sizing::Tiled { .. } => Report::Finished(task, whole),
+                        _ => Report::Finished(task, took),
+                    };
                     self.say(id, Report::Started(task));
                     let poisoned = poison.is_some_and(|poison| span.contains(&poison));
                     self.after(
-                        took,
+                        whole,
                         if poisoned {
                             Action::Crash(id)
                         } else {
-                            Action::Complete(id, task, took)
+                            Action::Complete(id, task, report, part)
                         },
                     );
                 }

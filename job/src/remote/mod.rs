@@ -33,7 +33,7 @@ use crate::run::Run;
 /// The pause between attempts to reach a coordinator that is away at the start.
 const DIAL_PAUSE: Duration = Duration::from_millis(250);
 /// A raised flag wakes nobody, so it is looked at this often.
-const FLAG_PAUSE: Duration = Duration::from_millis(20);
+const FLAG_PAUSE: Duration = Duration::from_millis(100);
 
 /// A connection to a coordinator, and how jobs run on it. Clones share the connection.
 #[derive(Clone)]

@@ -2,9 +2,11 @@
 
 use std::fmt::Display;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use kmac_engine::{Counters, Method};
+use kmac_present::cluster::split_words;
+use kmac_proto::v1;
 
 use super::notice::{Listener, Notice};
 use crate::costs::Costs;
@@ -73,10 +75,37 @@ impl Stats {
                 if let Some(round) = job.round {
                     self.line("rounds", round.number);
                 }
+                if let Some(split) = job.split {
+                    self.line("split", split_words(split));
+                }
+                self.timing(job);
                 self.counters(job.counters.unwrap_or_default().into());
             }
             Event::Changed(_) | Event::Ended(None) => {}
         }
+    }
+
+    /// The parts of a cluster's time for a job, if its coordinator gives them.
+    fn timing(&self, job: &v1::Job) {
+        let Some(timing) = job.timing else { return };
+        let [tiling, searching, storing, tasks] = [
+            timing.tiling,
+            timing.searching,
+            timing.storing,
+            timing.tasks,
+        ]
+        .map(|span| Duration::try_from(span.unwrap_or_default()).unwrap_or_default());
+        let [created, ended] = [job.create_time, job.end_time]
+            .map(|time| SystemTime::try_from(time.unwrap_or_default()).unwrap_or(UNIX_EPOCH));
+        let whole = ended.duration_since(created).unwrap_or_default();
+        self.time("job: tile", tiling);
+        self.time("job: search", searching);
+        self.time("job: store", storing);
+        self.time(
+            "job: select",
+            whole.saturating_sub(tiling + searching + storing),
+        );
+        self.time("all tasks together", tasks);
     }
 
     fn counters(&self, counters: Counters) {

@@ -58,10 +58,15 @@ pub(super) fn watcher(listener: Listener, stats: Stats) -> impl Fn(Event) + Send
 
 /// Shows a cluster's job, and says what it waits for unless that was its `last_wait`.
 pub(super) fn show(listener: &Listener, job: &v1::Job, is_proving: bool, last_wait: &mut String) {
-    let (finished, all) = match job.round {
+    let (mut finished, all) = match job.round {
         Some(round) => (round.finished_count, round.candidate_count),
         None => (job.finished_count, job.candidate_count),
     };
+    // No candidate is finished until its last tile is in, and most rounds are one wave of tiles.
+    if let Some(split) = job.split.filter(|_| finished == 0) {
+        let done = u64::from(all) * u64::from(split.finished_tile_count);
+        finished = (done / u64::from(split.tile_count.max(1))) as u32;
+    }
     let cause = &job.waiting_for;
     let waiting = (!cause.is_empty()).then(|| format!("waiting for {cause}"));
     if let Some(words) = waiting.clone().filter(|_| cause != last_wait) {

@@ -15,13 +15,8 @@ const WISH_BYTES: usize = 16;
 /// What a distinct text takes beyond its two copies: their headers, and their places in tables.
 const TEXT_BYTES: usize = 100;
 
-pub(super) fn encode_numbers(name: &str, values: impl Iterator<Item = Decimal>) -> v1::Column {
-    let (digits, mut exponents): (Vec<_>, Vec<_>) = values
-        .map(|value| (value.digits(), value.exponent()))
-        .unzip();
-    if exponents.iter().all(|&exponent| exponent == exponents[0]) {
-        exponents.truncate(1);
-    }
+pub(super) fn encode_numbers(name: &str, column: &Column) -> v1::Column {
+    let (digits, exponents) = column.to_parts();
     v1::Column {
         name: name.to_owned(),
         digits,
@@ -33,7 +28,7 @@ pub(super) fn encode_numbers(name: &str, values: impl Iterator<Item = Decimal>) 
 impl v1::Column {
     /// A column of these exact numbers.
     pub fn of_numbers(name: &str, values: impl IntoIterator<Item = Decimal>) -> Self {
-        encode_numbers(name, values.into_iter())
+        encode_numbers(name, &values.into_iter().collect())
     }
 
     /// Its numbers, unless it holds anything else.
@@ -50,7 +45,7 @@ pub(super) fn encode_cells(name: &str, cells: &Cells) -> v1::Column {
         ..Default::default()
     };
     match cells {
-        Cells::Numbers(column) => return encode_numbers(name, column.iter()),
+        Cells::Numbers(column) => return encode_numbers(name, column),
         Cells::Wishes(column) => wire.wishes = column.iter().map(|w| w.to_string()).collect(),
         Cells::Categories(column) => wire.categories = column.iter().map(String::from).collect(),
         // Left empty, it is refused as ragged.
@@ -69,6 +64,14 @@ pub(super) fn decode_numbers(wire: &v1::Column, column: &mut Column) -> Result<(
     if !wire.categories.is_empty() || !wire.wishes.is_empty() {
         return Err(FieldError::new("", "it must hold numbers"));
     }
+    append_numbers(wire, column)
+}
+
+fn append_numbers(wire: &v1::Column, column: &mut Column) -> Result<(), FieldError> {
+    let exponent = wire.exponents.first().copied().unwrap_or(0);
+    if wire.exponents.len() <= 1 && column.try_extend(&wire.digits, exponent) {
+        return Ok(());
+    }
     each_number(wire, |number| column.push(number))
 }
 
@@ -83,7 +86,7 @@ pub(super) fn decode_cells(wire: &v1::Column, cells: &mut Cells) -> Result<(), F
         }
     }
     match (cells, wire.categories.len()) {
-        (Cells::Numbers(column), 0) => each_number(wire, |number| column.push(number)),
+        (Cells::Numbers(column), 0) => append_numbers(wire, column),
         (Cells::Wishes(column), 0) => decode_wishes(wire, column),
         (Cells::Categories(column), count) if count == rows(wire) => {
             decode_categories(wire, column)

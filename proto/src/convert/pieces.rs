@@ -1,9 +1,9 @@
-//! Cuts a market into pieces.
+//! Cuts a market or a table into pieces.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use kmac_engine::{Cells, Decimal, Ids, Market};
+use kmac_engine::{Cells, Decimal, Ids, Market, Table};
 
 use super::column::{encode_cells, encode_numbers};
 use crate::v1;
@@ -30,7 +30,7 @@ pub fn market_pieces(market: Arc<Market>) -> impl Iterator<Item = v1::MarketData
             piece.customers = Some(Side::Customers.table(&market, customers.clone()));
             if market.weights().is_weighted() {
                 let weights = customers.clone().map(|row| weight(&market, row));
-                piece.weights = Some(encode_numbers("", weights));
+                piece.weights = Some(encode_numbers("", &weights.collect()));
             }
         } else {
             return None;
@@ -39,11 +39,19 @@ pub fn market_pieces(market: Arc<Market>) -> impl Iterator<Item = v1::MarketData
     }))
 }
 
+/// The pieces to send some rows of candidates in, without their ids.
+#[doc(hidden)]
+pub fn table_pieces(table: &Table, rows: &[u32]) -> impl Iterator<Item = v1::Table> {
+    let rows_per_piece = PIECE_BYTES / (NUMBER_BYTES * table.all_cells().len().max(1));
+    rows.chunks(rows_per_piece)
+        .map(|rows| (&table.select_values(rows)).into())
+}
+
 /// It names every column, so that a table without rows still has them.
 fn first_piece(market: &Market) -> v1::MarketData {
     let mut empty = v1::Table::default();
     for attribute in market.attributes() {
-        let column = encode_numbers(&attribute.name, std::iter::empty());
+        let column = encode_numbers(&attribute.name, &Default::default());
         empty.columns.push(column);
     }
     v1::MarketData {

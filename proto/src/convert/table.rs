@@ -38,15 +38,16 @@ impl TryFrom<&v1::Table> for Table {
 }
 
 /// A table that arrives in pieces.
+#[doc(hidden)]
 #[derive(Debug, Default)]
-pub(crate) struct TableBuilder {
+pub struct TableBuilder {
     pub(crate) rows: usize,
     ids: Ids,
     pub(crate) columns: Vec<(String, Cells)>,
 }
 
 impl TableBuilder {
-    pub(crate) fn add(&mut self, piece: &v1::Table) -> Result<(), FieldError> {
+    pub fn add(&mut self, piece: &v1::Table) -> Result<(), FieldError> {
         if piece.columns.len() > MAX_COLUMNS {
             return Err(FieldError::new(
                 "columns",
@@ -117,7 +118,7 @@ impl TableBuilder {
         }
     }
 
-    pub(crate) fn finish(self) -> Result<Table, FieldError> {
+    pub fn finish(self) -> Result<Table, FieldError> {
         let ids = if self.ids.is_empty() {
             Ids::numbered(self.rows)
         } else {

@@ -1538,6 +1538,49 @@ pub struct Job {
     /// When it must end, if it has a deadline.
     #[prost(message, optional, tag = "20")]
     pub deadline: ::core::option::Option<::prost_types::Timestamp>,
+    /// How its work is divided, once workers have been given some.
+    #[prost(message, optional, tag = "21")]
+    pub split: ::core::option::Option<Split>,
+    /// Where its time has gone since the coordinator last started.
+    #[prost(message, optional, tag = "22")]
+    pub timing: ::core::option::Option<Timing>,
+}
+/// How a job's work is divided. A tile is a shard of the customers against a range of the candidates.
+#[non_exhaustive]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct Split {
+    /// The shards of customers. With 1, each worker has the whole market.
+    #[prost(uint32, tag = "1")]
+    pub shard_count: u32,
+    /// The ranges of candidates, or 0 if they go in many short batches.
+    #[prost(uint32, tag = "2")]
+    pub range_count: u32,
+    /// The workers that have finished some of it.
+    #[prost(uint32, tag = "3")]
+    pub worker_count: u32,
+    /// The tiles that are being added up now, or 0.
+    #[prost(uint32, tag = "4")]
+    pub tile_count: u32,
+    /// How many of those are in.
+    #[prost(uint32, tag = "5")]
+    pub finished_tile_count: u32,
+}
+/// Where a job's time has gone. The rest of it is the coordinator's, and mostly selection.
+#[non_exhaustive]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct Timing {
+    /// Cutting the market into shards, and encoding the candidates.
+    #[prost(message, optional, tag = "1")]
+    pub tiling: ::core::option::Option<::prost_types::Duration>,
+    /// Waiting for the workers' answers, and adding them up.
+    #[prost(message, optional, tag = "2")]
+    pub searching: ::core::option::Option<::prost_types::Duration>,
+    /// Writing answers to the disk.
+    #[prost(message, optional, tag = "3")]
+    pub storing: ::core::option::Option<::prost_types::Duration>,
+    /// The time of all its finished tasks together, which ran side by side.
+    #[prost(message, optional, tag = "4")]
+    pub tasks: ::core::option::Option<::prost_types::Duration>,
 }
 /// Where a selection stands. Amounts count customers or, in a weighted market, sum their weights. They are decimals in
 /// text, since a double would cost the generated Job its equality and hash.
@@ -3973,6 +4016,7 @@ pub struct Hello {
     /// 1: markets of format 2, and candidates with categories or Unlimited.
     /// 2: QUESTION_SCORES, QUESTION_METHOD, Factors, and tasks of more than 16,384 candidates.
     /// 3: QUESTION_GAINS.
+    /// 4: Tile.
     #[prost(uint32, tag = "4")]
     pub level: u32,
 }
@@ -3990,7 +4034,7 @@ pub struct Output {
     /// Whether this is the last piece. Only that one has the fields below.
     #[prost(bool, tag = "3")]
     pub last: bool,
-    /// How long the search took, without fetching or indexing the market.
+    /// How long the search took. Only a tile's time includes fetching and indexing.
     #[prost(message, optional, tag = "4")]
     pub search_time: ::core::option::Option<::prost_types::Duration>,
     /// What it cost.
@@ -4004,6 +4048,14 @@ pub struct Output {
     /// How the default algorithm searched, or would, if that is known.
     #[prost(enumeration = "Method", tag = "7")]
     pub method: i32,
+    /// For a tile, the id of the shard that was searched.
+    #[prost(string, tag = "8")]
+    pub shard_id: ::prost::alloc::string::String,
+    /// Joined, the pieces are a tile's `scores`, each as its difference from the one before. A block of
+    /// 32 is a byte with a width of 0, 1, 2, 4 or 8, and then signed little-endian integers that wide.
+    /// Unlike the fields above, it may come in any piece.
+    #[prost(bytes = "vec", tag = "9")]
+    pub packed_scores: ::prost::alloc::vec::Vec<u8>,
 }
 /// A task that a worker could not do.
 #[non_exhaustive]
@@ -4024,7 +4076,7 @@ pub struct TaskFailure {
 #[derive(Clone, PartialEq, ::prost::Message)]
 pub struct WorkResponse {
     /// What to do. A message with none of these is a heartbeat.
-    #[prost(oneof = "work_response::Message", tags = "1, 2, 3, 4")]
+    #[prost(oneof = "work_response::Message", tags = "1, 2, 3, 4, 5")]
     pub message: ::core::option::Option<work_response::Message>,
 }
 /// Nested message and enum types in `WorkResponse`.
@@ -4045,6 +4097,9 @@ pub mod work_response {
         /// Drop the factors with this id. No later task names them.
         #[prost(uint64, tag = "4")]
         Forget(u64),
+        /// Drop the candidates of the tiling with this id. No later task names it.
+        #[prost(uint64, tag = "5")]
+        ForgetTiling(u64),
     }
 }
 /// A piece of how many times each customer counts. A connection gets it once, for all its tasks.
@@ -4092,7 +4147,7 @@ pub struct Task {
     /// The id of the market.
     #[prost(string, tag = "3")]
     pub market_id: ::prost::alloc::string::String,
-    /// The candidates.
+    /// The candidates, unless there is a tile.
     #[prost(message, optional, tag = "4")]
     pub candidates: ::core::option::Option<Table>,
     /// How to search.
@@ -4110,22 +4165,71 @@ pub struct Task {
     /// For QUESTION_GAINS.
     #[prost(message, optional, tag = "9")]
     pub stakes: ::core::option::Option<Stakes>,
+    /// Which customers and candidates it is about, in place of `candidates` and `factors_id`.
+    #[prost(message, optional, tag = "10")]
+    pub tile: ::core::option::Option<Tile>,
 }
-/// Names a market that a worker needs.
+/// A shard of the customers against a Hilbert range of the candidates. Its answer counts those
+/// customers alone, and the coordinator adds up the shards'.
+///
+/// A job's tiles belong to a tiling, whose candidates a worker fetches once. They come in Hilbert
+/// order, and a candidate's place in it is its position.
+#[non_exhaustive]
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct Tile {
+    /// The id of the tiling, which is not 0.
+    #[prost(uint64, tag = "1")]
+    pub tiling_id: u64,
+    /// The BLAKE3 hash of the market's id and the shard's rows. If it is empty, the shard is the whole
+    /// market.
+    #[prost(string, tag = "2")]
+    pub shard_id: ::prost::alloc::string::String,
+    /// The positions that the round is about, as a portable 32-bit Roaring bitmap.
+    #[prost(bytes = "vec", tag = "3")]
+    pub positions: ::prost::alloc::vec::Vec<u8>,
+    /// How many of those come before the tile's.
+    #[prost(uint32, tag = "4")]
+    pub skipped_count: u32,
+    /// How many are the tile's.
+    #[prost(uint32, tag = "5")]
+    pub candidate_count: u32,
+    /// For QUESTION_SCORES, the factors of the shard's customers, as in `Factors.piece`. If there are
+    /// none, every customer counts once.
+    #[prost(bytes = "vec", tag = "6")]
+    pub factors: ::prost::alloc::vec::Vec<u8>,
+    /// For QUESTION_GAINS, the positions of the lineup.
+    #[prost(uint32, repeated, tag = "7")]
+    pub picks: ::prost::alloc::vec::Vec<u32>,
+}
+/// Names what a worker needs.
 #[non_exhaustive]
 #[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
 pub struct FetchMarketRequest {
-    /// Its id.
+    /// The id of the market.
     #[prost(string, tag = "1")]
     pub market_id: ::prost::alloc::string::String,
+    /// Asks for each piece in `encoded`, which spares the coordinator decoding what it has stored. An
+    /// older coordinator ignores this.
+    #[prost(bool, tag = "2")]
+    pub encoded: bool,
+    /// Asks for a part of this tiling instead: the shard, if one is named, or else the candidates.
+    #[prost(uint64, tag = "3")]
+    pub tiling_id: u64,
+    /// As in `Tile`.
+    #[prost(string, tag = "4")]
+    pub shard_id: ::prost::alloc::string::String,
 }
-/// One piece of a market.
+/// One piece of what was asked for.
 #[non_exhaustive]
 #[derive(Clone, PartialEq, ::prost::Message)]
 pub struct FetchMarketResponse {
-    /// The piece.
+    /// A piece of a market. The first piece of a shard has just the attributes.
     #[prost(message, optional, tag = "1")]
     pub data: ::core::option::Option<MarketData>,
+    /// An encoded MarketData of a market, an encoded Table of candidates, or the next bytes of a
+    /// shard, whose format is the engine's.
+    #[prost(bytes = "vec", tag = "2")]
+    pub encoded: ::prost::alloc::vec::Vec<u8>,
 }
 /// What a task asks about its candidates.
 #[non_exhaustive]
@@ -4568,7 +4672,8 @@ pub mod worker_service_client {
                 .insert(GrpcMethod::new("kmac.v1.WorkerService", "Work"));
             self.inner.streaming(req, path, codec).await
         }
-        /// Sends a market. Workers call this on another connection, so that it cannot hold up heartbeats.
+        /// Sends a market, or a part of a tiling. Workers call this on another connection, so that it cannot
+        /// hold up heartbeats.
         pub async fn fetch_market(
             &mut self,
             request: impl tonic::IntoRequest<super::FetchMarketRequest>,
@@ -4628,7 +4733,8 @@ pub mod worker_service_server {
             >
             + std::marker::Send
             + 'static;
-        /// Sends a market. Workers call this on another connection, so that it cannot hold up heartbeats.
+        /// Sends a market, or a part of a tiling. Workers call this on another connection, so that it cannot
+        /// hold up heartbeats.
         async fn fetch_market(
             &self,
             request: tonic::Request<super::FetchMarketRequest>,

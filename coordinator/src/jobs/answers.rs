@@ -1,0 +1,256 @@
+//! The one loop that takes a question to the workers: a sample, the search for every set, or a round.
+//!
+//! A task on the whole market answers for its candidates by itself, so such tasks all go in one
+//! pass, and each result is handed on as it comes. Tiles answer only together. They go in *waves*: a
+//! pass for as many candidates as there is room to add up, and then a pass for the next.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use kmac_engine::WIDE_BATCH_SIZE;
+use kmac_node::level;
+use tokio::time::{Instant, timeout};
+
+use super::needs;
+use super::stored::persist;
+use super::tasks::Tasks;
+use super::totals::Totals;
+use super::work::Work;
+use crate::cluster::{Halt, Pass, Question, Queued, Tiles, Tiling};
+use crate::memory::Reservation;
+use crate::scheduler::Sizing;
+use crate::spawn::blocking;
+use crate::status::show_wait;
+use crate::store::{Batch, Store, StoreError};
+
+/// A wave whose sets outgrow their room begins again, cut into this many.
+const PARTS: usize = 4;
+/// A wave's sets are held as they are added up, as batches, and as the store writes them.
+const SET_COPIES: u64 = 4;
+/// How often a long wave shows its progress, and looks whether the cluster has outgrown its tiling.
+const LOOK: Duration = Duration::from_millis(250);
+
+/// How a wave has ended.
+enum Wave {
+    Whole(Totals),
+    TooLarge,
+    /// It should begin again, for the workers that there are now.
+    Stale,
+}
+
+pub(super) struct Answers<'a> {
+    work: &'a Work<'a>,
+    question: Question,
+    tasks: Tasks,
+    /// Whether it halts, rather than wait, if all workers are too old.
+    has_fallback: bool,
+    /// In Hilbert order. The last `unanswered` of them have no answer yet.
+    rows: Vec<u32>,
+    unanswered: usize,
+    /// The pass on the whole market, once there is one.
+    queued: Option<Queued<'a>>,
+    /// For the sets of the latest wave.
+    memory: Reservation,
+}
+
+impl<'a> Work<'a> {
+    /// Asks the workers about some rows, which are in Hilbert order.
+    pub(super) fn ask(
+        &'a self,
+        question: Question,
+        rows: Vec<u32>,
+        tasks: Tasks,
+        has_fallback: bool,
+    ) -> Answers<'a> {
+        Answers {
+            work: self,
+            question,
+            tasks,
+            has_fallback,
+            unanswered: rows.len(),
+            rows,
+            queued: None,
+            memory: self.memory.work.nothing(),
+        }
+    }
+}
+
+impl<'a> Answers<'a> {
+    /// Whole answers for some more rows, until each row has had one.
+    pub(super) async fn next(&mut self) -> Result<Option<Vec<Batch>>, Halt> {
+        while self.unanswered > 0 {
+            let mut tiling = None;
+            if self.queued.is_none() && self.tasks.wave.is_some() {
+                tiling = self.work.tiling().await?;
+            }
+            let began = Instant::now();
+            let batches = match tiling {
+                Some(tiling) => self.next_wave(tiling).await,
+                None => self.next_results().await,
+            };
+            self.work
+                .spend(began.elapsed(), |timing| &mut timing.searching);
+            let batches = batches?;
+            if !batches.is_empty() {
+                self.unanswered -= batches.iter().map(|batch| batch.rows.len()).sum::<usize>();
+                return Ok(Some(batches));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Writes until it works. Meanwhile the job says what it waits for.
+    pub(super) async fn store(
+        &mut self,
+        write: impl Fn(&Store) -> Result<(), StoreError> + Clone + Send + 'static,
+    ) {
+        let work = self.work;
+        let show = |trouble: Option<String>| match &self.queued {
+            Some(queued) => queued.set_trouble(trouble),
+            None => show_wait(work.status, &trouble.unwrap_or_default()),
+        };
+        let began = Instant::now();
+        persist(work.store, &work.record.job.id, write, |why| {
+            show(Some(why))
+        })
+        .await;
+        show(None);
+        work.spend(began.elapsed(), |timing| &mut timing.storing);
+        if let Some(queued) = &mut self.queued {
+            queued.acknowledge();
+        }
+    }
+
+    fn unanswered_rows(&self) -> &[u32] {
+        &self.rows[self.rows.len() - self.unanswered..]
+    }
+
+    async fn next_results(&mut self) -> Result<Vec<Batch>, Halt> {
+        let queued = match self.queued.take() {
+            Some(queued) => queued,
+            None => {
+                self.work.show_split(|split| {
+                    split.shard_count = 1;
+                    split.range_count = 0;
+                });
+                self.queue(self.unanswered_rows().to_vec(), self.tasks.sizing, None)
+            }
+        };
+        let answers = self.queued.insert(queued).receive().await?;
+        self.work.credit(&answers);
+        Ok(answers.into_iter().map(|answer| answer.batch).collect())
+    }
+
+    /// It gives nothing if the wave must be asked again in another way.
+    async fn next_wave(&mut self, tiling: Arc<Tiling>) -> Result<Vec<Batch>, Halt> {
+        // The method is chosen on one tile.
+        let (shards, most_ranges) = match self.question {
+            Question::Method => (1, 1),
+            _ => (tiling.shards.len(), tiling.ranges as usize),
+        };
+        let most = self.tasks.wave.unwrap_or(usize::MAX);
+        let length = self.unanswered.min(most).min(u32::MAX as usize / shards);
+        let rows = self.unanswered_rows()[..length].to_vec();
+        let ranges = (length / WIDE_BATCH_SIZE).clamp(1, most_ranges);
+        self.work.show_split(|split| {
+            split.shard_count = tiling.shards.len() as u32;
+            split.range_count = tiling.ranges;
+            split.tile_count = (shards * ranges) as u32;
+        });
+        let sizing = Sizing::Tiled {
+            tiling: tiling.id,
+            shards: shards as u32,
+            ranges: ranges as u32,
+        };
+        let question = self.question.clone();
+        let prepare = move || Ok((Tiles::new(tiling, &question, &rows), rows));
+        let (tiles, rows) = blocking(prepare).await?;
+        let queued = self.queue(rows, sizing, Some(tiles));
+        let wave = self.add_up(queued, length, shards, ranges).await;
+        self.work.show_split(|split| {
+            split.tile_count = 0;
+            split.finished_tile_count = 0;
+        });
+        match wave {
+            Ok(Wave::Whole(totals)) => {
+                let rows = self.unanswered_rows()[..length].to_vec();
+                let candidates = self.work.candidates.clone();
+                Ok(blocking(move || Ok(totals.into_batches(&rows, candidates.ids()))).await?)
+            }
+            Ok(Wave::TooLarge) => {
+                self.tasks.wave = Some(length.div_ceil(PARTS));
+                Ok(Vec::new())
+            }
+            Ok(Wave::Stale) | Err(Halt::Outdated) => Ok(Vec::new()),
+            Err(failed) => Err(failed),
+        }
+    }
+
+    /// Sums the tiles of so many candidates over all shards.
+    async fn add_up(
+        &mut self,
+        mut queued: Queued<'_>,
+        candidates: usize,
+        shards: usize,
+        ranges: usize,
+    ) -> Result<Wave, Halt> {
+        let work = self.work;
+        let mut totals = Totals::new(&self.question, candidates);
+        let mut added = 0;
+        let mut shown = Instant::now();
+        while added < shards * candidates {
+            if shown.elapsed() >= LOOK {
+                // After a restart, workers rejoin one by one, and the job was cut for the first.
+                if added == 0 && work.needs_new_tiling() {
+                    return Ok(Wave::Stale);
+                }
+                work.status.send_modify(|_| {});
+                shown = Instant::now();
+            }
+            let Ok(tiles) = timeout(LOOK, queued.receive()).await else {
+                continue;
+            };
+            let tiles = tiles?;
+            work.credit(&tiles);
+            added += tiles.iter().map(|tile| tile.places.len()).sum::<usize>();
+            totals = blocking(move || {
+                for tile in tiles {
+                    totals.add(tile);
+                }
+                Ok(totals)
+            })
+            .await?;
+            let fits = totals.set_bytes <= 2 * work.wave_bytes()
+                && self.memory.try_resize(SET_COPIES * totals.set_bytes as u64);
+            if !fits && candidates > 1 {
+                return Ok(Wave::TooLarge);
+            }
+            // Ranges differ in length by a candidate, and one that was too large comes in parts.
+            let finished = (added * ranges + candidates / 2) / candidates;
+            work.show_split(|split| split.finished_tile_count = finished as u32);
+        }
+        Ok(Wave::Whole(totals))
+    }
+
+    fn queue(&self, order: Vec<u32>, sizing: Sizing, tiles: Option<Tiles>) -> Queued<'a> {
+        let work = self.work;
+        let mut settings = work.record.spec.settings.unwrap_or_default();
+        settings.set_method(work.options.method.or(self.tasks.method).into());
+        let pass = Pass {
+            job_id: work.record.job.id.clone(),
+            team: work.account.id,
+            level: match tiles {
+                Some(_) => level::TILES,
+                None => work.level.max(needs::level_to_answer(&self.question)),
+            },
+            question: self.question.clone(),
+            market: work.market.clone(),
+            settings,
+            candidates: work.candidates.clone(),
+            has_fallback: self.has_fallback || tiles.is_some(),
+            order,
+            tiles,
+        };
+        work.cluster.queue(pass, sizing, work.status.clone())
+    }
+}

@@ -1,0 +1,206 @@
+//! Cuts a job into shards of customers and ranges of candidates, to suit the workers that there are.
+//!
+//! A tile pays once for each of its customers, to find their skyline, and once for each of its
+//! candidates, to rank it. The coordinator pays for each shard's answer. With w workers, the sum of
+//! these is least when the shards grow as the root of w, as in a blocked matrix product.
+
+use std::sync::Arc;
+
+use kmac_engine::positions_in;
+use kmac_node::{level, lock};
+use kmac_proto::{shard_id, table_pieces};
+use prost::Message;
+use tokio::time::Instant;
+use tonic::{Code, Status};
+
+use super::work::Work;
+use crate::cluster::{Published, Shard, Tiling};
+use crate::markets::Waiter;
+use crate::memory::{Reservation, need};
+use crate::spawn::blocking;
+
+/// Over a job, a customer costs a tile about as much as this many candidates.
+const CANDIDATES_PER_CUSTOMER: u64 = 16;
+/// A smaller shard or range takes less time than its messages.
+const LEAST_CUSTOMERS: u64 = 2048;
+const LEAST_CANDIDATES: u64 = 8192;
+/// A shard is what moves when a worker is lost, and what must fit one.
+pub(super) const MOST_CUSTOMERS: u64 = 1 << 18;
+/// Every shard repeats all the products. Where those are many, a shard has no fewer customers than
+/// the products divided by this, and may have as many as the products times this.
+const PRODUCT_RATIO: u64 = 4;
+/// With more, the coordinator would do little but add.
+const MOST_SHARDS: u64 = 4096;
+
+/// How many shards and ranges a job is cut into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Shape {
+    /// Of customers.
+    shards: u32,
+    /// Of candidates.
+    ranges: u32,
+}
+
+impl Shape {
+    /// The shape for a job of this size on so many equal workers. It may leave some of them out.
+    fn new([products, customers, candidates]: [u32; 3], workers: u32) -> Self {
+        let [products, customers, candidates, workers] =
+            [products, customers, candidates.max(1), workers.max(1)].map(u64::from);
+        let balanced = (workers * CANDIDATES_PER_CUSTOMER * customers / candidates).isqrt();
+        let most_shards = (customers / LEAST_CUSTOMERS.max(products / PRODUCT_RATIO)).max(1);
+        let wanted = balanced.clamp(1, workers.min(most_shards));
+        let most_ranges = (candidates / LEAST_CANDIDATES).max(1);
+        let ranges = ((workers + wanted / 2) / wanted).min(most_ranges);
+        let spread = (workers / ranges).min(most_shards);
+        // A multiple gives every worker as many.
+        let fitting = customers.div_ceil(MOST_CUSTOMERS.max(PRODUCT_RATIO * products));
+        Self {
+            shards: fitting.max(1).next_multiple_of(spread).min(MOST_SHARDS) as u32,
+            ranges: ranges as u32,
+        }
+    }
+
+    fn tiles(self) -> u32 {
+        self.shards * self.ranges
+    }
+}
+
+/// A job's tiling, and the shape that it was meant to have.
+pub(super) struct Chosen {
+    published: Published,
+    shape: Shape,
+}
+
+impl Work<'_> {
+    /// The job's tiling, unless too few workers know tiles or there is no memory for one.
+    pub(super) async fn tiling(&self) -> Result<Option<Arc<Tiling>>, Status> {
+        if 2 * self.cluster.threads_of(level::TILES) < self.cluster.threads_of(level::CLASSIC) {
+            return Ok(None);
+        }
+        if self.needs_new_tiling() {
+            let began = Instant::now();
+            // The old one gives its memory back first.
+            lock(&self.chosen).take();
+            let chosen = self.cut(self.shape()).await?;
+            *lock(&self.chosen) = chosen;
+            self.spend(began.elapsed(), |timing| &mut timing.tiling);
+        }
+        let chosen = lock(&self.chosen);
+        Ok(chosen.as_ref().map(|one| one.published.tiling.clone()))
+    }
+
+    /// New shards need new skylines, which pays only if the cluster has grown a great deal.
+    pub(super) fn needs_new_tiling(&self) -> bool {
+        let tiles = self.shape().tiles();
+        let chosen = lock(&self.chosen);
+        chosen
+            .as_ref()
+            .is_none_or(|one| tiles >= 2 * one.shape.tiles())
+    }
+
+    fn shape(&self) -> Shape {
+        let market = &self.market;
+        let candidates = self.candidates.len() as u32;
+        // A larger worker counts as several of the smallest.
+        let workers =
+            self.cluster.threads_of(level::TILES) / self.cluster.least_threads(level::TILES);
+        let sizes = [market.product_count, market.customer_count, candidates];
+        Shape::new(sizes, workers)
+    }
+
+    async fn cut(&self, shape: Shape) -> Result<Option<Chosen>, Status> {
+        let mut memory = self.memory.candidates.nothing();
+        // As they are sent, the candidates take no more than in their table, unless they have long
+        // categories.
+        let for_candidates = need::stored_candidates(self.record);
+        let for_shards = need::shards(&self.market, shape.shards);
+        let mut shards = None;
+        if shape.shards > 1 && memory.try_resize(for_candidates + for_shards) {
+            shards = self.deal(shape.shards).await?;
+        } else if !memory.try_resize(for_candidates) {
+            return Ok(None);
+        }
+        let ranges = match shards {
+            Some(_) => shape.ranges,
+            None => shape.tiles(),
+        };
+        let shards = shards.unwrap_or_else(|| vec![Shard::default()]);
+        let mut tiling = self.encode(shards, ranges, memory).await?;
+        if !tiling.memory.try_resize(tiling.bytes()) {
+            return Ok(None);
+        }
+        let published = self.cluster.publish(tiling);
+        Ok(Some(Chosen { published, shape }))
+    }
+
+    /// At most so many shards, unless the coordinator could never hold the market.
+    async fn deal(&self, count: u32) -> Result<Option<Vec<Shard>>, Status> {
+        let waiter = Waiter::Job(self.status);
+        let index = match self.markets.index(&self.market, waiter).await {
+            Err(status) if status.code() == Code::ResourceExhausted => return Ok(None),
+            index => index?,
+        };
+        let candidates = self.candidates.clone();
+        let market_id = self.market.id.clone();
+        blocking(move || {
+            let market = index.market();
+            let mut shards = Vec::new();
+            for mut rows in market.deal_customers(&candidates, count as usize) {
+                let mut bytes = market.encode_shard(&rows);
+                bytes.shrink_to_fit();
+                rows.shrink_to_fit();
+                let id = shard_id(&market_id, &rows);
+                shards.push(Shard { id, rows, bytes });
+            }
+            Ok(Some(shards))
+        })
+        .await
+    }
+
+    async fn encode(
+        &self,
+        shards: Vec<Shard>,
+        ranges: u32,
+        memory: Reservation,
+    ) -> Result<Tiling, Status> {
+        let order = self.order().await?.clone();
+        let candidates = self.candidates.clone();
+        let market = self.market.clone();
+        blocking(move || {
+            let pieces = table_pieces(&candidates, &order);
+            Ok(Tiling {
+                id: rand::random_range(1..=u64::MAX),
+                market,
+                shards,
+                ranges,
+                pieces: pieces.map(|piece| piece.encode_to_vec()).collect(),
+                positions: positions_in(&order),
+                memory,
+            })
+        })
+        .await
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MILLION: u32 = 1_000_000;
+
+    #[test]
+    fn customers_are_cut_first_and_a_small_job_leaves_workers_out() {
+        for (sizes, workers, shards, ranges) in [
+            ([1000, MILLION, MILLION], 16, 16, 1),
+            ([1000, MILLION, MILLION], 64, 32, 2),
+            ([1000, MILLION, MILLION], 3, 6, 1),
+            ([1000, 10 * MILLION, MILLION], 16, 48, 1),
+            ([10_000, 10_000, MILLION], 16, 1, 16),
+            ([MILLION, MILLION, 5000], 16, 4, 1),
+            ([40, 6000, 20_000], 1000, 2, 2),
+            ([0, 0, 0], 0, 1, 1),
+        ] {
+            assert_eq!(Shape::new(sizes, workers), Shape { shards, ranges });
+        }
+    }
+}

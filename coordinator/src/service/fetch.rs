@@ -1,0 +1,53 @@
+//! Sends a worker a market, a shard of one, or a tiling's candidates.
+
+use kmac_proto::{message, v1};
+use tonic::Status;
+
+use super::reply::{Outbox, send_soon};
+use super::{Service, markets};
+use crate::status::not_found;
+use crate::store::Pieces;
+
+/// A shard travels in pieces of this size, well under gRPC's usual 4 MiB.
+const PIECE_BYTES: usize = 1 << 20;
+
+type Piece = v1::FetchMarketResponse;
+
+pub(super) async fn fetch(
+    service: Service,
+    request: v1::FetchMarketRequest,
+    outbox: Outbox<Piece>,
+) -> Result<(), Status> {
+    let id = request.market_id;
+    if request.tiling_id == 0 && request.encoded {
+        let as_it_lies = |file: &mut Pieces| Ok(file.read_encoded()?.map(encoded));
+        return markets::download(service, id, outbox, as_it_lies).await;
+    }
+    if request.tiling_id == 0 {
+        return markets::download(service, id, outbox, |file| Ok(file.read()?.map(decoded))).await;
+    }
+    let tiling = service.cluster.tiling(request.tiling_id);
+    let tiling = tiling.ok_or_else(|| not_found("tiling", &request.tiling_id.to_string()))?;
+    if request.shard_id.is_empty() {
+        for piece in &tiling.pieces {
+            send_soon(&outbox, encoded(piece.clone())).await?;
+        }
+        return Ok(());
+    }
+    let shard = tiling.shards.iter().find(|one| one.id == request.shard_id);
+    let shard = shard.ok_or_else(|| not_found("shard", &request.shard_id))?;
+    let attributes = tiling.market.attributes.clone();
+    send_soon(&outbox, decoded(message!(v1::MarketData { attributes }))).await?;
+    for piece in shard.bytes.chunks(PIECE_BYTES) {
+        send_soon(&outbox, encoded(piece.to_vec())).await?;
+    }
+    Ok(())
+}
+
+fn encoded(encoded: Vec<u8>) -> Piece {
+    message!(v1::FetchMarketResponse { encoded })
+}
+
+fn decoded(data: v1::MarketData) -> Piece {
+    message!(v1::FetchMarketResponse { data: Some(data) })
+}
