@@ -4,12 +4,12 @@ import json
 import os
 import signal
 import sys
-import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
+from loopback_ray import ray_on_loopback
 from support import IS_FULL, KMAC, LAPTOPS, ROOT, eventually, files, kmac, kmac_json, run
 
 # Enough for a kill in mid-job, at the speed of the build that is checked.
@@ -18,18 +18,9 @@ CANDIDATES = 8000 if IS_FULL else 2500
 
 @pytest.fixture(scope="module")
 def local_ray():
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home, pytest.MonkeyPatch.context() as patch:
-        # Even with reporting off, Ray asks cloud metadata servers where it runs, unless this file tells it.
-        Path(home, "ray_bootstrap_config.yaml").write_text("provider: {type: local}\n")
-        patch.setenv("HOME", home)
-        patch.setenv("RAY_USAGE_STATS_ENABLED", "0")
-        # Whatever its name says, this binds Ray to loopback on Linux too. It is read on import.
-        patch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")
-        patch.setenv("PYTHONPATH", str(ROOT / "deploy/ray"))
-        import ray
-
-        options = {"num_cpus": 2, "num_gpus": 0, "resources": {"TPU": 0}, "object_store_memory": 100 << 20}
-        with ray.init("local", include_dashboard=False, _temp_dir=f"{home}/r", **options) as context:
+    with ray_on_loopback() as (ray, node):
+        options = {**node, "num_cpus": 2, "include_dashboard": False, "_temp_dir": f"{Path.home()}/r"}
+        with ray.init("local", **options) as context:
             assert ray.util.get_node_ip_address() == "127.0.0.1"
             yield ray, context.address_info["gcs_address"]
 
