@@ -197,15 +197,17 @@ impl<'a> Answers<'a> {
         let work = self.work;
         let mut totals = Totals::new(&self.question, candidates);
         let mut added = 0;
-        let mut shown = Instant::now();
+        let mut shown = 0;
+        let mut looked = Instant::now();
         while added < shards * candidates {
-            if shown.elapsed() >= LOOK {
+            if looked.elapsed() >= LOOK {
                 // After a restart, workers rejoin one by one, and the job was cut for the first.
                 if added == 0 && work.needs_new_tiling() {
                     return Ok(Wave::Stale);
                 }
-                work.status.send_modify(|_| {});
-                shown = Instant::now();
+                work.status.send_if_modified(|_| added > shown);
+                shown = added;
+                looked = Instant::now();
             }
             let Ok(tiles) = timeout(LOOK, queued.receive()).await else {
                 continue;
