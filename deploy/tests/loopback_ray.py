@@ -16,6 +16,7 @@ def ray_on_loopback():
         # Even with reporting off, Ray asks cloud metadata servers where it runs, unless this file tells it.
         Path(home, "ray_bootstrap_config.yaml").write_text("provider: {type: local}\n")
         patch.setenv("HOME", home)
+        patch.setenv("RAY_TMPDIR", home)
         patch.setenv("RAY_USAGE_STATS_ENABLED", "0")
         # Whatever its name says, this binds Ray to loopback on Linux too. It is read on import.
         patch.setenv("RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER", "0")

@@ -19,7 +19,7 @@ CANDIDATES = 8000 if IS_FULL else 2500
 @pytest.fixture(scope="module")
 def local_ray():
     with ray_on_loopback() as (ray, node):
-        options = {**node, "num_cpus": 2, "include_dashboard": False, "_temp_dir": f"{Path.home()}/r"}
+        options = {**node, "num_cpus": 2, "include_dashboard": False}
         with ray.init("local", **options) as context:
             assert ray.util.get_node_ip_address() == "127.0.0.1"
             yield ray, context.address_info["gcs_address"]

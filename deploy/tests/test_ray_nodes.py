@@ -2,7 +2,6 @@
 
 import json
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 
@@ -19,7 +18,7 @@ def worker_nodes():
         node = {**node, "node_ip_address": "127.0.0.1"}
         nodes = Cluster()
         try:
-            nodes.add_node(num_cpus=0, include_dashboard=False, temp_dir=f"{Path.home()}/r", **node)
+            nodes.add_node(num_cpus=0, include_dashboard=False, **node)
             added = [nodes.add_node(num_cpus=1, **node) for _ in range(2)]
             with ray.init(nodes.address):
                 yield nodes, added
