@@ -52,7 +52,7 @@ pub use search::{
     Method, Refusals, SearchError, SearchOptions, WIDE_BATCH_SIZE, hilbert_order, merge,
 };
 #[doc(hidden)]
-pub use search::{Placed, positions_in};
+pub use search::{Curve, Placed, Subset};
 pub use select::{
     Constraints, Cutoff, Goal, Lineup, Pick, Replacement, SelectError, SelectOptions, SelectStep,
     SetSource, Size, StoredSets, Unserved, held_pairs, holds_all_sets, select, select_from,

@@ -6,5 +6,5 @@ use std::time::Duration;
 pub const HEARTBEAT: Duration = Duration::from_secs(1);
 /// Each side gives the other up after this much silence: enough to ride out a busy machine.
 pub const SILENCE: Duration = Duration::from_secs(8);
-/// A task is meant to take 100 ms. From this age on, other jobs' tasks begin beside it.
+/// From this age of a task on, other jobs' tasks begin beside it.
 pub const LONG_TASK: Duration = Duration::from_millis(200);

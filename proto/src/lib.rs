@@ -24,6 +24,7 @@
 //! # }
 //! ```
 
+mod bulk;
 #[cfg(feature = "cluster")]
 mod client;
 #[cfg(feature = "cluster")]
@@ -34,6 +35,7 @@ mod field_error;
 mod goal;
 mod market_id;
 
+pub use bulk::count_varints;
 #[cfg(feature = "cluster")]
 pub use client::{Client, FinishedSet, Scores, Sets};
 #[cfg(feature = "cluster")]
@@ -52,6 +54,10 @@ pub mod v1 {
 
 /// The largest request to `JobService`, whose candidates come in one message.
 pub const MAX_JOB_BYTES: usize = 256 << 20;
+
+/// Whatever may be large travels in pieces of about this size, well under gRPC's usual 4 MiB.
+#[doc(hidden)]
+pub const PIECE_BYTES: usize = 1 << 20;
 
 /// The largest HTTP/2 frame that kmac takes. At the usual 16 KiB, framing costs more than copying.
 #[doc(hidden)]

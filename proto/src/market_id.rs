@@ -34,8 +34,8 @@ pub fn market_id(market: &Market) -> String {
 pub fn shard_id(market_id: &str, rows: &[u32]) -> String {
     let mut hash = Hash::new("kmac shard 1");
     hash.text(market_id);
-    for &row in rows {
-        hash.number(row.into());
+    for rows in rows.chunks(COPIED_ROWS) {
+        hash.numbers(rows.iter().map(|&row| row.into()));
     }
     hash.finish()
 }
@@ -131,11 +131,18 @@ impl Hash {
 
     #[inline]
     fn number(&mut self, number: i64) {
+        self.numbers([number].into_iter());
+    }
+
+    #[inline]
+    fn numbers(&mut self, numbers: impl Iterator<Item = i64>) {
         if self.buffer.len() >= BUFFER_BYTES {
-            self.hasher.update(&self.buffer);
-            self.buffer.clear();
+            // An odd length would leave every later input out of step with BLAKE3's chunks.
+            let whole = self.buffer.len() / BUFFER_BYTES * BUFFER_BYTES;
+            self.hasher.update(&self.buffer[..whole]);
+            self.buffer.drain(..whole);
         }
-        self.buffer.extend_from_slice(&number.to_le_bytes());
+        self.buffer.extend(numbers.flat_map(i64::to_le_bytes));
     }
 
     fn text(&mut self, text: &str) {
@@ -160,9 +167,7 @@ impl Hash {
         if let Some(&exponent) = exponents.first().filter(|_| is_first) {
             self.number(exponent.into());
         }
-        for number in digits {
-            self.number(number);
-        }
+        self.numbers(digits.into_iter());
     }
 
     fn cells(&mut self, cells: Option<Cells>, rows: usize) {

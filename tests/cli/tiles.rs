@@ -115,7 +115,7 @@ async fn an_answer_that_is_not_for_its_shard_is_not_added() {
     let message = Some(Up::Output(message!(v1::Output {
         task_id: task.id,
         last: true,
-        packed_scores: encode_numbers(&vec![6000; tile.candidate_count as usize]),
+        packed_scores: encode_numbers(&vec![6000; tile.candidate_count as usize]).into(),
     })));
     let answer = message!(v1::WorkRequest { message });
     careless.outbox.send(answer).unwrap();

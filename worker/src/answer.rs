@@ -2,7 +2,7 @@
 
 use kmac_engine::codec::{decode_factors, decode_rows, encode_gains, encode_numbers, encode_sets};
 use kmac_engine::{
-    Algorithm, GainSource, Index, Launch, Margins, Method, Placed, SearchOptions, SetSource, Since,
+    Algorithm, GainSource, Index, Launch, Margins, Method, SearchOptions, SetSource, Since,
     StoredSets, Table,
 };
 use kmac_proto::{message, v1};
@@ -13,8 +13,8 @@ use crate::tiling::Candidates;
 /// The candidates and customers that a task is about.
 struct Asked<'a> {
     candidates: &'a Table,
-    /// The same candidates, if they are placed already.
-    placed: Option<&'a Placed>,
+    /// The same candidates, if they are a tiling's.
+    kept: Option<&'a Candidates>,
     /// For gains, the lineup's come last.
     rows: &'a [u32],
     /// Encoded, unless every customer counts once.
@@ -33,7 +33,7 @@ pub(crate) fn answer_batch(
     let candidates = candidates.map_err(Fault::task)?.unwrap_or_default();
     let asked = Asked {
         candidates: &candidates,
-        placed: None,
+        kept: None,
         rows: &Vec::from_iter(0..candidates.len() as u32),
         // No bytes are no factors, so those that are missing are refused.
         factors: (task.factors_id != 0).then(|| factors.map_or(&[][..], Vec::as_slice)),
@@ -45,30 +45,35 @@ pub(crate) fn answer_batch(
 pub(crate) fn answer_tile(
     index: &Index,
     task: &v1::Task,
-    tile: &v1::Tile,
     candidates: &Candidates,
     options: &SearchOptions,
 ) -> Result<v1::Output, Fault> {
+    let tile = task.tile.as_ref().expect("only a tile has a tiling");
     let rows = rows_of(tile, candidates.table.len() as u32);
     let asked = Asked {
         candidates: &candidates.table,
-        placed: Some(&candidates.placed),
+        kept: Some(candidates),
         rows: &rows.ok_or_else(|| Fault::task("it names candidates that there are not"))?,
         factors: Some(&tile.factors[..]).filter(|bytes| !bytes.is_empty()),
     };
     let mut output = answer(index, task, asked, options)?;
     output.shard_id.clone_from(&tile.shard_id);
-    output.packed_scores = encode_numbers(&std::mem::take(&mut output.scores));
+    output.packed_scores = encode_numbers(&std::mem::take(&mut output.scores)).into();
     Ok(output)
 }
 
 /// A tile's rows among so many candidates, and then those of the lineup.
 fn rows_of(tile: &v1::Tile, candidates: u32) -> Option<Vec<u32>> {
-    let all = decode_rows(&tile.positions, candidates)?;
-    let own = all.get(tile.skipped_count as usize..)?;
-    let own = own.get(..tile.candidate_count as usize)?;
-    let has_picks = tile.picks.iter().all(|&pick| pick < candidates);
-    has_picks.then(|| [own, &tile.picks].concat())
+    let mut rows = decode_rows(&tile.positions, candidates)?;
+    let skipped = tile.skipped_count as usize;
+    let end = skipped + tile.candidate_count as usize;
+    if end > rows.len() || tile.picks.iter().any(|&pick| pick >= candidates) {
+        return None;
+    }
+    rows.truncate(end);
+    rows.drain(..skipped);
+    rows.extend(&tile.picks);
+    Some(rows)
 }
 
 fn answer(
@@ -97,16 +102,17 @@ fn answer(
                     .ok_or_else(|| Fault::task("its factors are missing or malformed"))
             };
             let factors = asked.factors.map(decode).transpose()?;
+            let factors = factors.as_deref();
             if options.algorithm == Algorithm::BatchRsa {
-                output.scores = match asked.placed {
-                    Some(placed) => placed.scores(index, rows, factors.as_deref(), options)?,
-                    None => index.scores(candidates, rows, factors.as_deref(), options)?,
+                output.scores = match asked.kept {
+                    Some(kept) => kept.placed(market)?.scores(index, rows, factors, options)?,
+                    None => index.scores(candidates, rows, factors, options)?,
                 };
                 output.set_method(options.method.into());
             } else {
                 let found = index.search(candidates, rows, options)?;
                 let sets = StoredSets::new(&found.sets, market.weights());
-                let scores = sets.scores(&Vec::from_iter(0..rows.len() as u32), factors.as_deref());
+                let scores = sets.scores(&Vec::from_iter(0..rows.len() as u32), factors);
                 output.scores = scores.map_err(Fault::task)?;
                 output.counters = Some(found.counters.into());
             }

@@ -57,7 +57,7 @@ pub(crate) async fn shard(
         for attribute in &piece.data.unwrap_or_default().attributes {
             attributes.push(Attribute::try_from(attribute).map_err(malformed)?);
         }
-        bytes.extend(piece.encoded);
+        bytes.extend_from_slice(&piece.encoded);
         check_size(worker, "a shard of the market", bytes.len() as u64)?;
     }
     let market_id = market_id.to_owned();

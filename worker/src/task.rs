@@ -6,7 +6,7 @@ use std::time::Instant;
 use kmac_engine::SearchOptions;
 use kmac_node::CancelOnDrop;
 use kmac_proto::v1::work_request::Message;
-use kmac_proto::{message, v1};
+use kmac_proto::{PIECE_BYTES, message, v1};
 use rayon::ThreadPool;
 use tokio::sync::mpsc;
 use tokio_util::sync::CancellationToken;
@@ -17,8 +17,8 @@ use crate::replicas::replica;
 use crate::tiling::Tiling;
 use crate::worker::{Worker, compute};
 
-/// A result travels in pieces of this size, well under gRPC's usual 4 MiB.
-const PIECE_BYTES: usize = 1 << 20;
+/// A result in one piece spares the coordinator a copy, so the last piece may be this long.
+const LAST_PIECE_BYTES: usize = 3 * PIECE_BYTES;
 
 /// What the session keeps for several tasks.
 pub(crate) struct Given {
@@ -59,15 +59,7 @@ pub(crate) async fn run(
     };
     let last = match outcome {
         Ok(mut output) => {
-            for sets in leading_pieces(&mut output.sets) {
-                let piece = message!(v1::Output { task_id, sets });
-                _ = outbox.send(Message::Output(piece)).await;
-            }
-            for packed_scores in leading_pieces(&mut output.packed_scores) {
-                let piece = message!(v1::Output {
-                    task_id,
-                    packed_scores
-                });
+            for piece in leading_pieces(&mut output) {
                 _ = outbox.send(Message::Output(piece)).await;
             }
             Message::Output(output)
@@ -80,12 +72,28 @@ pub(crate) async fn run(
     task_id
 }
 
-/// Takes all whole pieces off the front of some bytes.
-fn leading_pieces(bytes: &mut Vec<u8>) -> impl Iterator<Item = Vec<u8>> + use<> {
-    let tail = bytes.split_off(bytes.len() / PIECE_BYTES * PIECE_BYTES);
-    let whole = std::mem::replace(bytes, tail);
-    let starts = (0..whole.len()).step_by(PIECE_BYTES);
-    starts.map(move |start| whole[start..start + PIECE_BYTES].to_vec())
+/// Takes pieces off the front of a result, until the rest fits one message.
+fn leading_pieces(output: &mut v1::Output) -> impl Iterator<Item = v1::Output> {
+    let task_id = output.task_id;
+    let leading = |length: usize| {
+        length
+            .saturating_sub(LAST_PIECE_BYTES)
+            .div_ceil(PIECE_BYTES)
+    };
+    let count = leading(output.sets.len());
+    let rest = output.sets.split_off(count * PIECE_BYTES);
+    let front = std::mem::replace(&mut output.sets, rest);
+    let sets = (0..count).map(move |piece| {
+        let sets = front[piece * PIECE_BYTES..][..PIECE_BYTES].to_vec();
+        message!(v1::Output { task_id, sets })
+    });
+    let scores = (0..leading(output.packed_scores.len())).map(move |_| {
+        message!(v1::Output {
+            task_id,
+            packed_scores: output.packed_scores.split_to(PIECE_BYTES)
+        })
+    });
+    sets.chain(scores)
 }
 
 async fn search(
@@ -104,17 +112,16 @@ async fn search(
         let mut began = Instant::now();
         let index = replica(worker, pool, task, &options, cancelled).await?;
         let (asked, options) = (task.clone(), options.clone());
-        let (mut output, searched) = match task.tile.clone().zip(given.tiling) {
+        let (mut output, searched) = match task.tile.as_ref().zip(given.tiling) {
             Some((tile, tiling)) => {
                 let ready = async {
-                    let candidates = tiling.candidates(worker, pool, tile.tiling_id, &index);
+                    let candidates = tiling.candidates(worker, pool, tile.tiling_id);
                     (candidates.await, tiling.turn(&tile.shard_id).await)
                 };
                 let ready = cancelled.run_until_cancelled(ready).await;
                 let (candidates, _turn) = ready.ok_or(Fault::Stopped)?;
-                let count = tile.candidate_count;
-                let find = move || answer_tile(&index, &asked, &tile, &*candidates?, &options);
-                (compute(pool, find).await??, count)
+                let find = move || answer_tile(&index, &asked, &*candidates?, &options);
+                (compute(pool, find).await??, tile.candidate_count)
             }
             None => {
                 // Short tasks set the job's pace, which the first must not spoil.

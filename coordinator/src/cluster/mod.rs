@@ -19,7 +19,7 @@ use tokio_util::sync::DropGuard;
 use tonic::Status;
 
 pub(crate) use self::order::{Assignment, Lineup, Order, Pass, Question};
-pub(crate) use self::queued::{Answer, Halt, Queued};
+pub(crate) use self::queued::{Answer, Found, Halt, Queued};
 use self::state::{State, WorkerLink};
 pub(crate) use self::tiling::{Published, Shard, Tiles, Tiling};
 use crate::metrics::Metrics;

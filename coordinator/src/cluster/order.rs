@@ -7,13 +7,10 @@ use std::sync::Arc;
 use kmac_engine::{Margins, Since, Table};
 use kmac_node::level::Level;
 use kmac_proto::v1::work_response::Message;
-use kmac_proto::{message, v1};
+use kmac_proto::{PIECE_BYTES, message, v1};
 
 use super::tiling::Tiles;
 use crate::scheduler::{JobId, TeamId, TilingId};
-
-/// Factors travel in pieces of this size, well under gRPC's usual 4 MiB.
-const PIECE_BYTES: usize = 1 << 20;
 
 /// What workers are asked about some candidates.
 #[derive(Clone)]
@@ -117,7 +114,7 @@ impl Assignment {
 
     /// The id of its shard, if it is a tile.
     pub(crate) fn shard_id(&self) -> Option<&str> {
-        Some(&self.search.tiles.as_ref()?.tiling.shards[self.shard()].id)
+        Some(self.search.tiles.as_ref()?.shard_id(self.shard()))
     }
 
     pub(crate) fn rows(&self) -> &[u32] {

@@ -5,6 +5,8 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
+use bytes::Bytes;
+use kmac_engine::InfluenceSet;
 use kmac_node::lock;
 use kmac_proto::v1;
 use tokio::sync::{mpsc, watch};
@@ -21,14 +23,24 @@ const RESULTS_PER_COMMIT: usize = 256;
 
 /// A task's result, found sound.
 pub(crate) struct Answer {
-    /// For a tile, this has only the method…
-    pub(crate) batch: Batch,
-    /// …and these are its sets or packed scores, as they came.
-    pub(crate) tile: Vec<u8>,
+    pub(crate) found: Found,
+    pub(crate) method: v1::Method,
+    /// What it took as it came.
+    pub(crate) bytes: usize,
     /// Which of the pass's candidates it is about.
     pub(crate) places: Range<usize>,
     pub(crate) worker: WorkerId,
     pub(crate) took: Duration,
+}
+
+/// What a task has found.
+pub(crate) enum Found {
+    /// The whole answer for its candidates, from a task on the whole market.
+    Batch(Batch),
+    /// A tile's scores or gains, still packed.
+    Numbers(Bytes),
+    /// A tile's part of each set.
+    Sets(Vec<InfluenceSet>),
 }
 
 /// Why a search gives no more results.

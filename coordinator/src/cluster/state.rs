@@ -23,7 +23,7 @@ use crate::status::show_wait;
 const BULK_BYTES: usize = 512 << 10;
 
 pub(super) fn bulk(answer: &Answer) -> usize {
-    (answer.batch.sets.len() + answer.tile.len()) / BULK_BYTES
+    answer.bytes / BULK_BYTES
 }
 
 pub(super) struct JobLink {

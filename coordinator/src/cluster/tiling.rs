@@ -1,8 +1,11 @@
 //! A job's shards and candidates, as workers fetch them and as tiles name them.
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use kmac_engine::codec::{decode_factors, encode_factors, encode_rows};
+use bytes::Bytes;
+use kmac_engine::codec::{encode_sets, split_factors};
+use kmac_engine::{Curve, Subset};
 use kmac_node::lock;
 use kmac_proto::{message, v1};
 
@@ -14,46 +17,45 @@ use crate::scheduler::{Event, TilingId};
 pub(crate) struct Tiling {
     /// Random, so that a worker cannot take it for one from before a restart.
     pub(crate) id: TilingId,
-    pub(crate) market: v1::Market,
-    /// Together they have each customer once.
+    pub(crate) attributes: Vec<v1::Attribute>,
+    /// Together they have each customer once. Without any, every tile is on the whole market.
     pub(crate) shards: Vec<Shard>,
+    /// Where each customer is, with the shards' customers put one after another.
+    pub(crate) seats: Vec<u32>,
     /// The ranges that a round about all candidates is cut into.
     pub(crate) ranges: u32,
-    /// Encoded tables of the candidates, in Hilbert order.
-    pub(crate) pieces: Vec<Vec<u8>>,
-    /// Each row's position in that order.
-    pub(crate) positions: Vec<u32>,
+    /// Encoded tables of the candidates, in the order of the curve.
+    pub(crate) pieces: Vec<Bytes>,
+    pub(crate) curve: Arc<Curve>,
     pub(crate) memory: Reservation,
 }
 
-/// Some customers. The default, with no id, is the whole market.
-#[derive(Default)]
+/// Some customers.
 pub(crate) struct Shard {
     pub(crate) id: String,
-    pub(crate) rows: Vec<u32>,
+    pub(crate) seats: Range<usize>,
     /// As a worker gets it. The market itself need not stay in memory for the whole job.
-    pub(crate) bytes: Vec<u8>,
+    pub(crate) bytes: Bytes,
 }
 
 /// What the tiles of one pass share.
 pub(crate) struct Tiles {
     pub(crate) tiling: Arc<Tiling>,
     /// The positions of the pass's candidates, and those of a lineup.
-    positions: Vec<u8>,
+    positions: Bytes,
     picks: Vec<u32>,
     /// By shard, if the question has any.
     factors: Vec<Vec<u8>>,
 }
 
 impl Tiles {
-    /// For a question about these rows, which are in Hilbert order.
-    pub(crate) fn new(tiling: Arc<Tiling>, question: &Question, rows: &[u32]) -> Self {
-        let positions =
-            |rows: &[u32]| Vec::from_iter(rows.iter().map(|&row| tiling.positions[row as usize]));
+    /// For a question about these candidates.
+    pub(crate) fn new(tiling: Arc<Tiling>, question: &Question, asked: &Subset) -> Self {
+        let position = |&row: &u32| tiling.curve.positions[row as usize];
         Self {
-            positions: encode_rows(&positions(rows)),
+            positions: encode_sets(&[asked.to_set()]).into(),
             picks: match question {
-                Question::Gains(lineup) => positions(&lineup.rows),
+                Question::Gains(lineup) => lineup.rows.iter().map(position).collect(),
                 _ => Vec::new(),
             },
             factors: match question {
@@ -64,11 +66,16 @@ impl Tiles {
         }
     }
 
+    /// The id that a tile gives for its shard, which for the whole market is empty.
+    pub(super) fn shard_id(&self, shard: usize) -> &str {
+        self.tiling.shards.get(shard).map_or("", |shard| &shard.id)
+    }
+
     /// The tile of a shard and of these places among the pass's candidates.
-    pub(super) fn tile(&self, shard: usize, places: std::ops::Range<usize>) -> v1::Tile {
+    pub(super) fn tile(&self, shard: usize, places: Range<usize>) -> v1::Tile {
         message!(v1::Tile {
             tiling_id: self.tiling.id,
-            shard_id: self.tiling.shards[shard].id.clone(),
+            shard_id: self.shard_id(shard).to_owned(),
             positions: self.positions.clone(),
             skipped_count: places.start as u32,
             candidate_count: places.len() as u32,
@@ -79,28 +86,24 @@ impl Tiles {
 }
 
 impl Tiling {
+    /// How many tiles a range of candidates makes.
+    pub(crate) fn shard_count(&self) -> usize {
+        self.shards.len().max(1)
+    }
+
     pub(crate) fn bytes(&self) -> u64 {
-        let shards = self.shards.iter();
-        let shards = shards.map(|shard| size_of_val(&shard.rows[..]) + shard.bytes.len());
-        let pieces = self.pieces.iter().map(Vec::len);
-        (shards.chain(pieces).sum::<usize>() + size_of_val(&self.positions[..])) as u64
+        let shards = self.shards.iter().map(|shard| &shard.bytes);
+        let encoded: usize = shards.chain(&self.pieces).map(Bytes::len).sum();
+        (encoded + size_of_val(&self.seats[..]) + size_of_val(&self.curve.positions[..])) as u64
     }
 
     /// Each shard's part of the market's encoded factors.
     fn share_out(&self, encoded: &[u8]) -> Vec<Vec<u8>> {
-        if let [whole] = &self.shards[..]
-            && whole.id.is_empty()
-        {
+        if self.shards.is_empty() {
             return vec![encoded.to_vec()];
         }
-        let factors = decode_factors(encoded, self.market.customer_count as usize)
-            .expect("the selection has just encoded them");
-        let mut parts = Vec::new();
-        for shard in &self.shards {
-            let own = Vec::from_iter(shard.rows.iter().map(|&row| factors[row as usize]));
-            parts.push(encode_factors(&own));
-        }
-        parts
+        let shards = self.shards.iter().map(|shard| shard.seats.clone());
+        split_factors(encoded, &self.seats, shards).expect("the selection has just encoded them")
     }
 }
 

@@ -91,9 +91,7 @@ impl Schema {
                 None => 0,
                 Some(&Field::Message(inner)) => self.weigh(inner, value),
                 Some(Field::Text) => STRING_BYTES + value.len() as u64,
-                Some(Field::Varints(size)) => {
-                    size * value.iter().filter(|&&byte| byte < 0x80).count() as u64
-                }
+                Some(Field::Varints(size)) => size * kmac_proto::count_varints(value) as u64,
                 Some(Field::Fixed) => value.len() as u64,
             };
         }

@@ -7,16 +7,17 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use kmac_engine::WIDE_BATCH_SIZE;
+use kmac_engine::{Subset, WIDE_BATCH_SIZE};
 use kmac_node::level;
 use tokio::time::{Instant, timeout};
+use tonic::Status;
 
 use super::needs;
 use super::stored::persist;
 use super::tasks::Tasks;
 use super::totals::Totals;
 use super::work::Work;
-use crate::cluster::{Halt, Pass, Question, Queued, Tiles, Tiling};
+use crate::cluster::{Found, Halt, Pass, Question, Queued, Tiles, Tiling};
 use crate::memory::Reservation;
 use crate::scheduler::Sizing;
 use crate::spawn::blocking;
@@ -44,8 +45,9 @@ pub(super) struct Answers<'a> {
     tasks: Tasks,
     /// Whether it halts, rather than wait, if all workers are too old.
     has_fallback: bool,
-    /// In Hilbert order. The last `unanswered` of them have no answer yet.
-    rows: Vec<u32>,
+    /// Those that no wave has answered for.
+    rows: Arc<Vec<u32>>,
+    /// How many rows have no answer yet.
     unanswered: usize,
     /// The pass on the whole market, once there is one.
     queued: Option<Queued<'a>>,
@@ -54,7 +56,7 @@ pub(super) struct Answers<'a> {
 }
 
 impl<'a> Work<'a> {
-    /// Asks the workers about some rows, which are in Hilbert order.
+    /// Asks the workers about some distinct rows.
     pub(super) fn ask(
         &'a self,
         question: Question,
@@ -68,7 +70,7 @@ impl<'a> Work<'a> {
             tasks,
             has_fallback,
             unanswered: rows.len(),
-            rows,
+            rows: Arc::new(rows),
             queued: None,
             memory: self.memory.work.nothing(),
         }
@@ -121,10 +123,6 @@ impl<'a> Answers<'a> {
         }
     }
 
-    fn unanswered_rows(&self) -> &[u32] {
-        &self.rows[self.rows.len() - self.unanswered..]
-    }
-
     async fn next_results(&mut self) -> Result<Vec<Batch>, Halt> {
         let queued = match self.queued.take() {
             Some(queued) => queued,
@@ -133,12 +131,19 @@ impl<'a> Answers<'a> {
                     split.shard_count = 1;
                     split.range_count = 0;
                 });
-                self.queue(self.unanswered_rows().to_vec(), self.tasks.sizing, None)
+                let curve = self.work.curve().await?.clone();
+                let rows = self.rows.clone();
+                let order = blocking(move || Ok(curve.subset(&rows, rows.len()).rows())).await?;
+                self.queue(order, self.tasks.sizing, None)
             }
         };
         let answers = self.queued.insert(queued).receive().await?;
         self.work.credit(&answers);
-        Ok(answers.into_iter().map(|answer| answer.batch).collect())
+        let batches = answers.into_iter().map(|answer| match answer.found {
+            Found::Batch(batch) => batch,
+            _ => unreachable!("only a tile answers in part"),
+        });
+        Ok(batches.collect())
     }
 
     /// It gives nothing if the wave must be asked again in another way.
@@ -146,14 +151,13 @@ impl<'a> Answers<'a> {
         // The method is chosen on one tile.
         let (shards, most_ranges) = match self.question {
             Question::Method => (1, 1),
-            _ => (tiling.shards.len(), tiling.ranges as usize),
+            _ => (tiling.shard_count(), tiling.ranges as usize),
         };
         let most = self.tasks.wave.unwrap_or(usize::MAX);
         let length = self.unanswered.min(most).min(u32::MAX as usize / shards);
-        let rows = self.unanswered_rows()[..length].to_vec();
         let ranges = (length / WIDE_BATCH_SIZE).clamp(1, most_ranges);
         self.work.show_split(|split| {
-            split.shard_count = tiling.shards.len() as u32;
+            split.shard_count = tiling.shard_count() as u32;
             split.range_count = tiling.ranges;
             split.tile_count = (shards * ranges) as u32;
         });
@@ -163,20 +167,20 @@ impl<'a> Answers<'a> {
             ranges: ranges as u32,
         };
         let question = self.question.clone();
-        let prepare = move || Ok((Tiles::new(tiling, &question, &rows), rows));
-        let (tiles, rows) = blocking(prepare).await?;
-        let queued = self.queue(rows, sizing, Some(tiles));
+        let rows = self.rows.clone();
+        let (tiles, order, asked) = blocking(move || {
+            let asked = tiling.curve.subset(&rows, length);
+            Ok((Tiles::new(tiling, &question, &asked), asked.rows(), asked))
+        })
+        .await?;
+        let queued = self.queue(order, sizing, Some(tiles));
         let wave = self.add_up(queued, length, shards, ranges).await;
         self.work.show_split(|split| {
             split.tile_count = 0;
             split.finished_tile_count = 0;
         });
         match wave {
-            Ok(Wave::Whole(totals)) => {
-                let rows = self.unanswered_rows()[..length].to_vec();
-                let candidates = self.work.candidates.clone();
-                Ok(blocking(move || Ok(totals.into_batches(&rows, candidates.ids()))).await?)
-            }
+            Ok(Wave::Whole(totals)) => Ok(self.finish_wave(totals, asked, length).await?),
             Ok(Wave::TooLarge) => {
                 self.tasks.wave = Some(length.div_ceil(PARTS));
                 Ok(Vec::new())
@@ -184,6 +188,27 @@ impl<'a> Answers<'a> {
             Ok(Wave::Stale) | Err(Halt::Outdated) => Ok(Vec::new()),
             Err(failed) => Err(failed),
         }
+    }
+
+    /// The answers for the rows of a whole wave, which are no longer to be asked about.
+    async fn finish_wave(
+        &mut self,
+        totals: Totals,
+        asked: Subset,
+        length: usize,
+    ) -> Result<Vec<Batch>, Status> {
+        let mut rows = Arc::unwrap_or_clone(std::mem::take(&mut self.rows));
+        let candidates = self.work.candidates.clone();
+        let (batches, rest) = blocking(move || {
+            let mut rest = Vec::new();
+            if length < rows.len() {
+                (rows, rest) = rows.iter().partition(|&&row| asked.place(row).is_some());
+            }
+            Ok((totals.into_batches(&asked, rows, candidates.ids()), rest))
+        })
+        .await?;
+        self.rows = Arc::new(rest);
+        Ok(batches)
     }
 
     /// Sums the tiles of so many candidates over all shards.

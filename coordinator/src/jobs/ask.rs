@@ -6,6 +6,9 @@ use kmac_engine::{Since, Weights};
 use crate::cluster::Question;
 use crate::store::{AnswerKey, Batch, JobRecord, Part, Store, StoreError};
 
+/// Rows are hashed this many at a time.
+const HASHED_ROWS: usize = 1 << 14;
+
 /// A question about some ascending rows.
 pub(super) struct Ask {
     pub(super) question: Question,
@@ -17,21 +20,8 @@ pub(super) struct Recalled {
     pub(super) key: AnswerKey,
     /// No two share a row.
     pub(super) batches: Vec<Batch>,
-    /// By row, whether it is asked about and not yet answered.
-    pub(super) missing: Vec<bool>,
-}
-
-impl Recalled {
-    /// Takes the batch if all its rows are missing.
-    fn offer(&mut self, batch: Batch) {
-        let is_missing = |&row: &u32| self.missing.get(row as usize) == Some(&true);
-        if batch.rows.iter().all(is_missing) {
-            for &row in &batch.rows {
-                self.missing[row as usize] = false;
-            }
-            self.batches.push(batch);
-        }
-    }
+    /// The rows that they leave out, ascending.
+    pub(super) missing: Vec<u32>,
 }
 
 impl Ask {
@@ -67,15 +57,17 @@ impl Ask {
                 (if lineup.since == Since::Zero { 4 } else { 5 }, &picks)
             }
         };
-        let mut head = vec![kind];
-        head.extend((self.rows.len() as u32).to_le_bytes());
-        for row in &self.rows {
-            head.extend(row.to_le_bytes());
+        let mut hasher = blake3::Hasher::new();
+        let mut bytes = vec![kind];
+        bytes.extend((self.rows.len() as u32).to_le_bytes());
+        for rows in self.rows.chunks(HASHED_ROWS) {
+            // BLAKE3 is quickest on inputs that begin and end with its chunks.
+            let whole = bytes.len() / blake3::CHUNK_LEN * blake3::CHUNK_LEN;
+            hasher.update(&bytes[..whole]);
+            bytes.drain(..whole);
+            bytes.extend(rows.iter().flat_map(|row| row.to_le_bytes()));
         }
-        let hash = blake3::Hasher::new()
-            .update(&head)
-            .update(factors)
-            .finalize();
+        let hash = hasher.update(&bytes).update(factors).finalize();
         AnswerKey {
             search: record.search,
             job: (!self.is_every_score(record)).then_some(record.number),
@@ -84,32 +76,46 @@ impl Ask {
     }
 
     pub(super) fn recall(
-        &self,
+        self,
         store: &Store,
         record: &JobRecord,
         weights: &Weights,
     ) -> Result<Recalled, StoreError> {
-        let mut recalled = Recalled {
-            key: self.key(record),
-            batches: Vec::new(),
-            missing: vec![false; record.job.candidate_count as usize],
-        };
-        for &row in &self.rows {
-            recalled.missing[row as usize] = true;
-        }
-        for batch in store.answers(recalled.key)? {
-            recalled.offer(batch);
-        }
+        let key = self.key(record);
+        let mut batches = store.answers(key)?;
         if self.is_every_score(record) {
             store.each_batch(record.search, |(_, batch)| {
-                if let Some(scored) = batch.ok().and_then(|batch| scored(batch, weights)) {
-                    recalled.offer(scored);
-                }
+                batches.extend(batch.ok().and_then(|batch| scored(batch, weights)));
                 Ok(())
             })?;
         }
-        Ok(recalled)
+        let mut missing = self.rows;
+        if !batches.is_empty() {
+            sift(&mut batches, &mut missing, record.job.candidate_count);
+        }
+        Ok(Recalled {
+            key,
+            batches,
+            missing,
+        })
     }
+}
+
+/// Keeps each batch whose rows are all still `missing`, and takes those out.
+fn sift(batches: &mut Vec<Batch>, missing: &mut Vec<u32>, candidates: u32) {
+    let mut is_missing = vec![false; candidates as usize];
+    for &row in missing.iter() {
+        is_missing[row as usize] = true;
+    }
+    batches.retain(|batch| {
+        let is_new = |&row: &u32| is_missing.get(row as usize) == Some(&true);
+        let is_kept = batch.rows.iter().all(is_new);
+        for &row in batch.rows.iter().filter(|_| is_kept) {
+            is_missing[row as usize] = false;
+        }
+        is_kept
+    });
+    missing.retain(|&row| is_missing[row as usize]);
 }
 
 /// A batch of sets as one of scores.
@@ -141,8 +147,9 @@ pub(crate) fn load_scores(
     weights: &Weights,
 ) -> Result<Vec<u64>, StoreError> {
     let recalled = Ask::every_score(record).recall(store, record, weights)?;
-    if recalled.missing.contains(&true) {
+    if !recalled.missing.is_empty() {
         return Err(StoreError::Damaged(Part::Scores));
     }
-    Ok(scores_by_row(&recalled.batches, recalled.missing.len()))
+    let candidates = record.job.candidate_count as usize;
+    Ok(scores_by_row(&recalled.batches, candidates))
 }

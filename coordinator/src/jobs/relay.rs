@@ -35,7 +35,10 @@ impl SetSource for Relay {
 
     fn scores(&self, rows: &[u32], factors: Option<&[u8]>) -> Result<Vec<u64>, SelectError> {
         let factors = factors.map(|factors| encode_factors(factors).into());
-        let batches = self.ask(Question::Scores(factors), rows)?;
+        let mut batches = self.ask(Question::Scores(factors), rows)?;
+        if let Some(whole) = batches.pop_if(|last| last.rows == rows) {
+            return Ok(whole.scores);
+        }
         let scores = scores_by_row(&batches, self.candidates);
         Ok(rows.iter().map(|&row| scores[row as usize]).collect())
     }

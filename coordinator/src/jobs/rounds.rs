@@ -2,10 +2,10 @@
 //! workers.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use kmac_engine::Weights;
 use kmac_proto::{message, v1};
-use prost::Message;
 
 use super::answers::Answers;
 use super::ask::{Ask, Recalled};
@@ -13,6 +13,11 @@ use super::progress::Progress;
 use super::work::Work;
 use crate::cluster::Halt;
 use crate::store::{AnswerKey, Batch, Store};
+
+/// Fewer scores are always stored, since that takes only milliseconds.
+const MANY_SCORES: usize = 1 << 16;
+/// More are stored if each took this long to find, which is a hundred times what it takes to store.
+const SLOW_SCORE: Duration = Duration::from_micros(4);
 
 pub(super) struct Rounds<'a> {
     pub(super) work: &'a Work<'a>,
@@ -71,12 +76,16 @@ impl<'a> Rounds<'a> {
             return Ok(batches);
         }
 
-        let order = work.in_order(missing).await?;
-        let tasks = work.tasks_for_round(&question, order.len(), self.has_fallback);
+        let tasks = work.tasks_for_round(&question, missing.len(), self.has_fallback);
         let tasks = tasks.await?;
-        let mut answers = work.ask(question, order, tasks, self.has_fallback);
-        while let Some(more) = answers.next().await? {
-            for batch in self.keep(key, more, &mut answers).await {
+        let mut answers = work.ask(question, missing, tasks, self.has_fallback);
+        let mut began = Instant::now();
+        while let Some(mut more) = answers.next().await? {
+            if key.job.is_none() || is_worth_keeping(&more, began.elapsed()) {
+                more = self.keep(key, more, &mut answers).await;
+            }
+            began = Instant::now();
+            for batch in more {
                 progress.add(&batch);
                 batches.push(batch);
             }
@@ -94,7 +103,7 @@ impl<'a> Rounds<'a> {
 
     fn count(&mut self, key: AnswerKey, batches: &[Batch]) {
         if key.job.is_some() {
-            self.kept_bytes += batches.iter().map(Batch::encoded_len).sum::<usize>() as u64;
+            self.kept_bytes += batches.iter().map(Batch::stored_bytes).sum::<usize>() as u64;
         }
     }
 
@@ -114,4 +123,15 @@ impl<'a> Rounds<'a> {
         }
         Arc::unwrap_or_clone(batches)
     }
+}
+
+/// Whether a restart had better read these answers than ask for them again.
+fn is_worth_keeping(batches: &[Batch], took: Duration) -> bool {
+    let is_large = |batch: &&Batch| batch.scores.len() >= MANY_SCORES;
+    let scores: usize = batches
+        .iter()
+        .filter(is_large)
+        .map(|b| b.scores.len())
+        .sum();
+    took >= SLOW_SCORE.mul_f64(scores as f64)
 }

@@ -138,7 +138,7 @@ impl Runner {
             options: record.spec.settings.unwrap_or_default().try_into()?,
             level,
             method: OnceCell::new(),
-            order: OnceCell::new(),
+            curve: OnceCell::new(),
             chosen: Default::default(),
             helpers: Default::default(),
         })

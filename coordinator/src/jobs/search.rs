@@ -91,8 +91,9 @@ impl Work<'_> {
             return Ok(Sets::OnDemand);
         }
         let tasks = self.tasks_for_sets(estimate).await?;
-        let order = self.in_order(stored.missing).await?;
-        let answers = self.ask(Question::Sets, order, tasks, false);
+        let rows = (0..).zip(stored.missing);
+        let rows = rows.filter_map(|(row, is_missing)| is_missing.then_some(row));
+        let answers = self.ask(Question::Sets, rows.collect(), tasks, false);
         self.gather(answers, stored.progress).await
     }
 

@@ -149,14 +149,9 @@ impl Work<'_> {
             return Ok(None);
         }
         let sample = Sample::for_plan(count);
-        let mut is_sampled = vec![false; count];
-        for row in sample.rows() {
-            is_sampled[row as usize] = true;
-        }
-        let rows = self.in_order(is_sampled).await?;
         // A task for each, so that the workers that the search will need all index at once.
         let tasks = self.tasks_of(1).in_waves_if(is_tiled, WAVE_SETS);
-        let mut answers = self.ask(Question::Sets, rows, tasks, false);
+        let mut answers = self.ask(Question::Sets, sample.rows(), tasks, false);
         let mut found = SetSizes::default();
         while let Some(batches) = answers.next().await? {
             for batch in batches {
@@ -227,7 +222,7 @@ impl Work<'_> {
             return Ok(method);
         }
         let ask = || async {
-            let order = self.order().await?;
+            let order = &self.curve().await?.order;
             let length = order.len().min(MOST_SCORES as usize);
             let middle = order[(order.len() - length) / 2..][..length].to_vec();
             let whole = Tasks::shared(length as u32, length as u32);

@@ -6,15 +6,19 @@
 
 use std::sync::Arc;
 
-use kmac_engine::positions_in;
+use bytes::Bytes;
+use kmac_engine::codec::Sums;
+use kmac_engine::{Market, Table};
 use kmac_node::{level, lock};
 use kmac_proto::{shard_id, table_pieces};
 use prost::Message;
+use rayon::prelude::*;
 use tokio::time::Instant;
 use tonic::{Code, Status};
 
 use super::work::Work;
 use crate::cluster::{Published, Shard, Tiling};
+use crate::cpu::{Lane, apart};
 use crate::markets::Waiter;
 use crate::memory::{Reservation, need};
 use crate::spawn::blocking;
@@ -31,6 +35,7 @@ pub(super) const MOST_CUSTOMERS: u64 = 1 << 18;
 const PRODUCT_RATIO: u64 = 4;
 /// With more, the coordinator would do little but add.
 const MOST_SHARDS: u64 = 4096;
+const _: () = assert!(MOST_SHARDS <= Sums::MOST_LISTS);
 
 /// How many shards and ranges a job is cut into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,17 +119,16 @@ impl Work<'_> {
         // categories.
         let for_candidates = need::stored_candidates(self.record);
         let for_shards = need::shards(&self.market, shape.shards);
-        let mut shards = None;
+        let mut shards = Shards::default();
         if shape.shards > 1 && memory.try_resize(for_candidates + for_shards) {
             shards = self.deal(shape.shards).await?;
         } else if !memory.try_resize(for_candidates) {
             return Ok(None);
         }
-        let ranges = match shards {
-            Some(_) => shape.ranges,
-            None => shape.tiles(),
+        let ranges = match shards.list.len() {
+            0 => shape.tiles(),
+            _ => shape.ranges,
         };
-        let shards = shards.unwrap_or_else(|| vec![Shard::default()]);
         let mut tiling = self.encode(shards, ranges, memory).await?;
         if !tiling.memory.try_resize(tiling.bytes()) {
             return Ok(None);
@@ -133,52 +137,72 @@ impl Work<'_> {
         Ok(Some(Chosen { published, shape }))
     }
 
-    /// At most so many shards, unless the coordinator could never hold the market.
-    async fn deal(&self, count: u32) -> Result<Option<Vec<Shard>>, Status> {
+    /// At most so many shards, or none if the coordinator could never hold the market.
+    async fn deal(&self, count: u32) -> Result<Shards, Status> {
         let waiter = Waiter::Job(self.status);
         let index = match self.markets.index(&self.market, waiter).await {
-            Err(status) if status.code() == Code::ResourceExhausted => return Ok(None),
+            Err(status) if status.code() == Code::ResourceExhausted => return Ok(Shards::default()),
             index => index?,
         };
         let candidates = self.candidates.clone();
         let market_id = self.market.id.clone();
-        blocking(move || {
-            let market = index.market();
-            let mut shards = Vec::new();
-            for mut rows in market.deal_customers(&candidates, count as usize) {
-                let mut bytes = market.encode_shard(&rows);
-                bytes.shrink_to_fit();
-                rows.shrink_to_fit();
-                let id = shard_id(&market_id, &rows);
-                shards.push(Shard { id, rows, bytes });
-            }
-            Ok(Some(shards))
-        })
-        .await
+        let deal = move || Ok(Shards::new(index.market(), &market_id, &candidates, count));
+        apart(Lane::Long, deal)?.await
     }
 
     async fn encode(
         &self,
-        shards: Vec<Shard>,
+        shards: Shards,
         ranges: u32,
         memory: Reservation,
     ) -> Result<Tiling, Status> {
-        let order = self.order().await?.clone();
+        let curve = self.curve().await?.clone();
         let candidates = self.candidates.clone();
-        let market = self.market.clone();
+        let attributes = self.market.attributes.clone();
         blocking(move || {
-            let pieces = table_pieces(&candidates, &order);
+            let pieces = table_pieces(&candidates, &curve.order);
             Ok(Tiling {
                 id: rand::random_range(1..=u64::MAX),
-                market,
-                shards,
+                attributes,
+                shards: shards.list,
+                seats: shards.seats,
                 ranges,
-                pieces: pieces.map(|piece| piece.encode_to_vec()).collect(),
-                positions: positions_in(&order),
+                pieces: pieces.map(|piece| piece.encode_to_vec().into()).collect(),
+                curve,
                 memory,
             })
         })
         .await
+    }
+}
+
+/// As in a [`Tiling`].
+#[derive(Default)]
+struct Shards {
+    list: Vec<Shard>,
+    seats: Vec<u32>,
+}
+
+impl Shards {
+    fn new(market: &Market, market_id: &str, candidates: &Table, count: u32) -> Self {
+        let dealt = market.deal_customers(candidates, count as usize);
+        let encode = |rows: &Vec<u32>| {
+            let bytes = market.encode_shard(rows).into_boxed_slice();
+            (shard_id(market_id, rows), Bytes::from(bytes))
+        };
+        let encoded: Vec<_> = dealt.par_iter().map(encode).collect();
+        let mut seats = vec![0; market.customer_ids().len()];
+        let mut list = Vec::new();
+        let mut first = 0;
+        for (rows, (id, bytes)) in dealt.into_iter().zip(encoded) {
+            for (seat, &row) in (first as u32..).zip(&rows) {
+                seats[row as usize] = seat;
+            }
+            let seats = first..first + rows.len();
+            first = seats.end;
+            list.push(Shard { id, seats, bytes });
+        }
+        Self { list, seats }
     }
 }
 

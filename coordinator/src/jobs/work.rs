@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use kmac_engine::{Method, SearchOptions, Table, hilbert_order};
+use kmac_engine::{Curve, Method, SearchOptions, Table};
 use kmac_node::level::{self, Level};
 use kmac_node::lock;
 use kmac_proto::v1;
@@ -37,25 +37,18 @@ pub(super) struct Work<'a> {
     pub(super) level: Level,
     /// What a worker has chosen for the job's large searches.
     pub(super) method: OnceCell<Method>,
-    pub(super) order: OnceCell<Arc<Vec<u32>>>,
+    pub(super) curve: OnceCell<Arc<Curve>>,
     pub(super) chosen: Mutex<Option<Chosen>>,
     /// The workers that have finished some of it.
     pub(super) helpers: Mutex<BTreeSet<WorkerId>>,
 }
 
 impl Work<'_> {
-    /// Every row, in Hilbert order.
-    pub(super) async fn order(&self) -> Result<&Arc<Vec<u32>>, Status> {
+    /// The candidates' Hilbert order.
+    pub(super) async fn curve(&self) -> Result<&Arc<Curve>, Status> {
         let candidates = self.candidates.clone();
-        let sort = || blocking(move || Ok(Arc::new(hilbert_order(&candidates))));
-        self.order.get_or_try_init(sort).await
-    }
-
-    /// The rows that are `wanted`, in Hilbert order.
-    pub(super) async fn in_order(&self, wanted: Vec<bool>) -> Result<Vec<u32>, Status> {
-        let order = self.order().await?.clone();
-        let is_wanted = move |&row: &u32| wanted[row as usize];
-        blocking(move || Ok(order.iter().copied().filter(is_wanted).collect())).await
+        let sort = || blocking(move || Ok(Arc::new(Curve::new(&candidates))));
+        self.curve.get_or_try_init(sort).await
     }
 
     pub(super) fn has_workers_for_rounds(&self) -> bool {

@@ -5,8 +5,11 @@ use std::time::Duration;
 use super::{Command, Job, JobId, Scheduler, Sizing, Span, Task, Worker, WorkerId};
 
 /// The seconds of work to aim for in a task: long beside a round trip, short beside a small job's
-/// patience.
-const TASK_SECONDS: f64 = 0.1;
+/// patience. With many threads, tasks grow up to the limit, so that the coordinator hears about so many
+/// results a second.
+const LEAST_TASK_SECONDS: f64 = 0.1;
+const MOST_TASK_SECONDS: f64 = 1.0;
+const RESULTS_PER_SECOND: f64 = 16.0;
 /// Keeps a task's message small however quick its candidates are.
 const MAX_SPAN: u32 = 16_384;
 /// With this many strikes a span is a suspect. It runs alone, and for a while only on workers that
@@ -45,9 +48,11 @@ impl Scheduler {
                 let left = job.pending[place].range.len() as u32;
                 // Tasks start as one batch, grow as the pace becomes known, and shrink so that all
                 // threads end together.
+                let seconds = f64::from(self.threads) / RESULTS_PER_SECOND;
+                let seconds = seconds.clamp(LEAST_TASK_SECONDS, MOST_TASK_SECONDS);
                 let wanted = job
                     .pace
-                    .map_or(0, |pace| (TASK_SECONDS / pace) as u32)
+                    .map_or(0, |pace| (seconds / pace) as u32)
                     .min(job.longest.saturating_mul(MAX_GROWTH))
                     .min(left / (2 * self.threads.max(1)));
                 (wanted / batch * batch).max(batch).min(MAX_SPAN)

@@ -1,15 +1,13 @@
 //! Sends a worker a market, a shard of one, or a tiling's candidates.
 
-use kmac_proto::{message, v1};
+use bytes::Bytes;
+use kmac_proto::{PIECE_BYTES, message, v1};
 use tonic::Status;
 
 use super::reply::{Outbox, send_soon};
 use super::{Service, markets};
 use crate::status::not_found;
 use crate::store::Pieces;
-
-/// A shard travels in pieces of this size, well under gRPC's usual 4 MiB.
-const PIECE_BYTES: usize = 1 << 20;
 
 type Piece = v1::FetchMarketResponse;
 
@@ -20,7 +18,7 @@ pub(super) async fn fetch(
 ) -> Result<(), Status> {
     let id = request.market_id;
     if request.tiling_id == 0 && request.encoded {
-        let as_it_lies = |file: &mut Pieces| Ok(file.read_encoded()?.map(encoded));
+        let as_it_lies = |file: &mut Pieces| Ok(file.read_encoded()?.map(Bytes::from).map(encoded));
         return markets::download(service, id, outbox, as_it_lies).await;
     }
     if request.tiling_id == 0 {
@@ -36,15 +34,15 @@ pub(super) async fn fetch(
     }
     let shard = tiling.shards.iter().find(|one| one.id == request.shard_id);
     let shard = shard.ok_or_else(|| not_found("shard", &request.shard_id))?;
-    let attributes = tiling.market.attributes.clone();
+    let attributes = tiling.attributes.clone();
     send_soon(&outbox, decoded(message!(v1::MarketData { attributes }))).await?;
     for piece in shard.bytes.chunks(PIECE_BYTES) {
-        send_soon(&outbox, encoded(piece.to_vec())).await?;
+        send_soon(&outbox, encoded(shard.bytes.slice_ref(piece))).await?;
     }
     Ok(())
 }
 
-fn encoded(encoded: Vec<u8>) -> Piece {
+fn encoded(encoded: Bytes) -> Piece {
     message!(v1::FetchMarketResponse { encoded })
 }
 

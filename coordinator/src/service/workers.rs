@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use bytes::Bytes;
 use kmac_engine::codec::{decode_sets, holds_numbers};
 use kmac_node::heartbeat::SILENCE;
 use kmac_proto::v1::cluster_service_server::ClusterService;
@@ -18,7 +19,7 @@ use tonic::{Request, Response, Streaming};
 
 use super::reply::{Reply, Stream, stream};
 use super::{Service, fetch};
-use crate::cluster::{Answer, Assignment, Cluster, Question};
+use crate::cluster::{Answer, Assignment, Cluster, Found, Question};
 use crate::scheduler::{Report, WorkerId};
 use crate::spawn::{blocking, spawn};
 use crate::store::Batch;
@@ -96,7 +97,7 @@ struct Reader {
     /// The limit on one task's result.
     result_bytes: usize,
     /// The pieces so far of each task's result.
-    outputs: HashMap<u64, Vec<u8>>,
+    outputs: HashMap<u64, Vec<Bytes>>,
 }
 
 impl Reader {
@@ -133,31 +134,30 @@ impl Reader {
             return (Report::Heartbeat, None);
         };
         // A result has sets or packed scores, and never both.
-        let mut piece = std::mem::take(&mut output.sets);
+        let mut piece = Bytes::from(std::mem::take(&mut output.sets));
         if piece.is_empty() {
             piece = std::mem::take(&mut output.packed_scores);
         }
-        let bytes = self.outputs.entry(task).or_default();
-        if bytes.len() + piece.len() > self.result_bytes {
+        let pieces = self.outputs.entry(task).or_default();
+        pieces.extend(Some(piece).filter(|piece| !piece.is_empty()));
+        let bytes = pieces.iter().map(Bytes::len).sum();
+        if bytes > self.result_bytes {
             return (Report::TooLarge(task), None);
-        }
-        if bytes.is_empty() {
-            *bytes = piece;
-        } else {
-            bytes.extend(piece);
         }
         if !output.last {
             return (Report::Heartbeat, None);
         }
-        let bytes = self.outputs.remove(&task).unwrap_or_default();
+        let pieces = self.outputs.remove(&task).unwrap_or_default();
         let took = output.search_time.and_then(|time| time.try_into().ok());
         let took = took.unwrap_or_default();
         let places = assignment.places();
-        match blocking(move || Ok(validate(&assignment, output, bytes))).await {
-            Ok(Some((batch, tile))) => {
+        let method = output.method();
+        match blocking(move || Ok(validate(&assignment, output, joined(pieces)))).await {
+            Ok(Some(found)) => {
                 let answer = Answer {
-                    batch,
-                    tile,
+                    found,
+                    method,
+                    bytes,
                     places,
                     worker: self.worker,
                     took,
@@ -182,27 +182,27 @@ impl Drop for Reader {
     }
 }
 
-/// The batch and the bytes of an [`Answer`], if the result with these joined `bytes` is sound.
-fn validate(
-    assignment: &Assignment,
-    output: v1::Output,
-    bytes: Vec<u8>,
-) -> Option<(Batch, Vec<u8>)> {
+fn joined(mut pieces: Vec<Bytes>) -> Bytes {
+    match pieces.len() {
+        1 => pieces.remove(0),
+        _ => pieces.concat().into(),
+    }
+}
+
+/// What a task has found, if the result with these joined `bytes` is sound.
+fn validate(assignment: &Assignment, output: v1::Output, bytes: Bytes) -> Option<Found> {
     let rows = assignment.rows();
     let search = &assignment.search;
+    let sets = || decode_sets(&bytes, rows.len(), search.market.customer_count);
     if let Some(shard_id) = assignment.shard_id() {
-        let customers = search.market.customer_count;
-        let is_sound = match search.question {
-            Question::Sets => decode_sets(&bytes, rows.len(), customers).is_some(),
-            Question::Scores(_) => holds_numbers(&bytes, rows.len()),
-            Question::Gains(_) => holds_numbers(&bytes, 2 * rows.len()),
-            Question::Method => true,
+        let numbers = |count| holds_numbers(&bytes, count).then(|| Found::Numbers(bytes.clone()));
+        return match search.question {
+            _ if output.shard_id != shard_id => None,
+            Question::Sets => sets().map(Found::Sets),
+            Question::Scores(_) => numbers(rows.len()),
+            Question::Gains(_) => numbers(2 * rows.len()),
+            Question::Method => numbers(0),
         };
-        let batch = Batch {
-            method: output.method,
-            ..Batch::default()
-        };
-        return (is_sound && output.shard_id == shard_id).then_some((batch, bytes));
     }
     let mut batch = Batch {
         rows: rows.to_vec(),
@@ -212,18 +212,17 @@ fn validate(
     };
     match search.question {
         Question::Sets => {
-            let sets = decode_sets(&bytes, rows.len(), search.market.customer_count)?;
             let id = |&row: &u32| search.candidates.ids().get(row as usize).into_owned();
-            batch.pairs = sets.iter().map(|set| set.len()).sum();
+            batch.pairs = sets()?.iter().map(|set| set.len()).sum();
             batch.ids = rows.iter().map(id).collect();
-            batch.sets = bytes;
+            batch.sets = bytes.into();
         }
         Question::Scores(_) if output.scores.len() != rows.len() => return None,
         Question::Gains(_) if output.scores.len() != 2 * rows.len() => return None,
         Question::Scores(_) | Question::Gains(_) => batch.scores = output.scores,
         Question::Method => {}
     }
-    Some((batch, Vec::new()))
+    Some(Found::Batch(batch))
 }
 
 fn shorten(text: &str) -> String {

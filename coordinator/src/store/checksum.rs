@@ -9,7 +9,8 @@ const CHECKSUM_BYTES: usize = 16;
 
 /// The protobuf encoding, followed by the first 16 bytes of its BLAKE3 hash.
 pub(super) fn encode_checked(message: &impl Message) -> Vec<u8> {
-    let mut bytes = message.encode_to_vec();
+    let mut bytes = Vec::with_capacity(message.encoded_len() + CHECKSUM_BYTES);
+    message.encode_raw(&mut bytes);
     let hash = blake3::hash(&bytes);
     bytes.extend_from_slice(&hash.as_bytes()[..CHECKSUM_BYTES]);
     bytes

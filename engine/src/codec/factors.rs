@@ -1,35 +1,81 @@
 //! A round's factors as bytes: a Roaring bitmap of the customers who count, then the factor of
 //! each, unless all are 1. Most rounds count a few customers once.
 
-use super::sets::encode_rows;
-use crate::data::{InfluenceSet, members};
+use std::ops::Range;
+
+use super::sets::encode_sets;
+use crate::data::InfluenceSet;
+
+/// Members are unpacked this many at a time.
+const UNPACKED: usize = 1024;
 
 /// The bytes of these factors, one per customer.
 pub fn encode_factors(factors: &[u8]) -> Vec<u8> {
-    // Every row is written and only those that count are kept, since a branch would be a guess.
-    let mut rows = vec![0; factors.len()];
-    let mut counting = 0;
-    for (row, &factor) in (0..).zip(factors) {
-        rows[counting] = row;
-        counting += usize::from(factor > 0);
-    }
-    rows.truncate(counting);
-    let mut bytes = encode_rows(&rows);
-    if factors.iter().copied().max() > Some(1) {
-        bytes.extend(rows.iter().map(|&row| factors[row as usize]));
+    let (eights, rest) = factors.as_chunks();
+    let mut last = [0; 8];
+    last[..rest.len()].copy_from_slice(rest);
+    let bits = Vec::from_iter(eights.iter().chain([&last]).map(nonzero_bits));
+    let counting = InfluenceSet::from_lsb0_bytes(0, &bits);
+    let count = counting.len() as usize;
+    let mut bytes = encode_sets(&[counting]);
+    if factors.iter().fold(0, |bits, factor| bits | factor) > 1 {
+        let mut end = bytes.len();
+        bytes.resize(end + count + 1, 0);
+        // Every factor is written and only those that count are kept, since a branch would be a guess.
+        for &factor in factors {
+            bytes[end] = factor;
+            end += usize::from(factor > 0);
+        }
+        bytes.pop();
     }
     bytes
 }
 
+/// A bit for each of eight bytes, set unless the byte is 0.
+fn nonzero_bits(bytes: &[u8; 8]) -> u8 {
+    const LOW_SEVEN: u64 = u64::from_le_bytes([0x7f; 8]);
+    /// Moves the top bit of each byte to a bit of its own in the top byte.
+    const GATHER: u64 = 0x0002_0408_1020_4081;
+    let word = u64::from_le_bytes(*bytes);
+    let top_bits = (((word & LOW_SEVEN) + LOW_SEVEN) | word) & !LOW_SEVEN;
+    (top_bits.wrapping_mul(GATHER) >> 56) as u8
+}
+
 /// A factor for each of these `customers`, if that is what the bytes are.
-pub fn decode_factors(mut bytes: &[u8], customers: usize) -> Option<Vec<u8>> {
+pub fn decode_factors(bytes: &[u8], customers: usize) -> Option<Vec<u8>> {
+    decode_to(bytes, customers, |row| row)
+}
+
+/// The bytes of each shard's factors, from those of the market's. With the shards' customers put one
+/// after another, `seats` says where each of the market's is, and `shards` where each shard is.
+pub fn split_factors(
+    bytes: &[u8],
+    seats: &[u32],
+    shards: impl Iterator<Item = Range<usize>>,
+) -> Option<Vec<Vec<u8>>> {
+    let by_seat = decode_to(bytes, seats.len(), |row| seats[row] as usize)?;
+    Some(shards.map(|own| encode_factors(&by_seat[own])).collect())
+}
+
+/// Puts each customer's factor at their `index`.
+fn decode_to(
+    mut bytes: &[u8],
+    customers: usize,
+    index: impl Fn(usize) -> usize,
+) -> Option<Vec<u8>> {
     let counting = InfluenceSet::deserialize_from(&mut bytes).ok()?;
-    if !bytes.is_empty() && bytes.len() as u64 != counting.len() {
+    let has_stranger = counting.max().is_some_and(|row| row as usize >= customers);
+    if has_stranger || (!bytes.is_empty() && bytes.len() as u64 != counting.len()) {
         return None;
     }
     let mut factors = vec![0; customers];
-    for (index, row) in members(&counting).into_iter().enumerate() {
-        *factors.get_mut(row as usize)? = bytes.get(index).copied().unwrap_or(1);
+    let mut members = counting.iter();
+    let mut given = bytes.iter().copied();
+    let mut rows = [0; UNPACKED];
+    for _ in (0..counting.len()).step_by(UNPACKED) {
+        for &row in members.next_many(&mut rows).iter() {
+            factors[index(row as usize)] = given.next().unwrap_or(1);
+        }
     }
     Some(factors)
 }
@@ -47,6 +93,21 @@ mod tests {
         for factors in [vec![], vec![0; 3], vec![0, 255, 1, 0, 7], few] {
             let bytes = encode_factors(&factors);
             assert_eq!(decode_factors(&bytes, factors.len()), Some(factors));
+        }
+    }
+
+    #[test]
+    fn each_shard_gets_the_factors_of_its_own_customers() {
+        // The even rows are one shard, and the odd rows another.
+        let seats = Vec::from_iter((0..5000).map(|row| row / 2 + row % 2 * 2500));
+        for most in [1, 2, 256] {
+            let factors = Vec::from_iter((0..5000).map(|row| (row * row / 7 % most) as u8));
+            let own = |first| Vec::from_iter(factors.iter().copied().skip(first).step_by(2));
+            let shards = [0..2500, 2500..5000].into_iter();
+            let parts = split_factors(&encode_factors(&factors), &seats, shards).unwrap();
+            for (first, part) in parts.iter().enumerate() {
+                assert_eq!(decode_factors(part, 2500), Some(own(first)));
+            }
         }
     }
 

@@ -5,7 +5,7 @@ mod gains;
 mod numbers;
 mod sets;
 
-pub use self::factors::{decode_factors, encode_factors};
+pub use self::factors::{decode_factors, encode_factors, split_factors};
 pub use self::gains::{decode_gains, encode_gains};
-pub use self::numbers::{add_numbers, decode_numbers, encode_numbers, holds_numbers};
+pub use self::numbers::{Sums, decode_numbers, encode_numbers, holds_numbers};
 pub use self::sets::{decode_rows, decode_sets, encode_rows, encode_sets};

@@ -4,6 +4,8 @@
 //! from the one before, starting at 0. A block of differences is a byte with a width, and then each
 //! difference as a signed little-endian integer of that many bytes.
 
+use std::ops::Range;
+
 /// One large difference widens only its own block.
 const BLOCK: usize = 32;
 
@@ -46,43 +48,96 @@ pub fn holds_numbers(mut bytes: &[u8], count: usize) -> bool {
     lengths.all(|length| take_block(&mut bytes, length).is_some()) && bytes.is_empty()
 }
 
-/// Adds a number to each sum. The bytes must [hold](holds_numbers) as many.
-pub fn add_numbers(mut bytes: &[u8], sums: &mut [u64]) {
-    let mut last = 0;
-    for sums in sums.chunks_mut(BLOCK) {
-        let (width, block) = take_block(&mut bytes, sums.len()).expect("the bytes were checked");
-        last = match width {
-            0 if last == 0 => 0,
-            0 => add(&[0; BLOCK], i8::from_le_bytes, last, sums),
-            1 => add(block, i8::from_le_bytes, last, sums),
-            2 => add(block, i16::from_le_bytes, last, sums),
-            4 => add(block, i32::from_le_bytes, last, sums),
-            _ => add(block, i64::from_le_bytes, last, sums),
-        };
+/// Adds up lists of numbers, modulo 2^64.
+///
+/// It adds their differences, which needs no carry from one number to the next, and so is done in
+/// vectors. One running sum at the end turns the differences into the numbers.
+pub struct Sums {
+    /// The differences of one or two bytes. Those of [`Self::MOST_LISTS`] lists fit.
+    small: Vec<i32>,
+    /// The others, and one more, for the step down after the last number.
+    large: Vec<u64>,
+}
+
+impl Sums {
+    /// How many numbers may be added to one sum.
+    pub const MOST_LISTS: u64 = 1 << 16;
+
+    /// So many sums of 0.
+    pub fn new(count: usize) -> Self {
+        Self {
+            small: vec![0; count],
+            large: vec![0; count + 1],
+        }
+    }
+
+    /// Adds a number to each sum in a range. The bytes must [hold](holds_numbers) as many.
+    pub fn add(&mut self, mut bytes: &[u8], range: Range<usize>) {
+        let small = self.small[range.clone()].chunks_mut(BLOCK);
+        let large = self.large[range.clone()].chunks_mut(BLOCK);
+        let mut last = 0u64;
+        for (small, large) in small.zip(large) {
+            let (width, block) = take_block(&mut bytes, small.len()).expect("they were checked");
+            last = last.wrapping_add_signed(match width {
+                0 => 0,
+                1 => add_small(block, i8::from_le_bytes, small),
+                2 => add_small(block, i16::from_le_bytes, small),
+                4 => add_large(block, i32::from_le_bytes, large),
+                _ => add_large(block, i64::from_le_bytes, large),
+            });
+        }
+        self.large[range.end] = self.large[range.end].wrapping_sub(last);
+    }
+
+    /// The sums.
+    pub fn finish(mut self) -> Vec<u64> {
+        self.large.pop();
+        let mut last = 0u64;
+        for (sum, small) in self.large.iter_mut().zip(self.small) {
+            last = last.wrapping_add(sum.wrapping_add_signed(small.into()));
+            *sum = last;
+        }
+        self.large
     }
 }
 
-/// Adds the numbers that follow `last`, and returns the last of those.
+/// Adds a block of differences, and returns their total.
 #[inline]
-fn add<const WIDTH: usize, Step: Into<i64>>(
+fn add_small<const WIDTH: usize, Step: Into<i32>>(
     block: &[u8],
     read: impl Fn([u8; WIDTH]) -> Step,
-    mut last: u64,
-    sums: &mut [u64],
-) -> u64 {
+    sums: &mut [i32],
+) -> i64 {
+    let mut total = 0i32;
     for (sum, &step) in sums.iter_mut().zip(block.as_chunks().0) {
-        last = last.wrapping_add_signed(read(step).into());
-        *sum = sum.wrapping_add(last);
+        let step = read(step).into();
+        *sum = sum.wrapping_add(step);
+        total = total.wrapping_add(step);
     }
-    last
+    total.into()
+}
+
+#[inline]
+fn add_large<const WIDTH: usize, Step: Into<i64>>(
+    block: &[u8],
+    read: impl Fn([u8; WIDTH]) -> Step,
+    sums: &mut [u64],
+) -> i64 {
+    let mut total = 0i64;
+    for (sum, &step) in sums.iter_mut().zip(block.as_chunks().0) {
+        let step = read(step).into();
+        *sum = sum.wrapping_add_signed(step);
+        total = total.wrapping_add(step);
+    }
+    total
 }
 
 /// The numbers, if the bytes are exactly `count` of them.
 pub fn decode_numbers(bytes: &[u8], count: usize) -> Option<Vec<u64>> {
     holds_numbers(bytes, count).then(|| {
-        let mut numbers = vec![0; count];
-        add_numbers(bytes, &mut numbers);
-        numbers
+        let mut sums = Sums::new(count);
+        sums.add(bytes, 0..count);
+        sums.finish()
     })
 }
 
@@ -112,11 +167,15 @@ mod tests {
         for count in [0, 1, BLOCK, BLOCK + 1, numbers.len() - 1, numbers.len()] {
             let numbers = &numbers[..count];
             let bytes = encode_numbers(numbers);
-            let mut sums = decode_numbers(&bytes, count).unwrap();
-            assert_eq!(sums, numbers);
-            add_numbers(&bytes, &mut sums);
+            assert_eq!(decode_numbers(&bytes, count).unwrap(), numbers);
+            // Once whole, and once in two parts.
+            let mut sums = Sums::new(count);
+            sums.add(&bytes, 0..count);
+            for part in [count / 3..count, 0..count / 3] {
+                sums.add(&encode_numbers(&numbers[part.clone()]), part);
+            }
             let doubled = numbers.iter().map(|one| one.wrapping_mul(2));
-            assert!(sums.into_iter().eq(doubled));
+            assert!(sums.finish().into_iter().eq(doubled));
         }
         assert_eq!(encode_numbers(&[0; 2 * BLOCK]), [0, 0]);
     }

@@ -60,13 +60,11 @@ impl Column {
     /// Adds rows of these digits with one exponent, and returns true, unless any needs more care.
     #[doc(hidden)]
     pub fn try_extend(&mut self, digits: &[i64], exponent: i32) -> bool {
-        let narrow = Vec::from_iter(digits.iter().map(|&digits| digits as i32));
-        let pairs = narrow.iter().zip(digits);
-        let are_narrow = pairs.fold(true, |all, (&narrow, &wide)| {
-            all & (i64::from(narrow) == wide)
-        });
+        let from_least = digits.iter().map(|one| one.wrapping_sub(i32::MIN.into()));
+        let are_narrow = from_least.fold(0, |bits, one| bits | one) >> i32::BITS == 0;
         let is_plain = are_narrow && !digits.is_empty() && Decimal::new(1, exponent).is_ok();
         if is_plain {
+            let narrow = digits.iter().map(|&one| one as i32).collect();
             self.append(&Self::of_steps(Integers::Narrow(narrow), exponent));
         }
         is_plain
@@ -88,9 +86,10 @@ impl Column {
         if exponents.iter().all(|&one| one == exponents[0]) {
             exponents = Vec::from_iter(self.least_exponent());
         }
-        let mut digits = Vec::with_capacity(self.len());
-        // Unlike a `for` loop, this is a plain loop over one slice.
-        self.digits.iter().for_each(|one| digits.push(one));
+        let digits = match &self.digits {
+            Integers::Narrow(digits) => digits.iter().map(|&one| one.into()).collect(),
+            Integers::Wide(digits) => digits.clone(),
+        };
         (digits, exponents)
     }
 

@@ -9,7 +9,7 @@ use super::options::Options;
 use crate::cancel::{Cancelled, build_once};
 use crate::data::{Table, Weights};
 use crate::market::{FineMarket, Wants};
-use crate::search::{Index, SearchError, SearchOptions, hilbert_order, positions_in};
+use crate::search::{Curve, Index, SearchError, SearchOptions};
 use crate::select::SelectError;
 
 /// Each thread gets about this many parts of the customers, so that all end together…
@@ -54,7 +54,7 @@ impl<'a> Launch<'a> {
         candidates: &'a Table,
         options: SearchOptions,
     ) -> Result<Self, SearchError> {
-        let order = hilbert_order(candidates);
+        let Curve { order, positions } = Curve::new(candidates);
         let market = FineMarket::new(index.market());
         index.build_trees(&options.cancel)?;
         Ok(Self {
@@ -63,7 +63,7 @@ impl<'a> Launch<'a> {
             points: market.place(candidates, &order)?,
             market,
             options,
-            positions: positions_in(&order),
+            positions,
             order,
             kinds: OnceLock::new(),
         })

@@ -139,8 +139,11 @@ impl Grid {
         if self.has_unlimited() {
             return rows.map(|row| self.decimal(steps.get(row))).collect();
         }
-        let rows = Vec::from_iter(rows.map(|row| row as u32));
-        Column::of_steps(steps.select(&rows), self.step)
+        let steps = match steps {
+            Integers::Narrow(steps) => Integers::Narrow(rows.map(|row| steps[row]).collect()),
+            Integers::Wide(steps) => Integers::Wide(rows.map(|row| steps[row]).collect()),
+        };
+        Column::of_steps(steps, self.step)
     }
 
     /// A candidate's value in half steps.

@@ -43,15 +43,6 @@ pub fn hilbert_order(candidates: &Table) -> Vec<u32> {
     keyed.par_iter().map(|&keyed| keyed as u32).collect()
 }
 
-/// Each row's position in an order of all rows.
-pub fn positions_in(order: &[u32]) -> Vec<u32> {
-    let mut positions = vec![0; order.len()];
-    for (position, &row) in (0..).zip(order) {
-        positions[row as usize] = position;
-    }
-    positions
-}
-
 /// Each row's rank scaled to `bits` bits. Equal values share a cell.
 fn rank_cells(column: &Cells, bits: u32) -> Vec<u16> {
     let cell = |rank: usize| (((rank as u64) << bits) / column.len() as u64) as u16;

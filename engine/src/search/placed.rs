@@ -2,12 +2,15 @@
 
 use std::sync::OnceLock;
 
+use rayon::prelude::*;
+
 use super::batch_rsa::Wanted;
 use super::by_customer::{BATCH_SIZE, Lattice};
 use super::error::SearchError;
 use super::index::Index;
 use super::method::Method;
 use super::options::SearchOptions;
+use crate::cancel::build_once;
 use crate::data::Table;
 use crate::market::Market;
 
@@ -20,24 +23,24 @@ const ASKED_PER_CUSTOMER: usize = 4;
 /// Candidates on the grids of a market, and so of every shard of it.
 pub struct Placed {
     /// In half steps, one after another.
-    points: Vec<i64>,
+    pub(super) points: Vec<i64>,
     dims: usize,
     lattice: OnceLock<Option<Lattice>>,
 }
 
 impl Placed {
-    /// Consecutive candidates should be near each other.
-    pub fn new(market: &Market, candidates: &Table) -> Result<Self, SearchError> {
-        let rows = Vec::from_iter(0..candidates.len() as u32);
+    /// Some rows of the candidates, which are numbered anew. Consecutive ones should be near each
+    /// other.
+    pub fn new(market: &Market, candidates: &Table, rows: &[u32]) -> Result<Self, SearchError> {
         Ok(Self {
-            points: market.place(candidates, &rows)?,
+            points: market.place(candidates, rows)?,
             dims: market.attributes().len(),
             lattice: OnceLock::new(),
         })
     }
 
-    /// As [`Index::scores`]. A shard has few customers, so ranking the candidates anew for each
-    /// question would take longer than answering it.
+    /// As [`Index::scores`], for ascending rows. A shard has few customers, so ranking the candidates
+    /// anew for each question would take longer than answering it.
     pub fn scores(
         &self,
         index: &Index,
@@ -56,22 +59,32 @@ impl Placed {
             && options.method == Some(Method::ByCustomer)
             && let Some(lattice) = self.lattice()
         {
-            let found = index.run_on(&self.points, Some(lattice), options, wanted)?;
-            return Ok(rows.iter().map(|&row| found.scores[row as usize]).collect());
+            let mut scores = index
+                .run_on(&self.points, Some(lattice), options, wanted)?
+                .scores;
+            for (place, &row) in rows.iter().enumerate() {
+                scores[place] = scores[row as usize];
+            }
+            scores.truncate(rows.len());
+            return Ok(scores);
         }
-        let mut points = Vec::with_capacity(rows.len() * self.dims);
-        for &row in rows {
-            points.extend(&self.points[row as usize * self.dims..][..self.dims]);
-        }
-        Ok(index.run(&points, options, wanted)?.scores)
+        Ok(index.run(&self.select(rows), options, wanted)?.scores)
     }
 
-    /// Callers who race each build it, since a rayon thread must not block on another's work.
+    /// The points of some rows.
+    pub(super) fn select(&self, rows: &[u32]) -> Vec<i64> {
+        let dims = self.dims;
+        let mut points = vec![0; rows.len() * dims];
+        let places = points.par_chunks_mut(dims).zip(rows);
+        places.for_each(|(point, &row)| {
+            point.copy_from_slice(&self.points[row as usize * dims..][..dims]);
+        });
+        points
+    }
+
     fn lattice(&self) -> Option<&Lattice> {
-        if self.lattice.get().is_none() {
-            let runs = Vec::from_iter(self.points.chunks(BATCH_SIZE * self.dims));
-            _ = self.lattice.set(Lattice::new(&runs, self.dims));
-        }
-        self.lattice.get()?.as_ref()
+        let runs = || Vec::from_iter(self.points.chunks(BATCH_SIZE * self.dims));
+        let built = build_once(&self.lattice, || Ok(Lattice::new(&runs(), self.dims)));
+        built.ok()?.as_ref()
     }
 }

@@ -4,8 +4,10 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-/// Rows that one thread ranks together. Their scores fit its cache.
-const PART: usize = 1 << 15;
+/// Rows that one thread ranks together.
+const PART: usize = 1 << 17;
+/// At least this many scores gather before the best of them are chosen.
+const LEAST_ROOM: usize = 256;
 
 /// A row and its score. The greater has the higher score, or is the earlier row.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,23 +35,40 @@ pub(super) fn with_scores(rows: &[u32], all: &[u64]) -> Vec<Scored> {
 
 /// The best `count` of some rows by their entries in such a list, best first.
 pub(super) fn top_rows(rows: &[u32], all: &[u64], count: usize) -> Vec<Scored> {
-    let best_of = |part: &[u32]| unordered_top(with_scores(part, all), count);
-    top(
-        rows.par_chunks(PART).flat_map_iter(best_of).collect(),
-        count,
-    )
+    let best_of = |part: &[u32]| {
+        let scored = part.iter().map(|&row| Scored::new(all[row as usize], row));
+        unordered_top(scored, count)
+    };
+    let best: Vec<_> = rows.par_chunks(PART).flat_map_iter(best_of).collect();
+    top(best, count)
 }
 
-fn unordered_top(mut scored: Vec<Scored>, count: usize) -> Vec<Scored> {
-    if count < scored.len() {
-        scored.select_nth_unstable_by_key(count, |&one| Reverse(one));
-        scored.truncate(count);
+/// Once it has seen enough, most are turned away by one comparison with the worst that is kept.
+fn unordered_top(scored: impl IntoIterator<Item = Scored>, count: usize) -> Vec<Scored> {
+    let cut = |best: &mut Vec<Scored>| {
+        let (_, &mut first_out, _) = best.select_nth_unstable_by_key(count, |&one| Reverse(one));
+        best.truncate(count);
+        first_out
+    };
+    let room = count.saturating_mul(2).max(LEAST_ROOM);
+    let mut best = Vec::new();
+    let mut least_score = 0;
+    for one in scored {
+        if one.score >= least_score {
+            best.push(one);
+            if best.len() == room {
+                least_score = cut(&mut best).score;
+            }
+        }
     }
-    scored
+    if count < best.len() {
+        cut(&mut best);
+    }
+    best
 }
 
 /// The best `count`, best first.
-pub(super) fn top(scored: Vec<Scored>, count: usize) -> Vec<Scored> {
+pub(super) fn top(scored: impl IntoIterator<Item = Scored>, count: usize) -> Vec<Scored> {
     let mut scored = unordered_top(scored, count);
     scored.par_sort_unstable_by_key(|&one| Reverse(one));
     scored

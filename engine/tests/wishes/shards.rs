@@ -139,6 +139,7 @@ fn the_bytes_of_a_shard_do_not_change() {
 #[test]
 fn placed_candidates_score_alike_on_their_lattice_and_apart_from_it() {
     let options = SearchOptions::default().with_method(Method::ByCustomer);
+    let all = Vec::from_iter(0..6000);
     for seed in 0..20 {
         let shape = Shape {
             dims: 2 + seed as usize % 2,
@@ -149,7 +150,7 @@ fn placed_candidates_score_alike_on_their_lattice_and_apart_from_it() {
         let case = Case::random(seed, shape);
         let index = case.index();
         let sets = case.influence();
-        let placed = Placed::new(index.market(), &case.table(&case.candidates)).unwrap();
+        let placed = Placed::new(index.market(), &case.table(&case.candidates), &all).unwrap();
         let factors = Vec::from_iter((0..60).map(|customer| customer % 4));
         let weight = |c: u32| index.market().weights().units(c) * u64::from(factors[c as usize]);
         for step in [1, 3, 500] {

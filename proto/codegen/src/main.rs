@@ -16,6 +16,7 @@ const FILES: [&str; 8] = [
 ];
 
 const ONLY_WITH_CLUSTER: &str = r#"#[cfg(feature = "cluster")]"#;
+const WITH_BULK_DIGITS: &str = r#"#[prost(prost_path = "crate::bulk")]"#;
 
 fn main() -> Result<(), Box<dyn Error>> {
     generate(Path::new(OUTPUT))
@@ -31,10 +32,18 @@ fn generate(folder: &Path) -> Result<(), Box<dyn Error>> {
         .out_dir(folder)
         // Messages gain fields, which must not break Rust programs.
         .type_attribute(".kmac.v1", "#[non_exhaustive]")
+        .bytes(".kmac.v1.FetchMarketResponse.encoded")
+        .bytes(".kmac.v1.Output.packed_scores")
+        .bytes(".kmac.v1.Tile.positions")
         .client_mod_attribute("kmac.v1", ONLY_WITH_CLUSTER)
         .server_mod_attribute("kmac.v1", ONLY_WITH_CLUSTER)
         .build_transport(false)
         .compile_fds(compiler.file_descriptor_set())?;
+    // This attribute must follow the derive, and `type_attribute` would put it before.
+    let path = folder.join("kmac.v1.rs");
+    let column = "pub struct Column {";
+    let code = fs::read_to_string(&path)?.replace(column, &format!("{WITH_BULK_DIGITS}\n{column}"));
+    fs::write(path, code)?;
     Ok(())
 }
 

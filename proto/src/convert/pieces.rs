@@ -6,10 +6,8 @@ use std::sync::Arc;
 use kmac_engine::{Cells, Decimal, Ids, Market, Table};
 
 use super::column::{encode_cells, encode_numbers};
-use crate::v1;
+use crate::{PIECE_BYTES, v1};
 
-/// A piece ends once it has about this many bytes, well under gRPC's usual 4 MiB.
-const PIECE_BYTES: usize = 1 << 20;
 /// What a number takes in a market, and about the most that it takes in a message.
 pub(super) const NUMBER_BYTES: usize = 8;
 /// The most that a wish takes in a message: a range of two long numbers.
@@ -109,6 +107,9 @@ impl Side {
             }
         }
         let ids = self.ids(market);
+        if categories.is_empty() && ids.is_numbered() {
+            return start..ids.len().min(start + PIECE_BYTES.div_ceil(row_bytes));
+        }
         let mut end = start;
         let mut bytes = 0;
         while end < ids.len() && bytes < PIECE_BYTES {

@@ -27,6 +27,7 @@ pub struct Attribute {
 /// A cell per row. Set one of `values`, `digits`, `categories` and `wishes`.
 #[non_exhaustive]
 #[derive(Clone, PartialEq, ::prost::Message)]
+#[prost(prost_path = "crate::bulk")]
 pub struct Column {
     /// The name of the attribute.
     #[prost(string, tag = "1")]
@@ -4054,8 +4055,8 @@ pub struct Output {
     /// Joined, the pieces are a tile's `scores`, each as its difference from the one before. A block of
     /// 32 is a byte with a width of 0, 1, 2, 4 or 8, and then signed little-endian integers that wide.
     /// Unlike the fields above, it may come in any piece.
-    #[prost(bytes = "vec", tag = "9")]
-    pub packed_scores: ::prost::alloc::vec::Vec<u8>,
+    #[prost(bytes = "bytes", tag = "9")]
+    pub packed_scores: ::prost::bytes::Bytes,
 }
 /// A task that a worker could not do.
 #[non_exhaustive]
@@ -4185,8 +4186,8 @@ pub struct Tile {
     #[prost(string, tag = "2")]
     pub shard_id: ::prost::alloc::string::String,
     /// The positions that the round is about, as a portable 32-bit Roaring bitmap.
-    #[prost(bytes = "vec", tag = "3")]
-    pub positions: ::prost::alloc::vec::Vec<u8>,
+    #[prost(bytes = "bytes", tag = "3")]
+    pub positions: ::prost::bytes::Bytes,
     /// How many of those come before the tile's.
     #[prost(uint32, tag = "4")]
     pub skipped_count: u32,
@@ -4228,8 +4229,8 @@ pub struct FetchMarketResponse {
     pub data: ::core::option::Option<MarketData>,
     /// An encoded MarketData of a market, an encoded Table of candidates, or the next bytes of a
     /// shard, whose format is the engine's.
-    #[prost(bytes = "vec", tag = "2")]
-    pub encoded: ::prost::alloc::vec::Vec<u8>,
+    #[prost(bytes = "bytes", tag = "2")]
+    pub encoded: ::prost::bytes::Bytes,
 }
 /// What a task asks about its candidates.
 #[non_exhaustive]

@@ -122,7 +122,14 @@ impl Lattice {
 
 /// Adds to each sum the one a stride before it, from first to last.
 fn accumulate(sums: &mut [u64], stride: usize) {
-    for index in stride..sums.len() {
-        sums[index] = sums[index].wrapping_add(sums[index - stride]);
+    let mut strides = sums.chunks_mut(stride);
+    let Some(mut before) = strides.next() else {
+        return;
+    };
+    for sums in strides {
+        for (sum, earlier) in sums.iter_mut().zip(&*before) {
+            *sum = sum.wrapping_add(*earlier);
+        }
+        before = sums;
     }
 }

@@ -54,7 +54,9 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             Audience::Plain => {
                 // More candidates only tell more customers apart, and one batch is quick to try.
                 let first = self.points.len().min(BATCH_SIZE * self.dims());
-                Alike::new(self.market, self.trees, &self.points[..first])?;
+                if first < self.points.len() {
+                    Alike::new(self.market, self.trees, &self.points[..first])?;
+                }
                 Alike::new(self.market, self.trees, self.points)
             }
             Audience::Wishful => None,

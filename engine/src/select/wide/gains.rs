@@ -95,11 +95,10 @@ impl<'a> Gains<'a> {
         if self.sleeping_best >= Some(influence) {
             let first = top_rows(&self.asleep, &self.at_most, LEAST_WOKEN);
             let influence = first.last().map_or(0, |last| last.score.min(influence));
-            let stays = |&row: &u32| self.at_most[row as usize] < influence;
-            let (asleep, woken): (Vec<_>, Vec<_>) =
-                self.asleep.par_iter().partition(|row| stays(row));
-            self.sleeping_best = asleep.iter().map(|&row| self.at_most[row as usize]).max();
-            self.asleep = asleep;
+            let influence_of = |row: &u32| self.at_most[*row as usize];
+            let wakes = |row: &mut u32| influence_of(row) >= influence;
+            let woken = Vec::from_iter(self.asleep.extract_if(.., wakes));
+            self.sleeping_best = self.asleep.iter().map(influence_of).max();
             self.recount(&woken, &self.covered.clone())?;
             self.awake.extend(woken);
             self.awake.sort();
@@ -110,9 +109,12 @@ impl<'a> Gains<'a> {
     /// Takes some covered customers off these rows' gains, which lack all the others already. If
     /// fewer customers are uncovered, it counts those instead.
     fn recount(&mut self, rows: &[u32], lost: &InfluenceSet) -> Result<(), SelectError> {
+        if lost.is_empty() {
+            return Ok(());
+        }
         let mut rows = rows.to_vec();
         rows.retain(|&row| self.at_most[row as usize] > 0);
-        if rows.is_empty() || lost.is_empty() {
+        if rows.is_empty() {
             return Ok(());
         }
         let customers = self.weights.customers();

@@ -158,10 +158,12 @@ impl Pricer<'_> {
 
         // A customer whom at most one set of the pool reaches is worth their full weight.
         let mut factors = vec![PARTS; weights.customers()];
+        let parts = |element| relaxation.price_share(&cover, element) * f64::from(PARTS);
+        let elements = 0..cover.weights.len() as u32;
+        let prices = Vec::from_iter(elements.map(|element| parts(element).round() as u8));
         for (customer, factor) in factors.iter_mut().enumerate() {
             if let Some(element) = classes.element(customer) {
-                *factor =
-                    (relaxation.price_share(&cover, element) * f64::from(PARTS)).round() as u8;
+                *factor = prices[element as usize];
             }
         }
         for customer in members(&self.problem.covered) {
@@ -191,12 +193,14 @@ impl Pricer<'_> {
         let per_set =
             u128::from(fit.typical) * weights.customers() as u128 / u128::from(weights.total());
         let one_in = (per_set as u64 / SAMPLED_PER_SET).max(1);
+        // Times this, the multiples of `one_in` among 32-bit numbers wrap to below it, and no others
+        // do. That is Lemire's test of divisibility, which needs no division.
+        let inverse = (u64::MAX / one_in).wrapping_add(1);
         let mut factors = fit.factors.clone();
         for (customer, factor) in (0u64..).zip(&mut factors) {
             // The high bits of the product are well mixed, so no period in the file can bias it.
-            if (customer.wrapping_mul(GOLDEN) >> 32) % one_in != 0 {
-                *factor = 0;
-            }
+            let mixed = customer.wrapping_mul(GOLDEN) >> 32;
+            *factor *= u8::from(mixed.wrapping_mul(inverse) <= inverse.wrapping_sub(1));
         }
         self.scores(&self.contenders(fit.cutoff), &factors)
     }
@@ -236,7 +240,7 @@ impl Pricer<'_> {
                 scores,
             });
         }
-        let top_sums = running_sums(&top(scores.clone(), slots));
+        let top_sums = running_sums(&top(scores.iter().copied(), slots));
         Ok(Priced {
             scores,
             beside: unpriced + top_sums[slots - 1],
@@ -256,25 +260,25 @@ struct Fit {
 }
 
 /// Adds sets of about so many pairs, from among the best ranked.
-fn grow(
-    pool: &mut Pool,
-    mut ranked: Vec<Scored>,
-    sizes: Sizes,
-    pairs: u64,
-) -> Result<(), SelectError> {
-    ranked.retain(|one| !pool.has(one.row()));
-    let Some(best) = ranked.iter().max() else {
+fn grow(pool: &mut Pool, ranked: Vec<Scored>, sizes: Sizes, pairs: u64) -> Result<(), SelectError> {
+    // Few rows are in the pool, so they are taken out of the best, and not out of all.
+    let pooled = pool.rows.len();
+    let best_new = |count: usize| {
+        let mut best = top(ranked.iter().copied(), count.saturating_add(pooled));
+        best.retain(|one| !pool.has(one.row()));
+        best.truncate(count);
+        best
+    };
+    let Some(best) = best_new(1).pop() else {
         return Ok(());
     };
     // Later ones are smaller, so this is a first guess at how many will fit.
     let fitting = 2 * (pairs / sizes.of(best.row())) as usize + 1;
     let mut room = pairs;
     let mut rows = Vec::new();
-    let spacing = (2 * ranked.len() / fitting).clamp(1, SPACING);
-    for one in top(ranked, fitting.saturating_mul(spacing))
-        .into_iter()
-        .step_by(spacing)
-    {
+    let best = best_new(fitting.saturating_mul(SPACING));
+    let spacing = (2 * best.len() / fitting).clamp(1, SPACING);
+    for one in best.into_iter().step_by(spacing).take(fitting) {
         let Some(left) = room.checked_sub(sizes.of(one.row())) else {
             break;
         };
