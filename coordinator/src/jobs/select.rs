@@ -2,8 +2,9 @@
 
 use std::sync::{Arc, Mutex};
 
+use kmac_engine::codec::CompactSets;
 use kmac_engine::plan::customers_in;
-use kmac_engine::{Attribute, Cancel, SelectStep, SetSource, StoredSets, Table, Weights};
+use kmac_engine::{Attribute, Cancel, SelectStep, SetSource, Table, Weights};
 use kmac_job::{Job, Run, Searched};
 use kmac_node::{CancelOnDrop, lock};
 use kmac_proto::v1;
@@ -119,8 +120,9 @@ impl Selector {
             if sets == Sets::OnDemand {
                 return selection.choose(&relay, &relay);
             }
-            let stored = load_sets(&store, &record, relay.customers)?;
-            selection.choose(&StoredSets::new(&stored, &selection.weights), &relay)
+            let sets = &load_sets(&store, &record, relay.customers)?;
+            let weights = &selection.weights;
+            selection.choose(&CompactSets { sets, weights }, &relay)
         })?;
         let mut fetched = 0;
         while let Some((ask, reply)) = asked.recv().await {

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use kmac_engine::codec::decode_sets;
-use kmac_engine::{InfluenceSet, Table, merge};
+use kmac_engine::Table;
+use kmac_engine::codec::{CompactSet, decode_compact};
 use kmac_proto::v1;
 use tonic::Status;
 
@@ -39,23 +39,19 @@ pub(crate) fn load_sets(
     store: &Store,
     record: &JobRecord,
     customers: u32,
-) -> Result<Vec<InfluenceSet>, StoreError> {
+) -> Result<Vec<CompactSet>, StoreError> {
     let damaged = || StoreError::Damaged(Part::Sets);
-    let mut order = Vec::new();
-    let mut sets = Vec::new();
+    let mut sets = vec![None; record.job.candidate_count as usize];
     store.each_batch(record.search, |(_, batch)| {
         let batch = batch?;
-        sets.extend(decode_sets(&batch.sets, batch.rows.len(), customers).ok_or_else(damaged)?);
-        order.extend(batch.rows);
+        let found = decode_compact(&batch.sets, batch.rows.len(), customers).ok_or_else(damaged)?;
+        for (row, set) in batch.rows.into_iter().zip(found) {
+            let empty = sets.get_mut(row as usize).filter(|place| place.is_none());
+            *empty.ok_or_else(damaged)? = Some(set);
+        }
         Ok(())
     })?;
-    let mut rows = order.clone();
-    rows.sort_unstable();
-    if rows.into_iter().eq(0..record.job.candidate_count) {
-        Ok(merge(&order, sets))
-    } else {
-        Err(damaged())
-    }
+    sets.into_iter().collect::<Option<_>>().ok_or_else(damaged)
 }
 
 /// How much [`load_sets`] would load.
@@ -71,8 +67,8 @@ pub(crate) fn set_sizes(store: &Store, record: &JobRecord) -> Result<SetSizes, S
 /// The first release did not store their number.
 pub(super) fn count_pairs(mut batch: Batch) -> Batch {
     if batch.pairs == 0 {
-        let sets = decode_sets(&batch.sets, batch.rows.len(), u32::MAX).unwrap_or_default();
-        batch.pairs = sets.iter().map(InfluenceSet::len).sum();
+        let sets = decode_compact(&batch.sets, batch.rows.len(), u32::MAX).unwrap_or_default();
+        batch.pairs = sets.iter().map(CompactSet::size).sum();
     }
     batch
 }

@@ -12,11 +12,10 @@ use kmac_engine::plan::Sample;
 use kmac_engine::{Algorithm, Method, WIDE_BATCH_SIZE};
 use tonic::Status;
 
-use super::tiling::MOST_CUSTOMERS;
 use super::work::Work;
 use crate::cluster::{Halt, Question};
 use crate::memory::need::SetSizes;
-use crate::scheduler::Sizing;
+use crate::scheduler::{MOST_CUSTOMERS, Sizing};
 
 /// The search by customer meets this many candidates at once, so a smaller task takes as long.
 const WIDE_BATCH: u32 = WIDE_BATCH_SIZE as u32;

@@ -1,13 +1,8 @@
 //! Cuts a job into shards of customers and ranges of candidates, to suit the workers that there are.
-//!
-//! A tile pays once for each of its customers, to find their skyline, and once for each of its
-//! candidates, to rank it. The coordinator pays for each shard's answer. With w workers, the sum of
-//! these is least when the shards grow as the root of w, as in a blocked matrix product.
 
 use std::sync::Arc;
 
 use bytes::Bytes;
-use kmac_engine::codec::Sums;
 use kmac_engine::{Market, Table};
 use kmac_node::{level, lock};
 use kmac_proto::{shard_id, table_pieces};
@@ -21,54 +16,8 @@ use crate::cluster::{Published, Shard, Tiling};
 use crate::cpu::{Lane, apart};
 use crate::markets::Waiter;
 use crate::memory::{Reservation, need};
+use crate::scheduler::Shape;
 use crate::spawn::blocking;
-
-/// Over a job, a customer costs a tile about as much as this many candidates.
-const CANDIDATES_PER_CUSTOMER: u64 = 16;
-/// A smaller shard or range takes less time than its messages.
-const LEAST_CUSTOMERS: u64 = 2048;
-const LEAST_CANDIDATES: u64 = 8192;
-/// A shard is what moves when a worker is lost, and what must fit one.
-pub(super) const MOST_CUSTOMERS: u64 = 1 << 18;
-/// Every shard repeats all the products. Where those are many, a shard has no fewer customers than
-/// the products divided by this, and may have as many as the products times this.
-const PRODUCT_RATIO: u64 = 4;
-/// With more, the coordinator would do little but add.
-const MOST_SHARDS: u64 = 4096;
-const _: () = assert!(MOST_SHARDS <= Sums::MOST_LISTS);
-
-/// How many shards and ranges a job is cut into.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Shape {
-    /// Of customers.
-    shards: u32,
-    /// Of candidates.
-    ranges: u32,
-}
-
-impl Shape {
-    /// The shape for a job of this size on so many equal workers. It may leave some of them out.
-    fn new([products, customers, candidates]: [u32; 3], workers: u32) -> Self {
-        let [products, customers, candidates, workers] =
-            [products, customers, candidates.max(1), workers.max(1)].map(u64::from);
-        let balanced = (workers * CANDIDATES_PER_CUSTOMER * customers / candidates).isqrt();
-        let most_shards = (customers / LEAST_CUSTOMERS.max(products / PRODUCT_RATIO)).max(1);
-        let wanted = balanced.clamp(1, workers.min(most_shards));
-        let most_ranges = (candidates / LEAST_CANDIDATES).max(1);
-        let ranges = ((workers + wanted / 2) / wanted).min(most_ranges);
-        let spread = (workers / ranges).min(most_shards);
-        // A multiple gives every worker as many.
-        let fitting = customers.div_ceil(MOST_CUSTOMERS.max(PRODUCT_RATIO * products));
-        Self {
-            shards: fitting.max(1).next_multiple_of(spread).min(MOST_SHARDS) as u32,
-            ranges: ranges as u32,
-        }
-    }
-
-    fn tiles(self) -> u32 {
-        self.shards * self.ranges
-    }
-}
 
 /// A job's tiling, and the shape that it was meant to have.
 pub(super) struct Chosen {
@@ -203,28 +152,5 @@ impl Shards {
             list.push(Shard { id, seats, bytes });
         }
         Self { list, seats }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    const MILLION: u32 = 1_000_000;
-
-    #[test]
-    fn customers_are_cut_first_and_a_small_job_leaves_workers_out() {
-        for (sizes, workers, shards, ranges) in [
-            ([1000, MILLION, MILLION], 16, 16, 1),
-            ([1000, MILLION, MILLION], 64, 32, 2),
-            ([1000, MILLION, MILLION], 3, 6, 1),
-            ([1000, 10 * MILLION, MILLION], 16, 48, 1),
-            ([10_000, 10_000, MILLION], 16, 1, 16),
-            ([MILLION, MILLION, 5000], 16, 4, 1),
-            ([40, 6000, 20_000], 1000, 2, 2),
-            ([0, 0, 0], 0, 1, 1),
-        ] {
-            assert_eq!(Shape::new(sizes, workers), Shape { shards, ranges });
-        }
     }
 }

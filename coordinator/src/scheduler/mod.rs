@@ -9,6 +9,7 @@ mod dispatch;
 mod homes;
 mod protocol;
 mod replicas;
+mod shape;
 mod sharing;
 mod stragglers;
 
@@ -24,6 +25,8 @@ use self::homes::Homes;
 pub use self::protocol::{
     Command, Event, JobId, Report, Sizing, TaskId, TeamId, TilingId, Waiting, WorkerId,
 };
+pub(crate) use self::shape::MOST_CUSTOMERS;
+pub use self::shape::Shape;
 
 /// A worker that turns a job down gets none of it for this long.
 const REFUSAL: Duration = Duration::from_secs(10);

@@ -42,7 +42,10 @@ pub(super) async fn render(
     let customers = market.customer_count;
     let render = move |job: Job, run: &Run| {
         let sets = sizes.map(|_| load_sets(&store, &record, customers));
-        let solution = Solution::new(goal, lineup, sets.transpose()?);
+        let sets = sets
+            .transpose()?
+            .map(|sets| sets.into_iter().map(Into::into).collect());
+        let solution = Solution::new(goal, lineup, sets);
         let job = job
             .with_candidates(Table::try_from(&store.candidates(&record)?)?)
             .with_details(store.details(&record)?)

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use kmac_engine::codec::{decode_sets, holds_numbers};
+use kmac_engine::codec::{CompactSet, decode_compact, decode_sets, holds_numbers};
 use kmac_node::heartbeat::SILENCE;
 use kmac_proto::v1::cluster_service_server::ClusterService;
 use kmac_proto::v1::work_request::Message;
@@ -193,12 +193,12 @@ fn joined(mut pieces: Vec<Bytes>) -> Bytes {
 fn validate(assignment: &Assignment, output: v1::Output, bytes: Bytes) -> Option<Found> {
     let rows = assignment.rows();
     let search = &assignment.search;
-    let sets = || decode_sets(&bytes, rows.len(), search.market.customer_count);
+    let customers = search.market.customer_count;
     if let Some(shard_id) = assignment.shard_id() {
         let numbers = |count| holds_numbers(&bytes, count).then(|| Found::Numbers(bytes.clone()));
         return match search.question {
             _ if output.shard_id != shard_id => None,
-            Question::Sets => sets().map(Found::Sets),
+            Question::Sets => decode_sets(&bytes, rows.len(), customers).map(Found::Sets),
             Question::Scores(_) => numbers(rows.len()),
             Question::Gains(_) => numbers(2 * rows.len()),
             Question::Method => numbers(0),
@@ -213,7 +213,8 @@ fn validate(assignment: &Assignment, output: v1::Output, bytes: Bytes) -> Option
     match search.question {
         Question::Sets => {
             let id = |&row: &u32| search.candidates.ids().get(row as usize).into_owned();
-            batch.pairs = sets()?.iter().map(|set| set.len()).sum();
+            let sets = decode_compact(&bytes, rows.len(), customers)?;
+            batch.pairs = sets.iter().map(CompactSet::size).sum();
             batch.ids = rows.iter().map(id).collect();
             batch.sets = bytes.into();
         }

@@ -4,18 +4,14 @@
 use std::ops::Range;
 
 use super::sets::encode_sets;
-use crate::data::InfluenceSet;
+use crate::data::{InfluenceSet, nonzero};
 
 /// Members are unpacked this many at a time.
 const UNPACKED: usize = 1024;
 
 /// The bytes of these factors, one per customer.
 pub fn encode_factors(factors: &[u8]) -> Vec<u8> {
-    let (eights, rest) = factors.as_chunks();
-    let mut last = [0; 8];
-    last[..rest.len()].copy_from_slice(rest);
-    let bits = Vec::from_iter(eights.iter().chain([&last]).map(nonzero_bits));
-    let counting = InfluenceSet::from_lsb0_bytes(0, &bits);
+    let counting = nonzero(factors);
     let count = counting.len() as usize;
     let mut bytes = encode_sets(&[counting]);
     if factors.iter().fold(0, |bits, factor| bits | factor) > 1 {
@@ -29,16 +25,6 @@ pub fn encode_factors(factors: &[u8]) -> Vec<u8> {
         bytes.pop();
     }
     bytes
-}
-
-/// A bit for each of eight bytes, set unless the byte is 0.
-fn nonzero_bits(bytes: &[u8; 8]) -> u8 {
-    const LOW_SEVEN: u64 = u64::from_le_bytes([0x7f; 8]);
-    /// Moves the top bit of each byte to a bit of its own in the top byte.
-    const GATHER: u64 = 0x0002_0408_1020_4081;
-    let word = u64::from_le_bytes(*bytes);
-    let top_bits = (((word & LOW_SEVEN) + LOW_SEVEN) | word) & !LOW_SEVEN;
-    (top_bits.wrapping_mul(GATHER) >> 56) as u8
 }
 
 /// A factor for each of these `customers`, if that is what the bytes are.

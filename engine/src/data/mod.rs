@@ -15,7 +15,7 @@ pub(crate) use self::decimal::PRECISION;
 pub use self::decimal::{Decimal, DecimalError};
 pub use self::ids::Ids;
 pub use self::set::InfluenceSet;
-pub(crate) use self::set::{from_ascending, members};
+pub(crate) use self::set::{from_ascending, members, nonzero};
 pub use self::table::{Cells, MAX_ROWS, Table, TableError};
 pub use self::weights::Weights;
 pub(crate) use self::weights::{MAX_MAGNITUDE, WeightError};

@@ -30,3 +30,23 @@ pub(crate) fn from_ascending(
     }
     InfluenceSet::from_lsb0_bytes(start, &bits)
 }
+
+/// The set of the rows whose bytes are not 0.
+pub(crate) fn nonzero(bytes: &[u8]) -> InfluenceSet {
+    let (eights, rest) = bytes.as_chunks();
+    let mut last = [0; 8];
+    last[..rest.len()].copy_from_slice(rest);
+    let mut bits = Vec::from_iter(eights.iter().map(nonzero_bits));
+    bits.push(nonzero_bits(&last));
+    InfluenceSet::from_lsb0_bytes(0, &bits)
+}
+
+/// A bit for each of eight bytes, set unless the byte is 0.
+fn nonzero_bits(bytes: &[u8; 8]) -> u8 {
+    const LOW_SEVEN: u64 = u64::from_le_bytes([0x7f; 8]);
+    /// Moves the top bit of each byte to a bit of its own in the top byte.
+    const GATHER: u64 = 0x0002_0408_1020_4081;
+    let word = u64::from_le_bytes(*bytes);
+    let top_bits = (((word & LOW_SEVEN) + LOW_SEVEN) | word) & !LOW_SEVEN;
+    (top_bits.wrapping_mul(GATHER) >> 56) as u8
+}

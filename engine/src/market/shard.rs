@@ -12,6 +12,9 @@ use super::grid::Grid;
 use super::{Attribute, Market, Points};
 use crate::data::{Ids, InfluenceSet, Integers, Weights, members};
 
+/// A value or a row seldom takes more, so that the bytes need not grow.
+const USUAL_VALUE_BYTES: usize = 3;
+
 /// What a cluster sends, in the format of `postcard`. A change to this or to any type in it needs a
 /// new level of workers.
 #[derive(Serialize, Deserialize)]
@@ -36,7 +39,9 @@ impl Market {
             demands: self.demands.iter().map(|all| all.select(rows)).collect(),
             units: self.weights.select_units(rows),
         };
-        postcard::to_allocvec(&shard).expect("every list has a known length")
+        let values = (rows.len() + self.products.len()) * (1 + self.attributes.len());
+        let bytes = Vec::with_capacity(USUAL_VALUE_BYTES * values);
+        postcard::to_extend(&shard, bytes).expect("every list has a known length")
     }
 
     /// The shard of a market with these attributes, if that is what the bytes are. Its rows are

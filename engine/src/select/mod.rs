@@ -27,6 +27,7 @@ pub use self::lineup::Lineup;
 pub use self::options::{SelectOptions, SelectStep};
 pub use self::reasons::{Pick, Replacement};
 pub(crate) use self::sets::Sets;
+pub(crate) use self::source::counted_weight;
 pub use self::source::{SetSource, StoredSets};
 pub use self::unserved::Unserved;
 pub use self::watch::Cutoff;

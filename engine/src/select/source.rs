@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::goal::SelectError;
-use crate::data::{InfluenceSet, Weights, members};
+use crate::data::{InfluenceSet, Weights, members, nonzero};
 
 /// Answers questions about the candidates' influence sets, which it need not keep.
 ///
@@ -48,15 +48,7 @@ impl SetSource for StoredSets<'_> {
 
     fn scores(&self, rows: &[u32], factors: Option<&[u8]>) -> Result<Vec<u64>, SelectError> {
         let sets = rows.par_iter().map(|&row| &self.sets[row as usize]);
-        let Some(factors) = factors else {
-            return Ok(sets.map(|set| self.weights.sum(set)).collect());
-        };
-        let customers = 0..factors.len() as u32;
-        let counting: InfluenceSet = customers.filter(|&c| factors[c as usize] > 0).collect();
-        let weight =
-            |customer: u32| u64::from(factors[customer as usize]) * self.weights.units(customer);
-        let score = |set| members(&(set & &counting)).into_iter().map(weight).sum();
-        Ok(sets.map(score).collect())
+        Ok(sets.map(counted_weight(self.weights, factors)).collect())
     }
 
     fn sets(&self, rows: &[u32]) -> Result<Vec<InfluenceSet>, SelectError> {
@@ -68,5 +60,20 @@ impl SetSource for StoredSets<'_> {
 
     fn stored(&self) -> Option<&[InfluenceSet]> {
         Some(self.sets)
+    }
+}
+
+/// Gives a set's score with these factors, as in [`SetSource::scores`].
+pub(crate) fn counted_weight(
+    weights: &Weights,
+    factors: Option<&[u8]>,
+) -> impl Fn(&InfluenceSet) -> u64 + Sync {
+    let counting = factors.map(|factors| (factors, nonzero(factors)));
+    move |set| {
+        let Some((factors, counting)) = &counting else {
+            return weights.sum(set);
+        };
+        let weight = |row: u32| u64::from(factors[row as usize]) * weights.units(row);
+        members(&(set & counting)).into_iter().map(weight).sum()
     }
 }
