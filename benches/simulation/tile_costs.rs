@@ -87,7 +87,7 @@ fn run(files: &[String]) -> Costs {
     // A process that has ended keeps its times until it is waited for.
     let expected = std::io::read_to_string(embedded.child.stdout.take().unwrap()).unwrap();
     let lineup =
-        |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap()["picks"].take();
+        |text: &str| serde_json::from_str::<serde_json::Value>(text).unwrap()["selected"].take();
     assert!(lineup(&expected).is_array() && lineup(&cluster.result(&id)) == lineup(&expected));
 
     let count = |name: &str| market[name].as_u64().unwrap() as u32;

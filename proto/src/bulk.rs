@@ -9,16 +9,18 @@ pub(crate) mod encoding {
     pub(crate) use prost::encoding::*;
 
     pub(crate) mod sint64 {
-        pub(crate) use super::super::{encode_packed, encoded_len_packed, merge_repeated};
+        pub(crate) use prost::encoding::sint64::encoded_len_packed;
+
+        pub(crate) use crate::bulk::{encode_packed, merge_repeated};
     }
 }
 
 use prost::bytes::{Buf, BufMut};
 use prost::encoding::{
-    DecodeContext, WireType, decode_varint, encode_key, encode_varint, encoded_len_varint, key_len,
+    DecodeContext, WireType, decode_varint, encode_key, encode_varint, encoded_len_varint,
 };
 
-/// Numbers are measured and written this many at a time.
+/// Numbers are read and written this many at a time.
 const BLOCK: usize = 256;
 /// A number of fewer bits, either side of 0, is *short*: its varint fits a 32-bit word.
 const SHORT_BITS: u32 = 27;
@@ -42,41 +44,13 @@ fn shorten<'a>(block: &[i64], shorts: &'a mut [i32; BLOCK]) -> Option<&'a mut [i
     Some(shorts)
 }
 
-/// Whether the varint of a short value has a second, a third and a fourth byte.
-#[inline]
-fn later_bytes(short: i32) -> (i32, i32, i32) {
-    let has = |bits: u32| i32::from(short >= 1 << bits);
-    (has(7), has(14), has(21))
-}
-
-fn length(numbers: &[i64]) -> usize {
-    let mut shorts = [0; BLOCK];
-    let mut bytes = 0;
-    for block in numbers.chunks(BLOCK) {
-        bytes += match shorten(block, &mut shorts) {
-            Some(shorts) => {
-                let later = shorts.iter().map(|&short| later_bytes(short));
-                later.map(|(a, b, c)| 1 + a + b + c).sum::<i32>() as usize
-            }
-            None => block.iter().map(|&n| encoded_len_varint(zigzag(n))).sum(),
-        };
-    }
-    bytes
-}
-
-pub(crate) fn encoded_len_packed(tag: u32, numbers: &[i64]) -> usize {
-    match length(numbers) {
-        0 => 0,
-        bytes => key_len(tag) + encoded_len_varint(bytes as u64) + bytes,
-    }
-}
-
 pub(crate) fn encode_packed(tag: u32, numbers: &[i64], out: &mut impl BufMut) {
     if numbers.is_empty() {
         return;
     }
     encode_key(tag, WireType::LengthDelimited, out);
-    encode_varint(length(numbers) as u64, out);
+    let lengths = numbers.iter().map(|&n| encoded_len_varint(zigzag(n)));
+    encode_varint(lengths.sum::<usize>() as u64, out);
     let mut shorts = [0; BLOCK];
     let mut bytes = [0; BLOCK * size_of::<i32>()];
     for block in numbers.chunks(BLOCK) {
@@ -92,7 +66,8 @@ fn write<'a>(shorts: &mut [i32], bytes: &'a mut [u8; BLOCK * size_of::<i32>()]) 
     let mut lengths = [0; BLOCK];
     for (short, length) in shorts.iter_mut().zip(&mut lengths) {
         let v = *short;
-        let (second, third, fourth) = later_bytes(v);
+        let has_byte_from = |bit: u32| i32::from(v >= 1 << bit);
+        let (second, third, fourth) = (has_byte_from(7), has_byte_from(14), has_byte_from(21));
         let digits = v & 0x7f | v << 1 & 0x7f00 | v << 2 & 0x7f_0000 | v << 3 & 0x7f00_0000;
         *short = digits | second << 7 | third << 15 | fourth << 23;
         *length = 1 + second + third + fourth;

@@ -13,6 +13,7 @@ use tokio::time::{Instant, timeout};
 use tonic::Status;
 
 use super::needs;
+use super::progress::end_wave;
 use super::stored::persist;
 use super::tasks::Tasks;
 use super::totals::Totals;
@@ -175,10 +176,7 @@ impl<'a> Answers<'a> {
         .await?;
         let queued = self.queue(order, sizing, Some(tiles));
         let wave = self.add_up(queued, length, shards, ranges).await;
-        self.work.show_split(|split| {
-            split.tile_count = 0;
-            split.finished_tile_count = 0;
-        });
+        self.work.show_split(end_wave);
         match wave {
             Ok(Wave::Whole(totals)) => Ok(self.finish_wave(totals, asked, length).await?),
             Ok(Wave::TooLarge) => {

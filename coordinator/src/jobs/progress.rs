@@ -41,6 +41,12 @@ impl Progress {
     }
 }
 
+/// Shows that no tiles are under way.
+pub(super) fn end_wave(split: &mut v1::Split) {
+    split.tile_count = 0;
+    split.finished_tile_count = 0;
+}
+
 pub(super) fn show_step(job: &mut v1::Job, step: SelectStep, weights: &Weights) {
     let amount = |units| weights.decimal(units).to_string();
     let selection = job.selection.get_or_insert_default();

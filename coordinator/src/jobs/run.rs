@@ -10,6 +10,7 @@ use tonic::{Code, Status};
 
 use super::deadline::by_deadline;
 use super::needs;
+use super::progress::end_wave;
 use super::registry::{Controls, End, Registry};
 use super::route::Router;
 use super::stored::{load_candidates, persist};
@@ -89,10 +90,7 @@ impl Runner {
         job.end_time = Some(SystemTime::now().into());
         job.waiting_for.clear();
         job.selection = None;
-        if let Some(split) = &mut job.split {
-            split.tile_count = 0;
-            split.finished_tile_count = 0;
-        }
+        job.split.iter_mut().for_each(end_wave);
         self.record_end(record, &job, lineup, &controls).await;
         self.announce_end(job, &controls);
     }

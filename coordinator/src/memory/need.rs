@@ -19,8 +19,8 @@ const PER_SHARD_ROW: u64 = 12;
 const PER_UNMEASURED_CANDIDATE: u64 = 96;
 /// Details are mostly small numbers, which take a byte or two as stored and eight as decoded.
 const PER_DETAIL_BYTE: u64 = 8;
-/// Selection's gains and ranks, its prices and classes, and a pair on its way to a bound.
-const PER_RANKED_CANDIDATE: u64 = 96;
+/// Selection's gains, losses and ranks, its prices and classes, and a pair on its way to a bound.
+const PER_RANKED_CANDIDATE: u64 = 112;
 const PER_PRICED_CUSTOMER: u64 = 64;
 const PER_PAIR: u64 = 12;
 /// A product's or a customer's place in an explanation's counts.

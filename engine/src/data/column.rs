@@ -50,10 +50,7 @@ impl Column {
     /// Adds rows of whole numbers.
     pub fn extend_whole(&mut self, values: &[i32]) {
         if !values.is_empty() {
-            self.append(&Self {
-                digits: Integers::Narrow(values.to_vec()),
-                ..Self::default()
-            });
+            self.append(&Self::of_steps(Integers::Narrow(values.to_vec()), 0));
         }
     }
 

@@ -82,3 +82,21 @@ pub(super) fn running_sums(scored: &[Scored]) -> Vec<u128> {
     }
     sums
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_top_is_the_start_of_the_whole_ranking_however_many_tie() {
+        for (values, step) in [(1, 1), (3, 7), (5000, 1), (5000, 4999), (700, 13)] {
+            let scores = Vec::from_iter((0..3000).map(|row| row * step % values));
+            let rows = Vec::from_iter((0..3000).rev());
+            let mut ranking = with_scores(&rows, &scores);
+            ranking.sort_by_key(|&one| Reverse(one));
+            for count in [0, 1, LEAST_ROOM / 2, 1500, 3000, usize::MAX] {
+                assert!(top_rows(&rows, &scores, count) == ranking[..count.min(3000)]);
+            }
+        }
+    }
+}

@@ -105,6 +105,23 @@ fn equal_customers_stay_together_until_their_shard_is_full() {
     assert!(dealt.iter().all(|rows| rows.len() <= 1250));
 }
 
+#[test]
+fn customers_who_all_differ_are_dealt_evenly_from_all_over_their_file() {
+    let attributes = vec![Attribute::new("a", Preference::Ideal)];
+    let texts = Vec::from_iter((0..4001).map(|row| row.to_string()));
+    let texts = Vec::from_iter(texts.iter().map(String::as_str));
+    let market = Market::new(attributes, table(&texts[..400]), table(&texts)).unwrap();
+    let dealt = market.deal_customers(&table(&[]), 5);
+    let mut all = dealt.concat();
+    all.sort_unstable();
+    assert!(all.into_iter().eq(0..4001));
+    for rows in dealt {
+        assert!((800..=801).contains(&rows.len()));
+        assert_eq!(rows.chunk_by(|a, b| a + 1 == *b).count(), 8);
+        assert!(rows[0] < 500 && rows[rows.len() - 1] > 3500);
+    }
+}
+
 /// Workers of one level must read the shards of every coordinator that knows it.
 #[test]
 fn the_bytes_of_a_shard_do_not_change() {

@@ -87,9 +87,7 @@ impl<'a> Tally<'a> {
             let mut y = all_y;
             while crosses != 0 {
                 let flat = &self.flats[crosses.trailing_zeros() as usize];
-                add_rectangle(corners, flat.x, y, weight);
-                add_rectangle(corners, flat.x, flat.y, weight.wrapping_neg());
-                y = flat.y;
+                y = add_strip(corners, flat, y, weight);
                 crosses &= flat.narrower;
             }
             add_rectangle(corners, all_x, y, weight);
@@ -126,9 +124,7 @@ impl<'a> Tally<'a> {
                     (span.from..span.to).contains(&rank)
                 };
                 if flat.y.width() < y.width() && !ranks.iter().any(escapes) {
-                    add_rectangle(corners, flat.x, y, weight);
-                    add_rectangle(corners, flat.x, flat.y, weight.wrapping_neg());
-                    y = flat.y;
+                    y = add_strip(corners, flat, y, weight);
                 }
             }
             add_rectangle(corners, all_x, y, weight);
@@ -231,6 +227,14 @@ impl Ends {
 fn arm(customer: &Ranked, cross: usize, ideal: Option<usize>) -> Span {
     let block = customer.crosses.block(cross / LANES);
     ideal.map_or(Span::default(), |ideal| block[ideal].span(cross))
+}
+
+/// Adds what a cross leaves behind of the span `y`, and returns the span that goes on.
+#[inline(always)]
+fn add_strip(corners: &mut [u64], flat: &Flat, y: Ends, weight: u64) -> Ends {
+    add_rectangle(corners, flat.x, y, weight);
+    add_rectangle(corners, flat.x, flat.y, weight.wrapping_neg());
+    flat.y
 }
 
 #[inline(always)]

@@ -3,6 +3,8 @@
 //! No gain exceeds the candidate's influence. So only those with much influence are *awake*, with
 //! exact gains, and others are woken as the best gain falls towards their influence.
 
+use std::collections::VecDeque;
+
 use rayon::prelude::*;
 
 use crate::data::{InfluenceSet, Weights};
@@ -19,6 +21,35 @@ const WAKING_QUARTERS: u64 = 3;
 const LEAST_WOKEN: usize = 8192;
 /// The rows of one container of a set.
 const CUSTOMERS_PER_PART: usize = 1 << 16;
+/// So many of the latest losses are kept, since each takes a byte for every candidate.
+const KEPT_LOSSES: usize = 16;
+
+/// About how much each candidate reaches of some customers who were taken off the gains.
+pub(super) struct Loss {
+    customers: InfluenceSet,
+    /// By row, rounded up to units of `2^shift`. A row that was asleep has the most.
+    amounts: Vec<u8>,
+    shift: u32,
+}
+
+impl Loss {
+    fn new(customers: InfluenceSet, weight: u64, candidates: usize) -> Self {
+        Self {
+            customers,
+            amounts: vec![u8::MAX; candidates],
+            shift: weight.div_ceil(u8::MAX.into()).next_power_of_two().ilog2(),
+        }
+    }
+
+    fn record(&mut self, row: u32, amount: u64) {
+        self.amounts[row as usize] = amount.div_ceil(1 << self.shift) as u8;
+    }
+
+    /// A row reaches no more of the customers.
+    pub(super) fn at_most(&self, row: u32) -> u64 {
+        u64::from(self.amounts[row as usize]) << self.shift
+    }
+}
 
 pub(super) struct Gains<'a> {
     source: &'a dyn SetSource,
@@ -33,6 +64,7 @@ pub(super) struct Gains<'a> {
     pub(super) covered: InfluenceSet,
     /// Those of `covered` that the gains have yet to lose.
     uncounted: InfluenceSet,
+    losses: VecDeque<Loss>,
 }
 
 impl<'a> Gains<'a> {
@@ -51,6 +83,7 @@ impl<'a> Gains<'a> {
             asleep: rows,
             covered: InfluenceSet::new(),
             uncounted: InfluenceSet::new(),
+            losses: VecDeque::new(),
         }
     }
 
@@ -88,10 +121,7 @@ impl<'a> Gains<'a> {
     /// Makes exact the gains of all candidates with at least this much influence, and of some more.
     /// Returns their rows.
     pub(super) fn at_least(&mut self, influence: u64) -> Result<&[u32], SelectError> {
-        let uncounted = std::mem::take(&mut self.uncounted);
-        let awake = std::mem::take(&mut self.awake);
-        self.recount(&awake, &uncounted)?;
-        self.awake = awake;
+        self.count_latest_picks()?;
         if self.sleeping_best >= Some(influence) {
             let first = top_rows(&self.asleep, &self.at_most, LEAST_WOKEN);
             let influence = first.last().map_or(0, |last| last.score.min(influence));
@@ -99,16 +129,43 @@ impl<'a> Gains<'a> {
             let wakes = |row: &mut u32| influence_of(row) >= influence;
             let woken = Vec::from_iter(self.asleep.extract_if(.., wakes));
             self.sleeping_best = self.asleep.iter().map(influence_of).max();
-            self.recount(&woken, &self.covered.clone())?;
+            self.recount(&woken, &self.covered.clone(), |_, _| {})?;
             self.awake.extend(woken);
             self.awake.sort();
         }
         Ok(&self.awake)
     }
 
-    /// Takes some covered customers off these rows' gains, which lack all the others already. If
-    /// fewer customers are uncovered, it counts those instead.
-    fn recount(&mut self, rows: &[u32], lost: &InfluenceSet) -> Result<(), SelectError> {
+    /// A loss of all these customers and perhaps others, if one is kept.
+    pub(super) fn loss_of(&self, customers: &InfluenceSet) -> Option<&Loss> {
+        let has_them = |loss: &&Loss| customers.is_subset(&loss.customers);
+        self.losses.iter().find(has_them)
+    }
+
+    fn count_latest_picks(&mut self) -> Result<(), SelectError> {
+        let lost = std::mem::take(&mut self.uncounted);
+        if lost.is_empty() || self.awake.is_empty() {
+            return Ok(());
+        }
+        let mut loss = Loss::new(lost.clone(), self.weights.sum(&lost), self.at_most.len());
+        let awake = std::mem::take(&mut self.awake);
+        self.recount(&awake, &lost, |row, amount| loss.record(row, amount))?;
+        self.awake = awake;
+        if self.losses.len() == KEPT_LOSSES {
+            self.losses.pop_front();
+        }
+        self.losses.push_back(loss);
+        Ok(())
+    }
+
+    /// Takes some covered customers off these rows' gains, which lack all the others already, and
+    /// tells `on_loss` how much each lost. If fewer customers are uncovered, it counts those instead.
+    fn recount(
+        &mut self,
+        rows: &[u32],
+        lost: &InfluenceSet,
+        mut on_loss: impl FnMut(u32, u64),
+    ) -> Result<(), SelectError> {
         if lost.is_empty() {
             return Ok(());
         }
@@ -127,11 +184,13 @@ impl<'a> Gains<'a> {
         }
         for (&row, score) in rows.iter().zip(self.source.scores(&rows, Some(&factors))?) {
             let gain = &mut self.at_most[row as usize];
+            let before = *gain;
             *gain = if subtracts {
-                gain.saturating_sub(score)
+                before.saturating_sub(score)
             } else {
                 score
             };
+            on_loss(row, before.saturating_sub(*gain));
         }
         Ok(())
     }

@@ -1,7 +1,8 @@
 //! Each pick's best replacement among all candidates.
 //!
 //! In a pick's place, a candidate adds its gain and what it reaches of the pick's own customers.
-//! The pool shows a good offer, and only candidates with that much influence can match it.
+//! The pool shows a good offer, and only candidates with that much influence can match it. They must
+//! also have lost enough of their gain when the pick was made.
 
 use super::gains::factors_of;
 use super::steps::Wide;
@@ -49,9 +50,11 @@ impl Wide<'_> {
                 let offered = pick.replacement.map_or(0, |other| other.reach - others);
                 let least = offered.max(best.score).max(1);
                 rows = gains.at_least(least)?.to_vec();
+                let loss = gains.loss_of(&own);
                 rows.retain(|&row| {
-                    let row = row as usize;
-                    self.influence[row].min(gains.at_most[row] + pick.unique) >= least
+                    let kept = loss.map_or(u64::MAX, |loss| loss.at_most(row));
+                    let adds = gains.at_most[row as usize] + kept.min(pick.unique);
+                    self.influence[row as usize].min(adds) >= least
                 });
             }
             if pick.unique > 0 && !rows.is_empty() {
