@@ -2,7 +2,7 @@
 
 use kmac_engine::codec::{decode_factors, decode_rows, encode_gains, encode_numbers, encode_sets};
 use kmac_engine::{
-    Algorithm, GainSource, Index, Launch, Margins, Method, SearchOptions, SetSource, Since,
+    Algorithm, GainSource, Index, Launch, Margins, Method, Placed, SearchOptions, SetSource, Since,
     StoredSets, Table,
 };
 use kmac_proto::{message, v1};
@@ -13,8 +13,8 @@ use crate::tiling::Candidates;
 /// The candidates and customers that a task is about.
 struct Asked<'a> {
     candidates: &'a Table,
-    /// The same candidates, if they are a tiling's.
-    kept: Option<&'a Candidates>,
+    /// The same candidates, if they are placed already.
+    placed: Option<&'a Placed>,
     /// For gains, the lineup's come last.
     rows: &'a [u32],
     /// Encoded, unless every customer counts once.
@@ -33,7 +33,7 @@ pub(crate) fn answer_batch(
     let candidates = candidates.map_err(Fault::task)?.unwrap_or_default();
     let asked = Asked {
         candidates: &candidates,
-        kept: None,
+        placed: None,
         rows: &Vec::from_iter(0..candidates.len() as u32),
         // No bytes are no factors, so those that are missing are refused.
         factors: (task.factors_id != 0).then(|| factors.map_or(&[][..], Vec::as_slice)),
@@ -52,7 +52,7 @@ pub(crate) fn answer_tile(
     let rows = rows_of(tile, candidates.table.len() as u32);
     let asked = Asked {
         candidates: &candidates.table,
-        kept: Some(candidates),
+        placed: candidates.placed.get(),
         rows: &rows.ok_or_else(|| Fault::task("it names candidates that there are not"))?,
         factors: Some(&tile.factors[..]).filter(|bytes| !bytes.is_empty()),
     };
@@ -104,8 +104,8 @@ fn answer(
             let factors = asked.factors.map(decode).transpose()?;
             let factors = factors.as_deref();
             if options.algorithm == Algorithm::BatchRsa {
-                output.scores = match asked.kept {
-                    Some(kept) => kept.placed(market)?.scores(index, rows, factors, options)?,
+                output.scores = match asked.placed {
+                    Some(placed) => placed.scores(index, rows, factors, options)?,
                     None => index.scores(candidates, rows, factors, options)?,
                 };
                 output.set_method(options.method.into());

@@ -115,7 +115,8 @@ async fn search(
         let (mut output, searched) = match task.tile.as_ref().zip(given.tiling) {
             Some((tile, tiling)) => {
                 let ready = async {
-                    let candidates = tiling.candidates(worker, pool, tile.tiling_id);
+                    let id = tile.tiling_id;
+                    let candidates = tiling.candidates(worker, pool, id, task.question(), &index);
                     (candidates.await, tiling.turn(&tile.shard_id).await)
                 };
                 let ready = cancelled.run_until_cancelled(ready).await;

@@ -1,34 +1,23 @@
 //! What the tiles of one job share on a worker.
 
 use std::collections::HashMap;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
-use kmac_engine::{Market, Placed, Table};
+use kmac_engine::{Index, Placed, Table};
 use kmac_node::lock;
+use kmac_proto::v1;
 use rayon::ThreadPool;
 use tokio::sync::{OnceCell, OwnedMutexGuard};
 
 use crate::fault::Fault;
 use crate::fetch;
-use crate::worker::Worker;
+use crate::worker::{Worker, compute};
 
 /// A tiling's candidates, in Hilbert order.
 pub(crate) struct Candidates {
     pub(crate) table: Table,
-    placed: OnceLock<Placed>,
-}
-
-impl Candidates {
-    /// On the grids that all the shards share. Only scores need that. Tiles that race each place
-    /// them, since a rayon thread must not block on another's work.
-    pub(crate) fn placed(&self, shard: &Market) -> Result<&Placed, Fault> {
-        if let Some(placed) = self.placed.get() {
-            return Ok(placed);
-        }
-        let rows = Vec::from_iter(0..self.table.len() as u32);
-        let placed = Placed::new(shard, &self.table, &rows)?;
-        Ok(self.placed.get_or_init(|| placed))
-    }
+    /// On the grids that all the shards share, once a tile has asked for scores.
+    pub(crate) placed: OnceCell<Placed>,
 }
 
 #[derive(Default)]
@@ -39,19 +28,33 @@ pub(crate) struct Tiling {
 }
 
 impl Tiling {
-    /// The first tile to ask fetches them.
+    /// The first tile to ask fetches them. The first to ask for scores places them, with the help of
+    /// its shard's `index`.
     pub(crate) async fn candidates(
         &self,
         worker: &Worker,
         pool: &ThreadPool,
         id: u64,
+        question: v1::Question,
+        index: &Index,
     ) -> Result<Arc<Candidates>, Fault> {
         let load = || async {
             let table = fetch::candidates(worker, pool, id).await?;
-            let placed = OnceLock::new();
-            Ok(Arc::new(Candidates { table, placed }))
+            let placed = OnceCell::new();
+            Ok::<_, Fault>(Arc::new(Candidates { table, placed }))
         };
-        self.candidates.get_or_try_init(load).await.cloned()
+        let candidates = self.candidates.get_or_try_init(load).await?;
+        if question == v1::Question::Scores {
+            let market = index.market().clone();
+            let all = candidates.clone();
+            let place = move || {
+                let rows = Vec::from_iter(0..all.table.len() as u32);
+                Placed::new(&market, &all.table, &rows).map_err(Fault::from)
+            };
+            let placing = || async { compute(pool, place).await? };
+            candidates.placed.get_or_try_init(placing).await?;
+        }
+        Ok(candidates.clone())
     }
 
     /// A shard's tiles run one after another, each on all threads. Side by side, each would build

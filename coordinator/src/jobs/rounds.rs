@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use kmac_engine::Weights;
 use kmac_proto::{message, v1};
+use prost::Message;
 
 use super::answers::Answers;
 use super::ask::{Ask, Recalled};
@@ -103,7 +104,7 @@ impl<'a> Rounds<'a> {
 
     fn count(&mut self, key: AnswerKey, batches: &[Batch]) {
         if key.job.is_some() {
-            self.kept_bytes += batches.iter().map(Batch::stored_bytes).sum::<usize>() as u64;
+            self.kept_bytes += batches.iter().map(Batch::encoded_len).sum::<usize>() as u64;
         }
     }
 
@@ -127,11 +128,7 @@ impl<'a> Rounds<'a> {
 
 /// Whether a restart had better read these answers than ask for them again.
 fn is_worth_keeping(batches: &[Batch], took: Duration) -> bool {
-    let is_large = |batch: &&Batch| batch.scores.len() >= MANY_SCORES;
-    let scores: usize = batches
-        .iter()
-        .filter(is_large)
-        .map(|b| b.scores.len())
-        .sum();
+    let counts = batches.iter().map(|batch| batch.scores.len());
+    let scores: usize = counts.filter(|&count| count >= MANY_SCORES).sum();
     took >= SLOW_SCORE.mul_f64(scores as f64)
 }

@@ -4,7 +4,9 @@ use std::sync::{Arc, Mutex};
 
 use kmac_engine::codec::CompactSets;
 use kmac_engine::plan::customers_in;
-use kmac_engine::{Attribute, Cancel, SelectStep, SetSource, Table, Weights};
+use kmac_engine::{
+    Attribute, Cancel, SelectStep, SetSource, StoredSets, Table, Weights, holds_all_sets,
+};
 use kmac_job::{Job, Run, Searched};
 use kmac_node::{CancelOnDrop, lock};
 use kmac_proto::v1;
@@ -120,8 +122,14 @@ impl Selector {
             if sets == Sets::OnDemand {
                 return selection.choose(&relay, &relay);
             }
-            let sets = &load_sets(&store, &record, relay.customers)?;
+            let sets = load_sets(&store, &record, relay.customers)?;
             let weights = &selection.weights;
+            if holds_all_sets(sets.len(), sizes.pairs) {
+                // Selection would otherwise copy them all.
+                let sets = Vec::from_iter(sets.into_iter().map(Into::into));
+                return selection.choose(&StoredSets::new(&sets, weights), &relay);
+            }
+            let sets = &sets;
             selection.choose(&CompactSets { sets, weights }, &relay)
         })?;
         let mut fetched = 0;

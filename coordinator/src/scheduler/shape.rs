@@ -20,9 +20,9 @@ const PRODUCT_RATIO: u64 = 4;
 /// With more, the coordinator would do little but add.
 const MOST_SHARDS: u64 = 4096;
 const _: () = assert!(MOST_SHARDS <= kmac_engine::codec::Sums::MOST_LISTS);
-/// There are at most this many ranges, unless that makes fewer than so many tiles.
-const MOST_RANGES: u64 = 4;
-const FEW_TILES: u64 = 16;
+/// A job uses at most this many workers for each shard that is worth adding up, or else so many in all.
+const WORKERS_PER_SHARD: u64 = 4;
+const FEW_WORKERS: u64 = 64;
 
 /// The cut of one job.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,21 +38,18 @@ impl Shape {
     pub fn new([products, customers, candidates]: [u32; 3], workers: u32) -> Self {
         let [products, customers, candidates, workers] =
             [products, customers, candidates.max(1), workers.max(1)].map(u64::from);
-        let weight = (workers * CANDIDATES_PER_CUSTOMER).min(ADDED_PER_CUSTOMER);
-        let balanced = (weight * customers / candidates).isqrt();
-        let most_shards = (customers / LEAST_CUSTOMERS.max(products / PRODUCT_RATIO)).max(1);
-        let wanted = balanced.clamp(1, workers.min(most_shards));
+        let shards_at = |cost: u64| (cost * customers / candidates).isqrt();
+        let worth_adding = shards_at(ADDED_PER_CUSTOMER);
         let fitting = customers.div_ceil(MOST_CUSTOMERS.max(PRODUCT_RATIO * products));
         let fitting = fitting.max(1);
+        let workers = workers.min(FEW_WORKERS.max(WORKERS_PER_SHARD * worth_adding.max(fitting)));
 
-        let most_ranges = (candidates / LEAST_CANDIDATES)
-            .min(MOST_RANGES.max(FEW_TILES / wanted))
-            .min(workers / fitting);
+        let balanced = shards_at(workers * CANDIDATES_PER_CUSTOMER).min(worth_adding);
+        let most_shards = (customers / LEAST_CUSTOMERS.max(products / PRODUCT_RATIO)).max(1);
+        let wanted = balanced.clamp(1, workers.min(most_shards));
+        let most_ranges = (candidates / LEAST_CANDIDATES).min(workers / fitting);
         let ranges = ((workers + wanted / 2) / wanted).min(most_ranges).max(1);
-        // Shards a little past the balance are better than idle workers.
-        let spread = (workers / ranges)
-            .min(most_shards)
-            .min(2 * wanted.max(fitting));
+        let spread = (workers / ranges).min(most_shards);
         Self {
             // A multiple gives every worker as many.
             shards: fitting.next_multiple_of(spread).min(MOST_SHARDS) as u32,
@@ -77,12 +74,12 @@ mod tests {
         for (sizes, workers, shards, ranges) in [
             ([1000, MILLION, MILLION], 16, 16, 1),
             ([1000, MILLION, MILLION], 64, 32, 2),
-            ([1000, MILLION, MILLION], 1000, 80, 4),
+            ([1000, MILLION, MILLION], 1000, 40, 4),
             ([1000, MILLION, MILLION], 3, 6, 1),
             ([1000, 10 * MILLION, MILLION], 16, 48, 1),
             ([1000, 100 * MILLION, MILLION], 1000, 500, 2),
             ([10_000, 10_000, MILLION], 16, 1, 16),
-            ([10_000, 10_000, MILLION], 1000, 4, 4),
+            ([10_000, 10_000, MILLION], 1000, 3, 21),
             ([MILLION, MILLION, 5000], 16, 4, 1),
             ([40, 6000, 20_000], 1000, 2, 2),
             ([0, 0, 0], 0, 1, 1),

@@ -10,9 +10,6 @@ use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
 use super::{Durability, Store, runs};
 
-/// A row or a score seldom takes more in the store.
-const USUAL_NUMBER_BYTES: usize = 3;
-
 /// What the answers to one question are stored under.
 #[derive(Clone, Copy)]
 pub(crate) struct AnswerKey {
@@ -32,13 +29,6 @@ struct Packed {
     scores: Vec<u8>,
     #[prost(uint64, tag = "10")]
     score_count: u64,
-}
-
-impl Batch {
-    /// About what it takes as a stored answer.
-    pub(crate) fn stored_bytes(&self) -> usize {
-        USUAL_NUMBER_BYTES * (self.rows.len() + self.scores.len()) + self.sets.len()
-    }
 }
 
 fn encode(key: AnswerKey, batch: &Batch) -> Vec<u8> {
