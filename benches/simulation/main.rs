@@ -77,6 +77,10 @@ fn in_batches() {
 fn in_tiles(dir: &Path) {
     let [tenth, whole] = tile_costs::measure(dir);
     println!("{tenth}\n{whole}\n");
+    assert!(
+        whole.shards > tenth.shards,
+        "the job needs more customers, so that a tenth of them take fewer shards"
+    );
     println!(
         "| workers | shards × ranges | rounds (s) | the coordinator's own work (s) | speed-up |\n\
          |--:|--:|--:|--:|--:|"

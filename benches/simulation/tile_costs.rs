@@ -12,8 +12,6 @@ use crate::support::{Cluster, Process, Run, files, kmac};
 const WORKERS: usize = 4;
 /// Linux gives times in hundredths of a second.
 const TICKS_PER_SECOND: f64 = 100.0;
-/// Tokio ends a blocking thread that has been idle for 10 s.
-const UNTIL_ONLY_ASYNC_THREADS: Duration = Duration::from_secs(12);
 
 pub(crate) struct Costs {
     /// Products, customers and candidates.
@@ -67,10 +65,8 @@ fn run(files: &[String]) -> Costs {
     let market_id = cluster.kmac("markets upload", &files[..4]).ok();
     let market = format!("markets show {} --format json", market_id.trim());
     let market = cluster.kmac(&market, &[]).json();
-    std::thread::sleep(UNTIL_ONLY_ASYNC_THREADS);
     let coordinator = folder(&cluster.coordinator);
-    let threads = fs::read_dir(format!("{coordinator}/task")).unwrap();
-    let threads = Vec::from_iter(threads.map(|one| one.unwrap().path().display().to_string()));
+    let threads = async_threads(&coordinator);
     let spent = || {
         [
             seconds(&coordinator),
@@ -118,6 +114,24 @@ fn follow(cluster: &Cluster, id: &str) -> (v1::Job, Vec<f64>) {
     let wait = async { cluster.client().await.wait(id, note).await.unwrap() };
     let job = tokio::runtime::Runtime::new().unwrap().block_on(wait);
     (job, times.iter().map(|time| time / so_far).collect())
+}
+
+/// The folders of a process's main thread and of tokio's one for each core, which it starts first.
+fn async_threads(process: &str) -> Vec<String> {
+    let mut ids = Vec::<u32>::new();
+    for entry in fs::read_dir(format!("{process}/task")).unwrap() {
+        ids.push(
+            entry
+                .unwrap()
+                .file_name()
+                .to_string_lossy()
+                .parse()
+                .unwrap(),
+        );
+    }
+    ids.sort_unstable();
+    ids.truncate(1 + std::thread::available_parallelism().unwrap().get());
+    Vec::from_iter(ids.iter().map(|id| format!("{process}/task/{id}")))
 }
 
 fn folder(process: &Process) -> String {

@@ -48,11 +48,9 @@ impl Scheduler {
                 let left = job.pending[place].range.len() as u32;
                 // Tasks start as one batch, grow as the pace becomes known, and shrink so that all
                 // threads end together.
-                let seconds = f64::from(self.threads) / RESULTS_PER_SECOND;
-                let seconds = seconds.clamp(LEAST_TASK_SECONDS, MOST_TASK_SECONDS);
                 let wanted = job
                     .pace
-                    .map_or(0, |pace| (seconds / pace) as u32)
+                    .map_or(0, |pace| (self.task_seconds() / pace) as u32)
                     .min(job.longest.saturating_mul(MAX_GROWTH))
                     .min(left / (2 * self.threads.max(1)));
                 (wanted / batch * batch).max(batch).min(MAX_SPAN)
@@ -65,6 +63,15 @@ impl Scheduler {
                 even.next_multiple_of(batch).min(most)
             }
         }
+    }
+
+    /// Tasks grow only while one job has the cluster. Beside long tasks every job would get extra
+    /// slots, whatever its team's share.
+    fn task_seconds(&self) -> f64 {
+        if self.jobs.len() > 1 {
+            return LEAST_TASK_SECONDS;
+        }
+        (f64::from(self.threads) / RESULTS_PER_SECOND).clamp(LEAST_TASK_SECONDS, MOST_TASK_SECONDS)
     }
 
     /// Whether a worker understands a job, and has not turned it down.

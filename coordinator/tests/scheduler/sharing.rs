@@ -94,3 +94,15 @@ fn a_task_whose_result_is_too_large_comes_back_in_parts() {
         });
     assert_eq!(Vec::from_iter(spans), [0..250, 250..500]);
 }
+
+#[test]
+fn a_job_alone_on_many_threads_has_long_tasks_and_two_jobs_have_short_ones() {
+    for (jobs, expected) in [(1, 800..1200), (2, 80..120)] {
+        let jobs = Vec::from_iter((0..jobs).map(|_| Job::new(4_000_000, MS, 10)));
+        let mut world = cluster(&[4; 4], jobs);
+        world.run(60 * SECOND);
+        let counts = world.jobs.iter().flat_map(|job| &job.counts);
+        let per_task = counts.filter(|&&count| count == 1).count() as u64 / world.results;
+        assert!(expected.contains(&per_task), "{per_task}");
+    }
+}
