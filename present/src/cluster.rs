@@ -53,7 +53,10 @@ pub fn split_words(split: v1::Split) -> String {
         1 => format!("1 {noun}"),
         _ => format!("{count} {noun}s"),
     };
-    let workers = counted(split.worker_count, "worker");
+    let workers = match split.worker_count {
+        0 => "its first workers".to_owned(),
+        count => counted(count, "worker"),
+    };
     if split.range_count == 0 {
         return format!("batches of candidates, on {workers} with the whole market");
     }

@@ -21,7 +21,7 @@ use tonic::Status;
 pub(crate) use self::order::{Assignment, Lineup, Order, Pass, Question};
 pub(crate) use self::queued::{Answer, Found, Halt, Queued};
 use self::state::{State, WorkerLink};
-pub(crate) use self::tiling::{Published, Shard, Tiles, Tiling};
+pub(crate) use self::tiling::{Published, Shard, Shards, Tiles, Tiling};
 use crate::metrics::Metrics;
 use crate::scheduler::{Event, Report, Sizing, WorkerId};
 

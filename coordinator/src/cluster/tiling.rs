@@ -18,10 +18,7 @@ pub(crate) struct Tiling {
     /// Random, so that a worker cannot take it for one from before a restart.
     pub(crate) id: TilingId,
     pub(crate) attributes: Vec<v1::Attribute>,
-    /// Together they have each customer once. Without any, every tile is on the whole market.
-    pub(crate) shards: Vec<Shard>,
-    /// Where each customer is, with the shards' customers put one after another.
-    pub(crate) seats: Vec<u32>,
+    pub(crate) shards: Shards,
     /// The ranges that a round about all candidates is cut into.
     pub(crate) ranges: u32,
     /// Encoded tables of the candidates, in the order of the curve.
@@ -30,10 +27,19 @@ pub(crate) struct Tiling {
     pub(crate) memory: Reservation,
 }
 
+/// Together they have each customer once. Without any, every tile is on the whole market.
+#[derive(Default)]
+pub(crate) struct Shards {
+    pub(crate) list: Vec<Shard>,
+    /// Each customer's index, if the shards' customers are put one after another.
+    pub(crate) indexes: Vec<u32>,
+}
+
 /// Some customers.
 pub(crate) struct Shard {
     pub(crate) id: String,
-    pub(crate) seats: Range<usize>,
+    /// Their [`Shards::indexes`].
+    pub(crate) indexes: Range<usize>,
     /// As a worker gets it. The market itself need not stay in memory for the whole job.
     pub(crate) bytes: Bytes,
 }
@@ -68,7 +74,8 @@ impl Tiles {
 
     /// The id that a tile gives for its shard, which for the whole market is empty.
     pub(super) fn shard_id(&self, shard: usize) -> &str {
-        self.tiling.shards.get(shard).map_or("", |shard| &shard.id)
+        let shard = self.tiling.shards.list.get(shard);
+        shard.map_or("", |shard| &shard.id)
     }
 
     /// The tile of a shard and of these places among the pass's candidates.
@@ -88,22 +95,24 @@ impl Tiles {
 impl Tiling {
     /// How many tiles a range of candidates makes.
     pub(crate) fn shard_count(&self) -> usize {
-        self.shards.len().max(1)
+        self.shards.list.len().max(1)
     }
 
     pub(crate) fn bytes(&self) -> u64 {
-        let shards = self.shards.iter().map(|shard| &shard.bytes);
+        let Shards { list, indexes } = &self.shards;
+        let shards = list.iter().map(|shard| &shard.bytes);
         let encoded: usize = shards.chain(&self.pieces).map(Bytes::len).sum();
-        (encoded + size_of_val(&self.seats[..]) + size_of_val(&self.curve.positions[..])) as u64
+        (encoded + size_of_val(&indexes[..]) + size_of_val(&self.curve.positions[..])) as u64
     }
 
     /// Each shard's part of the market's encoded factors.
     fn share_out(&self, encoded: &[u8]) -> Vec<Vec<u8>> {
-        if self.shards.is_empty() {
+        let Shards { list, indexes } = &self.shards;
+        if list.is_empty() {
             return vec![encoded.to_vec()];
         }
-        let shards = self.shards.iter().map(|shard| shard.seats.clone());
-        split_factors(encoded, &self.seats, shards).expect("the selection has just encoded them")
+        let shards = list.iter().map(|shard| shard.indexes.clone());
+        split_factors(encoded, indexes, shards).expect("the selection has just encoded them")
     }
 }
 

@@ -12,7 +12,7 @@ use tokio::time::Instant;
 use tonic::{Code, Status};
 
 use super::work::Work;
-use crate::cluster::{Published, Shard, Tiling};
+use crate::cluster::{Published, Shard, Shards, Tiling};
 use crate::cpu::{Lane, apart};
 use crate::markets::Waiter;
 use crate::memory::{Reservation, need};
@@ -113,8 +113,7 @@ impl Work<'_> {
             Ok(Tiling {
                 id: rand::random_range(1..=u64::MAX),
                 attributes,
-                shards: shards.list,
-                seats: shards.seats,
+                shards,
                 ranges,
                 pieces: pieces.map(|piece| piece.encode_to_vec().into()).collect(),
                 curve,
@@ -125,13 +124,6 @@ impl Work<'_> {
     }
 }
 
-/// As in a [`Tiling`].
-#[derive(Default)]
-struct Shards {
-    list: Vec<Shard>,
-    seats: Vec<u32>,
-}
-
 impl Shards {
     fn new(market: &Market, market_id: &str, candidates: &Table, count: u32) -> Self {
         let dealt = market.deal_customers(candidates, count as usize);
@@ -140,17 +132,17 @@ impl Shards {
             (shard_id(market_id, rows), Bytes::from(bytes))
         };
         let encoded: Vec<_> = dealt.par_iter().map(encode).collect();
-        let mut seats = vec![0; market.customer_ids().len()];
+        let mut indexes = vec![0; market.customer_ids().len()];
         let mut list = Vec::new();
         let mut first = 0;
         for (rows, (id, bytes)) in dealt.into_iter().zip(encoded) {
-            for (seat, &row) in (first as u32..).zip(&rows) {
-                seats[row as usize] = seat;
+            for (index, &row) in (first as u32..).zip(&rows) {
+                indexes[row as usize] = index;
             }
-            let seats = first..first + rows.len();
-            first = seats.end;
-            list.push(Shard { id, seats, bytes });
+            let indexes = first..first + rows.len();
+            first = indexes.end;
+            list.push(Shard { id, indexes, bytes });
         }
-        Self { list, seats }
+        Self { list, indexes }
     }
 }

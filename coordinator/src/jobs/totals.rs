@@ -1,6 +1,6 @@
 //! Adds up the tiles of one pass. The scheduler accepts each once, so this need not look for repeats.
 
-use kmac_engine::codec::{self, decode_gains, decode_numbers, encode_gains, encode_sets};
+use kmac_engine::codec::{Sums, decode_gains, decode_numbers, encode_gains, encode_sets};
 use kmac_engine::{Ids, InfluenceSet, Subset};
 use kmac_proto::v1;
 
@@ -11,15 +11,15 @@ use crate::store::Batch;
 const BATCH_BYTES: usize = 4 << 20;
 
 /// By place among the pass's candidates.
-enum Sums {
+enum Tally {
     Nothing,
-    Scores(codec::Sums),
+    Scores(Sums),
     Gains(Vec<i128>),
     Sets(Vec<InfluenceSet>),
 }
 
 pub(super) struct Totals {
-    sums: Sums,
+    tally: Tally,
     method: v1::Method,
     /// What the sets take so far.
     pub(super) set_bytes: usize,
@@ -28,11 +28,11 @@ pub(super) struct Totals {
 impl Totals {
     pub(super) fn new(question: &Question, candidates: usize) -> Self {
         Self {
-            sums: match question {
-                Question::Method => Sums::Nothing,
-                Question::Scores(_) => Sums::Scores(codec::Sums::new(candidates)),
-                Question::Gains(_) => Sums::Gains(vec![0; candidates]),
-                Question::Sets => Sums::Sets(vec![InfluenceSet::new(); candidates]),
+            tally: match question {
+                Question::Method => Tally::Nothing,
+                Question::Scores(_) => Tally::Scores(Sums::new(candidates)),
+                Question::Gains(_) => Tally::Gains(vec![0; candidates]),
+                Question::Sets => Tally::Sets(vec![InfluenceSet::new(); candidates]),
             },
             method: v1::Method::Unspecified,
             set_bytes: 0,
@@ -42,23 +42,23 @@ impl Totals {
     pub(super) fn add(&mut self, answer: Answer) {
         self.method = self.method.max(answer.method);
         let places = answer.places;
-        match (&mut self.sums, answer.found) {
-            (Sums::Scores(scores), Found::Numbers(bytes)) => scores.add(&bytes, places),
-            (Sums::Gains(gains), Found::Numbers(bytes)) => {
+        match (&mut self.tally, answer.found) {
+            (Tally::Scores(scores), Found::Numbers(bytes)) => scores.add(&bytes, places),
+            (Tally::Gains(gains), Found::Numbers(bytes)) => {
                 let halves = decode_numbers(&bytes, 2 * places.len());
                 let halves = halves.expect("answers are checked on arrival");
                 for (gain, more) in gains[places].iter_mut().zip(decode_gains(&halves)) {
                     *gain += more;
                 }
             }
-            (Sums::Sets(sets), Found::Sets(found)) => {
+            (Tally::Sets(sets), Found::Sets(found)) => {
                 for (set, more) in sets[places].iter_mut().zip(found) {
                     let before = set.serialized_size();
                     *set |= more;
                     self.set_bytes += set.serialized_size().saturating_sub(before);
                 }
             }
-            (Sums::Nothing, _) => {}
+            (Tally::Nothing, _) => {}
             _ => unreachable!("an answer is checked against its question"),
         }
     }
@@ -70,11 +70,11 @@ impl Totals {
             method: self.method.into(),
             ..Batch::default()
         };
-        let scores = match self.sums {
-            Sums::Nothing => Vec::new(),
-            Sums::Scores(scores) => asked.by_row(&rows, &scores.finish()),
-            Sums::Gains(gains) => encode_gains(&asked.by_row(&rows, &gains)),
-            Sums::Sets(sets) => return batches_of_sets(&empty, &asked.rows(), sets, ids),
+        let scores = match self.tally {
+            Tally::Nothing => Vec::new(),
+            Tally::Scores(scores) => asked.by_row(&rows, &scores.finish()),
+            Tally::Gains(gains) => encode_gains(&asked.by_row(&rows, &gains)),
+            Tally::Sets(sets) => return batches_of_sets(&empty, &asked.rows(), sets, ids),
         };
         vec![Batch {
             rows,

@@ -32,7 +32,8 @@ pub(super) async fn fetch(
         }
         return Ok(());
     }
-    let shard = tiling.shards.iter().find(|one| one.id == request.shard_id);
+    let mut shards = tiling.shards.list.iter();
+    let shard = shards.find(|one| one.id == request.shard_id);
     let shard = shard.ok_or_else(|| not_found("shard", &request.shard_id))?;
     let attributes = tiling.attributes.clone();
     send_soon(&outbox, decoded(message!(v1::MarketData { attributes }))).await?;

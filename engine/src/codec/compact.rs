@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use super::sets::{take_all, take_bitmap};
 use crate::data::{InfluenceSet, Weights};
 use crate::select::{SelectError, SetSource, counted_weight};
 
@@ -32,13 +33,6 @@ impl CompactSet {
             Self::Bitmap(set) => set.len(),
         }
     }
-
-    fn last(&self) -> Option<u32> {
-        match self {
-            Self::Scattered(rows) => rows.last().copied(),
-            Self::Bitmap(set) => set.max(),
-        }
-    }
 }
 
 impl From<CompactSet> for InfluenceSet {
@@ -51,19 +45,11 @@ impl From<CompactSet> for InfluenceSet {
 }
 
 /// As [`decode_sets`](super::decode_sets).
-pub fn decode_compact(mut bytes: &[u8], count: usize, customers: u32) -> Option<Vec<CompactSet>> {
-    let mut sets = Vec::new();
-    for _ in 0..count {
-        let set = match take_scattered(&mut bytes) {
-            Some(rows) => CompactSet::Scattered(rows),
-            None => CompactSet::Bitmap(InfluenceSet::deserialize_from(&mut bytes).ok()?),
-        };
-        if set.last().is_some_and(|last| last >= customers) {
-            return None;
-        }
-        sets.push(set);
-    }
-    bytes.is_empty().then_some(sets)
+pub fn decode_compact(bytes: &[u8], count: usize, customers: u32) -> Option<Vec<CompactSet>> {
+    take_all(bytes, count, |bytes| match take_scattered(bytes) {
+        Some(rows) => (rows.last() < Some(&customers)).then_some(CompactSet::Scattered(rows)),
+        None => take_bitmap(bytes, customers).map(CompactSet::Bitmap),
+    })
 }
 
 /// Takes a set off the front, if it is scattered and sound. Otherwise it takes nothing.

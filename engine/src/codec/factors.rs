@@ -33,14 +33,14 @@ pub fn decode_factors(bytes: &[u8], customers: usize) -> Option<Vec<u8>> {
 }
 
 /// The bytes of each shard's factors, from those of the market's. With the shards' customers put one
-/// after another, `seats` says where each of the market's is, and `shards` where each shard is.
+/// after another, `indexes` says where each of the market's is, and `shards` where each shard is.
 pub fn split_factors(
     bytes: &[u8],
-    seats: &[u32],
+    indexes: &[u32],
     shards: impl Iterator<Item = Range<usize>>,
 ) -> Option<Vec<Vec<u8>>> {
-    let by_seat = decode_to(bytes, seats.len(), |row| seats[row] as usize)?;
-    Some(shards.map(|own| encode_factors(&by_seat[own])).collect())
+    let by_index = decode_to(bytes, indexes.len(), |row| indexes[row] as usize)?;
+    Some(shards.map(|own| encode_factors(&by_index[own])).collect())
 }
 
 /// Puts each customer's factor at their `index`.
@@ -85,12 +85,12 @@ mod tests {
     #[test]
     fn each_shard_gets_the_factors_of_its_own_customers() {
         // The even rows are one shard, and the odd rows another.
-        let seats = Vec::from_iter((0..5000).map(|row| row / 2 + row % 2 * 2500));
+        let indexes = Vec::from_iter((0..5000).map(|row| row / 2 + row % 2 * 2500));
         for most in [1, 2, 256] {
             let factors = Vec::from_iter((0..5000).map(|row| (row * row / 7 % most) as u8));
             let own = |first| Vec::from_iter(factors.iter().copied().skip(first).step_by(2));
             let shards = [0..2500, 2500..5000].into_iter();
-            let parts = split_factors(&encode_factors(&factors), &seats, shards).unwrap();
+            let parts = split_factors(&encode_factors(&factors), &indexes, shards).unwrap();
             for (first, part) in parts.iter().enumerate() {
                 assert_eq!(decode_factors(part, 2500), Some(own(first)));
             }

@@ -21,16 +21,26 @@ pub fn encode_sets(sets: &[InfluenceSet]) -> Vec<u8> {
 }
 
 /// The sets, if the bytes are exactly `count` sets of these `customers`.
-pub fn decode_sets(mut bytes: &[u8], count: usize, customers: u32) -> Option<Vec<InfluenceSet>> {
+pub fn decode_sets(bytes: &[u8], count: usize, customers: u32) -> Option<Vec<InfluenceSet>> {
+    take_all(bytes, count, |bytes| take_bitmap(bytes, customers))
+}
+
+/// What `take` finds at the front of the bytes, if so many calls use them up.
+pub(super) fn take_all<T>(
+    mut bytes: &[u8],
+    count: usize,
+    take: impl Fn(&mut &[u8]) -> Option<T>,
+) -> Option<Vec<T>> {
     let mut sets = Vec::new();
     for _ in 0..count {
-        let set = InfluenceSet::deserialize_from(&mut bytes).ok()?;
-        if set.max().is_some_and(|last| last >= customers) {
-            return None;
-        }
-        sets.push(set);
+        sets.push(take(&mut bytes)?);
     }
     bytes.is_empty().then_some(sets)
+}
+
+pub(super) fn take_bitmap(bytes: &mut &[u8], customers: u32) -> Option<InfluenceSet> {
+    let set = InfluenceSet::deserialize_from(bytes).ok()?;
+    (set.max() < Some(customers)).then_some(set)
 }
 
 /// The bytes of the set of these ascending rows.

@@ -74,14 +74,19 @@ impl Subset {
     }
 
     /// The answers for some of its rows, from those at each place.
-    pub fn by_row<T: Copy>(&self, rows: &[u32], by_place: &[T]) -> Vec<T> {
-        let answer = |&row: &u32| by_place[self.place(row).expect("the row is in the subset")];
-        rows.iter().map(answer).collect()
+    pub fn by_row<T: Clone>(&self, rows: &[u32], by_place: &[T]) -> Vec<T> {
+        let place = |row| self.place(row).expect("the row is in the subset");
+        Vec::from_iter(rows.iter().map(|&row| by_place[place(row)].clone()))
+    }
+
+    /// How many candidates it has.
+    pub fn size(&self) -> usize {
+        self.before[self.words.len()] as usize
     }
 
     /// The position at each place.
     pub fn positions(&self) -> Vec<u32> {
-        let mut positions = Vec::with_capacity(self.before[self.words.len()] as usize);
+        let mut positions = Vec::with_capacity(self.size());
         for (first, mut word) in (0..).step_by(WORD).zip(self.words.iter().copied()) {
             while word != 0 {
                 positions.push(first + word.trailing_zeros());

@@ -61,7 +61,7 @@ impl<'a> IndexSource<'a> {
             options.method = Some(Method::ByCustomer);
         }
         let subset = self.curve.subset(rows, rows.len());
-        if rows.len() < self.candidates() {
+        if subset.size() < self.candidates() {
             let points = self.placed.select(&subset.positions());
             return Ok((self.index.run(&points, &options, wanted)?, subset));
         }
@@ -86,6 +86,10 @@ impl SetSource for IndexSource<'_> {
 
     fn sets(&self, rows: &[u32]) -> Result<Vec<InfluenceSet>, SelectError> {
         let (mut found, subset) = self.ask(rows, Wanted::Sets)?;
+        // A row that is asked about twice needs a copy of its set.
+        if subset.size() < rows.len() {
+            return Ok(subset.by_row(rows, &found.sets));
+        }
         let places = rows.iter().filter_map(|&row| subset.place(row));
         let take = |place: usize| std::mem::take(&mut found.sets[place]);
         Ok(places.map(take).collect())

@@ -215,6 +215,9 @@ fn an_index_gives_selection_what_its_stored_sets_do() {
                 expected,
                 "seed {seed}"
             );
+            let repeated = vec![0; case.candidates.len()];
+            let sets = vec![case.influence()[0].clone(); repeated.len()];
+            assert_eq!(source.sets(&repeated).unwrap(), sets, "seed {seed}");
         }
     }
 }

@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 
 use rayon::prelude::*;
 
+use super::loss::Loss;
 use crate::data::{InfluenceSet, Weights};
 use crate::select::goal::SelectError;
 use crate::select::ranking::{Scored, top_rows};
@@ -23,33 +24,6 @@ const LEAST_WOKEN: usize = 8192;
 const CUSTOMERS_PER_PART: usize = 1 << 16;
 /// So many of the latest losses are kept, since each takes a byte for every candidate.
 const KEPT_LOSSES: usize = 16;
-
-/// About how much each candidate reaches of some customers who were taken off the gains.
-pub(super) struct Loss {
-    customers: InfluenceSet,
-    /// By row, rounded up to units of `2^shift`. A row that was asleep has the most.
-    amounts: Vec<u8>,
-    shift: u32,
-}
-
-impl Loss {
-    fn new(customers: InfluenceSet, weight: u64, candidates: usize) -> Self {
-        Self {
-            customers,
-            amounts: vec![u8::MAX; candidates],
-            shift: weight.div_ceil(u8::MAX.into()).next_power_of_two().ilog2(),
-        }
-    }
-
-    fn record(&mut self, row: u32, amount: u64) {
-        self.amounts[row as usize] = amount.div_ceil(1 << self.shift) as u8;
-    }
-
-    /// A row reaches no more of the customers.
-    pub(super) fn at_most(&self, row: u32) -> u64 {
-        u64::from(self.amounts[row as usize]) << self.shift
-    }
-}
 
 pub(super) struct Gains<'a> {
     source: &'a dyn SetSource,
@@ -138,8 +112,7 @@ impl<'a> Gains<'a> {
 
     /// A loss of all these customers and perhaps others, if one is kept.
     pub(super) fn loss_of(&self, customers: &InfluenceSet) -> Option<&Loss> {
-        let has_them = |loss: &&Loss| customers.is_subset(&loss.customers);
-        self.losses.iter().find(has_them)
+        self.losses.iter().find(|loss| loss.covers(customers))
     }
 
     fn count_latest_picks(&mut self) -> Result<(), SelectError> {

@@ -2,6 +2,7 @@
 //! of a few. It also serves every goal with constraints.
 
 mod gains;
+mod loss;
 mod picking;
 mod pool;
 mod prices;

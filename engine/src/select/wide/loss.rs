@@ -1,0 +1,34 @@
+//! What the candidates lost to a pick, which bounds what each could gain in its place.
+
+use crate::data::InfluenceSet;
+
+/// About how much each candidate reaches of some customers who were taken off the gains.
+pub(super) struct Loss {
+    customers: InfluenceSet,
+    /// By row, rounded up to units of `2^shift`. A row that was asleep has the most.
+    amounts: Vec<u8>,
+    shift: u32,
+}
+
+impl Loss {
+    pub(super) fn new(customers: InfluenceSet, weight: u64, candidates: usize) -> Self {
+        Self {
+            customers,
+            amounts: vec![u8::MAX; candidates],
+            shift: weight.div_ceil(u8::MAX.into()).next_power_of_two().ilog2(),
+        }
+    }
+
+    pub(super) fn record(&mut self, row: u32, amount: u64) {
+        self.amounts[row as usize] = amount.div_ceil(1 << self.shift) as u8;
+    }
+
+    pub(super) fn covers(&self, customers: &InfluenceSet) -> bool {
+        customers.is_subset(&self.customers)
+    }
+
+    /// A row reaches no more of the customers.
+    pub(super) fn at_most(&self, row: u32) -> u64 {
+        u64::from(self.amounts[row as usize]) << self.shift
+    }
+}
