@@ -32,7 +32,7 @@ spec:
             - --metrics-listen=0.0.0.0:7412
             - --state-dir=/state
             - --max-state-size=40GiB
-            - --max-upload-size=2GiB
+            - --max-upload-size=1GiB
             - --max-result-size=1GiB
           env:
             - name: KMAC_CLIENT_TOKEN
@@ -43,7 +43,8 @@ spec:
             - {name: grpc, containerPort: 7411}
             - {name: metrics, containerPort: 7412}
           resources:
-            requests: {cpu: "1", memory: 8Gi}
+            # It budgets by its limit. With a smaller request, it would be the first pod to be evicted.
+            requests: {cpu: "1", memory: 16Gi}
             limits: {cpu: "4", memory: 16Gi}
           volumeMounts:
             - {name: state, mountPath: /state}

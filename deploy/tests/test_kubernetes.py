@@ -61,3 +61,13 @@ def test_every_pod_may_reach_dns_and_a_meshs_control_plane(manifests):
         assert any({"port": 53, "protocol": "UDP"} in rule.get("ports", []) and "to" not in rule for rule in rules)
         selectors = [peer.get("namespaceSelector", {}) for rule in rules for peer in rule.get("to", [])]
         assert any("istio-system" in term["values"] for one in selectors for term in one.get("matchExpressions", []))
+
+
+def test_each_pod_requests_the_memory_that_it_budgets_and_the_largest_upload_fits(manifests):
+    containers = {pod["spec"]["containers"][0]["name"]: pod["spec"]["containers"][0] for pod in pods(manifests)}
+    for container in containers.values():
+        assert container["resources"]["requests"]["memory"] == container["resources"]["limits"]["memory"]
+    coordinator = containers["coordinator"]
+    [upload] = re.findall(r"--max-upload-size=(\d+)GiB", " ".join(coordinator["args"]))
+    # docs/operations.md gives this part under "Limits".
+    assert int(upload) <= int(coordinator["resources"]["limits"]["memory"].removesuffix("Gi")) / 14
