@@ -94,3 +94,9 @@ def text_field(number, text):
 def memory_cap(size):
     """As `ulimit -v`, for a process's `preexec_fn`."""
     return lambda: resource.setrlimit(resource.RLIMIT_AS, (size, size))
+
+
+def memory(pid, field="VmRSS"):
+    """A process's resident bytes, or with "VmHWM" their peak."""
+    found = re.search(rf"{field}:\s*(\d+) kB", Path(f"/proc/{pid}/status").read_text())
+    return int(found[1]) << 10 if found else 0

@@ -1,5 +1,7 @@
 //! The async runtime, and the signals that stop what runs on it.
 
+use std::time::Duration;
+
 use kmac_job::failure::{Failure, Outcome};
 use tokio::runtime::{Builder, Runtime};
 #[cfg(unix)]
@@ -7,11 +9,14 @@ use tokio::signal::unix::{Signal, SignalKind, signal};
 
 /// Those that use the store mostly wait for each other, so more would only take memory.
 const MOST_BLOCKING_THREADS: usize = 32;
+/// An idle one ends after this long, since only that frees the pages that it has allocated from.
+const BLOCKING_THREAD_LIFE: Duration = Duration::from_secs(2);
 
 /// A runtime of this many threads, or of one per CPU.
 pub(crate) fn start(threads: Option<usize>) -> Outcome<Runtime> {
     let mut builder = Builder::new_multi_thread();
     builder.max_blocking_threads(MOST_BLOCKING_THREADS);
+    builder.thread_keep_alive(BLOCKING_THREAD_LIFE);
     if let Some(threads) = threads {
         builder.worker_threads(threads);
     }

@@ -10,7 +10,7 @@ use crate::config::{Config, Limits};
 use crate::cpu::Cpu;
 use crate::memory::{Budget, Memory};
 use crate::scheduler::TeamId;
-use crate::store::Owner;
+use crate::store::{Owner, Quota};
 use crate::team::Team;
 
 const MAX_NAME_BYTES: usize = 64;
@@ -21,6 +21,8 @@ pub(crate) struct Account {
     pub(crate) id: TeamId,
     /// The coordinator's limits, with a team's quotas and retention in their place.
     pub(crate) quota: Limits,
+    /// What its writes to the store are held to.
+    pub(crate) storage: Quota,
     pub(crate) cpu: Cpu,
     pub(crate) streams: Arc<Semaphore>,
     /// A team's part of the memory for open-ended selections.
@@ -40,6 +42,11 @@ impl Accounts {
         let mut add = |owner: Owner, quota: Limits, cpu, token| {
             accounts.push(Arc::new(Account {
                 open_ended: (!owner.is_operator()).then(|| memory.open_ended.half()),
+                storage: Quota {
+                    owner: owner.clone(),
+                    team_bytes: quota.state_bytes,
+                    state_bytes: config.limits.state_bytes,
+                },
                 owner,
                 id: accounts.len(),
                 streams: Arc::new(Semaphore::new(quota.streams.min(Semaphore::MAX_PERMITS))),

@@ -1,20 +1,18 @@
-//! Refuses the requests that would pass a [limit](Limits) of the coordinator, or a team's quota.
+//! Refuses the requests that would pass a [limit](Limits) of the coordinator, or a team's quota. The
+//! store holds itself to those on its size.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use bytesize::ByteSize;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tonic::Status;
 
 use crate::accounts::Account;
 use crate::config::Limits;
 use crate::status::exhausted;
-use crate::store::Store;
 
 pub(crate) struct Admission {
     limits: Limits,
-    store: Arc<Store>,
     streams: Arc<Semaphore>,
     /// The bytes of all uploads under way.
     uploading: Arc<AtomicU64>,
@@ -28,30 +26,12 @@ pub(crate) struct Load {
 }
 
 impl Admission {
-    pub(crate) fn new(limits: Limits, store: Arc<Store>) -> Self {
+    pub(crate) fn new(limits: Limits) -> Self {
         Self {
             streams: Arc::new(Semaphore::new(limits.streams.min(Semaphore::MAX_PERMITS))),
             uploading: Arc::default(),
             limits,
-            store,
         }
-    }
-
-    /// Fails if the state directory, or the caller's part of it, has reached its limit.
-    pub(crate) async fn check_space(&self, caller: &Account) -> Result<(), Status> {
-        if !caller.owner.is_operator() {
-            let team = caller.owner.clone();
-            let used = self.store.call(move |store| store.bytes_of(&team)).await?;
-            let subject = setting("max-state-size", caller);
-            check_bytes("the team", used, caller.quota.state_bytes, &subject)?;
-        }
-        let used = self.store.call(Store::bytes).await?;
-        check_bytes(
-            "the state directory",
-            used,
-            self.limits.state_bytes,
-            "--max-state-size",
-        )
     }
 
     /// Fails unless a job with `more` candidates fits beside the caller's `own`, and beside `all`.
@@ -94,16 +74,6 @@ fn setting(name: &str, caller: &Account) -> String {
         "" => format!("--{name}"),
         team => format!("{name} of team {team}"),
     }
-}
-
-fn check_bytes(holder: &str, used: u64, limit: u64, subject: &str) -> Result<(), Status> {
-    if used < limit {
-        return Ok(());
-    }
-    let [used, limit] = [used, limit].map(ByteSize);
-    let message =
-        format!("{holder} holds {used}, and the limit is {limit}; delete jobs or markets");
-    Err(exhausted(subject, message))
 }
 
 fn check_load(

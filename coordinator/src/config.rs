@@ -100,7 +100,7 @@ pub struct Limits {
     pub exact_bytes: u64,
     /// How long one exact search may run. It then gives the best lineup so far.
     pub exact_time: Duration,
-    /// The bytes of the state directory, past which no upload or job is accepted.
+    /// The bytes of the state directory. An upload or a job that would pass them fails.
     pub state_bytes: u64,
     /// The bytes of idle markets kept in memory.
     pub cache_bytes: u64,

@@ -35,4 +35,6 @@ mod team;
 
 pub use self::config::{Config, Limits};
 pub use self::server::{ServeError, serve};
+#[doc(hidden)]
+pub use self::store::find_damage;
 pub use self::team::Team;

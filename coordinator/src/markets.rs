@@ -199,7 +199,19 @@ impl Markets {
         status
     }
 
-    pub(crate) fn trim_cache(&self) {
+    /// Takes the markets that are no longer stored out of memory, unless they are still in use.
+    pub(crate) async fn drop_deleted(&self) {
+        for id in self.cache.ids() {
+            let owned = id.clone();
+            let found = self.store.call(move |store| store.market(&owned)).await;
+            if found.is_err_and(|status| status.code() == Code::NotFound) {
+                self.cache.evict(&id);
+            }
+        }
+        self.trim_cache();
+    }
+
+    fn trim_cache(&self) {
         self.cache.trim();
         self.settle();
     }

@@ -30,6 +30,9 @@ use crate::store::Store;
 
 /// A peer that answers no ping for this long is dropped, with all its streams.
 const KEEPALIVE: Duration = Duration::from_secs(20);
+/// What one connection may send that no call has read yet. Each call may have a megabyte of it, so
+/// several can wait for memory while the others go on.
+const CONNECTION_WINDOW: u32 = 8 << 20;
 /// The descriptors that the store, the runtime and the metrics port need. Of the rest, one in this
 /// many is left for the markets' files.
 const OWN_FILES: u64 = 32;
@@ -87,8 +90,7 @@ fn boxed(
 
 async fn serve_until(config: Config, stop: CancellationToken) -> Result<(), ServeError> {
     let server = server(&config)?;
-    let detected = || machine::memory().map(|all| all - all / ALLOCATOR_PARTS);
-    let memory_bytes = config.limits.memory_bytes.or_else(detected);
+    let memory_bytes = memory_bytes(config.limits.memory_bytes);
     let memory = Arc::new(Memory::new(memory_bytes.unwrap_or(u64::MAX)));
     let accounts = Arc::new(Accounts::new(&config, &memory).map_err(ServeError::Team)?);
     let bad_state = |reason: String| ServeError::State {
@@ -159,6 +161,22 @@ async fn serve_until(config: Config, stop: CancellationToken) -> Result<(), Serv
     outcome
 }
 
+/// What the work must fit: no more than the machine allows, whatever is `asked`.
+fn memory_bytes(asked: Option<u64>) -> Option<u64> {
+    let Some(all) = machine::memory() else {
+        return asked;
+    };
+    match asked {
+        Some(asked) if asked <= all => return Some(asked),
+        Some(_) => tracing::warn!(
+            allowed_bytes = all,
+            "--max-memory is more than the machine, the container or ulimit allows, and is lowered"
+        ),
+        None => {}
+    }
+    Some(all - all / ALLOCATOR_PARTS)
+}
+
 fn most_connections() -> usize {
     let files = machine::open_files()
         .unwrap_or(u64::MAX)
@@ -187,7 +205,7 @@ async fn start(
     memory: &Arc<Memory>,
     metrics: &Metrics,
 ) -> Result<Service, Status> {
-    let admission = Arc::new(Admission::new(limits.clone(), store.clone()));
+    let admission = Arc::new(Admission::new(limits.clone()));
     let cluster = Arc::new(Cluster::new(metrics.clone()));
     let markets = Arc::new(Markets::new(
         store.clone(),
@@ -251,6 +269,7 @@ fn server(config: &Config) -> Result<Server, ServeError> {
     }
     let server = Server::builder()
         .max_frame_size(kmac_proto::FRAME_BYTES)
+        .initial_connection_window_size(CONNECTION_WINDOW)
         .http2_keepalive_interval(Some(KEEPALIVE))
         .http2_keepalive_timeout(Some(KEEPALIVE));
     let Some((certificate, key)) = &config.identity else {

@@ -13,12 +13,8 @@ impl Job {
     /// Sets what a reader of the results should know of how the tables were read. Too many or too
     /// long ones are cut, and say so.
     #[must_use]
-    pub fn with_warnings(mut self, mut warnings: Vec<String>) -> Self {
-        if warnings.len() > Self::MAX_WARNINGS {
-            let dropped = warnings.split_off(Self::MAX_WARNINGS - 1).len();
-            warnings.push(format!("and {dropped} more warnings"));
-        }
-        self.warnings = warnings.into_iter().map(cut).collect();
+    pub fn with_warnings(mut self, warnings: Vec<String>) -> Self {
+        self.warnings = within_limits(warnings);
         self
     }
 
@@ -39,6 +35,15 @@ impl Job {
         }
         cautions
     }
+}
+
+/// As many warnings as a job keeps, each as long as it keeps.
+pub(crate) fn within_limits(mut warnings: Vec<String>) -> Vec<String> {
+    if warnings.len() > Job::MAX_WARNINGS {
+        let dropped = warnings.split_off(Job::MAX_WARNINGS - 1).len();
+        warnings.push(format!("and {dropped} more warnings"));
+    }
+    warnings.into_iter().map(cut).collect()
 }
 
 fn cut(text: String) -> String {

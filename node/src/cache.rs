@@ -66,6 +66,17 @@ impl IndexCache {
         slot.lock_owned().await
     }
 
+    /// The markets that it has, or is about to have.
+    pub fn ids(&self) -> Vec<String> {
+        let entries = lock(&self.entries);
+        Vec::from_iter(entries.iter().map(|entry| entry.market_id.clone()))
+    }
+
+    /// Drops a market, unless it is in use.
+    pub fn evict(&self, market_id: &str) {
+        lock(&self.entries).retain(|entry| entry.market_id != market_id || !entry.is_idle());
+    }
+
     /// Evicts down to the budget, and returns the bytes left.
     pub fn trim(&self) -> u64 {
         self.trim_to(self.budget)

@@ -17,6 +17,9 @@ const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 const KEEPALIVE_PARTS: u32 = 4;
 const SHORTEST_KEEPALIVE: Duration = Duration::from_secs(1);
 const LONGEST_KEEPALIVE: Duration = Duration::from_secs(10);
+/// The most that HTTP/2 allows. Each stream's own window of 2 MiB bounds what it holds unread, and a
+/// smaller one for the connection would let a few paused streams stop every other call.
+const CONNECTION_WINDOW: u32 = i32::MAX as u32;
 /// Too many to guess over a network, even as hex digits.
 const MIN_TOKEN_CHARS: usize = 16;
 
@@ -189,6 +192,7 @@ impl Connection {
         let endpoint = endpoint
             .connect_timeout(CONNECT_TIMEOUT)
             .max_frame_size(crate::FRAME_BYTES)
+            .initial_connection_window_size(CONNECTION_WINDOW)
             .http2_keep_alive_interval(self.keepalive())
             .keep_alive_timeout(self.keepalive());
         match scheme {

@@ -6,6 +6,7 @@ use kmac_engine::Categories;
 use prost::Message;
 
 use crate::FieldError;
+use crate::v1::submit_job_request::Source;
 use crate::v1::{Column, Details, SubmitJobRequest, Texts};
 
 impl Texts {
@@ -58,6 +59,26 @@ fn is_same(first: &str, second: &str) -> bool {
     Categories::key(first) == Categories::key(second)
 }
 
+/// Only the first column of a name is read, so a later one must not differ from it.
+fn check_repeats<T: PartialEq>(
+    field: &str,
+    columns: &[T],
+    name: fn(&T) -> &str,
+) -> Result<(), FieldError> {
+    let mut firsts = HashMap::new();
+    for (i, column) in columns.iter().enumerate() {
+        if *firsts
+            .entry(Categories::key(name(column)))
+            .or_insert(column)
+            != column
+        {
+            let message = "another column has this name; rename one";
+            return Err(FieldError::new(format!("{field}[{i}].name"), message));
+        }
+    }
+    Ok(())
+}
+
 impl Details {
     /// The candidates' column of numbers with this name.
     pub fn amounts(&self, name: &str) -> Option<&Column> {
@@ -79,10 +100,12 @@ impl Details {
 
     /// Takes what they leave out from the details of an earlier job on the same tables.
     pub fn inherit(&mut self, earlier: Self) {
-        if self.own_ids.is_empty() {
+        if self.own_ids.is_empty() || self.own_ids == earlier.own_ids {
             self.own_ids = earlier.own_ids;
-            self.own_margins = earlier.own_margins;
-            self.own_labels = earlier.own_labels;
+            self.own_margins = self.own_margins.take().or(earlier.own_margins);
+            if self.own_labels.is_empty() {
+                self.own_labels = earlier.own_labels;
+            }
         }
         if self.margin_column.is_empty() {
             self.margin_column = earlier.margin_column;
@@ -101,9 +124,39 @@ impl Details {
             }
         }
         self.segments = self.segments.take().or(earlier.segments);
-        if self.inputs.is_empty() {
+        if self.inputs.len() < earlier.inputs.len() {
             self.inputs = earlier.inputs;
         }
+    }
+
+    /// Refuses what a job could only ignore, whatever its goal.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), FieldError> {
+        let margins = self.own_margins.as_ref().map(Column::numbers).transpose();
+        let margins = margins.map_err(|error| error.within("own_margins"))?;
+        for (field, count) in [
+            ("own_margins", margins.map_or(0, |margins| margins.len())),
+            ("own_labels", self.own_labels.len()),
+        ] {
+            if ![0, self.own_ids.len()].contains(&count) {
+                let message = "give one for each of own_ids, or none";
+                return Err(FieldError::new(field, message));
+            }
+        }
+        if let Some(own) = &self.own_margins
+            && let Some(others) = self.amounts(&own.name)
+            && !own.unit.is_empty()
+            && !others.unit.is_empty()
+            && own.unit != others.unit
+        {
+            let message = format!(
+                "our own margins are in \"{:.40}\", and the candidates' in \"{:.40}\"; convert them",
+                own.unit, others.unit
+            );
+            return Err(FieldError::new("own_margins.unit", message));
+        }
+        check_repeats("amounts", &self.amounts, |column| &column.name)?;
+        check_repeats("texts", &self.texts, |column| &column.name)
     }
 }
 
@@ -134,7 +187,9 @@ impl SubmitJobRequest {
 
     /// Leaves out the columns that only a later job could use.
     pub(crate) fn drop_spare_columns(&mut self) {
-        let Some(details) = &mut self.details else {
+        // A source job's margins and labels may be any of them.
+        let inherits = matches!(self.source, Some(Source::SourceJobId(_)));
+        let Some(details) = self.details.as_mut().filter(|_| !inherits) else {
             return;
         };
         let mut used = vec![&details.margin_column, &details.label_column];

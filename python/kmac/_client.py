@@ -123,7 +123,7 @@ class Job:
 
         After `timeout` seconds it raises TimeoutError, and the job runs on.
 
-        Only the Job that `submit` returned knows the notes and warnings from reading. The report always has the latter.
+        It has the warnings from reading the tables. Only the Job that `submit` returned also knows the notes.
         """
         wait = Wait(self._client._open().result(self.id), progress, timeout)
         if self._submission:

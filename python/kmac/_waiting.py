@@ -82,8 +82,10 @@ class Wait(Generic[T]):
         if remark.kind == "stats":
             print(text, file=sys.stderr)
         elif remark.kind == "warning":
-            self.warnings.append(text)
-            warnings.warn(text, KmacWarning, stacklevel=levels_to_caller())
+            # A job's result repeats the warnings of its submission.
+            if text not in self.warnings:
+                self.warnings.append(text)
+                warnings.warn(text, KmacWarning, stacklevel=levels_to_caller())
         else:
             if remark.kind == "note":
                 self.notes.append(text)

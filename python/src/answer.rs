@@ -50,6 +50,12 @@ impl Answer {
     }
 }
 
+impl Drop for Answer {
+    fn drop(&mut self) {
+        kmac_node::heap::release_soon();
+    }
+}
+
 #[pymethods]
 impl Answer {
     fn blocks(&self) -> PyResult<Vec<Shown>> {

@@ -66,6 +66,7 @@ impl Cluster {
     /// Gives the new job's id.
     fn submit(&self, asked: Asked) -> Outcome<Task> {
         let request = asked.request(&forms::SUBMIT)?;
+        request.check_submission()?;
         call::start(request.settings.clone(), Some(self), |session, reporter| {
             reporter.give(session.submit(request)?.id);
             Ok(())
@@ -96,8 +97,10 @@ impl Cluster {
                 Found::Scores(found) => {
                     reporter.give(Sets::scores(found.candidate_ids, found.scores))
                 }
-                Found::Sets(found) => {
-                    let customers = Arc::new(session.cluster()?.customers(&job)?);
+                Found::Sets => {
+                    let remote = session.cluster()?;
+                    let found = remote.run(remote.client.influence_sets(&job))?;
+                    let customers = Arc::new(remote.customers(&job)?);
                     reporter.give(Sets::new(found.candidate_ids, found.sets, customers));
                 }
             }

@@ -48,6 +48,12 @@ impl Sets {
     }
 }
 
+impl Drop for Sets {
+    fn drop(&mut self) {
+        kmac_node::heap::release_soon();
+    }
+}
+
 #[pymethods]
 impl Sets {
     fn __len__(&self) -> usize {

@@ -9,6 +9,7 @@ use std::time::Duration;
 use kmac_job::Cancel;
 use kmac_job::failure::Failure;
 use kmac_job::session::{Notice, Step};
+use kmac_node::heap;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 
@@ -96,6 +97,7 @@ impl Task {
             let panicked = |_| Err(Error::other("kmac has a fault; standard error says where"));
             let outcome = catch_unwind(AssertUnwindSafe(|| work(&own))).unwrap_or_else(panicked);
             _ = own.events.send(Event::End(outcome));
+            heap::release_soon();
         };
         let thread = std::thread::Builder::new()
             .name("kmac".into())

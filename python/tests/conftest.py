@@ -25,3 +25,11 @@ def endless(tmp_path_factory):
     directory = tmp_path_factory.mktemp("endless")
     kmac("generate", directory, "--products", 20_000, "--customers", 20_000, "--candidates", 20_000, "--dimensions", 6)
     return Market(directory, algorithm="brute")
+
+
+@pytest.fixture(scope="session")
+def large_sets(tmp_path_factory):
+    """A made-up market whose sets take 12 MB, which is more than the network's buffers hold."""
+    directory = tmp_path_factory.mktemp("large_sets")
+    kmac("generate", directory, "--products", 1, "--customers", 60_000, "--candidates", 1500, "--dimensions", 8)
+    return Market(directory)

@@ -1,6 +1,7 @@
 """A Client, against real coordinators."""
 
 import contextlib
+import itertools
 import multiprocessing
 import os
 import socket
@@ -48,6 +49,26 @@ def test_a_stored_market_and_a_finished_job_are_used_again(client):
     assert third.result().to_dict() == LAPTOPS.printed("solve", "-k", 2, "--one-per", "ram")
     with pytest.raises(kmac.UsageError, match="from_job does not go with minimize"):
         client.submit(from_job=second.id, k=2, minimize="price")
+
+
+def test_any_program_gets_the_warnings_from_reading_and_the_submitter_only_once(client):
+    products, customers, candidates = LAPTOPS.tables(pandas.read_csv)
+    products = products.rename(columns={"id": "laptop_ID"})
+    with pytest.warns(kmac.KmacWarning, match="laptop_ID"):
+        job = client.submit(products, customers, candidates, 1, minimize="price")
+    [warning] = job.result().warnings
+    with pytest.warns(kmac.KmacWarning, match="laptop_ID"):
+        assert client.job(job.id).result().warnings == [warning]
+
+
+def test_paused_iterators_hold_up_no_other_call(client, large_sets):
+    job = large_sets.ask(client.submit)
+    iterators = [job.sets() for _ in range(6)]
+    assert len({next(iterator).id for iterator in iterators}) == 1
+    *_, last = job.watch()
+    assert last.state == "succeeded"
+    assert all(len({one.id for one in same}) == 1 for same in itertools.islice(zip(*iterators, strict=True), 2))
+    assert len(job.result(timeout=120)) == 1500
 
 
 def test_a_cancelled_job_ends_every_wait_for_it(client, endless):

@@ -40,6 +40,7 @@ impl ServiceArgs {
         service: impl Future<Output = Outcome>,
     ) -> Outcome {
         self.start_logging()?;
+        kmac_node::heap::keep_releasing();
         let runtime = runtime::start(threads)?;
         let outcome = runtime.block_on(service);
         runtime.shutdown_background();

@@ -18,7 +18,7 @@ use crate::terminal::say;
 const DATABASE: &str = "kmac.db";
 const MARKETS: &str = "markets";
 
-/// Copy a running coordinator's state. To restore it, give the copy to a coordinator as --state-dir
+/// Copy a running coordinator's state, and check the copy. To restore it, copy the backup and give that as --state-dir
 #[derive(Args)]
 #[command(after_help = "Example:\n  kmac backup kmac-monday --coordinator 127.0.0.1:7411")]
 pub(crate) struct Backup {
@@ -56,14 +56,22 @@ impl Backup {
             })
         })?;
         kmac_node::machine::create_private_dirs(&dir.join(MARKETS)).map_err(cannot_write)?;
-        let bytes = receive(&remote, pieces, dir).inspect_err(|_| {
+        let (bytes, damage) = receive(&remote, pieces, dir).inspect_err(|_| {
             _ = fs::remove_dir_all(dir.join(MARKETS));
             if is_new {
                 _ = fs::remove_dir(dir);
             }
         })?;
+        if !damage.is_empty() {
+            return Err(Failure::Other(format!(
+                "the backup in {} is kept, but some of it is damaged: {}. Back up again; if that \
+                 finds the same, the damage is in the coordinator's own state",
+                dir.display(),
+                damage.join(", ")
+            )));
+        }
         say(format!(
-            "backed up {} to {}",
+            "backed up {} to {}, and checked it",
             ByteSize(bytes),
             dir.display()
         ));
@@ -71,8 +79,13 @@ impl Backup {
     }
 }
 
-/// The database gets its name last, so that no coordinator takes half a backup for a whole one.
-fn receive(remote: &Remote, mut pieces: Streaming<v1::BackupResponse>, dir: &Path) -> Outcome<u64> {
+/// Returns the bytes, and the records and files that are damaged. The database gets its name last,
+/// so that no coordinator takes half a backup for a whole one.
+fn receive(
+    remote: &Remote,
+    mut pieces: Streaming<v1::BackupResponse>,
+    dir: &Path,
+) -> Outcome<(u64, Vec<String>)> {
     let cannot_write = |error| Failure::writing(dir, error);
     let markets = dir.join(MARKETS);
     let mut database = tempfile::NamedTempFile::new_in(&markets).map_err(cannot_write)?;
@@ -92,6 +105,9 @@ fn receive(remote: &Remote, mut pieces: Streaming<v1::BackupResponse>, dir: &Pat
         };
         file.write_all(&piece).map_err(cannot_write)?;
     }
+    let damage = kmac_coordinator::find_damage(database.path(), &markets).map_err(|why| {
+        Failure::Other(format!("the copy failed its check, and is not kept: {why}"))
+    })?;
     let finish = || {
         market.map_or(Ok(()), |(_, whole)| whole.sync_all())?;
         database.as_file().sync_all()?;
@@ -100,7 +116,7 @@ fn receive(remote: &Remote, mut pieces: Streaming<v1::BackupResponse>, dir: &Pat
         sync_dir(dir)
     };
     finish().map_err(cannot_write)?;
-    Ok(bytes)
+    Ok((bytes, damage))
 }
 
 /// Nothing else that the coordinator names becomes a path.

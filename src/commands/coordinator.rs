@@ -10,6 +10,7 @@ use humantime::format_duration;
 use kmac_coordinator::{Config, Limits, ServeError};
 use kmac_job::failure::{Failure, Outcome};
 use kmac_job::request::{DEFAULT_ADDRESS, read_file, token};
+use kmac_node::{heap, machine};
 
 use crate::args::{ServiceArgs, read_teams, values};
 use crate::runtime::stop_signal;
@@ -95,7 +96,7 @@ struct LimitArgs {
     #[arg(long, value_name = "SPAN", value_parser = values::duration)]
     #[arg(default_value = format_duration(Limits::default().exact_time).to_string())]
     max_exact_time: Duration,
-    /// The state directory, past which no upload or job is accepted
+    /// The state directory. An upload or a job that would pass it fails
     #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().state_bytes))]
     max_state_size: ByteSize,
     /// Open watches, set streams and downloads
@@ -134,7 +135,7 @@ impl LimitArgs {
 
 impl Coordinator {
     pub(crate) fn run(self) -> Outcome {
-        kmac_node::machine::restart_to_fit_address_space();
+        heap::restart_to_fit(self.limits.max_memory);
         let Self {
             listen,
             state_dir,
@@ -167,7 +168,7 @@ impl Coordinator {
         config.allow_unauthenticated = access.allow_unauthenticated;
         config.metrics_listen = service.metrics_listen;
         config.limits = limits.limits();
-        kmac_node::machine::allow_more_open_files();
+        machine::allow_more_open_files();
         service.run(None, async {
             kmac_coordinator::serve(config, stop_signal()?)
                 .await

@@ -117,17 +117,16 @@ fn print_result(console: &Console, job: &v1::Job, wants_sets: bool, format: Form
                 scores::write(out, &found.candidate_ids, &found.scores, &weights, format)
             })
         }
-        // They come in no set order, so all are held first.
-        Found::Sets(found) => {
-            let customers = console.cluster()?.customers(job)?;
-            let amounts = Vec::from_iter(found.sets.iter().map(|set| customers.amount(set)));
-            console.print(|out| {
-                let ids = &found.candidate_ids;
-                let mut printer =
-                    Printer::new(out, ids, &customers.ids, &customers.weights, format);
-                printer.write(&amounts, &found.sets)?;
-                printer.finish()
-            })
+        Found::Sets => {
+            let remote = console.cluster()?;
+            let customers = remote.customers(job)?;
+            let (ids, amounts, mut spool) = remote.spool(job, &customers)?;
+            let out = &mut std::io::stdout();
+            let mut printer = Printer::new(out, &ids, &customers.ids, &customers.weights, format);
+            while let Some(sets) = spool.next_part()? {
+                console.between_steps(|| printer.write(&amounts, &sets))?;
+            }
+            console.print(|_| printer.finish())
         }
     }
 }

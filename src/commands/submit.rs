@@ -25,7 +25,7 @@ asks!(Submit, SUBMIT);
 impl Submit {
     pub(crate) fn run(self) -> Outcome {
         let request = *self.flags.request;
-        request.check()?;
+        request.check_submission()?;
         // Refused before anything is dialled or read.
         v1::SearchSettings::try_from(request.settings.run.search_options())?;
         let console = Console::open(&request)?;

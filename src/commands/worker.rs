@@ -8,6 +8,7 @@ use bytesize::ByteSize;
 use clap::Args;
 use kmac_job::failure::{Failure, Outcome};
 use kmac_job::request::DEFAULT_ADDRESS;
+use kmac_node::heap;
 use kmac_worker::{Config, WorkError};
 
 use crate::args::{Flags, ServiceArgs, asks, values};
@@ -29,9 +30,10 @@ pub(crate) struct Worker {
     /// What `kmac workers` lists it as [default: HOST:PID]
     #[arg(long)]
     name: Option<String>,
-    /// Markets and indexes kept in memory. A market that alone needs more is turned down
-    #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Config::DEFAULT_CACHE_BYTES))]
-    cache_size: ByteSize,
+    /// Markets and indexes kept in memory. A market whose values alone need more is turned down
+    /// [default: 8GiB, or half of what the machine, the container or ulimit allows]
+    #[arg(long, value_name = "SIZE")]
+    cache_size: Option<ByteSize>,
     /// How long begun batches may take to finish after SIGTERM
     #[arg(long, value_name = "SECONDS", value_parser = values::duration)]
     #[arg(default_value = Config::DEFAULT_DRAIN_TIME.as_secs().to_string())]
@@ -55,14 +57,15 @@ asks!(Worker, WORKER);
 
 impl Worker {
     pub(crate) fn run(self) -> Outcome {
+        heap::restart_to_fit(None);
         let mut access = self.tls.request.access;
         access.coordinator = Some(self.coordinator);
         access.token = self.worker_token;
         access.token_file = self.worker_token_file;
         let mut config = Config::new(access.connection()?)
-            .with_cache_bytes(self.cache_size.0)
             .with_drain_time(self.drain_time)
             .with_portable(self.portable);
+        config.cache_bytes = self.cache_size.map_or(config.cache_bytes, |size| size.0);
         config.threads = self.threads.unwrap_or(config.threads);
         config.name = self.name.unwrap_or(config.name);
         config.metrics_listen = self.service.metrics_listen;

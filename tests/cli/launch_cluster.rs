@@ -66,6 +66,48 @@ fn a_finished_job_takes_constraints_on_columns_that_it_never_named() {
 }
 
 #[test]
+fn a_stored_market_or_job_takes_own_products_and_segments_from_the_uploaded_tables() {
+    let cluster = Cluster::start("");
+    let _worker = cluster.worker("");
+    let (dir, args) = small();
+    let [products, customers, candidates] = [0, 2, 4].map(|at| args[at..at + 2].join(" "));
+    let first = cluster.submit("-k 1", &args);
+    cluster.result(&first);
+    let market = cluster.job(&first)["market"].as_str().unwrap().to_owned();
+    let moved = dir.path().join("moved.csv");
+    let table = std::fs::read_to_string(&args[3]).unwrap();
+    let mut lines = Vec::from_iter(table.lines());
+    lines[1..].reverse();
+    std::fs::write(&moved, lines.join("\n")).unwrap();
+    for stored in [
+        format!("--from-job {first}"),
+        format!("--market {market} {candidates}"),
+    ] {
+        for (tables, flags) in [
+            (&products, format!("-k 2 --objective profit {OURS}")),
+            (&customers, "-k 2 --by region".to_owned()),
+        ] {
+            let id = cluster.submit(&format!("{stored} {tables} {flags}"), &[]);
+            let embedded = kmac(&format!("solve {flags} --format json"), &args).ok();
+            assert_eq!(cluster.result(&id), embedded);
+        }
+        for (flags, cause) in [
+            (OURS, "--own needs --products"),
+            (&customers, "only --by reads --customers"),
+            (
+                &format!("--customers {} --by region", moved.display()),
+                "these customers differ",
+            ),
+        ] {
+            cluster
+                .kmac(&format!("submit -k 1 {stored} {flags}"), &[])
+                .fails(2, cause);
+        }
+    }
+    kmac(&format!("submit {products}"), &[]).fails(2, "--products needs --customers");
+}
+
+#[test]
 fn a_retry_is_the_same_request_whatever_its_files_are_called() {
     let cluster = Cluster::start("");
     let (dir, mut args) = small();

@@ -9,6 +9,7 @@ mod embedded;
 #[cfg(unix)]
 mod exports;
 mod faults;
+mod fields;
 mod launch;
 mod launch_cluster;
 mod library;

@@ -4,6 +4,7 @@ use std::net::SocketAddr;
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
+use kmac_node::machine;
 use kmac_proto::Connection;
 
 /// How a worker is set up. `Debug` shows no token or key.
@@ -16,8 +17,8 @@ pub struct Config {
     pub name: String,
     /// How many tasks it runs at once.
     pub threads: NonZeroUsize,
-    /// The bytes of markets and indexes that it keeps. It turns down a market that alone needs
-    /// more.
+    /// The bytes of markets and indexes that it keeps. It turns down a market whose values alone
+    /// need more. One that needs more only with its index is kept until the worker is idle.
     pub cache_bytes: u64,
     /// How long begun tasks may take to finish once it is told to stop.
     pub drain_time: Duration,
@@ -28,7 +29,8 @@ pub struct Config {
 }
 
 impl Config {
-    /// The default of [`cache_bytes`](Self::cache_bytes).
+    /// The default of [`cache_bytes`](Self::cache_bytes), unless that is over half of the memory
+    /// that the machine, the container or the process's limits allow.
     pub const DEFAULT_CACHE_BYTES: u64 = 8 << 30;
     /// The default of [`drain_time`](Self::drain_time).
     pub const DEFAULT_DRAIN_TIME: Duration = Duration::from_secs(20);
@@ -38,11 +40,12 @@ impl Config {
         let host = std::env::var("HOSTNAME")
             .or_else(|_| std::fs::read_to_string("/etc/hostname"))
             .unwrap_or_else(|_| "worker".into());
+        let half_of_memory = machine::memory().map_or(u64::MAX, |bytes| bytes / 2);
         Self {
             connection,
             name: format!("{}:{}", host.trim(), std::process::id()),
             threads: std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN),
-            cache_bytes: Self::DEFAULT_CACHE_BYTES,
+            cache_bytes: Self::DEFAULT_CACHE_BYTES.min(half_of_memory),
             drain_time: Self::DEFAULT_DRAIN_TIME,
             metrics_listen: None,
             portable: false,

@@ -16,6 +16,7 @@
 //! ```
 
 mod answer;
+mod cache;
 mod config;
 mod fault;
 mod fetch;

@@ -65,6 +65,7 @@ fn serve(worker: &Arc<Worker>) -> Pin<Box<dyn Future<Output = Result<(), WorkErr
         tokio::select! {
             outcome = stay_connected(worker) => outcome,
             outcome = serve_metrics(worker) => outcome,
+            () = worker.rest() => Ok(()),
         }
     })
 }

@@ -20,13 +20,15 @@ pub(crate) async fn replica(
     options: &SearchOptions,
     cancelled: &CancellationToken,
 ) -> Result<Arc<Index>, Fault> {
-    let sharded = task.tile.as_ref().filter(|tile| !tile.shard_id.is_empty());
-    let id = sharded.map_or(&task.market_id, |tile| &tile.shard_id);
-    let slot = cancelled.run_until_cancelled(worker.cache.slot(id)).await;
+    let (id, sharded) = replica_of(task);
+    let slot = cancelled
+        .run_until_cancelled(worker.cache.indexes.slot(id))
+        .await;
     let mut slot = slot.ok_or(Fault::Stopped)?;
     let index = match &*slot {
         Some(index) => index.clone(),
         None => {
+            worker.cache.let_go();
             let fetching = async {
                 match sharded {
                     Some(tile) => fetch::shard(worker, pool, &task.market_id, tile).await,
@@ -51,6 +53,15 @@ pub(crate) async fn replica(
         compute(pool, move || index.prepare(&options)).await??;
     }
     drop(slot);
-    worker.trim_cache();
+    worker.cache.record(&task.job_id, id, &index);
     Ok(index)
+}
+
+/// The id of a task's market or shard and, for a shard, its tile.
+pub(crate) fn replica_of(task: &v1::Task) -> (&str, Option<&v1::Tile>) {
+    let sharded = task.tile.as_ref().filter(|tile| !tile.shard_id.is_empty());
+    (
+        sharded.map_or(&task.market_id, |tile| &tile.shard_id),
+        sharded,
+    )
 }

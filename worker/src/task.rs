@@ -13,7 +13,7 @@ use tokio_util::sync::CancellationToken;
 
 use crate::answer::{answer_batch, answer_tile};
 use crate::fault::Fault;
-use crate::replicas::replica;
+use crate::replicas::{replica, replica_of};
 use crate::tiling::Tiling;
 use crate::worker::{Worker, compute};
 
@@ -111,7 +111,7 @@ async fn search(
     let mut work = std::pin::pin!(async {
         let mut began = Instant::now();
         let index = replica(worker, pool, task, &options, cancelled).await?;
-        let (asked, options) = (task.clone(), options.clone());
+        let (asked, options, used) = (task.clone(), options.clone(), index.clone());
         let (mut output, searched) = match task.tile.as_ref().zip(given.tiling) {
             Some((tile, tiling)) => {
                 let ready = async {
@@ -137,7 +137,7 @@ async fn search(
             worker.metrics.candidates.inc_by(searched.into());
         }
         // A search by customer leaves their skylines in the index.
-        worker.trim_cache();
+        worker.cache.record(&task.job_id, replica_of(task).0, &used);
         Ok(output)
     });
     match cancelled.run_until_cancelled(&mut work).await {

@@ -87,6 +87,22 @@ impl Turns {
         }
     }
 
+    /// The number of the last turn, unless some task is running.
+    pub(crate) fn last_if_idle(&self) -> Option<u64> {
+        let state = lock(&self.state);
+        state.running.is_empty().then_some(state.last_turn)
+    }
+
+    /// Replaces idle threads, since only its end frees the pages that a thread has allocated from.
+    pub(crate) fn renew_threads(&self) {
+        let mut state = lock(&self.state);
+        if state.running.is_empty()
+            && let Ok(pool) = new_pool(self.threads)
+        {
+            state.pools = vec![pool];
+        }
+    }
+
     fn may_overtake(&self, state: &State, job_id: &str) -> bool {
         let is_in_the_way =
             |one: &&Running| one.job_id == job_id || one.began.elapsed() < LONG_TASK;

@@ -1,18 +1,23 @@
 //! What outlives a connection: the threads, the cache and the metrics.
 
-use kmac_node::IndexCache;
+use std::time::Duration;
+
 use rayon::{ThreadPool, ThreadPoolBuildError};
 use tokio_util::sync::CancellationToken;
 
+use crate::cache::Cache;
 use crate::config::Config;
 use crate::fault::Fault;
 use crate::metrics::Metrics;
 use crate::turns::Turns;
 
+/// A worker that has had no task for this long, or at most twice as long, is idle.
+const IDLE: Duration = Duration::from_millis(2500);
+
 pub(crate) struct Worker {
     pub(crate) config: Config,
     pub(crate) turns: Turns,
-    pub(crate) cache: IndexCache,
+    pub(crate) cache: Cache,
     pub(crate) metrics: Metrics,
     /// Raised to hand back waiting tasks, finish the begun ones and leave.
     pub(crate) draining: CancellationToken,
@@ -20,17 +25,31 @@ pub(crate) struct Worker {
 
 impl Worker {
     pub(crate) fn new(config: Config) -> Result<Self, ThreadPoolBuildError> {
+        let metrics = Metrics::default();
         Ok(Self {
             turns: Turns::new(config.threads.get())?,
-            cache: IndexCache::new(config.cache_bytes),
-            metrics: Metrics::default(),
+            cache: Cache::new(config.cache_bytes, metrics.cache_bytes.clone()),
+            metrics,
             draining: CancellationToken::new(),
             config,
         })
     }
 
-    pub(crate) fn trim_cache(&self) {
-        self.metrics.cache_bytes.set(self.cache.trim() as i64);
+    /// Gives up what only a next task would want, whenever none has come for a while. It never
+    /// returns.
+    pub(crate) async fn rest(&self) {
+        let mut before = None;
+        let mut rested = None;
+        loop {
+            tokio::time::sleep(IDLE).await;
+            let now = self.turns.last_if_idle();
+            if now.is_some() && now == before && now != rested {
+                self.cache.let_go();
+                self.turns.renew_threads();
+                rested = now;
+            }
+            before = now;
+        }
     }
 }
 

@@ -4,7 +4,9 @@
 //! pass, and each result is handed on as it comes. Tiles answer only together. They go in *waves*: a
 //! pass for as many candidates as there is room to add up, and then a pass for the next.
 
+use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use kmac_engine::{Subset, WIDE_BATCH_SIZE};
@@ -23,12 +25,14 @@ use crate::memory::Reservation;
 use crate::scheduler::Sizing;
 use crate::spawn::blocking;
 use crate::status::show_wait;
-use crate::store::{Batch, Store, StoreError};
+use crate::store::{Batch, Charge, Store, StoreError};
 
 /// A wave whose sets outgrow their room begins again, cut into this many.
 const PARTS: usize = 4;
 /// A wave's sets are held as they are added up, as batches, and as the store writes them.
 const SET_COPIES: u64 = 4;
+/// A commit lies in the log before it goes to the database, so it takes its space twice.
+const COMMIT_BYTES: usize = 2 << 20;
 /// How often a long wave shows its progress, and looks whether the cluster has outgrown its tiling.
 const LOOK: Duration = Duration::from_millis(250);
 
@@ -102,26 +106,38 @@ impl<'a> Answers<'a> {
         Ok(None)
     }
 
-    /// Writes until it works. Meanwhile the job says what it waits for.
+    /// Has `write` store batches, a commit's worth at a time, unless that would pass a quota. While
+    /// the disk is full, the job says what it waits for.
     pub(super) async fn store(
         &mut self,
-        write: impl Fn(&Store) -> Result<(), StoreError> + Clone + Send + 'static,
-    ) {
+        batches: &Arc<Vec<Batch>>,
+        write: impl Fn(&Store, &Charge, &[Batch]) -> Result<(), StoreError> + Clone + Send + 'static,
+    ) -> Result<(), Status> {
         let work = self.work;
         let show = |trouble: Option<String>| match &self.queued {
             Some(queued) => queued.set_trouble(trouble),
             None => show_wait(work.status, &trouble.unwrap_or_default()),
         };
         let began = Instant::now();
-        persist(work.store, &work.record.job.id, write, |why| {
-            show(Some(why))
-        })
-        .await;
-        show(None);
+        for (part, bytes) in commits(batches) {
+            let charge = Charge {
+                quota: work.account.storage.clone(),
+                job: work.record.number,
+                stored: work.stored_bytes.load(Ordering::Relaxed),
+            };
+            let (batches, write) = (batches.clone(), write.clone());
+            let write = move |store: &Store| write(store, &charge, &batches[part.clone()]);
+            let on_trouble = |why| show(Some(why));
+            let outcome = persist(work.store, &work.record.job.id, write, on_trouble).await;
+            show(None);
+            outcome?;
+            work.stored_bytes.fetch_add(bytes as u64, Ordering::Relaxed);
+        }
         work.spend(began.elapsed(), |timing| &mut timing.storing);
         if let Some(queued) = &mut self.queued {
             queued.acknowledge();
         }
+        Ok(())
     }
 
     async fn next_results(&mut self) -> Result<Vec<Batch>, Halt> {
@@ -278,4 +294,20 @@ impl<'a> Answers<'a> {
         };
         work.cluster.queue(pass, sizing, work.status.clone())
     }
+}
+
+/// Cuts batches into runs of at most about [`COMMIT_BYTES`], and gives the bytes of each.
+fn commits(batches: &[Batch]) -> Vec<(Range<usize>, usize)> {
+    let mut commits: Vec<(Range<usize>, usize)> = Vec::new();
+    for (place, batch) in batches.iter().enumerate() {
+        let more = batch.sets.len() + size_of_val(&batch.rows[..]) + size_of_val(&batch.scores[..]);
+        match commits.last_mut() {
+            Some((run, bytes)) if *bytes + more <= COMMIT_BYTES => {
+                run.end += 1;
+                *bytes += more;
+            }
+            _ => commits.push((place..place + 1, more)),
+        }
+    }
+    commits
 }

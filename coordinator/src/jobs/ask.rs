@@ -107,15 +107,20 @@ fn sift(batches: &mut Vec<Batch>, missing: &mut Vec<u32>, candidates: u32) {
     for &row in missing.iter() {
         is_missing[row as usize] = true;
     }
-    batches.retain(|batch| {
-        let is_new = |&row: &u32| is_missing.get(row as usize) == Some(&true);
-        let is_kept = batch.rows.iter().all(is_new);
-        for &row in batch.rows.iter().filter(|_| is_kept) {
-            is_missing[row as usize] = false;
-        }
-        is_kept
-    });
+    batches.retain(|batch| claim(&mut is_missing, &batch.rows));
     missing.retain(|&row| is_missing[row as usize]);
+}
+
+/// Marks these rows as no longer missing, unless one of them is not missing now.
+pub(super) fn claim(is_missing: &mut [bool], rows: &[u32]) -> bool {
+    let is_new = |&row: &u32| is_missing.get(row as usize) == Some(&true);
+    if !rows.iter().all(is_new) {
+        return false;
+    }
+    for &row in rows {
+        is_missing[row as usize] = false;
+    }
+    true
 }
 
 /// A batch of sets as one of scores.

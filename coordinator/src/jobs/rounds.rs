@@ -7,13 +7,14 @@ use std::time::{Duration, Instant};
 use kmac_engine::Weights;
 use kmac_proto::{message, v1};
 use prost::Message;
+use tonic::Status;
 
 use super::answers::Answers;
 use super::ask::{Ask, Recalled};
 use super::progress::Progress;
 use super::work::Work;
 use crate::cluster::Halt;
-use crate::store::{AnswerKey, Batch, Store};
+use crate::store::{AnswerKey, Batch, Charge, Store};
 
 /// Fewer scores are always stored, since that takes only milliseconds.
 const MANY_SCORES: usize = 1 << 16;
@@ -28,6 +29,7 @@ pub(super) struct Rounds<'a> {
     asked: u32,
     /// The size of the answers that go with the job's end.
     kept_bytes: u64,
+    most_kept_bytes: u64,
 }
 
 impl<'a> Rounds<'a> {
@@ -38,6 +40,7 @@ impl<'a> Rounds<'a> {
             has_fallback,
             asked: 0,
             kept_bytes: 0,
+            most_kept_bytes: work.spare_bytes(),
         }
     }
 
@@ -83,7 +86,7 @@ impl<'a> Rounds<'a> {
         let mut began = Instant::now();
         while let Some(mut more) = answers.next().await? {
             if key.job.is_none() || is_worth_keeping(&more, began.elapsed()) {
-                more = self.keep(key, more, &mut answers).await;
+                more = self.keep(key, more, &mut answers).await?;
             }
             began = Instant::now();
             for batch in more {
@@ -108,21 +111,27 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    /// Stores answers for a restart. Past the limit it goes on without, since they only save time.
+    /// Stores answers. Those that only save time at a restart are left out past a limit or a quota.
     async fn keep(
         &mut self,
         key: AnswerKey,
         batches: Vec<Batch>,
         answers: &mut Answers<'_>,
-    ) -> Vec<Batch> {
+    ) -> Result<Vec<Batch>, Status> {
         self.count(key, &batches);
         let batches = Arc::new(batches);
-        if key.job.is_none() || self.kept_bytes <= self.work.result_bytes {
-            let shared = batches.clone();
-            let write = move |store: &Store| store.put_answers(key, &shared);
-            answers.store(write).await;
+        let is_needed = key.job.is_none();
+        if is_needed || self.kept_bytes <= self.most_kept_bytes {
+            let write = move |store: &Store, charge: &Charge, batches: &[Batch]| {
+                store.put_answers(charge, key, batches)
+            };
+            match answers.store(&batches, write).await {
+                Err(refusal) if is_needed => return Err(refusal),
+                Err(_) => self.most_kept_bytes = 0,
+                Ok(()) => {}
+            }
         }
-        Arc::unwrap_or_clone(batches)
+        Ok(Arc::unwrap_or_clone(batches))
     }
 }
 
@@ -131,4 +140,21 @@ fn is_worth_keeping(batches: &[Batch], took: Duration) -> bool {
     let counts = batches.iter().map(|batch| batch.scores.len());
     let scores: usize = counts.filter(|&count| count >= MANY_SCORES).sum();
     took >= SLOW_SCORE.mul_f64(scores as f64)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_many_scores_that_were_quick_to_find_go_unstored() {
+        let scores = |count| Batch {
+            scores: vec![1; count],
+            ..Batch::default()
+        };
+        let slow = SLOW_SCORE * MANY_SCORES as u32;
+        assert!(is_worth_keeping(&[scores(MANY_SCORES - 1)], Duration::ZERO));
+        assert!(is_worth_keeping(&[scores(MANY_SCORES)], slow));
+        assert!(!is_worth_keeping(&[scores(MANY_SCORES)], slow / 2));
+    }
 }

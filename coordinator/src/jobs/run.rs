@@ -46,6 +46,12 @@ impl Runner {
         }
         for record in self.store.call(Store::unended_jobs).await? {
             tracing::info!(job = record.job.id, "job resumed");
+            let number = record.number;
+            // The job's end measures it again.
+            _ = self
+                .store
+                .call(move |store| store.measure_job(number))
+                .await;
             self.start(record, None);
         }
         Ok(())
@@ -78,6 +84,9 @@ impl Runner {
             // The runtime is going down. The job resumes with the next coordinator.
             Some(Err(status)) if status.code() == Code::Unavailable => return,
             Some(Err(status)) => {
+                if status.code() == Code::ResourceExhausted {
+                    self.discard_unfinished(&record, &mut job).await;
+                }
                 job.failure.get_or_insert(message!(v1::Failure {
                     code: status.code().into(),
                     message: brief(status.message())
@@ -93,6 +102,15 @@ impl Runner {
         job.split.iter_mut().for_each(end_wave);
         self.record_end(record, &job, lineup, &controls).await;
         self.announce_end(job, &controls);
+    }
+
+    /// A search that has met a limit gives its space back, so that it does not stop other jobs too.
+    async fn discard_unfinished(&self, record: &JobRecord, job: &mut v1::Job) {
+        if job.finished_count < job.candidate_count
+            && let Ok(true) = self.store.discard_results(record.search).await
+        {
+            job.finished_count = 0;
+        }
     }
 
     async fn work(
@@ -137,6 +155,7 @@ impl Runner {
             level,
             method: OnceCell::new(),
             curve: OnceCell::new(),
+            stored_bytes: Default::default(),
             chosen: Default::default(),
             helpers: Default::default(),
         })
@@ -177,7 +196,8 @@ impl Runner {
                 .send_modify(|job| job.waiting_for.clone_from(&waiting_for));
             controls.end.send_replace(End::Blocked { waiting_for });
         };
-        persist(&self.store, &job.id, write, on_trouble).await;
+        // No quota holds for a job's end.
+        _ = persist(&self.store, &job.id, write, on_trouble).await;
         controls.end.send_replace(End::Recorded);
     }
 

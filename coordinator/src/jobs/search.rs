@@ -6,13 +6,14 @@ use kmac_engine::plan::Plan;
 use tonic::Status;
 
 use super::answers::Answers;
+use super::ask::claim;
 use super::progress::Progress;
 use super::stored::count_pairs;
 use super::work::Work;
 use crate::cluster::{Halt, Question};
 use crate::memory::need::SetSizes;
 use crate::status::exhausted;
-use crate::store::{Store, StoreError};
+use crate::store::{Batch, Charge, Store, StoreError};
 
 /// More bytes take longer to store than to find again.
 const MOST_KEPT_BYTES: u64 = 512 << 20;
@@ -43,12 +44,8 @@ impl Stored {
         let mut progress = Progress::default();
         let mut missing = vec![true; candidates];
         store.each_batch(search, |(number, batch)| {
-            let is_new = |&row: &u32| missing.get(row as usize) == Some(&true);
-            let Some(batch) = batch
-                .ok()
-                .map(count_pairs)
-                .filter(|batch| batch.rows.iter().all(is_new))
-            else {
+            let sound = batch.ok().filter(|batch| claim(&mut missing, &batch.rows));
+            let Some(batch) = sound.map(count_pairs) else {
                 tracing::warn!(
                     search,
                     batch = number,
@@ -56,9 +53,6 @@ impl Stored {
                 );
                 return store.delete_batch(number);
             };
-            for &row in &batch.rows {
-                missing[row as usize] = false;
-            }
             progress.add(&batch);
             Ok(())
         })?;
@@ -105,8 +99,8 @@ impl Work<'_> {
         if !self.has_default_algorithm() || !self.has_workers_for_rounds() {
             return Ok(false);
         }
-        let fit =
-            sizes.bytes <= self.result_bytes.min(MOST_KEPT_BYTES) && self.can_load(goal, sizes);
+        let most = self.spare_bytes().min(MOST_KEPT_BYTES);
+        let fit = sizes.bytes <= most && self.can_load(goal, sizes);
         let plan = match Plan::for_sizes(self.candidates.len(), sizes.pairs, fit) {
             Some(plan) => plan,
             None => match self.choose_method(true).await {
@@ -117,7 +111,7 @@ impl Work<'_> {
         Ok(plan == Plan::Recount)
     }
 
-    /// Stores results as they come, all that are waiting in one commit.
+    /// Stores results as they come.
     async fn gather(&self, mut answers: Answers<'_>, mut progress: Progress) -> Result<Sets, Halt> {
         let search = self.record.search;
         let limit = self.result_bytes;
@@ -137,8 +131,10 @@ impl Work<'_> {
                 let message = format!("the influence sets take more than {limit} bytes");
                 return Err(exhausted("--max-result-size", message).into());
             }
-            let write = move |store: &Store| store.put_batches(search, &batches);
-            answers.store(write).await;
+            let write = move |store: &Store, charge: &Charge, batches: &[Batch]| {
+                store.put_batches(charge, search, batches)
+            };
+            answers.store(&batches, write).await?;
             self.status.send_modify(|job| progress.show(job));
         }
         Ok(Sets::Stored(progress.sizes()))

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use kmac_engine::Table;
+use kmac_engine::{Attribute, Table};
 use kmac_job::Job;
 use kmac_node::level;
 use kmac_proto::v1::submit_job_request::Source;
@@ -27,6 +27,8 @@ pub(super) struct Resolved {
     pub(super) earlier: Option<JobRecord>,
     /// For candidates that did not come in the request.
     pub(super) memory: Option<Reservation>,
+    /// Names their columns that were not used.
+    pub(super) warning: Option<String>,
 }
 
 pub(super) struct Resolver<'a> {
@@ -76,6 +78,7 @@ impl Resolver<'_> {
             ),
             candidates: load_candidates(self.store, &record).await?,
             earlier: Some(record),
+            warning: None,
         })
     }
 
@@ -86,7 +89,9 @@ impl Resolver<'_> {
         table: v1::Table,
     ) -> Result<Resolved, Status> {
         let market = self.markets.find(&caller.owner, &market_id).await?;
-        let attributes = market.attributes.clone();
+        let attributes = market.attributes.iter().map(Attribute::try_from);
+        let attributes: Vec<_> = attributes.collect::<Result<_, _>>()?;
+        let warning = table.spare_columns("candidates", &attributes);
         let decode = move || attribute_columns(&table, &attributes);
         let table = blocking(move || Ok(decode().map_err(|error| error.within("candidates"))?));
         let candidates = Arc::new(table.await?);
@@ -105,6 +110,7 @@ impl Resolver<'_> {
             candidates,
             earlier: None,
             memory: None,
+            warning,
         })
     }
 
@@ -129,6 +135,7 @@ impl Resolver<'_> {
             market,
             earlier: None,
             memory,
+            warning: None,
         })
     }
 
@@ -140,10 +147,11 @@ impl Resolver<'_> {
 }
 
 /// Just the market's attributes, in its order, so that spare columns cannot bend the Hilbert curve.
-fn attribute_columns(wire: &v1::Table, attributes: &[v1::Attribute]) -> Result<Table, FieldError> {
+fn attribute_columns(wire: &v1::Table, attributes: &[Attribute]) -> Result<Table, FieldError> {
+    wire.check_units(attributes)?;
     let mut table = Table::try_from(wire)?;
     let mut columns = Vec::new();
-    for v1::Attribute { name, .. } in attributes {
+    for Attribute { name, .. } in attributes {
         let Some(cells) = table.take_cells(name) else {
             let message = format!("the market's attribute {name:?} is missing");
             return Err(FieldError::new("columns", message));

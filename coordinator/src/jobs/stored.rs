@@ -73,16 +73,25 @@ pub(super) fn count_pairs(mut batch: Batch) -> Batch {
     batch
 }
 
-/// Writes until it works. After each failure, `on_trouble` hears what the job waits for.
+/// Writes until it works, or is over a quota. After any other failure, `on_trouble` hears what the
+/// job waits for.
 pub(super) async fn persist(
     store: &Arc<Store>,
     job_id: &str,
     write: impl Fn(&Store) -> Result<(), StoreError> + Clone + Send + 'static,
     on_trouble: impl Fn(String),
-) {
+) -> Result<(), Status> {
+    let attempt = move |store: &Store| match write(store) {
+        Err(refusal @ StoreError::OverQuota { .. }) => Ok(Err(refusal.into())),
+        outcome => outcome.map(Ok),
+    };
     let mut logged = false;
-    while let Err(status) = store.call(write.clone()).await {
-        let reason = status.message();
+    loop {
+        let trouble = match store.call(attempt.clone()).await {
+            Ok(outcome) => return outcome,
+            Err(trouble) => trouble,
+        };
+        let reason = trouble.message();
         if !logged {
             tracing::error!(job = job_id, reason, "cannot store; the job waits");
             logged = true;

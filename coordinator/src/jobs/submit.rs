@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use kmac_engine::{SearchError, SearchOptions, Table};
+use kmac_engine::{Algorithm, SearchError, SearchOptions, Table};
 use kmac_job::Job;
 use kmac_node::level;
 use kmac_proto::v1::submit_job_request::Source;
@@ -96,7 +96,10 @@ impl Submitter {
             return Ok(job);
         }
         self.check_room(&caller, 0)?;
-        self.admission.check_space(&caller).await?;
+        let quota = caller.storage.clone();
+        self.store
+            .call(move |store| store.check_room(&quota))
+            .await?;
         // Too many candidates are refused before they are decoded.
         if let Some(Source::Candidates(table)) = &source
             && !market_id.is_empty()
@@ -115,6 +118,7 @@ impl Submitter {
             candidates,
             earlier,
             memory: _loaded,
+            warning,
         } = resolver.resolve(&caller, market_id, source).await?;
         if market.has_wishes && !options.algorithm.takes_wishes() {
             let why = SearchError::NeedsIdeals(options.algorithm);
@@ -126,6 +130,7 @@ impl Submitter {
         if let Some(record) = &earlier {
             details.inherit(load_details(&self.store, record).await?);
         }
+        details.check().map_err(|error| error.within("details"))?;
         spec.details_bytes = need::details(&details);
         let details = Arc::new(details);
         let has_details = !details.is_plain() || spec.goal.as_ref().is_some_and(|g| !g.is_plain());
@@ -140,6 +145,8 @@ impl Submitter {
         if let Some(record) = earlier.filter(|_| spec.warnings.is_empty()) {
             spec.warnings = record.spec.warnings;
         }
+        spec.warnings.extend(warning);
+        spec.warnings.extend(unused_method(&options));
         let market_id = market.id.clone();
         let checked = candidates.clone();
         let goal = spec.goal.clone();
@@ -192,7 +199,7 @@ impl Submitter {
         });
         let record = self
             .store
-            .call(move |store| store.insert_job(caller.owner.clone(), job, spec, search, &details))
+            .call(move |store| store.insert_job(&caller.storage, job, spec, search, &details))
             .await?;
         let job = record.job.clone();
         tracing::info!(
@@ -237,6 +244,15 @@ impl Submitter {
         let all = self.registry.load(&Owner::default());
         self.admission.check_queue(caller, own, all, more)
     }
+}
+
+fn unused_method(options: &SearchOptions) -> Option<String> {
+    let method = options
+        .method
+        .filter(|_| options.algorithm != Algorithm::BatchRsa)?;
+    Some(format!(
+        "the method {method} was not used, since it is for batch-rsa"
+    ))
 }
 
 fn deadline_after(span: prost_types::Duration) -> Result<SystemTime, FieldError> {

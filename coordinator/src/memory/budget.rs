@@ -67,6 +67,11 @@ impl Budget {
         if bytes <= self.most() {
             return Ok(());
         }
+        Err(self.refusal(bytes, what))
+    }
+
+    /// Says that `what` can never have so many bytes.
+    pub(crate) fn refusal(&self, bytes: u64, what: &str) -> Status {
         let message = format!(
             "{what} would take about {} of the coordinator's memory, which has {} for that; \
              it needs {:.1} times the memory",
@@ -74,7 +79,7 @@ impl Budget {
             ByteSize(self.most()),
             (10.0 * bytes as f64 / self.most() as f64).ceil() / 10.0
         );
-        Err(exhausted(FLAG, message))
+        exhausted(FLAG, message)
     }
 
     pub(crate) fn nothing(self: &Arc<Self>) -> Reservation {

@@ -69,8 +69,13 @@ fn explain(
     request: v1::ExplainRequest,
     run: &Run,
 ) -> Result<v1::ExplainResponse, Status> {
-    let table = Table::try_from(&request.candidate.unwrap_or_default())
-        .map_err(|error| error.within("candidate"))?;
+    let wire = request.candidate.unwrap_or_default();
+    let attributes = job.market().attributes();
+    let warning = wire.spare_columns("candidate", attributes);
+    let table = wire
+        .check_units(attributes)
+        .and_then(|()| Table::try_from(&wire));
+    let table = table.map_err(|error| error.within("candidate"))?;
     if table.len() != 1 {
         return Err(FieldError::new("candidate", "it must have exactly one row").into());
     }
@@ -80,5 +85,7 @@ fn explain(
         question.limit = request.limit;
     }
     let job = job.with_candidates(table);
-    job.explain(&question, run).map_err(refused)
+    let mut answer = job.explain(&question, run).map_err(refused)?;
+    answer.warnings.extend(warning);
+    Ok(answer)
 }

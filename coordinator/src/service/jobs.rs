@@ -8,7 +8,8 @@ use tonic::{Request, Response, Status};
 use super::guards::open;
 use super::paging::Page;
 use super::reply::{Reply, Stream, await_change, send, stream};
-use super::{Service, markets, report, sets};
+use super::upload::upload;
+use super::{Service, report, sets};
 use crate::intake::RequestMemory;
 use crate::jobs::NoWorkers;
 use crate::retention;
@@ -24,12 +25,14 @@ impl JobService for Service {
         let data = request.market.ok_or_else(|| required("market"))?;
         let goal = request.goal.ok_or_else(|| required("goal"))?;
         let candidates = request.candidates.ok_or_else(|| required("candidates"))?;
-        let market = markets::upload(self, &caller, tokio_stream::once(Ok(data)), "market").await?;
+        let pieces = tokio_stream::once(Ok(data));
+        let (market, warnings) = upload(self, &caller, pieces, "market").await?;
         let job = message!(v1::SubmitJobRequest {
             market_id: market.id,
             source: Some(Source::Candidates(candidates)),
             goal: Some(goal),
             details: request.details,
+            warnings,
         });
         let submission =
             self.submitter
@@ -48,8 +51,17 @@ impl JobService for Service {
         if let Some(error) = self.jobs.ended(&caller.owner, &id).await?.error() {
             return Err(error);
         }
-        let v1::GetJobResultResponse { job, lineup, .. } = self.result(&caller.owner, &id).await?;
-        Ok(Response::new(message!(v1::SolveResponse { lineup, job })))
+        let v1::GetJobResultResponse {
+            job,
+            lineup,
+            warnings,
+            ..
+        } = self.result(&caller.owner, &id).await?;
+        Ok(Response::new(message!(v1::SolveResponse {
+            lineup,
+            job,
+            warnings
+        })))
     }
 
     async fn submit_job(
@@ -175,9 +187,14 @@ impl JobService for Service {
 impl Service {
     async fn result(&self, asker: &Owner, id: &str) -> Result<v1::GetJobResultResponse, Status> {
         let record = self.jobs.succeeded(asker, id).await?;
-        let read = move |store: &Store| Ok((store.lineup(&record)?, Some(record.job)));
-        let (lineup, job) = self.store.call(read).await?;
-        Ok(message!(v1::GetJobResultResponse { job, lineup }))
+        let read = move |store: &Store| {
+            Ok(message!(v1::GetJobResultResponse {
+                lineup: store.lineup(&record)?,
+                job: Some(record.job),
+                warnings: record.spec.warnings,
+            }))
+        };
+        self.store.call(read).await
     }
 
     /// Whoever deletes expects the space to be free afterwards. If that fails, retention tries on.

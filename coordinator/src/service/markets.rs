@@ -1,10 +1,7 @@
 //! `MarketService`.
 
-use std::time::Duration;
-
 use kmac_proto::v1::market_service_server::MarketService;
-use kmac_proto::{FieldError, MarketBuilder, NEWEST_MARKET_FORMAT, message, v1};
-use prost::Message;
+use kmac_proto::{NEWEST_MARKET_FORMAT, message, v1};
 use tokio_stream::StreamExt;
 use tonic::{Request, Response, Status, Streaming};
 
@@ -12,16 +9,9 @@ use super::Service;
 use super::guards::open;
 use super::paging::Page;
 use super::reply::{Outbox, Reply, Stream, send, stream};
-use crate::accounts::Account;
+use super::upload::upload;
 use crate::spawn::blocking;
 use crate::store::{Pieces, Store, StoreError};
-
-/// An upload that sends nothing for this long gives up its share of the budget.
-const UPLOAD_SILENCE: Duration = Duration::from_secs(60);
-/// An upload is held twice at its end: as it came, and as a market.
-const UPLOAD_COPIES: u64 = 2;
-/// Room for a survey's question as a name. Names go into every piece, task and listing.
-const MAX_NAME_BYTES: usize = 4096;
 
 #[tonic::async_trait]
 impl MarketService for Service {
@@ -31,8 +21,12 @@ impl MarketService for Service {
     ) -> Reply<v1::UploadMarketResponse> {
         let (caller, pieces) = open(request);
         let pieces = pieces.map(|piece| piece.map(|piece| piece.data.unwrap_or_default()));
-        let market = Some(upload(self, &caller, pieces, "data").await?);
-        Ok(Response::new(message!(v1::UploadMarketResponse { market })))
+        let (market, warnings) = upload(self, &caller, pieces, "data").await?;
+        let market = Some(market);
+        Ok(Response::new(message!(v1::UploadMarketResponse {
+            market,
+            warnings
+        })))
     }
 
     async fn get_market(
@@ -87,78 +81,10 @@ impl MarketService for Service {
             store.delete_market(&caller.owner, &request.market_id, request.delete_jobs)
         };
         self.store.call(delete).await?;
+        self.markets.drop_deleted().await;
         self.reclaim().await;
         Ok(Response::new(Default::default()))
     }
-}
-
-/// Stores the market that arrives in the request's `field`.
-pub(super) async fn upload(
-    service: &Service,
-    caller: &Account,
-    pieces: impl tokio_stream::Stream<Item = Result<v1::MarketData, Status>>,
-    field: &'static str,
-) -> Result<v1::Market, Status> {
-    service.admission.check_space(caller).await?;
-    let mut pieces = std::pin::pin!(pieces.timeout(UPLOAD_SILENCE));
-    let mut builder = MarketBuilder::default();
-    let mut share = service.admission.upload();
-    let mut memory = service.memory.markets.nothing();
-    let mut received = 0;
-    while let Some(piece) = pieces.next().await {
-        let piece = piece
-            .map_err(|_| Status::deadline_exceeded("the upload has sent nothing for a minute"))??;
-        check_names(&piece).map_err(|error| error.within(field))?;
-        received += piece.encoded_len() as u64;
-        builder = blocking(move || {
-            Ok(builder
-                .add(&piece)
-                .map(|()| builder)
-                .map_err(|error| error.within(field))?)
-        })
-        .await?;
-        let bytes = received.max(builder.bytes());
-        share.grow_to(bytes)?;
-        service
-            .markets
-            .reserve(&mut memory, UPLOAD_COPIES * bytes)
-            .await?;
-    }
-    let store = service.store.clone();
-    let owner = caller.owner.clone();
-    blocking(move || {
-        let _held = (share, memory);
-        let market = builder.finish().map_err(|error| error.within(field))?;
-        Ok(store.put_market(&owner, &market.into())?)
-    })
-    .await
-}
-
-/// This is no part of reading a market, since the first release stored names of any length.
-fn check_names(piece: &v1::MarketData) -> Result<(), FieldError> {
-    let check = |field: &str, text: &str| {
-        if text.len() <= MAX_NAME_BYTES {
-            return Ok(());
-        }
-        let message = format!(
-            "\"{text:.40}…\" has {} bytes, and the limit is {MAX_NAME_BYTES}; shorten it",
-            text.len()
-        );
-        Err(FieldError::new(field, message))
-    };
-    for (i, attribute) in piece.attributes.iter().enumerate() {
-        check(&format!("attributes[{i}].name"), &attribute.name)?;
-        check(&format!("attributes[{i}].unit"), &attribute.unit)?;
-    }
-    for (i, column) in piece
-        .products
-        .iter()
-        .flat_map(|table| &table.columns)
-        .enumerate()
-    {
-        check(&format!("products.columns[{i}].name"), &column.name)?;
-    }
-    Ok(())
 }
 
 /// Sends a market from its file, a piece at a time.

@@ -13,6 +13,7 @@ mod report;
 mod scores;
 mod set_messages;
 mod sets;
+mod upload;
 mod workers;
 
 use std::sync::Arc;

@@ -2,7 +2,7 @@
 
 use kmac_engine::Table;
 use kmac_job::{Job, Run, Solution};
-use kmac_proto::v1;
+use kmac_proto::{FieldError, v1};
 use tonic::Status;
 
 use super::Service;
@@ -17,7 +17,9 @@ pub(super) async fn render(
     caller: &Account,
     request: &v1::RenderReportRequest,
 ) -> Result<String, Status> {
-    let spelling = request.spelling().into();
+    let spelling = v1::Spelling::try_from(request.spelling)
+        .map_err(|error| FieldError::new("spelling", error))?
+        .into();
     let record = service
         .jobs
         .succeeded(&caller.owner, &request.job_id)

@@ -23,7 +23,7 @@ CREATE TABLE IF NOT EXISTS details (
 CREATE TABLE IF NOT EXISTS team_jobs (
     job    INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
     team   TEXT NOT NULL,
-    bytes  INTEGER NOT NULL -- What it stores, as of its submission or its end
+    bytes  INTEGER NOT NULL -- What it stores, with all of its search
 ) STRICT;
 CREATE INDEX IF NOT EXISTS team_jobs_by_team ON team_jobs (team);
 
@@ -45,4 +45,11 @@ CREATE TABLE IF NOT EXISTS runs (
     job      INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
     running  INTEGER NOT NULL,
     crashes  INTEGER NOT NULL -- Of the coordinator while it ran, since it last got an answer
+) STRICT;
+
+-- When coordinators have run. Retention counts no other time.
+CREATE TABLE IF NOT EXISTS uptimes (
+    number  INTEGER PRIMARY KEY AUTOINCREMENT,
+    began   INTEGER NOT NULL,
+    ended   INTEGER NOT NULL
 ) STRICT;

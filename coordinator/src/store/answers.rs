@@ -8,7 +8,7 @@ use super::cached::Cached;
 use super::checksum::{decode_checked, encode_checked};
 use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
-use super::{Durability, Store, runs};
+use super::{Charge, Store, runs};
 
 /// What the answers to one question are stored under.
 #[derive(Clone, Copy)]
@@ -56,10 +56,15 @@ fn decode(blob: &[u8]) -> Option<Batch> {
 }
 
 impl Store {
-    pub(crate) fn put_answers(&self, key: AnswerKey, batches: &[Batch]) -> Result<(), StoreError> {
+    pub(crate) fn put_answers(
+        &self,
+        charge: &Charge,
+        key: AnswerKey,
+        batches: &[Batch],
+    ) -> Result<(), StoreError> {
         let blobs: Vec<_> = batches.iter().map(|batch| encode(key, batch)).collect();
         let bytes = blobs.iter().map(Vec::len).sum();
-        self.add(Durability::Lazy, bytes, |database| {
+        self.add_results(charge, bytes, |database| {
             if let Some(job) = key.job {
                 runs::forget_crashes(database, job)?;
             }
@@ -110,7 +115,7 @@ mod tests {
     use kmac_proto::{message, v1};
 
     use super::*;
-    use crate::store::Owner;
+    use crate::store::{Owner, Quota};
 
     #[tokio::test]
     async fn only_sound_answers_are_read_and_only_the_scores_outlive_their_job() {
@@ -125,13 +130,25 @@ mod tests {
             job,
             question: [byte; blake3::OUT_LEN],
         };
+        let quota = Quota {
+            owner: Owner::default(),
+            team_bytes: u64::MAX,
+            state_bytes: u64::MAX,
+        };
+        let charge = Charge {
+            quota,
+            job: 1,
+            stored: 0,
+        };
         let batches = [5, 6].map(|score| Batch {
             scores: vec![score],
             ..Batch::default()
         });
-        store.put_answers(key(Some(1), 0), &batches).unwrap();
+        store
+            .put_answers(&charge, key(Some(1), 0), &batches)
+            .unwrap();
         assert!(!store.has_scores(1).unwrap());
-        store.put_answers(key(None, 0), &batches).unwrap();
+        store.put_answers(&charge, key(None, 0), &batches).unwrap();
         run("UPDATE answers SET batch = substr(batch, 2) WHERE number = 1").unwrap();
         assert_eq!(store.answers(key(Some(1), 0)).unwrap(), batches[1..]);
         assert_eq!(store.answers(key(Some(1), 9)).unwrap(), []);

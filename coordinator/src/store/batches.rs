@@ -5,7 +5,7 @@ use rusqlite::params;
 
 use super::checksum::{decode_checked, encode_checked};
 use super::error::{Part, StoreError};
-use super::{Durability, Store};
+use super::{Charge, Durability, Store};
 
 /// Readers take batches until they have this many bytes, then let others at the database.
 const PAGE_BYTES: usize = 1 << 20;
@@ -38,10 +38,15 @@ pub(crate) struct Batch {
 pub(crate) type Numbered = (i64, Result<Batch, StoreError>);
 
 impl Store {
-    pub(crate) fn put_batches(&self, search: i64, batches: &[Batch]) -> Result<(), StoreError> {
+    pub(crate) fn put_batches(
+        &self,
+        charge: &Charge,
+        search: i64,
+        batches: &[Batch],
+    ) -> Result<(), StoreError> {
         let blobs: Vec<_> = batches.iter().map(encode_checked).collect();
         let bytes = blobs.iter().map(Vec::len).sum();
-        self.add(Durability::Lazy, bytes, |database| {
+        self.add_results(charge, bytes, |database| {
             let mut insert =
                 database.prepare_cached("INSERT INTO batches (search, batch) VALUES (?, ?)")?;
             for blob in &blobs {

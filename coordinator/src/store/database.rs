@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::path::Path;
+use std::time::Duration;
 
 use rusqlite::Connection;
 
@@ -19,12 +20,14 @@ const NEWEST_FORMAT: u32 = SECOND_FORMAT;
 /// "kmac", kept in SQLite's `application_id`.
 const APPLICATION: u32 = 0x6b6d_6163;
 /// What the write-ahead log shrinks back to, so that one large commit does not keep its space.
-const JOURNAL_BYTES: u32 = 4 << 20;
+pub(super) const JOURNAL_BYTES: u64 = 4 << 20;
 /// The log is copied to the database once it has this many pages, which take half of the reserve.
 const CHECKPOINT_PAGES: u32 = 512;
 /// The setting of `auto_vacuum` by which [`reclaim`](super::reclaim) gives space back. The first
 /// release did so in the deleting commit, which then needed as much room as it freed.
 const INCREMENTAL: u32 = 2;
+/// How long a write waits for another program that is writing or checkpointing.
+const BUSY_WAIT: Duration = Duration::from_secs(5);
 
 pub(super) fn open(path: &Path, markets_dir: &Path) -> Result<Connection, StoreError> {
     let mut database = Connection::open(path)?;
@@ -60,15 +63,15 @@ pub(super) fn set_checkpoints(database: &Connection, are_on: bool) -> Result<(),
     Ok(database.pragma_update(None, "wal_autocheckpoint", pages)?)
 }
 
-/// Moves the whole log to the database's own file.
-pub(super) fn checkpoint(database: &Connection) -> Result<(), StoreError> {
-    let is_blocked = database.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.get(0))?;
-    if is_blocked {
-        return Err(StoreError::InUse(
-            "another program is reading kmac.db".into(),
-        ));
-    }
-    Ok(())
+/// Moves the log to the database's own file, and returns whether all of it has gone. It waits for
+/// no other reader, since every call waits meanwhile.
+pub(super) fn checkpoint(database: &Connection) -> Result<bool, StoreError> {
+    database.busy_timeout(Duration::ZERO)?;
+    let counts = database.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.try_into());
+    database.busy_timeout(BUSY_WAIT)?;
+    // A reader of the latest state keeps the log from being emptied, but not from being copied.
+    let (is_blocked, logged, copied): (bool, i64, i64) = counts?;
+    Ok(!is_blocked || (logged >= 0 && copied == logged))
 }
 
 /// Call it in the transaction that stores what needs this format.
@@ -81,7 +84,7 @@ pub(super) fn raise_format(database: &Connection, format: u32) -> Result<(), Sto
 }
 
 /// Whether the tables are still to be made. A database that we must not touch is an error.
-fn is_fresh(database: &Connection, markets_dir: &Path) -> Result<bool, StoreError> {
+pub(super) fn is_fresh(database: &Connection, markets_dir: &Path) -> Result<bool, StoreError> {
     let pragma = |name| database.pragma_query_value(None, name, |row| row.get::<_, u32>(0));
     let has_tables = || database.prepare("SELECT 1 FROM sqlite_schema")?.exists([]);
     let application = pragma("application_id")?;

@@ -5,7 +5,7 @@ use std::{fmt, io};
 use rusqlite::ErrorCode;
 use tonic::Status;
 
-use crate::status::{disk_trouble, not_found};
+use crate::status::{disk_trouble, exhausted, not_found};
 
 /// Why the state directory could not be read or changed.
 #[derive(Debug, thiserror::Error)]
@@ -18,6 +18,8 @@ pub(crate) enum StoreError {
     Foreign,
     #[error("the coordinator's disk is full")]
     Full,
+    #[error("{message} ({setting})")]
+    OverQuota { setting: String, message: String },
     #[error("{0} is damaged in the coordinator's state directory")]
     Damaged(Part),
     #[error("there is no {0} {1}")]
@@ -59,8 +61,8 @@ impl fmt::Display for Part {
 }
 
 impl StoreError {
-    /// For a write that a reader can do without.
-    pub(super) fn unless_full(self) -> Result<(), Self> {
+    /// For a write that can be done without.
+    pub(crate) fn unless_full(self) -> Result<(), Self> {
         match self {
             Self::Full => Ok(()),
             other => Err(other),
@@ -103,6 +105,7 @@ impl From<StoreError> for Status {
     fn from(error: StoreError) -> Self {
         match error {
             StoreError::Full => disk_trouble(error.to_string()),
+            StoreError::OverQuota { setting, message } => exhausted(&setting, message),
             StoreError::Damaged(_) => Self::data_loss(error.to_string()),
             StoreError::Missing(noun, id) => not_found(noun, &id),
             StoreError::InUse(message) => Self::failed_precondition(message),

@@ -1,4 +1,4 @@
-//! Who has each market, and what each team stores.
+//! Who has each market.
 
 use rusqlite::{Connection, params};
 
@@ -29,6 +29,12 @@ pub(super) fn last_use(database: &Connection, id: &str, owner: &Owner) -> Result
     found.ok_or_else(|| StoreError::no_market(id))
 }
 
+/// Whether the market counts for this owner already.
+pub(super) fn holds(database: &Connection, id: &str, owner: &Owner) -> Result<bool, StoreError> {
+    let query = "SELECT 1 FROM holders JOIN markets ON id = market_id WHERE id = ? AND team = ?";
+    Ok(database.prepare_cached(query)?.exists([id, owner.name()])?)
+}
+
 impl Store {
     /// Everyone who has a job or a market, and the operator.
     pub(crate) fn owners(&self) -> Result<Vec<Owner>, StoreError> {
@@ -39,26 +45,4 @@ impl Store {
             Ok(owners?.collect::<Result<_, _>>()?)
         })
     }
-
-    /// The bytes of a team's markets and jobs. Jobs that share their sets count once.
-    pub(crate) fn bytes_of(&self, team: &Owner) -> Result<u64, StoreError> {
-        let query = "SELECT coalesce(sum(bytes), 0) FROM (
-            SELECT bytes FROM holders JOIN markets ON id = market_id WHERE team = ?1
-            UNION ALL
-            SELECT max(bytes) FROM team_jobs JOIN jobs ON number = team_jobs.job
-            WHERE team = ?1 GROUP BY search)";
-        self.read(|database| Ok(database.value(query, [team.name()])?.unwrap_or(0)))
-    }
-}
-
-/// Brings the size of a team's job up to date.
-pub(super) fn measure(database: &Connection, job: i64) -> Result<(), StoreError> {
-    let update = "UPDATE team_jobs SET bytes = (
-        SELECT coalesce(length(lineup), 0)
-            + (SELECT length(candidates) FROM searches WHERE number = jobs.search)
-            + (SELECT coalesce(sum(length(batch)), 0) FROM batches WHERE search = jobs.search)
-            + (SELECT coalesce(sum(length(batch)), 0) FROM answers WHERE search = jobs.search)
-            + (SELECT coalesce(sum(length(details)), 0) FROM details WHERE details.job = ?1)
-        FROM jobs WHERE number = ?1) WHERE job = ?1";
-    database.run(update, [job])
 }

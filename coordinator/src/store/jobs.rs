@@ -9,7 +9,8 @@ use super::cached::Cached;
 use super::checksum::{decode_checked, encode_checked};
 use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
-use super::{Durability, Owner, Store, answers, holders, runs, searches, unix_now};
+use super::quota::{Growth, Quota};
+use super::{Durability, Owner, Store, answers, holders, runs, searches, unix_now, uptime};
 
 /// Old jobs are deleted this many to a commit, which then needs little room.
 const EXPIRED_PER_COMMIT: u32 = 64;
@@ -93,7 +94,7 @@ fn failed(id: String, error: &StoreError) -> v1::Job {
 impl Store {
     pub(crate) fn insert_job(
         &self,
-        owner: Owner,
+        quota: &Quota,
         job: v1::Job,
         spec: Spec,
         search: NewSearch,
@@ -108,7 +109,9 @@ impl Store {
             NewSearch::Shared(search) => (Some(search), Vec::new()),
         };
         let bytes = candidates.len() + details.as_ref().map_or(0, Vec::len);
+        let owner = quota.owner.clone();
         self.add(Durability::Synced, bytes, |database| {
+            self.charge(database, quota, Growth::from_nothing(bytes as u64))?;
             holders::last_use(database, &job.market_id, &owner)?;
             holders::hold(database, &job.market_id, &owner)?;
             if is_newer {
@@ -136,8 +139,9 @@ impl Store {
                 database.run(insert, params![number, details])?;
             }
             if !owner.is_operator() {
-                let insert = "INSERT INTO team_jobs VALUES (?, ?, ?)";
-                database.run(insert, params![number, owner.name(), bytes])?;
+                let insert = "INSERT INTO team_jobs VALUES (?, ?, 0)";
+                database.run(insert, params![number, owner.name()])?;
+                self.measure(database, number)?;
             }
             Ok(JobRecord {
                 number,
@@ -164,7 +168,7 @@ impl Store {
             answers::remove_of(database, record.number)?;
             runs::remove(database, record.number)?;
             holders::hold(database, &job.market_id, &record.owner)?;
-            holders::measure(database, record.number)
+            self.measure(database, record.number)
         })
     }
 
@@ -273,9 +277,9 @@ impl Store {
             FROM jobs LEFT JOIN team_jobs ON team_jobs.job = number
             WHERE ended_at IS NOT NULL AND coalesce(team, '') = ?
         ) WHERE ended_at < ? OR place > ? LIMIT ?)";
-        let oldest = unix_now().saturating_sub(retention.as_secs());
         let count = i64::try_from(count).unwrap_or(i64::MAX);
         self.free(Durability::Lazy, |database| {
+            let oldest = uptime::ago(database, retention)?;
             let values = params![owner.name(), oldest, count, EXPIRED_PER_COMMIT];
             Ok(database.prepare_cached(delete)?.execute(values)?)
         })

@@ -21,18 +21,20 @@ fn header(format: u32) -> Vec<u8> {
     format!("kmac market {format}\n").into_bytes()
 }
 
-/// Writes and syncs the file, and returns its size.
+/// Writes and syncs the file, and returns its size. `admit` hears the bytes of each frame first.
 pub(super) fn write(
     file: &File,
     format: u32,
     pieces: impl Iterator<Item = MarketData>,
-) -> io::Result<u64> {
+    mut admit: impl FnMut(u64) -> Result<(), StoreError>,
+) -> Result<u64, StoreError> {
     let mut writer = BufWriter::new(file);
     writer.write_all(&header(format))?;
     for frame in pieces
         .map(|piece| encode_checked(&piece))
         .chain([Vec::new()])
     {
+        admit(frame.len() as u64)?;
         writer.write_all(&(frame.len() as u32).to_le_bytes())?;
         writer.write_all(&frame)?;
     }
@@ -60,6 +62,12 @@ impl Pieces {
         let decode = |bytes: Vec<u8>| MarketData::decode(&bytes[..]);
         let piece = self.read_encoded()?.map(decode).transpose();
         piece.map_err(|_| StoreError::Damaged(Part::MarketFile))
+    }
+
+    /// Reads to the end, and fails unless every checksum holds.
+    pub(super) fn check(mut self) -> Result<(), StoreError> {
+        while self.read_encoded()?.is_some() {}
+        Ok(())
     }
 
     /// The next piece as it lies, if its checksum holds.

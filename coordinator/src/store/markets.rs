@@ -14,7 +14,8 @@ use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
 use super::holders::{self, JOBS_ON_MARKET};
 use super::market_file::{self, Pieces};
-use super::{Durability, Owner, Store, unix_now};
+use super::quota::{Growth, Quota, Unfinished};
+use super::{Durability, Owner, Store, unix_now, uptime};
 
 /// How the file of an upload is named until it is whole.
 const UPLOAD_PREFIX: &str = ".tmp";
@@ -25,14 +26,14 @@ impl Store {
     /// Gives the owner a market, and stores it unless an intact copy is there.
     pub(crate) fn put_market(
         &self,
-        owner: &Owner,
+        quota: &Quota,
         market: &Arc<Market>,
     ) -> Result<v1::Market, StoreError> {
         let id = market_id(market);
         if let Ok(stored) = self.intact_market(&id) {
             let is_held = self.free(Durability::Synced, |database| {
                 let is_there = holders::last_use(database, &id, &Owner::default()).is_ok();
-                holders::hold(database, &id, owner).map(|()| is_there)
+                self.give(database, &stored, quota).map(|()| is_there)
             });
             if is_held? {
                 return Ok(stored);
@@ -40,8 +41,11 @@ impl Store {
         }
         let file = tempfile::NamedTempFile::with_prefix_in(UPLOAD_PREFIX, &self.markets_dir)?;
         let format = market_format(market);
+        let mut unfinished = Unfinished::new(self);
+        let admit = |bytes| unfinished.grow(self, quota, bytes);
+        let pieces = market_pieces(market.clone());
         let stored = message!(v1::Market {
-            size_bytes: market_file::write(file.as_file(), format, market_pieces(market.clone()))?,
+            size_bytes: market_file::write(file.as_file(), format, pieces, admit)?,
             id,
             format,
             has_wishes: market.has_wishes(),
@@ -53,6 +57,7 @@ impl Store {
             create_time: Some(SystemTime::now().into()),
         });
         self.add(Durability::Synced, 0, |database| {
+            self.give(database, &stored, quota)?;
             file.persist(self.markets_dir.join(&stored.id))
                 .map_err(|error| error.error)?;
             if cfg!(unix) {
@@ -61,7 +66,6 @@ impl Store {
             if format > 1 {
                 raise_format(database, SECOND_FORMAT)?;
             }
-            holders::hold(database, &stored.id, owner)?;
             let insert =
                 "INSERT OR REPLACE INTO markets (id, bytes, used_at, market) VALUES (?, ?, ?, ?)";
             let record = encode_checked(&stored);
@@ -70,9 +74,21 @@ impl Store {
         Ok(stored)
     }
 
+    /// A market that is new to the owner counts against their quota.
+    fn give(
+        &self,
+        database: &Connection,
+        market: &v1::Market,
+        quota: &Quota,
+    ) -> Result<(), StoreError> {
+        if !holders::holds(database, &market.id, &quota.owner)? {
+            self.charge_team(database, quota, Growth::from_nothing(market.size_bytes))?;
+        }
+        holders::hold(database, &market.id, &quota.owner)
+    }
+
     fn intact_market(&self, id: &str) -> Result<v1::Market, StoreError> {
-        let mut pieces = self.market_pieces(id)?;
-        while pieces.read_encoded()?.is_some() {}
+        self.market_pieces(id)?.check()?;
         self.market(id)
     }
 
@@ -196,8 +212,8 @@ impl Store {
         let delete = "DELETE FROM holders WHERE team = ?1 AND used_at < ?2 AND market_id NOT IN (
             SELECT market_id FROM searches JOIN jobs ON search = searches.number
             LEFT JOIN team_jobs ON team_jobs.job = jobs.number WHERE coalesce(team, '') = ?1)";
-        let oldest = unix_now().saturating_sub(retention.as_secs());
         let removed = self.free(Durability::Synced, |database| {
+            let oldest = uptime::ago(database, retention)?;
             database.run(delete, params![owner.name(), oldest])?;
             remove_unheld(database)
         })?;

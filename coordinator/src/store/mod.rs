@@ -13,15 +13,19 @@ mod jobs;
 mod market_file;
 mod markets;
 mod owner;
+mod quota;
 mod reclaim;
 mod reserve;
 mod runs;
 mod searches;
 mod snapshot;
+mod uptime;
+mod verify;
 
+use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{SystemTime, UNIX_EPOCH};
 
@@ -31,13 +35,14 @@ use tonic::Status;
 
 pub(crate) use self::answers::AnswerKey;
 pub(crate) use self::batches::Batch;
-use self::cached::Cached;
 pub(crate) use self::error::{Part, StoreError};
 pub(crate) use self::jobs::{JobRecord, NewSearch, Spec};
 pub(crate) use self::market_file::Pieces;
 pub(crate) use self::owner::Owner;
+pub(crate) use self::quota::{Charge, Quota};
 use self::reserve::Reserve;
 pub(crate) use self::snapshot::Snapshot;
+pub use self::verify::find_damage;
 use crate::spawn::blocking;
 
 /// Whether a commit must outlive a power cut. Every commit outlives the process.
@@ -50,6 +55,7 @@ enum Durability {
 
 pub(crate) struct Store {
     database: Mutex<Connection>,
+    database_path: PathBuf,
     /// For snapshots. It is closed after the database, since closing it drops SQLite's locks too.
     database_file: File,
     /// Whether there is a snapshot. It changes only while `database` is held.
@@ -58,6 +64,13 @@ pub(crate) struct Store {
     /// The write-ahead log and its index.
     log_paths: [PathBuf; 2],
     markets_dir: PathBuf,
+    /// Each team stores no more than this. A sum over its jobs is slow, and is needed only when the
+    /// bound meets the quota.
+    team_bounds: Mutex<HashMap<Owner, u64>>,
+    /// Of the markets' files that are being written.
+    unfinished_bytes: AtomicU64,
+    /// This coordinator's row of `uptimes`, once it has one.
+    uptime: Mutex<Option<i64>>,
     _lock: File,
 }
 
@@ -86,7 +99,11 @@ impl Store {
             frozen: AtomicBool::new(false),
             reserve,
             log_paths: ["db-wal", "db-shm"].map(|ending| path.with_extension(ending)),
+            database_path: path,
             markets_dir,
+            team_bounds: Mutex::default(),
+            unfinished_bytes: AtomicU64::new(0),
+            uptime: Mutex::default(),
             _lock: guard,
         };
         store.remove_unfinished_uploads()?;
@@ -103,30 +120,16 @@ impl Store {
         blocking(move || Ok(work(&store)?)).await
     }
 
-    /// The bytes that markets and jobs take.
-    pub(crate) fn bytes(&self) -> Result<u64, StoreError> {
-        self.sum("(page_count - freelist_count) * page_size")
-    }
-
-    /// The bytes of the directory's files, which adds the log, the reserve and what is deleted but
-    /// not yet given back.
+    /// The bytes of the directory's files: markets and jobs, the log, the reserve and what is
+    /// deleted but not yet given back.
     pub(crate) fn file_bytes(&self) -> Result<u64, StoreError> {
         let database = self.database_file.metadata()?.len();
-        Ok(self.sum("0")? + database + self.log_bytes() + self.reserve.size())
+        Ok(self.read(quota::market_bytes)? + database + self.log_bytes() + self.reserve.size())
     }
 
     fn log_bytes(&self) -> u64 {
         let logs = self.log_paths.iter().flat_map(fs::metadata);
         logs.map(|log| log.len()).sum()
-    }
-
-    /// The markets' bytes and these more.
-    fn sum(&self, more: &str) -> Result<u64, StoreError> {
-        let sum = format!(
-            "SELECT {more} + (SELECT coalesce(sum(bytes), 0) FROM markets)
-             FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
-        );
-        self.read(|database| Ok(database.value(&sum, [])?.unwrap_or(0)))
     }
 
     pub(crate) fn is_full(&self) -> bool {
@@ -152,12 +155,9 @@ impl Store {
         change: impl FnOnce(&Transaction) -> Result<T, StoreError>,
     ) -> Result<T, StoreError> {
         let mut database = lock(&self.database);
-        // The log grows during a snapshot, and must fit the database afterwards.
-        let backlog = if self.is_frozen() {
-            self.log_bytes()
-        } else {
-            0
-        };
+        // The log grows while a snapshot or another program reads, and must fit the database
+        // afterwards. The reserve covers its usual size.
+        let backlog = self.log_bytes().saturating_sub(database::JOURNAL_BYTES);
         if !self.reserve.has_room_for(2 * bytes as u64 + backlog) {
             return Err(StoreError::Full);
         }
@@ -173,7 +173,7 @@ impl Store {
         let mut database = lock(&self.database);
         let mut is_retry = false;
         self.with_reserve(|| {
-            if std::mem::replace(&mut is_retry, true) && !self.is_frozen() {
+            if std::mem::replace(&mut is_retry, true) {
                 _ = database::checkpoint(&database);
             }
             commit(&mut database, durability, &change)

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 /// A team's name. The operator's is empty.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Owner(Arc<str>);
 
 impl Owner {

@@ -7,6 +7,7 @@ use kmac_node::lock;
 use rusqlite::{Connection, OptionalExtension};
 use tonic::Status;
 
+use super::cached::Cached;
 use super::error::StoreError;
 use super::{Durability, Store, database};
 
@@ -14,44 +15,73 @@ use super::{Durability, Store, database};
 const ROWS_PER_STEP: u32 = 128;
 const BYTES_PER_STEP: u64 = 8 << 20;
 /// Or it moves this many pages, each of which writes about two to the log.
-const PAGES_PER_STEP: u32 = 128;
+const PAGES_PER_STEP: u32 = 256;
 
 impl Store {
-    /// Returns once the files have shrunk, or at least once no unused row is left.
+    /// Returns once the files have shrunk or, while someone else reads them, once no unused row is
+    /// left.
     pub(crate) async fn reclaim(self: &Arc<Self>) -> Result<(), Status> {
-        let mut has_worked = false;
-        while self.call(Self::reclaim_some).await? {
-            has_worked = true;
-        }
-        let finish = move |store: &Self| {
-            let database = lock(&store.database);
-            if has_worked && !store.is_frozen() {
-                store.with_reserve(|| database::checkpoint(&database))?;
-            }
-            store.reserve.refill();
-            Ok(())
+        let unused = "SELECT number FROM searches WHERE number NOT IN (SELECT search FROM jobs)";
+        let delete_some = move |store: &Self| {
+            store.free(Durability::Lazy, |database| {
+                let Some(search) = database.value(unused, [])? else {
+                    return Ok(false);
+                };
+                if !delete_some_results(database, search)? {
+                    database.run("DELETE FROM searches WHERE number = ?", [search])?;
+                }
+                Ok(true)
+            })
         };
-        self.call(finish).await
+        while self.call(delete_some).await? {}
+        while self.call(Self::shrink_some).await? {}
+        Ok(())
     }
 
-    /// Returns whether there was anything to do.
-    fn reclaim_some(&self) -> Result<bool, StoreError> {
+    /// Deletes what a job has found so far, unless another job shares it. Returns whether it has.
+    pub(crate) async fn discard_results(self: &Arc<Self>, search: i64) -> Result<bool, Status> {
+        let count = "SELECT count(*) FROM jobs WHERE search = ?";
+        let jobs = move |store: &Self| store.read(|database| database.value(count, [search]));
+        if self.call(jobs).await? != Some(1) {
+            return Ok(false);
+        }
+        let delete_some = move |store: &Self| {
+            store.free(Durability::Lazy, |database| {
+                delete_some_results(database, search)
+            })
+        };
+        while self.call(delete_some).await? {}
+        Ok(true)
+    }
+
+    /// Moves pages from the end of the file to the gaps, and returns whether to go on.
+    fn shrink_some(&self) -> Result<bool, StoreError> {
+        let database = lock(&self.database);
+        let sizes = "SELECT freelist_count, page_count * page_size
+                     FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
+        let (gaps, bytes): (u64, u64) = database.query_row(sizes, [], |row| row.try_into())?;
+        let has_slack = gaps > 0 || self.database_file.metadata()?.len() > bytes;
+        // While a reader holds the log up, moving pages would only add them to it.
+        let goes_on =
+            has_slack && self.with_reserve(|| database::checkpoint(&database))? && gaps > 0;
+        if !goes_on {
+            self.reserve.refill();
+            return Ok(false);
+        }
+        drop(database);
         self.free(Durability::Lazy, |database| {
-            Ok(delete_unused_rows(database)? || (!self.is_frozen() && shrink(database)?))
+            let mut has_shrunk = false;
+            database.pragma(None, "incremental_vacuum", PAGES_PER_STEP, |_| {
+                has_shrunk = true;
+                Ok(())
+            })?;
+            Ok(has_shrunk)
         })
     }
 }
 
-/// Takes a part of a search that no job refers to.
-fn delete_unused_rows(database: &Connection) -> Result<bool, StoreError> {
-    let unused = "SELECT number FROM searches WHERE number NOT IN (SELECT search FROM jobs)";
-    let mut unused = database.prepare_cached(unused)?;
-    let Some(search) = unused
-        .query_row([], |row| row.get::<_, i64>(0))
-        .optional()?
-    else {
-        return Ok(false);
-    };
+/// Deletes a step's worth of a search's batches and answers, and returns whether more may be left.
+fn delete_some_results(database: &Connection, search: i64) -> Result<bool, StoreError> {
     let mut bytes = 0;
     let mut rows = 0;
     for table in ["batches", "answers"] {
@@ -71,16 +101,5 @@ fn delete_unused_rows(database: &Connection) -> Result<bool, StoreError> {
             }
         }
     }
-    database.execute("DELETE FROM searches WHERE number = ?", [search])?;
-    Ok(true)
-}
-
-/// Moves pages from the end of the file to the gaps.
-fn shrink(database: &Connection) -> Result<bool, StoreError> {
-    let mut has_shrunk = false;
-    database.pragma(None, "incremental_vacuum", PAGES_PER_STEP, |_| {
-        has_shrunk = true;
-        Ok(())
-    })?;
-    Ok(has_shrunk)
+    Ok(false)
 }

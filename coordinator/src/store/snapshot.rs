@@ -1,23 +1,30 @@
 //! The files of the state directory as they were at one moment.
 //!
 //! While a snapshot lives, every change stays in the write-ahead log and no market's file is
-//! removed. So it takes no space but for the changes meanwhile.
+//! removed. So it takes no space but for the changes meanwhile. It holds a read transaction, which
+//! keeps other programs too from moving the log into the file that it reads.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
+use std::time::Duration;
 
 use kmac_node::lock;
+use rusqlite::{Connection, OpenFlags};
 
 use super::error::StoreError;
 use super::{Store, database};
 
 /// Well under gRPC's usual 4 MiB.
 const PIECE_BYTES: u64 = 1 << 20;
+/// While another program reads an older state, a snapshot is tried so many times, this far apart.
+const ATTEMPTS: u32 = 50;
+const PAUSE: Duration = Duration::from_millis(100);
 
 pub(crate) struct Snapshot {
     store: Arc<Store>,
+    _reader: Connection,
     /// The markets that are still to be read.
     market_ids: Vec<String>,
     path: String,
@@ -27,12 +34,29 @@ pub(crate) struct Snapshot {
 
 impl Snapshot {
     pub(crate) fn take(store: Arc<Store>) -> Result<Self, StoreError> {
+        for _ in 0..ATTEMPTS {
+            if let Some(snapshot) = Self::try_take(&store)? {
+                return Ok(snapshot);
+            }
+            std::thread::sleep(PAUSE);
+        }
+        let message =
+            "another program keeps a transaction open on kmac.db; close it, and try again";
+        Err(StoreError::InUse(message.into()))
+    }
+
+    fn try_take(store: &Arc<Store>) -> Result<Option<Self>, StoreError> {
         let database = lock(&store.database);
         if store.is_frozen() {
             return Err(StoreError::InUse("another backup is under way".into()));
         }
-        store.with_reserve(|| database::checkpoint(&database))?;
-        let market_ids = database
+        if !store.with_reserve(|| database::checkpoint(&database))? {
+            return Ok(None);
+        }
+        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY;
+        let reader = Connection::open_with_flags(&store.database_path, flags)?;
+        reader.execute_batch("BEGIN")?;
+        let market_ids = reader
             .prepare("SELECT id FROM markets")?
             .query_map([], |row| row.get(0))?
             .collect::<Result<_, _>>()?;
@@ -40,12 +64,13 @@ impl Snapshot {
         database::set_checkpoints(&database, false)?;
         store.frozen.store(true, Ordering::Relaxed);
         drop(database);
-        Ok(Self {
-            store,
+        Ok(Some(Self {
+            store: store.clone(),
+            _reader: reader,
             market_ids,
             path: database::FILE_NAME.to_owned(),
             market: None,
-        })
+        }))
     }
 
     /// The next bytes, and the path of their file.

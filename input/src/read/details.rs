@@ -27,6 +27,8 @@ pub struct Details {
     pub own: Vec<u32>,
     /// Their margins, if a column was named.
     pub own_margins: Option<Column>,
+    /// The unit of those, or nothing.
+    pub own_margin_unit: String,
     /// Their labels, if the products have that column.
     pub own_labels: Vec<String>,
     /// The candidates' columns of numbers.
@@ -156,6 +158,7 @@ impl Details {
             let locate = |error: InputError| error.in_column(&header);
             if file.role == Role::Products {
                 self.own_margins = Some(own_margins(&self.own, &cells, kept).map_err(locate)?);
+                self.own_margin_unit = detail.unit;
                 continue;
             }
             let values = kept.numbers(cells.values);

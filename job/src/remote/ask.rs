@@ -1,16 +1,12 @@
 //! The questions of a [`Job`], as requests.
 
-use kmac_engine::{Attribute, Ids};
-use kmac_input::{Input, ReadOptions, Source, Sources, read_sources};
 use kmac_proto::v1::submit_job_request::Source as Candidates;
 use kmac_proto::{message, v1};
 
 use super::Remote;
-use crate::error::JobError;
 use crate::explain::Question;
 use crate::failure::{Failure, Outcome};
 use crate::job::Job;
-use crate::read::details_from;
 
 impl Remote {
     /// Chooses a lineup, and gives it with the id of the job that has its report.
@@ -72,40 +68,5 @@ impl Remote {
             warnings: job.warnings().to_vec(),
             details: Some(job.details().clone()),
         }))
-    }
-
-    /// The request that searches a stored market, for its own products or for candidates that are
-    /// read in its attributes and units. `tell` hears how they were read.
-    pub fn request_on_market(
-        &self,
-        market_id: &str,
-        candidates: Option<Source>,
-        mut options: ReadOptions,
-        tell: impl FnOnce(&Input),
-    ) -> Outcome<v1::SubmitJobRequest> {
-        let mut source = Candidates::OwnProducts(v1::OwnProducts::default());
-        let mut input = Input::default();
-        if let Some(candidates) = candidates {
-            let market = self.market(market_id)?;
-            let attributes = market.attributes.iter().map(Attribute::try_from);
-            options.market = Some(attributes.collect::<Result<_, _>>()?);
-            let sources = Sources::default().with_candidates(candidates);
-            input = read_sources(sources, &options).map_err(JobError::from)?;
-            tell(&input);
-            source = Candidates::Candidates((&input.candidates.take().unwrap_or_default()).into());
-        }
-        Ok(message!(v1::SubmitJobRequest {
-            market_id: market_id.to_owned(),
-            source: Some(source),
-            details: Some(details_from(input.details, &Ids::default(), &options)),
-        }))
-    }
-
-    /// The request that selects again from a finished job, by the columns that `options` name.
-    pub fn request_on_job(job_id: &str, options: &ReadOptions) -> v1::SubmitJobRequest {
-        message!(v1::SubmitJobRequest {
-            source: Some(Candidates::SourceJobId(job_id.to_owned())),
-            details: Some(details_from(Default::default(), &Ids::default(), options)),
-        })
     }
 }

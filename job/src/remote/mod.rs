@@ -10,9 +10,11 @@ macro_rules! call {
     }};
 }
 
+mod again;
 mod ask;
 mod follow;
 mod sets;
+mod spool;
 mod stored;
 
 use std::pin::{Pin, pin};
@@ -24,8 +26,10 @@ use kmac_proto::{Client, ConnectError, Connection, v1};
 use tokio::runtime::{Builder, Runtime};
 use tonic::{Code, Status};
 
+pub use self::again::Stored;
 pub use self::follow::Event;
 pub use self::sets::{Customers, Parts};
+pub use self::spool::Spool;
 use crate::error::JobError;
 use crate::failure::{Failure, Outcome};
 use crate::run::Run;

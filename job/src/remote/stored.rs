@@ -30,6 +30,14 @@ impl Remote {
         Ok(call!(self, jobs.get_job(request))?.job.unwrap_or_default())
     }
 
+    /// The lineup, if there is one, and the warnings of a job that has succeeded.
+    pub fn result(&self, job_id: &str) -> Outcome<v1::GetJobResultResponse> {
+        let request = message!(v1::GetJobResultRequest {
+            job_id: job_id.to_owned()
+        });
+        call!(self, jobs.get_job_result(request))
+    }
+
     /// All the caller's jobs, newest first.
     pub fn jobs(&self) -> Outcome<Vec<v1::Job>> {
         all_pages(|page_token| {

@@ -90,19 +90,19 @@ const UNIT_OF_DESIGN: Opt = UNIT.help("The unit of a column's bare numbers, wher
 
 pub static DESIGN: Form = form(&[&[OF_DESIGN, Section(Some("Files"), &[UNIT_OF_DESIGN]), FILES]]);
 
-/// The candidates of an earlier job, then all that a stored market has settled already.
+/// The market and the candidates of an earlier job, then all that a stored market has settled already.
 const SETTLED: &[&str] = &[
-    "candidates", "attributes", "minimize", "maximize", "at-least", "at-most", "match", "within", "order", "blank",
-    "weight-column", "where", "own", "by",
+    "market", "candidates", "attributes", "minimize", "maximize", "at-least", "at-most", "match", "within",
+    "order", "blank", "weight-column", "where",
 ];
 
 const OF_SUBMIT: Section = Section(None, &[
-    PRODUCTS.help("The products on the market").needs("customers"),
-    CUSTOMERS.help("The customers' ideal products").needs("products").conflicts(&["market", "from-job"]),
+    PRODUCTS.help("The products on the market. Beside --market or --from-job, only --own reads them"),
+    CUSTOMERS.help("The customers' ideal products. Beside --market or --from-job, only --by reads them"),
     option("market", "ID", Text(|r, id| r.market_id = Some(id)))
         .help("In place of those files, a market that is uploaded already")
         .in_python("In place of products and customers, the id of a market that is uploaded already")
-        .conflicts(SETTLED.split_at(1).1),
+        .conflicts(SETTLED.split_at(2).1),
     option("from-job", "ID", Text(|r, id| r.source_job_id = Some(id)))
         .help("In place of all files, select again from this finished job's sets or scores")
         .typed("str | HasId")
@@ -119,7 +119,7 @@ const OF_SUBMIT: Section = Section(None, &[
 const SOURCES: Group = Group {
     name: "input",
     members: &["market", "from-job", "products"],
-    is_exclusive: true,
+    is_exclusive: false,
     missing: "give products and customers, a market or from_job",
 };
 

@@ -104,6 +104,42 @@ impl Request {
         Ok(())
     }
 
+    /// The same for a job that is submitted, whose tables must suit what it builds on.
+    pub fn check_submission(&self) -> Outcome {
+        self.check()?;
+        let spell = |name: &str| self.settings.spelling.name(name);
+        let is_stored = self.market_id.is_some() || self.source_job_id.is_some();
+        let reading = &self.reading;
+        for (table, is_given, option, is_read) in [
+            (
+                "products",
+                self.sources.products.is_some(),
+                "own",
+                !reading.own.is_empty(),
+            ),
+            (
+                "customers",
+                self.sources.customers.is_some(),
+                "by",
+                reading.segment_column.is_some(),
+            ),
+        ] {
+            let [table, option] = [table, option].map(spell);
+            let problem = match (is_stored, is_given, is_read) {
+                (false, false, _) => format!("{} needs {table}", spell("products")),
+                (true, false, true) => format!(
+                    "a stored market has only its attributes, so {option} needs {table}: the table that was uploaded"
+                ),
+                (true, true, false) => format!(
+                    "a stored market has its own, so only {option} reads {table}; leave it out"
+                ),
+                _ => continue,
+            };
+            return Err(Failure::Usage(problem));
+        }
+        Ok(())
+    }
+
     /// The same for a lineup that is chosen now, whose report must not fail after a long run.
     pub fn check_lineup(&self) -> Outcome {
         let needs_every_set = self.goal.exact || self.report.is_some();

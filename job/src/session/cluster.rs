@@ -1,18 +1,19 @@
 //! Jobs that run on a cluster while their caller goes on.
 
-use kmac_proto::{Scores, Sets, v1};
+use kmac_proto::{Scores, v1};
 
 use super::lineup::{Origin, Solved};
 use super::{Notice, Session, step};
 use crate::failure::Outcome;
-use crate::remote::Remote;
+use crate::remote::Stored;
 use crate::request::Request;
 
 /// What a job has found.
 pub enum Found {
     Lineup(Box<Solved>),
     Scores(Scores),
-    Sets(Sets),
+    /// They may be many, so the caller fetches them as suits it.
+    Sets,
 }
 
 impl Session {
@@ -21,15 +22,13 @@ impl Session {
         let remote = self.cluster()?;
         request.reading.keep_spare_columns = true;
         let options = self.read_options(&request);
-        let mut message = match (&request.source_job_id, &request.market_id) {
-            (Some(job_id), _) => Remote::request_on_job(job_id, &options),
-            (None, Some(market_id)) => {
-                let candidates = request.sources.candidates.take();
-                remote.request_on_market(market_id, candidates, options, |input| {
-                    self.remark_on(input)
-                })?
+        let job = request.source_job_id.as_deref().map(Stored::Job);
+        let mut message = match job.or(request.market_id.as_deref().map(Stored::Market)) {
+            Some(stored) => {
+                let sources = std::mem::take(&mut request.sources);
+                remote.request_on(stored, sources, options, |input| self.remark_on(input))?
             }
-            (None, None) => remote.request(&self.read(&mut request)?)?,
+            None => remote.request(&self.read(&mut request)?)?,
         };
         let goal = request.goal;
         message.goal = (goal.size.is_some() || goal.budget.is_some()).then_some(goal);
@@ -49,17 +48,20 @@ impl Session {
         ended
     }
 
-    /// The result of a job that has succeeded, or its sets whatever it was for.
+    /// The result of a job that has succeeded, or its sets whatever it was for. It repeats the
+    /// warnings that the job was submitted with.
     pub fn result(&self, job: &v1::Job, wants_sets: bool) -> Outcome<Found> {
         let remote = self.cluster()?;
-        let client = &remote.client;
+        let result = remote.result(&job.id)?;
+        for warning in result.warnings {
+            self.tell(Notice::Warning(warning));
+        }
         if job.scores_only && !wants_sets {
-            return Ok(Found::Scores(remote.run(client.scores(job))?));
+            return Ok(Found::Scores(remote.run(remote.client.scores(job))?));
         }
-        if wants_sets || !job.has_goal {
-            return Ok(Found::Sets(remote.run(client.influence_sets(job))?));
-        }
-        let lineup = remote.run(client.lineup(&job.id))?;
+        let Some(lineup) = result.lineup.filter(|_| !wants_sets) else {
+            return Ok(Found::Sets);
+        };
         let job_id = job.id.clone();
         let solved = self.solved(lineup, Origin::Cluster { job_id }, Vec::new());
         Ok(Found::Lineup(Box::new(solved)))

@@ -10,13 +10,15 @@ use rustix::process::{Resource, getpriority_process, getrlimit, setpriority_proc
 
 /// Such a thread gets about a tenth of a core that an ordinary one also wants.
 const NICENESS: i32 = 10;
+/// The address space that code, stacks and the gaps in the heap take beside the memory in use.
+const UNUSED_ADDRESSES: u64 = 256 << 20;
 
 pub(super) fn memory() -> u64 {
     let machine = rustix::system::sysinfo();
     let mut least = machine.totalram as u64 * u64::from(machine.mem_unit);
     let groups = read_to_string("/proc/self/cgroup").unwrap_or_default();
     let limits = [
-        getrlimit(Resource::As).current,
+        address_space().map(|bytes| bytes.saturating_sub(UNUSED_ADDRESSES).max(bytes / 2)),
         getrlimit(Resource::Data).current,
         group_memory(Path::new("/sys/fs/cgroup"), &groups),
     ];
@@ -43,12 +45,15 @@ fn group_memory(root: &Path, groups: &str) -> Option<u64> {
     limits.into_iter().min()
 }
 
-pub(super) fn restart_to_fit_address_space() {
-    const ARENAS: &str = "MALLOC_ARENA_MAX";
-    let is_limited = getrlimit(Resource::As).current.is_some();
+pub(super) fn address_space() -> Option<u64> {
+    getrlimit(Resource::As).current
+}
+
+pub(super) fn restart_with(variables: &[(&str, &str)]) {
+    let is_unset = |(name, _): &&(&str, &str)| env::var_os(name).is_none();
+    let unset = Vec::from_iter(variables.iter().filter(is_unset).copied());
     if let Ok(program) = env::current_exe()
-        && is_limited
-        && env::var_os(ARENAS).is_none()
+        && !unset.is_empty()
     {
         let mut args = env::args_os();
         // It returns only if it fails, and then the program goes on as it is.
@@ -56,7 +61,7 @@ pub(super) fn restart_to_fit_address_space() {
             // The program may be Python, which finds its virtual environment by this name.
             .arg0(args.next().unwrap_or_default())
             .args(args)
-            .env(ARENAS, "1")
+            .envs(unset)
             .exec();
     }
 }

@@ -44,11 +44,20 @@ pub fn allow_more_open_files() {
     }
 }
 
-/// Under `ulimit -v`, starts the program again in this process with one glibc arena. glibc would
-/// otherwise take 64 MB of the limit for each thread, and reads that setting only at the start.
-pub fn restart_to_fit_address_space() {
+/// Whether the process's address space is limited, as by `ulimit -v`.
+pub(crate) fn limits_address_space() -> bool {
     #[cfg(target_os = "linux")]
-    linux::restart_to_fit_address_space();
+    return linux::address_space().is_some();
+    #[cfg(not(target_os = "linux"))]
+    false
+}
+
+/// Starts the program again in this process, unless all these environment variables are set. Those
+/// that are set keep their values.
+#[cfg_attr(not(target_os = "linux"), allow(unused_variables))]
+pub(crate) fn restart_with(variables: &[(&str, &str)]) {
+    #[cfg(target_os = "linux")]
+    linux::restart_with(variables);
 }
 
 /// The file system that holds `path`.

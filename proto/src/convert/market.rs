@@ -4,7 +4,7 @@ use kmac_engine::{Attribute, Cells, Column, Market, MarketError, Preference, Wei
 
 use super::column::{decode_numbers, extra_bytes};
 use super::pieces::NUMBER_BYTES;
-use super::table::TableBuilder;
+use super::table::{TableBuilder, unused_columns};
 use crate::{FieldError, v1};
 
 /// Puts a market together from its pieces.
@@ -40,6 +40,16 @@ impl MarketBuilder {
             let message = "only the first piece may have attributes";
             return Err(FieldError::new("attributes", message));
         }
+        for (field, table) in [
+            ("products", &piece.products),
+            ("customers", &piece.customers),
+        ] {
+            if let Some((table, attributes)) = table.as_ref().zip(self.attributes.as_ref()) {
+                table
+                    .check_units(attributes)
+                    .map_err(|error| error.within(field))?;
+            }
+        }
         Ok(())
     }
 
@@ -74,6 +84,33 @@ impl MarketBuilder {
         self.number_bytes() + self.extra_bytes as u64
     }
 
+    /// Its file will take at least a byte for each value that it keeps.
+    #[doc(hidden)]
+    pub fn least_stored_bytes(&self) -> u64 {
+        let attributes = self.attributes.as_deref().unwrap_or_default();
+        let columns = &self.customers.columns;
+        let asked = columns
+            .iter()
+            .filter(|(name, _)| asks_customers(attributes, name));
+        (self.products.rows * attributes.len() + self.customers.rows * asked.count()) as u64
+    }
+
+    /// Names the columns that the market will not keep.
+    #[doc(hidden)]
+    pub fn warnings(&self) -> Vec<String> {
+        let attributes = self.attributes.as_deref().unwrap_or_default();
+        let [products, customers] = [&self.products, &self.customers]
+            .map(|table| table.columns.iter().map(|(name, _)| name.as_str()));
+        let products = products.filter(|name| attributes.iter().all(|one| one.name != *name));
+        let customers = customers.filter(|name| !asks_customers(attributes, name));
+        let products = unused_columns("products", products);
+        Vec::from_iter(
+            products
+                .into_iter()
+                .chain(unused_columns("customers", customers)),
+        )
+    }
+
     /// The market.
     pub fn finish(self) -> Result<Market, FieldError> {
         let products = self.products.finish();
@@ -90,6 +127,13 @@ impl MarketBuilder {
             .and_then(|weights| market.with_weights(weights))
             .map_err(|error| FieldError::new("weights", error))
     }
+}
+
+/// Whether the customers' column of this name is read.
+fn asks_customers(attributes: &[Attribute], name: &str) -> bool {
+    attributes
+        .iter()
+        .any(|one| one.name == name && one.asks_customers())
 }
 
 /// The field of `MarketData` at fault. The error's words give the column and the row, which may

@@ -1,6 +1,6 @@
 //! Tables.
 
-use kmac_engine::{Cells, Column, Ids, MAX_ROWS, Table, TableError};
+use kmac_engine::{Attribute, Cells, Column, Ids, MAX_ROWS, Table, TableError};
 
 use super::column::{self, decode_cells, encode_cells};
 use crate::{FieldError, v1};
@@ -9,6 +9,8 @@ use crate::{FieldError, v1};
 const MAX_COLUMNS: usize = 256;
 /// So that any one id fits a message.
 const MAX_ID_BYTES: usize = 1 << 20;
+/// So that a warning stays within what a job may store.
+const MOST_NAMED: usize = 8;
 
 impl From<&Table> for v1::Table {
     fn from(table: &Table) -> Self {
@@ -35,6 +37,52 @@ impl TryFrom<&v1::Table> for Table {
         builder.add(wire)?;
         builder.finish()
     }
+}
+
+impl v1::Table {
+    /// Refuses a column that has another unit than its attribute, since nothing converts it.
+    #[doc(hidden)]
+    pub fn check_units(&self, attributes: &[Attribute]) -> Result<(), FieldError> {
+        for (i, column) in self.columns.iter().enumerate() {
+            if let Some(attribute) = attributes.iter().find(|one| one.name == column.name)
+                && !column.unit.is_empty()
+                && !attribute.unit.is_empty()
+                && column.unit != attribute.unit
+            {
+                let message = format!(
+                    "it is \"{:.40}\", and the attribute's is \"{:.40}\"; convert the values",
+                    column.unit, attribute.unit
+                );
+                return Err(FieldError::new(format!("columns[{i}].unit"), message));
+            }
+        }
+        Ok(())
+    }
+
+    /// A warning of its columns that are no attributes, if it has any. `role` is the table's name.
+    #[doc(hidden)]
+    pub fn spare_columns(&self, role: &str, attributes: &[Attribute]) -> Option<String> {
+        let names = self.columns.iter().map(|column| column.name.as_str());
+        let is_spare = |name: &&str| attributes.iter().all(|one| one.name != *name);
+        unused_columns(role, names.filter(is_spare))
+    }
+}
+
+/// A warning that names the first few of these columns.
+pub(super) fn unused_columns<'a>(
+    role: &str,
+    mut names: impl Iterator<Item = &'a str>,
+) -> Option<String> {
+    let named = names.by_ref().take(MOST_NAMED);
+    let mut named = Vec::from_iter(named.map(|name| format!("{name:.40}")));
+    if let more @ 1.. = names.count() {
+        named.push(format!("and {more} more"));
+    }
+    let warning = format!(
+        "these columns of the {role} were not used: {}",
+        named.join(", ")
+    );
+    (!named.is_empty()).then_some(warning)
 }
 
 /// A table that arrives in pieces.
@@ -97,6 +145,10 @@ impl TableBuilder {
                     },
                 ));
             }
+        }
+        if ![0, rows].contains(&(piece.row_count as usize)) {
+            let message = format!("it is {}, and there are {rows} rows", piece.row_count);
+            return Err(FieldError::new("row_count", message));
         }
         if let Some(row) = piece.ids.iter().position(|id| id.len() > MAX_ID_BYTES) {
             return Err(FieldError::new(

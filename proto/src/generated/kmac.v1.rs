@@ -52,7 +52,8 @@ pub struct Column {
     /// be "Unlimited". Other pieces of the same column may have `values` or `digits`.
     #[prost(string, repeated, tag = "6")]
     pub wishes: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
-    /// The unit of margins or costs, if any. That of an attribute is in `Attribute.unit`.
+    /// The unit of margins or costs, if any. An attribute's column needs none, and may have no other
+    /// than `Attribute.unit`.
     #[prost(string, tag = "7")]
     pub unit: ::prost::alloc::string::String,
 }
@@ -66,7 +67,7 @@ pub struct Table {
     /// A distinct id for each row. If there are none, the rows are "1", "2", "3" and so on.
     #[prost(string, repeated, tag = "2")]
     pub ids: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
-    /// The number of rows. It is needed only by a table with no columns and no ids.
+    /// The number of rows, or 0. It is needed only by a table with no columns and no ids.
     #[prost(uint32, tag = "3")]
     pub row_count: u32,
 }
@@ -778,6 +779,9 @@ pub struct UploadMarketResponse {
     /// The market, now safe on disk.
     #[prost(message, optional, tag = "1")]
     pub market: ::core::option::Option<Market>,
+    /// What of the upload was not used, such as columns that are no attributes.
+    #[prost(string, repeated, tag = "2")]
+    pub warnings: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
 }
 /// Names a market to describe.
 #[non_exhaustive]
@@ -1654,6 +1658,9 @@ pub struct SolveResponse {
     /// The job that found it, which is kept like any other.
     #[prost(message, optional, tag = "2")]
     pub job: ::core::option::Option<Job>,
+    /// What of the request was not used.
+    #[prost(string, repeated, tag = "3")]
+    pub warnings: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
 }
 /// Some of a market's own products, to be scored against the rest.
 #[non_exhaustive]
@@ -1690,7 +1697,7 @@ pub struct SubmitJobRequest {
     #[prost(bool, tag = "9")]
     pub scores_only: bool,
     /// Own products, margins, costs, labels and segments. Those of a source job carry over, where these
-    /// leave them out.
+    /// leave them out. So `own_margins` or `own_labels` alone are for the source job's `own_ids`.
     #[prost(message, optional, tag = "10")]
     pub details: ::core::option::Option<Details>,
     /// How long after its submission the job must end, waiting included. It then fails with
@@ -1879,6 +1886,9 @@ pub struct GetJobResultResponse {
     /// The lineup, if the job has a goal. The sets come from StreamInfluenceSets.
     #[prost(message, optional, tag = "2")]
     pub lineup: ::core::option::Option<Lineup>,
+    /// The warnings that it was submitted with, and then what of its request was not used.
+    #[prost(string, repeated, tag = "3")]
+    pub warnings: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
 }
 /// Names a job to present.
 #[non_exhaustive]
@@ -3409,7 +3419,7 @@ pub struct ExplainRequest {
     /// The market's id.
     #[prost(string, tag = "1")]
     pub market_id: ::prost::alloc::string::String,
-    /// A table of one row.
+    /// A table of one row, with a column for each attribute.
     #[prost(message, optional, tag = "2")]
     pub candidate: ::core::option::Option<Table>,
     /// The customer to ask about. Without one, the question is about all of them.
@@ -3429,6 +3439,9 @@ pub struct ExplainResponse {
     /// The candidate.
     #[prost(message, optional, tag = "2")]
     pub candidate: ::core::option::Option<Item>,
+    /// What of the request was not used.
+    #[prost(string, repeated, tag = "5")]
+    pub warnings: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
     /// What was asked for.
     #[prost(oneof = "explain_response::Answer", tags = "3, 4")]
     pub answer: ::core::option::Option<explain_response::Answer>,

@@ -3,7 +3,8 @@
 use kmac_proto::v1;
 use tonic::Code;
 
-use crate::support::{Cluster, Run, eventually, generated, kmac, laptops};
+use super::support::{LARGE_SETS, database};
+use crate::support::{Cluster, Run, eventually, generated, kmac, laptops, words};
 
 #[test]
 fn a_backup_taken_in_mid_job_restores_and_finishes_with_the_same_bytes() {
@@ -41,9 +42,8 @@ fn a_backup_taken_in_mid_job_restores_and_finishes_with_the_same_bytes() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn what_changes_while_a_backup_is_read_is_not_in_it() {
-    // Its sets are more than the network's buffers take, so the copy stalls within the database.
-    let (_dir, files) =
-        generated("--products 1 --customers 60000 --candidates 1500 --dimensions 8");
+    // The copy stalls within the database.
+    let (_dir, files) = generated(LARGE_SETS);
     let cluster = Cluster::start("");
     let _worker = cluster.worker("");
     let id = cluster.submit("-k 2", &files);
@@ -67,6 +67,8 @@ async fn what_changes_while_a_backup_is_read_is_not_in_it() {
         .ok();
     let later = cluster.submit("-k 1", &laptops());
     cluster.result(&later);
+    let checkpoint = "PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(PASSIVE)";
+    database(&cluster).execute_batch(checkpoint).unwrap();
 
     let copy = tempfile::tempdir().unwrap();
     std::fs::create_dir(copy.path().join("markets")).unwrap();
@@ -77,6 +79,11 @@ async fn what_changes_while_a_backup_is_read_is_not_in_it() {
             .open(copy.path().join(piece.path));
         std::io::Write::write_all(&mut file.unwrap(), &piece.piece).unwrap();
     }
+    let [database, markets] = ["kmac.db", "markets"].map(|name| copy.path().join(name));
+    assert_eq!(
+        kmac_coordinator::find_damage(&database, &markets),
+        Ok(vec![])
+    );
     let restored = Cluster::start_in(copy, Vec::new());
     let _worker = restored.worker("");
     restored
@@ -96,4 +103,54 @@ async fn what_changes_while_a_backup_is_read_is_not_in_it() {
     eventually("the deleted market's file goes", || {
         (!deleted.exists()).then_some(())
     });
+}
+
+#[test]
+fn a_backup_that_is_older_than_the_retention_restores_whole_and_then_ages() {
+    let retention = "--retention 8s";
+    let cluster = Cluster::start(retention);
+    let _worker = cluster.worker("");
+    let id = cluster.submit("-k 3", &laptops());
+    let result = cluster.result(&id);
+    let copy = tempfile::tempdir().unwrap();
+    cluster.kmac("backup", &[]).arg(copy.path()).ok();
+    let is_empty = |cluster: &Cluster| {
+        let listed = cluster.kmac("markets list --format json", &[]).json();
+        listed["markets"].as_array()?.is_empty().then_some(())
+    };
+    eventually("the original expires", || is_empty(&cluster));
+
+    let restored = Cluster::start_in(copy, words(retention));
+    assert_eq!(restored.result(&id), result);
+    eventually("the copy expires in its turn", || is_empty(&restored));
+}
+
+#[test]
+fn a_backup_is_checked_and_names_what_is_damaged() {
+    let cluster = Cluster::start("");
+    let _worker = cluster.worker("");
+    let id = cluster.submit("-k 3", &laptops());
+    cluster.result(&id);
+    let market = cluster.job(&id)["market"].as_str().unwrap().to_owned();
+    let file = cluster.state.path().join("markets").join(&market);
+    let mut bytes = std::fs::read(&file).unwrap();
+    bytes[100] ^= 1;
+    std::fs::write(file, bytes).unwrap();
+    let spoil = "UPDATE jobs SET lineup = substr(lineup, 2)";
+    database(&cluster).execute_batch(spoil).unwrap();
+
+    let copy = tempfile::tempdir().unwrap();
+    let damage = format!("1 of the records in jobs.lineup, the file of market \"{market}\"");
+    cluster
+        .kmac("backup", &[])
+        .arg(copy.path())
+        .fails(1, &damage);
+    assert_eq!(copy.path().read_dir().unwrap().count(), 2);
+
+    let [database, markets] = ["kmac.db", "markets"].map(|name| copy.path().join(name));
+    let mut bytes = std::fs::read(&database).unwrap();
+    bytes[3 * 4096..4 * 4096].fill(0);
+    std::fs::write(&database, bytes).unwrap();
+    let verdict = kmac_coordinator::find_damage(&database, &markets);
+    assert_eq!(verdict, Err("kmac.db is damaged".to_owned()));
 }

@@ -7,10 +7,10 @@ use std::process::Command;
 use kmac_proto::{Connection, message, v1};
 use tonic::Code;
 
-use super::support::{METRICS, a_small_job_is_right, get};
+use super::support::{LARGE_SETS, METRICS, a_small_job_is_right, get};
 use crate::api::{job_request, upload};
 use crate::made_up::MadeUp;
-use crate::support::{Cluster, Process, Run, eventually, kmac, laptops};
+use crate::support::{Cluster, Process, Run, eventually, generated, kmac, laptops};
 
 #[test]
 fn a_frozen_coordinator_is_given_up_once_patience_has_run_out() {
@@ -216,4 +216,26 @@ async fn the_streams_of_a_quiet_job_keep_speaking() {
     tokio::time::timeout(std::time::Duration::from_secs(120), both)
         .await
         .unwrap();
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn paused_streams_hold_up_no_other_call_on_their_connection() {
+    let (_dir, files) = generated(LARGE_SETS);
+    let cluster = Cluster::start("");
+    let _worker = cluster.worker("");
+    let job_id = cluster.submit("", &files);
+    let client = cluster.client().await;
+    let job = client.wait(&job_id, |_| {}).await.unwrap();
+    let request = message!(v1::StreamInfluenceSetsRequest { job_id });
+    let calls = async {
+        let mut paused = Vec::new();
+        for _ in 0..8 {
+            let stream = client.jobs().stream_influence_sets(request.clone()).await;
+            let stream = paused.push_mut(stream.unwrap().into_inner());
+            assert!(stream.message().await.unwrap().is_some());
+        }
+        client.influence_sets(&job).await.unwrap().sets.len()
+    };
+    let patience = std::time::Duration::from_secs(120);
+    assert_eq!(tokio::time::timeout(patience, calls).await, Ok(1500));
 }

@@ -185,3 +185,46 @@ fn analyses_that_meet_on_a_cold_market_build_its_trees_once() {
     coordinator.logged("market indexed market=");
     assert_eq!(coordinator.log().matches("market indexed").count(), 1);
 }
+
+#[test]
+fn a_deleted_market_leaves_the_memory() {
+    let mut cluster = Cluster::start(METRICS);
+    let tables = laptops();
+    cluster.kmac("skyline --customer c1", &tables[..6]).ok();
+    let reserved = |is_some: bool, cluster: &mut Cluster| {
+        eventually("the gauge shows it", || {
+            (is_some == (metric(cluster, "reserved_memory_bytes") > 0)).then_some(())
+        });
+    };
+    reserved(true, &mut cluster);
+    let id = cluster.kmac("markets upload", &tables[..6]).ok();
+    cluster.kmac(&format!("markets delete {id}"), &[]).ok();
+    reserved(false, &mut cluster);
+}
+
+#[test]
+fn an_upload_that_cannot_fit_is_told_the_memory_that_it_then_fits() {
+    let (_dir, files) = generated("--products 1 --customers 200000 --candidates 1 --dimensions 8");
+    let upload = |mebibytes: f64| {
+        let cluster = Cluster::start(&format!("--max-memory {mebibytes}MiB"));
+        cluster.kmac("markets upload", &files[..4]).run()
+    };
+    let (_, _, refusal) = upload(48.0);
+    let times = refusal.split("it needs ").nth(1).unwrap().split(' ').next();
+    let times: f64 = times.unwrap().parse().unwrap();
+    assert_eq!(upload(48.0 * times).0, Some(0), "{refusal}");
+    assert_eq!(upload(48.0 * (times - 0.2)).0, Some(1), "{refusal}");
+}
+
+#[test]
+fn a_worker_keeps_a_market_that_passes_its_cache_only_with_its_index_and_says_so() {
+    let (_dir, files) = generated("--products 30000 --customers 30000 --candidates 300");
+    let cluster = Cluster::start("");
+    let mut worker = cluster.worker("--cache-size 1450kB");
+    let solve = "solve -k 2 --batch-size 10";
+    assert_eq!(cluster.kmac(solve, &files).ok(), kmac(solve, &files).ok());
+    worker.logged("the job needs at least");
+    for words in ["market fetched", "--cache-size is 1.4 MiB"] {
+        assert_eq!(worker.log().matches(words).count(), 1, "{}", worker.log());
+    }
+}

@@ -4,6 +4,7 @@ mod backup;
 mod connections;
 mod cpu;
 mod memory;
+mod quotas;
 mod storage;
 mod support;
 mod teams;

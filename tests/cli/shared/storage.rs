@@ -5,27 +5,13 @@ use std::time::{Duration, Instant};
 use kmac_proto::{message, v1};
 use tonic::Code;
 
-use super::support::{METRICS, metric};
+use super::support::{LARGE_SETS, METRICS, database, file_bytes, metric};
 use crate::api::{job_request, problem, table};
 use crate::support::{Cluster, Run, eventually, generated, kmac, laptops};
 
-fn file_bytes(cluster: &Cluster) -> u64 {
-    let state = cluster.state.path();
-    let entries = [state.to_owned(), state.join("markets")].map(|dir| dir.read_dir().unwrap());
-    let files = entries
-        .into_iter()
-        .flatten()
-        .map(|entry| entry.unwrap().metadata().unwrap());
-    files
-        .filter(|file| file.is_file())
-        .map(|file| file.len())
-        .sum()
-}
-
 #[test]
 fn deleting_an_older_job_gives_its_space_back_and_the_metric_agrees() {
-    let (_dir, files) =
-        generated("--products 1 --customers 60000 --candidates 1500 --dimensions 8");
+    let (_dir, files) = generated(LARGE_SETS);
     let mut cluster = Cluster::start(METRICS);
     let _worker = cluster.worker("");
     let [older, newer] = [&files, &laptops()].map(|files| {
@@ -108,4 +94,38 @@ async fn a_solve_that_is_refused_stores_no_job() {
         .unwrap();
     let ids = listed.into_inner().jobs.into_iter().map(|job| job.id);
     assert_eq!(Vec::from_iter(ids), [kept.id]);
+}
+
+#[tokio::test]
+async fn another_programs_reading_holds_up_no_call_and_only_delays_the_space() {
+    let (_dir, files) = generated(LARGE_SETS);
+    let cluster = Cluster::start("");
+    let _worker = cluster.worker("");
+    let id = cluster.submit("", &files);
+    cluster.kmac(&format!("jobs watch {id}"), &[]).ok();
+    let before = file_bytes(&cluster);
+    let reader = database(&cluster);
+    reader.execute_batch("BEGIN").unwrap();
+    let jobs = || reader.query_row("SELECT count(*) FROM jobs", [], |row| row.get(0));
+    assert_eq!(jobs(), Ok(1));
+
+    cluster.kmac(&format!("jobs delete {id}"), &[]).ok();
+    // If each waited for the reader, these would outlast any patience.
+    let client = cluster.client().await;
+    let deletions = async {
+        for _ in 0..50 {
+            let job = client.submit(job_request(&client, &[1.0]).await).await;
+            let job_id = client.wait(&job.unwrap().id, |_| {}).await.unwrap().id;
+            let delete = message!(v1::DeleteJobRequest { job_id });
+            client.jobs().delete_job(delete).await.unwrap();
+        }
+    };
+    let patience = Duration::from_secs(120);
+    tokio::time::timeout(patience, deletions).await.unwrap();
+    assert_eq!(jobs(), Ok(1));
+
+    drop(reader);
+    eventually("the space comes back", || {
+        (file_bytes(&cluster) + (11 << 20) < before).then_some(())
+    });
 }

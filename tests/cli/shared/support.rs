@@ -12,6 +12,10 @@ pub(super) const METRICS: &str = "--metrics-listen 127.0.0.1:0";
 pub(super) const SLOW: &str =
     "--products 50000 --customers 50000 --candidates 2000 --dimensions 12";
 
+/// Its sets take 12 MB, which is more than the network's buffers hold.
+pub(super) const LARGE_SETS: &str =
+    "--products 1 --customers 60000 --candidates 1500 --dimensions 8";
+
 /// The answer of the coordinator's metrics port.
 pub(super) fn get(cluster: &mut Cluster, path: &str) -> String {
     let mut stream = TcpStream::connect(cluster.coordinator.logged("metrics_address=")).unwrap();
@@ -43,4 +47,21 @@ pub(super) fn a_small_job_is_right(cluster: &Cluster, flags: &str) {
         cluster.kmac(&command, &laptops()).ok(),
         kmac(&command, &laptops()).ok()
     );
+}
+
+pub(super) fn file_bytes(cluster: &Cluster) -> u64 {
+    let state = cluster.state.path();
+    let entries = [state.to_owned(), state.join("markets")].map(|dir| dir.read_dir().unwrap());
+    // A file may go while they are listed.
+    let files = entries.into_iter().flatten();
+    let files = files.filter_map(|entry| entry.ok()?.metadata().ok());
+    files
+        .filter(|file| file.is_file())
+        .map(|file| file.len())
+        .sum()
+}
+
+/// Another program's connection to the state.
+pub(super) fn database(cluster: &Cluster) -> rusqlite::Connection {
+    rusqlite::Connection::open(cluster.state.path().join("kmac.db")).unwrap()
 }

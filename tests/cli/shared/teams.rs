@@ -23,30 +23,34 @@ fn teams_file(text: &str) -> (TempDir, String) {
 }
 
 /// Has the teams `red`, with these settings, and `blue`.
-struct Shared {
-    cluster: Cluster,
+pub(super) struct Shared {
+    pub(super) cluster: Cluster,
     _dir: TempDir,
 }
 
 impl Shared {
-    fn start(red: &str) -> Self {
+    pub(super) fn start(red: &str) -> Self {
+        Self::start_with("", red)
+    }
+
+    pub(super) fn start_with(limits: &str, red: &str) -> Self {
         let text = format!("[blue]\ntoken-file = 'blue'\n[red]\ntoken = 'the-token-of-red'\n{red}");
         let (_dir, flags) = teams_file(&text);
-        let cluster = Cluster::start(&format!("{TOKENS} {flags}"));
+        let cluster = Cluster::start(&format!("{TOKENS} {flags} {limits}"));
         Self { cluster, _dir }
     }
 
-    fn worker(&self) -> Process {
+    pub(super) fn worker(&self) -> Process {
         self.cluster.worker("--worker-token the-token-of-workers")
     }
 
-    fn kmac(&self, who: &str, text: &str, more: &[String]) -> Command {
+    pub(super) fn kmac(&self, who: &str, text: &str, more: &[String]) -> Command {
         let mut command = self.cluster.kmac(text, more);
         command.env("KMAC_CLIENT_TOKEN", format!("the-token-of-{who}"));
         command
     }
 
-    fn submit(&self, who: &str, flags: &str) -> String {
+    pub(super) fn submit(&self, who: &str, flags: &str) -> String {
         self.kmac(who, &format!("submit {flags}"), &laptops())
             .ok()
             .trim()
@@ -54,7 +58,7 @@ impl Shared {
     }
 
     /// The ids of the `jobs` or the `markets` that someone sees.
-    fn list(&self, who: &str, things: &str) -> Vec<String> {
+    pub(super) fn list(&self, who: &str, things: &str) -> Vec<String> {
         let listed = self
             .kmac(who, &format!("{things} list --format json"), &[])
             .json();

@@ -1,0 +1,275 @@
+//! Holds each write to its team's quota and to the state directory's limit, in the commit that makes it.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use bytesize::ByteSize;
+use kmac_node::lock;
+use rusqlite::Connection;
+
+use super::cached::Cached;
+use super::error::StoreError;
+use super::{Durability, Owner, Store};
+
+/// Large jobs and markets leave one in this many bytes of the directory to the small ones, and to
+/// the write-ahead log…
+const LEFT_FOR_SMALL: u64 = 16;
+/// …and a small one has at most one in this many.
+const SMALL_PARTS: u64 = 64;
+
+/// Who stores something, and how much may be stored.
+#[derive(Clone)]
+pub(crate) struct Quota {
+    pub(crate) owner: Owner,
+    /// For all that is the owner's, if that is a team.
+    pub(crate) team_bytes: u64,
+    pub(crate) state_bytes: u64,
+}
+
+/// A write to a job or a market.
+#[derive(Clone, Copy)]
+pub(super) struct Growth {
+    /// What the write adds.
+    pub(super) more: u64,
+    /// What the job or the market then takes.
+    pub(super) total: u64,
+}
+
+impl Growth {
+    pub(super) fn from_nothing(bytes: u64) -> Self {
+        Self {
+            more: bytes,
+            total: bytes,
+        }
+    }
+
+    /// The part of what was `used` before the write that belongs to other jobs and markets.
+    fn others(self, used: u64) -> ByteSize {
+        ByteSize(used.saturating_sub(self.total - self.more))
+    }
+}
+
+impl Store {
+    /// Fails if the team or the directory is full already.
+    pub(crate) fn check_room(&self, quota: &Quota) -> Result<(), StoreError> {
+        self.read(|database| {
+            let byte = Growth::from_nothing(1);
+            self.check_directory(database, quota, byte)?;
+            self.check_team(database, quota, byte).map(drop)
+        })
+    }
+
+    /// Fails unless both the directory and the team have room for a write.
+    pub(super) fn charge(
+        &self,
+        database: &Connection,
+        quota: &Quota,
+        growth: Growth,
+    ) -> Result<(), StoreError> {
+        self.check_directory(database, quota, growth)?;
+        self.charge_team(database, quota, growth)
+    }
+
+    pub(super) fn charge_team(
+        &self,
+        database: &Connection,
+        quota: &Quota,
+        growth: Growth,
+    ) -> Result<(), StoreError> {
+        let used = self.check_team(database, quota, growth)?;
+        lock(&self.team_bounds).insert(quota.owner.clone(), used + growth.more);
+        Ok(())
+    }
+
+    /// Returns a bound on what the team stores so far.
+    fn check_team(
+        &self,
+        database: &Connection,
+        quota: &Quota,
+        growth: Growth,
+    ) -> Result<u64, StoreError> {
+        if quota.owner.is_operator() {
+            return Ok(0);
+        }
+        let fits = |used: &u64| used.saturating_add(growth.more) <= quota.team_bytes;
+        let bound = lock(&self.team_bounds).get(&quota.owner).copied();
+        let used = match bound.filter(fits) {
+            Some(bound) => bound,
+            None => bytes_of(database, &quota.owner)?,
+        };
+        if !fits(&used) {
+            return Err(quota.refusal_of_team(used, growth));
+        }
+        Ok(used)
+    }
+
+    fn check_directory(
+        &self,
+        database: &Connection,
+        quota: &Quota,
+        growth: Growth,
+    ) -> Result<(), StoreError> {
+        let query = "SELECT (page_count - freelist_count) * page_size
+            FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
+        let used = database.value(query, [])?.unwrap_or(0)
+            + market_bytes(database)?
+            + self.unfinished_bytes.load(Ordering::Relaxed);
+        let mut limit = quota.state_bytes;
+        if growth.total > limit / SMALL_PARTS {
+            limit -= limit / LEFT_FOR_SMALL;
+        }
+        if used + growth.more <= limit {
+            return Ok(());
+        }
+        Err(quota.refusal_of_directory(used, growth))
+    }
+
+    /// Stores so many more bytes of a running job's results.
+    pub(super) fn add_results(
+        &self,
+        charge: &Charge,
+        more: usize,
+        change: impl FnOnce(&Connection) -> Result<(), StoreError>,
+    ) -> Result<(), StoreError> {
+        self.add(Durability::Lazy, more, |database| {
+            let more = more as u64;
+            let total = charge.stored + more;
+            self.charge(database, &charge.quota, Growth { more, total })?;
+            let count = "UPDATE team_jobs SET bytes = bytes + ? WHERE job = ?";
+            database.run(count, (more, charge.job))?;
+            change(database)
+        })
+    }
+
+    /// The bytes of a team's markets and jobs.
+    pub(crate) fn bytes_of(&self, team: &Owner) -> Result<u64, StoreError> {
+        self.read(|database| bytes_of(database, team))
+    }
+
+    /// Brings the size of a resumed job up to date, since earlier releases did so only at its end.
+    pub(crate) fn measure_job(&self, job: i64) -> Result<(), StoreError> {
+        self.free(Durability::Lazy, |database| self.measure(database, job))
+    }
+
+    pub(super) fn measure(&self, database: &Connection, job: i64) -> Result<(), StoreError> {
+        let update = "UPDATE team_jobs SET bytes = (
+            SELECT coalesce(length(lineup), 0)
+                + (SELECT length(candidates) FROM searches WHERE number = jobs.search)
+                + (SELECT coalesce(sum(length(batch)), 0) FROM batches WHERE search = jobs.search)
+                + (SELECT coalesce(sum(length(batch)), 0) FROM answers WHERE search = jobs.search)
+                + (SELECT coalesce(sum(length(details)), 0) FROM details WHERE details.job = ?1)
+            FROM jobs WHERE number = ?1) WHERE job = ?1 RETURNING team";
+        if let Some(team) = database.value::<String>(update, [job])? {
+            lock(&self.team_bounds).remove(&Owner::named(&team));
+        }
+        Ok(())
+    }
+}
+
+/// The running job that a write of results counts against.
+#[derive(Clone)]
+pub(crate) struct Charge {
+    pub(crate) quota: Quota,
+    pub(crate) job: i64,
+    /// About the bytes of its earlier results.
+    pub(crate) stored: u64,
+}
+
+/// The bytes of a market's file while it is written. They count for the directory until this is
+/// dropped.
+pub(super) struct Unfinished<'a> {
+    all: &'a AtomicU64,
+    own: u64,
+}
+
+impl<'a> Unfinished<'a> {
+    pub(super) fn new(store: &'a Store) -> Self {
+        let all = &store.unfinished_bytes;
+        Self { all, own: 0 }
+    }
+
+    pub(super) fn grow(
+        &mut self,
+        store: &Store,
+        quota: &Quota,
+        more: u64,
+    ) -> Result<(), StoreError> {
+        let total = self.own + more;
+        store.read(|database| {
+            store.check_directory(database, quota, Growth { more, total })?;
+            self.all.fetch_add(more, Ordering::Relaxed);
+            self.own = total;
+            Ok(())
+        })
+    }
+}
+
+impl Drop for Unfinished<'_> {
+    fn drop(&mut self) {
+        self.all.fetch_sub(self.own, Ordering::Relaxed);
+    }
+}
+
+impl Quota {
+    /// Fails if a market of at least so many bytes could never be stored.
+    pub(crate) fn check_market(&self, bytes: u64) -> Result<(), StoreError> {
+        if !self.owner.is_operator() && bytes > self.team_bytes {
+            return Err(self.refusal_of_team(0, Growth::from_nothing(bytes)));
+        }
+        if bytes > self.state_bytes {
+            return Err(self.refusal_of_directory(0, Growth::from_nothing(bytes)));
+        }
+        Ok(())
+    }
+
+    fn refusal_of_team(&self, used: u64, growth: Growth) -> StoreError {
+        let mut remedy = "; ask the operator for more".to_owned();
+        if growth.total <= self.team_bytes {
+            remedy = format!(
+                ", of which its other jobs and markets take {}; delete some of those, or ask the \
+                 operator for more",
+                growth.others(used)
+            );
+        }
+        let message = format!(
+            "this takes at least {}, and the team may store {} in all{remedy}",
+            ByteSize(growth.total),
+            ByteSize(self.team_bytes)
+        );
+        let setting = format!("max-state-size of team {}", self.owner.name());
+        StoreError::OverQuota { setting, message }
+    }
+
+    fn refusal_of_directory(&self, used: u64, growth: Growth) -> StoreError {
+        let remedy = if self.owner.is_operator() {
+            "delete jobs or markets, or raise the limit"
+        } else {
+            "ask the operator to make room"
+        };
+        let message = format!(
+            "the coordinator's state directory has no room for this: it may hold {}, and other jobs \
+             and markets take {}; {remedy}",
+            ByteSize(self.state_bytes),
+            growth.others(used)
+        );
+        let setting = "--max-state-size".to_owned();
+        StoreError::OverQuota { setting, message }
+    }
+}
+
+pub(super) fn market_bytes(database: &Connection) -> Result<u64, StoreError> {
+    let query = "SELECT coalesce(sum(bytes), 0) FROM markets";
+    Ok(database.value(query, [])?.unwrap_or(0))
+}
+
+/// Jobs that share a search count it once, and each its own lineup and details.
+fn bytes_of(database: &Connection, team: &Owner) -> Result<u64, StoreError> {
+    let query = "SELECT coalesce(sum(bytes), 0) FROM (
+        SELECT bytes FROM holders JOIN markets ON id = market_id WHERE team = ?1
+        UNION ALL
+        SELECT max(bytes - own) + sum(own) FROM (
+            SELECT search, bytes, coalesce(length(lineup), 0) + coalesce(length(details), 0) AS own
+            FROM team_jobs JOIN jobs ON number = team_jobs.job
+            LEFT JOIN details ON details.job = number WHERE team = ?1
+        ) GROUP BY search)";
+    Ok(database.value(query, [team.name()])?.unwrap_or(0))
+}
