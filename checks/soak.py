@@ -64,7 +64,8 @@ class Soak:
         self.first_bytes: dict[str, int] = {}
         # What each process has gained by the end, apart from cached markets.
         self.idle_bytes: dict[str, int] = {}
-        (directory / "teams.toml").write_text("".join(f"[{t}]\ntoken = '{TOKENS[t]}'\n" for t in ("heavy", "small")))
+        teams = "".join(f"[{team}]\ntoken = '{TOKENS[team]}'\n" for team in ("small", "heavy"))
+        (directory / "teams.toml").write_text(teams + "max-retained-jobs = 4\n")
         for name, sizes in MARKETS.items():
             flags = zip(("--products", "--customers", "--candidates", "--dimensions"), sizes, strict=True)
             kmac("generate", directory / name, *itertools.chain(*flags))
@@ -73,7 +74,7 @@ class Soak:
         args = ["worker", "--coordinator", self.address, "--threads", "1"]
         if name == "coordinator":
             args = [name, "--listen", self.address, "--teams", "teams.toml", "--client-token", TOKENS["operator"]]
-            args += ["--max-memory", str(MEMORY), "--max-state-size", str(STATE), "--max-retained-jobs", "20"]
+            args += ["--max-memory", f"{MEMORY}B", "--max-state-size", f"{STATE}B", "--max-retained-jobs", "20"]
         with (self.directory / f"{name}.log").open("w") as log:
             self.processes[name] = subprocess.Popen(
                 [KMAC, *args, "--worker-token", TOKENS["workers"], "--metrics-listen", "127.0.0.1:0"],

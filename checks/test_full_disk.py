@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-from support import KMAC, LAPTOPS, ON_REQUEST, cluster, eventually, files, kmac, kmac_json, process, run
+from support import KMAC, LAPTOPS, ON_REQUEST, cluster, coordinator, eventually, files, kmac, kmac_json, process, run
 
 
 @pytest.fixture
@@ -36,6 +36,14 @@ def test_jobs_wait_out_a_full_disk_and_new_work_is_refused(disk, tmp_path):
             assert kmac("jobs", "result", done, *remote) == kmac("solve", *LAPTOPS, "-k", 3)
             (disk / "ballast").unlink()
             assert kmac("jobs", "result", waiting, "--wait", *remote) == kmac("solve", *files(tmp_path), "-k", 3)
+
+
+def test_retention_makes_room_on_a_full_disk(disk, tmp_path):
+    with coordinator(tmp_path, "--retention", "8s", state=disk / "state") as address:
+        remote = ["--coordinator", address]
+        kmac("markets", "upload", *LAPTOPS[:4], *remote)
+        fill(disk / "ballast")
+        eventually("the market expires", lambda: not kmac_json("markets", "list", *remote)["markets"], seconds=60)
 
 
 def fill(path):

@@ -199,8 +199,9 @@ impl Markets {
         status
     }
 
-    /// Takes the markets that are no longer stored out of memory, unless they are still in use.
-    pub(crate) async fn drop_deleted(&self) {
+    /// Frees the markets that are no longer stored and the others' working memory, unless they are in use.
+    pub(crate) async fn tidy(&self) {
+        self.cache.free_scratch();
         for id in self.cache.ids() {
             let owned = id.clone();
             let found = self.store.call(move |store| store.market(&owned)).await;

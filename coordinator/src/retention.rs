@@ -8,7 +8,7 @@ use tonic::Status;
 use crate::accounts::{Account, Accounts};
 use crate::markets::Markets;
 use crate::metrics::Metrics;
-use crate::store::{Store, StoreError};
+use crate::store::Store;
 
 /// A sweep is a few queries, and this is fresher than any usual scrape of the state's size.
 const SWEEP_INTERVAL: Duration = Duration::from_secs(5);
@@ -22,13 +22,12 @@ pub(crate) async fn sweep(
 ) {
     loop {
         // Each step is tried even if the one before it fails.
-        let tick = |store: &Store| store.tick().or_else(StoreError::unless_full);
-        let ticked = store.call(tick).await;
+        let ticked = store.call(Store::tick).await;
         let expired = expire(store, accounts, metrics).await;
         if let Err(status) = ticked.and(expired).and(reclaim(store, metrics).await) {
             tracing::warn!(reason = status.message(), "could not apply retention");
         }
-        markets.drop_deleted().await;
+        markets.tidy().await;
         tokio::time::sleep(SWEEP_INTERVAL).await;
     }
 }

@@ -50,7 +50,6 @@ impl Job {
     pub(crate) fn terms(&self, goal: &Goal) -> Result<Terms<'_>, JobError> {
         let candidates = self.candidates();
         let details = self.details();
-        details.check().map_err(|error| error.within("details"))?;
         let objective = Objective::try_from(goal.objective)
             .map_err(|error| FieldError::new("goal.objective", error))?;
         let mut terms = Terms {
@@ -100,6 +99,10 @@ impl Job {
         }
         let unknown = |id| FieldError::new("details.own_ids", JobError::UnknownProduct(id));
         let rows = rows(self.market().product_ids(), &details.own_ids).map_err(unknown)?;
+        if ![0, rows.len()].contains(&details.own_labels.len()) {
+            let message = "give one for each of own_ids, or none";
+            return Err(FieldError::new("details.own_labels", message).into());
+        }
         let buyers = Margins::equal(&rows, self.candidates().len())
             .map_err(|error| FieldError::new("details.own_ids", error))?;
         let mut profit = None;

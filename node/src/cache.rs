@@ -77,6 +77,15 @@ impl IndexCache {
         lock(&self.entries).retain(|entry| entry.market_id != market_id || !entry.is_idle());
     }
 
+    /// Frees the working memory of the markets that are not in use.
+    pub fn free_scratch(&self) {
+        for entry in lock(&self.entries).iter().filter(|entry| entry.is_idle()) {
+            if let Ok(Some(index)) = entry.slot.try_lock().as_deref() {
+                index.free_scratch();
+            }
+        }
+    }
+
     /// Evicts down to the budget, and returns the bytes left.
     pub fn trim(&self) -> u64 {
         self.trim_to(self.budget)

@@ -1,6 +1,6 @@
 //! Building and reading a job's details.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use kmac_engine::Categories;
 use prost::Message;
@@ -59,24 +59,10 @@ fn is_same(first: &str, second: &str) -> bool {
     Categories::key(first) == Categories::key(second)
 }
 
-/// Only the first column of a name is read, so a later one must not differ from it.
-fn check_repeats<T: PartialEq>(
-    field: &str,
-    columns: &[T],
-    name: fn(&T) -> &str,
-) -> Result<(), FieldError> {
-    let mut firsts = HashMap::new();
-    for (i, column) in columns.iter().enumerate() {
-        if *firsts
-            .entry(Categories::key(name(column)))
-            .or_insert(column)
-            != column
-        {
-            let message = "another column has this name; rename one";
-            return Err(FieldError::new(format!("{field}[{i}].name"), message));
-        }
-    }
-    Ok(())
+/// The first of these names that an earlier one hides.
+fn hidden<'a>(mut names: impl Iterator<Item = &'a String>) -> Option<&'a String> {
+    let mut keys = HashSet::new();
+    names.find(|name| !keys.insert(Categories::key(name)))
 }
 
 impl Details {
@@ -124,27 +110,37 @@ impl Details {
             }
         }
         self.segments = self.segments.take().or(earlier.segments);
-        if self.inputs.len() < earlier.inputs.len() {
-            self.inputs = earlier.inputs;
+        let sent = std::mem::replace(&mut self.inputs, earlier.inputs);
+        for input in sent {
+            match self.inputs.iter_mut().find(|old| old.role == input.role) {
+                Some(old) => *old = input,
+                None => self.inputs.push(input),
+            }
         }
     }
 
-    /// Refuses what a job could only ignore, whatever its goal.
+    /// Refuses what contradicts the rest, or the `earlier` details that these will inherit. Returns
+    /// warnings of what no goal could use.
     #[doc(hidden)]
-    pub fn check(&self) -> Result<(), FieldError> {
+    pub fn check(&self, earlier: &Self) -> Result<Vec<String>, FieldError> {
         let margins = self.own_margins.as_ref().map(Column::numbers).transpose();
         let margins = margins.map_err(|error| error.within("own_margins"))?;
+        let margin_count = margins.map_or(0, |margins| margins.len());
+        let own_count = match self.own_ids.len() {
+            0 => earlier.own_ids.len(),
+            count => count,
+        };
         for (field, count) in [
-            ("own_margins", margins.map_or(0, |margins| margins.len())),
+            ("own_margins", margin_count),
             ("own_labels", self.own_labels.len()),
         ] {
-            if ![0, self.own_ids.len()].contains(&count) {
+            if ![0, own_count].contains(&count) {
                 let message = "give one for each of own_ids, or none";
                 return Err(FieldError::new(field, message));
             }
         }
         if let Some(own) = &self.own_margins
-            && let Some(others) = self.amounts(&own.name)
+            && let Some(others) = self.amounts(&own.name).or(earlier.amounts(&own.name))
             && !own.unit.is_empty()
             && !others.unit.is_empty()
             && own.unit != others.unit
@@ -155,8 +151,17 @@ impl Details {
             );
             return Err(FieldError::new("own_margins.unit", message));
         }
-        check_repeats("amounts", &self.amounts, |column| &column.name)?;
-        check_repeats("texts", &self.texts, |column| &column.name)
+        let mut warnings = Vec::new();
+        if margin_count > 0 && self.margin_column.is_empty() && earlier.margin_column.is_empty() {
+            warnings.push("own_margins were not used, since there is no margin_column".to_owned());
+        }
+        let amounts = hidden(self.amounts.iter().map(|column| &column.name));
+        if let Some(name) = amounts.or(hidden(self.texts.iter().map(|column| &column.name))) {
+            warnings.push(format!(
+                "the column \"{name:.40}\" was not used, since an earlier one has the same name"
+            ));
+        }
+        Ok(warnings)
     }
 }
 

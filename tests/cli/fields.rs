@@ -80,15 +80,12 @@ async fn a_field_that_contradicts_another_is_refused() {
         column
     }
     type Spoil = fn(&mut v1::SolveRequest);
-    let cases: [(&str, Spoil); 7] = [
+    let cases: [(&str, Spoil); 6] = [
         ("details.own_margins", |request| {
             details(request).own_margins = Some(margins(&[1.0]))
         }),
         ("details.own_labels", |request| {
             details(request).own_labels = vec!["ours".into()]
-        }),
-        ("details.amounts[1].name", |request| {
-            details(request).amounts = vec![margins(&[1.0, 2.0]), margins(&[1.0, 3.0])];
         }),
         ("details.own_margins.unit", |request| {
             details(request).own_ids = vec!["1".into()];
@@ -162,13 +159,29 @@ async fn a_field_that_has_no_effect_is_named_in_the_answer() {
     assert_eq!(explained.into_inner().warnings, [unused("candidate")]);
 
     let mut request = job_request(&client, &[1.0]).await;
+    if let Some(Source::Candidates(table)) = &mut request.source {
+        table.columns[0].unit = "in".into();
+    }
+    request.details = Some(message!(Details {
+        own_ids: vec!["1".into()],
+        own_margins: Some(margins(&[2.0])),
+        amounts: vec![margins(&[f64::NAN]), margins(&[1.0])],
+    }));
+    let submitted = client.jobs().submit_job(request).await.unwrap();
+    assert_eq!(
+        submitted.into_inner().warnings,
+        [
+            "the unit of the column \"size\" was not used, since its attribute has none",
+            "own_margins were not used, since there is no margin_column",
+            "the column \"margin\" was not used, since an earlier one has the same name"
+        ]
+    );
+
+    let mut request = job_request(&client, &[1.0]).await;
     let settings = request.settings.get_or_insert_default();
     settings.set_algorithm(v1::Algorithm::Brute);
     settings.set_method(v1::Method::ByCustomer);
     let id = client.submit(request).await.unwrap().id;
     let (_, _, said) = cluster.kmac(&format!("jobs result {id} --wait"), &[]).run();
-    assert!(
-        said.contains("warning: the method by-customer was not used"),
-        "{said}"
-    );
+    assert!(said.contains("warning: the method was not used"), "{said}");
 }

@@ -1,6 +1,6 @@
 //! The markets and shards that a worker keeps, and a warning if a job needs more.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 
 use bytesize::ByteSize;
@@ -21,10 +21,12 @@ pub(crate) struct Cache {
     jobs: Mutex<VecDeque<Used>>,
 }
 
-/// The bytes of each market or shard that a job has used here.
+/// The markets or shards that a job has used here.
+#[derive(Default)]
 struct Used {
     job_id: String,
-    sizes: HashMap<String, u64>,
+    /// The id and the bytes of each, latest last.
+    sizes: Vec<(String, u64)>,
     has_warned: bool,
 }
 
@@ -42,23 +44,24 @@ impl Cache {
     /// Notes the size that a job's task has given the index under `id`, and trims the rest.
     pub(crate) fn record(&self, job_id: &str, id: &str, index: &Arc<Index>) {
         *lock(&self.latest) = Some(index.clone());
-        self.gauge.set(self.indexes.trim() as i64);
         let mut jobs = lock(&self.jobs);
         let place = jobs.iter().position(|one| one.job_id == job_id);
         let mut used = place
             .and_then(|place| jobs.remove(place))
-            .unwrap_or_else(|| Used {
-                job_id: job_id.to_owned(),
-                sizes: HashMap::new(),
-                has_warned: false,
-            });
-        used.sizes.insert(id.to_owned(), index.bytes() as u64);
-        let needed: u64 = used.sizes.values().sum();
+            .unwrap_or_default();
+        job_id.clone_into(&mut used.job_id);
+        used.sizes.retain(|(other, _)| other != id);
+        used.sizes.push((id.to_owned(), index.bytes() as u64));
+        let needed: u64 = used.sizes.iter().map(|(_, bytes)| bytes).sum();
+        if needed > self.budget {
+            self.evict_most_recent(&used);
+        }
+        self.gauge.set(self.indexes.trim() as i64);
         if needed > self.budget && !std::mem::replace(&mut used.has_warned, true) {
             tracing::warn!(
                 job = job_id,
-                "with its indexes, the job needs at least {} here, and --cache-size is {}; only the \
-                 market or shard in use is kept beyond that, and any other is fetched again",
+                "with its indexes, the job needs at least {} here, and --cache-size is {}; what \
+                 does not fit is fetched and indexed again in every round",
                 ByteSize(needed),
                 ByteSize(self.budget)
             );
@@ -67,9 +70,24 @@ impl Cache {
         jobs.truncate(REMEMBERED_JOBS);
     }
 
+    /// Every round takes a job's shards in turn, so the least recently used is the next to be needed.
+    /// Evicting the most recent, apart from the one in use, keeps the others for good.
+    fn evict_most_recent(&self, used: &Used) {
+        let held = self.indexes.ids();
+        let held = Vec::from_iter(used.sizes.iter().filter(|(id, _)| held.contains(id)));
+        let mut bytes: u64 = held.iter().map(|(_, bytes)| bytes).sum();
+        for (id, size) in held.into_iter().rev().skip(1) {
+            if bytes > self.budget {
+                self.indexes.evict(id);
+                bytes -= size;
+            }
+        }
+    }
+
     /// Trims to the budget, with no exception for the latest index.
     pub(crate) fn let_go(&self) {
         lock(&self.latest).take();
+        self.indexes.free_scratch();
         self.gauge.set(self.indexes.trim() as i64);
     }
 }

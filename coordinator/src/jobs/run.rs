@@ -23,6 +23,9 @@ use crate::spawn::spawn;
 use crate::status::{brief, waiting_for};
 use crate::store::{JobRecord, Store};
 
+/// What a job could do without takes at most one in this many bytes of the room that its owner has left.
+const SPARE_PARTS: u64 = 4;
+
 pub(crate) struct Runner {
     pub(crate) store: Arc<Store>,
     pub(crate) registry: Arc<Registry>,
@@ -135,11 +138,13 @@ impl Runner {
     ) -> Result<Work<'a>, Status> {
         let market_id = record.job.market_id.clone();
         let table = candidates.clone();
+        let account = self.accounts.of(&record.owner);
+        let quota = account.storage.clone();
         let read = self.store.call(move |store| {
             let market = store.market(&market_id)?;
-            Ok((needs::level(&market, &table), market))
+            Ok((needs::level(&market, &table), market, store.room(&quota)?))
         });
-        let (level, market) = read.await?;
+        let (level, market, room) = read.await?;
         Ok(Work {
             store: &self.store,
             cluster: &self.cluster,
@@ -147,7 +152,7 @@ impl Runner {
             memory: &self.memory,
             result_bytes: self.result_bytes,
             record,
-            account: self.accounts.of(&record.owner),
+            account,
             status,
             market,
             candidates,
@@ -155,6 +160,7 @@ impl Runner {
             level,
             method: OnceCell::new(),
             curve: OnceCell::new(),
+            spare_bytes: self.result_bytes.min(room / SPARE_PARTS),
             stored_bytes: Default::default(),
             chosen: Default::default(),
             helpers: Default::default(),

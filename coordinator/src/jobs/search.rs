@@ -93,13 +93,11 @@ impl Work<'_> {
 
     /// Whether the plan for sets of these sizes is to keep none, and workers can follow it.
     async fn should_recount(&self, sizes: SetSizes) -> Result<bool, Halt> {
-        let Some(goal) = &self.record.spec.goal else {
+        let goal = self.record.spec.goal.as_ref();
+        let Some(goal) = goal.filter(|_| self.can_recount()) else {
             return Ok(false);
         };
-        if !self.has_default_algorithm() || !self.has_workers_for_rounds() {
-            return Ok(false);
-        }
-        let most = self.spare_bytes().min(MOST_KEPT_BYTES);
+        let most = self.spare_bytes.min(MOST_KEPT_BYTES);
         let fit = sizes.bytes <= most && self.can_load(goal, sizes);
         let plan = match Plan::for_sizes(self.candidates.len(), sizes.pairs, fit) {
             Some(plan) => plan,
@@ -109,6 +107,12 @@ impl Work<'_> {
             },
         };
         Ok(plan == Plan::Recount)
+    }
+
+    fn can_recount(&self) -> bool {
+        self.record.spec.goal.is_some()
+            && self.has_default_algorithm()
+            && self.has_workers_for_rounds()
     }
 
     /// Stores results as they come.
@@ -124,17 +128,23 @@ impl Work<'_> {
             for batch in batches.iter() {
                 progress.add(batch);
             }
+            if progress.bytes > self.spare_bytes && self.should_recount(progress.sizes()).await? {
+                return Ok(Sets::OnDemand);
+            }
             if progress.bytes > limit {
-                if self.should_recount(progress.sizes()).await? {
-                    return Ok(Sets::OnDemand);
-                }
                 let message = format!("the influence sets take more than {limit} bytes");
                 return Err(exhausted("--max-result-size", message).into());
             }
             let write = move |store: &Store, charge: &Charge, batches: &[Batch]| {
                 store.put_batches(charge, search, batches)
             };
-            answers.store(&batches, write).await?;
+            if let Err(refusal) = answers.store(&batches, write).await {
+                // Other jobs may have taken the room since this one began.
+                if self.can_recount() {
+                    return Ok(Sets::OnDemand);
+                }
+                return Err(refusal.into());
+            }
             self.status.send_modify(|job| progress.show(job));
         }
         Ok(Sets::Stored(progress.sizes()))

@@ -27,8 +27,8 @@ pub(super) struct Resolved {
     pub(super) earlier: Option<JobRecord>,
     /// For candidates that did not come in the request.
     pub(super) memory: Option<Reservation>,
-    /// Names their columns that were not used.
-    pub(super) warning: Option<String>,
+    /// They name what was not used of the candidates.
+    pub(super) warnings: Vec<String>,
 }
 
 pub(super) struct Resolver<'a> {
@@ -78,7 +78,7 @@ impl Resolver<'_> {
             ),
             candidates: load_candidates(self.store, &record).await?,
             earlier: Some(record),
-            warning: None,
+            warnings: Vec::new(),
         })
     }
 
@@ -91,7 +91,7 @@ impl Resolver<'_> {
         let market = self.markets.find(&caller.owner, &market_id).await?;
         let attributes = market.attributes.iter().map(Attribute::try_from);
         let attributes: Vec<_> = attributes.collect::<Result<_, _>>()?;
-        let warning = table.spare_columns("candidates", &attributes);
+        let warnings = table.check_against("candidates", &attributes)?;
         let decode = move || attribute_columns(&table, &attributes);
         let table = blocking(move || Ok(decode().map_err(|error| error.within("candidates"))?));
         let candidates = Arc::new(table.await?);
@@ -110,7 +110,7 @@ impl Resolver<'_> {
             candidates,
             earlier: None,
             memory: None,
-            warning,
+            warnings,
         })
     }
 
@@ -135,7 +135,7 @@ impl Resolver<'_> {
             market,
             earlier: None,
             memory,
-            warning: None,
+            warnings: Vec::new(),
         })
     }
 
@@ -148,7 +148,6 @@ impl Resolver<'_> {
 
 /// Just the market's attributes, in its order, so that spare columns cannot bend the Hilbert curve.
 fn attribute_columns(wire: &v1::Table, attributes: &[Attribute]) -> Result<Table, FieldError> {
-    wire.check_units(attributes)?;
     let mut table = Table::try_from(wire)?;
     let mut columns = Vec::new();
     for Attribute { name, .. } in attributes {

@@ -28,6 +28,7 @@ use crate::store::{NewSearch, Owner, Spec, Store};
 const MAX_REQUEST_ID_BYTES: usize = 128;
 /// Products, customers and candidates.
 const MAX_INPUTS: usize = 3;
+const UNUSED_METHOD: &str = "the method was not used, since only batch-rsa has one";
 /// A hundred years, which keeps a deadline within what a timestamp can hold.
 const LONGEST_DEADLINE: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
 
@@ -54,7 +55,7 @@ impl Submitter {
         mut request: v1::SubmitJobRequest,
         _memory: RequestMemory,
         no_workers: NoWorkers,
-    ) -> Result<v1::Job, Status> {
+    ) -> Result<v1::SubmitJobResponse, Status> {
         if request.request_id.len() > MAX_REQUEST_ID_BYTES {
             return Err(FieldError::new(
                 "request_id",
@@ -92,8 +93,8 @@ impl Submitter {
             warnings,
             ..Spec::default()
         };
-        if let Some(job) = self.earlier_submission(&caller, &request_id, &spec).await? {
-            return Ok(job);
+        if let Some(same) = self.earlier_submission(&caller, &request_id, &spec).await? {
+            return Ok(same);
         }
         self.check_room(&caller, 0)?;
         let quota = caller.storage.clone();
@@ -118,7 +119,7 @@ impl Submitter {
             candidates,
             earlier,
             memory: _loaded,
-            warning,
+            mut warnings,
         } = resolver.resolve(&caller, market_id, source).await?;
         if market.has_wishes && !options.algorithm.takes_wishes() {
             let why = SearchError::NeedsIdeals(options.algorithm);
@@ -126,11 +127,20 @@ impl Submitter {
         }
         let shared = earlier.as_ref().map(|record| record.search);
         let mut details = details.unwrap_or_default();
+        let inherited = match &earlier {
+            Some(record) => load_details(&self.store, record).await?,
+            None => v1::Details::default(),
+        };
         check_inputs(&details.inputs)?;
-        if let Some(record) = &earlier {
-            details.inherit(load_details(&self.store, record).await?);
+        let unused = details.check(&inherited);
+        warnings.extend(unused.map_err(|error| error.within("details"))?);
+        if options.method.is_some() && options.algorithm != Algorithm::BatchRsa {
+            warnings.push(UNUSED_METHOD.to_owned());
         }
-        details.check().map_err(|error| error.within("details"))?;
+        if earlier.is_some() {
+            details.inherit(inherited);
+            details.inputs.truncate(MAX_INPUTS);
+        }
         spec.details_bytes = need::details(&details);
         let details = Arc::new(details);
         let has_details = !details.is_plain() || spec.goal.as_ref().is_some_and(|g| !g.is_plain());
@@ -144,9 +154,9 @@ impl Submitter {
         }
         if let Some(record) = earlier.filter(|_| spec.warnings.is_empty()) {
             spec.warnings = record.spec.warnings;
+            spec.warnings.retain(|one| one != UNUSED_METHOD);
         }
-        spec.warnings.extend(warning);
-        spec.warnings.extend(unused_method(&options));
+        spec.warnings.extend(warnings);
         let market_id = market.id.clone();
         let checked = candidates.clone();
         let goal = spec.goal.clone();
@@ -180,8 +190,8 @@ impl Submitter {
             ));
         }
         let _turn = self.registry.submitting.lock().await;
-        if let Some(job) = self.earlier_submission(&caller, &request_id, &spec).await? {
-            return Ok(job);
+        if let Some(same) = self.earlier_submission(&caller, &request_id, &spec).await? {
+            return Ok(same);
         }
         self.check_room(&caller, candidates.len())?;
         let job = message!(v1::Job {
@@ -201,7 +211,7 @@ impl Submitter {
             .store
             .call(move |store| store.insert_job(&caller.storage, job, spec, search, &details))
             .await?;
-        let job = record.job.clone();
+        let (job, warnings) = (record.job.clone(), record.spec.warnings.clone());
         tracing::info!(
             job = job.id,
             team = Some(&job.team).filter(|name| !name.is_empty()),
@@ -210,7 +220,8 @@ impl Submitter {
             "job submitted"
         );
         self.runner.start(record, Some(candidates));
-        Ok(job)
+        let job = Some(job);
+        Ok(message!(v1::SubmitJobResponse { job, warnings }))
     }
 
     async fn earlier_submission(
@@ -218,7 +229,7 @@ impl Submitter {
         caller: &Account,
         request_id: &str,
         spec: &Spec,
-    ) -> Result<Option<v1::Job>, Status> {
+    ) -> Result<Option<v1::SubmitJobResponse>, Status> {
         if request_id.is_empty() {
             return Ok(None);
         }
@@ -229,7 +240,10 @@ impl Submitter {
             .call(move |store| store.job_by_request(&owner, &owned));
         match earlier.await? {
             Some(earlier) if earlier.spec.request_hash == spec.request_hash => {
-                Ok(Some(self.registry.latest(earlier.job)))
+                Ok(Some(message!(v1::SubmitJobResponse {
+                    job: Some(self.registry.latest(earlier.job)),
+                    warnings: earlier.spec.warnings,
+                })))
             }
             Some(earlier) => Err(Status::already_exists(format!(
                 "the request id {request_id:?} belongs to job {}, which asked for something else",
@@ -244,15 +258,6 @@ impl Submitter {
         let all = self.registry.load(&Owner::default());
         self.admission.check_queue(caller, own, all, more)
     }
-}
-
-fn unused_method(options: &SearchOptions) -> Option<String> {
-    let method = options
-        .method
-        .filter(|_| options.algorithm != Algorithm::BatchRsa)?;
-    Some(format!(
-        "the method {method} was not used, since it is for batch-rsa"
-    ))
 }
 
 fn deadline_after(span: prost_types::Duration) -> Result<SystemTime, FieldError> {

@@ -21,9 +21,6 @@ use crate::scheduler::WorkerId;
 use crate::spawn::blocking;
 use crate::store::{JobRecord, Store};
 
-/// What a job could do without takes at most one in this many bytes of its quota.
-const SPARE_PARTS: u64 = 4;
-
 pub(super) struct Work<'a> {
     pub(super) store: &'a Arc<Store>,
     pub(super) cluster: &'a Arc<Cluster>,
@@ -43,6 +40,8 @@ pub(super) struct Work<'a> {
     pub(super) method: OnceCell<Method>,
     pub(super) curve: OnceCell<Arc<Curve>>,
     pub(super) chosen: Mutex<Option<Chosen>>,
+    /// The most that it stores of sets or answers that it could also do without.
+    pub(super) spare_bytes: u64,
     /// About what it has stored since it began or was resumed.
     pub(super) stored_bytes: AtomicU64,
     /// The workers that have finished some of it.
@@ -55,13 +54,6 @@ impl Work<'_> {
         let candidates = self.candidates.clone();
         let sort = || blocking(move || Ok(Arc::new(Curve::new(&candidates))));
         self.curve.get_or_try_init(sort).await
-    }
-
-    /// The most that it stores of sets or answers that it could also do without.
-    pub(super) fn spare_bytes(&self) -> u64 {
-        let quota = &self.account.storage;
-        let part = quota.team_bytes.min(quota.state_bytes) / SPARE_PARTS;
-        self.result_bytes.min(part)
     }
 
     pub(super) fn has_workers_for_rounds(&self) -> bool {

@@ -70,12 +70,8 @@ fn explain(
     run: &Run,
 ) -> Result<v1::ExplainResponse, Status> {
     let wire = request.candidate.unwrap_or_default();
-    let attributes = job.market().attributes();
-    let warning = wire.spare_columns("candidate", attributes);
-    let table = wire
-        .check_units(attributes)
-        .and_then(|()| Table::try_from(&wire));
-    let table = table.map_err(|error| error.within("candidate"))?;
+    let warnings = wire.check_against("candidate", job.market().attributes())?;
+    let table = Table::try_from(&wire).map_err(|error| error.within("candidate"))?;
     if table.len() != 1 {
         return Err(FieldError::new("candidate", "it must have exactly one row").into());
     }
@@ -86,6 +82,6 @@ fn explain(
     }
     let job = job.with_candidates(table);
     let mut answer = job.explain(&question, run).map_err(refused)?;
-    answer.warnings.extend(warning);
+    answer.warnings.extend(warnings);
     Ok(answer)
 }

@@ -42,7 +42,7 @@ impl JobService for Service {
         let owner = caller.owner.clone();
         // Whenever the caller hangs up, the guard is dropped and cancels the job.
         let (id, _guard) = detached(async move {
-            let id = submission.await?.id;
+            let id = submission.await?.job.unwrap_or_default().id;
             let guard = jobs.canceller(&owner, &id).drop_guard();
             Ok((id, guard))
         })
@@ -74,8 +74,7 @@ impl JobService for Service {
             .submitter
             .clone()
             .submit(caller, request, memory, NoWorkers::Wait);
-        let job = Some(detached(submission).await?);
-        Ok(Response::new(message!(v1::SubmitJobResponse { job })))
+        Ok(Response::new(detached(submission).await?))
     }
 
     async fn get_job(&self, request: Request<v1::GetJobRequest>) -> Reply<v1::GetJobResponse> {

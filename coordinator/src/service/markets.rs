@@ -81,7 +81,7 @@ impl MarketService for Service {
             store.delete_market(&caller.owner, &request.market_id, request.delete_jobs)
         };
         self.store.call(delete).await?;
-        self.markets.drop_deleted().await;
+        self.markets.tidy().await;
         self.reclaim().await;
         Ok(Response::new(Default::default()))
     }

@@ -61,8 +61,8 @@ impl fmt::Display for Part {
 }
 
 impl StoreError {
-    /// For a write that can be done without.
-    pub(crate) fn unless_full(self) -> Result<(), Self> {
+    /// For a write that a reader can do without.
+    pub(super) fn unless_full(self) -> Result<(), Self> {
         match self {
             Self::Full => Ok(()),
             other => Err(other),

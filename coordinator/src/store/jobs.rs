@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use kmac_proto::{message, v1};
+use prost::Message;
 use rusqlite::{Params, Row, params};
 
 use super::cached::Cached;
@@ -108,7 +109,7 @@ impl Store {
             NewSearch::Of { candidates, .. } => (None, encode_checked(&candidates)),
             NewSearch::Shared(search) => (Some(search), Vec::new()),
         };
-        let bytes = candidates.len() + details.as_ref().map_or(0, Vec::len);
+        let bytes = spec.encoded_len() + candidates.len() + details.as_ref().map_or(0, Vec::len);
         let owner = quota.owner.clone();
         self.add(Durability::Synced, bytes, |database| {
             self.charge(database, quota, Growth::from_nothing(bytes as u64))?;

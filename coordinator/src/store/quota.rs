@@ -15,6 +15,10 @@ use super::{Durability, Owner, Store};
 const LEFT_FOR_SMALL: u64 = 16;
 /// …and a small one has at most one in this many.
 const SMALL_PARTS: u64 = 64;
+/// What a row of `jobs` stores apart from its search, which other jobs may share.
+const OWN_BYTES: &str = "length(spec) + coalesce(length(lineup), 0)
+    + (SELECT coalesce(sum(length(details)), 0) FROM details WHERE details.job = jobs.number)
+    + (SELECT coalesce(sum(length(batch)), 0) FROM answers WHERE answers.job = jobs.number)";
 
 /// Who stores something, and how much may be stored.
 #[derive(Clone)]
@@ -108,11 +112,7 @@ impl Store {
         quota: &Quota,
         growth: Growth,
     ) -> Result<(), StoreError> {
-        let query = "SELECT (page_count - freelist_count) * page_size
-            FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
-        let used = database.value(query, [])?.unwrap_or(0)
-            + market_bytes(database)?
-            + self.unfinished_bytes.load(Ordering::Relaxed);
+        let used = self.used_bytes(database)?;
         let mut limit = quota.state_bytes;
         if growth.total > limit / SMALL_PARTS {
             limit -= limit / LEFT_FOR_SMALL;
@@ -121,6 +121,27 @@ impl Store {
             return Ok(());
         }
         Err(quota.refusal_of_directory(used, growth))
+    }
+
+    /// What the markets and jobs of all owners take.
+    fn used_bytes(&self, database: &Connection) -> Result<u64, StoreError> {
+        let query = "SELECT (page_count - freelist_count) * page_size
+            FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
+        Ok(database.value(query, [])?.unwrap_or(0)
+            + market_bytes(database)?
+            + self.unfinished_bytes.load(Ordering::Relaxed))
+    }
+
+    /// About how many more bytes the owner may store.
+    pub(crate) fn room(&self, quota: &Quota) -> Result<u64, StoreError> {
+        self.read(|database| {
+            let room = quota.state_bytes.saturating_sub(self.used_bytes(database)?);
+            if quota.owner.is_operator() {
+                return Ok(room);
+            }
+            let used = bytes_of(database, &quota.owner)?;
+            Ok(room.min(quota.team_bytes.saturating_sub(used)))
+        })
     }
 
     /// Stores so many more bytes of a running job's results.
@@ -151,14 +172,16 @@ impl Store {
     }
 
     pub(super) fn measure(&self, database: &Connection, job: i64) -> Result<(), StoreError> {
-        let update = "UPDATE team_jobs SET bytes = (
-            SELECT coalesce(length(lineup), 0)
+        let update = format!(
+            "UPDATE team_jobs SET bytes = (
+            SELECT {OWN_BYTES}
                 + (SELECT length(candidates) FROM searches WHERE number = jobs.search)
                 + (SELECT coalesce(sum(length(batch)), 0) FROM batches WHERE search = jobs.search)
-                + (SELECT coalesce(sum(length(batch)), 0) FROM answers WHERE search = jobs.search)
-                + (SELECT coalesce(sum(length(details)), 0) FROM details WHERE details.job = ?1)
-            FROM jobs WHERE number = ?1) WHERE job = ?1 RETURNING team";
-        if let Some(team) = database.value::<String>(update, [job])? {
+                + (SELECT coalesce(sum(length(batch)), 0) FROM answers
+                   WHERE search = jobs.search AND answers.job IS NULL)
+            FROM jobs WHERE number = ?1) WHERE job = ?1 RETURNING team"
+        );
+        if let Some(team) = database.value::<String>(&update, [job])? {
             lock(&self.team_bounds).remove(&Owner::named(&team));
         }
         Ok(())
@@ -261,15 +284,16 @@ pub(super) fn market_bytes(database: &Connection) -> Result<u64, StoreError> {
     Ok(database.value(query, [])?.unwrap_or(0))
 }
 
-/// Jobs that share a search count it once, and each its own lineup and details.
+/// Jobs that share a search count it once.
 fn bytes_of(database: &Connection, team: &Owner) -> Result<u64, StoreError> {
-    let query = "SELECT coalesce(sum(bytes), 0) FROM (
+    let query = format!(
+        "SELECT coalesce(sum(bytes), 0) FROM (
         SELECT bytes FROM holders JOIN markets ON id = market_id WHERE team = ?1
         UNION ALL
         SELECT max(bytes - own) + sum(own) FROM (
-            SELECT search, bytes, coalesce(length(lineup), 0) + coalesce(length(details), 0) AS own
-            FROM team_jobs JOIN jobs ON number = team_jobs.job
-            LEFT JOIN details ON details.job = number WHERE team = ?1
-        ) GROUP BY search)";
-    Ok(database.value(query, [team.name()])?.unwrap_or(0))
+            SELECT search, bytes, {OWN_BYTES} AS own
+            FROM team_jobs JOIN jobs ON number = team_jobs.job WHERE team = ?1
+        ) GROUP BY search)"
+    );
+    Ok(database.value(&query, [team.name()])?.unwrap_or(0))
 }

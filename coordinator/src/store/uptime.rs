@@ -26,7 +26,8 @@ impl Store {
         // What ended before anything that is stored says nothing of its age.
         let prune = "DELETE FROM uptimes WHERE ended < (SELECT coalesce(min(since), ?1) FROM (
             SELECT min(ended_at) AS since FROM jobs UNION SELECT min(used_at) FROM holders))";
-        let number = self.add(Durability::Lazy, 0, |database| {
+        // On a full disk too, since it is retention that makes room.
+        let number = self.free(Durability::Lazy, |database| {
             if database.execute(extend, (now, current, LONGEST_GAP_SECONDS))? > 0 {
                 return Ok(current);
             }

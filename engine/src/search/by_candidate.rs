@@ -27,7 +27,7 @@ type SearchBatch<'a, R> = &'a (dyn Fn(&[i64]) -> Result<Vec<R>, Cancelled> + Syn
 pub(super) struct ScratchPool(Mutex<Vec<Scratch>>);
 
 impl ScratchPool {
-    fn idle(&self) -> MutexGuard<'_, Vec<Scratch>> {
+    pub(super) fn idle(&self) -> MutexGuard<'_, Vec<Scratch>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

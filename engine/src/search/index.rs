@@ -59,6 +59,13 @@ impl Index {
             + self.profiles.bytes()
     }
 
+    /// Frees the working memory that searches leave for the next, which [`bytes`](Self::bytes) does
+    /// not count.
+    #[doc(hidden)]
+    pub fn free_scratch(&self) {
+        self.scratch.idle().clear();
+    }
+
     /// Whether the trees that an algorithm needs are built.
     pub fn is_prepared(&self, algorithm: Algorithm) -> bool {
         match algorithm {

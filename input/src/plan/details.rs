@@ -1,5 +1,7 @@
 //! Finds the columns that a launch decision needs: margins, costs, groups, labels and segments.
 
+use kmac_engine::Categories;
+
 use super::attributes::Planned;
 use super::file::{File, Role};
 use crate::error::InputError;
@@ -109,7 +111,13 @@ pub(super) fn assign_spare(file: &mut File, planned: &[Planned]) {
         let name = &file.names()[column];
         let is_attribute = planned.iter().any(|plan| plan.is_named(name));
         let is_readable = file.headed.opened.uncalculated(column).is_none();
-        file.id != Some(column) && !is_attribute && is_readable && file.positions(name).count() == 1
+        // A job tells its columns apart by this key.
+        let key = Categories::key(name);
+        let namesakes = file
+            .names()
+            .iter()
+            .filter(|one| Categories::key(one) == key);
+        file.id != Some(column) && !is_attribute && is_readable && namesakes.count() == 1
     };
     let spare = (0..file.names().len()).filter(is_spare);
     for column in Vec::from_iter(spare.take(MAX_SPARE_COLUMNS)) {

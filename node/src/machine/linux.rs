@@ -52,8 +52,12 @@ pub(super) fn address_space() -> Option<u64> {
 pub(super) fn restart_with(variables: &[(&str, &str)]) {
     let is_unset = |(name, _): &&(&str, &str)| env::var_os(name).is_none();
     let unset = Vec::from_iter(variables.iter().filter(is_unset).copied());
+    // glibc unsets its own variables for a program with capabilities, which must not restart forever.
+    const RESTARTED: &str = "KMAC_RESTARTED";
+    let process = std::process::id().to_string();
     if let Ok(program) = env::current_exe()
         && !unset.is_empty()
+        && env::var(RESTARTED).as_ref() != Ok(&process)
     {
         let mut args = env::args_os();
         // It returns only if it fails, and then the program goes on as it is.
@@ -62,6 +66,7 @@ pub(super) fn restart_with(variables: &[(&str, &str)]) {
             .arg0(args.next().unwrap_or_default())
             .args(args)
             .envs(unset)
+            .env(RESTARTED, process)
             .exec();
     }
 }

@@ -16,6 +16,8 @@ pub struct MarketBuilder {
     weights: Column,
     /// What ids, wishes and categories take beyond [`number_bytes`](Self::number_bytes).
     extra_bytes: usize,
+    /// A warning of the first.
+    unused_unit: Option<String>,
 }
 
 impl MarketBuilder {
@@ -45,9 +47,9 @@ impl MarketBuilder {
             ("customers", &piece.customers),
         ] {
             if let Some((table, attributes)) = table.as_ref().zip(self.attributes.as_ref()) {
-                table
-                    .check_units(attributes)
-                    .map_err(|error| error.within(field))?;
+                let warning = table.check_units(attributes);
+                let warning = warning.map_err(|error| error.within(field))?;
+                self.unused_unit = self.unused_unit.take().or(warning);
             }
         }
         Ok(())
@@ -95,7 +97,7 @@ impl MarketBuilder {
         (self.products.rows * attributes.len() + self.customers.rows * asked.count()) as u64
     }
 
-    /// Names the columns that the market will not keep.
+    /// Names what the market will not keep.
     #[doc(hidden)]
     pub fn warnings(&self) -> Vec<String> {
         let attributes = self.attributes.as_deref().unwrap_or_default();
@@ -103,12 +105,12 @@ impl MarketBuilder {
             .map(|table| table.columns.iter().map(|(name, _)| name.as_str()));
         let products = products.filter(|name| attributes.iter().all(|one| one.name != *name));
         let customers = customers.filter(|name| !asks_customers(attributes, name));
-        let products = unused_columns("products", products);
-        Vec::from_iter(
-            products
-                .into_iter()
-                .chain(unused_columns("customers", customers)),
-        )
+        let warnings = [
+            unused_columns("products", products),
+            unused_columns("customers", customers),
+            self.unused_unit.clone(),
+        ];
+        warnings.into_iter().flatten().collect()
     }
 
     /// The market.

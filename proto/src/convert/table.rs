@@ -40,15 +40,24 @@ impl TryFrom<&v1::Table> for Table {
 }
 
 impl v1::Table {
-    /// Refuses a column that has another unit than its attribute, since nothing converts it.
-    #[doc(hidden)]
-    pub fn check_units(&self, attributes: &[Attribute]) -> Result<(), FieldError> {
+    /// Refuses a column that has another unit than its attribute, since nothing converts it. Returns
+    /// a warning if one has a unit and its attribute has none.
+    pub(super) fn check_units(
+        &self,
+        attributes: &[Attribute],
+    ) -> Result<Option<String>, FieldError> {
+        let mut warning = None;
         for (i, column) in self.columns.iter().enumerate() {
-            if let Some(attribute) = attributes.iter().find(|one| one.name == column.name)
-                && !column.unit.is_empty()
-                && !attribute.unit.is_empty()
-                && column.unit != attribute.unit
-            {
+            let attribute = attributes.iter().find(|one| one.name == column.name);
+            let Some(attribute) = attribute.filter(|_| !column.unit.is_empty()) else {
+                continue;
+            };
+            if attribute.unit.is_empty() {
+                warning = Some(format!(
+                    "the unit of the column \"{:.40}\" was not used, since its attribute has none",
+                    column.name
+                ));
+            } else if column.unit != attribute.unit {
                 let message = format!(
                     "it is \"{:.40}\", and the attribute's is \"{:.40}\"; convert the values",
                     column.unit, attribute.unit
@@ -56,15 +65,23 @@ impl v1::Table {
                 return Err(FieldError::new(format!("columns[{i}].unit"), message));
             }
         }
-        Ok(())
+        Ok(warning)
     }
 
-    /// A warning of its columns that are no attributes, if it has any. `role` is the table's name.
+    /// Checks candidates against a market's attributes, and warns of what will not be used. `field`
+    /// is the table's name.
     #[doc(hidden)]
-    pub fn spare_columns(&self, role: &str, attributes: &[Attribute]) -> Option<String> {
+    pub fn check_against(
+        &self,
+        field: &str,
+        attributes: &[Attribute],
+    ) -> Result<Vec<String>, FieldError> {
+        let units = self.check_units(attributes);
+        let units = units.map_err(|error| error.within(field))?;
         let names = self.columns.iter().map(|column| column.name.as_str());
         let is_spare = |name: &&str| attributes.iter().all(|one| one.name != *name);
-        unused_columns(role, names.filter(is_spare))
+        let spare = unused_columns(field, names.filter(is_spare));
+        Ok(Vec::from_iter(spare.into_iter().chain(units)))
     }
 }
 

@@ -86,6 +86,7 @@ pub struct MarketData {
     #[prost(message, optional, tag = "3")]
     pub customers: ::core::option::Option<Table>,
     /// How much each of these customers counts, none negative. Give it for all customers or for none.
+    /// Its name and unit mean nothing.
     #[prost(message, optional, tag = "4")]
     pub weights: ::core::option::Option<Column>,
 }
@@ -297,7 +298,7 @@ pub struct Details {
     /// Columns of numbers with a row for each candidate, for this job's goal or a later one's.
     #[prost(message, repeated, tag = "6")]
     pub amounts: ::prost::alloc::vec::Vec<Column>,
-    /// The same for text.
+    /// The same for text. `Goal.one_per` prefers an attribute to a column of the same name.
     #[prost(message, repeated, tag = "7")]
     pub texts: ::prost::alloc::vec::Vec<Texts>,
     /// Each customer's segment, to break the result down by. At most 1,000 different ones.
@@ -1733,6 +1734,9 @@ pub struct SubmitJobResponse {
     /// The job.
     #[prost(message, optional, tag = "1")]
     pub job: ::core::option::Option<Job>,
+    /// Those of the request or its source job, and then what of the request has no effect.
+    #[prost(string, repeated, tag = "2")]
+    pub warnings: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
 }
 /// Names a job to describe.
 #[non_exhaustive]

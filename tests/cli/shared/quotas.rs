@@ -39,6 +39,11 @@ fn a_teams_sets_count_as_they_arrive_and_a_lineup_does_without_them() {
     let solved = shared.kmac("red", "solve -k 2", &files).ok();
     assert_eq!(solved, kmac("solve -k 2", &files).ok());
 
+    // Each lineup leaves the team less room, and the next one makes do.
+    for _ in 0..3 {
+        assert_eq!(shared.kmac("red", "solve -k 2", &files).ok(), solved);
+    }
+
     let id = shared.kmac("blue", "submit", &files).ok();
     shared.kmac("blue", &format!("jobs watch {id}"), &[]).ok();
     let mut stored = |team| {
@@ -50,8 +55,7 @@ fn a_teams_sets_count_as_they_arrive_and_a_lineup_does_without_them() {
     eventually("blue's sets count", || {
         (stored("blue") > 11 << 20).then_some(())
     });
-    // The market, and the sets that the lineup stored until they passed a quarter of the quota.
-    assert!(stored("red") < 5 << 20);
+    assert!(stored("red") < 7 << 20);
 }
 
 #[test]

@@ -3,6 +3,9 @@
 //! mimalloc gives freed memory back after a delay, but only when some thread next asks it for pages
 //! or ends. An idle process does neither, so short threads are started to end.
 
+#[cfg(target_os = "linux")]
+mod huge_pages;
+
 use std::hint::black_box;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::thread;
@@ -10,11 +13,11 @@ use std::time::Duration;
 
 use crate::machine;
 
-/// Somewhat more than mimalloc's delay.
+/// Somewhat more than mimalloc's usual delay.
 const PAUSE: Duration = Duration::from_millis(1250);
-/// Huge pages spare most page faults, but can leave hundreds of megabytes resident and unused. A
-/// process with less memory goes without.
-const LEAST_FOR_HUGE_PAGES: u64 = 4 << 30;
+/// Huge pages and a longer delay spare most page faults, but keep hundreds of megabytes resident and
+/// unused while there is work. A process with less memory goes without.
+const AMPLE_MEMORY: u64 = 4 << 30;
 
 /// The process in which a thread is waiting to release memory. After a fork, it is another.
 static WAITING_IN: AtomicU32 = AtomicU32::new(0);
@@ -29,8 +32,10 @@ pub fn restart_to_fit(cap: Option<u64>) {
         ("MALLOC_TRIM_THRESHOLD_", "8388608"),
     ];
     let mut limits = cap.into_iter().chain(machine::memory());
-    if limits.any(|bytes| bytes < LEAST_FOR_HUGE_PAGES) {
+    if limits.any(|bytes| bytes < AMPLE_MEMORY) {
         settings.push(("MIMALLOC_ALLOW_THP", "0"));
+    } else {
+        settings.push(("MIMALLOC_PURGE_DELAY", "2500"));
     }
     if machine::limits_address_space() {
         settings.push(("MIMALLOC_ARENA_RESERVE", "32MiB"));
@@ -40,6 +45,8 @@ pub fn restart_to_fit(cap: Option<u64>) {
 
 /// Gives back what is free, from now on.
 pub fn keep_releasing() {
+    #[cfg(target_os = "linux")]
+    huge_pages::use_only_while_busy();
     _ = thread::Builder::new().spawn(|| {
         loop {
             thread::sleep(PAUSE);
