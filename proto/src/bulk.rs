@@ -9,15 +9,13 @@ pub(crate) mod encoding {
     pub(crate) use prost::encoding::*;
 
     pub(crate) mod sint64 {
-        pub(crate) use prost::encoding::sint64::encoded_len_packed;
-
-        pub(crate) use crate::bulk::{encode_packed, merge_repeated};
+        pub(crate) use crate::bulk::{encode_packed, encoded_len_packed, merge_repeated};
     }
 }
 
 use prost::bytes::{Buf, BufMut};
 use prost::encoding::{
-    DecodeContext, WireType, decode_varint, encode_key, encode_varint, encoded_len_varint,
+    DecodeContext, WireType, decode_varint, encode_key, encode_varint, encoded_len_varint, key_len,
 };
 
 /// Numbers are read and written this many at a time.
@@ -44,13 +42,33 @@ fn shorten<'a>(block: &[i64], shorts: &'a mut [i32; BLOCK]) -> Option<&'a mut [i
     Some(shorts)
 }
 
+fn varint_bytes(numbers: &[i64]) -> usize {
+    let mut shorts = [0; BLOCK];
+    let length =
+        |&v: &i32| 1 + u32::from(v >= 1 << 7) + u32::from(v >= 1 << 14) + u32::from(v >= 1 << 21);
+    let mut bytes = 0;
+    for block in numbers.chunks(BLOCK) {
+        bytes += match shorten(block, &mut shorts) {
+            Some(shorts) => shorts.iter().map(length).sum::<u32>() as usize,
+            None => block.iter().map(|&n| encoded_len_varint(zigzag(n))).sum(),
+        };
+    }
+    bytes
+}
+
+pub(crate) fn encoded_len_packed(tag: u32, numbers: &[i64]) -> usize {
+    match varint_bytes(numbers) {
+        0 => 0,
+        bytes => key_len(tag) + encoded_len_varint(bytes as u64) + bytes,
+    }
+}
+
 pub(crate) fn encode_packed(tag: u32, numbers: &[i64], out: &mut impl BufMut) {
     if numbers.is_empty() {
         return;
     }
     encode_key(tag, WireType::LengthDelimited, out);
-    let lengths = numbers.iter().map(|&n| encoded_len_varint(zigzag(n)));
-    encode_varint(lengths.sum::<usize>() as u64, out);
+    encode_varint(varint_bytes(numbers) as u64, out);
     let mut shorts = [0; BLOCK];
     let mut bytes = [0; BLOCK * size_of::<i32>()];
     for block in numbers.chunks(BLOCK) {

@@ -68,6 +68,10 @@ impl Subset {
     pub fn place(&self, row: u32) -> Option<usize> {
         let position = self.curve.positions[row as usize] as usize;
         let word = self.words[position / WORD];
+        if word == u64::MAX {
+            // The commonest case, and counting bits is slow in a build for any x86-64.
+            return Some(self.before[position / WORD] as usize + position % WORD);
+        }
         let bit = 1 << (position % WORD);
         let place = self.before[position / WORD] + (word & (bit - 1)).count_ones();
         (word & bit != 0).then_some(place as usize)
