@@ -53,8 +53,9 @@ pub fn split_words(split: v1::Split) -> String {
         1 => format!("1 {noun}"),
         _ => format!("{count} {noun}s"),
     };
+    // A worker counts once it has finished something.
     let workers = match split.worker_count {
-        0 => "its first workers".to_owned(),
+        0 => "the workers".to_owned(),
         count => counted(count, "worker"),
     };
     if split.range_count == 0 {

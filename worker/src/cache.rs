@@ -60,8 +60,8 @@ impl Cache {
         if needed > self.budget && !std::mem::replace(&mut used.has_warned, true) {
             tracing::warn!(
                 job = job_id,
-                "with its indexes, the job needs at least {} here, and --cache-size is {}; what \
-                 does not fit is fetched and indexed again in every round",
+                "with its indexes, the job needs at least {} here, and --cache-size is {}; the \
+                 market or shard in use is kept, and others that do not fit are fetched again in every round",
                 ByteSize(needed),
                 ByteSize(self.budget)
             );

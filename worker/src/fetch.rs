@@ -1,6 +1,7 @@
 //! Fetches markets, shards and candidates from the coordinator. A market must match its id,
 //! and a shard's rows must match the shard's.
 
+use bytesize::ByteSize;
 use kmac_engine::{Attribute, Market, Table};
 use kmac_proto::v1::worker_service_client::WorkerServiceClient;
 use kmac_proto::{MarketBuilder, TableBuilder, describe, market_id, message, shard_id, v1};
@@ -106,7 +107,9 @@ fn check_size(worker: &Worker, what: &str, bytes: u64) -> Result<(), Fault> {
         return Ok(());
     }
     Err(Fault::Worker(format!(
-        "{what} needs more than the worker's --cache-size of {limit} bytes"
+        "{what} needs more than the worker's --cache-size of {}; its first part alone takes {}",
+        ByteSize(limit),
+        ByteSize(bytes)
     )))
 }
 

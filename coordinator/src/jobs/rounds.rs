@@ -40,7 +40,7 @@ impl<'a> Rounds<'a> {
             has_fallback,
             asked: 0,
             kept_bytes: 0,
-            most_kept_bytes: work.spare_bytes,
+            most_kept_bytes: work.spare_bytes.min(work.result_bytes),
         }
     }
 

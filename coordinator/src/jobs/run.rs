@@ -160,7 +160,7 @@ impl Runner {
             level,
             method: OnceCell::new(),
             curve: OnceCell::new(),
-            spare_bytes: self.result_bytes.min(room / SPARE_PARTS),
+            spare_bytes: room / SPARE_PARTS,
             stored_bytes: Default::default(),
             chosen: Default::default(),
             helpers: Default::default(),

@@ -97,7 +97,10 @@ impl Work<'_> {
         let Some(goal) = goal.filter(|_| self.can_recount()) else {
             return Ok(false);
         };
-        let most = self.spare_bytes.min(MOST_KEPT_BYTES);
+        if sizes.bytes > self.spare_bytes {
+            return Ok(true);
+        }
+        let most = self.result_bytes.min(MOST_KEPT_BYTES);
         let fit = sizes.bytes <= most && self.can_load(goal, sizes);
         let plan = match Plan::for_sizes(self.candidates.len(), sizes.pairs, fit) {
             Some(plan) => plan,
@@ -128,7 +131,9 @@ impl Work<'_> {
             for batch in batches.iter() {
                 progress.add(batch);
             }
-            if progress.bytes > self.spare_bytes && self.should_recount(progress.sizes()).await? {
+            if progress.bytes > limit.min(self.spare_bytes)
+                && self.should_recount(progress.sizes()).await?
+            {
                 return Ok(Sets::OnDemand);
             }
             if progress.bytes > limit {
@@ -143,7 +148,11 @@ impl Work<'_> {
                 if self.can_recount() {
                     return Ok(Sets::OnDemand);
                 }
-                return Err(refusal.into());
+                let message = format!(
+                    "the influence sets cannot be stored, though scores alone would take far less: {}",
+                    refusal.message()
+                );
+                return Err(Status::new(refusal.code(), message).into());
             }
             self.status.send_modify(|job| progress.show(job));
         }

@@ -20,6 +20,8 @@ const FLAG: &str = "--max-memory";
 
 pub(crate) struct Budget {
     limit: u64,
+    /// The coordinator's memory, of which `limit` is a fixed part.
+    whole: u64,
     used: Mutex<Used>,
     freed: Notify,
     /// Large reservations wait in line, so that the largest is not passed over for ever.
@@ -39,9 +41,10 @@ pub(crate) struct Reservation {
 }
 
 impl Budget {
-    pub(super) fn new(limit: u64) -> Arc<Self> {
+    pub(super) fn new(limit: u64, whole: u64) -> Arc<Self> {
         Arc::new(Self {
             limit,
+            whole,
             used: Mutex::default(),
             freed: Notify::new(),
             line: tokio::sync::Mutex::default(),
@@ -50,7 +53,7 @@ impl Budget {
 
     /// A budget of its own, to take before this one.
     pub(crate) fn half(&self) -> Arc<Self> {
-        Self::new(self.limit / 2)
+        Self::new(self.limit / 2, self.whole)
     }
 
     /// The most that can ever be reserved at once.
@@ -72,12 +75,14 @@ impl Budget {
 
     /// Says that `what` can never have so many bytes.
     pub(crate) fn refusal(&self, bytes: u64, what: &str) -> Status {
+        let times = (10.0 * bytes as f64 / self.most() as f64).ceil() / 10.0;
         let message = format!(
-            "{what} would take about {} of the coordinator's memory, which has {} for that; \
-             it needs {:.1} times the memory",
+            "{what} would take about {}, and the coordinator sets aside {} of its {} for that; \
+             it needs {times:.1} times the memory, or {:.0}MiB",
             ByteSize(bytes),
             ByteSize(self.most()),
-            (10.0 * bytes as f64 / self.most() as f64).ceil() / 10.0
+            ByteSize(self.whole),
+            (times * ByteSize(self.whole).as_mib()).ceil()
         );
         exhausted(FLAG, message)
     }
@@ -185,7 +190,7 @@ mod tests {
 
     #[tokio::test]
     async fn large_ones_wait_in_line_and_small_ones_pass_them() {
-        let budget = Budget::new(3200);
+        let budget = Budget::new(3200, 3200);
         let first = budget.take(2000, "").await.unwrap();
         let mut second = Box::pin(budget.take(2800, ""));
         let mut third = Box::pin(budget.take(200, ""));

@@ -38,7 +38,7 @@ pub(crate) struct Memory {
 
 impl Memory {
     pub(crate) fn new(bytes: u64) -> Self {
-        let budget = |parts| Budget::new(bytes / PARTS * parts);
+        let budget = |parts| Budget::new(bytes / PARTS * parts, bytes);
         Self {
             arriving: budget(1),
             requests: budget(4),

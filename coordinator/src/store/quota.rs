@@ -245,19 +245,18 @@ impl Quota {
     }
 
     fn refusal_of_team(&self, used: u64, growth: Growth) -> StoreError {
-        let mut remedy = "; ask the operator for more".to_owned();
-        if growth.total <= self.team_bytes {
-            remedy = format!(
-                ", of which its other jobs and markets take {}; delete some of those, or ask the \
+        let cause = if growth.total > self.team_bytes {
+            "by itself; ask the operator for more".to_owned()
+        } else {
+            format!(
+                "beside the {} of its other jobs and markets; delete some of those, or ask the \
                  operator for more",
                 growth.others(used)
-            );
-        }
-        let message = format!(
-            "this takes at least {}, and the team may store {} in all{remedy}",
-            ByteSize(growth.total),
-            ByteSize(self.team_bytes)
-        );
+            )
+        };
+        let limit = ByteSize(self.team_bytes);
+        let message =
+            format!("the team may store {limit} in all, and this would pass that {cause}");
         let setting = format!("max-state-size of team {}", self.owner.name());
         StoreError::OverQuota { setting, message }
     }

@@ -23,6 +23,12 @@ impl Session {
         request.reading.keep_spare_columns = true;
         let options = self.read_options(&request);
         let job = request.source_job_id.as_deref().map(Stored::Job);
+        if job.is_some() && !options.own.is_empty() && options.margin_column.is_none() {
+            self.tell(Notice::Note(format!(
+                "no margins are read from the products, so any of the earlier job's stay; give {} to read them",
+                request.settings.spelling.name("margin-column")
+            )));
+        }
         let mut message = match job.or(request.market_id.as_deref().map(Stored::Market)) {
             Some(stored) => {
                 let sources = std::mem::take(&mut request.sources);

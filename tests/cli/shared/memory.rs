@@ -210,10 +210,10 @@ fn an_upload_that_cannot_fit_is_told_the_memory_that_it_then_fits() {
         cluster.kmac("markets upload", &files[..4]).run()
     };
     let (_, _, refusal) = upload(48.0);
-    let times = refusal.split("it needs ").nth(1).unwrap().split(' ').next();
-    let times: f64 = times.unwrap().parse().unwrap();
-    assert_eq!(upload(48.0 * times).0, Some(0), "{refusal}");
-    assert_eq!(upload(48.0 * (times - 0.2)).0, Some(1), "{refusal}");
+    let (_, advice) = refusal.split_once("times the memory, or ").unwrap();
+    let mebibytes: f64 = advice.split_once("MiB").unwrap().0.parse().unwrap();
+    assert_eq!(upload(mebibytes).0, Some(0), "{refusal}");
+    assert_eq!(upload(mebibytes - 10.0).0, Some(1), "{refusal}");
 }
 
 #[test]

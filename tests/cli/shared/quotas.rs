@@ -55,7 +55,7 @@ fn a_teams_sets_count_as_they_arrive_and_a_lineup_does_without_them() {
     eventually("blue's sets count", || {
         (stored("blue") > 11 << 20).then_some(())
     });
-    assert!(stored("red") < 7 << 20);
+    assert!(stored("red") < 6 << 20);
 }
 
 #[test]
