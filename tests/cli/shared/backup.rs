@@ -67,8 +67,11 @@ async fn what_changes_while_a_backup_is_read_is_not_in_it() {
         .ok();
     let later = cluster.submit("-k 1", &laptops());
     cluster.result(&later);
-    let checkpoint = "PRAGMA busy_timeout = 0; PRAGMA wal_checkpoint(PASSIVE)";
-    database(&cluster).execute_batch(checkpoint).unwrap();
+    // Not even another program can move these changes into the file that is being copied.
+    let checkpoint = "PRAGMA wal_checkpoint(PASSIVE)";
+    let pages = database(&cluster).query_row(checkpoint, [], |row| row.try_into());
+    let (_, logged, moved): (i64, i64, i64) = pages.unwrap();
+    assert!(logged > 0 && moved == 0, "{moved} of {logged}");
 
     let copy = tempfile::tempdir().unwrap();
     std::fs::create_dir(copy.path().join("markets")).unwrap();
