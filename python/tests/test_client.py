@@ -68,7 +68,7 @@ def test_paused_iterators_hold_up_no_other_call(client, large_sets):
     *_, last = job.watch()
     assert last.state == "succeeded"
     assert all(len({one.id for one in same}) == 1 for same in itertools.islice(zip(*iterators, strict=True), 2))
-    assert len(job.result(timeout=120)) == 1500
+    assert len(job.result(timeout=120).candidates) == 1500
 
 
 def test_a_cancelled_job_ends_every_wait_for_it(client, endless):

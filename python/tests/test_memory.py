@@ -19,7 +19,7 @@ print(flush=True); input()
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 def test_memory_comes_back_once_a_result_is_dropped(tmp_path):
-    kmac("generate", tmp_path, "--products", 1, "--customers", 60_000, "--candidates", 15_000, "--dimensions", 8)
+    kmac("generate", tmp_path, "--products", 1, "--customers", 60_000, "--candidates", 8000, "--dimensions", 8)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with process(sys.executable, "-c", PROGRAM, *files(tmp_path)[1::2], **pipes) as python:
         python.stdout.readline()
@@ -27,5 +27,5 @@ def test_memory_comes_back_once_a_result_is_dropped(tmp_path):
         for _ in range(2):
             print(file=python.stdin, flush=True)
             python.stdout.readline()
-        assert memory(python.pid, "VmHWM") > first + 100e6
-        eventually("it comes back", lambda: memory(python.pid) < first + 40e6, seconds=30)
+        assert memory(python.pid, "VmHWM") > first + 60e6
+        eventually("it comes back", lambda: memory(python.pid) < first + 30e6, seconds=30)

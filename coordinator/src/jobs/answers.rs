@@ -111,6 +111,7 @@ impl<'a> Answers<'a> {
     pub(super) async fn store(
         &mut self,
         batches: &Arc<Vec<Batch>>,
+        is_needed: bool,
         write: impl Fn(&Store, &Charge, &[Batch]) -> Result<(), StoreError> + Clone + Send + 'static,
     ) -> Result<(), Status> {
         let work = self.work;
@@ -118,10 +119,14 @@ impl<'a> Answers<'a> {
             Some(queued) => queued.set_trouble(trouble),
             None => show_wait(work.status, &trouble.unwrap_or_default()),
         };
+        let mut quota = work.account.storage.clone();
+        if !is_needed {
+            quota = quota.for_spare();
+        }
         let began = Instant::now();
         for (part, bytes) in commits(batches) {
             let charge = Charge {
-                quota: work.account.storage.clone(),
+                quota: quota.clone(),
                 job: work.record.number,
                 stored: work.stored_bytes.load(Ordering::Relaxed),
             };

@@ -125,7 +125,7 @@ impl<'a> Rounds<'a> {
             let write = move |store: &Store, charge: &Charge, batches: &[Batch]| {
                 store.put_answers(charge, key, batches)
             };
-            match answers.store(&batches, write).await {
+            match answers.store(&batches, is_needed, write).await {
                 Err(refusal) if is_needed => return Err(refusal),
                 Err(_) => self.most_kept_bytes = 0,
                 Ok(()) => {}

@@ -143,9 +143,10 @@ impl Work<'_> {
             let write = move |store: &Store, charge: &Charge, batches: &[Batch]| {
                 store.put_batches(charge, search, batches)
             };
-            if let Err(refusal) = answers.store(&batches, write).await {
+            let is_needed = !self.can_recount();
+            if let Err(refusal) = answers.store(&batches, is_needed, write).await {
                 // Other jobs may have taken the room since this one began.
-                if self.can_recount() {
+                if !is_needed {
                     return Ok(Sets::OnDemand);
                 }
                 let message = format!(

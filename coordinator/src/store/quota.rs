@@ -15,6 +15,8 @@ use super::{Durability, Owner, Store};
 const LEFT_FOR_SMALL: u64 = 16;
 /// …and a small one has at most one in this many.
 const SMALL_PARTS: u64 = 64;
+/// What jobs could do without leaves one in this many bytes of a limit to what they need.
+const LEFT_FOR_NEEDED: u64 = 8;
 /// What a row of `jobs` stores apart from its search, which other jobs may share.
 const OWN_BYTES: &str = "length(spec) + coalesce(length(lineup), 0)
     + (SELECT coalesce(sum(length(details)), 0) FROM details WHERE details.job = jobs.number)
@@ -233,6 +235,16 @@ impl Drop for Unfinished<'_> {
 }
 
 impl Quota {
+    /// The lower limits for a write that its job could do without.
+    pub(crate) fn for_spare(&self) -> Self {
+        let lower = |bytes: u64| bytes - bytes / LEFT_FOR_NEEDED;
+        Self {
+            owner: self.owner.clone(),
+            team_bytes: lower(self.team_bytes),
+            state_bytes: lower(self.state_bytes),
+        }
+    }
+
     /// Fails if a market of at least so many bytes could never be stored.
     pub(crate) fn check_market(&self, bytes: u64) -> Result<(), StoreError> {
         if !self.owner.is_operator() && bytes > self.team_bytes {

@@ -81,3 +81,17 @@ fn a_team_that_holds_nothing_is_sent_to_the_operator_when_the_directory_is_full(
         .kmac("red", "submit", &laptops())
         .fails(1, "ask the operator to make room (--max-state-size)");
 }
+
+#[test]
+fn lineups_whose_sets_together_would_pass_the_quota_all_succeed() {
+    let (_dir, files) = generated(LARGE_SETS);
+    let shared = Shared::start("max-state-size = '8MiB'");
+    // With no worker yet, each begins with all the room.
+    let ids = [(); 6].map(|()| shared.kmac("red", "submit -k 2", &files).ok());
+    let _worker = shared.worker();
+    let expected = kmac("solve -k 2", &files).ok();
+    for id in ids {
+        let result = format!("jobs result {id} --wait");
+        assert_eq!(shared.kmac("red", &result, &[]).ok(), expected);
+    }
+}
