@@ -10,7 +10,7 @@ use super::cached::Cached;
 use super::checksum::{decode_checked, encode_checked};
 use super::database::{SECOND_FORMAT, raise_format};
 use super::error::{Part, StoreError};
-use super::quota::{Growth, Quota};
+use super::quota::{Growth, Quota, record_size};
 use super::{Durability, Owner, Store, answers, holders, runs, searches, unix_now, uptime};
 
 /// Old jobs are deleted this many to a commit, which then needs little room.
@@ -142,7 +142,7 @@ impl Store {
             if !owner.is_operator() {
                 let insert = "INSERT INTO team_jobs VALUES (?, ?, 0)";
                 database.run(insert, params![number, owner.name()])?;
-                self.measure(database, number)?;
+                record_size(database, number)?;
             }
             Ok(JobRecord {
                 number,

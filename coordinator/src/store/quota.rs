@@ -96,15 +96,27 @@ impl Store {
         if quota.owner.is_operator() {
             return Ok(0);
         }
-        let fits = |used: &u64| used.saturating_add(growth.more) <= quota.team_bytes;
-        let bound = lock(&self.team_bounds).get(&quota.owner).copied();
-        let used = match bound.filter(fits) {
-            Some(bound) => bound,
-            None => bytes_of(database, &quota.owner)?,
-        };
-        if !fits(&used) {
+        let fits = |used: u64| used.saturating_add(growth.more) <= quota.team_bytes;
+        let used = self.team_bound(database, &quota.owner, fits)?;
+        if !fits(used) {
             return Err(quota.refusal_of_team(used, growth));
         }
+        Ok(used)
+    }
+
+    /// At least what a team stores. It is summed anew unless the known bound `suffices`.
+    fn team_bound(
+        &self,
+        database: &Connection,
+        team: &Owner,
+        suffices: impl Fn(u64) -> bool,
+    ) -> Result<u64, StoreError> {
+        let mut bounds = lock(&self.team_bounds);
+        if let Some(&bound) = bounds.get(team).filter(|&&bound| suffices(bound)) {
+            return Ok(bound);
+        }
+        let used = bytes_of(database, team)?;
+        bounds.insert(team.clone(), used);
         Ok(used)
     }
 
@@ -141,7 +153,8 @@ impl Store {
             if quota.owner.is_operator() {
                 return Ok(room);
             }
-            let used = bytes_of(database, &quota.owner)?;
+            let is_far_below = |used| used <= quota.team_bytes / 2;
+            let used = self.team_bound(database, &quota.owner, is_far_below)?;
             Ok(room.min(quota.team_bytes.saturating_sub(used)))
         })
     }
@@ -173,21 +186,29 @@ impl Store {
         self.free(Durability::Lazy, |database| self.measure(database, job))
     }
 
+    /// Brings the size of a job up to date. Some of it may not have been charged, so its team's bound
+    /// no longer holds.
     pub(super) fn measure(&self, database: &Connection, job: i64) -> Result<(), StoreError> {
-        let update = format!(
-            "UPDATE team_jobs SET bytes = (
+        if let Some(team) = record_size(database, job)? {
+            lock(&self.team_bounds).remove(&team);
+        }
+        Ok(())
+    }
+}
+
+/// Stores the size of a team's job, and returns the team.
+pub(super) fn record_size(database: &Connection, job: i64) -> Result<Option<Owner>, StoreError> {
+    let update = format!(
+        "UPDATE team_jobs SET bytes = (
             SELECT {OWN_BYTES}
                 + (SELECT length(candidates) FROM searches WHERE number = jobs.search)
                 + (SELECT coalesce(sum(length(batch)), 0) FROM batches WHERE search = jobs.search)
                 + (SELECT coalesce(sum(length(batch)), 0) FROM answers
                    WHERE search = jobs.search AND answers.job IS NULL)
             FROM jobs WHERE number = ?1) WHERE job = ?1 RETURNING team"
-        );
-        if let Some(team) = database.value::<String>(&update, [job])? {
-            lock(&self.team_bounds).remove(&Owner::named(&team));
-        }
-        Ok(())
-    }
+    );
+    let team = database.value::<String>(&update, [job])?;
+    Ok(team.map(|name| Owner::named(&name)))
 }
 
 /// The running job that a write of results counts against.
