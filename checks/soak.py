@@ -155,7 +155,8 @@ class Soak:
 
     def rest(self) -> None:
         """Ends what is left running, asks for reports at once, and then leaves the cluster idle."""
-        operator = ["--coordinator", self.address, "--client-token", TOKENS["operator"], "--patience", 60]
+        # The memory has room for about one report, so the last waits for all the others.
+        operator = ["--coordinator", self.address, "--client-token", TOKENS["operator"], "--patience", MOST_SECONDS]
         for job in json.loads(kmac("jobs", "list", "--format", "json", *operator))["jobs"]:
             if job["state"] in ("queued", "running", "selecting"):
                 kmac("jobs", "cancel", job["id"], *operator)
