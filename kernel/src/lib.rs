@@ -12,11 +12,13 @@ mod dominance;
 mod integers;
 pub mod tree;
 pub mod vector;
+mod work;
 
 pub use self::by_candidate::Scratch;
 pub use self::compiled::Compiled;
 pub use self::dominance::{beats, window};
 pub use self::integers::Integers;
+pub use self::work::{Step, Work};
 
 /// The most attributes in one market.
 pub const MAX_ATTRIBUTES: usize = 32;

@@ -2,7 +2,7 @@
 
 use kmac_engine::codec::{decode_factors, decode_rows, encode_gains, encode_numbers, encode_sets};
 use kmac_engine::{
-    Algorithm, GainSource, Index, Launch, Margins, Method, Placed, SearchOptions, SetSource, Since,
+    Algorithm, GainSource, Index, Launch, Margins, Placed, SearchOptions, SetSource, Since,
     StoredSets, Table,
 };
 use kmac_proto::{message, v1};
@@ -94,7 +94,7 @@ fn answer(
     });
     match question {
         v1::Question::Method => {
-            output.set_method(Some(choose(index, candidates, rows, options)?).into());
+            output.set_method(Some(index.method(candidates, rows, options)?).into());
         }
         v1::Question::Scores => {
             let decode = |bytes| {
@@ -135,18 +135,6 @@ fn answer(
         }
     }
     Ok(output)
-}
-
-/// The best of three: the choice holds for a whole job, and a busy machine can spoil a sample.
-fn choose(
-    index: &Index,
-    candidates: &Table,
-    rows: &[u32],
-    options: &SearchOptions,
-) -> Result<Method, Fault> {
-    let sample = || index.method(candidates, rows, options);
-    let first = sample()?;
-    Ok(if sample()? == first { first } else { sample()? })
 }
 
 /// Those of the candidates before the lineup.

@@ -195,7 +195,7 @@ impl PlacedWishes {
     }
 
     /// Limits are whole steps, so a strict one ends half a step short.
-    #[inline]
+    #[inline(always)]
     pub(super) fn want(&self, row: usize) -> Want<'static> {
         let start = self.layout.start(row);
         let number = |i| 2 * self.numbers.get(start + i);

@@ -22,7 +22,7 @@ pub use self::error::MarketError;
 pub(crate) use self::fine::FineMarket;
 use self::grid::Grid;
 pub(crate) use self::points::Points;
-pub(crate) use self::wants::{Want, Wants};
+pub(crate) use self::wants::{UNBOUNDED, Want, Wants};
 use crate::data::{Cells, Column, Ids, InfluenceSet, Table, Weights};
 
 /// The existing products and what the customers want. It never changes once built.
@@ -162,16 +162,19 @@ impl Market {
     #[inline]
     pub(crate) fn load_wants<'a>(&'a self, customer: u32, wants: &mut Wants<'a>) {
         let row = customer as usize;
-        wants.0.clear();
-        for (demand, ideals) in self.demands.iter().zip(&self.customers.columns) {
-            wants.0.push(match demand {
+        if wants.0.len() != self.demands.len() {
+            wants.0.resize(self.demands.len(), Want::ANY);
+        }
+        let columns = self.demands.iter().zip(&self.customers.columns);
+        for (want, (demand, ideals)) in wants.0.iter_mut().zip(columns) {
+            *want = match demand {
                 Demand::Ideals => Want {
                     ideal: Some(2 * ideals.get(row)),
                     ..Want::ANY
                 },
                 Demand::Wishes(wishes) => wishes.want(row),
                 Demand::Categories(names) => names.want(row),
-            });
+            };
         }
     }
 

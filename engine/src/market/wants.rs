@@ -20,7 +20,7 @@ pub(crate) struct Want<'a> {
 }
 
 impl Want<'_> {
-    pub(super) const ANY: Self = Self {
+    pub(crate) const ANY: Self = Self {
         ideal: None,
         low: -UNBOUNDED,
         high: UNBOUNDED,

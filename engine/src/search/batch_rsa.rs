@@ -1,12 +1,16 @@
 //! The default algorithm: takes a method for the plain customers, and adds the customers with
 //! wishes.
+//!
+//! A sample can mislead. So the chosen method gets a budget of work, and if that runs out, the choice
+//! is made again for the candidates that are left, knowing what those so far have cost.
 
 use kmac_kernel::tree::Trees;
 use kmac_kernel::vector::{Kernel, Value};
 
+use super::budget::{Budget, Partial};
 use super::by_candidate::{Each, ScratchPool};
-use super::by_customer::{Audience, Lattice, Pass, ProfileCache};
-use super::choice::{Choice, quicker};
+use super::by_customer::{Audience, Lattice, Pass, ProfileCache, Purpose};
+use super::choice::{Choice, Estimates, quicker};
 use super::meter::Meter;
 use super::method::Method;
 use super::options::SearchOptions;
@@ -20,7 +24,7 @@ use crate::market::Market;
 pub(super) enum Wanted<'a> {
     /// Nothing: it only finds what later searches will need.
     Preparation,
-    /// The method that it would take to sum every customer.
+    /// The method that it would take for a whole selection.
     Choice,
     Sets,
     /// For each candidate, the weight of its customers, each times their factor if there are any.
@@ -37,6 +41,7 @@ pub(super) struct Found {
 }
 
 /// A search with the default algorithm.
+#[derive(Clone, Copy)]
 pub(super) struct BatchRsa<'a> {
     pub(super) market: &'a Market,
     pub(super) scratch: &'a ScratchPool,
@@ -52,82 +57,82 @@ impl TreeTask for BatchRsa<'_> {
     type Output = Result<Found, Cancelled>;
 
     fn run<T: Value>(self, kernel: impl Kernel, trees: &Trees<T>) -> Self::Output {
-        let each = self.each(trees);
-        let Choice {
-            method,
-            by_customer_from,
-        } = self.choose(&each, &self.pass(kernel, trees, Audience::Plain))?;
+        let budget = &Budget::unlimited(&self.options.cancel);
+        let mut choice = self.choose(kernel, trees, Estimates::default())?;
         let has_plain = !trees.customers.is_empty();
-        let by_candidate = has_plain && method == Method::ByCandidate;
-        let mut passes = Vec::new();
-        if has_plain && !by_candidate {
-            passes.push(self.pass(kernel, trees, Audience::Plain));
-        }
-        if self.market.has_wishes() {
-            passes.push(self.pass(kernel, trees, Audience::Wishful));
-        }
-        let candidates = self.candidates();
-        let pass_count = passes.len() + usize::from(by_candidate);
-        let meter = Meter::new(self.options, candidates, pass_count);
+        let has_wishes = self.market.has_wishes();
+        let wishful = has_wishes.then(|| self.pass(kernel, trees, Audience::Wishful, budget));
+        let passes = usize::from(has_plain) + usize::from(has_wishes);
+        let meter = Meter::new(self.options, self.candidates(), passes);
         let mut found = Found {
-            method,
-            by_customer_from,
+            method: choice.method,
+            by_customer_from: None,
             sets: Vec::new(),
             scores: Vec::new(),
         };
         match self.wanted {
             Wanted::Choice => return Ok(found),
             Wanted::Preparation => {
-                return passes.iter().try_for_each(Pass::prepare).map(|()| found);
+                if has_plain && choice.method == Method::ByCustomer {
+                    // If that takes too long, the search itself will find out and change over.
+                    let budget = &Budget::new(&self.options.cancel, choice.allowance);
+                    budget.unless_spent(
+                        self.pass(kernel, trees, Audience::Plain, budget).prepare(),
+                    )?;
+                }
+                return wishful.iter().try_for_each(Pass::prepare).map(|()| found);
             }
             Wanted::Sets => {
-                if by_candidate {
-                    found.sets = each.sets(&meter)?;
+                (found.sets, choice) = self.search_plain(
+                    (kernel, trees, choice),
+                    &|each| each.sets(&meter),
+                    &|pass| pass.sets(&meter),
+                )?;
+                if let Some(pass) = &wishful {
+                    for (set, more) in found.sets.iter_mut().zip(pass.sets(&meter)?.results) {
+                        *set |= more;
+                    }
                 }
-                for pass in &passes {
-                    join(&mut found.sets, pass.sets(&meter)?, |set, more| {
-                        *set |= more
-                    });
-                }
-                found.sets.resize(candidates, InfluenceSet::new());
             }
             Wanted::Scores(factors) => {
                 let weight = &|customer: u32| {
                     let factor = factors.map_or(1, |factors| factors[customer as usize]);
                     u64::from(factor) * self.market.weights().units(customer)
                 };
-                if by_candidate {
-                    found.scores = each.scores(weight, &meter)?;
+                (found.scores, choice) = self.search_plain(
+                    (kernel, trees, choice),
+                    &|each| each.scores(weight, &meter),
+                    &|pass| pass.scores(weight, &meter),
+                )?;
+                if let Some(pass) = &wishful {
+                    let more = pass.scores(weight, &meter)?.results;
+                    for (score, more) in found.scores.iter_mut().zip(more) {
+                        *score += more;
+                    }
                 }
-                for pass in &passes {
-                    let more = pass.scores(weight, &meter)?;
-                    join(&mut found.scores, more, |score, more| *score += more);
-                }
-                found.scores.resize(candidates, 0);
             }
         }
         meter.finish();
+        found.method = choice.method;
+        found.by_customer_from = choice.by_customer_from;
         Ok(found)
     }
 }
 
-/// Adds one audience's results to those so far, if there are any.
-fn join<R>(results: &mut Vec<R>, more: Vec<R>, add: impl Fn(&mut R, R)) {
-    if results.is_empty() {
-        *results = more;
-        return;
-    }
-    for (result, more) in results.iter_mut().zip(more) {
-        add(result, more);
-    }
-}
+type Searched<R> = Result<Partial<R>, Cancelled>;
 
 impl<'a> BatchRsa<'a> {
     fn candidates(&self) -> usize {
         self.points.len() / self.market.attributes().len()
     }
 
-    fn pass<T, K>(&self, kernel: K, trees: &'a Trees<T>, audience: Audience) -> Pass<'a, T, K> {
+    fn pass<T, K>(
+        &self,
+        kernel: K,
+        trees: &'a Trees<T>,
+        audience: Audience,
+        budget: &'a Budget,
+    ) -> Pass<'a, T, K> {
         Pass {
             kernel,
             market: self.market,
@@ -136,39 +141,100 @@ impl<'a> BatchRsa<'a> {
             audience,
             points: self.points,
             lattice: self.lattice,
-            cancel: &self.options.cancel,
+            budget,
         }
     }
 
-    fn each<T>(&self, trees: &'a Trees<T>) -> Each<'a, T> {
+    fn each<T>(&self, trees: &'a Trees<T>, budget: &'a Budget) -> Each<'a, T> {
         Each {
             trees,
             pool: self.scratch,
             points: self.points,
             options: self.options,
+            budget,
         }
     }
 
-    /// The method for the plain customers, or for the others if there are only those.
-    fn choose<T: Value, K: Kernel>(
+    /// The results among the plain customers, and the choice that finished them.
+    fn search_plain<T: Value, K: Kernel, R: Clone + Default>(
         &self,
-        each: &Each<T>,
-        pass: &Pass<T, K>,
+        (kernel, trees, mut choice): (K, &Trees<T>, Choice),
+        by_candidate: &dyn Fn(Each<T>) -> Searched<R>,
+        by_customer: &dyn Fn(Pass<T, K>) -> Searched<R>,
+    ) -> Result<(Vec<R>, Choice), Cancelled> {
+        if trees.customers.is_empty() {
+            return Ok((vec![R::default(); self.candidates()], choice));
+        }
+        let attempt = |search: &BatchRsa, choice: &Choice| {
+            let budget = &Budget::new(&self.options.cancel, choice.allowance);
+            let found = match choice.method {
+                Method::ByCandidate => by_candidate(search.each(trees, budget)),
+                Method::ByCustomer => {
+                    by_customer(search.pass(kernel, trees, Audience::Plain, budget))
+                }
+            };
+            Ok((found?, budget.spent()))
+        };
+        let dims = trees.products.dims;
+        let (mut found, mut spent) = attempt(self, &choice)?;
+        let mut tried = self.candidates();
+        let mut least = Estimates::default();
+        while !found.missing.is_empty() {
+            let mut points = Vec::new();
+            for missing in &found.missing {
+                points.extend(&self.points[missing.start * dims..missing.end * dims]);
+            }
+            let rest = BatchRsa {
+                points: &points,
+                lattice: None,
+                ..*self
+            };
+            // The rest is taken to cost as much for each candidate. If none was finished, it costs
+            // more than has been spent.
+            let left = rest.candidates();
+            let needed = match tried - left {
+                0 => 2.0 * spent as f64,
+                done => spent as f64 * left as f64 / done as f64,
+            };
+            match choice.method {
+                Method::ByCandidate => least.by_candidate = needed as u64,
+                Method::ByCustomer => least.by_customer = needed as u64,
+            }
+            choice = rest.choose(kernel, trees, least)?;
+            // The samples have misled once, so later searches take their own.
+            choice.by_customer_from = None;
+            let more;
+            (more, spent) = attempt(&rest, &choice)?;
+            found.fill(more);
+            tried = left;
+        }
+        Ok((found.results, choice))
+    }
+
+    /// The method for the plain customers, or for the others if there are only those.
+    fn choose<T: Value>(
+        &self,
+        kernel: impl Kernel,
+        trees: &Trees<T>,
+        least: Estimates,
     ) -> Result<Choice, Cancelled> {
-        if each.trees.customers.is_empty() && self.market.has_wishes() {
+        if trees.customers.is_empty() && self.market.has_wishes() {
             return Ok(Method::ByCustomer.into());
         }
         if let Some(method) = self.options.method {
             return Ok(method.into());
         }
-        let counted_share = match self.wanted {
+        let purpose = match self.wanted {
             Wanted::Scores(Some(factors)) => {
                 let counted = factors.iter().filter(|&&factor| factor > 0).count();
-                Some(counted as f64 / factors.len() as f64)
+                Purpose::Scores(counted as f64 / factors.len() as f64)
             }
-            Wanted::Scores(None) | Wanted::Choice => Some(1.0),
-            Wanted::Preparation | Wanted::Sets => None,
+            Wanted::Scores(None) => Purpose::Scores(1.0),
+            Wanted::Choice => Purpose::Selection,
+            Wanted::Preparation | Wanted::Sets => Purpose::Sets,
         };
-        quicker(each, pass, counted_share)
+        let budget = &Budget::unlimited(&self.options.cancel);
+        let pass = self.pass(kernel, trees, Audience::Plain, budget);
+        quicker(&self.each(trees, budget), &pass, purpose, least)
     }
 }

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use crate::cancel::Cancelled;
 use crate::data::InfluenceSet;
+use crate::search::budget::{Budget, Partial};
 use crate::search::meter::Meter;
 use crate::search::options::SearchOptions;
 
@@ -20,7 +21,7 @@ const SPARSE: usize = 256;
 const BATCHES_PER_THREAD: usize = 4;
 
 /// Rayon is slow to compile, and `dyn` lets both types of value share one copy of it.
-type SearchBatch<'a, R> = &'a (dyn Fn(&[i64]) -> Result<Vec<R>, Cancelled> + Sync);
+type SearchBatch<'a, R> = &'a (dyn Fn(&[i64]) -> Vec<R> + Sync);
 
 /// Idle working memory, at most one per thread.
 #[derive(Default)]
@@ -39,10 +40,11 @@ pub(super) struct Each<'a, T> {
     /// The candidates in half steps, one after another.
     pub(super) points: &'a [i64],
     pub(super) options: &'a SearchOptions,
+    pub(super) budget: &'a Budget<'a>,
 }
 
 impl<T: Value> Each<'_, T> {
-    pub(super) fn sets(&self, meter: &Meter) -> Result<Vec<InfluenceSet>, Cancelled> {
+    pub(super) fn sets(&self, meter: &Meter) -> Result<Partial<InfluenceSet>, Cancelled> {
         self.search(&|rows| to_set(rows, self.trees.customers.rows_end), meter)
     }
 
@@ -51,16 +53,16 @@ impl<T: Value> Each<'_, T> {
         &self,
         weight: &(dyn Fn(u32) -> u64 + Sync),
         meter: &Meter,
-    ) -> Result<Vec<u64>, Cancelled> {
+    ) -> Result<Partial<u64>, Cancelled> {
         self.search(&|rows| rows.iter().map(|&row| weight(row)).sum(), meter)
     }
 
     /// What `summarize` makes of each candidate's customers, which it gets in no order.
-    fn search<R: Clone + Send>(
+    fn search<R: Clone + Default + Send>(
         &self,
         summarize: &(dyn Fn(&mut [u32]) -> R + Sync),
         meter: &Meter,
-    ) -> Result<Vec<R>, Cancelled> {
+    ) -> Result<Partial<R>, Cancelled> {
         let dims = self.trees.products.dims;
         let search_batch: SearchBatch<R> = &|batch| {
             let mut scratch = self.pool.idle().pop().unwrap_or_default();
@@ -68,7 +70,9 @@ impl<T: Value> Each<'_, T> {
             let mut rows = Vec::new();
             let mut previous = None;
             for q in batch.chunks(dims) {
-                self.options.cancel.check()?;
+                if self.budget.check().is_err() {
+                    break;
+                }
                 // Hilbert order puts equal candidates side by side.
                 if previous == Some(q)
                     && let Some(same) = results.last()
@@ -80,17 +84,27 @@ impl<T: Value> Each<'_, T> {
                 find_rows(&self.trees.customers, positions, &mut rows);
                 results.push(summarize(&mut rows));
                 previous = Some(q);
+                self.budget.charge(&mut scratch.work);
             }
             self.pool.idle().push(scratch);
             meter.advance(results.len(), 1, 1);
-            Ok(results)
+            results
         };
         // A few candidates must not all go to one thread.
         let share = self.points.len() / dims / (BATCHES_PER_THREAD * rayon::current_num_threads());
         let length = self.options.batch_size.get().min(share.max(1)) * dims;
         let batches = self.points.par_chunks(length).with_max_len(1);
-        let found: Vec<_> = batches.map(search_batch).collect::<Result<_, _>>()?;
-        Ok(found.into_iter().flatten().collect())
+        let found: Vec<_> = batches.map(search_batch).collect();
+        self.budget.cancel.check()?;
+        let mut all = Partial::default();
+        for (batch, results) in self.points.chunks(length).zip(found) {
+            let missing = batch.len() / dims - results.len();
+            all.results.extend(results);
+            if missing > 0 {
+                all.push(missing, None);
+            }
+        }
+        Ok(all)
     }
 }
 

@@ -1,13 +1,11 @@
-//! Chooses a method by timing a sample of each. The clock can change the choice, but never the
-//! answer.
-
-use std::time::{Duration, Instant};
+//! Chooses a method by counting the work that each does on a sample. No clock is read, so a job
+//! starts with the same method however busy the machine is.
 
 use kmac_kernel::vector::{Kernel, Value};
-use rayon::prelude::*;
 
+use super::budget::Budget;
 use super::by_candidate::Each;
-use super::by_customer::{LEAST_PER_CUSTOMER, Pass};
+use super::by_customer::{LEAST_PER_CUSTOMER, Pass, Purpose};
 use super::meter::Meter;
 use super::method::Method;
 use super::options::SearchOptions;
@@ -16,22 +14,26 @@ use crate::sample::{GOLDEN, spread};
 
 /// With fewer candidates, a batch has too little to share, and a sample would be most of the work.
 const FEW_CANDIDATES: usize = 32;
-/// One candidate in this many is timed, within these limits.
+/// One candidate in this many is sampled, within these limits.
 const CANDIDATES_PER_SAMPLED: usize = 100;
-const LEAST_SAMPLED: usize = 4;
+const LEAST_SAMPLED: usize = 2;
 const MOST_SAMPLED: usize = 24;
-/// The least will do once they have taken this long. It is quick candidates that say little, since
-/// a few others may be far slower.
-const PATIENCE: Duration = Duration::from_millis(3);
-/// Cold caches and other processes only ever add time. So the samples are timed up to this often,
-/// while that costs less than one part in this many of the search, and the best times count.
-const TRIALS: usize = 3;
-const SEARCH_PER_SAMPLING: u32 = 40;
+/// A method is far behind once it has done this many times its estimate, and all of the other's.
+const OVERRUN: u64 = 3;
 
-/// A method, and the fewest of the same candidates for which the search by customer is sure to be
-/// the quicker way to scores, if the samples have shown that.
+/// An amount of work for each method.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Estimates {
+    pub(super) by_candidate: u64,
+    pub(super) by_customer: u64,
+}
+
 pub(super) struct Choice {
     pub(super) method: Method,
+    /// The work after which the choice is to be made again.
+    pub(super) allowance: u64,
+    /// The fewest of the same candidates for which the search by customer is sure to be the quicker
+    /// way to scores, if the samples have shown that.
     pub(super) by_customer_from: Option<usize>,
 }
 
@@ -39,73 +41,63 @@ impl From<Method> for Choice {
     fn from(method: Method) -> Self {
         Self {
             method,
+            allowance: u64::MAX,
             by_customer_from: None,
         }
     }
 }
 
-/// The quicker method for the plain customers: to list sets, or else to sum the weights of so large
-/// a share of them.
+/// The quicker method for the plain customers. Each is known to need at least the work in `least`.
 pub(super) fn quicker<T: Value, K: Kernel>(
     each: &Each<T>,
     pass: &Pass<T, K>,
-    counted_share: Option<f64>,
+    purpose: Purpose,
+    least: Estimates,
 ) -> Result<Choice, Cancelled> {
-    let customers = each.trees.customers.len() as u32;
+    let customers = each.trees.customers.len() as u64;
     if pass.candidates() < FEW_CANDIDATES || customers == 0 {
         return Ok(Method::ByCandidate.into());
     }
-    let began = Instant::now();
-    let mut by_candidate = Duration::MAX;
-    let mut by_customer = Duration::MAX;
-    for _ in 0..TRIALS {
-        by_candidate = by_candidate.min(estimate(each, counted_share.is_none())?);
-        if by_candidate < LEAST_PER_CUSTOMER * customers {
-            return Ok(Method::ByCandidate.into());
-        }
-        by_customer = by_customer.min(pass.estimate(counted_share, by_candidate)?);
-        if began.elapsed() * SEARCH_PER_SAMPLING > by_candidate.min(by_customer) {
-            break;
+    let Estimates {
+        mut by_candidate,
+        mut by_customer,
+    } = least;
+    if !each.options.skips_samples {
+        by_candidate = by_candidate.max(estimate(each)?);
+        by_customer = by_customer.max(LEAST_PER_CUSTOMER * customers);
+        if by_customer < by_candidate {
+            by_customer = by_customer.max(pass.estimate(purpose, by_candidate)?);
         }
     }
+    let overrun = by_candidate.min(by_customer).saturating_mul(OVERRUN);
+    let allowance = overrun.max(by_candidate).max(by_customer);
     if by_customer >= by_candidate {
-        return Ok(Method::ByCandidate.into());
+        let choice = Method::ByCandidate.into();
+        return Ok(Choice {
+            allowance,
+            ..choice
+        });
     }
     // Fewer candidates take no longer by customer, and by candidate they take their share.
-    let even = pass.candidates() as f64 * by_customer.div_duration_f64(by_candidate);
+    let even = pass.candidates() as f64 * by_customer as f64 / by_candidate as f64;
     Ok(Choice {
         method: Method::ByCustomer,
-        by_customer_from: (counted_share == Some(1.0)).then_some(even as usize),
+        allowance,
+        by_customer_from: (purpose == Purpose::Scores(1.0)).then_some(even as usize),
     })
 }
 
-/// About how long the search by candidate would take on one thread.
-fn estimate<T: Value>(each: &Each<T>, lists_sets: bool) -> Result<Duration, Cancelled> {
+/// About the work of the search by candidate.
+fn estimate<T: Value>(each: &Each<T>) -> Result<u64, Cancelled> {
     let dims = each.trees.products.dims;
     let candidates = each.points.len() / dims;
-    let most = (candidates / CANDIDATES_PER_SAMPLED).clamp(LEAST_SAMPLED, MOST_SAMPLED);
-    let silent = SearchOptions::default();
-    let meter = Meter::new(&silent, most, 1);
-    let time_one: &(dyn Fn(usize) -> Result<Duration, Cancelled> + Sync) = &|draw| {
-        let row = spread(draw, GOLDEN, candidates);
-        let one = Each {
-            points: &each.points[row * dims..][..dims],
-            ..*each
-        };
-        let began = Instant::now();
-        if lists_sets {
-            one.sets(&meter)?;
-        } else {
-            one.scores(&|_| 1, &meter)?;
-        }
-        Ok(began.elapsed())
+    let count = (candidates / CANDIDATES_PER_SAMPLED).clamp(LEAST_SAMPLED, MOST_SAMPLED);
+    let point = |draw| &each.points[spread(draw, GOLDEN, candidates) * dims..][..dims];
+    let sample = Each {
+        points: &Vec::from_iter((1..=count).flat_map(point).copied()),
+        budget: &Budget::unlimited(each.budget.cancel),
+        ..*each
     };
-    let first = (1..=LEAST_SAMPLED).into_par_iter().map(time_one);
-    let mut spent = first.sum::<Result<Duration, Cancelled>>()?;
-    let mut timed = LEAST_SAMPLED;
-    while timed < most && spent < PATIENCE {
-        timed += 1;
-        spent += time_one(timed)?;
-    }
-    Ok(spent.mul_f64(candidates as f64 / timed as f64))
+    sample.scores(&|_| 1, &Meter::new(&SearchOptions::default(), count, 1))?;
+    Ok((sample.budget.spent() / count as u64).saturating_mul(candidates as u64))
 }

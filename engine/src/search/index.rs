@@ -156,7 +156,7 @@ impl Index {
         Ok(self.run(&points, options, Wanted::Scores(factors))?.scores)
     }
 
-    /// The method that finding these rows' [`scores`](Self::scores) would take.
+    /// The method that suits these rows' [`scores`](Self::scores), and the recounts of a selection.
     pub fn method(
         &self,
         candidates: &Table,

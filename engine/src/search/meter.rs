@@ -31,12 +31,17 @@ impl<'a> Meter<'a> {
         let share = PARTS * met as u64 / customers as u64 / self.passes;
         let parts = candidates as u64 * share;
         let before = self.done.fetch_add(parts, Ordering::Relaxed);
-        self.report((before + parts) / PARTS - before / PARTS);
+        self.report(self.whole(before + parts) - self.whole(before));
     }
 
     /// Reports what rounding has left over.
     pub(crate) fn finish(self) {
-        self.report(self.candidates as u64 - self.done.load(Ordering::Relaxed) / PARTS);
+        self.report(self.candidates as u64 - self.whole(self.done.load(Ordering::Relaxed)));
+    }
+
+    /// A search that changes its method does some work twice.
+    fn whole(&self, parts: u64) -> u64 {
+        (parts / PARTS).min(self.candidates as u64)
     }
 
     fn report(&self, candidates: u64) {

@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod batch_rsa;
+mod budget;
 mod by_candidate;
 mod by_customer;
 mod choice;

@@ -28,6 +28,10 @@ pub struct SearchOptions {
     pub cancel: Cancel,
     /// Is told of each step of the search how many candidates' worth of work it did.
     pub progress: Option<Arc<dyn Fn(usize) + Send + Sync>>,
+    /// Takes either method to need no work until it has shown otherwise, so that a search keeps
+    /// changing over. Only tests should set this.
+    #[doc(hidden)]
+    pub skips_samples: bool,
 }
 
 impl Default for SearchOptions {
@@ -39,6 +43,7 @@ impl Default for SearchOptions {
             portable: false,
             cancel: Cancel::default(),
             progress: None,
+            skips_samples: false,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A market's two trees, in the narrowest type that holds its values.
 
+use kmac_kernel::Work;
 use kmac_kernel::tree::Trees;
 #[cfg(target_arch = "x86_64")]
 use kmac_kernel::vector::Avx2;
@@ -80,12 +81,13 @@ impl PackedIndex {
 
     /// The row of a product that beats `item` for a customer, if any does.
     pub(super) fn winner(&self, wants: &Wants, item: &[i64]) -> Option<u32> {
+        let work = &mut Work::default();
         match self {
             Self::Narrow(Trees { products, .. }) => {
-                winner(Portable, products, wants, item).map(|p| products.rows(p)[0])
+                winner(Portable, products, wants, item, work).map(|p| products.rows(p)[0])
             }
             Self::Wide(Trees { products, .. }) => {
-                winner(Portable, products, wants, item).map(|p| products.rows(p)[0])
+                winner(Portable, products, wants, item, work).map(|p| products.rows(p)[0])
             }
         }
     }

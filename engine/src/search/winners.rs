@@ -1,5 +1,6 @@
 //! The products that beat an item for one customer, by window queries on their tree.
 
+use kmac_kernel::Work;
 use kmac_kernel::tree::{Tree, any_in_box};
 use kmac_kernel::vector::{Kernel, Portable, Value};
 
@@ -11,14 +12,21 @@ pub(super) fn winner<T: Value>(
     products: &Tree<T>,
     wants: &Wants,
     item: &[i64],
+    work: &mut Work,
 ) -> Option<u32> {
     // An acceptable product at most as far away, and nearer in the attribute `nearer_in`.
-    let find = |nearer_in: Option<usize>| {
+    let mut find = |nearer_in: Option<usize>| {
         let mut found = None;
-        any_in_box(kernel, products, as_close(wants, item, nearer_in), |p| {
-            found = wants.accepts(products.point(p)).then_some(p);
-            found.is_some()
-        });
+        any_in_box(
+            kernel,
+            products,
+            as_close(wants, item, nearer_in),
+            work,
+            |p| {
+                found = wants.accepts(products.point(p)).then_some(p);
+                found.is_some()
+            },
+        );
         found
     };
     let first = find(None)?;
@@ -38,7 +46,8 @@ pub(super) fn all_winners<T: Value>(
     rows: &mut Vec<u32>,
 ) {
     rows.clear();
-    any_in_box(Portable, products, as_close(wants, item, None), |p| {
+    let window = as_close(wants, item, None);
+    any_in_box(Portable, products, window, &mut Work::default(), |p| {
         if wants.prefers(products.point(p), item) {
             rows.extend(products.rows(p));
         }
@@ -64,7 +73,8 @@ pub(super) fn any_rows<T: Value>(
     window: &[(i64, i64)],
     mut stop: impl FnMut(&[u32]) -> bool,
 ) -> bool {
-    any_in_box(Portable, tree, window.iter().copied(), |position| {
+    let window = window.iter().copied();
+    any_in_box(Portable, tree, window, &mut Work::default(), |position| {
         stop(tree.rows(position))
     })
 }

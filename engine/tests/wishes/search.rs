@@ -16,9 +16,16 @@ fn shape(dims: usize, products: usize, customers: usize, candidates: usize) -> S
     }
 }
 
-/// Each method on each kernel, and kmac's own choice.
+/// Starts from no estimate, so that each method in turn runs out of its budget.
+fn changing_over() -> SearchOptions {
+    let mut options = SearchOptions::default();
+    options.skips_samples = true;
+    options
+}
+
+/// Each method on each kernel, kmac's own choice, and a search that changes over.
 fn every_way() -> Vec<SearchOptions> {
-    let mut ways = vec![SearchOptions::default()];
+    let mut ways = vec![SearchOptions::default(), changing_over()];
     for &method in Method::ALL {
         for portable in [false, true] {
             ways.push(
@@ -275,4 +282,47 @@ fn long_skylines_on_a_lattice_equal_the_definition() {
 #[test]
 fn sets_that_hold_nearly_everyone_equal_the_definition() {
     assert!(check(3, shape(6, 1, 9000, 1100)) > 8_000_000);
+}
+
+/// The sample meets only candidates that reach nobody. Each of the others reaches everybody, and is
+/// far quicker by customer.
+#[test]
+fn a_search_that_falls_far_behind_its_estimate_changes_over() {
+    let table = |points: Vec<[i32; 2]>| {
+        let column = |i: usize| points.iter().map(|point| Decimal::from(point[i])).collect();
+        let columns = vec![("x".into(), column(0)), ("y".into(), column(1))];
+        Table::new(Ids::numbered(points.len()), columns).unwrap()
+    };
+    let customers = table((0..10_000).map(|i| [i % 100 * 7, i / 100 * 7]).collect());
+    let products = table((0..200).map(|i| [-9000 - i, 300]).collect());
+    let attributes = ["x", "y"].map(|name| Attribute::new(name, Preference::Ideal));
+    let index = Index::new(
+        Market::new(attributes.into(), products, customers)
+            .unwrap()
+            .into(),
+    );
+    let rows = Vec::from_iter(0..190);
+    let options = SearchOptions::default();
+    // More threads would each have begun a candidate before the first was counted.
+    let one_thread = rayon::ThreadPoolBuilder::new()
+        .num_threads(1)
+        .build()
+        .unwrap();
+    for (quick, method) in [(190, Method::ByCandidate), (120, Method::ByCustomer)] {
+        let point = |i: i32| [if i < quick { i - 20_000 } else { i }, 300];
+        let candidates = table((0..190).map(point).collect());
+        let order = hilbert_order(&candidates);
+        assert_eq!(
+            index.method(&candidates, &order, &options),
+            Ok(Method::ByCandidate)
+        );
+        let source = IndexSource::new(&index, &candidates, options.clone()).unwrap();
+        let scores = one_thread.install(|| source.scores(&rows, None)).unwrap();
+        assert!(
+            scores
+                .into_iter()
+                .eq((0..190).map(|i| 10_000 * u64::from(i >= quick)))
+        );
+        assert_eq!(source.method(), Some(method));
+    }
 }

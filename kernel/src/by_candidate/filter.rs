@@ -8,6 +8,7 @@ use super::sieve::Sieve;
 use crate::MAX_ATTRIBUTES;
 use crate::tree::{Leaf, Node, Run, Tree, Trees};
 use crate::vector::{Code, Kernel, Lanes, Value, WIDTH, lanes, lanes_of, least_offset};
+use crate::work::{Step, Work};
 
 /// With more points than this in its gap, a leaf is quicker to test whole, and a node to open, than
 /// they are to gather.
@@ -160,6 +161,7 @@ pub(super) struct Filter {
     gap_points: Vec<u32>,
     codes: [Lanes<Code>; MAX_ATTRIBUTES],
     entries: [Lanes<u16>; MAX_ATTRIBUTES],
+    pub(super) work: Work,
 }
 
 impl Filter {
@@ -202,6 +204,7 @@ impl Filter {
                 self.gap_points.clear();
                 for level in (0..walk.tree.height()).rev() {
                     self.open_nodes(walk, level);
+                    self.work.add(Step::Gap, self.gaps.len());
                     if level == ABOVE_LOWEST_NODES {
                         self.search_node_gaps(walk);
                     } else {
@@ -373,6 +376,7 @@ impl Filter {
     #[inline(always)]
     fn uncovered<T>(&mut self, walk: &Walk<T, impl Kernel>) -> u32 {
         let dims = walk.dims();
+        self.work.add(Step::SievedBlock, dims);
         let entries = &mut self.entries[..dims];
         walk.sieve.locate(&self.codes[..dims], entries);
         walk.sieve.uncovered(walk.kernel, entries)

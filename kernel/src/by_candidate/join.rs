@@ -3,6 +3,7 @@
 use super::orthants::Orthant;
 use crate::MAX_ATTRIBUTES;
 use crate::vector::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of, used_lanes};
+use crate::work::{Step, Work};
 
 /// After this many products that only codes put in a window, the exact tree is the quicker way.
 const PATIENCE: u32 = 32;
@@ -129,6 +130,7 @@ impl Join {
         kernel: impl Kernel,
         rivals: &Orthant,
         window: &Window,
+        work: &mut Work,
         beats: impl Fn(u32) -> bool,
     ) -> Verdict {
         let mut patience = PATIENCE;
@@ -148,6 +150,7 @@ impl Join {
                 let Summary { corners, len } = &self.summaries[level as usize];
                 first = node * WIDTH;
                 open = window.holds(kernel, corners, node, MAYBE) & used_lanes(*len, node);
+                work.add(Step::JoinedBlock, window.dims);
                 if level > 0 {
                     for lane in lanes_of(open) {
                         self.stack.push(Visit {
@@ -159,6 +162,7 @@ impl Join {
                 }
             }
             for block in lanes_of(open).map(|lane| first + lane) {
+                work.add(Step::JoinedBlock, window.dims);
                 let inside =
                     window.holds(kernel, codes, block, MAYBE) & used_lanes(rivals.len(), block);
                 if inside != 0 && inside & window.holds(kernel, codes, block, SURELY) != 0 {

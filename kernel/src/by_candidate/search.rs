@@ -9,6 +9,7 @@ use crate::MAX_ATTRIBUTES;
 use crate::dominance::beats;
 use crate::tree::{Leaf, SAMPLE, Trees, is_beaten};
 use crate::vector::{Code, Kernel, Unrolled, Value, WIDTH, lanes_of};
+use crate::work::{Step, Work};
 
 /// Up to this many customers are quicker to settle by a window query each than to fill a sieve for.
 const FEW_CUSTOMERS: usize = 24;
@@ -40,6 +41,8 @@ pub struct Scratch {
     join: Join,
     /// The positions of the reached customers.
     reached: Vec<u32>,
+    /// What the searches have taken since it was last reset.
+    pub work: Work,
 }
 
 /// The positions of the customers that a candidate, in half steps, reaches.
@@ -80,6 +83,8 @@ fn search<T: Value>(kernel: impl Kernel, trees: &Trees<T>, exact: &[i64], scratc
         q: &q[..exact.len()],
     };
     query.run(scratch);
+    scratch.work.absorb(&mut scratch.filter.work);
+    scratch.work.add(Step::Reached, scratch.reached.len());
 }
 
 /// What every step of one candidate's search reads.
@@ -123,7 +128,7 @@ impl<T: Value, K: Kernel> Query<'_, T, K> {
             return scratch.reached.extend(customers);
         }
         if customers.len() <= FEW_CUSTOMERS {
-            return self.query_each(customers, &mut scratch.reached);
+            return self.query_each(customers, &mut scratch.reached, &mut scratch.work);
         }
         self.choose_split(&mut scratch.split);
         let survivors = self.kernel.run(
@@ -139,7 +144,8 @@ impl<T: Value, K: Kernel> Query<'_, T, K> {
         if queries_pay(survivors.customers) {
             self.filter_customers(scratch);
             if queries_pay(scratch.undecided.positions().count()) {
-                return self.query_each(scratch.undecided.positions(), &mut scratch.reached);
+                let undecided = scratch.undecided.positions();
+                return self.query_each(undecided, &mut scratch.reached, &mut scratch.work);
             }
             self.filter_products(scratch);
         } else {
@@ -153,17 +159,22 @@ impl<T: Value, K: Kernel> Query<'_, T, K> {
     }
 
     /// Settles customers by a window query each.
-    fn query_each(self, positions: impl Iterator<Item = u32>, reached: &mut Vec<u32>) {
-        reached.extend(positions.filter(|&customer| !self.is_beaten(customer)));
+    fn query_each(
+        self,
+        positions: impl Iterator<Item = u32>,
+        reached: &mut Vec<u32>,
+        work: &mut Work,
+    ) {
+        reached.extend(positions.filter(|&customer| !self.is_beaten(customer, work)));
     }
 
     #[inline(always)]
-    fn is_beaten(self, customer: u32) -> bool {
+    fn is_beaten(self, customer: u32, work: &mut Work) -> bool {
         let Trees {
             products,
             customers,
         } = self.trees;
-        is_beaten(self.kernel, products, customers, customer, self.exact)
+        is_beaten(self.kernel, products, customers, customer, self.exact, work)
     }
 
     /// Splits on attributes in which few products tie with the candidate. If not all fit, on those
@@ -203,6 +214,7 @@ impl<T: Value, K: Kernel> Query<'_, T, K> {
             seeds.add_products(kernel, &block[..q.len()], used, &[0; WIDTH]);
         }
         scratch.sieve.fill(kernel, seeds, q.len());
+        scratch.work.add(Step::Orthant, q.len() << split.len());
     }
 
     #[inline(always)]
@@ -314,6 +326,8 @@ impl<T: Value, K: Kernel> Query<'_, T, K> {
         let mut window = Window::default();
         let orthants = scratch.undecided.in_use().iter();
         for (undecided, rivals) in orthants.zip(scratch.products.in_use()) {
+            let survivors = undecided.len() + rivals.len();
+            scratch.work.add(Step::Survivor, dims * survivors);
             if undecided.len() == 0 {
                 continue;
             }
@@ -329,7 +343,8 @@ impl<T: Value, K: Kernel> Query<'_, T, K> {
                 }
                 for lane in lanes_of(doubtful) {
                     window.set(block, lane);
-                    if !self.is_lost(positions[lane], &window, rivals, &mut scratch.join) {
+                    let Scratch { join, work, .. } = scratch;
+                    if !self.is_lost(positions[lane], &window, rivals, join, work) {
                         scratch.reached.push(positions[lane]);
                     }
                 }
@@ -339,17 +354,24 @@ impl<T: Value, K: Kernel> Query<'_, T, K> {
 
     /// Whether one of the rivals beats the candidate for the customer whose window this is.
     #[inline(always)]
-    fn is_lost(self, customer: u32, window: &Window, rivals: &Orthant, join: &mut Join) -> bool {
+    fn is_lost(
+        self,
+        customer: u32,
+        window: &Window,
+        rivals: &Orthant,
+        join: &mut Join,
+        work: &mut Work,
+    ) -> bool {
         let Trees {
             products,
             customers,
         } = self.trees;
         let exact = &self.exact[..self.dims()];
         let wins = |rival| beats(products.point(rival), exact, customers.point(customer));
-        match join.settle(self.kernel, rivals, window, wins) {
+        match join.settle(self.kernel, rivals, window, work, wins) {
             Verdict::Beaten => true,
             Verdict::Reached => false,
-            Verdict::Unknown => self.is_beaten(customer),
+            Verdict::Unknown => self.is_beaten(customer, work),
         }
     }
 }

@@ -54,3 +54,10 @@ pub fn lanes_of(mut mask: u32) -> impl Iterator<Item = usize> {
 pub fn used_lanes(len: usize, block: usize) -> u32 {
     ((1u64 << (len - block * WIDTH).min(WIDTH)) - 1) as u32
 }
+
+/// Goes in a loop over attributes whose body is a loop over lanes. From eight attributes on, the
+/// compiler would otherwise vectorize across the attributes, and load each lane by itself.
+#[inline(always)]
+pub fn keep_lanes_together() {
+    std::hint::black_box(());
+}

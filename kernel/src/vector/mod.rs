@@ -19,7 +19,7 @@ mod value;
 pub(crate) use self::aligned::Aligned;
 #[cfg(target_arch = "x86_64")]
 pub use self::avx2::Avx2;
-pub use self::lanes::{EIGHT, Lanes, WIDTH, lanes, lanes_of, used_lanes};
+pub use self::lanes::{EIGHT, Lanes, WIDTH, keep_lanes_together, lanes, lanes_of, used_lanes};
 pub(crate) use self::operations::least_offset;
 pub use self::operations::{Code, Kernel, Sizes};
 pub use self::portable::Portable;

@@ -105,7 +105,7 @@ impl<'a, T: Value> Alike<'a, T> {
         number
     }
 
-    /// The row of one customer for each cell that has any weight, and all of that weight.
+    /// The position of one customer for each cell that has any weight, and all of that weight.
     pub(super) fn merge(&self, weight: &(dyn Fn(u32) -> u64 + Sync)) -> (Vec<u32>, Vec<u64>) {
         let merge_part = |first: usize| {
             let mut merged: Vec<(u32, u64)> = Vec::new();
@@ -116,7 +116,7 @@ impl<'a, T: Value> Alike<'a, T> {
                 if sum > 0 {
                     let place = *places.entry(self.cell(position)).or_insert(merged.len());
                     if place == merged.len() {
-                        merged.push((rows[0], 0));
+                        merged.push((position, 0));
                     }
                     merged[place].1 += sum;
                 }

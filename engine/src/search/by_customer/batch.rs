@@ -83,6 +83,7 @@ impl<'a> Batch<'a> {
         self.points.len() / self.axes.len()
     }
 
+    #[inline]
     pub(super) fn point(&self, slot: usize) -> &[i64] {
         &self.points[slot * self.axes.len()..][..self.axes.len()]
     }

@@ -28,6 +28,12 @@ impl<'a> Field<'a> {
     pub(crate) fn len(&self) -> usize {
         self.0.len()
     }
+
+    /// The candidate at a place.
+    #[inline]
+    pub(crate) fn point(&self, at: usize) -> &[i64] {
+        self.0.batches[at / BATCH_SIZE].point(at % BATCH_SIZE)
+    }
 }
 
 /// What a candidate that reaches the customer does to their options.

@@ -4,9 +4,9 @@
 //! rivals may rule a candidate out; once they include the whole skyline, nothing else can.
 
 use kmac_kernel::tree::{Node, Tree};
-use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, lanes};
+use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, keep_lanes_together, lanes};
 
-use crate::market::{MAX_ATTRIBUTES, Market, Wants};
+use crate::market::{MAX_ATTRIBUTES, Market, Want, Wants};
 
 /// Boxes are looked at after this many rivals, in case none is left. Looking costs about as much
 /// as testing one rival.
@@ -113,18 +113,52 @@ impl<'a, T: Value> Customer<'a, T> {
         self.rivals.clear(self.ideals.len());
     }
 
-    /// Takes the products at these positions as the rivals.
+    /// The same for the plain customer at a position in their tree. Neighbours there share a cache
+    /// line, where their rows would be all over the market. It must have been no other kind before.
     #[inline(always)]
-    pub(super) fn load_rivals(&mut self, products: &Tree<T>, positions: &[u32]) {
-        for positions in positions.chunks(WIDTH) {
-            for (distances, ideal) in self.rivals.open_block().iter_mut().zip(&self.ideals) {
-                for (value, &position) in distances.iter_mut().zip(positions) {
-                    *value = products.value(position, ideal.attribute);
+    pub(super) fn reset_plain(&mut self, customers: &Tree<T>, position: u32) {
+        if self.ideals.is_empty() {
+            self.wants.0.resize(customers.dims, Want::ANY);
+            let ideal = |attribute| Ideal {
+                attribute,
+                value: 0,
+            };
+            self.ideals.extend((0..customers.dims).map(ideal));
+        }
+        let places = self.ideals.iter_mut().zip(self.wants.0.as_mut_slice());
+        for ((ideal, want), value) in places.zip(customers.point(position)) {
+            ideal.value = value;
+            want.ideal = Some(value);
+        }
+        self.rivals.clear(self.ideals.len());
+    }
+
+    /// Measures the products at the rivals' positions.
+    #[inline(always)]
+    pub(super) fn measure_rivals(&mut self, products: &Tree<T>) {
+        let Distances {
+            lanes: blocks,
+            positions,
+            ideals,
+        } = &mut self.rivals;
+        let needed = positions.len().div_ceil(WIDTH) * *ideals;
+        if blocks.len() < needed {
+            blocks.resize(needed, [T::default(); WIDTH]);
+        }
+        for (positions, block) in positions
+            .chunks(WIDTH)
+            .zip(blocks.chunks_mut((*ideals).max(1)))
+        {
+            for (lane, &position) in positions.iter().enumerate() {
+                let values = products.leaf(position / WIDTH as u32).values;
+                for (distances, ideal) in block.iter_mut().zip(&self.ideals) {
+                    distances[lane % WIDTH] = values[ideal.attribute][position as usize % WIDTH];
                 }
+            }
+            for (distances, ideal) in block.iter_mut().zip(&self.ideals) {
                 let ideal = T::from_half_steps(ideal.value);
                 *distances = lanes(|lane| distances[lane].distance(ideal));
             }
-            self.rivals.positions.extend_from_slice(positions);
         }
     }
 
@@ -185,6 +219,7 @@ impl<'a, T: Value> Customer<'a, T> {
                 }
                 let mut escapes = lanes(|lane| -i32::from(sums[lane] == rival_sums[rival]));
                 for (near, distances) in corners.iter().zip(rivals) {
+                    keep_lanes_together();
                     let distance = distances[rival];
                     escapes = lanes(|lane| escapes[lane] | -i32::from(near[lane] < distance));
                 }

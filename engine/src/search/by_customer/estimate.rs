@@ -1,84 +1,117 @@
-//! Times a sample of a pass over the plain customers.
-
-use std::time::{Duration, Instant};
+//! Counts the work of a pass over the plain customers, on a sample of them and of the batches.
 
 use kmac_kernel::vector::{Kernel, Value};
+use kmac_kernel::{Step, Work};
 
 use super::group::Group;
 use super::lattice::Layout;
-use super::pass::Pass;
+use super::pass::{LISTED_BATCHES, Pass};
+use super::tally::MAX_CROSSES;
 use crate::cancel::Cancelled;
 use crate::sample::spaced;
+use crate::search::budget::Budget;
 
-/// The customers and batches that are tried.
+/// The customers and the batches that are tried.
 const SAMPLED_CUSTOMERS: usize = 48;
-const SAMPLED_BATCHES: usize = 16;
+const SAMPLED_BATCHES: usize = LISTED_BATCHES;
 /// What a pass spends on every customer, if only to merge them or to see that they do not count.
-pub(in crate::search) const LEAST_PER_CUSTOMER: Duration = Duration::from_nanos(10);
+pub(in crate::search) const LEAST_PER_CUSTOMER: u64 = 100;
+/// A selection's recounts meet about as many customers again as its first pass does.
+const PASSES_PER_SELECTION: f64 = 2.0;
+
+/// What a method is wanted for.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::search) enum Purpose {
+    Sets,
+    /// The sums over so large a share of the customers.
+    Scores(f64),
+    /// Every score, and the recounts that follow. By candidate, the sets would be kept instead.
+    Selection,
+}
 
 impl<T: Value, K: Kernel> Pass<'_, T, K> {
-    /// About how long the pass would take on one thread: to list sets, or else to sum the weights
-    /// of so large a share of the customers. It gives up once that is sure to exceed `enough`.
+    /// About the work of the pass. It gives up once that is sure to exceed `enough`.
     pub(in crate::search) fn estimate(
         &self,
-        counted_share: Option<f64>,
-        enough: Duration,
-    ) -> Result<Duration, Cancelled> {
+        purpose: Purpose,
+        enough: u64,
+    ) -> Result<u64, Cancelled> {
         let customers = &self.trees.customers;
-        let positions = spaced(0..customers.len(), SAMPLED_CUSTOMERS);
-        let rows: Vec<_> = positions.map(|at| customers.rows(at as u32)[0]).collect();
-        let sampled = rows.len();
+        let members =
+            Vec::from_iter(spaced(0..customers.len(), SAMPLED_CUSTOMERS).map(|at| at as u32));
+        let sampled = members.len();
         let everyone = customers.len() as f64 / sampled as f64;
-        let alike = counted_share.and_then(|_| self.alike());
-        let left = alike.as_ref().map_or(1.0, |alike| alike.share_left);
-        // Equal customers are one point of the tree, but a set lists each of them.
-        let plain_rows = self.market.customers.len() - self.market.wishful.len() as usize;
-        let listed = plain_rows as f64 / sampled as f64;
-        let scale = counted_share.map_or(listed, |share| everyone * left * share);
-
-        let mut total = LEAST_PER_CUSTOMER * customers.len() as u32;
-        let began = Instant::now();
-        let profiles = self.find_profiles(rows)?;
-        if alike.is_some() {
-            total += began.elapsed().mul_f64(scale);
-        } else if self
-            .cache
-            .get(self.audience, self.effort().thorough)
-            .is_none()
-        {
-            total += began.elapsed().mul_f64(everyone);
-        }
-        if total > enough {
-            return Ok(total);
-        }
-
-        let began = Instant::now();
-        let runs = self.runs();
-        let chosen: Vec<_> = spaced(0..runs.len(), SAMPLED_BATCHES)
-            .map(|i| runs[i])
-            .collect();
-        let group = Group::take(&chosen, self.dims(), SAMPLED_BATCHES);
-        let building = began.elapsed();
-
-        // With no customers a pass shows its fixed cost, and the first with them warms the caches.
-        let try_with = |customers: usize| {
-            let began = Instant::now();
-            if counted_share.is_some() {
-                let weighted: Vec<_> = (0..customers).map(|profile| (profile, 1)).collect();
-                self.count(&group, &profiles, &weighted)?;
-            } else {
-                self.list(&group, &profiles, &mut (0..customers).zip(0..), 0)?;
+        let alike = (purpose != Purpose::Sets).then(|| self.alike()).flatten();
+        let merged = everyone * alike.as_ref().map_or(1.0, |alike| alike.share_left);
+        let (scale, passes) = match purpose {
+            // Equal customers are one point of the tree, but a set lists each of them.
+            Purpose::Sets => {
+                let rows = self.market.customers.len() - self.market.wishful.len() as usize;
+                (rows as f64 / sampled as f64, 1.0)
             }
-            Ok(began.elapsed())
+            Purpose::Scores(share) => (merged * share, 1.0),
+            Purpose::Selection => (merged * PASSES_PER_SELECTION, PASSES_PER_SELECTION),
         };
-        try_with(sampled)?;
-        let fixed = try_with(0)?;
-        let meeting = try_with(sampled)?.saturating_sub(fixed).mul_f64(scale);
-        let groups = runs.len() as f64 / chosen.len() as f64;
-        if counted_share.is_some() && Layout::find(&runs, self.dims()).is_some() {
-            // A lattice costs a customer about as much as the sampled batches do.
-            return Ok(total + building.mul_f64(groups) + meeting);
+        let pass = Pass {
+            budget: &Budget::unlimited(self.budget.cancel),
+            ..*self
+        };
+        let mut counted = 0;
+        let mut newly_spent = || {
+            let before = std::mem::replace(&mut counted, pass.budget.spent());
+            (counted - before) as f64
+        };
+
+        let mut total = passes * (LEAST_PER_CUSTOMER * customers.len() as u64) as f64;
+        let profiles = pass.find_profiles(members, self.audience_size())?;
+        let finding = newly_spent();
+        if alike.is_some() {
+            total += finding * scale;
+        } else if self.cache.get(self.audience, self.is_thorough()).is_none() {
+            total += finding * everyone;
         }
-        Ok(total + (building + fixed + meeting).mul_f64(groups))
+        if total > enough as f64 {
+            return Ok(total as u64);
+        }
+
+        // A lattice takes the customers with whole and small skylines, and masks take the others.
+        let runs = self.runs();
+        let layout = (purpose != Purpose::Sets).then(|| Layout::find(&runs, self.dims()));
+        let mut left = Vec::from_iter(0..sampled);
+        if let Some((layout, _)) = layout.flatten() {
+            let mut on_lattice = 0;
+            left.retain(|&profile| {
+                let rivals = profiles
+                    .whole_skyline(profile)
+                    .filter(|&n| n <= MAX_CROSSES);
+                if let Some(rivals) = rivals {
+                    on_lattice +=
+                        Work::of(Step::Customer, 1) + Work::of(Step::Plane, layout.planes);
+                    on_lattice += Work::of(Step::Cross, rivals * self.dims());
+                }
+                rivals.is_none()
+            });
+            let ranking = Work::of(Step::RankedCandidate, self.points.len());
+            total += on_lattice as f64 * scale + ranking as f64 * passes;
+        }
+        if left.is_empty() {
+            return Ok(total as u64);
+        }
+
+        let chosen = Vec::from_iter(spaced(0..runs.len(), SAMPLED_BATCHES).map(|i| runs[i]));
+        let group = Group::take(&chosen, self.dims(), SAMPLED_BATCHES);
+        pass.budget.charge(&mut group.work());
+        let building = newly_spent() * passes;
+        if purpose == Purpose::Sets {
+            pass.list(&group, &profiles, &mut left.into_iter().zip(0..), 0)?;
+        } else {
+            pass.count(
+                &group,
+                &profiles,
+                &Vec::from_iter(left.into_iter().zip(1..)),
+            )?;
+        }
+        let groups = runs.len() as f64 / group.batches.len() as f64;
+        Ok((total + (building + newly_spent() * scale) * groups) as u64)
     }
 }

@@ -1,6 +1,6 @@
 //! Drops the rivals that cannot matter within a box, before they are looked up in its scales.
 
-use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, lanes};
+use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, keep_lanes_together, lanes};
 use smallvec::SmallVec;
 
 use super::customer::Customer;
@@ -53,6 +53,7 @@ impl<T: Value> Extent<T> {
         });
         let mut closer = [0i32; WIDTH];
         for (distances, &Distances { near, .. }) in rivals.iter().zip(&self.0) {
+            keep_lanes_together();
             escapes = lanes(|lane| escapes[lane] - i32::from(distances[lane] > near));
             closer = lanes(|lane| closer[lane] | -i32::from(distances[lane] < near));
         }

@@ -1,6 +1,7 @@
 //! Batches that customers meet together: they share their scales, and a small tree of their boxes.
 
 use kmac_kernel::vector::{Lanes, WIDTH, lanes, used_lanes};
+use kmac_kernel::{Step, Work};
 use rayon::prelude::*;
 
 use super::batch::Batch;
@@ -90,6 +91,16 @@ impl<'a> Group<'a> {
             ranking,
             batches,
         }
+    }
+
+    /// What building it took.
+    pub(super) fn work(&self) -> Work {
+        let mut work = Work::default();
+        work.add(
+            Step::RankedCandidate,
+            self.len() * self.ranking.scales.len(),
+        );
+        work
     }
 
     /// The number of candidates.

@@ -1,6 +1,7 @@
 //! One customer meets a group of batches.
 
 use kmac_kernel::vector::{Kernel, WIDTH, lanes, lanes_of};
+use kmac_kernel::{Step, Work};
 
 use super::batch::Batch;
 use super::crosses::{Clipped, Crosses, LANES};
@@ -11,6 +12,8 @@ use super::scale::Span;
 
 /// With this few nodes, testing the root costs more than it saves.
 const FEW_NODES: usize = 3;
+/// The masks of so many ends are read before more are fetched, lest those push them out of the cache.
+const MANY_ENDS: usize = 512;
 
 /// The candidates of one batch that reach the customer.
 #[derive(Clone, Copy, Default)]
@@ -47,22 +50,22 @@ impl<'a> Meeting<'a> {
 
     /// The candidates that are acceptable and lie in every cross.
     #[inline(never)]
-    pub(super) fn meet(&mut self, kernel: impl Kernel) -> &mut [Hit] {
+    pub(super) fn meet(&mut self, kernel: impl Kernel, work: &mut Work) -> &mut [Hit] {
         let count = kernel.run(
             #[inline(always)]
             // With a constant in their place, the loops over the ideals are unrolled.
             || match self.customer.ideals.len() {
-                2 => self.find_hits(kernel, 2),
-                3 => self.find_hits(kernel, 3),
-                4 => self.find_hits(kernel, 4),
-                ideals => self.find_hits(kernel, ideals),
+                2 => self.find_hits(kernel, 2, work),
+                3 => self.find_hits(kernel, 3, work),
+                4 => self.find_hits(kernel, 4, work),
+                ideals => self.find_hits(kernel, ideals, work),
             },
         );
         &mut self.hits[..count]
     }
 
     #[inline(always)]
-    fn find_hits(&mut self, kernel: impl Kernel, ideals: usize) -> usize {
+    fn find_hits(&mut self, kernel: impl Kernel, ideals: usize, work: &mut Work) -> usize {
         let group = self.group;
         self.keep_crosses(kernel, ideals);
         let mut nodes = group.root.used;
@@ -71,21 +74,29 @@ impl<'a> Meeting<'a> {
         }
         let mut count = 0;
         for node in lanes_of(nodes) {
-            let open = self.open(kernel, &group.nodes[node], ideals);
-            let mut listed = [0; WIDTH];
-            self.ends.clear();
-            for lane in lanes_of(open) {
-                self.list_ends(kernel, &group.batches[node * WIDTH + lane], ideals);
-                listed[lane] = self.ends.len() as u32;
-            }
-            let mut start = 0;
-            for lane in lanes_of(open) {
-                let batch = node * WIDTH + lane;
-                let end = listed[lane] as usize;
-                let reached = self.reached(&group.batches[batch], &self.ends[start..end], ideals);
-                self.hits[count] = Hit { reached, batch };
-                count += usize::from(!reached.is_empty());
-                start = end;
+            let mut open = self.open(kernel, &group.nodes[node], ideals);
+            work.add(Step::Batch, open.count_ones() as usize);
+            while open != 0 {
+                let before = open;
+                let mut listed = [0; WIDTH];
+                self.ends.clear();
+                while open != 0 && self.ends.len() < MANY_ENDS {
+                    let lane = open.trailing_zeros() as usize % WIDTH;
+                    open &= open - 1;
+                    self.list_ends(kernel, &group.batches[node * WIDTH + lane], ideals);
+                    listed[lane] = self.ends.len() as u32;
+                }
+                work.add(Step::MaskedCross, self.ends.len());
+                let mut start = 0;
+                for lane in lanes_of(before & !open) {
+                    let batch = node * WIDTH + lane;
+                    let end = listed[lane] as usize;
+                    let reached =
+                        self.reached(&group.batches[batch], &self.ends[start..end], ideals);
+                    self.hits[count] = Hit { reached, batch };
+                    count += usize::from(!reached.is_empty());
+                    start = end;
+                }
             }
         }
         count

@@ -27,7 +27,7 @@ mod tally;
 mod verify;
 
 pub(crate) use self::contest::{Contest, Field, Outcome};
-pub(super) use self::estimate::LEAST_PER_CUSTOMER;
+pub(super) use self::estimate::{LEAST_PER_CUSTOMER, Purpose};
 pub(super) use self::lattice::Lattice;
 pub use self::mask::BATCH_SIZE;
 pub(super) use self::pass::Pass;

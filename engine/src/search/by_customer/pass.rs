@@ -2,6 +2,7 @@
 
 use kmac_kernel::tree::Trees;
 use kmac_kernel::vector::{Kernel, Value};
+use kmac_kernel::{Step, Work};
 use rayon::prelude::*;
 
 use super::customer::Customer;
@@ -9,13 +10,13 @@ use super::group::Group;
 use super::lattice::Lattice;
 use super::mask::BATCH_SIZE;
 use super::meet::{Hit, Meeting};
-use super::profiles::{Audience, ProfileCache, Profiles, effort};
-use super::rivals::Effort;
+use super::profiles::{Audience, ProfileCache, Profiles};
 use super::sets::{Lists, MAX_RUN};
 use super::verify::verify;
-use crate::cancel::{Cancel, Cancelled};
+use crate::cancel::Cancelled;
 use crate::data::InfluenceSet;
 use crate::market::Market;
+use crate::search::budget::{Budget, Partial};
 use crate::search::meter::Meter;
 
 /// Each thread gets about this many parts of the audience, so that all end together.
@@ -23,7 +24,7 @@ const PARTS_PER_THREAD: usize = 8;
 /// Fewer customers than this are not worth another set of lists or sums.
 const LEAST_PART: usize = 512;
 /// Lists grow for this many batches at once, which bounds their memory.
-const LISTED_BATCHES: usize = 16;
+pub(super) const LISTED_BATCHES: usize = 16;
 
 /// What every step of a pass reads.
 pub(in crate::search) struct Pass<'a, T, K> {
@@ -36,7 +37,7 @@ pub(in crate::search) struct Pass<'a, T, K> {
     pub(in crate::search) points: &'a [i64],
     /// That of these candidates, if it is built already.
     pub(in crate::search) lattice: Option<&'a Lattice>,
-    pub(in crate::search) cancel: &'a Cancel,
+    pub(in crate::search) budget: &'a Budget<'a>,
 }
 
 impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
@@ -44,36 +45,15 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         self.trees.products.dims
     }
 
-    fn audience_size(&self) -> usize {
+    pub(super) fn audience_size(&self) -> usize {
         match self.audience {
             Audience::Plain => self.trees.customers.len(),
             Audience::Wishful => self.market.wishful.len() as usize,
         }
     }
 
-    pub(super) fn effort(&self) -> Effort {
-        effort(
-            self.trees.products.len(),
-            self.audience_size(),
-            self.candidates(),
-        )
-    }
-
     pub(in crate::search) fn candidates(&self) -> usize {
         self.points.len() / self.dims()
-    }
-
-    pub(super) fn profiles(&self) -> Result<&'a Profiles, Cancelled> {
-        let Self {
-            kernel,
-            market,
-            trees,
-            audience,
-            cancel,
-            ..
-        } = *self;
-        self.cache
-            .get_or_find(kernel, market, trees, audience, self.effort(), cancel)
     }
 
     /// Finds the audience's rivals, unless they are known.
@@ -89,20 +69,34 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     pub(super) fn groups(&self, most: usize) -> impl Iterator<Item = Group<'a>> + use<'a, T, K> {
         let runs = self.runs();
         let dims = self.dims();
+        let budget = self.budget;
         let mut done = 0;
         std::iter::from_fn(move || {
             let group = (done < runs.len()).then(|| Group::take(&runs[done..], dims, most))?;
+            budget.charge(&mut group.work());
             done += group.batches.len();
             Some(group)
         })
     }
 
     /// Each candidate's customers in the audience.
-    pub(in crate::search) fn sets(&self, meter: &Meter) -> Result<Vec<InfluenceSet>, Cancelled> {
+    pub(in crate::search) fn sets(
+        &self,
+        meter: &Meter,
+    ) -> Result<Partial<InfluenceSet>, Cancelled> {
+        let mut sets = Partial::default();
+        let listed = self.list_all(&mut sets.results, meter);
+        if self.budget.unless_spent(listed)?.is_none() {
+            sets.push(self.candidates() - sets.results.len(), None);
+        }
+        Ok(sets)
+    }
+
+    /// Appends their sets, a group at a time.
+    fn list_all(&self, sets: &mut Vec<InfluenceSet>, meter: &Meter) -> Result<(), Cancelled> {
         let profiles = self.profiles()?;
         let customers = self.market.customers.len();
         let run = part_size(customers).next_power_of_two().min(MAX_RUN);
-        let mut sets = Vec::new();
         for group in self.groups(LISTED_BATCHES) {
             let search_run = |first: usize| {
                 let rows = first..customers.min(first + run);
@@ -116,7 +110,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             let joined = unite_runs(customers, run, &search_run);
             sets.extend(joined.unwrap_or_else(|| Ok(vec![InfluenceSet::new(); group.len()]))?);
         }
-        Ok(sets)
+        Ok(())
     }
 
     /// The sets within one run of customers, given as their profiles and offsets from `first`.
@@ -137,7 +131,10 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             profiles,
             members,
             #[inline(always)]
-            |hit, offset| lists[hit.batch].add(hit.reached, offset as u16),
+            |hit, offset, work| {
+                work.add(Step::Listed, hit.reached.count());
+                lists[hit.batch].add(hit.reached, offset as u16);
+            },
         )?;
         Ok(lists.into_iter().flat_map(Lists::finish).collect())
     }
@@ -149,26 +146,38 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         group: &Group,
         profiles: &Profiles,
         members: impl Iterator<Item = (usize, X)>,
-        mut found: impl FnMut(&Hit, X),
+        mut found: impl FnMut(&Hit, X, &mut Work),
     ) -> Result<(), Cancelled> {
         let mut customer = Customer::default();
         let mut meeting = Meeting::new(group);
+        let work = &mut Work::default();
         self.kernel.run(
             #[inline(always)]
             || {
                 for (profile, extra) in members {
-                    self.cancel.check()?;
-                    profiles.load(profile, self.market, self.trees, &mut customer);
-                    if !meeting.customer.set(self.kernel, &customer, &group.ranking) {
+                    self.budget.tick(work)?;
+                    self.load(profiles, profile, &mut customer, work);
+                    if !meeting
+                        .customer
+                        .set(self.kernel, &customer, &group.ranking, work)
+                    {
                         continue;
                     }
-                    for hit in meeting.meet(self.kernel) {
+                    for hit in meeting.meet(self.kernel, work) {
                         if !customer.complete {
-                            verify(self.kernel, &self.trees.products, &customer, group, hit);
+                            verify(
+                                self.kernel,
+                                &self.trees.products,
+                                &customer,
+                                group,
+                                hit,
+                                work,
+                            );
                         }
-                        found(hit, extra);
+                        found(hit, extra, work);
                     }
                 }
+                self.budget.charge(work);
                 Ok(())
             },
         )

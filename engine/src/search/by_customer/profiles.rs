@@ -1,26 +1,35 @@
 //! Every customer's rivals, found once and kept with the index.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use kmac_kernel::tree::Trees;
 use kmac_kernel::vector::{Kernel, Value};
+use kmac_kernel::{Step, Work};
 use rayon::prelude::*;
 
 use super::customer::Customer;
+use super::pass::Pass;
 use super::rivals::{Effort, Finder};
 use crate::cancel::{Cancel, Cancelled, build_once};
 use crate::market::Market;
+use crate::sample::spaced;
+use crate::search::budget::Budget;
 
 /// Up to this many products, a whole skyline costs little more than the near leaves do.
 const FEW_PRODUCTS: usize = 1 << 14;
 /// With fewer candidates than one per this many products, window queries for those that the near
 /// leaves leave in doubt cost less than whole skylines.
 const PRODUCTS_PER_CANDIDATE: usize = 4;
-/// All customers together keep at most this many rivals, which are half a gigabyte. Each keeps
-/// enough to rule most candidates out, and no more than are quicker than window queries.
-const ALL_RIVALS: usize = 1 << 27;
+/// The rivals of all customers together may take this much memory, or this much for each customer
+/// if that is more. A skyline that is cut short to fit costs window queries in every pass.
+const ALL_RIVALS_BYTES: usize = 512 << 20;
+const BYTES_PER_PROFILE: usize = 128;
+/// Each keeps enough to rule most candidates out, and no more than are quicker than window queries.
 const LEAST_RIVALS: usize = 32;
 const MOST_RIVALS: usize = 2048;
+/// The skylines of so many customers show how many rivals each may keep.
+const SAMPLED_SKYLINES: usize = 128;
 /// Profiles that one thread takes together.
 const CHUNK: usize = 256;
 /// The profile of a customer outside the audience.
@@ -35,87 +44,198 @@ pub(in crate::search) enum Audience {
 }
 
 impl Audience {
-    /// One row for each profile. Neighbours have similar ideals, and so meet the same batches.
-    pub(super) fn representatives<T: Value>(
-        self,
-        market: &Market,
-        trees: &Trees<T>,
-        cancel: &Cancel,
-    ) -> Vec<u32> {
+    /// One *member* for each profile: a plain customer's position in their tree, or else a row.
+    /// Neighbours have similar ideals, and so meet the same batches.
+    fn members<T: Value>(self, market: &Market, trees: &Trees<T>, cancel: &Cancel) -> Vec<u32> {
         match self {
-            Self::Plain => {
-                let positions = 0..trees.customers.len() as u32;
-                positions.map(|at| trees.customers.rows(at)[0]).collect()
-            }
+            Self::Plain => (0..trees.customers.len() as u32).collect(),
             Self::Wishful => {
                 let rows = market.wishful.iter().collect();
                 T::tree_order(&market.customers.columns, rows, &|| cancel.is_cancelled())
             }
         }
     }
-}
 
-/// The effort that pays for this many candidates.
-pub(super) fn effort(products: usize, profiles: usize, candidates: usize) -> Effort {
-    Effort {
-        thorough: products <= FEW_PRODUCTS.max(PRODUCTS_PER_CANDIDATE * candidates),
-        max_rivals: (ALL_RIVALS / profiles.max(1)).clamp(LEAST_RIVALS, MOST_RIVALS),
+    /// The rows that a member stands for.
+    fn rows<'a, T: Value>(self, member: &'a u32, trees: &'a Trees<T>) -> &'a [u32] {
+        match self {
+            Self::Plain => trees.customers.rows(*member),
+            Self::Wishful => std::slice::from_ref(member),
+        }
     }
 }
 
 /// A *profile* is a customer, or several equal ones, with their rivals.
 pub(super) struct Profiles {
-    /// Per profile, the row of one of its customers.
-    rows: Vec<u32>,
+    /// Per profile, its [member](Audience::members).
+    members: Vec<u32>,
     /// Per customer of the market, their profile.
     profile_of: Vec<u32>,
     chunks: Vec<Chunk>,
 }
 
+/// The rivals of some profiles, end to end, as positions in the product tree.
+#[derive(Default)]
 struct Chunk {
-    /// Each profile's rivals, end to end, as positions in the product tree.
-    rivals: Vec<u32>,
+    /// The low halves of the positions, and the high ones unless products are so few that all are 0.
+    low: Vec<u16>,
+    high: Vec<u16>,
     starts: Vec<u32>,
     complete: Vec<bool>,
 }
 
-impl Profiles {
-    /// The profiles of the customers in `rows`, each by itself.
-    pub(super) fn find<T: Value>(
-        kernel: impl Kernel,
-        market: &Market,
-        trees: &Trees<T>,
-        rows: Vec<u32>,
-        effort: Effort,
-        cancel: &Cancel,
-    ) -> Result<Self, Cancelled> {
-        let finder = || Finder::new(market, &trees.products, effort);
-        let chunks = rows.par_chunks(CHUNK).map_init(finder, |finder, rows| {
-            kernel.run(
-                #[inline(always)]
-                || Chunk::find(kernel, market, finder, rows, cancel),
-            )
-        });
-        Ok(Self {
+impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
+    /// Whether whole skylines pay for this many candidates.
+    pub(super) fn is_thorough(&self) -> bool {
+        self.trees.products.len() <= FEW_PRODUCTS.max(PRODUCTS_PER_CANDIDATE * self.candidates())
+    }
+
+    /// Those of the whole audience.
+    pub(super) fn profiles(&self) -> Result<&'a Profiles, Cancelled> {
+        let is_thorough = self.is_thorough();
+        if let Some(profiles) = self.cache.get(self.audience, is_thorough) {
+            return Ok(profiles);
+        }
+        let find = || {
+            let members = self
+                .audience
+                .members(self.market, self.trees, self.budget.cancel);
+            let mut profiles = self.find_profiles(members, self.audience_size())?;
+            profiles.profile_of = vec![NONE; self.market.customers.len()];
+            for (profile, member) in (0..).zip(&profiles.members) {
+                for &row in self.audience.rows(member, self.trees) {
+                    profiles.profile_of[row as usize] = profile;
+                }
+            }
+            Ok(profiles)
+        };
+        build_once(
+            &self.cache.0[self.audience as usize][usize::from(is_thorough)],
+            find,
+        )
+    }
+
+    /// The profiles of these members, each by itself, as if they were to be kept among so many.
+    pub(super) fn find_profiles(
+        &self,
+        members: Vec<u32>,
+        all: usize,
+    ) -> Result<Profiles, Cancelled> {
+        let effort = Effort {
+            thorough: self.is_thorough(),
+            max_rivals: self.max_rivals(&members, all)?,
+        };
+        let finder = || Finder::new(self.market, &self.trees.products, effort);
+        let chunks = members.par_chunks(CHUNK);
+        let chunks = chunks.map_init(finder, |finder, members| self.find_chunk(finder, members));
+        Ok(Profiles {
             chunks: chunks.collect::<Result<_, _>>()?,
-            rows,
+            members,
             profile_of: Vec::new(),
         })
     }
 
-    fn assign<T: Value>(&mut self, audience: Audience, market: &Market, trees: &Trees<T>) {
-        self.profile_of = vec![NONE; market.customers.len()];
-        for (profile, own) in (0..).zip(&self.rows) {
-            let rows = match audience {
-                Audience::Plain => trees.customers.rows(profile),
-                Audience::Wishful => std::slice::from_ref(own),
+    /// The most rivals that each of so many profiles may keep. Most skylines are far below it.
+    fn max_rivals(&self, members: &[u32], all: usize) -> Result<usize, Cancelled> {
+        let halves = 1 + usize::from(self.has_high_halves());
+        let bytes = BYTES_PER_PROFILE.max(ALL_RIVALS_BYTES / all.max(1));
+        let mean = bytes / halves / size_of::<u16>();
+        let mut most = MOST_RIVALS;
+        if mean < most {
+            let effort = Effort {
+                thorough: self.is_thorough(),
+                max_rivals: most,
             };
-            for &row in rows {
-                self.profile_of[row as usize] = profile;
+            let sample =
+                Vec::from_iter(spaced(0..members.len(), SAMPLED_SKYLINES).map(|i| members[i]));
+            let finder = &mut Finder::new(self.market, &self.trees.products, effort);
+            let budget = &Budget::unlimited(self.budget.cancel);
+            let starts = Pass { budget, ..*self }.find_chunk(finder, &sample)?.starts;
+            let kept = |most: usize| -> usize {
+                let sizes = starts.windows(2).map(|ends| (ends[1] - ends[0]) as usize);
+                sizes.map(|size| size.min(most)).sum()
+            };
+            while most > LEAST_RIVALS && kept(most) > mean * sample.len() {
+                most /= 2;
             }
+        }
+        Ok(most)
+    }
+
+    fn has_high_halves(&self) -> bool {
+        self.trees.products.len() > 1 << u16::BITS
+    }
+
+    #[inline(never)]
+    fn find_chunk(&self, finder: &mut Finder<T>, members: &[u32]) -> Result<Chunk, Cancelled> {
+        let mut chunk = Chunk::default();
+        chunk.starts.push(0);
+        let mut customer = Customer::default();
+        self.kernel.run(
+            #[inline(always)]
+            || {
+                for &member in members {
+                    self.budget.tick(&mut finder.work)?;
+                    self.reset(&mut customer, member);
+                    finder.find(self.kernel, &mut customer);
+                    let positions = customer.rivals.positions.iter();
+                    chunk.low.extend(positions.clone().map(|&at| at as u16));
+                    if self.has_high_halves() {
+                        chunk
+                            .high
+                            .extend(positions.map(|at| (at >> u16::BITS) as u16));
+                    }
+                    chunk.starts.push(chunk.low.len() as u32);
+                    chunk.complete.push(customer.complete);
+                }
+                Ok(())
+            },
+        )?;
+        self.budget.charge(&mut finder.work);
+        // Shrinking in place could leave the allocator's block as large as it was.
+        Ok(Chunk {
+            low: chunk.low.clone(),
+            high: chunk.high.clone(),
+            starts: chunk.starts.clone(),
+            ..chunk
+        })
+    }
+
+    #[inline(always)]
+    fn reset(&self, customer: &mut Customer<'a, T>, member: u32) {
+        match self.audience {
+            Audience::Plain => customer.reset_plain(&self.trees.customers, member),
+            Audience::Wishful => customer.reset(self.market, member),
         }
     }
 
+    /// Makes `customer` this profile.
+    #[inline(always)]
+    pub(super) fn load(
+        &self,
+        profiles: &Profiles,
+        profile: usize,
+        customer: &mut Customer<'a, T>,
+        work: &mut Work,
+    ) {
+        let (chunk, rivals) = profiles.rivals(profile);
+        self.reset(customer, profiles.members[profile]);
+        work.add(Step::Customer, 1);
+        work.add(Step::Rival, rivals.len() * customer.ideals.len());
+        let positions = &mut customer.rivals.positions;
+        positions.extend(chunk.low[rivals.clone()].iter().map(|&low| u32::from(low)));
+        for (position, &high) in positions
+            .iter_mut()
+            .zip(chunk.high.get(rivals).unwrap_or(&[]))
+        {
+            *position |= u32::from(high) << u16::BITS;
+        }
+        customer.measure_rivals(&self.trees.products);
+        customer.complete = chunk.complete[profile % CHUNK];
+    }
+}
+
+impl Profiles {
     /// For each of the audience's profiles, the sum of `weight` over its customers.
     pub(super) fn weights<T: Value>(
         &self,
@@ -123,14 +243,14 @@ impl Profiles {
         trees: &Trees<T>,
         weight: &(dyn Fn(u32) -> u64 + Sync),
     ) -> Vec<u64> {
-        let sum = |(profile, &own): (usize, &u32)| match audience {
-            Audience::Plain => {
-                let rows = trees.customers.rows(profile as u32);
-                rows.iter().map(|&row| weight(row)).sum()
-            }
-            Audience::Wishful => weight(own),
+        let sum = |member| {
+            audience
+                .rows(member, trees)
+                .iter()
+                .map(|&row| weight(row))
+                .sum()
         };
-        self.rows.par_iter().enumerate().map(sum).collect()
+        self.members.par_iter().map(sum).collect()
     }
 
     /// A customer's profile, if they are in the audience.
@@ -140,54 +260,27 @@ impl Profiles {
         (profile != NONE).then_some(profile as usize)
     }
 
-    /// Makes `customer` this profile.
+    /// Where a profile's rivals are.
     #[inline(always)]
-    pub(super) fn load<'a, T: Value>(
-        &self,
-        profile: usize,
-        market: &'a Market,
-        trees: &Trees<T>,
-        customer: &mut Customer<'a, T>,
-    ) {
+    fn rivals(&self, profile: usize) -> (&Chunk, Range<usize>) {
         let chunk = &self.chunks[profile / CHUNK];
         let index = profile % CHUNK;
-        let rivals = chunk.starts[index] as usize..chunk.starts[index + 1] as usize;
-        customer.reset(market, self.rows[profile]);
-        customer.load_rivals(&trees.products, &chunk.rivals[rivals]);
-        customer.complete = chunk.complete[index];
+        (
+            chunk,
+            chunk.starts[index] as usize..chunk.starts[index + 1] as usize,
+        )
+    }
+
+    /// The size of a profile's skyline, if its rivals are all of that.
+    pub(super) fn whole_skyline(&self, profile: usize) -> Option<usize> {
+        let (chunk, rivals) = self.rivals(profile);
+        chunk.complete[profile % CHUNK].then_some(rivals.len())
     }
 
     fn bytes(&self) -> usize {
-        let rivals: usize = self.chunks.iter().map(|chunk| chunk.rivals.len()).sum();
-        size_of::<u32>() * (rivals + 2 * self.rows.len() + self.profile_of.len())
-    }
-}
-
-impl Chunk {
-    #[inline(always)]
-    fn find<T: Value>(
-        kernel: impl Kernel,
-        market: &Market,
-        finder: &mut Finder<T>,
-        rows: &[u32],
-        cancel: &Cancel,
-    ) -> Result<Self, Cancelled> {
-        let mut chunk = Self {
-            rivals: Vec::new(),
-            starts: vec![0],
-            complete: Vec::new(),
-        };
-        let mut customer = Customer::default();
-        for &row in rows {
-            cancel.check()?;
-            customer.reset(market, row);
-            finder.find(kernel, &mut customer);
-            chunk.rivals.extend(&customer.rivals.positions);
-            chunk.starts.push(chunk.rivals.len() as u32);
-            chunk.complete.push(customer.complete);
-        }
-        chunk.rivals.shrink_to_fit();
-        Ok(chunk)
+        let halves = |chunk: &Chunk| chunk.low.len() + chunk.high.len();
+        size_of::<u16>() * self.chunks.iter().map(halves).sum::<usize>()
+            + size_of::<u32>() * (2 * self.members.len() + self.profile_of.len())
     }
 }
 
@@ -204,29 +297,6 @@ impl ProfileCache {
 
     pub(in crate::search) fn has(&self, audience: Audience) -> bool {
         self.get(audience, false).is_some()
-    }
-
-    pub(super) fn get_or_find<T: Value>(
-        &self,
-        kernel: impl Kernel,
-        market: &Market,
-        trees: &Trees<T>,
-        audience: Audience,
-        effort: Effort,
-        cancel: &Cancel,
-    ) -> Result<&Profiles, Cancelled> {
-        if let Some(profiles) = self.get(audience, effort.thorough) {
-            return Ok(profiles);
-        }
-        build_once(
-            &self.0[audience as usize][usize::from(effort.thorough)],
-            || {
-                let rows = audience.representatives(market, trees, cancel);
-                let mut profiles = Profiles::find(kernel, market, trees, rows, effort, cancel)?;
-                profiles.assign(audience, market, trees);
-                Ok(profiles)
-            },
-        )
     }
 
     pub(in crate::search) fn bytes(&self) -> usize {

@@ -1,6 +1,7 @@
 //! A customer's limits and rivals in the ranks of some candidates.
 
 use kmac_kernel::vector::{Kernel, Value, lanes_of, used_lanes};
+use kmac_kernel::{Step, Work};
 
 use super::batch::Batch;
 use super::bloom::Fingerprint;
@@ -75,6 +76,7 @@ impl Ranked {
         kernel: impl Kernel,
         customer: &Customer<T>,
         ranking: &Ranking,
+        work: &mut Work,
     ) -> bool {
         self.limits
             .resize_with(customer.limited.len(), Accepted::default);
@@ -103,6 +105,10 @@ impl Ranked {
             let Some(threats) = extent.threats(kernel, rivals, used) else {
                 return false;
             };
+            work.add(
+                Step::Cross,
+                threats.count_ones() as usize * self.ideals.len(),
+            );
             for lane in lanes_of(threats) {
                 self.add_rival(&customer.ideals, ranking, |i| rivals[i][lane].half_steps());
             }

@@ -4,7 +4,10 @@
 //! the products that those do not beat, and keeps the skyline of these.
 
 use kmac_kernel::tree::{Node, Tree};
-use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, lanes, lanes_of, used_lanes};
+use kmac_kernel::vector::{
+    Kernel, Lanes, Value, WIDTH, keep_lanes_together, lanes, lanes_of, used_lanes,
+};
+use kmac_kernel::{Step, Work};
 
 use super::customer::{Corners, Customer, Distances};
 use crate::market::{MAX_ATTRIBUTES, Market};
@@ -42,6 +45,7 @@ pub(super) struct Finder<'a, T> {
     corners: Box<Corners<T>>,
     nodes: Vec<u32>,
     children: Vec<u64>,
+    pub(super) work: Work,
 }
 
 impl<'a, T: Value> Finder<'a, T> {
@@ -57,6 +61,7 @@ impl<'a, T: Value> Finder<'a, T> {
             corners: Box::new([[T::default(); WIDTH]; MAX_ATTRIBUTES]),
             nodes: Vec::new(),
             children: Vec::new(),
+            work: Work::default(),
         }
     }
 
@@ -113,6 +118,8 @@ impl<'a, T: Value> Finder<'a, T> {
                 self.nodes.push(0);
                 for level in (0..self.products.height()).rev() {
                     self.children.clear();
+                    let measured = self.nodes.len() * customer.ideals.len();
+                    self.work.add(Step::MeasuredBlock, measured);
                     for &parent in &self.nodes {
                         let node = self.products.node(level, parent);
                         let accepted = customer.measure(kernel, &node, &mut self.corners);
@@ -146,6 +153,8 @@ impl<'a, T: Value> Finder<'a, T> {
                 let ideals = customer.ideals.len();
                 self.contenders.clear(ideals);
                 self.occupied.clear();
+                self.work
+                    .add(Step::MeasuredBlock, self.nodes.len() * ideals);
                 for &leaf in &self.nodes {
                     let points = self.products.leaf(leaf).as_boxes();
                     let inside = customer.measure(kernel, &points, &mut self.corners);
@@ -167,6 +176,7 @@ impl<'a, T: Value> Finder<'a, T> {
                 self.nodes.push(0);
                 for level in (0..self.products.height()).rev() {
                     let parents = self.nodes.len();
+                    self.count_opened(customer);
                     for index in 0..parents {
                         let parent = self.nodes[index];
                         let node = self.products.node(level, parent);
@@ -177,6 +187,7 @@ impl<'a, T: Value> Finder<'a, T> {
                     self.nodes.drain(..parents);
                 }
                 self.contenders.clear(customer.ideals.len());
+                self.count_opened(customer);
                 for &leaf in &self.nodes {
                     let points = self.products.leaf(leaf).as_boxes();
                     let unbeaten = customer.open(kernel, &points, &mut self.corners);
@@ -192,6 +203,15 @@ impl<'a, T: Value> Finder<'a, T> {
                 }
             },
         )
+    }
+
+    /// Counts the work of holding all of `nodes` against the rivals.
+    #[inline(always)]
+    fn count_opened(&mut self, customer: &Customer<T>) {
+        let blocks = self.nodes.len() * customer.ideals.len();
+        self.work.add(Step::MeasuredBlock, blocks);
+        self.work
+            .add(Step::RivalTest, blocks * customer.rivals.len());
     }
 
     /// Takes the nearest contender as a rival and drops all that are no closer anywhere, until
@@ -221,6 +241,7 @@ impl<'a, T: Value> Finder<'a, T> {
                     for (block, keys) in self.keys.iter_mut().enumerate() {
                         let mut stays = [0i32; WIDTH];
                         for (distances, own) in self.contenders.block(block).iter().zip(nearest) {
+                            keep_lanes_together();
                             let distance = own[lane];
                             stays =
                                 lanes(|lane| stays[lane] | -i32::from(distances[lane] < distance));
@@ -230,6 +251,9 @@ impl<'a, T: Value> Finder<'a, T> {
                     }
                     least = leasts.into_iter().fold(OUT, i32::min);
                 }
+                let tests = self.keys.len() * customer.rivals.len();
+                self.work
+                    .add(Step::RivalTest, tests * customer.ideals.len());
                 least == OUT
             },
         )

@@ -3,6 +3,7 @@
 use std::sync::{Mutex, PoisonError};
 
 use kmac_kernel::vector::{Kernel, Value};
+use kmac_kernel::{Step, Work};
 use rayon::prelude::*;
 
 use super::alike::Alike;
@@ -16,6 +17,7 @@ use super::profiles::{Audience, Profiles};
 use super::ranked::Ranked;
 use super::tally::Tally;
 use crate::cancel::Cancelled;
+use crate::search::budget::Partial;
 use crate::search::meter::Meter;
 
 /// A longer part would keep a progress bar still.
@@ -29,7 +31,7 @@ const CANDIDATES_PER_SLOW_PLANE: usize = 4;
 /// A profile and its weight.
 type Weighted = (usize, u64);
 /// What the threads do with each part.
-type Work<'a, Part, Done = ()> = &'a (dyn Fn(Part) -> Result<Done, Cancelled> + Sync);
+type Task<'a, Part, Done = ()> = &'a (dyn Fn(Part) -> Result<Done, Cancelled> + Sync);
 /// Sums on a lattice, and the profiles that they leave out.
 type Tallied<'a> = (Tally<'a>, Vec<Weighted>);
 
@@ -39,14 +41,22 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         &self,
         weight: &(dyn Fn(u32) -> u64 + Sync),
         meter: &Meter,
-    ) -> Result<Vec<u64>, Cancelled> {
-        if let Some(alike) = self.alike() {
-            let (rows, weights) = alike.merge(weight);
-            return self.sum(&self.find_profiles(rows)?, weights, meter);
-        }
-        let profiles = self.profiles()?;
-        let weights = profiles.weights(self.audience, self.trees, weight);
-        self.sum(profiles, weights, meter)
+    ) -> Result<Partial<u64>, Cancelled> {
+        let sum = || {
+            if let Some(alike) = self.alike() {
+                // No other pass will use these profiles.
+                let (members, weights) = alike.merge(weight);
+                return self.sum(&self.find_profiles(members, weights.len())?, weights, meter);
+            }
+            let profiles = self.profiles()?;
+            let weights = profiles.weights(self.audience, self.trees, weight);
+            self.sum(profiles, weights, meter)
+        };
+        Ok(self.budget.unless_spent(sum())?.unwrap_or_else(|| {
+            let mut none = Partial::default();
+            none.push(self.candidates(), None);
+            none
+        }))
     }
 
     pub(super) fn alike(&self) -> Option<Alike<'a, T>> {
@@ -63,25 +73,13 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         }
     }
 
-    /// The profiles of these customers, which no other pass will use.
-    pub(super) fn find_profiles(&self, rows: Vec<u32>) -> Result<Profiles, Cancelled> {
-        Profiles::find(
-            self.kernel,
-            self.market,
-            self.trees,
-            rows,
-            self.effort(),
-            self.cancel,
-        )
-    }
-
     /// For each candidate, the sum of the weights of the profiles that it reaches.
     fn sum(
         &self,
         profiles: &Profiles,
         weights: Vec<u64>,
         meter: &Meter,
-    ) -> Result<Vec<u64>, Cancelled> {
+    ) -> Result<Partial<u64>, Cancelled> {
         let weighted = weights.into_iter().enumerate();
         let mut weighted: Vec<_> = weighted.filter(|&(_, weight)| weight > 0).collect();
         let everyone = weighted.len();
@@ -94,14 +92,16 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             None => vec![0; self.candidates()],
         };
         if weighted.is_empty() || scores.is_empty() {
-            return Ok(scores);
+            return Ok(Partial::whole(scores));
         }
         // Groups side by side need not wait for each other, nor for each other's building.
         let first = Group::take(&self.runs(), self.dims(), MAX_BATCHES);
+        self.budget.charge(&mut first.work());
         let size = first.len();
         let weighted = weighted.as_slice();
         let (head, tail) = scores.split_at_mut(size);
-        let sum_stretch: Work<(&'a [i64], &mut [u64])> = &|(points, scores)| {
+        let sum_stretch: Task<(&'a [i64], &mut [u64])> = &|(points, scores)| {
+            self.budget.check()?;
             let mut done = 0;
             for group in (Pass { points, ..*self }).groups(MAX_BATCHES) {
                 let scores = &mut scores[done..done + group.len()];
@@ -112,12 +112,18 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         };
         let rest = self.points[size * self.dims()..].par_chunks(size * self.dims());
         let stretches = rest.zip(tail.par_chunks_mut(size)).with_max_len(1);
-        let (first, rest) = rayon::join(
+        let (first, rest): (_, Vec<_>) = rayon::join(
             move || self.sum_group(&first, profiles, weighted, head, (meter, everyone)),
-            || stretches.try_for_each(sum_stretch),
+            || stretches.map(sum_stretch).collect(),
         );
-        first.and(rest)?;
-        Ok(scores)
+        let mut all = Partial::whole(scores);
+        for (stretch, summed) in std::iter::once(first).chain(rest).enumerate() {
+            if self.budget.unless_spent(summed)?.is_none() {
+                let end = self.candidates().min((stretch + 1) * size);
+                all.missing.push(stretch * size..end);
+            }
+        }
+        Ok(all)
     }
 
     /// Adds one group's sums to its `scores`. Progress is measured against so many profiles.
@@ -131,7 +137,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     ) -> Result<(), Cancelled> {
         let size = part_size(weighted.len());
         let scores = Mutex::new(scores);
-        let sum_part: Work<&[Weighted]> = &|part| {
+        let sum_part: Task<&[Weighted]> = &|part| {
             let counted = self.count(group, profiles, part)?;
             let mut scores = scores.lock().unwrap_or_else(PoisonError::into_inner);
             for (sum, more) in scores.iter_mut().zip(counted) {
@@ -159,7 +165,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
             profiles,
             weighted.iter().copied(),
             #[inline(always)]
-            |hit, weight| counts[hit.batch].add(hit.reached, weight),
+            |hit, weight, _| counts[hit.batch].add(hit.reached, weight),
         )?;
         self.kernel.run(
             #[inline(always)]
@@ -186,11 +192,11 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         let parts = Mutex::new(weighted.chunks(LATTICE_PART));
         let next_part = || parts.lock().unwrap_or_else(PoisonError::into_inner).next();
         let threads = rayon::current_num_threads().min(weighted.len().div_ceil(LATTICE_PART));
-        let tally_parts: Work<usize, Tallied> = &|_| {
+        let tally_parts: Task<usize, Tallied> = &|_| {
             let mut tally = Tally::new(lattice);
             let mut left = Vec::new();
             while let Some(part) = next_part() {
-                self.cancel.check()?;
+                self.budget.check()?;
                 let before = left.len();
                 self.tally(lattice, profiles, (part, false), &mut tally, &mut left);
                 meter.advance(
@@ -226,19 +232,24 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     ) {
         let mut customer = Customer::default();
         let mut ranked = Ranked::default();
+        let work = &mut Work::default();
         self.kernel.run(
             #[inline(always)]
             || {
                 for &(profile, weight) in part {
-                    profiles.load(profile, self.market, self.trees, &mut customer);
-                    if ranked.set(self.kernel, &customer, &lattice.ranking)
-                        && !(customer.complete && tally.add(&ranked, weight, go_slowly))
-                    {
+                    self.load(profiles, profile, &mut customer, work);
+                    if !ranked.set(self.kernel, &customer, &lattice.ranking, work) {
+                        continue;
+                    }
+                    if customer.complete && tally.add(&ranked, weight, go_slowly) {
+                        work.add(Step::Plane, lattice.layout.planes);
+                    } else {
                         left.push((profile, weight));
                     }
                 }
             },
         );
+        self.budget.charge(work);
     }
 }
 

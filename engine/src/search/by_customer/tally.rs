@@ -7,6 +7,7 @@ use super::scale::{Rank, Span};
 
 /// One bit for each of a customer's crosses.
 type CrossSet = u64;
+pub(super) const MAX_CROSSES: usize = CrossSet::BITS as usize;
 
 /// A span of one of a plane's attributes, as the offsets of its two ends among the cells.
 #[derive(Clone, Copy, Default)]
@@ -67,7 +68,7 @@ impl<'a> Tally<'a> {
                 .limit(attribute)
                 .is_some_and(|l| !l.parts.is_empty())
         };
-        let has_too_many = customer.crosses.len() > CrossSet::BITS as usize;
+        let has_too_many = customer.crosses.len() > MAX_CROSSES;
         if (has_too_many && !go_slowly) || has_holes(x) || has_holes(y) {
             return false;
         }

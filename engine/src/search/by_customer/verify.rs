@@ -1,5 +1,6 @@
 //! Settles the candidates that an incomplete set of rivals leaves in doubt.
 
+use kmac_kernel::Work;
 use kmac_kernel::tree::Tree;
 use kmac_kernel::vector::{Kernel, Value};
 
@@ -18,6 +19,7 @@ pub(super) fn verify<T: Value>(
     customer: &Customer<T>,
     group: &Group,
     hit: &mut Hit,
+    work: &mut Work,
 ) {
     let batch = &group.batches[hit.batch];
     // The candidates that are closer than a point in some attribute, and those that are as close
@@ -43,7 +45,7 @@ pub(super) fn verify<T: Value>(
     let mut doubtful = std::mem::take(&mut hit.reached);
     while let Some(slot) = doubtful.first() {
         let point = batch.point(slot);
-        if let Some(product) = winner(kernel, products, &customer.wants, point) {
+        if let Some(product) = winner(kernel, products, &customer.wants, point, work) {
             let (closer, as_close) = compare(&|i| products.value(product, i).half_steps());
             doubtful = doubtful & (closer | as_close);
         } else {

@@ -1,0 +1,95 @@
+//! Counts the work of a search, so that the two methods can be compared without a clock.
+
+/// What the searches spend their time on. Unless it says otherwise, a step counts once for each
+/// attribute that it looks at.
+#[derive(Clone, Copy)]
+pub enum Step {
+    /// By candidate: filling one orthant of the sieve.
+    Orthant,
+    /// Holding 32 points or boxes against the sieve.
+    SievedBlock,
+    /// Finding a box's gap, and the points in it. It counts once.
+    Gap,
+    /// Filing a point that passes the sieve.
+    Survivor,
+    /// Holding 32 rivals against a customer's window.
+    JoinedBlock,
+    /// Either method: a node or a leaf of a window query.
+    WindowNode,
+    /// By candidate: a reached customer's row or weight. It counts once.
+    Reached,
+    /// By customer: measuring 32 boxes or products from a customer's ideals.
+    MeasuredBlock,
+    /// Holding them against one rival.
+    RivalTest,
+    /// Making a customer ready for some candidates. It counts once.
+    Customer,
+    /// Loading one of their rivals.
+    Rival,
+    /// Finding the ranks of a rival's cross.
+    Cross,
+    /// Holding a cross against a batch's masks.
+    MaskedCross,
+    /// A batch that a customer meets. It counts once.
+    Batch,
+    /// A plane of a lattice. It counts once.
+    Plane,
+    /// Putting a customer in a candidate's set. It counts once.
+    Listed,
+    /// Ranking a candidate, and putting it in masks.
+    RankedCandidate,
+}
+
+impl Step {
+    /// About its time on one core, in tenths of a nanosecond. These are rounded from a
+    /// least-squares fit over markets of many shapes, and only their ratios matter.
+    #[inline(always)]
+    const fn cost(self) -> u64 {
+        match self {
+            Self::Orthant => 2500,
+            Self::SievedBlock => 220,
+            Self::Gap => 1100,
+            Self::Survivor => 15,
+            Self::JoinedBlock => 20,
+            Self::WindowNode => 80,
+            Self::Reached => 150,
+            Self::MeasuredBlock => 240,
+            Self::RivalTest => 13,
+            Self::Customer => 1500,
+            Self::Rival => 60,
+            Self::Cross => 80,
+            Self::MaskedCross => 140,
+            Self::Batch => 1000,
+            Self::Plane => 100,
+            Self::Listed => 180,
+            Self::RankedCandidate => 250,
+        }
+    }
+}
+
+/// One thread's count of steps, weighted by their costs.
+#[derive(Clone, Copy, Default)]
+pub struct Work(u64);
+
+impl Work {
+    #[inline(always)]
+    pub fn add(&mut self, step: Step, count: usize) {
+        self.0 += step.cost() * count as u64;
+    }
+
+    /// Moves another count into this one.
+    #[inline(always)]
+    pub fn absorb(&mut self, other: &mut Self) {
+        self.0 += std::mem::take(other).0;
+    }
+
+    /// The work of so many steps.
+    pub fn of(step: Step, count: usize) -> u64 {
+        step.cost() * count as u64
+    }
+
+    #[inline(always)]
+    pub fn total(self) -> u64 {
+        self.0
+    }
+}
