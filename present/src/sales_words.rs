@@ -92,11 +92,19 @@ pub(crate) fn attainment(lineup: &v1::Lineup, spelling: Spelling) -> Option<Stri
     Some(match attained.upper_bound {
         _ if attained.optimal => format!("Proved best for {measure}: no {allowed} {more}."),
         // A share of the whole would flatter a small launch beside a large business.
-        Some(bound) if objective.is_sales() => format!(
-            "At most {} below the best possible {measure}: no {allowed} exceeds {}.",
-            rounded_up(bound - attained.value),
-            rounded_up(bound)
-        ),
+        Some(bound) if objective.is_sales() => {
+            let mut words = format!(
+                "At most {} below the best possible {measure}: no {allowed} exceeds {}.",
+                rounded_up(bound - attained.value),
+                rounded_up(bound)
+            );
+            // A given lineup has no k, and may really be that far below.
+            if lineup.max_picks > 0 && lineup.cutoff() == v1::Cutoff::Unspecified {
+                let exact = spelling.suggest("exact", Suggestion::On);
+                words += &format!(" The bound may be loose: an exact search ({exact}) narrows it.");
+            }
+            words
+        }
         Some(bound) => format!(
             "At most {}% below the best possible {measure}: no {allowed} exceeds {}.",
             gap(attained.value, bound),
@@ -106,8 +114,10 @@ pub(crate) fn attainment(lineup: &v1::Lineup, spelling: Spelling) -> Option<Stri
             format!("No bound on the best possible {measure} was found.")
         }
         None => format!(
-            "Not proved best for {measure}: that takes an exact search ({}).",
-            spelling.suggest("exact", Suggestion::On)
+            "Not proved best for {measure}: the job is too large for a bound. Raise both {} and \
+             {} to give it more memory.",
+            spelling.name("bound-effort"),
+            spelling.name("memory-limit")
         ),
     })
 }

@@ -101,16 +101,8 @@ fn each_objective_and_constraint_has_its_own_lineup() {
             assert_eq!(ids(&lineup).join(" "), picks, "{flags}");
             let objective = &lineup["objective"];
             assert_eq!(objective["value"], value, "{flags}");
-            let is_sales = flags.contains("profit") || flags.contains("buyers");
-            assert_eq!(
-                objective["optimal"],
-                !is_sales || !exact.is_empty(),
-                "{flags}"
-            );
-            assert_eq!(
-                objective["upper_bound"].is_null(),
-                objective["optimal"] == false
-            );
+            assert_eq!(objective["optimal"], true, "{flags}");
+            assert_eq!(objective["upper_bound"], value, "{flags}");
         }
     }
 }
@@ -300,4 +292,14 @@ fn the_page_on_launches_shows_what_its_commands_print() {
     assert!(ids(&for_profit).iter().all(|id| !id.ends_with("markup=$0")));
     assert!(figure(&for_profit, "profit_after") > figure(&for_buyers, "profit_after"));
     assert!(figure(&for_profit, "buyers_after") < figure(&for_buyers, "buyers_after"));
+
+    // Exchanges from the greedy lineup stop short of these, at gains of 1,341 and 1,503.
+    for (k, gain) in [(4, 1368.0), (5, 1527.0)] {
+        let lineup = json(&solve.replace("-k 3", &format!("-k {k}")));
+        assert_eq!(
+            figure(&lineup, "profit_after") - figure(&lineup, "profit_before"),
+            gain
+        );
+        assert_eq!(lineup["objective"]["optimal"], true);
+    }
 }

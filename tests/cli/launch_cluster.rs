@@ -132,12 +132,19 @@ pub(crate) fn with_margins(job: Job) -> Job {
     }))
 }
 
+/// With no memory to hold the pairs in, the coordinator must ask the workers for every gain.
+pub(crate) fn profit_by_rounds(k: u32) -> Goal {
+    Goal::top(k)
+        .with_objective(Objective::Profit)
+        .with_memory_limit(1)
+}
+
 #[tokio::test]
 async fn gains_come_from_workers_and_outlive_every_process() {
     let mut cluster = Cluster::start("");
     let client = cluster.client().await;
     let job = with_margins(market(Customers::Weighted, 1500, 5000));
-    let goal = Goal::top(4).with_objective(Objective::Profit);
+    let goal = profit_by_rounds(4);
     let mut submission = request(&client, &job, &goal).await;
     submission.details = Some(job.details().clone());
     let id = client.submit(submission).await.unwrap().id;

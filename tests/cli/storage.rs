@@ -133,6 +133,17 @@ pub(crate) fn open_whole(name: &str) -> (Cluster, Value) {
 #[track_caller]
 fn assert_holds(found: &Value, expected: &Value) {
     match (found, expected) {
+        // A job that its release had not finished may now get the bound that it could not give.
+        (_, Value::Object(fields))
+            if fields.get("upper_bound") == Some(&Value::Null)
+                && found["upper_bound"].is_number() =>
+        {
+            assert_eq!(
+                [&found["name"], &found["value"]],
+                [&fields["name"], &fields["value"]]
+            );
+            assert!(found["upper_bound"].as_f64() >= found["value"].as_f64());
+        }
         (_, Value::Object(fields)) => fields
             .iter()
             .for_each(|(name, field)| assert_holds(&found[name], field)),

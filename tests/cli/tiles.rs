@@ -1,11 +1,11 @@
 //! Jobs in tiles: shards of customers against ranges of candidates.
 
 use kmac_engine::codec::encode_numbers;
-use kmac_job::{Objective, Run as JobRun};
+use kmac_job::Run as JobRun;
 use kmac_proto::v1::work_request::Message as Up;
 use kmac_proto::{message, v1};
 
-use crate::launch_cluster::with_margins;
+use crate::launch_cluster::{profit_by_rounds, with_margins};
 use crate::support::{Cluster, Process, Run, generated, kmac};
 use crate::wide_support::{Customers, complete, embedded, market, request, round, until, wide};
 use crate::wishes_cluster::Listener;
@@ -40,7 +40,7 @@ async fn profit_adds_up_over_shards_and_ranges() {
     let _workers = [""; 4].map(|flags| cluster.worker(flags));
     let client = cluster.client().await;
     let job = with_margins(market(Customers::Weighted, 4200, 17_000));
-    let goal = v1::Goal::top(2).with_objective(Objective::Profit);
+    let goal = profit_by_rounds(2);
     let mut submission = request(&client, &job, &goal).await;
     submission.details = Some(job.details().clone());
     let ended = complete(&client, submission).await;

@@ -18,7 +18,7 @@ const QUICK_BYTES: u64 = 16 << 20;
 const LEAST_EXACT_BYTES: u64 = 4 << 20;
 
 pub(super) struct Allowance {
-    /// With the coordinator's limits on an exact search.
+    /// With the coordinator's limits on an exact search, or on a bound for buyers or profit.
     pub(super) goal: v1::Goal,
     pub(super) lane: Lane,
     pub(super) memory: Reservation,
@@ -79,6 +79,11 @@ impl ExactLimits {
                 .time_limit
                 .and_then(|limit| Duration::try_from(limit).ok());
             goal = goal.with_time_limit(asked.unwrap_or(Duration::MAX).min(self.time));
+        } else if goal.objective().is_sales() {
+            // The bound makes do with what there is, so that no job is refused for its sake.
+            let room = budget.most().saturating_sub(bytes) / 2;
+            goal.memory_limit = need::exact_limit(&goal).min(room).max(1);
+            bytes += need::value_bound(&work.market, &goal, sizes);
         }
         let mut team_memory = None;
         if let Some(own) = work

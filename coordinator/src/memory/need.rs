@@ -1,6 +1,6 @@
 //! What each kind of work takes at its peak, in bytes. The figures are measured, and rounded up.
 
-use kmac_engine::{Goal, held_pairs};
+use kmac_engine::{Goal, Launch, held_pairs};
 use kmac_proto::v1;
 use prost::Message;
 
@@ -19,9 +19,10 @@ const PER_SHARD_ROW: u64 = 12;
 const PER_UNMEASURED_CANDIDATE: u64 = 96;
 /// Details are mostly small numbers, which take a byte or two as stored and eight as decoded.
 const PER_DETAIL_BYTE: u64 = 8;
-/// Selection's gains, losses and ranks, its prices and classes, and a pair on its way to a bound.
+/// Selection's gains, losses and ranks; its prices, classes and larger pool in a large market; and a
+/// pair on its way to a bound.
 const PER_RANKED_CANDIDATE: u64 = 112;
-const PER_PRICED_CUSTOMER: u64 = 64;
+const PER_PRICED_CUSTOMER: u64 = 88;
 const PER_PAIR: u64 = 12;
 /// A product's or a customer's place in an explanation's counts.
 const PER_COUNTED_ROW: u64 = 32;
@@ -34,6 +35,9 @@ const USUAL_PICKS: u64 = 32;
 /// What an exact search holds for each pair, at each depth and at a few more.
 const PER_SEARCHED_PAIR: u64 = 16;
 const EXTRA_DEPTH: u64 = 4;
+/// What the search for buyers or profit holds for each pair and each customer, if none merge.
+const PER_VALUED_PAIR: u64 = 48;
+const PER_VALUED_CUSTOMER: u64 = 2048;
 /// An exact search spends at least this effort on its prices.
 const EXACT_EFFORT: u32 = 8;
 
@@ -139,6 +143,16 @@ pub(crate) fn exact_search(goal: &v1::Goal, sets: SetSizes) -> u64 {
     }
     let depth = picks(goal) + EXTRA_DEPTH;
     asked.min(sets.pairs.saturating_mul(depth * PER_SEARCHED_PAIR))
+}
+
+/// The search that bounds buyers or profit, if it is not exact.
+pub(crate) fn value_bound(market: &v1::Market, goal: &v1::Goal, sets: SetSizes) -> u64 {
+    let pairs = sets.pairs.saturating_mul(PER_VALUED_PAIR);
+    let unmerged = pairs.saturating_add(u64::from(market.customer_count) * PER_VALUED_CUSTOMER);
+    unmerged.min(Launch::search_bytes(
+        exact_limit(goal),
+        goal.bound_effort.unwrap_or(1),
+    ))
 }
 
 fn held(job: &v1::Job, goal: &v1::Goal, sets: SetSizes) -> u64 {

@@ -4,11 +4,13 @@
 //! of the midpoint of each two values. Where items take few values, that leaves few kinds of
 //! customer.
 
+use std::ops::Range;
+
 use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use crate::cancel::{Cancel, Cancelled};
-use crate::market::{FineMarket, Want, Wants};
+use crate::market::{FineMarket, UNBOUNDED, Want, Wants};
 
 /// With more values in an attribute, its midpoints would be too many to search or to merge anyone.
 const MAX_VALUES: usize = 256;
@@ -47,6 +49,19 @@ impl Cut {
         Self { values, sums }
     }
 
+    /// Where the values between a customer's limits are.
+    #[inline]
+    fn accepted(&self, want: &Want) -> Range<usize> {
+        let mut accepted = 0..self.values.len();
+        if want.low > -UNBOUNDED {
+            accepted.start = self.values.partition_point(|&value| value < want.low);
+        }
+        if want.high < UNBOUNDED {
+            accepted.end = self.values.partition_point(|&value| value <= want.high);
+        }
+        accepted
+    }
+
     #[inline]
     fn add_to_key(&self, want: &Want, key: &mut Vec<i64>) {
         key.push(match (want.ideal, &self.sums) {
@@ -57,11 +72,7 @@ impl Cut {
                 Err(below) => 2 * below as i64,
             },
         });
-        let mut accepted = 0..self.values.len();
-        if want.is_limited() {
-            accepted.start = self.values.partition_point(|&value| value < want.low);
-            accepted.end = self.values.partition_point(|&value| value <= want.high);
-        }
+        let accepted = self.accepted(want);
         key.push((accepted.start as i64) << 32 | accepted.end as i64);
         // No other part of a key is just above the least number, so these cannot pass for one.
         key.extend(want.among.iter().map(|category| i64::MIN + 1 + category));
@@ -90,17 +101,23 @@ impl Classifier {
             cut.add_to_key(want, key);
         }
     }
+
+    /// The least and the greatest of the items' values between a customer's limits, if there is any.
+    pub(super) fn extremes(&self, attribute: usize, want: &Want) -> Option<[i64; 2]> {
+        let cut = &self.0[attribute];
+        let accepted = cut.values.get(cut.accepted(want))?;
+        Some([*accepted.first()?, *accepted.last()?])
+    }
 }
 
-/// The kinds of customer who have any weight, for the products and these candidates. Those of
-/// different `segments` stay apart.
+/// The kinds of customer who have any weight, among a classifier's items. Those of different
+/// `segments` stay apart.
 pub(super) fn kinds(
     market: &FineMarket,
-    points: &[i64],
+    classifier: &Classifier,
     segments: Option<&[u32]>,
     cancel: &Cancel,
 ) -> Result<Vec<Kind>, Cancelled> {
-    let classifier = Classifier::new(market, points);
     let merge = |part: &[Kind]| {
         let mut merged: Vec<Kind> = Vec::new();
         let mut places: HashMap<Box<[i64]>, usize> = HashMap::new();

@@ -1,13 +1,26 @@
 //! The lineup with the most buyers or profit.
 
-use super::exact::{Best, Proof};
+use super::exact::{Allowance, Best, Search};
 use super::exchange::Exchange;
 use super::gains::GainSource;
 use super::margins::{MAX_PICKS, Margins, noise};
+use super::pairs::Pairs;
 use super::setting::Launch;
 use crate::data::Decimal;
 use crate::search::SearchError;
-use crate::select::{Cutoff, Goal, SelectError, SelectOptions, Size, Watch};
+use crate::select::{Cutoff, Goal, SelectError, SelectOptions, SelectStep, Size, Watch};
+
+/// The memory of a search that is not exact, for each unit of the goal's effort.
+const DEFAULT_BYTES: u64 = 192 << 20;
+/// The pairs may take one part in this many of a search's memory. Its nodes take the rest.
+const BYTES_PER_PAIRS_BYTE: u64 = 3;
+/// The default effort, in visits to a pair by a subgradient step: this much, plus this much for each
+/// pair.
+const BASE_WORK: u64 = 600_000_000;
+const WORK_PER_PAIR: u64 = 80;
+/// Up to this much work, weighing the pairs one by one is quicker than a pass over the market, which
+/// takes 1,024 candidates at a time and may be shared by a cluster.
+const MOST_WEIGHED: u64 = 16_000_000;
 
 /// The candidates chosen for their buyers or profit, and what is proved of them.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,7 +28,8 @@ use crate::select::{Cutoff, Goal, SelectError, SelectOptions, Size, Watch};
 pub struct Decision {
     /// The included rows, and then the others.
     pub rows: Vec<u32>,
-    /// No allowed lineup has a higher value. Only an exact search finds such a bound.
+    /// No allowed lineup has a higher value. There is no such bound if the job is too large for
+    /// the [memory that it may use](Launch::search_bytes).
     pub upper_bound: Option<Decimal>,
     /// Whether it is proved that no allowed lineup has a higher value than this one.
     pub is_optimal: bool,
@@ -24,10 +38,16 @@ pub struct Decision {
 }
 
 impl Launch<'_> {
+    /// The most memory that [`choose`](Self::choose) takes for a bound, given a goal's memory limit
+    /// and effort, unless the goal is exact. Then it may take all of that limit.
+    pub fn search_bytes(memory_limit: u64, effort: u32) -> u64 {
+        memory_limit.min(DEFAULT_BYTES.saturating_mul(effort.max(1).into()))
+    }
+
     /// Chooses up to k candidates, so that all of ours together earn the most at these margins.
     ///
-    /// The passes over all candidates go to `source`, which may be this launch itself. An exact
-    /// search runs here.
+    /// If the job is too large to hold, the passes over all candidates go to `source`, which may be
+    /// this launch itself. The search for a bound runs here.
     pub fn choose(
         &self,
         margins: &Margins,
@@ -45,8 +65,7 @@ impl Launch<'_> {
         };
         let most = match goal.size {
             Size::Count(k) => k,
-            Size::Included if goal.exact => goal.include.len(),
-            Size::Included => return Ok(decision),
+            Size::Included => goal.include.len(),
             Size::Share(_) => return Err(SelectError::TargetForValue.into()),
         };
         let forced = goal.forced();
@@ -56,54 +75,96 @@ impl Launch<'_> {
         if goal.exact && forced.len() + slots > MAX_PICKS {
             return Err(SelectError::TooManyPicks(MAX_PICKS).into());
         }
-        let noise = noise(self.weights());
+        let find_pairs = |bytes: u64, watch: &Watch| {
+            if forced.len() + slots > MAX_PICKS {
+                return Ok(None);
+            }
+            let most_bytes = bytes / BYTES_PER_PAIRS_BYTE;
+            Pairs::find(self, margins, forced, &choices, most_bytes, watch)
+        };
+        options.report(SelectStep::Exchanging { picks: 0 });
+        let mut bytes = Self::search_bytes(goal.memory_limit, goal.bound_effort);
+        let pairs = find_pairs(bytes, &Watch::for_cancel(options))?;
+        options.cancel.check()?;
+        if pairs.is_none() && goal.only_grades() && !goal.exact {
+            return Ok(decision);
+        }
         let exchange = Exchange {
-            source,
+            source: match &pairs {
+                Some(pairs) if pairs.work(pairs.count) <= MOST_WEIGHED => pairs,
+                _ => source,
+            },
             margins,
             constraints: &goal.constraints,
             forced,
             choices: &choices,
             most: (forced.len() + slots).min(MAX_PICKS),
-            noise,
+            noise: noise(self.weights()),
             options,
         };
         let found = exchange.run()?;
         if !goal.only_grades() {
             decision.rows.clone_from(&found);
         }
-        if !goal.exact {
-            return Ok(decision);
-        }
 
-        let mut value = self.value(margins, &decision.rows)?;
-        let mut best = Best {
-            rows: found[forced.len()..].to_vec(),
-            value: value.max(self.value(margins, &found)?),
-            bound: None,
-        };
-        let proof = Proof {
-            launch: self,
-            margins,
-            constraints: &goal.constraints,
-            forced,
-            noise,
-            watch: Watch::new(goal, options, 0),
-            memory_limit: goal.memory_limit,
-            options,
-        };
-        decision.cutoff = proof.run(&choices, slots, &mut best)?;
-        if !goal.only_grades() {
-            decision.rows = [forced, &best.rows].concat();
-            value = best.value;
+        // An exact search may hold more pairs. Finding those is part of it, and can be cut short.
+        let watch = Watch::new(goal, options, 0);
+        let mut more_pairs = None;
+        if goal.exact && bytes < goal.memory_limit {
+            bytes = goal.memory_limit;
+            if pairs.is_none() {
+                self.show(&exchange, self.value(margins, &found)?, None);
+                more_pairs = find_pairs(bytes, &watch)?;
+                options.cancel.check()?;
+            }
         }
-        decision.is_optimal = decision.cutoff.is_none() && best.value <= value + noise;
-        let bound = best.bound.map(|bound| bound.max(best.value));
-        let bound = if decision.is_optimal {
-            Some(value)
-        } else {
-            bound
+        let Some(pairs) = pairs.as_ref().or(more_pairs.as_ref()) else {
+            let cutoff = watch.stopped_by().unwrap_or(Cutoff::MemoryLimit);
+            decision.cutoff = goal.exact.then_some(cutoff);
+            return Ok(decision);
         };
-        decision.upper_bound = bound.map(|bound| margins.decimal(bound, self.weights()));
+        let allowance = Allowance::new(watch, bytes, work(goal, pairs));
+        let mut search = Search::new(pairs, &exchange, allowance, &found[forced.len()..]);
+        let cutoff = if goal.exact {
+            self.show(&exchange, search.best.value, None);
+            search.run(&|best| self.show(&exchange, best.value, Some(best.bound)))
+        } else {
+            options.report(SelectStep::Bounding);
+            search.run(&|_| {})
+        };
+        options.cancel.check()?;
+
+        let Best {
+            rows,
+            mut value,
+            bound,
+        } = search.best;
+        if goal.only_grades() {
+            value = pairs.value(&goal.include);
+        } else {
+            decision.rows = [forced, &rows].concat();
+        }
+        decision.is_optimal = bound <= value + exchange.noise;
+        decision.cutoff = cutoff.filter(|_| goal.exact && !decision.is_optimal);
+        let bound = if decision.is_optimal { value } else { bound };
+        decision.upper_bound = Some(margins.decimal(bound, self.weights()));
         Ok(decision)
     }
+
+    /// Tells the listener how an exact search stands.
+    fn show(&self, space: &Exchange, value: i128, bound: Option<i128>) {
+        let decimal = |sum| space.margins.decimal(sum, self.weights());
+        space.options.report(SelectStep::ProvingValue {
+            best: decimal(value),
+            bound: bound.map(decimal),
+        });
+    }
+}
+
+/// The work that a goal allows its search.
+fn work(goal: &Goal, pairs: &Pairs) -> u64 {
+    if goal.exact {
+        return u64::MAX;
+    }
+    (BASE_WORK + WORK_PER_PAIR * pairs.count).saturating_mul(goal.bound_effort.into())
 }

@@ -1,317 +1,359 @@
 //! Branch and bound on a lineup's value.
 //!
-//! A customer's value is the mean worth of their options. Picks raise the options' total excess
-//! over that mean by adding options above it, or by beating options below it. That excess, over the
-//! fewest options that could be left, is a candidate's *ceiling*: in any company it adds no more.
-//! So a lineup's value plus the top ceilings bounds all that extend it.
+//! A node has some picks, and the candidates that may still join them. The Lagrangian relaxation of
+//! their [ceilings](super::ceilings) bounds what those can add, and rules out each one whose score
+//! is too far below the top scores. The node then takes the candidate that the relaxation uses most,
+//! searches that child, and goes on without it.
+//!
+//! The search is depth first, so the nodes on the stack hold every lineup that is not yet settled,
+//! and the largest of their bounds holds whenever it stops. By default it stops after a fixed amount
+//! of work, so that its result repeats.
 
-use std::cmp::Reverse;
+use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::ceilings::Ceilings;
+use super::exchange::Exchange;
+use super::gains::{GainSource, Since};
 use super::margins::Margins;
-use super::options::Options;
-use super::setting::Launch;
-use crate::cancel::Cancelled;
-use crate::market::Wants;
-use crate::search::Outcome;
-use crate::select::{Constraints, Cutoff, SelectOptions, SelectStep, Watch};
+use super::pairs::{Pairs, Position};
+use crate::search::SearchError;
+use crate::select::{Cutoff, Instance, Relaxation, SelectOptions, Steps, Watch};
 
-/// The clock and the memory are looked at after this many kinds of customer.
-const KINDS_PER_LOOK: usize = 64;
+/// The root's prices are fitted in this many rounds. The top sets after each are a new start for
+/// exchanges.
+const ROOT_ROUNDS: usize = 3;
+const ROOT_STEPS: Steps = Steps::careful(128);
+/// Then so many of the candidates that the relaxation uses are tried in the best lineup, for each slot.
+const NEWCOMERS_PER_SLOT: usize = 3;
+/// Few steps are enough at any other node, since it starts from its parent's prices.
+const STEPS: Steps = Steps::careful(20);
 
 /// The best lineup known, and what is proved.
 pub(super) struct Best {
     /// The picks beside the forced ones.
     pub(super) rows: Vec<u32>,
     pub(super) value: i128,
-    pub(super) bound: Option<i128>,
+    pub(super) bound: i128,
 }
 
-pub(super) struct Proof<'a> {
-    pub(super) launch: &'a Launch<'a>,
-    pub(super) margins: &'a Margins,
-    pub(super) constraints: &'a Constraints,
-    pub(super) forced: &'a [u32],
-    pub(super) noise: i128,
-    pub(super) watch: Watch<'a>,
-    pub(super) memory_limit: u64,
-    pub(super) options: &'a SelectOptions,
+/// What a search may spend.
+pub(super) struct Allowance<'a> {
+    watch: Watch<'a>,
+    bytes: u64,
+    work: u64,
+    spent: AtomicU64,
 }
 
-/// One kind of customer, once some picks are on the market.
-struct Customer {
-    /// Their place among the wants and weights.
-    kind: usize,
-    options: Options,
-    /// The candidates that may still be picked and would reach them.
-    reached_by: Vec<u32>,
+impl<'a> Allowance<'a> {
+    pub(super) fn new(watch: Watch<'a>, bytes: u64, work: u64) -> Self {
+        let spent = AtomicU64::new(0);
+        Self {
+            watch,
+            bytes,
+            work,
+            spent,
+        }
+    }
+
+    fn spend(&self, work: u64) {
+        self.spent.fetch_add(work, Ordering::Relaxed);
+    }
+
+    fn is_used_up(&self) -> bool {
+        self.spent.load(Ordering::Relaxed) >= self.work || self.watch.must_stop()
+    }
+}
+
+/// The gains of some pairs, for as long as the allowance lasts.
+struct Metered<'a, 'm> {
+    pairs: &'a Pairs<'m>,
+    allowance: &'a Allowance<'a>,
+}
+
+impl GainSource for Metered<'_, '_> {
+    fn gains(
+        &self,
+        margins: &Margins,
+        lineup: &[u32],
+        since: Since,
+    ) -> Result<Vec<i128>, SearchError> {
+        if self.allowance.is_used_up() {
+            return Err(SearchError::Cancelled);
+        }
+        // A pick reaches a share of the cohorts, each of which is weighed before it and after.
+        let mut weighed = self.pairs.count;
+        if since == Since::LastPick {
+            let reached = self.pairs.count_of(&lineup[lineup.len() - 1..]);
+            weighed = 2 * weighed * reached / self.pairs.buyers.len().max(1) as u64;
+        }
+        weighed += self.pairs.count_of(lineup);
+        self.allowance
+            .spend(self.pairs.count + self.pairs.work(weighed));
+        self.pairs.gains(margins, lineup, since)
+    }
 }
 
 /// Some picks, and the lineups that extend them.
 struct Node {
     picks: Vec<u32>,
     value: i128,
-    /// Those whom a further pick could reach.
-    customers: Vec<Customer>,
-    /// The candidates that may follow, with their ceilings, highest first.
-    open: Vec<(u32, i128)>,
-    /// How many of those have been tried.
-    tried: usize,
-    slots: usize,
+    /// None of those lineups is worth more.
+    bound: i128,
+    ceilings: Ceilings,
+    relaxation: Relaxation,
+    /// The cohorts that the last pick changed, as they stood before.
+    undo: Vec<(u32, Position)>,
     bytes: u64,
 }
 
-impl Node {
-    /// What lineups with no candidate before this place in `open` are worth at most.
-    fn bound_from(&self, place: usize) -> i128 {
-        let top = self.open[place..].iter().take(self.slots);
-        self.value + top.map(|(_, ceiling)| ceiling).sum::<i128>()
-    }
-
-    fn keep(&mut self, kind: usize, options: Options, reached_by: Vec<u32>) {
-        if !reached_by.is_empty() {
-            let lists = options.bytes() + size_of::<u32>() * reached_by.capacity();
-            self.bytes += (size_of::<Customer>() + lists) as u64;
-            self.customers.push(Customer {
-                kind,
-                options,
-                reached_by,
-            });
-        }
-    }
+pub(super) struct Search<'a, 'm> {
+    pairs: &'a Pairs<'m>,
+    /// The lineups to choose among.
+    space: &'a Exchange<'a>,
+    allowance: Allowance<'a>,
+    /// By cohort, after the picks of the node at hand.
+    positions: Vec<Position>,
+    pub(super) best: Best,
 }
 
-/// A search's working memory.
-struct Descent<'a> {
-    proof: &'a Proof<'a>,
-    kinds: Vec<(Wants<'a>, i128)>,
-    /// By row: whether it may be picked in the node at hand, and its sums there.
-    is_open: Vec<bool>,
-    gains: Vec<i128>,
-    ceilings: Vec<i128>,
-}
-
-impl Proof<'_> {
-    /// Closes the gap in `best`, with up to `slots` of `choices`, or says why it could not.
-    pub(super) fn run(
-        &self,
-        choices: &[u32],
-        slots: usize,
-        best: &mut Best,
-    ) -> Result<Option<Cutoff>, Cancelled> {
-        let candidates = self.launch.order.len();
-        let mut search = Descent {
-            proof: self,
-            kinds: Vec::new(),
-            is_open: vec![false; candidates],
-            gains: vec![0; candidates],
-            ceilings: vec![0; candidates],
-        };
-        let cutoff = search.run(choices, slots, best).err();
-        self.options.cancel.check()?;
-        Ok(cutoff)
-    }
-
-    fn check(&self, bytes: u64) -> Result<(), Cutoff> {
-        if self.watch.must_stop() {
-            return Err(self.watch.stopped_by().unwrap_or(Cutoff::Interrupt));
+impl<'a, 'm> Search<'a, 'm> {
+    /// Starts from the picks `rows`, which join the forced ones.
+    pub(super) fn new(
+        pairs: &'a Pairs<'m>,
+        space: &'a Exchange<'a>,
+        allowance: Allowance<'a>,
+        rows: &[u32],
+    ) -> Self {
+        Self {
+            pairs,
+            space,
+            allowance,
+            positions: pairs.today.clone(),
+            best: Best {
+                rows: rows.to_vec(),
+                value: pairs.value(rows),
+                bound: i128::MAX,
+            },
         }
-        if bytes > self.memory_limit {
-            return Err(Cutoff::MemoryLimit);
-        }
-        Ok(())
     }
 
-    fn show(&self, best: &Best) {
-        let decimal = |sum| self.margins.decimal(sum, self.launch.weights());
-        self.options.report(SelectStep::ProvingValue {
-            best: decimal(best.value),
-            bound: best.bound.map(decimal),
-        });
-    }
-}
-
-impl<'a> Descent<'a> {
-    fn run(&mut self, choices: &[u32], slots: usize, best: &mut Best) -> Result<(), Cutoff> {
-        let proof = self.proof;
-        proof.show(best);
-        let mut root = self.root(choices, slots)?;
-        self.weigh(&mut root, choices, best)?;
-        let mut stack = vec![root];
-        while let Some((node, above)) = stack.split_last_mut() {
-            let bound = node.bound_from(node.tried);
-            if above.is_empty() {
-                best.bound = Some(bound.max(best.value));
-                proof.show(best);
+    /// Narrows the gap, and tells `show` how it stands. Returns why a gap is left, if one is, and
+    /// that is not for lack of work.
+    pub(super) fn run(&mut self, show: &dyn Fn(&Best)) -> Option<Cutoff> {
+        let mut stack = vec![self.root()];
+        loop {
+            let bounds = stack.iter().map(|node| node.bound);
+            let bound = bounds.fold(self.best.value, i128::max);
+            if bound < self.best.bound {
+                self.best.bound = bound;
+                show(&self.best);
             }
-            if node.tried == node.open.len() || bound <= best.value + proof.noise {
-                stack.pop();
-                continue;
-            }
-            let held = node.bytes + above.iter().map(|node| node.bytes).sum::<u64>();
-            proof.check(held + node.bytes)?;
-            let child = self.child(node, best)?;
-            node.tried += 1;
-            stack.push(child);
-        }
-        best.bound = Some(best.value);
-        Ok(())
-    }
-
-    /// The forced picks.
-    fn root(&mut self, choices: &[u32], slots: usize) -> Result<Node, Cutoff> {
-        let Proof {
-            launch, margins, ..
-        } = *self.proof;
-        let mut root = Node {
-            picks: Vec::new(),
-            value: 0,
-            customers: Vec::new(),
-            open: Vec::new(),
-            tried: 0,
-            slots,
-            bytes: 0,
-        };
-        let stopped = |_| Cutoff::Interrupt;
-        for kinds in launch.kinds().map_err(stopped)?.chunks(KINDS_PER_LOOK) {
-            self.proof.check(root.bytes)?;
-            let visited = launch.each_shopper(kinds, margins, |shopper| {
-                let wants = shopper.wants;
-                let weight = i128::from(shopper.kind.weight);
-                let mut options = shopper.options.clone();
-                for &row in self.proof.forced {
-                    options.add(wants, launch.point(row), margins.units(row));
+            let held: u64 = stack.iter().map(|node| node.bytes).sum();
+            let node = stack.last_mut()?;
+            if node.bound > self.best.value + self.space.noise {
+                if self.allowance.is_used_up() {
+                    return self.allowance.watch.stopped_by();
                 }
-                root.value += weight * i128::from(options.value());
-                let reaches =
-                    |&row: &u32| options.judge(wants, launch.point(row), |_| {}).is_some();
-                let reached_by = Vec::from_iter(choices.iter().copied().filter(reaches));
-                root.bytes += size_of::<(Wants, i128)>() as u64;
-                root.keep(self.kinds.len(), options, reached_by);
-                self.kinds.push((wants.clone(), weight));
-            });
-            visited.map_err(stopped)?;
-        }
-        Ok(root)
-    }
-
-    /// The node that takes the next candidate of `node`, and none before it.
-    fn child(&mut self, node: &Node, best: &mut Best) -> Result<Node, Cutoff> {
-        let Proof {
-            launch, margins, ..
-        } = *self.proof;
-        let (row, ceiling) = node.open[node.tried];
-        let later = &node.open[node.tried + 1..];
-        let mut child = Node {
-            picks: [node.picks.as_slice(), &[row]].concat(),
-            value: node.value,
-            customers: Vec::new(),
-            open: Vec::new(),
-            tried: 0,
-            slots: node.slots - 1,
-            bytes: 0,
-        };
-        // A further pick must make up what this one and the best others leave.
-        let others = later.iter().take(child.slots - 1).map(|(_, most)| most);
-        let needed = best.value + self.proof.noise - node.value - ceiling - others.sum::<i128>();
-        let all_picks = [self.proof.forced, &child.picks].concat();
-        let room = self.proof.constraints.room_beside(&all_picks);
-        let hopeful = later.iter().take_while(|(_, ceiling)| *ceiling > needed);
-        let mut open = Vec::from_iter(hopeful.map(|&(row, _)| row));
-        open.retain(|&row| room.fits(row));
-        if open.is_empty() {
-            return Ok(child);
-        }
-        for &row in &open {
-            self.is_open[row as usize] = true;
-        }
-        for customer in &node.customers {
-            let (wants, weight) = &self.kinds[customer.kind];
-            let mut options = customer.options.clone();
-            options.add(wants, launch.point(row), margins.units(row));
-            child.value += weight * i128::from(options.value() - customer.options.value());
-            let rows = customer.reached_by.iter().copied();
-            let reached_by = rows.filter(|&row| self.is_open[row as usize]).collect();
-            child.keep(customer.kind, options, reached_by);
-        }
-        for &row in &open {
-            self.is_open[row as usize] = false;
-        }
-        self.weigh(&mut child, &open, best)?;
-        Ok(child)
-    }
-
-    /// Offers the node's picks to `best`, alone and with each of `open`. Then lists those of `open`
-    /// that are worth a node of their own.
-    fn weigh(&mut self, node: &mut Node, open: &[u32], best: &mut Best) -> Result<(), Cutoff> {
-        for customers in node.customers.chunks_mut(KINDS_PER_LOOK) {
-            self.proof.check(0)?;
-            for customer in customers {
-                self.count(customer, node.slots);
-            }
-        }
-        let mut offer = |value: i128, more: &[u32]| {
-            if value > best.value + self.proof.noise {
-                best.rows = [&node.picks, more].concat();
-                best.value = value;
-            }
-        };
-        offer(node.value, &[]);
-        for &row in open.iter().filter(|_| node.slots > 0) {
-            let gain = std::mem::take(&mut self.gains[row as usize]);
-            let ceiling = std::mem::take(&mut self.ceilings[row as usize]);
-            offer(node.value + gain, &[row]);
-            // It has no ceiling only if it reaches nobody.
-            if node.slots > 1 && ceiling > 0 {
-                node.open.push((row, ceiling));
-            }
-        }
-        node.open
-            .sort_unstable_by_key(|&(row, ceiling)| (Reverse(ceiling), row));
-        Ok(())
-    }
-
-    /// Adds a customer to the gains and the ceilings, and forgets the candidates that the picks
-    /// beat for them.
-    fn count(&mut self, customer: &mut Customer, slots: usize) {
-        let Proof {
-            launch, margins, ..
-        } = *self.proof;
-        let (wants, weight) = &self.kinds[customer.kind];
-        let options = &customer.options;
-        let value = options.value();
-        let mut is_safe = vec![true; options.len()];
-        // Per candidate, its excess and how many options it beats.
-        let mut effects = Vec::new();
-        customer.reached_by.retain(|&row| {
-            let mut excess = 0;
-            let beaten = |option: usize| {
-                is_safe[option] = false;
-                excess += i128::from((value - options.worths[option]).max(0));
-            };
-            let Some(outcome) = options.judge(wants, launch.point(row), beaten) else {
-                return false;
-            };
-            let margin = margins.units(row);
-            let gain = options.value_with(outcome, margin) - value;
-            self.gains[row as usize] += weight * i128::from(gain);
-            let (rise, count) = match outcome {
-                Outcome::Beats { count, .. } => (margin - value, count as usize),
-                Outcome::Joins(option) => {
-                    let parts = i64::from(options.holders[option].rivals) + 1;
-                    (margin / parts - options.worths[option], 0)
+                // A child is at most its parent's size.
+                if self.pairs.bytes + held + node.bytes > self.allowance.bytes {
+                    return Some(Cutoff::MemoryLimit);
                 }
+                let child = self.branch(node);
+                stack.extend(child);
+            } else if let Some(settled) = stack.pop() {
+                self.undo(settled.undo);
+            }
+        }
+    }
+
+    fn root(&mut self) -> Node {
+        let today = Vec::from_iter(self.positions.iter().map(|one| one.value));
+        let mut root = self.node(Vec::new(), self.space.choices, &today, i128::MAX);
+        // However large the job, the root's prices come first.
+        self.allowance.spent = 0.into();
+        for _ in 0..ROOT_ROUNDS {
+            self.tighten(&mut root, ROOT_STEPS);
+            if root.bound > self.best.value + self.space.noise {
+                let tops = root.relaxation.top_sets().iter();
+                self.polish(&Vec::from_iter(tops.map(|&set| root.ceilings.row(set))));
+            }
+        }
+        let newcomers = root.relaxation.used_sets().into_iter();
+        for set in newcomers.take(NEWCOMERS_PER_SLOT * self.slots(&[])) {
+            if root.bound <= self.best.value + self.space.noise || self.allowance.is_used_up() {
+                break;
+            }
+            if let Some(picks) = self.best_with(root.ceilings.row(set)) {
+                self.polish(&picks);
+            }
+        }
+        root
+    }
+
+    /// The best lineup known, with a newcomer in the place of the pick that is missed least. This
+    /// may lose at first, but lets exchanges leave a local optimum. The newcomer is last, so that the
+    /// others adapt to it before it is itself in question.
+    fn best_with(&self, row: u32) -> Option<Vec<u32>> {
+        let Exchange {
+            constraints,
+            forced,
+            ..
+        } = *self.space;
+        if self.best.rows.contains(&row) {
+            return None;
+        }
+        let work = self.pairs.work(self.pairs.count_of(&self.best.rows));
+        let mut lineups = Vec::new();
+        for gone in (0..self.best.rows.len()).take_while(|_| !self.allowance.is_used_up()) {
+            self.allowance.spend(work);
+            let mut picks = self.best.rows.clone();
+            picks.remove(gone);
+            if constraints
+                .room_beside(&[forced, &picks].concat())
+                .fits(row)
+            {
+                picks.push(row);
+                lineups.push((self.pairs.value(&picks), picks));
+            }
+        }
+        lineups.into_iter().max().map(|(_, picks)| picks)
+    }
+
+    fn slots(&self, picks: &[u32]) -> usize {
+        self.space.most - self.space.forced.len() - picks.len()
+    }
+
+    /// The node of the picks that are on the market now, priced at these levels.
+    fn node(&mut self, picks: Vec<u32>, open: &[u32], levels: &[i128], bound: i128) -> Node {
+        let slots = self.slots(&picks);
+        let open = if slots == 0 { &[] } else { open };
+        let constraints = self.space.constraints;
+        let taken = self.space.forced.iter().chain(&picks);
+        let spent = taken.map(|&row| constraints.cost(row)).sum();
+        let left = constraints.clone().less(spent);
+        let ceilings = Ceilings::new(self.pairs, &self.positions, open, slots, &left);
+        self.allowance
+            .spend(self.pairs.work(self.pairs.count_of(open)));
+
+        let value = self.positions.iter().map(|one| one.value).sum();
+        self.offer(&picks, value);
+        let mut with_one = value;
+        if let Some((row, gain)) = ceilings.best_single {
+            self.offer(&[&picks[..], &[row]].concat(), value + gain);
+            with_one += gain.max(0);
+        }
+        let prices = ceilings.prices(levels, &self.positions);
+        Node {
+            picks,
+            value,
+            // Gains are exact, so the last slot needs no relaxation.
+            bound: if slots <= 1 { with_one } else { bound },
+            relaxation: Relaxation::new(&ceilings, slots, prices),
+            bytes: ceilings.bytes(),
+            ceilings,
+            undo: Vec::new(),
+        }
+    }
+
+    /// The bound in ticks at which a node is settled.
+    fn target(&self, node: &Node) -> u64 {
+        node.ceilings
+            .target(self.best.value + self.space.noise - node.value)
+    }
+
+    fn tighten(&self, node: &mut Node, steps: Steps) {
+        if node.bound <= self.best.value + self.space.noise {
+            return;
+        }
+        let target = self.target(node);
+        let stop = || self.allowance.is_used_up();
+        let work = node.relaxation.improve(&node.ceilings, target, steps, stop);
+        self.allowance.spend(work + node.ceilings.work());
+        let bound = node.value + node.ceilings.amount(node.relaxation.bound());
+        node.bound = node.bound.min(bound);
+    }
+
+    /// Takes a candidate out of the node, and returns the child that has it as a pick. That pick is
+    /// then on the market.
+    fn branch(&mut self, node: &mut Node) -> Option<Node> {
+        self.tighten(node, STEPS);
+        let Some((choice, open)) = node.relaxation.branch(self.target(node), |_, usage| usage)
+        else {
+            node.bound = node.value;
+            return None;
+        };
+        let row = node.ceilings.row(choice);
+        let with_it = node.value + node.ceilings.amount(node.relaxation.bound_with(choice));
+        let prices = node.relaxation.prices().to_vec();
+        let levels = node.ceilings.levels(&prices, &self.positions);
+        let mut rows = Vec::from_iter(open.iter().map(|&set| node.ceilings.row(set)));
+        let bound = node.bound.min(with_it);
+
+        node.ceilings.keep(&open);
+        if node.ceilings.is_stale() {
+            *node = Node {
+                undo: std::mem::take(&mut node.undo),
+                bytes: node.bytes,
+                ..self.node(node.picks.clone(), &rows, &levels, node.bound)
             };
-            effects.push((excess + i128::from(rise.max(0)), count));
-            true
-        });
-        let safe = is_safe.iter().filter(|&&is_safe| is_safe).count();
-        let most_beaten = effects.iter().map(|&(_, count)| count).max().unwrap_or(0);
-        for (&row, (excess, count)) in customer.reached_by.iter().zip(effects) {
-            // Whatever beats options leaves one of its own.
-            let beaten = count + most_beaten * slots.saturating_sub(1);
-            let left = (options.len() + 1).saturating_sub(beaten).max(safe + 1);
-            let fewest = left.min(options.len()).max(1) as i128;
-            self.ceilings[row as usize] += weight * (excess / fewest + 1);
+        } else {
+            node.relaxation = Relaxation::new(&node.ceilings, self.slots(&node.picks), prices);
+        }
+
+        let picks = [&node.picks[..], &[row]].concat();
+        let space = self.space;
+        let room = space
+            .constraints
+            .room_beside(&[space.forced, &picks].concat());
+        rows.retain(|&row| room.fits(row));
+        let undo = self.pairs.add(row, &mut self.positions);
+        let mut child = self.node(picks, &rows, &levels, bound);
+        child.bytes += undo
+            .iter()
+            .map(|(_, before)| before.bytes() as u64)
+            .sum::<u64>();
+        child.undo = undo;
+        Some(child)
+    }
+
+    fn undo(&mut self, changed: Vec<(u32, Position)>) {
+        for (cohort, position) in changed {
+            self.positions[cohort as usize] = position;
+        }
+    }
+
+    /// Keeps a lineup if it is the best yet. Exchanges may then better it, and drop its idle picks.
+    fn offer(&mut self, picks: &[u32], value: i128) {
+        if value > self.best.value + self.space.noise {
+            self.best.rows = picks.to_vec();
+            self.best.value = value;
+            self.polish(picks);
+        }
+    }
+
+    /// Exchanges picks of an allowed lineup until none gains.
+    fn polish(&mut self, picks: &[u32]) {
+        if self.space.options.skips_exchanges {
+            return;
+        }
+        let exchange = Exchange {
+            source: &Metered {
+                pairs: self.pairs,
+                allowance: &self.allowance,
+            },
+            options: &SelectOptions::default(),
+            ..*self.space
+        };
+        // It fails only once the allowance is used up, which the search will notice.
+        let Ok(lineup) = exchange.improve(picks) else {
+            return;
+        };
+        let rows = &lineup[self.space.forced.len()..];
+        let value = self.pairs.value(rows);
+        let is_leaner = value >= self.best.value && rows.len() < self.best.rows.len();
+        if value > self.best.value + self.space.noise || is_leaner {
+            self.best.rows = rows.to_vec();
+            self.best.value = value;
         }
     }
 }

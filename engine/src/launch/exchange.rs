@@ -17,7 +17,7 @@ enum Merit {
 struct Standing {
     /// The forced picks come first.
     lineup: Vec<u32>,
-    /// What the other picks add to those.
+    /// What it has gained since the start.
     value: i128,
     gains: Vec<i128>,
 }
@@ -43,10 +43,10 @@ impl Exchange<'_> {
     /// Greedy starts with the strongest candidate, which two others together may outdo. So there is
     /// a second start that leaves it out at first, and under a budget one by gain per cost.
     pub(super) fn run(&self) -> Result<Vec<u32>, SearchError> {
-        if self.forced.len() >= self.most || self.choices.is_empty() {
+        let is_full = self.forced.len() >= self.most || self.choices.is_empty();
+        if is_full || self.options.skips_exchanges {
             return Ok(self.forced.to_vec());
         }
-        self.options.report(SelectStep::Exchanging { picks: 0 });
         let start = Standing {
             lineup: self.forced.to_vec(),
             value: 0,
@@ -68,6 +68,17 @@ impl Exchange<'_> {
             }
         }
         Ok(best.lineup)
+    }
+
+    /// The forced rows, and what exchanges make of these others.
+    pub(super) fn improve(&self, picks: &[u32]) -> Result<Vec<u32>, SearchError> {
+        let lineup = [self.forced, picks].concat();
+        let start = Standing {
+            gains: self.source.gains(self.margins, &lineup, Since::Zero)?,
+            lineup,
+            value: 0,
+        };
+        Ok(self.descend(start, Merit::Gain, None)?.lineup)
     }
 
     /// Picks greedily, without the row `banned`. Then tries each pick in turn, until none is worth

@@ -4,9 +4,9 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::alike::Kind;
+use super::cohort::Cohort;
 use super::margins::Margins;
-use super::options::Options;
+use super::options::{Options, distances};
 use super::setting::{Launch, Shopper, part_size};
 use crate::cancel::Cancelled;
 use crate::data::Decimal;
@@ -53,14 +53,14 @@ impl GainSource for Launch<'_> {
             earlier: lineup,
             last: None,
         };
-        let mut kinds = self.kinds()?.to_vec();
+        let mut cohorts = Vec::from_iter(self.cohorts()?);
         if since == Since::LastPick {
             let (&last, earlier) = lineup.split_last().ok_or(SelectError::ZeroK)?;
-            kinds = self.reached_by(last, kinds)?;
+            cohorts = self.reached_by(last, cohorts)?;
             question.earlier = earlier;
             question.last = Some(last);
         }
-        Ok(question.answer(&kinds)?)
+        Ok(question.answer(&cohorts)?)
     }
 }
 
@@ -79,13 +79,19 @@ impl Launch<'_> {
         Ok(gains.iter().map(change).collect())
     }
 
-    fn reached_by(&self, row: u32, kinds: Vec<Kind>) -> Result<Vec<Kind>, SearchError> {
+    fn reached_by<'c>(
+        &self,
+        row: u32,
+        cohorts: Vec<&'c Cohort>,
+    ) -> Result<Vec<&'c Cohort>, SearchError> {
         let item = self.index.market().place(self.candidates, &[row])?;
-        let keep = |kind: Kind| {
-            let is_reached = self.index.reaches(&item, kind.row, &self.options.cancel);
-            is_reached.map(|yes| yes.then_some(kind)).transpose()
+        let keep = |cohort: &'c Cohort| {
+            let is_reached = self
+                .index
+                .reaches(&item, cohort.kind.row, &self.options.cancel);
+            is_reached.map(|yes| yes.then_some(cohort)).transpose()
         };
-        let kept: Result<_, Cancelled> = kinds.into_par_iter().filter_map(keep).collect();
+        let kept: Result<_, Cancelled> = cohorts.into_par_iter().filter_map(keep).collect();
         Ok(kept?)
     }
 }
@@ -99,7 +105,7 @@ struct Question<'a> {
 }
 
 impl Question<'_> {
-    fn answer(&self, kinds: &[Kind]) -> Result<Vec<i128>, Cancelled> {
+    fn answer(&self, cohorts: &[&Cohort]) -> Result<Vec<i128>, Cancelled> {
         let launch = self.launch;
         let meter = Meter::new(&launch.options, launch.order.len(), 1);
         let gains = Mutex::new(vec![0; launch.order.len()]);
@@ -107,15 +113,14 @@ impl Question<'_> {
         for field in Field::all(&launch.points, launch.market.dims()) {
             let rows = &launch.order[done..done + field.len()];
             done += field.len();
-            let units = Vec::from_iter(rows.iter().map(|&row| self.margins.units(row)));
-            let parts = kinds.par_chunks(part_size(kinds.len()));
+            let parts = cohorts.par_chunks(part_size(cohorts.len()));
             parts.try_for_each(|part| {
-                let sums = self.sum(&field, &units, part)?;
+                let sums = self.sum(&field, rows, part)?;
                 let mut gains = gains.lock().unwrap_or_else(PoisonError::into_inner);
                 for (&row, sum) in rows.iter().zip(sums) {
                     gains[row as usize] += sum;
                 }
-                meter.advance(rows.len(), part.len(), kinds.len());
+                meter.advance(rows.len(), part.len(), cohorts.len());
                 Ok(())
             })?;
         }
@@ -123,34 +128,42 @@ impl Question<'_> {
         Ok(gains.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// The answer for one field, whose margins are `units`, among some customers.
-    fn sum(&self, field: &Field, units: &[i64], kinds: &[Kind]) -> Result<Vec<i128>, Cancelled> {
+    /// The answer for one field, whose candidates are these rows, among some customers.
+    fn sum(
+        &self,
+        field: &Field,
+        rows: &[u32],
+        cohorts: &[&Cohort],
+    ) -> Result<Vec<i128>, Cancelled> {
         let Self {
             launch, margins, ..
         } = *self;
-        let mut sums = vec![0; units.len()];
+        let units = Vec::from_iter(rows.iter().map(|&row| margins.units(row)));
+        let mut sums = vec![0; rows.len()];
         let mut contest = Contest::new(field);
-        let mut count = |wants: &Wants, options: &Options, weight: i64| {
-            let value = options.value();
+        let mut count = |cohort: &Cohort, wants: &Wants, options: &Options, sign: i128| {
+            let before = sign * cohort.value(options);
             contest.run(wants, &options.distances, &options.worths, |at, outcome| {
-                let gain = options.value_with(outcome, units[at]) - value;
-                sums[at] += i128::from(gain) * i128::from(weight);
+                let step = cohort.step_of(distances(wants, field.point(at).iter().copied()));
+                let after = i128::from(options.value_with(outcome, units[at]));
+                sums[at] += sign * cohort.weight_at(step) * after - before;
             });
         };
         let mut after = Options::default();
+        let kinds = cohorts.iter().map(|cohort| cohort.kind);
         launch.each_shopper(kinds, margins, |shopper| {
             let Shopper { wants, options, .. } = shopper;
-            let weight = shopper.kind.weight as i64;
+            let cohort = cohorts[shopper.place];
             for &row in self.earlier {
                 options.add(wants, launch.point(row), margins.units(row));
             }
             let Some(last) = self.last else {
-                return count(wants, options, weight);
+                return count(cohort, wants, options, 1);
             };
             after.copy_from(options);
             if after.add(wants, launch.point(last), margins.units(last)) {
-                count(wants, options, -weight);
-                count(wants, &after, weight);
+                count(cohort, wants, options, -1);
+                count(cohort, wants, &after, 1);
             }
         })?;
         Ok(sums)

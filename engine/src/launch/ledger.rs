@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::account::{Account, OwnAccount, PickAccount, Totals};
-use super::alike::{Kind, kinds};
+use super::alike::{Classifier, Kind, kinds};
 use super::margins::Margins;
 use super::options::{Holders, Options, distances};
 use super::setting::{Launch, Shopper, part_size};
@@ -85,7 +85,7 @@ impl Launch<'_> {
         let kinds = self.kinds_for(lineup, None)?;
         let sum_part = |part: &[Kind]| {
             let mut sum = 0;
-            self.each_shopper(part, margins, |shopper| {
+            self.each_shopper(part.iter().copied(), margins, |shopper| {
                 for &row in lineup {
                     let margin = margins.units(row);
                     shopper.options.add(shopper.wants, self.point(row), margin);
@@ -100,7 +100,8 @@ impl Launch<'_> {
     /// A few picks tell fewer kinds of customer apart than all candidates do.
     fn kinds_for(&self, lineup: &[u32], segments: Option<&[u32]>) -> Result<Vec<Kind>, Cancelled> {
         let points = Vec::from_iter(lineup.iter().flat_map(|&row| self.point(row)).copied());
-        kinds(&self.market, &points, segments, &self.options.cancel)
+        let classifier = Classifier::new(&self.market, &points);
+        kinds(&self.market, &classifier, segments, &self.options.cancel)
     }
 }
 
@@ -108,6 +109,7 @@ impl Accountant<'_> {
     fn book(&self, kinds: &[Kind]) -> Result<Ledger, Cancelled> {
         let mut ledger = Ledger::new();
         let mut after = Options::default();
+        let kinds = kinds.iter().copied();
         self.launch.each_shopper(kinds, self.margins, |shopper| {
             let weight = i128::from(shopper.kind.weight);
             let mut add = |entry, units: i64| {

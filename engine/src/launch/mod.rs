@@ -3,6 +3,8 @@
 
 mod account;
 mod alike;
+mod ceilings;
+mod cohort;
 mod deal;
 mod decision;
 mod exact;
@@ -11,6 +13,7 @@ mod gains;
 mod ledger;
 mod margins;
 mod options;
+mod pairs;
 mod setting;
 
 pub use self::account::{Account, OwnAccount, PickAccount, Totals};

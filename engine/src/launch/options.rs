@@ -32,11 +32,24 @@ impl Holders {
 
     #[inline]
     fn with_ours(self, margin: i64) -> Self {
+        self.with_copies(margin, 1)
+    }
+
+    #[inline]
+    fn with_copies(self, margin: i64, copies: usize) -> Self {
         Self {
-            ours: self.ours + 1,
-            margins: self.margins + margin,
+            ours: self.ours + copies as u32,
+            margins: self.margins + margin * copies as i64,
             ..self
         }
+    }
+
+    /// The most that it is worth once up to so many picks of at most this margin have joined it,
+    /// and at least one has.
+    #[inline]
+    pub(super) fn most_worth(self, margin: i64, picks: usize) -> i64 {
+        let with_all = self.with_copies(margin, picks).worth();
+        with_all.max(self.with_ours(margin).worth())
     }
 }
 
@@ -125,11 +138,20 @@ impl Options {
         &self,
         wants: &Wants,
         item: &[i64],
+        beaten: impl FnMut(usize),
+    ) -> Option<Outcome> {
+        let is_accepted = wants.accepts(item.iter().copied());
+        is_accepted.then(|| self.judge_accepted(wants, item, beaten))?
+    }
+
+    /// The same for an item that the customer is known to accept.
+    #[inline]
+    pub(super) fn judge_accepted(
+        &self,
+        wants: &Wants,
+        item: &[i64],
         mut beaten: impl FnMut(usize),
     ) -> Option<Outcome> {
-        if !wants.accepts(item.iter().copied()) {
-            return None;
-        }
         let mut count = 0;
         let mut worth = 0;
         // No option beats another, so an item that beats one is neither beaten nor tied.

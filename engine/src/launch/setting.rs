@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::OnceLock;
 
-use super::alike::{Kind, kinds};
+use super::alike::{Classifier, Kind, kinds};
+use super::cohort::{Cohort, cohorts};
 use super::margins::{MAX_PICKS, Margins};
 use super::options::Options;
 use crate::cancel::{Cancelled, build_once};
@@ -32,11 +33,13 @@ pub struct Launch<'a> {
     /// The rows in that order, and each row's position in it.
     pub(super) order: Vec<u32>,
     positions: Vec<u32>,
-    kinds: OnceLock<Vec<Kind>>,
+    cohorts: OnceLock<Vec<Cohort>>,
 }
 
 /// One kind of customer as they stand today.
 pub(super) struct Shopper<'a, 'm> {
+    /// Their place among those who are visited.
+    pub(super) place: usize,
     pub(super) kind: Kind,
     pub(super) wants: &'a Wants<'m>,
     pub(super) skyline: &'a [u32],
@@ -65,7 +68,7 @@ impl<'a> Launch<'a> {
             options,
             positions,
             order,
-            kinds: OnceLock::new(),
+            cohorts: OnceLock::new(),
         })
     }
 
@@ -92,18 +95,24 @@ impl<'a> Launch<'a> {
     }
 
     /// The customers, merged as far as no candidate tells them apart.
-    pub(super) fn kinds(&self) -> Result<&[Kind], Cancelled> {
-        let merge = || kinds(&self.market, &self.points, None, &self.options.cancel);
-        build_once(&self.kinds, merge).map(Vec::as_slice)
+    pub(super) fn cohorts(&self) -> Result<&[Cohort], Cancelled> {
+        let merge = || {
+            let cancel = &self.options.cancel;
+            let classifier = Classifier::new(&self.market, &self.points);
+            let kinds = kinds(&self.market, &classifier, None, cancel)?;
+            cohorts(&self.market, &classifier, &kinds, cancel)
+        };
+        build_once(&self.cohorts, merge).map(Vec::as_slice)
     }
 
     /// Visits each of these kinds, on this thread.
     pub(super) fn each_shopper(
         &self,
-        kinds: &[Kind],
+        kinds: impl Iterator<Item = Kind>,
         margins: &Margins,
         mut visit: impl FnMut(Shopper<'_, 'a>),
     ) -> Result<(), Cancelled> {
+        let kinds = Vec::from_iter(kinds);
         let rows = Vec::from_iter(kinds.iter().map(|kind| kind.row));
         let mut wants = Wants::default();
         let mut options = Options::default();
@@ -112,6 +121,7 @@ impl<'a> Launch<'a> {
                 self.market.load_wants(rows[place], &mut wants);
                 options.load(&self.market, &wants, skyline, margins);
                 visit(Shopper {
+                    place,
                     kind: kinds[place],
                     wants: &wants,
                     skyline,

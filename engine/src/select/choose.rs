@@ -29,13 +29,14 @@ pub fn holds_all_sets(candidates: usize, pairs: u64) -> bool {
     size_in_pairs(candidates, pairs) <= HELD_PAIRS
 }
 
-/// About how many of these pairs [`select_from`] holds at once for a bound of this effort.
+/// About how many of these pairs [`select_from`] holds at once for a bound of this effort. With
+/// millions of customers, it holds a dozen more for each.
 #[doc(hidden)]
 pub fn held_pairs(candidates: usize, pairs: u64, effort: u32) -> u64 {
     if holds_all_sets(candidates, pairs) {
         return pairs;
     }
-    wide::generations(effort.into()) * wide::growth(pairs)
+    wide::generations(effort.into()) * wide::growth(pairs, 0)
 }
 
 /// [`select`] for sets that need not fit in memory. It asks the source for every score, and then

@@ -148,7 +148,7 @@ impl Constraints {
     }
 
     /// The constraints on these rows, numbered anew.
-    pub(super) fn of_rows(&self, rows: impl Iterator<Item = u32> + Clone) -> Self {
+    pub(crate) fn of_rows(&self, rows: impl Iterator<Item = u32> + Clone) -> Self {
         let costs = || rows.clone().map(|row| self.cost(row)).collect();
         let selected = Self {
             costs: self.has_budget().then(costs),
@@ -163,7 +163,7 @@ impl Constraints {
     }
 
     /// The same with less to spend.
-    pub(super) fn less(mut self, spent: u64) -> Self {
+    pub(crate) fn less(mut self, spent: u64) -> Self {
         self.budget -= spent;
         self
     }

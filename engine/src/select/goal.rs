@@ -33,10 +33,12 @@ pub struct Goal {
     pub exact: bool,
     /// Ends that search early. Only this can make the answer differ from run to run.
     pub time_limit: Option<Duration>,
-    /// Multiplies the fixed amount of work spent on the upper bound.
+    /// Multiplies the fixed amount of work spent on the upper bound. For buyers and profit, it
+    /// multiplies the [bound's memory](crate::Launch::search_bytes) too.
     pub bound_effort: u32,
     /// About the most bytes that the exact search may use. It ends early rather than take more. It
-    /// also limits the sets that are [kept](crate::Index::should_keep_sets) to save time.
+    /// also limits the sets that are [kept](crate::Index::should_keep_sets) to save time, and the
+    /// memory of any bound on buyers or profit.
     pub memory_limit: u64,
     /// Which candidates may be picked together.
     pub constraints: Constraints,

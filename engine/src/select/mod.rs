@@ -19,6 +19,7 @@ mod unserved;
 mod watch;
 mod wide;
 
+pub(crate) use self::bound::{Instance, PLACES, Relaxation, Steps, step_work};
 pub use self::choose::{held_pairs, holds_all_sets, select, select_from};
 pub use self::constraints::Constraints;
 pub use self::goal::{Goal, SelectError, Size};

@@ -70,6 +70,10 @@ pub struct SelectOptions {
     /// are the same either way, but the bound is not, so only tests should change this.
     #[doc(hidden)]
     pub held_pairs: Option<u64>,
+    /// Leaves buyers and profit to branch and bound alone, so that no lucky lineup can hide a bound
+    /// that is too low. Only tests should set this.
+    #[doc(hidden)]
+    pub skips_exchanges: bool,
 }
 
 impl SelectOptions {

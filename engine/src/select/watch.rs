@@ -45,6 +45,11 @@ impl<'a> Watch<'a> {
         }
     }
 
+    /// One that stops only if the selection is cancelled.
+    pub(crate) fn for_cancel(options: &'a SelectOptions) -> Self {
+        Self::new(&Goal::top(1), options, 0)
+    }
+
     /// Tells the listener of an exact search's best value and bound, if they are news.
     pub(super) fn show(&self, value: u64, bound: u64) {
         let step = SelectStep::Proving {

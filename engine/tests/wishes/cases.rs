@@ -73,6 +73,47 @@ impl Case {
             ]);
         }
         let stating = [0.0, 0.2, 0.4][seed as usize % 3];
+        let attribute = |rng: &mut ChaCha8Rng, _| {
+            let kind = *choices.choose(rng).unwrap();
+            (
+                kind,
+                *[2, 3, 6, 6, 40, 1000, 1 << 40].choose(rng).unwrap(),
+                stating,
+            )
+        };
+        Self::of(rng, shape, attribute)
+    }
+
+    /// Only the first attribute ranks the items, and it has limits of every sort. The others have so
+    /// few values that many customers agree on them.
+    pub(crate) fn of_first_choices(seed: u64, shape: Shape) -> Self {
+        let ranking = [
+            Kind::Ideal,
+            Kind::Within(25),
+            Kind::Limited(Preference::Minimize, Limit::AtMost),
+            Kind::Limited(Preference::Maximize, Limit::AtLeast),
+        ];
+        let needs = [
+            Kind::Limited(Preference::Ideal, Limit::AtLeast),
+            Kind::Match,
+        ];
+        let attribute = |rng: &mut ChaCha8Rng, i| match i {
+            0 => (
+                *ranking.choose(rng).unwrap(),
+                *[3, 8].choose(rng).unwrap(),
+                0.3,
+            ),
+            _ => (*needs.choose(rng).unwrap(), 3, 0.0),
+        };
+        Self::of(&mut ChaCha8Rng::seed_from_u64(seed), shape, attribute)
+    }
+
+    /// `attribute` gives each one's kind, its number of values, and how many cells state a wish.
+    fn of(
+        rng: &mut ChaCha8Rng,
+        shape: Shape,
+        attribute: impl Fn(&mut ChaCha8Rng, usize) -> (Kind, i64, f64),
+    ) -> Self {
         let mut case = Self {
             kinds: Vec::new(),
             products: vec![Vec::new(); shape.products],
@@ -80,9 +121,8 @@ impl Case {
             candidates: vec![Vec::new(); shape.candidates],
             weights: Vec::from_iter((0..shape.customers).map(|_| rng.random_range(1..40))),
         };
-        for _ in 0..shape.dims {
-            let kind = *choices.choose(rng).unwrap();
-            let span = *[2, 3, 6, 6, 40, 1000, 1 << 40].choose(rng).unwrap();
+        for i in 0..shape.dims {
+            let (kind, span, stating) = attribute(rng, i);
             case.add_attribute(rng, kind, span, stating);
         }
         if shape.products > 0 {

@@ -24,6 +24,7 @@ enum Item {
 }
 
 impl Venture {
+    /// In two seeds of five, every customer makes a first choice.
     fn random(seed: u64, products: usize, customers: usize, candidates: usize) -> Self {
         let rng = &mut ChaCha8Rng::seed_from_u64(!seed);
         let shape = Shape {
@@ -34,7 +35,10 @@ impl Venture {
         };
         let mut own = || rng.random_bool(0.4).then(|| rng.random_range(-3..25));
         Self {
-            case: Case::random(seed, shape),
+            case: match seed % 5 {
+                1 | 3 => Case::of_first_choices(seed, shape),
+                _ => Case::random(seed, shape),
+            },
             own: (0..products).map(|_| own()).collect(),
             margins: (0..candidates).map(|_| rng.random_range(-5..30)).collect(),
         }
@@ -231,7 +235,7 @@ fn sources(venture: &Venture, lineup: &[u32], row: u32) -> [f64; 3] {
 #[test]
 fn gains_follow_the_model_in_one_batch_or_many() {
     for seed in 0..90 {
-        let count = if seed % 10 == 0 { 2500 } else { 25 };
+        let count = if seed % 9 == 0 { 2500 } else { 25 };
         let venture = Venture::random(seed, [0, 4, 12][seed as usize / 3 % 3], 15, count);
         let index = venture.case.index();
         let candidates = venture.case.table(&venture.case.candidates);
@@ -274,50 +278,99 @@ fn random_goal(seed: u64, k: usize, candidates: u32) -> Goal {
 }
 
 fn choose(venture: &Venture, goal: &Goal, for_profit: bool) -> Decision {
+    choose_with(venture, goal, for_profit, &SelectOptions::default())
+}
+
+fn choose_with(
+    venture: &Venture,
+    goal: &Goal,
+    for_profit: bool,
+    options: &SelectOptions,
+) -> Decision {
     let index = venture.case.index();
     let candidates = venture.case.table(&venture.case.candidates);
     let launch = Launch::new(&index, &candidates, SearchOptions::default()).unwrap();
     let margins = venture.engine_margins(for_profit);
-    let options = SelectOptions::default();
-    launch.choose(&margins, goal, &launch, &options).unwrap()
+    launch.choose(&margins, goal, &launch, options).unwrap()
 }
 
 #[test]
-fn the_exact_search_is_exact_and_a_short_one_claims_nothing() {
-    for seed in 0..120 {
+fn every_bound_holds_and_the_exact_search_is_exact() {
+    let mut bare = SelectOptions::default();
+    bare.skips_exchanges = true;
+    let mut gaps = 0;
+    for seed in 0..400 {
         let venture = Venture::random(seed, seed as usize % 7, 14, 8);
         let for_profit = seed % 4 != 0;
-        let k = 1 + seed as usize % 5;
+        let k = 1 + seed as usize / 5 % 5;
         let goal = random_goal(seed, k, 8);
+        let exact = goal.clone().with_exact(true);
         let best = venture.best(&goal, k, for_profit);
-        let exact = choose(&venture, &goal.clone().with_exact(true), for_profit);
-        assert!(exact.is_optimal && exact.cutoff.is_none());
-        assert_close(exact.upper_bound.unwrap(), best, seed);
-        assert_close(
-            exact.upper_bound.unwrap(),
-            venture.value(&exact.rows, for_profit),
-            seed,
-        );
-
-        let hurried = goal
-            .clone()
-            .with_exact(true)
-            .with_time_limit(Duration::ZERO);
-        let cut = choose(&venture, &hurried, for_profit);
-        assert_eq!(cut.cutoff, Some(Cutoff::TimeLimit));
-        let cramped = goal.clone().with_exact(true).with_memory_limit(6000);
-        let cramped = choose(&venture, &cramped, for_profit);
-        assert_eq!(cramped.is_optimal, cramped.cutoff.is_none());
-        assert!(
-            cramped
-                .upper_bound
-                .is_none_or(|bound| bound.to_f64() > best - 1e-7)
-        );
-        let quick = choose(&venture, &goal, for_profit);
-        assert!(!quick.is_optimal && !cut.is_optimal && quick.upper_bound.is_none());
-        for rows in [&exact.rows, &quick.rows, &cut.rows] {
-            assert!(rows.len() <= k && is_allowed(&goal, rows) && rows.starts_with(&goal.include));
+        let goals = [
+            (exact.clone(), true),
+            (goal.clone(), true),
+            (goal.clone().with_bound_effort(0), false),
+            (exact.clone().with_time_limit(Duration::ZERO), false),
+            (exact.clone().with_memory_limit(6000), false),
+        ];
+        for (goal, must_prove) in goals {
+            for options in [&bare, &SelectOptions::default()] {
+                let found = choose_with(&venture, &goal, for_profit, options);
+                let rows = &found.rows;
+                assert!(
+                    rows.len() <= k && is_allowed(&goal, rows) && rows.starts_with(&goal.include)
+                );
+                assert!(found.is_optimal || !must_prove, "seed {seed}");
+                assert_eq!(found.cutoff.is_some(), goal.exact && !found.is_optimal);
+                if found.is_optimal {
+                    assert_close(found.upper_bound.unwrap(), best, seed);
+                    assert_close(
+                        found.upper_bound.unwrap(),
+                        venture.value(rows, for_profit),
+                        seed,
+                    );
+                } else if let Some(bound) = found.upper_bound {
+                    assert!(
+                        bound.to_f64() > best - 1e-7,
+                        "seed {seed}: {bound} < {best}"
+                    );
+                    gaps += 1;
+                } else {
+                    assert_eq!(found.cutoff, Some(Cutoff::MemoryLimit));
+                }
+            }
         }
+    }
+    assert!(gaps > 400, "{gaps}");
+}
+
+/// With more candidates, the relaxation rules many out, which exhaustive search must bear out.
+#[test]
+fn no_candidate_that_is_ruled_out_is_in_a_better_lineup() {
+    let mut bare = SelectOptions::default();
+    bare.skips_exchanges = true;
+    for seed in 0..40 {
+        let venture = Venture::random(seed, 4, 16, 15);
+        let goal = random_goal(seed, 3, 15).with_exact(true);
+        let found = choose_with(&venture, &goal, true, &bare);
+        let best = venture.best(&goal, 3, true);
+        assert!(
+            (venture.value(&found.rows, true) - best).abs() < 1e-7,
+            "seed {seed}"
+        );
+    }
+}
+
+#[test]
+fn a_job_too_large_to_hold_gets_the_same_exchanges_and_no_bound() {
+    for seed in 0..100 {
+        let venture = Venture::random(seed, 6, 30, 20);
+        let goal = random_goal(seed, 4, 20).with_bound_effort(0);
+        let held = choose(&venture, &goal, true);
+        let passed = choose(&venture, &goal.with_memory_limit(0), true);
+        assert_eq!(passed.rows, held.rows, "seed {seed}");
+        assert!(held.upper_bound.is_some() && passed.upper_bound.is_none());
+        assert!(!passed.is_optimal && passed.cutoff.is_none());
     }
 }
 
@@ -328,7 +381,7 @@ fn a_given_lineup_is_graded_against_the_best() {
         let venture = Venture::random(seed, 4, 14, 6);
         let goal = Goal::new(Size::Included)
             .with_include([3, 1])
-            .with_exact(true);
+            .with_exact(seed % 2 == 0);
         let graded = choose(&venture, &goal, true);
         let best = venture.best(&goal, 2, true);
         assert_eq!(graded.rows, [3, 1]);
@@ -342,9 +395,9 @@ fn a_given_lineup_is_graded_against_the_best() {
     assert!((1..30).contains(&optimal), "{optimal}");
 }
 
-/// The exact search is the reference here, since the test above holds it to exhaustive search.
+/// The exact search is the reference here, since a test above holds it to exhaustive search.
 #[test]
-fn exchanges_find_the_best_profit_on_most_markets() {
+fn exchanges_alone_find_the_best_profit_on_most_markets() {
     for is_constrained in [false, true] {
         let mut hits = 0;
         let mut shortfall = 0.0;
@@ -356,7 +409,8 @@ fn exchanges_find_the_best_profit_on_most_markets() {
             } else {
                 Goal::top(k)
             };
-            let found = venture.value(&choose(&venture, &goal, true).rows, true);
+            let unsearched = goal.clone().with_memory_limit(0);
+            let found = venture.value(&choose(&venture, &unsearched, true).rows, true);
             let best = choose(&venture, &goal.with_exact(true), true).upper_bound;
             let best = best.unwrap().to_f64();
             if found > best - 1e-7 {
@@ -367,5 +421,18 @@ fn exchanges_find_the_best_profit_on_most_markets() {
         }
         println!("constrained: {is_constrained}, best on {hits} of 200, shortfall {shortfall}");
         assert!(hits >= 180 && shortfall < 0.005, "{hits}, {shortfall}");
+    }
+}
+
+/// Their subsets are too many to try, so the default proves it only if the bound is exact at once.
+#[test]
+fn clones_of_our_products_are_proved_to_add_nothing() {
+    for seed in [0, 12, 27] {
+        let mut venture = Venture::random(seed, 60, 100, 30);
+        venture.own = (0..60).map(|row| (row < 30).then_some(7)).collect();
+        venture.case.candidates = venture.case.products[..30].to_vec();
+        venture.margins = vec![7; 30];
+        let found = choose(&venture, &Goal::top(10).with_bound_effort(0), true);
+        assert!(found.is_optimal && found.rows.is_empty(), "seed {seed}");
     }
 }

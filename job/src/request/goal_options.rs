@@ -44,17 +44,17 @@ pub(super) const PROOF: Section = Section(Some("Lineup"), &[
         .typed("Ids")
         .needs("size"),
     switch("exact", |r| r.goal.exact = true)
-        .help("Search on from the greedy lineup until the best one is proved. On a hard market, set --time-limit")
+        .help("Search on until the best lineup is proved. On a hard market, set --time-limit")
         .in_python("Search on until the best lineup is proved. On a hard market, set time_limit")
         .needs("size"),
     option("time-limit", "SECONDS", Span(|r, limit| r.goal.time_limit = limit.try_into().ok()))
         .help("End the exact search after this many seconds, with the best lineup found and the gap left")
         .needs("exact"),
     option("memory-limit", "SIZE", Parsed("str", |r, text| values::bytes(text).map(|n| r.goal.memory_limit = n)))
-        .help("The memory for sets beyond the market's. The exact search ends rather than take more [default: 1GB]")
+        .help("The memory for sets and bounds, beyond the market's. The exact search ends rather than take more [default: 1GB]")
         .needs("size"),
     option("bound-effort", "N", Whole(0, Some(u32::MAX), |r, effort| r.goal.bound_effort = Some(effort as u32)))
-        .help("Spend this many times the default work on tightening the upper bound")
+        .help("Spend this many times the default work on tightening the upper bound. For buyers and profit, memory too")
         .needs("size"),
 ]);
 

@@ -29,11 +29,17 @@ fn an_error_carries_the_options_that_settle_it() {
 
 #[test]
 fn a_report_names_options_as_the_job_was_asked() {
-    for (spelling, unread, exact) in [
-        (Spelling::Flags, "add --at-most price to", "(--exact)"),
+    for (spelling, unread, effort, exact) in [
+        (
+            Spelling::Flags,
+            "add --at-most price to",
+            " --bound-effort and",
+            "(--exact)",
+        ),
         (
             Spelling::Keywords,
             "add at_most=[&quot;price&quot;] to",
+            "`bound_effort` and",
             "(exact=True)",
         ),
     ] {
@@ -43,7 +49,12 @@ fn a_report_names_options_as_the_job_was_asked() {
         let objective = solution.lineup.objective.as_mut().unwrap();
         (objective.optimal, objective.upper_bound) = (false, None);
         let page = job.report(&solution, &Run::default()).unwrap();
-        assert!(page.contains(unread) && page.contains(exact), "{page}");
+        assert!(page.contains(unread) && page.contains(effort), "{page}");
         assert_eq!(page.contains("--own"), spelling == Spelling::Flags);
+
+        let objective = solution.lineup.objective.as_mut().unwrap();
+        objective.upper_bound = Some(objective.value + 1.0);
+        let page = job.report(&solution, &Run::default()).unwrap();
+        assert!(page.contains(exact), "{page}");
     }
 }

@@ -369,7 +369,7 @@ pub struct Attainment {
     /// The lineup's value.
     #[prost(double, tag = "2")]
     pub value: f64,
-    /// No allowed lineup has more. For buyers and profit, only an exact search gives one.
+    /// No allowed lineup has more. A job for buyers or profit has none if it is too large for the bound's memory.
     #[prost(double, optional, tag = "3")]
     pub upper_bound: ::core::option::Option<f64>,
     /// Whether it is proved that no allowed lineup has more than `value`.
@@ -513,6 +513,7 @@ pub struct Goal {
     #[prost(uint32, optional, tag = "8")]
     pub bound_effort: ::core::option::Option<u32>,
     /// About the most bytes that the exact search may use, or 0 for a gigabyte. It ends early rather than take more.
+    /// It also limits the memory of any bound on buyers or profit.
     #[prost(uint64, tag = "9")]
     pub memory_limit: u64,
     /// What to maximize. A coordinator that does not know this field or those below ignores them, so

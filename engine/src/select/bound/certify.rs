@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::cover::Cover;
-use super::lagrangian::Relaxation;
+use super::lagrangian::{Instance, Relaxation, Steps};
 use super::partition::{Classes, Partition};
 use crate::data::{InfluenceSet, Weights, members};
 use crate::select::constraints::Constraints;
@@ -70,11 +70,16 @@ impl Problem<'_> {
         stop: impl Fn() -> bool,
     ) -> Option<Relaxed> {
         let contenders = self.contenders(sets, best)?;
-        let (cover, _) = self.cover(sets, &contenders);
+        let mut partition = Partition::new(self.weights.customers());
+        for &row in &contenders {
+            partition.split(&members(&sets.known()[row as usize]));
+        }
+        let (cover, _) = self.cover(sets, &contenders, partition);
         let set_of = |row| contenders.binary_search(row).ok();
         let lineup: Vec<_> = best.rows.iter().filter_map(set_of).collect();
-        let mut relaxation = Relaxation::new(&cover, self.slots, &lineup);
-        relaxation.improve(&cover, best.value, steps(sets, &cover, goal), stop);
+        let mut relaxation = cover.relax(self.slots, &lineup);
+        let steps = Steps::careful(steps(sets, &cover, goal));
+        relaxation.improve(&cover, best.value, steps, stop);
         best.bound = relaxation.bound().clamp(best.value, self.uncovered());
         Some(Relaxed {
             cover,
@@ -117,9 +122,16 @@ impl Problem<'_> {
         Some(rows)
     }
 
-    /// The sets of these rows over merged customers, and how those were merged.
-    pub(in crate::select) fn cover(&self, sets: &dyn Sets, rows: &[u32]) -> (Cover, Classes) {
-        let classes = self.merge_customers(sets.known(), rows);
+    /// The sets of these rows over merged customers, and how those were merged. The partition of the
+    /// customers must have been split by just these sets.
+    pub(in crate::select) fn cover(
+        &self,
+        sets: &dyn Sets,
+        rows: &[u32],
+        mut partition: Partition,
+    ) -> (Cover, Classes) {
+        partition.leave_out(&members(&self.covered));
+        let classes = partition.finish(|customer| self.weights.units(customer));
         let representatives = InfluenceSet::from_iter(classes.representatives());
         let mut cover = rows
             .par_chunks(rows.len().div_ceil(rayon::current_num_threads()).max(1))
@@ -128,21 +140,6 @@ impl Problem<'_> {
             .unwrap_or_else(|| Cover::new(&classes));
         cover.constraints = self.constraints.of_rows(rows.iter().copied());
         (cover, classes)
-    }
-
-    /// Merges the uncovered customers whom the same of these rows reach.
-    fn merge_customers(&self, sets: &[InfluenceSet], rows: &[u32]) -> Classes {
-        let mut partition = Partition::new(self.weights.customers());
-        for &row in rows {
-            partition.split(&members(&sets[row as usize]));
-        }
-        partition.finish(|customer| {
-            if self.covered.contains(customer) {
-                0
-            } else {
-                self.weights.units(customer)
-            }
-        })
     }
 }
 

@@ -1,13 +1,15 @@
 //! Maximum coverage in its smallest form: what bounds and exact search work on.
 
+use std::hint::select_unpredictable;
+
+use super::lagrangian::{Instance, PLACES, Relaxation, step_work};
 use super::partition::{Classes, Partition, Role};
 use crate::select::constraints::Constraints;
 
-/// What a pass over a cover spends on each element, on each set and on starting, in visits to a
-/// set's member.
-const WORK_PER_ELEMENT: usize = 4;
-const WORK_PER_SET: usize = 8;
-const WORK_PER_PASS: usize = 64;
+/// A restriction merges elements again once fewer than one set in this many is left.
+const SETS_PER_KEPT: usize = 3;
+/// The new number of an element that a restriction drops.
+const DROPPED: u32 = u32::MAX;
 
 /// One candidate.
 #[derive(Clone, Copy)]
@@ -20,13 +22,15 @@ pub(in crate::select) struct Set {
     end: usize,
 }
 
-/// Sets over *elements*: groups of customers that exactly the same sets cover, two or more of them.
+/// Sets over *elements*: groups of customers that the same sets cover, two or more of them.
 pub(in crate::select) struct Cover {
     pub(in crate::select) sets: Vec<Set>,
     pub(in crate::select) weights: Vec<u64>,
     /// On the sets, each of which fits them by itself.
     pub(in crate::select) constraints: Constraints,
     members: Vec<u32>,
+    /// How many sets it had when its elements were last merged.
+    merged_at: usize,
 }
 
 impl Cover {
@@ -37,6 +41,7 @@ impl Cover {
             weights: classes.shared_weights.clone(),
             constraints: Constraints::default(),
             members: Vec::new(),
+            merged_at: 0,
         }
     }
 
@@ -48,6 +53,7 @@ impl Cover {
         mut private: u64,
         items: &[u32],
     ) {
+        self.merged_at += 1;
         let start = self.members.len();
         for &item in items {
             match classes.stands_for(item) {
@@ -73,22 +79,35 @@ impl Cover {
             ..*set
         }));
         self.members.extend(other.members);
+        self.merged_at += other.merged_at;
         self
     }
 
-    /// The problem left among the sets `keep` once the set `taken`, if any, is picked, and how its
-    /// elements came about. Each of `keep` must fit beside it.
+    /// The problem left among the sets `keep` once the set `taken`, if any, is picked, and these
+    /// prices carried over to it. Each of `keep` must fit beside the pick.
     pub(in crate::select) fn restrict(
         &self,
         keep: &[usize],
         taken: Option<usize>,
-    ) -> (Self, Classes) {
+        prices: &[u64],
+    ) -> (Self, Vec<u64>) {
         let mut weights = self.weights.clone();
-        if let Some(set) = taken {
-            for &element in self.members(set) {
-                weights[element as usize] = 0;
-            }
+        for &element in taken.iter().flat_map(|&set| self.members(set)) {
+            weights[element as usize] = 0;
         }
+        let (mut cover, prices) = if keep.len() * SETS_PER_KEPT < self.merged_at {
+            self.merged(keep, &weights, prices)
+        } else {
+            self.trimmed(keep, &weights, prices)
+        };
+        let spent = taken.map_or(0, |set| self.constraints.cost(set as u32));
+        let kept = keep.iter().map(|&set| set as u32);
+        cover.constraints = self.constraints.of_rows(kept).less(spent);
+        (cover, prices)
+    }
+
+    /// Some sets at new weights, with the elements that they no longer tell apart merged.
+    fn merged(&self, keep: &[usize], weights: &[u64], prices: &[u64]) -> (Self, Vec<u64>) {
         let mut partition = Partition::new(weights.len());
         for &set in keep {
             partition.split(self.members(set));
@@ -99,15 +118,86 @@ impl Cover {
             let Set { row, private, .. } = self.sets[set];
             cover.push(&classes, row, private, self.members(set));
         }
-        let spent = taken.map_or(0, |set| self.constraints.cost(set as u32));
-        let kept = keep.iter().map(|&set| set as u32);
-        cover.constraints = self.constraints.of_rows(kept).less(spent);
-        (cover, classes)
+        let mut merged_prices = vec![0; cover.weights.len()];
+        for (old, price) in prices.iter().enumerate() {
+            if let Some(element) = classes.element(old) {
+                merged_prices[element as usize] += price;
+            }
+        }
+        (cover, merged_prices)
+    }
+
+    /// The same without merging, which is several times as quick. It only drops the elements that
+    /// fewer than two of the sets share.
+    fn trimmed(&self, keep: &[usize], weights: &[u64], prices: &[u64]) -> (Self, Vec<u64>) {
+        let mut degrees = vec![0u32; weights.len()];
+        let mut most_members = 0;
+        for &set in keep {
+            most_members += self.members(set).len();
+            for &element in self.members(set) {
+                degrees[element as usize] += 1;
+            }
+        }
+        // Whether an element stays is hard to predict. So each loop writes every one, and moves on
+        // only past those that do.
+        let mut kept_weights = vec![0; weights.len()];
+        let mut kept_prices = vec![0; weights.len()];
+        let mut numbers = degrees;
+        let mut count = 0;
+        for ((number, &weight), &price) in numbers.iter_mut().zip(weights).zip(prices) {
+            let stays = (*number > 1) & (weight > 0);
+            kept_weights[count] = weight;
+            kept_prices[count] = price;
+            *number = select_unpredictable(stays, count as u32, DROPPED);
+            count += usize::from(stays);
+        }
+        kept_weights.truncate(count);
+        kept_prices.truncate(count);
+
+        let mut sets = Vec::new();
+        let mut members = vec![0; most_members];
+        let mut end = 0;
+        for &set in keep {
+            let Set {
+                row, mut private, ..
+            } = self.sets[set];
+            let start = end;
+            for &element in self.members(set) {
+                let number = numbers[element as usize];
+                members[end] = number;
+                end += usize::from(number != DROPPED);
+                private += weights[element as usize] * u64::from(number == DROPPED);
+            }
+            sets.push(Set {
+                row,
+                private,
+                start,
+                end,
+            });
+        }
+        members.truncate(end);
+        let cover = Self {
+            sets,
+            weights: kept_weights,
+            constraints: Constraints::default(),
+            members,
+            merged_at: self.merged_at,
+        };
+        (cover, kept_prices)
     }
 
     #[inline]
     pub(in crate::select) fn members(&self, set: usize) -> &[u32] {
         &self.members[self.sets[set].start..self.sets[set].end]
+    }
+
+    /// The weight that a set covers by itself.
+    pub(in crate::select) fn size(&self, set: usize) -> u64 {
+        let shared = self
+            .members(set)
+            .iter()
+            .map(|&element| self.weights[element as usize]);
+        self.sets[set].private + shared.sum::<u64>()
     }
 
     /// The weight that these distinct sets cover together.
@@ -134,10 +224,58 @@ impl Cover {
         (size_of_val(self.members.as_slice()) + elements + sets) as u64
     }
 
-    /// About the cost of one pass over it.
-    pub(in crate::select) fn work(&self) -> u64 {
-        let elements = WORK_PER_ELEMENT * self.weights.len();
-        let sets = WORK_PER_SET * self.sets.len();
-        (self.members.len() + elements + sets + WORK_PER_PASS) as u64
+    /// A relaxation at whichever prices are best: none on what `lineup` covers twice, none, or full
+    /// ones.
+    pub(in crate::select) fn relax(&self, slots: usize, lineup: &[usize]) -> Relaxation {
+        let full = Vec::from_iter(self.weights.iter().map(|weight| weight << PLACES));
+        let mut overlaps_free = full.clone();
+        let mut seen = vec![false; full.len()];
+        for &element in lineup.iter().flat_map(|&set| self.members(set)) {
+            if seen[element as usize] {
+                overlaps_free[element as usize] = 0;
+            }
+            seen[element as usize] = true;
+        }
+        let mut best = Relaxation::new(self, slots, overlaps_free);
+        for prices in [vec![0; full.len()], full] {
+            let other = Relaxation::new(self, slots, prices);
+            if other.bound() < best.bound() {
+                best = other;
+            }
+        }
+        best
+    }
+}
+
+impl Instance for Cover {
+    fn weights(&self) -> &[u64] {
+        &self.weights
+    }
+
+    fn set_count(&self) -> usize {
+        self.sets.len()
+    }
+
+    fn constraints(&self) -> &Constraints {
+        &self.constraints
+    }
+
+    fn work(&self) -> u64 {
+        step_work(self.members.len(), self.weights.len(), self.sets.len())
+    }
+
+    /// What only this set covers, at its full weight, plus the prices of its elements.
+    fn score(&self, prices: &[u64], set: usize) -> u64 {
+        let mut score = self.sets[set].private << PLACES;
+        for &element in self.members(set) {
+            score += prices[element as usize];
+        }
+        score
+    }
+
+    fn lower_slopes(&self, _prices: &[u64], set: usize, share: f32, slopes: &mut [f32]) {
+        for &element in self.members(set) {
+            slopes[element as usize] -= share;
+        }
     }
 }

@@ -1,42 +1,108 @@
-//! Upper bounds from the Lagrangian relaxation of maximum coverage.
+//! Upper bounds from a Lagrangian relaxation, for maximum coverage and for the value of a launch.
 //!
-//! Give each element a price between 0 and its weight, and each set a *score*: the prices in it. A
-//! lineup covers at most the unpriced weight of all elements plus the scores of its sets, so that
-//! weight plus the k top scores bounds every lineup. Any prices do: floats only steer the search
-//! for good ones, and the bound itself is summed in integers, so rounding cannot lower it.
+//! Give each element a price (its Lagrange multiplier) between 0 and its weight, and each set a
+//! *score*: the prices in it. A lineup covers at most the unpriced weight of all elements plus the
+//! scores of its sets, so that weight plus the k top scores bounds every lineup.
+//!
+//! For example, let three sets each cover one shared element of weight 10, and one of their own of
+//! weight 1. At full prices each scores 11, which bounds two of them by 22. With the shared element
+//! free each scores 1, and the bound is 10 + 2, which is exact.
+//!
+//! Any prices do: floats only steer the search for good ones, and the bound itself is summed in
+//! integers, so rounding cannot lower it.
 
 use std::cmp::Reverse;
 
 use rayon::prelude::*;
 
-use super::cover::Cover;
+use super::descent::Descent;
 use super::packing::Packing;
-use super::partition::Classes;
+use crate::select::constraints::Constraints;
 
 /// Prices have this many binary places. Weights sum to under 2^50, so a set's score fits 64 bits.
-const PLACES: u32 = 12;
+pub(crate) const PLACES: u32 = 12;
 /// One unit of weight, as a price.
 const UNIT: f64 = (1u64 << PLACES) as f64;
 /// Scoring a smaller cover is not worth waking other threads for.
 const PARALLEL_FROM: u64 = 1 << 20;
-/// The share of the newest subgradient in the direction of a step. The rest damps zigzags.
-const NEWEST: f32 = 0.7;
 /// Under constraints few sets share the slots in any one step, so it takes more damping.
 const NEWEST_PACKED: f32 = 0.3;
-/// How far below the top scores a set still gets a share of the slots, in parts of the excess per
-/// slot that a step aims to remove.
-const SHARE_MARGIN: f64 = 4.0;
 /// The shares only steer, so this many bisections make their sum close enough to the slots.
 const SHARE_BISECTIONS: u32 = 7;
-/// The share of the excess over the target that a step aims to remove. The target may be out of
-/// reach, so it starts at half, and it halves whenever steps keep failing, until they are too short
-/// to matter.
-const FIRST_STEP_SIZE: f64 = 0.5;
+/// Steps halve whenever they keep failing, until they are too short to matter.
 const LEAST_STEP_SIZE: f64 = 1e-3;
 /// A longer run can afford more failures before it halves its steps: one more per this many steps,
 /// of at most this many.
 const STEPS_PER_FAILURE: u64 = 32;
 const LONG_RUN: u64 = 400;
+
+/// What a step spends on each element, on each set and on starting, in visits to a set's member.
+const WORK_PER_ELEMENT: usize = 4;
+const WORK_PER_SET: usize = 8;
+const WORK_PER_STEP: usize = 64;
+
+/// The [work](Instance::work) of an instance whose sets have so many members together.
+pub(crate) fn step_work(members: usize, elements: usize, sets: usize) -> u64 {
+    (members + WORK_PER_ELEMENT * elements + WORK_PER_SET * sets + WORK_PER_STEP) as u64
+}
+
+/// Sets to choose among, and the elements that they compete for.
+///
+/// At any prices, a lineup must be worth at most the unpriced weight plus the scores of its sets.
+pub(crate) trait Instance: Sync {
+    /// The most that each element can be worth.
+    fn weights(&self) -> &[u64];
+
+    fn set_count(&self) -> usize;
+
+    /// On the sets, each of which fits them by itself.
+    fn constraints(&self) -> &Constraints;
+
+    /// About the cost of one subgradient step, in visits to a set's member.
+    fn work(&self) -> u64;
+
+    /// Prices and scores have [`PLACES`] binary places.
+    fn score(&self, prices: &[u64], set: usize) -> u64;
+
+    /// Takes off each element's slope `share` times the rate at which this set's score rises with
+    /// its price.
+    fn lower_slopes(&self, prices: &[u64], set: usize, share: f32, slopes: &mut [f32]);
+}
+
+/// A run of subgradient steps.
+#[derive(Clone, Copy)]
+pub(crate) struct Steps {
+    steps: u64,
+    /// The share of the excess over the target that a step aims to remove at first.
+    step_size: f64,
+    /// The share of the newest subgradient in the direction of a step. The rest damps zigzags.
+    newest: f32,
+    /// How far below the top scores a set still gets a share of the slots, in parts of the excess per
+    /// slot that a step aims to remove.
+    share_margin: f64,
+}
+
+impl Steps {
+    /// For a target that may be out of reach.
+    pub(crate) const fn careful(steps: u64) -> Self {
+        Self {
+            steps,
+            step_size: 0.5,
+            newest: 0.7,
+            share_margin: 4.0,
+        }
+    }
+
+    /// For a target that must be reached within these few steps, or else is of no use.
+    pub(crate) const fn bold(steps: u64) -> Self {
+        Self {
+            steps,
+            step_size: 0.9,
+            newest: 0.5,
+            share_margin: 7.0,
+        }
+    }
+}
 
 /// Prices, and the bound that they give.
 #[derive(Clone)]
@@ -52,83 +118,17 @@ struct Pricing {
     value: u128,
 }
 
-pub(in crate::select) struct Relaxation {
+pub(crate) struct Relaxation {
     /// The best prices found.
     best: Pricing,
     /// Each set's recent share of the slots: roughly its value in the relaxed optimum.
-    pub(in crate::select) usage: Vec<f32>,
+    usage: Vec<f32>,
 }
 
 impl Relaxation {
-    /// Starts from whichever prices are best: none on what `lineup` covers twice, none, or full
-    /// ones.
-    pub(in crate::select) fn new(cover: &Cover, slots: usize, lineup: &[usize]) -> Self {
-        let full: Vec<_> = cover
-            .weights
-            .iter()
-            .map(|weight| weight << PLACES)
-            .collect();
-        let mut overlaps_free = full.clone();
-        let mut seen = vec![false; full.len()];
-        for &element in lineup.iter().flat_map(|&set| cover.members(set)) {
-            if seen[element as usize] {
-                overlaps_free[element as usize] = 0;
-            }
-            seen[element as usize] = true;
-        }
-        let mut best = Pricing::new(cover, slots, overlaps_free);
-        for prices in [vec![0; full.len()], full] {
-            let other = Pricing::new(cover, slots, prices);
-            if other.value < best.value {
-                best = other;
-            }
-        }
-        Self::starting_at(best)
-    }
-
-    /// Carries the prices over to a restriction of the problem.
-    pub(in crate::select) fn inherit(
-        &self,
-        cover: &Cover,
-        slots: usize,
-        classes: &Classes,
-    ) -> Self {
-        let mut prices = vec![0; cover.weights.len()];
-        for (old, price) in self.best.prices.iter().enumerate() {
-            if let Some(element) = classes.element(old) {
-                prices[element as usize] += price;
-            }
-        }
-        Self::starting_at(Pricing::new(cover, slots, prices))
-    }
-
-    /// Starts from each element's price, in whole units of weight times `1 / scale`.
-    pub(in crate::select) fn from_prices(
-        cover: &Cover,
-        slots: usize,
-        prices: &[u64],
-        scale: u64,
-    ) -> Self {
-        let price = |&scaled: &u64| ((u128::from(scaled) << PLACES) / u128::from(scale)) as u64;
-        Self::starting_at(Pricing::new(
-            cover,
-            slots,
-            prices.iter().map(price).collect(),
-        ))
-    }
-
-    /// An element's price as a share of its weight.
-    pub(in crate::select) fn price_share(&self, cover: &Cover, element: u32) -> f64 {
-        let element = element as usize;
-        self.best.prices[element] as f64 / (cover.weights[element] << PLACES) as f64
-    }
-
-    /// A set's score, in whole units.
-    pub(in crate::select) fn score(&self, set: usize) -> u64 {
-        self.best.scores[set] >> PLACES
-    }
-
-    fn starting_at(best: Pricing) -> Self {
+    /// Starts from these prices, none of which may exceed its element's weight.
+    pub(crate) fn new(instance: &dyn Instance, slots: usize, prices: Vec<u64>) -> Self {
+        let best = Pricing::new(instance, slots, prices);
         let mut usage = vec![0.0; best.scores.len()];
         for &set in best.top_sets() {
             usage[set] = 1.0;
@@ -136,18 +136,27 @@ impl Relaxation {
         Self { best, usage }
     }
 
+    pub(crate) fn prices(&self) -> &[u64] {
+        &self.best.prices
+    }
+
+    /// A set's score, in whole units.
+    pub(crate) fn score(&self, set: usize) -> u64 {
+        self.best.scores[set] >> PLACES
+    }
+
     /// The sets that the bound counts. They are a lineup too, often a good one.
-    pub(in crate::select) fn top_sets(&self) -> &[usize] {
+    pub(crate) fn top_sets(&self) -> &[usize] {
         self.best.top_sets()
     }
 
     /// No lineup covers more.
-    pub(in crate::select) fn bound(&self) -> u64 {
+    pub(crate) fn bound(&self) -> u64 {
         whole(self.best.value)
     }
 
     /// No lineup with this set covers more.
-    pub(in crate::select) fn bound_with(&self, set: usize) -> u64 {
+    pub(crate) fn bound_with(&self, set: usize) -> u64 {
         let shortfall = match &self.best.packing {
             Some(packing) => packing.shortfalls[set],
             None => self.best.cutoff().saturating_sub(self.best.scores[set]),
@@ -155,41 +164,68 @@ impl Relaxation {
         whole(self.best.value.saturating_sub(shortfall.into()))
     }
 
-    /// Takes up to `steps` subgradient steps, until the bound is down to `target` or `stop` says
-    /// so.
-    pub(in crate::select) fn improve(
-        &mut self,
-        cover: &Cover,
+    /// The sets that it uses at all, the most used first.
+    pub(crate) fn used_sets(&self) -> Vec<usize> {
+        let mut used = Vec::from_iter((0..self.usage.len()).filter(|&set| self.usage[set] > 0.0));
+        used.sort_by(|&a, &b| self.usage[b].total_cmp(&self.usage[a]));
+        used
+    }
+
+    /// The sets that could be in a lineup worth more than `target`, ascending, and apart from them
+    /// the one to branch on. That has the most `merit`, given its usage.
+    pub(crate) fn branch(
+        &self,
         target: u64,
-        steps: u64,
+        merit: impl Fn(usize, f32) -> f32,
+    ) -> Option<(usize, Vec<usize>)> {
+        let mut open = Vec::from_iter(0..self.usage.len());
+        open.retain(|&set| self.bound_with(set) > target);
+        let merits = open.iter().map(|&set| (set, merit(set, self.usage[set])));
+        let (choice, _) = merits.max_by(|a, b| a.1.total_cmp(&b.1))?;
+        open.retain(|&set| set != choice);
+        Some((choice, open))
+    }
+
+    /// Takes subgradient steps, until the bound is down to `target` or `stop` says
+    /// so. Returns the work done.
+    pub(crate) fn improve(
+        &mut self,
+        instance: &dyn Instance,
+        target: u64,
+        pace: Steps,
         stop: impl Fn() -> bool,
-    ) {
+    ) -> u64 {
+        let Steps {
+            steps,
+            mut step_size,
+            ..
+        } = pace;
         let allowed_failures = 1 + steps.min(LONG_RUN) / STEPS_PER_FAILURE;
         let mut trial = self.best.clone();
         let mut shares = Vec::new();
-        let mut direction = vec![0f32; cover.weights.len()];
-        let mut step_size = FIRST_STEP_SIZE;
+        let mut descent = Descent::new(instance.weights(), &trial.prices);
         let mut failures = 0;
         for step in 0..steps {
             if self.bound() <= target || step_size < LEAST_STEP_SIZE || stop() {
-                break;
+                return step * instance.work();
             }
             let excess = (trial.value as f64 / UNIT - target as f64).max(1.0);
-            let margin = SHARE_MARGIN * step_size * excess / trial.slots as f64;
+            let margin = pace.share_margin * step_size * excess / trial.slots as f64;
             trial.share_slots(margin, &mut shares);
             let newest = match trial.packing {
                 _ if step == 0 => 1.0,
                 Some(_) => NEWEST_PACKED,
-                None => NEWEST,
+                None => pace.newest,
             };
-            turn(&mut direction, cover, &shares, newest);
+            descent.turn(instance, &trial.prices, &shares, newest);
             for (usage, &share) in self.usage.iter_mut().zip(&shares) {
                 *usage += newest * (share - *usage) / 2.0;
             }
-            if !trial.move_prices(cover, &direction, step_size * excess) {
-                break;
+            if !descent.step(step_size * excess) {
+                return step * instance.work();
             }
-            trial.evaluate(cover);
+            descent.write_prices(instance.weights(), &mut trial.prices);
+            trial.evaluate(instance);
             failures += 1;
             if trial.value < self.best.value {
                 self.best.copy_from(&trial);
@@ -199,12 +235,13 @@ impl Relaxation {
                 failures = 0;
             }
         }
+        steps * instance.work()
     }
 }
 
 impl Pricing {
-    fn new(cover: &Cover, slots: usize, prices: Vec<u64>) -> Self {
-        let sets = cover.sets.len();
+    fn new(instance: &dyn Instance, slots: usize, prices: Vec<u64>) -> Self {
+        let sets = instance.set_count();
         let mut pricing = Self {
             prices,
             scores: Vec::new(),
@@ -213,7 +250,7 @@ impl Pricing {
             packing: None,
             value: 0,
         };
-        pricing.evaluate(cover);
+        pricing.evaluate(instance);
         pricing
     }
 
@@ -239,28 +276,28 @@ impl Pricing {
     }
 
     /// Brings the scores, the ranking and the value up to date with the prices.
-    fn evaluate(&mut self, cover: &Cover) {
-        let sets = 0..cover.sets.len();
-        let score = |set| score(cover, &self.prices, set);
+    fn evaluate(&mut self, instance: &dyn Instance) {
+        let sets = 0..instance.set_count();
+        let score = |set| instance.score(&self.prices, set);
         self.scores.clear();
-        if cover.work() < PARALLEL_FROM {
+        if instance.work() < PARALLEL_FROM {
             self.scores.extend(sets.map(score));
         } else {
             self.scores.par_extend(sets.into_par_iter().map(score));
         }
 
         let mut unpriced = 0;
-        for (weight, price) in cover.weights.iter().zip(&self.prices) {
+        for (weight, price) in instance.weights().iter().zip(&self.prices) {
             unpriced += (weight << PLACES) - price;
         }
-        self.value = u128::from(unpriced) + self.rank(cover);
+        self.value = u128::from(unpriced) + self.rank(instance);
     }
 
     /// Returns the most that the scores of a lineup add up to.
-    fn rank(&mut self, cover: &Cover) -> u128 {
+    fn rank(&mut self, instance: &dyn Instance) -> u128 {
         let scores = self.scores.as_slice();
-        if !cover.constraints.is_empty() {
-            let packing = Packing::new(scores, &cover.constraints, self.slots);
+        if !instance.constraints().is_empty() {
+            let packing = Packing::new(scores, instance.constraints(), self.slots);
             return self.packing.insert(packing).value;
         }
         // A total order, and a sorted front, keep results independent of the sorting algorithm.
@@ -294,36 +331,6 @@ impl Pricing {
             *share = (*share + lift).clamp(0.0, 1.0);
         }
     }
-
-    /// Polyak's step: as far as would lower the bound by `drop`, were it linear. Returns whether
-    /// any price can move.
-    fn move_prices(&mut self, cover: &Cover, direction: &[f32], drop: f64) -> bool {
-        let mut norm = 0.0;
-        for ((&price, &weight), &slope) in self.prices.iter().zip(&cover.weights).zip(direction) {
-            let free = ((slope > 0.0) & (price < weight << PLACES)) | ((slope < 0.0) & (price > 0));
-            norm += (weight * u64::from(free)) as i64 as f64 * f64::from(slope * slope);
-        }
-        if norm == 0.0 {
-            return false;
-        }
-        for ((price, &weight), &slope) in self.prices.iter_mut().zip(&cover.weights).zip(direction)
-        {
-            let full = (weight << PLACES) as i64;
-            let change = (drop / norm * f64::from(slope)).clamp(-1.0, 1.0) * full as f64;
-            *price = (*price as i64).saturating_add(change as i64).clamp(0, full) as u64;
-        }
-        true
-    }
-}
-
-/// What only this set covers, at its full weight, plus the prices of its elements.
-#[inline]
-fn score(cover: &Cover, prices: &[u64], set: usize) -> u64 {
-    let mut score = cover.sets[set].private << PLACES;
-    for &element in cover.members(set) {
-        score += prices[element as usize];
-    }
-    score
 }
 
 /// About the least that must be added to every set's lead over the cutoff for the leads, each kept
@@ -339,21 +346,6 @@ fn least_lift(leads: &[f32], slots: usize) -> f32 {
         }
     }
     lift
-}
-
-/// Blends a subgradient into `direction`: prices fall on what the shares cover more than once, and
-/// rise on what they cover less.
-fn turn(direction: &mut [f32], cover: &Cover, shares: &[f32], newest: f32) {
-    for slope in direction.iter_mut() {
-        *slope = *slope * (1.0 - newest) + newest;
-    }
-    for (set, &share) in shares.iter().enumerate() {
-        if share > 0.0 {
-            for &element in cover.members(set) {
-                direction[element as usize] -= newest * share;
-            }
-        }
-    }
 }
 
 /// Lineups cover whole units, so a bound may be rounded down.

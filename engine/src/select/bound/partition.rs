@@ -15,6 +15,7 @@ struct Class {
 }
 
 /// Class 0 stays the items that no set covers.
+#[derive(Clone)]
 pub(in crate::select) struct Partition {
     class_of: Vec<u32>,
     classes: Vec<Class>,
@@ -72,6 +73,13 @@ impl Partition {
                     ..Class::default()
                 });
             }
+        }
+    }
+
+    /// Takes these items to be in no set.
+    pub(in crate::select) fn leave_out(&mut self, items: &[u32]) {
+        for &item in items {
+            self.class_of[item as usize] = 0;
         }
     }
 

@@ -5,11 +5,13 @@
 //! lineup. A time limit keeps the last pass.
 
 use crate::cancel::Cancelled;
-use crate::select::bound::{Best, Cover, Relaxation};
+use crate::select::bound::{Best, Cover, Instance, Relaxation, Steps};
 use crate::select::watch::Watch;
 
 /// Subgradient steps at a node. Few are enough, since it starts from its parent's prices.
-const STEPS: u64 = 20;
+const STEPS: Steps = Steps::bold(9);
+/// A set that the relaxation uses this much is as good to branch on as any that it uses more.
+const AMPLE_USAGE: f32 = 0.3;
 /// The first pass lowers the bound by one in this many parts of the gap, so that it ends soon.
 const FIRST_STRIDE_PARTS: u64 = 32;
 /// Passes that each cost about three times the last waste little. Outside these ratios, the stride
@@ -38,15 +40,12 @@ pub(super) fn prove(
     let mut stride = (best.bound - best.value).div_ceil(FIRST_STRIDE_PARTS);
     let mut previous_work = u64::MAX;
     while best.value.max(watch.outside) < best.bound {
-        let threshold = best.bound.saturating_sub(stride).max(best.value);
-        let (cover, classes) = cover.restrict(&Vec::from_iter(0..cover.sets.len()), None);
-        let root = Node {
-            relaxation: relaxation.inherit(&cover, slots, &classes),
-            cover,
-            slots,
-            taken: Vec::new(),
-            value: 0,
-        };
+        // A pass that leaves less than a stride would be nearly all repeated by the next.
+        let mut threshold = best.bound.saturating_sub(stride);
+        if threshold < best.value + stride {
+            threshold = best.value;
+        }
+        let root = Node::root(cover, relaxation, slots);
         let Ok(work) = pass(root, threshold, best, watch) else {
             return;
         };
@@ -86,6 +85,18 @@ fn pass(root: Node, threshold: u64, best: &mut Best, watch: &Watch) -> Result<u6
 }
 
 impl Node {
+    fn root(cover: &Cover, relaxation: &Relaxation, slots: usize) -> Self {
+        let all = Vec::from_iter(0..cover.sets.len());
+        let (cover, prices) = cover.restrict(&all, None, relaxation.prices());
+        Self {
+            relaxation: Relaxation::new(&cover, slots, prices),
+            cover,
+            slots,
+            taken: Vec::new(),
+            value: 0,
+        }
+    }
+
     /// Completes the picks with the relaxation's sets, and keeps the result if it is the best yet.
     fn offer(&self, best: &mut Best) {
         let sets = self.relaxation.top_sets().iter().copied();
@@ -96,7 +107,7 @@ impl Node {
         }
     }
 
-    /// The problem without its most used set, and the problem with it taken, unless no lineup here
+    /// The problem without one of its most used sets, and the problem with it taken, unless no lineup here
     /// can add more than `target`.
     fn branch(&self, target: u64) -> Option<[Self; 2]> {
         let sets = self.cover.sets.len();
@@ -105,14 +116,16 @@ impl Node {
         if self.relaxation.bound() <= target || self.slots == 0 || has_taken_all {
             return None;
         }
-        let mut open: Vec<_> = (0..sets)
-            .filter(|&set| self.relaxation.bound_with(set) > target)
-            .collect();
-        let usage = &self.relaxation.usage;
-        let choice = *open
-            .iter()
-            .max_by(|&&a, &&b| usage[a].total_cmp(&usage[b]))?;
-        open.retain(|&set| set != choice);
+        // A large set takes much from the others if it is picked, and much from the bound if not.
+        let merit = |set, usage: f32| {
+            let size = if usage > 0.0 {
+                self.cover.size(set) as f32
+            } else {
+                0.0
+            };
+            usage.min(AMPLE_USAGE) * size * size
+        };
+        let (choice, mut open) = self.relaxation.branch(target, merit)?;
         let without = self.child(&open, None);
         let room = constraints.room_beside(&[choice as u32]);
         open.retain(|&set| room.fits(set as u32));
@@ -126,14 +139,14 @@ impl Node {
     }
 
     fn child(&self, open: &[usize], taken: Option<usize>) -> Self {
-        let (cover, classes) = self.cover.restrict(open, taken);
+        let (cover, prices) = self.cover.restrict(open, taken, self.relaxation.prices());
         let slots = self.slots - usize::from(taken.is_some());
         Self {
-            relaxation: self.relaxation.inherit(&cover, slots, &classes),
+            relaxation: Relaxation::new(&cover, slots, prices),
             cover,
             slots,
             taken: self.taken_with(taken),
-            value: self.value + self.cover.value(taken),
+            value: self.value + taken.map_or(0, |set| self.cover.size(set)),
         }
     }
 }

@@ -61,6 +61,17 @@ impl<'a> Gains<'a> {
         }
     }
 
+    /// Wakes every candidate if so many picks as large as the first would reach everybody. Gains
+    /// must then fall far below influences, so that most would soon be woken anyway, and it is free
+    /// only while nobody is covered.
+    pub(super) fn expect(&mut self, picks: usize) {
+        let most = self.sleeping_best.unwrap_or(0);
+        if most.saturating_mul(picks as u64) >= self.weights.total() {
+            self.awake = std::mem::take(&mut self.asleep);
+            self.sleeping_best = None;
+        }
+    }
+
     /// Adds a pick and its set.
     pub(super) fn cover(&mut self, row: u32, set: &InfluenceSet) {
         if let Ok(index) = self.awake.binary_search(&row) {

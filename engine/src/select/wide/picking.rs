@@ -53,6 +53,7 @@ impl<'a> Wide<'a> {
             self.influence,
             without(self.selection.free, first),
         );
+        gains.expect(target.picks);
         let mut rows = first.to_vec();
         for (&row, place) in first.iter().zip(self.pool.fetch(first)?) {
             gains.cover(row, &self.pool.sets[place as usize]);

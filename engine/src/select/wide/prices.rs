@@ -7,7 +7,7 @@
 use super::pool::Pool;
 use crate::data::members;
 use crate::sample::GOLDEN;
-use crate::select::bound::{Packing, Problem, Relaxation};
+use crate::select::bound::{PLACES, Packing, Partition, Problem, Relaxation, Steps};
 use crate::select::goal::SelectError;
 use crate::select::ranking::{Scored, running_sums, top};
 use crate::select::sizes::Sizes;
@@ -16,18 +16,22 @@ use crate::select::watch::Watch;
 
 /// A price is a whole number of these parts of a customer's weight. Each bit costs a pass a little.
 pub(super) const PARTS: u8 = 31;
-/// The pool grows this many times, each time by one pair in this many, within these limits.
-const GENERATIONS: u64 = 3;
-const PAIRS_PER_POOLED: u64 = 768;
-const LEAST_GROWTH: u64 = 200_000;
-const MOST_GROWTH: u64 = 6_000_000;
-/// The best candidates are often nearly alike, so the pool takes as few as one in this many.
-const SPACING: usize = 32;
+/// The pool grows this many times, each time by one pair in this many, within these limits. In a
+/// larger market each set is larger, so the upper limit is also this much for each customer.
+const GENERATIONS: u64 = 6;
+const PAIRS_PER_POOLED: u64 = 1536;
+const LEAST_GROWTH: u64 = 100_000;
+const MOST_GROWTH: u64 = 3_000_000;
+const GROWTH_PER_CUSTOMER: u64 = 2;
+/// The best candidates are often nearly alike, so the pool draws from this many times as many as it
+/// takes, or from the best one in this many of all if that is more.
+const DRAWN_PER_TAKEN: usize = 64;
+const RANKED_PER_DRAWN: usize = 16;
 /// Subgradient steps in a generation.
 const STEPS: u64 = 10;
 /// In a sample, a good candidate scores about as much as this many customers at their full weight.
-/// Prices are mostly lower, so several times as many count, and the error is about 6%.
-const SAMPLED_PER_SET: u64 = 80;
+/// Prices are mostly lower, so several times as many count, and the error is about 3%.
+const SAMPLED_PER_SET: u64 = 320;
 
 /// What prices prove, in [`PARTS`] of a unit of weight.
 pub(super) struct Priced {
@@ -61,8 +65,9 @@ pub(in crate::select) fn generations(effort: u64) -> u64 {
 }
 
 /// By how many of all these pairs it grows each time.
-pub(in crate::select) fn growth(pairs: u64) -> u64 {
-    (pairs / PAIRS_PER_POOLED).clamp(LEAST_GROWTH, MOST_GROWTH)
+pub(in crate::select) fn growth(pairs: u64, customers: usize) -> u64 {
+    let most = MOST_GROWTH.max(GROWTH_PER_CUSTOMER * customers as u64);
+    (pairs / PAIRS_PER_POOLED).clamp(LEAST_GROWTH, most)
 }
 
 pub(super) struct Pricer<'a> {
@@ -87,16 +92,25 @@ impl Pricer<'_> {
         watch: &Watch,
     ) -> Result<Priced, SelectError> {
         let sizes = Sizes::new(self.influence, self.problem.weights);
+        let customers = self.problem.weights.customers();
         let generations = generations(self.effort);
-        let growth = growth(sizes.total()).min(self.room / generations);
+        let growth = growth(sizes.total(), customers).min(self.room / generations);
         let mut ranked = self.by_promise(gains);
+        let mut partition = Partition::new(customers);
+        pool.fetch(self.lineup)?;
+        let mut merged = 0;
         let mut fit = None;
         for generation in 1..=generations {
             grow(pool, ranked, sizes, growth)?;
-            let fitted = self.fit(pool, fit.as_ref(), watch)?;
+            let among_pool = pool.restrict(self.problem);
+            for &place in &among_pool.choices[merged..] {
+                partition.split(&members(&pool.sets[place as usize]));
+            }
+            merged = among_pool.choices.len();
+            let fitted = self.fit(pool, &among_pool, partition.clone(), fit.as_ref(), watch)?;
             ranked = Vec::new();
             if generation < generations && !watch.must_stop() {
-                ranked = self.by_promise(self.sample(&fitted)?);
+                ranked = self.by_promise(self.sample(&fitted, generation)?);
             }
             fit = Some(fitted);
         }
@@ -127,20 +141,22 @@ impl Pricer<'_> {
     }
 
     /// Fits prices to the pool, starting from the last ones if there are any.
-    fn fit(&self, pool: &mut Pool, last: Option<&Fit>, watch: &Watch) -> Result<Fit, SelectError> {
+    fn fit(
+        &self,
+        pool: &mut Pool,
+        among_pool: &Problem,
+        partition: Partition,
+        last: Option<&Fit>,
+        watch: &Watch,
+    ) -> Result<Fit, SelectError> {
         let Problem { weights, slots, .. } = *self.problem;
         let lineup = pool.fetch(self.lineup)?;
-        let among_pool = pool.restrict(self.problem);
         let places = &among_pool.choices;
-        let (cover, classes) = among_pool.cover(&pool.sets.as_slice(), places);
+        let (cover, classes) = among_pool.cover(&pool.sets.as_slice(), places, partition);
         let mut relaxation = match last {
             None => {
                 let set_of = |place| places.binary_search(place).ok();
-                Relaxation::new(
-                    &cover,
-                    slots,
-                    &Vec::from_iter(lineup.iter().filter_map(set_of)),
-                )
+                cover.relax(slots, &Vec::from_iter(lineup.iter().filter_map(set_of)))
             }
             Some(last) => {
                 let mut prices = vec![0; cover.weights.len()];
@@ -150,17 +166,21 @@ impl Pricer<'_> {
                             u64::from(factor) * weights.units(customer as u32);
                     }
                 }
-                Relaxation::from_prices(&cover, slots, &prices, PARTS.into())
+                for price in &mut prices {
+                    *price = ((u128::from(*price) << PLACES) / u128::from(PARTS)) as u64;
+                }
+                Relaxation::new(&cover, slots, prices)
             }
         };
-        let steps = STEPS.saturating_mul(self.effort);
+        let steps = Steps::careful(STEPS.saturating_mul(self.effort));
         relaxation.improve(&cover, self.value, steps, || watch.must_stop());
 
         // A customer whom at most one set of the pool reaches is worth their full weight.
         let mut factors = vec![PARTS; weights.customers()];
-        let parts = |element| relaxation.price_share(&cover, element) * f64::from(PARTS);
-        let elements = 0..cover.weights.len() as u32;
-        let prices = Vec::from_iter(elements.map(|element| parts(element).round() as u8));
+        let parts = |(&price, &weight): (&u64, &u64)| {
+            (price as f64 / (weight << PLACES) as f64 * f64::from(PARTS)).round() as u8
+        };
+        let prices = Vec::from_iter(relaxation.prices().iter().zip(&cover.weights).map(parts));
         for (customer, factor) in factors.iter_mut().enumerate() {
             if let Some(element) = classes.element(customer) {
                 *factor = prices[element as usize];
@@ -187,8 +207,9 @@ impl Pricer<'_> {
             .collect()
     }
 
-    /// The contenders' scores among a sample of the customers.
-    fn sample(&self, fit: &Fit) -> Result<Vec<Scored>, SelectError> {
+    /// The contenders' scores among a sample of the customers. Each generation has its own, so that
+    /// no candidate stays hidden by one sample's bad luck.
+    fn sample(&self, fit: &Fit, generation: u64) -> Result<Vec<Scored>, SelectError> {
         let weights = self.problem.weights;
         let per_set =
             u128::from(fit.typical) * weights.customers() as u128 / u128::from(weights.total());
@@ -197,7 +218,7 @@ impl Pricer<'_> {
         // do. That is Lemire's test of divisibility, which needs no division.
         let inverse = (u64::MAX / one_in).wrapping_add(1);
         let mut factors = fit.factors.clone();
-        for (customer, factor) in (0u64..).zip(&mut factors) {
+        for (customer, factor) in (generation * weights.customers() as u64..).zip(&mut factors) {
             // The high bits of the product are well mixed, so no period in the file can bias it.
             let mixed = customer.wrapping_mul(GOLDEN) >> 32;
             *factor *= u8::from(mixed.wrapping_mul(inverse) <= inverse.wrapping_sub(1));
@@ -272,13 +293,17 @@ fn grow(pool: &mut Pool, ranked: Vec<Scored>, sizes: Sizes, pairs: u64) -> Resul
     let Some(best) = best_new(1).pop() else {
         return Ok(());
     };
-    // Later ones are smaller, so this is a first guess at how many will fit.
-    let fitting = 2 * (pairs / sizes.of(best.row())) as usize + 1;
+    let count = (pairs / sizes.of(best.row())) as usize + 1;
+    let drawn = count.saturating_mul(DRAWN_PER_TAKEN);
+    let best = best_new(drawn.max(ranked.len() / RANKED_PER_DRAWN));
+    let count = count.min(best.len());
     let mut room = pairs;
     let mut rows = Vec::new();
-    let best = best_new(fitting.saturating_mul(SPACING));
-    let spacing = (2 * best.len() / fitting).clamp(1, SPACING);
-    for one in best.into_iter().step_by(spacing).take(fitting) {
+    for taken in 0..count {
+        // The gaps widen cubically: the very best decide the bound, and the others soon would.
+        let share = taken as f64 / count as f64;
+        let skipped = (best.len() - count) as f64 * share * share * share;
+        let one = best[taken + skipped as usize];
         let Some(left) = room.checked_sub(sizes.of(one.row())) else {
             break;
         };

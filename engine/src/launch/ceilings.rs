@@ -1,0 +1,323 @@
+//! The most that each candidate can add to each cohort whatever the other picks are, which is what the Lagrangian
+//! relaxation prices.
+//!
+//! **A first choice.** The cohort buys only the closest pick, so a lineup adds at most the largest
+//! of its picks' gains. With the cohort's *cap* as the largest gain of all, and a price up to that,
+//! the lineup adds at most `cap - price`, plus what each pick's gain exceeds this by. The bound is
+//! that of facility location: it lets the cohort buy the pick that suits us best.
+//!
+//! **Several options.** The cohort's value is the mean worth of its `n` options. A pick that beats
+//! none of them moves that mean by at most `(margin - mean) / (n + 1)`. One that beats some leaves
+//! fewer to divide by. But padding a mean with values that are at least as high never lowers it, so
+//! each place that the pick empties can be counted as an option at the highest margin, and the
+//! divisor stays `n`. These ceilings add up, and the sum is capped by that margin. A pick scores
+//! the same share of the price as its ceiling is of the cap.
+
+use super::pairs::{Effect, Pair, Pairs, Position};
+use crate::search::Outcome;
+use crate::select::{Constraints, Instance, PLACES, step_work};
+
+/// A share of a cap has this many binary places.
+const SHARE_PLACES: u32 = 31;
+/// Caps in ticks fit 32 bits each, and 50 together, as a relaxation needs.
+const MAX_CAP: u128 = 1 << 31;
+const MAX_CAPS: u128 = 1 << 49;
+
+#[derive(Clone, Copy)]
+struct Entry {
+    cohort: u32,
+    /// The ceiling in ticks. Once the caps are known it is, for a first choice, how far it falls
+    /// short of the cap, and otherwise its share of the cap.
+    amount: u32,
+}
+
+/// One candidate's entries: first choices from `start`, and the others from `middle`.
+#[derive(Clone, Copy)]
+struct Column {
+    row: u32,
+    start: usize,
+    middle: usize,
+    end: usize,
+}
+
+/// What some candidates can add to the picks so far. Amounts are rounded up to whole *ticks*.
+pub(super) struct Ceilings {
+    columns: Vec<Column>,
+    entries: Vec<Entry>,
+    /// By cohort, the most that all picks together can add.
+    caps: Vec<u64>,
+    constraints: Constraints,
+    /// A power of ten, so that round margins stay exact.
+    tick: u128,
+    /// All ceilings and caps are multiples of this many ticks, and so every bound may be.
+    grain: u64,
+    /// The candidate that gains most by itself, and how much.
+    pub(super) best_single: Option<(u32, i128)>,
+}
+
+impl Ceilings {
+    /// For up to `slots` of the rows `open`, whose `constraints` go by row. Those that no longer
+    /// reach anybody are left out.
+    pub(super) fn new(
+        pairs: &Pairs,
+        positions: &[Position],
+        open: &[u32],
+        slots: usize,
+        constraints: &Constraints,
+    ) -> Self {
+        let tops = top_worths(pairs, positions, open);
+        let mut most = Vec::new();
+        for ((buyer, position), &top) in pairs.buyers.iter().zip(positions).zip(&tops) {
+            most.push((buyer.cohort.weight_at(0) * i128::from(top) - position.value) as u128);
+        }
+        let mut all = Self {
+            columns: Vec::new(),
+            entries: Vec::new(),
+            caps: vec![0; positions.len()],
+            constraints: Constraints::default(),
+            tick: tick_for(&most),
+            grain: 0,
+            best_single: None,
+        };
+        let mut others = Vec::new();
+        for &row in open {
+            let start = all.entries.len();
+            let mut gain = None;
+            for &pair in pairs.of(row) {
+                let at = pair.cohort as usize;
+                let Some((effect, ceiling)) =
+                    ceiling(pairs, row, pair, &positions[at], tops[at], slots)
+                else {
+                    continue;
+                };
+                *gain.get_or_insert(0) += effect.gain;
+                if ceiling > 0 && most[at] > 0 {
+                    let entry = Entry {
+                        cohort: pair.cohort,
+                        amount: (ceiling as u128).min(most[at]).div_ceil(all.tick) as u32,
+                    };
+                    all.caps[at] = all.caps[at].max(entry.amount.into());
+                    if pairs.buyers[at].makes_first_choice {
+                        all.entries.push(entry);
+                    } else {
+                        others.push(entry);
+                    }
+                }
+            }
+            let Some(gain) = gain else { continue };
+            if all.best_single.is_none_or(|(_, best)| gain > best) {
+                all.best_single = Some((row, gain));
+            }
+            let middle = all.entries.len();
+            all.entries.append(&mut others);
+            all.columns.push(Column {
+                row,
+                start,
+                middle,
+                end: all.entries.len(),
+            });
+        }
+        for ((cap, buyer), most) in all.caps.iter_mut().zip(&pairs.buyers).zip(most) {
+            if !buyer.makes_first_choice {
+                *cap = (*cap * slots as u64).min(most.div_ceil(all.tick) as u64);
+            }
+        }
+        all.relate_to_caps();
+        all.constraints = constraints.of_rows(all.columns.iter().map(|column| column.row));
+        all
+    }
+
+    fn relate_to_caps(&mut self) {
+        let amounts = self.entries.iter().map(|entry| entry.amount.into());
+        self.grain = common_divisor(self.caps.iter().copied().chain(amounts));
+        for column in &self.columns {
+            for entry in &mut self.entries[column.start..column.middle] {
+                entry.amount = self.caps[entry.cohort as usize] as u32 - entry.amount;
+            }
+            for entry in &mut self.entries[column.middle..column.end] {
+                let scaled = u64::from(entry.amount) << SHARE_PLACES;
+                entry.amount = scaled.div_ceil(self.caps[entry.cohort as usize]) as u32;
+            }
+        }
+    }
+
+    /// Drops all but these ascending sets, which are numbered anew.
+    pub(super) fn keep(&mut self, sets: &[usize]) {
+        self.columns = sets.iter().map(|&set| self.columns[set]).collect();
+        self.constraints = self.constraints.of_rows(sets.iter().map(|&set| set as u32));
+    }
+
+    /// Whether most of its entries belong to sets that are dropped. Its caps are then loose.
+    pub(super) fn is_stale(&self) -> bool {
+        2 * self.members() < self.entries.len()
+    }
+
+    fn members(&self) -> usize {
+        let lengths = self.columns.iter().map(|column| column.end - column.start);
+        lengths.sum()
+    }
+
+    pub(super) fn row(&self, set: usize) -> u32 {
+        self.columns[set].row
+    }
+
+    /// The largest bound in ticks which shows that no lineup adds more than `amount`.
+    pub(super) fn target(&self, amount: i128) -> u64 {
+        let ticks = (amount.max(0) as u128 / self.tick).min(4 * MAX_CAPS) as u64;
+        ticks / self.grain * self.grain + self.grain - 1
+    }
+
+    /// The most that a lineup adds, given a bound in ticks.
+    pub(super) fn amount(&self, bound: u64) -> i128 {
+        (u128::from(bound / self.grain * self.grain) * self.tick) as i128
+    }
+
+    /// By cohort, the value up to which these prices leave it unpriced. Unlike prices, such levels
+    /// still make sense once the positions have changed.
+    pub(super) fn levels(&self, prices: &[u64], positions: &[Position]) -> Vec<i128> {
+        let mut levels = Vec::new();
+        for ((cap, price), position) in self.caps.iter().zip(prices).zip(positions) {
+            let unpriced = u128::from(cap - (price >> PLACES)) * self.tick;
+            levels.push(position.value + unpriced as i128);
+        }
+        levels
+    }
+
+    /// The prices that come nearest to these [levels](Self::levels).
+    pub(super) fn prices(&self, levels: &[i128], positions: &[Position]) -> Vec<u64> {
+        let mut prices = Vec::new();
+        for ((&cap, level), position) in self.caps.iter().zip(levels).zip(positions) {
+            let unpriced = (level - position.value).max(0) as u128 / self.tick;
+            prices.push((cap - unpriced.min(cap.into()) as u64) << PLACES);
+        }
+        prices
+    }
+
+    /// About how much memory it takes, with a relaxation's prices and scores.
+    pub(super) fn bytes(&self) -> u64 {
+        let per_set = 2 * size_of_val(self.columns.as_slice());
+        let per_cohort = 4 * size_of_val(self.caps.as_slice());
+        (size_of_val(self.entries.as_slice()) + per_set + per_cohort) as u64
+    }
+}
+
+impl Instance for Ceilings {
+    fn weights(&self) -> &[u64] {
+        &self.caps
+    }
+
+    fn set_count(&self) -> usize {
+        self.columns.len()
+    }
+
+    fn constraints(&self) -> &Constraints {
+        &self.constraints
+    }
+
+    fn work(&self) -> u64 {
+        step_work(self.members(), self.caps.len(), self.columns.len())
+    }
+
+    fn score(&self, prices: &[u64], set: usize) -> u64 {
+        let column = self.columns[set];
+        let mut score = 0;
+        for entry in &self.entries[column.start..column.middle] {
+            let shortfall = u64::from(entry.amount) << PLACES;
+            score += prices[entry.cohort as usize].saturating_sub(shortfall);
+        }
+        let mut shares = 0;
+        for entry in &self.entries[column.middle..column.end] {
+            shares += u128::from(prices[entry.cohort as usize]) * u128::from(entry.amount);
+        }
+        score + shares.div_ceil(1 << SHARE_PLACES) as u64
+    }
+
+    fn lower_slopes(&self, prices: &[u64], set: usize, share: f32, slopes: &mut [f32]) {
+        let column = self.columns[set];
+        for entry in &self.entries[column.start..column.middle] {
+            let counts = prices[entry.cohort as usize] >= u64::from(entry.amount) << PLACES;
+            slopes[entry.cohort as usize] -= if counts { share } else { 0.0 };
+        }
+        let share = share / (1u32 << SHARE_PLACES) as f32;
+        for entry in &self.entries[column.middle..column.end] {
+            slopes[entry.cohort as usize] -= share * entry.amount as f32;
+        }
+    }
+}
+
+/// By cohort, a worth that no option exceeds after any of the rows `open` are launched.
+fn top_worths(pairs: &Pairs, positions: &[Position], open: &[u32]) -> Vec<i64> {
+    let top_today = |one: &Position| one.options.worths.iter().copied().fold(0, i64::max);
+    let mut tops = Vec::from_iter(positions.iter().map(top_today));
+    for &row in open {
+        let margin = pairs.margins.units(row);
+        for pair in pairs.of(row) {
+            let top = &mut tops[pair.cohort as usize];
+            *top = margin.max(*top);
+        }
+    }
+    tops
+}
+
+/// What a candidate does to a cohort by itself, and its ceiling as one of so many picks.
+#[inline]
+fn ceiling(
+    pairs: &Pairs,
+    row: u32,
+    pair: Pair,
+    position: &Position,
+    top: i64,
+    slots: usize,
+) -> Option<(Effect, i128)> {
+    let options = &position.options;
+    let margin = pairs.margins.units(row);
+    let joined = |option: usize| options.holders[option].most_worth(margin, slots);
+    if pairs.buyers[pair.cohort as usize].makes_first_choice {
+        let effect = pairs.effect(row, pair, position, |_| {})?;
+        let ceiling = match effect.outcome {
+            Outcome::Beats { .. } => effect.gain,
+            Outcome::Joins(option) => effect.weight * i128::from(joined(option)) - position.value,
+        };
+        return Some((effect, ceiling));
+    }
+    let mean = options.value();
+    // How far the options that it beats hold the mean down.
+    let mut relief = 0;
+    let beaten = |option: usize| relief += i128::from((mean - options.worths[option]).max(0));
+    let effect = pairs.effect(row, pair, position, beaten)?;
+    let (excess, divisor) = match effect.outcome {
+        Outcome::Joins(option) => {
+            let rise = joined(option) - options.worths[option];
+            (i128::from(rise), options.len())
+        }
+        Outcome::Beats { count: 0, .. } => (i128::from(margin - mean), options.len() + 1),
+        Outcome::Beats { count, .. } => {
+            let padding = i128::from(count - 1) * i128::from(top - mean);
+            (i128::from(margin - mean) + relief + padding, options.len())
+        }
+    };
+    // The mean's own rounding is left to the noise, so that a clone's ceiling is exactly zero.
+    let ceiling = (excess.max(0) as u128).div_ceil(divisor as u128) as i128;
+    Some((effect, effect.weight * ceiling))
+}
+
+/// The least power of ten in which cohorts that can each add at most so much have caps that fit.
+fn tick_for(most: &[u128]) -> u128 {
+    let largest = most.iter().copied().max().unwrap_or(0);
+    let least = (largest / MAX_CAP).max(most.iter().sum::<u128>() / MAX_CAPS);
+    10u128.pow(least.checked_ilog10().map_or(0, |digits| digits + 1))
+}
+
+/// The greatest, or 1 if all are zero.
+fn common_divisor(amounts: impl Iterator<Item = u64>) -> u64 {
+    let mut divisor = 0;
+    for mut amount in amounts {
+        while amount != 0 {
+            (divisor, amount) = (amount, divisor % amount);
+        }
+        if divisor == 1 {
+            break;
+        }
+    }
+    divisor.max(1)
+}
