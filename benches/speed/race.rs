@@ -1,10 +1,12 @@
 //! kmac against another program, taking turns on the same files.
 
+use std::fs::File;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use crate::support::{files, words};
+use crate::support::{Run, files, kmac, words};
 use crate::timing::{POLL, RUNS, Stats, figure, header, median, solve};
 
 /// Quick markets are noisy, so they get up to this many runs, or this many of the rival's seconds.
@@ -12,6 +14,9 @@ const MAX_RUNS: usize = 9;
 const MAX_SECONDS: f64 = 10.0;
 /// A rival that takes more seconds than this is timed once.
 const LONG_RUN: f64 = 60.0;
+
+/// The floor reads into a buffer that stays in the cache.
+const READ_BYTES: usize = 1 << 18;
 
 /// The rival's mode for each kind of workload, and the workloads' folders.
 const MODES: [(&str, &str); 2] = [
@@ -42,14 +47,14 @@ pub(crate) fn yardstick(program: &str, workloads: &Path) {
 
 pub(crate) fn race(rival: &str, dirs: &[PathBuf]) {
     header(
-        "market, rival (s), kmac (s), ratio, read, index, search, select, write, peak MB, \
+        "market, rival (s), kmac (s), ratio, floor, read, index, search, select, write, peak MB, \
          rival's peak MB, 2 threads",
     );
     let mut logs = 0.0;
     for dir in dirs {
         let run = take_turns(rival, &files(dir));
-        let phases = ["read", "index", "search", "select", "write"]
-            .map(|phase| format!("{:.3}", run[phase]))
+        let phases = ["floor", "read", "index", "search", "select", "write"]
+            .map(|phase| format!("{:.4}", run[phase]))
             .join(" | ");
         let ratio = run["rival"] / run["wall"];
         println!(
@@ -70,11 +75,13 @@ pub(crate) fn race(rival: &str, dirs: &[PathBuf]) {
 fn take_turns(rival: &str, files: &[String]) -> Stats {
     let mut runs = Vec::new();
     let mut spent = 0.0;
+    let answer = kmac("solve -k 10", files).ok();
     while runs.len() < RUNS || (runs.len() < MAX_RUNS && spent < MAX_SECONDS) {
         let (seconds, megabytes) = time_rival(rival, files);
         spent += seconds;
         let mut run = solve(files, 1);
         run.insert("rival".to_owned(), seconds);
+        run.insert("floor".to_owned(), time_floor(files, &answer));
         run.insert("two".to_owned(), solve(files, 2)["wall"]);
         run.extend(megabytes.map(|megabytes| ("rival memory".to_owned(), megabytes)));
         runs.push(run);
@@ -83,6 +90,19 @@ fn take_turns(rival: &str, files: &[String]) -> Stats {
         }
     }
     median(&runs)
+}
+
+/// The seconds that it takes just to read the files' bytes, and to write the answer to a file.
+fn time_floor(files: &[String], answer: &str) -> f64 {
+    let mut buffer = vec![0; READ_BYTES];
+    let mut output = tempfile::tempfile().unwrap();
+    let began = Instant::now();
+    for path in files.iter().skip(1).step_by(2) {
+        let mut file = File::open(path).unwrap();
+        while file.read(&mut buffer).unwrap() > 0 {}
+    }
+    output.write_all(answer.as_bytes()).unwrap();
+    began.elapsed().as_secs_f64()
 }
 
 /// Its seconds, and its peak memory in MB where the system tells it.
