@@ -106,7 +106,8 @@ def test_an_error_names_keywords(products, customers, keywords, words):
 @pytest.mark.parametrize("is_remote", [False, True])
 def test_a_lineup_and_its_report_name_keywords(is_remote, address):
     with pytest.warns(kmac.KmacWarning, match="marked as ours with `own`"):
-        lineup = LAPTOPS.ask(kmac.solve, k=2, objective="buyers", coordinator=address if is_remote else None)
+        there = address if is_remote else None
+        lineup = LAPTOPS.ask(kmac.solve, k=2, objective="buyers", bound_effort=0, coordinator=there)
     assert "(exact=True)" in repr(lineup)
     assert "(exact=True)" in lineup.report() and "with `own`" in lineup.report()
 

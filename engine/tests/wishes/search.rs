@@ -124,6 +124,29 @@ fn many_products_equal_the_definition() {
     assert!(pairs.sum::<u64>() > 500);
 }
 
+/// Beyond 65,536 distinct products, a rival's position no longer fits 16 bits.
+#[test]
+fn rivals_far_along_the_product_tree_equal_the_definition() {
+    let mut case = Case::random(0, shape(3, 80_000, 12, 40));
+    let rng = &mut ChaCha8Rng::seed_from_u64(1);
+    for value in case
+        .products
+        .iter_mut()
+        .chain(&mut case.candidates)
+        .flatten()
+    {
+        *value = 10 * rng.random_range(0..1000);
+    }
+    for (cells, near) in case.customers.iter_mut().zip(&case.candidates) {
+        for (cell, &value) in cells.iter_mut().zip(near) {
+            if let Cell::Number(ideal) = cell {
+                *ideal = value + 10;
+            }
+        }
+    }
+    assert!(check_case(&case, 0) > 0);
+}
+
 #[test]
 fn a_skyline_too_large_to_keep_is_searched_exactly() {
     let numbers = |values: Vec<i32>| values.into_iter().map(Decimal::from).collect::<Column>();
