@@ -6,6 +6,7 @@ use clap::builder::BoolishValueParser;
 use clap::{Arg, ArgAction, CommandFactory, FromArgMatches, Parser};
 use kmac_job::failure::Outcome;
 
+use crate::args::flags_of_study;
 use crate::commands::*;
 
 const EXAMPLES: &str = "Examples:
@@ -26,6 +27,7 @@ The exit code is 0 on success, 2 for bad usage or input, and 1 otherwise.";
 pub(crate) enum Cli {
     Solve(solve::Solve),
     Evaluate(solve::Evaluate),
+    Compare(compare::Compare),
     Design(design::Design),
     Influence(influence::Influence),
     Explain(explain::Explain),
@@ -50,6 +52,7 @@ impl Cli {
         match self {
             Self::Solve(command) => command.run(),
             Self::Evaluate(command) => command.run(),
+            Self::Compare(command) => command.run(),
             Self::Design(command) => command.run(),
             Self::Influence(command) => command.run(),
             Self::Explain(command) => command.run(),
@@ -71,9 +74,10 @@ impl Cli {
     }
 }
 
-pub(crate) fn parse(args: Vec<OsString>) -> Cli {
+pub(crate) fn parse(mut args: Vec<OsString>) -> Outcome<Cli> {
+    args.extend(flags_of_study(command, &args)?);
     let matches = command().get_matches_from(args);
-    Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit())
+    Ok(Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()))
 }
 
 fn command() -> clap::Command {

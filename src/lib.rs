@@ -23,7 +23,7 @@ use kmac_job::failure::{Failure, silence_caught_panics};
 #[doc(hidden)]
 pub fn run(args: Vec<OsString>) -> u8 {
     silence_caught_panics();
-    match cli::parse(args).run() {
+    match cli::parse(args).and_then(cli::Cli::run) {
         Ok(()) | Err(Failure::BrokenPipe) => 0,
         Err(failure) => {
             terminal::say(format!("error: {}", failure.words(Spelling::Flags)));

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use kmac_engine::{
-    Account, Cutoff, Decimal, GainSource, InfluenceSet, Launch, SearchError, SetSource, Size,
-    Unserved, select_from,
+    Account, Decimal, GainSource, InfluenceSet, Launch, SearchError, SetSource, Size, Unserved,
+    select_from,
 };
 use kmac_proto::v1::{Attainment, Goal, Lineup, Objective};
 use kmac_proto::{message, v1};
@@ -16,8 +16,9 @@ use crate::job::Job;
 use crate::passes::ShownGains;
 use crate::progress::{Phase, Tracker};
 use crate::run::Run;
-use crate::sales;
+use crate::scenario::Stack;
 use crate::terms::{Ours, Terms};
+use crate::{sales, scale};
 
 /// Our products' sets are found this many at a time, which bounds their memory.
 const OWN_PER_SEARCH: usize = 1024;
@@ -42,6 +43,14 @@ impl Job {
         };
         decider.decide(goal)
     }
+
+    /// The engine's error, with ids in place of rows.
+    pub(crate) fn refuse(&self, error: SearchError) -> JobError {
+        match error {
+            SearchError::Select(error) => in_ids(error, self.candidates().ids()),
+            other => other.into(),
+        }
+    }
 }
 
 /// What the steps of one decision share.
@@ -55,22 +64,108 @@ pub(crate) struct Decider<'a> {
     pub(crate) tracker: &'a Tracker,
 }
 
-/// The picks for an objective other than reach, and what is proved of them.
+/// The picks for anything but today's reach, and what is proved of them.
 struct Chosen {
     rows: Vec<u32>,
+    /// Their mean over the scenarios, if they were chosen for that.
+    mean: Option<f64>,
     upper_bound: Option<f64>,
     is_optimal: bool,
-    cutoff: Option<Cutoff>,
+    cutoff: v1::Cutoff,
 }
 
 impl Decider<'_> {
+    /// All that a goal asks for.
     pub(crate) fn decide(&self, goal: &Goal) -> Result<Lineup, JobError> {
-        let terms = self.terms;
-        let mut lineup = match terms.ours.as_ref().filter(|_| !terms.is_for_reach()) {
-            Some(ours) => self.for_objective(ours)?,
-            None => self.for_reach()?,
+        let Self {
+            job,
+            terms,
+            run,
+            tracker,
+            ..
+        } = *self;
+        let mut lineup = if goal.across_scenarios {
+            self.across_scenarios(goal)?
+        } else {
+            self.lineup()?
         };
+        self.add_details(&mut lineup, goal)?;
         let rows = describe::rows(&lineup);
+        if goal.validate && !goal.across_scenarios {
+            let customers = job.market().customer_ids().len();
+            lineup.validation = Some(self.validate(&rows, goal.seed, customers, 1.0)?);
+        }
+        let value = lineup.value();
+        if let Some(estimate) = lineup
+            .validation
+            .as_mut()
+            .and_then(|all| all.value.as_mut())
+        {
+            // It was summed in doubles, and the lineup's own figure is exact.
+            estimate.in_sample = value;
+        }
+        lineup.price_risks = job.price_risks(&rows, terms.objective, run)?;
+        let held = terms.compared.as_ref().unwrap_or(&rows);
+        lineup.retirements = job.retirements(held, goal.compare.is_some(), run)?;
+        if goal.compare.is_some() {
+            lineup.comparison = Some(job.compare(held, &lineup, (goal, terms), run, tracker)?);
+        }
+        lineup.market_size = goal.market_size;
+        scale::to_market(&mut lineup);
+        Ok(lineup)
+    }
+
+    /// The picks in today's market, and what they achieve.
+    pub(crate) fn lineup(&self) -> Result<Lineup, JobError> {
+        let objective = self.terms.objective;
+        match &self.terms.ours {
+            Some(ours) if objective.is_sales() => self.describe(self.choose_for_sales(ours)?),
+            Some(ours) if objective == Objective::NewReach => {
+                self.describe(self.choose_for_new_reach(ours)?)
+            }
+            _ => self.for_reach(),
+        }
+    }
+
+    /// The picks with the best mean. Only the objective and the validation are about that mean.
+    fn across_scenarios(&self, goal: &Goal) -> Result<Lineup, JobError> {
+        let stack = Stack::new(self.job)?;
+        let respondents = self.job.market().customer_ids().len();
+        let (stacked, validation) =
+            stack.with_decider(goal, self.run, self.tracker, |decider| {
+                let lineup = decider.lineup()?;
+                let rows = describe::rows(&lineup);
+                let validate =
+                    || decider.validate(&rows, goal.seed, respondents, stack.total_weight);
+                Ok((lineup, goal.validate.then(validate).transpose()?))
+            })?;
+        let (bound, is_optimal) = match &stacked.objective {
+            Some(attained) => (attained.upper_bound, attained.optimal),
+            None => (Some(stacked.upper_bound), stacked.optimal),
+        };
+        let mean = |sum: f64| scale::tidy(sum / stack.total_weight);
+        let mut lineup = self.describe(Chosen {
+            rows: describe::rows(&stacked),
+            mean: Some(mean(stacked.value())),
+            upper_bound: bound.map(mean),
+            is_optimal,
+            cutoff: stacked.cutoff(),
+        })?;
+        let rows = describe::rows(&lineup);
+        lineup.comparison = Some(self.job.outcomes(&rows, self.terms, self.run)?);
+        lineup.across_scenarios = true;
+        lineup.validation = validation;
+        if let Some(validation) = &mut lineup.validation {
+            let place = |id: &str| lineup.picks.iter().position(|pick| pick.id() == id);
+            validation.picks.sort_by_cached_key(|pick| place(&pick.id));
+        }
+        Ok(lineup)
+    }
+
+    /// Adds segments, labels and costs.
+    fn add_details(&self, lineup: &mut Lineup, goal: &Goal) -> Result<(), JobError> {
+        let terms = self.terms;
+        let rows = describe::rows(lineup);
         if let Some(segments) = &terms.segments {
             let reach = segments.reach(&self.sets_of(&rows)?, self.job.market().weights());
             let launches = std::mem::replace(&mut lineup.segments, reach);
@@ -102,14 +197,14 @@ impl Decider<'_> {
             lineup.max_picks = k.try_into().unwrap_or(0);
         }
         lineup.one_per.clone_from(&goal.one_per);
-        Ok(lineup)
+        Ok(())
     }
 
     fn for_reach(&self) -> Result<Lineup, JobError> {
         let mut lineup = self.select(&self.terms.goal)?;
         if let Some(ours) = &self.terms.ours {
             let account = self.account(ours, &describe::rows(&lineup))?;
-            sales::add_account(&mut lineup, &account, ours, self.job.details());
+            sales::add_account(&mut lineup, &account, ours, self.job);
             lineup.objective = Some(message!(Attainment {
                 objective: Objective::Reach.into(),
                 value: lineup.reach,
@@ -120,16 +215,15 @@ impl Decider<'_> {
         Ok(lineup)
     }
 
-    fn for_objective(&self, ours: &Ours) -> Result<Lineup, JobError> {
+    /// The lineup of picks that were chosen for anything but today's reach.
+    fn describe(&self, mut chosen: Chosen) -> Result<Lineup, JobError> {
         let objective = self.terms.objective;
-        let mut chosen = if objective.is_sales() {
-            self.choose_for_sales(ours)?
-        } else {
-            self.choose_for_new_reach(ours)?
-        };
-        let mut account = self.account(ours, &chosen.rows)?;
-        if objective.is_sales() {
-            let mut picks = Vec::from_iter(chosen.rows.into_iter().zip(account.picks));
+        let ours = self.terms.ours.as_ref();
+        let mut account = ours
+            .map(|ours| self.account(ours, &chosen.rows))
+            .transpose()?;
+        if let Some(account) = account.as_mut().filter(|_| objective.is_sales()) {
+            let mut picks = Vec::from_iter(chosen.rows.into_iter().zip(account.picks.drain(..)));
             picks[self.terms.goal.include.len()..].sort_by_key(|(row, pick)| {
                 let is_profit = objective == Objective::Profit;
                 (
@@ -151,16 +245,25 @@ impl Decider<'_> {
             lineup.upper_bound = for_reach.upper_bound;
             lineup.optimal = lineup.reach == lineup.upper_bound;
         }
-        lineup.set_cutoff(describe::cutoff(chosen.cutoff));
-        sales::add_account(&mut lineup, &account, ours, self.job.details());
-        let value = match objective {
-            Objective::Profit => account.whole.profit_after,
-            Objective::Buyers => account.whole.buyers_after,
-            _ => account.whole.new_reach,
-        };
-        let value = value.to_f64();
+        lineup.set_cutoff(chosen.cutoff);
+        let mut value = lineup.reach;
+        if let Some((ours, account)) = ours.zip(account) {
+            sales::add_account(&mut lineup, &account, ours, self.job);
+            value = match objective {
+                Objective::Profit => account.whole.profit_after.to_f64(),
+                Objective::Buyers => account.whole.buyers_after.to_f64(),
+                Objective::NewReach => account.whole.new_reach.to_f64(),
+                _ => value,
+            };
+            for (pick, sold) in lineup.picks.iter_mut().zip(&account.picks) {
+                if objective.is_sales() {
+                    pick.respondent_count = pick.respondent_count.min(Some(sold.customers as u32));
+                }
+            }
+        }
+        let value = chosen.mean.unwrap_or(value);
         lineup.objective = Some(message!(Attainment {
-            objective: objective.into(),
+            objective: objective.max(Objective::Reach).into(),
             value,
             upper_bound: chosen.is_optimal.then_some(value).or(chosen.upper_bound),
             optimal: chosen.is_optimal,
@@ -190,7 +293,8 @@ impl Decider<'_> {
             .map_err(|error| in_ids(error, self.job.candidates().ids()))
     }
 
-    fn choose_for_new_reach(&self, ours: &Ours) -> Result<Chosen, JobError> {
+    /// The customers whom our products reach today.
+    pub(crate) fn served(&self, ours: &Ours) -> Result<InfluenceSet, JobError> {
         let market = self.job.market();
         let mut served = InfluenceSet::new();
         for rows in ours.rows.chunks(OWN_PER_SEARCH) {
@@ -204,7 +308,12 @@ impl Decider<'_> {
                 served |= set;
             }
         }
-        let weights = market.weights();
+        Ok(served)
+    }
+
+    fn choose_for_new_reach(&self, ours: &Ours) -> Result<Chosen, JobError> {
+        let served = self.served(ours)?;
+        let weights = self.job.market().weights();
         let unserved = Unserved::new(self.sets, &served, weights.customers());
         let lineup = self.select_from(&unserved, &self.terms.goal)?;
         let bound = lineup
@@ -212,9 +321,10 @@ impl Decider<'_> {
             .min(weights.total() - weights.sum(&served));
         Ok(Chosen {
             rows: lineup.picks.iter().map(|pick| pick.candidate).collect(),
+            mean: None,
             upper_bound: Some(amount(weights, bound)),
             is_optimal: bound == lineup.reach,
-            cutoff: lineup.cutoff.filter(|_| bound > lineup.reach),
+            cutoff: describe::cutoff(lineup.cutoff.filter(|_| bound > lineup.reach)),
         })
     }
 
@@ -233,43 +343,35 @@ impl Decider<'_> {
             self.gains.unwrap_or(&here),
             &self.run.select_options(self.tracker),
         );
-        let decision = decision.map_err(|error| self.refuse(error))?;
+        let decision = decision.map_err(|error| self.job.refuse(error))?;
         Ok(Chosen {
             rows: decision.rows,
+            mean: None,
             upper_bound: decision.upper_bound.map(Decimal::to_f64),
             is_optimal: decision.is_optimal,
-            cutoff: decision.cutoff,
+            cutoff: describe::cutoff(decision.cutoff),
         })
     }
 
     fn account(&self, ours: &Ours, rows: &[u32]) -> Result<Account, JobError> {
-        let picks = self.job.candidates().select(rows);
-        let margins = ours.margins_for(Objective::Profit).select(rows);
-        let segments = self.terms.segments.as_ref();
-        let launch = Launch::new(self.job.index(), &picks, self.run.side_search())?;
-        let all = Vec::from_iter(0..rows.len() as u32);
-        launch
-            .account(&margins, &all, segments.map(|all| all.numbers.as_slice()))
-            .map_err(|error| self.refuse(error))
+        let segments = self
+            .terms
+            .segments
+            .as_ref()
+            .map(|all| all.numbers.as_slice());
+        self.job.account(ours, rows, segments, self.run)
     }
 
     /// The sets of rows in any order.
-    fn sets_of(&self, rows: &[u32]) -> Result<Vec<InfluenceSet>, JobError> {
+    pub(crate) fn sets_of(&self, rows: &[u32]) -> Result<Vec<InfluenceSet>, JobError> {
         if rows.is_empty() {
             return Ok(Vec::new());
         }
         let mut ascending = rows.to_vec();
         ascending.sort_unstable();
         let sets = self.sets.sets(&ascending);
-        let mut sets = sets.map_err(|error| self.refuse(error.into()))?;
+        let mut sets = sets.map_err(|error| self.job.refuse(error.into()))?;
         let take = |&row: &u32| std::mem::take(&mut sets[ascending.partition_point(|&r| r < row)]);
         Ok(rows.iter().map(take).collect())
-    }
-
-    fn refuse(&self, error: SearchError) -> JobError {
-        match error {
-            SearchError::Select(error) => in_ids(error, self.job.candidates().ids()),
-            other => other.into(),
-        }
     }
 }

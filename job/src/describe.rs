@@ -26,6 +26,7 @@ pub(crate) fn lineup(
             influence: amount(weights, pick.influence),
             reach: amount(weights, reach),
             unique: amount(weights, pick.unique),
+            respondent_count: Some(pick.customers as u32),
             replacement,
         }));
     }

@@ -43,7 +43,10 @@ fn size(goal: &Goal) -> Result<Size, GoalError> {
         }
         Some(goal::Size::Evaluate(true)) => Ok(Size::Included),
         None if goal.budget.is_some() => Ok(Size::Count(usize::MAX)),
-        _ => Err(GoalError::NoSize),
+        _ => match &goal.compare {
+            Some(compare) if !compare.ids.is_empty() => Ok(Size::Count(compare.ids.len())),
+            _ => Err(GoalError::NoSize),
+        },
     }
 }
 

@@ -105,6 +105,24 @@ impl Job {
         Ok(rows[0])
     }
 
+    #[cfg(feature = "cluster")]
+    pub(crate) fn details_mut(&mut self) -> &mut Details {
+        Arc::make_mut(&mut self.details)
+    }
+
+    /// Whether the products' ids are only the numbers of their rows, of which some may be dropped.
+    pub(crate) fn has_numbered_products(&self) -> bool {
+        let ids = self.market().product_ids();
+        let inputs = self.details.inputs.iter();
+        let dropped = inputs
+            .filter(|input| input.role == "products")
+            .map(|input| input.dropped_count);
+        let last = ids.len() + dropped.max().unwrap_or(0) as usize;
+        let mut numbers = ids.iter().map(|id| id.parse().unwrap_or(0));
+        let ascend = |before, number| (before < number && number <= last).then_some(number);
+        ids.is_numbered() || numbers.try_fold(0, ascend).is_some()
+    }
+
     pub(crate) fn index(&self) -> &Index {
         &self.index
     }

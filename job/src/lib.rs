@@ -42,6 +42,8 @@
 //! |---|---|
 //! | Which candidates reach the most together, or how good is this lineup? | [`Job::solve`] |
 //! | Which earn the most, within a budget? | The same, with an [`Objective`] and [`Details`] |
+//! | Would it hold for new customers? | The same, [`with_validate`](Goal::with_validate) |
+//! | What if the market changes? | The same, with a [`Scenario`] in the details, and [`with_compare`](Goal::with_compare) |
 //! | Which candidates can these options make? | [`Design`] |
 //! | Whom does each candidate reach? | [`Job::influence`], or [`Job::influence_in_chunks`] |
 //! | How many does each reach? | [`Job::scores`] |
@@ -72,6 +74,7 @@ mod goal;
 mod influence;
 mod job;
 mod passes;
+mod price;
 mod progress;
 mod read;
 #[cfg(feature = "cluster")]
@@ -81,8 +84,11 @@ mod report;
 #[cfg(feature = "cluster")]
 #[doc(hidden)]
 pub mod request;
+mod retire;
 mod run;
 mod sales;
+mod scale;
+mod scenario;
 mod scores;
 mod searched;
 mod segments;
@@ -91,13 +97,14 @@ mod segments;
 pub mod session;
 mod solve;
 mod terms;
-mod variants;
+mod validate;
+mod worth;
 
 pub use kmac_engine::{Algorithm, Cancel, Method, SelectStep, Spelling};
 pub use kmac_input::{
     Blank, DecimalMark, ErrorKind, Header, InputError, ReadOptions, Separator, Source, Sources,
 };
-pub use kmac_proto::v1::{Details, Goal, Lineup, Objective};
+pub use kmac_proto::v1::{Details, Goal, Lineup, Objective, Scenario};
 
 pub use self::chunks::{Chunk, Chunks};
 pub use self::costs::Costs;
@@ -107,6 +114,8 @@ pub use self::explain::Question;
 pub use self::goal::check_goal;
 pub use self::influence::Influence;
 pub use self::job::Job;
+#[doc(hidden)]
+pub use self::price::price_attribute;
 pub use self::progress::{Phase, Progress};
 pub use self::read::details_from;
 pub use self::run::Run;

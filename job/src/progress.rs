@@ -77,6 +77,11 @@ impl Tracker {
         });
     }
 
+    /// Passes on the progress of a job that is part of this one.
+    pub(crate) fn forward(&self, inner: Progress) {
+        self.tell(|progress| *progress = inner);
+    }
+
     /// The options, with a search that reports here.
     pub(crate) fn counting(&self, options: &SearchOptions) -> SearchOptions {
         if self.listener.is_none() {

@@ -50,6 +50,22 @@ impl Run {
             .with_portable(self.search.portable)
     }
 
+    /// The same run, with the default algorithm.
+    pub(crate) fn by_default(&self) -> Self {
+        Self {
+            search: self.side_search(),
+            ..self.clone()
+        }
+    }
+
+    /// The same for work beside the job's own, which shows no progress.
+    pub(crate) fn aside(&self) -> Self {
+        Self {
+            listener: None,
+            ..self.by_default()
+        }
+    }
+
     pub(crate) fn cancel(&self) -> &Cancel {
         &self.search.cancel
     }

@@ -5,15 +5,13 @@ use std::cmp::Reverse;
 use kmac_engine::{Account, Decimal, Totals};
 use kmac_proto::{message, v1};
 
+use crate::job::Job;
 use crate::terms::Ours;
 
 /// The lineup's picks must be the account's. Its segments get only their `launch`.
-pub(crate) fn add_account(
-    lineup: &mut v1::Lineup,
-    account: &Account,
-    ours: &Ours,
-    details: &v1::Details,
-) {
+pub(crate) fn add_account(lineup: &mut v1::Lineup, account: &Account, ours: &Ours, job: &Job) {
+    let details = job.details();
+    let is_numbered = job.has_numbered_products();
     let profit = |amount: Decimal| ours.profit.is_some().then(|| amount.to_f64());
     let launch = |totals: &Totals| {
         Some(message!(v1::Launch {
@@ -43,6 +41,7 @@ pub(crate) fn add_account(
             buyers_before: product.buyers_before.to_f64(),
             buyers_after: product.buyers_after.to_f64(),
             profit_change: profit(product.profit_change),
+            is_numbered,
         }));
     }
     for (pick, sold) in lineup.picks.iter_mut().zip(&account.picks) {

@@ -14,6 +14,7 @@ use crate::job::Job;
 use crate::passes::Passes;
 use crate::progress::{Phase, Tracker};
 use crate::run::Run;
+use crate::terms::Terms;
 
 /// A lineup, with what a [report](Job::report) needs to know of how it was chosen.
 #[derive(Clone, Debug)]
@@ -46,6 +47,14 @@ impl Solution {
     }
 }
 
+/// What some work with a [`Decider`] gave, and what it took.
+pub(crate) struct Decided<T> {
+    pub(crate) outcome: T,
+    /// Every candidate's, if they were kept.
+    sets: Option<Vec<InfluenceSet>>,
+    costs: Costs,
+}
+
 impl Job {
     /// Chooses the lineup that a goal asks for, or with [`Goal::evaluate`] scores a given one.
     ///
@@ -59,6 +68,26 @@ impl Job {
             }
             return self.branch_and_bound(goal, run);
         }
+        let Decided {
+            outcome,
+            sets,
+            costs,
+        } = self.with_decider(&terms, run, |decider| decider.decide(goal))?;
+        Ok(Solution {
+            lineup: outcome,
+            costs,
+            goal: goal.clone(),
+            sets,
+        })
+    }
+
+    /// Does some work with the candidates' sets, which are either found first or as it asks.
+    pub(crate) fn with_decider<T>(
+        &self,
+        terms: &Terms,
+        run: &Run,
+        work: impl FnOnce(&Decider) -> Result<T, JobError>,
+    ) -> Result<Decided<T>, JobError> {
         let options = run.search_options();
         let mut costs = self.build_index(run)?;
         let began = Instant::now();
@@ -70,30 +99,34 @@ impl Job {
         costs.search = began.elapsed();
 
         let decide = |sets: &dyn SetSource, tracker: &Tracker| {
-            let decider = Decider {
+            work(&Decider {
                 job: self,
-                terms: &terms,
+                terms,
                 sets,
                 gains: None,
                 run,
                 tracker,
-            };
-            decider.decide(goal)
+            })
         };
-        let mut solution = if holds_sets {
+        let (outcome, sets) = if holds_sets {
             let sets = self.find_sets(run, &tracker, &mut costs)?;
             let stored = StoredSets::new(&sets, self.market().weights());
-            let lineup = decide(&stored, &run.begin(Phase::Select, sets.len()))?;
-            Solution::new(goal.clone(), lineup, Some(sets))
+            (
+                decide(&stored, &run.begin(Phase::Select, sets.len()))?,
+                Some(sets),
+            )
         } else {
             let passes = Passes::new(self, run, &tracker)?;
-            let lineup = decide(&passes, &tracker)?;
+            let outcome = decide(&passes, &tracker)?;
             passes.add_to(&mut costs);
-            Solution::new(goal.clone(), lineup, None)
+            (outcome, None)
         };
         costs.select = began.elapsed().saturating_sub(costs.search);
-        solution.costs = costs;
-        Ok(solution)
+        Ok(Decided {
+            outcome,
+            sets,
+            costs,
+        })
     }
 
     /// BB-RSA searches and selects at once.
@@ -115,8 +148,11 @@ impl Job {
         costs.counters = found.counters;
         costs.set_method(None, run.search_options());
         let attributes = market.attributes();
+        let mut lineup =
+            describe::lineup(&lineup, &resolved, attributes, market.weights(), candidates);
+        lineup.price_risks = self.price_risks(&describe::rows(&lineup), goal.objective(), run)?;
         Ok(Solution {
-            lineup: describe::lineup(&lineup, &resolved, attributes, market.weights(), candidates),
+            lineup,
             costs,
             goal: goal.clone(),
             sets: None,

@@ -11,6 +11,7 @@ use kmac_proto::v1::{Details, Goal, Objective, Texts};
 use crate::error::{GoalError, JobError};
 use crate::goal::{in_ids, in_rows, rows};
 use crate::job::Job;
+use crate::scenario::Stack;
 use crate::segments::Segments;
 
 /// All that a selection is to heed.
@@ -22,6 +23,8 @@ pub(crate) struct Terms<'a> {
     pub(crate) segments: Option<Segments>,
     /// Unless only reach is asked about.
     pub(crate) ours: Option<Ours>,
+    /// The rows of the lineup to compare, if the goal names one.
+    pub(crate) compared: Option<Vec<u32>>,
 }
 
 /// Our products, and what they and the candidates earn.
@@ -42,6 +45,9 @@ impl Ours {
 }
 
 impl Job {
+    /// The largest market that buyers and profit can be scaled to.
+    pub const MAX_MARKET_SIZE: f64 = 1e15;
+
     /// Finds the faults of a goal and of the details that need no search.
     pub fn check(&self, goal: &Goal) -> Result<(), JobError> {
         self.terms(goal).map(drop)
@@ -59,7 +65,14 @@ impl Job {
             labels: None,
             segments: None,
             ours: self.ours(objective)?,
+            compared: self.compared(goal)?,
         };
+        self.check_study(goal)?;
+        if goal.compare.is_some() {
+            // Today and the scenarios each have a search, and share the time.
+            let searches = 1 + details.scenarios.len() as u32;
+            terms.goal.time_limit = terms.goal.time_limit.map(|limit| limit / searches);
+        }
         let refuse = |error| in_ids(error, candidates.ids());
         let mut constraints = Constraints::default();
         if goal.budget.is_some() == goal.cost_column.is_empty() {
@@ -88,7 +101,42 @@ impl Job {
         Ok(terms)
     }
 
-    fn ours(&self, objective: Objective) -> Result<Option<Ours>, JobError> {
+    fn check_study(&self, goal: &Goal) -> Result<(), JobError> {
+        if goal
+            .market_size
+            .is_some_and(|size| !(size > 0.0 && size <= Self::MAX_MARKET_SIZE))
+        {
+            let message = "the market's size must be above 0, and at most a million billion";
+            return Err(FieldError::new("goal.market_size", message).into());
+        }
+        if goal.across_scenarios {
+            if goal.compare.is_some() {
+                return Err(
+                    FieldError::new("goal.compare", "it rules out across_scenarios").into(),
+                );
+            }
+            Stack::check(self)?;
+        }
+        if goal.uses_scenarios() {
+            self.check_scenarios()?;
+        }
+        Ok(())
+    }
+
+    fn compared(&self, goal: &Goal) -> Result<Option<Vec<u32>>, FieldError> {
+        let Some(compare) = goal
+            .compare
+            .as_ref()
+            .filter(|compare| !compare.ids.is_empty())
+        else {
+            return Ok(None);
+        };
+        let lineup = in_rows(&Goal::evaluate(&compare.ids), self.candidates().ids());
+        let lineup = lineup.map_err(|error| FieldError::new("goal.compare.ids", error))?;
+        Ok(Some(lineup.include))
+    }
+
+    pub(crate) fn ours(&self, objective: Objective) -> Result<Option<Ours>, JobError> {
         let details = self.details();
         let has_margins = !details.margin_column.is_empty();
         if objective == Objective::Profit && !has_margins {
@@ -120,7 +168,7 @@ impl Job {
     }
 
     /// A column of the details, or else an attribute. `field` is what names it.
-    fn amounts(&self, name: &str, field: &str) -> Result<Column, FieldError> {
+    pub(crate) fn amounts(&self, name: &str, field: &str) -> Result<Column, FieldError> {
         let candidates = self.candidates();
         let column = match (self.details().amounts(name), attribute(candidates, name)) {
             (Some(wire), _) => wire.numbers().map_err(|e| e.within("details.amounts"))?,
@@ -208,7 +256,7 @@ impl Terms<'_> {
     }
 }
 
-fn own_margins(details: &Details) -> Result<Column, FieldError> {
+pub(crate) fn own_margins(details: &Details) -> Result<Column, FieldError> {
     let field = "details.own_margins";
     let wanted = Categories::key(&details.margin_column);
     match &details.own_margins {

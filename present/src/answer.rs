@@ -7,11 +7,11 @@ use kmac_proto::v1;
 
 use crate::page::{Block, Format, Page};
 use crate::values::has_names;
-use crate::{explanation, lineup, skyline};
+use crate::{comparison, explanation, lineup, skyline};
 
 #[derive(Clone, Copy)]
 pub enum Answer<'a> {
-    /// Its sentences may name options.
+    /// Or the comparison that it has, if that was asked for. Its sentences may name options.
     Lineup(&'a v1::Lineup, Spelling),
     Explanation(&'a v1::ExplainResponse),
     Skyline(&'a v1::GetSkylineResponse),
@@ -28,6 +28,9 @@ impl Answer<'_> {
 
     pub fn json(self) -> io::Result<String> {
         Ok(match self {
+            Self::Lineup(lineup, _) if lineup.is_comparison() => {
+                serde_json::to_string(&comparison::json(lineup))
+            }
             Self::Lineup(lineup, _) => serde_json::to_string(&lineup::json::Lineup::new(lineup)),
             Self::Explanation(response) => explanation::json(response),
             Self::Skyline(response) => serde_json::to_string(&skyline::json(response)),
@@ -37,6 +40,7 @@ impl Answer<'_> {
     /// The answer for a table or for CSV, whose columns differ.
     pub fn page(self, format: Format) -> Page {
         match self {
+            Self::Lineup(lineup, _) if lineup.is_comparison() => comparison::page(lineup, format),
             Self::Lineup(lineup, _) if format == Format::Csv => {
                 Page(vec![Block::Grid(lineup::csv::grid(lineup))])
             }

@@ -77,6 +77,7 @@ pub fn split_words(split: v1::Split) -> String {
 pub fn selection(job: &v1::Job) -> Option<String> {
     let now = job.selection.as_ref()?;
     let [best, bound] = [&now.reach, &now.upper_bound].map(|text| text.parse().unwrap_or(0.0));
+    let [done, all] = [now.finished_count, now.total_count].map(|count| count as usize);
     Some(match now.step() {
         v1::SelectionStep::Picking => format!("pick {}", u64::from(now.pick_count) + 1),
         v1::SelectionStep::Proving if now.upper_bound.is_empty() => {
@@ -89,8 +90,15 @@ pub fn selection(job: &v1::Job) -> Option<String> {
             share(bound - best, bound)
         ),
         v1::SelectionStep::Describing => "replacements".into(),
+        v1::SelectionStep::Validating => counted("resample", done, all),
+        v1::SelectionStep::Comparing => counted("scenario", done, all),
         step => step.word(),
     })
+}
+
+/// Which of several things is being worked on, once so many are `done`.
+pub fn counted(thing: &str, done: usize, all: usize) -> String {
+    format!("{thing} {} of {all}", all.min(done.saturating_add(1)))
 }
 
 fn round_words(round: v1::Round) -> String {

@@ -5,6 +5,7 @@
 
 mod answer;
 pub mod cluster;
+mod comparison;
 mod csv;
 mod explanation;
 mod grid;
@@ -15,10 +16,12 @@ mod page;
 #[cfg(feature = "parquet")]
 pub mod parquet;
 mod printable;
+pub mod risks;
 pub mod sales_words;
 pub mod scores;
 mod skyline;
 mod spelled;
+pub mod study_words;
 mod values;
 pub mod words;
 

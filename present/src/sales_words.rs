@@ -55,6 +55,11 @@ pub fn objective(lineup: &v1::Lineup) -> Objective {
     stated.map_or(Objective::Reach, v1::Attainment::objective)
 }
 
+/// Whether it was chosen for today's reach, which its gains and replacements are about.
+pub fn is_for_reach(lineup: &v1::Lineup) -> bool {
+    objective(lineup) == Objective::Reach && !lineup.across_scenarios
+}
+
 /// What the launch changes, if that is known.
 pub fn outcome(lineup: &v1::Lineup) -> Option<String> {
     let launch = lineup.launch.as_ref()?;
@@ -67,8 +72,9 @@ pub fn outcome(lineup: &v1::Lineup) -> Option<String> {
         )
     };
     let mut words = format!(
-        "Of those reached, {} are new to us. Our buyers go {}",
+        "Of those reached, {} {} new to us. Our buyers go {}",
         amount(launch.new_reach),
+        if launch.new_reach == 1.0 { "is" } else { "are" },
         moves(launch.buyers_before, launch.buyers_after)
     );
     if let Some((before, after)) = launch.profit_before.zip(launch.profit_after) {
@@ -86,8 +92,11 @@ pub(crate) fn attainment(lineup: &v1::Lineup, spelling: Spelling) -> Option<Stri
         Objective::NewReach => ("new reach", "reaches more new customers"),
         Objective::Buyers => ("buyers", "gives us more buyers"),
         Objective::Profit => ("profit", "gives us more profit"),
+        _ if lineup.across_scenarios => ("reach", "reaches more"),
         _ => return None,
     };
+    let mean = if lineup.across_scenarios { "mean " } else { "" };
+    let measure = format!("{mean}{measure}");
     let allowed = allowed(lineup);
     Some(match attained.upper_bound {
         _ if attained.optimal => format!("Proved best for {measure}: no {allowed} {more}."),
@@ -108,7 +117,11 @@ pub(crate) fn attainment(lineup: &v1::Lineup, spelling: Spelling) -> Option<Stri
         Some(bound) => format!(
             "At most {}% below the best possible {measure}: no {allowed} exceeds {}.",
             gap(attained.value, bound),
-            amount(bound)
+            if lineup.across_scenarios {
+                rounded_up(bound)
+            } else {
+                amount(bound)
+            }
         ),
         None if lineup.cutoff() != v1::Cutoff::Unspecified => {
             format!("No bound on the best possible {measure} was found.")
@@ -124,10 +137,20 @@ pub(crate) fn attainment(lineup: &v1::Lineup, spelling: Spelling) -> Option<Stri
 
 /// What to call one of our products.
 pub fn own_name(product: &v1::OwnProduct) -> String {
-    match (product.label.as_str(), product.id.parse::<f64>()) {
-        ("", Ok(_)) => format!("product {}", shorten(&product.id)),
-        ("", Err(_)) => shorten(&product.id),
-        (label, _) => format!("{} [{}]", shorten(label), shorten(&product.id)),
+    match (product.label.as_str(), product.is_numbered) {
+        ("", _) => product_name(&product.id, product.is_numbered),
+        (label, true) => format!("{} [row {}]", shorten(label), shorten(&product.id)),
+        (label, false) => format!("{} [{}]", shorten(label), shorten(&product.id)),
+    }
+}
+
+/// What to call a product whose id may be only the number of its row.
+pub fn product_name(id: &str, is_numbered: bool) -> String {
+    let id = shorten(id);
+    match id.parse::<f64>() {
+        _ if is_numbered => format!("the product in row {id}"),
+        Ok(_) => format!("product {id}"),
+        Err(_) => id,
     }
 }
 

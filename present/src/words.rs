@@ -3,7 +3,9 @@
 use kmac_engine::{Decimal, Spelling};
 use kmac_proto::v1;
 
-use crate::sales_words::{attainment, objective};
+use crate::risks;
+use crate::sales_words::{attainment, is_for_reach, objective};
+use crate::values::item;
 
 /// A table cell holds this many characters of a user's text: about a line.
 const MAX_CHARS: usize = 120;
@@ -140,7 +142,7 @@ pub fn cut_short(lineup: &v1::Lineup, spelling: Spelling) -> Option<String> {
 pub fn contrast(lineup: &v1::Lineup) -> Option<String> {
     let reach = lineup.individual_reach?;
     let length = lineup.picks.len();
-    if length <= 1 || objective(lineup) != v1::Objective::Reach {
+    if length <= 1 || !is_for_reach(lineup) {
         return None;
     }
     let subject = if lineup.constrained {
@@ -177,6 +179,7 @@ pub fn spending(lineup: &v1::Lineup) -> Option<String> {
 pub fn cautions(lineup: &v1::Lineup, spelling: Spelling) -> Vec<String> {
     let mut cautions = Vec::from_iter(cut_short(lineup, spelling));
     cautions.extend(idle_picks(lineup));
+    cautions.extend(risks::all(lineup, spelling));
     if lineup.launch.is_some() && lineup.own_products.is_empty() {
         cautions.push(format!(
             "no product is marked as ours with {}, so every customer counts as new and nothing as \
@@ -188,8 +191,37 @@ pub fn cautions(lineup: &v1::Lineup, spelling: Spelling) -> Vec<String> {
 }
 
 /// What to call a pick.
-pub fn name(pick: &v1::Pick) -> String {
-    shorten(pick.candidate.as_ref().map_or("", v1::Item::name))
+pub fn name(pick: &v1::Pick, lineup: &v1::Lineup) -> String {
+    item_name(item(&pick.candidate), lineup)
+}
+
+/// Whether a candidate's id only lists the levels that `kmac design` made it from. Some of those,
+/// such as a markup, mean nothing to a customer.
+pub fn is_designed(candidate: &v1::Item, lineup: &v1::Lineup) -> bool {
+    let has_level = |attribute: &v1::Attribute| {
+        format!(" {}", candidate.id).contains(&format!(" {}=", attribute.name))
+    };
+    candidate.label.is_empty() && lineup.attributes.iter().any(has_level)
+}
+
+/// A candidate's label or id or, if it is designed, its attributes.
+pub fn item_name(candidate: &v1::Item, lineup: &v1::Lineup) -> String {
+    if !is_designed(candidate, lineup) {
+        return shorten(candidate.name());
+    }
+    let values = lineup.attributes.iter().zip(&candidate.values);
+    let parts = values
+        .map(|(attribute, value)| format!("{} {}", attribute.name, with_unit(value, attribute)));
+    shorten(&Vec::from_iter(parts).join(", "))
+}
+
+/// A value of an attribute, with the unit if it is a number.
+pub fn with_unit(value: &str, attribute: &v1::Attribute) -> String {
+    if attribute.unit.is_empty() || value.parse::<Decimal>().is_err() {
+        shorten(value)
+    } else {
+        format!("{} {}", shorten(value), shorten(&attribute.unit))
+    }
 }
 
 /// A caution about the picks that add nobody, if there are any, or about there being no pick.
@@ -208,7 +240,13 @@ fn idle_picks(lineup: &v1::Lineup) -> Option<String> {
         (v1::Objective::NewReach, Some(sales)) => pick.gain == 0.0 || sales.new_reach == 0.0,
         (_, Some(sales)) => sales.buyers == 0.0,
     };
-    let idle = Vec::from_iter(lineup.picks.iter().filter(is_idle));
+    // A pick that is idle today may be there for a scenario.
+    let idle = Vec::from_iter(
+        lineup
+            .picks
+            .iter()
+            .filter(|pick| !lineup.across_scenarios && is_idle(pick)),
+    );
     let new = if objective == v1::Objective::NewReach {
         " new"
     } else {
@@ -222,7 +260,7 @@ fn idle_picks(lineup: &v1::Lineup) -> Option<String> {
     }
     let mut names = Vec::new();
     for pick in idle.iter().take(NAMED_PICKS) {
-        names.push(format!("{:?}", name(pick)));
+        names.push(format!("{:?}", name(pick, lineup)));
     }
     if idle.len() > NAMED_PICKS {
         names.push(format!("and {} more", idle.len() - NAMED_PICKS));
@@ -237,7 +275,11 @@ fn idle_picks(lineup: &v1::Lineup) -> Option<String> {
 }
 
 /// A pick's best replacement, and the change in reach that it would bring.
-pub fn replacement(pick: &v1::Pick, lineup: &v1::Lineup) -> String {
+pub fn replacement(
+    pick: &v1::Pick,
+    lineup: &v1::Lineup,
+    name: impl Fn(&v1::Item) -> String,
+) -> String {
     let Some(v1::Replacement {
         candidate: Some(other),
         reach,
@@ -248,23 +290,13 @@ pub fn replacement(pick: &v1::Pick, lineup: &v1::Lineup) -> String {
     };
     let change = difference(*reach, lineup.reach);
     let plus = if change.digits() > 0 { "+" } else { "" };
-    format!("{} ({plus}{})", shorten(other.name()), grouped(change))
+    format!("{} ({plus}{})", name(other), grouped(change))
 }
 
-/// Subtracts the decimals that two amounts stand for. They share a unit, and have at most 15
-/// digits in it.
-fn difference(a: f64, b: f64) -> Decimal {
-    let [a, b] = [a, b].map(|amount| Decimal::from_f64(amount).unwrap_or_default());
-    let exponent = [a, b]
-        .iter()
-        .filter(|amount| amount.digits() != 0)
-        .map(|amount| amount.exponent())
-        .min()
-        .unwrap_or(0);
-    let units = |amount: Decimal| {
-        i128::from(amount.digits()) * 10i128.pow((amount.exponent() - exponent).clamp(0, 18) as u32)
-    };
-    Decimal::new(units(a) - units(b), exponent).unwrap_or_default()
+/// Subtracts the decimals that two amounts stand for.
+pub fn difference(a: f64, b: f64) -> Decimal {
+    let [a, minus_b] = [a, -b].map(|amount| Decimal::from_f64(amount).unwrap_or_default());
+    a.plus(minus_b).unwrap_or_default()
 }
 
 #[cfg(test)]

@@ -7,7 +7,7 @@ use prost::Message;
 
 use crate::FieldError;
 use crate::v1::submit_job_request::Source;
-use crate::v1::{Column, Details, SubmitJobRequest, Texts};
+use crate::v1::{Column, Details, Goal, SubmitJobRequest, Texts};
 
 impl Texts {
     /// A column with these rows. Each distinct text is stored once.
@@ -110,6 +110,13 @@ impl Details {
             }
         }
         self.segments = self.segments.take().or(earlier.segments);
+        if self.scenarios.is_empty() {
+            self.scenarios = earlier.scenarios;
+        }
+        let sent = std::mem::replace(&mut self.settings, earlier.settings);
+        self.settings
+            .retain(|old| old.carries_over && sent.iter().all(|new| new.key != old.key));
+        self.settings.extend(sent);
         let sent = std::mem::replace(&mut self.inputs, earlier.inputs);
         for input in sent {
             match self.inputs.iter_mut().find(|old| old.role == input.role) {
@@ -169,7 +176,7 @@ impl SubmitJobRequest {
     /// Whether a coordinator that knows no details would still give the result that it asks for.
     #[cfg(feature = "cluster")]
     pub(crate) fn is_plain(&self) -> bool {
-        self.goal.as_ref().is_none_or(crate::v1::Goal::is_plain)
+        self.goal.as_ref().is_none_or(Goal::is_plain)
             && self.details.as_ref().is_none_or(Details::is_plain)
     }
 
@@ -181,6 +188,10 @@ impl SubmitJobRequest {
         self.drop_spare_columns();
         if let Some(details) = &mut self.details {
             details.inputs.clear();
+            details.settings.clear();
+            if !self.goal.as_ref().is_some_and(Goal::uses_scenarios) {
+                details.scenarios.clear();
+            }
         }
         self.details
             .take_if(|details| *details == Details::default());

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::v1::goal::Size;
-use crate::v1::{Goal, Item, Objective, Pick};
+use crate::v1::{Compare, Goal, Item, Lineup, Objective, Pick};
 
 impl Goal {
     /// The `k` candidates that together reach the most.
@@ -51,6 +51,17 @@ impl Goal {
         /// Allows one pick for each combination of these columns' values.
         with_one_per(columns: impl IntoIterator<Item = impl Into<String>>)
             => one_per = columns.into_iter().map(Into::into).collect();
+        /// Maximizes the weighted mean over today's market and the job's scenarios.
+        with_across_scenarios(across: bool) => across_scenarios = across;
+        /// Holds these candidates, or with none today's best, against each scenario's best lineup.
+        with_compare(ids: impl IntoIterator<Item = impl Into<String>>)
+            => compare = Some(Compare { ids: ids.into_iter().map(Into::into).collect() });
+        /// Also estimates what the lineup should achieve on new customers.
+        with_validate(validate: bool) => validate = validate;
+        /// Decides the resamples of a validation.
+        with_seed(seed: u64) => seed = seed;
+        /// Scales buyers and profit to a market of this size.
+        with_market_size(size: f64) => market_size = Some(size);
     }
 
     /// Maximizes this in place of reach.
@@ -68,12 +79,37 @@ impl Goal {
         self
     }
 
-    /// Whether it has no objective and no constraint, so that sets are all that it needs.
+    /// Whether it asks about the job's scenarios.
+    pub fn uses_scenarios(&self) -> bool {
+        self.across_scenarios || self.compare.is_some()
+    }
+
+    /// Whether it asks for scenarios, validation or a market size.
+    pub fn has_study(&self) -> bool {
+        self.uses_scenarios() || self.validate || self.market_size.is_some()
+    }
+
+    /// Whether it has no objective, no constraint and no study, so that sets are all that it needs.
     pub fn is_plain(&self) -> bool {
         self.objective == 0
             && self.cost_column.is_empty()
             && self.budget.is_none()
             && self.one_per.is_empty()
+            && !self.has_study()
+    }
+}
+
+impl Lineup {
+    /// Its value in the objective that it was chosen for.
+    pub fn value(&self) -> f64 {
+        self.objective
+            .as_ref()
+            .map_or(self.reach, |attained| attained.value)
+    }
+
+    /// Whether it answers [`Goal::compare`].
+    pub fn is_comparison(&self) -> bool {
+        self.comparison.is_some() && !self.across_scenarios
     }
 }
 

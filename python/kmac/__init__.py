@@ -12,29 +12,35 @@ A table is a path, or a frame of pandas, polars, pyarrow or DuckDB. With `coordi
 
 import pkgutil
 
-from ._answers import Influence, Lineup, Skyline, Standing, Verdict
+from ._answers import Comparison, Influence, Lineup, Skyline, Standing, Verdict
 from ._client import Client, Job
 from ._errors import ClusterError, InputError, Interrupted, KmacError, KmacWarning, UsageError
 from ._native import VERSION
 from ._progress import Progress
-from ._questions import design, evaluate, explain, influence, influence_sets, skyline, solve
+from ._questions import compare, design, evaluate, explain, influence, influence_sets, skyline, solve
 from ._records import Record
 from ._rows import (
+    Best,
     Breakdown,
     BuyersFrom,
     Competitor,
     Defeat,
+    Estimate,
+    Frequency,
     InfluenceSet,
     Item,
     JobStatus,
     Launch,
     Objective,
+    Outcome,
     OwnProduct,
     Pick,
     Replacement,
+    Retirement,
     Score,
     Segment,
     Taken,
+    Validation,
     Worker,
 )
 from ._table import Table
@@ -44,12 +50,16 @@ __path__ = pkgutil.extend_path(__path__, __name__)
 __version__ = VERSION
 
 __all__ = [
+    "Best",
     "Breakdown",
     "BuyersFrom",
     "Client",
     "ClusterError",
+    "Comparison",
     "Competitor",
     "Defeat",
+    "Estimate",
+    "Frequency",
     "Influence",
     "InfluenceSet",
     "InputError",
@@ -62,11 +72,13 @@ __all__ = [
     "Launch",
     "Lineup",
     "Objective",
+    "Outcome",
     "OwnProduct",
     "Pick",
     "Progress",
     "Record",
     "Replacement",
+    "Retirement",
     "Score",
     "Segment",
     "Skyline",
@@ -74,8 +86,10 @@ __all__ = [
     "Table",
     "Taken",
     "UsageError",
+    "Validation",
     "Verdict",
     "Worker",
+    "compare",
     "design",
     "evaluate",
     "explain",

@@ -9,7 +9,20 @@ from typing import TYPE_CHECKING, Any
 from . import _native
 from ._errors import UsageError
 from ._records import Record
-from ._rows import Breakdown, Competitor, Defeat, Item, Launch, Objective, OwnProduct, Pick, Score
+from ._rows import (
+    Breakdown,
+    Competitor,
+    Defeat,
+    Item,
+    Launch,
+    Objective,
+    Outcome,
+    OwnProduct,
+    Pick,
+    Retirement,
+    Score,
+    Validation,
+)
 from ._show import html_lines, html_page, html_remarks, html_table
 from ._table import R, Table
 from ._types import Path, ShowProgress
@@ -83,6 +96,9 @@ class Lineup(Printed):
         cut_short: Why an exact search ended early: "time_limit", "memory_limit" or "interrupt".
         launch: Our buyers and profit. This, `objective` and `own_products` need `own`, a margin or an objective.
         by: The result for each segment, with `by=`.
+        retire: Our products without which we would earn more, if there are any.
+        scenarios: What it achieves today and in each scenario, with `across_scenarios=True`.
+        validation: What to expect of new customers, with `validate=True`.
     """
 
     selected: Table[Pick]
@@ -99,6 +115,10 @@ class Lineup(Printed):
     objective: Objective | None
     own_products: Table[OwnProduct] | None
     by: Breakdown | None
+    retire: Table[Retirement] | None
+    market_size: float | None
+    scenarios: Table[Outcome] | None
+    validation: Validation | None
 
     def __init__(self, answer: _native.Answer, wait: Wait[Any], dial: Callable[[], _native.Cluster] | None) -> None:
         super().__init__(answer, wait)
@@ -125,6 +145,23 @@ class Lineup(Printed):
 
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "_answer": None, "_dial": None}
+
+
+class Comparison(Printed):
+    """One lineup in today's market and in each scenario. Its main table is `scenarios`.
+
+    Attributes:
+        lineup: The ids of its candidates.
+        retire: Our products without which we would earn more beside it, if there are any.
+    """
+
+    lineup: list[str]
+    scenarios: Table[Outcome]
+    retire: Table[Retirement] | None
+    market_size: float | None
+
+    def _main_table(self) -> Table[Outcome]:
+        return self.scenarios
 
 
 class Verdict(Printed):

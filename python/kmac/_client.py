@@ -12,7 +12,7 @@ from ._rows import InfluenceSet, JobStatus, Worker
 from ._signatures import takes
 from ._sources import TableLike, sources
 from ._table import Table
-from ._types import ShowProgress
+from ._types import Scenarios, ShowProgress
 from ._waiting import Wait
 
 DEFAULT_ADDRESS = "127.0.0.1:7411"
@@ -52,10 +52,13 @@ class Client:
         customers: "TableLike | None" = None,
         candidates: "TableLike | None" = None,
         k: SupportsIndex | None = None,
+        *,
+        scenarios: Scenarios | None = None,
         **keywords: Unpack[_keywords.Submit],
     ) -> "Job":
         """Starts a job, which outlives this program. Without k, target_reach or budget, it finds the influence sets."""
-        task = self._open().submit((sources(products, customers, candidates), {**keywords, "k": k}))
+        asked = {**keywords, "k": k, "scenarios": scenarios}
+        task = self._open().submit((sources(products, customers, candidates), asked))
         wait = Wait(task, keywords.get("progress"))
         job = Job(self, wait.one())
         job._submission = wait
@@ -132,6 +135,8 @@ class Job:
         answer = wait.one()
         if isinstance(answer, _native.Sets):
             return Influence(answer, wait)
+        if answer.is_comparison:
+            raise UsageError(f"job {self.id} is a comparison; `kmac jobs result` prints it")
         return Lineup(answer, wait, self._client._dial)
 
     def cancel(self, *, keep_best: bool = False) -> JobStatus:

@@ -27,6 +27,8 @@ class Files(Shown, total=False):
 
 
 class Columns(Files, total=False):
+    study: Path | None
+    save_study: Path | None
     attributes: Names | None
     minimize: Names | None
     maximize: Names | None
@@ -49,7 +51,7 @@ class Search(Columns, total=False):
     deadline: Span | None
 
 
-class Goal(Search, total=False):
+class Aim(Search, total=False):
     exclude: Ids | None
     exact: bool | None
     time_limit: Span | None
@@ -61,6 +63,13 @@ class Goal(Search, total=False):
     cost_column: str | None
     budget: float | None
     one_per: Names | None
+    market_size: float | None
+
+
+class Goal(Aim, total=False):
+    across_scenarios: bool | None
+    validate: bool | None
+    seed: int | None
     by: str | None
     label_column: str | None
 
@@ -108,5 +117,13 @@ class Evaluate(Goal, Credentials, total=False):
 
 
 class Solve(Evaluate, total=False):
+    target_reach: float | str | None
+    include: Ids | None
+
+
+class Compare(Aim, Credentials, total=False):
+    threads: int | None
+    portable: bool | None
+    stats: bool | None
     target_reach: float | str | None
     include: Ids | None

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any, SupportsIndex, TypeAlias, TypeVar, Unpack, overload
 
 from . import _keywords, _native
-from ._answers import Influence, Lineup, Skyline, Standing, Verdict, table_of_sets
+from ._answers import Comparison, Influence, Lineup, Skyline, Standing, Verdict, table_of_sets
 from ._client import Client
 from ._errors import Interrupted, KmacError, UsageError
 from ._records import Record
@@ -13,11 +13,12 @@ from ._rows import InfluenceSet
 from ._signatures import is_given, takes
 from ._sources import TableLike, source
 from ._table import Table
-from ._types import Id, Ids
+from ._types import Id, Ids, Scenarios
 from ._waiting import Wait
 
 T = TypeVar("T")
 Coordinator: TypeAlias = str | Client | None
+Tables: TypeAlias = tuple["TableLike | None", "TableLike | None", "TableLike | None"]
 
 CREDENTIALS = tuple(_keywords.Credentials.__annotations__)
 # Long enough for an interrupt to reach a cluster before a program that it ends has gone.
@@ -26,11 +27,12 @@ INTERRUPT_SECONDS = 0.2
 
 @takes(_keywords.Solve)
 def solve(
-    products: "TableLike",
-    customers: "TableLike",
-    candidates: "TableLike",
+    products: "TableLike | None" = None,
+    customers: "TableLike | None" = None,
+    candidates: "TableLike | None" = None,
     k: SupportsIndex | None = None,
     *,
+    scenarios: Scenarios | None = None,
     coordinator: Coordinator = None,
     **keywords: Unpack[_keywords.Solve],
 ) -> Lineup:
@@ -41,6 +43,7 @@ def solve(
         customers: What the customers want: ideals, needs, budgets or categories.
         candidates: What could be launched.
         k: How many to pick.
+        scenarios: Dicts with the keys of a study's scenarios, in place of the study's own.
         coordinator: A cluster to run on, as "host:port" or a Client. The result is the same.
 
     Raises:
@@ -49,16 +52,18 @@ def solve(
         ClusterError: The cluster gave no answer.
         Interrupted: Ctrl-C came during an exact search. It has the best lineup so far.
     """
-    return choose(_native.solve, (products, customers, candidates), coordinator, {**keywords, "k": k})
+    asked = {**keywords, "k": k, "scenarios": scenarios}
+    return choose(_native.solve, (products, customers, candidates), coordinator, asked)
 
 
 @takes(_keywords.Evaluate)
 def evaluate(
-    products: "TableLike",
-    customers: "TableLike",
-    candidates: "TableLike",
-    lineup: Ids,
+    products: "TableLike | None" = None,
+    customers: "TableLike | None" = None,
+    candidates: "TableLike | None" = None,
+    lineup: Ids | None = None,
     *,
+    scenarios: Scenarios | None = None,
     coordinator: Coordinator = None,
     **keywords: Unpack[_keywords.Evaluate],
 ) -> Lineup:
@@ -67,13 +72,36 @@ def evaluate(
     Args:
         lineup: The ids of its candidates, or the `selected` of another lineup.
     """
-    return choose(_native.evaluate, (products, customers, candidates), coordinator, {**keywords, "lineup": lineup})
+    asked = {**keywords, "lineup": lineup, "scenarios": scenarios}
+    return choose(_native.evaluate, (products, customers, candidates), coordinator, asked)
+
+
+@takes(_keywords.Compare)
+def compare(
+    products: "TableLike | None" = None,
+    customers: "TableLike | None" = None,
+    candidates: "TableLike | None" = None,
+    k: SupportsIndex | None = None,
+    *,
+    lineup: Ids | None = None,
+    scenarios: Scenarios | None = None,
+    coordinator: Coordinator = None,
+    **keywords: Unpack[_keywords.Compare],
+) -> Comparison:
+    """Holds one lineup against today's market and each scenario, beside the best there. The rest is as in `solve`.
+
+    Args:
+        lineup: The ids of its candidates. By default it is today's best.
+    """
+    asked = {**keywords, "k": k, "lineup": lineup, "scenarios": scenarios}
+    wait = start(_native.compare, (products, customers, needed("candidates", candidates)), coordinator, asked)
+    return Comparison(wait.one(), wait)
 
 
 @takes(_keywords.Influence)
 def influence(
-    products: "TableLike",
-    customers: "TableLike",
+    products: "TableLike | None" = None,
+    customers: "TableLike | None" = None,
     candidates: "TableLike | None" = None,
     *,
     coordinator: Coordinator = None,
@@ -90,8 +118,8 @@ def influence(
 
 @takes(_keywords.InfluenceSets)
 def influence_sets(
-    products: "TableLike",
-    customers: "TableLike",
+    products: "TableLike | None" = None,
+    customers: "TableLike | None" = None,
     candidates: "TableLike | None" = None,
     *,
     coordinator: Coordinator = None,
@@ -104,10 +132,10 @@ def influence_sets(
 
 @overload
 def explain(
-    products: "TableLike",
-    customers: "TableLike",
-    candidates: "TableLike",
-    candidate: Id,
+    products: "TableLike | None" = None,
+    customers: "TableLike | None" = None,
+    candidates: "TableLike | None" = None,
+    candidate: Id | None = None,
     customer: None = None,
     *,
     coordinator: Coordinator = None,
@@ -115,21 +143,32 @@ def explain(
 ) -> Standing: ...
 @overload
 def explain(
-    products: "TableLike",
-    customers: "TableLike",
-    candidates: "TableLike",
+    products: "TableLike | None",
+    customers: "TableLike | None",
+    candidates: "TableLike | None",
     candidate: Id,
     customer: Id,
     *,
     coordinator: Coordinator = None,
     **keywords: Unpack[_keywords.Explain],
 ) -> Verdict: ...
+@overload
+def explain(
+    products: "TableLike | None" = None,
+    customers: "TableLike | None" = None,
+    candidates: "TableLike | None" = None,
+    candidate: Id | None = None,
+    *,
+    customer: Id,
+    coordinator: Coordinator = None,
+    **keywords: Unpack[_keywords.Explain],
+) -> Verdict: ...
 @takes(_keywords.Explain)
 def explain(
-    products: "TableLike",
-    customers: "TableLike",
-    candidates: "TableLike",
-    candidate: Id,
+    products: "TableLike | None" = None,
+    customers: "TableLike | None" = None,
+    candidates: "TableLike | None" = None,
+    candidate: Id | None = None,
     customer: Id | None = None,
     *,
     coordinator: Coordinator = None,
@@ -148,9 +187,9 @@ def explain(
 
 @takes(_keywords.Skyline)
 def skyline(
-    products: "TableLike",
-    customers: "TableLike",
-    customer: Id,
+    products: "TableLike | None" = None,
+    customers: "TableLike | None" = None,
+    customer: Id | None = None,
     *,
     coordinator: Coordinator = None,
     **keywords: Unpack[_keywords.Skyline],
@@ -180,13 +219,13 @@ def design(options: "TableLike", **keywords: Unpack[_keywords.Design]) -> Table[
 
 def needed(name: str, value: T) -> T:
     if value is None:
-        raise TypeError(f"{name} cannot be None")
+        raise TypeError(f"{name} cannot be None, unless a study names them")
     return value
 
 
 def start(
     question: Callable[..., "_native.Task[T]"],
-    tables: tuple["TableLike", "TableLike", "TableLike | None"],
+    tables: Tables,
     coordinator: Coordinator,
     keywords: Mapping[str, Any],
 ) -> Wait[T]:
@@ -197,7 +236,7 @@ def start(
 def start_on(
     client: Client | None,
     question: Callable[..., "_native.Task[T]"],
-    tables: tuple["TableLike", "TableLike", "TableLike | None"],
+    tables: Tables,
     keywords: Mapping[str, Any],
 ) -> Wait[T]:
     market = source("products", tables[0]), source("customers", tables[1])
@@ -219,7 +258,7 @@ def client_for(coordinator: Coordinator, keywords: Mapping[str, Any]) -> Client 
 
 def choose(
     question: Callable[..., "_native.Task[_native.Answer]"],
-    tables: tuple["TableLike", "TableLike", "TableLike"],
+    tables: Tables,
     coordinator: Coordinator,
     keywords: Mapping[str, Any],
 ) -> Lineup:

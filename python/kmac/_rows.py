@@ -102,6 +102,66 @@ class Breakdown(Record):
     segments: Table[Segment]
 
 
+class Retirement(Record):
+    """One of our products, and how much more we would earn after the launch if it alone were dropped."""
+
+    id: str
+    gain: float
+
+
+class Best(Record):
+    """The lineup that `solve` gives in one scenario, and whether it is proved best."""
+
+    value: float
+    selected: list[str]
+    optimal: bool
+
+
+class Outcome(Record):
+    """What a lineup achieves in one scenario, in the units of the objective.
+
+    Attributes:
+        without: The value with no launch.
+        regret: How much more the best lineup there has. Only `compare` gives this and `best`.
+    """
+
+    name: str
+    value: float
+    without: float
+    regret: float | None
+    best: Best | None
+
+
+class Frequency(Record):
+    """A candidate, and the share of resamples that chose it."""
+
+    id: str
+    frequency: float
+
+
+class Estimate(Record):
+    """An amount among the customers in the table, and what to expect of as many new ones, with its interval."""
+
+    in_sample: float
+    expected: float
+    low: float
+    high: float
+
+
+class Validation(Estimate):
+    """The objective's value on new customers, and how sure the picks are.
+
+    Attributes:
+        level: How often the interval should hold the truth.
+        gain: For buyers and profit, what the launch adds.
+    """
+
+    level: float
+    picks: Table[Frequency]
+    runners_up: Table[Frequency]
+    gain: Estimate | None
+
+
 class Defeat(Item):
     """A product that beats the candidate for a customer. It is better in `closer_in`, and ties in the rest."""
 

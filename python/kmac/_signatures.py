@@ -1,4 +1,4 @@
-"""Gives a function its keywords: in its signature, in its docstring, and as checks on which go together."""
+"""Gives a function its keywords: in its signature, in its docstring, from a study, and as checks on which go together."""
 
 import difflib
 import functools
@@ -38,9 +38,14 @@ def takes(keywords: type) -> Callable[[F], F]:
         @functools.wraps(function)
         def checked(*args: Any, **given: Any) -> Any:
             check_names(function.__qualname__, given, list(signature.parameters))
-            arguments = signature.bind_partial(*args, **given).arguments
+            arguments = dict(signature.bind_partial(*args, **given).arguments)
+            if arguments.get("study") is not None:
+                # An argument outranks the study even if it is False or empty.
+                named = [name for name, value in arguments.items() if value is not None]
+                settings = _native.study_keywords(keywords.__name__, arguments["study"], named)
+                arguments |= {name: value for name, value in settings.items() if name in signature.parameters}
             _native.check_keywords(keywords.__name__, [name for name, value in arguments.items() if is_given(value)])
-            return function(*args, **given)
+            return function(**arguments)
 
         checked.__doc__ = "\n".join(lines)
         vars(checked)["__signature__"] = signature

@@ -1,9 +1,9 @@
 """The types of keywords' values."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
 from os import PathLike
-from typing import Literal, Protocol, TypeAlias, TypedDict
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
 from ._progress import Progress
 
@@ -21,6 +21,7 @@ Values: TypeAlias = Value | Iterable[Value]
 Id: TypeAlias = Value | HasId
 Ids: TypeAlias = Id | Iterable[Id]
 Span: TypeAlias = float | str | timedelta
+Scenarios: TypeAlias = Iterable[Mapping[str, Any]]
 Mark: TypeAlias = Literal["point", "comma"]
 ShowProgress: TypeAlias = bool | Callable[[Progress], object] | None
 

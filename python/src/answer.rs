@@ -24,6 +24,8 @@ pub(crate) struct Answer {
     /// Those whose values are categories or grades.
     #[pyo3(get)]
     named_attributes: Vec<String>,
+    #[pyo3(get)]
+    is_comparison: bool,
     page: Page,
     /// What a lineup's report is made from. It has no connection, since a program may keep thousands.
     report: Option<(Settings, Arc<Solved>)>,
@@ -34,6 +36,7 @@ impl Answer {
         Ok(Self {
             json: answer.json().map_err(Error::other)?,
             named_attributes: answer.named_attributes(),
+            is_comparison: matches!(answer, kmac_present::Answer::Lineup(lineup, _) if lineup.is_comparison()),
             page: answer.page(Format::Table),
             report: None,
         })

@@ -1,4 +1,4 @@
-//! `solve`, `evaluate`, `explain` and `skyline`.
+//! `solve`, `evaluate`, `compare`, `explain` and `skyline`.
 
 use kmac_job::request::{Request, forms};
 use kmac_present::Answer::{Explanation, Skyline};
@@ -19,6 +19,17 @@ pub(crate) fn solve(asked: Asked, cluster: Option<&Cluster>) -> Outcome<Task> {
 #[pyfunction]
 pub(crate) fn evaluate(asked: Asked, cluster: Option<&Cluster>) -> Outcome<Task> {
     choose(asked.request(&forms::EVALUATE)?, cluster)
+}
+
+#[pyfunction]
+pub(crate) fn compare(asked: Asked, cluster: Option<&Cluster>) -> Outcome<Task> {
+    let request = asked.request(&forms::COMPARE)?;
+    request.check_lineup()?;
+    let settings = request.settings.clone();
+    call::start(settings.clone(), cluster, move |session, reporter| {
+        reporter.give(Answer::lineup(session.compare(request)?, settings)?);
+        Ok(())
+    })
 }
 
 fn choose(request: Request, cluster: Option<&Cluster>) -> Outcome<Task> {

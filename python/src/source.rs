@@ -78,8 +78,14 @@ impl Source {
 pub(crate) struct Asked<'py>([Option<Source>; 3], Keywords<'py>);
 
 impl Asked<'_> {
-    pub(crate) fn request(self, form: &Form) -> Outcome<Request> {
+    pub(crate) fn request(self, form: &'static Form) -> Outcome<Request> {
         let mut request = self.1.request(form)?;
+        for table in self.0.iter().flatten() {
+            if let (Content::Path(path), Some(option)) = (&table.content, form.option(&table.name))
+            {
+                request.record(option, path.to_string_lossy().into_owned());
+            }
+        }
         let tables = self.0.map(|table| Some(table?.open(&mut request)));
         let sources = &mut request.sources;
         [sources.products, sources.customers, sources.candidates] = tables;

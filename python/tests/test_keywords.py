@@ -18,7 +18,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::kmac.KmacWarning")
 CREDENTIALS = set(inspect.signature(kmac.Client).parameters)
 
 
-@pytest.mark.parametrize("name", ["solve", "evaluate", "influence", "explain", "skyline", "design", "submit"])
+@pytest.mark.parametrize(
+    "name", ["solve", "evaluate", "compare", "influence", "explain", "skyline", "design", "submit"]
+)
 def test_no_flag_is_left_out(name):
     options = command(name, "--help").partition("Example")[0]
     flags = re.findall(r"^ {2,6}(?:-\w, )?--?([a-z-]+)", options, re.MULTILINE)

@@ -18,7 +18,8 @@ BASES = {
     "Files": ["Shown"],
     "Columns": ["Files"],
     "Search": ["Columns"],
-    "Goal": ["Search"],
+    "Aim": ["Search"],
+    "Goal": ["Aim"],
     "Design": ["Files"],
     "Submit": ["Goal"],
     "Skyline": ["Columns", "Credentials"],
@@ -27,12 +28,14 @@ BASES = {
     "Influence": ["InfluenceSets"],
     "Evaluate": ["Goal", "Credentials"],
     "Solve": ["Evaluate"],
+    "Compare": ["Aim", "Credentials"],
 }
 # The classes that are no call's own have what these calls share.
 SHARED = {
     "Files": ("Skyline", "Design"),
     "Columns": ("Skyline", "Submit"),
     "Search": ("Evaluate", "InfluenceSets", "Submit"),
+    "Aim": ("Evaluate", "Submit", "Compare"),
     "Goal": ("Evaluate", "Submit"),
 }
 

@@ -1,7 +1,7 @@
 //! Our buyers before and after the launch, and where the picks get theirs.
 
 use kmac_present::sales_words::{change, from_own, own_name, own_sources, profit_name, rounded};
-use kmac_present::words;
+use kmac_present::{study_words, words};
 use kmac_proto::v1;
 use maud::{Markup, html};
 
@@ -57,6 +57,7 @@ pub(crate) fn before_and_after(lineup: &v1::Lineup, launch: &v1::Launch) -> Mark
         h2 { "Before and after" }
         p.note { span.key.today {} "buyers today" span.key.rivals {} "after the launch" }
         (table.draw())
+        @if let Some(sentence) = study_words::retirements(lineup) { p { bdi { (sentence) } } }
     }
 }
 
@@ -91,7 +92,7 @@ fn rows(lineup: &v1::Lineup) -> Vec<Row> {
     for (index, pick) in lineup.picks.iter().enumerate().take(MAX_ROWS) {
         let sales = pick.sales.clone().unwrap_or_default();
         rows.push(Row {
-            name: badged(index, &words::name(pick)),
+            name: badged(index, &words::name(pick, lineup)),
             before: 0.0,
             after: sales.buyers,
             profit_change: sales.profit(),
@@ -112,7 +113,7 @@ pub(crate) fn sources(lineup: &v1::Lineup) -> Markup {
     let mut table = Table::new("Pick", headers);
     for (index, (pick, sales)) in sold().enumerate().take(MAX_ROWS) {
         let subject = html! {
-            (badged(index, &words::name(pick)))
+            (badged(index, &words::name(pick, lineup)))
             @if !sales.from_own.is_empty() {
                 div.values { "Takes " bdi { (own_sources(sales, lineup, NAMED_SOURCES)) } }
             }

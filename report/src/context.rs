@@ -7,7 +7,7 @@ use kmac_proto::v1;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Context {
-    /// Shown in a box near the top. They are text, never markup.
+    /// Shown in a box on the first page. They are text, never markup.
     pub cautions: Vec<String>,
     /// Where the tables came from.
     pub inputs: Vec<v1::InputTable>,
@@ -15,6 +15,50 @@ pub struct Context {
     pub prices: Vec<Prices>,
     /// How the page names options.
     pub spelling: Spelling,
+    /// How the run was asked for.
+    pub settings: Vec<v1::Setting>,
+    /// Those that the lineup's comparison is about, apart from today.
+    pub scenarios: Vec<v1::Scenario>,
+    /// What to call the runners-up of the lineup's validation.
+    pub runners_up: Vec<String>,
+    /// A hash of the tables as they were read, in hexadecimal.
+    pub fingerprint: String,
+    /// The position of the price among the attributes.
+    pub price: Option<usize>,
+    /// For each of the first picks, the rival that it undercuts, if there is one.
+    pub undercuts: Vec<Option<Undercut>>,
+    /// The lineup as the rivals cut their prices. The first is today, with a cut of 0.
+    pub cuts: Vec<PriceCut>,
+}
+
+/// The rival that is next in price to a pick, and would otherwise do for its customers.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Undercut {
+    /// The rival.
+    pub rival: v1::Item,
+    /// Whether its id is only the number of its row.
+    pub is_numbered: bool,
+    /// The pick's price.
+    pub price: f64,
+    /// The rival's, which is no lower.
+    pub rival_price: f64,
+    /// The share of the pick's customers whom the rival suits at least as well, but for its price.
+    pub share: f64,
+}
+
+/// The lineup once all rivals have cut their prices, in the units of its objective.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct PriceCut {
+    /// The cut.
+    pub percent: u32,
+    /// The value with the lineup.
+    pub value: f64,
+    /// The value with no launch.
+    pub without: f64,
+    /// Each pick's reach, new reach, buyers or profit.
+    pub by_pick: Vec<f64>,
 }
 
 /// One pick, and the candidates that differ from it only in price.

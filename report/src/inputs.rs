@@ -1,24 +1,34 @@
 //! The foot of the page: what went in, and what was assumed.
 
 use kmac_engine::{Attribute, Goal, InfluenceSet, Limit, Market, Preference};
-use kmac_present::words::{self, amount, shorten};
+use kmac_present::study_words;
+use kmac_present::words::{self, amount, cut, shorten};
 use kmac_proto::v1;
 use maud::{Markup, html};
 
+use crate::context::Context;
 use crate::table::{Table, figure};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+/// The setting that names the study's file.
+const STUDY: &str = "study";
+/// What the first page shows of a file's name, and of a hash.
+const STAMP_CHARS: usize = 30;
+const SCENARIO_CHARS: usize = 400;
+const STAMP_DIGITS: usize = 8;
 
 pub(crate) fn section(
     market: &Market,
     candidates: usize,
     goal: &Goal,
     lineup: &v1::Lineup,
-    inputs: &[v1::InputTable],
+    context: &Context,
 ) -> Markup {
     let excluded = InfluenceSet::from_iter(&goal.exclude).len();
     html! {
         footer {
             h2 { "Inputs and assumptions" }
-            @if !inputs.is_empty() { (tables(inputs)) }
+            @if !context.inputs.is_empty() { (tables(&context.inputs)) }
             ul {
                 @for attribute in market.attributes() {
                     li { b { bdi { (words::attribute(&attribute.into())) } } ": " (meaning(attribute)) }
@@ -36,6 +46,46 @@ pub(crate) fn section(
                 @if lineup.weighted { "Customers count by their weights. " }
             }
             @if lineup.launch.is_some() { p { (assumption(lineup)) } }
+            (study(context))
+        }
+    }
+}
+
+/// One line that tells this run from any other.
+pub(crate) fn stamp(context: &Context) -> Markup {
+    let study = context.settings.iter().find(|setting| setting.key == STUDY);
+    html! {
+        "kmac " (VERSION)
+        @if let Some(study) = study { " · study " bdi { (cut(study.value.trim_matches(['"', '\'']), STAMP_CHARS)) } }
+        @for input in &context.inputs {
+            " · " bdi { (cut(&input.name, STAMP_CHARS)) } " " code { (short(&input.sha256)) }
+        }
+        @if !context.fingerprint.is_empty() { " · all tables as read " code { (short(&context.fingerprint)) } }
+    }
+}
+
+fn short(hash: &str) -> String {
+    hash.chars().take(STAMP_DIGITS).collect()
+}
+
+/// The settings as a study file has them.
+fn study(context: &Context) -> Markup {
+    let settings = Vec::from_iter(
+        context
+            .settings
+            .iter()
+            .filter(|setting| setting.key != STUDY),
+    );
+    html! {
+        @if !settings.is_empty() {
+            p { "The study, as kmac " (VERSION) " ran it:" }
+            pre {
+                @for setting in settings { (setting.key) " = " (setting.value) "\n" }
+                @for scenario in &context.scenarios { "# " (cut(&study_words::scenario(scenario), SCENARIO_CHARS)) "\n" }
+            }
+        }
+        @if !context.fingerprint.is_empty() {
+            p { "The hash of all tables and scenarios as they were read, whatever their format, is " code { (context.fingerprint) } "." }
         }
     }
 }
@@ -43,7 +93,10 @@ pub(crate) fn section(
 fn tables(inputs: &[v1::InputTable]) -> Markup {
     let mut table = Table::new("Table", ["Rows used", "Rows dropped as incomplete"]);
     for input in inputs {
-        let subject = html! { bdi { (shorten(&input.role)) } ": " bdi { (shorten(&input.name)) } };
+        let subject = html! {
+            bdi { (shorten(&input.role)) } ": " bdi { (shorten(&input.name)) }
+            @if !input.sha256.is_empty() { div.values { "SHA-256 " code { (shorten(&input.sha256)) } } }
+        };
         let counts = [input.row_count, input.dropped_count];
         table.push(subject, counts.map(|count| figure(amount(count.into()))));
     }

@@ -1,7 +1,7 @@
 //! A kmac lineup as one self-contained HTML page. It has no scripts and loads nothing.
 //!
-//! The page leads with the decision. It then has the picks, their buyers, the segments, other
-//! prices, overlap, maps of the customers, and its inputs. `kmac_job::Job::report` is the short way
+//! Its first printed page is the decision. The detail follows: the picks, their buyers, the risks, the
+//! segments, other prices, overlap, maps of the customers, and the inputs. `kmac_job::Job::report` is the short way
 //! to it; [`render`] takes the parts:
 //!
 //! ```
@@ -32,8 +32,10 @@ mod overlap;
 mod picks;
 mod plot;
 mod prices;
+mod rivals;
 mod scale;
 mod segments;
+mod stress;
 mod table;
 
 use kmac_engine::{Cancel, Goal, InfluenceSet, Market, Size};
@@ -41,7 +43,7 @@ use kmac_present::{sales_words, words};
 use kmac_proto::v1;
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
-pub use self::context::{Context, Prices, Variant};
+pub use self::context::{Context, PriceCut, Prices, Undercut, Variant};
 
 /// Even if a user's text got through unescaped, it could neither run nor load anything.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
@@ -60,8 +62,7 @@ pub fn render(
     render_in_context(market, sets, goal, lineup, &Context::default(), cancel)
 }
 
-/// [`render`], with cautions, inputs and prices. The page adds its own cautions about picks that
-/// add nobody, and about an exact search that was cut short.
+/// [`render`], with cautions, inputs and prices. The page adds its own cautions about the lineup.
 pub fn render_in_context(
     market: &Market,
     sets: &[InfluenceSet],
@@ -75,29 +76,34 @@ pub fn render_in_context(
         .iter()
         .filter_map(|pick| sets.get(pick.candidate.as_ref()?.row as usize))
         .collect();
+    let is_given = goal.size == Size::Included;
     let page = html! {
         (DOCTYPE)
         html lang="en" {
             (head())
             body {
-                (decision::section(lineup, goal.size == Size::Included, context))
+                (decision::page(lineup, is_given, context))
+                (decision::summary(lineup, context))
                 @if !lineup.picks.is_empty() { (picks::section(lineup)) }
                 @if let Some(launch) = lineup.launch.as_ref().filter(|_| !picked.is_empty()) {
                     section { (buyers::before_and_after(lineup, launch)) }
                     section { (buyers::sources(lineup)) }
                 }
+                @if let Some(validation) = &lineup.validation { section { (stress::validation(validation, is_given, context)) } }
+                @if !context.cuts.is_empty() { section { (rivals::section(lineup, context)) } }
+                @if let Some(comparison) = &lineup.comparison { section { (stress::scenarios(comparison, lineup, context)) } }
                 @if !lineup.segments.is_empty() { section { (segments::section(lineup)) } }
                 @if !context.prices.is_empty() { (prices::section(&context.prices, lineup)) }
                 div.pair {
-                    @if sales_words::objective(lineup) == v1::Objective::Reach {
+                    @if sales_words::is_for_reach(lineup) {
                         section { (curve::section(market, sets, goal, lineup, cancel)) }
                     }
                     @if picked.len() > 1 {
                         section.wide[picked.len() > overlap::NARROW_PICKS] { (overlap::section(market.weights(), &picked, lineup)) }
                     }
                 }
-                (maps::section(market, &picked, lineup))
-                (inputs::section(market, sets.len(), goal, lineup, &context.inputs))
+                section { (maps::section(market, &picked, lineup, context.price)) }
+                (inputs::section(market, sets.len(), goal, lineup, context))
             }
         }
     };

@@ -11,11 +11,11 @@ use crate::badges::{self, RADIUS};
 use crate::plot::Plot;
 use crate::scale::Scale;
 
-/// Two rows of three maps: every pair of four attributes.
-const MAX_ATTRIBUTES: usize = 4;
+/// One attribute is set against this many others, each in a map of its own.
+const MAX_MAPS: usize = 2;
 /// More badges than this would hide the customers.
 const MAX_PICKS: usize = 30;
-/// Bins to a side: about 11 pixels for a circle of customers, and 7 for a product's cross.
+/// Bins to a side: about 13 pixels for a circle of customers, and 8 for a product's cross.
 const CUSTOMER_BINS: usize = 26;
 const PRODUCT_BINS: usize = 40;
 /// With more crosses than this they are drawn faint, so that the customers show through.
@@ -23,34 +23,38 @@ const CROWDED: usize = 6 * PRODUCT_BINS;
 /// Pixels. The fullest circle just fills its bin, and a few customers among millions stay visible.
 const MAX_RADIUS: f64 = 6.5;
 const MIN_RADIUS: f64 = 0.9;
-/// Pixels. Three maps of this size fit the page side by side.
-const WIDTH: f64 = 350.0;
-const HEIGHT: f64 = 300.0;
+/// Pixels. Two maps of this size fit the page side by side.
+const WIDTH: f64 = 420.0;
+const HEIGHT: f64 = 330.0;
 
-pub(crate) fn section(market: &Market, picked: &[&InfluenceSet], lineup: &v1::Lineup) -> Markup {
+pub(crate) fn section(
+    market: &Market,
+    picked: &[&InfluenceSet],
+    lineup: &v1::Lineup,
+    price: Option<usize>,
+) -> Markup {
     let mut reached = vec![false; market.customer_ids().len()];
     for customer in picked.iter().flat_map(|set| set.iter()) {
         reached[customer as usize] = true;
     }
     let picks = &lineup.picks[..lineup.picks.len().min(MAX_PICKS)];
-    let ordered = ordered_attributes(market);
+    let ordered = ordered_attributes(market, price);
     let mut scales = Vec::new();
-    for &i in ordered.iter().take(MAX_ATTRIBUTES) {
+    for &i in ordered.iter().take(1 + MAX_MAPS) {
         scales.push(Scale::new(market, picks, i));
     }
     let pairs = pairs(&scales);
-    let all_pairs = ordered.len() * ordered.len().saturating_sub(1) / 2;
     html! {
         h2 { "Where the customers are" }
         p.note {
             @if !pairs.is_empty() { (legend(market, &scales)) }
-            @if all_pairs > pairs.len() {
-                " These are " (pairs.len()) " of " (all_pairs) " pairs of attributes."
+            @if ordered.len() > scales.len() {
+                " The maps show " (scales.len()) " of " (ordered.len()) " attributes."
             }
             (left_out(market))
         }
         div.maps {
-            @for &pair in &pairs { (Map::new(market, picks, pair).draw(&reached)) }
+            @for &pair in &pairs { (Map::new(market, lineup, picks, pair).draw(&reached)) }
         }
     }
 }
@@ -83,27 +87,23 @@ fn left_out(market: &Market) -> Markup {
     }
 }
 
-/// The attributes that can lie along an axis. Those in which customers differ come first.
-fn ordered_attributes(market: &Market) -> Vec<usize> {
+/// The attributes that can lie along an axis. Those in which customers differ come first, and the
+/// price first among them.
+fn ordered_attributes(market: &Market, price: Option<usize>) -> Vec<usize> {
     let attributes = market.attributes();
     let mut order = Vec::from_iter(0..attributes.len());
     order.retain(|&i| attributes[i].preference != Preference::Match);
-    order.sort_by_key(|&i| !attributes[i].asks_customers());
+    order.sort_by_key(|&i| (!attributes[i].asks_customers(), Some(i) != price));
     order
 }
 
-/// A single attribute is set against itself.
+/// The first attribute runs up the side of every map. A single one is set against itself.
 fn pairs<'a>(scales: &'a [Scale<'a>]) -> Vec<[&'a Scale<'a>; 2]> {
-    if let [only] = scales {
-        return vec![[only, only]];
+    match scales {
+        [] => Vec::new(),
+        [only] => vec![[only, only]],
+        [first, others @ ..] => others.iter().map(|other| [other, first]).collect(),
     }
-    let mut pairs = Vec::new();
-    for (place, second) in scales.iter().enumerate() {
-        for first in &scales[..place] {
-            pairs.push([first, second]);
-        }
-    }
-    pairs
 }
 
 /// The weight of the customers in one bin.
@@ -115,6 +115,8 @@ struct Crowd {
 
 struct Map<'a> {
     market: &'a Market,
+    lineup: &'a v1::Lineup,
+    /// Those that it shows.
     picks: &'a [v1::Pick],
     /// The attributes along x and y.
     pair: [&'a Scale<'a>; 2],
@@ -122,7 +124,12 @@ struct Map<'a> {
 }
 
 impl<'a> Map<'a> {
-    fn new(market: &'a Market, picks: &'a [v1::Pick], pair: [&'a Scale<'a>; 2]) -> Self {
+    fn new(
+        market: &'a Market,
+        lineup: &'a v1::Lineup,
+        picks: &'a [v1::Pick],
+        pair: [&'a Scale<'a>; 2],
+    ) -> Self {
         let [x, y] = pair.map(Scale::axis);
         let plot = Plot {
             x,
@@ -132,6 +139,7 @@ impl<'a> Map<'a> {
         };
         Self {
             market,
+            lineup,
             picks,
             pair,
             plot,
@@ -227,7 +235,7 @@ impl<'a> Map<'a> {
             }
             @for ((pick, &(x, y)), number) in self.picks.iter().zip(&badges).zip(1..) {
                 g.pick {
-                    title { (words::name(pick)) }
+                    title { (words::name(pick, self.lineup)) }
                     circle cx=(x) cy=(y) r=(RADIUS) {}
                     text x=(x) y=(y + 3.5) { (number) }
                 }

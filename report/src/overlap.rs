@@ -22,7 +22,7 @@ pub(crate) fn section(weights: &Weights, picked: &[&InfluenceSet], lineup: &v1::
         div.scroll { table.matrix {
             tr { td {} @for number in 1..=shown.len() { th { span.badge { (number) } } } }
             @for ((row, pick), number) in shown.iter().zip(&lineup.picks).zip(1..) { tr {
-                th title=(name(pick)) { span.badge { (number) } }
+                th title=(name(pick, lineup)) { span.badge { (number) } }
                 @for column in shown { (cell(weights, row, column)) }
             } }
         } }

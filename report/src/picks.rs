@@ -11,7 +11,7 @@ use crate::table::{Table, badged, figure};
 pub(crate) const MAX_ROWS: usize = 500;
 
 pub(crate) fn section(lineup: &v1::Lineup) -> Markup {
-    let is_for_reach = sales_words::objective(lineup) == v1::Objective::Reach;
+    let is_for_reach = sales_words::is_for_reach(lineup);
     let headers = lineup
         .picks
         .first()
@@ -45,14 +45,22 @@ pub(crate) fn section(lineup: &v1::Lineup) -> Markup {
 fn subject(index: usize, pick: &v1::Pick, lineup: &v1::Lineup, is_for_reach: bool) -> Markup {
     let values = pick.candidate.iter().flat_map(|item| &item.values);
     let is_labelled = pick.candidate.iter().any(|item| item.name() != item.id);
+    let name = words::name(pick, lineup);
+    let is_designed = pick
+        .candidate
+        .iter()
+        .any(|item| words::is_designed(item, lineup));
+    let is_named_in_full = is_designed && !name.ends_with('…');
     html! {
-        (badged(index, &words::name(pick)))
+        (badged(index, &name))
         @if is_labelled { " " small { bdi { (shorten(pick.id())) } } }
-        div.values { @for (attribute, value) in lineup.attributes.iter().zip(values) {
-            span { bdi { (words::attribute(attribute)) } " " b { bdi { (shorten(value)) } } } " "
-        } }
+        @if !is_named_in_full {
+            div.values { @for (attribute, value) in lineup.attributes.iter().zip(values) {
+                span { bdi { (words::attribute(attribute)) } " " b { bdi { (shorten(value)) } } } " "
+            } }
+        }
         @if is_for_reach && pick.replacement.is_some() {
-            div.values { "Best alternative: " bdi { (words::replacement(pick, lineup)) } }
+            div.values { "Best alternative: " bdi { (words::replacement(pick, lineup, |other| words::item_name(other, lineup))) } }
         }
     }
 }

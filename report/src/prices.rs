@@ -37,7 +37,7 @@ fn one_pick(prices: &Prices, lineup: &v1::Lineup) -> Option<Markup> {
     let most_reach = most(|variant| variant.reach);
     let most_value = most(|variant| variant.value.unwrap_or(0.0));
     Some(html! { section {
-        h3 { (badged(prices.pick, &words::name(lineup.picks.get(prices.pick)?))) }
+        h3 { (badged(prices.pick, &words::name(lineup.picks.get(prices.pick)?, lineup))) }
         table.prices {
             thead { tr {
                 th { bdi { (words::attribute(lineup.attributes.get(prices.attribute)?)) } }

@@ -8,6 +8,25 @@ use clap::builder::{PossibleValue, PossibleValuesParser, ValueParser};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Args, Command, FromArgMatches, value_parser};
 use kmac_job::request::{Form, Opt, Request, Section, Takes};
 
+use super::study::is_given;
+
+/// Of the flags under a heading, `-h` shows these in a command that takes a market. `--help` shows all.
+const COMMON: [&str; 13] = [
+    "study",
+    "validate",
+    "across-scenarios",
+    "minimize",
+    "maximize",
+    "at-least",
+    "at-most",
+    "match",
+    "exact",
+    "own",
+    "margin-column",
+    "objective",
+    "coordinator",
+];
+
 /// A subcommand that takes the options of a form.
 pub(crate) trait Asks {
     const FORM: &'static Form;
@@ -61,9 +80,12 @@ fn with_flags(mut command: Command, form: &Form) -> Command {
     }
     // Where there are actions, as in `jobs list`, a flag may come before or after them.
     let is_global = command.has_subcommands();
+    let is_long = form.option("study").is_some();
     for Section(heading, options) in form.sections() {
         for option in *options {
-            let flag = with_rules(flag(option), option, form);
+            let is_common = heading.is_none() || COMMON.contains(&option.name);
+            let flag =
+                with_rules(flag(option), option, form).hide_short_help(is_long && !is_common);
             command = command.arg(flag.help_heading(*heading).global(is_global));
         }
     }
@@ -125,17 +147,20 @@ fn with_rules(mut flag: Arg, option: &Opt, form: &Form) -> Arg {
         .conflicts_with_all(option.conflicts.iter().copied().filter(is_in_form))
 }
 
-fn request(form: &Form, matches: &ArgMatches) -> Result<Request, clap::Error> {
-    let mut request = Request::default();
+fn request(form: &'static Form, matches: &ArgMatches) -> Result<Request, clap::Error> {
+    let mut request = Request::new(form);
     for option in form.options() {
         for value in matches.get_raw(option.name).into_iter().flatten() {
             match option.takes {
-                Takes::Nothing(_) if !matches.get_flag(option.name) => {}
+                Takes::Nothing(_) if !matches.get_flag(option.name) => continue,
                 // A path need not be Unicode. The parsers have seen to it that all else is.
                 Takes::Path(set) => set(&mut request, value.into()),
                 _ => option
                     .set(&mut request, &value.to_string_lossy())
                     .map_err(|why| clap::Error::raw(clap::error::ErrorKind::InvalidValue, why))?,
+            }
+            if is_given(matches, option.name) {
+                request.record(option, value.to_string_lossy().into_owned());
             }
         }
     }

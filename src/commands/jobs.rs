@@ -137,7 +137,13 @@ fn watch(console: &Console, id: &str) -> Outcome<v1::Job> {
     let mut last = None;
     console.wait(id, &mut |job| {
         let tenths = 10 * u64::from(job.finished_count) / u64::from(job.candidate_count.max(1));
-        let step = job.selection.as_ref().map(|now| (now.step, now.pick_count));
+        let step = job.selection.as_ref().map(|now| {
+            (
+                now.step,
+                now.pick_count,
+                10 * u64::from(now.finished_count) / u64::from(now.total_count.max(1)),
+            )
+        });
         let stage = Some((job.state, tenths, step));
         if stage != last && !std::io::stderr().is_terminal() {
             let doing = cluster::selection(job).map(|words| format!("; {words}"));

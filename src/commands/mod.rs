@@ -2,6 +2,7 @@
 
 pub(crate) mod backup;
 pub(crate) mod bench;
+pub(crate) mod compare;
 pub(crate) mod coordinator;
 pub(crate) mod design;
 pub(crate) mod explain;

@@ -12,14 +12,22 @@ use crate::console::{Console, use_threads};
 
 /// Pick the k candidates that together reach the most customers, or earn the most
 #[derive(Args)]
-#[command(after_help = "Examples:
+#[command(
+    after_help = "Examples:
   kmac solve --products p.csv --customers c.csv --candidates q.csv -k 3 --minimize price
+  kmac solve --study launch.toml --validate --report launch.html
+
+These are the common flags. --help has all.",
+    after_long_help = "Examples:
+  kmac solve --products p.csv --customers c.csv --candidates q.csv -k 3 --minimize price
+  kmac solve --study launch.toml --validate --report launch.html
   kmac solve --products p.csv --customers c.csv --candidates q.csv -k 3 \\
     --exact --time-limit 60 --report lineup.html
   kmac solve --products p.csv --customers c.csv --candidates q.csv --target-reach 80% \\
     --weight-column spend
   kmac solve --products p.csv --customers c.csv --candidates q.csv -k 3 --minimize price \\
-    --own brand=Norda --margin-column margin --objective profit --one-per model")]
+    --own brand=Norda --margin-column margin --objective profit --one-per model"
+)]
 pub(crate) struct Solve {
     #[command(flatten)]
     flags: Flags<Self>,

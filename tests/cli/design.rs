@@ -157,3 +157,15 @@ fn a_guessed_encoding_is_noted() {
         "{err}"
     );
 }
+
+#[test]
+fn the_noise_of_a_double_is_in_no_sum_and_no_level() {
+    let dir = tempfile::tempdir().unwrap();
+    let options = "attribute,level,price\nbase,1,19\nsize,0.30000000000000004,10.799999999999999\nsize,2,-18.200000000000003";
+    std::fs::write(dir.path().join("options.csv"), options).unwrap();
+    let printed = kmac("design options.csv", &[]).current_dir(&dir).ok();
+    assert_eq!(
+        printed,
+        "id,base,size,price\nsize=0.3,1,0.3,29.8\nsize=2,1,2,0.8\n"
+    );
+}

@@ -267,10 +267,19 @@ fn the_page_on_launches_shows_what_its_commands_print() {
     let mut commands = page.lines().filter_map(|line| line.strip_prefix("kmac "));
     let dir = tempfile::tempdir().unwrap();
     let example = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/phone-plans");
-    for name in ["products.csv", "customers.csv", "options.csv"] {
+    for name in [
+        "products.csv",
+        "customers.csv",
+        "options.csv",
+        "launch.toml",
+        "rumoured.csv",
+    ] {
         std::fs::copy(example.join(name), dir.path().join(name)).unwrap();
     }
     kmac(commands.next().unwrap(), &[]).current_dir(&dir).ok();
+    let [made, shipped] =
+        [dir.path(), &example].map(|folder| std::fs::read(folder.join("plans.csv")).unwrap());
+    assert!(made == shipped);
     let solve = commands.next().unwrap();
     let printed = kmac(solve, &[]).current_dir(&dir).ok();
     assert!(
@@ -287,7 +296,7 @@ fn the_page_on_launches_shows_what_its_commands_print() {
             .json()
     };
     let for_profit = json(solve);
-    let for_buyers = json(&solve.replace("objective profit", "objective buyers"));
+    let for_buyers = json(&format!("{solve} --objective buyers"));
     let figure = |lineup: &Value, name: &str| lineup["launch"][name].as_f64().unwrap();
     assert!(ids(&for_profit).iter().all(|id| !id.ends_with("markup=$0")));
     assert!(figure(&for_profit, "profit_after") > figure(&for_buyers, "profit_after"));
@@ -295,7 +304,7 @@ fn the_page_on_launches_shows_what_its_commands_print() {
 
     // Exchanges from the greedy lineup stop short of these, at gains of 1,341 and 1,503.
     for (k, gain) in [(4, 1368.0), (5, 1527.0)] {
-        let lineup = json(&solve.replace("-k 3", &format!("-k {k}")));
+        let lineup = json(&format!("{solve} -k {k}"));
         assert_eq!(
             figure(&lineup, "profit_after") - figure(&lineup, "profit_before"),
             gain

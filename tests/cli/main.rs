@@ -15,9 +15,12 @@ mod launch_cluster;
 mod library;
 mod made_up;
 mod old_coordinator;
+mod risks;
 #[cfg(unix)]
 mod shared;
 mod storage;
+mod study;
+mod study_cluster;
 mod support;
 #[cfg(unix)]
 mod tiles;

@@ -225,7 +225,7 @@ async fn the_report_and_its_cautions_are_the_embedded_ones() {
         "cloud (GB): needs",
         "price: budgets",
         ">Unlimited</text>",
-        ">i7</text>",
+        "The maps show 3 of 4 attributes",
         "no map shows <bdi>os</bdi>",
         "Not shown: 16.7% with no preference",
     ] {
@@ -243,7 +243,7 @@ fn any_market_gets_a_report_that_can_be_drawn() {
         let page = job.report(&solution, &run).unwrap();
         let attributes = job.market().attributes().iter();
         let axes = attributes.filter(|one| one.preference != Preference::Match);
-        let maps = [0, 1, 1, 3, 6][axes.count()];
+        let maps = [0, 1, 1, 2, 2][axes.count()];
         assert_eq!(page.matches("<figure>").count(), maps, "seed {seed}");
         assert!(
             !page.contains("NaN") && !page.contains("inf\""),

@@ -61,12 +61,16 @@ impl ExactLimits {
         let mut bytes = need::selection(work.record, &work.market, goal, sizes);
         let (lane, budget) = if is_open_ended(goal) {
             (Lane::OpenEnded, &work.memory.open_ended)
-        } else if bytes <= QUICK_BYTES && !goal.objective().is_sales() {
+        } else if bytes <= QUICK_BYTES && !goal.objective().is_sales() && !goal.has_study() {
             (Lane::Quick, &work.memory.work)
         } else {
             (Lane::Long, &work.memory.work)
         };
         let mut goal = goal.clone();
+        let searches = need::searches_at_once(&work.market, goal.validate);
+        // A mean over the scenarios searches a copy of the market for each.
+        let copies =
+            1 + u64::from(goal.across_scenarios) * u64::from(work.record.spec.scenario_count);
         if goal.exact {
             // Half, so that one search never keeps all others waiting.
             let room = (budget.most() / 2)
@@ -74,16 +78,20 @@ impl ExactLimits {
                 .max(LEAST_EXACT_BYTES);
             // 0 would mean the default.
             goal.memory_limit = need::exact_limit(&goal).min(self.bytes).min(room).max(1);
-            bytes += need::exact_search(&goal, sizes);
+            bytes += (copies * need::exact_search(&goal, sizes)).min(goal.memory_limit);
+            if goal.validate && goal.objective().is_sales() {
+                bytes += (searches - 1) * need::value_bound(&work.market, &goal, sizes);
+            }
             let asked = goal
                 .time_limit
                 .and_then(|limit| Duration::try_from(limit).ok());
             goal = goal.with_time_limit(asked.unwrap_or(Duration::MAX).min(self.time));
         } else if goal.objective().is_sales() {
             // The bound makes do with what there is, so that no job is refused for its sake.
-            let room = budget.most().saturating_sub(bytes) / 2;
+            let room = budget.most().saturating_sub(bytes) / 2 / searches;
             goal.memory_limit = need::exact_limit(&goal).min(room).max(1);
-            bytes += need::value_bound(&work.market, &goal, sizes);
+            let bound = copies * need::value_bound(&work.market, &goal, sizes);
+            bytes += searches * bound.min(goal.memory_limit);
         }
         let mut team_memory = None;
         if let Some(own) = work

@@ -73,6 +73,14 @@ pub(super) fn show_step(job: &mut v1::Job, step: SelectStep, weights: &Weights) 
             selection.upper_bound = bound.map_or(String::new(), |bound| bound.to_string());
             SelectionStep::Proving
         }
+        SelectStep::Validating { done, all } => {
+            (selection.finished_count, selection.total_count) = (done as u32, all as u32);
+            SelectionStep::Validating
+        }
+        SelectStep::Comparing { done, all } => {
+            (selection.finished_count, selection.total_count) = (done as u32, all as u32);
+            SelectionStep::Comparing
+        }
         _ => return,
     };
     selection.set_step(shown);

@@ -7,7 +7,7 @@ use kmac_engine::plan::customers_in;
 use kmac_engine::{
     Attribute, Cancel, SelectStep, SetSource, StoredSets, Table, Weights, holds_all_sets,
 };
-use kmac_job::{Job, Run, Searched};
+use kmac_job::{Job, Run, Searched, price_attribute};
 use kmac_node::{CancelOnDrop, lock};
 use kmac_proto::v1;
 use tokio::sync::mpsc;
@@ -45,7 +45,7 @@ struct Selection {
     attributes: Vec<Attribute>,
     weights: Arc<Weights>,
     candidates: Arc<Table>,
-    /// With the market, if the goal or the details need more than sets.
+    /// With the market, if the goal, the details or a price need more than sets.
     job: Option<Job>,
     run: Run,
 }
@@ -101,6 +101,13 @@ impl Selector {
             let details = load_details(&self.store, work.record).await?;
             let job = Job::on_index(index).with_candidates(work.candidates.clone());
             selection.job = Some(job.with_details(details));
+        } else if price_attribute(&selection.attributes).is_some() {
+            // The lineup's risks need the market, but none of its trees.
+            let index = self
+                .markets
+                .index(&work.market, Waiter::Job(work.status))
+                .await?;
+            selection.job = Some(Job::on_index(index).with_candidates(work.candidates.clone()));
         }
         let cause = "its turn at the coordinator's CPU";
         let next_turn = || waiting_for(work.status, cause, work.account.cpu.turn(lane));
@@ -132,7 +139,7 @@ impl Selector {
             let sets = &sets;
             selection.choose(&CompactSets { sets, weights }, &relay)
         })?;
-        let mut fetched = 0;
+        let (mut fetched, mut resamples) = (0, 0);
         while let Some((ask, reply)) = asked.recv().await {
             if let Some(scores) = every_score.take_if(|_| ask.is_every_score(work.record)) {
                 _ = reply.send(scores);
@@ -140,6 +147,16 @@ impl Selector {
             }
             drop(turn);
             let answer = rounds.answer(ask).await?;
+            // A resample lets go of its sets when it is done.
+            let done = work
+                .status
+                .borrow()
+                .selection
+                .as_ref()
+                .map_or(0, |now| now.finished_count);
+            if std::mem::replace(&mut resamples, done) != done {
+                fetched = 0;
+            }
             // It keeps every set, and a goal need not say how many picks it will take.
             fetched += answer
                 .iter()

@@ -28,6 +28,9 @@ use crate::store::{NewSearch, Owner, Spec, Store};
 const MAX_REQUEST_ID_BYTES: usize = 128;
 /// Products, customers and candidates.
 const MAX_INPUTS: usize = 3;
+/// More than there are options, and room for a long list in each.
+const MAX_SETTINGS: usize = 100;
+const MAX_SETTING_BYTES: usize = 2000;
 const UNUSED_METHOD: &str = "the method was not used, since only batch-rsa has one";
 /// A hundred years, which keeps a deadline within what a timestamp can hold.
 const LONGEST_DEADLINE: Duration = Duration::from_secs(100 * 365 * 24 * 3600);
@@ -141,7 +144,9 @@ impl Submitter {
             details.inherit(inherited);
             details.inputs.truncate(MAX_INPUTS);
         }
+        check_study(&details)?;
         spec.details_bytes = need::details(&details);
+        spec.scenario_count = details.scenarios.len() as u32;
         let details = Arc::new(details);
         let has_details = !details.is_plain() || spec.goal.as_ref().is_some_and(|g| !g.is_plain());
         let mut full = None;
@@ -201,6 +206,7 @@ impl Submitter {
             has_goal: spec.goal.is_some(),
             scores_only,
             has_details,
+            has_study: spec.goal.as_ref().is_some_and(v1::Goal::has_study),
             team: caller.owner.name().to_owned(),
             deadline: deadline.map(Into::into),
             state: v1::JobState::Queued.into(),
@@ -298,6 +304,22 @@ fn check_inputs(inputs: &[v1::InputTable]) -> Result<(), FieldError> {
     if inputs.len() > MAX_INPUTS {
         let message = format!("there may be at most {MAX_INPUTS}");
         return Err(FieldError::new("details.inputs", message));
+    }
+    Ok(())
+}
+
+/// Bounds what a report would show, whether or not the goal uses it.
+fn check_study(details: &v1::Details) -> Result<(), FieldError> {
+    let is_long =
+        |setting: &v1::Setting| setting.key.len() + setting.value.len() > MAX_SETTING_BYTES;
+    if details.settings.len() > MAX_SETTINGS || details.settings.iter().any(is_long) {
+        let message =
+            format!("there may be at most {MAX_SETTINGS}, of up to {MAX_SETTING_BYTES} bytes each");
+        return Err(FieldError::new("details.settings", message));
+    }
+    if details.scenarios.len() > Job::MAX_SCENARIOS {
+        let message = format!("there may be at most {} scenarios", Job::MAX_SCENARIOS);
+        return Err(FieldError::new("details.scenarios", message));
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! What each kind of work takes at its peak, in bytes. The figures are measured, and rounded up.
 
 use kmac_engine::{Goal, Launch, held_pairs};
+use kmac_job::Job;
 use kmac_proto::v1;
 use prost::Message;
 
@@ -108,23 +109,49 @@ pub(crate) fn selection(
     } else {
         0
     };
+    let choosing = candidates * PER_RANKED_CANDIDATE
+        + customers * PER_PRICED_CUSTOMER
+        + fetched * (2 * mean_pairs).min(customers / 8)
+        + held(job, goal, sets) * PER_PAIR;
+    // Each scenario is a market of its own. A mean over them holds all at once.
+    let scenarios = match (goal.across_scenarios, &goal.compare) {
+        (true, _) => 1 + u64::from(record.spec.scenario_count),
+        (false, Some(_)) => 1,
+        (false, None) => 0,
+    };
+    let per_scenario =
+        self::market(market) + analysis(market) + stored_candidates(record) + choosing;
     PER_TASK
         + details
-        + candidates * PER_RANKED_CANDIDATE
-        + customers * PER_PRICED_CUSTOMER
         + sets.bytes
-        + fetched * (2 * mean_pairs).min(customers / 8)
-        + held(job, goal, sets) * PER_PAIR
+        + choosing * searches_at_once(market, goal.validate)
+        + scenarios * per_scenario
 }
 
-/// A report, which selects again for the shorter lineups.
+/// How many lineups a job may choose side by side.
+pub(crate) fn searches_at_once(market: &v1::Market, validates: bool) -> u64 {
+    if validates && market.customer_count as usize <= Job::SMALL_SAMPLE {
+        Job::RESAMPLES_AT_ONCE as u64
+    } else {
+        1
+    }
+}
+
+/// A report, which selects again for the shorter lineups and for a small sample's resamples, and
+/// builds the market again for each price cut and scenario.
 pub(crate) fn report(
     record: &JobRecord,
     market: &v1::Market,
     goal: &v1::Goal,
     sets: SetSizes,
 ) -> u64 {
-    stored_candidates(record) + record.spec.details_bytes + selection(record, market, goal, sets)
+    let is_small = market.customer_count as usize <= Job::SMALL_SAMPLE;
+    let validated = goal.clone().with_validate(is_small);
+    let mut bytes = selection(record, market, &validated, sets) + self::market(market);
+    if is_small && goal.objective().is_sales() {
+        bytes += searches_at_once(market, true) * value_bound(market, goal, sets);
+    }
+    bytes + stored_candidates(record) + record.spec.details_bytes
 }
 
 /// What an exact search is allowed.

@@ -16,7 +16,10 @@ const FIRST_FORMAT: u32 = 1;
 /// scores in place of sets. A release that knows only format 1 would misread those, or take them
 /// for damage and delete the markets.
 pub(super) const SECOND_FORMAT: u32 = 2;
-const NEWEST_FORMAT: u32 = SECOND_FORMAT;
+/// With jobs that ask for scenarios, validation or a market size. An earlier release would finish
+/// those as if they did not, and show scaled profits as the sample's. No table changes.
+pub(super) const THIRD_FORMAT: u32 = 3;
+const NEWEST_FORMAT: u32 = THIRD_FORMAT;
 /// "kmac", kept in SQLite's `application_id`.
 const APPLICATION: u32 = 0x6b6d_6163;
 /// What the write-ahead log shrinks back to, so that one large commit does not keep its space.

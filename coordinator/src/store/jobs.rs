@@ -8,7 +8,7 @@ use rusqlite::{Params, Row, params};
 
 use super::cached::Cached;
 use super::checksum::{decode_checked, encode_checked};
-use super::database::{SECOND_FORMAT, raise_format};
+use super::database::{SECOND_FORMAT, THIRD_FORMAT, raise_format};
 use super::error::{Part, StoreError};
 use super::quota::{Growth, Quota, record_size};
 use super::{Durability, Owner, Store, answers, holders, runs, searches, unix_now, uptime};
@@ -35,6 +35,9 @@ pub(crate) struct Spec {
     /// The same for the details.
     #[prost(uint64, tag = "6")]
     pub(crate) details_bytes: u64,
+    /// How many scenarios those have.
+    #[prost(uint32, tag = "7")]
+    pub(crate) scenario_count: u32,
 }
 
 #[derive(Clone)]
@@ -115,7 +118,9 @@ impl Store {
             self.charge(database, quota, Growth::from_nothing(bytes as u64))?;
             holders::last_use(database, &job.market_id, &owner)?;
             holders::hold(database, &job.market_id, &owner)?;
-            if is_newer {
+            if job.has_study {
+                raise_format(database, THIRD_FORMAT)?;
+            } else if is_newer {
                 raise_format(database, SECOND_FORMAT)?;
             }
             let search = match shared {

@@ -121,6 +121,51 @@ impl Decimal {
         self.exponent.into()
     }
 
+    /// The sum, cut to 18 significant digits. Nothing changes `Unlimited`.
+    #[doc(hidden)]
+    pub fn plus(self, other: Self) -> Result<Self, DecimalError> {
+        if self.is_unlimited() || other.is_unlimited() {
+            return Ok(Self::UNLIMITED);
+        }
+        let Some(largest) = self.magnitude().max(other.magnitude()) else {
+            return Ok(self);
+        };
+        // Both fit 128 bits in this unit, and what it drops lies far below the digits that are kept.
+        let exponent = self.exponent().min(other.exponent());
+        let exponent = exponent.max(largest - 2 * MAX_DIGITS as i32);
+        let units = |term: Self| {
+            let shift = term.exponent() - exponent;
+            match 10i128.checked_pow(shift.unsigned_abs()) {
+                Some(scale) if shift >= 0 => i128::from(term.digits) * scale,
+                Some(scale) => i128::from(term.digits) / scale,
+                None => 0,
+            }
+        };
+        Self::new(units(self) + units(other), exponent)
+    }
+
+    /// The product, cut to 18 significant digits. Nothing changes `Unlimited`.
+    #[doc(hidden)]
+    pub fn times(self, other: Self) -> Result<Self, DecimalError> {
+        if self.is_unlimited() || other.is_unlimited() {
+            return Ok(Self::UNLIMITED);
+        }
+        let digits = i128::from(self.digits) * i128::from(other.digits);
+        Self::new(digits, self.exponent() + other.exponent())
+    }
+
+    /// The nearest number with at most so many significant digits.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn rounded(self, digits: i32) -> Self {
+        match self.magnitude().map(|magnitude| magnitude - digits) {
+            Some(exponent) if exponent > self.exponent() => {
+                Self::shortest(self.round_to(exponent).into(), exponent)
+            }
+            _ => self,
+        }
+    }
+
     /// Reads the plain number (`-12.5`, `3e8`) that starts `text`, and says how many bytes it took.
     #[inline(always)]
     pub fn parse_prefix(text: &[u8]) -> Result<(Self, usize), DecimalError> {
@@ -311,6 +356,23 @@ mod tests {
                 .to_string(),
             "123456789012345678e5"
         );
+    }
+
+    #[test]
+    fn sums_and_products_are_exact() {
+        let number = |text: &str| text.parse::<Decimal>().unwrap();
+        for (first, second, sum, product) in [
+            ("0.1", "0.2", "0.3", "0.02"),
+            ("19.99", "-0.95", "19.04", "-18.9905"),
+            ("0e300", "7e-300", "7e-300", "0"),
+            ("1e200", "1e-200", "1e200", "1"),
+        ] {
+            assert_eq!(number(first).plus(number(second)), Ok(number(sum)));
+            assert_eq!(number(first).times(number(second)), Ok(number(product)));
+        }
+        assert!(number("1e300").times(number("1e300")).is_err());
+        assert!(Decimal::UNLIMITED.times(0.into()).unwrap().is_unlimited());
+        assert_eq!(number("-10.799999999999999").rounded(15), number("-10.8"));
     }
 
     #[test]

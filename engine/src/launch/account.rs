@@ -39,7 +39,9 @@ pub struct Totals {
 pub struct PickAccount {
     /// Its buyers.
     pub buyers: Decimal,
-    /// Those times its margin.
+    /// How many customers they are parts of, whatever their weights.
+    pub customers: u64,
+    /// Its buyers times its margin.
     pub profit: Decimal,
     /// The customers whom it reaches, and none of our products does today.
     pub new_reach: Decimal,

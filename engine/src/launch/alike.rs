@@ -10,6 +10,7 @@ use hashbrown::HashMap;
 use rayon::prelude::*;
 
 use crate::cancel::{Cancel, Cancelled};
+use crate::data::InfluenceSet;
 use crate::market::{FineMarket, UNBOUNDED, Want, Wants};
 
 /// With more values in an attribute, its midpoints would be too many to search or to merge anyone.
@@ -21,6 +22,8 @@ const PART: usize = 1 << 16;
 #[derive(Clone, Copy)]
 pub(super) struct Kind {
     pub(super) row: u32,
+    /// How many they are.
+    pub(super) count: u32,
     /// The units of them all.
     pub(super) weight: u64,
 }
@@ -110,11 +113,12 @@ impl Classifier {
     }
 }
 
-/// The kinds of customer who have any weight, among a classifier's items. Those of different
-/// `segments` stay apart.
+/// The kinds of customer who have any weight and are not `left_out`, among a classifier's items.
+/// Those of different `segments` stay apart.
 pub(super) fn kinds(
     market: &FineMarket,
     classifier: &Classifier,
+    left_out: &InfluenceSet,
     segments: Option<&[u32]>,
     cancel: &Cancel,
 ) -> Result<Vec<Kind>, Cancelled> {
@@ -129,6 +133,7 @@ pub(super) fn kinds(
             key.extend(segments.map(|all| i64::from(all[kind.row as usize])));
             classifier.add_to_key(&wants, &mut key);
             if let Some(&place) = places.get(key.as_slice()) {
+                merged[place].count += kind.count;
                 merged[place].weight += kind.weight;
             } else {
                 places.insert(key.as_slice().into(), merged.len());
@@ -141,7 +146,10 @@ pub(super) fn kinds(
     let mut kinds = Vec::new();
     for row in 0..weights.customers() as u32 {
         let weight = weights.units(row);
-        kinds.extend((weight > 0).then_some(Kind { row, weight }));
+        if weight > 0 && !left_out.contains(row) {
+            let count = 1;
+            kinds.push(Kind { row, count, weight });
+        }
     }
     loop {
         let before = kinds.len();

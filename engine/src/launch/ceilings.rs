@@ -1,5 +1,5 @@
-//! The most that each candidate can add to each cohort whatever the other picks are, which is what the Lagrangian
-//! relaxation prices.
+//! The most that each candidate can add to each cohort whatever the other picks are, which is what
+//! the Lagrangian relaxation prices.
 //!
 //! **A first choice.** The cohort buys only the closest pick, so a lineup adds at most the largest
 //! of its picks' gains. With the cohort's *cap* as the largest gain of all, and a price up to that,

@@ -23,7 +23,7 @@ pub(super) struct Cohort {
 }
 
 impl Cohort {
-    /// How many steps of the demand lie before an item that the first member accepts.
+    /// How many steps of the demand lie before an item that the widest member accepts.
     #[inline]
     pub(super) fn step_of(&self, distances: impl Iterator<Item = i64>) -> usize {
         if self.demand.is_empty() {
@@ -64,6 +64,7 @@ impl Cohort {
         market.load_wants(row, &mut wants);
 
         let weight = members.iter().map(|(kind, _)| kind.weight).sum();
+        let count = members.iter().map(|(kind, _)| kind.count).sum();
         let mut left = weight;
         let mut demand = Vec::new();
         for (kind, extremes) in members {
@@ -72,7 +73,7 @@ impl Cohort {
         }
         demand.dedup_by_key(|&mut (limit, _)| limit);
         Self {
-            kind: Kind { row, weight },
+            kind: Kind { row, count, weight },
             demand: demand.into(),
         }
     }

@@ -18,6 +18,8 @@ const BYTES_PER_PAIRS_BYTE: u64 = 3;
 /// pair.
 const BASE_WORK: u64 = 600_000_000;
 const WORK_PER_PAIR: u64 = 80;
+/// One of many resamples gets one part in this many of that work.
+const RESAMPLE_PARTS: u64 = 8;
 /// Up to this much work, weighing the pairs one by one is quicker than a pass over the market, which
 /// takes 1,024 candidates at a time and may be shared by a cluster.
 const MOST_WEIGHED: u64 = 16_000_000;
@@ -123,7 +125,7 @@ impl Launch<'_> {
             decision.cutoff = goal.exact.then_some(cutoff);
             return Ok(decision);
         };
-        let allowance = Allowance::new(watch, bytes, work(goal, pairs));
+        let allowance = Allowance::new(watch, bytes, work(goal, pairs, options));
         let mut search = Search::new(pairs, &exchange, allowance, &found[forced.len()..]);
         let cutoff = if goal.exact {
             self.show(&exchange, search.best.value, None);
@@ -162,9 +164,13 @@ impl Launch<'_> {
 }
 
 /// The work that a goal allows its search.
-fn work(goal: &Goal, pairs: &Pairs) -> u64 {
-    if goal.exact {
-        return u64::MAX;
+fn work(goal: &Goal, pairs: &Pairs, options: &SelectOptions) -> u64 {
+    let usual = BASE_WORK + WORK_PER_PAIR * pairs.count;
+    if options.is_resample {
+        usual / RESAMPLE_PARTS * u64::from(goal.bound_effort.min(1))
+    } else if goal.exact {
+        u64::MAX
+    } else {
+        usual.saturating_mul(goal.bound_effort.into())
     }
-    (BASE_WORK + WORK_PER_PAIR * pairs.count).saturating_mul(goal.bound_effort.into())
 }

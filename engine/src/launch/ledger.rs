@@ -21,6 +21,7 @@ enum Entry {
     Profit(u32, When),
     NewReach(u32),
     PickBuyers(usize),
+    PickCustomers(usize),
     PickProfit(usize),
     PickNewReach(usize),
     FromOwn(usize, u32),
@@ -36,7 +37,7 @@ enum When {
     After,
 }
 
-/// Units times units of weight. New reach is just units of weight.
+/// Units times units of weight. New reach is just units of weight, and customers are a count.
 type Ledger = BTreeMap<Entry, i128>;
 
 struct Accountant<'a> {
@@ -80,17 +81,48 @@ impl Launch<'_> {
         Ok(accountant.present(&ledger, &own))
     }
 
+    /// What a unit of each of these customers' weight is worth to us once a lineup is launched.
+    /// The customers must exist.
+    pub fn worth_of(
+        &self,
+        customers: &[u32],
+        margins: &Margins,
+        lineup: &[u32],
+    ) -> Result<Vec<f64>, SearchError> {
+        self.check(margins, lineup)?;
+        let unit = margins.unit();
+        let of_part = |part: &[u32]| {
+            let (count, weight) = (1, 1);
+            let kinds = part.iter().map(|&row| Kind { row, count, weight });
+            let mut worths = vec![0.0; part.len()];
+            self.each_shopper(kinds, margins, |mut shopper| {
+                worths[shopper.place] =
+                    self.worth_after(&mut shopper, margins, lineup) as f64 * unit;
+            })?;
+            Ok(worths)
+        };
+        let parts = customers.par_chunks(part_size(customers.len()));
+        let parts: Result<Vec<_>, Cancelled> = parts.map(of_part).collect();
+        Ok(parts?.concat())
+    }
+
+    /// Puts the picks among a shopper's options.
+    fn worth_after(&self, shopper: &mut Shopper, margins: &Margins, lineup: &[u32]) -> i64 {
+        for &row in lineup {
+            let margin = margins.units(row);
+            shopper.options.add(shopper.wants, self.point(row), margin);
+        }
+        shopper.options.value()
+    }
+
     /// The value of all of ours after launching these rows.
     pub(super) fn value(&self, margins: &Margins, lineup: &[u32]) -> Result<i128, Cancelled> {
         let kinds = self.kinds_for(lineup, None)?;
         let sum_part = |part: &[Kind]| {
             let mut sum = 0;
-            self.each_shopper(part.iter().copied(), margins, |shopper| {
-                for &row in lineup {
-                    let margin = margins.units(row);
-                    shopper.options.add(shopper.wants, self.point(row), margin);
-                }
-                sum += i128::from(shopper.kind.weight) * i128::from(shopper.options.value());
+            self.each_shopper(part.iter().copied(), margins, |mut shopper| {
+                let worth = self.worth_after(&mut shopper, margins, lineup);
+                sum += i128::from(shopper.kind.weight) * i128::from(worth);
             })?;
             Ok(sum)
         };
@@ -101,7 +133,8 @@ impl Launch<'_> {
     fn kinds_for(&self, lineup: &[u32], segments: Option<&[u32]>) -> Result<Vec<Kind>, Cancelled> {
         let points = Vec::from_iter(lineup.iter().flat_map(|&row| self.point(row)).copied());
         let classifier = Classifier::new(&self.market, &points);
-        kinds(&self.market, &classifier, segments, &self.options.cancel)
+        let cancel = &self.options.cancel;
+        kinds(&self.market, &classifier, &self.left_out, segments, cancel)
     }
 }
 
@@ -111,10 +144,13 @@ impl Accountant<'_> {
         let mut after = Options::default();
         let kinds = kinds.iter().copied();
         self.launch.each_shopper(kinds, self.margins, |shopper| {
-            let weight = i128::from(shopper.kind.weight);
             let mut add = |entry, units: i64| {
+                let times = match entry {
+                    Entry::PickCustomers(_) => shopper.kind.count.into(),
+                    _ => shopper.kind.weight,
+                };
                 if units != 0 {
-                    *ledger.entry(entry).or_default() += weight * i128::from(units);
+                    *ledger.entry(entry).or_default() += i128::from(times) * i128::from(units);
                 }
             };
             after.copy_from(shopper.options);
@@ -189,6 +225,7 @@ impl Accountant<'_> {
             }
             let buyers = part(one, after, &distances);
             add(Entry::PickBuyers(pick), buyers);
+            add(Entry::PickCustomers(pick), 1);
             add(
                 Entry::PickProfit(pick),
                 part(self.margins.units(row), after, &distances),
@@ -258,6 +295,7 @@ impl Accountant<'_> {
             }
             account.picks.push(PickAccount {
                 buyers: buyers(sum(Entry::PickBuyers(pick))),
+                customers: sum(Entry::PickCustomers(pick)) as u64,
                 profit: profit(sum(Entry::PickProfit(pick))),
                 new_reach: weights.decimal(sum(Entry::PickNewReach(pick)) as u64),
                 from_own,

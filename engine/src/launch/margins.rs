@@ -111,6 +111,11 @@ impl Margins {
         Ok(())
     }
 
+    /// What a unit stands for.
+    pub(super) fn unit(&self) -> f64 {
+        Decimal::shortest(1, self.exponent).to_f64()
+    }
+
     /// The units of 1, where all margins [are equal](Self::equal).
     pub(super) fn one(&self) -> i64 {
         Decimal::from(1).round_to(self.exponent)

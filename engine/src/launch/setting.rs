@@ -8,7 +8,7 @@ use super::cohort::{Cohort, cohorts};
 use super::margins::{MAX_PICKS, Margins};
 use super::options::Options;
 use crate::cancel::{Cancelled, build_once};
-use crate::data::{Table, Weights};
+use crate::data::{InfluenceSet, Table, Weights};
 use crate::market::{FineMarket, Wants};
 use crate::search::{Curve, Index, SearchError, SearchOptions};
 use crate::select::SelectError;
@@ -33,6 +33,8 @@ pub struct Launch<'a> {
     /// The rows in that order, and each row's position in it.
     pub(super) order: Vec<u32>,
     positions: Vec<u32>,
+    /// The customers whom a resample lacks.
+    pub(super) left_out: InfluenceSet,
     cohorts: OnceLock<Vec<Cohort>>,
 }
 
@@ -68,8 +70,24 @@ impl<'a> Launch<'a> {
             options,
             positions,
             order,
+            left_out: InfluenceSet::new(),
             cohorts: OnceLock::new(),
         })
+    }
+
+    /// The same launch, as if these customers had no weight.
+    #[must_use]
+    pub fn without(&self, customers: InfluenceSet) -> Self {
+        Self {
+            market: FineMarket::new(self.index.market()),
+            options: self.options.clone(),
+            points: self.points.clone(),
+            order: self.order.clone(),
+            positions: self.positions.clone(),
+            left_out: customers,
+            cohorts: OnceLock::new(),
+            ..*self
+        }
     }
 
     pub(super) fn weights(&self) -> &'a Weights {
@@ -99,7 +117,7 @@ impl<'a> Launch<'a> {
         let merge = || {
             let cancel = &self.options.cancel;
             let classifier = Classifier::new(&self.market, &self.points);
-            let kinds = kinds(&self.market, &classifier, None, cancel)?;
+            let kinds = kinds(&self.market, &classifier, &self.left_out, None, cancel)?;
             cohorts(&self.market, &classifier, &kinds, cancel)
         };
         build_once(&self.cohorts, merge).map(Vec::as_slice)

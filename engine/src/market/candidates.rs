@@ -48,6 +48,32 @@ impl Market {
         }
     }
 
+    /// The weight of those `customers` whom a product suits at least as well as a candidate does,
+    /// in every attribute but one. All of them must exist.
+    #[doc(hidden)]
+    pub fn contested(
+        &self,
+        (candidates, row): (&Table, u32),
+        product: usize,
+        ignored_attribute: usize,
+        customers: &[u32],
+    ) -> Result<u64, MarketError> {
+        let item = self.place(candidates, &[row])?;
+        let mut rival = Vec::from_iter(self.products.point(product));
+        rival[ignored_attribute] = item[ignored_attribute];
+        let mut weight = 0;
+        for &customer in customers {
+            let wants = self.wants(customer);
+            let mut values = wants.0.iter().zip(&rival).zip(&item);
+            if values
+                .all(|((want, &p), &q)| want.accepts(p) && want.distance(p) <= want.distance(q))
+            {
+                weight += self.weights.units(customer);
+            }
+        }
+        Ok(weight)
+    }
+
     /// Candidates in half steps, one row after another.
     pub(crate) fn place(&self, candidates: &Table, rows: &[u32]) -> Result<Vec<i64>, MarketError> {
         let dims = self.attributes.len();

@@ -151,6 +151,12 @@ impl Market {
         }
     }
 
+    /// Whether a customer refuses the values of an attribute above some number. Both must exist.
+    pub fn has_upper_limit(&self, customer: u32, attribute: usize) -> bool {
+        let unlimited = self.grids[attribute].unlimited;
+        self.wants(customer).0[attribute].high < unlimited.map_or(UNBOUNDED, |steps| 2 * steps - 1)
+    }
+
     #[inline]
     pub(crate) fn wants(&self, customer: u32) -> Wants<'_> {
         let mut wants = Wants::default();

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use crate::cancel::Cancel;
-use crate::data::Decimal;
+use crate::data::{Decimal, Weights};
 
 /// Where a selection stands. Amounts are in [units of weight](crate::Weights).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,12 +46,49 @@ pub enum SelectStep {
         /// The most that any could have, once that is known.
         bound: Option<Decimal>,
     },
+    /// Choosing again on resamples of the customers.
+    Validating {
+        /// The resamples that are done.
+        done: usize,
+        /// How many there are.
+        all: usize,
+    },
+    /// Choosing again in each scenario.
+    Comparing {
+        /// The scenarios that are done.
+        done: usize,
+        /// How many there are.
+        all: usize,
+    },
 }
 
 impl SelectStep {
     /// Whether it is an exact search, which an interrupt ends with the best lineup so far.
     pub fn is_proving(self) -> bool {
         matches!(self, Self::Proving { .. } | Self::ProvingValue { .. })
+    }
+
+    /// The step of a selection whose `weights` count each customer so many `times`, with its amounts
+    /// as if they counted once. What greedy picks reach is left out.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn divided(self, weights: &Weights, times: f64) -> Self {
+        let mean = |sum: Decimal| {
+            let mean = Decimal::from_f64(sum.to_f64() / times);
+            mean.unwrap_or_default()
+        };
+        match self {
+            Self::Picking { picks, .. } => Self::Picking { picks, reach: 0 },
+            Self::Proving { best, bound } => Self::ProvingValue {
+                best: mean(weights.decimal(best)),
+                bound: Some(mean(weights.decimal(bound))),
+            },
+            Self::ProvingValue { best, bound } => Self::ProvingValue {
+                best: mean(best),
+                bound: bound.map(mean),
+            },
+            other => other,
+        }
     }
 }
 
@@ -74,6 +111,10 @@ pub struct SelectOptions {
     /// that is too low. Only tests should set this.
     #[doc(hidden)]
     pub skips_exchanges: bool,
+    /// Asks for the picks' rows alone, as one of many resamples does. No bound is tightened for its
+    /// own sake, and any search ends after a small, fixed amount of work.
+    #[doc(hidden)]
+    pub is_resample: bool,
 }
 
 impl SelectOptions {

@@ -59,6 +59,9 @@ impl<'a> Selection<'a> {
         let Self { goal, options, .. } = self;
         let forced = goal.forced().len();
         let mut picked = strategy.pick()?;
+        if options.is_resample && !goal.exact {
+            return Ok(bare_lineup(&picked));
+        }
 
         options.report(SelectStep::Bounding);
         let problem = self.problem(strategy, picked.rows.len())?;
@@ -70,6 +73,9 @@ impl<'a> Selection<'a> {
 
         if problem.base + best.value > picked.reach && !goal.only_grades() {
             picked = self.arrange(strategy, &best.rows, forced + problem.slots)?;
+        }
+        if options.is_resample {
+            return Ok(bare_lineup(&picked));
         }
         let picks = strategy.describe(&picked.rows)?;
         let upper_bound = problem.base + best.bound;
@@ -158,6 +164,22 @@ impl<'a> Selection<'a> {
         let rows = Vec::from_iter(largest.iter().map(|one| one.row()));
         let reached = strategy.sets(&rows)?.union() | &problem.covered;
         Ok(Some(self.weights.sum(&reached)))
+    }
+}
+
+/// A lineup that only names its picks, and proves nothing.
+fn bare_lineup(picked: &Picked) -> Lineup {
+    let pick = |&candidate: &u32| Pick {
+        candidate,
+        ..Pick::default()
+    };
+    Lineup {
+        picks: picked.rows.iter().map(pick).collect(),
+        reach: picked.reach,
+        upper_bound: u64::MAX,
+        individual_reach: None,
+        cutoff: None,
+        bounds_by_length: Vec::new(),
     }
 }
 

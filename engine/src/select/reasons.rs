@@ -5,7 +5,7 @@ use crate::data::{InfluenceSet, Weights, members};
 
 /// A picked candidate. Amounts are in [units of weight](Weights), which without weights are
 /// customers.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Pick {
     /// Its 0-based row.
@@ -14,6 +14,8 @@ pub struct Pick {
     pub gain: u64,
     /// What it reaches by itself.
     pub influence: u64,
+    /// How many customers that is. If their weights are uneven, they count as fewer.
+    pub customers: u64,
     /// What no other pick reaches.
     pub unique: u64,
     /// The best allowed candidate to take its place, if there is any.
@@ -64,6 +66,18 @@ pub(super) fn describe(
     picks
 }
 
+/// Kish's effective sample size: how many customers of equal weight would tell as much as these.
+fn effective_size(set: &InfluenceSet, weights: &Weights) -> u64 {
+    if !weights.is_weighted() {
+        return set.len();
+    }
+    let squares: f64 = set
+        .iter()
+        .map(|row| (weights.units(row) as f64).powi(2))
+        .sum();
+    ((weights.sum(set) as f64).powi(2) / squares.max(1.0)).round() as u64
+}
+
 /// The picks without their replacements, and whom they reach.
 fn measure(sets: &[InfluenceSet], weights: &Weights, lineup: &[u32]) -> (Vec<Pick>, Coverage) {
     let mut owners = vec![NOBODY; weights.customers()];
@@ -85,6 +99,7 @@ fn measure(sets: &[InfluenceSet], weights: &Weights, lineup: &[u32]) -> (Vec<Pic
             candidate,
             gain,
             influence: weights.sum(set),
+            customers: effective_size(set, weights),
             unique: gain,
             replacement: None,
         });

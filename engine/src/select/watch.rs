@@ -1,10 +1,14 @@
 //! Reports an exact search's progress, and decides when it must end.
 
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use super::goal::Goal;
 use super::options::{SelectOptions, SelectStep};
+
+/// The work that a resample's exact search may do, which takes about a tenth of a second.
+const RESAMPLE_WORK: u64 = 10_000_000;
 
 /// Why an exact search ended before it had proved the best lineup.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +32,7 @@ pub(crate) struct Watch<'a> {
     /// A bound on the lineups that the search at hand cannot see.
     pub(super) outside: u64,
     shown: Mutex<Option<SelectStep>>,
+    work: AtomicU64,
 }
 
 impl<'a> Watch<'a> {
@@ -42,6 +47,7 @@ impl<'a> Watch<'a> {
             base,
             outside: 0,
             shown: Mutex::default(),
+            work: AtomicU64::new(0),
         }
     }
 
@@ -62,8 +68,15 @@ impl<'a> Watch<'a> {
         }
     }
 
+    /// Counts the work of a node of the search.
+    pub(super) fn spend(&self, work: u64) {
+        self.work.fetch_add(work, Ordering::Relaxed);
+    }
+
     pub(crate) fn must_stop(&self) -> bool {
-        self.options.cancel.is_cancelled() || self.stopped_by().is_some()
+        let is_spent =
+            self.options.is_resample && self.work.load(Ordering::Relaxed) > RESAMPLE_WORK;
+        is_spent || self.options.cancel.is_cancelled() || self.stopped_by().is_some()
     }
 
     pub(crate) fn stopped_by(&self) -> Option<Cutoff> {

@@ -50,6 +50,10 @@ pub struct ReadOptions {
     /// The attributes of a market that was read earlier. They replace the lists above, and fix the
     /// units.
     pub market: Option<Vec<Attribute>>,
+    /// The products are a few more for that market, read with the options of its other tables. So
+    /// they may lack the columns that those options name, and need include none of ours.
+    #[doc(hidden)]
+    pub adds_products: bool,
     /// Pairs of a column's name in some file and the name to read it under. `FILE:NAME` means that
     /// column in one file, which is named as in [`files`](Self::files).
     pub rename: Vec<(String, String)>,

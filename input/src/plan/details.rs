@@ -78,6 +78,11 @@ fn assign(
             texts.extend(groups.map(|name| (Purpose::Group, Some(name))));
         }
     }
+    if options.adds_products {
+        let is_there = |name: &String| file.positions(name).next().is_some();
+        amounts.retain(|(_, name)| name.is_some_and(is_there));
+        texts.retain(|(_, name)| name.is_some_and(is_there));
+    }
     file.amounts = locate(file, amounts)?;
     file.texts = locate(file, texts)?;
     Ok(())

@@ -9,20 +9,8 @@ use crate::options::{ReadOptions, names_file};
 const WHAT: &str = "a column of any file";
 
 pub(super) fn assign_columns(files: &mut [File], options: &ReadOptions) -> Result<(), InputError> {
-    let as_written = files.iter().flat_map(|file| &file.headed.names);
-    for (old, _) in &options.rename {
-        check_renamed(files, old)?;
-    }
-    for (name, _) in options
-        .missing
-        .iter()
-        .filter_map(|code| code.split_once('='))
-    {
-        let known = files.iter().flat_map(File::names).chain(as_written.clone());
-        check_known("missing", name, WHAT, known)?;
-    }
-    for name in &options.id_columns {
-        check_known("id-column", name, WHAT, files.iter().flat_map(File::names))?;
+    if !options.adds_products {
+        check_columns(files, options)?;
     }
     assign_named(files, options)?;
     for file in files {
@@ -37,6 +25,26 @@ pub(super) fn assign_columns(files: &mut [File], options: &ReadOptions) -> Resul
         {
             file.filter = Some(file.require(name)?);
         }
+    }
+    Ok(())
+}
+
+/// Refuses an option for a column that no file has.
+fn check_columns(files: &[File], options: &ReadOptions) -> Result<(), InputError> {
+    let as_written = files.iter().flat_map(|file| &file.headed.names);
+    for (old, _) in &options.rename {
+        check_renamed(files, old)?;
+    }
+    for (name, _) in options
+        .missing
+        .iter()
+        .filter_map(|code| code.split_once('='))
+    {
+        let known = files.iter().flat_map(File::names).chain(as_written.clone());
+        check_known("missing", name, WHAT, known)?;
+    }
+    for name in &options.id_columns {
+        check_known("id-column", name, WHAT, files.iter().flat_map(File::names))?;
     }
     Ok(())
 }
@@ -73,7 +81,7 @@ pub(crate) fn check_files(
     given: &[(&str, &str)],
     roles: &[&str],
 ) -> Result<(), InputError> {
-    for (key, _) in &options.files {
+    for (key, _) in options.files.iter().filter(|_| !options.adds_products) {
         let is_given = given.iter().any(|(role, name)| names_file(key, role, name));
         if !is_given && !roles.iter().any(|role| role.eq_ignore_ascii_case(key)) {
             let names = given.iter().map(|&(_, name)| name);

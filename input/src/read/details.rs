@@ -139,7 +139,12 @@ impl Details {
             let texts = kept.texts(detail.column.cells.values);
             match (detail.purpose, file.role) {
                 (Purpose::Own(rule), _) => {
-                    let rows = own_rows(&options.own[rule].1, &texts);
+                    let wanted = &options.own[rule].1;
+                    let rows = if options.adds_products {
+                        Ok(rows_holding(wanted, &texts))
+                    } else {
+                        own_rows(wanted, &texts)
+                    };
                     self.own
                         .extend(rows.map_err(|error| error.in_column(&detail.column.header))?);
                     self.own.sort_unstable();

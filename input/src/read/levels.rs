@@ -25,6 +25,8 @@ const ATTRIBUTE_NAMES: [&str; 3] = ["attribute", "feature", "option"];
 const LEVEL_NAMES: [&str; 2] = ["level", "value"];
 /// The gaps that add nothing to a sum. The last two are how formats store an empty cell.
 const NOTHING: [&str; 7] = ["", "-", "--", "–", "—", "null", "NaN"];
+/// A double holds this many digits. Any more are its noise, as in 10.799999999999999.
+const DIGITS: i32 = 15;
 
 /// What a candidate can be made of.
 #[derive(Clone, Debug, Default)]
@@ -145,6 +147,15 @@ fn read(file: File, options: &ReadOptions) -> Result<Levels, InputError> {
     Ok(levels)
 }
 
+/// Whole numbers keep all their digits, since they may be codes.
+fn without_noise(value: Decimal) -> Decimal {
+    if value.exponent() < 0 {
+        value.rounded(DIGITS)
+    } else {
+        value
+    }
+}
+
 /// An empty cell or a dash adds nothing, but `N/A` says that the amount is unknown.
 fn refuse_unknown(cells: &Numbers, texts: &Ids) -> Result<(), InputError> {
     for &row in &cells.gaps.rows {
@@ -236,7 +247,9 @@ impl Levels {
                         .at(Place::of_index(level.row))
                         .in_column(&column.header));
                 }
-                level.adds.push(column.cells.values.get(level.row));
+                level
+                    .adds
+                    .push(without_noise(column.cells.values.get(level.row)));
             }
         }
         self.sums.push((column.header, unit));
@@ -256,7 +269,7 @@ impl Settler<'_> {
     }
 
     /// Rewrites numbers that only this file's decimal mark explains, since the candidates will be
-    /// read without it, and those like `+$3`, which a spreadsheet would take for a formula.
+    /// read without it, those with a double's noise, and those like `+$3`, which a spreadsheet would take for a formula.
     fn respell(&mut self, factor: &mut Factor) -> Result<(), InputError> {
         let mut cells = Numbers::default();
         let mut finite = Vec::new();
@@ -278,9 +291,11 @@ impl Settler<'_> {
         settle_plain(&mut column, &self.file, &self.marks, &mut self.notes)?;
         let is_awkward = |text: &str| text.contains(',') || text.starts_with(['+', '-']);
         let has_awkward = finite.iter().any(|level| is_awkward(&level.text));
-        if has_awkward || !column.cells.values.iter().eq(written.iter()) {
+        let values = Vec::from_iter(column.cells.values.iter().map(without_noise));
+        if has_awkward || !values.into_iter().eq(written.iter()) {
             let unit = self.unify(&mut column)?;
             for (level, value) in finite.into_iter().zip(column.cells.values.iter()) {
+                let value = without_noise(value);
                 level.text = format!("{value} {unit}").trim_end().to_owned();
             }
         }

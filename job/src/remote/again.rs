@@ -34,12 +34,8 @@ impl Remote {
         let mut input = Input::default();
         let tables = [&sources.products, &sources.customers, &sources.candidates];
         if tables.iter().any(|table| table.is_some()) {
-            let market = match stored {
-                Stored::Market(id) => self.market(id)?,
-                Stored::Job(id) => self.market(&self.job(id)?.market_id)?,
-            };
-            let attributes = market.attributes.iter().map(Attribute::try_from);
-            options.market = Some(attributes.collect::<Result<_, _>>()?);
+            let market = self.market_of(stored)?;
+            options.market = Some(attributes_of(&market)?);
             // The market's id shows whether the upload read them in this way too.
             options.blank = (!options.skip_incomplete).then_some(Blank::Any);
             input = read_sources(sources, &options).map_err(JobError::from)?;
@@ -67,6 +63,17 @@ impl Remote {
             }
         }
         Ok(request)
+    }
+
+    pub(crate) fn attributes(&self, stored: Stored) -> Outcome<Vec<Attribute>> {
+        attributes_of(&self.market_of(stored)?)
+    }
+
+    fn market_of(&self, stored: Stored) -> Outcome<v1::Market> {
+        match stored {
+            Stored::Market(id) => self.market(id),
+            Stored::Job(id) => self.market(&self.job(id)?.market_id),
+        }
     }
 
     /// Fails unless the market would have the same id with these products and customers for its own.
@@ -107,4 +114,9 @@ impl Remote {
              order; give the table that was uploaded, and read it with the same options"
         )))
     }
+}
+
+fn attributes_of(market: &v1::Market) -> Outcome<Vec<Attribute>> {
+    let attributes = market.attributes.iter().map(Attribute::try_from);
+    Ok(attributes.collect::<Result<_, _>>()?)
 }

@@ -1,6 +1,6 @@
 //! The options of each question, in the order of its help, with those that only it takes.
 
-use super::goal_options::{INCLUDE, LAUNCH, LINEUP, PROOF, SIZE, SIZES};
+use super::goal_options::*;
 use super::option::Takes::*;
 use super::option::{Opt, Section, named, option, switch};
 use super::rules::{Form, Group};
@@ -17,24 +17,42 @@ const PRINTED: Section = Section(None, &[FORMAT]);
 const SCORES_ONLY: Opt = switch("scores-only", |r| r.scores_only = true);
 const CUSTOMER: Opt = option("customer", "ID", Text(|r, id| r.customer = Some(id))).no_keyword();
 
+const LAUNCHABLE: Opt = CANDIDATES.required().help("The candidates that could be launched");
+
 const OF_A_LINEUP: Section = Section(None, &[
-    CANDIDATES.required().help("The candidates that could be launched"),
+    LAUNCHABLE,
     option("report", "FILE.html", Path(|r, path| r.report = Some(path)))
         .help("Also write the result as one self-contained HTML page"),
 ]);
 
-const SELECTING: &[Section] = &[OF_A_LINEUP, PROOF, LAUNCH, PRINTED, SEARCH, MACHINE, ANY_CLUSTER];
+const LAUNCH: &[Section] = &[OURS, AIM, NAMES, SCALE];
+const SELECTING: &[Section] = &[PRINTED, SEARCH, MACHINE, ANY_CLUSTER];
 
 pub static SOLVE: Form = Form {
-    parts: &[MARKET, SELECTING, CREDENTIALS, &[CLUSTER_DEADLINE, SIZE, INCLUDE]],
+    parts: &[
+        MARKET, &[OF_A_LINEUP, ASSURANCE, PROOF], LAUNCH, SELECTING, CREDENTIALS,
+        &[CLUSTER_DEADLINE, SIZE, INCLUDE],
+    ],
     groups: &[SIZES],
     required: Some(SIZES.name),
 };
 
 pub static EVALUATE: Form = Form {
-    parts: &[MARKET, SELECTING, CREDENTIALS, &[CLUSTER_DEADLINE, Section(None, &[LINEUP])]],
+    parts: &[
+        MARKET, &[OF_A_LINEUP, ASSURANCE, PROOF], LAUNCH, SELECTING, CREDENTIALS,
+        &[CLUSTER_DEADLINE, Section(None, &[LINEUP])],
+    ],
     groups: &[SIZES],
     required: None,
+};
+
+pub static COMPARE: Form = Form {
+    parts: &[
+        MARKET, &[Section(None, &[LAUNCHABLE, COMPARED]), PROOF, OURS, AIM, SCALE], SELECTING, CREDENTIALS,
+        &[CLUSTER_DEADLINE, SIZE, INCLUDE],
+    ],
+    groups: &[SIZES],
+    required: Some(SIZES.name),
 };
 
 const OF_INFLUENCE: Section = Section(None, &[
@@ -124,7 +142,10 @@ const SOURCES: Group = Group {
 };
 
 pub static SUBMIT: Form = Form {
-    parts: &[&[OF_SUBMIT, SIZE, INCLUDE, PROOF, LAUNCH, COLUMNS, WISHES, FILES, SEARCH, CLUSTER], CREDENTIALS],
+    parts: &[
+        &[OF_SUBMIT, SIZE, STUDY, ASSURANCE, INCLUDE, PROOF], LAUNCH, &[COLUMNS, WISHES, FILES, SEARCH, CLUSTER],
+        CREDENTIALS,
+    ],
     groups: &[SIZES, SOURCES],
     required: Some(SOURCES.name),
 };
@@ -137,3 +158,13 @@ pub static CATALOGUE: Form = form(&[&[COLUMNS, WISHES, FILES]]);
 pub static CLIENT: Form = form(&[&[CLUSTER], CREDENTIALS]);
 pub static LISTING: Form = form(&[&[PRINTED, CLUSTER], CREDENTIALS]);
 pub static WORKER: Form = form(&[&[TLS]]);
+
+/// An upload together with the options that reach the cluster, all of which a study may set.
+pub static REMOTE_UPLOAD: Form = form(&[MARKET, &[CLUSTER], CREDENTIALS]);
+
+/// The forms that have every option between them.
+pub(super) static ALL: [&Form; 7] = [&SOLVE, &EVALUATE, &INFLUENCE, &EXPLAIN, &SUBMIT, &COMPARE, &DESIGN];
+
+/// The options that decide a lineup: those that also hold for a job that is made from its job, and the rest.
+pub(super) static LASTING: Form = form(&[&[TABLES, Section(None, &[CANDIDATES, WHERE]), COLUMNS, WISHES, FILES, OURS, NAMES]]);
+pub(super) static GOAL: Form = form(&[&[SIZE, INCLUDE, PROOF, AIM, SCALE, ASSURANCE, Section(None, &[LINEUP])]]);

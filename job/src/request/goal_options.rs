@@ -38,6 +38,28 @@ pub(super) const LINEUP: Opt = option("lineup", "ID,ID", Names(lineup))
     .required()
     .no_keyword();
 
+pub(super) const COMPARED: Opt = option("lineup", "ID,ID", Names(compared))
+    .help("The candidates to hold against each scenario [default: today's best]")
+    .no_keyword();
+
+pub(super) const ASSURANCE: Section = Section(Some("Study"), &[
+    switch("across-scenarios", |r| r.goal.across_scenarios = true)
+        .help("Maximize the weighted mean over today's market and the study's scenarios")
+        .needs("size"),
+    switch("validate", |r| r.goal.validate = true)
+        .help("Choose again on resamples, and say what to expect of new customers")
+        .needs("size"),
+    option("seed", "N", Parsed("int", |r, text| values::seed(text).map(|seed| r.goal.seed = seed)))
+        .help("Decides the resamples, of a validation and of the report [default: 0]"),
+]);
+
+pub(super) const SCALE: Section = Section(Some("Launch"), &[
+    option("market-size", "N", Parsed("float", |r, text| values::market_size(text).map(|n| r.goal.market_size = Some(n))))
+        .help("Scale buyers and profit from the customers in the table to a market of this many")
+        .takes_minus()
+        .needs("size"),
+]);
+
 pub(super) const PROOF: Section = Section(Some("Lineup"), &[
     option("exclude", "ID,ID", Names(|r, ids| r.goal.exclude.extend(ids)))
         .help("Candidates that must not be picked")
@@ -58,12 +80,15 @@ pub(super) const PROOF: Section = Section(Some("Lineup"), &[
         .needs("size"),
 ]);
 
-pub(super) const LAUNCH: Section = Section(Some("Launch"), &[
+pub(super) const OURS: Section = Section(Some("Launch"), &[
     option("own", "COLUMN=TEXT", Matches("write a column and a text, as in brand=Norda", own))
         .help("Our products on the market are those with this text in this column. Repeat it for more")
         .in_python(r#"Which products are ours, as {"brand": "Norda"}"#),
     option("margin-column", "NAME", Text(|r, name| r.reading.margin_column = Some(name)))
         .help("What a buyer earns us, for each candidate and each of our products. It may be negative"),
+]);
+
+pub(super) const AIM: Section = Section(Some("Launch"), &[
     option("objective", "NAME", OneOf(objectives, |r, place| r.goal.set_objective(OBJECTIVES[place].0)))
         .help("What to maximize. For buyers and profit, k is an upper limit [default: reach]")
         .needs("size"),
@@ -78,6 +103,9 @@ pub(super) const LAUNCH: Section = Section(Some("Launch"), &[
     option("one-per", "COLUMN", Names(one_per))
         .help("At most one pick for each value of this column, or each combination of these columns")
         .needs("size"),
+]);
+
+pub(super) const NAMES: Section = Section(Some("Launch"), &[
     option("by", "COLUMN", Text(|r, name| r.reading.segment_column = Some(name)))
         .help("Break the result down by this column of the customers"),
     option("label-column", "NAME", Text(|r, name| r.reading.label_column = Some(name)))
@@ -106,6 +134,10 @@ fn own(request: &mut Request, column: String, text: String) {
 fn lineup(request: &mut Request, ids: Vec<String>) {
     request.goal.size = Some(Size::Evaluate(true));
     request.goal.include.extend(ids);
+}
+
+fn compared(request: &mut Request, ids: Vec<String>) {
+    request.goal.compare.get_or_insert_default().ids.extend(ids);
 }
 
 /// A column that the goal names must also be read.

@@ -10,6 +10,7 @@
 mod access;
 mod option;
 mod rules;
+mod study;
 pub mod values;
 
 // The tables have a line for each option and each property, which rustfmt would break into many.
@@ -34,12 +35,22 @@ use kmac_proto::v1::Goal;
 pub use self::access::{Access, DEFAULT_ADDRESS, read_file, token};
 pub use self::option::{Choice, Opt, Section, Takes};
 pub use self::rules::{Form, Group};
+pub use self::study::{Draft, Study, read_scenarios};
 use crate::failure::{Failure, Outcome};
 use crate::run::Run;
 
 /// All that any question can be given. Each reads the parts that its [`Form`] fills.
 #[derive(Default)]
 pub struct Request {
+    form: Option<&'static Form>,
+    /// The options that were given, with their values as a command line has them.
+    given: Vec<(&'static Opt, Vec<String>)>,
+    /// The front end has applied this study's settings. Its scenarios are still to be read.
+    pub study: Option<PathBuf>,
+    pub saved_study: Option<PathBuf>,
+    /// In place of the study's.
+    pub scenarios: Option<Vec<Draft>>,
+
     pub sources: Sources,
     /// The tables that are files, which no output may overwrite.
     pub inputs: Vec<PathBuf>,
@@ -87,6 +98,56 @@ pub enum FileFormat {
 }
 
 impl Request {
+    pub fn new(form: &'static Form) -> Self {
+        Self {
+            form: Some(form),
+            ..Self::default()
+        }
+    }
+
+    /// Remembers a value that an option was given, for a saved study and for the report.
+    pub fn record(&mut self, option: &'static Opt, text: String) {
+        match self
+            .given
+            .iter_mut()
+            .find(|(other, _)| other.name == option.name)
+        {
+            Some((_, texts)) => texts.push(text),
+            None => self.given.push((option, vec![text])),
+        }
+    }
+
+    /// The file that an option names, if it was given one.
+    pub(crate) fn path_of(&self, name: &str) -> Option<&Path> {
+        let (_, texts) = self.given.iter().find(|(option, _)| option.name == name)?;
+        texts.last().map(Path::new)
+    }
+
+    /// The files that no output may overwrite, apart from its study.
+    pub(crate) fn files_read(&self) -> Vec<PathBuf> {
+        let Access {
+            token_file,
+            tls_ca,
+            tls_cert,
+            tls_key,
+            ..
+        } = &self.access;
+        let mut files = self.inputs.clone();
+        files.extend(
+            [token_file, tls_ca, tls_cert, tls_key]
+                .into_iter()
+                .flatten()
+                .cloned(),
+        );
+        files.extend(
+            self.drafts()
+                .into_iter()
+                .flatten()
+                .filter_map(|draft| draft.added),
+        );
+        files
+    }
+
     /// Refuses, before anything is dialled or read, the values that do not go together.
     pub fn check(&self) -> Outcome {
         let search = self.settings.run.search_options();
@@ -147,7 +208,9 @@ impl Request {
             return Err(SearchError::NeedsEverySet.into());
         }
         match &self.report {
-            Some(path) => check_report_path(path, &self.inputs),
+            Some(path) => {
+                check_report_path(path, &[&self.files_read(), self.study.as_slice()].concat())
+            }
             None => Ok(()),
         }
     }

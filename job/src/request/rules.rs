@@ -32,6 +32,21 @@ impl Form {
         self.sections().flat_map(|section| section.1)
     }
 
+    pub fn option(&self, name: &str) -> Option<&'static Opt> {
+        self.options().find(|option| option.name == name)
+    }
+
+    /// Whether either of two options rules the other out.
+    pub(super) fn clash(&self, one: &str, other: &str) -> bool {
+        let rules_out = |one: &str, other: &str| {
+            let conflicts = self.option(one).map_or(&[][..], |option| option.conflicts);
+            conflicts
+                .iter()
+                .any(|name| self.named(name).contains(&other))
+        };
+        rules_out(one, other) || rules_out(other, one)
+    }
+
     /// The options of this form that a name in a rule stands for.
     pub fn named(&self, name: &'static str) -> Vec<&'static str> {
         let group = self.groups.iter().find(|group| group.name == name);

@@ -17,9 +17,17 @@ pub(super) const CANDIDATES: Opt =
         .help("The candidates. Without them, the products are scored against each other")
         .no_keyword();
 
-pub(super) const MARKET: &[Section] = &[TABLES, COLUMNS, WISHES, FILES];
+pub(super) const MARKET: &[Section] = &[TABLES, STUDY, COLUMNS, WISHES, FILES];
 
-const TABLES: Section = Section(None, &[
+pub(super) const STUDY: Section = Section(Some("Study"), &[
+    option("study", "FILE", Path(study))
+        .help("A TOML file of settings and scenarios. Its keys are the names of these flags, which outrank it")
+        .in_python("A TOML file of settings and scenarios. Arguments outrank it, and it may name the tables"),
+    option("save-study", "FILE", Path(|r, path| r.saved_study = Some(path)))
+        .help("Write this run's settings to a study file, without any token"),
+]);
+
+pub(super) const TABLES: Section = Section(None, &[
     PRODUCTS
         .help("The products on the market: CSV, a workbook, Parquet or JSON, packed or not, or - for standard input")
         .required(),
@@ -102,6 +110,10 @@ pub(super) const FILES: Section = Section(Some("Files"), &[
 fn table(request: &mut Request, path: PathBuf) -> Option<Source> {
     request.inputs.push(path.clone());
     Some(Source::path(path))
+}
+
+fn study(request: &mut Request, path: PathBuf) {
+    request.study = Some(path);
 }
 
 fn byte_base(request: &mut Request, place: usize) {

@@ -7,6 +7,8 @@ use bytesize::ByteSize;
 use kmac_engine::Decimal;
 use kmac_input::{DecimalMark, Header, Separator};
 
+use crate::job::Job;
+
 /// Far more than any machine has, and far fewer than would exhaust it.
 const MAX_THREADS: usize = 1024;
 
@@ -32,6 +34,18 @@ pub(super) fn list(text: &str) -> Result<Vec<String>, String> {
     } else {
         Ok(names)
     }
+}
+
+/// The text that [`list`] reads as these names.
+pub fn join(names: &[String]) -> String {
+    let quoted = |name: &String| {
+        if name.contains([',', '"', '\n', '\r']) {
+            format!("\"{}\"", name.replace('"', "\"\""))
+        } else {
+            name.clone()
+        }
+    };
+    Vec::from_iter(names.iter().map(quoted)).join(",")
 }
 
 pub(super) fn pair(text: &str) -> Option<(String, String)> {
@@ -68,6 +82,20 @@ pub(super) fn budget(text: &str) -> Result<f64, String> {
         Ok(amount) if amount >= 0.0 && amount.is_finite() => Ok(amount),
         _ => Err("give a plain number, 0 or more, in the unit of the costs, such as 250000".into()),
     }
+}
+
+pub(super) fn market_size(text: &str) -> Result<f64, String> {
+    match text.trim().parse::<Decimal>().map(Decimal::to_f64) {
+        Ok(size) if size > 0.0 && size <= Job::MAX_MARKET_SIZE => Ok(size),
+        _ => Err(
+            "give the number of customers in the market, in plain digits such as 2500000".into(),
+        ),
+    }
+}
+
+pub(super) fn seed(text: &str) -> Result<u64, String> {
+    text.parse()
+        .map_err(|_| "give a whole number, 0 or more".into())
 }
 
 pub fn threads(text: &str) -> Result<NonZeroUsize, String> {

@@ -22,19 +22,26 @@ impl Session {
         let remote = self.cluster()?;
         request.reading.keep_spare_columns = true;
         let options = self.read_options(&request);
-        let job = request.source_job_id.as_deref().map(Stored::Job);
+        let (job_id, market_id) = (request.source_job_id.clone(), request.market_id.clone());
+        let job = job_id.as_deref().map(Stored::Job);
         if job.is_some() && !options.own.is_empty() && options.margin_column.is_none() {
             self.tell(Notice::Note(format!(
                 "no margins are read from the products, so any of the earlier job's stay; give {} to read them",
                 request.settings.spelling.name("margin-column")
             )));
         }
-        let mut message = match job.or(request.market_id.as_deref().map(Stored::Market)) {
+        let mut message = match job.or(market_id.as_deref().map(Stored::Market)) {
             Some(stored) => {
                 let sources = std::mem::take(&mut request.sources);
-                remote.request_on(stored, sources, options, |input| self.remark_on(input))?
+                let mut message =
+                    remote.request_on(stored, sources, options, |input| self.remark_on(input))?;
+                self.add_study(message.details.get_or_insert_default(), &request, || {
+                    remote.attributes(stored)
+                })?;
+                request.save_study()?;
+                message
             }
-            None => remote.request(&self.read(&mut request)?)?,
+            None => remote.request(&self.read_study(&mut request)?)?,
         };
         let goal = request.goal;
         message.goal = (goal.size.is_some() || goal.budget.is_some()).then_some(goal);

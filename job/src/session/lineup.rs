@@ -1,5 +1,6 @@
 //! Chooses or scores a lineup, and reports on it.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use kmac_present::words::cautions;
@@ -29,7 +30,7 @@ impl Session {
     pub fn solve(&self, mut request: Request) -> Outcome<Solved> {
         // A later job may select from this one's sets by other columns.
         request.reading.keep_spare_columns = self.remote.is_some();
-        let job = self.read(&mut request)?;
+        let job = self.read_study(&mut request)?;
         let goal = &request.goal;
         let (lineup, origin) = match &self.remote {
             Some(remote) => {
@@ -48,7 +49,14 @@ impl Session {
         if let Some(shortfall) = shortfall(goal, &lineup) {
             self.tell(Notice::Warning(shortfall));
         }
-        Ok(self.solved(lineup, origin, request.inputs))
+        let inputs = [request.files_read(), Vec::from_iter(request.study)].concat();
+        Ok(self.solved(lineup, origin, inputs))
+    }
+
+    /// Holds a lineup against each scenario. The answer is the `comparison` of today's best lineup.
+    pub fn compare(&self, mut request: Request) -> Outcome<Solved> {
+        request.goal.compare.get_or_insert_default();
+        self.solve(request)
     }
 
     /// Also warns of whatever makes the lineup mean less than it seems to.
@@ -58,8 +66,14 @@ impl Session {
         origin: Origin,
         inputs: Vec<PathBuf>,
     ) -> Solved {
-        for caution in cautions(&lineup, self.settings.spelling) {
-            self.tell(Notice::Warning(caution));
+        let picks = lineup.picks.iter().map(v1::Pick::id);
+        let is_about_it = lineup.comparison.as_ref().is_none_or(|all| {
+            BTreeSet::from_iter(all.ids.iter().map(String::as_str)) == picks.collect()
+        });
+        if is_about_it {
+            for caution in cautions(&lineup, self.settings.spelling) {
+                self.tell(Notice::Warning(caution));
+            }
         }
         Solved {
             lineup,
@@ -72,7 +86,7 @@ impl Session {
     pub fn report(&self, solved: &Solved) -> Outcome<String> {
         self.tell(Notice::Begun("reporting"));
         match &solved.origin {
-            Origin::Here(found) => Ok(found.0.report(&found.1, &self.settings.run)?),
+            Origin::Here(found) => Ok(found.0.report(&found.1, &self.showing(&found.0, None))?),
             Origin::Cluster { job_id } => self.cluster()?.report(job_id, self.settings.spelling),
         }
     }

@@ -13,6 +13,7 @@ mod reach;
 mod reading;
 mod stats;
 mod step;
+mod study;
 
 use std::sync::Arc;
 

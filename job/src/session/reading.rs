@@ -25,6 +25,7 @@ impl Session {
         }
         warnings.extend(job.cautions());
         self.remark(job.notes(), market.attributes(), &warnings);
+        request.save_study()?;
         self.stats.phase("read");
         let is_remote = self.remote.is_some();
         self.tell(Notice::Begun(if is_remote {

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, Once, PoisonError};
 
 use kmac_engine::{SelectStep, Weights};
-use kmac_present::cluster::selection;
+use kmac_present::cluster::{counted, selection};
 use kmac_present::sales_words::rounded;
 use kmac_present::words::{amount, gap};
 use kmac_proto::v1;
@@ -109,6 +109,8 @@ fn doing(progress: Progress, length: Option<usize>, weights: &Weights) -> String
             let best = rounded(best.to_f64());
             format!("best {best}{}", bound.unwrap_or_default())
         }
+        (_, Some(SelectStep::Validating { done, all })) => counted("resample", done, all),
+        (_, Some(SelectStep::Comparing { done, all })) => counted("scenario", done, all),
         (Phase::Search, _) => "searching".into(),
         _ => "selecting".into(),
     }

@@ -2,4 +2,7 @@
 
 mod builders;
 mod explanations;
+mod made_up;
+mod scenarios;
 mod spelling;
+mod validation;

@@ -45,6 +45,8 @@ pub(crate) fn grid(lineup: &v1::Lineup) -> Grid {
     }
     let segments = lineup.segments.iter();
     added.extend(segments.map(|one| format!("influence in {}", one.name)));
+    let frequencies = lineup.validation.iter().flat_map(|all| all.picks.first());
+    added.extend(frequencies.map(|_| "frequency".to_owned()));
     for name in added {
         let is_taken = header.iter().any(|other| other.eq_ignore_ascii_case(&name));
         header.push(if is_taken {
@@ -72,6 +74,11 @@ pub(crate) fn grid(lineup: &v1::Lineup) -> Grid {
         }
         let segments = lineup.segments.iter();
         row.extend(segments.filter_map(|one| one.influence.get(index).copied().map(plain)));
+        let chosen = lineup
+            .validation
+            .as_ref()
+            .and_then(|all| all.picks.get(index));
+        row.extend(chosen.map(|chosen| plain(chosen.frequency)));
         grid.push(row);
     }
     grid

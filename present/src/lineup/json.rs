@@ -3,6 +3,8 @@
 use kmac_proto::v1;
 use serde::Serialize;
 
+use super::validation::Validation;
+use crate::comparison::{Outcome, outcomes_json};
 use crate::values::{Number, Values, item};
 
 #[derive(Serialize)]
@@ -18,10 +20,22 @@ pub(crate) struct Lineup<'a> {
     cut_short: Option<&'static str>,
     #[serde(flatten)]
     spending: Option<Spending>,
-    #[serde(flatten)]
-    decision: Option<Decision<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    launch: Option<Launch>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objective: Option<Objective>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    own_products: Option<Vec<OwnProduct<'a>>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     by: Option<Breakdown<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    retire: Vec<Retirement<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    market_size: Option<Number>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    scenarios: Vec<Outcome<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    validation: Option<Validation<'a>>,
 }
 
 #[derive(Serialize)]
@@ -52,13 +66,6 @@ struct Replacement<'a> {
 struct Spending {
     cost: Number,
     budget: Number,
-}
-
-#[derive(Serialize)]
-struct Decision<'a> {
-    launch: Launch,
-    objective: Objective,
-    own_products: Vec<OwnProduct<'a>>,
 }
 
 #[derive(Serialize)]
@@ -125,6 +132,12 @@ struct Segment<'a> {
     launch: Option<Launch>,
 }
 
+#[derive(Serialize)]
+pub(crate) struct Retirement<'a> {
+    id: &'a str,
+    gain: Number,
+}
+
 impl<'a> Lineup<'a> {
     pub(crate) fn new(lineup: &'a v1::Lineup) -> Self {
         let spending = |(cost, budget): (f64, f64)| Spending {
@@ -150,8 +163,16 @@ impl<'a> Lineup<'a> {
                 _ => Some("interrupt"),
             },
             spending: lineup.cost.zip(lineup.budget).map(spending),
-            decision: Decision::new(lineup),
+            launch: lineup.launch.as_ref().map(Launch::new),
+            objective: lineup.objective.as_ref().map(Objective::new),
+            own_products: lineup
+                .launch
+                .map(|_| lineup.own_products.iter().map(OwnProduct::new).collect()),
             by: (!lineup.segments.is_empty()).then(breakdown),
+            retire: retirements(lineup),
+            market_size: lineup.market_size.map(Number::from),
+            scenarios: outcomes_json(lineup),
+            validation: Validation::new(lineup),
         }
     }
 }
@@ -180,27 +201,38 @@ impl<'a> Pick<'a> {
     }
 }
 
-impl<'a> Decision<'a> {
-    fn new(lineup: &'a v1::Lineup) -> Option<Self> {
-        let attained = lineup.objective.as_ref()?;
-        let own_product = |product: &'a v1::OwnProduct| OwnProduct {
+impl Objective {
+    fn new(attained: &v1::Attainment) -> Self {
+        Self {
+            name: attained.objective().word(),
+            value: attained.value.into(),
+            upper_bound: attained.upper_bound.map(Number::from),
+            optimal: attained.optimal,
+        }
+    }
+}
+
+impl<'a> OwnProduct<'a> {
+    fn new(product: &'a v1::OwnProduct) -> Self {
+        Self {
             id: &product.id,
             label: &product.label,
             buyers_before: product.buyers_before.into(),
             buyers_after: product.buyers_after.into(),
             profit_change: product.profit_change.map(Number::from),
-        };
-        Some(Self {
-            launch: Launch::new(lineup.launch.as_ref()?),
-            objective: Objective {
-                name: attained.objective().word(),
-                value: attained.value.into(),
-                upper_bound: attained.upper_bound.map(Number::from),
-                optimal: attained.optimal,
-            },
-            own_products: lineup.own_products.iter().map(own_product).collect(),
-        })
+        }
     }
+}
+
+pub(crate) fn retirements(lineup: &v1::Lineup) -> Vec<Retirement<'_>> {
+    let mut all = Vec::new();
+    for retirement in &lineup.retirements {
+        if let Some(product) = lineup.own_products.get(retirement.own_product as usize) {
+            let (id, gain) = (&product.id, retirement.gain.into());
+            all.push(Retirement { id, gain });
+        }
+    }
+    all
 }
 
 impl Launch {

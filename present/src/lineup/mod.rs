@@ -3,3 +3,4 @@
 pub(crate) mod csv;
 pub(crate) mod json;
 pub(crate) mod table;
+mod validation;

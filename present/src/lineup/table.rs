@@ -3,9 +3,11 @@
 use kmac_engine::Spelling;
 use kmac_proto::v1;
 
+use crate::comparison;
 use crate::grid::Grid;
 use crate::page::{Block, Page};
 use crate::sales_words::{self, BUYERS, change, profit_name, rounded};
+use crate::study_words::{self, percent};
 use crate::values::item;
 use crate::words::{self, amount, share};
 
@@ -20,24 +22,52 @@ pub(crate) fn page(lineup: &v1::Lineup, spelling: Spelling) -> Page {
         Some(picks(lineup)),
         has_sales.then(|| sources(lineup)),
         (!lineup.segments.is_empty()).then(|| segments(lineup)),
+        lineup.across_scenarios.then(|| comparison::grid(lineup)),
     ];
     let sentences = [
         Some(format!("{}.", words::headline(lineup))),
         sales_words::outcome(lineup),
+        study_words::scaling(lineup),
         words::spending(lineup),
+        study_words::mean(lineup),
         Some(words::certificate(lineup, spelling)),
         words::contrast(lineup),
         words::cut_short(lineup, spelling).map(|why| format!("Not proved best: {why}.")),
+        study_words::retirements(lineup),
     ];
     let mut blocks = vec![Block::Lines(meanings)];
     blocks.extend(grids.into_iter().flatten().map(Block::Grid));
     blocks.push(Block::Lines(sentences.into_iter().flatten().collect()));
+    if let Some(validation) = &lineup.validation {
+        blocks.extend(
+            (!validation.picks.is_empty()).then(|| Block::Grid(frequencies(validation, lineup))),
+        );
+        blocks.push(Block::Lines(Vec::from_iter(study_words::expectation(
+            lineup,
+        ))));
+    }
     Page(blocks)
+}
+
+/// The picks, and then the other candidates that resamples chose.
+fn frequencies(validation: &v1::Validation, lineup: &v1::Lineup) -> Grid {
+    let mut grid = Grid::new(["#", "candidate", "resamples that chose it"], &[1]);
+    for (index, (pick, chosen)) in lineup.picks.iter().zip(&validation.picks).enumerate() {
+        grid.push([
+            (index + 1).to_string(),
+            name(pick),
+            percent(chosen.frequency),
+        ]);
+    }
+    for other in &validation.runners_up {
+        grid.push([String::new(), other.id.clone(), percent(other.frequency)]);
+    }
+    grid
 }
 
 /// Gains and replacements are about reach, so another objective's table leaves them out.
 fn picks(lineup: &v1::Lineup) -> Grid {
-    let is_for_reach = sales_words::objective(lineup) == v1::Objective::Reach;
+    let is_for_reach = sales_words::is_for_reach(lineup);
     let mut header = vec!["#".to_owned(), "pick".to_owned()];
     header.extend(lineup.attributes.iter().map(words::attribute));
     header.extend(lineup.budget.map(|_| "cost".to_owned()));
@@ -59,7 +89,7 @@ fn picks(lineup: &v1::Lineup) -> Grid {
                 amount(pick.reach),
                 share(pick.reach, lineup.total_weight),
                 amount(pick.unique),
-                words::replacement(pick, lineup),
+                words::replacement(pick, lineup, |other| words::shorten(other.name())),
             ]);
         } else {
             row.push(amount(pick.influence));

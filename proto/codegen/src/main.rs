@@ -11,8 +11,8 @@ use std::path::Path;
 const PROTO_CRATE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/..");
 const OUTPUT: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../src/generated");
 
-const FILES: [&str; 8] = [
-    "data", "launch", "lineup", "markets", "jobs", "analysis", "workers", "backup",
+const FILES: [&str; 9] = [
+    "data", "study", "launch", "lineup", "markets", "jobs", "analysis", "workers", "backup",
 ];
 
 const ONLY_WITH_CLUSTER: &str = r#"#[cfg(feature = "cluster")]"#;

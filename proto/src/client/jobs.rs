@@ -11,7 +11,7 @@ impl Client {
     /// Starts a job, once however often it has to ask: a request without an id gets a random one.
     ///
     /// It fails with `FAILED_PRECONDITION` if the coordinator is too old for `scores_only`,
-    /// details or a deadline. From a request that is too large, it leaves out the columns that the
+    /// details, a study or a deadline. From a request that is too large, it leaves out the columns that the
     /// job does not use.
     pub async fn submit(&self, mut request: v1::SubmitJobRequest) -> Result<v1::Job, Status> {
         if request.request_id.is_empty() {
@@ -24,6 +24,8 @@ impl Client {
         let job = self.retry(submit).await?.job.unwrap_or_default();
         let lack = if request.scores_only && !job.scores_only {
             "cannot find scores alone; upgrade it, or ask for the influence sets"
+        } else if request.goal.as_ref().is_some_and(v1::Goal::has_study) && !job.has_study {
+            "knows no scenarios, validation or market size; upgrade it"
         } else if !request.is_plain() && !job.has_details {
             "knows no own products, margins, objectives, constraints, labels or segments; \
              upgrade it"

@@ -275,6 +275,259 @@ impl Method {
         }
     }
 }
+/// The market as it might become. Its edits apply to today's products in this order: the changes,
+/// the removals and the additions.
+#[non_exhaustive]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct Scenario {
+    /// A name that no other scenario has, and that is not "today".
+    #[prost(string, tag = "1")]
+    pub name: ::prost::alloc::string::String,
+    /// How much it counts in a mean over scenarios, 0 or more. The default is 1, as today's market has.
+    #[prost(double, optional, tag = "2")]
+    pub weight: ::core::option::Option<f64>,
+    /// Each works on what the ones before it have left.
+    #[prost(message, repeated, tag = "3")]
+    pub changes: ::prost::alloc::vec::Vec<Change>,
+    /// The ids of products that leave the market.
+    #[prost(string, repeated, tag = "4")]
+    pub removed_ids: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+    /// Products that join it, with a column for each attribute.
+    #[prost(message, optional, tag = "5")]
+    pub added: ::core::option::Option<Table>,
+    /// Those of them that are ours.
+    #[prost(message, repeated, tag = "6")]
+    pub added_own: ::prost::alloc::vec::Vec<AddedOwn>,
+}
+/// One of our products that a scenario adds.
+#[non_exhaustive]
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct AddedOwn {
+    /// Its row in `Scenario.added`.
+    #[prost(uint32, tag = "1")]
+    pub row: u32,
+    /// Its margin as a decimal, if the job has margins.
+    #[prost(string, tag = "2")]
+    pub margin: ::prost::alloc::string::String,
+}
+/// A new value of one attribute, for some products.
+#[non_exhaustive]
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct Change {
+    /// Which products.
+    #[prost(enumeration = "Sellers", tag = "1")]
+    pub sellers: i32,
+    /// With SELLERS_UNSPECIFIED, their ids.
+    #[prost(string, repeated, tag = "2")]
+    pub ids: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+    /// An attribute, or the column of margins.
+    #[prost(string, tag = "3")]
+    pub attribute: ::prost::alloc::string::String,
+    /// One of these is required. Numbers are exact decimals in the attribute's unit.
+    #[prost(oneof = "change::Edit", tags = "4, 5, 6")]
+    pub edit: ::core::option::Option<change::Edit>,
+}
+/// Nested message and enum types in `Change`.
+pub mod change {
+    /// One of these is required. Numbers are exact decimals in the attribute's unit.
+    #[non_exhaustive]
+    #[derive(Clone, PartialEq, Eq, Hash, ::prost::Oneof)]
+    pub enum Edit {
+        /// An amount to add, such as "-2".
+        #[prost(string, tag = "4")]
+        By(::prost::alloc::string::String),
+        /// A percentage to add, such as "-5".
+        #[prost(string, tag = "5")]
+        ByPercent(::prost::alloc::string::String),
+        /// A number, "Unlimited", a grade or a category.
+        #[prost(string, tag = "6")]
+        To(::prost::alloc::string::String),
+    }
+}
+/// Asks how one lineup fares today and in each scenario, beside the best lineup there.
+#[non_exhaustive]
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct Compare {
+    /// The ids of its candidates. If there are none, it is today's best.
+    #[prost(string, repeated, tag = "1")]
+    pub ids: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+}
+/// One lineup in today's market and in each scenario.
+#[non_exhaustive]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct Comparison {
+    /// The ids of its candidates.
+    #[prost(string, repeated, tag = "1")]
+    pub ids: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+    /// Today comes first.
+    #[prost(message, repeated, tag = "2")]
+    pub outcomes: ::prost::alloc::vec::Vec<Outcome>,
+}
+/// What a lineup achieves in one scenario, in the units of the objective.
+#[non_exhaustive]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct Outcome {
+    /// The scenario's name, or "today".
+    #[prost(string, tag = "1")]
+    pub name: ::prost::alloc::string::String,
+    /// The scenario's weight.
+    #[prost(double, tag = "2")]
+    pub weight: f64,
+    /// The value with the lineup.
+    #[prost(double, tag = "3")]
+    pub value: f64,
+    /// The value with no launch.
+    #[prost(double, tag = "4")]
+    pub without: f64,
+    /// What the goal gives in that scenario, if `Goal.compare` is set.
+    #[prost(message, optional, tag = "5")]
+    pub best: ::core::option::Option<Best>,
+}
+/// The lineup that a goal gives in one scenario.
+#[non_exhaustive]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct Best {
+    /// Its value.
+    #[prost(double, tag = "1")]
+    pub value: f64,
+    /// The ids of its candidates.
+    #[prost(string, repeated, tag = "2")]
+    pub ids: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+    /// Whether it is proved best.
+    #[prost(bool, tag = "3")]
+    pub optimal: bool,
+}
+/// One of our products without which we would earn more, after the launch.
+#[non_exhaustive]
+#[derive(Clone, Copy, PartialEq, ::prost::Message)]
+pub struct Retirement {
+    /// Its position in `Lineup.own_products`.
+    #[prost(uint32, tag = "1")]
+    pub own_product: u32,
+    /// How much more, if it alone is dropped.
+    #[prost(double, tag = "2")]
+    pub gain: f64,
+}
+/// What a lineup should achieve on new customers from the same population.
+#[non_exhaustive]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct Validation {
+    /// The objective's value.
+    #[prost(message, optional, tag = "1")]
+    pub value: ::core::option::Option<Estimate>,
+    /// What the launch adds to it. For reach and new reach, that is all of it.
+    #[prost(message, optional, tag = "2")]
+    pub gain: ::core::option::Option<Estimate>,
+    /// How often an interval should hold the truth.
+    #[prost(double, tag = "3")]
+    pub level: f64,
+    /// The picks, in the lineup's order. There are none if the lineup was given.
+    #[prost(message, repeated, tag = "4")]
+    pub picks: ::prost::alloc::vec::Vec<Frequency>,
+    /// The other candidates that resamples chose most often.
+    #[prost(message, repeated, tag = "5")]
+    pub runners_up: ::prost::alloc::vec::Vec<Frequency>,
+}
+/// An amount in the units of the objective, for as many customers as the market has.
+#[non_exhaustive]
+#[derive(Clone, Copy, PartialEq, ::prost::Message)]
+pub struct Estimate {
+    /// Among the customers that the lineup was chosen on.
+    #[prost(double, tag = "1")]
+    pub in_sample: f64,
+    /// Among new ones.
+    #[prost(double, tag = "2")]
+    pub expected: f64,
+    /// The lower end of the interval around `expected`.
+    #[prost(double, tag = "3")]
+    pub low: f64,
+    /// Its upper end.
+    #[prost(double, tag = "4")]
+    pub high: f64,
+}
+/// How often a candidate is chosen.
+#[non_exhaustive]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct Frequency {
+    /// Its id.
+    #[prost(string, tag = "1")]
+    pub id: ::prost::alloc::string::String,
+    /// The share of resamples that chose it.
+    #[prost(double, tag = "2")]
+    pub frequency: f64,
+}
+/// The ways in which a lineup leans on prices. Picks go by their positions in `Lineup.picks`.
+#[non_exhaustive]
+#[derive(Clone, PartialEq, ::prost::Message)]
+pub struct PriceRisks {
+    /// The attribute that is taken for the price.
+    #[prost(string, tag = "1")]
+    pub attribute: ::prost::alloc::string::String,
+    /// The share of the launch's gain that is lost if all rivals cut their prices by 2%, if known.
+    #[prost(double, optional, tag = "2")]
+    pub lost_to_cut: ::core::option::Option<f64>,
+    /// The picks that earn most of their profit from customers with no budget.
+    #[prost(uint32, repeated, tag = "3")]
+    pub without_budget: ::prost::alloc::vec::Vec<u32>,
+    /// The picks at the highest price that the candidates offer them at, if profit is the objective.
+    #[prost(uint32, repeated, tag = "4")]
+    pub at_highest_price: ::prost::alloc::vec::Vec<u32>,
+    /// The picks that no product is cheaper than, and none is worse than in any other attribute.
+    #[prost(uint32, repeated, tag = "5")]
+    pub worst_but_cheapest: ::prost::alloc::vec::Vec<u32>,
+}
+/// One setting of a run, for the report to record.
+#[non_exhaustive]
+#[derive(Clone, PartialEq, Eq, Hash, ::prost::Message)]
+pub struct Setting {
+    /// Its key in a study file.
+    #[prost(string, tag = "1")]
+    pub key: ::prost::alloc::string::String,
+    /// Its value, in TOML.
+    #[prost(string, tag = "2")]
+    pub value: ::prost::alloc::string::String,
+    /// Whether it also holds for a job that is made from this one, as those for reading tables do.
+    #[prost(bool, tag = "3")]
+    pub carries_over: bool,
+}
+/// Whose products a change is for.
+#[non_exhaustive]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, ::prost::Enumeration)]
+#[repr(i32)]
+pub enum Sellers {
+    /// Those that the change lists.
+    Unspecified = 0,
+    /// All that are not ours.
+    Rivals = 1,
+    /// Those in `Details.own_ids`.
+    Ours = 2,
+    /// All products.
+    All = 3,
+}
+impl Sellers {
+    /// String value of the enum field names used in the ProtoBuf definition.
+    ///
+    /// The values are not transformed in any way and thus are considered stable
+    /// (if the ProtoBuf definition does not change) and safe for programmatic use.
+    pub fn as_str_name(&self) -> &'static str {
+        match self {
+            Self::Unspecified => "SELLERS_UNSPECIFIED",
+            Self::Rivals => "SELLERS_RIVALS",
+            Self::Ours => "SELLERS_OURS",
+            Self::All => "SELLERS_ALL",
+        }
+    }
+    /// Creates an enum from field names used in the ProtoBuf definition.
+    pub fn from_str_name(value: &str) -> ::core::option::Option<Self> {
+        match value {
+            "SELLERS_UNSPECIFIED" => Some(Self::Unspecified),
+            "SELLERS_RIVALS" => Some(Self::Rivals),
+            "SELLERS_OURS" => Some(Self::Ours),
+            "SELLERS_ALL" => Some(Self::All),
+            _ => None,
+        }
+    }
+}
 /// What a job knows of its rows beyond their attributes. Columns are named without regard to case
 /// or spacing.
 #[non_exhaustive]
@@ -307,6 +560,13 @@ pub struct Details {
     /// Where the tables came from, for the report. At most 3.
     #[prost(message, repeated, tag = "9")]
     pub inputs: ::prost::alloc::vec::Vec<InputTable>,
+    /// What the market might become, for `Goal.compare`, `Goal.across_scenarios` and the report. At
+    /// most 100.
+    #[prost(message, repeated, tag = "10")]
+    pub scenarios: ::prost::alloc::vec::Vec<Scenario>,
+    /// How the job was asked for, which the report records. At most 100, of up to 2,000 bytes each.
+    #[prost(message, repeated, tag = "11")]
+    pub settings: ::prost::alloc::vec::Vec<Setting>,
 }
 /// A column of text.
 #[non_exhaustive]
@@ -338,6 +598,9 @@ pub struct InputTable {
     /// The rows that were dropped as incomplete.
     #[prost(uint32, tag = "4")]
     pub dropped_count: u32,
+    /// The SHA-256 of its file in hexadecimal, if it is known.
+    #[prost(string, tag = "5")]
+    pub sha256: ::prost::alloc::string::String,
 }
 /// Sums over all of ours: our products today, and those with the picks after the launch.
 #[non_exhaustive]
@@ -429,6 +692,9 @@ pub struct OwnProduct {
     /// How that changes its profit, if there are margins.
     #[prost(double, optional, tag = "5")]
     pub profit_change: ::core::option::Option<f64>,
+    /// Whether its id is only the number of its row.
+    #[prost(bool, tag = "6")]
+    pub is_numbered: bool,
 }
 /// The result among some of the customers.
 #[non_exhaustive]
@@ -530,6 +796,22 @@ pub struct Goal {
     /// A candidate with an empty text is free of this rule.
     #[prost(string, repeated, tag = "13")]
     pub one_per: ::prost::alloc::vec::Vec<::prost::alloc::string::String>,
+    /// Maximizes the weighted mean of the objective over today's market and `Details.scenarios`. A
+    /// coordinator that does not know this field or those below ignores them, so check `Job.has_study`.
+    #[prost(bool, tag = "14")]
+    pub across_scenarios: bool,
+    /// Fills `Lineup.comparison`, with the best lineup in each scenario. It rules out `across_scenarios`.
+    #[prost(message, optional, tag = "15")]
+    pub compare: ::core::option::Option<Compare>,
+    /// Fills `Lineup.validation`.
+    #[prost(bool, tag = "16")]
+    pub validate: bool,
+    /// Decides the resamples, for `validate` and for the report.
+    #[prost(uint64, tag = "17")]
+    pub seed: u64,
+    /// Scales buyers and profit from the customers to a market of this size, above 0.
+    #[prost(double, optional, tag = "18")]
+    pub market_size: ::core::option::Option<f64>,
     /// How many candidates. One of these is required, unless there is a budget.
     #[prost(oneof = "goal::Size", tags = "1, 2, 3")]
     pub size: ::core::option::Option<goal::Size>,
@@ -598,7 +880,7 @@ pub struct Lineup {
     /// What the launch changes, if there are own products, margins or an objective.
     #[prost(message, optional, tag = "13")]
     pub launch: ::core::option::Option<Launch>,
-    /// How good the lineup is at its objective. It comes with `launch`.
+    /// How good the lineup is at its objective. It comes with `launch`, and with `across_scenarios`.
     #[prost(message, optional, tag = "14")]
     pub objective: ::core::option::Option<Attainment>,
     /// Our products, in the market's order.
@@ -631,6 +913,25 @@ pub struct Lineup {
     /// The setting to raise against the `cutoff`, if it is not the goal's own limit.
     #[prost(string, tag = "24")]
     pub cutoff_setting: ::prost::alloc::string::String,
+    /// What to expect of new customers, if the goal asks.
+    #[prost(message, optional, tag = "25")]
+    pub validation: ::core::option::Option<Validation>,
+    /// With `Goal.compare`, or for this lineup with `Goal.across_scenarios`.
+    #[prost(message, optional, tag = "26")]
+    pub comparison: ::core::option::Option<Comparison>,
+    /// Whether `objective` and `validation` are means over the scenarios. All else is about today.
+    #[prost(bool, tag = "27")]
+    pub across_scenarios: bool,
+    /// The size of the market that buyers and profit are scaled to, if they are. Reach never is.
+    #[prost(double, optional, tag = "28")]
+    pub market_size: ::core::option::Option<f64>,
+    /// If an attribute is a price.
+    #[prost(message, optional, tag = "29")]
+    pub price_risks: ::core::option::Option<PriceRisks>,
+    /// Our products that cost us profit, the costliest first. With `Goal.compare`, that is beside the
+    /// compared lineup. Without it, only a small market is searched for them.
+    #[prost(message, repeated, tag = "30")]
+    pub retirements: ::prost::alloc::vec::Vec<Retirement>,
 }
 /// A product, a customer or a candidate.
 #[non_exhaustive]
@@ -679,6 +980,10 @@ pub struct Pick {
     /// What it sells, if the lineup has a `launch`.
     #[prost(message, optional, tag = "8")]
     pub sales: ::core::option::Option<Sales>,
+    /// How many customers it reaches or, if buyers or profit is the objective, sells to. With weights, it
+    /// is at most the effective sample size of those that it reaches.
+    #[prost(uint32, optional, tag = "9")]
+    pub respondent_count: ::core::option::Option<u32>,
 }
 /// A candidate in the place of one pick.
 #[non_exhaustive]
@@ -1551,6 +1856,10 @@ pub struct Job {
     /// Where its time has gone since the coordinator last started.
     #[prost(message, optional, tag = "22")]
     pub timing: ::core::option::Option<Timing>,
+    /// Whether it heeds scenarios, validation or a market size. A coordinator that does not know them
+    /// leaves it false.
+    #[prost(bool, tag = "23")]
+    pub has_study: bool,
 }
 /// How a job's work is divided. A tile is a shard of the customers against a range of the candidates.
 #[non_exhaustive]
@@ -1607,6 +1916,12 @@ pub struct Selection {
     /// another objective, this and `reach` are its values.
     #[prost(string, tag = "4")]
     pub upper_bound: ::prost::alloc::string::String,
+    /// The resamples or the scenarios that are done, in the steps that have them.
+    #[prost(uint32, tag = "5")]
+    pub finished_count: u32,
+    /// How many of those there are.
+    #[prost(uint32, tag = "6")]
+    pub total_count: u32,
 }
 /// One question to the workers: some candidates' scores, sets or gains.
 #[non_exhaustive]
@@ -2015,6 +2330,10 @@ pub enum SelectionStep {
     Describing = 5,
     /// Adding, dropping and swapping picks for buyers or profit.
     Exchanging = 6,
+    /// Choosing again on resamples of the customers.
+    Validating = 7,
+    /// Choosing again in each scenario.
+    Comparing = 8,
 }
 impl SelectionStep {
     /// String value of the enum field names used in the ProtoBuf definition.
@@ -2030,6 +2349,8 @@ impl SelectionStep {
             Self::Proving => "SELECTION_STEP_PROVING",
             Self::Describing => "SELECTION_STEP_DESCRIBING",
             Self::Exchanging => "SELECTION_STEP_EXCHANGING",
+            Self::Validating => "SELECTION_STEP_VALIDATING",
+            Self::Comparing => "SELECTION_STEP_COMPARING",
         }
     }
     /// Creates an enum from field names used in the ProtoBuf definition.
@@ -2042,6 +2363,8 @@ impl SelectionStep {
             "SELECTION_STEP_PROVING" => Some(Self::Proving),
             "SELECTION_STEP_DESCRIBING" => Some(Self::Describing),
             "SELECTION_STEP_EXCHANGING" => Some(Self::Exchanging),
+            "SELECTION_STEP_VALIDATING" => Some(Self::Validating),
+            "SELECTION_STEP_COMPARING" => Some(Self::Comparing),
             _ => None,
         }
     }

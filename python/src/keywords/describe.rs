@@ -6,9 +6,10 @@ use pyo3::prelude::*;
 use crate::error::{Error, Outcome};
 
 /// The form of a class in `_keywords.py`, and the options of it that the call does not take.
-fn form_of(class: &str) -> Outcome<(&'static Form, Vec<&'static str>)> {
+pub(super) fn form_of(class: &str) -> Outcome<(&'static Form, Vec<&'static str>)> {
     let credentials = forms::CLIENT.options().map(|option| option.name);
     Ok(match class {
+        "Compare" => (&forms::COMPARE, Vec::new()),
         "Credentials" => (&forms::CLIENT, Vec::new()),
         "Design" => (&forms::DESIGN, Vec::new()),
         "Evaluate" => (&forms::EVALUATE, Vec::new()),

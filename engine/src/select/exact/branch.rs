@@ -71,6 +71,7 @@ fn pass(root: Node, threshold: u64, best: &mut Best, watch: &Watch) -> Result<u6
             return Err(Cancelled);
         }
         work += node.cover.work();
+        watch.spend(node.cover.work());
         let target = threshold.max(best.value).saturating_sub(node.value);
         node.relaxation
             .improve(&node.cover, target, STEPS, || watch.must_stop());

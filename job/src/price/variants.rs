@@ -1,6 +1,6 @@
 //! What the lineup would reach and earn with each pick at its other prices.
 
-use kmac_engine::{Attribute, Cells, Column, InfluenceSet, Launch, Preference, Table};
+use kmac_engine::{Attribute, Cells, Column, InfluenceSet, Launch, Table};
 use kmac_proto::v1::{Lineup, Objective};
 use kmac_report::{Prices, Variant};
 
@@ -8,12 +8,11 @@ use crate::describe::{self, amount};
 use crate::error::JobError;
 use crate::job::Job;
 use crate::run::Run;
+use crate::scale::Scale;
 use crate::terms::Terms;
 
 /// Of a pick's variants, so many around its own price.
 const MAX_VARIANTS: usize = 11;
-/// What a price is called, in lower case.
-const PRICE_WORDS: [&str; 7] = ["price", "preis", "prix", "precio", "prezzo", "fee", "msrp"];
 
 impl Job {
     /// For each pick that has any, the candidates that differ from it only in price. `sets` has
@@ -27,10 +26,7 @@ impl Job {
     ) -> Result<Vec<Prices>, JobError> {
         let candidates = self.candidates();
         let attributes = self.market().attributes();
-        let Some(price) = price_attribute(attributes) else {
-            return Ok(Vec::new());
-        };
-        let Some(prices) = candidates.column(&attributes[price].name) else {
+        let Some((price, prices)) = self.prices() else {
             return Ok(Vec::new());
         };
         let picks = describe::rows(lineup);
@@ -107,33 +103,15 @@ impl Job {
         let changes = launch.exchanges(&margins, &others, own as u32)?;
         let value = totals.profit_after.unwrap_or(totals.buyers_after);
         for (variant, change) in variants.iter_mut().zip(changes) {
-            variant.value = Some(value + change.to_f64());
+            variant.value = Some(value + Scale::of_sales(lineup).of(change.to_f64()));
         }
         Ok(())
     }
 }
 
-/// The attribute that is named as a price, or else the only one that everybody wants less of.
-fn price_attribute(attributes: &[Attribute]) -> Option<usize> {
-    let is_named = |attribute: &Attribute| {
-        let name = attribute.name.to_lowercase();
-        let mut words = name.split(|letter: char| !letter.is_alphabetic());
-        words.any(|word| PRICE_WORDS.contains(&word))
-    };
-    let is_minimized = |attribute: &Attribute| attribute.preference == Preference::Minimize;
-    let minimized = attributes.iter().filter(|one| is_minimized(one)).count();
-    let only_minimized = || {
-        attributes
-            .iter()
-            .position(is_minimized)
-            .filter(|_| minimized == 1)
-    };
-    attributes.iter().position(is_named).or_else(only_minimized)
-}
-
 /// The pick in `row`, and one candidate for each nearby price at which it is offered too. They go
 /// by price.
-fn variants_of(
+pub(super) fn variants_of(
     row: u32,
     candidates: &Table,
     attributes: &[Attribute],
