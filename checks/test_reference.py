@@ -77,8 +77,9 @@ def test_exact_search_proves_the_lineup(workload, name):
     assert (lineup["reach"], lineup["optimal"]) == (int(EXPECTED[name]["bound_k10"]), True)
 
 
-def test_files_modelled_on_public_bug_reports():
-    run(sys.executable, "-B", SHARED / "files/check", KMAC)
+@pytest.mark.parametrize("folder", ["files", "more-files"])
+def test_files_modelled_on_public_bug_reports(folder):
+    run(sys.executable, "-B", SHARED / "files/check", KMAC, SHARED / folder)
 
 
 def laptops(path):

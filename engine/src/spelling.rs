@@ -22,11 +22,13 @@ pub enum Suggestion<'a> {
     Word(&'a str),
     Number(u32),
     /// A number that may be negative, and so must not pass for a flag.
-    Code(i32),
+    Code(&'a str),
     /// One column of a list.
     Column(&'a str),
     /// A column and its value.
     Pair(&'a str, &'a str),
+    /// A column, a name in it, and the name to read that as.
+    Alias(&'a str, &'a str, &'a str),
     /// A pair for the user to fill in, which needs no quotes in a shell.
     Placeholders(&'a str, &'a str),
     /// A table and a number for that table alone.
@@ -64,9 +66,21 @@ fn after_flag(value: Suggestion) -> String {
         Suggestion::Column(name) if is_bare(name) => format!(" {name}"),
         Suggestion::Column(name) => format!(" {name:?}"),
         Suggestion::Pair(name, value) => format!(" '{}={value}'", name.escape_debug()),
+        Suggestion::Alias(name, old, new) if is_bare(name) => {
+            format!(" {name}={}", in_quotes(&format!("{old}={new}")))
+        }
+        Suggestion::Alias(name, old, new) => {
+            format!(" {}", in_quotes(&format!("{name}={old}={new}")))
+        }
         Suggestion::Placeholders(name, value) => format!(" {name}={value}"),
         Suggestion::ForTable(table, number) => format!(" {table}:{number}"),
     }
+}
+
+/// One word for a shell, with nothing in it for a terminal to act on.
+fn in_quotes(text: &str) -> String {
+    let visible = text.replace(char::is_control, " ");
+    format!("'{}'", visible.replace('\'', r"'\''"))
 }
 
 fn with_keyword(keyword: &str, value: Suggestion) -> String {
@@ -79,6 +93,9 @@ fn with_keyword(keyword: &str, value: Suggestion) -> String {
         Suggestion::Column(name) => format!("{keyword}=[{name:?}]"),
         Suggestion::Pair(name, value) | Suggestion::Placeholders(name, value) => {
             format!("{keyword}={{{name:?}: {value:?}}}")
+        }
+        Suggestion::Alias(name, old, new) => {
+            format!("{keyword}={{{name:?}: {{{old:?}: {new:?}}}}}")
         }
         Suggestion::ForTable(table, number) => format!("{keyword}={{{table:?}: {number}}}"),
     }
@@ -96,7 +113,7 @@ mod tests {
             (On, "--at-most", "at_most=True"),
             (Word("any"), "--at-most any", r#"at_most="any""#),
             (Number(1024), "--at-most 1024", "at_most=1024"),
-            (Code(-99), "--at-most=-99", "at_most=-99"),
+            (Code("-99"), "--at-most=-99", "at_most=-99"),
             (Column("ram"), "--at-most ram", r#"at_most=["ram"]"#),
             (Column("a b"), r#"--at-most "a b""#, r#"at_most=["a b"]"#),
             (Pair("a", "k"), "--at-most 'a=k'", r#"at_most={"a": "k"}"#),
@@ -104,6 +121,11 @@ mod tests {
                 Placeholders("A", "B"),
                 "--at-most A=B",
                 r#"at_most={"A": "B"}"#,
+            ),
+            (
+                Alias("a", "b's", "c"),
+                r"--at-most a='b'\''s=c'",
+                r#"at_most={"a": {"b's": "c"}}"#,
             ),
             (ForTable("t", 1), "--at-most t:1", r#"at_most={"t": 1}"#),
         ] {

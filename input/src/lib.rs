@@ -80,6 +80,7 @@ mod options;
 mod sources;
 
 pub use columns::ColumnKind;
+pub use columns::numbers::read_amount;
 pub use error::{ErrorKind, InputError};
 pub use formats::is_catching_panics;
 pub use inspect::{ColumnReport, Inspection, inspect, inspect_source};

@@ -69,6 +69,13 @@ impl Note {
         ))
     }
 
+    pub(crate) fn unknown_format(file: &str, column: Quoted, shown: &Quoted) -> Self {
+        Self::plain(format!(
+            "{file}, column {column}: its format shows the likes of {shown}, whose words were \
+             passed over, but for any known unit"
+        ))
+    }
+
     pub(crate) fn windows_1252(file: String) -> Self {
         Self::new(move |spelling| {
             let option = spelling.name("encoding");
@@ -102,6 +109,28 @@ impl Note {
             let [rename, less, more] = ["rename", "minimize", "maximize"].map(|o| spelling.name(o));
             format!("{words}; see {rename}, {less} and {more}")
         })
+    }
+
+    pub(crate) fn na_is_a_gap(name: Quoted) -> Self {
+        Self::new(move |spelling| {
+            let remedy = spelling.suggest("alias", Suggestion::Alias(name.text(), "NA", "AMER"));
+            format!(
+                "no item has \"NA\" in {name}, so the customers' is a gap; if it is a region, add {remedy}"
+            )
+        })
+    }
+
+    pub(crate) fn not_levels(names: &[String]) -> Self {
+        let names = Quoted::list(names);
+        Self::plain(format!(
+            "left out {names}: to sum a column, give each level a row of its own"
+        ))
+    }
+
+    pub(crate) fn wide_design(file: &str, per: &str) -> Self {
+        Self::plain(format!(
+            "{file}: read each {per} as the levels of one attribute"
+        ))
     }
 
     pub(crate) fn not_summed(names: &[String]) -> Self {
@@ -152,8 +181,16 @@ pub(crate) struct MarkGuess {
     pub(crate) chosen: DecimalMark,
     /// Beyond reasonable doubt, so that it needs no note.
     pub(crate) sure: bool,
-    /// Another column chose the mark for amounts of money, which deserves a warning.
-    pub(crate) is_borrowed_for_money: bool,
+    pub(crate) doubt: Option<Doubt>,
+}
+
+/// Why a decimal mark deserves a warning.
+#[derive(Clone, Copy)]
+pub(crate) enum Doubt {
+    /// Another column chose it for amounts of money.
+    BorrowedForMoney,
+    /// The user chose it, and it makes values far smaller than the others.
+    ForcedFarOff,
 }
 
 impl MarkGuess {

@@ -2,12 +2,12 @@
 //!
 //! Warnings go into reports and to a coordinator, so they never name a file.
 
-use kmac_engine::Spelling;
-use kmac_engine::Suggestion::{Code, Column, ForTable, Placeholders};
+use kmac_engine::Suggestion::{Code, Column, ForTable, Pair, Placeholders};
+use kmac_engine::{Decimal, Spelling};
 
 use crate::columns::ColumnKind;
 use crate::error::Quoted;
-use crate::notes::{MarkGuess, Note};
+use crate::notes::{Doubt, MarkGuess, Note};
 
 pub(crate) type Warning = Note;
 
@@ -59,11 +59,23 @@ pub(crate) fn unused_ids(table: &'static str, name: Quoted) -> Warning {
     })
 }
 
-/// Another column decided the decimal mark of amounts of money.
-pub(crate) fn borrowed_mark(table: &'static str, name: Quoted, guess: MarkGuess) -> Warning {
-    Warning::new(move |spelling| {
-        let guess = guess.words(spelling);
-        format!("the {table}' column {name} takes its decimal mark from other columns: {guess}")
+pub(crate) fn doubted_mark(
+    table: &'static str,
+    name: Quoted,
+    guess: MarkGuess,
+    doubt: Doubt,
+) -> Warning {
+    Warning::new(move |spelling| match doubt {
+        Doubt::BorrowedForMoney => {
+            let guess = guess.words(spelling);
+            format!("the {table}' column {name} takes its decimal mark from other columns: {guess}")
+        }
+        Doubt::ForcedFarOff => format!(
+            "{} makes a fraction of {} in the {table}' column {name}, far below the other values; \
+             give it only for the table that needs it",
+            spelling.name("decimal"),
+            guess.example
+        ),
     })
 }
 
@@ -89,14 +101,60 @@ pub(crate) fn numbered_columns(table: &'static str) -> Warning {
     })
 }
 
-pub(crate) fn missing_code(table: &'static str, name: Quoted, code: i32) -> Warning {
+/// A value that is `count` times in a column, or the farthest of so many, and the nearest of the rest.
+pub(crate) fn far_off(
+    table: &'static str,
+    name: Quoted,
+    [value, nearest]: [Decimal; 2],
+    count: usize,
+) -> Warning {
     Warning::new(move |spelling| {
+        let code = value.to_string();
+        // In another column, a positive code may be an ordinary value.
+        let remedy = if value.digits() < 0 {
+            Code(&code)
+        } else {
+            Pair(name.text(), &code)
+        };
+        let rows = if count > 1 {
+            format!(" (one of {count} such values)")
+        } else {
+            String::new()
+        };
         format!(
-            "the {table}' column {name} has {code}, which was read as a number; if it stands for \
-             no answer, add {}",
-            spelling.suggest("missing", Code(code))
+            "the {table}' column {name} has {value}{rows}, far from the rest, which end at {nearest}; \
+             check its unit or, if it stands for no answer, add {}",
+            spelling.suggest("missing", remedy)
         )
     })
+}
+
+pub(crate) fn na_is_a_name(table: &'static str, name: Quoted) -> Warning {
+    Warning::new(move |spelling| {
+        format!(
+            "the {table} have \"NA\" in {name}, so it was read as a category; if it is a gap, add {}",
+            spelling.suggest("missing", Pair(name.text(), "NA"))
+        )
+    })
+}
+
+pub(crate) fn empty_column(table: &'static str, name: Quoted) -> Warning {
+    Warning::plain(format!(
+        "the {table}' column {name} has nothing but gaps; check the export"
+    ))
+}
+
+/// `shown` says where the first of them are.
+pub(crate) fn unanswered(count: usize, shown: &[String]) -> Warning {
+    let subject = match count {
+        1 => "1 customer answers nothing, and so accepts".to_owned(),
+        _ => format!("{count} customers answer nothing, and so accept"),
+    };
+    let more = if count > shown.len() { ", …" } else { "" };
+    Warning::plain(format!(
+        "{subject} everything: {}{more}; delete footers and headings, or write \"any\" for a real customer",
+        shown.join(", ")
+    ))
 }
 
 /// Bare numbers, in a column where other customers spell out limits.

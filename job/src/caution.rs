@@ -1,6 +1,6 @@
 //! Says when an exact answer means little.
 
-use kmac_engine::Table;
+use kmac_engine::{Market, Spelling, Table};
 
 use crate::job::Job;
 
@@ -26,15 +26,35 @@ impl Job {
     /// The [warnings](Self::warnings), then the [market's own cautions](kmac_engine::Caution). The
     /// [report](Self::report) shows them all.
     pub fn cautions(&self) -> Vec<String> {
+        self.remarks_and_cautions().1
+    }
+
+    /// What is only worth knowing, and then the [cautions](Self::cautions).
+    pub(crate) fn remarks_and_cautions(&self) -> (Vec<String>, Vec<String>) {
         // Products that stand in for candidates offer nothing new, so they need not be copied.
         let none = Table::default();
         let candidates = self.candidates.get().map_or(&none, |table| table);
-        let mut cautions = self.warnings.clone();
-        for caution in self.market().cautions(candidates) {
-            cautions.push(cut(caution.to_string()));
-        }
-        cautions
+        let (remarks, cautions) = of_market(self.market(), candidates, self.spelling);
+        (remarks, [self.warnings.clone(), cautions].concat())
     }
+}
+
+/// A market's remarks, and its cautions, in words.
+pub(crate) fn of_market(
+    market: &Market,
+    candidates: &Table,
+    spelling: Spelling,
+) -> (Vec<String>, Vec<String>) {
+    let (mut remarks, mut cautions) = (Vec::new(), Vec::new());
+    for caution in market.cautions(candidates) {
+        let list = if caution.is_remark() {
+            &mut remarks
+        } else {
+            &mut cautions
+        };
+        list.push(cut(caution.spelled(spelling)));
+    }
+    (remarks, cautions)
 }
 
 /// As many warnings as a job keeps, each as long as it keeps.

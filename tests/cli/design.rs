@@ -136,7 +136,7 @@ fn bad_options_are_refused_with_their_cause() {
             "\"ram\" and \"ram.\" differ only",
         ),
         (
-            "ram,price\n8,500\n16,900",
+            "id,ram,price\n1,8,500\n2,16,900",
             "",
             "a row for each attribute and level",
         ),
@@ -168,4 +168,41 @@ fn the_noise_of_a_double_is_in_no_sum_and_no_level() {
         printed,
         "id,base,size,price\nsize=0.3,1,0.3,29.8\nsize=2,1,2,0.8\n"
     );
+}
+
+#[test]
+fn wide_layouts_give_what_the_long_one_does() {
+    let long = "attribute,level\nos,Windows\nos,Linux\nram,8\nram,16\nram,32\nbase,any";
+    let (_dir, mut command) = design(long, "");
+    let expected = command.ok();
+    for wide in [
+        "attribute,Level 1,Level 2,Level 3\nos,Windows,Linux,\nram,8,16,32\nbase,any,,",
+        "Attribute,Level 1,Level 2,Level 3\nos,Windows,Linux\nram,8,16,32\nbase,any",
+        "attribute,level 1,level 2,level 3,price\nos,Windows,Linux,,5\nram,8,16,32,9\nbase,any,,,1",
+        "Feature,Low,Mid,High\nos,Windows,Linux,\nram,8,16,32\nbase,any,,",
+        "os,ram,base\nWindows,8,any\nLinux,16,\n,32,",
+    ] {
+        let (_dir, mut command) = design(wide, "");
+        assert_eq!(command.ok(), expected, "{wide}");
+    }
+    let (_dir, mut command) = design("attribute,levels\nos,Windows|Linux\nram,8|16", "");
+    command.fails(2, "a row for each attribute and level");
+}
+
+#[test]
+fn a_budget_may_have_a_unit_and_a_margin_no_percentage() {
+    let (_dir, files) = written([
+        "a\n1",
+        "a\n5\n9",
+        "id,a,cost (k$),margin_pct\nx,5,0.6,20\ny,9,1.3,30",
+    ]);
+    let solve = |budget: &str| {
+        let mut command = kmac("solve --format json", &files);
+        command.args(["--cost-column", "cost (k$)", "--budget", budget]);
+        command
+    };
+    assert_eq!(solve("$600").json()["budget"], 0.6);
+    assert_eq!(solve("$1,200").json()["budget"], 1.2);
+    solve("600 €").fails(2, "give it in k USD");
+    kmac("solve -k 1 --margin-column margin_pct", &files).fails(2, "a margin in percent");
 }

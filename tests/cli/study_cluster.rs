@@ -9,7 +9,7 @@ use tonic::Code;
 use crate::made_up::MadeUp;
 use crate::storage::{database_format, open_whole};
 use crate::study::{SCENARIOS, SETTINGS, example, folder, on};
-use crate::support::{Cluster, Run, kmac};
+use crate::support::{Cluster, Run, kmac, written};
 
 #[test]
 fn a_cluster_gives_the_same_answers_warnings_and_reports() {
@@ -140,4 +140,26 @@ async fn a_faulty_study_is_refused_by_its_field_and_a_sound_one_raises_the_forma
 fn the_state_of_format_3_opens_whole() {
     let (cluster, _) = open_whole("state-3");
     assert_eq!(database_format(cluster), 3);
+}
+
+#[test]
+fn candidates_are_checked_against_a_stored_market() {
+    let cluster = Cluster::start("");
+    let (_dir, files) = written([
+        "touch,ram\nYes,8\nNo,16",
+        "touch,ram\nYes,8",
+        "touch,ram\nTRUE,8192",
+    ]);
+    let remote = |words: &str, files: &[String]| {
+        let mut command = kmac(words, files);
+        command.args(["--coordinator", &cluster.address]);
+        command
+    };
+    let market = remote("markets upload --match touch", &files[..4]).ok();
+    let (code, _, notes) = remote(&format!("submit --market {market}"), &files[4..]).run();
+    assert_eq!(code, Some(0), "{notes}");
+    assert!(
+        notes.contains("of the candidates are far outside") && !notes.contains("TRUE"),
+        "{notes}"
+    );
 }

@@ -225,7 +225,7 @@ async fn the_report_and_its_cautions_are_the_embedded_ones() {
         "cloud (GB): needs",
         "price: budgets",
         ">Unlimited</text>",
-        "The maps show 3 of 4 attributes",
+        "The maps show 3 of 5 attributes",
         "no map shows <bdi>os</bdi>",
         "Not shown: 16.7% with no preference",
     ] {

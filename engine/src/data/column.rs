@@ -132,6 +132,30 @@ impl Column {
         Some((self.iter().min()?, self.iter().max()?))
     }
 
+    /// The same without the rows that are unlimited.
+    #[doc(hidden)]
+    pub fn finite_range(&self) -> Option<(Decimal, Decimal)> {
+        if self.exponents.is_empty() {
+            return self.range().filter(|(low, _)| !low.is_unlimited());
+        }
+        // Digits compare quickly where their exponents are equal, so each exponent has its own range.
+        let least = *self.exponents.iter().min()?;
+        let most = *self.exponents.iter().max()?;
+        let mut ranges = vec![(i64::MAX, i64::MIN); (most - least) as usize + 1];
+        for (row, &exponent) in self.exponents.iter().enumerate() {
+            let digits = self.digits.get(row);
+            let (low, high) = &mut ranges[(exponent - least) as usize];
+            (*low, *high) = (digits.min(*low), digits.max(*high));
+        }
+        let mut ends = Vec::new();
+        for (exponent, (low, high)) in (least..).zip(ranges).filter(|(_, (low, high))| low <= high)
+        {
+            ends.extend([low, high].map(|digits| Decimal::from_parts(digits, exponent)));
+        }
+        ends.retain(|end| !end.is_unlimited());
+        Some((*ends.iter().min()?, *ends.iter().max()?))
+    }
+
     /// The first row that is [unlimited](Decimal::UNLIMITED).
     pub fn first_unlimited(&self) -> Option<usize> {
         let unlimited = Decimal::UNLIMITED.exponent() as i16;

@@ -1,17 +1,15 @@
 //! Signs that an exact answer means little.
 
-use std::cmp::Reverse;
 use std::fmt;
 
 use super::Market;
 use super::attribute::Preference;
 use super::demand::Demand;
-use super::names::Names;
-use crate::data::{Categories, Cells, Decimal, Table};
+use super::ranges::LEAST_PRODUCTS;
+use crate::data::{Decimal, Table};
 use crate::sample::{GOLDEN, ROOT_OF_TWO, spread};
+use crate::{Spelling, Suggestion};
 
-/// With fewer products, one of them is a large share and their range says little.
-const LEAST_PRODUCTS: usize = 4;
 /// Pairs of a customer and a product are sampled in rounds of this many, so that a share that is
 /// plainly small costs one round. All rounds together leave an error of about two points.
 const PAIRS_PER_ROUND: usize = 64;
@@ -22,13 +20,6 @@ const PLAINLY_SMALL: f64 = 0.25;
 /// once it has the least pairs, and may be ten points off: the hint must not outlast the job.
 const MOST_COMPARISONS: u64 = 20_000_000;
 const LEAST_PAIRS: usize = 24;
-/// The customers whose numbers are compared with the products' range.
-const SAMPLED_CUSTOMERS: usize = 1000;
-/// A number is far from a range if it is beyond it by half its width, or by this factor, as after a
-/// mix-up of units.
-const FAR_FACTOR: f64 = 10.0;
-/// More unknown categories of one attribute would bury the other cautions.
-const MAX_UNKNOWN: usize = 10;
 
 /// Something about a market that a reader of its results should know.
 #[derive(Clone, Debug, PartialEq)]
@@ -66,17 +57,70 @@ pub enum Caution {
         /// The most similar one that a product or a candidate has.
         nearest: Option<String>,
     },
+    /// Most candidates' numbers are far from the products' and from the customers'.
+    #[non_exhaustive]
+    FarCandidates {
+        /// The attribute's name.
+        attribute: String,
+        /// The share of the candidates, in a sample.
+        share: f64,
+        /// The products' least value.
+        low: Decimal,
+        /// Their greatest.
+        high: Decimal,
+    },
+    /// Products or candidates have a category that no customer names.
+    #[non_exhaustive]
+    UnnamedCategory {
+        /// The attribute's name.
+        attribute: String,
+        /// The category.
+        name: String,
+        /// How many products have it.
+        products: usize,
+        /// How many candidates do.
+        candidates: usize,
+        /// The most similar one that customers name.
+        nearest: String,
+        /// Whether anything suggests that it is another spelling of one that they name.
+        may_be_misspelled: bool,
+    },
 }
 
-impl fmt::Display for Caution {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Caution {
+    /// Whether it is only worth knowing, and no sign of a fault.
+    #[doc(hidden)]
+    pub fn is_remark(&self) -> bool {
+        matches!(
+            self,
+            Self::UnnamedCategory {
+                may_be_misspelled: false,
+                ..
+            }
+        )
+    }
+
+    /// Its words, with any option as the reader spells it.
+    #[doc(hidden)]
+    pub fn spelled(&self, spelling: Spelling) -> String {
+        let far = |table: &str, attribute: &str, share: &f64, low, high| {
+            format!(
+                "in {attribute:?}, about {:.0}% of the {table} are far outside the products' \
+                 range of {low} to {high}; check that both use one unit",
+                100.0 * share
+            )
+        };
+        let alias = |attribute, name, nearest| {
+            let remedy = spelling.suggest("alias", Suggestion::Alias(attribute, name, nearest));
+            format!("the nearest is {nearest:?}, and if they are one, add {remedy}")
+        };
         match self {
-            Self::NothingRanks => f.write_str(
+            Self::NothingRanks => {
                 "no attribute ranks the products, so whatever meets a customer's limits reaches \
-                 them; add an ideal, or an attribute to minimize or maximize",
-            ),
-            Self::WideSkylines { share } => write!(
-                f,
+                 them; add an ideal, or an attribute to minimize or maximize"
+                    .to_owned()
+            }
+            Self::WideSkylines { share } => format!(
                 "a customer would consider about {:.0}% of the products, so nearly anything \
                  reaches them; compare by fewer attributes, or give needs and budgets",
                 100.0 * share
@@ -86,37 +130,74 @@ impl fmt::Display for Caution {
                 share,
                 low,
                 high,
-            } => write!(
-                f,
-                "in {attribute:?}, about {:.0}% of the customers are far outside the products' \
-                 range of {low} to {high}; check that both use one unit",
-                100.0 * share
-            ),
+            } => far("customers", attribute, share, low, high),
+            Self::FarCandidates {
+                attribute,
+                share,
+                low,
+                high,
+            } => far("candidates", attribute, share, low, high),
             Self::UnknownCategory {
                 attribute,
                 name,
                 customers,
                 nearest,
             } => {
-                let noun = if *customers == 1 {
-                    "customer names"
-                } else {
-                    "customers name"
-                };
-                write!(
-                    f,
-                    "{customers} {noun} {name:?} in {attribute:?}, \
-                     which no product or candidate has"
-                )?;
-                match nearest {
+                let subject = counted(*customers, "customer names", "customers name");
+                let remedy = match nearest {
                     _ if name.contains('/') || name.contains(" or ") => {
-                        f.write_str("; if it is several, join them with |")
+                        "; if it is several, join them with |".to_owned()
                     }
-                    Some(nearest) => write!(f, "; the nearest is {nearest:?}"),
-                    None => Ok(()),
-                }
+                    _ if name.starts_with(['-', '.']) => {
+                        format!(
+                            "; if it stands for a gap, add {}",
+                            spelling.suggest("missing", Suggestion::Pair(attribute, name))
+                        )
+                    }
+                    Some(nearest) => format!("; {}", alias(attribute, name, nearest)),
+                    None => String::new(),
+                };
+                format!(
+                    "{subject} {name:?} in {attribute:?}, which no product or candidate has{remedy}"
+                )
+            }
+            Self::UnnamedCategory {
+                attribute,
+                name,
+                products,
+                candidates,
+                nearest,
+                ..
+            } => {
+                let subject = match (*products, *candidates) {
+                    (count, 0) => counted(count, "product has", "products have"),
+                    (0, count) => counted(count, "candidate has", "candidates have"),
+                    _ => format!("{} products and candidates have", products + candidates),
+                };
+                let remedy =
+                    if name.contains('/') && name.split('/').any(|part| part.trim() == nearest) {
+                        "if it is several, give the item a row for each".to_owned()
+                    } else if self.is_remark() {
+                        format!(
+                            "the nearest is {nearest:?}, and {} joins spellings",
+                            spelling.name("alias")
+                        )
+                    } else {
+                        alias(attribute, name, nearest)
+                    };
+                format!("{subject} {name:?} in {attribute:?}, which no customer names; {remedy}")
             }
         }
+    }
+}
+
+fn counted(count: usize, one: &str, several: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { several })
+}
+
+impl fmt::Display for Caution {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.spelled(Spelling::Flags))
     }
 }
 
@@ -129,10 +210,9 @@ impl Market {
         for (i, demand) in self.demands.iter().enumerate() {
             match demand {
                 Demand::Categories(names) => {
-                    cautions.extend(self.unknown_categories(i, names, candidates));
+                    cautions.extend(self.lone_categories(i, names, candidates));
                 }
-                _ if comparable => cautions.extend(self.far_customers(i)),
-                _ => {}
+                _ => cautions.extend(self.far_tables(i, candidates)),
             }
         }
         let ranks = |i: usize| {
@@ -175,91 +255,4 @@ impl Market {
         }
         unbeaten as f64 / pairs as f64
     }
-
-    fn far_customers(&self, i: usize) -> Option<Caution> {
-        let (low, high) = self.product_range(i)?;
-        let bottom = low.to_f64();
-        let top = high.to_f64();
-        // With an unlimited product the margin is infinite, and nothing is above the range.
-        let margin = (top - bottom) / 2.0;
-        let is_below =
-            |value| value < bottom - margin || (0.0 < value && value * FAR_FACTOR < bottom);
-        let is_above = |value| value > top + margin;
-        let sampled = self.customers.len().min(SAMPLED_CUSTOMERS);
-        let mut far = 0;
-        for draw in 0..sampled {
-            let wish = self.customer_wish(draw * self.customers.len() / sampled, i)?;
-            let finite = wish.numbers().filter(|number| !number.is_unlimited());
-            let numbers: Vec<_> = finite.map(Decimal::to_f64).collect();
-            let all = |test: &dyn Fn(f64) -> bool| numbers.iter().all(|&number| test(number));
-            far += usize::from(!numbers.is_empty() && (all(&is_below) || all(&is_above)));
-        }
-        (2 * far > sampled).then(|| Caution::FarCustomers {
-            attribute: self.attributes[i].name.clone(),
-            share: far as f64 / sampled as f64,
-            low,
-            high,
-        })
-    }
-
-    /// The products' least and greatest value, if they differ.
-    fn product_range(&self, i: usize) -> Option<(Decimal, Decimal)> {
-        let (low, high) = self.products.columns[i].range()?;
-        let range = (self.grids[i].decimal(low), self.grids[i].decimal(high));
-        (low < high).then_some(range)
-    }
-
-    fn unknown_categories(&self, i: usize, names: &Names, candidates: &Table) -> Vec<Caution> {
-        let attribute = &self.attributes[i].name;
-        // The last place is for the names that only candidates have.
-        let mut offered = vec![false; names.len() + 1];
-        for number in self.products.columns[i].iter() {
-            offered[number as usize] = true;
-        }
-        let on_market = (0..names.len()).filter(|&number| offered[number]);
-        let mut spellings: Vec<_> = on_market.map(|n| names.spelling(n as i64)).collect();
-        if let Some(Cells::Categories(column)) = candidates.cells(attribute) {
-            spellings.extend(column.texts.iter().map(String::as_str));
-            for number in names.numbers(column) {
-                offered[number as usize] = true;
-            }
-        }
-        let mut named_by = vec![0; names.len()];
-        for customer in 0..self.customers.len() {
-            for number in names.named_by(customer) {
-                named_by[number as usize] += 1;
-            }
-        }
-        let mut unknown: Vec<_> = (0..names.len()).filter(|&n| !offered[n]).collect();
-        unknown.sort_by_key(|&number| Reverse(named_by[number]));
-        unknown.truncate(MAX_UNKNOWN);
-        let mut cautions = Vec::new();
-        for number in unknown {
-            let name = names.spelling(number as i64);
-            cautions.push(Caution::UnknownCategory {
-                attribute: attribute.clone(),
-                name: name.to_owned(),
-                customers: named_by[number],
-                nearest: nearest(name, &spellings),
-            });
-        }
-        cautions
-    }
-}
-
-fn nearest(name: &str, offered: &[&str]) -> Option<String> {
-    // Comparing takes the product of two lengths, and the start of a name tells enough.
-    const COMPARED: usize = 64;
-    let start = |name| String::from_iter(Categories::key(name).chars().take(COMPARED));
-    let key = start(name);
-    let mut best = None;
-    let mut best_likeness = -1.0;
-    for &other in offered {
-        let likeness = strsim::jaro_winkler(&key, &start(other));
-        if likeness > best_likeness {
-            best = Some(other);
-            best_likeness = likeness;
-        }
-    }
-    best.map(str::to_owned)
 }

@@ -9,8 +9,10 @@ mod fine;
 mod grid;
 mod names;
 mod points;
+mod ranges;
 mod shard;
 mod values;
+mod vocabularies;
 mod wants;
 
 use rayon::prelude::*;

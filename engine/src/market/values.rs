@@ -6,6 +6,20 @@ use crate::data::{Categories, Cells, Decimal, Table, Wish};
 
 /// Rows and attributes are 0-based positions, and must exist.
 impl Market {
+    /// By attribute, the categories that products have or customers name.
+    #[doc(hidden)]
+    pub fn categories(&self) -> Vec<(String, Vec<String>)> {
+        let mut all = Vec::new();
+        for (attribute, demand) in self.attributes.iter().zip(&self.demands) {
+            if let Demand::Categories(names) = demand {
+                let spellings =
+                    (0..names.len() as i64).map(|number| names.spelling(number).to_owned());
+                all.push((attribute.name.clone(), spellings.collect()));
+            }
+        }
+        all
+    }
+
     /// A product's value of an attribute. That of a category is a number that only tells it from
     /// the others: see [`product_text`](Self::product_text).
     #[inline]

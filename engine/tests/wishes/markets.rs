@@ -186,7 +186,7 @@ fn answers_that_mean_little_get_a_caution() {
 
     // Too many comparisons to finish the sample.
     let equal = || numbers(&["7"; 40_000]);
-    let found = cautions(ideal(), equal(), wishes(&["7", "8"]), grams());
+    let found = cautions(ideal(), equal(), wishes(&["7", "8"]), numbers(&["7"]));
     assert!(found[0].contains("about 100% of the products"), "{found:?}");
 
     let customers = names(&["Windws", "windws|Linux", "BSD", "", "Linux or BSD"]);
@@ -196,12 +196,62 @@ fn answers_that_mean_little_get_a_caution() {
         customers,
         names(&["bsd"]),
     );
-    assert_eq!(found.len(), 3);
+    assert_eq!(found.len(), 4);
     assert_eq!(
         found[0],
         "2 customers name \"Windws\" in \"a\", which no product or candidate has; \
-         the nearest is \"Windows\""
+         the nearest is \"Windows\", and if they are one, add --alias a='Windws=Windows'"
     );
     assert!(found[1].ends_with("join them with |"));
-    assert!(found[2].starts_with("no attribute ranks"));
+    assert!(found[2].starts_with("1 product has \"Windows\" in \"a\", which no customer names"));
+    assert!(found[3].starts_with("no attribute ranks"));
+}
+
+#[test]
+fn candidates_on_another_scale_get_a_caution_unless_customers_are_there() {
+    let is_far = |products: &[&str], customers: &[&str], candidates: &[&str]| {
+        let found = cautions(
+            ideal(),
+            numbers(products),
+            wishes(customers),
+            numbers(candidates),
+        );
+        found
+            .iter()
+            .any(|one| one.contains("of the candidates are far outside"))
+    };
+    let ram = ["4", "8", "16", "32"];
+    assert!(is_far(&ram, &ram, &["8192", "16384"]));
+    assert!(is_far(&["8192", "16384"], &["8192"], &ram));
+    assert!(is_far(
+        &["12.4", "13.3", "14", "17.3"],
+        &["14"],
+        &["33.8", "39.6"]
+    ));
+    assert!(!is_far(&ram, &ram, &["64", "64", "128"]));
+    assert!(!is_far(&ram, &["8", "128", "256"], &["128", "256"]));
+    assert!(!is_far(&["1", "2"], &["1"], &["20"]));
+}
+
+#[test]
+fn an_unnamed_category_is_a_remark_unless_it_looks_misspelled() {
+    for (product, candidate, is_remark) in [
+        ("Windows 11", "Linux", false),
+        ("ChromeOS", "Linux", true),
+        ("512GB", "Linux", true),
+        // The candidates and the customers have a name that the products lack.
+        ("PC", "BSD", false),
+    ] {
+        let products = names(&["Windows", "256GB", "Linux", product]);
+        let customers = names(&["Windows|256GB", "Linux", candidate]);
+        let market = market(category(), products, customers).unwrap();
+        let first = &market.cautions(&table(names(&[candidate])))[0];
+        assert!(
+            first
+                .to_string()
+                .starts_with(&format!("1 product has {product:?}")),
+            "{first}"
+        );
+        assert_eq!(first.is_remark(), is_remark, "{first}");
+    }
 }

@@ -7,4 +7,4 @@ mod value;
 
 pub(crate) use number::Number;
 pub(crate) use record::{Record, Row};
-pub(crate) use value::Cell;
+pub(crate) use value::{Cell, list_literal};

@@ -55,6 +55,7 @@ enum Stored {
     Text(Range<usize>),
     Literal(Range<usize>),
     Number(Number),
+    Dressed(Range<usize>),
 }
 
 impl Record {
@@ -74,6 +75,7 @@ impl Record {
             Cell::Text(text) => Stored::Text(self.store(text)),
             Cell::Literal(text) => Stored::Literal(self.store(text)),
             Cell::Number(number) => Stored::Number(number),
+            Cell::Dressed(text) => Stored::Dressed(self.store(text)),
         };
     }
 
@@ -112,6 +114,7 @@ impl Row for Record {
             Some(Stored::Text(range)) => Cell::Text(&self.text[range.clone()]),
             Some(Stored::Literal(range)) => Cell::Literal(&self.text[range.clone()]),
             Some(Stored::Number(number)) => Cell::Number(*number),
+            Some(Stored::Dressed(range)) => Cell::Dressed(&self.text[range.clone()]),
             None => Cell::EMPTY,
         }
     }

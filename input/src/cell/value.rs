@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::number::Number;
+use crate::limits::MAX_CELL_BYTES;
 
 /// The spellings of a missing value, in any case. `\N` is that of SQL dumps, and a point that of
 /// SAS and Stata.
@@ -23,6 +24,8 @@ const NON_ANSWERS: [&str; 33] = [
 ];
 /// How those may begin.
 const SPEAKERS: [&str; 4] = ["i would ", "id ", "im ", "i "];
+/// A longer list is a vector of numbers, and no one's choices.
+const MAX_LIST_LENGTH: usize = 250;
 /// A longer cell is a remark.
 const MAX_NON_ANSWER_BYTES: usize = 64;
 
@@ -35,6 +38,8 @@ pub(crate) enum Cell<'a> {
     /// decimal point. A sheet may add a space and a unit.
     Literal(&'a str),
     Number(Number),
+    /// A sheet's number as a literal, a tab, and what its format shows, such as `8 GB RAM`.
+    Dressed(&'a str),
 }
 
 impl<'a> Cell<'a> {
@@ -53,6 +58,7 @@ impl<'a> Cell<'a> {
                 GAPS.iter().any(|gap| gap.eq_ignore_ascii_case(text)) || is_non_answer(text)
             }
             Self::Number(number) => number.is_nan(),
+            Self::Dressed(_) => false,
         }
     }
 
@@ -61,15 +67,41 @@ impl<'a> Cell<'a> {
         match self {
             Self::Text(text) | Self::Literal(text) => text.into(),
             Self::Number(number) => number.to_string().into(),
+            Self::Dressed(both) => both.split_once('\t').unwrap_or_default().1.into(),
+        }
+    }
+
+    /// The same cell without the words of its format.
+    pub(crate) fn undressed(self) -> Self {
+        match self {
+            Self::Dressed(both) => Self::Literal(both.split_once('\t').unwrap_or_default().0),
+            other => other,
         }
     }
 
     /// The bytes that count against the limit on a cell.
     pub(crate) fn text_bytes(self) -> usize {
         match self {
-            Self::Text(text) | Self::Literal(text) => text.len(),
+            Self::Text(text) | Self::Literal(text) | Self::Dressed(text) => text.len(),
             Self::Number(_) => 0,
         }
+    }
+}
+
+/// The text of a [`Cell::Literal`] for a list that a format stores as one: a JSON array of its
+/// elements' texts. One that is too long to hold answers gives no array.
+pub(crate) fn list_literal<S: AsRef<str>>(
+    length: usize,
+    elements: impl Iterator<Item = S>,
+) -> String {
+    let texts = elements
+        .take(MAX_LIST_LENGTH)
+        .map(|text| text.as_ref().to_owned());
+    let array = serde_json::Value::from_iter(texts).to_string();
+    if length > MAX_LIST_LENGTH || array.len() > MAX_CELL_BYTES {
+        "[…]".to_owned()
+    } else {
+        array
     }
 }
 

@@ -27,6 +27,7 @@ impl Texts {
             Cell::Number(number) if number.is_nan() => self.push_gap("NaN", place),
             Cell::Text(text) | Cell::Literal(text) => self.values.push(text),
             Cell::Number(number) => self.push_number(number),
+            Cell::Dressed(_) => self.values.push(&cell.text()),
         }
     }
 

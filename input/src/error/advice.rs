@@ -7,6 +7,9 @@ use kmac_engine::{MAX_ATTRIBUTES, Spelling, Suggestion};
 
 use super::{ErrorKind, Problem, Quoted};
 
+/// A longer cell is a remark, and no code for a gap.
+const MAX_CODE_CHARS: usize = 24;
+
 /// Words that name options.
 pub(crate) struct Advice(Box<dyn Fn(&mut Speller) -> String + Send + Sync>);
 
@@ -41,6 +44,19 @@ impl Speller {
             self.options.push(option);
         }
         self.spelling.suggest(option, value)
+    }
+
+    /// For a cell that may be how some program writes a gap, as `.a` is Stata's.
+    fn if_a_code(&mut self, text: &Quoted) -> String {
+        let text = text.text();
+        if text.chars().count() > MAX_CODE_CHARS {
+            return String::new();
+        }
+        let is_plain = text
+            .chars()
+            .all(|c| c.is_alphanumeric() || "._".contains(c));
+        let remedy = self.suggest("missing", if is_plain { Word(text) } else { Any });
+        format!(". If it stands for a gap, say so with {remedy}")
     }
 
     fn ways_around_text(&mut self) -> String {
@@ -208,7 +224,10 @@ impl Problem {
     pub(crate) fn text_in_attribute(text: Quoted, detail: String) -> Self {
         advised(ErrorKind::NotANumber, move |say| {
             let ways = say.ways_around_text();
-            format!("{text} is not a number{detail}; mend the cell, {ways}")
+            format!(
+                "{text} is not a number{detail}; mend the cell, {ways}{}",
+                say.if_a_code(&text)
+            )
         })
     }
 
@@ -216,8 +235,9 @@ impl Problem {
         advised(ErrorKind::NotANumber, move |say| {
             format!(
                 "{text} is not a number{detail}; write a wish as 14, 13-14, at least 16, up to 900 \
-                 or any. Otherwise {}",
-                say.ways_around_text()
+                 or any. Otherwise {}{}",
+                say.ways_around_text(),
+                say.if_a_code(&text)
             )
         })
     }
@@ -324,6 +344,9 @@ impl Problem {
             if has_doubtful_mark {
                 words += ", or how the likes of 1,299 read with ";
                 words += &say.name("decimal");
+            } else {
+                words += ". If it stands for a gap, say so with ";
+                words += &say.name("missing");
             }
             words
         })

@@ -118,10 +118,19 @@ pub(crate) enum Problem {
          one row for each"
     )]
     SeveralCategories(Quoted),
+    #[error(
+        "{0} looks like several numbers in one cell; write one number, without marks between its digits, or a range"
+    )]
+    SeveralNumbers(Quoted),
     #[error("{0} is neither a name nor a list of names; write it as a string")]
     NestedName(Quoted),
     #[error("its rows are nested under {0}; save that array alone")]
     NestedRows(Quoted),
+    #[error(
+        "it is one JSON object of columns or of keyed rows, as pandas writes by default; save an \
+         array of rows, with to_json(orient=\"records\")"
+    )]
+    KeyedJson,
     #[error("the row repeats the header, as where two files were joined; delete it")]
     RepeatedHeader,
     #[error("the key \"id\" first appears here; give every line an id")]
@@ -142,7 +151,7 @@ pub(crate) enum Problem {
     NegativeCost(Decimal),
     #[error(
         "it needs a row for each attribute and level, under a header such as \
-         attribute,level,price,margin"
+         attribute,level,price,margin; or else a row or a column of levels for each attribute"
     )]
     NoLevels,
     #[error("the cell is empty; give each row its attribute and its level")]
@@ -210,7 +219,7 @@ impl Problem {
             | Self::NoMargin
             | Self::EmptyLevel
             | Self::SummedAttribute(_) => ErrorKind::MissingValue,
-            Self::MixedMarks { .. } => ErrorKind::DecimalMark,
+            Self::MixedMarks { .. } | Self::SeveralNumbers(_) => ErrorKind::DecimalMark,
             Self::TooManyUnits | Self::MarginInPercent | Self::Incomparable { .. } => {
                 ErrorKind::Units
             }
@@ -220,6 +229,7 @@ impl Problem {
             Self::Damaged { .. }
             | Self::BadPart { .. }
             | Self::NestedRows(_)
+            | Self::KeyedJson
             | Self::UnclosedQuote
             | Self::AfterQuote
             | Self::Ragged { .. }

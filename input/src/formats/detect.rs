@@ -122,6 +122,10 @@ fn identify(
         [0xfd, b'7', b'z', ..] | [b'B', b'Z', b'h', _, b'1', b'A', ..] => {
             return unsupported("packed by xz or bzip2");
         }
+        [b'$', b'F', b'L', b'2' | b'3', ..] => return unsupported("an SPSS file"),
+        head if head.starts_with(b"<stata_dta>") => return unsupported("a Stata file"),
+        head if head.starts_with(b"ARROW1\0") => return unsupported("a Feather file"),
+        head if head.starts_with(b"SQLite format 3\0") => return unsupported("an SQLite database"),
         head if Packing::of_stream(head).is_some() => return Err(PACKED_TWICE.into()),
         _ => Content::Text { reader, head },
     }))

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::sync::Arc;
 
 use kmac_engine::MAX_ROWS;
+use parquet::basic::ConvertedType;
 use parquet::data_type::Decimal;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::record::Field;
@@ -11,7 +12,7 @@ use parquet::schema::types::Type;
 
 use super::guard::guarded;
 use super::rows::Visit;
-use crate::cell::{Cell, Number, Record};
+use crate::cell::{Cell, Number, Record, list_literal};
 use crate::error::{InputError, Problem};
 use crate::limits::MAX_COLUMNS;
 
@@ -19,7 +20,7 @@ const FORMAT: &str = "Parquet";
 
 pub(super) struct Parquet {
     reader: SerializedFileReader<File>,
-    /// The flat columns. Lists and structs can be no attributes.
+    /// The flat columns, and the lists of such values. Nothing else can be an attribute.
     fields: Vec<Arc<Type>>,
 }
 
@@ -43,7 +44,7 @@ impl Parquet {
             .schema()
             .get_fields()
             .to_vec();
-        fields.retain(|field| field.is_primitive());
+        fields.retain(|field| field.is_primitive() || is_flat_list(field));
         if rows > MAX_ROWS as u64 {
             Err(Problem::TooManyRows.into())
         } else if unpacked > limit {
@@ -102,6 +103,17 @@ impl Parquet {
     }
 }
 
+/// A list is stored as a group of one repeated group of one element.
+fn is_flat_list(field: &Type) -> bool {
+    let only_child = |group: &Type| match group.is_group().then(|| group.get_fields()) {
+        Some([only]) => Some(only.clone()),
+        _ => None,
+    };
+    let element = only_child(field).and_then(|repeated| only_child(&repeated));
+    field.get_basic_info().converted_type() == ConvertedType::LIST
+        && element.is_some_and(|one| one.is_primitive())
+}
+
 fn set_cell(record: &mut Record, column: usize, field: &Field) -> Result<(), InputError> {
     if let Some(number) = number(field) {
         return record.try_set(column, Cell::Number(number));
@@ -111,6 +123,15 @@ fn set_cell(record: &mut Record, column: usize, field: &Field) -> Result<(), Inp
         Field::Str(text) => record.try_set(column, Cell::Text(text)),
         Field::Bytes(bytes) => {
             record.try_set(column, Cell::Text(&String::from_utf8_lossy(bytes.data())))
+        }
+        Field::ListInternal(list) => {
+            let text = |element: &Field| match element {
+                Field::Null => None,
+                Field::Str(text) => Some(text.clone()),
+                other => Some(other.to_string()),
+            };
+            let literal = list_literal(list.len(), list.elements().iter().filter_map(text));
+            record.try_set(column, Cell::Literal(&literal))
         }
         // Dates, truth values, and decimals past 128 bits, which print a point even at scale 0.
         _ => record.try_set(

@@ -11,7 +11,7 @@ use crate::error::{InputError, Problem};
 use crate::options::{FileOptions, ReadOptions};
 use crate::text::blocks::{BLOCK_BYTES, Blocks, whole_rows};
 use crate::text::decode::{Reader, decode, peek, transcode};
-use crate::text::{json, json_array, sniff};
+use crate::text::{json, json_array, no_table, sniff};
 
 /// The separator is guessed from this much, which is split once for each guess.
 const SNIFFED_BYTES: usize = BLOCK_BYTES / 4;
@@ -50,6 +50,7 @@ impl Stream {
             head.truncate(end);
         }
         let head = String::from_utf8_lossy(&head);
+        no_table::refuse(&head)?;
         let named = sniff::declared(&head);
         let guess = || (!json::is_json(&head)).then(|| sniff::guess(&head));
         let alone = sniff::is_one_column_of_labels(&head, options).then_some(sniff::NONE);

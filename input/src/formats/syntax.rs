@@ -35,9 +35,7 @@ impl Syntax {
             keys.learn(line, number)?;
             keys.read(line, number, sample.push_mut(Record::default()))?;
         }
-        if let [only] = sample.as_slice() {
-            keys.refuse_wrapper(only)?;
-        }
+
         Ok((Self::Json(keys), sample))
     }
 

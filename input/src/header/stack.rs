@@ -1,15 +1,19 @@
 //! Headers of several rows: groups above the names, and questions or units below them.
 
+use std::collections::HashSet;
+
 use super::choices::numeric_columns;
 use crate::cell::{Cell, Record, Row};
 use crate::columns::numbers::{is_known_unit, is_value, plain_value};
 use crate::columns::phrase::is_among;
-use crate::names::fold;
+use crate::names::{fold, is_label};
 
 /// What SurveyMonkey puts below a question that has one column.
 const PLACEHOLDERS: [&str; 2] = ["Response", "Open-Ended Response"];
 /// How each cell of Qualtrics' last header row starts, but for the kind of quote.
 const IMPORT_ID: &str = "ImportId";
+/// What starts the second row of its older exports, which have no such row.
+const RESPONSE_ID: &str = "ResponseID";
 /// A shorter cell is an answer, even if it ends in a question mark.
 const LEAST_QUESTION_WORDS: usize = 3;
 
@@ -70,7 +74,42 @@ impl<'a> Stack<'a> {
                 Below::Labels => {}
             }
         }
+        // Below two levels of names, pandas gives its index's name a row of its own.
+        let has_second_level = self.index_names(header.last + 2).is_some()
+            && self.rows[header.last + 1]
+                .cells()
+                .all(|cell| !is_value(cell));
+        let last = header.last + 1 + usize::from(has_second_level);
+        if let Some(index) = self.index_names(last) {
+            for (name, own) in header.names.iter_mut().zip(index) {
+                *name = own;
+            }
+            header.last = last;
+        }
         header
+    }
+
+    /// The names in a row that has nothing else, if the header has no names for those columns or
+    /// they are like `id`. Below a single row it takes both, since that is a place for data.
+    fn index_names(&self, row: usize) -> Option<Vec<String>> {
+        let record = self.rows.get(row)?;
+        let mut names = texts(record);
+        names.truncate(record.used_width());
+        let above = texts(&self.rows[row - 1]);
+        let are_unnamed = (0..names.len()).all(|column| at(&above, column).is_empty());
+        let is_id = names
+            .first()
+            .is_some_and(|name| !name.is_empty() && is_label(name));
+        let are_words = names
+            .iter()
+            .all(|name| !name.is_empty() && !is_value(Cell::Text(name)));
+        let is_alone =
+            !names.is_empty() && self.numeric.iter().any(|&column| column >= names.len());
+        let is_index = match row {
+            0 | 1 => are_unnamed && is_id,
+            _ => are_unnamed || (is_id && names.len() == 1),
+        };
+        (is_alone && are_words && is_index).then_some(names)
     }
 
     /// Nothing, unless the row is plainly no data: `TBD` in every column is still data.
@@ -82,7 +121,8 @@ impl<'a> Stack<'a> {
                 .get(row)
                 .is_some_and(|row| texts(row).iter().any(is_id))
         };
-        if is_import_row(row) || is_import_row(row + 1) {
+        let is_legacy = record.cell(0).text() == RESPONSE_ID && at(upper, 0) == "V1";
+        if is_legacy || is_import_row(row) || is_import_row(row + 1) {
             return Some(Below::Labels);
         }
         let mut cells = self.numeric.iter().map(|&column| record.cell(column));
@@ -108,7 +148,14 @@ impl<'a> Stack<'a> {
         // An id or a date gives a row of data away.
         let is_datum =
             |text: &String| text.contains(|c: char| c.is_ascii_digit()) && !is_sentence(text);
-        let asks = mostly(is_question) && !lower.iter().any(is_datum);
+        // Remarks such as `to be announced` repeat, and questions do not.
+        let sentences = pairs
+            .iter()
+            .map(|(_, lower)| lower)
+            .filter(|lower| is_sentence(lower));
+        let are_own_sentences =
+            pairs.len() > 1 && HashSet::<_>::from_iter(sentences).len() == pairs.len();
+        let asks = (mostly(is_question) || are_own_sentences) && !lower.iter().any(is_datum);
         if all_named && mostly(|_, lower| is_known_unit(unbracketed(lower))) {
             Some(Below::Units)
         } else if !pairs.is_empty() && groups_items(upper, &lower) {

@@ -45,11 +45,16 @@ pub struct ReadOptions {
     pub within: Vec<(String, String)>,
     /// Pairs of an attribute and its grades, lowest first.
     pub order: Vec<(String, Vec<String>)>,
+    /// Triples of an attribute, a category or a grade as some table has it, and what to read it as.
+    pub aliases: Vec<(String, String, String)>,
     /// What a gap in a customer's attribute means.
     pub blank: Option<Blank>,
     /// The attributes of a market that was read earlier. They replace the lists above, and fix the
     /// units.
     pub market: Option<Vec<Attribute>>,
+    /// By attribute, the categories of that market, whose spellings the tables are to follow.
+    #[doc(hidden)]
+    pub known_categories: Vec<(String, Vec<String>)>,
     /// The products are a few more for that market, read with the options of its other tables. So
     /// they may lack the columns that those options name, and need include none of ours.
     #[doc(hidden)]
@@ -162,6 +167,19 @@ impl ReadOptions {
             .into_iter()
             .map(|(name, grades)| (name.into(), strings(grades)));
         self.order = owned.collect();
+        self
+    }
+
+    /// Adds to [`aliases`](Self::aliases).
+    #[must_use]
+    pub fn with_alias(
+        mut self,
+        attribute: impl Into<String>,
+        old: impl Into<String>,
+        new: impl Into<String>,
+    ) -> Self {
+        self.aliases
+            .push((attribute.into(), old.into(), new.into()));
         self
     }
 

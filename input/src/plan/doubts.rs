@@ -4,14 +4,11 @@
 use super::attributes::Planned;
 use super::file::File;
 use crate::cell::Row;
-use crate::columns::numbers::plain_value;
 use crate::error::Quoted;
 use crate::names::is_label;
 use crate::notes::Note;
 use crate::warnings::{self, Warning};
 
-/// What survey tools store for a skipped question.
-const CODES: [i32; 8] = [-9999, -999, -99, -98, -88, -77, -66, -9];
 /// A shorter first row runs 0, 1 by chance.
 const MIN_NUMBERED_COLUMNS: usize = 3;
 
@@ -33,8 +30,6 @@ pub(crate) fn doubts(files: &[File], planned: &[Planned], notes: &mut Vec<Note>)
             let name = Quoted::new(plan.name());
             if column == 0 && !file.headed.has_names && file.starts_with_counter() {
                 warnings.push(warnings::counter(table, name));
-            } else if let Some(code) = code(file, column) {
-                warnings.push(warnings::missing_code(table, name, code));
             }
         }
     }
@@ -56,17 +51,4 @@ fn starts_with_column_numbers(file: &File) -> bool {
     let cells = Vec::from_iter(row.cells().skip_while(|cell| cell.is_empty()));
     let mut numbered = cells.iter().enumerate();
     cells.len() >= MIN_NUMBERED_COLUMNS && numbered.all(|(at, cell)| cell.text() == at.to_string())
-}
-
-/// A usual code for a gap, if the column has no other negative number.
-fn code(file: &File, column: usize) -> Option<i32> {
-    let values = file
-        .sample()
-        .iter()
-        .filter_map(|row| plain_value(row.cell(column)));
-    let mut found = None;
-    for value in values.filter(|value| value.digits() < 0) {
-        found = Some(CODES.into_iter().find(|&code| value == code.into())?);
-    }
-    found.filter(|code| !file.is_missing(column, &code.to_string()))
 }

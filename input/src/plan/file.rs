@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use kmac_engine::Attribute;
 
 use super::details::{Detail, Purpose};
-use crate::cell::{Cell, Record, Row};
+use crate::cell::{Record, Row};
 use crate::columns::numbers::{MarkContext, is_number, stem};
 use crate::columns::{CellCounts, Codes, ColumnKind};
 use crate::error::{InputError, Problem, Quoted};
@@ -24,7 +24,7 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    pub(super) const ALL: [Self; 3] = [Self::Products, Self::Customers, Self::Candidates];
+    pub(crate) const ALL: [Self; 3] = [Self::Products, Self::Customers, Self::Candidates];
 
     pub(crate) fn name(self) -> &'static str {
         match self {
@@ -124,11 +124,6 @@ impl File {
                 }
             }
         }
-    }
-
-    pub(super) fn is_missing(&self, column: usize, text: &str) -> bool {
-        let codes = self.codes.get(column);
-        codes.is_some_and(|codes| codes.has(Cell::Text(text)))
     }
 
     /// Whether the first of several columns counts the rows from 0 or 1.

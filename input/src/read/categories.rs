@@ -1,84 +1,188 @@
-//! Reads a column under `--match`.
+//! Reads the columns of an attribute under `--match`.
 
 use std::collections::HashSet;
 
-use kmac_engine::{Categories, Cells};
+use kmac_engine::{Attribute, Categories, Cells, Preference};
 
+use super::choices::{LOOSE_SEPARATORS, answers, printed_list};
+use super::load::{Gathered, Loaded};
+use super::vocabulary::{Vocabulary, identity};
 use crate::cell::Cell;
 use crate::columns::phrase::{is_among, is_any, tidy};
 use crate::columns::{Flagged, Label, Labels, without_zero_fraction};
-use crate::error::{InputError, Problem};
-use crate::names::is_invisible;
+use crate::error::{InputError, Problem, Quoted};
+use crate::names::{is_invisible, same_name};
+use crate::notes::Note;
+use crate::options::ReadOptions;
+use crate::plan::Role;
+use crate::warnings::{self, Warning};
 
-/// What survey tools put between answers. A name may hold them too.
-const LOOSE_SEPARATORS: [char; 2] = [';', ','];
 /// A graphics card may be `none`, and a country `DK`.
 const NAMES_LIKE_GAPS: [&str; 3] = ["none", "unknown", "dk"];
+/// A gap, unless the products have it, or the candidates among other codes. Then it is North America, or Namibia.
+const NA: &str = "NA";
+/// `NA` is at home among codes in capitals of up to this length, such as `LATAM`.
+const MAX_CODE_CHARS: usize = 5;
 
-/// The products' or the candidates' categories, and the gaps among them.
-pub(super) fn offered(labels: &Labels) -> Result<(Cells, Flagged), InputError> {
-    let names = labels.distinct.iter().map(one_name);
-    Ok(spread(labels, &names.collect::<Result<Vec<_>, _>>()?))
+/// What all the tables say of one attribute's names.
+pub(super) struct Names {
+    pub(super) vocabulary: Vocabulary,
+    has_na: bool,
+    /// The identities of the names that some table has on their own.
+    singles: HashSet<String>,
 }
 
-/// The categories that customers accept, and the gaps among them.
-pub(super) fn accepted(labels: &Labels, products: Option<&Cells>) -> (Cells, Flagged) {
-    let mut known = HashSet::new();
-    if let Some(Cells::Categories(products)) = products {
-        let distinct: HashSet<_> = products.iter().collect();
-        known.extend(distinct.into_iter().map(Categories::key));
+impl Names {
+    /// `index` is the attribute's place. Grades get only their aliases.
+    pub(super) fn survey(
+        attribute: &Attribute,
+        index: usize,
+        loaded: &[Loaded],
+        options: &ReadOptions,
+        (notes, warnings): (&mut Vec<Note>, &mut Vec<Warning>),
+    ) -> Self {
+        let is_own = |name: &String| same_name(name, &attribute.name);
+        let aliases = options.aliases.iter().filter(|(name, ..)| is_own(name));
+        let mut names = Self {
+            vocabulary: Vocabulary::new(aliases.map(|(_, old, new)| (&**old, &**new))),
+            has_na: false,
+            singles: HashSet::new(),
+        };
+        if attribute.preference != Preference::Match {
+            return names;
+        }
+        for (_, known) in options
+            .known_categories
+            .iter()
+            .filter(|(name, _)| is_own(name))
+        {
+            let known = Vec::from_iter(known.iter().map(String::as_str));
+            names.has_na |= known.contains(&NA);
+            names
+                .singles
+                .extend(known.iter().map(|name| identity(name, false)));
+            names.vocabulary.offer(&known);
+        }
+        let mut customers_have_na = false;
+        for file in loaded {
+            let Some(Gathered::Labels(labels)) =
+                file.attributes[index].as_ref().map(|one| &one.cells)
+            else {
+                continue;
+            };
+            let texts = || labels.distinct.iter().map(|label| label.text.as_str());
+            if !names.has_na
+                && file.role != Role::Customers
+                && options.market.is_none()
+                && texts().any(|text| text == NA)
+            {
+                let among_codes = names.vocabulary.spellings().chain(texts()).all(is_code);
+                names.has_na =
+                    among_codes || (file.role == Role::Products && !options.skip_incomplete);
+                let remark = names.has_na.then(|| {
+                    warnings::na_is_a_name(file.role.name(), Quoted::new(&attribute.name))
+                });
+                if among_codes {
+                    notes.extend(remark)
+                } else {
+                    warnings.extend(remark)
+                }
+            }
+            customers_have_na |= file.role == Role::Customers && texts().any(|text| text == NA);
+            let own = Vec::from_iter(
+                texts()
+                    .flat_map(|text| names.of_item(text))
+                    .map(str::to_owned),
+            );
+            names
+                .singles
+                .extend(own.iter().map(|name| identity(name, false)));
+            if file.role != Role::Customers {
+                names
+                    .vocabulary
+                    .offer(&Vec::from_iter(own.iter().map(String::as_str)));
+            }
+        }
+        if customers_have_na && !names.has_na && names.vocabulary.spellings().all(is_code) {
+            notes.push(Note::na_is_a_gap(Quoted::new(&attribute.name)));
+        }
+        names
     }
-    let joined = |label: &Label| joined_names(&label.text, &known);
-    spread(labels, &Vec::from_iter(labels.distinct.iter().map(joined)))
+
+    /// The products' or the candidates' categories, and the gaps among them.
+    pub(super) fn offered(&self, labels: &Labels) -> Result<(Cells, Flagged), InputError> {
+        let names = labels.distinct.iter().map(|label| self.one_name(label));
+        Ok(spread(labels, &names.collect::<Result<Vec<_>, _>>()?))
+    }
+
+    /// The categories that customers accept, and the gaps among them.
+    pub(super) fn accepted(&self, labels: &Labels) -> (Cells, Flagged) {
+        let joined = |label: &Label| self.joined_names(&label.text);
+        spread(labels, &Vec::from_iter(labels.distinct.iter().map(joined)))
+    }
+
+    /// The names in an item's cell, of which there should be one.
+    fn of_item<'a>(&'a self, text: &'a str) -> Vec<&'a str> {
+        let split = || text.split(Categories::SEPARATOR).collect();
+        self.without_gaps(printed_list(text, false).unwrap_or_else(split))
+    }
+
+    fn one_name(&self, label: &Label) -> Result<Option<String>, InputError> {
+        let text = || label.example().text;
+        match self.of_item(&label.text)[..] {
+            [] => Ok(None),
+            [name] if is_any(&tidy(name)) => Err(Problem::WishInItem(text()).at(label.place)),
+            [name] if !self.is_several(name) => Ok(Some(self.spelling(name).to_owned())),
+            _ => Err(Problem::SeveralCategories(text()).at(label.place)),
+        }
+    }
+
+    /// Whether a name is like `Windows, Linux`, each of which is a category by itself.
+    fn is_several(&self, name: &str) -> bool {
+        let is_single = |part| self.singles.contains(&identity(part, false));
+        name.contains(LOOSE_SEPARATORS)
+            && identity(name, false).parse::<f64>().is_err()
+            && name.split(LOOSE_SEPARATORS).all(is_single)
+    }
+
+    /// A customer's cell as the engine takes it, or nothing for a gap.
+    fn joined_names(&self, text: &str) -> Option<String> {
+        let names = self.without_gaps(answers(text, &self.vocabulary));
+        if names.iter().any(|name| is_any(&tidy(name))) {
+            return Some(String::new());
+        }
+        let spelled = Vec::from_iter(names.iter().map(|name| self.spelling(name)));
+        (!names.is_empty()).then(|| spelled.join(&Categories::SEPARATOR.to_string()))
+    }
+
+    fn spelling<'a>(&'a self, name: &'a str) -> &'a str {
+        self.vocabulary.find(name).unwrap_or(name)
+    }
+
+    /// The names that these parts stand for.
+    fn without_gaps<'a>(&'a self, parts: Vec<&'a str>) -> Vec<&'a str> {
+        let trim =
+            |part: &'a str| part.trim_matches(|c: char| c.is_whitespace() || is_invisible(c));
+        let mut names = Vec::new();
+        for part in parts {
+            let meant = self.vocabulary.unalias(trim(part));
+            for name in meant.split(Categories::SEPARATOR).map(trim) {
+                let is_name = is_among(name, &NAMES_LIKE_GAPS) || (self.has_na && name == NA);
+                if is_name || !Cell::Text(name).is_gap() {
+                    names.push(without_zero_fraction(name));
+                }
+            }
+        }
+        names
+    }
+}
+
+fn is_code(name: &str) -> bool {
+    name.len() <= MAX_CODE_CHARS && !name.contains(char::is_lowercase)
 }
 
 fn spread(labels: &Labels, texts: &[Option<String>]) -> (Cells, Flagged) {
     let rows = labels.spread(texts);
     let column = rows.map(|text| text.map_or("", String::as_str)).collect();
     (Cells::Categories(column), labels.gaps(texts))
-}
-
-fn one_name(label: &Label) -> Result<Option<String>, InputError> {
-    let text = || label.example().text;
-    match names(label.text.split(Categories::SEPARATOR))[..] {
-        [] => Ok(None),
-        [name] if is_any(&tidy(name)) => Err(Problem::WishInItem(text()).at(label.place)),
-        [name] => Ok(Some(name.to_owned())),
-        _ => Err(Problem::SeveralCategories(text()).at(label.place)),
-    }
-}
-
-/// A customer's cell as the engine takes it, or nothing for a gap.
-fn joined_names(text: &str, known: &HashSet<String>) -> Option<String> {
-    let mut parts: Vec<_> = text.split(Categories::SEPARATOR).collect();
-    if parts.len() == 1 {
-        for separator in LOOSE_SEPARATORS {
-            let mut finer = Vec::new();
-            for part in parts {
-                if known.contains(&Categories::key(part)) {
-                    finer.push(part);
-                } else {
-                    finer.extend(part.split(separator));
-                }
-            }
-            parts = finer;
-        }
-    }
-    let names = names(parts.into_iter());
-    if names.iter().any(|name| is_any(&tidy(name))) {
-        return Some(String::new());
-    }
-    (!names.is_empty()).then(|| names.join(&Categories::SEPARATOR.to_string()))
-}
-
-/// The parts that are no gaps.
-fn names<'a>(parts: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
-    let mut names = Vec::new();
-    for part in parts {
-        let name = part.trim_matches(|c: char| c.is_whitespace() || is_invisible(c));
-        if !Cell::Text(name).is_gap() || is_among(name, &NAMES_LIKE_GAPS) {
-            names.push(without_zero_fraction(name));
-        }
-    }
-    names
 }

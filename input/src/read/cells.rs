@@ -2,8 +2,9 @@
 
 use kmac_engine::{Attribute, Cells, Decimal, Preference, Wish};
 
+use super::categories::Names;
+use super::grades;
 use super::load::Gathered;
-use super::{categories, grades};
 use crate::columns::{Flagged, Labels, Numbers};
 use crate::error::{InputError, Place, Problem, Quoted};
 use crate::plan::Role;
@@ -16,16 +17,15 @@ pub(super) struct Filled {
 }
 
 impl Filled {
-    /// `products` has the products' column, if that has been read.
     pub(super) fn new(
         column: Gathered,
         attribute: &Attribute,
         role: Role,
-        products: Option<&Cells>,
+        names: &Names,
     ) -> Result<Self, InputError> {
         match column {
             Gathered::Numbers(numbers) => Self::of_numbers(*numbers, attribute),
-            Gathered::Labels(labels) => Self::of_labels(&labels, attribute, role, products),
+            Gathered::Labels(labels) => Self::of_labels(&labels, attribute, role, names),
         }
     }
 
@@ -51,15 +51,15 @@ impl Filled {
         labels: &Labels,
         attribute: &Attribute,
         role: Role,
-        products: Option<&Cells>,
+        names: &Names,
     ) -> Result<Self, InputError> {
         if let Some(cell) = labels.nested.examples.first() {
             return Err(Problem::NestedName(cell.text.clone()).at(cell.place));
         }
         let (cells, gaps) = match (attribute.preference, role) {
-            (Preference::Match, Role::Customers) => categories::accepted(labels, products),
-            (Preference::Match, _) => categories::offered(labels)?,
-            _ => grades::read(labels, attribute, role)?,
+            (Preference::Match, Role::Customers) => names.accepted(labels),
+            (Preference::Match, _) => names.offered(labels)?,
+            _ => grades::read(labels, attribute, role, &names.vocabulary)?,
         };
         Ok(Self {
             cells,

@@ -10,6 +10,7 @@ use crate::error::{InputError, Place, Problem, Quoted};
 use crate::notes::Note;
 use crate::options::{Blank, ReadOptions};
 use crate::plan::Role;
+use crate::warnings::{self, Warning};
 
 /// The rows of a file that go into its table.
 pub(super) enum Kept {
@@ -106,6 +107,41 @@ pub(super) fn complete_rows(
         &file.name, skipped, file.rows, has_totals,
     ));
     Ok(Kept::Only(rows))
+}
+
+/// A warning about the customers who are kept though all their answers are gaps. A footer or a
+/// heading looks like that.
+pub(super) fn unanswered(
+    file: &Loaded,
+    attributes: &[Option<Named<Filled>>],
+    kept: &Kept,
+) -> Option<Warning> {
+    let mut gaps = Vec::from_iter(attributes.iter().flatten().map(|column| &column.cells.gaps));
+    gaps.sort_by_key(|column| column.rows.len());
+    let mut rows = gaps.first()?.rows.clone();
+    rows.retain(|&row| {
+        kept.contains(row) && gaps.iter().all(|column| column.contains(row as usize))
+    });
+    let mut shown = Vec::new();
+    for &row in rows.iter().take(Flagged::MAX_EXAMPLES) {
+        let id = file
+            .id
+            .as_ref()
+            .map(|ids| ids.cells.values.get(row as usize));
+        let id = id.map(|id| format!(" ({})", Quoted::new(&id)));
+        shown.push(format!("row {}{}", row + 1, id.unwrap_or_default()));
+    }
+    (!rows.is_empty()).then(|| warnings::unanswered(rows.len(), &shown))
+}
+
+/// A warning for each column in which every customer has a gap.
+pub(super) fn empty_columns(file: &Loaded, attributes: &[Option<Named<Filled>>]) -> Vec<Warning> {
+    let is_empty =
+        |column: &&Named<Filled>| file.rows > 0 && column.cells.gaps.rows.len() == file.rows;
+    let empty = attributes.iter().flatten().filter(is_empty);
+    empty
+        .map(|column| warnings::empty_column(file.role.name(), Quoted::new(&column.header)))
+        .collect()
 }
 
 /// Those of the columns that have any.

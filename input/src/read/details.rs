@@ -85,7 +85,12 @@ pub(super) fn settle(
             let column = of_file(name, &mut detail.column);
             detail.unit = reconcile("", &mut [column], &rules(""), doubts).ok()?;
             let is_whole = detail.column.cells.gaps.rows.is_empty();
-            Some(doubts.is_empty() && is_whole && detail.unit != PERCENT)
+            Some(
+                doubts.is_empty()
+                    && is_whole
+                    && detail.unit != PERCENT
+                    && !names_a_percentage(&detail.name),
+            )
         };
         let spare = Purpose::Spare;
         file.amounts
@@ -103,13 +108,21 @@ pub(super) fn settle(
     }
     let name = options.margin_column.as_deref().unwrap_or_default();
     let unit = reconcile(name, &mut margins, &rules(name), notes)?;
-    if unit == PERCENT {
+    if unit == PERCENT || (unit.is_empty() && names_a_percentage(name)) {
         return Err(InputError::from(Problem::MarginInPercent).in_column(name));
     }
     for own in margin_units {
         own.clone_from(&unit);
     }
     Ok(())
+}
+
+/// As `margin_pct`, `MarginPercent` and `margin %` do.
+fn names_a_percentage(name: &str) -> bool {
+    let name = name.to_lowercase();
+    ["%", "pct", "percent", "prozent"]
+        .iter()
+        .any(|word| name.contains(word))
 }
 
 fn of_file<'a>(file: &'a str, column: &'a mut Named<Numbers>) -> FileColumn<'a> {

@@ -5,9 +5,10 @@ use std::collections::HashMap;
 use kmac_engine::{Attribute, Categories, Cells, Decimal, Wish};
 
 use super::cells::check_range;
+use super::vocabulary::{Vocabulary, identity};
 use crate::cell::Cell;
 use crate::columns::phrase::{Phrase, read_phrase, tidy};
-use crate::columns::{Flagged, Label, Labels, without_zero_fraction};
+use crate::columns::{Flagged, Label, Labels};
 use crate::error::{InputError, Problem, Quoted};
 use crate::plan::Role;
 
@@ -16,8 +17,9 @@ pub(super) fn read(
     labels: &Labels,
     attribute: &Attribute,
     role: Role,
+    aliases: &Vocabulary,
 ) -> Result<(Cells, Flagged), InputError> {
-    let scale = Scale::new(&attribute.grades);
+    let scale = Scale::new(&attribute.grades, aliases);
     let mut wishes = Vec::new();
     let mut all_bare = true;
     for label in &labels.distinct {
@@ -43,23 +45,30 @@ pub(super) fn read(
 
 struct Scale<'a> {
     grades: &'a [String],
+    aliases: &'a Vocabulary,
     number_of: HashMap<String, i32>,
+    by_identity: HashMap<String, i32>,
 }
 
 impl<'a> Scale<'a> {
-    fn new(grades: &'a [String]) -> Self {
+    fn new(grades: &'a [String], aliases: &'a Vocabulary) -> Self {
         let number_of = grades.iter().map(|grade| Categories::key(grade)).zip(1..);
         Self {
             grades,
+            aliases,
             number_of: number_of.collect(),
+            by_identity: grades
+                .iter()
+                .map(|grade| identity(grade, false))
+                .zip(1..)
+                .collect(),
         }
     }
 
     fn number(&self, text: &str) -> Option<Decimal> {
-        let find = |text: &str| self.number_of.get(&Categories::key(text));
-        let number = find(text)
-            .or_else(|| find(without_zero_fraction(text)))
-            .or_else(|| find(&format!("{text}.0")))?;
+        let text = self.aliases.unalias(text);
+        let exact = self.number_of.get(&Categories::key(text));
+        let number = exact.or_else(|| self.by_identity.get(&identity(text, false)))?;
         Some((*number).into())
     }
 

@@ -2,8 +2,9 @@
 
 use kmac_engine::{Attribute, Column, Decimal, Ids, Table, TableError};
 
+use super::categories::Names;
 use super::cells::{Filled, has_ideals};
-use super::complete::{Kept, complete_rows};
+use super::complete::{Kept, complete_rows, empty_columns, unanswered};
 use super::details::Details;
 use super::load::{Loaded, Named};
 use crate::columns::{Flagged, Numbers};
@@ -12,6 +13,7 @@ use crate::names::fold;
 use crate::notes::Note;
 use crate::options::{Blank, ReadOptions};
 use crate::plan::Role;
+use crate::warnings::Warning;
 
 /// What the files hold. Each table has a column for every attribute that it needs, named as the
 /// attribute is.
@@ -48,16 +50,18 @@ pub(super) struct FirstUnlimited {
 }
 
 impl Input {
-    /// Adds a file's table, and says where it has `Unlimited`. The attributes must be set, and the
-    /// products come first.
+    /// Adds a file's table, and says where it has `Unlimited`. The attributes must be set.
     pub(super) fn add(
         &mut self,
         mut file: Loaded,
+        names: &[Names],
         options: &ReadOptions,
-        notes: &mut Vec<Note>,
+        (notes, warnings): (&mut Vec<Note>, &mut Vec<Warning>),
     ) -> Result<Vec<FirstUnlimited>, InputError> {
-        let filled = self.fill(&mut file, options)?;
+        let filled = self.fill(&mut file, names, options)?;
         let kept = complete_rows(&file, &filled, options, notes)?;
+        warnings.extend(unanswered(&file, &filled, &kept));
+        warnings.extend(empty_columns(&file, &filled));
         self.details.add(&mut file, &kept, options)?;
         if let Some(column) = file.weight {
             self.weights = Some(weights(column, &kept)?);
@@ -109,19 +113,22 @@ impl Input {
     fn fill(
         &self,
         file: &mut Loaded,
+        names: &[Names],
         options: &ReadOptions,
     ) -> Result<Vec<Option<Named<Filled>>>, InputError> {
         let mut columns = Vec::new();
-        for (attribute, column) in self.attributes.iter().zip(file.attributes.drain(..)) {
+        for ((attribute, names), column) in self
+            .attributes
+            .iter()
+            .zip(names)
+            .zip(file.attributes.drain(..))
+        {
             let Some(Named { header, cells }) = column else {
                 columns.push(None);
                 continue;
             };
-            let products = self
-                .products
-                .as_ref()
-                .and_then(|table| table.cells(&attribute.name));
-            let mut cells = Filled::new(cells, attribute, file.role, products)
+
+            let mut cells = Filled::new(cells, attribute, file.role, names)
                 .map_err(|error| error.in_column(&header))?;
             if file.role == Role::Customers && options.blank == Some(Blank::Any) {
                 cells.read_gaps_as_any();

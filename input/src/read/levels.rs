@@ -1,4 +1,5 @@
-//! Reads a design space: a table with a row for each attribute and level.
+//! Reads a design space: a table with a row for each attribute and level, or a [wide](super::wide)
+//! one.
 
 use std::collections::HashMap;
 
@@ -7,6 +8,7 @@ use kmac_engine::{Decimal, Ids};
 use super::load::Named;
 use super::settle::settle_plain;
 use super::units::unit_rules;
+use super::wide::{ATTRIBUTE_NAMES, Entry, LEVEL_NAMES, Wide, is_called};
 use crate::cell::{Cell, Record, Row};
 use crate::columns::numbers::{FileColumn, MarkContext, reconcile};
 use crate::columns::{ColumnKind, Numbers};
@@ -20,9 +22,6 @@ use crate::plan::{File, Role, check_files};
 use crate::sources::Source;
 
 const ROLE: &str = "options";
-/// The names of the two columns. Without them, they are the first two.
-const ATTRIBUTE_NAMES: [&str; 3] = ["attribute", "feature", "option"];
-const LEVEL_NAMES: [&str; 2] = ["level", "value"];
 /// The gaps that add nothing to a sum. The last two are how formats store an empty cell.
 const NOTHING: [&str; 7] = ["", "-", "--", "–", "—", "null", "NaN"];
 /// A double holds this many digits. Any more are its noise, as in 10.799999999999999.
@@ -76,10 +75,7 @@ pub fn read_levels(source: impl Into<Source>, options: &ReadOptions) -> Result<L
 
 /// Levels mix words and numbers, so a header is best known by its names.
 fn named_header(opened: &Opened) -> Option<Header> {
-    let has = |row: &Record, names: &[&str]| {
-        let is_named = |cell: Cell| names.iter().any(|name| same_name(name, &cell.text()));
-        row.cells().any(is_named)
-    };
+    let has = |row: &Record, names: &[&str]| row.cells().any(|cell| is_called(&cell.text(), names));
     let mut rows = opened.sample.iter();
     let row = rows.find(|row| has(row, &ATTRIBUTE_NAMES) && has(row, &LEVEL_NAMES))?;
     Some(Header::Line(row.line))
@@ -96,6 +92,62 @@ struct Settler<'a> {
 }
 
 fn read(file: File, options: &ReadOptions) -> Result<Levels, InputError> {
+    let names = file.names();
+    let has_header = file.headed.header_line.is_some() || file.headed.opened.own_names().is_some();
+    if names.len() < 2 || !has_header {
+        return Err(Problem::NoLevels.into());
+    }
+    let mut settler = Settler {
+        file: file.name().to_owned(),
+        marks: file.mark_context(),
+        is_delimited: file.headed.opened.separator().is_some(),
+        options,
+        notes: Vec::new(),
+    };
+    let mut levels = match Wide::of(&file) {
+        Some(layout) => read_wide(file, layout, &mut settler)?,
+        None => read_long(file, &mut settler)?,
+    };
+    levels.notes = crate::notes::spelled(&settler.notes, options.spelling);
+    Ok(levels)
+}
+
+fn read_wide(file: File, layout: Wide, settler: &mut Settler) -> Result<Levels, InputError> {
+    let names = file.names().to_vec();
+    let mut wanted = file.wanted(Vec::new(), Vec::new());
+    wanted.texts = layout.columns(&names);
+    let left_out = (0..names.len()).filter(|column| !wanted.texts.contains(column));
+    let left_out = Vec::from_iter(left_out.map(|column| names[column].clone()));
+    settler
+        .notes
+        .extend((!left_out.is_empty()).then(|| Note::not_levels(&left_out)));
+    // An attribute with few levels ends its row early.
+    wanted.shape.min_cells = 0;
+    let columns = file
+        .headed
+        .collect(&wanted, &mut settler.notes)?
+        .collector
+        .texts;
+    let entries = layout.entries(&names, &columns);
+    if let Some((row, ..)) = entries
+        .iter()
+        .find(|(_, attribute, _)| attribute.is_empty())
+    {
+        return Err(Problem::EmptyLevel.at(Place::of_index(*row)));
+    }
+    let levels = settler.levels(entries)?;
+    if levels.factors.iter().all(|factor| factor.levels.len() == 1) {
+        return Err(Problem::NoLevels.into());
+    }
+    let per = match layout {
+        Wide::Rows => "row",
+        Wide::Columns => "column",
+    };
+    settler.notes.push(Note::wide_design(&settler.file, per));
+    Ok(levels)
+}
+
+fn read_long(file: File, settler: &mut Settler) -> Result<Levels, InputError> {
     let names = file.names().to_vec();
     let keys = key_columns(&file)?;
     let mut others = Vec::from_iter((0..names.len()).filter(|column| !keys.contains(column)));
@@ -105,26 +157,20 @@ fn read(file: File, options: &ReadOptions) -> Result<Levels, InputError> {
     }
     let mut wanted = file.wanted(others.clone(), Vec::new());
     wanted.texts = [&keys[..], &others].concat();
-    let mut settler = Settler {
-        file: file.name().to_owned(),
-        marks: file.mark_context(),
-        is_delimited: file.headed.opened.separator().is_some(),
-        options,
-        notes: Vec::new(),
-    };
     let collector = file.headed.collect(&wanted, &mut settler.notes)?.collector;
     for (texts, column) in collector.texts.iter().zip(keys) {
         if let Some(gap) = texts.gaps.examples.first() {
             return Err(Problem::EmptyLevel.at(gap.place).in_column(&names[column]));
         }
     }
-    let mut levels = Levels {
-        factors: factors(&collector.texts[0].values, &collector.texts[1].values)?,
-        ..Levels::default()
-    };
-    for factor in &mut levels.factors {
-        settler.respell(factor)?;
-    }
+    let pairs = collector.texts[0]
+        .values
+        .iter()
+        .zip(collector.texts[1].values.iter());
+    let entries = pairs
+        .enumerate()
+        .map(|(row, (attribute, level))| (row, attribute.into(), level.into()));
+    let mut levels = settler.levels(entries.collect())?;
     let mut left_out = Vec::new();
     let columns = collector
         .numbers
@@ -138,12 +184,11 @@ fn read(file: File, options: &ReadOptions) -> Result<Levels, InputError> {
             continue;
         }
         refuse_unknown(&cells, &texts.values).map_err(|error| error.in_column(&header))?;
-        levels.add_sum(Named { header, cells }, &mut settler)?;
+        levels.add_sum(Named { header, cells }, settler)?;
     }
     if !left_out.is_empty() {
         settler.notes.push(Note::not_summed(&left_out));
     }
-    levels.notes = crate::notes::spelled(&settler.notes, options.spelling);
     Ok(levels)
 }
 
@@ -171,13 +216,9 @@ fn refuse_unknown(cells: &Numbers, texts: &Ids) -> Result<(), InputError> {
     Ok(())
 }
 
-/// The columns of the attributes and of the levels.
+/// The columns of the attributes and of the levels. Without their usual names, they are the first two.
 fn key_columns(file: &File) -> Result<[usize; 2], InputError> {
     let names = file.names();
-    let has_header = file.headed.header_line.is_some() || file.headed.opened.own_names().is_some();
-    if names.len() < 2 || !has_header {
-        return Err(Problem::NoLevels.into());
-    }
     let named = |choices: &[&str]| {
         let find = |choice: &&str| names.iter().position(|name| same_name(name, choice));
         choices.iter().find_map(find)
@@ -190,11 +231,11 @@ fn key_columns(file: &File) -> Result<[usize; 2], InputError> {
     })
 }
 
-fn factors(attributes: &Ids, texts: &Ids) -> Result<Vec<Factor>, InputError> {
+fn factors(entries: Vec<Entry>) -> Result<Vec<Factor>, InputError> {
     let mut factors: Vec<Factor> = Vec::new();
     let mut places = HashMap::new();
     let mut rows = HashMap::new();
-    for (row, (name, text)) in attributes.iter().zip(texts.iter()).enumerate() {
+    for (row, name, text) in entries {
         let place = *places.entry(fold(&name)).or_insert(factors.len());
         if place == factors.len() {
             factors.push(Factor {
@@ -214,7 +255,7 @@ fn factors(attributes: &Ids, texts: &Ids) -> Result<Vec<Factor>, InputError> {
             return Err(problem.at(Place::of_index(row)));
         }
         factors[place].levels.push(Level {
-            text: text.into_owned(),
+            text,
             adds: Vec::new(),
             row,
         });
@@ -258,6 +299,17 @@ impl Levels {
 }
 
 impl Settler<'_> {
+    fn levels(&mut self, entries: Vec<Entry>) -> Result<Levels, InputError> {
+        let mut factors = factors(entries)?;
+        for factor in &mut factors {
+            self.respell(factor)?;
+        }
+        Ok(Levels {
+            factors,
+            ..Levels::default()
+        })
+    }
+
     fn unify(&mut self, column: &mut Named<Numbers>) -> Result<String, InputError> {
         let rules = unit_rules(&column.header, self.options);
         let one = FileColumn {

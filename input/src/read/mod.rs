@@ -2,6 +2,7 @@
 
 mod categories;
 mod cells;
+mod choices;
 mod complete;
 mod details;
 mod grades;
@@ -9,19 +10,25 @@ mod input;
 mod intent;
 mod levels;
 mod load;
+mod outliers;
 mod settle;
 mod totals;
 mod units;
+mod vocabulary;
+mod wide;
 
 use kmac_engine::MAX_ATTRIBUTES;
 
+use self::categories::Names;
 pub use self::details::{Amounts, Details, Origin};
 pub use self::input::Input;
 pub use self::levels::{Factor, Level, Levels, read_levels};
 use self::load::load;
+use crate::columns::has_labels;
 use crate::error::{InputError, Problem, Quoted};
 use crate::formats::Opened;
 use crate::header::find_headers;
+use crate::names::check_known;
 use crate::options::ReadOptions;
 use crate::plan::{File, Role, Unused, check_files, doubts, plan};
 use crate::sources::{Files, Source, Sources};
@@ -65,13 +72,33 @@ pub fn read_sources(sources: Sources, options: &ReadOptions) -> Result<Input, In
     input.attributes = units::unify(&planned, &mut loaded, options, &mut notes)?;
     details::settle(&mut loaded, options, &mut notes)?;
 
+    for (name, ..) in &options.aliases {
+        let with_names = input.attributes.iter().filter(|one| has_labels(one));
+        check_known(
+            "alias",
+            name,
+            "an attribute with categories or grades",
+            with_names.map(|one| &one.name),
+        )?;
+    }
+    let mut names = Vec::new();
+    for (index, attribute) in input.attributes.iter().enumerate() {
+        names.push(Names::survey(
+            attribute,
+            index,
+            &loaded,
+            options,
+            (&mut notes, &mut warnings),
+        ));
+    }
     let mut unlimited = Vec::new();
     for file in loaded {
         let name = file.name.clone();
-        let added = input.add(file, options, &mut notes);
+        let added = input.add(file, &names, options, (&mut notes, &mut warnings));
         unlimited.extend(added.map_err(|error| error.in_file(&name))?);
     }
     input.check_unlimited(unlimited)?;
+    warnings.extend(outliers::warnings(&input));
     if let Some(customers) = &input.customers {
         warnings.extend(intent::warnings(&input.attributes, customers));
     }

@@ -3,7 +3,8 @@
 use super::load::{Gathered, Loaded, Named};
 use crate::columns::Numbers;
 use crate::columns::numbers::{
-    AttributeContext, MarkContext, Offered, are_pairs, is_money, narrow_singles, settle_marks,
+    AttributeContext, MarkContext, Usual, are_pairs, grouped_list, is_money, narrow_singles,
+    settle_marks,
 };
 use crate::error::{InputError, Problem, Quoted};
 use crate::names::{fold, same_name};
@@ -43,11 +44,16 @@ pub(super) fn settle_numbers(
         surveys.push(AllFiles::survey(loaded, index, plan, options));
     }
     for position in 0..loaded.len() {
-        // The products come first, so they are settled before the customers are held against them.
-        let (earlier, rest) = loaded.split_at_mut(position);
-        let products = earlier.iter().find(|file| file.role == Role::Products);
-        let file = &mut rest[0];
-        for (index, (column, all)) in file.attributes.iter_mut().zip(&surveys).enumerate() {
+        let mut evidence = Vec::new();
+        for (index, all) in surveys.iter().enumerate() {
+            let list =
+                |own| grouped_list(own, columns(loaded, index), loaded[position].marks.commas);
+            let list = column(&loaded[position], index).and_then(list);
+            evidence.push((usual_values(loaded, position, index, all), list));
+        }
+        let file = &mut loaded[position];
+        for ((column, all), (usual, list)) in file.attributes.iter_mut().zip(&surveys).zip(evidence)
+        {
             let Some(column) = column else { continue };
             let Gathered::Numbers(numbers) = &mut column.cells else {
                 continue;
@@ -60,23 +66,20 @@ pub(super) fn settle_numbers(
             }
             all.check(numbers, file.role).map_err(locate)?;
             notes.extend(narrow(numbers, &file.name, &column.header));
-            let holds_wishes =
-                file.role == Role::Customers && (all.has_limit || numbers.has_wishes());
+            notes.extend(dressed(numbers, &file.name, &column.header));
             let context = AttributeContext {
                 has_comma: all.has_comma,
                 is_money: all.is_money,
-                holds_wishes,
-                offered: products
-                    .filter(|_| holds_wishes)
-                    .and_then(|products| with_header(products, index))
-                    .and_then(|products| Offered::beside(products, (numbers, &column.header))),
+                holds_wishes: all.are_wishes(numbers, file.role),
+                usual,
+                list,
             };
             let Some(guess) = settle_marks(numbers, &file.marks, &context).map_err(locate)? else {
                 continue;
             };
-            if guess.is_borrowed_for_money {
+            if let Some(doubt) = guess.doubt {
                 let (table, name) = (file.role.name(), Quoted::new(all.name));
-                warnings.push(warnings::borrowed_mark(table, name, guess.clone()));
+                warnings.push(warnings::doubted_mark(table, name, guess.clone(), doubt));
             }
             notes.extend(note(guess, &file.name, &column.header));
         }
@@ -87,7 +90,22 @@ pub(super) fn settle_numbers(
     Ok(warnings)
 }
 
-/// The same for a column that holds only numbers and gaps, and is no attribute.
+/// What to hold one file's doubtful cells against. For wishes that is the products, which come
+/// first and so are settled. Otherwise it is all that any file has beyond doubt.
+fn usual_values(loaded: &[Loaded], position: usize, index: usize, all: &AllFiles) -> Option<Usual> {
+    let own = with_header(&loaded[position], index)?;
+    let has_products = loaded[0].role == Role::Products;
+    let files = match has_products && all.are_wishes(own.0, loaded[position].role) {
+        true => &loaded[..1],
+        false => loaded,
+    };
+    Usual::among(
+        files.iter().filter_map(|file| with_header(file, index)),
+        own,
+    )
+}
+
+/// The same as [`settle_numbers`] for a column that holds only numbers and gaps, and is no attribute.
 pub(super) fn settle_plain(
     column: &mut Named<Numbers>,
     file: &str,
@@ -97,7 +115,13 @@ pub(super) fn settle_plain(
     let locate = |error: InputError| error.in_file(file).in_column(&column.header);
     column.cells.check_plain().map_err(locate)?;
     notes.extend(narrow(&mut column.cells, file, &column.header));
-    let context = AttributeContext::default();
+    notes.extend(dressed(&column.cells, file, &column.header));
+    let own = (&column.cells, column.header.as_str());
+    let context = AttributeContext {
+        usual: Usual::among(is_money(own.0, own.1).then_some(own), own),
+        list: grouped_list(own.0, [own.0], marks.commas),
+        ..AttributeContext::default()
+    };
     let guess = settle_marks(&mut column.cells, marks, &context).map_err(locate)?;
     notes.extend(guess.and_then(|guess| note(guess, file, &column.header)));
     Ok(())
@@ -135,6 +159,10 @@ impl<'a> AllFiles<'a> {
             takes_truths: plan.asked_for || (has_truths && all().all(Numbers::is_binary)),
             is_in_minutes: offered_in_minutes || is_said_to_be_minutes(plan.name(), options),
         }
+    }
+
+    fn are_wishes(&self, numbers: &Numbers, role: Role) -> bool {
+        role == Role::Customers && (self.has_limit || numbers.has_wishes())
     }
 
     /// Refuses the cells that this file's column cannot have.
@@ -193,6 +221,11 @@ fn with_header(file: &Loaded, attribute: usize) -> Option<(&Numbers, &str)> {
 fn narrow(numbers: &mut Numbers, file: &str, header: &str) -> Option<Note> {
     narrow_singles(numbers)
         .map(|(long, short)| Note::narrowed(file, Quoted::new(header), long, short))
+}
+
+fn dressed(numbers: &Numbers, file: &str, header: &str) -> Option<Note> {
+    let cell = numbers.dressed.as_ref()?;
+    Some(Note::unknown_format(file, Quoted::new(header), &cell.text))
 }
 
 fn note(guess: MarkGuess, file: &str, header: &str) -> Option<Note> {

@@ -5,6 +5,7 @@ use kmac_engine::{Cells, Decimal, Wish};
 use super::cells::Filled;
 use super::load::Loaded;
 use crate::error::{Example, Place};
+use crate::plan::Role;
 
 /// Sums of doubles are this near to the exact ones.
 const SLACK: f64 = 1e-9;
@@ -14,6 +15,9 @@ const LEAST_UNLABELLED_VALUES: usize = 12;
 /// A whole number this large may be a rounded mean. A smaller one is too often near it.
 const LEAST_ROUNDED_MEAN: i64 = 10;
 
+/// A sum of a few rows is at least about this many times the greatest of them.
+const STALE_SUM: f64 = 2.0;
+
 /// The totals, 0-based and ascending. From one at the foot on, every row counts as one, since only
 /// remarks follow. `is_incomplete` says whether a row has a gap.
 pub(super) fn find(
@@ -22,7 +26,10 @@ pub(super) fn find(
     is_incomplete: impl Fn(usize) -> bool,
 ) -> Vec<Place> {
     let totals = &file.totals;
-    let foot = foot(file, is_incomplete);
+    let mut foot = foot(file, &is_incomplete);
+    if foot + 1 == file.rows && !is_incomplete(foot) && may_be_an_item(file, columns, foot) {
+        foot += 1;
+    }
     let mut rows = Vec::new();
     let lists = [
         &totals.certain,
@@ -77,6 +84,24 @@ fn foot(file: &Loaded, is_incomplete: impl Fn(usize) -> bool) -> usize {
         }
     }
     foot
+}
+
+/// Whether the last row may be a product named `Total`, so that its numbers must decide. A sum that
+/// is out of date explains nothing, but is still far above the other rows in every column.
+fn may_be_an_item(file: &Loaded, columns: &[&Filled], last: usize) -> bool {
+    let is_it = |cell: &Example| {
+        cell.place.index() as usize == last && cell.text.text().eq_ignore_ascii_case("total")
+    };
+    let is_ordinary = |column: &&Filled| {
+        let highest = (0..last).filter_map(|row| value(column, row)).max();
+        value(column, last)
+            .zip(highest)
+            .is_some_and(|(own, highest)| own.to_f64() < STALE_SUM * highest.to_f64())
+    };
+    file.role != Role::Customers
+        && file.totals.labelled.examples.iter().any(is_it)
+        && !file.totals.certain.contains(last)
+        && columns.iter().any(is_ordinary)
 }
 
 fn value(column: &Filled, row: usize) -> Option<Decimal> {

@@ -8,7 +8,7 @@ use std::fmt;
 use serde::de::{Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
-use crate::cell::{Cell, Record, Row};
+use crate::cell::{Cell, Record};
 use crate::error::{InputError, Problem, Quoted};
 use crate::limits::{MAX_CELL_BYTES, MAX_COLUMNS};
 
@@ -58,20 +58,6 @@ impl Keys {
         } else {
             Ok(())
         }
-    }
-
-    /// Refuses a file whose only row is like `{"data": [{…}, {…}]}`.
-    pub(crate) fn refuse_wrapper(&self, only: &Record) -> Result<(), Problem> {
-        for (name, cell) in self.names.iter().zip(only.cells()) {
-            if let Cell::Literal(text) = cell
-                && let Ok(rows) = serde_json::from_str::<Vec<&RawValue>>(text)
-                && rows.len() > 1
-                && rows.iter().all(|row| row.get().starts_with('{'))
-            {
-                return Err(Problem::NestedRows(Quoted::new(name)));
-            }
-        }
-        Ok(())
     }
 
     pub(crate) fn read(

@@ -5,5 +5,6 @@ pub(crate) mod decode;
 pub(crate) mod delimited;
 pub(crate) mod json;
 pub(crate) mod json_array;
+pub(crate) mod no_table;
 pub(crate) mod sniff;
 pub(crate) mod whole;

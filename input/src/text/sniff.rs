@@ -65,8 +65,17 @@ pub(crate) fn guess(text: &str) -> Separator {
         for row in rows.iter().filter(|row| row.width() > 1) {
             *widths.entry(row.width()).or_default() += 1;
         }
-        let agreeing = widths.into_values().max().unwrap_or(0);
-        let share = agreeing as f64 / rows.len().max(1) as f64;
+        let (width, agreeing) = widths
+            .into_iter()
+            .max_by_key(|&(_, count)| count)
+            .unwrap_or_default();
+        let titles = if separator == Separator::Blanks {
+            0
+        } else {
+            titles(&rows, width)
+        };
+        let counted = rows.len() - if titles <= agreeing { titles } else { 0 };
+        let share = agreeing as f64 / counted.max(1) as f64;
         if share > best_share && !(separator == Separator::Blanks && splits_other_cells(&rows)) {
             let one_column =
                 rows[0].width() == 1 && separator != CHOICES[0] && all_numbers_below_header(text);
@@ -75,6 +84,23 @@ pub(crate) fn guess(text: &str) -> Separator {
         }
     }
     best
+}
+
+/// How many rows precede a header of this width: a row without values, above one with some.
+fn titles(rows: &[Record], width: usize) -> usize {
+    let top = rows
+        .iter()
+        .position(|row| row.width() == width)
+        .unwrap_or(0);
+    let has_values = |row: &Record| row.cells().any(is_value);
+    match rows.get(top..top + 2) {
+        Some([header, first])
+            if !has_values(header) && first.width() == width && has_values(first) =>
+        {
+            top
+        }
+        _ => 0,
+    }
 }
 
 /// `a, b` splits on blanks too, but they are not what separates it. Nor are they in `screen size`

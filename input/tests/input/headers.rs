@@ -181,3 +181,22 @@ fn an_option_may_name_one_file() {
         ["1: 1 2", "1: 2 1"]
     );
 }
+
+#[test]
+fn the_headers_of_pandas_and_of_old_surveys_are_no_data() {
+    for header in [
+        ",spec,sale\n,ram,price\nid,,",
+        "group,spec,sale\nfield,ram,price\nid,,",
+        ",ram,price\n,mean,mean\nid,,",
+        "id,ram,price\nRespondent,Least memory you need,Most you would pay",
+        "Laptop range 2026\nPrices in USD\nid,ram,price",
+    ] {
+        let table = format!("{header}\nPro A,8 GB,900\nPro B,16 GB,1200\nPro C,4 GB,500");
+        let input = read(&[&table, "ram,price\n8,900"]).unwrap();
+        assert_eq!(
+            show(&input.products),
+            "Pro A: 8 900; Pro B: 16 1200; Pro C: 4 500",
+            "{header}"
+        );
+    }
+}

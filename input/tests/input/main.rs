@@ -6,6 +6,7 @@ mod formats;
 mod fuzz;
 mod headers;
 mod refusals;
+mod scale;
 mod sheets;
 mod surveys;
 mod totals;

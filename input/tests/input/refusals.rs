@@ -108,3 +108,26 @@ fn messages_keep_a_users_text_as_text() {
         "{message}"
     );
 }
+
+#[test]
+fn a_file_that_is_no_table_is_named_for_what_it_is() {
+    for (text, cause) in [
+        ("<table><tr><td>1</td></tr></table>", "HTML"),
+        ("\n<?xml version=\"1.0\"?>\n<Workbook>", "XML"),
+        (r#"{"id":{"0":"A"},"a":{"0":8}}"#, "orient=\"records\""),
+        (r#"{"id":["A","B"],"a":[8,16]}"#, "orient=\"records\""),
+        (
+            r#"{"columns":["a"],"index":[0,1],"data":[[8],[16]]}"#,
+            "orient=\"records\"",
+        ),
+        (
+            "{\n \"n\": 2,\n \"page\": {\"rows\": [\n  {\"a\": 1},\n  {\"a\": 2}\n ]}\n}",
+            "nested under \"rows\"",
+        ),
+        ("$FL2@(#) IBM SPSS", "SPSS"),
+        ("a,b\n1,2\n.a,3\n4,5", "--missing .a"),
+    ] {
+        assert_refused(read(&[text]), &[cause]);
+    }
+    assert!(read(&[r#"{"a":8,"tags":["x]","y"],"more":{"b":"\"{"}}"#]).is_ok());
+}

@@ -111,3 +111,35 @@ fn a_tables_totals_row_needs_no_label() {
     let input = read_all(&[&bytes], |options| options.skip_incomplete = true);
     assert_eq!(show(&input.unwrap().products), "1: 1 2; 2: 3 4");
 }
+
+#[test]
+fn a_number_is_one_whatever_its_format_adds() {
+    let read = |code: &str| {
+        let format = Format::new().set_num_format(code);
+        let bytes = book(|sheet| {
+            sheet.write_row(0, 0, ["id", "a"]).unwrap();
+            sheet
+                .write_row_with_format(1, 0, [7, 749], &format)
+                .unwrap()
+        });
+        read_all(&[&bytes], |_| {}).unwrap()
+    };
+    for code in [
+        "#,##0,",
+        "\"€ \"#,##0\",-\"",
+        "\"$\"0.0,\"k\"",
+        "\"$\"0.00\" USD\"",
+    ] {
+        assert!(show(&read(code).products).ends_with(": 749"), "{code}");
+    }
+    let input = read("0\" per seat, net\"");
+    assert_eq!(show(&input.products), "7 per seat, net: 749");
+    assert_told(&input.notes, "words were passed over");
+    for (words, unit) in [
+        (" € incl. VAT", "EUR"),
+        (" TB SSD", "TB"),
+        (" in stock", ""),
+    ] {
+        assert_eq!(read(&format!("0\"{words}\"")).attributes[0].unit, unit);
+    }
+}

@@ -71,3 +71,14 @@ fn a_row_that_only_sounds_or_only_adds_up_like_one_is_data() {
         "1: 1 2; 2: 3 4; 3: 4 6"
     );
 }
+
+#[test]
+fn a_last_product_named_total_is_one_if_it_sums_nothing() {
+    let plans =
+        |last: &str| format!("id,data,price\nBasic,2,10\nPlus,10,25\nPro,20,40\nTotal,{last}");
+    assert!(products(&[&plans("100,55")]).ends_with("Total: 100 55"));
+    // The second is a sum from before a row was deleted.
+    for sums in ["32,75", "44,105"] {
+        assert_refused(read(&[&plans(sums)]), &["row 4", "total"]);
+    }
+}

@@ -53,8 +53,8 @@ fn another_column_settles_no_wish_against_the_evidence() {
 #[test]
 fn money_settled_by_another_column_is_a_warning() {
     let far_off = read(&budget("900", "€1.299"), &options());
-    assert_refused(far_off, ErrorKind::Units, &["--decimal"]);
-    let tables = budget("€900", "€1.299");
+    assert_refused(far_off, ErrorKind::DecimalMark, &["--decimal"]);
+    let tables = budget("€9", "€1.299");
     assert_eq!(customers(read(&tables, &options())), ["13.3, 1.299"]);
     let parts = [
         "customers' column \"price\"",

@@ -39,7 +39,7 @@ fn json_lines_may_list_categories() {
         customers(read(&[r#"{"a": ["x"]}"#, r#"{"a": ["x, y"]}"#], &matching)),
         ["x, y"]
     );
-    for line in [r#"{"a": {"b": 1}}"#, r#"{"a": ["x", "y"]}"#] {
+    for line in [r#"{"id": 1, "a": {"b": 1}}"#, r#"{"a": ["x", "y"]}"#] {
         assert_refused(read(&[line], &matching), ErrorKind::Category, &["p, row 1"]);
     }
 }

@@ -6,6 +6,7 @@ mod formats;
 mod fuzz;
 mod labels;
 mod spellings;
+mod vocabulary;
 
 use std::io::Cursor;
 

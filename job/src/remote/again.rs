@@ -3,16 +3,19 @@
 //! A stored market has only its attributes. So the flags that name other columns of the products or
 //! the customers take that table again, and it must be the one that was uploaded.
 
-use kmac_engine::{Attribute, Table};
+use kmac_engine::{Attribute, Market, Table};
 use kmac_input::{Blank, Input, ReadOptions, Sources, read_sources};
 use kmac_proto::v1::submit_job_request::Source;
 use kmac_proto::{MarketBuilder, market_id, market_pieces, message, v1};
 
 use super::Remote;
-use crate::caution::within_limits;
+use crate::caution::{of_market, within_limits};
 use crate::error::JobError;
 use crate::failure::{Failure, Outcome};
 use crate::read::details_from;
+
+/// A stored market of up to this many products and customers is fetched, to check new tables against.
+const MOST_ROWS_TO_COMPARE: u32 = 200_000;
 
 /// What a request builds on.
 #[derive(Clone, Copy)]
@@ -36,11 +39,24 @@ impl Remote {
         if tables.iter().any(|table| table.is_some()) {
             let market = self.market_of(stored)?;
             options.market = Some(attributes_of(&market)?);
+            let is_small = market.product_count + market.customer_count <= MOST_ROWS_TO_COMPARE;
+            let whole = is_small
+                .then(|| self.run(self.client.download_market(&market.id)))
+                .transpose()?;
+            options.known_categories = whole.as_ref().map(Market::categories).unwrap_or_default();
             // The market's id shows whether the upload read them in this way too.
             options.blank = (!options.skip_incomplete).then_some(Blank::Any);
             input = read_sources(sources, &options).map_err(JobError::from)?;
             self.check_tables(&market.id, &input)?;
+            // A report finds the market's cautions for itself, so they are told and not sent.
+            let own_warnings = input.warnings.len();
+            if let Some((whole, candidates)) = whole.as_ref().zip(input.candidates.as_ref()) {
+                let (remarks, cautions) = of_market(whole, candidates, options.spelling);
+                input.notes.extend(remarks);
+                input.warnings.extend(cautions);
+            }
             tell(&input);
+            input.warnings.truncate(own_warnings);
         }
         let own_unit = std::mem::take(&mut input.details.own_margin_unit);
         let products = input.products.unwrap_or_default();

@@ -1,5 +1,7 @@
 //! The options that say which lineup to choose.
 
+use kmac_engine::Decimal;
+use kmac_input::{ReadOptions, read_amount};
 use kmac_proto::v1::Objective;
 use kmac_proto::v1::goal::Size;
 
@@ -95,7 +97,7 @@ pub(super) const AIM: Section = Section(Some("Launch"), &[
     option("cost-column", "NAME", Text(cost_column))
         .help("What it costs to launch each candidate. It limits the picks, and is not taken off the profit")
         .needs("budget"),
-    option("budget", "AMOUNT", Parsed("float", |r, text| values::budget(text).map(|sum| r.goal.budget = Some(sum))))
+    option("budget", "AMOUNT", Parsed("float | str", budget))
         .help("The most that the picks may cost together, with or without -k")
         .in_python("The most that the picks may cost together, with or without k")
         .takes_minus()
@@ -141,6 +143,18 @@ fn compared(request: &mut Request, ids: Vec<String>) {
 }
 
 /// A column that the goal names must also be read.
+/// An amount with a unit is read again once the unit of the costs is known.
+fn budget(request: &mut Request, text: &str) -> Result<(), String> {
+    let plain = text.trim().parse::<Decimal>();
+    request.budget = plain.is_err().then(|| text.to_owned());
+    let amount = plain.or_else(|_| read_amount(text, "", &ReadOptions::default()))?.to_f64();
+    if !(amount >= 0.0 && amount.is_finite()) {
+        return Err("give an amount of 0 or more".to_owned());
+    }
+    request.goal.budget = Some(amount);
+    Ok(())
+}
+
 fn cost_column(request: &mut Request, name: String) {
     request.reading.cost_column = Some(name.clone());
     request.goal.cost_column = name;

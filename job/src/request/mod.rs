@@ -38,6 +38,8 @@ pub use self::rules::{Form, Group};
 pub use self::study::{Draft, Study, read_scenarios};
 use crate::failure::{Failure, Outcome};
 use crate::run::Run;
+use kmac_input::read_amount;
+use kmac_proto::v1::Details;
 
 /// All that any question can be given. Each reads the parts that its [`Form`] fills.
 #[derive(Default)]
@@ -61,6 +63,8 @@ pub struct Request {
     pub request_id: String,
 
     pub goal: Goal,
+    /// The goal's budget as it was written, if that was with a unit.
+    pub(crate) budget: Option<String>,
     pub scores_only: bool,
     pub top: Option<NonZeroUsize>,
     pub candidate: String,
@@ -121,6 +125,22 @@ impl Request {
     pub(crate) fn path_of(&self, name: &str) -> Option<&Path> {
         let (_, texts) = self.given.iter().find(|(option, _)| option.name == name)?;
         texts.last().map(Path::new)
+    }
+
+    /// Puts a budget such as `$600` into the unit of the costs.
+    pub(crate) fn convert_budget(&mut self, details: &Details) -> Outcome {
+        let Some(text) = &self.budget else {
+            return Ok(());
+        };
+        let amount = match details.amounts(&self.goal.cost_column) {
+            Some(costs) => read_amount(text, &costs.unit, &self.reading),
+            None => Err("give a plain number, in the unit of the costs".to_owned()),
+        };
+        let option = self.settings.spelling.name("budget");
+        let amount = amount
+            .map_err(|why| Failure::Usage(format!("{option} cannot take {text:?}; {why}")))?;
+        self.goal.budget = Some(amount.to_f64());
+        Ok(())
     }
 
     /// The files that no output may overwrite, apart from its study.

@@ -37,6 +37,8 @@ pub enum Takes {
     Matches(&'static str, fn(&mut Request, String, String)),
     /// `A=LOW,HIGH`, or a dict of lists.
     Grades(fn(&mut Request, String, Vec<String>)),
+    /// `A=OLD=NEW`, or a dict of dicts.
+    Aliases(fn(&mut Request, (String, String, String))),
     /// `[TABLE:]VALUE`, or a value or a dict by table. It has the Python type that is given.
     ByTable(
         &'static str,
@@ -134,6 +136,7 @@ impl Opt {
                 | Pairs(..)
                 | Matches(..)
                 | Grades(_)
+                | Aliases(_)
                 | ByTable(..)
                 | ByColumn(_)
                 | Combinations(_)
@@ -163,6 +166,14 @@ impl Opt {
                 let usage = "write a column and its grades, lowest first, as in cpu=i3,i5,i7";
                 let (name, grades) = values::pair(text).ok_or(usage)?;
                 set(request, name, values::list(&grades).map_err(|_| usage)?);
+            }
+            Takes::Aliases(set) => {
+                let usage = "write a column, a name in it and what to read that as, as in os='Windows 11=Windows'";
+                let (column, names) = values::pair(text).ok_or(usage)?;
+                let (old, new) = values::pair(&names)
+                    .filter(|(old, new)| !old.is_empty() && !new.is_empty())
+                    .ok_or(usage)?;
+                set(request, (column, old, new));
             }
             Takes::ByTable(_, set) => {
                 let (table, value) = values::scoped(text);

@@ -76,6 +76,9 @@ pub(super) const WISHES: Section = Section(Some("Wishes"), &[
         .help("A customer's number is a budget: they accept this much or less"),
     option("match", "A", Names(|r, names| r.reading.categories.extend(names)))
         .help("The values are categories, and a customer accepts those in their cell, such as macOS|Linux"),
+    option("alias", "A=OLD=NEW", Aliases(|r, alias| r.reading.aliases.push(alias)))
+        .help("Read a category or a grade as another, in all tables, as in os='Windows 11=Windows'. Repeat it for more")
+        .in_python(r#"Categories or grades to read as others, as {"os": {"Windows 11": "Windows"}}"#),
     option("within", "A=X", Pairs(WITHIN_USAGE, |r, name, distance| r.reading.within.push((name, distance))))
         .help("A customer with an ideal accepts only values at most X from it")
         .in_python(r#"How far from an ideal a value may be, as {"screen": 1}"#),

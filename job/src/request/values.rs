@@ -77,13 +77,6 @@ pub(super) fn k(text: &str) -> Result<u32, String> {
     }
 }
 
-pub(super) fn budget(text: &str) -> Result<f64, String> {
-    match text.trim().parse::<Decimal>().map(Decimal::to_f64) {
-        Ok(amount) if amount >= 0.0 && amount.is_finite() => Ok(amount),
-        _ => Err("give a plain number, 0 or more, in the unit of the costs, such as 250000".into()),
-    }
-}
-
 pub(super) fn market_size(text: &str) -> Result<f64, String> {
     match text.trim().parse::<Decimal>().map(Decimal::to_f64) {
         Ok(size) if size > 0.0 && size <= Job::MAX_MARKET_SIZE => Ok(size),

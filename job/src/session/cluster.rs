@@ -38,6 +38,7 @@ impl Session {
                 self.add_study(message.details.get_or_insert_default(), &request, || {
                     remote.attributes(stored)
                 })?;
+                request.convert_budget(message.details.get_or_insert_default())?;
                 request.save_study()?;
                 message
             }

@@ -23,8 +23,13 @@ impl Session {
         if market.customer_ids().is_empty() {
             warnings.push("there are no customers".to_owned());
         }
-        warnings.extend(job.cautions());
-        self.remark(job.notes(), market.attributes(), &warnings);
+        let (remarks, cautions) = job.remarks_and_cautions();
+        warnings.extend(cautions);
+        self.remark(
+            &[job.notes(), &remarks].concat(),
+            market.attributes(),
+            &warnings,
+        );
         request.save_study()?;
         self.stats.phase("read");
         let is_remote = self.remote.is_some();

@@ -1,11 +1,11 @@
 //! Gives a job its scenarios, and what its report records of how it was asked for.
 
 use std::fs::File;
-use std::io::{Cursor, Read};
+use std::io::Read;
 use std::path::Path;
 
 use kmac_engine::{Attribute, Categories, Decimal, Preference};
-use kmac_input::{Header, ReadOptions, Separator, Source, Sources, read_sources};
+use kmac_input::{ReadOptions, Sources, read_amount, read_sources};
 use kmac_present::study_words;
 use kmac_present::words::shorten;
 use kmac_proto::v1::{Details, Scenario, Sellers, change};
@@ -26,7 +26,9 @@ impl Session {
     /// Reads a request's tables for a lineup, with its scenarios.
     pub(super) fn read_study(&self, request: &mut Request) -> Outcome<Job> {
         let mut job = self.read(request)?;
+        request.convert_budget(job.details())?;
         let market = job.market().clone();
+        request.reading.known_categories = market.categories();
         self.add_study(job.details_mut(), request, || {
             Ok(market.attributes().to_vec())
         })?;
@@ -184,39 +186,16 @@ fn is_same(first: &str, second: &str) -> bool {
 /// An amount such as `-$2` or `500 MB` as a plain number, read as a cell of that attribute would be.
 fn in_units(text: &str, attribute: &Attribute, usual: &ReadOptions) -> Result<String, String> {
     let has_names = attribute.preference == Preference::Match || !attribute.grades.is_empty();
-    if has_names || text.parse::<Decimal>().is_ok() {
+    if has_names || text.parse::<Decimal>().is_ok() || text.eq_ignore_ascii_case("unlimited") {
         return Ok(text.to_owned());
     }
-    let column = Attribute::new("amount", Preference::Maximize).with_unit(&attribute.unit);
-    let mut options = ReadOptions::default().with_market([column]);
-    options.header = Some(Header::Line(1));
-    options.separator = Some(Separator::Byte(b','));
-    options.decimal_mark = usual.decimal_mark;
-    options.byte_base = usual.byte_base;
-    let table = format!(
-        "id,amount\nit,\"{}\"\n",
-        text.trim_start_matches('+').replace('"', "\"\"")
-    );
-    let sources = Sources::default().with_products(Source::reader("", Cursor::new(table)));
-    let read = read_sources(sources, &options)
-        .ok()
-        .and_then(|input| input.products);
-    match read
-        .as_ref()
-        .and_then(|table| table.column("amount")?.iter().next())
-    {
-        Some(amount) => Ok(amount.to_string()),
-        None => {
-            let unit = Some(&attribute.unit)
-                .filter(|unit| !unit.is_empty())
-                .map(|unit| format!(" in {unit}"));
-            Err(format!(
-                "{:?} is no amount of {:?}; give a plain number{}, as in -1234.5",
-                shorten(text),
-                attribute.name,
-                unit.unwrap_or_default()
-            ))
-        }
+    match read_amount(text, &attribute.unit, usual) {
+        Ok(amount) => Ok(amount.to_string()),
+        Err(why) => Err(format!(
+            "{:?} is no amount of {:?}; {why}",
+            shorten(text),
+            attribute.name
+        )),
     }
 }
 

@@ -138,6 +138,14 @@ fn fill(request: &mut Request, option: &Opt, value: &Value) -> Outcome<Vec<Strin
                 set(request, column, grades);
             }
         }
+        Takes::Aliases(set) => {
+            for (column, names) in value.entries()? {
+                for (old, new) in names.pairs()? {
+                    written.push(format!("{column}={old}={new}"));
+                    set(request, (column.clone(), old, new));
+                }
+            }
+        }
         Takes::ByColumn(set) => {
             if value.is_mapping() {
                 for (column, codes) in value.entries()? {

@@ -78,8 +78,20 @@ pub(crate) fn shown_as(stored: Decimal, text: &str) -> Option<(Decimal, String)>
         let ratio = (stored.to_f64() / shown.value.to_f64()).abs();
         steps = (ratio.log10() / 3.0).round().clamp(0.0, 3.0) as i32;
     }
-    let value = Decimal::new(stored.digits().into(), stored.exponent() - 3 * steps).ok()?;
-    Some((value, shown.unit.into_owned()))
+    in_thousands(stored, steps, &shown.unit)
+}
+
+/// What a number means, and its unit, if its format divides it by 1,000 so many times. Only a unit
+/// of measure makes the shown number the meant one: `#,##0,` and `0,"k"` just save space.
+pub(crate) fn in_thousands(stored: Decimal, steps: i32, unit: &str) -> Option<(Decimal, String)> {
+    let mut written = Written::new(unit);
+    if steps == 0 || (written.power == 0 && written.unit.as_ref().is_some_and(Unit::has_family)) {
+        let value = Decimal::new(stored.digits().into(), stored.exponent() - 3 * steps).ok()?;
+        return Some((value, unit.to_owned()));
+    }
+    written.power = 0;
+    written.unit = written.unit.filter(Unit::is_currency);
+    Some((stored, written.to_string()))
 }
 
 fn read(cell: Cell<'_>) -> Option<Reading<'_>> {
@@ -87,6 +99,7 @@ fn read(cell: Cell<'_>) -> Option<Reading<'_>> {
         Cell::Text(text) => read_text(text),
         Cell::Literal(text) => read_literal(text),
         Cell::Number(number) => number.to_decimal().map(Reading::plain),
+        Cell::Dressed(_) => read(cell.undressed()),
     }
 }
 
@@ -214,6 +227,10 @@ fn unit_around<'a>(prefix: &'a str, suffix: &'a str) -> Option<Cow<'a, str>> {
     match (prefix, suffix) {
         ("", unit) if unit.is_empty() || is_unit(unit) => Some(unit.into()),
         (unit, "") if currency(unit).is_some() || unit == "%" => Some(unit.into()),
+        (both, "") => {
+            let (code, sign) = both.split_once(' ')?;
+            Some(Written::of_money(sign, code)?.to_string().into())
+        }
         _ if suffix.len() > MAX_SUFFIX_BYTES || suffix.contains(|c: char| c.is_ascii_digit()) => {
             None
         }
@@ -304,6 +321,9 @@ mod tests {
             ("5EUR", "5", Evidence::None, "EUR"),
             ("Rs. 1,149", "1.149", Either(Comma), "Rs."),
             ("Rs.899/-", "899", Evidence::None, "Rs."),
+            ("$899.00 USD", "899", Proves(Point), "USD"),
+            ("$899 CAD", "899", Evidence::None, "CAD"),
+            ("CAD $899", "899", Evidence::None, "CAD"),
             ("$.99", "0.99", Proves(Point), "$"),
             ("$899/mo", "899", Evidence::None, "USD/mo"),
             ("£9 a month", "9", Evidence::None, "GBP/mo"),

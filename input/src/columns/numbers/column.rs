@@ -28,6 +28,12 @@ pub(crate) struct Numbers {
     pub(super) proofs: [Option<Example>; 2],
     /// By the mark that they hold, the values that read both ways.
     pub(super) ambiguous: [Flagged; 2],
+    /// Whether those have been read one way for good.
+    pub(super) is_settled: bool,
+    /// Of the cells that are more than plain digits, the one with the greatest digits.
+    pub(super) longest_grouped: Option<(i64, Example)>,
+    /// The first cell whose format showed words that were not understood.
+    pub(crate) dressed: Option<Example>,
     /// Each unit met, the empty one too.
     pub(super) units: Vec<WrittenUnit>,
     pub(super) unit_runs: Vec<UnitRun>,
@@ -69,6 +75,7 @@ impl Numbers {
                 Some(reading) => self.push_reading(reading, text, place),
                 None => self.push_unread(cell, place),
             },
+            Cell::Dressed(_) => self.push_dressed(cell, place),
             Cell::Number(number) => match number.to_decimal() {
                 Some(value) => self.push_reading(Reading::plain(value), number, place),
                 None => self.push_unread(cell, place),
@@ -79,10 +86,28 @@ impl Numbers {
     /// Apart, so that the loop over plain numbers stays small.
     #[inline(never)]
     fn push_formatted(&mut self, text: &str, place: Place) {
-        match read_formatted(text) {
-            Some(reading) => self.push_reading(reading, text, place),
-            None => self.push_unread(Cell::Text(text), place),
+        let Some(reading) = read_formatted(text) else {
+            return self.push_unread(Cell::Text(text), place);
+        };
+        self.keep_if_longest(reading.value.digits(), || Example::new(place, text));
+        self.push_reading(reading, text, place);
+    }
+
+    fn keep_if_longest(&mut self, digits: i64, cell: impl FnOnce() -> Example) {
+        if self
+            .longest_grouped
+            .as_ref()
+            .is_none_or(|(most, _)| digits > *most)
+        {
+            self.longest_grouped = Some((digits, cell()));
         }
+    }
+
+    #[inline(never)]
+    fn push_dressed(&mut self, cell: Cell, place: Place) {
+        self.dressed
+            .get_or_insert_with(|| Example::new(place, cell.text()));
+        self.push(cell.undressed(), place);
     }
 
     #[inline(always)]
@@ -144,6 +169,13 @@ impl Numbers {
         let first = self.values.len() as u32;
         self.values.append(&block.values);
         self.has_long_values |= block.has_long_values;
+        if let Some((digits, cell)) = block.longest_grouped {
+            self.keep_if_longest(digits, || cell.after(before));
+        }
+        self.dressed = self
+            .dressed
+            .take()
+            .or(block.dressed.map(|cell| cell.after(before)));
         self.worded.append(block.worded, before);
         self.gaps.append(block.gaps, before);
         self.bad.append(block.bad, before);

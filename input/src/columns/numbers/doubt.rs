@@ -1,4 +1,4 @@
-//! Evidence against a guessed decimal mark, in a column of wishes.
+//! Evidence against a guessed decimal mark.
 
 use kmac_engine::Decimal;
 
@@ -10,28 +10,48 @@ use crate::error::Example;
 use crate::options::DecimalMark;
 
 /// The two readings of a cell are 1000 times apart. So if one is about √1000 times beyond the
-/// products' values, the other is nearer to them.
+/// other values, the other reading is nearer to them.
 const FAR: f64 = 32.0;
 
-/// The sizes of the products' values in one attribute, leaving out 0 and `Unlimited`.
-pub(crate) struct Offered {
+/// The sizes of an attribute's values that are not in doubt, leaving out 0 and `Unlimited`.
+pub(crate) struct Usual {
     least: f64,
     most: f64,
 }
 
-impl Offered {
-    /// Nothing if they cannot be compared yet with `wishes`, since units differ. Each column comes
-    /// with its name in its file.
-    pub(crate) fn beside(products: (&Numbers, &str), wishes: (&Numbers, &str)) -> Option<Self> {
-        if !are_alike(units(products.0, products.1).chain(units(wishes.0, wishes.1))) {
+/// A column with its name in its file.
+type Headed<'a> = (&'a Numbers, &'a str);
+
+impl Usual {
+    /// Those of some columns, if `doubted` has cells that read both ways. The columns whose units
+    /// differ from its own, or have multipliers, cannot be compared yet.
+    pub(crate) fn among<'a>(
+        columns: impl IntoIterator<Item = Headed<'a>>,
+        doubted: Headed,
+    ) -> Option<Self> {
+        if doubted
+            .0
+            .ambiguous
+            .iter()
+            .all(|cells| cells.rows.is_empty())
+            || doubted.0.proofs.iter().any(Option::is_some)
+        {
             return None;
         }
         let mut least = f64::INFINITY;
         let mut most = 0.0_f64;
-        for value in products.0.values.iter() {
-            if !value.is_unlimited() && value.digits() != 0 {
-                least = least.min(size(value));
-                most = most.max(size(value));
+        for (numbers, header) in columns {
+            let both = || units(numbers, header).chain(units(doubted.0, doubted.1));
+            if !are_alike(both()) || both().any(|unit| unit.power != 0) {
+                continue;
+            }
+            for (index, value) in numbers.values.iter().enumerate() {
+                let is_in_doubt = !numbers.is_settled
+                    && numbers.ambiguous.iter().any(|cells| cells.contains(index));
+                if !value.is_unlimited() && value.digits() != 0 && !is_in_doubt {
+                    least = least.min(size(value));
+                    most = most.max(size(value));
+                }
             }
         }
         (least <= most).then_some(Self { least, most })
@@ -43,13 +63,13 @@ pub(crate) fn is_money(numbers: &Numbers, header: &str) -> bool {
     units(numbers, header).any(|unit| unit.is_currency())
 }
 
-/// A cell that reads both ways, if the products or a range speak against the decimal mark `chosen`.
+/// A cell that reads both ways, if the `usual` values or a range speak against the decimal mark `chosen`.
 /// All such cells must hold the mark `written`.
 pub(super) fn speaks_against(
     numbers: &Numbers,
     written: DecimalMark,
     chosen: DecimalMark,
-    offered: Option<&Offered>,
+    usual: Option<&Usual>,
 ) -> Option<Example> {
     let cells = &numbers.ambiguous[written as usize];
     let read = |index: usize, mark: DecimalMark| {
@@ -62,11 +82,11 @@ pub(super) fn speaks_against(
     };
     let is_far = |&index: &u32| {
         let size = size(read(index as usize, chosen));
-        offered.is_some_and(|offered| {
+        usual.is_some_and(|usual| {
             if chosen == written {
-                size * FAR < offered.least
+                size * FAR < usual.least
             } else {
-                size > offered.most * FAR
+                size > usual.most * FAR
             }
         })
     };

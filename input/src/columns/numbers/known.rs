@@ -166,6 +166,11 @@ pub(super) const MULTIPLIERS: [(i32, &[&str]); 7] = [
     (8, &["億", "亿"]),
     (9, &["bn", "Mrd", "billion", "billions"]),
 ];
+/// The signs that several currencies have, with the codes of those.
+pub(super) const SHARED_SIGNS: [(&str, &str); 2] = [
+    ("$", "CAD AUD NZD SGD HKD TWD MXN ARS CLP COP"),
+    ("¥", "JPY CNY"),
+];
 /// Units elsewhere, but multipliers beside a currency.
 pub(super) const MONEY_MULTIPLIERS: [(i32, &str); 5] =
     [(5, "L"), (6, "m"), (6, "MM"), (9, "B"), (9, "b")];

@@ -1,6 +1,9 @@
-//! Tells lists such as `8,16` and pairs such as `1920,1080` from decimal commas.
+//! Tells lists such as `8,16` and pairs such as `1920,1080` from decimal commas, and
+//! `128,256,512` from thousands.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
+
+use kmac_engine::Decimal;
 
 use super::column::Numbers;
 use super::written::Written;
@@ -11,6 +14,9 @@ use crate::options::DecimalMark::{self, Comma};
 const PAIR_PART: u64 = 100;
 /// In a file without points, `1,5` beside 1 and 5 is still one and a half.
 const LEAST_SECOND_ANSWER: u64 = 10;
+
+/// A question with more different answers than this offered no list to choose from.
+const MOST_CHOICES: usize = 30;
 
 /// What the rest of a file says of its commas.
 #[derive(Clone, Copy)]
@@ -106,4 +112,38 @@ pub(super) fn first_list(numbers: &Numbers, commas: Commas) -> Option<&Example> 
     };
     let is_list = is_out_of_place || split.are_pairs(numbers, commas) || split.are_answers(least);
     first_comma(numbers).filter(|_| is_list)
+}
+
+/// A cell that reads as thousands, though at least half of its groups are whole answers in some
+/// of the attribute's `columns`.
+pub(crate) fn grouped_list<'a>(
+    numbers: &Numbers,
+    columns: impl IntoIterator<Item = &'a Numbers>,
+    commas: Commas,
+) -> Option<Example> {
+    let (_, cell) = numbers.longest_grouped.as_ref()?;
+    let parts = cell.text.text().split(|c: char| !c.is_ascii_digit());
+    let groups = Vec::from_iter(parts.filter(|part| !part.is_empty()));
+    let is_group = |part: &&str| part.len() >= 3 && !part.starts_with('0');
+    // One mark may start a fraction, and `--decimal` says whether it does.
+    let least_groups = if commas.option.is_some() { 3 } else { 2 };
+    if groups.len() < least_groups || !groups[1..].iter().all(is_group) {
+        return None;
+    }
+    let answers = BTreeSet::from_iter(columns.into_iter().filter_map(choices).flatten());
+    let is_answer = |part: &&&str| part.parse().is_ok_and(|value| answers.contains(&value));
+    // Of two groups, as in 1,299 beside 299, one is an answer by chance.
+    let least = groups.len().div_ceil(2).max(2);
+    (groups.iter().filter(is_answer).count() >= least).then(|| cell.clone())
+}
+
+/// A column's different values, if they are few.
+fn choices(numbers: &Numbers) -> Option<BTreeSet<Decimal>> {
+    let mut choices = BTreeSet::new();
+    for value in numbers.values.iter() {
+        if choices.insert(value) && choices.len() > MOST_CHOICES {
+            return None;
+        }
+    }
+    Some(choices)
 }

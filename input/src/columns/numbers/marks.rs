@@ -5,18 +5,15 @@ use kmac_engine::Column;
 use super::cell::plain_value;
 use super::column::Numbers;
 use super::digits::thousands;
-use super::doubt::{Offered, speaks_against};
+use super::doubt::{Usual, speaks_against};
 use super::lists::{Commas, first_list};
-use super::units::currency;
 use super::written::Written;
 use crate::cell::{Cell, Record, Row};
 use crate::error::{Example, InputError, Problem};
-use crate::notes::MarkGuess;
+use crate::notes::{Doubt, MarkGuess};
 use crate::options::DecimalMark::{self, Comma, Point};
 use crate::options::Separator;
 
-/// The currencies whose home countries write a decimal point.
-const POINT_CURRENCIES: [&str; 4] = ["USD", "GBP", "JPY", "INR"];
 /// Beside a whole number this large, such as 899, a `1,299` is likely thousands.
 const HUNDREDS: i64 = 100;
 
@@ -68,9 +65,11 @@ pub(crate) struct AttributeContext {
     pub(crate) has_comma: bool,
     /// Some file gives it a currency.
     pub(crate) is_money: bool,
-    /// The column holds wishes, needs or budgets, so a guess must stand up to the evidence.
+    /// The column holds wishes, needs or budgets, which are held to stricter rules.
     pub(crate) holds_wishes: bool,
-    pub(crate) offered: Option<Offered>,
+    pub(crate) usual: Option<Usual>,
+    /// A cell that looks like several of the attribute's values.
+    pub(crate) list: Option<Example>,
 }
 
 /// Rescales the cells that turn out to be thousands, and says so if nothing proved the choice.
@@ -80,32 +79,46 @@ pub(crate) fn settle_marks(
     attribute: &AttributeContext,
 ) -> Result<Option<MarkGuess>, InputError> {
     let proved = proved_mark(numbers)?;
+    numbers.is_settled = true;
     if let Some(cell) = first_list(numbers, context.commas) {
         return Err(Problem::list_or_fraction(cell.text.clone()).at(cell.place));
+    }
+    if let Some(cell) = &attribute.list {
+        return Err(Problem::SeveralNumbers(cell.text.clone()).at(cell.place));
     }
     let Some((written, example)) = first_ambiguous(numbers) else {
         return Ok(None);
     };
+    let usual = attribute.usual.as_ref();
     if let Some(mark) = proved.or(context.commas.option) {
+        // An option that was meant for another file turns `$2,800` into 2.8.
+        let is_far = mark == written
+            && usual.is_some()
+            && speaks_against(numbers, written, mark, usual).is_some();
         apply(numbers, mark);
-        return Ok(None);
+        return Ok(is_far.then_some(MarkGuess {
+            example: example.text,
+            written,
+            chosen: mark,
+            sure: true,
+            doubt: Some(Doubt::ForcedFarOff),
+        }));
     }
     let refuse = |cell: Example| Problem::ambiguous_mark(cell.text).at(cell.place);
     let Some(verdict) = infer(numbers, written, context, attribute.has_comma) else {
         return Err(refuse(example));
     };
     let is_borrowed_for_money = verdict.is_borrowed && attribute.is_money;
-    // `$1,299` is thousands, whatever the products cost.
-    let is_surely_thousands = verdict.sure && verdict.mark != written;
-    if attribute.holds_wishes && !is_surely_thousands {
-        // Money seldom has three decimals.
-        if is_borrowed_for_money && verdict.mark == written {
-            return Err(refuse(example));
-        }
-        let offered = attribute.offered.as_ref();
-        if let Some(cell) = speaks_against(numbers, written, verdict.mark, offered) {
-            return Err(refuse(cell));
-        }
+    let is_fraction = verdict.mark == written;
+    // Money seldom has three decimals.
+    if attribute.holds_wishes && is_borrowed_for_money && is_fraction {
+        return Err(refuse(example));
+    }
+    // `$1,299` is thousands whatever the rest costs, and one product may be far above the others.
+    if (is_fraction || (attribute.holds_wishes && !verdict.sure))
+        && let Some(cell) = speaks_against(numbers, written, verdict.mark, usual)
+    {
+        return Err(refuse(cell));
     }
     apply(numbers, verdict.mark);
     Ok(Some(MarkGuess {
@@ -113,7 +126,7 @@ pub(crate) fn settle_marks(
         written,
         chosen: verdict.mark,
         sure: verdict.sure,
-        is_borrowed_for_money,
+        doubt: is_borrowed_for_money.then_some(Doubt::BorrowedForMoney),
     }))
 }
 
@@ -177,10 +190,9 @@ fn infer(
     if has_both_marks {
         return None;
     }
-    let units = numbers.units.iter();
-    let mut units = units.filter_map(|unit| Written::new(&unit.text).unit);
-    let currency = units.find_map(|unit| currency(&unit.name));
-    let has_point_currency = currency.is_some_and(|code| POINT_CURRENCIES.contains(&code));
+    let mut units = numbers.units.iter().map(|unit| Written::new(&unit.text));
+    let currency = units.find(Written::is_currency);
+    let has_point_currency = currency.as_ref().is_some_and(Written::has_point_currency);
     let beside_hundreds = numbers
         .values
         .iter()
@@ -193,7 +205,8 @@ fn infer(
         })
     };
     match (written, context.other_columns) {
-        (_, None | Some(Point)) if has_point_currency => point(true),
+        // Pesos are written `$1.649` too.
+        (_, None | Some(Point)) if has_point_currency => point(written == Comma),
         (_, Some(mark)) => Some(Verdict {
             mark,
             sure: mark == written && !beside_hundreds && (mark == Comma || !comma_elsewhere),

@@ -37,6 +37,20 @@ pub(super) fn unit_text(name: &str, loosely: bool) -> Option<&str> {
     Some(unit)
 }
 
+/// The unit in a text such as `899 € incl. VAT` or `2 TB SSD`: a currency anywhere, or else a unit
+/// of measure right after the `number`.
+pub(crate) fn unit_among<'a>(text: &'a str, number: &str) -> Option<&'a str> {
+    let mut words =
+        text.split(|c: char| c.is_whitespace() || c.is_ascii_digit() || ",/()".contains(c));
+    let money =
+        words.find(|word| !word.contains(char::is_lowercase) && Written::new(word).is_currency());
+    let next = || text.split_once(number)?.1.split_whitespace().next();
+    let is_measure = |word: &&str| {
+        is_known_unit(word) && !is_among(word, &WORDS) && Written::new(word).power == 0
+    };
+    money.or_else(|| next().filter(is_measure))
+}
+
 fn in_brackets(name: &str) -> Option<(&str, &str)> {
     let (stem, text) = name.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
     let is_plural = text == "s" && stem.ends_with(char::is_alphabetic);

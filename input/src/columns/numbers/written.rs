@@ -4,11 +4,13 @@ use std::fmt;
 
 use kmac_engine::Decimal;
 
-use super::known::{MONEY_MULTIPLIERS, MULTIPLIERS, PERIODS};
+use super::known::{MONEY_MULTIPLIERS, MULTIPLIERS, PERIODS, SHARED_SIGNS};
 use super::units::{Unit, currency};
 use crate::columns::phrase::is_among;
 use crate::options::ByteBase;
 
+/// The currencies whose home countries write a decimal point.
+const POINT_CURRENCIES: [&str; 4] = ["USD", "GBP", "JPY", "INR"];
 /// How `--unit` says that bare numbers are as they stand.
 const ONES: &str = "1";
 
@@ -35,13 +37,20 @@ impl Written {
     /// What stands on both sides of an amount of money, such as `$` and `k/mo`.
     pub(super) fn of_money(before: &str, after: &str) -> Option<Self> {
         let (rest, period) = split_period(after);
-        let power = match rest {
-            "" => 0,
-            _ => money_multiplier(rest)?,
-        };
+        let mut code = currency(before)?;
+        let (mut power, rest) = split_multiplier(rest);
+        if let Some(named) = currency(rest) {
+            // The code says which of the currencies with that sign it is.
+            let shares_sign = SHARED_SIGNS
+                .iter()
+                .any(|(sign, codes)| *sign == before && codes.split(' ').any(|one| one == named));
+            code = (named == code || shares_sign).then_some(named)?;
+        } else if !rest.is_empty() {
+            power = money_multiplier(rest).filter(|_| power == 0)?;
+        }
         Some(Self {
             power,
-            unit: Some(Unit::new(currency(before)?)),
+            unit: Some(Unit::new(code)),
             period,
         })
     }
@@ -56,6 +65,11 @@ impl Written {
 
     pub(super) fn is_currency(&self) -> bool {
         self.unit.as_ref().is_some_and(Unit::is_currency)
+    }
+
+    pub(super) fn has_point_currency(&self) -> bool {
+        let code = self.unit.as_ref().and_then(|unit| currency(&unit.name));
+        code.is_some_and(|code| POINT_CURRENCIES.contains(&code))
     }
 
     /// Whether its unit, if it has one, is a currency or of a known family.

@@ -9,7 +9,7 @@ use arrow_array::types::{
 use arrow_array::{Array, ArrayAccessor, ArrowPrimitiveType, RecordBatch};
 use arrow_schema::{DataType, Field};
 
-use crate::cell::{Cell, Number};
+use crate::cell::{Cell, Number, list_literal};
 
 /// Gives the cell in a row. The array's type is looked at once, when this is made.
 pub(super) type Cells<'a> = Box<dyn Fn(usize) -> Cell<'a> + 'a>;
@@ -35,6 +35,37 @@ pub(super) fn cells(batch: &RecordBatch, column: usize) -> Cells<'_> {
         }),
         None => values,
     }
+}
+
+/// Whether it is a list whose elements [read as text](reads_as_text).
+pub(super) fn is_list(data_type: &DataType) -> bool {
+    use DataType::{FixedSizeList, LargeList, LargeListView, List, ListView};
+    match data_type {
+        List(element)
+        | LargeList(element)
+        | FixedSizeList(element, _)
+        | ListView(element)
+        | LargeListView(element) => reads_as_text(element.data_type()),
+        _ => false,
+    }
+}
+
+/// One row of such a list as a literal, unless it is null.
+pub(super) fn list(array: &dyn Array, row: usize) -> Option<String> {
+    let elements = match array.data_type() {
+        _ if array.is_null(row) => return None,
+        DataType::List(_) => array.as_list::<i32>().value(row),
+        DataType::LargeList(_) => array.as_list::<i64>().value(row),
+        DataType::ListView(_) => array.as_list_view::<i32>().value(row),
+        DataType::LargeListView(_) => array.as_list_view::<i64>().value(row),
+        _ => array.as_fixed_size_list().value(row),
+    };
+    let (element, nulls) = (values(&elements), elements.logical_nulls());
+    let valid = (0..elements.len()).filter(|&at| nulls.as_ref().is_none_or(|all| all.is_valid(at)));
+    Some(list_literal(
+        elements.len(),
+        valid.map(|at| element(at).text()),
+    ))
 }
 
 /// pandas stores a month or a quarter as a count, which would pass for a number.

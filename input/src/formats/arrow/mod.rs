@@ -11,7 +11,7 @@ use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
 use kmac_engine::Cancel;
 
-use self::cells::{cells, is_period, reads_as_text};
+use self::cells::{cells, is_list, is_period, list, reads_as_text};
 use super::parallel::{Parsed, parse_blocks};
 use super::rows::{SAMPLE_ROWS, Visit};
 use crate::cell::{Cell, Record, Row};
@@ -82,7 +82,8 @@ impl Batches {
     ) -> Result<Collector, InputError> {
         for &column in wanted.texts.iter().chain(&wanted.labels) {
             let field = self.schema.field(column);
-            if !reads_as_text(field.data_type()) || is_period(field) {
+            let lists_labels = is_list(field.data_type()) && !wanted.texts.contains(&column);
+            if !(reads_as_text(field.data_type()) || lists_labels) || is_period(field) {
                 let storage = field.data_type().to_string();
                 let name = field.extension_type_name().unwrap_or(&storage);
                 let problem = Problem::UnsupportedType(Quoted::new(name));
@@ -168,6 +169,7 @@ fn is_void(cell: Cell) -> bool {
         Cell::Text(text) => text.trim().is_empty(),
         Cell::Literal(text) => text == "null",
         Cell::Number(number) => number.is_nan(),
+        Cell::Dressed(_) => false,
     }
 }
 
@@ -179,10 +181,19 @@ fn visit_batch(
     visit: Visit,
 ) -> Result<bool, InputError> {
     let readers: Vec<_> = columns.iter().map(|&column| cells(batch, column)).collect();
+    let lists = columns
+        .iter()
+        .filter(|&&column| is_list(batch.column(column).data_type()));
+    let lists = Vec::from_iter(lists);
     for row in 0..batch.num_rows() {
         record.restart(record.line + 1);
         for (&column, cell_at) in columns.iter().zip(&readers) {
             record.try_set(column, cell_at(row))?;
+        }
+        for &&column in &lists {
+            if let Some(literal) = list(batch.column(column), row) {
+                record.set(column, Cell::Literal(&literal));
+            }
         }
         if !visit(record)? {
             return Ok(false);

@@ -6,7 +6,7 @@ use kmac_engine::Decimal;
 
 use super::value::Shown;
 use crate::cell::Number;
-use crate::columns::numbers::unit_of;
+use crate::columns::numbers::{in_thousands, unit_of};
 
 /// A format has sections for positive numbers, negative ones and zero, and one more for text.
 const NUMBER_SECTIONS: usize = 3;
@@ -137,17 +137,23 @@ impl Section {
     }
 
     fn settle(&mut self) {
-        // The value has its own sign.
+        // The value has its own sign, and the end of `899,-` only says that there are no cents.
         let is_sign = |c: char| c.is_whitespace() || "()-−+".contains(c);
         self.before.retain(|c| c == ' ' || !is_sign(c));
-        self.after = self.after.trim_end_matches([' ', ')', '-']).to_owned();
+        self.after = self
+            .after
+            .trim_end_matches([' ', ')', '-', '–', '—', ',', '/', ':'])
+            .to_owned();
         self.unit = unit_of(&format!("{}1{}", self.before, self.after));
     }
 
-    /// The power of ten by which what is shown differs from what is stored.
-    fn power(&self) -> i32 {
-        let commas = self.digits.len() - self.digits.trim_end_matches(',').len();
-        2 * i32::from(self.is_percent) - 3 * commas as i32
+    /// How often it divides by 1,000.
+    fn thousands(&self) -> i32 {
+        (self.digits.len() - self.digits.trim_end_matches(',').len()) as i32
+    }
+
+    fn is_unscaled(&self) -> bool {
+        !self.is_percent && self.thousands() == 0
     }
 
     /// The width to which whole numbers are padded, as codes like `007` are.
@@ -158,7 +164,7 @@ impl Section {
 
     fn is_bare(&self) -> bool {
         self.is_broken
-            || (self.unit.as_deref() == Some("") && self.power() == 0 && self.padding() < 2)
+            || (self.unit.as_deref() == Some("") && self.is_unscaled() && self.padding() < 2)
     }
 
     fn admits(&self, value: f64) -> bool {
@@ -173,15 +179,23 @@ impl Section {
         if self.is_bare() {
             return None;
         }
-        let value = Decimal::new(stored.digits().into(), stored.exponent() + self.power()).ok()?;
+        let exponent = stored.exponent() + 2 * i32::from(self.is_percent);
+        let value = Decimal::new(stored.digits().into(), exponent).ok()?;
         let Self { before, after, .. } = self;
         Some(match self.unit.as_deref() {
-            Some("") if self.power() == 0 && value.exponent() >= 0 && value.digits() >= 0 => {
+            Some("") if self.is_unscaled() && value.exponent() >= 0 && value.digits() >= 0 => {
                 Shown::Text(format!("{:0>1$}", value.to_string(), self.padding()))
             }
-            Some(unit) => Shown::measure(value, unit),
+            Some(unit) => {
+                let (value, unit) = in_thousands(value, self.thousands(), unit)?;
+                Shown::measure(value, &unit)
+            }
             None if self.digits.is_empty() => Shown::Text(before.clone()),
-            None => Shown::Text(format!("{before}{value}{after}")),
+            None => {
+                let shown =
+                    Decimal::new(value.digits().into(), exponent - 3 * self.thousands()).ok()?;
+                Shown::in_words(stored, format!("{before}{shown}{after}"))
+            }
         })
     }
 }
@@ -212,7 +226,11 @@ mod tests {
             (r#""$"0"/mo""#, 29.0, "29 USD/mo"),
             (accounting, -3.0, "-3 $"),
             (accounting, 0.0, "0 $"),
-            (r#"0.0,"k""#, 1200.0, "1.2 k"),
+            (r#"0.0,"k""#, 1200.0, "1200"),
+            ("#,##0,", 749.0, "749"),
+            (r#""$"0.0,,"M""#, 1250000.0, "1250000 USD"),
+            (r#"0," Tsd.""#, 749.0, "749"),
+            (r##""€ "#,##0",-""##, 899.0, "899 €"),
             (r#"[>=1000]0.0," kg";0" g""#, 1200.0, "1.2 kg"),
             (r#"[>=1000]0.0," kg";0" g""#, 900.0, "900 g"),
             (r#"0;-0;"Unlimited""#, 0.0, "Unlimited"),

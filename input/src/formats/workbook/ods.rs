@@ -267,7 +267,7 @@ impl OpenCell {
         let is_code = text.len() > 1 && text.starts_with('0') && text.parse::<u64>().is_ok();
         let is_words =
             text.contains(|c: char| c.is_alphabetic() || c == '+') && !is_number(Cell::Text(text));
-        (is_code || is_words).then(|| Shown::Text(text.to_owned()))
+        (is_code || is_words).then(|| Shown::in_words(value, text.to_owned()))
     }
 }
 

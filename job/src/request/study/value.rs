@@ -14,6 +14,20 @@ pub(super) fn texts(option: &Opt, value: &Value) -> Result<Vec<String>, String> 
         (Takes::Pair(_), Value::Table(pairs)) if pairs.len() > 1 => {
             Err("takes one column and its text".to_owned())
         }
+        (Takes::Aliases(_), Value::Table(columns)) => {
+            let mut all = Vec::new();
+            for (column, names) in columns {
+                let pairs = match names {
+                    Value::Table(pairs) => pairs
+                        .iter()
+                        .map(|(old, new)| Ok(format!("{old}={}", scalar(new)?)))
+                        .collect(),
+                    _ => scalars(names),
+                };
+                all.extend(pairs?.iter().map(|pair| format!("{column}={pair}")));
+            }
+            Ok(all)
+        }
         (Takes::Grades(_), Value::Table(columns)) => {
             let mut texts = Vec::new();
             for (column, grades) in columns {
