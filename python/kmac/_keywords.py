@@ -39,6 +39,7 @@ class Columns(Files, total=False):
     at_least: Names | None
     at_most: Names | None
     match: Names | None
+    alias: Mapping[str, Mapping[str, Value]] | None
     within: Mapping[str, Value] | None
     order: Mapping[str, Sequence[Value]] | None
     blank: Literal["any"] | None
@@ -61,7 +62,7 @@ class Aim(Search, total=False):
     margin_column: str | None
     objective: Literal["reach", "new-reach", "buyers", "profit"] | None
     cost_column: str | None
-    budget: float | None
+    budget: float | str | None
     one_per: Names | None
     market_size: float | None
 

@@ -1,4 +1,4 @@
-"""Gives a function its keywords: in its signature, in its docstring, from a study, and as checks on which go together."""
+"""Gives a function its keywords: in its signature and docstring, from a study, and as checks on which go together."""
 
 import difflib
 import functools

@@ -140,6 +140,7 @@ def test_tokens_and_mutual_tls(tmp_path, monkeypatch):
             kmac.Client(client_token="a-token-that-is-wrong")
 
 
+@pytest.mark.filterwarnings("ignore:.*fewer than 30 respondents")
 def test_a_lineup_that_is_kept_keeps_no_connection(address):
     def open_files():
         return len(os.listdir("/proc/self/fd"))

@@ -28,6 +28,7 @@ def printed(example):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:.*fewer than 30 respondents")
 @pytest.mark.parametrize("place", ["embedded", "cluster"])
 @pytest.mark.parametrize("kind", LOADERS)
 @pytest.mark.parametrize("example", EXAMPLES)

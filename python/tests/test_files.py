@@ -1,6 +1,7 @@
 """Awkward files and frames give in Python what they give the command."""
 
 import csv
+import json
 import subprocess
 
 import kmac
@@ -31,14 +32,12 @@ def test_a_reported_file_reads_as_it_does_for_the_command(folder, case, tmp_path
     # The clean tables carry the case's flags over to Python.
     clean = [f"--{role}={folder / role}.csv" for role in ROLES] + case["flags"].split()
     subprocess.run([KMAC, "influence", *clean, "--save-study", study], check=True, capture_output=True)
-    done = subprocess.run([KMAC, "influence", "--format=csv", *flags], capture_output=True, text=True, check=False)
+    done = subprocess.run([KMAC, "influence", "--format=json", *flags], capture_output=True, text=True, check=False)
     if done.returncode:
         with pytest.raises(kmac.InputError):
             kmac.influence(*tables.values(), study=study)
     else:
-        scores = [float(row["influence"]) for row in csv.DictReader(done.stdout.splitlines())]
-        found = kmac.influence(*tables.values(), study=study).to_dict()["candidates"]
-        assert [candidate["influence"] for candidate in found] == scores
+        assert kmac.influence(*tables.values(), study=study).to_dict() == json.loads(done.stdout)
 
 
 @pytest.mark.parametrize("kind", ["pandas", "polars", "parquet", "printed"])

@@ -27,7 +27,8 @@ LAUNCH = {
 
 @pytest.fixture(scope="module")
 def launch():
-    return kmac.solve(*PLANS.tables()[:2], kmac.design(PLANS.directory / "options.csv"), **LAUNCH)
+    with pytest.warns(kmac.KmacWarning, match="loses money"):
+        return kmac.solve(*PLANS.tables()[:2], kmac.design(PLANS.directory / "options.csv"), **LAUNCH)
 
 
 def as_json(value):
@@ -78,6 +79,7 @@ def test_nested_fields_are_columns(launch):
     assert PLANS.ask(kmac.solve, k=2).selected["minutes"] == [math.inf, 600]
 
 
+@pytest.mark.filterwarnings("ignore:.*fewer than 30 respondents")
 def test_columns_keep_their_names_and_types_whatever_the_rows():
     items = pandas.DataFrame({"gain": [1], "plan": ["Unlimited"]})
     lineup = kmac.solve(items, items, items, k=1, match="plan")

@@ -144,7 +144,7 @@ fn picks(lineup: &v1::Lineup, context: &Context) -> Markup {
     for (index, pick) in lineup.picks.iter().enumerate().take(MAX_PICKS) {
         let undercut = context.undercuts.get(index).and_then(Option::as_ref);
         let subject = html! {
-            (badged(index, &cut(&words::name(pick, lineup), MAX_NAME_CHARS)))
+            div.name { (badged(index, &cut(&words::name(pick, lineup), MAX_NAME_CHARS))) }
             @if let Some(undercut) = undercut {
                 div.values { bdi { (cut(&rivals::sentence(undercut, lineup, context), MAX_NAME_CHARS)) } }
             }

@@ -1,5 +1,6 @@
 //! Finds the rows that could name the columns.
 
+use super::counts_from;
 use crate::cell::{Record, Row};
 use crate::columns::CellCounts;
 use crate::columns::numbers::{is_number, is_value};
@@ -60,7 +61,9 @@ pub(super) fn choices(rows: &[Record]) -> Vec<Choice> {
         // A saved index has no name, so one word may be missing.
         let unnamed_index = usize::from(numeric[0] == 0 && row.cell(0).is_empty());
         let names = words + bands;
-        if names_id || (names > 0 && 2 * (names + unnamed_index) >= numeric.len()) {
+        let heads_index =
+            unnamed_index == 1 && numeric.len() == 1 && counts_from(&rows[index + 1..], 0);
+        if names_id || heads_index || (names > 0 && 2 * (names + unnamed_index) >= numeric.len()) {
             choices.push(Choice {
                 row: index,
                 words: words + usize::from(names_id),

@@ -54,7 +54,7 @@ fn annotation(option: &Opt) -> String {
         Takes::Pair(_) | Takes::Pairs(..) => "Mapping[str, Value]".into(),
         Takes::Matches(..) => "Mapping[str, Values]".into(),
         Takes::Grades(_) => "Mapping[str, Sequence[Value]]".into(),
-        Takes::Aliases(_) => "Mapping[str, Mapping[Any, Value]]".into(),
+        Takes::Aliases(_) => "Mapping[str, Mapping[str, Value]]".into(),
         Takes::ByTable(one, _) => format!("{one} | Mapping[str, {one}]"),
         Takes::ByColumn(_) => "Values | Mapping[str, Values]".into(),
         Takes::Combinations(_) => "Mapping[str, Value] | Iterable[Mapping[str, Value]]".into(),
