@@ -19,7 +19,8 @@ use crate::warnings::{self, Warning};
 
 /// A graphics card may be `none`, and a country `DK`.
 const NAMES_LIKE_GAPS: [&str; 3] = ["none", "unknown", "dk"];
-/// A gap, unless the products have it, or the candidates among other codes. Then it is North America, or Namibia.
+/// A gap, unless the products have it, or the candidates beside other codes. Then it is North
+/// America, or Namibia.
 const NA: &str = "NA";
 /// `NA` is at home among codes in capitals of up to this length, such as `LATAM`.
 const MAX_CODE_CHARS: usize = 5;

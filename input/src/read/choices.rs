@@ -5,6 +5,7 @@ use std::ops::Range;
 use kmac_engine::Categories;
 
 use super::vocabulary::Vocabulary;
+use crate::cell::Cell;
 
 /// What survey tools put between answers. A name may hold them too.
 pub(super) const LOOSE_SEPARATORS: [char; 2] = [';', ','];
@@ -17,7 +18,7 @@ const EMPTY_LISTS: [&str; 5] = ["[]", "{}", "()", "set()", "character(0)"];
 
 /// The answers in a customer's cell.
 pub(super) fn answers<'a>(text: &'a str, known: &Vocabulary) -> Vec<&'a str> {
-    if known.knows(text) {
+    if known.knows(text) || Cell::Text(text).is_gap() {
         return vec![text];
     }
     if let Some(elements) = printed_list(text, true) {

@@ -12,8 +12,8 @@ use crate::plan::Role;
 use crate::warnings::{self, Warning};
 
 const SAMPLED_ROWS: usize = 1000;
-/// Fewer values than this have no usual range.
-const LEAST_VALUES: usize = 4;
+/// Of two values, neither is the odd one.
+const LEAST_VALUES: usize = 3;
 /// A value is far off if it is this many times the next. Units differ by more, and tails by less.
 const FAR: f64 = 30.0;
 /// The same for a value that looks like a code, such as 99.
@@ -58,7 +58,9 @@ fn far_off(cells: &Cells, is_offered: bool) -> Option<([Decimal; 2], usize)> {
     let (lowest, highest) = (sample[0], sample[sample.len() - 1]);
     for (place, pair) in sample.windows(2).enumerate() {
         let (lower, upper) = sample.split_at(place + 1);
-        let is_above = pair[0] >= median;
+        // The odd values are the fewer, though most rows may have a code.
+        let is_above = pair[0].digits() > 0
+            && (pair[0] >= median || (lower.len() > 1 && upper == [highest] && is_code(highest)));
         let is_wide = |below: Decimal, above: Decimal| match is_above {
             true => is_far_above(below, above, lower, upper),
             false => is_far_below(below, above, lower, highest, is_offered),

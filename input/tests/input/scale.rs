@@ -19,6 +19,8 @@ fn a_far_off_value_gets_a_warning_in_any_table() {
     for (cells, words) in [
         ("4 8 -999999999 32", "--missing=-999999999"),
         ("0 8 -99 -98 32", "-99 (one of 2 such values)"),
+        ("8 -99 -99 -99", "--missing=-99"),
+        ("4 8 999 999 999", "--missing 'a=999'"),
         ("4 8 -1 32", "--missing=-1"),
         ("599 799 1499 9999", "has 9999"),
         ("4 8 16 32 99", "--missing 'a=99'"),
