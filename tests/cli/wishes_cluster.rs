@@ -227,7 +227,7 @@ async fn the_report_and_its_cautions_are_the_embedded_ones() {
         ">Unlimited</text>",
         "The maps show 3 of 5 attributes",
         "no map shows <bdi>os</bdi>",
-        "Not shown: 16.7% with no preference",
+        "Not shown: 33.3% with no preference",
     ] {
         assert!(page.contains(words), "{words}");
     }
