@@ -14,7 +14,8 @@ use crate::select::{Goal, holds_all_sets};
 const CANDIDATES_PER_SAMPLED: usize = 128;
 const LEAST_SAMPLED: usize = 8;
 const MOST_SAMPLED: usize = 24;
-/// Recounts leave most of a larger number of candidates alone, so their sets are not worth keeping.
+/// With more candidates than this, selection never looks at most of them again. Searching anew for
+/// the few that it needs is then cheaper than keeping every set.
 const MOST_KEPT: usize = 200_000;
 /// A set takes two bytes for each customer, and as much again is left for selection.
 const BYTES_PER_KEPT_PAIR: u64 = 4;

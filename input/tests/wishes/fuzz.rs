@@ -16,7 +16,7 @@ const CUSTOMERS: &str = "size\tdata\tos\tcpu
 any\t1-2 TB\tx;y\ti3 to i7
 14\t∞\tany\ti5
 ";
-const SPLICES: &str = "-~–~+~|~;~,~.~\t~\n~ ~\u{a0}~≥~<~ to ~ max~ min~\
+const SPLICES: &str = "[~]~(~)~'~{~}~c(~np.str_(~NA~/~-~–~+~|~;~,~.~\t~\n~ ~\u{a0}~≥~<~ to ~ max~ min~\
     any~inf~yes~none~0~9~e-400~ GB~€~\"~i7~ß~[";
 
 fn mutate(text: &str, rng: &mut ChaCha8Rng) -> String {

@@ -36,7 +36,7 @@ pub(super) fn list(text: &str) -> Result<Vec<String>, String> {
     }
 }
 
-/// The text that [`list`] reads as these names.
+/// The text that `list` reads as these names.
 pub fn join(names: &[String]) -> String {
     let quoted = |name: &String| {
         if name.contains([',', '"', '\n', '\r']) {

@@ -1,8 +1,12 @@
 //! The most that sets' scores can add up to under constraints.
 //!
-//! Put a *toll* on the budget, and charge each set its share of it. A lineup within the budget pays
-//! at most the toll. So the toll, plus the top scores after their charges with one from each group,
-//! bounds every allowed lineup. Any toll does, and bisection finds a good one.
+//! The budget is relaxed with a Lagrange multiplier. Each set's score is reduced by the multiplier
+//! times the set's share of the budget. An allowed lineup's shares sum to at most 1, so its score is
+//! at most the multiplier plus the highest reduced scores, taking one from each group. That holds
+//! for any multiplier, and bisection finds one that makes the bound low.
+//!
+//! For example, three sets score 10, 8 and 6, and each costs half the budget. A multiplier of 12
+//! reduces them to 4, 2 and 0. The bound is 12 + 4 + 2 = 18, which the first two sets attain.
 
 use std::cmp::Reverse;
 
@@ -11,7 +15,7 @@ use crate::select::constraints::Constraints;
 /// Costs become shares of the budget with this many binary places, rounded down.
 const PLACES: u32 = 32;
 const WHOLE_BUDGET: u128 = 1 << PLACES;
-/// The bound is then within a few parts in 100,000 of the best toll's.
+/// The bound is then within a few parts in 100,000 of the best multiplier's.
 const BISECTIONS: u32 = 16;
 
 #[derive(Clone)]
@@ -26,10 +30,10 @@ pub(in crate::select) struct Packing {
     pub(super) mix: Vec<(usize, f32)>,
 }
 
-/// The sets that count at one toll.
+/// The sets that count at one multiplier.
 #[derive(Clone)]
-struct Tolled {
-    toll: u128,
+struct Relaxed {
+    multiplier: u128,
     /// Best first.
     sets: Vec<usize>,
     value: u128,
@@ -78,7 +82,7 @@ impl Packing {
     }
 }
 
-fn mix(over: &Tolled, under: &Tolled) -> Vec<(usize, f32)> {
+fn mix(over: &Relaxed, under: &Relaxed) -> Vec<(usize, f32)> {
     let spare = WHOLE_BUDGET.saturating_sub(under.spent) as f32;
     let of_over = (spare / over.spent.saturating_sub(under.spent).max(1) as f32).min(1.0);
     let mut mix = Vec::from_iter(over.sets.iter().map(|&set| (set, of_over)));
@@ -87,17 +91,17 @@ fn mix(over: &Tolled, under: &Tolled) -> Vec<(usize, f32)> {
 }
 
 impl Packer<'_> {
-    /// The sets at two close tolls: those that overspend, if any toll lets them, and those that do
+    /// The sets at two close multipliers: those that overspend, if any multiplier lets them, and those that do
     /// not.
-    fn bracket(&self) -> [Tolled; 2] {
+    fn bracket(&self) -> [Relaxed; 2] {
         let mut over = self.at(0);
         if over.spent <= WHOLE_BUDGET {
             return [over.clone(), over];
         }
-        // A higher toll would by itself exceed this bound.
+        // A higher multiplier would by itself exceed this bound.
         let mut under = self.at(over.value);
         for _ in 0..BISECTIONS {
-            let middle = self.at(over.toll.midpoint(under.toll));
+            let middle = self.at(over.multiplier.midpoint(under.multiplier));
             if middle.spent > WHOLE_BUDGET {
                 over = middle;
             } else {
@@ -108,16 +112,16 @@ impl Packer<'_> {
     }
 
     #[inline]
-    fn net(&self, set: usize, toll: u128) -> i128 {
-        let charge = (toll * u128::from(self.shares[set])) >> PLACES;
+    fn net(&self, set: usize, multiplier: u128) -> i128 {
+        let charge = (multiplier * u128::from(self.shares[set])) >> PLACES;
         i128::from(self.scores[set]) - charge as i128
     }
 
-    fn at(&self, toll: u128) -> Tolled {
+    fn at(&self, multiplier: u128) -> Relaxed {
         // Per group, its best set if that is worth its charge. The least sorts first.
         let mut leaders = vec![None; self.scores.len()];
         for set in 0..self.scores.len() {
-            if let Ok(net @ 1..) = u64::try_from(self.net(set, toll)) {
+            if let Ok(net @ 1..) = u64::try_from(self.net(set, multiplier)) {
                 let leader = &mut leaders[self.constraints.group(set as u32) as usize];
                 let own = (Reverse(net), set);
                 *leader = Some(leader.map_or(own, |other| own.min(other)));
@@ -129,28 +133,28 @@ impl Packer<'_> {
             top.truncate(self.slots);
         }
         top.sort_unstable();
-        let mut tolled = Tolled {
-            toll,
+        let mut relaxed = Relaxed {
+            multiplier,
             sets: Vec::new(),
-            value: toll,
+            value: multiplier,
             spent: 0,
         };
         for (Reverse(net), set) in top {
-            tolled.sets.push(set);
-            tolled.value += u128::from(net);
-            tolled.spent += u128::from(self.shares[set]);
+            relaxed.sets.push(set);
+            relaxed.value += u128::from(net);
+            relaxed.spent += u128::from(self.shares[set]);
         }
-        tolled
+        relaxed
     }
 
     /// A set would take the place of its group's leader, or else of the weakest if no slot is free.
-    fn shortfalls(&self, tolled: &Tolled) -> Vec<u64> {
-        let net = |set| self.net(set, tolled.toll);
+    fn shortfalls(&self, relaxed: &Relaxed) -> Vec<u64> {
+        let net = |set| self.net(set, relaxed.multiplier);
         let group = |set: usize| self.constraints.group(set as u32) as usize;
-        let is_full = tolled.sets.len() == self.slots;
-        let weakest = tolled.sets.last().filter(|_| is_full);
+        let is_full = relaxed.sets.len() == self.slots;
+        let weakest = relaxed.sets.last().filter(|_| is_full);
         let mut displaced = vec![weakest.map_or(0, |&set| net(set)); self.scores.len()];
-        for &set in &tolled.sets {
+        for &set in &relaxed.sets {
             displaced[group(set)] = net(set);
         }
         let shortfall = |set| (displaced[group(set)] - net(set)).clamp(0, u64::MAX.into()) as u64;
