@@ -203,6 +203,8 @@ fn a_budget_may_have_a_unit_and_a_margin_no_percentage() {
     };
     assert_eq!(solve("$600").json()["budget"], 0.6);
     assert_eq!(solve("$1,200").json()["budget"], 1.2);
-    solve("600 €").fails(2, "give it in k USD");
+    for other in ["600 €", "600 h"] {
+        solve(other).fails(2, "give it in k USD");
+    }
     kmac("solve -k 1 --margin-column margin_pct", &files).fails(2, "a margin in percent");
 }

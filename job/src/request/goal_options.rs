@@ -147,7 +147,10 @@ fn compared(request: &mut Request, ids: Vec<String>) {
 fn budget(request: &mut Request, text: &str) -> Result<(), String> {
     let plain = text.trim().parse::<Decimal>();
     request.budget = plain.is_err().then(|| text.to_owned());
-    let amount = plain.or_else(|_| read_amount(text, "", &ReadOptions::default()))?.to_f64();
+    // Costs may be in a unit such as hours, so for now the amount is read in its own.
+    let own_unit = text.trim_start_matches(|c: char| !c.is_alphabetic());
+    let read = |unit| read_amount(text, unit, &ReadOptions::default());
+    let amount = plain.or_else(|_| read("")).or_else(|why| read(own_unit).map_err(|_| why))?.to_f64();
     if !(amount >= 0.0 && amount.is_finite()) {
         return Err("give an amount of 0 or more".to_owned());
     }
