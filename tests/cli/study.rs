@@ -386,7 +386,10 @@ fn the_page_on_studies_shows_what_its_commands_print() {
 fn no_output_replaces_what_it_would_not_hold() {
     let dir = folder(&format!("{SETTINGS}{SCENARIOS}"));
     let other = dir.path().join("other.toml");
-    fs::write(&other, SCENARIOS).unwrap();
+    for _ in 0..2 {
+        on(&dir, "solve").arg("--save-study").arg(&other).ok();
+    }
+    fs::write(&other, SCENARIOS.replace("price war", "slump")).unwrap();
     fs::write(dir.path().join("notes.txt"), "call Brio").unwrap();
     for (flag, name, why) in [
         ("--save-study", "other.toml", "its scenarios would be lost"),

@@ -41,7 +41,7 @@ impl Request {
             ))
         };
         let drafts = self.drafts()?;
-        self.check_place(path)
+        self.check_place(path, &drafts)
             .map_err(|why| refuse(why.to_owned()))?;
         let folder = absolute_folder(path).map_err(|error| refuse(error.to_string()))?;
         let mut entries = Vec::new();
@@ -70,7 +70,7 @@ impl Request {
     }
 
     /// Refuses to save over anything that the new study would not hold.
-    fn check_place(&self, path: &Path) -> Result<(), &'static str> {
+    fn check_place(&self, path: &Path, drafts: &[Draft]) -> Result<(), &'static str> {
         let place = |path: &Path| Some(absolute_folder(path).ok()?.join(path.file_name()?));
         let is_report = self
             .report
@@ -87,18 +87,22 @@ impl Request {
                 None => Ok(()),
             };
         }
-        match path.is_file().then(|| Study::read(path)) {
-            Some(Err(_)) => Err("that file is there, and is no study; choose another name"),
-            Some(Ok(old))
-                if self.scenarios.is_none()
-                    && old.entries.iter().any(|entry| entry.key == SCENARIO) =>
-            {
-                Err(
-                    "its scenarios would be lost; give it as this run's study too, or delete it first",
-                )
-            }
-            _ => Ok(()),
+        if !path.is_file() {
+            return Ok(());
         }
+        let old = Study::read(path).and_then(|old| old.scenarios());
+        let old = old.map_err(|_| "that file is there, and is no study; choose another name")?;
+        let is_kept = |old: &Draft| {
+            drafts
+                .iter()
+                .any(|new| new.scenario.name == old.scenario.name)
+        };
+        if !old.iter().all(is_kept) {
+            return Err(
+                "its scenarios would be lost; give it as this run's study too, or delete it first",
+            );
+        }
+        Ok(())
     }
 
     /// The entries of its study that are not saved from its own options. Their paths start from here.
