@@ -90,8 +90,7 @@ impl Products {
             let (Cells::Numbers(new), Cells::Numbers(old)) = columns else {
                 continue;
             };
-            let finite = || old.iter().filter(|value| !value.is_unlimited());
-            let (Some(low), Some(high)) = (finite().min(), finite().max()) else {
+            let Some((low, high)) = old.finite_range() else {
                 continue;
             };
             let is_odd =

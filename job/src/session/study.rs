@@ -27,11 +27,9 @@ impl Session {
     pub(super) fn read_study(&self, request: &mut Request) -> Outcome<Job> {
         let mut job = self.read(request)?;
         request.convert_budget(job.details())?;
-        let market = job.market().clone();
-        request.reading.known_categories = market.categories();
-        self.add_study(job.details_mut(), request, || {
-            Ok(market.attributes().to_vec())
-        })?;
+        request.reading.known_categories = job.market().categories();
+        let attributes = job.market().attributes().to_vec();
+        self.add_study(job.details_mut(), request, || Ok(attributes))?;
         if !request.goal.uses_scenarios()
             && let Err(error) = job.check_scenarios()
         {
