@@ -1,4 +1,10 @@
 //! What the tiles of one job share on a worker.
+//!
+//! A *tile* is a task that searches one shard of the customers against one range of the candidates.
+//! The coordinator adds up the shards' answers. Tiles name their candidates by position, so the
+//! worker fetches all of a job's candidates once, and keeps them until the coordinator says to
+//! forget the tiling or the connection ends. They do not count against `--cache-size`. The shards
+//! are in the cache, like whole markets.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex};
@@ -16,20 +22,21 @@ use crate::worker::{Worker, compute};
 /// A tiling's candidates, in Hilbert order.
 pub(crate) struct Candidates {
     pub(crate) table: Table,
-    /// On the grids that all the shards share, once a tile has asked for scores.
+    /// The candidates on the market's integer grids, once a tile has asked for scores. All shards
+    /// have the same grids, so one copy serves them all.
     pub(crate) placed: OnceCell<Placed>,
 }
 
 #[derive(Default)]
 pub(crate) struct Tiling {
     candidates: OnceCell<Arc<Candidates>>,
-    /// By the id of each shard.
+    /// A lock for each shard, by its id.
     turns: Mutex<HashMap<String, Arc<tokio::sync::Mutex<()>>>>,
 }
 
 impl Tiling {
-    /// The first tile to ask fetches them. The first to ask for scores places them, with the help of
-    /// its shard's `index`.
+    /// The tiling's candidates. The first tile that needs them fetches them. The first tile that
+    /// asks for scores places them on the grids of its shard's `index`.
     pub(crate) async fn candidates(
         &self,
         worker: &Worker,
@@ -57,8 +64,8 @@ impl Tiling {
         Ok(candidates.clone())
     }
 
-    /// A shard's tiles run one after another, each on all threads. Side by side, each would build
-    /// the shard's trees and skylines for itself.
+    /// Waits for a shard's lock. The tiles of one shard run one after another, each on all threads.
+    /// If they ran at once, each would build the shard's trees and skylines for itself.
     pub(crate) async fn turn(&self, shard_id: &str) -> OwnedMutexGuard<()> {
         let turn = lock(&self.turns)
             .entry(shard_id.to_owned())

@@ -1,4 +1,9 @@
-//! A job's shards and candidates, as workers fetch them and as tiles name them.
+//! A job's shards and candidates, in the form that workers fetch and that tiles refer to.
+//!
+//! `jobs::tiling` explains tiles, and builds the `Tiling`. A worker fetches the job's candidates
+//! once, in Hilbert order. A tile then carries no candidates, only a bitmap of those that its pass
+//! asks about, with an offset and a count for its range. If the bitmap is {3, 4, 8, 9}, the second
+//! of two ranges has offset 2 and count 2, and so means candidates 8 and 9.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -15,11 +20,11 @@ use crate::memory::Reservation;
 use crate::scheduler::{Event, TilingId};
 
 pub(crate) struct Tiling {
-    /// Random, so that a worker cannot take it for one from before a restart.
+    /// Random, so that a worker cannot confuse this tiling with one from before a restart.
     pub(crate) id: TilingId,
     pub(crate) attributes: Vec<v1::Attribute>,
     pub(crate) shards: Shards,
-    /// The ranges that a round about all candidates is cut into.
+    /// How many ranges a round about all candidates is cut into.
     pub(crate) ranges: u32,
     /// Encoded tables of the candidates, in the order of the curve.
     pub(crate) pieces: Vec<Bytes>,
@@ -27,30 +32,31 @@ pub(crate) struct Tiling {
     pub(crate) memory: Reservation,
 }
 
-/// Together they have each customer once. Without any, every tile is on the whole market.
+/// A partition of the customers. If the list is empty, every tile is on the whole market.
 #[derive(Default)]
 pub(crate) struct Shards {
     pub(crate) list: Vec<Shard>,
-    /// Each customer's index, if the shards' customers are put one after another.
+    /// For each customer's row, its index in the concatenation of all shards' customers.
     pub(crate) indexes: Vec<u32>,
 }
 
-/// Some customers.
+/// Some of the customers, with all the products.
 pub(crate) struct Shard {
     pub(crate) id: String,
-    /// Their [`Shards::indexes`].
+    /// The range of [`Shards::indexes`] that this shard's customers have.
     pub(crate) indexes: Range<usize>,
-    /// As a worker gets it. The market itself need not stay in memory for the whole job.
+    /// The shard, encoded for a worker. The market itself therefore need not stay in memory.
     pub(crate) bytes: Bytes,
 }
 
 /// What the tiles of one pass share.
 pub(crate) struct Tiles {
     pub(crate) tiling: Arc<Tiling>,
-    /// The positions of the pass's candidates, and those of a lineup.
+    /// A bitmap of the pass's candidates, by position in the job's Hilbert order.
     positions: Bytes,
+    /// For gains, the positions of the lineup's candidates in the same order.
     picks: Vec<u32>,
-    /// By shard, if the question has any.
+    /// Each shard's part of the customers' factors, if the question has factors.
     factors: Vec<Vec<u8>>,
 }
 
@@ -72,7 +78,7 @@ impl Tiles {
         }
     }
 
-    /// The id that a tile gives for its shard, which for the whole market is empty.
+    /// A shard's id. It is empty if the tiles are on the whole market.
     pub(super) fn shard_id(&self, shard: usize) -> &str {
         let shard = self.tiling.shards.list.get(shard);
         shard.map_or("", |shard| &shard.id)

@@ -1,8 +1,20 @@
-//! The one loop that takes a question to the workers: a sample, the search for every set, or a round.
+//! Takes a question to the workers, whether for a sample, the search for every set, or a round.
 //!
-//! A task on the whole market answers for its candidates by itself, so such tasks all go in one
-//! pass, and each result is handed on as it comes. Tiles answer only together. They go in *waves*: a
-//! pass for as many candidates as there is room to add up, and then a pass for the next.
+//! A task on the whole market gives the complete answer for its candidates. So all such tasks go in
+//! one pass, and each result is handed to the caller as it arrives.
+//!
+//! A tile gives only one shard's part of an answer, and the partial totals must stay in memory
+//! until every shard has answered. To bound that memory, tiles go in *waves*. A wave is one pass
+//! over the next unanswered candidates in Hilbert order, as many as `Tasks::wave` allows. The
+//! caller gets a wave's answers only when the whole wave is added up.
+//!
+//! For example, 5 million scores in waves of 2 million take three passes, of 2, 2 and 1 million. If
+//! the coordinator dies during the second, the first is on disk. After the restart the job asks
+//! about the other 3 million, including the tiles of the second wave that had finished.
+//!
+//! A wave is also discarded and asked again if its sets outgrow their memory, if the cluster
+//! outgrows the tiling before any tile has finished, or if no worker that understands tiles is
+//! left.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -27,11 +39,12 @@ use crate::spawn::blocking;
 use crate::status::show_wait;
 use crate::store::{Batch, Charge, Store, StoreError};
 
-/// A wave whose sets outgrow their room begins again, cut into this many.
+/// A wave whose sets outgrow their memory is asked again as this many shorter waves.
 const PARTS: usize = 4;
-/// A wave's sets are held as they are added up, as batches, and as the store writes them.
+/// A wave's sets are in memory several times: as totals, as batches, and as the store writes them.
 const SET_COPIES: u64 = 4;
-/// A commit lies in the log before it goes to the database, so it takes its space twice.
+/// Keeps commits small. A commit is written to the write-ahead log before the database, so it needs
+/// its space on disk twice.
 const COMMIT_BYTES: usize = 2 << 20;
 /// How often a long wave shows its progress, and looks whether the cluster has outgrown its tiling.
 const LOOK: Duration = Duration::from_millis(250);
@@ -39,8 +52,9 @@ const LOOK: Duration = Duration::from_millis(250);
 /// How a wave has ended.
 enum Wave {
     Whole(Totals),
+    /// The sets have outgrown their memory.
     TooLarge,
-    /// It should begin again, for the workers that there are now.
+    /// The cluster has outgrown the tiling, so the wave should begin again on a new one.
     Stale,
 }
 
@@ -48,15 +62,15 @@ pub(super) struct Answers<'a> {
     work: &'a Work<'a>,
     question: Question,
     tasks: Tasks,
-    /// Whether it halts, rather than wait, if all workers are too old.
+    /// Whether to end with `Halt::Outdated` instead of waiting, if all workers are too old.
     has_fallback: bool,
-    /// Those that no wave has answered for.
+    /// The rows that no finished wave has covered.
     rows: Arc<Vec<u32>>,
     /// How many rows have no answer yet.
     unanswered: usize,
     /// The pass on the whole market, once there is one.
     queued: Option<Queued<'a>>,
-    /// For the sets of the latest wave.
+    /// The memory for the sets of the latest wave.
     memory: Reservation,
 }
 
@@ -83,7 +97,7 @@ impl<'a> Work<'a> {
 }
 
 impl<'a> Answers<'a> {
-    /// Whole answers for some more rows, until each row has had one.
+    /// Complete answers for some more rows, or `None` once every row has been answered.
     pub(super) async fn next(&mut self) -> Result<Option<Vec<Batch>>, Halt> {
         while self.unanswered > 0 {
             let mut tiling = None;
@@ -106,8 +120,9 @@ impl<'a> Answers<'a> {
         Ok(None)
     }
 
-    /// Has `write` store batches, a commit's worth at a time, unless that would pass a quota. While
-    /// the disk is full, the job says what it waits for.
+    /// Stores batches with `write`, in commits of limited size. It fails if a quota would be
+    /// exceeded, and the quotas are lower unless the write `is_needed`. While the disk is full, it
+    /// waits and shows that in the job's status.
     pub(super) async fn store(
         &mut self,
         batches: &Arc<Vec<Batch>>,
@@ -168,7 +183,7 @@ impl<'a> Answers<'a> {
         Ok(batches.collect())
     }
 
-    /// It gives nothing if the wave must be asked again in another way.
+    /// Runs one wave. It returns no batches if the wave was discarded and must be asked again.
     async fn next_wave(&mut self, tiling: Arc<Tiling>) -> Result<Vec<Batch>, Halt> {
         // The method is chosen on one tile.
         let (shards, most_ranges) = match self.question {
@@ -209,7 +224,8 @@ impl<'a> Answers<'a> {
         }
     }
 
-    /// The answers for the rows of a whole wave, which are no longer to be asked about.
+    /// Turns a finished wave's totals into batches, and removes its rows from those still to ask
+    /// about.
     async fn finish_wave(
         &mut self,
         totals: Totals,
@@ -230,7 +246,7 @@ impl<'a> Answers<'a> {
         Ok(batches)
     }
 
-    /// Sums the tiles of so many candidates over all shards.
+    /// Receives and adds up a wave's tiles, until every shard has answered for every candidate.
     async fn add_up(
         &mut self,
         mut queued: Queued<'_>,
@@ -245,7 +261,8 @@ impl<'a> Answers<'a> {
         let mut looked = Instant::now();
         while added < shards * candidates {
             if looked.elapsed() >= LOOK {
-                // After a restart, workers rejoin one by one, and the job was cut for the first.
+                // After a restart, workers rejoin one by one, so the tiling may have been made for
+                // the first few only.
                 if added == 0 && work.needs_new_tiling() {
                     return Ok(Wave::Stale);
                 }
@@ -271,7 +288,8 @@ impl<'a> Answers<'a> {
             if !fits && candidates > 1 {
                 return Ok(Wave::TooLarge);
             }
-            // Ranges differ in length by a candidate, and one that was too large comes in parts.
+            // Progress is counted in positions and rounded to tiles, since ranges can differ in
+            // length by one, and a tile whose result was too large comes in parts.
             let finished = (added * ranges + candidates / 2) / candidates;
             work.show_split(|split| split.finished_tile_count = finished as u32);
         }

@@ -4,9 +4,15 @@
 //! [`registry`] tells everyone else how it stands.
 //!
 //! A job with few sets has them stored by [`search`], and then [`select`] reads them. A job with
-//! many keeps none: [`select`] asks its questions through a [`relay`], and each is one of the
-//! job's [`rounds`]. Either way, [`answers`] asks the workers, in the [`tasks`] and the [`tiling`]
-//! that suit the job, and [`allowance`] says what the selection may use.
+//! many keeps none: [`select`] asks its questions through a [`relay`], and each question is one of
+//! the job's [`rounds`]. Either way, [`answers`] asks the workers, in the [`tasks`] and the
+//! [`tiling`] that suit the job, and [`allowance`] says what the selection may use.
+//!
+//! Read `route` and `rounds` first, and then `tasks`, `tiling` and `answers`.
+//!
+//! Throughout, a *row* is a candidate's index in the job's table, and a *pair* is one customer in
+//! one candidate's influence set. A *pass* is one question about some rows, as queued with the
+//! scheduler.
 
 mod allowance;
 mod answers;

@@ -1,5 +1,10 @@
-//! The source of sets and gains for a selection on a thread of its own. It passes each question to
-//! the job's task, and sleeps until the answer comes.
+//! Connects the engine's synchronous selection to the job's asynchronous rounds.
+//!
+//! Selection runs on its own thread, and sees an ordinary `SetSource` and `GainSource`. Each call
+//! sends its question to the loop in `Selector::select`, and blocks until the answer comes back.
+//!
+//! Batches arrive in whatever order the workers or the store give them. The relay puts the answers
+//! in row order, so selection cannot tell the difference. The replay in `rounds` depends on that.
 
 use std::sync::Arc;
 
@@ -19,7 +24,8 @@ pub(super) struct Relay {
 }
 
 impl Relay {
-    /// A task that hangs up has been cancelled, or knows why it has failed.
+    /// Blocks until the answer comes. If the job's task drops the channel, the job was cancelled or
+    /// has failed, and that task reports the cause.
     fn ask(&self, question: Question, rows: &[u32]) -> Result<Vec<Batch>, SelectError> {
         let (reply, answer) = oneshot::channel();
         let rows = rows.to_vec();

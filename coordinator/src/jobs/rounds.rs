@@ -1,5 +1,31 @@
-//! Answers a job's questions one after another: from the store as far as it goes, and then from the
-//! workers.
+//! Answers a selection's questions one after another, from the store where possible and otherwise
+//! from the workers.
+//!
+//! A *round* is one question about some candidates. The first asks for every candidate's score.
+//! Later rounds ask for a few sets, for gains in buyers or profit, or for a *recount*: new scores
+//! in which each customer counts by a given factor, such as 0 for a customer already reached. A
+//! pick for reach takes about three rounds.
+//!
+//! # Resuming by replay
+//!
+//! The state of a selection is never saved. Instead, answers are stored under a hash of their
+//! question. Selection is deterministic, so after a restart it runs from the beginning, asks the
+//! same questions, and finds the answers in the store until it reaches the point where it stopped.
+//! For example, with 1,000 candidates:
+//!
+//! ```text
+//! round  question                      stored at the crash  asked again
+//! 1      scores of all 1,000 rows      all                  nothing
+//! 2      sets of rows 7, 42 and 99     all                  nothing
+//! 3      recount of 600 rows           400 rows             the other 200
+//! ```
+//!
+//! The invariant is that an answer depends only on the job and the question, never on the workers
+//! or on how the work was cut. So a missing or damaged answer costs only time.
+//!
+//! The first round's scores are always stored. They outlive the job, so that another job can select
+//! from the same search. Later answers are only a cache: they are skipped if they are large and
+//! quick to recompute, or if space is short, and are deleted when the job ends.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -16,18 +42,19 @@ use super::work::Work;
 use crate::cluster::Halt;
 use crate::store::{AnswerKey, Batch, Charge, Store};
 
-/// Fewer scores are always stored, since that takes only milliseconds.
+/// A batch with fewer scores is always worth storing, since that takes only milliseconds.
 const MANY_SCORES: usize = 1 << 16;
-/// More are stored if each took this long to find, which is a hundred times what it takes to store.
+/// A larger batch is stored only if each score took this long to find, which is about a hundred
+/// times what it takes to store.
 const SLOW_SCORE: Duration = Duration::from_micros(4);
 
 pub(super) struct Rounds<'a> {
     pub(super) work: &'a Work<'a>,
     pub(super) weights: Arc<Weights>,
-    /// Whether a round halts, rather than wait, if all workers are too old for it.
+    /// Whether a round ends with `Halt::Outdated` instead of waiting, if all workers are too old.
     has_fallback: bool,
     asked: u32,
-    /// The size of the answers that go with the job's end.
+    /// The size of the stored answers that will be deleted when the job ends.
     kept_bytes: u64,
     most_kept_bytes: u64,
 }
@@ -44,7 +71,7 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    /// Batches that answer for each row once.
+    /// Runs one round. Each row of the question is in exactly one of the returned batches.
     pub(super) async fn answer(&mut self, ask: Ask) -> Result<Vec<Batch>, Halt> {
         let work = self.work;
         self.asked += 1;
@@ -111,7 +138,8 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    /// Stores answers. Those that only save time at a restart are left out past a limit or a quota.
+    /// Stores answers. Those that only save time after a restart are skipped once they exceed a
+    /// limit or a quota.
     async fn keep(
         &mut self,
         key: AnswerKey,
@@ -135,7 +163,7 @@ impl<'a> Rounds<'a> {
     }
 }
 
-/// Whether a restart had better read these answers than ask for them again.
+/// Whether these answers took long enough to find that storing them pays.
 fn is_worth_keeping(batches: &[Batch], took: Duration) -> bool {
     let counts = batches.iter().map(|batch| batch.scores.len());
     let scores: usize = counts.filter(|&count| count >= MANY_SCORES).sum();

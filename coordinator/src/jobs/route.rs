@@ -1,4 +1,30 @@
-//! Takes a job through the search for its sets, or through rounds, as its plan and the workers allow.
+//! Decides whether a job stores every influence set, or runs by rounds.
+//!
+//! The simple route finds and stores all sets, and then selects from them. But selection needs few
+//! of a large job's sets, and all of them may not fit the memory or the disk. Such a job keeps no
+//! sets, and asks the workers for what selection needs, in `rounds`. The lineup is the same either
+//! way.
+//!
+//! A job can choose rounds only if it has a goal, uses the default algorithm, and some worker
+//! understands rounds. `Work::should_recount` then applies the first of these rules that fits:
+//!
+//! 1. Rounds, if the sets would take more than `Work::spare_bytes` of the disk.
+//! 2. Stored sets, if they are so few that selection would hold them all anyway.
+//! 3. Rounds, if there are too many candidates for the engine's `Plan`, or if the sets exceed
+//!    `search::MOST_KEPT_BYTES`, the limit on results or the memory for selection.
+//! 4. Stored sets if the search goes by candidate, since each round would then cost a whole search.
+//!    Otherwise rounds.
+//!
+//! A large job applies the rules to an estimate from a sample. Every job applies them again as its
+//! sets arrive, and also changes to rounds if a quota refuses a write. The sets that it has stored
+//! are not wasted, since they give their candidates' scores.
+//!
+//! A job that wants only scores is the first round alone.
+//!
+//! # Old workers
+//!
+//! If every worker is too old for rounds but could find the sets, the job falls back to storing
+//! them. If those then exceed a limit, it returns to rounds and waits for a newer worker.
 
 use std::sync::Arc;
 
@@ -17,7 +43,8 @@ use crate::markets::Waiter;
 use crate::status::waiting_for;
 
 pub(crate) struct Router {
-    /// Held by a job that has gone back from rounds to sets, since another may share its search.
+    /// Held by a job that has fallen back from rounds to storing sets. Two such jobs may share a
+    /// stored search, and must not both add the same sets to it.
     pub(crate) fallback_turn: tokio::sync::Mutex<()>,
     pub(crate) selector: Selector,
 }
@@ -33,7 +60,8 @@ impl Router {
         let mut sets = Sets::OnDemand;
         if !work.record.job.scores_only {
             let stored = work.stored().await?;
-            // Scores mean that this job before a restart, or its source, has already decided.
+            // Stored scores mean that rounds were already chosen, either by this job before a
+            // restart or by the earlier job whose search it shares.
             if stored.has_every_set() || !stored.has_scores {
                 sets = work.search(stored).await?;
             }
@@ -43,7 +71,8 @@ impl Router {
         {
             sets = Sets::OnDemand;
         }
-        // The first release's workers cannot score, but they could finish such a job their way.
+        // Workers of the lowest level cannot compute scores, but they can find every set of such a
+        // job.
         let mut has_fallback =
             goal.is_some_and(|goal| !goal.objective().is_sales()) && work.level == level::CLASSIC;
         while sets == Sets::OnDemand {

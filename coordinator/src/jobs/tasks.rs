@@ -1,9 +1,17 @@
-//! Which tasks a job's questions are cut into, and which method they take.
+//! Chooses the kind of task and the search method for each of a job's questions. No answer depends
+//! on these choices.
 //!
-//! The search by candidate goes in short batches to workers that each have the whole market. The
-//! search by customer pays for every customer in every task, so it goes in [tiles](super::tiling).
-//! Workers that know no tiles get a few long tasks on the whole market instead. One worker chooses
-//! the method for the job.
+//! | Work | Tasks |
+//! |---|---|
+//! | The search by candidate | Short batches on the whole market: `Paced` or `Replicated` |
+//! | The search by customer, wishes, gains | [Tiles](super::tiling), if the job `is_large` |
+//! | The same in a small job, or on old workers | A few long tasks on the whole market: `Shared` |
+//!
+//! Two cases differ from the table. A large job whose market is mostly customers uses tiles even
+//! for the search by candidate, unless the user has fixed the method. And without a sample of its
+//! sets, a job that stores them uses short batches.
+//!
+//! The method is chosen once for the job, by one worker: see `choose_method`.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::Duration;
@@ -17,27 +25,30 @@ use crate::cluster::{Halt, Question};
 use crate::memory::need::SetSizes;
 use crate::scheduler::{MOST_CUSTOMERS, Sizing};
 
-/// The search by customer meets this many candidates at once, so a smaller task takes as long.
+/// The search by customer handles this many candidates at once, so a smaller task is no quicker.
 const WIDE_BATCH: u32 = WIDE_BATCH_SIZE as u32;
-/// What it pays per task is about what 7,000 candidates cost, and so a sixth of a task this long.
+/// The longest task for scores on the whole market. The search by customer has a fixed cost for
+/// each task, about that of 7,000 candidates, which is a sixth of a task this long.
 const MOST_SCORES: u32 = 32 * WIDE_BATCH;
 /// The longest task that a worker of any level can read.
 const MOST_SETS: u32 = 16 * WIDE_BATCH;
-/// What the sets of one task should take, since the coordinator holds a task's result whole.
+/// The target size of one task's sets, since the coordinator holds a task's whole result in memory.
 const SETS_BYTES: u64 = 32 << 20;
-/// The few sets of a round are spread thinly, and each worker chooses how to find its own.
+/// The batch size for a round that asks for sets. Those are few, so small batches spread them over
+/// the workers. Each worker chooses its own method for them.
 const FEW_SETS: u32 = 64;
-/// Fewer candidates are searched without a sample first, which would take a noticeable part of
-/// their time.
+/// A job with fewer candidates is too small for a sample or for tiles to pay, unless it has very
+/// many customers.
 const MANY_CANDIDATES: usize = 4096;
-/// With this many customers, and this many for each product, shards save most of a copy of the
-/// market. So the job goes in tiles before its method is known.
+/// With this many customers, and `CUSTOMERS_PER_PRODUCT` for each product, a shard is far smaller
+/// than the market. Tiles then pay with either method, so the job uses them from the start.
 const MANY_CUSTOMERS: u32 = 1 << 16;
 const CUSTOMERS_PER_PRODUCT: u32 = 8;
-/// The candidates of one wave of tiles: for scores, for gains, whose margins come with every tile,
-/// and for sets, which must also fit these bytes.
+/// The most candidates in a wave of scores.
 const WAVE_SCORES: usize = 1 << 21;
+/// The same for gains. It is lower because every tile carries its candidates' margins.
 const WAVE_GAINS: usize = 1 << 18;
+/// The same for sets, which must also fit `WAVE_BYTES`.
 const WAVE_SETS: usize = 1 << 18;
 const WAVE_BYTES: usize = 128 << 20;
 /// For each byte of a market's file, the seconds that the coordinator takes to send it, and that a
@@ -46,16 +57,16 @@ const SENDING_PER_BYTE: f64 = 5e-9;
 const INDEXING_PER_BYTE: f64 = 60e-9;
 /// A smaller market is copied to any worker that is free.
 const LARGE_MARKET_BYTES: u64 = 1 << 20;
-/// What a candidate is taken to cost until some have been searched.
+/// The assumed cost of a candidate, until the job's pace has been measured.
 const SECONDS_PER_CANDIDATE: f64 = 1e-3;
 
 #[derive(Clone, Copy)]
 pub(super) struct Tasks {
-    /// For tasks on the whole market.
+    /// How to cut tasks on the whole market, which are used whenever tiles are not.
     pub(super) sizing: Sizing,
-    /// The most candidates in a wave, if tiles are better than those.
+    /// The most candidates in a wave, or `None` if the question should not use tiles.
     pub(super) wave: Option<usize>,
-    /// Without one, each task chooses.
+    /// With `None`, each task chooses its own method.
     pub(super) method: Option<Method>,
 }
 
@@ -88,7 +99,7 @@ impl Work<'_> {
         self.options.algorithm == Algorithm::BatchRsa
     }
 
-    /// What the sets of one wave should take.
+    /// The target size of one wave's sets.
     pub(super) fn wave_bytes(&self) -> usize {
         WAVE_BYTES.min(self.memory.result_bytes)
     }
@@ -98,7 +109,7 @@ impl Work<'_> {
             || u64::from(self.market.customer_count) > MOST_CUSTOMERS
     }
 
-    /// Whether its searches should go in tiles, given the method if that is known.
+    /// Whether the job's searches should use tiles, given the method if that is known.
     fn suits_tiles(&self, method: Option<Method>) -> bool {
         let customers = self.market.customer_count;
         let is_mostly_customers = customers >= MANY_CUSTOMERS
@@ -108,6 +119,8 @@ impl Work<'_> {
         self.has_default_algorithm() && self.is_large() && (shares_work || saves_copies)
     }
 
+    /// Whether the search goes by customer, so that the candidates of a task share most of its
+    /// cost.
     fn shares_work(&self, method: Option<Method>) -> bool {
         method == Some(Method::ByCustomer) || self.market.has_wishes
     }
@@ -126,8 +139,9 @@ impl Work<'_> {
         if bytes < LARGE_MARKET_BYTES {
             return Tasks::new(Sizing::Paced { batch });
         }
-        // The copies are sent one after another, and the search is divided among them. The sum of
-        // the two is least at this root.
+        // Copies are sent one after another, and the search is divided among them. With n copies
+        // the job takes n * send + search / n, which is least at n = sqrt(search / send). A market
+        // of 100 MB takes 0.5 s to send, so a search of 8 s starts with 4 copies.
         let search = SECONDS_PER_CANDIDATE * self.candidates.len() as f64;
         let copies = (search / (SENDING_PER_BYTE * bytes as f64)).sqrt();
         let mut hasher = DefaultHasher::new();
@@ -140,7 +154,8 @@ impl Work<'_> {
         })
     }
 
-    /// What a sample suggests of all the sets, if the job is large enough for one to pay.
+    /// Estimates the size of all sets from a sample, if the job is large enough for a sample to
+    /// pay.
     pub(super) async fn estimate_sizes(&self) -> Result<Option<SetSizes>, Halt> {
         let count = self.candidates.len();
         let is_tiled = self.suits_tiles(None);
@@ -148,7 +163,8 @@ impl Work<'_> {
             return Ok(None);
         }
         let sample = Sample::for_plan(count);
-        // A task for each, so that the workers that the search will need all index at once.
+        // Each sampled candidate is its own task, so that all the workers that the search will need
+        // index the market at the same time.
         let tasks = self.tasks_of(1).in_waves_if(is_tiled, WAVE_SETS);
         let mut answers = self.ask(Question::Sets, sample.rows(), tasks, false);
         let mut found = SetSizes::default();
@@ -176,7 +192,8 @@ impl Work<'_> {
         };
         let per_set = sizes.bytes.div_ceil(self.candidates.len() as u64).max(1);
         let most = (SETS_BYTES / per_set).min(MOST_SETS.into()) as u32 / WIDE_BATCH * WIDE_BATCH;
-        // That choice is for scores. Sets cost more by customer, so each task chooses again.
+        // The method was chosen for scores. The search by customer costs more for sets, so no
+        // method is fixed here, and each task chooses again.
         let tasks = if most > 0 && self.shares_work(method) {
             Tasks::shared(WIDE_BATCH, most)
         } else {
@@ -215,7 +232,8 @@ impl Work<'_> {
         Ok(tasks.in_waves_if(self.suits_tiles(Some(method)), wave))
     }
 
-    /// The method that suits a long task.
+    /// The method for the job's long tasks. Unless the user has fixed it, one worker is asked to
+    /// compare both methods on candidates from the middle of the Hilbert order.
     pub(super) async fn choose_method(&self, has_fallback: bool) -> Result<Method, Halt> {
         if let Some(method) = self.options.method {
             return Ok(method);

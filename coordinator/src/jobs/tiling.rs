@@ -1,4 +1,43 @@
-//! Cuts a job into shards of customers and ranges of candidates, to suit the workers that there are.
+//! Cuts a job into shards of customers and ranges of candidates, to suit the connected workers.
+//!
+//! The search by customer pays for every customer, however few candidates a task has. If only the
+//! candidates were divided, every worker would repeat that cost. So the customers are divided too.
+//! A *shard* is a market with all the products and some of the customers. A *range* is a run of
+//! candidates in Hilbert order. A *tile* is the task of one shard against one range. A worker
+//! fetches, indexes and keeps skylines for its own shards only.
+//!
+//! Whether a candidate reaches a customer does not depend on the other customers, and every
+//! customer is in exactly one shard. So a candidate's score or gain is the sum over the shards, and
+//! its influence set is the union.
+//!
+//! # Example
+//!
+//! Six customers are in two shards, and four candidates in two ranges. The influence sets are a =
+//! {1, 2, 5}, b = {2}, c = {3, 4, 6} and d = {5, 6}. The scheduler sees 2 × 4 = 8 *positions*, one
+//! for each shard and candidate.
+//!
+//! ```text
+//!                               range 0: a, b       range 1: c, d
+//! shard 0: customers 1, 2, 3    positions 0..2      positions 2..4
+//!                               scores 2, 1         scores 1, 0
+//! shard 1: customers 4, 5, 6    positions 4..6      positions 6..8
+//!                               scores 1, 0         scores 2, 2
+//! totals                        a = 3, b = 1        c = 3, d = 2
+//! ```
+//!
+//! # Invariants
+//!
+//! Each position is added exactly once. A retry or a spare copy may compute the tile 4..6 twice,
+//! and adding both results would give a = 4. Nothing in a sum would reveal that, so `totals` relies
+//! on the scheduler, which accepts each position once.
+//!
+//! Only totals over all shards are stored, never a tile's answer. Nothing on disk depends on the
+//! tiling, so a job may be cut differently after a restart or when the cluster has grown. `answers`
+//! explains what a restart repeats.
+//!
+//! `scheduler::shape` chooses the numbers of shards and ranges, and the engine's `deal_customers`
+//! chooses each shard's customers. If the coordinator has no memory for the market and its shards,
+//! each tile is the whole market against one range.
 
 use std::sync::Arc;
 
@@ -19,21 +58,22 @@ use crate::memory::{Reservation, need};
 use crate::scheduler::Shape;
 use crate::spawn::blocking;
 
-/// A job's tiling, and the shape that it was meant to have.
+/// A job's tiling, and the shape that was requested for it. The tiling may have fewer shards.
 pub(super) struct Chosen {
     published: Published,
     shape: Shape,
 }
 
 impl Work<'_> {
-    /// The job's tiling, unless too few workers know tiles or there is no memory for one.
+    /// The job's tiling, which is made on first use. There is none if the workers that understand
+    /// tiles have under half of the threads, or if there is no memory for the encoded candidates.
     pub(super) async fn tiling(&self) -> Result<Option<Arc<Tiling>>, Status> {
         if 2 * self.cluster.threads_of(level::TILES) < self.cluster.threads_of(level::CLASSIC) {
             return Ok(None);
         }
         if self.needs_new_tiling() {
             let began = Instant::now();
-            // The old one gives its memory back first.
+            // Drop the old tiling first, so that the new one can use its memory.
             lock(&self.chosen).take();
             let chosen = self.cut(self.shape()).await?;
             *lock(&self.chosen) = chosen;
@@ -43,7 +83,8 @@ impl Work<'_> {
         Ok(chosen.as_ref().map(|one| one.published.tiling.clone()))
     }
 
-    /// New shards need new skylines, which pays only if the cluster has grown a great deal.
+    /// Whether the job has no tiling, or the workers could now use twice as many tiles. Smaller
+    /// growth does not pay, since workers must load new shards and find their skylines again.
     pub(super) fn needs_new_tiling(&self) -> bool {
         let tiles = self.shape().tiles();
         let chosen = lock(&self.chosen);
@@ -64,8 +105,8 @@ impl Work<'_> {
 
     async fn cut(&self, shape: Shape) -> Result<Option<Chosen>, Status> {
         let mut memory = self.memory.candidates.nothing();
-        // As they are sent, the candidates take no more than in their table, unless they have long
-        // categories.
+        // The encoded candidates take no more memory than their table, unless they have long
+        // categories. The reservation is corrected below, once the size is known.
         let for_candidates = need::stored_candidates(self.record);
         let for_shards = need::shards(&self.market, shape.shards);
         let mut shards = Shards::default();
@@ -86,7 +127,8 @@ impl Work<'_> {
         Ok(Some(Chosen { published, shape }))
     }
 
-    /// At most so many shards, or none if the coordinator could never hold the market.
+    /// Deals the customers into at most `count` shards. It gives none if the market could never fit
+    /// the coordinator's memory.
     async fn deal(&self, count: u32) -> Result<Shards, Status> {
         let waiter = Waiter::Job(self.status);
         let index = match self.markets.index(&self.market, waiter).await {

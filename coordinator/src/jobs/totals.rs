@@ -1,4 +1,8 @@
-//! Adds up the tiles of one pass. The scheduler accepts each once, so this need not look for repeats.
+//! Adds up the tiles of one wave: scores and gains are summed, and sets are united.
+//!
+//! Tiles arrive in any order. The sums are of integers, so the order cannot change them. A tile
+//! that was added twice would corrupt them, but the scheduler accepts each position only once, so
+//! nothing here checks for repeats. `tiling` has an example.
 
 use kmac_engine::codec::{Sums, decode_gains, decode_numbers, encode_gains, encode_sets};
 use kmac_engine::{Ids, InfluenceSet, Subset};
@@ -10,7 +14,7 @@ use crate::store::Batch;
 /// Sets are stored in batches of about this many bytes, which is what their readers hold at once.
 const BATCH_BYTES: usize = 4 << 20;
 
-/// By place among the pass's candidates.
+/// The running totals, indexed by each candidate's place in the wave's Hilbert order.
 enum Tally {
     Nothing,
     Scores(Sums),
@@ -21,7 +25,7 @@ enum Tally {
 pub(super) struct Totals {
     tally: Tally,
     method: v1::Method,
-    /// What the sets take so far.
+    /// The serialized size of the sets so far.
     pub(super) set_bytes: usize,
 }
 
@@ -45,6 +49,7 @@ impl Totals {
         match (&mut self.tally, answer.found) {
             (Tally::Scores(scores), Found::Numbers(bytes)) => scores.add(&bytes, places),
             (Tally::Gains(gains), Found::Numbers(bytes)) => {
+                // Each 128-bit gain travels as two 64-bit numbers.
                 let halves = decode_numbers(&bytes, 2 * places.len());
                 let halves = halves.expect("answers are checked on arrival");
                 for (gain, more) in gains[places].iter_mut().zip(decode_gains(&halves)) {
@@ -63,8 +68,8 @@ impl Totals {
         }
     }
 
-    /// The whole answer for the `asked` candidates, which have these rows and ids. Numbers come in
-    /// the order of the rows, and sets in Hilbert order.
+    /// The complete answer for the `asked` candidates, which have these rows and ids. Scores and
+    /// gains come in the order of `rows`, and sets in Hilbert order.
     pub(super) fn into_batches(self, asked: &Subset, rows: Vec<u32>, ids: &Ids) -> Vec<Batch> {
         let empty = Batch {
             method: self.method.into(),

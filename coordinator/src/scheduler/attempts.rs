@@ -1,12 +1,34 @@
 //! How an attempt at a span ends: with a result, with a fault, or cancelled.
+//!
+//! A span whose last attempt ends without a result returns to the front of its job's queue. But a
+//! *poison batch*, which kills every worker that runs it, must not be retried for ever. So an
+//! attempt that the span may have caused to fail gives the span a *strike*:
+//!
+//! | How the attempt ended | Strike |
+//! |---|---|
+//! | The worker reports that the task is at fault, as after a panic | Yes |
+//! | The worker is lost after it has started the task | Yes |
+//! | The same, but the worker was draining or the coordinator was frozen | No |
+//! | The worker is lost before it starts the task, or hands the task back | No |
+//! | The worker refuses the job, as when its cache is too small | No |
+//! | The result is too large | Only if the span has one candidate |
+//!
+//! A dying worker gives a strike to every span that it was running, including innocent ones. So a
+//! span with `dispatch::SUSPECT` strikes runs alone, and preferably on a worker that has finished
+//! other tasks. Further strikes then fall on the guilty span only.
+//!
+//! For example, a poison span P and a healthy span H run side by side on a worker, which dies, and
+//! again on a second worker. Each now has two strikes, and runs alone. H finishes. P kills three
+//! more workers, and its job fails at the fifth strike.
 
 use std::time::Duration;
 
 use super::{Command, JobId, Scheduler, TaskId};
 
-/// A span fails its job once this many begun attempts at it have ended in a fault.
+/// A job fails once one of its spans has this many strikes, or twice as many while another attempt
+/// at the span is still running.
 pub const MAX_ATTEMPTS: u32 = 5;
-/// A span whose result is too large is cut into this many.
+/// A span whose result is too large is cut into this many parts.
 const PARTS: u32 = 4;
 
 impl Scheduler {
@@ -38,7 +60,7 @@ impl Scheduler {
         }
     }
 
-    /// Ends an attempt without a result. With a `fault`, it counts against the span.
+    /// Ends an attempt without a result. A `fault` gives the span a strike.
     pub(super) fn put_back(&mut self, task: TaskId, fault: Option<String>) {
         let Some((id, start)) = self.release(task) else {
             return;
@@ -51,14 +73,15 @@ impl Scheduler {
         };
         span.tasks.retain(|&other| other != task);
         span.strikes += u32::from(fault.is_some());
-        // Only a fault restarts the span's wait. Otherwise a worker that turns it down could take
-        // every turn at it.
+        // Only a fault restarts the span's wait. Otherwise a worker that keeps refusing the span
+        // could postpone its next copy for ever.
         span.moved = if fault.is_some() {
             self.now
         } else {
             Duration::ZERO
         };
-        // An attempt that is still alive speaks for the span, though not for ever: it may be stuck.
+        // An attempt that is still running suggests that the span is healthy. But that attempt may
+        // be stuck, so it only doubles the limit.
         let limit = if span.tasks.is_empty() {
             MAX_ATTEMPTS
         } else {
@@ -90,8 +113,10 @@ impl Scheduler {
             if span.range.len() == 1 {
                 fault = Some("its result was too large for the coordinator's --max-memory".into());
             } else {
+                // `Job::cut` does not divide a span that has strikes.
                 span.strikes = 0;
-                // Theirs would be as large, and a span is cut only once no attempt holds it.
+                // The other attempts would give equally large results, and a span can be cut only
+                // once it has no attempt left.
                 others.extend(span.tasks.extract_if(.., |&mut other| other != task));
             }
         }
@@ -112,7 +137,8 @@ impl Scheduler {
         }
     }
 
-    /// The task keeps its slot until the worker confirms, since its thread is busy until then.
+    /// Detaches a task from its span and tells the worker to stop. The task keeps its slot until
+    /// the worker confirms, since its thread is busy until then.
     pub(super) fn cancel(&mut self, id: TaskId) {
         if let Some(task) = self.tasks.get_mut(&id) {
             task.work = None;

@@ -1,9 +1,18 @@
-//! Keeps each tile with the worker that has its shard and the shard's skylines.
+//! Delay scheduling: keeps each tile with the worker that has its shard and the shard's skylines.
 //!
-//! A job asks about the same shards and ranges in round after round. Each such pair is a *seat*, and
-//! has a *home*: the worker that last finished a tile of it. A tile waits for its home, as in delay
-//! scheduling, unless that worker is gone, has turned the job down, or holds the job up while others
-//! are idle.
+//! A job asks about the same shards and ranges in round after round, and loading a shard can cost
+//! more than a tile's search. Each pair of a shard and a range is a *seat*. A seat's *home* is the
+//! worker that last finished its tile. New seats are dealt to the workers in proportion to their
+//! threads.
+//!
+//! A pending tile waits for its home even while other workers are free. It is released to any
+//! worker if its home is gone, is draining or has refused the job. If the job has had no result for
+//! the time of `Job::patience`, each tick also releases one tile for each idle worker. The worker
+//! that finishes a released tile becomes the seat's home.
+//!
+//! For example, equal workers A and B have three of six seats each. When C joins, the fair share
+//! falls to two, so at the next pass A and B each give one seat to C. If B is then lost, only its
+//! two seats move, and A and C keep the shards that they have loaded.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap, VecDeque};
@@ -14,15 +23,15 @@ use super::{Job, Scheduler, Sizing, Span, TilingId, Worker, WorkerId};
 
 #[derive(Default)]
 pub(super) struct Homes {
-    /// By seat: the first range of every shard, then the second, and so on.
+    /// Each seat's home. Seat `range * shards + shard` is that range of that shard.
     seats: Vec<Option<WorkerId>>,
-    /// The last worker that had joined by the last round. Their ids only grow.
+    /// The highest worker id at the previous pass. Ids only grow, so a higher one is a newcomer.
     newest: Option<WorkerId>,
 }
 
 impl Scheduler {
-    /// The tiles of a pass, in the order of their homes. Each shard has a run of as many positions
-    /// as there are candidates.
+    /// The tiles of a pass, sorted by home. With n candidates, shard s has the positions
+    /// `s * n..(s + 1) * n`.
     pub(super) fn tiles(
         &mut self,
         tiling: TilingId,
@@ -49,14 +58,14 @@ impl Scheduler {
         tiles.into()
     }
 
-    /// The home of each of a tiling's seats, of which this round has `seats`. Workers get them in
-    /// proportion to their threads.
+    /// The home of each seat of a tiling, for a pass that uses the first `seats` of them. Workers
+    /// get seats in proportion to their threads.
     fn find_homes(&mut self, id: TilingId, seats: usize, level: Level) -> Vec<Option<WorkerId>> {
         let mut homes = self.tilings.remove(&id).unwrap_or_default();
         homes.seats.resize(seats.max(homes.seats.len()), None);
         let threads = self.threads_of(level);
-        // Only newcomers take seats off a worker. Otherwise one that it has taken over from a
-        // straggler would go back there.
+        // Seats are rebalanced only when a worker has joined. Otherwise a seat that was taken over
+        // from a straggler would return to the straggler.
         let newest = self.serving(level).map(|(id, _)| id).max();
         let has_newcomer = newest > homes.newest;
         homes.newest = homes.newest.max(newest);
@@ -81,8 +90,8 @@ impl Scheduler {
         seats
     }
 
-    /// Each vacant seat goes to the worker that would finish it first, given the seats that it has
-    /// `held` so far. Among equals, it goes to the one that other jobs use least.
+    /// Gives each vacant seat to the worker that would finish it first, counting the seats that
+    /// each worker has `held` so far. A tie goes to the worker that other jobs use least.
     fn fill_seats(&self, seats: &mut [Option<WorkerId>], held: BTreeMap<WorkerId, u32>) {
         let mut elsewhere = BTreeMap::<WorkerId, u32>::new();
         for &worker in self
@@ -116,7 +125,8 @@ impl Scheduler {
         }
     }
 
-    /// Lets any worker take the tiles that should wait for their homes no longer.
+    /// Clears the home of each pending tile that should stop waiting, so that any worker may take
+    /// it.
     pub(super) fn release_tiles(&mut self) {
         for id in Vec::from_iter(self.jobs.keys().copied()) {
             let job = &self.jobs[&id];
@@ -134,7 +144,8 @@ impl Scheduler {
         }
     }
 
-    /// How many workers could take over tiles, if the job has waited too long for their homes.
+    /// How many idle workers could take over tiles. It is 0 until the job has waited too long for
+    /// the tiles' homes.
     fn idle_helpers(&self, job: &Job) -> usize {
         let waiting = job.pending.back().filter(|tile| tile.home.is_some());
         if waiting.is_none_or(|tile| self.now - job.advanced < job.patience(tile)) {
@@ -144,8 +155,8 @@ impl Scheduler {
         idle.filter(|&worker| self.suits(worker, job)).count()
     }
 
-    /// The place of a pending span that a worker may take: a tile that waits for it, or else a span
-    /// that waits for nobody.
+    /// The index of a pending span that a worker may take: a tile whose home it is, or else a span
+    /// with no home.
     pub(super) fn place_for(&self, worker: WorkerId, job: &Job) -> Option<usize> {
         let own = job.pending.partition_point(|span| span.home < Some(worker));
         if job.pending.get(own).and_then(|span| span.home) == Some(worker) {

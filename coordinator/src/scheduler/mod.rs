@@ -3,6 +3,61 @@
 //! This is a pure state machine: an [`Event`] and the time go in, and [`Command`]s come out. It
 //! reads no clock and iterates only ordered maps, so a simulation can replay any schedule of
 //! faults.
+//!
+//! # Terms
+//!
+//! - A *job* is one pass over a list of candidates in Hilbert order. A user's job queues one such
+//!   pass for each round or wave. A *position* is an index into the list.
+//! - A *span* is a range of positions. It is either pending or running.
+//! - A *task* is one attempt at one span on one worker. A running span has one task, and any number
+//!   of *spares*, which are speculative copies of that task.
+//! - A *strike* is a failed attempt that counts against a span.
+//! - A worker has a *slot* for each task that it may hold, whether running or queued.
+//!
+//! # Invariants
+//!
+//! 1. Each position of a job is in exactly one state: pending, running or accepted. Accepted is
+//!    final. A position may be computed many times, but `Accept` names it only once.
+//! 2. A task holds its slot until its worker reports that it has ended, or is lost. That includes a
+//!    cancelled task, which no longer belongs to a span, so its result is ignored.
+//! 3. A report about a task that the worker does not hold is ignored, so repeated and late messages
+//!    are harmless.
+//! 4. Every lost worker goes through `lose`, whether it died, fell silent or left on purpose.
+//!
+//! # Example
+//!
+//! Workers A and B have one thread each, and so two slots each. A job has 30 candidates, in batches
+//! of 10.
+//!
+//! ```text
+//! event             commands                      pending  running                accepted
+//! JobQueued         Dispatch task 1, 0..10 to A
+//!                   Dispatch task 2, 10..20 to B
+//!                   Dispatch task 3, 20..30 to A  none     0..10, 10..20, 20..30  none
+//! A: Started(1)
+//! B: Started(2)
+//! A: Finished(1)    Accept 0..10                  none     10..20, 20..30         0..10
+//! A: Started(3)
+//! WorkerLost B                                    10..20   20..30                 0..10
+//!                   Dispatch task 4, 10..20 to A  none     10..20, 20..30         0..10
+//! A: Finished(3)    Accept 20..30                 none     10..20                 0..10, 20..30
+//! A: Started(4)
+//! A: Finished(4)    Accept 10..20                 none     none                   0..30
+//! ```
+//!
+//! B had started task 2, so its loss gives the span 10..20 one strike. If B had frozen instead, a
+//! `Tick` would have evicted it after `SILENCE`, and its span would have moved in the same way.
+//!
+//! # Reading order
+//!
+//! 1. `protocol`: the events and commands.
+//! 2. `dispatch`: how long a task is.
+//! 3. `sharing`: which job gets a free slot.
+//! 4. `attempts`: results, retries and poison batches.
+//! 5. `stragglers`: speculative copies of slow tasks.
+//! 6. `replicas`: how many workers get a copy of a large market.
+//! 7. `shape` and `homes`: how many tiles a job has, and which worker runs each. `jobs::tiling`
+//!    explains what a tile is.
 
 mod attempts;
 mod dispatch;
@@ -28,25 +83,28 @@ pub use self::protocol::{
 pub(crate) use self::shape::MOST_CUSTOMERS;
 pub use self::shape::Shape;
 
-/// A worker that turns a job down gets none of it for this long.
+/// A worker that refuses a job gets no task of that job for this long. A refusal is no strike.
 const REFUSAL: Duration = Duration::from_secs(10);
-/// One task waits at a worker for this many threads, and one besides, so that a thread never idles
-/// for a round trip.
+/// A worker has a slot for each thread, one more for every this many threads, and one besides. The
+/// queued tasks keep its threads busy during a round trip to the coordinator.
 const THREADS_PER_QUEUED_TASK: u32 = 4;
-/// A job waits once no worker has run any of it for this long. Shorter gaps are the usual queueing.
+/// A job with no started task is reported as waiting once it has had no result for this long.
+/// Shorter gaps are ordinary queueing.
 const NOTICEABLE_WAIT: Duration = Duration::from_millis(500);
 
 /// Consecutive positions in a job's Hilbert order.
 struct Span {
     range: Range<u32>,
-    /// The begun attempts at it that have ended in a fault.
+    /// How many attempts at the span have failed in a way that counts against it.
     strikes: u32,
-    /// Since when it has waited for a copy, or for a proven worker.
+    /// When the span was last dispatched or last failed. The waits for a spare copy and for a
+    /// proven worker are measured from this time.
     moved: Duration,
-    /// The attempts at it that are under way. All but the first are spare.
+    /// The attempts that are under way. All but the first are spares.
     tasks: Vec<TaskId>,
-    /// For a tile, its seat and, while it is pending, the worker that it waits for.
+    /// For a tile, the number of its pair of a shard and a range. See `homes`.
     seat: u32,
+    /// For a pending tile, the only worker that may take it. With `None`, any worker may.
     home: Option<WorkerId>,
 }
 
@@ -67,27 +125,27 @@ struct Job {
     team: TeamId,
     candidates: u32,
     sizing: Sizing,
-    /// A worker below this level would misread it.
+    /// A worker below this level would misread the job's tasks.
     level: Level,
-    /// In the order of their homes, so those with none come first.
+    /// Sorted by home, so the spans without a home come first.
     pending: VecDeque<Span>,
-    /// By first position.
+    /// Keyed by each span's first position.
     running: BTreeMap<u32, Span>,
     /// Accepted results that are not yet stored or added up.
     unstored: usize,
-    /// A running mean of the seconds that a candidate takes.
+    /// An exponential moving average of the seconds that one candidate takes.
     pace: Option<f64>,
-    /// The longest span that the mean has seen.
+    /// The length of the longest span that has finished.
     longest: u32,
-    /// The longest span whose result is not known to be too large.
+    /// The limit on a task's length. It falls whenever a result is too large.
     most: u32,
-    /// When it was queued, or last had a result.
+    /// When the job was queued, or last had a result.
     advanced: Duration,
-    /// Its latest task.
+    /// The job's latest task. Ids only grow, so the lowest marks the job that has waited longest.
     served: TaskId,
-    /// The workers that have its market, if it is replicated.
+    /// How many workers have the job's market, if the job is `Sizing::Replicated`.
     holders: u32,
-    /// Until when, and why.
+    /// The workers that have refused the job, each with the refusal's expiry and its reason.
     refusals: BTreeMap<WorkerId, (Duration, String)>,
 }
 
@@ -96,16 +154,16 @@ struct Job {
 pub struct Worker {
     /// How many tasks it runs at once.
     pub threads: u32,
-    /// What it can do.
+    /// Which kinds of task it understands.
     pub level: Level,
-    /// What it holds, cancelled tasks included until it confirms.
+    /// Its running and queued tasks. A cancelled task stays here until the worker confirms.
     pub tasks: BTreeSet<TaskId>,
     /// How many tasks it has finished.
     pub finished: u64,
     /// Whether it is about to leave.
     pub draining: bool,
     heard: Duration,
-    /// The large markets that it was sent, latest first.
+    /// The large markets that its tasks have used, latest first.
     markets: VecDeque<u64>,
 }
 
@@ -115,7 +173,8 @@ struct Task {
     work: Option<(JobId, u32)>,
     team: TeamId,
     started: Option<Duration>,
-    /// Whether the coordinator has been frozen since, which makes healthy workers leave.
+    /// Whether the coordinator has been frozen since the dispatch. Healthy workers leave a frozen
+    /// coordinator, so the loss of this task is then no strike.
     is_excused: bool,
 }
 
@@ -130,7 +189,8 @@ pub struct Scheduler {
     free: BTreeSet<(u32, WorkerId)>,
     /// The threads of the workers that take tasks.
     threads: u32,
-    /// The tasks that were sent as copies. Some may have ended, or be the last attempt left.
+    /// The tasks that were dispatched as spares. Some may since have ended, or have become their
+    /// span's first attempt, so check with `is_spare`.
     spares: BTreeSet<TaskId>,
     last_task: TaskId,
     now: Duration,
@@ -151,7 +211,8 @@ impl Scheduler {
             }
         }
         self.now = now;
-        // Most events are these, which free no slot. Matching may look at every worker.
+        // Heartbeats and starts are the most common events, and free no slot. They skip `fill`,
+        // which may look at every worker.
         let may_free_work = !matches!(
             event,
             Event::Heard {
@@ -244,12 +305,12 @@ impl Scheduler {
         self.serving(level).count() as u32
     }
 
-    /// Their threads together.
+    /// The total threads of the workers of this level or above that take tasks.
     pub fn threads_of(&self, level: Level) -> u32 {
         self.serving(level).map(|(_, worker)| worker.threads).sum()
     }
 
-    /// The threads of the smallest of them, or 1 if there is none.
+    /// The fewest threads of any such worker, or 1 if there is none.
     pub fn least_threads(&self, level: Level) -> u32 {
         let threads = self.serving(level).map(|(_, worker)| worker.threads);
         threads.min().unwrap_or(1)
@@ -316,7 +377,7 @@ impl Scheduler {
                 }
                 self.put_back(task, None);
             }
-            // A heartbeat, or word of a task that is no longer this worker's.
+            // A heartbeat, or a report about a task that this worker no longer holds.
             _ => {}
         }
     }
@@ -339,7 +400,8 @@ impl Scheduler {
         self.duplicate_stragglers();
     }
 
-    /// The one transition for a worker that is gone, however it went.
+    /// Removes a worker and requeues its tasks. Only a task that it had started can have killed it,
+    /// so only those earn a strike.
     fn lose(&mut self, id: WorkerId, how: &str) {
         let Some(worker) = self.workers.get(&id) else {
             return;
@@ -354,6 +416,7 @@ impl Scheduler {
                 charged.then(|| format!("the worker running it was lost: {how}")),
             );
         }
+        // Marking the worker as draining takes it out of `free` and `threads`.
         self.update(id, |worker| worker.draining = true);
         self.workers.remove(&id);
         self.release_tiles();

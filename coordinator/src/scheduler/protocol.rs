@@ -6,21 +6,21 @@ use kmac_node::level::Level;
 
 /// One pass over some candidates. A job that is run by rounds has a new one for each.
 pub type JobId = u64;
-/// One connection of a worker. A worker that comes back is a new one.
+/// One connection of a worker. A worker that reconnects gets a new id.
 pub type WorkerId = u64;
 /// One attempt at one span of a job's candidates.
 pub type TaskId = u64;
 /// The shards and ranges that the passes of one job share.
 pub type TilingId = u64;
-/// Those whose jobs get one share of the workers together.
+/// A team. All its jobs together get one fair share of the workers.
 pub type TeamId = usize;
 
 /// Something that has happened.
 #[derive(Clone, Debug, PartialEq)]
 #[allow(missing_docs, reason = "the variants describe their fields")]
 pub enum Event {
-    /// A job has this many candidates to search, on workers of this level or above. Each is a
-    /// *position*. If the job is tiled, each counts once for every shard.
+    /// A job has this many positions to search, on workers of this level or above. There is one
+    /// position for each candidate or, in a tiled job, for each candidate and shard.
     JobQueued {
         job: JobId,
         team: TeamId,
@@ -28,13 +28,14 @@ pub enum Event {
         sizing: Sizing,
         level: Level,
     },
-    /// The result just accepted is so large that it counts as this many more.
+    /// The result just accepted is so large that it counts as this many more results in the job's
+    /// backlog.
     Bulky { job: JobId, results: usize },
     /// This many accepted results are now stored or added up.
     Stored { job: JobId, results: usize },
     /// A job wants no more work.
     JobRemoved { job: JobId },
-    /// No later job has this tiling.
+    /// No later job will use this tiling, so the homes of its tiles can be forgotten.
     TilingDropped { tiling: TilingId },
     /// A worker has connected.
     WorkerJoined {
@@ -58,32 +59,33 @@ pub enum Sizing {
         /// A task is a whole number of batches of this size.
         batch: u32,
     },
-    /// As `Paced`, on a market so large that a copy of it must earn its cost.
+    /// Like `Paced`, but the market is so large that only some workers should fetch it.
     Replicated {
         /// A task is a whole number of batches of this size.
         batch: u32,
-        /// Tells it from other markets.
+        /// Identifies the market.
         market: u64,
-        /// So many workers get a copy at once…
+        /// How many workers get a copy of the market from the start.
         copies: u32,
-        /// …and others while the job would last longer than this, which they need to get ready.
+        /// The time that a worker needs to read and index the market. More workers get a copy only
+        /// while the job is expected to last longer than this.
         ready: std::time::Duration,
     },
-    /// A task is a tile: one shard's run of positions, or one range of that.
+    /// A task is a tile: one shard of the customers against one range of the candidates.
     Tiled {
-        /// Its tiles go where those of the same tiling went before.
+        /// Each tile goes to the worker that ran the same tile in this tiling's previous pass.
         tiling: TilingId,
-        /// The number of runs.
+        /// The number of shards. Each has its own consecutive positions, one for each candidate.
         shards: u32,
-        /// Each run is cut into this many.
+        /// The number of ranges that each shard's positions are cut into.
         ranges: u32,
     },
-    /// A task has a large cost that its candidates share, so each worker gets as few as can be.
-    /// A worker spreads one over all its threads.
+    /// A task has a large fixed cost that its candidates share, so each worker gets as few tasks as
+    /// possible. A worker spreads one task over all its threads.
     Shared {
-        /// A task is a whole number of batches of this size…
+        /// A task is a whole number of batches of this size.
         batch: u32,
-        /// …and has at most this many candidates.
+        /// The most candidates in a task.
         most: u32,
     },
 }
@@ -116,7 +118,8 @@ pub enum Report {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "the variants describe their fields")]
 pub enum Command {
-    /// Send a worker these positions, which follow the job's Hilbert order.
+    /// Send a worker these positions, which follow the job's Hilbert order. With `alone`, the
+    /// worker must run no other task at the same time.
     Dispatch {
         worker: WorkerId,
         task: TaskId,
@@ -143,10 +146,10 @@ pub enum Command {
 pub enum Waiting {
     /// No worker that takes tasks is connected.
     NoWorkers,
-    /// Every worker that takes tasks is below its level.
+    /// Every worker that takes tasks is below the job's level.
     Outdated,
-    /// Every worker of its level has turned it down, one of them for this reason.
+    /// Every worker of the job's level has refused it. This is the reason that one of them gave.
     Refused(String),
-    /// Other jobs have all the threads that could take it.
+    /// Other jobs occupy all the threads that could run it.
     Busy,
 }

@@ -1,13 +1,25 @@
-//! Copies a large market to only as many workers as help its job.
+//! Limits how many workers get a copy of a large market.
+//!
+//! Sending and indexing a market can take longer than the search that it would speed up. So a
+//! `Sizing::Replicated` job starts on only `copies` workers, a number that `jobs::tasks` estimates.
+//! Another worker may join in if one of these holds:
+//!
+//! - It has the market already.
+//! - At the measured pace, the pending work will outlast `ready`, the time to index a copy.
+//! - The job has had no result for so long that the workers with the market may be stuck.
+//!
+//! For example, `ready` is 6 s, 4 tasks are running and 5,000 candidates are pending. At 1 ms a
+//! candidate, 1.25 s of work is left, and no copy is made. At 20 ms, 25 s are left, and more
+//! workers get the market.
 
 use std::time::Duration;
 
 use super::{Job, Scheduler, Sizing, WorkerId};
 
-/// A worker is taken to have this many of the markets that it was last sent.
+/// Workers do not report what they cache. Each is assumed to have this many of the large markets
+/// that it used last.
 const CACHED_MARKETS: usize = 16;
-/// With no result for this long, and so many times what a worker should need to get ready, those
-/// with the market may be stuck.
+/// A job has stalled once it has had no result for this long plus `STALL_FACTOR` times `ready`.
 const LEAST_STALL: Duration = Duration::from_secs(5);
 const STALL_FACTOR: u32 = 4;
 
@@ -31,7 +43,8 @@ impl Scheduler {
             || self.now - job.advanced >= LEAST_STALL + STALL_FACTOR * ready
     }
 
-    /// Notes that a worker is sent a task of this size, and returns whether that takes a new copy.
+    /// Records that a worker is sent a task with this sizing. Returns whether the worker needs a
+    /// new copy of a large market for it.
     pub(super) fn copy_market(&mut self, worker: WorkerId, sizing: Sizing) -> bool {
         let (Sizing::Replicated { market, .. }, Some(worker)) =
             (sizing, self.workers.get_mut(&worker))
@@ -45,7 +58,7 @@ impl Scheduler {
         is_new
     }
 
-    /// Counts anew the workers that have each job's market and can serve it.
+    /// Recounts, for each job, the workers that have its market and can serve it.
     pub(super) fn count_holders(&mut self) {
         let count = |job: &Job| {
             let Sizing::Replicated { market, .. } = job.sizing else {

@@ -1,45 +1,72 @@
 //! How many shards of customers and ranges of candidates a job is cut into.
 //!
 //! A tile pays once for each of its customers, to find their skyline, and once for each of its
-//! candidates, to rank it. With w workers, the sum is least when the shards grow as the root of w, as
-//! in a blocked matrix product. But the coordinator adds up every shard's answer and sends the
-//! candidates to every worker, so beyond some number more of either only slow the job.
+//! candidates, to rank it. Take C customers, Q candidates and w workers with one tile each. With s
+//! shards there are w / s ranges, and a tile costs, in units of one candidate:
+//!
+//! ```text
+//! 16 C / s  +  Q s / w        which is least at  s = sqrt(16 w C / Q)
+//! ```
+//!
+//! The 16 is `CANDIDATES_PER_CUSTOMER`. So shards grow as the square root of the workers, as in a
+//! blocked matrix product. Three limits apply:
+//!
+//! - The coordinator adds up Q numbers for each shard. Beyond s = sqrt(1600 C / Q), where 1600 is
+//!   `ADDED_PER_CUSTOMER`, another shard costs it more than the workers save.
+//! - Every worker fetches all the candidates, so a job with few shards also uses few workers. It
+//!   leaves the rest to other jobs.
+//! - A shard must fit a worker's memory, and a shard or a range must be worth its messages. The
+//!   limit on memory overrides the others.
+//!
+//! For example, with 1,000 products, a million customers and a million candidates:
+//!
+//! | Workers | Shards | Ranges | Reason |
+//! |--:|--:|--:|---|
+//! | 3 | 6 | 1 | Memory needs 4 shards, rounded up to 2 for each worker |
+//! | 16 | 16 | 1 | sqrt(16 × 16) = 16 |
+//! | 64 | 32 | 2 | sqrt(16 × 64) = 32 |
+//! | 1,000 | 40 | 4 | Only sqrt(1600) = 40 shards pay, with 4 workers for each |
 
-/// Over a job, a customer costs a tile about as much as this many candidates…
+/// Over a whole job, one customer costs a tile about as much as this many candidates do.
 const CANDIDATES_PER_CUSTOMER: u64 = 16;
-/// …and as much as this many of a shard's candidates cost the coordinator.
+/// In the time that a tile spends on one customer, the coordinator adds up about this many of a
+/// shard's scores.
 const ADDED_PER_CUSTOMER: u64 = 1600;
 /// A smaller shard or range takes less time than its messages.
 const LEAST_CUSTOMERS: u64 = 2048;
 const LEAST_CANDIDATES: u64 = 8192;
-/// A shard is what moves when a worker is lost, and what must fit one.
+/// The usual limit on a shard's customers. A shard must fit one worker, and must be loaded again
+/// when its worker is lost.
 pub(crate) const MOST_CUSTOMERS: u64 = 1 << 18;
-/// Every shard repeats all the products. Where those are many, a shard has no fewer customers than
-/// the products divided by this, and may have as many as the products times this.
+/// Every shard repeats all the products. So with many products, a shard has at least the products
+/// divided by this in customers, and may have up to the products times this.
 const PRODUCT_RATIO: u64 = 4;
-/// With more, the coordinator would do little but add.
+/// With more shards, the coordinator would do little but add up their answers.
 const MOST_SHARDS: u64 = 4096;
 const _: () = assert!(MOST_SHARDS <= kmac_engine::codec::Sums::MOST_LISTS);
-/// A job uses at most this many workers for each shard that is worth adding up, or else so many in all.
+/// A job uses at most this many workers for each useful shard.
 const WORKERS_PER_SHARD: u64 = 4;
+/// Any job may use this many workers, however few shards it has.
 const FEW_WORKERS: u64 = 64;
 
-/// The cut of one job.
+/// How one job is cut into tiles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
-    /// Of customers.
+    /// The number of shards of customers.
     pub shards: u32,
-    /// Of candidates.
+    /// The number of ranges of candidates.
     pub ranges: u32,
 }
 
 impl Shape {
-    /// The shape for a job of this size on so many equal workers. It may leave some of them out.
+    /// The shape for a job of this size on this many equal workers. It may leave some workers
+    /// unused.
     pub fn new([products, customers, candidates]: [u32; 3], workers: u32) -> Self {
         let [products, customers, candidates, workers] =
             [products, customers, candidates.max(1), workers.max(1)].map(u64::from);
         let shards_at = |cost: u64| (cost * customers / candidates).isqrt();
         let worth_adding = shards_at(ADDED_PER_CUSTOMER);
+        // The fewest shards of which each fits a worker.
         let fitting = customers.div_ceil(MOST_CUSTOMERS.max(PRODUCT_RATIO * products));
         let fitting = fitting.max(1);
         let workers = workers.min(FEW_WORKERS.max(WORKERS_PER_SHARD * worth_adding.max(fitting)));
@@ -51,7 +78,7 @@ impl Shape {
         let ranges = ((workers + wanted / 2) / wanted).min(most_ranges).max(1);
         let spread = (workers / ranges).min(most_shards);
         Self {
-            // A multiple gives every worker as many.
+            // A multiple of `spread` gives every worker the same number of shards.
             shards: fitting.next_multiple_of(spread).min(MOST_SHARDS) as u32,
             ranges: ranges as u32,
         }

@@ -1,4 +1,21 @@
-//! Whose turn it is: the team with the fewest tasks, and of its jobs the one with the fewest.
+//! Fair sharing: which job gets the next free slot.
+//!
+//! Workers are tried from the least loaded up. Among the jobs that a worker could serve, the slot
+//! goes to the team with the fewest running spans, and within that team to the job with the fewest.
+//! At both levels, a tie goes to the one that was served longest ago. So teams with work get equal
+//! shares however many jobs they submit, a lone team gets everything, and a small job overtakes a
+//! large one.
+//!
+//! For example, team X has three large jobs, team Y has one, and the cluster has 12 slots. Y's job
+//! settles at 6 tasks, and each of X's at 2.
+//!
+//! Two rules modify this:
+//!
+//! - Backpressure. Results wait in memory until they are stored or added up. A job gets no more
+//!   tasks while that backlog is too long.
+//! - Extra slots. Ordinary tasks are never preempted, and a tile can run for a long time. So a full
+//!   worker with a task older than `LONG_TASK` still takes a task from a job that has none running
+//!   anywhere. The worker starts it beside the long tasks.
 
 use std::collections::BTreeMap;
 
@@ -10,15 +27,15 @@ use super::{Job, JobId, Scheduler, TeamId, Worker, WorkerId};
 /// commit.
 const BACKLOG: usize = 64;
 const BACKLOG_PER_THREAD: usize = 2;
-/// All jobs together may have this many such backlogs, and one result each.
+/// All jobs together may have this many full backlogs, plus one result for each job.
 const FULL_BACKLOGS: usize = 2;
-/// A worker whose slots are held by long tasks takes this many more for each team, and in all, from
-/// jobs that have none anywhere. It runs them beside the long ones.
+/// How far one team's tasks at a worker may exceed that worker's slots.
 const EXTRA_SLOTS_PER_TEAM: usize = 4;
+/// How far all tasks at a worker may exceed its slots.
 const EXTRA_SLOTS: usize = 16;
 
 impl Scheduler {
-    /// A worker, a job, and the place of one of its pending spans.
+    /// The next dispatch: a worker, a job, and an index into that job's pending spans.
     pub(super) fn next_match(&self) -> Option<(WorkerId, JobId, usize)> {
         // Results wait in memory until they are stored, so a slow disk must slow the job.
         let backlog = BACKLOG + BACKLOG_PER_THREAD * self.threads as usize;
@@ -50,6 +67,7 @@ impl Scheduler {
         {
             return Some(found);
         }
+        // No ordinary slot fits. Only a job with nothing running may take an extra one.
         ready().find(|(_, job)| job.running.is_empty())?;
         let workers = self.workers.iter();
         let mut held_up = Vec::from_iter(workers.filter(|(_, worker)| self.is_held_up(worker)));
@@ -61,6 +79,7 @@ impl Scheduler {
         })
     }
 
+    /// Whether a worker is running a long task, and has an extra slot left.
     fn is_held_up(&self, worker: &Worker) -> bool {
         let mut starts = worker
             .tasks

@@ -1,18 +1,29 @@
-//! Spare copies of overdue tasks, which use idle threads and yield them to any other work.
+//! Speculative execution: *spare* copies of overdue tasks, like MapReduce's backup tasks.
+//!
+//! A pass ends only with its last task, so one slow worker could hold up a whole job. Once a job
+//! has no pending spans, each overdue span is therefore also sent to an idle worker. The first
+//! result is accepted, and the other attempts are cancelled. A spare uses only idle threads, and is
+//! cancelled when a pending span of any job needs its thread.
+//!
+//! For example, at a pace of 1 ms a span of 500 candidates should take 0.5 s. It gets a spare 2 s
+//! after its dispatch, and another 4 s after that. The wait doubles each time, so a span that is
+//! merely expensive cannot fill the cluster with copies.
 
 use std::time::Duration;
 
 use super::{Job, JobId, Scheduler, Sizing, Span, TaskId, Worker, WorkerId};
 
-/// A task straggles after this many times its expected time, since candidates differ in cost…
+/// A task is overdue after this many times its expected duration. The margin is wide because
+/// candidates differ in cost.
 const STRAGGLER_FACTOR: f64 = 4.0;
-/// …and at least this long…
+/// No task is overdue sooner than this.
 const LEAST_DELAY: Duration = Duration::from_secs(1);
-/// …or this long, if nothing says what to expect.
+/// When a task is overdue, if its job has no pace yet.
 const BLIND_DELAY: Duration = Duration::from_secs(5);
-/// A tile's copy must first load its shard, and a job's first tiles are long.
+/// The same for a tile. It is longer because a job's first tiles are slow, and a copy would first
+/// have to load the shard.
 const BLIND_TILE_DELAY: Duration = Duration::from_secs(30);
-/// With the two limits below, keeps a span's patience from overflowing.
+/// This limit and the next two keep `Job::patience` from overflowing.
 const MAX_DELAY_SECONDS: f64 = 86_400.0;
 const MAX_COPY_DOUBLINGS: usize = 16;
 const MAX_STRIKE_DOUBLINGS: u32 = 8;
@@ -66,7 +77,8 @@ impl Scheduler {
         self.free.range(..(busy, 0)).map(|&(_, worker)| worker)
     }
 
-    /// Stops a spare copy whose thread could serve this job's pending span, and returns its worker.
+    /// Cancels a spare whose worker could take this job's pending span instead, and returns that
+    /// worker.
     pub(super) fn yield_spare(&mut self, id: JobId, place: usize) -> Option<WorkerId> {
         let job = &self.jobs[&id];
         let could_serve = |&task: &TaskId| {
@@ -95,8 +107,8 @@ impl Scheduler {
 }
 
 impl Job {
-    /// How long after its latest copy a span gets another. Each copy doubles the wait, and so does
-    /// each strike.
+    /// How long after its latest dispatch a span is overdue. Each running spare doubles the wait,
+    /// and strikes add an exponential backoff of 1, 3, 7, … seconds.
     pub(super) fn patience(&self, span: &Span) -> Duration {
         let first = match self.pace {
             Some(pace) => {
