@@ -1,9 +1,9 @@
 //! The most that each candidate can add to each cohort whatever the other picks are, which is what
-//! the Lagrangian relaxation prices.
+//! the Lagrangian relaxation works on.
 //!
 //! **A first choice.** The cohort buys only the closest pick, so a lineup adds at most the largest
-//! of its picks' gains. With the cohort's *cap* as the largest gain of all, and a price up to that,
-//! the lineup adds at most `cap - price`, plus what each pick's gain exceeds this by. The bound is
+//! of its picks' gains. With the cohort's *cap* as the largest gain of all, and a multiplier up to that,
+//! the lineup adds at most `cap - multiplier`, plus what each pick's gain exceeds this by. The bound is
 //! that of facility location: it lets the cohort buy the pick that suits us best.
 //!
 //! **Several options.** The cohort's value is the mean worth of its `n` options. A pick that beats
@@ -11,7 +11,7 @@
 //! fewer to divide by. But padding a mean with values that are at least as high never lowers it, so
 //! each place that the pick empties can be counted as an option at the highest margin, and the
 //! divisor stays `n`. These ceilings add up, and the sum is capped by that margin. A pick scores
-//! the same share of the price as its ceiling is of the cap.
+//! the same share of the multiplier as its ceiling is of the cap.
 
 use super::pairs::{Effect, Pair, Pairs, Position};
 use crate::search::Outcome;
@@ -172,28 +172,28 @@ impl Ceilings {
         (u128::from(bound / self.grain * self.grain) * self.tick) as i128
     }
 
-    /// By cohort, the value up to which these prices leave it unpriced. Unlike prices, such levels
+    /// By cohort, the value up to which these multipliers leave it as residual. Unlike multipliers, such levels
     /// still make sense once the positions have changed.
-    pub(super) fn levels(&self, prices: &[u64], positions: &[Position]) -> Vec<i128> {
+    pub(super) fn levels(&self, multipliers: &[u64], positions: &[Position]) -> Vec<i128> {
         let mut levels = Vec::new();
-        for ((cap, price), position) in self.caps.iter().zip(prices).zip(positions) {
-            let unpriced = u128::from(cap - (price >> PLACES)) * self.tick;
-            levels.push(position.value + unpriced as i128);
+        for ((cap, multiplier), position) in self.caps.iter().zip(multipliers).zip(positions) {
+            let residual = u128::from(cap - (multiplier >> PLACES)) * self.tick;
+            levels.push(position.value + residual as i128);
         }
         levels
     }
 
-    /// The prices that come nearest to these [levels](Self::levels).
-    pub(super) fn prices(&self, levels: &[i128], positions: &[Position]) -> Vec<u64> {
-        let mut prices = Vec::new();
+    /// The multipliers that come nearest to these [levels](Self::levels).
+    pub(super) fn multipliers(&self, levels: &[i128], positions: &[Position]) -> Vec<u64> {
+        let mut multipliers = Vec::new();
         for ((&cap, level), position) in self.caps.iter().zip(levels).zip(positions) {
-            let unpriced = (level - position.value).max(0) as u128 / self.tick;
-            prices.push((cap - unpriced.min(cap.into()) as u64) << PLACES);
+            let residual = (level - position.value).max(0) as u128 / self.tick;
+            multipliers.push((cap - residual.min(cap.into()) as u64) << PLACES);
         }
-        prices
+        multipliers
     }
 
-    /// About how much memory it takes, with a relaxation's prices and scores.
+    /// About how much memory it takes, with a relaxation's multipliers and scores.
     pub(super) fn bytes(&self) -> u64 {
         let per_set = 2 * size_of_val(self.columns.as_slice());
         let per_cohort = 4 * size_of_val(self.caps.as_slice());
@@ -218,24 +218,24 @@ impl Instance for Ceilings {
         step_work(self.members(), self.caps.len(), self.columns.len())
     }
 
-    fn score(&self, prices: &[u64], set: usize) -> u64 {
+    fn score(&self, multipliers: &[u64], set: usize) -> u64 {
         let column = self.columns[set];
         let mut score = 0;
         for entry in &self.entries[column.start..column.middle] {
             let shortfall = u64::from(entry.amount) << PLACES;
-            score += prices[entry.cohort as usize].saturating_sub(shortfall);
+            score += multipliers[entry.cohort as usize].saturating_sub(shortfall);
         }
         let mut shares = 0;
         for entry in &self.entries[column.middle..column.end] {
-            shares += u128::from(prices[entry.cohort as usize]) * u128::from(entry.amount);
+            shares += u128::from(multipliers[entry.cohort as usize]) * u128::from(entry.amount);
         }
         score + shares.div_ceil(1 << SHARE_PLACES) as u64
     }
 
-    fn lower_slopes(&self, prices: &[u64], set: usize, share: f32, slopes: &mut [f32]) {
+    fn lower_slopes(&self, multipliers: &[u64], set: usize, share: f32, slopes: &mut [f32]) {
         let column = self.columns[set];
         for entry in &self.entries[column.start..column.middle] {
-            let counts = prices[entry.cohort as usize] >= u64::from(entry.amount) << PLACES;
+            let counts = multipliers[entry.cohort as usize] >= u64::from(entry.amount) << PLACES;
             slopes[entry.cohort as usize] -= if counts { share } else { 0.0 };
         }
         let share = share / (1u32 << SHARE_PLACES) as f32;

@@ -19,13 +19,13 @@ use super::pairs::{Pairs, Position};
 use crate::search::SearchError;
 use crate::select::{Cutoff, Instance, Relaxation, SelectOptions, Steps, Watch};
 
-/// The root's prices are fitted in this many rounds. The top sets after each are a new start for
+/// The root's multipliers are fitted in this many rounds. The top sets after each are a new start for
 /// exchanges.
 const ROOT_ROUNDS: usize = 3;
 const ROOT_STEPS: Steps = Steps::careful(128);
 /// Then so many of the candidates that the relaxation uses are tried in the best lineup, for each slot.
 const NEWCOMERS_PER_SLOT: usize = 3;
-/// Few steps are enough at any other node, since it starts from its parent's prices.
+/// Few steps are enough at any other node, since it starts from its parent's multipliers.
 const STEPS: Steps = Steps::careful(20);
 
 /// The best lineup known, and what is proved.
@@ -169,7 +169,7 @@ impl<'a, 'm> Search<'a, 'm> {
     fn root(&mut self) -> Node {
         let today = Vec::from_iter(self.positions.iter().map(|one| one.value));
         let mut root = self.node(Vec::new(), self.space.choices, &today, i128::MAX);
-        // However large the job, the root's prices come first.
+        // However large the job, the root's multipliers come first.
         self.allowance.spent = 0.into();
         for _ in 0..ROOT_ROUNDS {
             self.tighten(&mut root, ROOT_STEPS);
@@ -223,7 +223,7 @@ impl<'a, 'm> Search<'a, 'm> {
         self.space.most - self.space.forced.len() - picks.len()
     }
 
-    /// The node of the picks that are on the market now, priced at these levels.
+    /// The node of the picks that are on the market now, with multipliers from these levels.
     fn node(&mut self, picks: Vec<u32>, open: &[u32], levels: &[i128], bound: i128) -> Node {
         let slots = self.slots(&picks);
         let open = if slots == 0 { &[] } else { open };
@@ -242,13 +242,13 @@ impl<'a, 'm> Search<'a, 'm> {
             self.offer(&[&picks[..], &[row]].concat(), value + gain);
             with_one += gain.max(0);
         }
-        let prices = ceilings.prices(levels, &self.positions);
+        let multipliers = ceilings.multipliers(levels, &self.positions);
         Node {
             picks,
             value,
             // Gains are exact, so the last slot needs no relaxation.
             bound: if slots <= 1 { with_one } else { bound },
-            relaxation: Relaxation::new(&ceilings, slots, prices),
+            relaxation: Relaxation::new(&ceilings, slots, multipliers),
             bytes: ceilings.bytes(),
             ceilings,
             undo: Vec::new(),
@@ -284,8 +284,8 @@ impl<'a, 'm> Search<'a, 'm> {
         };
         let row = node.ceilings.row(choice);
         let with_it = node.value + node.ceilings.amount(node.relaxation.bound_with(choice));
-        let prices = node.relaxation.prices().to_vec();
-        let levels = node.ceilings.levels(&prices, &self.positions);
+        let multipliers = node.relaxation.multipliers().to_vec();
+        let levels = node.ceilings.levels(&multipliers, &self.positions);
         let mut rows = Vec::from_iter(open.iter().map(|&set| node.ceilings.row(set)));
         let bound = node.bound.min(with_it);
 
@@ -297,7 +297,7 @@ impl<'a, 'm> Search<'a, 'm> {
                 ..self.node(node.picks.clone(), &rows, &levels, node.bound)
             };
         } else {
-            node.relaxation = Relaxation::new(&node.ceilings, self.slots(&node.picks), prices);
+            node.relaxation = Relaxation::new(&node.ceilings, self.slots(&node.picks), multipliers);
         }
 
         let picks = [&node.picks[..], &[row]].concat();

@@ -15,7 +15,7 @@ use crate::select::sets::Sets;
 /// by a candidate. Finding such a pair costs the search far more.
 const BASE_WORK: u64 = 400_000;
 const WORK_PER_PAIR: u64 = 8;
-/// The least subgradient steps before an exact search, whose every node starts from these prices.
+/// The least subgradient steps before an exact search, whose every node starts from these multipliers.
 const EXACT_STEPS: u64 = 400;
 /// Intersecting a set with the representatives pays once the set is larger than one in this many of
 /// them. A smaller one is quicker to unpack whole.

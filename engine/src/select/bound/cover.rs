@@ -84,30 +84,30 @@ impl Cover {
     }
 
     /// The problem left among the sets `keep` once the set `taken`, if any, is picked, and these
-    /// prices carried over to it. Each of `keep` must fit beside the pick.
+    /// multipliers carried over to it. Each of `keep` must fit beside the pick.
     pub(in crate::select) fn restrict(
         &self,
         keep: &[usize],
         taken: Option<usize>,
-        prices: &[u64],
+        multipliers: &[u64],
     ) -> (Self, Vec<u64>) {
         let mut weights = self.weights.clone();
         for &element in taken.iter().flat_map(|&set| self.members(set)) {
             weights[element as usize] = 0;
         }
-        let (mut cover, prices) = if keep.len() * SETS_PER_KEPT < self.merged_at {
-            self.merged(keep, &weights, prices)
+        let (mut cover, multipliers) = if keep.len() * SETS_PER_KEPT < self.merged_at {
+            self.merged(keep, &weights, multipliers)
         } else {
-            self.trimmed(keep, &weights, prices)
+            self.trimmed(keep, &weights, multipliers)
         };
         let spent = taken.map_or(0, |set| self.constraints.cost(set as u32));
         let kept = keep.iter().map(|&set| set as u32);
         cover.constraints = self.constraints.of_rows(kept).less(spent);
-        (cover, prices)
+        (cover, multipliers)
     }
 
     /// Some sets at new weights, with the elements that they no longer tell apart merged.
-    fn merged(&self, keep: &[usize], weights: &[u64], prices: &[u64]) -> (Self, Vec<u64>) {
+    fn merged(&self, keep: &[usize], weights: &[u64], multipliers: &[u64]) -> (Self, Vec<u64>) {
         let mut partition = Partition::new(weights.len());
         for &set in keep {
             partition.split(self.members(set));
@@ -118,18 +118,18 @@ impl Cover {
             let Set { row, private, .. } = self.sets[set];
             cover.push(&classes, row, private, self.members(set));
         }
-        let mut merged_prices = vec![0; cover.weights.len()];
-        for (old, price) in prices.iter().enumerate() {
+        let mut merged_multipliers = vec![0; cover.weights.len()];
+        for (old, multiplier) in multipliers.iter().enumerate() {
             if let Some(element) = classes.element(old) {
-                merged_prices[element as usize] += price;
+                merged_multipliers[element as usize] += multiplier;
             }
         }
-        (cover, merged_prices)
+        (cover, merged_multipliers)
     }
 
     /// The same without merging, which is several times as quick. It only drops the elements that
     /// fewer than two of the sets share.
-    fn trimmed(&self, keep: &[usize], weights: &[u64], prices: &[u64]) -> (Self, Vec<u64>) {
+    fn trimmed(&self, keep: &[usize], weights: &[u64], multipliers: &[u64]) -> (Self, Vec<u64>) {
         let mut degrees = vec![0u32; weights.len()];
         let mut most_members = 0;
         for &set in keep {
@@ -141,18 +141,18 @@ impl Cover {
         // Whether an element stays is hard to predict. So each loop writes every one, and moves on
         // only past those that do.
         let mut kept_weights = vec![0; weights.len()];
-        let mut kept_prices = vec![0; weights.len()];
+        let mut kept_multipliers = vec![0; weights.len()];
         let mut numbers = degrees;
         let mut count = 0;
-        for ((number, &weight), &price) in numbers.iter_mut().zip(weights).zip(prices) {
+        for ((number, &weight), &multiplier) in numbers.iter_mut().zip(weights).zip(multipliers) {
             let stays = (*number > 1) & (weight > 0);
             kept_weights[count] = weight;
-            kept_prices[count] = price;
+            kept_multipliers[count] = multiplier;
             *number = select_unpredictable(stays, count as u32, DROPPED);
             count += usize::from(stays);
         }
         kept_weights.truncate(count);
-        kept_prices.truncate(count);
+        kept_multipliers.truncate(count);
 
         let mut sets = Vec::new();
         let mut members = vec![0; most_members];
@@ -183,7 +183,7 @@ impl Cover {
             members,
             merged_at: self.merged_at,
         };
-        (cover, kept_prices)
+        (cover, kept_multipliers)
     }
 
     #[inline]
@@ -217,14 +217,14 @@ impl Cover {
         value
     }
 
-    /// About how much memory it takes, with a relaxation's prices and scores.
+    /// About how much memory it takes, with a relaxation's multipliers and scores.
     pub(in crate::select) fn bytes(&self) -> u64 {
         let elements = 2 * size_of_val(self.weights.as_slice());
         let sets = 2 * size_of_val(self.sets.as_slice());
         (size_of_val(self.members.as_slice()) + elements + sets) as u64
     }
 
-    /// A relaxation at whichever prices are best: none on what `lineup` covers twice, none, or full
+    /// A relaxation at whichever multipliers are best: none on what `lineup` covers twice, none, or full
     /// ones.
     pub(in crate::select) fn relax(&self, slots: usize, lineup: &[usize]) -> Relaxation {
         let full = Vec::from_iter(self.weights.iter().map(|weight| weight << PLACES));
@@ -237,8 +237,8 @@ impl Cover {
             seen[element as usize] = true;
         }
         let mut best = Relaxation::new(self, slots, overlaps_free);
-        for prices in [vec![0; full.len()], full] {
-            let other = Relaxation::new(self, slots, prices);
+        for multipliers in [vec![0; full.len()], full] {
+            let other = Relaxation::new(self, slots, multipliers);
             if other.bound() < best.bound() {
                 best = other;
             }
@@ -264,16 +264,16 @@ impl Instance for Cover {
         step_work(self.members.len(), self.weights.len(), self.sets.len())
     }
 
-    /// What only this set covers, at its full weight, plus the prices of its elements.
-    fn score(&self, prices: &[u64], set: usize) -> u64 {
+    /// What only this set covers, at its full weight, plus the multipliers of its elements.
+    fn score(&self, multipliers: &[u64], set: usize) -> u64 {
         let mut score = self.sets[set].private << PLACES;
         for &element in self.members(set) {
-            score += prices[element as usize];
+            score += multipliers[element as usize];
         }
         score
     }
 
-    fn lower_slopes(&self, _prices: &[u64], set: usize, share: f32, slopes: &mut [f32]) {
+    fn lower_slopes(&self, _multipliers: &[u64], set: usize, share: f32, slopes: &mut [f32]) {
         for &element in self.members(set) {
             slopes[element as usize] -= share;
         }

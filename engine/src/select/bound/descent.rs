@@ -1,4 +1,4 @@
-//! Moves a relaxation's prices along its subgradients. It works in single floats, lane by lane, so
+//! Moves a relaxation's multipliers along its subgradients. It works in single floats, lane by lane, so
 //! that its loops vectorize and still give the same result on every CPU.
 
 use super::lagrangian::{Instance, PLACES};
@@ -11,35 +11,35 @@ const MANTISSA: u32 = f32::MANTISSA_DIGITS - 1;
 /// All are by element, and padded with zeros to whole blocks of lanes.
 pub(super) struct Descent {
     weights: Vec<f32>,
-    /// Prices, as fractions of the weights.
+    /// Multipliers, as fractions of the weights.
     fractions: Vec<f32>,
     /// A blend of the latest subgradients.
     slopes: Vec<f32>,
 }
 
 impl Descent {
-    pub(super) fn new(weights: &[u64], prices: &[u64]) -> Self {
+    pub(super) fn new(weights: &[u64], multipliers: &[u64]) -> Self {
         let padded = weights.len().next_multiple_of(LANES);
         let mut descent = Self {
             weights: vec![0.0; padded],
             fractions: vec![0.0; padded],
             slopes: vec![0.0; padded],
         };
-        for (element, (&weight, &price)) in weights.iter().zip(prices).enumerate() {
+        for (element, (&weight, &multiplier)) in weights.iter().zip(multipliers).enumerate() {
             // Both fit `i64`, which converts to a float in one instruction.
             descent.weights[element] = weight as i64 as f32;
             descent.fractions[element] =
-                price as i64 as f32 / (weight << PLACES).max(1) as i64 as f32;
+                multiplier as i64 as f32 / (weight << PLACES).max(1) as i64 as f32;
         }
         descent
     }
 
-    /// Blends in a subgradient, at the weight `newest`. Prices are to fall on what the sets' `shares`
+    /// Blends in a subgradient, at the weight `newest`. Multipliers are to fall on what the sets' `shares`
     /// cover more than once, and to rise on what they cover less.
     pub(super) fn turn(
         &mut self,
         instance: &dyn Instance,
-        prices: &[u64],
+        multipliers: &[u64],
         shares: &[f32],
         newest: f32,
     ) {
@@ -48,13 +48,13 @@ impl Descent {
         }
         for (set, &share) in shares.iter().enumerate() {
             if share > 0.0 {
-                instance.lower_slopes(prices, set, newest * share, &mut self.slopes);
+                instance.lower_slopes(multipliers, set, newest * share, &mut self.slopes);
             }
         }
     }
 
     /// Polyak's step: as far as would lower the bound by `drop`, were it linear. Returns whether any
-    /// price can move.
+    /// multiplier can move.
     pub(super) fn step(&mut self, drop: f64) -> bool {
         let mut norms = [0.0; LANES];
         let [weights, fractions, slopes] =
@@ -82,12 +82,14 @@ impl Descent {
         true
     }
 
-    /// No price exceeds its weight, and a whole fraction gives exactly that.
-    pub(super) fn write_prices(&self, weights: &[u64], prices: &mut [u64]) {
-        for ((price, &weight), fraction) in prices.iter_mut().zip(weights).zip(&self.fractions) {
+    /// No multiplier exceeds its weight, and a whole fraction gives exactly that.
+    pub(super) fn write_multipliers(&self, weights: &[u64], multipliers: &mut [u64]) {
+        for ((multiplier, &weight), fraction) in
+            multipliers.iter_mut().zip(weights).zip(&self.fractions)
+        {
             // Adding 1 leaves the fraction's binary places in the low bits.
             let places = (fraction + 1.0).to_bits() - 1f32.to_bits();
-            *price = ((u128::from(weight) * u128::from(places)) >> (MANTISSA - PLACES)) as u64;
+            *multiplier = ((u128::from(weight) * u128::from(places)) >> (MANTISSA - PLACES)) as u64;
         }
     }
 }

@@ -1,14 +1,14 @@
 //! Upper bounds from a Lagrangian relaxation, for maximum coverage and for the value of a launch.
 //!
-//! Give each element a price (its Lagrange multiplier) between 0 and its weight, and each set a
-//! *score*: the prices in it. A lineup covers at most the unpriced weight of all elements plus the
+//! Give each element a Lagrange multiplier between 0 and its weight, and each set a
+//! *score*: the multipliers in it. A lineup covers at most the residual weight of all elements plus the
 //! scores of its sets, so that weight plus the k top scores bounds every lineup.
 //!
 //! For example, let three sets each cover one shared element of weight 10, and one of their own of
-//! weight 1. At full prices each scores 11, which bounds two of them by 22. With the shared element
+//! weight 1. At full multipliers each scores 11, which bounds two of them by 22. With the shared element
 //! free each scores 1, and the bound is 10 + 2, which is exact.
 //!
-//! Any prices do: floats only steer the search for good ones, and the bound itself is summed in
+//! Any multipliers do: floats only steer the search for good ones, and the bound itself is summed in
 //! integers, so rounding cannot lower it.
 
 use std::cmp::Reverse;
@@ -19,9 +19,9 @@ use super::descent::Descent;
 use super::packing::Packing;
 use crate::select::constraints::Constraints;
 
-/// Prices have this many binary places. Weights sum to under 2^50, so a set's score fits 64 bits.
+/// Multipliers have this many binary places. Weights sum to under 2^50, so a set's score fits 64 bits.
 pub(crate) const PLACES: u32 = 12;
-/// One unit of weight, as a price.
+/// One unit of weight, as a multiplier.
 const UNIT: f64 = (1u64 << PLACES) as f64;
 /// Scoring a smaller cover is not worth waking other threads for.
 const PARALLEL_FROM: u64 = 1 << 20;
@@ -48,7 +48,7 @@ pub(crate) fn step_work(members: usize, elements: usize, sets: usize) -> u64 {
 
 /// Sets to choose among, and the elements that they compete for.
 ///
-/// At any prices, a lineup must be worth at most the unpriced weight plus the scores of its sets.
+/// At any multipliers, a lineup must be worth at most the residual weight plus the scores of its sets.
 pub(crate) trait Instance: Sync {
     /// The most that each element can be worth.
     fn weights(&self) -> &[u64];
@@ -61,12 +61,12 @@ pub(crate) trait Instance: Sync {
     /// About the cost of one subgradient step, in visits to a set's member.
     fn work(&self) -> u64;
 
-    /// Prices and scores have [`PLACES`] binary places.
-    fn score(&self, prices: &[u64], set: usize) -> u64;
+    /// Multipliers and scores have [`PLACES`] binary places.
+    fn score(&self, multipliers: &[u64], set: usize) -> u64;
 
     /// Takes off each element's slope `share` times the rate at which this set's score rises with
-    /// its price.
-    fn lower_slopes(&self, prices: &[u64], set: usize, share: f32, slopes: &mut [f32]);
+    /// its multiplier.
+    fn lower_slopes(&self, multipliers: &[u64], set: usize, share: f32, slopes: &mut [f32]);
 }
 
 /// A run of subgradient steps.
@@ -104,10 +104,10 @@ impl Steps {
     }
 }
 
-/// Prices, and the bound that they give.
+/// Multipliers, and the bound that they give.
 #[derive(Clone)]
-struct Pricing {
-    prices: Vec<u64>,
+struct Dual {
+    multipliers: Vec<u64>,
     scores: Vec<u64>,
     /// The sets. The first `slots` have the top scores, in descending order.
     ranking: Vec<usize>,
@@ -119,16 +119,16 @@ struct Pricing {
 }
 
 pub(crate) struct Relaxation {
-    /// The best prices found.
-    best: Pricing,
+    /// The best multipliers found.
+    best: Dual,
     /// Each set's recent share of the slots: roughly its value in the relaxed optimum.
     usage: Vec<f32>,
 }
 
 impl Relaxation {
-    /// Starts from these prices, none of which may exceed its element's weight.
-    pub(crate) fn new(instance: &dyn Instance, slots: usize, prices: Vec<u64>) -> Self {
-        let best = Pricing::new(instance, slots, prices);
+    /// Starts from these multipliers, none of which may exceed its element's weight.
+    pub(crate) fn new(instance: &dyn Instance, slots: usize, multipliers: Vec<u64>) -> Self {
+        let best = Dual::new(instance, slots, multipliers);
         let mut usage = vec![0.0; best.scores.len()];
         for &set in best.top_sets() {
             usage[set] = 1.0;
@@ -136,8 +136,8 @@ impl Relaxation {
         Self { best, usage }
     }
 
-    pub(crate) fn prices(&self) -> &[u64] {
-        &self.best.prices
+    pub(crate) fn multipliers(&self) -> &[u64] {
+        &self.best.multipliers
     }
 
     /// A set's score, in whole units.
@@ -203,7 +203,7 @@ impl Relaxation {
         let allowed_failures = 1 + steps.min(LONG_RUN) / STEPS_PER_FAILURE;
         let mut trial = self.best.clone();
         let mut shares = Vec::new();
-        let mut descent = Descent::new(instance.weights(), &trial.prices);
+        let mut descent = Descent::new(instance.weights(), &trial.multipliers);
         let mut failures = 0;
         for step in 0..steps {
             if self.bound() <= target || step_size < LEAST_STEP_SIZE || stop() {
@@ -217,14 +217,14 @@ impl Relaxation {
                 Some(_) => NEWEST_PACKED,
                 None => pace.newest,
             };
-            descent.turn(instance, &trial.prices, &shares, newest);
+            descent.turn(instance, &trial.multipliers, &shares, newest);
             for (usage, &share) in self.usage.iter_mut().zip(&shares) {
                 *usage += newest * (share - *usage) / 2.0;
             }
             if !descent.step(step_size * excess) {
                 return step * instance.work();
             }
-            descent.write_prices(instance.weights(), &mut trial.prices);
+            descent.write_multipliers(instance.weights(), &mut trial.multipliers);
             trial.evaluate(instance);
             failures += 1;
             if trial.value < self.best.value {
@@ -239,24 +239,24 @@ impl Relaxation {
     }
 }
 
-impl Pricing {
-    fn new(instance: &dyn Instance, slots: usize, prices: Vec<u64>) -> Self {
+impl Dual {
+    fn new(instance: &dyn Instance, slots: usize, multipliers: Vec<u64>) -> Self {
         let sets = instance.set_count();
-        let mut pricing = Self {
-            prices,
+        let mut dual = Self {
+            multipliers,
             scores: Vec::new(),
             ranking: (0..sets).collect(),
             slots: slots.min(sets),
             packing: None,
             value: 0,
         };
-        pricing.evaluate(instance);
-        pricing
+        dual.evaluate(instance);
+        dual
     }
 
-    /// Takes over another pricing of the same problem, without allocating.
+    /// Takes over another dual of the same problem, without allocating.
     fn copy_from(&mut self, other: &Self) {
-        self.prices.clone_from(&other.prices);
+        self.multipliers.clone_from(&other.multipliers);
         self.scores.clone_from(&other.scores);
         self.ranking.clone_from(&other.ranking);
         self.packing.clone_from(&other.packing);
@@ -275,10 +275,10 @@ impl Pricing {
         self.top_sets().last().map_or(0, |&last| self.scores[last])
     }
 
-    /// Brings the scores, the ranking and the value up to date with the prices.
+    /// Brings the scores, the ranking and the value up to date with the multipliers.
     fn evaluate(&mut self, instance: &dyn Instance) {
         let sets = 0..instance.set_count();
-        let score = |set| instance.score(&self.prices, set);
+        let score = |set| instance.score(&self.multipliers, set);
         self.scores.clear();
         if instance.work() < PARALLEL_FROM {
             self.scores.extend(sets.map(score));
@@ -286,11 +286,11 @@ impl Pricing {
             self.scores.par_extend(sets.into_par_iter().map(score));
         }
 
-        let mut unpriced = 0;
-        for (weight, price) in instance.weights().iter().zip(&self.prices) {
-            unpriced += (weight << PLACES) - price;
+        let mut residual = 0;
+        for (weight, multiplier) in instance.weights().iter().zip(&self.multipliers) {
+            residual += (weight << PLACES) - multiplier;
         }
-        self.value = u128::from(unpriced) + self.rank(instance);
+        self.value = u128::from(residual) + self.rank(instance);
     }
 
     /// Returns the most that the scores of a lineup add up to.
@@ -311,7 +311,7 @@ impl Pricing {
     }
 
     /// Shares the slots out among the sets whose scores are within `margin` of the top ones.
-    /// Counting only those would make the prices chase a different few sets at every step.
+    /// Counting only those would make the multipliers chase a different few sets at every step.
     fn share_slots(&self, margin: f64, shares: &mut Vec<f32>) {
         shares.clear();
         if let Some(packing) = &self.packing {

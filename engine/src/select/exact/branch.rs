@@ -8,7 +8,7 @@ use crate::cancel::Cancelled;
 use crate::select::bound::{Best, Cover, Instance, Relaxation, Steps};
 use crate::select::watch::Watch;
 
-/// Subgradient steps at a node. Few are enough, since it starts from its parent's prices.
+/// Subgradient steps at a node. Few are enough, since it starts from its parent's multipliers.
 const STEPS: Steps = Steps::bold(9);
 /// A set that the relaxation uses this much is as good to branch on as any that it uses more.
 const AMPLE_USAGE: f32 = 0.3;
@@ -88,9 +88,9 @@ fn pass(root: Node, threshold: u64, best: &mut Best, watch: &Watch) -> Result<u6
 impl Node {
     fn root(cover: &Cover, relaxation: &Relaxation, slots: usize) -> Self {
         let all = Vec::from_iter(0..cover.sets.len());
-        let (cover, prices) = cover.restrict(&all, None, relaxation.prices());
+        let (cover, multipliers) = cover.restrict(&all, None, relaxation.multipliers());
         Self {
-            relaxation: Relaxation::new(&cover, slots, prices),
+            relaxation: Relaxation::new(&cover, slots, multipliers),
             cover,
             slots,
             taken: Vec::new(),
@@ -140,10 +140,12 @@ impl Node {
     }
 
     fn child(&self, open: &[usize], taken: Option<usize>) -> Self {
-        let (cover, prices) = self.cover.restrict(open, taken, self.relaxation.prices());
+        let (cover, multipliers) = self
+            .cover
+            .restrict(open, taken, self.relaxation.multipliers());
         let slots = self.slots - usize::from(taken.is_some());
         Self {
-            relaxation: Relaxation::new(&cover, slots, prices),
+            relaxation: Relaxation::new(&cover, slots, multipliers),
             cover,
             slots,
             taken: self.taken_with(taken),

@@ -1,10 +1,10 @@
 //! The exact search, on as many sets as its memory limit allows.
 //!
-//! Prices show that most candidates can be in no better lineup. If the others' sets fit, the search
+//! Multipliers show that most candidates can be in no better lineup. If the others' sets fit, the search
 //! proves the best lineup. If not, it takes the most promising, and proves what it can.
 
+use super::column_generation::DualBound;
 use super::pool::Pool;
-use super::prices::Priced;
 use crate::select::bound::{Best, Problem};
 use crate::select::goal::{Goal, SelectError};
 use crate::select::held::find_best;
@@ -19,7 +19,7 @@ const PAIRS_PER_FETCH: u64 = 8_000_000;
 pub(super) fn prove(
     pool: &mut Pool,
     problem: &Problem,
-    priced: &Priced,
+    dual: &DualBound,
     sizes: Sizes,
     goal: &Goal,
     best: &mut Best,
@@ -27,13 +27,13 @@ pub(super) fn prove(
 ) -> Result<(), SelectError> {
     let held: u64 = pool.rows.iter().map(|&row| sizes.of(row)).sum();
     let mut room = (goal.memory_limit / BYTES_PER_PAIR).saturating_sub(held);
-    let mut hopeful = priced.scores.clone();
-    hopeful.retain(|one| priced.bound_with(one.score) > best.value && !pool.has(one.row()));
+    let mut hopeful = dual.scores.clone();
+    hopeful.retain(|one| dual.bound_with(one.score) > best.value && !pool.has(one.row()));
     let mut rows = Vec::new();
     let mut waiting = 0;
     for one in top(hopeful, usize::MAX) {
         let Some(left) = room.checked_sub(sizes.of(one.row())) else {
-            watch.outside = priced.bound_with(one.score).min(best.bound);
+            watch.outside = dual.bound_with(one.score).min(best.bound);
             break;
         };
         room = left;

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
+use super::column_generation::{ColumnGenerator, DualBound};
 use super::gains::Gains;
 use super::picking::Merit;
 use super::pool::Pool;
-use super::prices::{Priced, Pricer};
 use super::prove::{prove, search_pool};
 use crate::data::InfluenceSet;
 use crate::select::bound::{Best, Problem};
@@ -20,7 +20,7 @@ use crate::select::sizes::{BYTES_PER_PAIR, Sizes};
 use crate::select::source::SetSource;
 use crate::select::watch::Watch;
 
-/// The least effort on the prices before an exact search, since they decide which sets it needs.
+/// The least effort on the multipliers before an exact search, since they decide which sets it needs.
 const EXACT_EFFORT: u32 = 8;
 
 /// `influence` has every row's score. With `holds_all`, the bound is found on every set at once.
@@ -37,7 +37,7 @@ pub(in crate::select) fn select(
         holds_all,
         pool: Pool::new(source),
         gains: Gains::new(source, selection.weights, &[], Vec::new()),
-        priced: None,
+        dual: None,
     })
 }
 
@@ -49,7 +49,7 @@ pub(super) struct Wide<'a> {
     pub(super) pool: Pool<'a>,
     /// What each candidate would add to the latest lineup.
     pub(super) gains: Gains<'a>,
-    priced: Option<Priced>,
+    dual: Option<DualBound>,
 }
 
 impl Strategy for Wide<'_> {
@@ -83,16 +83,16 @@ impl Strategy for Wide<'_> {
             self.pool.fetch(&problem.choices)?;
             search_pool(&mut self.pool, problem, goal, best, watch)?;
         } else if best.value < best.bound {
-            self.priced = Some(self.price(problem, best, watch)?);
+            self.dual = Some(self.generate_columns(problem, best, watch)?);
         }
-        if let Some(priced) = &self.priced
+        if let Some(dual) = &self.dual
             && goal.exact
             && best.value < best.bound
         {
             watch.show(best.value, best.bound);
             if !watch.must_stop() {
                 let sizes = Sizes::new(self.influence, weights);
-                prove(&mut self.pool, problem, priced, sizes, goal, best, watch)?;
+                prove(&mut self.pool, problem, dual, sizes, goal, best, watch)?;
             }
         }
         // What follows takes rounds of its own, and the exact search is over.
@@ -119,11 +119,11 @@ impl Strategy for Wide<'_> {
         }
         let largest = running_sums(&top_rows(&problem.choices, self.influence, problem.slots));
         for (slots, &sum) in largest.iter().enumerate().skip(1) {
-            let by_prices = self
-                .priced
+            let by_multipliers = self
+                .dual
                 .as_ref()
-                .map_or(u64::MAX, |priced| priced.bound(slots));
-            let adds = sum.min(by_prices.min(upper_bound - problem.base).into());
+                .map_or(u64::MAX, |dual| dual.bound(slots));
+            let adds = sum.min(by_multipliers.min(upper_bound - problem.base).into());
             bounds.push(problem.base + adds as u64);
         }
         bounds.truncate(picks.len());
@@ -143,21 +143,21 @@ impl Wide<'_> {
         Ok(plain.min(problem.uncovered().into()) as u64)
     }
 
-    /// Lowers `best.bound` to what prices can prove.
-    fn price(
+    /// Lowers `best.bound` to what multipliers can prove.
+    fn generate_columns(
         &mut self,
         problem: &Problem,
         best: &mut Best,
         watch: &Watch,
-    ) -> Result<Priced, SelectError> {
+    ) -> Result<DualBound, SelectError> {
         let mut effort = self.selection.goal.bound_effort;
         let mut room = u64::MAX;
         if self.selection.goal.exact {
             effort = effort.max(EXACT_EFFORT);
-            // The other half is for the sets that the prices leave in the running.
+            // The other half is for the sets that the multipliers leave in the running.
             room = self.selection.goal.memory_limit / BYTES_PER_PAIR / 2;
         }
-        let pricer = Pricer {
+        let generator = ColumnGenerator {
             source: self.source,
             problem,
             influence: self.influence,
@@ -166,12 +166,12 @@ impl Wide<'_> {
             effort: effort.into(),
             room,
         };
-        // Half way between influence and gain, which are the scores at the two plainest prices.
+        // Half way between influence and gain, which are the scores at the two plainest multipliers.
         let halfway = self.influence.iter().zip(&self.gains.at_most);
         let halfway: Vec<_> = halfway.map(|(influence, gain)| influence + gain).collect();
         let ranked = with_scores(&problem.choices, &halfway);
-        let priced = pricer.price(&mut self.pool, ranked, watch)?;
-        best.bound = priced.bound(problem.slots).clamp(best.value, best.bound);
-        Ok(priced)
+        let dual = generator.run(&mut self.pool, ranked, watch)?;
+        best.bound = dual.bound(problem.slots).clamp(best.value, best.bound);
+        Ok(dual)
     }
 }

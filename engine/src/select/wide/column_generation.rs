@@ -1,7 +1,7 @@
 //! The Lagrangian bound by column generation.
 //!
-//! Prices are fitted to a pool of sets. A sample of the customers then shows which other candidates
-//! score well at those prices, and some of them join the pool. At last one pass scores every
+//! Multipliers are fitted to a pool of sets. A sample of the customers then shows which other candidates
+//! score well at those multipliers, and some of them join the pool. At last one pass scores every
 //! candidate that could matter, so the bound holds for all of them, however good the pool was.
 
 use super::pool::Pool;
@@ -14,7 +14,7 @@ use crate::select::sizes::Sizes;
 use crate::select::source::SetSource;
 use crate::select::watch::Watch;
 
-/// A price is a whole number of these parts of a customer's weight. Each bit costs a pass a little.
+/// A multiplier is a whole number of these parts of a customer's weight. Each bit costs a pass a little.
 pub(super) const PARTS: u8 = 31;
 /// The pool grows this many times, each time by one pair in this many, within these limits. In a
 /// larger market each set is larger, so the upper limit is also this much for each customer.
@@ -30,11 +30,11 @@ const RANKED_PER_DRAWN: usize = 16;
 /// Subgradient steps in a generation.
 const STEPS: u64 = 10;
 /// In a sample, a good candidate scores about as much as this many customers at their full weight.
-/// Prices are mostly lower, so several times as many count, and the error is about 3%.
+/// Multipliers are mostly lower, so several times as many count, and the error is about 3%.
 const SAMPLED_PER_SET: u64 = 320;
 
-/// What prices prove, in [`PARTS`] of a unit of weight.
-pub(super) struct Priced {
+/// What multipliers prove, in [`PARTS`] of a unit of weight.
+pub(super) struct DualBound {
     /// Every candidate that could be chosen, with a score.
     pub(super) scores: Vec<Scored>,
     /// What a lineup with some candidate adds at most, less that candidate's score.
@@ -43,7 +43,7 @@ pub(super) struct Priced {
     by_length: Vec<u128>,
 }
 
-impl Priced {
+impl DualBound {
     /// No so many candidates add more. They may be at most as many as the problem's slots.
     pub(super) fn bound(&self, slots: usize) -> u64 {
         whole(self.by_length[slots])
@@ -70,7 +70,7 @@ pub(in crate::select) fn growth(pairs: u64, customers: usize) -> u64 {
     (pairs / PAIRS_PER_POOLED).clamp(LEAST_GROWTH, most)
 }
 
-pub(super) struct Pricer<'a> {
+pub(super) struct ColumnGenerator<'a> {
     pub(super) source: &'a dyn SetSource,
     pub(super) problem: &'a Problem<'a>,
     pub(super) influence: &'a [u64],
@@ -83,14 +83,14 @@ pub(super) struct Pricer<'a> {
     pub(super) room: u64,
 }
 
-impl Pricer<'_> {
+impl ColumnGenerator<'_> {
     /// `gains` ranks the candidates for the pool's first growth.
-    pub(super) fn price(
+    pub(super) fn run(
         &self,
         pool: &mut Pool,
         gains: Vec<Scored>,
         watch: &Watch,
-    ) -> Result<Priced, SelectError> {
+    ) -> Result<DualBound, SelectError> {
         let sizes = Sizes::new(self.influence, self.problem.weights);
         let customers = self.problem.weights.customers();
         let generations = generations(self.effort);
@@ -140,7 +140,7 @@ impl Pricer<'_> {
         packing.value
     }
 
-    /// Fits prices to the pool, starting from the last ones if there are any.
+    /// Fits multipliers to the pool, starting from the last ones if there are any.
     fn fit(
         &self,
         pool: &mut Pool,
@@ -159,17 +159,17 @@ impl Pricer<'_> {
                 cover.relax(slots, &Vec::from_iter(lineup.iter().filter_map(set_of)))
             }
             Some(last) => {
-                let mut prices = vec![0; cover.weights.len()];
+                let mut multipliers = vec![0; cover.weights.len()];
                 for (customer, &factor) in last.factors.iter().enumerate() {
                     if let Some(element) = classes.element(customer) {
-                        prices[element as usize] +=
+                        multipliers[element as usize] +=
                             u64::from(factor) * weights.units(customer as u32);
                     }
                 }
-                for price in &mut prices {
-                    *price = ((u128::from(*price) << PLACES) / u128::from(PARTS)) as u64;
+                for multiplier in &mut multipliers {
+                    *multiplier = ((u128::from(*multiplier) << PLACES) / u128::from(PARTS)) as u64;
                 }
-                Relaxation::new(&cover, slots, prices)
+                Relaxation::new(&cover, slots, multipliers)
             }
         };
         let steps = Steps::careful(STEPS.saturating_mul(self.effort));
@@ -177,13 +177,14 @@ impl Pricer<'_> {
 
         // A customer whom at most one set of the pool reaches is worth their full weight.
         let mut factors = vec![PARTS; weights.customers()];
-        let parts = |(&price, &weight): (&u64, &u64)| {
-            (price as f64 / (weight << PLACES) as f64 * f64::from(PARTS)).round() as u8
+        let parts = |(&multiplier, &weight): (&u64, &u64)| {
+            (multiplier as f64 / (weight << PLACES) as f64 * f64::from(PARTS)).round() as u8
         };
-        let prices = Vec::from_iter(relaxation.prices().iter().zip(&cover.weights).map(parts));
+        let with_weights = relaxation.multipliers().iter().zip(&cover.weights);
+        let multipliers = Vec::from_iter(with_weights.map(parts));
         for (customer, factor) in factors.iter_mut().enumerate() {
             if let Some(element) = classes.element(customer) {
-                *factor = prices[element as usize];
+                *factor = multipliers[element as usize];
             }
         }
         for customer in members(&self.problem.covered) {
@@ -240,7 +241,7 @@ impl Pricer<'_> {
             .collect())
     }
 
-    fn score_all(&self, fit: &Fit) -> Result<Priced, SelectError> {
+    fn score_all(&self, fit: &Fit) -> Result<DualBound, SelectError> {
         let weights = self.problem.weights;
         let mut scores = self.scores(&self.contenders(fit.cutoff), &fit.factors)?;
         for &row in &self.problem.choices {
@@ -249,30 +250,30 @@ impl Pricer<'_> {
                 scores.push(Scored::new(influence * u64::from(PARTS), row));
             }
         }
-        let mut unpriced = u128::from(self.problem.uncovered()) * u128::from(PARTS);
+        let mut residual = u128::from(self.problem.uncovered()) * u128::from(PARTS);
         for (customer, &factor) in (0..).zip(&fit.factors) {
-            unpriced -= u128::from(u64::from(factor) * weights.units(customer));
+            residual -= u128::from(u64::from(factor) * weights.units(customer));
         }
         let slots = self.problem.slots;
         if !self.problem.constraints.is_empty() {
-            return Ok(Priced {
-                beside: unpriced,
-                by_length: vec![unpriced + self.pack(&mut scores); slots + 1],
+            return Ok(DualBound {
+                beside: residual,
+                by_length: vec![residual + self.pack(&mut scores); slots + 1],
                 scores,
             });
         }
         let top_sums = running_sums(&top(scores.iter().copied(), slots));
-        Ok(Priced {
+        Ok(DualBound {
             scores,
-            beside: unpriced + top_sums[slots - 1],
-            by_length: top_sums.iter().map(|sum| unpriced + sum).collect(),
+            beside: residual + top_sums[slots - 1],
+            by_length: top_sums.iter().map(|sum| residual + sum).collect(),
         })
     }
 }
 
-/// Prices that suit a pool.
+/// Multipliers that suit a pool.
 struct Fit {
-    /// Per customer, their price in [`PARTS`] of their weight.
+    /// Per customer, their multiplier in [`PARTS`] of their weight.
     factors: Vec<u8>,
     /// The least of the pool's top scores, in whole units.
     typical: u64,
