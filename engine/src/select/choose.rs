@@ -1,4 +1,7 @@
-//! The way in to selection, which holds every set if they are few enough.
+//! The entry points of selection, which choose between the `held` and `wide` strategies.
+//!
+//! The choice depends only on the sets and the goal, and never on how the sets were found. So the
+//! bound, like the picks, is the same for any search method, thread count or cluster.
 
 use super::goal::{Goal, SelectError};
 use super::held::select_refining;
@@ -23,14 +26,14 @@ pub fn select(
     select_from(&StoredSets::new(sets, weights), weights, goal, &options)
 }
 
-/// Whether [`select_from`] would hold every set of so many candidates, with so many customers in
-/// them together. If so, it saves a search to have them [stored](SetSource::stored).
+/// Whether [`select_from`] would hold every set, given the number of candidates and the sum of
+/// their sets' sizes. If so, having the sets [stored](SetSource::stored) saves a search.
 pub fn holds_all_sets(candidates: usize, pairs: u64) -> bool {
     size_in_pairs(candidates, pairs) <= HELD_PAIRS
 }
 
 /// About how many of these pairs [`select_from`] holds at once for a bound of this effort. With
-/// millions of customers, it holds a dozen more for each.
+/// millions of customers, it holds about a dozen more pairs for each customer.
 #[doc(hidden)]
 pub fn held_pairs(candidates: usize, pairs: u64, effort: u32) -> u64 {
     if holds_all_sets(candidates, pairs) {

@@ -17,9 +17,9 @@ pub struct Constraints {
     costs: Option<Arc<[u64]>>,
     budget: u64,
     exponent: i32,
-    /// The costs as they were given, which only the rows of the whole goal have.
+    /// The costs as they were given. This is empty in the copies that `of_rows` makes.
     written: Arc<[Decimal]>,
-    /// By row. They are numbered from 0 without gaps.
+    /// Each row's group. Groups are numbered from 0 without gaps.
     groups: Option<Arc<[u32]>>,
 }
 
@@ -35,7 +35,7 @@ impl Constraints {
         }
         self.exponent = budget.magnitude().unwrap_or(0) - PRECISION;
         self.budget = budget.round_to(self.exponent) as u64;
-        // No cost may round to a share of the budget that it exceeds.
+        // A cost that is over the budget must stay over it after rounding.
         let units = |cost: Decimal| {
             let least = if cost > budget { self.budget + 1 } else { 0 };
             (cost.round_to(self.exponent) as u64).clamp(least, MAX_COST)
@@ -45,7 +45,8 @@ impl Constraints {
         Ok(self)
     }
 
-    /// Of the candidates with one number in `groups`, at most one may be picked.
+    /// `groups` has a number for each candidate. Of the candidates with the same number, at most
+    /// one may be picked.
     #[must_use]
     pub fn with_groups(mut self, groups: impl IntoIterator<Item = u32>) -> Self {
         let mut numbers = HashMap::new();
@@ -58,7 +59,7 @@ impl Constraints {
         self
     }
 
-    /// Whether there are none.
+    /// Whether there is neither a budget nor any groups.
     pub fn is_empty(&self) -> bool {
         self.costs.is_none() && self.groups.is_none()
     }
@@ -100,7 +101,8 @@ impl Constraints {
         self.costs.as_ref().map_or(0, |costs| costs[row as usize])
     }
 
-    /// Without groups, each row is one by itself. No group's number reaches the number of rows.
+    /// A row's group number, which is less than the number of rows. Without groups, each row is a
+    /// group of its own.
     #[inline]
     pub(super) fn group(&self, row: u32) -> u32 {
         self.groups.as_ref().map_or(row, |all| all[row as usize])
@@ -162,14 +164,14 @@ impl Constraints {
         }
     }
 
-    /// The same with less to spend.
+    /// The same constraints with `spent` taken off the budget.
     pub(crate) fn less(mut self, spent: u64) -> Self {
         self.budget -= spent;
         self
     }
 }
 
-/// What some picks leave of the constraints.
+/// The budget that some picks leave, and the groups that they have used.
 pub(crate) struct Room<'a> {
     constraints: &'a Constraints,
     left: u64,
@@ -177,7 +179,7 @@ pub(crate) struct Room<'a> {
 }
 
 impl Room<'_> {
-    /// Whether a row may join the picks. None of those may again.
+    /// Whether a row may join the picks. A row that is already picked may not.
     #[inline]
     pub(crate) fn fits(&self, row: u32) -> bool {
         self.constraints.cost(row) <= self.left
@@ -189,7 +191,7 @@ impl Room<'_> {
         self.groups.insert(self.constraints.group(row));
     }
 
-    /// No more of these rows, which each fit, can join together.
+    /// The largest number of these rows that can join the picks together. Each must fit by itself.
     pub(crate) fn most_of(&self, rows: &[u32]) -> usize {
         let mut cheapest = HashMap::new();
         for &row in rows {

@@ -29,7 +29,7 @@ pub struct Goal {
     pub include: Vec<u32>,
     /// Rows that must not be picked.
     pub exclude: Vec<u32>,
-    /// Searches on from the greedy lineup until the best one is proved.
+    /// Continues from the greedy lineup with an exact search, until the best lineup is proved.
     pub exact: bool,
     /// Ends that search early. Only this can make the answer differ from run to run.
     pub time_limit: Option<Duration>,
@@ -127,7 +127,8 @@ impl Goal {
         with_constraints(constraints: Constraints) => constraints = constraints;
     }
 
-    /// Whether it rules out some lineups of its length, which the bound then does not cover.
+    /// Whether the goal rules out some lineups of the requested length. The bound does not cover
+    /// those.
     pub fn is_constrained(&self) -> bool {
         !self.exclude.is_empty() || !self.forced().is_empty() || !self.constraints.is_empty()
     }
@@ -234,7 +235,7 @@ impl Target {
         picks >= self.picks && reach >= self.reach
     }
 
-    /// Refuses a reach that falls short though nothing is left to pick.
+    /// Fails if `reach` is below the target. Call it once nothing is left to pick.
     pub(super) fn check(&self, reach: u64, weights: &Weights) -> Result<(), SelectError> {
         if reach >= self.reach {
             return Ok(());

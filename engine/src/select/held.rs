@@ -38,7 +38,7 @@ pub(crate) fn select_refining(
     })
 }
 
-/// Bounds the problem and, if the goal is exact, searches on from the rows in `best`.
+/// Bounds the problem and, if the goal is exact, searches for a better lineup than `best`.
 pub(super) fn find_best(
     sets: &dyn Sets,
     problem: &Problem,
@@ -59,7 +59,7 @@ struct Held<'a> {
     /// The latest lineup, and its picks once they are described.
     lineup: Vec<u32>,
     described: Option<Vec<Pick>>,
-    /// Whether no set that could be chosen is still growing.
+    /// Whether the set of every candidate that could be chosen is complete.
     are_complete: bool,
 }
 
@@ -109,7 +109,7 @@ impl Strategy for Held<'_> {
         Ok(rows.iter().map(|&row| &known[row as usize]).collect())
     }
 
-    /// The greedy lineup usually stands, so another thread describes it meanwhile.
+    /// The greedy lineup is usually the final one, so another thread describes it meanwhile.
     fn close_gap(
         &mut self,
         problem: &Problem,

@@ -12,16 +12,16 @@ pub struct Lineup {
     pub picks: Vec<Pick>,
     /// What they reach together.
     pub reach: u64,
-    /// No allowed lineup of this length reaches more. Under constraints, nor does a longer one of
-    /// up to k.
+    /// No allowed lineup of this length reaches more. Under constraints, the bound also covers the
+    /// longer lineups of up to k picks.
     pub upper_bound: u64,
-    /// What as many candidates would reach if each were chosen by its own influence. BB-RSA cannot
-    /// tell, and under constraints there is no such lineup.
+    /// What the same number of candidates would reach if each were chosen by its own influence. It
+    /// is `None` for BB-RSA, whose sets are incomplete, and under constraints.
     pub individual_reach: Option<u64>,
     /// Why the exact search did not finish, if it did not.
     pub cutoff: Option<Cutoff>,
-    /// The bounds for the lengths from 1 to this lineup's, if there were too many sets to hold.
-    /// With fewer, selecting again is quick and gives tighter ones.
+    /// The upper bound for each length from 1 to this lineup's, if there were too many sets to
+    /// hold. Otherwise, selecting again for each length is quick and gives tighter bounds.
     pub bounds_by_length: Vec<u64>,
 }
 

@@ -1,4 +1,17 @@
-//! Choosing a lineup from influence sets. `docs/selection.md` explains the methods.
+//! Chooses the k influence sets that cover the most customers (maximum coverage), and bounds how
+//! far that lineup can be from the best. `docs/selection.md` describes it for users.
+//!
+//! Read `pipeline` first: it has the steps of every selection. `choose` runs those steps with one
+//! of two strategies: `held` has every set in memory, and `wide` has a score for each candidate and
+//! the sets of a few. Both use `bound` for the upper bound and `exact` for the exact search.
+//!
+//! Terms used throughout:
+//!
+//! - A *row* identifies a candidate. Its *influence* is the weight of the customers in its set, and
+//!   its *gain* is the weight that it would add to the picks so far.
+//! - A *pair* is one customer in one candidate's set. Memory and work are measured in pairs.
+//! - The *forced* picks are those that the goal includes, and the *slots* are the places left.
+//! - The *incumbent* is the best lineup found so far.
 
 mod bound;
 mod choose;

@@ -1,4 +1,4 @@
-//! Who watches a selection, and what stops it.
+//! Progress reports and cancellation for a selection.
 
 use std::fmt;
 use std::sync::Arc;
@@ -68,8 +68,8 @@ impl SelectStep {
         matches!(self, Self::Proving { .. } | Self::ProvingValue { .. })
     }
 
-    /// The step of a selection whose `weights` count each customer so many `times`, with its amounts
-    /// as if they counted once. What greedy picks reach is left out.
+    /// Divides the step's amounts by `times`, for a selection whose `weights` count each customer
+    /// that many times. A `Picking` step reports a reach of 0.
     #[doc(hidden)]
     #[must_use]
     pub fn divided(self, weights: &Weights, times: f64) -> Self {
@@ -100,7 +100,7 @@ pub struct SelectOptions {
     pub cancel: Cancel,
     /// Ends the exact search early, with the best lineup so far.
     pub interrupt: Cancel,
-    /// Is told of each step.
+    /// Called at each step.
     pub progress: Option<Arc<dyn Fn(SelectStep) + Send + Sync>>,
     /// The most customers in all sets together, counting 16 more for each candidate, for which
     /// selection holds every set. Beyond that it works from scores and a pool of sets. The picks
@@ -111,8 +111,8 @@ pub struct SelectOptions {
     /// that is too low. Only tests should set this.
     #[doc(hidden)]
     pub skips_exchanges: bool,
-    /// Asks for the picks' rows alone, as one of many resamples does. No bound is tightened for its
-    /// own sake, and any search ends after a small, fixed amount of work.
+    /// Asks only for the picks' rows, which is all that a resample needs. No work is spent just to
+    /// tighten the bound, and any search ends after a small, fixed amount of work.
     #[doc(hidden)]
     pub is_resample: bool,
 }

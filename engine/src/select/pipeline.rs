@@ -24,7 +24,7 @@ pub(super) trait Strategy {
 
     fn sets(&mut self, rows: &[u32]) -> Result<Vec<&InfluenceSet>, SelectError>;
 
-    /// Bounds the problem and, if the goal is exact, searches on from the rows in `best`.
+    /// Bounds the problem and, if the goal is exact, searches for a better lineup than `best`.
     fn close_gap(
         &mut self,
         problem: &Problem,
@@ -35,7 +35,7 @@ pub(super) trait Strategy {
     /// Says why each row of the latest lineup is picked, and which would replace it.
     fn describe(&mut self, rows: &[u32]) -> Result<Vec<Pick>, SelectError>;
 
-    /// What each row reaches by itself, if a lineup can be chosen by that alone.
+    /// Each row's influence, or `None` if a lineup cannot be chosen by influence alone.
     fn influence(&self) -> Option<Cow<'_, [u64]>>;
 
     /// As in [`Lineup::bounds_by_length`].
@@ -100,7 +100,7 @@ impl<'a> Selection<'a> {
         let constraints = &self.goal.constraints;
         let choices = self.goal.choices(self.free);
         let slots = match self.goal.size {
-            // Other picks than greedy's may leave room for more.
+            // Under constraints, another lineup may be longer than the greedy one.
             Size::Count(k) if !constraints.is_empty() => {
                 (k - forced.len()).min(constraints.room_beside(forced).most_of(&choices))
             }
@@ -117,8 +117,8 @@ impl<'a> Selection<'a> {
         })
     }
 
-    /// Makes a lineup of some rows: the forced ones, those by gain, then greedy picks for any slots
-    /// that are left. Under a budget, a row that adds nobody is dropped.
+    /// Orders `rows` into a lineup: the forced picks, then `rows` by gain, then greedy picks for
+    /// any slots that are left. Under a budget, a row that adds nobody is dropped.
     pub(super) fn arrange(
         self,
         strategy: &mut dyn Strategy,
@@ -183,7 +183,7 @@ fn bare_lineup(picked: &Picked) -> Lineup {
     }
 }
 
-/// Where these rows stand among `all`, which is ascending and has them.
+/// The positions of these rows in `all`, which is ascending and contains them.
 fn places_in(all: &[u32], rows: &[u32]) -> Vec<u32> {
     let place = |&row: &u32| all.partition_point(|&other| other < row) as u32;
     rows.iter().map(place).collect()

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 /// Rows that one thread ranks together.
 const PART: usize = 1 << 17;
-/// At least this many scores gather before the best of them are chosen.
+/// The minimum size of the buffer in `unordered_top`.
 const LEAST_ROOM: usize = 256;
 
 /// A row and its score. The greater has the higher score, or is the earlier row.
@@ -43,7 +43,8 @@ pub(super) fn top_rows(rows: &[u32], all: &[u64], count: usize) -> Vec<Scored> {
     top(best, count)
 }
 
-/// Once it has seen enough, most are turned away by one comparison with the worst that is kept.
+/// The best `count`, in no order. Whenever the buffer fills, it is cut back to the best `count`.
+/// Most later scores are then rejected by one comparison with the score at that cut.
 fn unordered_top(scored: impl IntoIterator<Item = Scored>, count: usize) -> Vec<Scored> {
     let cut = |best: &mut Vec<Scored>| {
         let (_, &mut first_out, _) = best.select_nth_unstable_by_key(count, |&one| Reverse(one));
@@ -74,7 +75,7 @@ pub(super) fn top(scored: impl IntoIterator<Item = Scored>, count: usize) -> Vec
     scored
 }
 
-/// The sums of the first score, the first two and so on, after a 0 for none.
+/// The prefix sums of the scores, starting with 0.
 pub(super) fn running_sums(scored: &[Scored]) -> Vec<u128> {
     let mut sums = vec![0];
     for (index, one) in scored.iter().enumerate() {

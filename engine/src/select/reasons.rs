@@ -14,7 +14,8 @@ pub struct Pick {
     pub gain: u64,
     /// What it reaches by itself.
     pub influence: u64,
-    /// How many customers that is. If their weights are uneven, they count as fewer.
+    /// How many customers it reaches. With weights, this is Kish's effective sample size, which is
+    /// smaller if the weights are uneven.
     pub customers: u64,
     /// What no other pick reaches.
     pub unique: u64,
@@ -34,8 +35,9 @@ pub struct Replacement {
 
 /// The owner of a customer whom no pick reaches.
 const NOBODY: u32 = 0;
-/// Finding the weakest offer takes a pass over the picks. Doing so only now and then keeps it to
-/// about this many picks per row tried.
+/// `best_offers` can stop once no remaining row could improve any pick's offer. Checking that takes
+/// a pass over the picks, so it is done only often enough to visit about this many picks for each
+/// row tried.
 const PICKS_PER_ROW: usize = 16;
 
 /// Which picks reach each customer.
@@ -107,7 +109,8 @@ fn measure(sets: &[InfluenceSet], weights: &Weights, lineup: &[u32]) -> (Vec<Pic
     (picks, Coverage { owners, shared })
 }
 
-/// Per pick, the row that adds most once the pick is gone, scored by what it adds.
+/// Each pick's best *offer*: the unpicked row that adds most once the pick is gone, with the weight
+/// that it adds.
 fn best_offers(
     sets: &[InfluenceSet],
     weights: &Weights,
@@ -123,8 +126,8 @@ fn best_offers(
     let mut best = vec![None; picks];
     let mut best_for_any = None;
     let mut weakest = None;
-    // For the row at hand: per pick, how much of its unique weight the row reaches, and the picks
-    // for which that is any.
+    // For the current row, `kept` has how much of each pick's unique weight the row reaches, and
+    // `touched` lists the picks for which that is not 0.
     let mut kept = vec![0; picks];
     let mut touched = Vec::new();
     for (tried, limit) in limits.into_iter().enumerate() {

@@ -4,7 +4,7 @@ use crate::data::InfluenceSet;
 
 /// Influence sets that may still be growing.
 pub(crate) trait Sets: Sync {
-    /// The customers proved so far.
+    /// For each row, the customers that it is known to reach so far.
     fn known(&self) -> &[InfluenceSet];
 
     /// The weight of the customers still undecided, unless the set is complete.

@@ -3,9 +3,10 @@
 use crate::data::Weights;
 use crate::plan::customers_in;
 
-/// Selection holds every set if they have at most this many customers together, which take about
-/// 150 MB on their way to a bound. A set costs as much as a few customers even when it is empty.
+/// Selection holds every set if they have at most this many customers together. Finding a bound on
+/// that many takes about 150 MB.
 pub(super) const HELD_PAIRS: u64 = 16_000_000;
+/// Even an empty set takes memory, so each set counts for this many more pairs.
 const PAIRS_PER_SET: u64 = 16;
 /// What an exact search needs for each customer of each set that it starts from.
 pub(super) const BYTES_PER_PAIR: u64 = 16;

@@ -27,9 +27,9 @@ pub(crate) struct Watch<'a> {
     exact: bool,
     deadline: Option<Instant>,
     pub(super) memory_limit: u64,
-    /// What the forced picks reach, which the search's amounts leave out.
+    /// What the forced picks reach. The search's values and bounds do not include it.
     base: u64,
-    /// A bound on the lineups that the search at hand cannot see.
+    /// A bound on the lineups with a candidate whose set the current search does not have.
     pub(super) outside: u64,
     shown: Mutex<Option<SelectStep>>,
     work: AtomicU64,
@@ -51,12 +51,12 @@ impl<'a> Watch<'a> {
         }
     }
 
-    /// One that stops only if the selection is cancelled.
+    /// A watch that stops only if the selection is cancelled.
     pub(crate) fn for_cancel(options: &'a SelectOptions) -> Self {
         Self::new(&Goal::top(1), options, 0)
     }
 
-    /// Tells the listener of an exact search's best value and bound, if they are news.
+    /// Reports an exact search's best value and bound, if they have changed.
     pub(super) fn show(&self, value: u64, bound: u64) {
         let step = SelectStep::Proving {
             best: self.base + value,

@@ -1,4 +1,13 @@
-//! Cuts a selection problem down to what matters, and bounds its best lineup.
+//! Reduces a selection problem, and bounds its best lineup.
+//!
+//! 1. Drop each candidate that could not beat the incumbent even beside the largest other sets,
+//!    with no overlap. If k = 3, the incumbent reaches 100 and the two largest sets have 45 and 40,
+//!    a candidate needs more than 15. The *contenders* are those that remain.
+//! 2. Merge the customers whom the same contenders reach, which gives a `Cover`.
+//! 3. Lower the cover's Lagrangian bound by subgradient steps.
+//!
+//! The number of steps comes from counted work, in proportion to the size of the sets, and not from
+//! a clock. So the same input always gives the same bound.
 
 use rayon::prelude::*;
 
@@ -11,17 +20,19 @@ use crate::select::goal::Goal;
 use crate::select::greedy::gain;
 use crate::select::sets::Sets;
 
-/// The default effort, in visits to a set's member: this much, plus this much per customer reached
-/// by a candidate. Finding such a pair costs the search far more.
+/// The work allowed at an effort of 1, in visits to a set's member: `BASE_WORK`, plus
+/// `WORK_PER_PAIR` for each customer of each set. Finding such a pair costs the search far more.
 const BASE_WORK: u64 = 400_000;
 const WORK_PER_PAIR: u64 = 8;
-/// The least subgradient steps before an exact search, whose every node starts from these multipliers.
+/// The minimum number of subgradient steps before an exact search, since all of its nodes inherit
+/// the resulting multipliers.
 const EXACT_STEPS: u64 = 400;
 /// Intersecting a set with the representatives pays once the set is larger than one in this many of
 /// them. A smaller one is quicker to unpack whole.
 const INTERSECT_RATIO: u64 = 4;
 
-/// Choosing `slots` of the rows `choices`, to add to what is `covered` already.
+/// The problem of choosing `slots` of the rows `choices`, to add the most to the customers who are
+/// `covered` already.
 pub(in crate::select) struct Problem<'a> {
     pub(in crate::select) weights: &'a Weights,
     pub(in crate::select) covered: InfluenceSet,
@@ -29,11 +40,13 @@ pub(in crate::select) struct Problem<'a> {
     pub(in crate::select) base: u64,
     pub(in crate::select) choices: Vec<u32>,
     pub(in crate::select) slots: usize,
-    /// By row, with what is left of the budget. Each choice fits them by itself.
+    /// Indexed by row, with the budget that the forced picks leave. Each choice satisfies them when
+    /// picked alone.
     pub(in crate::select) constraints: Constraints,
 }
 
-/// The best rows known for a problem's slots, what they add, and the most that any could add.
+/// The incumbent for a problem's slots, the weight that it adds, and an upper bound on the weight
+/// that any lineup adds.
 pub(in crate::select) struct Best {
     pub(in crate::select) rows: Vec<u32>,
     pub(in crate::select) value: u64,
@@ -51,7 +64,7 @@ impl Best {
     }
 }
 
-/// What a bound was found on, for an exact search to go on from.
+/// The cover and the multipliers behind a bound. An exact search starts from them.
 pub(in crate::select) struct Relaxed {
     pub(in crate::select) cover: Cover,
     pub(in crate::select) relaxation: Relaxation,
@@ -60,8 +73,8 @@ pub(in crate::select) struct Relaxed {
 }
 
 impl Problem<'_> {
-    /// Raises `best.bound` to what can be proved. Returns nothing if it is plain that no lineup is
-    /// better.
+    /// Sets `best.bound` to a proved upper bound. Returns `None`, and leaves `best` alone, if no
+    /// relaxation is needed to see that the incumbent is optimal.
     pub(in crate::select) fn certify(
         &self,
         sets: &dyn Sets,
@@ -92,8 +105,8 @@ impl Problem<'_> {
         self.weights.total() - self.base
     }
 
-    /// The best rows known and those that could be in a better lineup, ascending, if there can be
-    /// one.
+    /// The incumbent's rows and all rows that could be in a better lineup, ascending. Returns
+    /// `None` if there can be no better lineup.
     fn contenders(&self, sets: &dyn Sets, best: &Best) -> Option<Vec<u32>> {
         if self.slots == 0 || best.value == self.uncovered() {
             return None;
@@ -108,7 +121,8 @@ impl Problem<'_> {
         if sum_of_first(&largest, self.slots) <= best.value {
             return None;
         }
-        // A row must make up what the largest others leave.
+        // The other slots add at most `others`, so a row must add the rest of the incumbent's
+        // value.
         let others = sum_of_first(&largest, self.slots - 1);
         let needed = best.value.saturating_sub(others);
         let mut rows = best.rows.clone();
@@ -122,8 +136,8 @@ impl Problem<'_> {
         Some(rows)
     }
 
-    /// The sets of these rows over merged customers, and how those were merged. The partition of the
-    /// customers must have been split by just these sets.
+    /// Builds the cover of these rows' sets, and returns it with the classes of merged customers.
+    /// `partition` must have been split by exactly these sets.
     pub(in crate::select) fn cover(
         &self,
         sets: &dyn Sets,
@@ -157,14 +171,15 @@ fn partial_cover(
         } else {
             members(set)
         };
-        // What an unfinished search may still find counts as reached by it alone, which can only
-        // raise a bound.
+        // The customers that an unfinished search has not decided count as private to this set,
+        // which can only raise a bound.
         cover.push(classes, row, sets.pending(row).unwrap_or(0), &items);
     }
     cover
 }
 
-/// The subgradient steps that the goal's effort pays for.
+/// The number of subgradient steps, which is proportional to the goal's effort. An effort of 10
+/// comes close to the best bound that the relaxation can give.
 fn steps(sets: &dyn Sets, cover: &Cover, goal: &Goal) -> u64 {
     let pairs: u64 = sets.known().iter().map(InfluenceSet::len).sum();
     let work = (BASE_WORK + WORK_PER_PAIR * pairs).saturating_mul(goal.bound_effort.into());

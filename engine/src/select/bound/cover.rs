@@ -1,4 +1,8 @@
-//! Maximum coverage in its smallest form: what bounds and exact search work on.
+//! A reduced instance of maximum coverage, on which the bound and the exact search work.
+//!
+//! Customers whom exactly the same sets cover become one weighted *element*. Customers whom only
+//! one set covers become that set's *private* weight, and need no multiplier. For example,
+//! `{a,b,c}` and `{a,b,d}` share one element of weight 2, and each has a private weight of 1.
 
 use std::hint::select_unpredictable;
 
@@ -6,7 +10,8 @@ use super::lagrangian::{Instance, PLACES, Relaxation, step_work};
 use super::partition::{Classes, Partition, Role};
 use crate::select::constraints::Constraints;
 
-/// A restriction merges elements again once fewer than one set in this many is left.
+/// `restrict` merges elements again once fewer than one in this many sets is left since the last
+/// merge.
 const SETS_PER_KEPT: usize = 3;
 /// The new number of an element that a restriction drops.
 const DROPPED: u32 = u32::MAX;
@@ -26,7 +31,7 @@ pub(in crate::select) struct Set {
 pub(in crate::select) struct Cover {
     pub(in crate::select) sets: Vec<Set>,
     pub(in crate::select) weights: Vec<u64>,
-    /// On the sets, each of which fits them by itself.
+    /// Indexed by set. Each set satisfies them when picked alone.
     pub(in crate::select) constraints: Constraints,
     members: Vec<u32>,
     /// How many sets it had when its elements were last merged.
@@ -45,7 +50,7 @@ impl Cover {
         }
     }
 
-    /// Adds a set. Of its items, only the [`Classes::representatives`] matter.
+    /// Adds a set. Only those of its items that are [`Classes::representatives`] are counted.
     pub(in crate::select) fn push(
         &mut self,
         classes: &Classes,
@@ -83,8 +88,9 @@ impl Cover {
         self
     }
 
-    /// The problem left among the sets `keep` once the set `taken`, if any, is picked, and these
-    /// multipliers carried over to it. Each of `keep` must fit beside the pick.
+    /// Returns the subproblem on the sets `keep` after picking the set `taken`, if any, and the
+    /// multipliers mapped to its elements. The constraints must allow each of `keep` beside the
+    /// pick.
     pub(in crate::select) fn restrict(
         &self,
         keep: &[usize],
@@ -106,7 +112,8 @@ impl Cover {
         (cover, multipliers)
     }
 
-    /// Some sets at new weights, with the elements that they no longer tell apart merged.
+    /// The cover of the sets `keep` at new weights. Elements that the same kept sets cover are
+    /// merged, and their multipliers are added up.
     fn merged(&self, keep: &[usize], weights: &[u64], multipliers: &[u64]) -> (Self, Vec<u64>) {
         let mut partition = Partition::new(weights.len());
         for &set in keep {
@@ -127,8 +134,8 @@ impl Cover {
         (cover, merged_multipliers)
     }
 
-    /// The same without merging, which is several times as quick. It only drops the elements that
-    /// fewer than two of the sets share.
+    /// Like `merged`, but several times as quick, because it merges nothing. It only drops the
+    /// elements that have no weight, or that fewer than two of the kept sets share.
     fn trimmed(&self, keep: &[usize], weights: &[u64], multipliers: &[u64]) -> (Self, Vec<u64>) {
         let mut degrees = vec![0u32; weights.len()];
         let mut most_members = 0;
@@ -138,8 +145,8 @@ impl Cover {
                 degrees[element as usize] += 1;
             }
         }
-        // Whether an element stays is hard to predict. So each loop writes every one, and moves on
-        // only past those that do.
+        // Whether an element stays is hard to predict, so both loops are branchless: they write
+        // every element, and advance the output position only if it stays.
         let mut kept_weights = vec![0; weights.len()];
         let mut kept_multipliers = vec![0; weights.len()];
         let mut numbers = degrees;
@@ -224,8 +231,9 @@ impl Cover {
         (size_of_val(self.members.as_slice()) + elements + sets) as u64
     }
 
-    /// A relaxation at whichever multipliers are best: none on what `lineup` covers twice, none, or full
-    /// ones.
+    /// A relaxation that starts from the best of three choices of multipliers: 0 for the elements
+    /// that `lineup` covers more than once and the full weight for the rest, 0 for all, or the full
+    /// weight for all.
     pub(in crate::select) fn relax(&self, slots: usize, lineup: &[usize]) -> Relaxation {
         let full = Vec::from_iter(self.weights.iter().map(|weight| weight << PLACES));
         let mut overlaps_free = full.clone();

@@ -1,5 +1,19 @@
-//! Moves a relaxation's multipliers along its subgradients. It works in single floats, lane by lane, so
-//! that its loops vectorize and still give the same result on every CPU.
+//! Projected subgradient descent on a relaxation's multipliers.
+//!
+//! Raising an element's multiplier by 1 lowers the residual by 1, and raises the score of each top
+//! set that has the element by 1. So the bound falls at the rate `1 - times covered`, which is the
+//! element's *slope*: the negative subgradient. A step moves each multiplier by its slope times its
+//! weight, times a common rate, and clamps it between 0 and the weight. Multipliers thus fall where
+//! the top sets overlap, and rise where they cover nothing. To damp zigzags, the slopes are a
+//! moving average over the latest steps.
+//!
+//! For example, let the top sets be `{a,b,c}` and `{a,b,d}`, with all weights and multipliers 1.
+//! The bound is 6. The slopes are -1 for a and b, and 0 for c and d. To lower the bound by 1,
+//! Polyak's rule takes the rate `1 / (sum of weight × slope²)`, which is 1/2. The multipliers of a
+//! and b fall to 1/2, and the bound becomes 1 + 2 + 2 = 5.
+//!
+//! The arithmetic is in `f32` with a fixed number of lanes, so that the loops vectorize and still
+//! give the same result on every CPU.
 
 use super::lagrangian::{Instance, PLACES};
 
@@ -8,12 +22,12 @@ const LANES: usize = 8;
 /// The binary places of a float between 1 and 2.
 const MANTISSA: u32 = f32::MANTISSA_DIGITS - 1;
 
-/// All are by element, and padded with zeros to whole blocks of lanes.
+/// Each vector has one entry per element, and is padded with zeros to a multiple of `LANES`.
 pub(super) struct Descent {
     weights: Vec<f32>,
     /// Multipliers, as fractions of the weights.
     fractions: Vec<f32>,
-    /// A blend of the latest subgradients.
+    /// A moving average of the latest negative subgradients.
     slopes: Vec<f32>,
 }
 
@@ -34,8 +48,8 @@ impl Descent {
         descent
     }
 
-    /// Blends in a subgradient, at the weight `newest`. Multipliers are to fall on what the sets' `shares`
-    /// cover more than once, and to rise on what they cover less.
+    /// Updates the moving average of the slopes, in which the new ones count for the fraction
+    /// `newest`. Each set covers its elements to the extent of its entry in `shares`.
     pub(super) fn turn(
         &mut self,
         instance: &dyn Instance,
@@ -53,8 +67,9 @@ impl Descent {
         }
     }
 
-    /// Polyak's step: as far as would lower the bound by `drop`, were it linear. Returns whether any
-    /// multiplier can move.
+    /// Takes Polyak's step: the one that would lower the bound by `drop` if the bound were linear.
+    /// Multipliers that are at a limit and pushed against it do not count towards the norm. Returns
+    /// whether any multiplier can move.
     pub(super) fn step(&mut self, drop: f64) -> bool {
         let mut norms = [0.0; LANES];
         let [weights, fractions, slopes] =
@@ -82,7 +97,8 @@ impl Descent {
         true
     }
 
-    /// No multiplier exceeds its weight, and a whole fraction gives exactly that.
+    /// Converts the fractions to fixed-point multipliers. None exceeds its element's weight, and a
+    /// fraction of 1 gives exactly the weight.
     pub(super) fn write_multipliers(&self, weights: &[u64], multipliers: &mut [u64]) {
         for ((multiplier, &weight), fraction) in
             multipliers.iter_mut().zip(weights).zip(&self.fractions)

@@ -1,15 +1,33 @@
 //! Upper bounds from a Lagrangian relaxation, for maximum coverage and for the value of a launch.
 //!
-//! Give each element a Lagrange multiplier between 0 and its weight, and each set a
-//! *score*: the multipliers in it. A lineup covers at most the residual weight of all elements plus the
-//! scores of its sets, so that weight plus the k top scores bounds every lineup.
+//! The sum of the k largest sets is a bound, but a loose one, because it counts an element once for
+//! each set that has it. The relaxation gives each element a Lagrange multiplier between 0 and its
+//! weight. A set's *score* is the sum of its elements' multipliers, and the *residual* is the sum
+//! of `weight - multiplier` over all elements. Then:
 //!
-//! For example, let three sets each cover one shared element of weight 10, and one of their own of
-//! weight 1. At full multipliers each scores 11, which bounds two of them by 22. With the shared element
-//! free each scores 1, and the bound is 10 + 2, which is exact.
+//! ```text
+//! bound = residual + the k highest scores
+//! ```
 //!
-//! Any multipliers do: floats only steer the search for good ones, and the bound itself is summed in
-//! integers, so rounding cannot lower it.
+//! **Invariant.** This is a bound for any multipliers. An element that a lineup covers is counted
+//! in full: `weight - multiplier` in the residual, and `multiplier` in at least one score. So
+//! floats may steer the search for good multipliers (see `descent`). The bound itself is summed in
+//! integers, where rounding cannot make it too low.
+//!
+//! **Eliminating candidates.** A lineup that has a set from outside the top k must do without one
+//! of the top k. Its bound is therefore lower by the set's *reduced cost*: the k-th highest score
+//! less the set's own. If that bound does not exceed the incumbent, the set can be dropped.
+//!
+//! **Example.** Let k = 2, with five elements of weight 1:
+//!
+//! ```text
+//! multipliers        residual   {a,b,c}  {a,b,d}  {a,b,e}  {a,b}   bound
+//! all 1                  0         3        3        3       2       6
+//! 0 for a and b          2         1        1        1       0       4
+//! ```
+//!
+//! The first two sets cover 4, so the second line proves them best. The last set has a reduced cost
+//! of 1 there, so no lineup with it covers more than 3.
 
 use std::cmp::Reverse;
 
@@ -19,20 +37,23 @@ use super::descent::Descent;
 use super::packing::Packing;
 use crate::select::constraints::Constraints;
 
-/// Multipliers have this many binary places. Weights sum to under 2^50, so a set's score fits 64 bits.
+/// Multipliers are fixed-point numbers with this many binary places. Weights sum to under 2^50, so
+/// a set's score fits 64 bits.
 pub(crate) const PLACES: u32 = 12;
 /// One unit of weight, as a multiplier.
 const UNIT: f64 = (1u64 << PLACES) as f64;
 /// Scoring a smaller cover is not worth waking other threads for.
 const PARALLEL_FROM: u64 = 1 << 20;
-/// Under constraints few sets share the slots in any one step, so it takes more damping.
+/// Replaces `Steps::newest` under constraints. Few sets then share the slots in any one step, so
+/// the subgradients vary more and need more damping.
 const NEWEST_PACKED: f32 = 0.3;
-/// The shares only steer, so this many bisections make their sum close enough to the slots.
+/// Bisections in `least_lift`. The shares only steer the descent, so their sum need not equal the
+/// number of slots exactly.
 const SHARE_BISECTIONS: u32 = 7;
-/// Steps halve whenever they keep failing, until they are too short to matter.
+/// The step size halves after repeated failures to lower the bound. Below this size, the run ends.
 const LEAST_STEP_SIZE: f64 = 1e-3;
-/// A longer run can afford more failures before it halves its steps: one more per this many steps,
-/// of at most this many.
+/// A run tolerates one more failure before halving for every `STEPS_PER_FAILURE` steps of its
+/// length. Steps beyond `LONG_RUN` do not count.
 const STEPS_PER_FAILURE: u64 = 32;
 const LONG_RUN: u64 = 400;
 
@@ -48,14 +69,15 @@ pub(crate) fn step_work(members: usize, elements: usize, sets: usize) -> u64 {
 
 /// Sets to choose among, and the elements that they compete for.
 ///
-/// At any multipliers, a lineup must be worth at most the residual weight plus the scores of its sets.
+/// An implementation must ensure that, for any multipliers, a lineup is worth at most the residual
+/// plus the scores of its sets.
 pub(crate) trait Instance: Sync {
     /// The most that each element can be worth.
     fn weights(&self) -> &[u64];
 
     fn set_count(&self) -> usize;
 
-    /// On the sets, each of which fits them by itself.
+    /// The constraints, indexed by set. Each set satisfies them when picked alone.
     fn constraints(&self) -> &Constraints;
 
     /// About the cost of one subgradient step, in visits to a set's member.
@@ -64,8 +86,8 @@ pub(crate) trait Instance: Sync {
     /// Multipliers and scores have [`PLACES`] binary places.
     fn score(&self, multipliers: &[u64], set: usize) -> u64;
 
-    /// Takes off each element's slope `share` times the rate at which this set's score rises with
-    /// its multiplier.
+    /// Subtracts from each element's slope `share` times the derivative of this set's score with
+    /// respect to that element's multiplier.
     fn lower_slopes(&self, multipliers: &[u64], set: usize, share: f32, slopes: &mut [f32]);
 }
 
@@ -73,17 +95,17 @@ pub(crate) trait Instance: Sync {
 #[derive(Clone, Copy)]
 pub(crate) struct Steps {
     steps: u64,
-    /// The share of the excess over the target that a step aims to remove at first.
+    /// The initial step size: the fraction of `bound - target` that one step aims to remove.
     step_size: f64,
     /// The share of the newest subgradient in the direction of a step. The rest damps zigzags.
     newest: f32,
-    /// How far below the top scores a set still gets a share of the slots, in parts of the excess per
-    /// slot that a step aims to remove.
+    /// Scales the margin of `share_slots`. Its unit is the decrease that a step aims for, divided
+    /// by the number of slots.
     share_margin: f64,
 }
 
 impl Steps {
-    /// For a target that may be out of reach.
+    /// Short steps, for lowering the bound as far as possible when the target may be unattainable.
     pub(crate) const fn careful(steps: u64) -> Self {
         Self {
             steps,
@@ -93,7 +115,7 @@ impl Steps {
         }
     }
 
-    /// For a target that must be reached within these few steps, or else is of no use.
+    /// Long steps, for pruning a node: there, a bound only helps if it falls to the target quickly.
     pub(crate) const fn bold(steps: u64) -> Self {
         Self {
             steps,
@@ -104,7 +126,7 @@ impl Steps {
     }
 }
 
-/// Multipliers, and the bound that they give.
+/// A solution of the Lagrangian dual: multipliers, and the bound that they give.
 #[derive(Clone)]
 struct Dual {
     multipliers: Vec<u64>,
@@ -112,12 +134,13 @@ struct Dual {
     /// The sets. The first `slots` have the top scores, in descending order.
     ranking: Vec<usize>,
     slots: usize,
-    /// What stands in for the ranking, under constraints.
+    /// Under constraints, this is used instead of `ranking`.
     packing: Option<Packing>,
     /// The bound before rounding.
     value: u128,
 }
 
+/// The state of a search for multipliers that make the bound low.
 pub(crate) struct Relaxation {
     /// The best multipliers found.
     best: Dual,
@@ -164,15 +187,16 @@ impl Relaxation {
         whole(self.best.value.saturating_sub(shortfall.into()))
     }
 
-    /// The sets that it uses at all, the most used first.
+    /// The sets with any usage, the most used first.
     pub(crate) fn used_sets(&self) -> Vec<usize> {
         let mut used = Vec::from_iter((0..self.usage.len()).filter(|&set| self.usage[set] > 0.0));
         used.sort_by(|&a, &b| self.usage[b].total_cmp(&self.usage[a]));
         used
     }
 
-    /// The sets that could be in a lineup worth more than `target`, ascending, and apart from them
-    /// the one to branch on. That has the most `merit`, given its usage.
+    /// Eliminates the sets that can be in no lineup worth more than `target`. Of the rest, returns
+    /// the one to branch on, which has the highest `merit(set, usage)`, and the others in ascending
+    /// order. Returns `None` if no set is left.
     pub(crate) fn branch(
         &self,
         target: u64,
@@ -186,8 +210,11 @@ impl Relaxation {
         Some((choice, open))
     }
 
-    /// Takes subgradient steps, until the bound is down to `target` or `stop` says
-    /// so. Returns the work done.
+    /// Takes subgradient steps until they run out, the bound is down to `target`, or `stop` returns
+    /// true. Returns the work done.
+    ///
+    /// A step can raise the bound, so the steps move a trial solution, and `best` keeps the lowest
+    /// bound seen.
     pub(crate) fn improve(
         &mut self,
         instance: &dyn Instance,
@@ -254,7 +281,7 @@ impl Dual {
         dual
     }
 
-    /// Takes over another dual of the same problem, without allocating.
+    /// Copies another solution of the same instance, without allocating.
     fn copy_from(&mut self, other: &Self) {
         self.multipliers.clone_from(&other.multipliers);
         self.scores.clone_from(&other.scores);
@@ -310,8 +337,11 @@ impl Dual {
         top.sum()
     }
 
-    /// Shares the slots out among the sets whose scores are within `margin` of the top ones.
-    /// Counting only those would make the multipliers chase a different few sets at every step.
+    /// Gives each set a share of a slot, from 0 to 1, so that the shares about fill the slots. A
+    /// share rises linearly with the score, over a range of `margin` around the cutoff.
+    ///
+    /// This smooths the subgradient. If only the top sets counted, each step would push those few
+    /// down, and others with nearly the same scores would take their place.
     fn share_slots(&self, margin: f64, shares: &mut Vec<f32>) {
         shares.clear();
         if let Some(packing) = &self.packing {
@@ -333,8 +363,8 @@ impl Dual {
     }
 }
 
-/// About the least that must be added to every set's lead over the cutoff for the leads, each kept
-/// between 0 and 1, to fill the slots.
+/// Finds by bisection about the least `lift` for which the sum of `clamp(lead + lift, 0, 1)` is at
+/// least `slots`. A set's lead is its score less the cutoff, in units of the margin.
 fn least_lift(leads: &[f32], slots: usize) -> f32 {
     let near: Vec<_> = leads.iter().copied().filter(|&lead| lead > -1.0).collect();
     let mut lift = 1.0;

@@ -1,4 +1,9 @@
-//! Proves how much the best lineup can reach.
+//! Proves an upper bound on what the best lineup can reach.
+//!
+//! `certify` is the entry point. It drops the candidates that are too small to matter, and uses
+//! `partition` to merge customers into the elements of a `cover`. `lagrangian` explains the bound
+//! itself, `descent` takes the subgradient steps that lower it, and `packing` extends it to a
+//! budget and to groups.
 
 mod certify;
 mod cover;

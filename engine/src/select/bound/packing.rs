@@ -1,9 +1,9 @@
 //! The most that sets' scores can add up to under constraints.
 //!
 //! The budget is relaxed with a Lagrange multiplier. Each set's score is reduced by the multiplier
-//! times the set's share of the budget. An allowed lineup's shares sum to at most 1, so its score is
-//! at most the multiplier plus the highest reduced scores, taking one from each group. That holds
-//! for any multiplier, and bisection finds one that makes the bound low.
+//! times the set's share of the budget. An allowed lineup's shares sum to at most 1, so its score
+//! is at most the multiplier plus the highest reduced scores, taking one from each group. That
+//! holds for any multiplier, and bisection finds one that makes the bound low.
 //!
 //! For example, three sets score 10, 8 and 6, and each costs half the budget. A multiplier of 12
 //! reduces them to 4, 2 and 0. The bound is 12 + 4 + 2 = 18, which the first two sets attain.
@@ -22,11 +22,12 @@ const BISECTIONS: u32 = 16;
 pub(in crate::select) struct Packing {
     /// No allowed lineup's scores add up to more.
     pub(in crate::select) value: u128,
-    /// Per set, how much less than that a lineup with it has at most.
+    /// Per set, its reduced cost: a lineup with this set scores at most `value` less this amount.
     pub(in crate::select) shortfalls: Vec<u64>,
     /// An allowed lineup with high scores, best first.
     pub(super) lineup: Vec<usize>,
-    /// Sets and their shares in a mix of lineups that spends just the budget. One may come twice.
+    /// A fractional solution that spends exactly the budget, if the budget binds: sets, each with
+    /// its share of a slot. A set may be listed twice.
     pub(super) mix: Vec<(usize, f32)>,
 }
 
@@ -91,8 +92,9 @@ fn mix(over: &Relaxed, under: &Relaxed) -> Vec<(usize, f32)> {
 }
 
 impl Packer<'_> {
-    /// The sets at two close multipliers: those that overspend, if any multiplier lets them, and those that do
-    /// not.
+    /// Brackets the best multiplier by bisection. Returns the solution just below it, which
+    /// overspends, and the one just above it, which does not. If the budget does not bind, both are
+    /// the solution at 0.
     fn bracket(&self) -> [Relaxed; 2] {
         let mut over = self.at(0);
         if over.spent <= WHOLE_BUDGET {
@@ -118,7 +120,8 @@ impl Packer<'_> {
     }
 
     fn at(&self, multiplier: u128) -> Relaxed {
-        // Per group, its best set if that is worth its charge. The least sorts first.
+        // Per group, the set with the highest reduced score, if that is positive. `Reverse` makes
+        // the best set sort first.
         let mut leaders = vec![None; self.scores.len()];
         for set in 0..self.scores.len() {
             if let Ok(net @ 1..) = u64::try_from(self.net(set, multiplier)) {
@@ -147,7 +150,8 @@ impl Packer<'_> {
         relaxed
     }
 
-    /// A set would take the place of its group's leader, or else of the weakest if no slot is free.
+    /// Each set's reduced cost. Forcing a set in displaces the chosen set of its group. If its
+    /// group has none, it displaces the weakest chosen set, unless a slot is free.
     fn shortfalls(&self, relaxed: &Relaxed) -> Vec<u64> {
         let net = |set| self.net(set, relaxed.multiplier);
         let group = |set: usize| self.constraints.group(set as u32) as usize;

@@ -1,7 +1,11 @@
 //! Merges the items that exactly the same sets cover, by partition refinement.
+//!
+//! All items start in one class. Each set then splits every class into the items that it has and
+//! the others, in time proportional to the set's size. Items are customers, or the elements of a
+//! cover that is being merged again.
 
-/// Empty classes are dropped once there are twice as many classes as items, or as this, which keeps
-/// their numbers in 32 bits.
+/// Empty classes are dropped once the classes number over twice the items, or over twice this
+/// limit. The limit keeps class numbers within 32 bits.
 const MAX_LIVE_CLASSES: usize = 1 << 30;
 
 /// Items that the same sets cover so far.
@@ -14,7 +18,7 @@ struct Class {
     split_into: u32,
 }
 
-/// Class 0 stays the items that no set covers.
+/// Class 0 always holds the items that no set covers.
 #[derive(Clone)]
 pub(in crate::select) struct Partition {
     class_of: Vec<u32>,
@@ -22,7 +26,7 @@ pub(in crate::select) struct Partition {
     sets: u32,
 }
 
-/// What a class comes to in a cover.
+/// What a class becomes in a cover.
 #[derive(Clone, Copy)]
 pub(in crate::select) enum Role {
     /// Several sets cover it.
@@ -76,7 +80,7 @@ impl Partition {
         }
     }
 
-    /// Takes these items to be in no set.
+    /// Treats these items as if no set covered them.
     pub(in crate::select) fn leave_out(&mut self, items: &[u32]) {
         for &item in items {
             self.class_of[item as usize] = 0;
@@ -97,7 +101,7 @@ impl Partition {
         self.classes = kept;
     }
 
-    /// An item of weight 0 is left out.
+    /// Numbers the classes and sums their weights. An item of weight 0 is left out.
     pub(in crate::select) fn finish(self, weight: impl Fn(u32) -> u64) -> Classes {
         // Each item's class turns into its tag, in place.
         let mut tags = self.class_of;

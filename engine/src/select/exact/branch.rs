@@ -1,8 +1,24 @@
-//! Branch and bound.
+//! Branch and bound for maximum coverage, in depth-first passes.
 //!
-//! Depth-first search needs little memory but proves nothing until it ends. So it runs in passes:
-//! each shows that no lineup beats a *threshold*, which falls from the first bound to the best
-//! lineup. A time limit keeps the last pass.
+//! A node has some picks, and the cover of the candidates that may still join them. It takes a few
+//! subgradient steps from its parent's multipliers, and tries the relaxation's top sets as a new
+//! incumbent. Unless its bound prunes it, it eliminates candidates by reduced cost, and branches on
+//! a large set that the relaxation uses: first with that set, then without it. Nodes are visited on
+//! one thread.
+//!
+//! Depth-first search needs little memory, but proves no better bound until it ends. So it runs in
+//! passes. Each pass prunes against a *threshold* above the incumbent, and so quickly shows that no
+//! lineup exceeds the threshold, or finds the best one that does. The threshold falls by a *stride*
+//! from pass to pass, until it meets the incumbent.
+//!
+//! **Invariant.** `best.bound` changes only when a pass is complete. So a search that is ended by
+//! time, memory or an interrupt still has a valid bound, along with the best lineup found.
+//!
+//! **Example.** With a bound of 1,000 and an incumbent of 936, the first stride is 64 / 32 = 2, and
+//! the first threshold is 998. A node whose picks cover 600 must then add more than 398. If its
+//! relaxation gives 398, it is pruned. If it gives 403, the node drops every set with a reduced
+//! cost of 5 or more, and branches. When the pass ends, 998 is the new bound, and the next pass
+//! tries 995.
 
 use crate::cancel::Cancelled;
 use crate::select::bound::{Best, Cover, Instance, Relaxation, Steps};
@@ -10,12 +26,13 @@ use crate::select::watch::Watch;
 
 /// Subgradient steps at a node. Few are enough, since it starts from its parent's multipliers.
 const STEPS: Steps = Steps::bold(9);
-/// A set that the relaxation uses this much is as good to branch on as any that it uses more.
+/// In choosing the set to branch on, usage counts only up to this value. Beyond it, size decides.
 const AMPLE_USAGE: f32 = 0.3;
-/// The first pass lowers the bound by one in this many parts of the gap, so that it ends soon.
+/// The first stride is the gap divided by this, so that the first pass ends soon.
 const FIRST_STRIDE_PARTS: u64 = 32;
-/// Passes that each cost about three times the last waste little. Outside these ratios, the stride
-/// changes.
+/// Each pass repeats the work of the one before, which wastes little if each costs about three
+/// times as much. The stride grows if the ratio is below `LEAST_GROWTH`, and shrinks if it reaches
+/// `TOO_MUCH_GROWTH`.
 const LEAST_GROWTH: u64 = 2;
 const TOO_MUCH_GROWTH: u64 = 5;
 
@@ -28,8 +45,9 @@ struct Node {
     value: u64,
 }
 
-/// Closes the gap in `best`, unless the watch or its memory limit ends the search first. It
-/// proves nothing below the bound on the lineups that it cannot see.
+/// Closes the gap in `best`, unless the watch or its memory limit ends the search first. It also
+/// ends once the bound is down to `watch.outside`, since a lower one would not hold for the
+/// candidates that the cover lacks.
 pub(super) fn prove(
     cover: &Cover,
     relaxation: &Relaxation,
@@ -40,7 +58,8 @@ pub(super) fn prove(
     let mut stride = (best.bound - best.value).div_ceil(FIRST_STRIDE_PARTS);
     let mut previous_work = u64::MAX;
     while best.value.max(watch.outside) < best.bound {
-        // A pass that leaves less than a stride would be nearly all repeated by the next.
+        // If less than a stride would remain, go straight to the incumbent's value: the next pass
+        // would repeat nearly all of this one.
         let mut threshold = best.bound.saturating_sub(stride);
         if threshold < best.value + stride {
             threshold = best.value;
@@ -108,8 +127,8 @@ impl Node {
         }
     }
 
-    /// The problem without one of its most used sets, and the problem with it taken, unless no lineup here
-    /// can add more than `target`.
+    /// Returns two children: one without the set that it branches on, and one with that set picked.
+    /// Returns `None` if no lineup below this node can add more than `target`.
     fn branch(&self, target: u64) -> Option<[Self; 2]> {
         let sets = self.cover.sets.len();
         let constraints = &self.cover.constraints;
@@ -117,7 +136,8 @@ impl Node {
         if self.relaxation.bound() <= target || self.slots == 0 || has_taken_all {
             return None;
         }
-        // A large set takes much from the others if it is picked, and much from the bound if not.
+        // A large set tightens both children. Picking it shrinks many other sets, and excluding it
+        // lowers the bound a lot.
         let merit = |set, usage: f32| {
             let size = if usage > 0.0 {
                 self.cover.size(set) as f32

@@ -1,5 +1,13 @@
-//! Searches for the best lineup: exchanges find a good one, and branch and bound proves or betters
-//! it.
+//! The exact search for the lineup with the most reach.
+//!
+//! The tabu search in `swaps` first improves the incumbent, because a better incumbent prunes more.
+//! It knows no constraints, and is skipped if there are any. The branch and bound in `branch` then
+//! proves the incumbent best, or finds a better one. Only a strictly better lineup replaces the
+//! incumbent, so a greedy lineup that is already best stays.
+//!
+//! Nothing here is random, so the result repeats exactly unless a time limit or an interrupt ends
+//! the search. With a target reach, the search keeps the length that greedy picking needed, and
+//! does not look for a shorter lineup.
 
 mod branch;
 mod swaps;

@@ -1,4 +1,15 @@
 //! Improves a lineup by exchanging one pick at a time: a tabu search.
+//!
+//! Each exchange adds the set that gains most, and then drops the earlier pick that loses least. It
+//! does so even if the lineup gets worse, which lets the search leave a local optimum. Both sets
+//! are then *tabu*: they may not move for a few exchanges, so the move is not simply undone.
+//!
+//! **Invariant.** `scores` always holds what each unpicked set would add, and what dropping each
+//! pick would lose. A move updates it incrementally, through the elements of the set that moved.
+//!
+//! **Example.** Let k = 2, with `A = {1,2,3,4}`, `B = {1,2,5}` and `C = {3,4,6}`. Greedy picks A
+//! and B, which cover 5. The exchange adds C, which gains 1. Dropping B would now lose 1, and
+//! dropping A nothing. So A leaves and becomes tabu, and B and C cover all 6.
 
 use std::cmp::Reverse;
 
@@ -9,9 +20,9 @@ use crate::select::watch::Watch;
 /// The search ends after this many exchanges, or this many score updates, without a better lineup.
 const PATIENCE: u64 = 50_000;
 const WORK: u64 = 200_000_000;
-/// A set that has just moved stays put for a while, so that the search can leave a local optimum.
-/// The while varies, which breaks cycles, among this many lengths: few for a set that joined, since
-/// picks are few, and more for one that left.
+/// A set that has just moved is tabu for a number of exchanges, its *tenure*. The tenure varies
+/// among this many lengths, which breaks cycles. It is short for a set that joined, since there are
+/// few picks to choose from, and longer for a set that left.
 const JOINED_TENURES: u64 = 3;
 const LEFT_TENURES: u64 = 7;
 
@@ -19,7 +30,7 @@ const LEFT_TENURES: u64 = 7;
 #[derive(Clone, Copy, Default)]
 struct Held {
     count: u32,
-    /// The sum of their numbers, which names a sole holder.
+    /// The sum of their set numbers. If `count` is 1, this identifies the pick.
     sum: usize,
 }
 
@@ -121,7 +132,8 @@ impl<'a> Swaps<'a> {
         self.frozen_until[leaver] = turn + 1 + (jitter >> u8::BITS) % LEFT_TENURES;
     }
 
-    /// Picks a set or drops it. Its own score stays: what it adds is what dropping it loses.
+    /// Picks a set or drops it. Its own score does not change, since dropping it loses exactly what
+    /// picking it added.
     fn toggle(&mut self, set: usize) {
         let joins = !self.picked[set];
         self.picked[set] = joins;
@@ -150,8 +162,9 @@ impl<'a> Swaps<'a> {
         }
     }
 
-    /// Changes the scores that count `element` while `set` is not picked: every holder's if no pick
-    /// holds it, and a sole pick's.
+    /// Adds `change` to the other scores that depend on whether `set` covers `element`. If no other
+    /// pick has the element, those are the gains of all other sets that have it. If exactly one
+    /// other pick has it, that is the pick's loss. `held` must not include `set`.
     #[inline]
     fn rescore_others(&mut self, element: usize, set: usize, change: i64) {
         let mut rescore = |other: usize| {

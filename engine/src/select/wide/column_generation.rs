@@ -1,8 +1,25 @@
-//! The Lagrangian bound by column generation.
+//! The Lagrangian bound by column generation, for when only a pool of the sets is in memory.
 //!
-//! Multipliers are fitted to a pool of sets. A sample of the customers then shows which other candidates
-//! score well at those multipliers, and some of them join the pool. At last one pass scores every
-//! candidate that could matter, so the bound holds for all of them, however good the pool was.
+//! Fitting multipliers needs sets, but evaluating the bound needs only each candidate's score,
+//! which the source can count. So each *generation* does the following:
+//!
+//! 1. Add promising candidates (the columns) to the pool.
+//! 2. Fit the multipliers to the pool, by subgradient steps.
+//! 3. Estimate the other candidates' scores at those multipliers, on a sample of the customers.
+//!    Those that score high are the promising ones for the next generation.
+//!
+//! In the last generation, step 3 is instead an exact pass over all customers. It skips the
+//! candidates whose influence is below the pool's k-th score, and uses their influence as their
+//! score, which can only be too high.
+//!
+//! **Invariant.** Any multipliers give a valid bound, as long as no score is underestimated. The
+//! bound comes from the last pass alone, so a poor pool or an unlucky sample can make it loose, but
+//! never wrong.
+//!
+//! **Example.** Let k = 2. The multipliers leave a residual of 40, and the pool's top scores are 30
+//! and 28, so no lineup from the pool exceeds 98. A candidate outside the pool scores 35, so the
+//! bound for all lineups is 40 + 35 + 30 = 105. Once that candidate is in the pool, the next fit
+//! can lower the multipliers of the customers that it shares with the other top sets.
 
 use super::pool::Pool;
 use crate::data::members;
@@ -14,37 +31,43 @@ use crate::select::sizes::Sizes;
 use crate::select::source::SetSource;
 use crate::select::watch::Watch;
 
-/// A multiplier is a whole number of these parts of a customer's weight. Each bit costs a pass a little.
+/// The source gets each multiplier as a *factor* from 0 to `PARTS`, where `PARTS` stands for the
+/// customer's full weight. Each further bit of precision would make a pass a little slower.
 pub(super) const PARTS: u8 = 31;
-/// The pool grows this many times, each time by one pair in this many, within these limits. In a
-/// larger market each set is larger, so the upper limit is also this much for each customer.
+/// The number of generations at an effort of 1. Each doubling of the effort adds one.
 const GENERATIONS: u64 = 6;
+/// Each generation adds one in this many of all pairs to the pool, but at least `LEAST_GROWTH`. It
+/// adds at most `MOST_GROWTH`, or `GROWTH_PER_CUSTOMER` for each customer if that is more, since a
+/// larger market has larger sets.
 const PAIRS_PER_POOLED: u64 = 1536;
 const LEAST_GROWTH: u64 = 100_000;
 const MOST_GROWTH: u64 = 3_000_000;
 const GROWTH_PER_CUSTOMER: u64 = 2;
-/// The best candidates are often nearly alike, so the pool draws from this many times as many as it
-/// takes, or from the best one in this many of all if that is more.
+/// The top candidates are often near copies of each other, so new sets are spread over a longer
+/// shortlist. It has `DRAWN_PER_TAKEN` times as many candidates as are added, or one in
+/// `RANKED_PER_DRAWN` of all ranked candidates if that is more.
 const DRAWN_PER_TAKEN: usize = 64;
 const RANKED_PER_DRAWN: usize = 16;
 /// Subgradient steps in a generation.
 const STEPS: u64 = 10;
-/// In a sample, a good candidate scores about as much as this many customers at their full weight.
-/// Multipliers are mostly lower, so several times as many count, and the error is about 3%.
+/// The sample is sized so that a top candidate's score in it equals about this many customers at
+/// full weight. Most multipliers are lower, so several times as many customers contribute, and the
+/// sampling error is about 3%.
 const SAMPLED_PER_SET: u64 = 320;
 
-/// What multipliers prove, in [`PARTS`] of a unit of weight.
+/// The bounds that the final multipliers prove. Amounts are in units of weight times [`PARTS`].
 pub(super) struct DualBound {
-    /// Every candidate that could be chosen, with a score.
+    /// An upper bound on the score of every candidate that could be chosen. Under constraints, it
+    /// bounds the total score of an allowed lineup with that candidate.
     pub(super) scores: Vec<Scored>,
-    /// What a lineup with some candidate adds at most, less that candidate's score.
+    /// A lineup with a given candidate adds at most this plus that candidate's entry in `scores`.
     beside: u128,
     /// What a lineup adds at most, by its length.
     by_length: Vec<u128>,
 }
 
 impl DualBound {
-    /// No so many candidates add more. They may be at most as many as the problem's slots.
+    /// The most that a lineup of `slots` candidates adds. `slots` must not exceed the problem's.
     pub(super) fn bound(&self, slots: usize) -> u64 {
         whole(self.by_length[slots])
     }
@@ -64,7 +87,7 @@ pub(in crate::select) fn generations(effort: u64) -> u64 {
     GENERATIONS + u64::from(effort.max(1).ilog2())
 }
 
-/// By how many of all these pairs it grows each time.
+/// How many pairs the pool gains in each generation, if all sets together have `pairs`.
 pub(in crate::select) fn growth(pairs: u64, customers: usize) -> u64 {
     let most = MOST_GROWTH.max(GROWTH_PER_CUSTOMER * customers as u64);
     (pairs / PAIRS_PER_POOLED).clamp(LEAST_GROWTH, most)
@@ -74,7 +97,7 @@ pub(super) struct ColumnGenerator<'a> {
     pub(super) source: &'a dyn SetSource,
     pub(super) problem: &'a Problem<'a>,
     pub(super) influence: &'a [u64],
-    /// What a lineup that is known adds, and its rows.
+    /// The weight that the incumbent adds. `lineup` has its rows.
     pub(super) value: u64,
     pub(super) lineup: &'a [u32],
     /// Multiplies the work.
@@ -117,7 +140,9 @@ impl ColumnGenerator<'_> {
         self.score_all(&fit.expect("there is a generation"))
     }
 
-    /// Under constraints, a high score promises little if it is dear or its group has a higher.
+    /// The scores by which candidates are ranked for the pool. Under constraints, a high score
+    /// means little if the candidate is costly or its group has a better one. So each candidate is
+    /// then ranked by the bound on the lineups that contain it.
     fn by_promise(&self, mut scores: Vec<Scored>) -> Vec<Scored> {
         if !self.problem.constraints.is_empty() {
             self.pack(&mut scores);
@@ -125,8 +150,8 @@ impl ColumnGenerator<'_> {
         scores
     }
 
-    /// Returns the most that the scores of an allowed lineup add up to, and replaces each by the
-    /// most that those of a lineup with it do.
+    /// Returns a bound on the total score of an allowed lineup. Replaces each candidate's score by
+    /// the same bound for the lineups that contain that candidate.
     fn pack(&self, scores: &mut [Scored]) -> u128 {
         let Problem { slots, .. } = *self.problem;
         let rows = scores.iter().map(|one| one.row());
@@ -175,7 +200,8 @@ impl ColumnGenerator<'_> {
         let steps = Steps::careful(STEPS.saturating_mul(self.effort));
         relaxation.improve(&cover, self.value, steps, || watch.must_stop());
 
-        // A customer whom at most one set of the pool reaches is worth their full weight.
+        // A customer whom at most one set of the pool reaches is in no element, and gets the full
+        // weight as a multiplier.
         let mut factors = vec![PARTS; weights.customers()];
         let parts = |(&multiplier, &weight): (&u64, &u64)| {
             (multiplier as f64 / (weight << PLACES) as f64 * f64::from(PARTS)).round() as u8
@@ -200,7 +226,8 @@ impl ColumnGenerator<'_> {
         })
     }
 
-    /// The choices whose influence is at least this. No other scores as much.
+    /// The choices with an influence of at least `cutoff`. No other can score that much, since a
+    /// score never exceeds the influence.
     fn contenders(&self, cutoff: u64) -> Vec<u32> {
         let choices = self.problem.choices.iter().copied();
         choices
@@ -215,8 +242,8 @@ impl ColumnGenerator<'_> {
         let per_set =
             u128::from(fit.typical) * weights.customers() as u128 / u128::from(weights.total());
         let one_in = (per_set as u64 / SAMPLED_PER_SET).max(1);
-        // Times this, the multiples of `one_in` among 32-bit numbers wrap to below it, and no others
-        // do. That is Lemire's test of divisibility, which needs no division.
+        // A 32-bit `n` is a multiple of `one_in` exactly if `n * inverse` wraps to less than
+        // `inverse`. That is Lemire's test of divisibility, which needs no division.
         let inverse = (u64::MAX / one_in).wrapping_add(1);
         let mut factors = fit.factors.clone();
         for (customer, factor) in (generation * weights.customers() as u64..).zip(&mut factors) {
@@ -241,6 +268,7 @@ impl ColumnGenerator<'_> {
             .collect())
     }
 
+    /// The exact pass, from which the bound is taken.
     fn score_all(&self, fit: &Fit) -> Result<DualBound, SelectError> {
         let weights = self.problem.weights;
         let mut scores = self.scores(&self.contenders(fit.cutoff), &fit.factors)?;
@@ -271,7 +299,7 @@ impl ColumnGenerator<'_> {
     }
 }
 
-/// Multipliers that suit a pool.
+/// Multipliers that were fitted to the pool.
 struct Fit {
     /// Per customer, their multiplier in [`PARTS`] of their weight.
     factors: Vec<u8>,
@@ -281,9 +309,10 @@ struct Fit {
     cutoff: u64,
 }
 
-/// Adds sets of about so many pairs, from among the best ranked.
+/// Adds sets with up to `pairs` pairs in all to the pool, from among the best ranked candidates.
 fn grow(pool: &mut Pool, ranked: Vec<Scored>, sizes: Sizes, pairs: u64) -> Result<(), SelectError> {
-    // Few rows are in the pool, so they are taken out of the best, and not out of all.
+    // The pool is small, so it is quicker to take extra top rows and remove the pooled ones than to
+    // filter all rows.
     let pooled = pool.rows.len();
     let best_new = |count: usize| {
         let mut best = top(ranked.iter().copied(), count.saturating_add(pooled));
@@ -301,7 +330,8 @@ fn grow(pool: &mut Pool, ranked: Vec<Scored>, sizes: Sizes, pairs: u64) -> Resul
     let mut room = pairs;
     let mut rows = Vec::new();
     for taken in 0..count {
-        // The gaps widen cubically: the very best decide the bound, and the others soon would.
+        // Take the top ranks densely and the lower ones ever more sparsely. The top candidates
+        // decide the bound now, and the lower ones may once the multipliers have moved.
         let share = taken as f64 / count as f64;
         let skipped = (best.len() - count) as f64 * share * share * share;
         let one = best[taken + skipped as usize];

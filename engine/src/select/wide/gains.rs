@@ -1,7 +1,20 @@
-//! What each candidate would add to the picks so far, recounted as lazily as kGSA allows.
+//! What each candidate would add to the picks so far, recounted lazily.
 //!
-//! No gain exceeds the candidate's influence. So only those with much influence are *awake*, with
-//! exact gains, and others are woken as the best gain falls towards their influence.
+//! Without the sets, updating gains takes a pass of the search, whose cost grows with the
+//! candidates and the customers in it. Two things keep those passes small:
+//!
+//! - No gain exceeds the candidate's influence. So only the candidates whose influence is near the
+//!   best gain are *awake*, which means that their gains are kept exact. The others are *asleep*,
+//!   and are woken in batches as the best gain falls.
+//! - After a pick, a pass counts only the newly covered customers, and subtracts them from the
+//!   gains. If the uncovered customers are fewer, it counts those instead.
+//!
+//! **Invariant.** `at_most` is never below a candidate's gain. So the best awake candidate is the
+//! greedy pick as soon as its gain exceeds the influence of every sleeping one.
+//!
+//! **Example.** A, B, C and D have influences of 100, 90, 80 and 40, and D is asleep. Picking A
+//! lowers the gains of B and C to 30 and 50. Since 50 exceeds 40, C is picked without recounting D.
+//! The best awake gain is then at most 30, so D must be woken before the third pick.
 
 use std::collections::VecDeque;
 
@@ -13,16 +26,16 @@ use crate::select::goal::SelectError;
 use crate::select::ranking::{Scored, top_rows};
 use crate::select::source::SetSource;
 
-/// Candidates are woken down to this many quarters of the best gain. Waking them early costs no
-/// more recounting than waking them late, and saves rounds.
+/// Candidates are woken if their influence is at least this many quarters of the best gain. Waking
+/// them early costs no more recounting than waking them late, and saves passes.
 const WAKING_QUARTERS: u64 = 3;
 
-/// At least this many are woken together. A recount costs so much for each customer that fewer
-/// would take hardly less time.
+/// At least this many candidates are woken together. A pass has a fixed cost for each customer, so
+/// a smaller batch would take hardly less time.
 const LEAST_WOKEN: usize = 8192;
-/// The rows of one container of a set.
+/// The number of customers in one container of a Roaring bitmap.
 const CUSTOMERS_PER_PART: usize = 1 << 16;
-/// So many of the latest losses are kept, since each takes a byte for every candidate.
+/// Only this many of the latest losses are kept, since each takes a byte for every candidate.
 const KEPT_LOSSES: usize = 16;
 
 pub(super) struct Gains<'a> {
@@ -30,13 +43,13 @@ pub(super) struct Gains<'a> {
     weights: &'a Weights,
     /// By row: the gain of a candidate that is awake, and the influence of any other.
     pub(super) at_most: Vec<u64>,
-    /// The rows that may still be picked, ascending.
+    /// `awake` and `asleep` together hold the rows that may still be picked. Each is ascending.
     awake: Vec<u32>,
     asleep: Vec<u32>,
-    /// The greatest influence of one that is asleep.
+    /// The greatest influence of a sleeping candidate.
     sleeping_best: Option<u64>,
     pub(super) covered: InfluenceSet,
-    /// Those of `covered` that the gains have yet to lose.
+    /// The covered customers who have not yet been subtracted from the awake candidates' gains.
     uncounted: InfluenceSet,
     losses: VecDeque<Loss>,
 }
@@ -61,9 +74,9 @@ impl<'a> Gains<'a> {
         }
     }
 
-    /// Wakes every candidate if so many picks as large as the first would reach everybody. Gains
-    /// must then fall far below influences, so that most would soon be woken anyway, and it is free
-    /// only while nobody is covered.
+    /// Wakes every candidate if `picks` sets of the largest size could hold every customer. Gains
+    /// will then fall far below influences, so most candidates would soon be woken anyway. Call it
+    /// before any pick, when each gain equals the influence and waking needs no recount.
     pub(super) fn expect(&mut self, picks: usize) {
         let most = self.sleeping_best.unwrap_or(0);
         if most.saturating_mul(picks as u64) >= self.weights.total() {
@@ -82,7 +95,7 @@ impl<'a> Gains<'a> {
         self.covered |= set;
     }
 
-    /// Takes out picks that add nothing, ascending.
+    /// Removes these ascending rows, which were picked although they add nothing.
     pub(super) fn drop_rows(&mut self, rows: &[u32]) {
         self.awake.retain(|row| rows.binary_search(row).is_err());
     }
@@ -97,7 +110,9 @@ impl<'a> Gains<'a> {
             let Some(sleeping) = self.sleeping_best.filter(|&most| Some(most) >= gain) else {
                 return Ok(best);
             };
-            // The few that are awake may all be alike, and then their gains say little of others'.
+            // The awake candidates may all overlap the picks, so that their gains are far below
+            // those of the sleeping ones. So go no lower at once than half of the top sleeping
+            // influence.
             let near = gain.unwrap_or(sleeping) / 4 * WAKING_QUARTERS;
             self.at_least(near.max(sleeping / 2))?;
         }
@@ -121,7 +136,7 @@ impl<'a> Gains<'a> {
         Ok(&self.awake)
     }
 
-    /// A loss of all these customers and perhaps others, if one is kept.
+    /// A recorded loss whose customers include all of these, if one is still kept.
     pub(super) fn loss_of(&self, customers: &InfluenceSet) -> Option<&Loss> {
         self.losses.iter().find(|loss| loss.covers(customers))
     }
@@ -142,8 +157,9 @@ impl<'a> Gains<'a> {
         Ok(())
     }
 
-    /// Takes some covered customers off these rows' gains, which lack all the others already, and
-    /// tells `on_loss` how much each lost. If fewer customers are uncovered, it counts those instead.
+    /// Subtracts the customers `lost` from these rows' gains, which must already exclude all other
+    /// covered customers. Calls `on_loss` with each row and the amount that it lost. If the
+    /// uncovered customers are fewer than `lost`, it counts the gains afresh over those instead.
     fn recount(
         &mut self,
         rows: &[u32],

@@ -1,11 +1,12 @@
-//! What the candidates lost to a pick, which bounds what each could gain in its place.
+//! How much each candidate's gain fell when a pick was made. If that pick is removed again, the
+//! candidate can win back no more, which lets `replacements` skip most candidates.
 
 use crate::data::InfluenceSet;
 
-/// About how much each candidate reaches of some customers who were taken off the gains.
+/// For each candidate, an upper bound on how much it reaches of some newly covered customers.
 pub(super) struct Loss {
     customers: InfluenceSet,
-    /// By row, rounded up to units of `2^shift`. A row that was asleep has the most.
+    /// By row, rounded up to units of `2^shift`. A row that was not recounted has `u8::MAX`.
     amounts: Vec<u8>,
     shift: u32,
 }
@@ -27,7 +28,7 @@ impl Loss {
         customers.is_subset(&self.customers)
     }
 
-    /// A row reaches no more of the customers.
+    /// An upper bound on the weight that this row reaches among the customers.
     pub(super) fn at_most(&self, row: u32) -> u64 {
         u64::from(self.amounts[row as usize]) << self.shift
     }

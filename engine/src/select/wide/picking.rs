@@ -19,8 +19,9 @@ pub(super) enum Merit {
 }
 
 impl<'a> Wide<'a> {
-    /// The greedy lineup. One costly pick can use up a budget, and cheap ones the slots, so under a
-    /// budget it is the better of two.
+    /// The greedy lineup. Under a budget, picking by gain may spend it all on one costly pick, and
+    /// picking by gain per cost may fill the slots with small ones. So both are tried, and the
+    /// better lineup is kept.
     pub(super) fn pick_within_constraints(&mut self) -> Result<Picked, SelectError> {
         let selection = self.selection;
         let goal = selection.goal;
@@ -117,8 +118,8 @@ impl<'a> Wide<'a> {
         Ok(Vec::from_iter(best))
     }
 
-    /// Where nothing adds anything, the earliest rows fill the slots, unless they would
-    /// spend a budget.
+    /// The rows that fill the remaining slots once no candidate gains anything: the earliest
+    /// allowed ones. Under a budget there are none, so that no money is spent for nothing.
     fn fill(&self, picks: &[u32], slots: usize) -> Vec<u32> {
         let constraints = &self.selection.goal.constraints;
         let mut room = constraints.room_beside(picks);

@@ -44,7 +44,8 @@ impl<'a> Pool<'a> {
         Ok(rows.iter().map(|row| self.places[row]).collect())
     }
 
-    /// The problem among the pool's sets, with places for rows.
+    /// The problem restricted to the pool's sets. It identifies candidates by place instead of by
+    /// row.
     pub(super) fn restrict<'w>(&self, problem: &Problem<'w>) -> Problem<'w> {
         Problem {
             choices: self.places_among(&problem.choices),

@@ -1,7 +1,14 @@
-//! The exact search, on as many sets as its memory limit allows.
+//! The exact search of a wide selection, on as many sets as its memory limit allows.
 //!
-//! Multipliers show that most candidates can be in no better lineup. If the others' sets fit, the search
-//! proves the best lineup. If not, it takes the most promising, and proves what it can.
+//! Reduced costs show that most candidates can be in no lineup better than the incumbent. The sets
+//! of the others are fetched, highest score first. If they all fit, the search on the pool proves
+//! the best lineup. If not, the first candidate that does not fit gives `watch.outside`, a bound on
+//! every lineup with a candidate that was left out. The final bound is the greater of that and the
+//! bound within the pool.
+//!
+//! For example, let the incumbent reach 100, and let a lineup with a candidate reach at most 75
+//! plus its score. Only the candidates that score over 25 are fetched. If memory runs out at one
+//! that scores 27, the final bound is at least 102.
 
 use super::column_generation::DualBound;
 use super::pool::Pool;

@@ -1,8 +1,15 @@
-//! Each pick's best replacement among all candidates.
+//! Finds each pick's best replacement among all candidates, while recounting only a few.
 //!
-//! In a pick's place, a candidate adds its gain and what it reaches of the pick's own customers.
-//! The pool shows a good offer, and only candidates with that much influence can match it. They must
-//! also have lost enough of their gain when the pick was made.
+//! A pick's *own* customers are those whom no other pick reaches. In the pick's place, a candidate
+//! adds its gain, plus what it reaches of those customers. The second term takes a recount, so two
+//! upper bounds first rule out the candidates that cannot match the best replacement in the pool.
+//! One is the candidate's influence. The other is its gain plus what it lost when the pick was made
+//! (see `loss`). Neither can rule out the true best, so the result is exact. Under constraints,
+//! every allowed candidate is recounted.
+//!
+//! For example, let the pool's best replacement add 42. A candidate with an influence of 40 is
+//! ruled out. So is one with a gain of 10 that lost 25 to the pick, since it adds at most 35. One
+//! with a gain of 10 that lost 45 is recounted on the pick's own customers.
 
 use super::gains::factors_of;
 use super::steps::Wide;

@@ -20,7 +20,8 @@ use crate::select::sizes::{BYTES_PER_PAIR, Sizes};
 use crate::select::source::SetSource;
 use crate::select::watch::Watch;
 
-/// The least effort on the multipliers before an exact search, since they decide which sets it needs.
+/// The minimum effort for column generation before an exact search, since the multipliers decide
+/// how many sets that search needs.
 const EXACT_EFFORT: u32 = 8;
 
 /// `influence` has every row's score. With `holds_all`, the bound is found on every set at once.
@@ -95,7 +96,7 @@ impl Strategy for Wide<'_> {
                 prove(&mut self.pool, problem, dual, sizes, goal, best, watch)?;
             }
         }
-        // What follows takes rounds of its own, and the exact search is over.
+        // Report now that the exact search is over, since the remaining steps make further passes.
         self.selection.options.report(SelectStep::Describing);
         Ok(())
     }
@@ -104,7 +105,7 @@ impl Strategy for Wide<'_> {
         self.with_replacements(rows)
     }
 
-    /// Under constraints, the largest sets make no allowed lineup.
+    /// `None` under constraints, where the largest sets need not form an allowed lineup.
     fn influence(&self) -> Option<Cow<'_, [u64]>> {
         let is_free = self.selection.goal.constraints.is_empty();
         is_free.then_some(self.influence.into())
@@ -132,7 +133,8 @@ impl Strategy for Wide<'_> {
 }
 
 impl Wide<'_> {
-    /// No lineup adds more than its sets hold, or more to one that adds `value` than their gains.
+    /// The least of three bounds that need no multipliers: the sum of the top influences, the
+    /// current lineup's `value` plus the top gains (by submodularity), and the uncovered weight.
     fn plain_bound(&mut self, problem: &Problem, value: u64) -> Result<u64, SelectError> {
         self.gains.best(1)?;
         let top_sum = |scores: &[u64]| {
@@ -154,7 +156,7 @@ impl Wide<'_> {
         let mut room = u64::MAX;
         if self.selection.goal.exact {
             effort = effort.max(EXACT_EFFORT);
-            // The other half is for the sets that the multipliers leave in the running.
+            // Keep half of the memory for the sets that `prove` will fetch.
             room = self.selection.goal.memory_limit / BYTES_PER_PAIR / 2;
         }
         let generator = ColumnGenerator {
@@ -166,7 +168,8 @@ impl Wide<'_> {
             effort: effort.into(),
             room,
         };
-        // Half way between influence and gain, which are the scores at the two plainest multipliers.
+        // Rank by influence plus gain. Influence is the score if every multiplier is the full
+        // weight, and gain is the score if the covered customers' multipliers are 0.
         let halfway = self.influence.iter().zip(&self.gains.at_most);
         let halfway: Vec<_> = halfway.map(|(influence, gain)| influence + gain).collect();
         let ranked = with_scores(&problem.choices, &halfway);
