@@ -20,9 +20,9 @@ pub struct Account {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Totals {
-    /// Of our products today.
+    /// The buyers of our products today.
     pub buyers_before: Decimal,
-    /// Of those and the picks.
+    /// The buyers of our products and the picks, after the launch.
     pub buyers_after: Decimal,
     /// Buyers times margins today.
     pub profit_before: Decimal,
@@ -32,14 +32,14 @@ pub struct Totals {
     pub new_reach: Decimal,
 }
 
-/// One pick after the launch. Each customer's share of it comes from the items that lose them, in
-/// proportion to what those lose.
+/// One pick after the launch. What it wins of a customer is attributed to the items that lose some
+/// of that customer, in proportion to their losses.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct PickAccount {
     /// Its buyers.
     pub buyers: Decimal,
-    /// How many customers they are parts of, whatever their weights.
+    /// How many customers buy it at least in part, whatever their weights.
     pub customers: u64,
     /// Its buyers times its margin.
     pub profit: Decimal,
@@ -47,9 +47,9 @@ pub struct PickAccount {
     pub new_reach: Decimal,
     /// The buyers that it takes from each of our products that loses any, by ascending row.
     pub from_own: Vec<(u32, Decimal)>,
-    /// Those that it takes from rivals.
+    /// The buyers that it takes from rivals.
     pub from_rivals: Decimal,
-    /// Those whom no product served.
+    /// Its buyers whom no product served before.
     pub from_unserved: Decimal,
 }
 

@@ -1,8 +1,10 @@
-//! Merges the customers who would choose alike, whatever is launched.
+//! Merges the customers who would choose alike, whatever is launched. Each such group is a *kind*.
 //!
-//! A limit matters only by which of the items' values it accepts. An ideal matters only by its side
-//! of the midpoint of each two values. Where items take few values, that leaves few kinds of
-//! customer.
+//! A limit matters only by which of the items' values it accepts. An ideal matters only by how it
+//! orders those values by distance, which changes only at the midpoint of two values. For example,
+//! if screens have 13, 15 or 17 inches, the midpoints are 14, 15 and 16. The ideals 14.2 and 14.9
+//! both rank the screens as 15, 13, 17, so they get the same key. Where items take few values, few
+//! kinds remain.
 
 use std::ops::Range;
 
@@ -24,15 +26,16 @@ pub(super) struct Kind {
     pub(super) row: u32,
     /// How many they are.
     pub(super) count: u32,
-    /// The units of them all.
+    /// Their total weight, in units.
     pub(super) weight: u64,
 }
 
 /// How one attribute tells customers apart.
 struct Cut {
-    /// Of all items, ascending.
+    /// The distinct values of all items, ascending.
     values: Vec<i64>,
-    /// Of each two values, ascending, if those are few.
+    /// The sum of every two values (twice their midpoint), ascending. It is `None` if there are
+    /// over `MAX_VALUES` values.
     sums: Option<Vec<i64>>,
 }
 
@@ -52,7 +55,7 @@ impl Cut {
         Self { values, sums }
     }
 
-    /// Where the values between a customer's limits are.
+    /// The range of `values` that lies within a customer's limits.
     #[inline]
     fn accepted(&self, want: &Want) -> Range<usize> {
         let mut accepted = 0..self.values.len();
@@ -77,7 +80,8 @@ impl Cut {
         });
         let accepted = self.accepted(want);
         key.push((accepted.start as i64) << 32 | accepted.end as i64);
-        // No other part of a key is just above the least number, so these cannot pass for one.
+        // The list of categories varies in length. Its entries lie just above `i64::MIN`, where no
+        // other part of a key does, so the key stays unambiguous.
         key.extend(want.among.iter().map(|category| i64::MIN + 1 + category));
     }
 }
@@ -105,7 +109,7 @@ impl Classifier {
         }
     }
 
-    /// The least and the greatest of the items' values between a customer's limits, if there is any.
+    /// The least and the greatest item value within a customer's limits, if there is any.
     pub(super) fn extremes(&self, attribute: usize, want: &Want) -> Option<[i64; 2]> {
         let cut = &self.0[attribute];
         let accepted = cut.values.get(cut.accepted(want))?;
@@ -113,8 +117,11 @@ impl Classifier {
     }
 }
 
-/// The kinds of customer who have any weight and are not `left_out`, among a classifier's items.
-/// Those of different `segments` stay apart.
+/// Merges the customers into kinds, as far as the classifier's items allow. Customers without
+/// weight and those in `left_out` are skipped, and those of different `segments` stay apart.
+///
+/// Merging goes by parts, and repeats only while it halves the count. So a kind may be listed more
+/// than once.
 pub(super) fn kinds(
     market: &FineMarket,
     classifier: &Classifier,

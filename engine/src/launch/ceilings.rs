@@ -1,17 +1,39 @@
-//! The most that each candidate can add to each cohort whatever the other picks are, which is what
-//! the Lagrangian relaxation works on.
+//! The bound on buyers and profit: a Lagrangian relaxation with a multiplier for each cohort.
 //!
-//! **A first choice.** The cohort buys only the closest pick, so a lineup adds at most the largest
-//! of its picks' gains. With the cohort's *cap* as the largest gain of all, and a multiplier up to that,
-//! the lineup adds at most `cap - multiplier`, plus what each pick's gain exceeds this by. The bound is
-//! that of facility location: it lets the cohort buy the pick that suits us best.
+//! A candidate's *ceiling* for a cohort is the most that it can add there, whatever the other picks
+//! are. The cohort's *cap* is the most that all picks together can add. Cohorts act as the elements
+//! of `select`'s relaxation, with their caps as weights. So each has a multiplier between 0 and its
+//! cap, and a residual of `cap - multiplier`.
 //!
-//! **Several options.** The cohort's value is the mean worth of its `n` options. A pick that beats
-//! none of them moves that mean by at most `(margin - mean) / (n + 1)`. One that beats some leaves
-//! fewer to divide by. But padding a mean with values that are at least as high never lowers it, so
-//! each place that the pick empties can be counted as an option at the highest margin, and the
-//! divisor stays `n`. These ceilings add up, and the sum is capped by that margin. A pick scores
-//! the same share of the multiplier as its ceiling is of the cap.
+//! **Invariant.** For any multiplier, a lineup adds to a cohort at most the residual plus its
+//! picks' scores there. Ceilings are rounded up, negative ones count as 0, and sums are in
+//! integers. So the bound holds under negative margins, ties and constraints.
+//!
+//! # Cohorts that make a first choice
+//!
+//! The cohort buys only the closest pick, so a lineup adds at most the largest of its picks'
+//! ceilings. The cap is the largest ceiling of all, and a pick scores what its ceiling exceeds the
+//! residual by. For example, two picks have ceilings of 10 and 6. A multiplier of 10 gives the
+//! bound 0 + 10 + 6 = 16. A multiplier of 4 gives 6 + 4 + 0 = 10.
+//!
+//! This is the bound of facility location. It lets the cohort buy the pick that earns us most,
+//! rather than the one that it prefers, and is usually within a few percent. The problem is known
+//! as *first-choice product line design*. See Belloni, Freund, Selove and Simester (2008), and
+//! Bertsimas and Mišić (2019).
+//!
+//! # Cohorts with several options
+//!
+//! The cohort's value is its weight times the mean worth of its `n` options. A pick that beats none
+//! of them raises that mean by at most `(margin - mean) / (n + 1)`. A pick that beats some leaves
+//! fewer options to divide by. But padding a mean with values that are at least as high never
+//! lowers it. So each place that the pick empties is counted as an option at the highest margin,
+//! and the divisor stays `n`. These ceilings add up, and no mean exceeds the highest margin, which
+//! limits the cap. A pick scores `multiplier × ceiling / cap`.
+//!
+//! For example, a customer has two options, both of rivals and so worth 0. A pick with a margin of
+//! 12 that beats neither has a ceiling of 12 / 3 = 4. Two such picks are bounded by 8, although as
+//! two more options they earn 24 / 4 = 6. Because it ignores how picks dilute each other, this
+//! bound is loose: often a quarter to two thirds above the lineup.
 
 use super::pairs::{Effect, Pair, Pairs, Position};
 use crate::search::Outcome;
@@ -19,19 +41,20 @@ use crate::select::{Constraints, Instance, PLACES, step_work};
 
 /// A share of a cap has this many binary places.
 const SHARE_PLACES: u32 = 31;
-/// Caps in ticks fit 32 bits each, and 50 together, as a relaxation needs.
+/// A cap in ticks fits 32 bits, and the sum of all caps fits 50, as the relaxation requires.
 const MAX_CAP: u128 = 1 << 31;
 const MAX_CAPS: u128 = 1 << 49;
 
 #[derive(Clone, Copy)]
 struct Entry {
     cohort: u32,
-    /// The ceiling in ticks. Once the caps are known it is, for a first choice, how far it falls
-    /// short of the cap, and otherwise its share of the cap.
+    /// At first, the ceiling in ticks. `relate_to_caps` then turns it into `cap - ceiling` for a
+    /// cohort that makes a first choice, and into the share `ceiling / cap` for any other.
     amount: u32,
 }
 
-/// One candidate's entries: first choices from `start`, and the others from `middle`.
+/// One candidate's entries: `start..middle` for cohorts that make a first choice, and `middle..end`
+/// for the others.
 #[derive(Clone, Copy)]
 struct Column {
     row: u32,
@@ -47,17 +70,18 @@ pub(super) struct Ceilings {
     /// By cohort, the most that all picks together can add.
     caps: Vec<u64>,
     constraints: Constraints,
-    /// A power of ten, so that round margins stay exact.
+    /// The size of a tick. It is a power of ten, so that round margins stay exact.
     tick: u128,
-    /// All ceilings and caps are multiples of this many ticks, and so every bound may be.
+    /// All ceilings and caps are multiples of this many ticks, so a bound may be rounded down to a
+    /// multiple too.
     grain: u64,
     /// The candidate that gains most by itself, and how much.
     pub(super) best_single: Option<(u32, i128)>,
 }
 
 impl Ceilings {
-    /// For up to `slots` of the rows `open`, whose `constraints` go by row. Those that no longer
-    /// reach anybody are left out.
+    /// The ceilings for choosing up to `slots` of the rows `open`. `constraints` is indexed by row.
+    /// Rows that no longer reach anybody are left out.
     pub(super) fn new(
         pairs: &Pairs,
         positions: &[Position],
@@ -172,8 +196,9 @@ impl Ceilings {
         (u128::from(bound / self.grain * self.grain) * self.tick) as i128
     }
 
-    /// By cohort, the value up to which these multipliers leave it as residual. Unlike multipliers, such levels
-    /// still make sense once the positions have changed.
+    /// By cohort, its *level*: its present value plus its residual. A multiplier is relative to a
+    /// cap, which changes with every pick. A level is absolute, so it can carry multipliers over to
+    /// another node.
     pub(super) fn levels(&self, multipliers: &[u64], positions: &[Position]) -> Vec<i128> {
         let mut levels = Vec::new();
         for ((cap, multiplier), position) in self.caps.iter().zip(multipliers).zip(positions) {
@@ -281,7 +306,8 @@ fn ceiling(
         return Some((effect, ceiling));
     }
     let mean = options.value();
-    // How far the options that it beats hold the mean down.
+    // The sum of `mean - worth` over the beaten options that are worth less than the mean. Removing
+    // those options raises the mean.
     let mut relief = 0;
     let beaten = |option: usize| relief += i128::from((mean - options.worths[option]).max(0));
     let effect = pairs.effect(row, pair, position, beaten)?;
@@ -296,19 +322,21 @@ fn ceiling(
             (i128::from(margin - mean) + relief + padding, options.len())
         }
     };
-    // The mean's own rounding is left to the noise, so that a clone's ceiling is exactly zero.
+    // The mean was rounded, but `noise` allows for that. Adding nothing for it here keeps the
+    // ceiling of a clone of our own product at exactly zero.
     let ceiling = (excess.max(0) as u128).div_ceil(divisor as u128) as i128;
     Some((effect, effect.weight * ceiling))
 }
 
-/// The least power of ten in which cohorts that can each add at most so much have caps that fit.
+/// The smallest tick that keeps the caps within `MAX_CAP` and `MAX_CAPS`, given the most that can
+/// be added to each cohort.
 fn tick_for(most: &[u128]) -> u128 {
     let largest = most.iter().copied().max().unwrap_or(0);
     let least = (largest / MAX_CAP).max(most.iter().sum::<u128>() / MAX_CAPS);
     10u128.pow(least.checked_ilog10().map_or(0, |digits| digits + 1))
 }
 
-/// The greatest, or 1 if all are zero.
+/// The greatest common divisor, or 1 if all amounts are zero.
 fn common_divisor(amounts: impl Iterator<Item = u64>) -> u64 {
     let mut divisor = 0;
     for mut amount in amounts {

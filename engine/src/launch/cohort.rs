@@ -1,10 +1,17 @@
-//! Merges the customers who rank the items alike, and differ only in how far down they will go.
+//! Merges the customers who rank the items alike, and differ only in how far down that ranking they
+//! will go. Each such group is a *cohort*.
 //!
 //! A customer with an ideal in just one attribute makes a *first choice*: the closest acceptable
 //! item. Those who need 5 GB and want the lowest price all rank the plans alike, whatever their
 //! budgets. They take the same plan or none, so they act as one customer whose weight falls as the
-//! price rises. A million subscribers become a few hundred such *cohorts*. The bound is tighter
-//! too, since it can no longer sell a dear plan to one member and a cheap one to another.
+//! price rises. A million subscribers can become a few hundred cohorts.
+//!
+//! For example, three such customers have budgets of $20, $30 and $50. Their cohort has a weight of
+//! 3 if its cheapest plan costs $15, of 2 if that costs $25, and of 1 if it costs $40.
+//!
+//! Merging changes no lineup's value. It does tighten the bound, which can no longer sell an
+//! expensive plan to one member and a cheap one to another. Every other kind of customer is a
+//! cohort by itself.
 
 use hashbrown::HashMap;
 
@@ -15,15 +22,16 @@ use crate::market::{FineMarket, UNBOUNDED, Wants};
 
 /// Kinds of customer who have the same options, as far as they have any.
 pub(super) struct Cohort {
-    /// A member who accepts all that any does, with the weight of them all.
+    /// The *widest* member, who accepts every item that any member does, with the whole cohort's
+    /// weight.
     pub(super) kind: Kind,
-    /// The distances at which members give up, ascending, each with the weight of those who accept
-    /// it. It is empty if all accept the same.
+    /// The demand curve: each member's greatest acceptable distance, ascending, with the weight of
+    /// all members who accept that distance. If it is empty, all accept the same items.
     demand: Box<[(i64, u64)]>,
 }
 
 impl Cohort {
-    /// How many steps of the demand lie before an item that the widest member accepts.
+    /// The index in `demand` for an item at these distances, which the widest member must accept.
     #[inline]
     pub(super) fn step_of(&self, distances: impl Iterator<Item = i64>) -> usize {
         if self.demand.is_empty() {
@@ -48,7 +56,8 @@ impl Cohort {
         self.weight_at(step) * i128::from(options.value())
     }
 
-    /// Merges the members, each of whom comes with the extremes of what they accept.
+    /// Builds a cohort. Each member comes with the least and the greatest item value that they
+    /// accept in the ranking attribute.
     fn of_members(market: &FineMarket, attribute: usize, members: &[(Kind, [i64; 2])]) -> Self {
         let mut wants = Wants::default();
         market.load_wants(members[0].0.row, &mut wants);
@@ -109,8 +118,9 @@ pub(super) fn cohorts(
         let Some(extremes) = classifier.extremes(attribute, want) else {
             continue;
         };
-        // The limit that is further from the ideal only cuts the ranking short. The nearer one
-        // leaves gaps in it, and so stays in the key.
+        // The limit that is further from the ideal only cuts the ranking short, so members may
+        // differ in it, and it is removed from the key. The nearer limit takes items out of the
+        // middle of the ranking, so members must agree on it.
         let ideal = want.ideal.unwrap_or_default();
         let [below, above] = [ideal - want.low, want.high - ideal];
         if below >= above {

@@ -1,11 +1,13 @@
-//! Deals a market's customers into shards.
+//! Deals a market's customers into shards. A sample of the customers decides between two rules.
 //!
-//! The searches merge customers of one [kind](super::alike), and pay once for each kind. If kinds
-//! repeat, dealing by a hash of the kind keeps them together. It also makes each shard a random sample
-//! of the kinds, so that all shards take about as long in every round.
+//! **By kind**, if many customers are alike. The searches merge customers of one
+//! [kind](super::alike), and do the work once for each kind. Dealing by a hash of the kind keeps
+//! such customers in one shard, so that they are still searched once. It also makes each shard a
+//! random sample of the kinds, so that all shards take about as long in every round.
 //!
-//! If hardly any repeat, the shards take turns at runs of rows. Runs cost next to nothing to deal, and
-//! their sets are quick to unite.
+//! **In runs**, otherwise. The rows are cut into equal runs, `RUNS_PER_SHARD` for each shard, which
+//! are dealt round robin. With 2 shards and 1,600 customers, the first shard gets the rows 0 to 99,
+//! 200 to 299 and so on. Runs cost next to nothing to deal, and their sets are quick to unite.
 
 use hashbrown::HashSet;
 
@@ -15,15 +17,16 @@ use crate::market::{FineMarket, Market};
 use crate::plan::Sample;
 use crate::sample::GOLDEN;
 
-/// So many candidates show nearly every value of an option. A value that they miss only keeps two
-/// kinds together.
+/// A sample of this many candidates has nearly every value of an attribute. If it misses one, the
+/// only effect is that two kinds are dealt as one.
 const SAMPLED_CANDIDATES: usize = 8192;
-/// Kinds repeat if, in a sample of so many customers, one in so many is of an earlier one's kind.
-/// That is so for up to about half a million equally common kinds.
+/// Customers are dealt by kind if, in a sample of `SAMPLED_CUSTOMERS`, over one in
+/// `CUSTOMERS_PER_REPEAT` has the same kind as an earlier one. That is so for up to about half a
+/// million equally common kinds.
 const SAMPLED_CUSTOMERS: usize = 1 << 14;
 const CUSTOMERS_PER_REPEAT: usize = 64;
-/// A shard takes at most one part in this many more than its share. Beyond that a kind spills over
-/// to the next shard, since memory goes by customers.
+/// A shard may exceed its even share of the customers by `1 / SPARE_PARTS`. Further customers spill
+/// over to the next shard, since a shard's memory depends on its customers, not its kinds.
 const SPARE_PARTS: usize = 4;
 /// A file may be sorted, so each shard gets runs from all over it.
 const RUNS_PER_SHARD: usize = 8;
@@ -35,7 +38,8 @@ impl Market {
     pub fn deal_customers(&self, candidates: &Table, count: usize) -> Vec<Vec<u32>> {
         let market = FineMarket::new(self);
         let sample = Sample::new(0..candidates.len(), SAMPLED_CANDIDATES).rows();
-        // Candidates that cannot be placed fail the search, or else tell few customers apart.
+        // An error can be ignored here. Either the search will report it, or the kinds are merely
+        // coarser, which changes no answer.
         let points = market.place(candidates, &sample).unwrap_or_default();
         let classifier = Classifier::new(&market, &points);
         let mut wants = Default::default();

@@ -1,4 +1,9 @@
-//! The lineup with the most buyers or profit.
+//! Chooses the lineup with the most buyers or profit, within limits on memory and work.
+//!
+//! Local search (`exchange`) always finds a lineup. Branch and bound (`exact`) then runs only if
+//! every pair of a candidate and a cohort that it reaches fits in memory. A larger job gets no
+//! upper bound. Only the local search's passes over the market can go to a cluster's workers; the
+//! rest runs in this process.
 
 use super::exact::{Allowance, Best, Search};
 use super::exchange::Exchange;
@@ -10,18 +15,20 @@ use crate::data::Decimal;
 use crate::search::SearchError;
 use crate::select::{Cutoff, Goal, SelectError, SelectOptions, SelectStep, Size, Watch};
 
-/// The memory of a search that is not exact, for each unit of the goal's effort.
+/// The memory of a search that is not exact, for each unit of the goal's effort. It has room for
+/// about 8 million pairs, or 50,000 cohorts.
 const DEFAULT_BYTES: u64 = 192 << 20;
 /// The pairs may take one part in this many of a search's memory. Its nodes take the rest.
 const BYTES_PER_PAIRS_BYTE: u64 = 3;
-/// The default effort, in visits to a pair by a subgradient step: this much, plus this much for each
-/// pair.
+/// The work allowed at an effort of 1, in visits to a pair by a subgradient step: `BASE_WORK`, plus
+/// `WORK_PER_PAIR` for each pair. That takes about a second. It often proves a few picks best, and
+/// seldom ten.
 const BASE_WORK: u64 = 600_000_000;
 const WORK_PER_PAIR: u64 = 80;
-/// One of many resamples gets one part in this many of that work.
+/// A resample gets that work divided by this.
 const RESAMPLE_PARTS: u64 = 8;
-/// Up to this much work, weighing the pairs one by one is quicker than a pass over the market, which
-/// takes 1,024 candidates at a time and may be shared by a cluster.
+/// Up to this much work, computing gains from the pairs is quicker than a pass over the market,
+/// which takes 1,024 candidates at a time and may be shared by a cluster.
 const MOST_WEIGHED: u64 = 16_000_000;
 
 /// The candidates chosen for their buyers or profit, and what is proved of them.
@@ -153,7 +160,7 @@ impl Launch<'_> {
         Ok(decision)
     }
 
-    /// Tells the listener how an exact search stands.
+    /// Reports an exact search's progress.
     fn show(&self, space: &Exchange, value: i128, bound: Option<i128>) {
         let decimal = |sum| space.margins.decimal(sum, self.weights());
         space.options.report(SelectStep::ProvingValue {

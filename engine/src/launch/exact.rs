@@ -1,13 +1,24 @@
 //! Branch and bound on a lineup's value.
 //!
 //! A node has some picks, and the candidates that may still join them. The Lagrangian relaxation of
-//! their [ceilings](super::ceilings) bounds what those can add, and rules out each one whose score
-//! is too far below the top scores. The node then takes the candidate that the relaxation uses most,
-//! searches that child, and goes on without it.
+//! their [ceilings](super::ceilings) bounds what those can add, and reduced costs eliminate the
+//! candidates that are in no lineup better than the incumbent. The node then branches on the
+//! candidate that the relaxation uses most: it searches the child with that pick, and continues
+//! without the candidate. Each new incumbent, and the relaxation's top candidates at the root, are
+//! starting points for local search (`exchange`).
 //!
-//! The search is depth first, so the nodes on the stack hold every lineup that is not yet settled,
-//! and the largest of their bounds holds whenever it stops. By default it stops after a fixed amount
-//! of work, so that its result repeats.
+//! **Invariant.** Every lineup that could still beat the incumbent extends a node on the stack. So
+//! the largest bound on the stack is valid whenever the search stops. That is usually the root's,
+//! which falls only when a first pick has been searched completely, so it can stand still for long.
+//!
+//! **Example.** The incumbent is worth 100. A node's picks are worth 60, and two slots are left.
+//! The residual is 15, and the candidates score 20, 12, 9 and 4. So the node's bound is
+//! `60 + 15 + 20 + 12 = 107`. With the last candidate it would be 99, so that one is eliminated.
+//! The node branches on the first. After that child is searched, the node's bound is
+//! `60 + 15 + 12 + 9 = 96`, and it is pruned.
+//!
+//! Nodes are visited on one thread. Unless the goal is exact, the search stops after a fixed amount
+//! of counted work, so that its result repeats.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -19,16 +30,17 @@ use super::pairs::{Pairs, Position};
 use crate::search::SearchError;
 use crate::select::{Cutoff, Instance, Relaxation, SelectOptions, Steps, Watch};
 
-/// The root's multipliers are fitted in this many rounds. The top sets after each are a new start for
-/// exchanges.
+/// The root's multipliers are fitted in this many rounds. After each, the top sets are a new start
+/// for local search.
 const ROOT_ROUNDS: usize = 3;
 const ROOT_STEPS: Steps = Steps::careful(128);
-/// Then so many of the candidates that the relaxation uses are tried in the best lineup, for each slot.
+/// After those rounds, the candidates that the relaxation uses most are each swapped into the
+/// incumbent, as further starts. This many are tried for each slot.
 const NEWCOMERS_PER_SLOT: usize = 3;
 /// Few steps are enough at any other node, since it starts from its parent's multipliers.
 const STEPS: Steps = Steps::careful(20);
 
-/// The best lineup known, and what is proved.
+/// The incumbent, its value, and an upper bound on the value of any lineup.
 pub(super) struct Best {
     /// The picks beside the forced ones.
     pub(super) rows: Vec<u32>,
@@ -64,7 +76,7 @@ impl<'a> Allowance<'a> {
     }
 }
 
-/// The gains of some pairs, for as long as the allowance lasts.
+/// Computes gains from the pairs and charges the work to the allowance. Fails once that is used up.
 struct Metered<'a, 'm> {
     pairs: &'a Pairs<'m>,
     allowance: &'a Allowance<'a>,
@@ -80,7 +92,8 @@ impl GainSource for Metered<'_, '_> {
         if self.allowance.is_used_up() {
             return Err(SearchError::Cancelled);
         }
-        // A pick reaches a share of the cohorts, each of which is weighed before it and after.
+        // Only the cohorts that the last pick reaches are evaluated, but twice: without that pick
+        // and with it.
         let mut weighed = self.pairs.count;
         if since == Since::LastPick {
             let reached = self.pairs.count_of(&lineup[lineup.len() - 1..]);
@@ -137,8 +150,9 @@ impl<'a, 'm> Search<'a, 'm> {
         }
     }
 
-    /// Narrows the gap, and tells `show` how it stands. Returns why a gap is left, if one is, and
-    /// that is not for lack of work.
+    /// Narrows the gap, and calls `show` whenever the bound falls. Returns the cutoff if time,
+    /// memory or an interrupt ended the search, and `None` if it finished or used up its allowed
+    /// work.
     pub(super) fn run(&mut self, show: &dyn Fn(&Best)) -> Option<Cutoff> {
         let mut stack = vec![self.root()];
         loop {
@@ -169,7 +183,8 @@ impl<'a, 'm> Search<'a, 'm> {
     fn root(&mut self) -> Node {
         let today = Vec::from_iter(self.positions.iter().map(|one| one.value));
         let mut root = self.node(Vec::new(), self.space.choices, &today, i128::MAX);
-        // However large the job, the root's multipliers come first.
+        // Building the root is not charged, so that even a large job has work left to fit the
+        // root's multipliers.
         self.allowance.spent = 0.into();
         for _ in 0..ROOT_ROUNDS {
             self.tighten(&mut root, ROOT_STEPS);
@@ -190,9 +205,9 @@ impl<'a, 'm> Search<'a, 'm> {
         root
     }
 
-    /// The best lineup known, with a newcomer in the place of the pick that is missed least. This
-    /// may lose at first, but lets exchanges leave a local optimum. The newcomer is last, so that the
-    /// others adapt to it before it is itself in question.
+    /// The incumbent with `row` in the place of whichever pick leaves the highest value. The result
+    /// may be worse, but lets local search leave a local optimum. `row` comes last, so that the
+    /// other picks are reconsidered before it is.
     fn best_with(&self, row: u32) -> Option<Vec<u32>> {
         let Exchange {
             constraints,
@@ -223,7 +238,8 @@ impl<'a, 'm> Search<'a, 'm> {
         self.space.most - self.space.forced.len() - picks.len()
     }
 
-    /// The node of the picks that are on the market now, with multipliers from these levels.
+    /// Builds the node for `picks`, which `positions` must already reflect. Its multipliers start
+    /// from `levels`, and it inherits `bound`.
     fn node(&mut self, picks: Vec<u32>, open: &[u32], levels: &[i128], bound: i128) -> Node {
         let slots = self.slots(&picks);
         let open = if slots == 0 { &[] } else { open };
@@ -255,7 +271,7 @@ impl<'a, 'm> Search<'a, 'm> {
         }
     }
 
-    /// The bound in ticks at which a node is settled.
+    /// The relaxation's bound, in ticks, at or below which the node is pruned.
     fn target(&self, node: &Node) -> u64 {
         node.ceilings
             .target(self.best.value + self.space.noise - node.value)
@@ -273,8 +289,8 @@ impl<'a, 'm> Search<'a, 'm> {
         node.bound = node.bound.min(bound);
     }
 
-    /// Takes a candidate out of the node, and returns the child that has it as a pick. That pick is
-    /// then on the market.
+    /// Removes a candidate from the node, and returns the child that has it as a pick. `positions`
+    /// then includes that pick, until the child is popped and undone.
     fn branch(&mut self, node: &mut Node) -> Option<Node> {
         self.tighten(node, STEPS);
         let Some((choice, open)) = node.relaxation.branch(self.target(node), |_, usage| usage)
@@ -322,7 +338,8 @@ impl<'a, 'm> Search<'a, 'm> {
         }
     }
 
-    /// Keeps a lineup if it is the best yet. Exchanges may then better it, and drop its idle picks.
+    /// Makes a lineup the incumbent if it is better. Local search may then improve it, and drop the
+    /// picks that add nothing.
     fn offer(&mut self, picks: &[u32], value: i128) {
         if value > self.best.value + self.space.noise {
             self.best.rows = picks.to_vec();

@@ -1,4 +1,16 @@
-//! Finds a valuable lineup: greedy picks, and then exchanges until none gains.
+//! Local search for a valuable lineup: greedy picks, and then adds, drops and swaps.
+//!
+//! After the greedy picks, the search takes out each pick in turn. If the best candidate for the
+//! free slot raises the value, it takes that slot. Otherwise the pick returns, unless the lineup is
+//! as good without it. The search ends when a whole round of the picks changes nothing.
+//!
+//! **Invariant.** A `Standing` has the exact gain of every candidate for its lineup. Only the first
+//! gains take a full pass. Adding or removing a pick recounts just the customers whom that pick
+//! reaches.
+//!
+//! **Example.** Let k = 2. A earns 10 alone. B and C earn 7 each from different customers, but
+//! either adds only 1 beside A. Greedy picks A and B, for 11. With A taken out, C gains 7, so it
+//! replaces A, for 14.
 
 use super::gains::{GainSource, Since};
 use super::margins::Margins;
@@ -22,7 +34,7 @@ struct Standing {
     gains: Vec<i128>,
 }
 
-/// The lineups to choose among, and how to weigh them.
+/// The lineups to choose among, and the source of their gains.
 pub(super) struct Exchange<'a> {
     pub(super) source: &'a dyn GainSource,
     pub(super) margins: &'a Margins,
@@ -38,10 +50,11 @@ pub(super) struct Exchange<'a> {
 }
 
 impl Exchange<'_> {
-    /// The forced rows, and then the others.
+    /// Returns the best lineup found, with the forced rows first.
     ///
-    /// Greedy starts with the strongest candidate, which two others together may outdo. So there is
-    /// a second start that leaves it out at first, and under a budget one by gain per cost.
+    /// Greedy picking starts with the strongest candidate, which two others together may outdo. So
+    /// a second start bans that candidate from the greedy picks. Under a budget, a third start
+    /// picks by gain per cost.
     pub(super) fn run(&self) -> Result<Vec<u32>, SearchError> {
         let is_full = self.forced.len() >= self.most || self.choices.is_empty();
         if is_full || self.options.skips_exchanges {
@@ -70,7 +83,7 @@ impl Exchange<'_> {
         Ok(best.lineup)
     }
 
-    /// The forced rows, and what exchanges make of these others.
+    /// Runs the local search from these picks. Returns the lineup, with the forced rows first.
     pub(super) fn improve(&self, picks: &[u32]) -> Result<Vec<u32>, SearchError> {
         let lineup = [self.forced, picks].concat();
         let start = Standing {
@@ -103,6 +116,8 @@ impl Exchange<'_> {
             if first + settled >= standing.lineup.len() {
                 return Ok(standing);
             }
+            // Move the oldest pick to the end, since a source can only undo the last pick.
+            // `settled` counts the picks in a row that were tried and kept.
             standing.lineup[first..].rotate_left(1);
             let mut without = self.without_last(&standing)?;
             let offer = self.best_addition(&without, Merit::Gain, None);
@@ -118,7 +133,8 @@ impl Exchange<'_> {
         }
     }
 
-    /// More than a dropped pick can lose, so that no exchange is ever undone.
+    /// An addition or a swap must gain more than this. A drop loses at most `noise`, so the search
+    /// cannot cycle.
     fn least_gain(&self) -> i128 {
         2 * self.noise
     }
@@ -176,7 +192,7 @@ impl Exchange<'_> {
     }
 }
 
-/// A number that orders as the ratio does: the bits of a positive double.
+/// An integer that sorts like `gain / cost`: the bits of that ratio as a positive double.
 fn per_cost(gain: i128, cost: u64) -> i128 {
     (gain.max(1) as f64 / cost.max(1) as f64).to_bits().into()
 }

@@ -1,4 +1,7 @@
-//! A pass that finds what each candidate would add to a lineup's value.
+//! A pass over the market that finds what each candidate would add to a lineup's value.
+//!
+//! It compares each cohort's options with a whole `Field` of candidates at a time. Gains are
+//! integer sums over the cohorts, so they are the same on any number of threads or workers.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -18,10 +21,10 @@ use crate::select::SelectError;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Since {
-    /// Zero: they are the gains themselves.
+    /// Asks for the gains themselves.
     Zero,
-    /// The gains beside the lineup without its last pick. Only the customers whom that pick reaches
-    /// matter, so it is the quicker question.
+    /// Asks how the lineup's last pick changed the gains. Only the customers whom that pick reaches
+    /// matter, so this is quicker.
     LastPick,
 }
 
@@ -100,7 +103,8 @@ struct Question<'a> {
     launch: &'a Launch<'a>,
     margins: &'a Margins,
     earlier: &'a [u32],
-    /// The pick whose effect on the gains is asked for, if not the gains themselves.
+    /// If set, the question is how this pick changes the gains. Otherwise it is the gains
+    /// themselves.
     last: Option<u32>,
 }
 

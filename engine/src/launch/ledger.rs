@@ -13,10 +13,11 @@ use crate::cancel::Cancelled;
 use crate::market::MarketError;
 use crate::search::SearchError;
 
-/// What a sum is of. Picks go by their place in the lineup, and products by their row.
+/// The key of one sum in the ledger. Picks are identified by their place in the lineup, and
+/// products by their row.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Entry {
-    /// Of a segment, before or after.
+    /// A segment's buyers, before or after the launch.
     Buyers(u32, When),
     Profit(u32, When),
     NewReach(u32),
@@ -37,7 +38,8 @@ enum When {
     After,
 }
 
-/// Units times units of weight. New reach is just units of weight, and customers are a count.
+/// Sums in units of margin times units of weight. New reach is in units of weight alone, and
+/// customers are a plain count.
 type Ledger = BTreeMap<Entry, i128>;
 
 struct Accountant<'a> {
@@ -50,7 +52,8 @@ struct Accountant<'a> {
 }
 
 impl Launch<'_> {
-    /// Accounts for launching these distinct rows. `segments` numbers each customer's from 0.
+    /// Accounts for launching these distinct rows. `segments` gives each customer's segment,
+    /// numbered from 0.
     pub fn account(
         &self,
         margins: &Margins,
@@ -106,7 +109,8 @@ impl Launch<'_> {
         Ok(parts?.concat())
     }
 
-    /// Puts the picks among a shopper's options.
+    /// Adds the picks to a shopper's options, and returns what a unit of their weight is then
+    /// worth.
     fn worth_after(&self, shopper: &mut Shopper, margins: &Margins, lineup: &[u32]) -> i64 {
         for &row in lineup {
             let margin = margins.units(row);
@@ -129,7 +133,8 @@ impl Launch<'_> {
         kinds.par_chunks(part_size(kinds.len())).map(sum_part).sum()
     }
 
-    /// A few picks tell fewer kinds of customer apart than all candidates do.
+    /// The kinds of customer that the products and this lineup tell apart. They are fewer than the
+    /// kinds for all candidates.
     fn kinds_for(&self, lineup: &[u32], segments: Option<&[u32]>) -> Result<Vec<Kind>, Cancelled> {
         let points = Vec::from_iter(lineup.iter().flat_map(|&row| self.point(row)).copied());
         let classifier = Classifier::new(&self.market, &points);
@@ -160,7 +165,7 @@ impl Accountant<'_> {
         Ok(ledger)
     }
 
-    /// Also puts the picks among the options `after`.
+    /// Books a shopper's part of the totals, and adds the picks to the options `after`.
     fn book_totals(
         &self,
         shopper: &Shopper,
@@ -245,7 +250,8 @@ impl Accountant<'_> {
         }
     }
 
-    /// A rival gains if the picks beat more options than they add. Only losses count here.
+    /// The share of a customer that rivals lose to the launch. A rival can also gain, if the picks
+    /// beat more options than they add, but gains are not set against the losses.
     fn rivals_loss(&self, before: &Options, after: &Options) -> i64 {
         let of_rivals = |holders: Holders, options: &Options| {
             let parts = i64::from(holders.rivals) + i64::from(holders.ours > 0);

@@ -1,4 +1,8 @@
 //! Which products are ours, and what a buyer of each is worth.
+//!
+//! Values are integer sums, but splitting a customer among options rounds. So they count to about
+//! 14 digits of the largest margin times all customers' weight. Lineups whose values differ by no
+//! more than `noise` are treated as equal.
 
 use hashbrown::HashMap;
 
@@ -51,7 +55,8 @@ impl Margins {
         Self::new(own, &ones(own.len()), &ones(candidates))
     }
 
-    /// Margins that came from another process, which alone knows what a unit is.
+    /// Margins that another process has converted to units. Only that process knows the unit's
+    /// size.
     #[doc(hidden)]
     pub fn from_units(own: &[(u32, i64)], candidates: Vec<i64>) -> Result<Self, MarketError> {
         let most = 10u64.pow(digits(own.len()) as u32);
@@ -85,7 +90,7 @@ impl Margins {
         self.candidates[row as usize]
     }
 
-    /// The same for some candidates, which must exist, numbered anew.
+    /// The margins of our products and of these candidates, which must exist and are numbered anew.
     #[must_use]
     pub fn select(&self, rows: &[u32]) -> Self {
         Self {
@@ -116,12 +121,13 @@ impl Margins {
         Decimal::shortest(1, self.exponent).to_f64()
     }
 
-    /// The units of 1, where all margins [are equal](Self::equal).
+    /// The number of units in 1, for margins that [are all equal](Self::equal).
     pub(super) fn one(&self) -> i64 {
         Decimal::from(1).round_to(self.exponent)
     }
 
-    /// A sum of units times units of weight, without the digits that rounding has touched.
+    /// Converts a sum in units of margin times units of weight to a decimal, and rounds away the
+    /// digits that `noise` could affect.
     pub(super) fn decimal(&self, sum: i128, weights: &Weights) -> Decimal {
         let places = (2 * noise(weights)).max(1).ilog10() + 1;
         let scale = 10i128.pow(places);
@@ -130,7 +136,8 @@ impl Margins {
     }
 }
 
-/// Two sums over all customers that differ by no more than this may be equal.
+/// The tolerance for rounding: two sums over all customers that differ by no more than this count
+/// as equal.
 pub(super) fn noise(weights: &Weights) -> i128 {
     ROUNDING * i128::from(weights.total())
 }

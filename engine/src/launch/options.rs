@@ -1,5 +1,10 @@
 //! One customer's *options*: the distinct distance vectors of the acceptable items that nothing
 //! beats.
+//!
+//! The customer's weight is split evenly among the options. An option's *worth* is what one of its
+//! buyers earns us, and the customer's *value* is the mean worth. For example, let one option be a
+//! rival's alone, and let a second be shared by a rival and our product with a margin of 12. Their
+//! worths are 0 and 6, so the value is 3.
 
 use std::cmp::Ordering;
 
@@ -17,8 +22,8 @@ pub(super) struct Holders {
 }
 
 impl Holders {
-    /// One of ours gets one in this many of the option's buyers. Each rival takes one part, and
-    /// all of ours together one.
+    /// Each of our items here gets `1 / ways` of the option's buyers. Each rival takes one part,
+    /// and all of ours together take one, which they split evenly.
     #[inline]
     pub(super) fn ways(self) -> i64 {
         i64::from(self.ours) * (i64::from(self.rivals) + 1)
@@ -44,8 +49,8 @@ impl Holders {
         }
     }
 
-    /// The most that it is worth once up to so many picks of at most this margin have joined it,
-    /// and at least one has.
+    /// The most that the option can be worth after it is joined by 1 to `picks` picks, each with at
+    /// most this margin.
     #[inline]
     pub(super) fn most_worth(self, margin: i64, picks: usize) -> i64 {
         let with_all = self.with_copies(margin, picks).worth();
@@ -68,7 +73,8 @@ impl Options {
         self.holders.len()
     }
 
-    /// Becomes the options of today: the products of a skyline, with those that tie as neighbours.
+    /// Loads the options before the launch from a skyline, in which products that tie must be
+    /// adjacent.
     pub(super) fn load(
         &mut self,
         market: &FineMarket,
@@ -103,7 +109,7 @@ impl Options {
         self.worth = self.worths.iter().sum();
     }
 
-    /// Takes over other options, without allocating.
+    /// Copies other options, without allocating.
     pub(super) fn copy_from(&mut self, other: &Self) {
         self.distances.clone_from(&other.distances);
         self.holders.clone_from(&other.holders);
@@ -131,8 +137,8 @@ impl Options {
         }
     }
 
-    /// What an item would do, unless it does not reach the customer. `beaten` hears of each option
-    /// that it beats.
+    /// How an item would change the options, or `None` if it does not reach the customer. Calls
+    /// `beaten` with each option that the item beats.
     #[inline]
     pub(super) fn judge(
         &self,
@@ -215,7 +221,7 @@ pub(super) fn distances(
     values.map(|(want, value)| want.distance(value))
 }
 
-/// The lesser beats the greater.
+/// Compares two distance vectors by dominance. `Less` means that the first beats the second.
 #[inline]
 fn compare(first: impl Iterator<Item = i64>, second: &[i64]) -> Option<Ordering> {
     let mut is_closer = false;

@@ -1,5 +1,6 @@
-//! Every pair of a candidate and a cohort that it reaches, held in memory. A search can then weigh
-//! any lineup without another pass over the market.
+//! Every pair of a candidate and a cohort that it reaches, held in memory. A search can then
+//! evaluate any lineup without another pass over the market. Picks can only take reach away from a
+//! candidate, so the pairs before the launch include all that matter later.
 
 use super::cohort::Cohort;
 use super::gains::{GainSource, Since};
@@ -11,16 +12,16 @@ use crate::market::Wants;
 use crate::search::{Contest, Field, Outcome, SearchError};
 use crate::select::{SelectError, Watch};
 
-/// Memory is looked at after loading this many cohorts.
+/// The memory limit is checked each time that this many cohorts have been loaded.
 const COHORTS_PER_LOOK: usize = 256;
-/// What a cohort takes beside its wants and its positions: the allocator's overhead, and its place in
-/// a search's nodes.
+/// The memory that a cohort takes beside its wants and its positions: the allocator's overhead, and
+/// its entries in a search's nodes.
 const BYTES_PER_COHORT: usize = 192;
 /// Each cohort has a position today, one in the search and one in an exchange.
 const POSITIONS_PER_COHORT: usize = 3;
 
-/// What it costs to hold a candidate against a cohort and against each of its options, and to copy
-/// a cohort's position, in the units of [`Instance::work`](crate::select::Instance::work).
+/// The cost of comparing a candidate with a cohort and with each of its options, and of copying a
+/// cohort's position, in the units of [`Instance::work`](crate::select::Instance::work).
 const WORK_PER_PAIR: u64 = 12;
 const WORK_PER_OPTION: u64 = 12;
 const WORK_PER_COHORT: u64 = 64;
@@ -29,7 +30,7 @@ const WORK_PER_COHORT: u64 = 64;
 #[derive(Clone, Copy)]
 pub(super) struct Pair {
     pub(super) cohort: u32,
-    /// Where the candidate stands on the cohort's demand.
+    /// The candidate's index in the cohort's demand curve.
     step: u32,
 }
 
@@ -42,7 +43,7 @@ pub(super) struct Buyer<'a> {
     pub(super) makes_first_choice: bool,
 }
 
-/// How one cohort stands once some picks are on the market.
+/// A cohort's options and value once some picks are on the market.
 #[derive(Clone)]
 pub(super) struct Position {
     pub(super) options: Options,
@@ -60,7 +61,7 @@ impl Position {
 #[derive(Clone, Copy)]
 pub(super) struct Effect {
     pub(super) outcome: Outcome,
-    /// Of the members who accept it.
+    /// The weight of the members who accept the candidate.
     pub(super) weight: i128,
     pub(super) gain: i128,
 }
@@ -77,7 +78,7 @@ pub(super) struct Pairs<'a> {
     columns: Vec<Vec<Pair>>,
     pub(super) count: u64,
     pub(super) bytes: u64,
-    /// What weighing them all takes.
+    /// The work of evaluating every pair once.
     pair_work: u64,
 }
 
@@ -190,14 +191,14 @@ impl<'a> Pairs<'a> {
         rows.iter().map(|&row| self.of(row).len() as u64).sum()
     }
 
-    /// About the work of weighing so many of the pairs.
+    /// About the work of evaluating this many pairs.
     pub(super) fn work(&self, pairs: u64) -> u64 {
         pairs * self.pair_work.div_ceil(self.count.max(1))
             + WORK_PER_COHORT * self.buyers.len() as u64
     }
 
-    /// What a candidate would do to a cohort, unless a pick beats it there. `beaten`
-    /// hears of each option that it beats.
+    /// What a candidate would do to a cohort, or `None` if a pick beats it for that cohort. Calls
+    /// `beaten` with each option that the candidate beats.
     #[inline]
     pub(super) fn effect(
         &self,
@@ -255,7 +256,8 @@ impl<'a> Pairs<'a> {
     }
 }
 
-/// It serves only its own margins, and lineups that begin with its forced picks.
+/// The `margins` argument is ignored in favour of `self.margins`, and every lineup must begin with
+/// the forced picks.
 impl GainSource for Pairs<'_> {
     fn gains(&self, _: &Margins, lineup: &[u32], since: Since) -> Result<Vec<i128>, SearchError> {
         self.launch.options.cancel.check()?;

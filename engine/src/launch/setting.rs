@@ -13,9 +13,10 @@ use crate::market::{FineMarket, Wants};
 use crate::search::{Curve, Index, SearchError, SearchOptions};
 use crate::select::SelectError;
 
-/// Each thread gets about this many parts of the customers, so that all end together…
+/// Each thread gets about this many parts of the customers, so that all threads end together.
 const PARTS_PER_THREAD: usize = 8;
-/// …and no part is so small that its sums cost more than its customers.
+/// The minimum size of a part. With fewer customers, merging its sums would cost more than
+/// computing them.
 const LEAST_PART: usize = 256;
 
 /// Answers what launching some of the candidates would earn.
@@ -38,9 +39,9 @@ pub struct Launch<'a> {
     cohorts: OnceLock<Vec<Cohort>>,
 }
 
-/// One kind of customer as they stand today.
+/// One kind of customer, with their skyline and options before the launch.
 pub(super) struct Shopper<'a, 'm> {
-    /// Their place among those who are visited.
+    /// The index of the kind among those being visited.
     pub(super) place: usize,
     pub(super) kind: Kind,
     pub(super) wants: &'a Wants<'m>,
@@ -52,8 +53,8 @@ impl<'a> Launch<'a> {
     /// The most picks whose buyers or profit can be found.
     pub const MAX_PICKS: usize = MAX_PICKS;
 
-    /// Checks and sorts the candidates, and searches nothing yet. Of the options it heeds
-    /// `cancel`, `portable` and `progress`, which hears of the candidates of every pass.
+    /// Checks and sorts the candidates, and searches nothing yet. Of the options, it uses `cancel`,
+    /// `portable` and `progress`. Progress counts the candidates of every pass.
     pub fn new(
         index: &'a Index,
         candidates: &'a Table,
