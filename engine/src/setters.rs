@@ -1,4 +1,5 @@
-//! The `with_` methods of options. It stands here because every other crate builds on this one.
+//! A macro for the `with_` methods of option structs. It is in this crate because the other crates
+//! build on this one.
 
 /// Defines a public method for each line `with_limit(most: u32) => limit = Some(most);`, which sets
 /// that field and returns the options. Give all lines a doc comment, or none: it then links to the

@@ -1,4 +1,4 @@
-//! How a message names an option. It stands here because every other crate builds on this one.
+//! How a message names an option. It is in this crate because the other crates build on this one.
 
 /// How the user writes options, and so how messages should name them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

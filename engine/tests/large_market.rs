@@ -39,7 +39,8 @@ fn a_large_market_equals_the_definition() {
     let found = index.influence(&table(&candidates), &SearchOptions::default());
 
     for (q, set) in candidates.iter().zip(found.unwrap().sets) {
-        // The order changes no answer. Near products first, the definition soon finds a winner.
+        // The order changes no answer. With the nearest products first, the definition soon finds
+        // one that beats the candidate.
         products.sort_by_cached_key(|p| {
             (0..3)
                 .map(|i| (p[i] - q[i]).abs() * 5000 / SPANS[i])

@@ -1,5 +1,5 @@
-//! Selection from scores and a pool of sets, against selection that holds every set. That one
-//! answers to exhaustive search in `engine/selection.rs`.
+//! Compares selection from scores and a pool of sets with selection that holds every set.
+//! `engine/selection.rs` checks the latter against exhaustive search.
 
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -142,7 +142,8 @@ fn the_exact_search_finds_the_optimum_and_describes_it() {
     assert!(bettered > 20, "{bettered}");
 }
 
-/// Enough for most to stay asleep, and for the pool to hold a small part of them.
+/// There are so many candidates that most stay asleep, and the pool holds only a small part of the
+/// sets.
 #[test]
 fn very_many_candidates_give_the_same_picks_and_a_bound_that_holds() {
     for seed in 0..3 {

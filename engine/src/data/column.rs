@@ -54,7 +54,8 @@ impl Column {
         }
     }
 
-    /// Adds rows of these digits with one exponent, and returns true, unless any needs more care.
+    /// A fast path that adds rows of these digits with one exponent. Returns false and adds nothing
+    /// if there are no rows, any digits exceed 32 bits, or the exponent is out of range.
     #[doc(hidden)]
     pub fn try_extend(&mut self, digits: &[i64], exponent: i32) -> bool {
         let from_least = digits.iter().map(|one| one.wrapping_sub(i32::MIN.into()));
@@ -67,7 +68,7 @@ impl Column {
         is_plain
     }
 
-    /// Counts of `10^exponent`.
+    /// A column whose values are `digits` times `10^exponent`.
     pub(crate) fn of_steps(digits: Integers, exponent: i32) -> Self {
         Self {
             digits,
@@ -138,7 +139,8 @@ impl Column {
         if self.exponents.is_empty() {
             return self.range().filter(|(low, _)| !low.is_unlimited());
         }
-        // Digits compare quickly where their exponents are equal, so each exponent has its own range.
+        // Digits compare quickly where their exponents are equal, so each exponent has its own
+        // range.
         let least = *self.exponents.iter().min()?;
         let most = *self.exponents.iter().max()?;
         let mut ranges = vec![(i64::MAX, i64::MIN); (most - least) as usize + 1];

@@ -34,7 +34,7 @@ pub struct Decimal {
     exponent: i16,
 }
 
-/// Why a text or a double is no [`Decimal`].
+/// Why a text or a double cannot become a [`Decimal`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum DecimalError {
@@ -74,7 +74,7 @@ impl Decimal {
         }
     }
 
-    /// The same without trailing zeros, for amounts that cannot leave the range.
+    /// Like `new`, but strips trailing zeros. The caller must know that the amount is in range.
     pub(crate) fn shortest(mut digits: i128, mut exponent: i32) -> Self {
         while digits != 0 && digits % 10 == 0 {
             digits /= 10;
@@ -121,7 +121,7 @@ impl Decimal {
         self.exponent.into()
     }
 
-    /// The sum, cut to 18 significant digits. Nothing changes `Unlimited`.
+    /// The sum, cut to 18 significant digits. `Unlimited` stays `Unlimited`.
     #[doc(hidden)]
     pub fn plus(self, other: Self) -> Result<Self, DecimalError> {
         if self.is_unlimited() || other.is_unlimited() {
@@ -130,7 +130,8 @@ impl Decimal {
         let Some(largest) = self.magnitude().max(other.magnitude()) else {
             return Ok(self);
         };
-        // Both fit 128 bits in this unit, and what it drops lies far below the digits that are kept.
+        // Both terms fit 128 bits at this exponent. Any digits that it drops lie far below those
+        // that the result keeps.
         let exponent = self.exponent().min(other.exponent());
         let exponent = exponent.max(largest - 2 * MAX_DIGITS as i32);
         let units = |term: Self| {
@@ -144,7 +145,7 @@ impl Decimal {
         Self::new(units(self) + units(other), exponent)
     }
 
-    /// The product, cut to 18 significant digits. Nothing changes `Unlimited`.
+    /// The product, cut to 18 significant digits. `Unlimited` stays `Unlimited`.
     #[doc(hidden)]
     pub fn times(self, other: Self) -> Result<Self, DecimalError> {
         if self.is_unlimited() || other.is_unlimited() {
@@ -305,8 +306,8 @@ impl PartialEq for Decimal {
 
 impl Eq for Decimal {}
 
-/// The shortest plain spelling, which but for `Unlimited` is also a JSON number. Equal values print
-/// alike.
+/// The shortest plain spelling. Except for `Unlimited`, it is also a JSON number. Equal values
+/// print alike.
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if self.is_unlimited() {

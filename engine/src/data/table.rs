@@ -53,7 +53,7 @@ pub struct Table {
     columns: Vec<(String, Cells)>,
 }
 
-/// Why columns and ids make no [`Table`].
+/// Why columns and ids cannot form a [`Table`].
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages describe the variants")]
@@ -172,7 +172,8 @@ impl Table {
         }
     }
 
-    /// A copy of some 0-based rows, which must exist. One that comes twice repeats its id.
+    /// A copy of some 0-based rows, which must exist. A row that is listed twice gives a repeated
+    /// id.
     pub fn select(&self, rows: &[u32]) -> Self {
         Self {
             ids: rows.iter().map(|&row| self.ids.get(row as usize)).collect(),

@@ -20,7 +20,7 @@ pub struct Weights {
     total: u64,
 }
 
-/// Why a column makes no [`Weights`].
+/// Why a column cannot be used as [`Weights`].
 pub(crate) enum WeightError {
     Negative { row: usize, weight: Decimal },
     AllZero,
@@ -64,7 +64,8 @@ impl Weights {
         while sum_in_units(&column, exponent) >= 10u128.pow(PRECISION as u32) {
             exponent += 1;
         }
-        // The coarsest unit gives equal weights one form, and bounds can round down to it.
+        // With the coarsest unit, the same weights always have the same representation, and an
+        // upper bound can be rounded down to a whole unit.
         let mut units = column.round_to(exponent);
         while units.iter().all(|units| units % 10 == 0) {
             units = units.iter().map(|units| units / 10).collect();

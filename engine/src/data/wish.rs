@@ -45,7 +45,8 @@ pub(crate) enum WishKind {
 }
 
 impl WishKind {
-    /// The wish of this kind whose first and second number `number` gives.
+    /// Builds a wish of this kind. `number(0)` and `number(1)` supply its numbers, as far as it has
+    /// any.
     pub(crate) fn with(self, number: impl Fn(usize) -> Decimal) -> Wish {
         match self {
             Self::Number => Wish::Number(number(0)),

@@ -20,7 +20,7 @@ pub enum Preference {
     Match,
 }
 
-/// What a customer's bare number means, if it is no ideal.
+/// What a customer's bare number means, if it is not an ideal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Limit {
@@ -117,7 +117,7 @@ impl Attribute {
         self.preference == Preference::Ideal && self.limit.is_none()
     }
 
-    /// Why its settings cannot all hold, if they cannot.
+    /// The reason why its settings contradict each other, if they do.
     pub(super) fn contradiction(&self) -> Option<&'static str> {
         let ordered = self.limit.is_some() || self.within.is_some() || !self.grades.is_empty();
         if self.preference == Preference::Match && ordered {

@@ -11,7 +11,7 @@ use crate::data::{Cells, Column, Decimal, Table};
 /// Rows that one thread places together. Their values fit its nearest cache.
 const PART: usize = 2048;
 
-/// The candidates' column of one attribute, found fit for the market.
+/// The candidates' column of one attribute, after it has been checked against the market.
 enum Checked<'a> {
     Numbers(&'a Column),
     /// Each row's text, and each text's number in the market.

@@ -10,14 +10,16 @@ use crate::data::{Decimal, Table};
 use crate::sample::{GOLDEN, ROOT_OF_TWO, spread};
 use crate::{Spelling, Suggestion};
 
-/// Pairs of a customer and a product are sampled in rounds of this many, so that a share that is
-/// plainly small costs one round. All rounds together leave an error of about two points.
+/// `skyline_share` samples pairs of a customer and a product in rounds of this many, so that it can
+/// stop after one round if the share is plainly small. After all rounds, the error is about two
+/// percentage points.
 const PAIRS_PER_ROUND: usize = 64;
 const ROUNDS: usize = 10;
 /// After a round, a share under this is several standard errors short of a half.
 const PLAINLY_SMALL: f64 = 0.25;
-/// An unbeaten product is compared with every other. Past this many comparisons, the sample ends
-/// once it has the least pairs, and may be ten points off: the hint must not outlast the job.
+/// An unbeaten product is compared with every other, and the warning must not take longer than the
+/// job. So after this many comparisons, sampling ends as soon as it has `LEAST_PAIRS`. The share
+/// may then be ten percentage points off.
 const MOST_COMPARISONS: u64 = 20_000_000;
 const LEAST_PAIRS: usize = 24;
 
@@ -82,7 +84,7 @@ pub enum Caution {
         candidates: usize,
         /// The most similar one that customers name.
         nearest: String,
-        /// Whether anything suggests that it is another spelling of one that they name.
+        /// Whether it is likely to be another spelling of a category that customers name.
         may_be_misspelled: bool,
     },
 }
@@ -100,7 +102,7 @@ impl Caution {
         )
     }
 
-    /// Its words, with any option as the reader spells it.
+    /// The message, with any option named in this spelling.
     #[doc(hidden)]
     pub fn spelled(&self, spelling: Spelling) -> String {
         let far = |table: &str, attribute: &str, share: &f64, low, high| {

@@ -9,8 +9,8 @@ use super::names::Names;
 use super::wants::Want;
 use crate::data::{Categories, Cells, Column, Integers, Wish, WishKind, WishLayout, Wishes};
 
-/// A distance to be within may have this many more digits than the attribute's largest value. One
-/// with more rules out nothing, and would round the values' last digits away.
+/// An attribute's `within` may have at most this many more digits than its largest value. A larger
+/// one would rule out nothing, and would make the grid round the values' last digits away.
 const SPARE_DIGITS: i32 = 3;
 
 /// What the customers say of one attribute.
@@ -48,7 +48,7 @@ pub(super) struct Fitted {
 pub(super) struct Given<'a> {
     pub(super) attribute: &'a Attribute,
     pub(super) products: Cells,
-    /// Nothing, if the attribute does not ask the customers.
+    /// `None` if the attribute does not ask the customers.
     pub(super) customers: Option<Cells>,
     pub(super) customer_count: usize,
 }
@@ -83,7 +83,7 @@ pub(super) fn origin<'a>(table: &'static str, attribute: &'a Attribute) -> Origi
     Origin { table, column }
 }
 
-/// A column without rows has no kind to speak of.
+/// An empty column is accepted whatever its type.
 fn into_categories(cells: Cells, origin: Origin) -> Result<Categories, MarketError> {
     match cells {
         Cells::Categories(categories) => Ok(categories),
@@ -144,8 +144,8 @@ fn fit_numbers(attribute: &Attribute, values: Column, wishes: Wishes, customers:
         Grid::fit([values, numbers, within.into_iter().collect()]);
     let within = within.iter().next();
     grid.widen(within.unwrap_or(0));
-    // An ideal one step past every value ranks products as "less is better" does. So it does
-    // candidates, which are placed half a step short of it.
+    // A shared ideal one step beyond every value ranks products exactly as minimizing or maximizing
+    // does. That holds for candidates too, which are clamped to half a step short of this ideal.
     let shared_ideal = match attribute.preference {
         Preference::Minimize => Some(grid.extend_down()),
         Preference::Maximize => Some(grid.extend_up()),
@@ -183,7 +183,7 @@ fn fit_numbers(attribute: &Attribute, values: Column, wishes: Wishes, customers:
 }
 
 impl PlacedWishes {
-    /// Each customer's number, if nobody has said anything else.
+    /// Each customer's number, if every wish is a bare number.
     pub(super) fn bare_numbers(&self) -> Option<&Integers> {
         self.layout.is_all_numbers().then_some(&self.numbers)
     }
@@ -194,7 +194,8 @@ impl PlacedWishes {
         self.layout.kind(row).with(number)
     }
 
-    /// Limits are whole steps, so a strict one ends half a step short.
+    /// A customer's want, in half steps. Limits are whole steps, so a strict limit becomes an
+    /// inclusive one half a step further in.
     #[inline(always)]
     pub(super) fn want(&self, row: usize) -> Want<'static> {
         let start = self.layout.start(row);

@@ -1,9 +1,9 @@
-//! Why tables make no market.
+//! The errors of building a market.
 
 use super::attribute::MAX_ATTRIBUTES;
 use crate::data::{Decimal, WeightError};
 
-/// Why tables make no [`Market`](crate::Market), or do not fit one.
+/// Why tables cannot form a [`Market`](crate::Market), or do not fit one.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages describe the variants")]

@@ -1,7 +1,8 @@
 //! Values in *fine steps*, in which candidates can be compared with each other.
 //!
-//! Half steps only tell how a candidate stands to the market. After a launch the picks compete too,
-//! so their values count to the same 15 digits as the market's own.
+//! Half steps (see `grid`) only tell how a candidate compares with the products. After a launch the
+//! picks compete with each other too, so their values must keep the same 15 digits as the market's
+//! own.
 
 use super::Market;
 use super::attribute::Preference;
@@ -9,10 +10,11 @@ use super::error::MarketError;
 use super::wants::{UNBOUNDED, Wants};
 use crate::data::{Cells, Decimal, MAX_ROWS, Table};
 
-/// This is over a thousand times the market's largest value. Further out, only order is kept.
+/// This is over a thousand times the market's largest value. Values beyond it keep their order, but
+/// not their distances.
 const FAR: i64 = 1_000_000_000_000_000_000;
 const UNLIMITED: i64 = FAR + MAX_ROWS as i64;
-/// Where all want the least or the most, their ideal is this far out.
+/// The shared ideal of a minimized or maximized attribute is this far from zero.
 const EDGE: i64 = UNLIMITED + 2;
 /// A market of zeros sets no scale, so candidates get nine digits on either side of the point.
 const UNSCALED: i32 = -9;
@@ -46,7 +48,7 @@ impl Ruler {
         }
     }
 
-    /// The same, with the numbers that are far out kept apart by their ranks.
+    /// Converts a column. Numbers beyond `FAR` are offset by their rank, which keeps their order.
     fn of_numbers<I: Iterator<Item = Decimal>>(self, values: impl Fn() -> I) -> Vec<i64> {
         let mut fine = Vec::from_iter(values().map(|value| self.of_number(value)));
         let far = values().zip(&fine).filter(|(_, fine)| fine.abs() == FAR);
@@ -64,7 +66,7 @@ impl Ruler {
     }
 }
 
-/// A market in fine steps. Those of a category are its half steps.
+/// A market in fine steps. For an attribute of categories, fine steps are the same as half steps.
 pub(crate) struct FineMarket<'a> {
     pub(crate) market: &'a Market,
     rulers: Vec<Ruler>,
@@ -107,7 +109,7 @@ impl<'a> FineMarket<'a> {
         (0..self.dims()).map(move |i| self.product_value(row as usize, i))
     }
 
-    /// Makes `wants` this customer's.
+    /// Fills `wants` with this customer's wants, in fine steps.
     #[inline]
     pub(crate) fn load_wants(&self, customer: u32, wants: &mut Wants<'a>) {
         self.market.load_wants(customer, wants);
@@ -124,7 +126,11 @@ impl<'a> FineMarket<'a> {
         }
     }
 
-    /// Candidates, one row after another.
+    /// These candidates' values in fine steps, one row after another.
+    ///
+    /// Fails if customers have ideals for an attribute, and candidates lie hundreds of times beyond
+    /// the market on both sides. Far values lose their distances, so it would be unknown which side
+    /// is closer to an ideal.
     pub(crate) fn place(&self, candidates: &Table, rows: &[u32]) -> Result<Vec<i64>, MarketError> {
         let mut points = self.market.place(candidates, rows)?;
         for (i, attribute) in self.market.attributes.iter().enumerate() {

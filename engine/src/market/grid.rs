@@ -156,8 +156,9 @@ impl Grid {
         }
     }
 
-    /// Beyond the market by more than its width, every product is closer to every customer and
-    /// every limit is passed, so the value is clamped there.
+    /// Clamps a value that lies beyond the market by more than the market's width. That changes no
+    /// answer: out there, every product is closer to every customer, and every limit has been
+    /// passed.
     #[inline]
     fn place_number(&self, value: Decimal) -> i64 {
         let least = self.low - self.width();

@@ -33,7 +33,8 @@ pub struct Market {
     attributes: Vec<Attribute>,
     pub(crate) grids: Vec<Grid>,
     pub(crate) products: Points,
-    /// Their ideals, which are all there is to a *plain* customer.
+    /// The customers' ideals. A *plain* customer has an ideal in every attribute and no limit, and
+    /// so is fully described by these.
     pub(crate) customers: Points,
     demands: Vec<Demand>,
     /// The customers who are not plain: they have a limit somewhere, or no ideal.
@@ -129,7 +130,7 @@ impl Market {
         !self.wishful.is_empty()
     }
 
-    /// Whether it has only what the paper's markets have: numbers, and ideals or a common
+    /// Whether the market has only what the paper's markets have: numbers, and ideals or a common
     /// direction. Wishes, limits, categories, grades and `Unlimited` all go beyond that.
     pub fn is_classic(&self) -> bool {
         let is_bare = |one: &Attribute| one.within.is_none() && one.grades.is_empty();
@@ -166,7 +167,7 @@ impl Market {
         wants
     }
 
-    /// The same, in memory that a loop reuses.
+    /// Like `wants`, but fills a buffer that a loop can reuse.
     #[inline]
     pub(crate) fn load_wants<'a>(&'a self, customer: u32, wants: &mut Wants<'a>) {
         let row = customer as usize;
@@ -186,8 +187,8 @@ impl Market {
         }
     }
 
-    /// The definition: whether an item in half steps is acceptable to a customer, and no product
-    /// beats it. Adds the products tried to `checks`.
+    /// The definition of reach: an item, given in half steps, is acceptable to the customer, and no
+    /// product beats it. Adds the number of products tried to `checks`.
     pub(crate) fn reaches(&self, item: &[i64], customer: u32, checks: &mut u64) -> bool {
         let wants = self.wants(customer);
         if !wants.accepts(item.iter().copied()) {
@@ -212,7 +213,7 @@ impl Market {
     }
 }
 
-// Here, because its errors are a market's.
+// This constructor is in `market` because it returns a `MarketError`.
 impl Weights {
     /// One weight per customer, none negative. They are exact to 15 significant digits of their
     /// sum.

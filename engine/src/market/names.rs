@@ -12,16 +12,17 @@ use crate::data::{Categories, Integers};
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Names {
     keys: Vec<String>,
-    /// Each one's first spelling, among products if one has it.
+    /// Each category's first spelling. The products' spelling takes precedence.
     spellings: Vec<String>,
-    /// Per distinct answer, the accepted categories in half steps, ascending. None means any.
+    /// Per distinct answer, the accepted categories in half steps, ascending. An empty list accepts
+    /// any.
     answers: Vec<Vec<i64>>,
     /// Per customer, their place in `answers`.
     answer_of: Vec<u32>,
 }
 
 impl Names {
-    /// Also gives each product's number.
+    /// Numbers the categories, and also returns the number of each product's category.
     pub(super) fn fit(products: &Categories, customers: Categories) -> (Self, Integers) {
         let mut spellings = BTreeMap::new();
         for text in products.texts.iter().chain(&customers.texts) {

@@ -9,7 +9,8 @@ pub(super) const LEAST_PRODUCTS: usize = 4;
 const SAMPLED_ROWS: usize = 1000;
 /// A number is far below a range if it is beyond it by this factor, as after a mix-up of units.
 const FAR_FACTOR: f64 = 10.0;
-/// The same on both sides, where the range says little.
+/// The factor that counts as far, above or below, where the products' range is too uninformative
+/// for a margin: it has few products or one value, or is open above because of `Unlimited`.
 const VERY_FAR_FACTOR: f64 = 30.0;
 /// A number is also far if it is beyond the range by this share of its width. Candidates are meant
 /// to be new, so they may go further.
@@ -62,7 +63,8 @@ impl Market {
         let Some(column) = candidates.column(attribute) else {
             return cautions;
         };
-        // Candidates may leave the products behind, if that is where the customers are.
+        // A candidate that is far from the products is no sign of a mistake if it lies within the
+        // middle 80% of the customers' numbers.
         let mut wanted = wishes.concat();
         wanted.sort_by(f64::total_cmp);
         let usual = &wanted[wanted.len() / 10..wanted.len() - wanted.len() / 10];

@@ -1,9 +1,9 @@
 //! A *shard* is a market of all the products and some of the customers. Scores and gains are sums
 //! over customers, so the shards' answers add up to the market's.
 //!
-//! That holds only if a shard rounds candidates and counts weights as the whole market does. Fitting
-//! a new market to its customers could choose other grids, so a shard travels as the integers that
-//! the market has, with the market's grids.
+//! That holds only if a shard rounds candidates and counts weights as the whole market does.
+//! Fitting a new market to its customers could choose other grids, so a shard is sent as the
+//! market's own integers, with the market's grids.
 
 use serde::{Deserialize, Serialize};
 
@@ -12,7 +12,7 @@ use super::grid::Grid;
 use super::{Attribute, Market, Points};
 use crate::data::{Ids, InfluenceSet, Integers, Weights, members};
 
-/// A value or a row seldom takes more, so that the bytes need not grow.
+/// An encoded value or row number seldom takes more bytes, so the buffer seldom has to grow.
 const USUAL_VALUE_BYTES: usize = 3;
 
 /// What a cluster sends, in the format of `postcard`. A change to this or to any type in it needs a

@@ -20,8 +20,8 @@ impl Market {
         all
     }
 
-    /// A product's value of an attribute. That of a category is a number that only tells it from
-    /// the others: see [`product_text`](Self::product_text).
+    /// A product's value of an attribute. For a category, this is only an identifying number: see
+    /// [`product_text`](Self::product_text) for its name.
     #[inline]
     pub fn product_value(&self, row: usize, attribute: usize) -> Decimal {
         self.grids[attribute].decimal(self.products.columns[attribute].get(row))

@@ -1,4 +1,10 @@
-//! Compares the categories of the products, the customers and the candidates.
+//! Compares the categories of the products, the customers and the candidates, to catch
+//! misspellings.
+//!
+//! A category that customers name and no item has gets a warning, with its count and its nearest
+//! match. A category that items have and no customer names is reported if it resembles a named one,
+//! or if only the products or only the candidates have it. That report is just a note, unless the
+//! category looks like a misspelling and at most `MAX_SLIPS` categories are unnamed.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -7,19 +13,23 @@ use super::names::Names;
 use super::{Caution, Market};
 use crate::data::{Categories, Cells, Table};
 
-/// More lone categories of one table would bury the other cautions.
+/// At most this many categories of an attribute are reported in each direction, so that they do not
+/// bury the other cautions.
 const MAX_LONE: usize = 10;
-/// With more categories that no customer names, the catalogue is just wider than their answers.
+/// If more categories than this are named by no customer, none counts as a misspelling: the
+/// catalogue is simply wider than the customers' answers.
 const MAX_SLIPS: usize = 5;
-/// Only the commonest of so many names are compared, since that takes the product of two lengths.
+/// Comparing two lists of names takes quadratic time, so only this many of the commonest names in
+/// each list are compared.
 const MAX_COMPARED_NAMES: usize = 1000;
-/// They are compared with this many that no customer names.
+/// At most this many categories that no customer names are looked up among the named ones.
 const MAX_UNNAMED: usize = 100;
-/// For the same reason, only the start of a name is.
+/// Comparing two names takes quadratic time too, so only this many characters count.
 const MAX_COMPARED_CHARS: usize = 64;
 /// Names with at least this Jaro-Winkler similarity may be spellings of one.
 const ALIKE: f64 = 0.85;
-/// Shorter names are part of others by chance.
+/// A name that is contained in another counts as alike if it has at least this many bytes. Shorter
+/// ones are contained by chance.
 const MIN_PART_BYTES: usize = 3;
 
 const PRODUCTS: usize = 0;
@@ -159,7 +169,8 @@ fn nearest<'a>(name: &str, others: &[&Counted<'a>]) -> Option<(&'a str, bool)> {
     best
 }
 
-/// As `256GB` and `512GB` do, but not `Windows 11` and `Windows`.
+/// Whether both names have digits, and those differ. That is so for `256GB` and `512GB`, but not
+/// for `Windows 11` and `Windows`.
 fn differ_in_number(first: &str, second: &str) -> bool {
     let [first, second] =
         [first, second].map(|name| name.replace(|c: char| !c.is_ascii_digit(), ""));

@@ -1,4 +1,5 @@
-//! Made-up markets in plain integers, with the definition written out again so that it shares no code with the engine.
+//! Made-up markets in plain integers, with the definition written out again so that it shares no
+//! code with the engine.
 
 use kmac_engine::*;
 use rand::{RngExt, SeedableRng};
@@ -16,7 +17,8 @@ pub(crate) struct Case {
 }
 
 impl Case {
-    /// Each attribute draws its own kind of values. Market values are multiples of ten, so candidates can be finer.
+    /// Each attribute draws its own kind of values. Market values are multiples of ten, so
+    /// candidates can be finer.
     pub(crate) fn random(seed: u64, dims: usize, most_rows: usize, candidates: usize) -> Self {
         let rng = &mut ChaCha8Rng::seed_from_u64(seed);
         let spans: &[i64] = match seed % 4 {

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use kmac_engine::*;
 
-/// Each file gives its two sizes, then for each element the sets that hold it. OR-Library's also have costs and counts.
+/// Each file gives its two sizes, then for each element the sets that hold it. OR-Library's files
+/// also have costs and counts.
 fn instance(name: &str) -> (Vec<InfluenceSet>, Weights) {
     let text = std::fs::read_to_string(format!(
         "{}/{name}.txt",
@@ -45,7 +46,8 @@ fn the_smallest_covers_are_found() {
     let (reach, bound) = best("stn27", 17, None);
     assert!(reach == bound && bound < 117);
     assert_eq!(best("scpe1", 5, None), (50, 50));
-    // Covers of these sizes exist, so a lower bound would be wrong however far the search got.
+    // Covers of these sizes exist, so an upper bound below the total would be wrong, however far
+    // the search got.
     assert_eq!(
         (best("stn45", 30, Some(10)).1, best("scp41", 38, Some(10)).1),
         (330, 200)

@@ -84,8 +84,8 @@ impl Case {
         Self::of(rng, shape, attribute)
     }
 
-    /// Only the first attribute ranks the items, and it has limits of every sort. The others have so
-    /// few values that many customers agree on them.
+    /// Only the first attribute ranks the items, and it has limits of every sort. The others have
+    /// so few values that many customers agree on them.
     pub(crate) fn of_first_choices(seed: u64, shape: Shape) -> Self {
         let ranking = [
             Kind::Ideal,

@@ -1,4 +1,5 @@
-//! Buyers and profit against the model's plain words, and lineups against exhaustive search.
+//! Checks buyers and profit against a direct implementation of the model, and lineups against
+//! exhaustive search.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -344,7 +345,7 @@ fn every_bound_holds_and_the_exact_search_is_exact() {
     assert!(gaps > 400, "{gaps}");
 }
 
-/// With more candidates, the relaxation rules many out, which exhaustive search must bear out.
+/// With more candidates, the relaxation eliminates many. Exhaustive search confirms that it may.
 #[test]
 fn no_candidate_that_is_ruled_out_is_in_a_better_lineup() {
     let mut bare = SelectOptions::default();
@@ -395,7 +396,7 @@ fn a_given_lineup_is_graded_against_the_best() {
     assert!((1..30).contains(&optimal), "{optimal}");
 }
 
-/// The exact search is the reference here, since a test above holds it to exhaustive search.
+/// The exact search is the reference here, since a test above checks it against exhaustive search.
 #[test]
 fn exchanges_alone_find_the_best_profit_on_most_markets() {
     for is_constrained in [false, true] {
@@ -424,7 +425,8 @@ fn exchanges_alone_find_the_best_profit_on_most_markets() {
     }
 }
 
-/// Their subsets are too many to try, so the default proves it only if the bound is exact at once.
+/// The clones have too many subsets to enumerate, so the default effort gives a proof only if the
+/// bound is exact at the root.
 #[test]
 fn clones_of_our_products_are_proved_to_add_nothing() {
     for seed in [0, 12, 27] {

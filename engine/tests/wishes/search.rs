@@ -16,7 +16,7 @@ fn shape(dims: usize, products: usize, customers: usize, candidates: usize) -> S
     }
 }
 
-/// Starts from no estimate, so that each method in turn runs out of its budget.
+/// Skips the samples that estimate the work, so that each method in turn runs out of its budget.
 fn changing_over() -> SearchOptions {
     let mut options = SearchOptions::default();
     options.skips_samples = true;
@@ -38,7 +38,7 @@ fn every_way() -> Vec<SearchOptions> {
     ways
 }
 
-/// Returns the number of pairs, so that a test can show that it was about something.
+/// Returns the number of pairs found, so that a test can check that its market was not trivial.
 fn check(seed: u64, shape: Shape) -> u64 {
     check_case(&Case::random(seed, shape), seed)
 }
@@ -307,8 +307,8 @@ fn sets_that_hold_nearly_everyone_equal_the_definition() {
     assert!(check(3, shape(6, 1, 9000, 1100)) > 8_000_000);
 }
 
-/// The sample meets only candidates that reach nobody. Each of the others reaches everybody, and is
-/// far quicker by customer.
+/// The sample has only candidates that reach nobody. The other candidates reach everybody, and are
+/// far quicker to search by customer.
 #[test]
 fn a_search_that_falls_far_behind_its_estimate_changes_over() {
     let table = |points: Vec<[i32; 2]>| {

@@ -84,7 +84,8 @@ fn a_shard_rounds_candidates_and_counts_weights_as_its_market_does() {
     let weights = Column::from_iter([100.into(), 1.into()]);
     let market = market.with_weights(Weights::new(weights).unwrap()).unwrap();
     let shard = Market::decode_shard(attributes, &market.encode_shard(&[0])).unwrap();
-    // Beside the other customer's 1e12, this is 1, which ties with the product.
+    // On the whole market's grid, which must hold the other customer's 1e12, this rounds to 1 and
+    // ties with the product.
     let candidates = table(&["1.00001"]);
     let scores = Index::new(shard.into()).scores(&candidates, &[0], None, &Default::default());
     assert_eq!(scores.unwrap(), [100]);
@@ -122,7 +123,7 @@ fn customers_who_all_differ_are_dealt_evenly_from_all_over_their_file() {
     }
 }
 
-/// Workers of one level must read the shards of every coordinator that knows it.
+/// A worker must be able to read the shards of every coordinator that supports the worker's level.
 #[test]
 fn the_bytes_of_a_shard_do_not_change() {
     let cells = |[first, second]: [Cells; 2]| {
