@@ -1,4 +1,5 @@
-//! The ways in. Generic code is compiled in the crate that calls it, so these are not generic.
+//! The crate's entry points. Generic code is compiled in the crate that calls it, so these
+//! functions are not generic: that keeps the search's machine code in this crate.
 
 use crate::by_candidate::{Scratch, reached};
 use crate::integers::Integers;

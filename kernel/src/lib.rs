@@ -1,8 +1,11 @@
 //! The vector code of kmac's engine: packed trees, and one candidate's search in them.
 //!
-//! It is a crate so that it is a codegen unit of its own. The search is quicker when it is optimized
-//! as a whole, and its copies are slow to compile, which a change to the engine need not wait for.
-//! No release promises any of it to others.
+//! This is a separate crate so that it is a separate codegen unit. The search runs faster when it
+//! is optimized as a whole, and its specialized copies are slow to compile, so a change to the
+//! engine should not rebuild them. The crate's API is internal and may change in any release.
+//!
+//! Coordinates are integers in *half steps*: twice the value on the market's grid, so that a
+//! candidate can lie between two grid values.
 
 #![allow(missing_docs, reason = "only the engine uses it")]
 

@@ -1,18 +1,21 @@
 //! Counts the work of a search, so that the two methods can be compared without a clock.
+//!
+//! Each search counts its steps, and each kind of step has a fixed cost. The total depends only on
+//! the input, so a busy machine chooses the same method as an idle one.
 
-/// What the searches spend their time on. Unless it says otherwise, a step counts once for each
-/// attribute that it looks at.
+/// The steps that the searches spend their time on. Unless its comment says otherwise, a step
+/// counts once for each attribute that it reads.
 #[derive(Clone, Copy)]
 pub enum Step {
     /// By candidate: filling one orthant of the sieve.
     Orthant,
-    /// Holding 32 points or boxes against the sieve.
+    /// Testing 32 points or boxes against the sieve.
     SievedBlock,
     /// Finding a box's gap, and the points in it. It counts once.
     Gap,
-    /// Filing a point that passes the sieve.
+    /// Adding a point that passes the sieve to its orthant.
     Survivor,
-    /// Holding 32 rivals against a customer's window.
+    /// Testing 32 rivals against a customer's window.
     JoinedBlock,
     /// Either method: a node or a leaf of a window query.
     WindowNode,
@@ -20,15 +23,15 @@ pub enum Step {
     Reached,
     /// By customer: measuring 32 boxes or products from a customer's ideals.
     MeasuredBlock,
-    /// Holding them against one rival.
+    /// Testing 32 boxes or products against one rival.
     RivalTest,
-    /// Making a customer ready for some candidates. It counts once.
+    /// Loading a customer for one group of candidates. It counts once.
     Customer,
-    /// Loading one of their rivals.
+    /// Loading one of a customer's rivals.
     Rival,
     /// Finding the ranks of a rival's cross.
     Cross,
-    /// Holding a cross against a batch's masks.
+    /// Applying a cross to a batch's masks.
     MaskedCross,
     /// A batch that a customer meets. It counts once.
     Batch,
@@ -41,8 +44,8 @@ pub enum Step {
 }
 
 impl Step {
-    /// About its time on one core, in tenths of a nanosecond. These are rounded from a
-    /// least-squares fit over markets of many shapes, and only their ratios matter.
+    /// The step's approximate time on one core, in tenths of a nanosecond. The costs are rounded
+    /// from a least-squares fit to timings of markets of many shapes. Only their ratios matter.
     #[inline(always)]
     const fn cost(self) -> u64 {
         match self {
@@ -83,7 +86,7 @@ impl Work {
         self.0 += std::mem::take(other).0;
     }
 
-    /// The work of so many steps.
+    /// The work of `count` steps of one kind.
     pub fn of(step: Step, count: usize) -> u64 {
         step.cost() * count as u64
     }

@@ -1,8 +1,16 @@
 //! Walks a tree and keeps the points that the sieve cannot rule out.
 //!
-//! A box is dropped when its near corner is covered. One that straddles the candidate never is; but
-//! if it does so in just one attribute, only the points in a thin *gap* around the candidate can
-//! survive, and that attribute finds them.
+//! A box's *near corner* is its point closest to the candidate. If a witness covers that corner, it
+//! covers the whole box, and the box is dropped.
+//!
+//! A box *straddles* the candidate in an attribute if its range there includes the candidate's
+//! value. Such a box is seldom covered, however far away it is in the other attributes. But if it
+//! straddles in just one attribute, only its points in a thin *gap* around the candidate's value
+//! can survive. Those are found by reading that one attribute of a leaf, or a node's sorted list.
+//!
+//! For example, take a box with the offsets -3 to 8 in x and 6 to 9 in y. The witness (2, 4) covers
+//! its points with x above 2, and the witness (-1, 2) covers those with x below -1. Only the points
+//! with x from -1 to 2 are gathered and tested.
 
 use super::sieve::Sieve;
 use crate::MAX_ATTRIBUTES;
@@ -10,14 +18,13 @@ use crate::tree::{Leaf, Node, Run, Tree, Trees};
 use crate::vector::{Code, Kernel, Lanes, Value, WIDTH, lanes, lanes_of, least_offset};
 use crate::work::{Step, Work};
 
-/// With more points than this in its gap, a leaf is quicker to test whole, and a node to open, than
-/// they are to gather.
+/// If a gap holds more points than this, testing the whole leaf, or opening the node, is faster
+/// than gathering the points.
 const LEAF_GAP_POINTS: u32 = 8;
 const NODE_GAP_POINTS: usize = 128;
-/// A leaf is fetched this many leaves before it is tested, which is about the time that memory
-/// takes.
+/// A leaf is prefetched this many leaves before it is tested, which about hides the memory latency.
 const LEAVES_AHEAD: usize = 2;
-/// The levels of the tree whose nodes have leaves, and lowest inner nodes, as children.
+/// The level whose children are leaves, and the level whose children are the lowest inner nodes.
 const ABOVE_LEAVES: usize = 0;
 const ABOVE_LOWEST_NODES: usize = 1;
 
@@ -33,17 +40,18 @@ struct Gap {
 /// Which of the lowest inner nodes to walk.
 #[derive(Clone, Copy)]
 pub(super) enum Part<'a> {
-    /// These, which are near the candidate, and those that do not straddle it in just one
-    /// attribute…
+    /// The listed nodes, which are near the candidate, and every node that does not straddle the
+    /// candidate in exactly one attribute.
     Core(&'a [u32]),
-    /// …and the others.
+    /// The nodes that `Core` leaves out, given the same list. Each is cut by one plane through the
+    /// candidate.
     Planes(&'a [u32]),
     All,
 }
 
 impl Part<'_> {
-    /// Its lanes among the nodes from `first` on, of which `straddling` straddle the candidate in
-    /// just one attribute.
+    /// The lanes of this part in the block of nodes that starts at `first`. `straddling` marks the
+    /// nodes that straddle the candidate in exactly one attribute.
     #[inline(always)]
     fn lanes(self, first: u32, straddling: u32) -> u32 {
         match self {
@@ -70,7 +78,7 @@ pub(super) struct Walk<'a, T, K> {
     sieve: &'a Sieve,
     tree: &'a Tree<T>,
     q: &'a [T],
-    /// How often an offset is doubled before it is tested.
+    /// How many times an offset is doubled before it is tested: 0 for products, 1 for customers.
     doublings: i16,
     part: Part<'a>,
 }
@@ -118,8 +126,9 @@ impl<'a, T, K: Kernel> Walk<'a, T, K> {
     }
 }
 
-/// For each child of a node, the attributes in which it straddles the candidate: their count in the
-/// high byte, and their sum in the low, which names a sole one.
+/// For each child of a node, the attributes in which it straddles the candidate. The high byte is
+/// their count. The low byte is the sum of their indexes, which is the attribute itself when the
+/// count is 1.
 struct Straddles(Lanes<i16>);
 
 impl Straddles {
@@ -140,7 +149,7 @@ impl Straddles {
         kernel.mask(|lane| self.0[lane] >> Self::COUNT_SHIFT == 1)
     }
 
-    /// That attribute, for one of them.
+    /// The straddled attribute of a child that has exactly one.
     #[inline(always)]
     fn attribute(&self, lane: usize) -> usize {
         usize::from(self.0[lane] as u8)
@@ -152,9 +161,9 @@ impl Straddles {
 #[derive(Default)]
 pub(super) struct Filter {
     parents: Vec<u32>,
-    /// The boxes of the level at hand that are to be opened…
+    /// The boxes of the current level that must be read whole.
     whole: Vec<u32>,
-    /// …and those with a gap.
+    /// The boxes of the current level of which only a gap must be read.
     gaps: Vec<Gap>,
     runs: Vec<Run>,
     /// Positions found in gaps, to be tested 32 at a time.
@@ -383,7 +392,7 @@ impl Filter {
     }
 }
 
-/// Starts to fetch what the search of a child's gap will read.
+/// Prefetches the memory that the search of a child's gap will read.
 #[inline(always)]
 fn prefetch_gap<T: Value>(walk: &Walk<T, impl Kernel>, level: usize, child: u32, attribute: usize) {
     let Walk { kernel, tree, .. } = *walk;

@@ -1,19 +1,38 @@
-//! Settles the customers of one orthant against the products that survived the sieve there.
+//! Settles the customers of one orthant against its rivals, the products that passed the sieve.
+//!
+//! A customer's window is compared with 32 rivals at a time, on 16-bit codes. A rival whose codes
+//! are strictly inside the window's in every attribute beats the candidate. A rival with any code
+//! strictly outside does not. Any other rival shares a code with an end of the window, and gets the
+//! exact test.
+//!
+//! For example, in one attribute, a window from 0 to 1002 has the codes 0 to 1402:
+//!
+//! ```text
+//! rival's offset   code   verdict
+//!  996             1401   inside
+//! 1000             1402   exact test: inside
+//! 1003             1402   exact test: outside
+//! 1004             1403   outside
+//! ```
+//!
+//! If an orthant has more than one block of rivals, a small tree of the blocks' near corners lets a
+//! window skip most blocks. If many exact tests fail for one customer, the codes are too coarse
+//! there, and the caller runs a window query on the product tree instead.
 
 use super::orthants::Orthant;
 use crate::MAX_ATTRIBUTES;
 use crate::vector::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of, used_lanes};
 use crate::work::{Step, Work};
 
-/// After this many products that only codes put in a window, the exact tree is the quicker way.
+/// After this many failed exact tests for one customer, a window query on the tree is faster.
 const PATIENCE: u32 = 32;
 
-/// A window looks whether any lane is left after this many attributes. Looking costs about as much
-/// as testing one.
+/// A window test checks for an early exit after this many attributes. The check costs about as much
+/// as testing one attribute.
 const ATTRIBUTES_PER_LOOK: usize = 8;
 
-/// Insets of a window. A product with the code of either end may lie inside. One whose codes are
-/// short of both ends is surely nearer than the candidate, in every attribute.
+/// How many codes a window is shrunk by at each end. A product inside the unshrunk window may beat
+/// the candidate. A product inside the shrunk one is surely closer in every attribute.
 const MAYBE: Code = 0;
 const SURELY: Code = 1;
 
@@ -25,7 +44,7 @@ pub(super) enum Verdict {
     Unknown,
 }
 
-/// The near corners of the blocks of the level below.
+/// One level of the tree over the rivals: the near corner of each block of the level below.
 #[derive(Default)]
 struct Summary {
     corners: Vec<Lanes<Code>>,

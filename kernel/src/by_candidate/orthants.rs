@@ -1,11 +1,12 @@
-//! Coded points, filed by which side of the candidate they lie on.
+//! Points as codes, grouped by their orthant around the candidate.
+//!
+//! A window lies within one orthant, so a customer need only be compared with the products there.
 
 use crate::MAX_ATTRIBUTES;
 use crate::vector::{Code, Kernel, Lanes, WIDTH, lanes, lanes_of, used_lanes};
 
-/// Memory is given back once it exceeds this many times what the last search used, plus this many
-/// blocks, which are eight megabytes. Below that, allocating it again would cost more than it
-/// saves.
+/// Memory is freed once its capacity exceeds `SPARE_FACTOR` times what the last search used, plus
+/// `SPARE_BLOCKS` (eight megabytes). Below that, allocating it again would cost more than it saves.
 const SPARE_FACTOR: usize = 4;
 const SPARE_BLOCKS: usize = 1 << 17;
 
@@ -52,8 +53,8 @@ impl Orthant {
     }
 }
 
-/// Only the *split* attributes tell orthants apart. Codes are signed, so any choice of them is
-/// correct; more of them mean less to compare.
+/// Points grouped by their signs in the *split* attributes. Codes keep their signs, so any choice
+/// of split attributes is correct. More of them leave fewer pairs to compare.
 #[derive(Default)]
 pub(super) struct Orthants {
     split: Vec<usize>,
@@ -63,8 +64,8 @@ pub(super) struct Orthants {
 }
 
 impl Orthants {
-    /// Empties it. It keeps its memory, unless orthants that were each large once hold far more
-    /// than a search needs.
+    /// Removes all points. The memory is kept, unless the orthants' capacities have grown far
+    /// beyond what one search needs.
     pub(super) fn reset(&mut self, split: &[usize]) {
         let mut used = 0;
         let mut held = 0;
@@ -103,7 +104,8 @@ impl Orthants {
         &self.all[..1 << self.split.len()]
     }
 
-    /// Files customers. One that ties with the candidate goes to the positive side.
+    /// Adds customers. A customer who ties with the candidate in an attribute goes to its positive
+    /// side.
     #[inline(always)]
     pub(super) fn add_customers(
         &mut self,
@@ -117,7 +119,7 @@ impl Orthants {
         }
     }
 
-    /// Files products. One that ties with the candidate in an attribute serves both sides of it.
+    /// Adds products. A product that ties with the candidate in an attribute goes to both sides.
     #[inline(always)]
     pub(super) fn add_products(
         &mut self,
@@ -142,7 +144,7 @@ impl Orthants {
         }
     }
 
-    /// Files one product in every orthant that it touches.
+    /// Adds one product to every orthant that it touches.
     #[inline(always)]
     fn add_tied(&mut self, block: &[Lanes<Code>], lane: usize, position: u32) {
         let mut negative = 0;

@@ -11,25 +11,25 @@ use crate::tree::{Leaf, SAMPLE, Trees, is_beaten};
 use crate::vector::{Code, Kernel, Unrolled, Value, WIDTH, lanes_of};
 use crate::work::{Step, Work};
 
-/// Up to this many customers are quicker to settle by a window query each than to fill a sieve for.
+/// With at most this many customers, one window query each is faster than filling the sieve.
 const FEW_CUSTOMERS: usize = 24;
 /// A window query costs about as much as this many products that pass the sieve.
 const QUERY_COST: usize = 64;
-/// The join tells orthants apart in at most this many attributes, so that an orthant's number fits
-/// a 16-bit lane and all are quick to empty.
+/// The most attributes that split space into orthants. An orthant's number must fit a 16-bit lane,
+/// and all orthants must be quick to clear.
 const MAX_SPLIT: usize = 14;
 /// An orthant should have half a leaf's worth of points to compare.
 const POINTS_PER_ORTHANT: usize = WIDTH / 2;
-/// Tied products are filed on both sides, so an attribute is not split if more than this many of a
-/// sampled leaf's tie with the candidate.
+/// A product that ties with the candidate is stored on both sides of a split. So an attribute is
+/// not split if more than this many of the 32 sampled products tie in it.
 const MAX_TIES: usize = WIDTH / 4;
-/// Fewer products passing in the sample say too little to count.
+/// If fewer sampled products than this pass the sieve, the count is noise and is taken as 0.
 const TELLING_SURVIVORS: usize = 2;
 
 /// The memory that one thread reuses from candidate to candidate.
 #[derive(Default)]
 pub struct Scratch {
-    /// The attributes that tell orthants apart.
+    /// The attributes that split space into orthants.
     split: Vec<usize>,
     beam: Beam,
     sieve: Sieve,
@@ -41,7 +41,7 @@ pub struct Scratch {
     join: Join,
     /// The positions of the reached customers.
     reached: Vec<u32>,
-    /// What the searches have taken since it was last reset.
+    /// The work counted since the caller last reset it.
     pub work: Work,
 }
 
@@ -53,8 +53,9 @@ pub(crate) fn reached<'a, T: Value, K: Kernel>(
     exact: &[i64],
     scratch: &'a mut Scratch,
 ) -> &'a [u32] {
-    // Each copy takes seconds to compile, so only the commonest markets get one: those of few
-    // attributes and narrow values.
+    // The general copy is measurably slower than an unrolled one for each of 2 to 6 attributes.
+    // Each copy takes seconds to compile, so only these commonest markets get one, and only for
+    // 32-bit values and a kernel that asks for it.
     if const { K::UNROLLS && size_of::<T>() == size_of::<i32>() } {
         match exact.len() {
             2 => search(Unrolled::<K, 2>(kernel), trees, exact, scratch),
@@ -92,7 +93,7 @@ fn search<T: Value>(kernel: impl Kernel, trees: &Trees<T>, exact: &[i64], scratc
 struct Query<'a, T, K> {
     kernel: K,
     trees: &'a Trees<T>,
-    /// The candidate, as the definition takes it and as the trees do.
+    /// The candidate in half steps. `q` is the same point in the trees' value type.
     exact: &'a [i64],
     q: &'a [T],
 }
@@ -103,14 +104,14 @@ struct Survivors {
     customers: usize,
 }
 
-/// An attribute in which every product lies on one side of the candidate. A window that ends short
-/// of the nearest holds no product.
+/// An attribute in which every product lies on one side of the candidate. A window that ends before
+/// the nearest product is empty, so its customer is reached.
 #[derive(Clone, Copy)]
 struct Margin {
     attribute: usize,
     /// The sign of that side.
     side: i16,
-    /// The size of the nearest product's code.
+    /// The absolute value of the nearest product's code.
     nearest: Code,
 }
 
@@ -177,8 +178,9 @@ impl<T: Value, K: Kernel> Query<'_, T, K> {
         is_beaten(self.kernel, products, customers, customer, self.exact, work)
     }
 
-    /// Splits on attributes in which few products tie with the candidate. If not all fit, on those
-    /// that halve the products best.
+    /// Chooses the attributes that split space into orthants, among those in which few products tie
+    /// with the candidate. If there are too many, it prefers those that divide the products most
+    /// evenly.
     fn choose_split(self, split: &mut Vec<usize>) {
         let Trees {
             products,
@@ -252,8 +254,9 @@ impl<T: Value, K: Kernel> Query<'_, T, K> {
         if trees.products.height() == 1 {
             return add_rivals(&scratch.sieve, Part::All, rivals);
         }
-        // The products around the candidate and along its axes are better witnesses than the seeds
-        // were.
+        // The products around the candidate and along its axes are better witnesses than the seeds.
+        // So they are collected first, and the sieve is refilled from them before the many nodes
+        // along the planes are read.
         add_rivals(&scratch.sieve, Part::Core(&scratch.beam.parents), rivals);
         kernel.run(
             #[inline(always)]
@@ -262,8 +265,8 @@ impl<T: Value, K: Kernel> Query<'_, T, K> {
         add_rivals(&scratch.sieve, Part::Planes(&scratch.beam.parents), rivals);
     }
 
-    /// Drops the customers that a witness wins, and takes those within a margin as reached. The
-    /// rest are undecided.
+    /// Drops the customers for whom a witness beats the candidate. A customer whose window ends
+    /// within a `Margin` is reached, and the others are left undecided.
     fn filter_customers(self, scratch: &mut Scratch) {
         let kernel = self.kernel;
         let margins = self.margins();
@@ -352,7 +355,7 @@ impl<T: Value, K: Kernel> Query<'_, T, K> {
         }
     }
 
-    /// Whether one of the rivals beats the candidate for the customer whose window this is.
+    /// Whether a rival beats the candidate for this customer. `window` is the customer's window.
     #[inline(always)]
     fn is_lost(
         self,

@@ -7,7 +7,7 @@ use crate::vector::{Kernel, Lanes, Value, WIDTH, lanes_of};
 /// has witnesses.
 const LEAVES: usize = 2;
 const NODES: usize = 2;
-/// Codes lose this many bits, so that their sum over 32 attributes fits 16.
+/// Codes are shifted right by this much, so that their sum over 32 attributes fits 16 bits.
 const VOLUME_SHIFT: u32 = 3;
 /// A place in the beam that no box has taken.
 const VACANT: u64 = u64::MAX;
@@ -87,7 +87,7 @@ impl FarCorners {
     }
 }
 
-/// Puts a key among ascending ones and drops the greatest, without a branch.
+/// Inserts a key into a sorted list and drops the greatest key, without a branch.
 #[inline(always)]
 fn insert(ascending: &mut [u64], mut key: u64) {
     for slot in ascending {

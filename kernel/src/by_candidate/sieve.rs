@@ -1,16 +1,33 @@
 //! Tests a point against 64 witnesses with one table look-up per attribute.
 //!
-//! A *witness* is a product near the candidate. It *covers* a point that is strictly further out,
-//! on the same side, in every attribute in which the witness does not tie with the candidate. Then:
+//! A *witness* is a product near the candidate. Each orthant's witnesses are the products that span
+//! the least volume with the candidate, since those have the most space behind them. A witness
+//! *covers* a point that is strictly further out, on the same side, in every attribute in which the
+//! witness does not tie with the candidate. Then:
 //!
 //! - if the point is a customer's mirror image `2c - q`, the witness beats the candidate for that
 //!   customer;
-//! - if the point is a product, the witness beats the candidate wherever that product does. No
-//!   witness covers itself, so dropping covered products always leaves one that does their work.
+//! - if the point is a product, the witness beats the candidate wherever that product does.
+//!   Covering has no cycles, so every dropped product is covered by one that is kept.
 //!
-//! For each orthant, attribute and *bucket* of distance (a coarse code) the table holds the
-//! witnesses that are nearer than that bucket. A point is covered when its entries share a witness.
-//! Ties are never covered: they go on to the exact test.
+//! Distances are rounded to *buckets* on a logarithmic scale. For each orthant, attribute and
+//! bucket, the table holds a bit set of the witnesses in strictly nearer buckets. A point is
+//! covered when the AND of its entries is not empty. A point in the same bucket as a witness may or
+//! may not be behind it, so that witness does not count. Rounding can therefore only let more
+//! points through to the join.
+//!
+//! For example, take witnesses at the offsets A = (2, 4) and B = (5, 1), and one bucket for each
+//! whole distance:
+//!
+//! ```text
+//! bucket   1   2   3   4   5   6
+//! x        -   -   A   A   A   AB
+//! y        -   B   B   B   AB  AB
+//!
+//! (4, 6):  A & AB = A   covered by A
+//! (4, 2):  A & B  = -   passes
+//! (2, 6):  - & AB = -   passes, since it is level with A in x
+//! ```
 
 use super::orthants::{Orthant, Orthants, side_weights, sides};
 use crate::MAX_ATTRIBUTES;
@@ -19,26 +36,27 @@ use crate::vector::{Code, Kernel, Lanes, Sizes, WIDTH, lanes, lanes_of};
 /// One bit per witness of an orthant.
 type Witnesses = u64;
 
-/// Four buckets to a doubling.
+/// A code loses this many bits to become a bucket, which leaves four buckets per doubling.
 const BUCKET_SHIFT: i16 = 5;
 /// The outermost bucket on either side. Bucket 0 is a tie with the candidate.
 const OUTERMOST: i16 = 63;
 /// A *row* of the table has the entries for one orthant and attribute, with bucket 0 at `CENTRE`.
 const ROW: usize = 2 * CENTRE;
 const CENTRE: usize = OUTERMOST as usize + 1;
-/// Any `u16` is an index, which spares the look-ups their bounds checks.
+/// Every `u16` is a valid index, so look-ups need no bounds checks.
 const ENTRIES: usize = 1 << 16;
-/// Beyond every bucket, so that no entry holds a witness there. Vacant places have it too.
+/// A distance beyond every bucket, so that no entry holds the witness. It marks unused witness
+/// slots, and witnesses on the other side of the candidate.
 const NOWHERE: i8 = i8::MAX;
-/// Above any log volume.
+/// The log volume of an unused lane. It exceeds any real one.
 const UNUSED: i16 = 1 << 14;
 
 pub(super) struct Sieve {
     table: Box<[Witnesses; ENTRIES]>,
-    /// For each row, how far out its witnesses are below the candidate, and how far above.
+    /// For each row, the bucket of each witness below the candidate, and of each witness above it.
     sizes: Box<[[Sizes; 2]; ENTRIES / ROW]>,
-    /// Per attribute, how much further on in the table its negative side is, or 0 if it is not
-    /// split.
+    /// Per attribute, the offset in the table from an orthant on its positive side to the matching
+    /// orthant on its negative side. It is 0 if the attribute is not split.
     strides: [u16; MAX_ATTRIBUTES],
     /// Per attribute, the coarse code of bucket 0. The buckets span the 16 doublings below the
     /// furthest product given.
@@ -50,7 +68,7 @@ pub(super) struct Sieve {
     chosen: Vec<u32>,
 }
 
-/// The sizes of code, on each side of the candidate, from which on a box is covered.
+/// On each side of the candidate, the least absolute code at which a box's points are covered.
 pub(super) struct CoveredFrom {
     pub(super) below: Code,
     pub(super) above: Code,
@@ -138,7 +156,7 @@ impl Sieve {
     #[inline(always)]
     fn choose(&mut self, kernel: impl Kernel, dims: usize) {
         self.chosen.clear();
-        // Those at the cutoff take what room is left.
+        // Products below the cutoff all fit. Products exactly at it fill the remaining slots.
         let cutoff = self.cutoff(kernel, dims);
         for (low, high) in [(0, cutoff), (cutoff, cutoff + 1)] {
             for (index, volume) in self.volumes.iter().enumerate() {
@@ -171,8 +189,8 @@ impl Sieve {
         cutoff
     }
 
-    /// Enters the chosen witnesses in one row of the table. Of a split attribute, an orthant only
-    /// ever reads its own side, which `negative` gives.
+    /// Enters the chosen witnesses in one row of the table. If the attribute is split, the orthant
+    /// reads only one half of the row, and `negative` says which.
     #[inline(always)]
     fn fill_row(
         &mut self,
@@ -195,7 +213,8 @@ impl Sieve {
         if negative != Some(true) {
             *above = on_side(&own, 1);
             kernel.tabulate(above, row[CENTRE + 1..].iter_mut());
-            // Only the tied witnesses are nearer than the first bucket, and they cover a tie too.
+            // Bucket 1 holds just the witnesses that tie with the candidate in this attribute. They
+            // also cover a point that ties in it, so bucket 0 gets the same entry.
             row[CENTRE] = row[CENTRE + 1];
         }
     }
@@ -227,8 +246,8 @@ impl Sieve {
         kernel.negative_wide(&none)
     }
 
-    /// How far the gap reaches in the box whose near corner is in `lane`, and which straddles the
-    /// candidate in `attribute`.
+    /// The ends of a box's gap: the interval around the candidate outside which the box is covered.
+    /// The box's near corner is in `lane`, and the box straddles the candidate in `attribute`.
     #[inline(always)]
     pub(super) fn gap(
         &self,
@@ -268,7 +287,7 @@ fn bucket(code: Code, base: i16) -> i16 {
     (size ^ (code >> 15)) - (code >> 15)
 }
 
-/// The least size of code beyond a bucket.
+/// The least absolute code that lies beyond a bucket.
 #[inline(always)]
 fn bucket_end(bucket: i16, base: i16) -> Code {
     match bucket {
@@ -277,7 +296,8 @@ fn bucket_end(bucket: i16, base: i16) -> Code {
     }
 }
 
-/// How far out buckets are on the side with this sign. Those of the other side are nowhere.
+/// Turns signed buckets into distances on the side with this sign. A bucket on the other side
+/// becomes `NOWHERE`.
 #[inline(always)]
 fn on_side(buckets: &Sizes, sign: i8) -> Sizes {
     let mut sizes = *buckets;

@@ -1,4 +1,13 @@
 //! Orders points so that every aligned run of 32, 32², 32³… of them is a compact box.
+//!
+//! The points are split recursively, as in a k-d tree. Each cut is near the median, at a multiple
+//! of the subtree size, so every node but the last of its level is full. The cut is along the
+//! attribute in which the part spans the largest share of the ranks. Units and outliers therefore
+//! do not shape the tree.
+//!
+//! rstar's bulk loader does not suit this tree. It fans out 2^D ways for D attributes, which is
+//! impossible for 32 of them, and it fixes D at compile time. It also leaves nodes partly empty,
+//! while a tree without pointers needs them full. Only the paper's algorithms use rstar.
 
 use super::partition::Part;
 use crate::MAX_ATTRIBUTES;
@@ -11,13 +20,13 @@ use crate::vector::{Kernel, Portable, Value, WIDTH};
 const PARALLEL_FROM: usize = 8192;
 /// The columns of a subtree of this many points fit a core's cache.
 const IN_CACHE: usize = WIDTH.pow(3);
-/// Columns of up to this many rows miss the cache too seldom to pay for a copy.
+/// Columns of up to this many rows cause too few cache misses to be worth copying.
 const COPY_ABOVE: usize = 4 * IN_CACHE;
 
-/// Per attribute, the share of its ranks that a part still spans, which no unit or outlier skews.
+/// Per attribute, the share of its ranks that a part still spans.
 type Shares = [f32; MAX_ATTRIBUTES];
 
-/// Says whether to give up, which leaves the rows in some other order.
+/// Returns whether to stop. A cancelled load leaves the rows in an unspecified order.
 pub type IsCancelled<'a> = &'a (dyn Fn() -> bool + Sync);
 
 pub(crate) fn tree_order<T: Value>(
@@ -41,7 +50,7 @@ pub(crate) fn tree_order<T: Value>(
     rows
 }
 
-/// Cuts a part in two, between whole subtrees, and then each of those in turn.
+/// Cuts a part in two at a boundary between subtrees, and recurses into both halves.
 fn split<T: Value>(
     kernel: impl Kernel,
     columns: &[Integers],
@@ -75,7 +84,8 @@ fn split<T: Value>(
     }
 }
 
-/// Every cut reads a column at random, so a part that fits the cache gets columns of its own.
+/// As `split`, on a compact copy of the part's columns. Every cut reads a column in random order,
+/// and the copy fits the cache.
 fn split_copy<T: Value>(
     kernel: impl Kernel,
     columns: &[Integers],

@@ -74,7 +74,7 @@ fn sampled_repeats(columns: &[Integers]) -> usize {
     sample.len() - number(columns, sample.iter().copied(), |_| {}).len()
 }
 
-/// Tells `each` the group of every row, and returns the first row of every group.
+/// Calls `each` with the group of every row, and returns the first row of every group.
 fn number(
     columns: &[Integers],
     rows: impl Iterator<Item = u32>,

@@ -1,4 +1,8 @@
-//! The packed R-trees over a market's products and customers.
+//! The packed R-trees over a market's products and plain customers.
+//!
+//! `packed` has the layout. To build a tree, `distinct` merges equal points, `bulk_load` orders the
+//! rest with `partition`, and `sorted_lists` adds an index for thin slabs. `window` answers box
+//! queries.
 
 mod bulk_load;
 mod distinct;

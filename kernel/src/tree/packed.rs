@@ -65,10 +65,11 @@ pub struct Tree<T> {
     /// The row, or the group of equal rows, at each position.
     items: Vec<u32>,
     groups: Option<Groups>,
-    /// Every row is below this.
+    /// An exclusive upper bound on the rows in the tree.
     pub rows_end: usize,
     pub(crate) sorted_lists: SortedLists,
-    /// Evenly spaced points, laid out as leaves. Each of those spans the whole tree.
+    /// Evenly spaced points, laid out as leaves. Each such leaf is itself a sample of the whole
+    /// tree.
     pub(crate) sample: Vec<Lanes<T>>,
 }
 
@@ -111,7 +112,8 @@ impl<T: Value> Tree<T> {
         Some(tree)
     }
 
-    /// For a tree of some of a market's points: gives them their rows in the market, ascending.
+    /// Renumbers a tree that was built from a subset of a market's points. `rows` has their rows in
+    /// the market, ascending.
     pub fn renumbered(mut self, rows: &[u32]) -> Self {
         let numbered = match &mut self.groups {
             Some(groups) => &mut groups.rows,

@@ -26,8 +26,8 @@ impl<T: Value> Part<'_, T> {
         })
     }
 
-    /// Moves the rows of the `count` least keys to the front, and spoils the keys. If all keys are
-    /// equal, it does nothing and returns false.
+    /// Moves the rows with the `count` least keys to the front. The keys no longer match the rows
+    /// afterwards. If all keys are equal, it does nothing and returns false.
     #[inline(always)]
     pub(super) fn partition(&mut self, kernel: impl Kernel, count: usize) -> bool {
         let mut low = self.keys[0];
@@ -44,8 +44,9 @@ impl<T: Value> Part<'_, T> {
         true
     }
 
-    /// Puts the rows with keys below `limit` first. It fills `spare` from both ends: a write goes
-    /// to both, and the end that it was not meant for writes over it later.
+    /// Puts the rows with keys below `limit` first. It fills `spare` from both ends without a
+    /// branch: each row is written at both ends, only the correct end advances, and the other copy
+    /// is overwritten later.
     #[inline(always)]
     fn move_forward(&mut self, kernel: impl Kernel, limit: T) {
         let (row_blocks, odd_rows) = self.rows.as_chunks::<WIDTH>();
@@ -53,7 +54,8 @@ impl<T: Value> Part<'_, T> {
         let spare = &mut *self.spare;
         let mut front = 0;
         let mut back = spare.len();
-        // These go first, so that the room between the ends is always whole eights.
+        // The leftover rows go first, so that the space between the ends is always a multiple of
+        // eight.
         for (&row, &key) in odd_rows.iter().zip(odd_keys) {
             spare[front] = row;
             spare[back - 1] = row;
@@ -74,8 +76,8 @@ impl<T: Value> Part<'_, T> {
     }
 }
 
-/// Bisects for a value that just `count` keys are below, given that none is below `low` and all are
-/// below `high`. If equal keys are in the way, it lowers some of them.
+/// Finds by bisection a value with exactly `count` keys below it. All keys must be in `low..high`.
+/// If the cut falls among equal keys, it decrements as many of them as are needed.
 #[inline(always)]
 fn dividing_key<T: Value>(keys: &mut [T], count: usize, mut low: i64, mut high: i64) -> T {
     let mut below_low = 0;

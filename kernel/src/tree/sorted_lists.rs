@@ -1,8 +1,8 @@
 //! The points of each lowest inner node, sorted coarsely along each attribute.
 //!
-//! An influence region is a thin cross along the planes through the candidate, and square leaves
-//! cut it badly: a plane crosses `n^(2/3)` of them in three attributes. With these lists, the few
-//! points of a node that lie near a plane are found without reading its leaves.
+//! The customers that a candidate reaches lie close to the planes through it. Square leaves suit
+//! such thin slabs badly: in three attributes, a plane cuts `n^(2/3)` of `n` leaves. With these
+//! lists, the few points of a node that lie near a plane are found without reading its leaves.
 //!
 //! A point's *key* is its place along the node's extent, in 12 bits. The high six are its *bin*, by
 //! which the list is sorted. The low six, its *fine key*, are stored beside it.
@@ -18,7 +18,7 @@ const FINE_KEYS: usize = (1 << u16::BITS) / NODE_POINTS;
 /// A bin holds half a block of points on average, so a thin interval reads one or two blocks.
 const BINS: usize = 64;
 const KEYS: usize = BINS * FINE_KEYS;
-/// In more attributes, nodes seldom meet just one plane.
+/// Trees with more attributes get no lists, since their nodes are seldom cut by just one plane.
 const MAX_DIMS: usize = 4;
 /// Adding 2^23 to a small `f32` leaves its rounded value in the low bits, which vectorizes where a
 /// cast does not.
@@ -56,8 +56,9 @@ impl List {
         list
     }
 
-    /// A counting sort. It strides across the leaves, since neighbours would queue for one counter.
-    /// The remainders change no index: they spare the bounds checks.
+    /// A counting sort by bin. It strides across the leaves, because neighbouring points share a
+    /// bin and would stall on its counter. The `%` operations change no index, and only remove
+    /// bounds checks.
     fn sort(&mut self, keys: &[Lanes<u16>; WIDTH]) {
         let keys = keys.as_flattened();
         let points = (0..NODE_POINTS).map(|n| n % WIDTH * WIDTH + n / WIDTH);
@@ -158,7 +159,7 @@ impl SortedLists {
         }
     }
 
-    /// Prepares for [`locate`](Self::locate).
+    /// Prefetches what [`locate`](Self::locate) will read.
     #[inline(always)]
     pub(crate) fn prefetch(&self, kernel: impl Kernel, node: u32, attribute: usize) {
         if let Some(list) = self.lists.get(node as usize * self.dims + attribute) {
@@ -190,7 +191,8 @@ impl SortedLists {
         })
     }
 
-    /// Appends the positions of a run, or of a few more.
+    /// Appends the positions of the points in a run's interval. Keys are rounded, so a few points
+    /// just outside it may be included.
     #[inline(always)]
     pub(crate) fn collect(&self, kernel: impl Kernel, run: &Run, positions: &mut Vec<u32>) {
         let Run { first, last, .. } = *run;

@@ -11,7 +11,7 @@ use super::shorts::{ShortOps, Shorts};
 
 /// Packing interleaves its operands by halves, and this permutation undoes that.
 const IN_ORDER: i32 = 0b11_01_10_00;
-/// Eight bytes that are each 1, and eight of which the `n`-th has bit `n`.
+/// `EACH_BYTE` has a 1 in every byte. `RISING_BITS` has bit `n` set in byte `n`.
 const EACH_BYTE: i64 = i64::from_le_bytes([1; 8]);
 const RISING_BITS: i64 = i64::from_le_bytes([1, 2, 4, 8, 16, 32, 64, 128]);
 
@@ -58,7 +58,7 @@ impl Kernel for Avx2 {
         unsafe {
             let [mut low, mut high] = transmute::<Sizes, [__m256i; 2]>(*sizes);
             for mask in masks {
-                // Counting down turns each size negative when its mask comes.
+                // After `n + 1` decrements, the sizes that are at most `n` are negative.
                 low = _mm256_sub_epi8(low, _mm256_set1_epi8(1));
                 high = _mm256_sub_epi8(high, _mm256_set1_epi8(1));
                 let low = _mm256_movemask_epi8(low) as u32;

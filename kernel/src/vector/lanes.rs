@@ -8,7 +8,7 @@ pub type Lanes<T> = [T; WIDTH];
 /// The lanes that one byte of a mask stands for.
 pub const EIGHT: usize = u8::BITS as usize;
 
-/// For each byte of a mask, its lanes and then the others.
+/// For each 8-bit mask, the permutation that puts its set lanes first and its clear lanes after.
 pub(super) static MASKED_FIRST: [[u8; EIGHT]; 1 << EIGHT] = {
     let mut orders = [[0; EIGHT]; _];
     let mut mask = 0;
@@ -55,8 +55,9 @@ pub fn used_lanes(len: usize, block: usize) -> u32 {
     ((1u64 << (len - block * WIDTH).min(WIDTH)) - 1) as u32
 }
 
-/// Goes in a loop over attributes whose body is a loop over lanes. From eight attributes on, the
-/// compiler would otherwise vectorize across the attributes, and load each lane by itself.
+/// An optimization barrier, to be called in a loop over attributes whose body loops over lanes.
+/// From eight attributes on, the compiler would otherwise vectorize across the attributes, and load
+/// each lane separately.
 #[inline(always)]
 pub fn keep_lanes_together() {
     std::hint::black_box(());

@@ -1,8 +1,14 @@
-//! The vector kernel: run-time choice of instructions, and the few operations that the search is
+//! The vector kernel: run-time choice of instructions, and the few operations that the searches are
 //! written in.
 //!
-//! The search is plain loops over [`WIDTH`] lanes. [`Kernel::run`] compiles such a loop once per
-//! instruction set, so whatever it calls must be `#[inline(always)]`.
+//! Both searches are plain loops over [`WIDTH`] lanes. [`Kernel::run`] compiles such a loop once
+//! per instruction set, so whatever it calls must be `#[inline(always)]`. There are two instruction
+//! sets: AVX2, which is detected at run time, and the target's baseline, which `--portable` forces.
+//! The tests run both.
+//!
+//! There is no copy for AVX-512. With 512-bit vectors, mask registers and ternary logic, the
+//! searches were at most 1.12 times as fast on an EPYC that has them at full width. They were
+//! slower wherever the compiler turned the sieve's look-ups into gathers.
 
 mod aligned;
 #[cfg(target_arch = "x86_64")]

@@ -4,15 +4,16 @@ use super::lanes::{EIGHT, Lanes, MASKED_FIRST, lanes};
 use super::shorts::ShortOps;
 use super::value::Value;
 
-/// An offset from the candidate on a signed logarithmic scale, 128 codes to a doubling.
+/// An offset from the candidate on a signed logarithmic scale, 128 codes to a doubling. The offsets
+/// 1, 2, 3 and 4 have the codes 128, 256, 320 and 384, and 1000 to 1003 all have the code 1402.
 ///
 /// Codes keep order and sign, and only a zero offset has the code 0. So `code(a) < code(b)` proves
 /// `a < b`, and `a <= b` implies `code(a) <= code(b)`: a test on codes can be conservative,
 /// whatever the magnitudes.
 pub type Code = i16;
 
-/// The top half of an `f32` is its sign, its exponent and seven more bits, which tell this many
-/// codes apart.
+/// A code is made from the top 16 bits of an `f32`: the sign, the exponent and seven bits of the
+/// mantissa. Those seven bits give this many codes per doubling.
 const CODES_PER_DOUBLING: i16 = 128;
 /// The biased exponent of 0.5. Codes count from there, so that the least offset, 1, is clear of the
 /// code 0.
@@ -20,7 +21,7 @@ const EXPONENT_OF_HALF: i16 = 126;
 /// Offsets stay below 2^59, and an `i64` holds the offset that this code stands for.
 const BEYOND_ANY_OFFSET: Code = 60 * CODES_PER_DOUBLING;
 
-/// What a float's top half exceeds its code by.
+/// The amount to subtract from a float's top 16 bits to get its code.
 #[inline(always)]
 fn code_bias(doublings: i16) -> i16 {
     (EXPONENT_OF_HALF - doublings) * CODES_PER_DOUBLING
@@ -31,7 +32,8 @@ pub type Sizes = [i8; u64::BITS as usize];
 
 /// An instruction set. A value of the type proves that the CPU has it.
 pub trait Kernel: ShortOps + Send + Sync {
-    /// Whether a search gets unrolled copies for it, which are slow to compile.
+    /// Whether the search by candidate gets unrolled copies for this kernel. They are slow to
+    /// compile.
     const UNROLLS: bool = false;
 
     /// Runs `work` with this kernel's instructions enabled.
@@ -46,7 +48,7 @@ pub trait Kernel: ShortOps + Send + Sync {
     /// The mask of the negative lanes.
     fn negative(self, lanes: &Lanes<i16>) -> u32;
 
-    /// Lanes that fit 16 bits, in 16 bits.
+    /// Converts lanes to 16 bits. Every value must fit.
     fn narrow(self, lanes: &Lanes<i32>) -> Lanes<i16>;
 
     /// The mask of the negative lanes, of which each is 0 or -1.
@@ -55,7 +57,7 @@ pub trait Kernel: ShortOps + Send + Sync {
         self.negative(&self.narrow(lanes))
     }
 
-    /// Sets the `n`-th of up to 127 masks, counting from 0, to the sizes that are at most `n`.
+    /// Fills up to 127 masks. Bit `b` of mask `n`, counting from 0, is set if `sizes[b] <= n`.
     #[inline(always)]
     fn tabulate<'a>(self, sizes: &Sizes, masks: impl Iterator<Item = &'a mut u64>) {
         let mut of_size = [0u64; i8::MAX as usize + 1];
@@ -80,7 +82,7 @@ pub trait Kernel: ShortOps + Send + Sync {
         least
     }
 
-    /// The values in a mask, and then the others.
+    /// Reorders the values so that those selected by the mask come first.
     #[inline(always)]
     fn masked_first(self, values: &[u32; EIGHT], mask: u8) -> [u32; EIGHT] {
         MASKED_FIRST[usize::from(mask)].map(|lane| values[usize::from(lane) % EIGHT])
@@ -119,7 +121,7 @@ pub trait Kernel: ShortOps + Send + Sync {
     }
 }
 
-/// Every offset above this one has at least this positive code.
+/// A threshold for a positive code: every offset above the result has at least that code.
 #[inline(always)]
 pub(crate) fn least_offset(code: Code, doublings: i16) -> i64 {
     let top_half = code.min(BEYOND_ANY_OFFSET) + code_bias(doublings);

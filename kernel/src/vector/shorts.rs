@@ -1,7 +1,7 @@
 //! Operations on sixteen 16-bit lanes.
 //!
-//! The compiler vectorizes long loops well, but takes short chains of these apart. So each
-//! instruction set spells them out.
+//! The compiler vectorizes long loops well, but turns short chains of these operations into scalar
+//! code. So an instruction set implements them with its intrinsics.
 
 pub const SHORTS: usize = 16;
 

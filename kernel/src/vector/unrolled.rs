@@ -4,8 +4,8 @@ use super::lanes::{EIGHT, Lanes};
 use super::operations::{Kernel, Sizes};
 use super::shorts::ShortOps;
 
-/// `K` for markets of `DIMS` attributes. Loops over those unroll, and keep their lanes in
-/// registers.
+/// The kernel `K` for markets of exactly `DIMS` attributes. Loops over the attributes are then
+/// unrolled, and keep their lanes in registers.
 #[derive(Clone, Copy)]
 pub(crate) struct Unrolled<K, const DIMS: usize>(pub(crate) K);
 

@@ -4,7 +4,8 @@ use std::ops::Sub;
 
 use crate::compiled::Compiled;
 
-/// What a tree stores half steps in. Both types hold every value and every offset exactly.
+/// The type of a tree's coordinates, in half steps: `i32` if the market is within `NARROW_LIMIT`,
+/// and otherwise `f64` holding whole numbers. Both hold every value and every offset exactly.
 pub trait Value: Compiled + Copy + Default + PartialOrd + Sub<Output = Self> + Send + Sync {
     fn from_half_steps(value: i64) -> Self;
     /// The nearest value that the type holds.
