@@ -1,8 +1,15 @@
-//! Merges the plain customers whom no comparison of a product with a candidate can tell apart.
+//! Merges the plain customers whom exactly the same candidates must reach.
 //!
-//! Which of two values is closer to an ideal depends only on the ideal's side of their midpoint. So
-//! where products and candidates take few values, as options do, the midpoints cut an attribute
-//! into few *cells*, and customers in the same cells have the same candidates reach them.
+//! Whether a candidate reaches a customer depends only on comparisons of a product's value with the
+//! candidate's. Which of two values is closer to an ideal depends only on which side of their
+//! midpoint the ideal lies. If products and candidates take few values, the midpoints cut an
+//! attribute into few *cells*: the midpoints themselves, where the two tie, and the intervals
+//! between them. Customers who share a cell in every attribute are searched once, with the sum of
+//! their weights. This serves scores only, since a set must list each customer.
+//!
+//! For example, if products have the values 4 and 8 and candidates have 6 and 12, the midpoints are
+//! 5, 7, 8 and 10, which make nine cells. The ideals 11 and 15 share the last cell: for both, 12 is
+//! closer than either product, and 6 is closer than 4 but further than 8.
 
 use hashbrown::{HashMap, HashSet};
 use kmac_kernel::tree::{Tree, Trees};
@@ -14,11 +21,11 @@ use super::scale::Scale;
 use crate::market::Market;
 use crate::sample::spaced;
 
-/// Fewer customers are quicker to search than to merge.
+/// With fewer customers, searching them all is faster than merging them.
 const LEAST_CUSTOMERS: usize = 2048;
 /// An attribute has cells if products, and candidates, take at most this many values.
 const MAX_VALUES: usize = 128;
-/// The sample is this many runs of so many neighbours in the tree.
+/// The sample is `SAMPLED_RUNS` runs of `RUN` customers who are consecutive in the tree.
 const SAMPLED_RUNS: usize = 4;
 const RUN: usize = 512;
 /// Merging must leave at most this share of the sample, since the merged customers' rivals are
@@ -29,9 +36,11 @@ const PART: usize = 1 << 16;
 
 /// How one attribute tells customers apart.
 enum Cut {
-    /// By their place among the sums of a product's and a candidate's value.
+    /// By where twice the ideal falls among the sums of a product's and a candidate's value. The
+    /// sums are the doubled midpoints.
     Cells(Scale),
-    /// By their ideal, counted from this one.
+    /// By the ideal itself, as an offset from this least value. The attribute has too many values
+    /// for cells.
     Ideals(i64),
 }
 
@@ -44,7 +53,7 @@ pub(super) struct Alike<'a, T> {
 }
 
 impl<'a, T: Value> Alike<'a, T> {
-    /// Nothing, if merging would not pay for these candidates.
+    /// Returns `None` if merging would not pay for these candidates.
     pub(super) fn new(market: &Market, trees: &'a Trees<T>, points: &[i64]) -> Option<Self> {
         let Trees {
             products,
@@ -105,7 +114,8 @@ impl<'a, T: Value> Alike<'a, T> {
         number
     }
 
-    /// The position of one customer for each cell that has any weight, and all of that weight.
+    /// For each occupied cell, the position of one of its customers and the total weight of all of
+    /// them. Customers of weight 0 are left out. A cell that spans two parts appears twice.
     pub(super) fn merge(&self, weight: &(dyn Fn(u32) -> u64 + Sync)) -> (Vec<u32>, Vec<u64>) {
         let merge_part = |first: usize| {
             let mut merged: Vec<(u32, u64)> = Vec::new();

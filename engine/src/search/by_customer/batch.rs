@@ -1,4 +1,17 @@
-//! A batch of candidates, as the masks that say which of them lie in any range of ranks.
+//! A batch of candidates, as bit masks that give the candidates in any range of ranks.
+//!
+//! This is a range-encoded bitmap index. For each attribute and rank, a mask has the candidates
+//! below that rank. Each mask contains the one before it, so a range is two look-ups and an
+//! exclusive or. For five candidates with the ranks 0, 2, 3, 1 and 4:
+//!
+//! ```text
+//! below 1   1 0 0 0 0
+//! below 2   1 0 0 1 0
+//! below 3   1 1 0 1 0
+//! below 4   1 1 1 1 0
+//!
+//! ranks 1..4 = below 4 XOR below 1 = 0 1 1 1 0
+//! ```
 
 use super::crosses::Shrink;
 use super::mask::Mask;
@@ -7,9 +20,10 @@ use super::scale::{Rank, Span};
 
 /// One attribute of a batch.
 pub(super) struct Axis {
-    /// The ranks that its candidates lie in.
+    /// The range of the batch's ranks in this attribute.
     pub(super) span: Span,
-    /// For each of those and the next, where in `below` the candidates below it are.
+    /// For each rank of `span`, and for its end, the index in `below` of the mask of the candidates
+    /// below that rank. Ranks that no candidate of the batch has need no mask of their own.
     places: Vec<u16>,
     below: Vec<Mask>,
 }
@@ -44,13 +58,13 @@ impl Axis {
         }
     }
 
-    /// The candidates below an offset from the start of the span, which may be at most its end.
+    /// The candidates whose ranks are below `span.from + offset`, which must not exceed `span.to`.
     #[inline(always)]
     pub(super) fn below(&self, offset: Rank) -> &Mask {
         &self.below[usize::from(self.places[offset as u16 as usize])]
     }
 
-    /// The candidates in any span.
+    /// The candidates whose ranks are in `span`, which may extend beyond the batch's own.
     #[inline(always)]
     pub(super) fn within(&self, span: Span) -> Mask {
         let Span { from, to } = span.cut_to(self.span);
@@ -58,7 +72,8 @@ impl Axis {
     }
 }
 
-/// Up to [`BATCH_SIZE`](super::BATCH_SIZE) candidates. Their places in it are its *slots*.
+/// Up to [`BATCH_SIZE`](super::BATCH_SIZE) candidates that are consecutive in Hilbert order. A
+/// candidate's index in the batch is its *slot*.
 pub(super) struct Batch<'a> {
     /// In half steps, one candidate after another.
     points: &'a [i64],

@@ -1,8 +1,9 @@
-//! Tells which points a group has no candidate at, so that ties need seldom be allowed for.
+//! A Bloom filter of the candidates' points. If it shows that no candidate lies where it would tie
+//! with a rival, that rival needs one cross instead of one per attribute.
 
 use super::scale::Rank;
 
-/// Bits for each candidate. One absent point in about this many seems to be present.
+/// Bits per candidate. The false-positive rate is about one in this many.
 const BITS_PER_CANDIDATE: usize = 32;
 
 /// A point's ranks, mixed into one number.
@@ -20,7 +21,7 @@ impl Fingerprint {
 /// A Bloom filter with one hash.
 pub(super) struct BloomFilter {
     words: Vec<u64>,
-    /// Leaves a fingerprint's high bits, which are the well mixed ones.
+    /// The right shift that keeps a fingerprint's high bits, which are the well mixed ones.
     shift: u32,
 }
 

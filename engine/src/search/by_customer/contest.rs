@@ -1,4 +1,9 @@
-//! What each candidate of a group would do to one customer's options, a batch at a time.
+//! Finds how each candidate would change one customer's skyline, a batch at a time.
+//!
+//! The customer's *options* are the distinct distance vectors of their skyline. Per option, one
+//! mask has the candidates that are closer in some attribute, and another has those that are at
+//! least as close in all. A candidate in neither mask is beaten by the option. A candidate in both
+//! beats the option, and one in only the second ties with it.
 
 use kmac_kernel::vector::{WIDTH, lanes, lanes_of};
 
@@ -9,11 +14,12 @@ use super::ranked::Accepted;
 use super::scale::Span;
 use crate::market::Wants;
 
-/// Consecutive candidates, ranked for contests. They may be in any steps, if customers are too.
+/// A group of consecutive candidates, ranked for contests. Their unit need not be half steps, as
+/// long as the customers use the same unit.
 pub(crate) struct Field<'a>(Group<'a>);
 
 impl<'a> Field<'a> {
-    /// Cuts points, of which consecutive ones should be near each other, into fields.
+    /// Cuts the points into fields. Consecutive points should be near each other.
     pub(crate) fn all(points: &'a [i64], dims: usize) -> impl Iterator<Item = Self> {
         let runs = Vec::from_iter(points.chunks(BATCH_SIZE * dims));
         let mut done = 0;
@@ -39,9 +45,9 @@ impl<'a> Field<'a> {
 /// What a candidate that reaches the customer does to their options.
 #[derive(Clone, Copy)]
 pub(crate) enum Outcome {
-    /// It is at the same distances as this one.
+    /// The candidate ties with the option that has this index.
     Joins(usize),
-    /// It is a new one. It beats so many, whose worths have this sum.
+    /// The candidate is a new option. It beats `count` options, whose worths sum to `worth`.
     Beats { count: u32, worth: i64 },
 }
 
@@ -57,13 +63,13 @@ struct Arm {
 pub(crate) struct Contest<'a> {
     group: &'a Group<'a>,
     limits: Vec<Accepted>,
-    /// Per option, one for each ideal.
+    /// For each option, one arm per ideal.
     arms: Vec<Arm>,
     ideals: usize,
-    /// For the batch at hand: options, with the candidates that are as close in every attribute,
-    /// and those that are closer in any.
+    /// The options that a candidate of the current batch may tie with or beat. Each has the mask of
+    /// the candidates that are as close in every attribute, and of those that are closer in any.
     threatened: Vec<(usize, Mask, Mask)>,
-    /// Per slot of that batch, the options that it beats and their worth.
+    /// Per slot of the current batch, how many options the candidate beats, and their total worth.
     beaten: Vec<(u32, i64)>,
 }
 
@@ -79,8 +85,9 @@ impl<'a> Contest<'a> {
         }
     }
 
-    /// Tells `found` of each candidate that reaches the customer, by its place in the field. Each
-    /// option has a worth, and a distance in every attribute. No option beats or ties another.
+    /// Calls `found` for each candidate that reaches the customer, with its index in the field.
+    /// Each option has a worth, and a distance in every attribute. No option may beat or tie with
+    /// another.
     #[inline]
     pub(crate) fn run(
         &mut self,

@@ -1,4 +1,22 @@
-//! Sums customers' weights for a whole batch at once, in bit planes.
+//! Sums customers' weights for a whole batch at once, in bit planes (bit-sliced counters).
+//!
+//! Plane `b` is a mask with bit `b` of every candidate's sum. Adding a mask is then binary addition
+//! for all candidates together: XOR gives the new plane, and AND gives the carry into the next. A
+//! weight is added one set bit at a time, starting at that bit's plane.
+//!
+//! For example, this adds 1 to the first two of three candidates:
+//!
+//! ```text
+//!            before   carry in   after
+//! plane 0    1 1 0    1 1 0      0 0 0
+//! plane 1    1 0 1    1 1 0      0 1 1
+//! plane 2    0 0 0    1 0 0      1 0 0
+//! sums       3 1 2               4 2 2
+//! ```
+//!
+//! To avoid carrying through every plane for every mask, masks wait in a buffer and go through a
+//! tree of carry-save adders, as in the Harley-Seal population count. Only the tree's one carry
+//! passes through the higher planes.
 
 use super::mask::{BATCH_SIZE, Mask, WORDS};
 
@@ -69,7 +87,8 @@ impl Counts {
             for index in 0..PENDING {
                 inputs[index] = self.masks[index].0[word] & kept[index];
             }
-            // Each plane takes its inputs two by two, and hands half as many to the next.
+            // A full adder combines two inputs with the plane. The sum stays in the plane, and the
+            // carry is an input of the next plane, which gets half as many inputs.
             for (depth, plane) in planes.iter_mut().enumerate() {
                 let mut sum = plane.0[word];
                 for pair in 0..PENDING >> (depth + 1) {
@@ -85,7 +104,7 @@ impl Counts {
         carry
     }
 
-    /// Adds its sums to those of the batch's candidates.
+    /// Flushes the pending masks, and adds each candidate's total to `sums`.
     #[inline(always)]
     pub(super) fn finish(&mut self, sums: &mut [u64; BATCH_SIZE]) {
         self.weights[self.pending..].fill(0);

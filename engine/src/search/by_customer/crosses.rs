@@ -1,11 +1,23 @@
-//! A customer's rivals in the ranks of a group.
+//! A customer's rivals as ranges of a group's ranks.
 //!
-//! A candidate escapes a rival if it is closer to the ideal in any attribute. Those values are one
-//! span of ranks per attribute, and together the spans make a *cross*. A candidate reaches the
-//! customer if it is acceptable and lies in every cross.
+//! A candidate escapes a rival if it is closer to the ideal in any attribute. The closer values are
+//! one span of ranks per attribute, called an *arm*. The union of the arms is a *cross*, so named
+//! for its shape in two attributes. A candidate reaches the customer if it is acceptable and lies
+//! in every cross. `ranked` explains how ties fit this rule.
 //!
-//! The spans of one attribute all surround the ideal, so the narrower of two lies in the other.
-//! That makes it cheap to find the few crosses that matter within a box.
+//! A cross that contains another is redundant. The arms of one attribute are all centred on the
+//! ideal, so they are nested, and comparing their widths is enough to test containment. Within a
+//! small box, such as a batch's, most crosses become redundant. `Clipped` finds the others, a block
+//! at a time: it takes the smallest cross, drops every cross that contains it, and repeats.
+//!
+//! For example, neither of these crosses contains the other. But in a box with the ranks 0..3 in x,
+//! both x arms are empty, so P contains Q and only Q is applied.
+//!
+//! ```text
+//!      x arm   y arm
+//! P    4..6    2..9
+//! Q    3..8    4..7
+//! ```
 
 use kmac_kernel::vector::{Kernel, SHORTS, Shorts};
 
@@ -16,7 +28,8 @@ use crate::market::MAX_ATTRIBUTES;
 pub(super) const LANES: usize = SHORTS;
 const LANE_NUMBERS: Shorts = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 
-/// A key holds a cross's size above its lane. All ones is that of a cross that no longer matters.
+/// A key has a cross's size in its high bits and its lane in the low bits. `OUT` is the key of a
+/// cross that has been taken or is redundant.
 const OUT: u16 = u16::MAX;
 const MAX_SIZE: u32 = OUT as u32 / LANES as u32 - 1;
 
@@ -29,7 +42,7 @@ pub(super) struct Arms {
 }
 
 impl Arms {
-    /// Unused lanes hold everything.
+    /// The arms of unused lanes. They contain every rank, so they rule nothing out.
     const EVERYTHING: Self = Self {
         from: [0; LANES],
         to: [Rank::MAX; LANES],
@@ -86,7 +99,7 @@ impl Crosses {
         let last = self.arms.len() - self.ideals;
         for (ideal, arms) in self.arms[last..].iter_mut().enumerate() {
             let span = span(ideal);
-            // An empty span moves to where it meets no box.
+            // An empty span becomes `0..0`, which overlaps no box.
             let kept = -Rank::from(span.from < span.to);
             arms.from[lane] = span.from & kept;
             arms.to[lane] = span.to & kept;
@@ -95,17 +108,17 @@ impl Crosses {
     }
 }
 
-/// One block of crosses cut to a box, and which of them still matter there.
+/// One block of crosses, clipped to a box.
 pub(super) struct Clipped {
     /// Offsets from the start of the box.
     arms: [Arms; MAX_ATTRIBUTES],
     widths: [Shorts; MAX_ATTRIBUTES],
 }
 
-/// Per lane of a [`Clipped`], when to take it.
+/// The sort key of each lane of a [`Clipped`]. The cross with the least key is taken next.
 pub(super) struct Keys(Shorts);
 
-/// What turns the size of a cross within a box into part of a key: a fraction of 2^16.
+/// The factor, as a fraction of 2^16, that scales a clipped cross's size to fit a key.
 #[derive(Clone, Copy)]
 pub(super) struct Shrink(u16);
 
@@ -126,7 +139,8 @@ impl Clipped {
         })
     }
 
-    /// Cuts a block to the box with these spans, by ideal. Crosses that hold it all do not matter.
+    /// Clips a block to a box. `bounds` gives the box's span for each ideal. A cross that contains
+    /// the whole box is redundant, and gets the key `OUT`.
     #[inline(always)]
     pub(super) fn cut(
         &mut self,
@@ -135,7 +149,7 @@ impl Clipped {
         bounds: impl Fn(usize) -> Span,
         shrink: Shrink,
     ) -> Keys {
-        // Sizes start at 1, which shrinking by almost nothing takes off again.
+        // The largest `Shrink` is just below 1 and rounds a size down by one, so sizes start at 1.
         let mut sizes = kernel.splat(1);
         let mut holds_all = kernel.splat(0);
         for (ideal, arms) in block.iter().enumerate().take(MAX_ATTRIBUTES) {
@@ -157,7 +171,8 @@ impl Clipped {
         Keys(kernel.or(keys, holds_all))
     }
 
-    /// The lane of the smallest cross that matters. Those that hold it then no longer do.
+    /// Returns the lane of the smallest remaining cross, and removes that cross and every cross
+    /// that contains it from `keys`.
     #[inline(always)]
     pub(super) fn take(
         &self,

@@ -1,15 +1,16 @@
-//! The customer at hand, and the boxes that their rivals rule out.
+//! The current customer, and the test of boxes against their rivals.
 //!
-//! A *rival* is a product that the customer accepts, held as its distances from their ideals. Any
-//! rivals may rule a candidate out; once they include the whole skyline, nothing else can.
+//! A *rival* is a product that the customer accepts, stored as its distances from their ideals. Any
+//! rival can rule a candidate out. Once the rivals include the whole skyline, a candidate that none
+//! of them beats is beaten by no product.
 
 use kmac_kernel::tree::{Node, Tree};
 use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, keep_lanes_together, lanes};
 
 use crate::market::{MAX_ATTRIBUTES, Market, Want, Wants};
 
-/// Boxes are looked at after this many rivals, in case none is left. Looking costs about as much
-/// as testing one rival.
+/// The test of a block of boxes checks for an early exit after this many rivals. The check costs
+/// about as much as testing one rival.
 const RIVALS_PER_LOOK: usize = 4;
 
 /// An attribute in which the customer has an ideal.
@@ -87,16 +88,16 @@ pub(super) type Corners<T> = [Lanes<T>; MAX_ATTRIBUTES];
 pub(super) struct Customer<'a, T> {
     pub(super) wants: Wants<'a>,
     pub(super) ideals: Vec<Ideal>,
-    /// The attributes in which they refuse some value.
+    /// The attributes in which the customer refuses some value.
     pub(super) limited: Vec<usize>,
-    /// The strongest come first.
+    /// The nearest rivals come first, since they rule out the most.
     pub(super) rivals: Distances<T>,
     /// Whether the rivals include the whole skyline.
     pub(super) complete: bool,
 }
 
 impl<'a, T: Value> Customer<'a, T> {
-    /// Becomes the customer in this row, with no rivals yet.
+    /// Loads the customer in this row, with no rivals yet.
     #[inline(always)]
     pub(super) fn reset(&mut self, market: &'a Market, row: u32) {
         market.load_wants(row, &mut self.wants);
@@ -113,8 +114,9 @@ impl<'a, T: Value> Customer<'a, T> {
         self.rivals.clear(self.ideals.len());
     }
 
-    /// The same for the plain customer at a position in their tree. Neighbours there share a cache
-    /// line, where their rows would be all over the market. It must have been no other kind before.
+    /// Loads the plain customer at a position in the customer tree. Neighbours in the tree share
+    /// cache lines, while their rows are scattered over the market. `self` must be new, or have
+    /// been loaded only by this method.
     #[inline(always)]
     pub(super) fn reset_plain(&mut self, customers: &Tree<T>, position: u32) {
         if self.ideals.is_empty() {
@@ -133,7 +135,7 @@ impl<'a, T: Value> Customer<'a, T> {
         self.rivals.clear(self.ideals.len());
     }
 
-    /// Measures the products at the rivals' positions.
+    /// Computes the rivals' distances from their positions in the product tree.
     #[inline(always)]
     pub(super) fn measure_rivals(&mut self, products: &Tree<T>) {
         let Distances {
@@ -206,8 +208,9 @@ impl<'a, T: Value> Customer<'a, T> {
     ) -> u32 {
         let accepted = self.measure(kernel, boxes, corners);
         let corners = &corners[..self.ideals.len()];
-        // A rival that is nowhere further away beats a corner unless the two are equal, and then
-        // so are their sums. Unequal ones with equal sums only leave a box open.
+        // A rival that is nowhere further away than a corner beats it, unless the two are equal.
+        // Comparing their sums is a cheap test for that. If unequal vectors round to the same sum,
+        // the box merely stays open, which is safe.
         let sums = sums(corners);
         let mut unbeaten = [-1i32; WIDTH];
         for block in 0..self.rivals.block_count() {

@@ -1,4 +1,8 @@
-//! Counts the work of a pass over the plain customers, on a sample of them and of the batches.
+//! Estimates the work of a pass over the plain customers, from a sample of customers and batches.
+//!
+//! The sample is searched for real, and its counted work is scaled up. The estimate includes
+//! finding the skylines unless they are cached, building the masks, and any window queries.
+//! Customers that a lattice would take are costed by a formula instead.
 
 use kmac_kernel::vector::{Kernel, Value};
 use kmac_kernel::{Step, Work};
@@ -11,26 +15,28 @@ use crate::cancel::Cancelled;
 use crate::sample::spaced;
 use crate::search::budget::Budget;
 
-/// The customers and the batches that are tried.
+/// The size of the sample, in customers and in batches.
 const SAMPLED_CUSTOMERS: usize = 48;
 const SAMPLED_BATCHES: usize = LISTED_BATCHES;
-/// What a pass spends on every customer, if only to merge them or to see that they do not count.
+/// The least work that a pass spends on a customer, even one who is merged or has no weight.
 pub(in crate::search) const LEAST_PER_CUSTOMER: u64 = 100;
-/// A selection's recounts meet about as many customers again as its first pass does.
+/// All of a selection's recounts together cost about as much as its first pass.
 const PASSES_PER_SELECTION: f64 = 2.0;
 
 /// What a method is wanted for.
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::search) enum Purpose {
     Sets,
-    /// The sums over so large a share of the customers.
+    /// Scores in which only this share of the customers counts.
     Scores(f64),
-    /// Every score, and the recounts that follow. By candidate, the sets would be kept instead.
+    /// Every score, and the recounts of the selection that follows. The search by candidate is not
+    /// charged for recounts, since it would keep its sets instead.
     Selection,
 }
 
 impl<T: Value, K: Kernel> Pass<'_, T, K> {
-    /// About the work of the pass. It gives up once that is sure to exceed `enough`.
+    /// Estimates the work of the pass. If finding the skylines already exceeds `enough`, it returns
+    /// that partial estimate.
     pub(in crate::search) fn estimate(
         &self,
         purpose: Purpose,
@@ -74,7 +80,8 @@ impl<T: Value, K: Kernel> Pass<'_, T, K> {
             return Ok(total as u64);
         }
 
-        // A lattice takes the customers with whole and small skylines, and masks take the others.
+        // A lattice takes the customers whose skylines are complete and small. Masks take the
+        // others.
         let runs = self.runs();
         let layout = (purpose != Purpose::Sets).then(|| Layout::find(&runs, self.dims()));
         let mut left = Vec::from_iter(0..sampled);

@@ -1,4 +1,9 @@
-//! Drops the rivals that cannot matter within a box, before they are looked up in its scales.
+//! Drops the rivals that cannot matter within the candidates' bounding box, which saves converting
+//! them to ranks.
+//!
+//! Suppose that the box's candidates are at least (4, 1) away from the ideal. None is closer in x
+//! than a rival at the distances (3, 5), so that rival beats all that are further than 5 in y. A
+//! rival at (6, 7) can beat only candidates that are at least 7 away in y, and is dropped.
 
 use kmac_kernel::vector::{Kernel, Lanes, Value, WIDTH, keep_lanes_together, lanes};
 use smallvec::SmallVec;
@@ -33,8 +38,8 @@ impl<T: Value> Extent<T> {
         Self(all)
     }
 
-    /// Those of a block's `used` rivals that may beat a candidate which the others do not, or
-    /// nothing if one beats the whole box.
+    /// The mask of the block's `used` rivals that are not redundant within the box. Returns `None`
+    /// if one rival beats the whole box.
     #[inline(always)]
     pub(super) fn threats(
         &mut self,
@@ -42,8 +47,8 @@ impl<T: Value> Extent<T> {
         rivals: &[Lanes<T>],
         used: u32,
     ) -> Option<u32> {
-        // Per rival: in how many attributes a candidate can be closer, negated, and whether the
-        // rival is closer than all of them in any.
+        // Per rival, `escapes` is minus the number of attributes in which a candidate can be
+        // closer. `closer` says whether the rival is closer than the whole box in some attribute.
         let mut escapes = lanes(|lane| {
             if used & 1 << lane == 0 {
                 i32::from(i16::MIN)
@@ -60,7 +65,8 @@ impl<T: Value> Extent<T> {
         if kernel.negative_wide(&lanes(|lane| closer[lane] & -i32::from(escapes[lane] == 0))) != 0 {
             return None;
         }
-        // A rival with just one escape beats all that is further away in that attribute.
+        // If candidates can escape a rival in only one attribute, the rival beats every candidate
+        // that is further away in that attribute.
         let mut beyond = [0i32; WIDTH];
         for (distances, Distances { near, far }) in rivals.iter().zip(&mut self.0) {
             let ends = lanes(|lane| {

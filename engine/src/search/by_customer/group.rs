@@ -1,4 +1,8 @@
-//! Batches that customers meet together: they share their scales, and a small tree of their boxes.
+//! A *group* is a run of batches that share one set of ranks, with a two-level tree of their
+//! bounding boxes.
+//!
+//! A customer's rivals are converted to ranks once per group, so large groups save work. A group
+//! ends before its ranks could overflow 16 bits or its masks outgrow the last-level cache.
 
 use kmac_kernel::vector::{Lanes, WIDTH, lanes, used_lanes};
 use kmac_kernel::{Step, Work};
@@ -12,7 +16,8 @@ use super::scale::{MAX_VALUES, Rank, Scale};
 
 /// A tree of two levels holds this many batches.
 pub(super) const MAX_BATCHES: usize = WIDTH * WIDTH;
-/// These take 6 MB, which stay in the last-level cache and within reach of the TLB.
+/// The most masks in a group. They take 6 MB, which stays in the last-level cache and within reach
+/// of the TLB.
 const MAX_MASKS: usize = 48 * BATCH_SIZE;
 
 /// Up to 32 boxes: per attribute, the span of each.
@@ -58,13 +63,14 @@ pub(super) struct Group<'a> {
 }
 
 impl<'a> Group<'a> {
-    /// Takes from one to `most` batches from the start of `runs`, each a batch's points.
+    /// Builds a group of 1 to `most` batches from the start of `runs`. Each run is one batch's
+    /// points.
     pub(super) fn take(runs: &[&'a [i64]], dims: usize, most: usize) -> Self {
         let runs = &runs[..runs.len().min(most)];
         let mut values = vec![Vec::new(); dims];
         let mut taken = 0;
         loop {
-            // So many more are sure to fit, even if all of their values differ.
+            // `room` more candidates are sure to fit, even if all of their values differ.
             let fullest = values.iter().map(Vec::len).max().unwrap_or(0);
             let masks: usize = values.iter().map(Vec::len).sum();
             let room = (MAX_VALUES - fullest).min(MAX_MASKS.saturating_sub(masks) / dims);
@@ -93,7 +99,7 @@ impl<'a> Group<'a> {
         }
     }
 
-    /// What building it took.
+    /// The work of building the group.
     pub(super) fn work(&self) -> Work {
         let mut work = Work::default();
         work.add(

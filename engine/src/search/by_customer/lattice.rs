@@ -1,9 +1,27 @@
-//! Sums weights without masks, where the candidates are combinations of few values.
+//! Computes scores with a difference array instead of masks, where the candidates are combinations
+//! of few values.
 //!
-//! The two attributes with the most values span a *plane*, and there is a plane for each
-//! combination of the others. Within one, the candidates that reach a customer make a few nested
-//! rectangles. Each adds the customer's weight at its corners, and running sums then give every
-//! cell's score. So a customer costs the same however many candidates a plane has.
+//! The *lattice* has a cell for each combination of ranks. The two attributes with the most values,
+//! x and y, span a *plane*, and there is one plane for each combination of the other attributes.
+//! Within a plane, the cells that reach a customer form a few rectangles, which `tally` finds. A
+//! rectangle is recorded by adding or subtracting the customer's weight at its four corners. After
+//! the last customer, prefix sums along y and then x give every cell's score. So a customer's cost
+//! does not depend on how many candidates a plane has.
+//!
+//! For example, this adds the weight 5 to the ranks 1..3 in x and 0..2 in y:
+//!
+//! ```text
+//!          corners              prefix sums
+//! x =      0   1   2   3        0   1   2   3
+//! y = 0    0  +5   0  -5        0   5   5   0
+//! y = 1    0   0   0   0        0   5   5   0
+//! y = 2    0  -5   0  +5        0   0   0   0
+//! ```
+//!
+//! The entries are unsigned and wrap. Every final score fits 64 bits, so it is exact.
+//!
+//! A lattice is used only if its planes and cells are few, within the limits below. Customers that
+//! it cannot take are scored with masks.
 
 use std::cmp::Reverse;
 
@@ -12,13 +30,15 @@ use rayon::prelude::*;
 use super::ranking::{Ranking, gather_values};
 use super::scale::{MAX_VALUES, Scale};
 
-/// A thread's sums take 32 MB at most.
+/// The most cells. Each thread has its own sums, which then take 32 MB.
 const MAX_CELLS: usize = 1 << 22;
-/// A plane costs a customer less than half of what a batch does.
+/// The most planes per batch of candidates. For one customer, a plane costs less than half as much
+/// as a batch.
 const PLANES_PER_BATCH: usize = 2;
-/// Summing up the cells must not cost more than ranking the candidates does.
+/// The most cells per batch, so that the prefix sums cost no more than ranking the candidates.
 const CELLS_PER_BATCH: usize = 1 << 14;
-/// Values are gathered from this many batches at a time, so that too many are soon noticed.
+/// Distinct values are gathered from this many batches at a time, so that a lattice that would be
+/// too large is abandoned early.
 const BATCHES_PER_LOOK: usize = 16;
 
 /// How the attributes of a lattice are laid out.
@@ -27,8 +47,8 @@ pub(super) struct Layout {
     pub(super) x: usize,
     pub(super) y: usize,
     pub(super) others: Vec<usize>,
-    /// Per attribute, how far apart the cells of two ranks are. The planes are interleaved, since
-    /// they mostly share their corners.
+    /// Per attribute, the distance between the cells of consecutive ranks. The planes are
+    /// interleaved, because a customer's corners are mostly at the same x and y in all planes.
     pub(super) strides: Vec<usize>,
     pub(super) planes: usize,
     pub(super) cells: usize,
@@ -120,7 +140,7 @@ impl Lattice {
     }
 }
 
-/// Adds to each sum the one a stride before it, from first to last.
+/// Computes prefix sums in place, over the entries that are `stride` apart.
 fn accumulate(sums: &mut [u64], stride: usize) {
     let mut strides = sums.chunks_mut(stride);
     let Some(mut before) = strides.next() else {

@@ -1,4 +1,14 @@
-//! One customer meets a group of batches.
+//! Tests one customer against a group of batches. The code calls this a *meeting*.
+//!
+//! 1. Crosses that are redundant within the whole group are dropped.
+//! 2. The group's tree is tested, 32 boxes at a time. A batch is skipped if its box lies outside
+//!    one of the customer's limits or crosses.
+//! 3. For each remaining batch, the crosses are clipped to its box, and the redundant ones are
+//!    dropped again.
+//! 4. Each remaining cross is the OR of one range mask per ideal. The AND of those crosses, and of
+//!    the masks for limits and categories, is the candidates that no rival beats.
+//!
+//! Steps 1 to 3 only skip work: they never change the result of step 4.
 
 use kmac_kernel::vector::{Kernel, WIDTH, lanes, lanes_of};
 use kmac_kernel::{Step, Work};
@@ -12,7 +22,8 @@ use super::scale::Span;
 
 /// With this few nodes, testing the root costs more than it saves.
 const FEW_NODES: usize = 3;
-/// The masks of so many ends are read before more are fetched, lest those push them out of the cache.
+/// Once this many pairs of masks are prefetched, they are read before more are fetched, so that
+/// they are not evicted from the cache first.
 const MANY_ENDS: usize = 512;
 
 /// The candidates of one batch that reach the customer.
@@ -26,12 +37,11 @@ pub(super) struct Hit {
 pub(super) struct Meeting<'a> {
     group: &'a Group<'a>,
     pub(super) customer: Ranked,
-    /// Those of the customer's crosses that matter somewhere in the group.
+    /// The customer's crosses, without those found redundant within the group.
     crosses: Crosses,
     clipped: Box<Clipped>,
-    /// For each open batch of a node, each cross that matters there and each ideal, the masks
-    /// between which the cross lies. They are listed first and read later, so that their cache
-    /// misses overlap.
+    /// For each open batch of a node, each of its crosses and each ideal, the two masks whose XOR
+    /// is the arm. They are listed first and read later, so that their cache misses overlap.
     ends: Vec<[&'a Mask; 2]>,
     hits: Vec<Hit>,
 }
@@ -53,7 +63,7 @@ impl<'a> Meeting<'a> {
     pub(super) fn meet(&mut self, kernel: impl Kernel, work: &mut Work) -> &mut [Hit] {
         let count = kernel.run(
             #[inline(always)]
-            // With a constant in their place, the loops over the ideals are unrolled.
+            // A constant number of ideals lets the compiler unroll the loops over them.
             || match self.customer.ideals.len() {
                 2 => self.find_hits(kernel, 2, work),
                 3 => self.find_hits(kernel, 3, work),
@@ -102,7 +112,8 @@ impl<'a> Meeting<'a> {
         count
     }
 
-    /// Ranks are coarser than values, so many crosses hold another, and do not matter.
+    /// Fills `crosses`. Ranks are coarser than values, so even among the crosses of a skyline, many
+    /// contain another and are redundant.
     #[inline(always)]
     fn keep_crosses(&mut self, kernel: impl Kernel, ideals: usize) {
         let attributes = &self.customer.ideals[..ideals];
@@ -143,6 +154,7 @@ impl<'a> Meeting<'a> {
         kernel.negative(&open) & boxes.used
     }
 
+    /// Appends to `ends` the masks of the crosses that matter in a batch, and prefetches them.
     #[inline(always)]
     fn list_ends(&mut self, kernel: impl Kernel, batch: &'a Batch, ideals: usize) {
         let attributes = &self.customer.ideals[..ideals];

@@ -1,4 +1,5 @@
-//! One pass of an audience over some candidates, on all threads.
+//! A *pass* tests all customers of one audience, plain or with wishes, against some candidates, on
+//! all threads.
 
 use kmac_kernel::tree::Trees;
 use kmac_kernel::vector::{Kernel, Value};
@@ -19,11 +20,11 @@ use crate::market::Market;
 use crate::search::budget::{Budget, Partial};
 use crate::search::meter::Meter;
 
-/// Each thread gets about this many parts of the audience, so that all end together.
+/// Each thread gets about this many parts of the audience, so that the threads finish together.
 const PARTS_PER_THREAD: usize = 8;
 /// Fewer customers than this are not worth another set of lists or sums.
 const LEAST_PART: usize = 512;
-/// Lists grow for this many batches at once, which bounds their memory.
+/// The most batches in a group when sets are wanted. This bounds the memory of their lists.
 pub(super) const LISTED_BATCHES: usize = 16;
 
 /// What every step of a pass reads.
@@ -35,7 +36,7 @@ pub(in crate::search) struct Pass<'a, T, K> {
     pub(in crate::search) audience: Audience,
     /// The candidates in half steps, one after another. Consecutive ones should be near each other.
     pub(in crate::search) points: &'a [i64],
-    /// That of these candidates, if it is built already.
+    /// The lattice of these candidates, if it is built already.
     pub(in crate::search) lattice: Option<&'a Lattice>,
     pub(in crate::search) budget: &'a Budget<'a>,
 }
@@ -61,6 +62,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         self.profiles().map(drop)
     }
 
+    /// The candidates' points, cut into one run per batch.
     pub(super) fn runs(&self) -> Vec<&'a [i64]> {
         self.points.chunks(BATCH_SIZE * self.dims()).collect()
     }
@@ -92,7 +94,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         Ok(sets)
     }
 
-    /// Appends their sets, a group at a time.
+    /// Appends the candidates' sets, a group at a time.
     fn list_all(&self, sets: &mut Vec<InfluenceSet>, meter: &Meter) -> Result<(), Cancelled> {
         let profiles = self.profiles()?;
         let customers = self.market.customers.len();
@@ -113,7 +115,8 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         Ok(())
     }
 
-    /// The sets within one run of customers, given as their profiles and offsets from `first`.
+    /// The group's sets, restricted to one run of customers. Each member is a profile, and the
+    /// customer's row as an offset from `first`.
     pub(super) fn list(
         &self,
         group: &Group,
@@ -139,8 +142,8 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         Ok(lists.into_iter().flat_map(Lists::finish).collect())
     }
 
-    /// Tells `found` of each hit of these profiles, along with what came with the profile. It runs
-    /// under the kernel, so it must be `#[inline(always)]`.
+    /// Calls `found` for each hit of these profiles, with the value that `members` pairs with the
+    /// profile. `found` runs under the kernel, so it must be `#[inline(always)]`.
     pub(super) fn meet_each<X: Copy>(
         &self,
         group: &Group,
@@ -184,8 +187,10 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     }
 }
 
-/// The union of the sets that each run of customers gives, if there is any customer. Rayon is slow to
-/// compile, and `dyn` lets all kernels share one copy of it, here and elsewhere in this search.
+/// Searches each run of customers and unites the sets. Returns `None` if there are no customers.
+///
+/// Rayon is slow to compile. Here and elsewhere in this search, `dyn` lets all kernels share one
+/// copy of its code.
 fn unite_runs(
     customers: usize,
     run: usize,
@@ -200,7 +205,7 @@ fn unite_runs(
     })
 }
 
-/// The customers that one thread takes together.
+/// How many customers a thread takes at a time.
 pub(super) fn part_size(customers: usize) -> usize {
     let threads = rayon::current_num_threads();
     let parts = if threads == 1 {

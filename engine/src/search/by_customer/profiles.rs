@@ -1,4 +1,15 @@
 //! Every customer's rivals, found once and kept with the index.
+//!
+//! A rival is stored as its position in the product tree: two bytes, or four if the positions do
+//! not fit 16 bits. A customer's rivals fall short of their whole skyline in two cases:
+//!
+//! - There are many products and comparatively few candidates. Then only the leaves near the
+//!   customer are read (`is_thorough`).
+//! - The skyline is too long. If a sample shows that all skylines together would exceed their
+//!   memory limit, the longest are cut short (`max_rivals`).
+//!
+//! In both cases the profile is marked incomplete, and `verify` settles the candidates that its
+//! rivals let through. The result is the same.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -18,17 +29,18 @@ use crate::search::budget::Budget;
 
 /// Up to this many products, a whole skyline costs little more than the near leaves do.
 const FEW_PRODUCTS: usize = 1 << 14;
-/// With fewer candidates than one per this many products, window queries for those that the near
-/// leaves leave in doubt cost less than whole skylines.
+/// With more than this many products per candidate, it is cheaper to read only the near leaves, and
+/// run window queries for the candidates left in doubt, than to find whole skylines.
 const PRODUCTS_PER_CANDIDATE: usize = 4;
 /// The rivals of all customers together may take this much memory, or this much for each customer
 /// if that is more. A skyline that is cut short to fit costs window queries in every pass.
 const ALL_RIVALS_BYTES: usize = 512 << 20;
 const BYTES_PER_PROFILE: usize = 128;
-/// Each keeps enough to rule most candidates out, and no more than are quicker than window queries.
+/// The bounds of the limit on one customer's rivals. The least is enough to rule most candidates
+/// out. Beyond the most, window queries are faster than more rivals.
 const LEAST_RIVALS: usize = 32;
 const MOST_RIVALS: usize = 2048;
-/// The skylines of so many customers show how many rivals each may keep.
+/// How many customers' skylines are sampled to set that limit.
 const SAMPLED_SKYLINES: usize = 128;
 /// Profiles that one thread takes together.
 const CHUNK: usize = 256;
@@ -38,8 +50,10 @@ const NONE: u32 = u32::MAX;
 /// The customers that a search is about.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::search) enum Audience {
-    /// Those with an ideal everywhere and no limit, whom the other search can take too.
+    /// The customers with an ideal in every attribute and no limit. The search by candidate can
+    /// serve them too.
     Plain,
+    /// All other customers.
     Wishful,
 }
 
@@ -77,7 +91,7 @@ pub(super) struct Profiles {
 /// The rivals of some profiles, end to end, as positions in the product tree.
 #[derive(Default)]
 struct Chunk {
-    /// The low halves of the positions, and the high ones unless products are so few that all are 0.
+    /// The low and the high 16 bits of each position. `high` is empty if all positions fit 16 bits.
     low: Vec<u16>,
     high: Vec<u16>,
     starts: Vec<u32>,
@@ -90,7 +104,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         self.trees.products.len() <= FEW_PRODUCTS.max(PRODUCTS_PER_CANDIDATE * self.candidates())
     }
 
-    /// Those of the whole audience.
+    /// The profiles of the whole audience, from the cache or found now.
     pub(super) fn profiles(&self) -> Result<&'a Profiles, Cancelled> {
         let is_thorough = self.is_thorough();
         if let Some(profiles) = self.cache.get(self.audience, is_thorough) {
@@ -115,7 +129,8 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         )
     }
 
-    /// The profiles of these members, each by itself, as if they were to be kept among so many.
+    /// Finds the profiles of these members, without caching them or filling `profile_of`. The
+    /// memory limit is applied as if `all` profiles shared it.
     pub(super) fn find_profiles(
         &self,
         members: Vec<u32>,
@@ -135,7 +150,8 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         })
     }
 
-    /// The most rivals that each of so many profiles may keep. Most skylines are far below it.
+    /// The most rivals that one profile may keep, if `all` profiles share the memory limit. The cap
+    /// is halved until the sampled skylines fit on average. Most skylines are far below it.
     fn max_rivals(&self, members: &[u32], all: usize) -> Result<usize, Cancelled> {
         let halves = 1 + usize::from(self.has_high_halves());
         let bytes = BYTES_PER_PROFILE.max(ALL_RIVALS_BYTES / all.max(1));
@@ -209,7 +225,7 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         }
     }
 
-    /// Makes `customer` this profile.
+    /// Loads a profile and its rivals into `customer`.
     #[inline(always)]
     pub(super) fn load(
         &self,
@@ -271,7 +287,7 @@ impl Profiles {
         )
     }
 
-    /// The size of a profile's skyline, if its rivals are all of that.
+    /// The number of a profile's rivals, if they include its whole skyline.
     pub(super) fn whole_skyline(&self, profile: usize) -> Option<usize> {
         let (chunk, rivals) = self.rivals(profile);
         chunk.complete[profile % CHUNK].then_some(rivals.len())
@@ -289,7 +305,8 @@ impl Profiles {
 pub(in crate::search) struct ProfileCache([[OnceLock<Profiles>; 2]; 2]);
 
 impl ProfileCache {
-    /// Profiles that are good enough for this effort, if there are any.
+    /// The cached profiles, if there are any. Thorough ones also serve a search that needs only
+    /// quick ones.
     pub(super) fn get(&self, audience: Audience, thorough: bool) -> Option<&Profiles> {
         let [quick, whole] = &self.0[audience as usize];
         whole.get().or(quick.get().filter(|_| !thorough))

@@ -1,4 +1,17 @@
-//! A customer's limits and rivals in the ranks of some candidates.
+//! Converts a customer's limits and rivals to the ranks of some candidates.
+//!
+//! A rival normally becomes one cross, whose arms are the strictly closer values. That would also
+//! rule out a candidate at exactly the rival's distances, which ties and is not beaten. So a rival
+//! that some candidate may tie with becomes one cross per ideal. Each of them includes the equal
+//! distance in its own attribute. For a rival at the distances (2, 3):
+//!
+//! ```text
+//! no tie is possible:   dx < 2 or dy < 3
+//! a tie is possible:    (dx <= 2 or dy < 3) and (dx < 2 or dy <= 3)
+//! ```
+//!
+//! The second form admits (2, 3), and still rules out (2, 4) and (3, 3). It is always correct, but
+//! costs more. The first is used if the scales or the Bloom filter prove that no candidate ties.
 
 use kmac_kernel::vector::{Kernel, Value, lanes_of, used_lanes};
 use kmac_kernel::{Step, Work};
@@ -13,12 +26,13 @@ use super::ranking::Ranking;
 use super::scale::{Rank, Span};
 use crate::market::MAX_ATTRIBUTES;
 
-/// What a customer accepts of one attribute: one span, or several for categories.
+/// The ranks that a customer accepts in one attribute: one span, or several for categories.
 #[derive(Default)]
 pub(super) struct Accepted {
     pub(super) attribute: usize,
     /// From the first accepted rank to the last.
     pub(super) hull: Span,
+    /// One span per accepted category. If there are none, all of `hull` is accepted.
     pub(super) parts: Vec<Span>,
 }
 
@@ -43,19 +57,21 @@ impl Accepted {
     }
 }
 
+/// One customer, in ranks.
 #[derive(Default)]
 pub(super) struct Ranked {
-    /// The attributes in which they have an ideal.
+    /// The attributes in which the customer has an ideal.
     pub(super) ideals: Vec<usize>,
     pub(super) limits: Vec<Accepted>,
     pub(super) crosses: Crosses,
-    /// By ideal, the ranks that are closer than the rival at hand, and those that are as close.
+    /// Per ideal, the ranks that are closer than the current rival, and those that are at least as
+    /// close.
     closer: [Span; MAX_ATTRIBUTES],
     as_close: [Span; MAX_ATTRIBUTES],
 }
 
 impl Ranked {
-    /// The attribute's place among the ideals, if they have one in it.
+    /// The attribute's index in `ideals`, if the customer has an ideal in it.
     #[inline(always)]
     pub(super) fn ideal(&self, attribute: usize) -> Option<usize> {
         self.ideals.iter().position(|&other| other == attribute)
@@ -68,8 +84,8 @@ impl Ranked {
             .find(|limit| limit.attribute == attribute)
     }
 
-    /// Takes in a customer's limits and rivals. Returns false if it is plain that no candidate
-    /// reaches them.
+    /// Converts a customer's limits and rivals. Returns false if that already shows that no
+    /// candidate reaches the customer.
     #[inline(always)]
     pub(super) fn set<T: Value>(
         &mut self,
@@ -123,7 +139,8 @@ impl Ranked {
             closer, as_close, ..
         } = self;
         let mut may_tie = true;
-        // The one point at which a candidate would tie, if there is just one.
+        // A tying candidate has the value `ideal ± distance` in every attribute. If only one such
+        // point is on the scales, the Bloom filter is asked about it.
         let mut tie = Fingerprint::default();
         let mut is_one_point = ideals.len() == ranking.scales.len();
         for (i, ideal) in ideals.iter().enumerate().take(MAX_ATTRIBUTES) {
@@ -147,8 +164,8 @@ impl Ranked {
         if !may_tie || (is_one_point && !ranking.bloom_filter.may_have(tie)) {
             return self.crosses.push(|i| closer[i % MAX_ATTRIBUTES]);
         }
-        // A rival beats only what is further away in some attribute. So it does the work of one
-        // cross for each, with the tie allowed there.
+        // A rival beats a candidate that is nowhere closer, and is further away in some attribute.
+        // Each cross rules out the candidates that are further away in one particular attribute.
         for further in 0..ideals.len() {
             self.crosses
                 .push(|i| if i == further { as_close[i] } else { closer[i] });

@@ -7,7 +7,8 @@ use super::mask::BATCH_SIZE;
 use super::scale::{Rank, Scale, Span};
 use crate::sample::GOLDEN;
 
-/// What a customer needs to know of the candidates to become ranks too.
+/// The scales and the Bloom filter of some candidates: all that is needed to convert a customer to
+/// their ranks.
 pub(super) struct Ranking {
     /// Per attribute.
     pub(super) scales: Vec<Scale>,
@@ -18,7 +19,8 @@ pub(super) struct Ranking {
 pub(super) type Ranks = Vec<Vec<Rank>>;
 
 impl Ranking {
-    /// Also ranks each run of points. The scales must have their values.
+    /// Builds the ranking, and returns the ranks of each run of points with it. The scales must
+    /// contain every value of the runs.
     pub(super) fn new(scales: Vec<Scale>, runs: &[&[i64]]) -> (Self, Vec<Ranks>) {
         let rank_run = |points: &&[i64]| {
             let mut ranks = Ranks::new();
@@ -73,9 +75,9 @@ pub(super) fn gather_values(runs: &[&[i64]], values: &mut [Vec<i64>]) {
     }
 }
 
-/// Drops most repeats of few values, far quicker than a set would.
+/// Drops most duplicates when there are few distinct values. It is far faster than a hash set.
 pub(super) fn without_recent(values: impl Iterator<Item = i64>) -> impl Iterator<Item = i64> {
-    // A value is let through again only if another has taken its place here since.
+    // A direct-mapped cache: a value passes again only if another value has evicted it.
     let mut recent = [i64::MIN; BATCH_SIZE];
     values.filter(move |&value| {
         let place = value.wrapping_mul(GOLDEN as i64) as u64 >> (u64::BITS - BATCH_SIZE.ilog2());

@@ -1,7 +1,17 @@
 //! Finds a customer's rivals in the product tree.
 //!
-//! The products of a few near leaves give first rivals. A thorough search then walks the tree for
-//! the products that those do not beat, and keeps the skyline of these.
+//! 1. A beam search finds a few leaves near the ideal. Their acceptable products are the
+//!    *contenders*.
+//! 2. The contender with the least sum of distances, each as a share of its attribute's range,
+//!    becomes a rival. Every contender that is nowhere closer than it is dropped. This repeats
+//!    until none is left, as in the sort-filter skyline algorithm.
+//! 3. A thorough search uses those first rivals to prune one walk of the whole tree. The products
+//!    that they do not beat become the contenders, and step 2 runs again.
+//!
+//! For example, take contenders at the distances (2, 3), (5, 1), (4, 4) and (6, 1), in attributes
+//! of equal range. (2, 3) is taken first and removes (4, 4). Then (5, 1) removes (6, 1).
+//!
+//! Of several products at equal distances, only one is kept, since they beat the same candidates.
 
 use kmac_kernel::tree::{Node, Tree};
 use kmac_kernel::vector::{
@@ -12,12 +22,14 @@ use kmac_kernel::{Step, Work};
 use super::customer::{Corners, Customer, Distances};
 use crate::market::{MAX_ATTRIBUTES, Market};
 
-/// The near leaves that are read before a thorough walk, and in place of one.
+/// How many near leaves are read: `SEED_LEAVES` before a thorough walk, and `NEAR_LEAVES` if there
+/// is no walk.
 const SEED_LEAVES: usize = 2;
 const NEAR_LEAVES: usize = 16;
 /// A tree of this many leaves is quicker to read whole.
 const WHOLE_LEAVES: usize = 4;
-/// Later seeds rule out too few products to pay for their tests.
+/// The most rivals that prune the walk. More would rule out too few products to pay for their
+/// tests.
 const MAX_SEEDS: usize = 8;
 /// The key of a lane that holds no contender.
 const OUT: i32 = i32::MAX;
@@ -35,12 +47,12 @@ pub(super) struct Effort {
 pub(super) struct Finder<'a, T> {
     products: &'a Tree<T>,
     effort: Effort,
-    /// Per attribute, what turns a distance into a share of the range.
+    /// Per attribute, the factor that turns a distance into a share of the range.
     scales: Vec<f32>,
     /// The products that may be in the skyline, and per block the lanes that hold one.
     contenders: Distances<T>,
     occupied: Vec<u32>,
-    /// Per contender, how near it is in the high bits, and its place in the low.
+    /// Per contender, its sum of distances in the high bits and its index in the low bits.
     keys: Vec<Lanes<i32>>,
     corners: Box<Corners<T>>,
     nodes: Vec<u32>,
@@ -65,7 +77,7 @@ impl<'a, T: Value> Finder<'a, T> {
         }
     }
 
-    /// Gives a customer without rivals their rivals.
+    /// Finds the rivals of a customer who has none yet, and sets `customer.complete`.
     #[inline(always)]
     pub(super) fn find(&mut self, kernel: impl Kernel, customer: &mut Customer<T>) {
         customer.complete = true;
@@ -106,8 +118,8 @@ impl<'a, T: Value> Finder<'a, T> {
         &self.contenders
     }
 
-    /// A beam search that leaves the nearest acceptable leaves in `nodes`. Returns whether there
-    /// are no others.
+    /// A beam search that puts the nearest acceptable leaves in `nodes`. Returns whether those are
+    /// all of the acceptable leaves.
     #[inline(never)]
     fn choose_leaves(&mut self, kernel: impl Kernel, customer: &Customer<T>, beam: usize) -> bool {
         kernel.run(
@@ -205,7 +217,7 @@ impl<'a, T: Value> Finder<'a, T> {
         )
     }
 
-    /// Counts the work of holding all of `nodes` against the rivals.
+    /// Counts the work of testing all of `nodes` against the rivals.
     #[inline(always)]
     fn count_opened(&mut self, customer: &Customer<T>) {
         let blocks = self.nodes.len() * customer.ideals.len();
@@ -214,10 +226,11 @@ impl<'a, T: Value> Finder<'a, T> {
             .add(Step::RivalTest, blocks * customer.rivals.len());
     }
 
-    /// Takes the nearest contender as a rival and drops all that are no closer anywhere, until
-    /// none is left. Returns whether `most` rivals were enough for that.
+    /// Repeatedly takes the nearest contender as a rival, and drops the contenders that are nowhere
+    /// closer than it. Returns whether the contenders ran out within `most` rivals.
     ///
-    /// The keys are rough, so now and then a rival is beaten by a later one. That does no harm.
+    /// The keys are rounded, so a rival is sometimes beaten by a later one. The extra rival is
+    /// redundant, and changes no result.
     #[inline(never)]
     fn keep_skyline(
         &mut self,
@@ -259,7 +272,7 @@ impl<'a, T: Value> Finder<'a, T> {
         )
     }
 
-    /// Returns the least of the keys. `places` masks the bits that hold a place.
+    /// Fills `keys` and returns the least. `places` masks the bits that hold a contender's index.
     #[inline(always)]
     fn make_keys(&mut self, customer: &Customer<T>, places: i32) -> i32 {
         let mut leasts = [OUT; WIDTH];
@@ -277,7 +290,8 @@ impl<'a, T: Value> Finder<'a, T> {
     }
 }
 
-/// The sums of distances as shares of each range, as the bits of floats, which sort as they do.
+/// Each lane's sum of distances, as shares of the attributes' ranges. It is returned as the bits of
+/// a non-negative float, which sort in the same order as the float.
 #[inline(always)]
 fn nearness<T: Value>(scales: &[f32], customer: &Customer<T>, block: &[Lanes<T>]) -> Lanes<i32> {
     let mut sums = [0.0; WIDTH];
@@ -288,7 +302,8 @@ fn nearness<T: Value>(scales: &[f32], customer: &Customer<T>, block: &[Lanes<T>]
     lanes(|lane| sums[lane].to_bits() as i32)
 }
 
-/// Drops the points that lie between accepted categories, which intervals cannot tell.
+/// Drops the points whose category is not accepted. The test on intervals lets through any category
+/// that lies between two accepted ones.
 #[inline(always)]
 fn in_categories<T: Value>(customer: &Customer<T>, points: &Node<T>, mut mask: u32) -> u32 {
     for &attribute in &customer.limited {

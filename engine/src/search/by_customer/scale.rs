@@ -1,21 +1,23 @@
-//! The distinct values that some candidates have in one attribute.
+//! A *scale* is the sorted distinct values that some candidates have in one attribute. It converts
+//! any value to a rank, in constant time unless the values are crowded.
 
-/// A value's place among them, or the number of them below some other value.
+/// The number of a scale's values that are below a given value.
 pub(super) type Rank = i16;
 
 /// The most values that ranks can count.
 pub(super) const MAX_VALUES: usize = Rank::MAX as usize - 1;
-/// So many buckets to a value that few buckets hold two…
+/// Buckets per value: enough that few buckets hold two values.
 const BUCKETS_PER_VALUE: usize = 4;
-/// …and this many at least, since few values are often unevenly spaced.
+/// The bucket count to aim for on a small scale, whose values are often unevenly spaced.
 const LEAST_BUCKETS: usize = 1024;
 
 pub(super) struct Scale {
-    /// Ascending, and then one above any that is looked up.
+    /// The values in ascending order, followed by a sentinel that exceeds any value looked up.
     values: Vec<i64>,
-    /// For equal ranges of values from `low` on, how many values lie below the range.
+    /// A *bucket* is a range of values. All have the same width, and the first starts at `low`.
+    /// This holds the number of values below each bucket.
     buckets: Vec<u16>,
-    /// The log of a range's width.
+    /// The base-2 logarithm of a bucket's width.
     shift: u32,
     low: i64,
     /// Just above the greatest value.
@@ -30,7 +32,7 @@ pub(super) struct Span {
 }
 
 impl Span {
-    /// The part of it that lies in another, which must not be backward.
+    /// The intersection with `other`, which must have `from <= to`.
     #[inline(always)]
     pub(super) fn cut_to(self, other: Self) -> Self {
         let from = self.from.max(other.from).min(other.to);
@@ -99,7 +101,8 @@ impl Scale {
         }
     }
 
-    /// Gallops, since most crowded buckets hold just two or three values.
+    /// Finds a rank by exponential search from `from`, since most crowded buckets hold just two or
+    /// three values.
     #[inline(never)]
     fn rank_in_crowd(&self, value: i64, from: usize) -> usize {
         let rest = &self.values[from..];

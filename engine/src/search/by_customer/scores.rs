@@ -1,4 +1,7 @@
 //! A pass that sums customers' weights, and keeps no sets.
+//!
+//! Alike customers are merged first, if that pays. If the candidates form a lattice, it scores
+//! every customer that it can take. The remaining customers are scored with masks, group by group.
 
 use std::sync::{Mutex, PoisonError};
 
@@ -20,12 +23,12 @@ use crate::cancel::Cancelled;
 use crate::search::budget::Partial;
 use crate::search::meter::Meter;
 
-/// A longer part would keep a progress bar still.
+/// The most profiles in one part. Progress is reported after each part, so this keeps it moving.
 const MAX_PART: usize = 1 << 15;
-/// Threads take turns at this many profiles of a lattice.
+/// On a lattice, a thread takes this many profiles at a time.
 const LATTICE_PART: usize = 256;
-/// Trying a profile's many crosses in one plane costs about as much as the masks of this many
-/// candidates.
+/// The lattice's slow path costs about as much, per profile and plane, as building the masks of
+/// this many candidates.
 const CANDIDATES_PER_SLOW_PLANE: usize = 4;
 
 /// A profile and its weight.
@@ -62,7 +65,8 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
     pub(super) fn alike(&self) -> Option<Alike<'a, T>> {
         match self.audience {
             Audience::Plain => {
-                // More candidates only tell more customers apart, and one batch is quick to try.
+                // More candidates can only make more cells. So if merging does not pay for the
+                // first batch, which is quick to try, it does not pay for all.
                 let first = self.points.len().min(BATCH_SIZE * self.dims());
                 if first < self.points.len() {
                     Alike::new(self.market, self.trees, &self.points[..first])?;
@@ -94,7 +98,8 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         if weighted.is_empty() || scores.is_empty() {
             return Ok(Partial::whole(scores));
         }
-        // Groups side by side need not wait for each other, nor for each other's building.
+        // Groups are built and searched in parallel, so that no thread waits for a group to be
+        // built. The first group's size decides how the other candidates are cut into stretches.
         let first = Group::take(&self.runs(), self.dims(), MAX_BATCHES);
         self.budget.charge(&mut first.work());
         let size = first.len();
@@ -126,7 +131,8 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         Ok(all)
     }
 
-    /// Adds one group's sums to its `scores`. Progress is measured against so many profiles.
+    /// Adds one group's sums to `scores`. `everyone` is the number of profiles in the whole pass,
+    /// for the progress meter.
     fn sum_group(
         &self,
         group: &Group,
@@ -210,7 +216,8 @@ impl<'a, T: Value, K: Kernel> Pass<'a, T, K> {
         let all = (0..threads.max(1)).into_par_iter().map(tally_parts);
         let joined = all.try_reduce_with(join_tallies);
         let (mut tally, mut left) = joined.expect("there is a thread")?;
-        // Even one profile that is left would have every candidate's masks built.
+        // Even one leftover profile would need the masks of every candidate to be built. For a few
+        // profiles, the lattice's slow path is cheaper.
         let slow_planes = left.len() * lattice.layout.planes;
         if (1..=self.candidates() / CANDIDATES_PER_SLOW_PLANE).contains(&slow_planes) {
             let few = std::mem::take(&mut left);

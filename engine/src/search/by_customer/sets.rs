@@ -1,4 +1,5 @@
-//! Turns customers' masks of a batch into its candidates' sets.
+//! Transposes a batch's results: from a mask of candidates per customer to a set of customers per
+//! candidate.
 
 use super::mask::Mask;
 use crate::data::{InfluenceSet, from_ascending};
@@ -15,10 +16,10 @@ pub(super) struct Lists {
     /// The run's first row.
     first: u32,
     sets: Vec<InfluenceSet>,
-    /// The later customers, as offsets in the run…
+    /// Per candidate, the customers not yet moved into `sets`, as offsets in the run.
     lists: Vec<Vec<u16>>,
     listed: usize,
-    /// …and the latest, with the candidates that reach them.
+    /// The masks not yet unpacked into `lists`. `offsets` has the customer of each.
     masks: Vec<Mask>,
     offsets: Vec<u16>,
 }
@@ -35,7 +36,8 @@ impl Lists {
         }
     }
 
-    /// Adds the customer at this offset in the run, which must be past the last, to some lists.
+    /// Adds the customer at this offset in the run to the candidates in `mask`. Offsets must ascend
+    /// from call to call.
     #[inline(always)]
     pub(super) fn add(&mut self, mask: Mask, offset: u16) {
         self.masks.push(mask);

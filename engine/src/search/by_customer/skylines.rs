@@ -14,8 +14,8 @@ const WHOLE: Effort = Effort {
     max_rivals: usize::MAX,
 };
 
-/// Tells `visit` the rows of the acceptable products that nothing beats for each of `customers`,
-/// with the customer's place among them. Products at equal distances are neighbours.
+/// Calls `visit` with each customer's index in `customers`, and the rows of their skyline. Products
+/// at equal distances are adjacent in those rows.
 pub(in crate::search) struct Skylines<'a> {
     pub(in crate::search) market: &'a Market,
     pub(in crate::search) customers: &'a [u32],
@@ -49,8 +49,9 @@ impl TreeTask for Skylines<'_> {
     }
 }
 
-/// The vector test lets a beaten product through only if its rough sum of distances equals its
-/// winner's. So the exact test is needed only among equal sums.
+/// Removes the beaten products that the vector test lets through. That happens only if a product's
+/// rounded sum of distances equals that of the product that beats it. So the exact test is needed
+/// only among equal sums.
 #[derive(Default)]
 struct Sorter {
     ideals: usize,

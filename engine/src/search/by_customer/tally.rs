@@ -1,4 +1,25 @@
-//! Adds customers' weights at the corners of their rectangles in a lattice.
+//! Adds a customer's weight at the corners of their rectangles in a lattice.
+//!
+//! Within one plane, the attributes other than x and y are fixed. A cross with an arm that contains
+//! one of those fixed ranks contains the whole plane, and is ignored there. The other crosses have
+//! nested arms in x and in y, so their intersection is a staircase shape around the ideal.
+//!
+//! That shape is cut into disjoint strips. The crosses are taken in order of their width in x, and
+//! a span of y, at first the whole accepted range, is narrowed to each one's y arm. The rows that a
+//! cross removes from the span reach the customer only within that cross's x arm. The rows left at
+//! the end reach the customer at any accepted x.
+//!
+//! For example, take the crosses P (x 2..3, y 1..4) and Q (x 1..4, y 2..3) in a plane of 5 by 5:
+//!
+//! ```text
+//! y = 0    . . P . .      P: x 2..3, y 0..5 without 1..4
+//! y = 1    . Q Q Q .      Q: x 1..4, y 1..4 without 2..3
+//! y = 2    R R R R R      R, the rest: x 0..5, y 2..3
+//! y = 3    . Q Q Q .
+//! y = 4    . . P . .
+//! ```
+//!
+//! Each strip is one rectangle added and a smaller one subtracted.
 
 use super::crosses::LANES;
 use super::lattice::{Lattice, Layout};
@@ -31,11 +52,15 @@ struct Flat {
 pub(super) struct Tally<'a> {
     lattice: &'a Lattice,
     pub(super) corners: Vec<u64>,
-    /// Narrowest in x first. Sets of crosses are by place in this list.
+    /// The customer's crosses, narrowest in x first. A `CrossSet`'s bits are indexes into this
+    /// list.
     flats: Vec<Flat>,
-    /// The accepted planes, each with the crosses that its other attributes do not escape.
+    /// The planes that the customer accepts, each with the crosses that do not contain all of it.
     planes: Vec<(u32, CrossSet)>,
+    /// For `list_planes`: the list before the current attribute was added.
     fewer_planes: Vec<(u32, CrossSet)>,
+    /// For `list_planes`: per rank of the current attribute, the crosses whose arms start or end
+    /// there.
     changes: Vec<CrossSet>,
 }
 
@@ -58,8 +83,8 @@ impl<'a> Tally<'a> {
     }
 
     /// Adds a customer's weight to the candidates that reach them. Returns false, and adds nothing,
-    /// if what they accept of a plane is no rectangle, or if they have too many crosses for a
-    /// [`CrossSet`] and it may not `go_slowly`.
+    /// if the customer accepts a list of categories in x or y, or if they have too many crosses for
+    /// a [`CrossSet`] and `go_slowly` is false.
     #[inline(always)]
     pub(super) fn add(&mut self, customer: &Ranked, weight: u64, go_slowly: bool) -> bool {
         let Layout { x, y, .. } = self.lattice.layout;
@@ -84,7 +109,7 @@ impl<'a> Tally<'a> {
         self.list_planes(customer);
         for &(plane, mut crosses) in &self.planes {
             let corners = &mut self.corners[plane as usize..];
-            // Going outwards in x, each cross that is narrower in y leaves a strip behind.
+            // Only a cross that is narrower in y than all before it adds a strip.
             let mut y = all_y;
             while crosses != 0 {
                 let flat = &self.flats[crosses.trailing_zeros() as usize];
@@ -96,7 +121,7 @@ impl<'a> Tally<'a> {
         true
     }
 
-    /// The same sums, with every cross tried in every plane.
+    /// The slow path of `add`, for any number of crosses: it tries every cross in every plane.
     #[inline(never)]
     fn add_cross_by_cross(&mut self, customer: &Ranked, weight: u64, all_x: Ends, all_y: Ends) {
         let Lattice {
@@ -223,14 +248,16 @@ impl Ends {
     }
 }
 
-/// A cross's span for one of the customer's ideals. Where they have none, nothing is closer.
+/// A cross's arm for one of the customer's ideals. Without an ideal, no value is closer, so the arm
+/// is empty.
 #[inline(always)]
 fn arm(customer: &Ranked, cross: usize, ideal: Option<usize>) -> Span {
     let block = customer.crosses.block(cross / LANES);
     ideal.map_or(Span::default(), |ideal| block[ideal].span(cross))
 }
 
-/// Adds what a cross leaves behind of the span `y`, and returns the span that goes on.
+/// Adds the strip of the rows that are in `y` but outside the cross's y arm, and returns that arm
+/// as the new span.
 #[inline(always)]
 fn add_strip(corners: &mut [u64], flat: &Flat, y: Ends, weight: u64) -> Ends {
     add_rectangle(corners, flat.x, y, weight);

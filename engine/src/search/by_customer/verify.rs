@@ -10,8 +10,8 @@ use super::mask::Mask;
 use super::meet::Hit;
 use crate::search::winners::winner;
 
-/// Drops from a hit the candidates that any product beats, by window queries. Each answer is tried
-/// on the rest of the batch.
+/// Removes from a hit the candidates that any product beats, by window queries. Each query's answer
+/// is also applied to the rest of the batch by masks, so one query can settle many candidates.
 #[inline(never)]
 pub(super) fn verify<T: Value>(
     kernel: impl Kernel,
@@ -49,7 +49,8 @@ pub(super) fn verify<T: Value>(
             let (closer, as_close) = compare(&|i| products.value(product, i).half_steps());
             doubtful = doubtful & (closer | as_close);
         } else {
-            // What is nowhere further away than a candidate that stands, stands too.
+            // No product beats this candidate, so none beats a candidate that is at least as close
+            // in every attribute.
             let (_, as_close) = compare(&|i| point[i]);
             hit.reached = hit.reached | (doubtful & as_close);
             doubtful = doubtful & !as_close;
