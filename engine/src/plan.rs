@@ -1,7 +1,21 @@
-//! Whether a job keeps every influence set, or recounts what selection asks for.
+//! Decides whether a job keeps every influence set, or recounts what selection asks for.
 //!
-//! One process and a cluster decide alike: they find the sets of a [`Sample`], scale its sizes up,
-//! and ask [`Plan::for_sizes`]. No answer depends on the plan, only its cost does.
+//! Kept sets need only one search, but take memory for every *pair*: a candidate and a customer
+//! that it reaches. Recounting keeps only scores, and searches again at each step of the selection.
+//! The number of pairs is estimated from the sets of a [`Sample`]. Then:
+//!
+//! 1. If the pairs are so few that selection would hold them all anyway, the sets are kept.
+//! 2. If they do not fit in memory, or there are very many candidates, the job recounts.
+//! 3. Otherwise the search method decides. A recount by customer visits only the customers that
+//!    count in it, and is cheap. A recount by candidate costs a whole search, so that method keeps
+//!    its sets.
+//!
+//! For example, if 24 of 100,000 candidates reach 12,000 customers in total, there are about 50
+//! million pairs. That is too many for rule 1. If the memory limit has room for them, rule 3
+//! applies.
+//!
+//! One process and a cluster both decide by [`Plan::for_sizes`]. The plan changes only a job's
+//! cost, never its answer.
 
 use std::ops::Range;
 
@@ -30,8 +44,8 @@ pub enum Plan {
 }
 
 impl Plan {
-    /// The plan for so many sets with so many customers in them together, which may or may not
-    /// `fit` where they would be kept. Without one, [the method](Self::for_method) decides.
+    /// The plan for `candidates` sets with `pairs` members in total. `fit` says whether they fit
+    /// where they would be kept. If it returns `None`, [the method](Self::for_method) decides.
     pub fn for_sizes(candidates: usize, pairs: u64, fit: bool) -> Option<Self> {
         if holds_all_sets(candidates, pairs) {
             Some(Self::Keep)
@@ -42,7 +56,8 @@ impl Plan {
         }
     }
 
-    /// By candidate, each recount would cost a whole search, so it pays to keep all that fit.
+    /// The plan for sets that fit. In the search by candidate, each recount would cost a whole
+    /// search, so the sets are kept.
     pub fn for_method(method: Method) -> Self {
         match method {
             Method::ByCandidate => Self::Keep,
@@ -51,7 +66,8 @@ impl Plan {
     }
 }
 
-/// A stratified sample of candidates: one from each of some equal runs of rows.
+/// A stratified sample of candidates: the rows are cut into equal runs, and one row is taken from
+/// each.
 #[derive(Debug)]
 pub struct Sample {
     all: Range<usize>,
@@ -59,13 +75,13 @@ pub struct Sample {
 }
 
 impl Sample {
-    /// So many of these rows, or all if there are fewer.
+    /// A sample of `size` of these rows, or of all of them if there are fewer.
     pub fn new(all: Range<usize>, size: usize) -> Self {
         let size = size.min(all.len());
         Self { all, size }
     }
 
-    /// Enough of so many candidates to tell many pairs from few.
+    /// A sample of the candidates that is large enough for a rough estimate of the number of pairs.
     pub fn for_plan(candidates: usize) -> Self {
         let size = (candidates / CANDIDATES_PER_SAMPLED).clamp(LEAST_SAMPLED, MOST_SAMPLED);
         Self::new(0..candidates, size)
@@ -77,8 +93,8 @@ impl Sample {
         (0..self.size).map(move |stratum| start(stratum)..start(stratum + 1))
     }
 
-    /// A row of each stratum. Its place there varies, since even strides through a design space
-    /// could keep meeting one level of an option.
+    /// One row of each stratum. Its offset in the stratum varies, since a fixed stride through a
+    /// design space could pick the same level of an option every time.
     pub fn rows(&self) -> Vec<u32> {
         let mut rows = Vec::new();
         for (draw, stratum) in self.strata().enumerate() {
@@ -87,14 +103,14 @@ impl Sample {
         rows
     }
 
-    /// What all rows have together, if the sampled ones have this `sum`.
+    /// Estimates the total over all rows from the `sum` over the sampled rows.
     pub fn scale_up(&self, sum: u64) -> u64 {
         let total = u128::from(sum) * self.all.len() as u128 / self.size.max(1) as u128;
         total.try_into().unwrap_or(u64::MAX)
     }
 }
 
-/// About how many customers have so many units of weight together. It is exact without weights.
+/// Estimates how many customers have this total weight, in `units`. It is exact without weights.
 pub fn customers_in(units: u128, weights: &Weights) -> u64 {
     (units * weights.customers() as u128 / u128::from(weights.total().max(1))) as u64
 }

@@ -9,19 +9,19 @@ use super::sets::{take_all, take_bitmap};
 use crate::data::{InfluenceSet, Weights};
 use crate::select::{SelectError, SetSource, counted_weight};
 
-/// What the portable format begins with, if a bitmap has no runs.
+/// The first four bytes of a bitmap in Roaring's portable format, if it has no run containers.
 const COOKIE: u32 = 12_346;
-/// With fewer members for each container, a list is the smaller.
+/// With fewer members per container than this, on average, a list takes less memory than a bitmap.
 const LEAST_PER_CONTAINER: usize = 16;
-/// A container with more members is no array.
+/// Roaring stores a container with more members than this as a bitset, not as an array.
 const MOST_IN_ARRAY: usize = 4096;
 
 /// An influence set.
 #[derive(Clone, Debug, PartialEq)]
 pub enum CompactSet {
-    /// Its ascending rows.
+    /// A sparse set, as its rows in ascending order.
     Scattered(Vec<u32>),
-    /// Any other.
+    /// Any other set, as a Roaring bitmap.
     Bitmap(InfluenceSet),
 }
 
@@ -52,14 +52,16 @@ pub fn decode_compact(bytes: &[u8], count: usize, customers: u32) -> Option<Vec<
     })
 }
 
-/// Takes a set off the front, if it is scattered and sound. Otherwise it takes nothing.
+/// Reads a set from the front of `bytes`, if it is sparse and well formed. Otherwise it leaves
+/// `bytes` unchanged.
 fn take_scattered(bytes: &mut &[u8]) -> Option<Vec<u32>> {
     let (cookie, rest) = bytes.split_first_chunk()?;
     let (count, mut rest) = rest.split_first_chunk()?;
     if u32::from_le_bytes(*cookie) != COOKIE {
         return None;
     }
-    // Each container has a key and a size less one, and then each has an offset, which is no use here.
+    // The header has a key and a size minus one for each container, followed by each container's
+    // offset. The offsets are not needed here.
     let count = u32::from_le_bytes(*count) as usize;
     let (headers, _) = rest.split_off(..count.checked_mul(8)?)?.as_chunks();
     let containers = headers[..count].iter().map(|&[a, b, c, d]| {
@@ -91,7 +93,7 @@ fn take_scattered(bytes: &mut &[u8]) -> Option<Vec<u32>> {
 pub struct CompactSets<'a> {
     /// One for each candidate.
     pub sets: &'a [CompactSet],
-    /// Those of the customers in them.
+    /// The customers' weights.
     pub weights: &'a Weights,
 }
 

@@ -1,5 +1,7 @@
-//! A round's factors as bytes: a Roaring bitmap of the customers who count, then the factor of
-//! each, unless all are 1. Most rounds count a few customers once.
+//! A round's factors as bytes. A *factor* multiplies one customer's weight in a score.
+//!
+//! The bytes are a Roaring bitmap of the customers whose factor is not 0, followed by one byte with
+//! the factor of each. Those bytes are omitted if all are 1, which is the usual case.
 
 use std::ops::Range;
 
@@ -17,7 +19,8 @@ pub fn encode_factors(factors: &[u8]) -> Vec<u8> {
     if factors.iter().fold(0, |bits, factor| bits | factor) > 1 {
         let mut end = bytes.len();
         bytes.resize(end + count + 1, 0);
-        // Every factor is written and only those that count are kept, since a branch would be a guess.
+        // Every factor is written, but `end` advances only past those that are not 0. This avoids
+        // an unpredictable branch.
         for &factor in factors {
             bytes[end] = factor;
             end += usize::from(factor > 0);
@@ -27,13 +30,15 @@ pub fn encode_factors(factors: &[u8]) -> Vec<u8> {
     bytes
 }
 
-/// A factor for each of these `customers`, if that is what the bytes are.
+/// Decodes one factor per customer. Returns `None` if the bytes are malformed or do not fit this
+/// number of customers.
 pub fn decode_factors(bytes: &[u8], customers: usize) -> Option<Vec<u8>> {
     decode_to(bytes, customers, |row| row)
 }
 
-/// The bytes of each shard's factors, from those of the market's. With the shards' customers put one
-/// after another, `indexes` says where each of the market's is, and `shards` where each shard is.
+/// Splits a market's encoded factors into the encoded factors of each shard. Think of the shards'
+/// customers as concatenated: `indexes` gives each market row's index in that list, and `shards`
+/// gives each shard's range of it.
 pub fn split_factors(
     bytes: &[u8],
     indexes: &[u32],

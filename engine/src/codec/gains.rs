@@ -1,5 +1,5 @@
-//! Gains as pairs of 64-bit numbers, which is what messages can hold. Most are small, of either
-//! sign, so they are zigzag coded.
+//! 128-bit gains as pairs of 64-bit numbers, the widest that protobuf has. Most gains are small and
+//! may be negative, so they are zigzag coded.
 
 /// The low and the high half of each gain.
 pub fn encode_gains(gains: &[i128]) -> Vec<u64> {

@@ -1,12 +1,13 @@
-//! Many numbers as bytes, which are fewer and quicker to add up than protobuf's varints.
+//! Delta coding for lists of numbers. It is smaller than protobuf's varints, and faster to add up.
 //!
 //! Neighbours on the Hilbert curve have similar scores, so each number is written as its difference
 //! from the one before, starting at 0. A block of differences is a byte with a width, and then each
-//! difference as a signed little-endian integer of that many bytes.
+//! difference as a signed little-endian integer of that many bytes. For example, 300 and 299 have
+//! the differences 300 and -1, and become the bytes `2, 44, 1, 255, 255`.
 
 use std::ops::Range;
 
-/// One large difference widens only its own block.
+/// Numbers per block. Blocks are short, so that one large difference widens few others.
 const BLOCK: usize = 32;
 
 /// The bytes of these numbers.
@@ -53,9 +54,11 @@ pub fn holds_numbers(mut bytes: &[u8], count: usize) -> bool {
 /// It adds their differences, which needs no carry from one number to the next, and so is done in
 /// vectors. One running sum at the end turns the differences into the numbers.
 pub struct Sums {
-    /// The differences of one or two bytes. Those of [`Self::MOST_LISTS`] lists fit.
+    /// The sums of the differences that are one or two bytes wide. They cannot overflow within
+    /// [`Self::MOST_LISTS`] lists.
     small: Vec<i32>,
-    /// The others, and one more, for the step down after the last number.
+    /// The sums of the wider differences. A list's last number is subtracted just after its range,
+    /// so that it does not carry into later sums. That needs one extra entry.
     large: Vec<u64>,
 }
 
@@ -63,7 +66,7 @@ impl Sums {
     /// How many numbers may be added to one sum.
     pub const MOST_LISTS: u64 = 1 << 16;
 
-    /// So many sums of 0.
+    /// Starts `count` sums at 0.
     pub fn new(count: usize) -> Self {
         Self {
             small: vec![0; count],
@@ -141,7 +144,7 @@ pub fn decode_numbers(bytes: &[u8], count: usize) -> Option<Vec<u64>> {
     })
 }
 
-/// The width and the bytes of the next block, which has so many numbers.
+/// Reads the next block, which has `length` numbers, and returns its width and its bytes.
 #[inline]
 fn take_block<'a>(bytes: &mut &'a [u8], length: usize) -> Option<(usize, &'a [u8])> {
     let width = usize::from(*bytes.split_off_first()?);

@@ -25,7 +25,8 @@ pub fn decode_sets(bytes: &[u8], count: usize, customers: u32) -> Option<Vec<Inf
     take_all(bytes, count, |bytes| take_bitmap(bytes, customers))
 }
 
-/// What `take` finds at the front of the bytes, if so many calls use them up.
+/// Calls `take` to read `count` items from the bytes. Returns `None` if a call fails or bytes are
+/// left over.
 pub(super) fn take_all<T>(
     mut bytes: &[u8],
     count: usize,

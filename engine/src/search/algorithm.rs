@@ -60,6 +60,9 @@ impl fmt::Display for Algorithm {
 }
 
 /// The costs that the paper measures. The default algorithm has no pages and counts nothing.
+///
+/// No page is cached from one candidate to the next, except that the candidates of a batch share
+/// their reads in `batch-rsa-paged` and `bb-rsa`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counters {
@@ -67,7 +70,8 @@ pub struct Counters {
     pub product_reads: u64,
     /// Pages read from the customer tree.
     pub customer_reads: u64,
-    /// Comparisons of two points or corners in one orthant.
+    /// Comparisons of two points or corners in one orthant. A pair that its signs alone show to be
+    /// in different orthants is not counted.
     pub dominance_checks: u64,
 }
 

@@ -1,8 +1,21 @@
-//! The default algorithm: takes a method for the plain customers, and adds the customers with
-//! wishes.
+//! The default algorithm. It searches the plain customers with the method that `choice` picks, and
+//! adds the customers with wishes, who are always searched by customer.
 //!
-//! A sample can mislead. So the chosen method gets a budget of work, and if that runs out, the choice
-//! is made again for the candidates that are left, knowing what those so far have cost.
+//! # The changeover
+//!
+//! A sample can mislead, so the chosen method runs under a budget of work. If the budget runs out,
+//! the results of the finished candidates are kept, and the choice is made again for the others.
+//! The measured work per finished candidate then gives a lower bound on the estimate of the method
+//! that overran. This repeats until every candidate is finished. Both methods are exact, so a
+//! changeover never changes the result.
+//!
+//! For example, suppose that the estimates are 100 by candidate and 40 by customer. The search by
+//! customer starts, with a budget of 120. If that runs out with a quarter of the candidates
+//! finished, the other three quarters are taken to cost 360 by customer. By candidate they cost
+//! about 75, so that method takes over.
+//!
+//! A method that is set in the options has no budget, and never changes over. A cluster sets it for
+//! a job's long tasks, from one worker's sample.
 
 use kmac_kernel::tree::Trees;
 use kmac_kernel::vector::{Kernel, Value};
@@ -19,19 +32,20 @@ use crate::cancel::Cancelled;
 use crate::data::InfluenceSet;
 use crate::market::Market;
 
-/// What a search is to give.
+/// What the caller wants from a search.
 #[derive(Clone, Copy)]
 pub(super) enum Wanted<'a> {
-    /// Nothing: it only finds what later searches will need.
+    /// No result. The search only fills the caches that later searches will need.
     Preparation,
-    /// The method that it would take for a whole selection.
+    /// Only the method that would be chosen for a whole selection.
     Choice,
     Sets,
-    /// For each candidate, the weight of its customers, each times their factor if there are any.
+    /// For each candidate, the total weight of its customers. If factors are given, each customer's
+    /// weight is multiplied by their factor.
     Scores(Option<&'a [u8]>),
 }
 
-/// What it gives. What was not wanted is empty.
+/// The result of a search. `sets` and `scores` are empty unless they were wanted.
 pub(super) struct Found {
     pub(super) method: Method,
     /// As in [`Choice`].
@@ -74,7 +88,8 @@ impl TreeTask for BatchRsa<'_> {
             Wanted::Choice => return Ok(found),
             Wanted::Preparation => {
                 if has_plain && choice.method == Method::ByCustomer {
-                    // If that takes too long, the search itself will find out and change over.
+                    // Running out of budget here is no error. The search itself will run out too,
+                    // and change over.
                     let budget = &Budget::new(&self.options.cancel, choice.allowance);
                     budget.unless_spent(
                         self.pass(kernel, trees, Audience::Plain, budget).prepare(),
@@ -155,7 +170,8 @@ impl<'a> BatchRsa<'a> {
         }
     }
 
-    /// The results among the plain customers, and the choice that finished them.
+    /// Searches the plain customers, and changes over whenever the budget runs out. Returns the
+    /// results and the last choice made.
     fn search_plain<T: Value, K: Kernel, R: Clone + Default>(
         &self,
         (kernel, trees, mut choice): (K, &Trees<T>, Choice),
@@ -189,8 +205,8 @@ impl<'a> BatchRsa<'a> {
                 lattice: None,
                 ..*self
             };
-            // The rest is taken to cost as much for each candidate. If none was finished, it costs
-            // more than has been spent.
+            // Assume that each remaining candidate costs as much as a finished one did. If none was
+            // finished, assume twice the work spent, so that the next budget is larger.
             let left = rest.candidates();
             let needed = match tried - left {
                 0 => 2.0 * spent as f64,
@@ -201,7 +217,7 @@ impl<'a> BatchRsa<'a> {
                 Method::ByCustomer => least.by_customer = needed as u64,
             }
             choice = rest.choose(kernel, trees, least)?;
-            // The samples have misled once, so later searches take their own.
+            // The samples were wrong once, so later searches must not rely on them.
             choice.by_customer_from = None;
             let more;
             (more, spent) = attempt(&rest, &choice)?;
@@ -211,7 +227,8 @@ impl<'a> BatchRsa<'a> {
         Ok((found.results, choice))
     }
 
-    /// The method for the plain customers, or for the others if there are only those.
+    /// Chooses the method for the plain customers. If all customers have wishes, it is the search
+    /// by customer.
     fn choose<T: Value>(
         &self,
         kernel: impl Kernel,

@@ -1,4 +1,8 @@
-//! Adds up the work of a search over its threads, and stops one that has had its share.
+//! Adds up the work of a search over its threads, and stops the search when that exceeds a limit.
+//!
+//! An exhausted budget stops a search in the same way as cancellation does, with `Cancelled`. The
+//! caller tells the two apart with `Budget::unless_spent`, and keeps the finished candidates in a
+//! `Partial`.
 
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -34,7 +38,7 @@ impl<'a> Budget<'a> {
         self.spent.load(Ordering::Relaxed)
     }
 
-    /// Takes over a thread's count.
+    /// Adds a thread's count to the total, and resets that count.
     pub(super) fn charge(&self, work: &mut Work) {
         let work = std::mem::take(work).total();
         self.spent.fetch_add(work, Ordering::Relaxed);
@@ -48,7 +52,8 @@ impl<'a> Budget<'a> {
         self.cancel.check()
     }
 
-    /// The same for an inner loop, whose count it takes over now and then.
+    /// As `check`, for an inner loop. It charges `work`, and checks the limit, only once enough
+    /// work has built up.
     #[inline]
     pub(super) fn tick(&self, work: &mut Work) -> Result<(), Cancelled> {
         if work.total() < LEAST_REPORTED.min(self.limit) {
@@ -58,7 +63,7 @@ impl<'a> Budget<'a> {
         self.check()
     }
 
-    /// Tells the two failures apart: it is no error to have spent too much.
+    /// Turns a failure from an exhausted budget into `Ok(None)`. Cancellation remains an error.
     pub(super) fn unless_spent<T>(
         &self,
         result: Result<T, Cancelled>,
@@ -68,12 +73,12 @@ impl<'a> Budget<'a> {
     }
 }
 
-/// The results for some candidates, as far as a budget has lasted.
+/// The results of a search that may have run out of budget.
 #[derive(Default)]
 pub(super) struct Partial<R> {
-    /// One for each candidate. Those of the missing ones mean nothing.
+    /// One result per candidate. The entries of missing candidates are meaningless.
     pub(super) results: Vec<R>,
-    /// Ascending.
+    /// The candidates that were not finished, as ascending ranges.
     pub(super) missing: Vec<Range<usize>>,
 }
 
@@ -83,7 +88,7 @@ impl<R: Clone + Default> Partial<R> {
         Self { results, missing }
     }
 
-    /// Adds so many candidates, with their results if they have any.
+    /// Appends `count` candidates. Without `results`, they are recorded as missing.
     pub(super) fn push(&mut self, count: usize, results: Option<Vec<R>>) {
         let next = self.results.len()..self.results.len() + count;
         match results {
@@ -95,7 +100,8 @@ impl<R: Clone + Default> Partial<R> {
         }
     }
 
-    /// Fills in the results for the missing candidates, as far as `more` has them.
+    /// Merges in `more`, the results of a search of just the missing candidates. Any that it did
+    /// not finish stay missing.
     pub(super) fn fill(&mut self, more: Self) {
         let places = Vec::from_iter(self.missing.drain(..).flatten());
         for (&place, result) in places.iter().zip(more.results) {

@@ -1,5 +1,10 @@
-//! The search by candidate, which serves plain customers. It hands a batch's candidates to the
-//! kernel in turn, with one thread's working memory.
+//! Runs the search by candidate on all threads. The algorithm itself is in the kernel crate, and
+//! `kernel/src/by_candidate/mod.rs` explains it.
+//!
+//! A thread takes a batch of candidates that are consecutive in Hilbert order. They share the
+//! thread's working memory and its warm cache, and equal neighbours are searched once. Unlike in
+//! the paper's Batch-RSA, they do not share a walk of the trees: in main memory, that costs more
+//! than it saves (see `docs/experiments.md`).
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -17,7 +22,7 @@ use crate::search::options::SearchOptions;
 /// Sorting rows is quicker than clearing and scanning a bitmap while fewer than one customer in
 /// this many is reached.
 const SPARSE: usize = 256;
-/// Batches shrink until each thread has this many, so that all end together.
+/// Batches shrink until each thread has this many, so that the threads finish together.
 const BATCHES_PER_THREAD: usize = 4;
 
 /// Rayon is slow to compile, and `dyn` lets both types of value share one copy of it.
@@ -33,7 +38,7 @@ impl ScratchPool {
     }
 }
 
-/// A search of each of some candidates among the plain customers.
+/// The search by candidate, for a list of candidates among the plain customers.
 pub(super) struct Each<'a, T> {
     pub(super) trees: &'a Trees<T>,
     pub(super) pool: &'a ScratchPool,
@@ -57,7 +62,8 @@ impl<T: Value> Each<'_, T> {
         self.search(&|rows| rows.iter().map(|&row| weight(row)).sum(), meter)
     }
 
-    /// What `summarize` makes of each candidate's customers, which it gets in no order.
+    /// Searches each candidate, and calls `summarize` on the rows of its customers, which are
+    /// unordered. Candidates that the budget does not cover are returned as missing.
     fn search<R: Clone + Default + Send>(
         &self,
         summarize: &(dyn Fn(&mut [u32]) -> R + Sync),
@@ -119,7 +125,7 @@ fn find_rows<T: Value>(tree: &Tree<T>, positions: &[u32], rows: &mut Vec<u32>) {
     }
 }
 
-/// Sorts few rows, and sets a bit for each of many.
+/// Builds a set by sorting the rows if they are few, and through a bitmap otherwise.
 fn to_set(rows: &mut [u32], customers: usize) -> InfluenceSet {
     if rows.len() * SPARSE < customers {
         rows.sort_unstable();

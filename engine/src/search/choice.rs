@@ -1,5 +1,13 @@
-//! Chooses a method by counting the work that each does on a sample. No clock is read, so a job
-//! starts with the same method however busy the machine is.
+//! Chooses the method that needs less work for the plain customers.
+//!
+//! Each method searches a small sample and counts its steps, weighted as in `kmac_kernel::Work`.
+//! The counts are scaled up to the whole job. The search by candidate is sampled here, and the
+//! search by customer in `by_customer/estimate.rs`. No clock is read, so a job starts with the same
+//! method however busy the machine is.
+//!
+//! The chosen method gets a budget: `OVERRUN` times its own estimate, or the other method's
+//! estimate if that is more. Until it has spent that much, there is little reason to think that the
+//! other method would be faster. `batch_rsa` explains what happens when the budget runs out.
 
 use kmac_kernel::vector::{Kernel, Value};
 
@@ -12,13 +20,14 @@ use super::options::SearchOptions;
 use crate::cancel::Cancelled;
 use crate::sample::{GOLDEN, spread};
 
-/// With fewer candidates, a batch has too little to share, and a sample would be most of the work.
+/// With fewer candidates than this, the search by candidate is chosen without sampling. A batch
+/// would share too little work, and a sample would be most of the search.
 const FEW_CANDIDATES: usize = 32;
 /// One candidate in this many is sampled, within these limits.
 const CANDIDATES_PER_SAMPLED: usize = 100;
 const LEAST_SAMPLED: usize = 2;
 const MOST_SAMPLED: usize = 24;
-/// A method is far behind once it has done this many times its estimate, and all of the other's.
+/// The chosen method may do this many times its estimated work before the choice is made again.
 const OVERRUN: u64 = 3;
 
 /// An amount of work for each method.
@@ -30,10 +39,10 @@ pub(super) struct Estimates {
 
 pub(super) struct Choice {
     pub(super) method: Method,
-    /// The work after which the choice is to be made again.
+    /// The method's budget. Once it has done this much work, the choice is made again.
     pub(super) allowance: u64,
-    /// The fewest of the same candidates for which the search by customer is sure to be the quicker
-    /// way to scores, if the samples have shown that.
+    /// If the samples show it, the break-even size for recounts: scoring at least this many of the
+    /// same candidates is faster by customer, and needs no new sample.
     pub(super) by_customer_from: Option<usize>,
 }
 
@@ -47,7 +56,8 @@ impl From<Method> for Choice {
     }
 }
 
-/// The quicker method for the plain customers. Each is known to need at least the work in `least`.
+/// Chooses the faster method for the plain customers. `least` has a lower bound on each method's
+/// estimate, from earlier attempts that ran out of budget.
 pub(super) fn quicker<T: Value, K: Kernel>(
     each: &Each<T>,
     pass: &Pass<T, K>,
@@ -78,7 +88,9 @@ pub(super) fn quicker<T: Value, K: Kernel>(
             ..choice
         });
     }
-    // Fewer candidates take no longer by customer, and by candidate they take their share.
+    // For a subset of the candidates, the work by candidate shrinks in proportion, and the work by
+    // customer at worst stays the same. So with 10,000 candidates and estimates of 100 by candidate
+    // and 40 by customer, any 4,000 or more are best searched by customer.
     let even = pass.candidates() as f64 * by_customer as f64 / by_candidate as f64;
     Ok(Choice {
         method: Method::ByCustomer,
@@ -87,7 +99,7 @@ pub(super) fn quicker<T: Value, K: Kernel>(
     })
 }
 
-/// About the work of the search by candidate.
+/// Estimates the work of the search by candidate, by searching a sample of the candidates.
 fn estimate<T: Value>(each: &Each<T>) -> Result<u64, Cancelled> {
     let dims = each.trees.products.dims;
     let candidates = each.points.len() / dims;

@@ -22,7 +22,7 @@ pub struct Competitor {
     pub product: u32,
     /// The customers for whom it beats the candidate.
     pub beats_for: u64,
-    /// Those of them for whom no other product does.
+    /// The customers for whom it is the only product that beats the candidate.
     pub alone_for: u64,
 }
 
@@ -60,8 +60,8 @@ impl Index {
     }
 }
 
-/// What every product costs `q`, customer by customer. With wishes, a product's place says too
-/// little about whom it wins for [`strongest`] to work.
+/// Counts what every product costs `q`, customer by customer. With wishes, a product that is
+/// further from `q` can beat it for more customers, so the pruning in [`strongest`] is not valid.
 fn tally(market: &Market, packed: &PackedIndex, q: &[i64], cancel: &Cancel) -> Vec<Competitor> {
     let unscored = |product| Competitor {
         product,
@@ -109,8 +109,8 @@ fn strongest(
     cancel: &Cancel,
 ) -> Result<Vec<Competitor>, Cancelled> {
     let mut top: Vec<Competitor> = Vec::new();
-    // By their sides of the candidate, products that missed the top. One behind them can
-    // only do worse.
+    // The products that missed the top list, by orthant around the candidate. A product behind one
+    // of them beats the candidate for no more customers, and is skipped.
     let mut missed: HashMap<Vec<i8>, Vec<u32>> = HashMap::new();
     for product in nearest_first(market, q) {
         cancel.check()?;
@@ -172,7 +172,7 @@ fn winners(
     found
 }
 
-/// The weight of the customers for whom `product` beats `q`, among those that `counts`.
+/// The total weight of the customers for whom `product` beats `q` and `counts` returns true.
 fn lost_to(
     market: &Market,
     packed: &PackedIndex,

@@ -1,7 +1,7 @@
-//! Takes the rows that a question is about into Hilbert order, and its answers back.
+//! Puts a subset of the candidates into Hilbert order, and maps the answers back to their rows.
 //!
-//! A selection asks dozens of questions about up to millions of rows, so this sorts nothing again.
-//! It marks the rows' positions in a bitmap.
+//! A selection asks dozens of questions about up to millions of rows, so the candidates are sorted
+//! only once. A subset is a bitmap over that order, with a count of the bits before each word.
 
 use std::sync::Arc;
 
@@ -23,7 +23,7 @@ pub struct Subset {
     curve: Arc<Curve>,
     /// A bit for each position.
     words: Vec<u64>,
-    /// How many bits are set before each word, and at last in all.
+    /// The number of set bits before each word. A last entry has the total.
     before: Vec<u32>,
 }
 
@@ -69,7 +69,8 @@ impl Subset {
         let position = self.curve.positions[row as usize] as usize;
         let word = self.words[position / WORD];
         if word == u64::MAX {
-            // The commonest case, and counting bits is slow in a build for any x86-64.
+            // A full word is the commonest case, and baseline x86-64 has no instruction to count
+            // bits.
             return Some(self.before[position / WORD] as usize + position % WORD);
         }
         let bit = 1 << (position % WORD);
@@ -77,7 +78,7 @@ impl Subset {
         (word & bit != 0).then_some(place as usize)
     }
 
-    /// The answers for some of its rows, from those at each place.
+    /// The answers for `rows`, which must be in the subset, picked from the answers by place.
     pub fn by_row<T: Clone>(&self, rows: &[u32], by_place: &[T]) -> Vec<T> {
         let place = |row| self.place(row).expect("the row is in the subset");
         Vec::from_iter(rows.iter().map(|&row| by_place[place(row)].clone()))

@@ -23,9 +23,10 @@ pub struct Defeat {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Refusals {
-    /// All of them.
+    /// All customers who refuse the candidate.
     pub total: u64,
-    /// Per attribute, those whose limit it fails there. A customer may count in several.
+    /// Per attribute, the customers whose limit the candidate fails. A customer may count in
+    /// several.
     pub by_attribute: Vec<u64>,
 }
 
@@ -90,9 +91,9 @@ impl Index {
         Ok(refusals)
     }
 
-    /// How many products beat a candidate for a customer, and the `limit` closest. With none, it
-    /// reaches the customer, unless it leaves a limit [unmet](Self::unmet): then nothing is said to
-    /// beat it.
+    /// How many products beat a candidate for a customer, and the `limit` closest of them. If there
+    /// are none, the candidate either reaches the customer or leaves a limit [unmet](Self::unmet).
+    /// No product is listed for a candidate that the customer does not accept.
     ///
     /// Closeness here only orders the list: it sums the distances as shares of each attribute's
     /// range.
@@ -131,7 +132,8 @@ impl Index {
 #[derive(Default)]
 struct SkylineTest {
     point: Vec<i64>,
-    /// One good product beats most others, so the tree is seldom needed.
+    /// The last product found to beat another. It is tried first, because one good product beats
+    /// most others, which saves most window queries.
     last_winner: Option<u32>,
 }
 

@@ -11,7 +11,8 @@ use crate::market::MAX_ATTRIBUTES;
 
 /// Ranks are cut to this many bits, which orders far more finely than batches need.
 const MAX_BITS: u32 = u16::BITS;
-/// Counting each value is quicker than sorting while they span at most this many for each row.
+/// Ranks are found by counting instead of sorting if the range of the values is at most this many
+/// times the number of rows.
 const COUNTED_SPAN: usize = 4;
 
 /// The table's 0-based rows in Hilbert order.
@@ -29,7 +30,8 @@ pub fn hilbert_order(candidates: &Table) -> Vec<u32> {
         .par_iter()
         .map(|column| rank_cells(column, bits))
         .collect();
-    // The key above the row, in one number, which sorts without a branch.
+    // Each number has the key in its high half and the row in its low half, so that comparing two
+    // needs no branch.
     let mut keyed = vec![0u128; candidates.len()];
     let blocks = keyed.par_chunks_mut(WIDTH).enumerate();
     blocks.for_each(|(block, keyed)| {
@@ -94,7 +96,7 @@ fn by_sorting(values: impl Iterator<Item = f64>, cell: impl Fn(usize) -> u16) ->
     cells
 }
 
-/// How far along the curve the cells of up to a block of rows are.
+/// The Hilbert keys of these rows, which must fit one block.
 fn block_keys(cells: &[Vec<u16>], rows: Range<usize>, bits: u32) -> Lanes<u64> {
     let mut axes = [[0; WIDTH]; MAX_ATTRIBUTES];
     let axes = &mut axes[..cells.len()];
@@ -133,7 +135,8 @@ fn untwist(first: &mut Lanes<u16>, others: &mut [Lanes<u16>], bits: u32) {
 
 /// The keys whose Gray codes are the interleaved bits of the axes.
 fn interleaved_keys(axes: &[Lanes<u16>], bits: u32) -> Lanes<u64> {
-    // A key is built in 16-bit words, of which a vector holds more.
+    // Keys are built in 16-bit words, since a vector register holds more of those than of 64-bit
+    // words.
     let mut words = [[0u16; WIDTH]; 4];
     let mut key_bits = [0u16; WIDTH];
     let mut place = bits as usize * axes.len();

@@ -177,7 +177,7 @@ impl Index {
         self.run_on(points, None, options, wanted)
     }
 
-    /// The same, with their lattice if it is built already.
+    /// As `run`, with the candidates' lattice if it is built already.
     pub(super) fn run_on(
         &self,
         points: &[i64],
@@ -197,8 +197,8 @@ impl Index {
         self.packed(&options.cancel)?.run(options.portable, search)
     }
 
-    /// Tells `visit` each customer's place in `customers`, and the rows of their skyline. Products
-    /// at equal distances are neighbours. It runs on this thread.
+    /// Calls `visit` with each customer's index in `customers`, and the rows of their skyline.
+    /// Products at equal distances are adjacent in those rows. It runs on the calling thread.
     pub(crate) fn each_skyline(
         &self,
         customers: &[u32],
@@ -250,9 +250,9 @@ impl Index {
         })
     }
 
-    /// Yields one candidate's customers as they are proved, in no set order. BRS and RSA do only
-    /// the work that each takes; the default algorithm and `brute` find them all before the first.
-    /// Cancelling ends the iterator early.
+    /// Yields one candidate's customers as they are proved, in no particular order. BRS and RSA
+    /// search only as far as the next customer. The default algorithm and `brute` find all
+    /// customers before they yield the first. Cancelling ends the iterator early.
     pub fn progressive<'a>(
         &'a self,
         candidates: &Table,
@@ -302,7 +302,7 @@ impl Index {
         self.packed.get().is_some()
     }
 
-    /// Builds the trees that analyses need. Callers who race would each build them.
+    /// Builds the trees that analyses need. Concurrent callers would each build their own copy.
     #[doc(hidden)]
     pub fn prepare_analyses(&self) {
         _ = self.build_trees(&Cancel::default());
@@ -316,7 +316,7 @@ impl Index {
         build_once(&self.packed, || PackedIndex::new(&self.market, cancel))
     }
 
-    /// The paged trees hold only ideals.
+    /// The paged trees, or an error if the market has wishes, which those trees cannot represent.
     fn paged_for(&self, options: &SearchOptions) -> Result<&PagedIndex, SearchError> {
         if self.market.has_wishes() {
             return Err(SearchError::NeedsIdeals(options.algorithm));

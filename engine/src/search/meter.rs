@@ -1,17 +1,18 @@
-//! Reports the progress of a search in candidates, however its work is cut up.
+//! Reports the progress of a search as a number of candidates, however its work is divided.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::options::SearchOptions;
 
-/// Progress is counted in this many parts of a candidate.
+/// Progress is counted in fixed point, with this many parts to a candidate.
 const PARTS: u64 = 1 << 24;
 
-/// Tells a search's listener of each candidate once. Dropping it tells nothing.
+/// Reports progress to the search's listener. After `finish`, the reports add up to exactly the
+/// number of candidates. Dropping a meter reports nothing.
 pub(crate) struct Meter<'a> {
     options: &'a SearchOptions,
     candidates: usize,
-    /// How often the search goes over the candidates.
+    /// The number of passes over the candidates.
     passes: u64,
     done: AtomicU64,
 }
@@ -26,7 +27,7 @@ impl<'a> Meter<'a> {
         }
     }
 
-    /// Some candidates have met `met` of the `customers` of one pass.
+    /// Records that `candidates` candidates have been tested against `met` of a pass's `customers`.
     pub(crate) fn advance(&self, candidates: usize, met: usize, customers: usize) {
         let share = PARTS * met as u64 / customers as u64 / self.passes;
         let parts = candidates as u64 * share;
@@ -39,7 +40,8 @@ impl<'a> Meter<'a> {
         self.report(self.candidates as u64 - self.whole(self.done.load(Ordering::Relaxed)));
     }
 
-    /// A search that changes its method does some work twice.
+    /// Converts parts to whole candidates. The result is capped, because a search that changes its
+    /// method does some work twice.
     fn whole(&self, parts: u64) -> u64 {
         (parts / PARTS).min(self.candidates as u64)
     }

@@ -7,9 +7,10 @@ use std::fmt;
 #[non_exhaustive]
 pub enum Method {
     /// Each candidate walks the trees. It suits many products and few candidates. Customers with
-    /// wishes are searched the other way even so.
+    /// wishes are still searched by customer.
     ByCandidate,
-    /// Each customer's skyline meets whole batches of candidates. It suits many candidates.
+    /// Each customer's skyline is tested against whole batches of candidates. It suits many
+    /// candidates.
     ByCustomer,
 }
 

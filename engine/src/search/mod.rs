@@ -1,4 +1,18 @@
-//! Finding influence sets. `docs/search.md` and `docs/algorithms.md` explain the methods.
+//! Finds influence sets, or their scores. `index` is the entry point.
+//!
+//! The default algorithm, `batch_rsa`, has two exact methods:
+//!
+//! - `by_candidate` takes one candidate at a time through the product and customer trees. It suits
+//!   many products and few candidates.
+//! - `by_customer` tests one customer's skyline against whole batches of candidates. It suits many
+//!   candidates. It is the only method for customers who are not *plain*: those with a limit, or
+//!   without an ideal in some attribute.
+//!
+//! `choice` picks the method and gives it a `budget` of work. Both methods take candidates in
+//! `hilbert` order, and read the packed `trees`.
+//!
+//! `paper` has the paper's algorithms, and `definition` the brute force that all are tested
+//! against. `explain` and `competitors` answer questions about one customer or candidate.
 
 mod algorithm;
 mod batch_rsa;

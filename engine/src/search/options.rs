@@ -17,7 +17,7 @@ pub const DEFAULT_BATCH_SIZE: NonZeroUsize = NonZeroUsize::new(10).unwrap();
 pub struct SearchOptions {
     /// The algorithm.
     pub algorithm: Algorithm,
-    /// How the default algorithm searches. Without one, it chooses by a sample.
+    /// The default algorithm's method. If it is `None`, the method is chosen from a sample.
     pub method: Option<Method>,
     /// Consecutive candidates that one thread takes together. [`Method::ByCustomer`] has a
     /// [size of its own](crate::WIDE_BATCH_SIZE).
@@ -26,10 +26,11 @@ pub struct SearchOptions {
     pub portable: bool,
     /// Stops the search.
     pub cancel: Cancel,
-    /// Is told of each step of the search how many candidates' worth of work it did.
+    /// Called as the search advances, with the work done since the last call, measured in
+    /// candidates.
     pub progress: Option<Arc<dyn Fn(usize) + Send + Sync>>,
-    /// Takes either method to need no work until it has shown otherwise, so that a search keeps
-    /// changing over. Only tests should set this.
+    /// Starts both methods' estimates at 0 instead of sampling, so that a search changes over
+    /// repeatedly. Only tests should set this.
     #[doc(hidden)]
     pub skips_samples: bool,
 }

@@ -1,4 +1,4 @@
-//! Candidates that are made ready once, for many questions about some of them.
+//! Candidates that are converted to half steps once, for many questions about subsets of them.
 
 use std::sync::OnceLock;
 
@@ -14,10 +14,11 @@ use crate::cancel::build_once;
 use crate::data::Table;
 use crate::market::Market;
 
-/// A question about one candidate in this many, or more, may be put to the lattice of them all…
+/// A question is answered on the cached lattice of all candidates only if it asks about at least
+/// one candidate in this many.
 const CANDIDATES_PER_ASKED: usize = 16;
-/// …if it is about this many for each customer who counts. With more customers, a smaller lattice
-/// saves more than it costs to build.
+/// The question must also ask about this many candidates for each customer who counts. With more
+/// customers, a smaller lattice of just those candidates saves more than it costs to build.
 const ASKED_PER_CUSTOMER: usize = 4;
 
 /// Candidates on the grids of a market, and so of every shard of it.
@@ -29,8 +30,8 @@ pub struct Placed {
 }
 
 impl Placed {
-    /// Some rows of the candidates, which are numbered anew. Consecutive ones should be near each
-    /// other.
+    /// Places these rows of the candidates, and renumbers them from 0 in the order given.
+    /// Consecutive rows should be near each other.
     pub fn new(market: &Market, candidates: &Table, rows: &[u32]) -> Result<Self, SearchError> {
         Ok(Self {
             points: market.place(candidates, rows)?,
@@ -39,8 +40,9 @@ impl Placed {
         })
     }
 
-    /// As [`Index::scores`], for ascending rows. A shard has few customers, so ranking the candidates
-    /// anew for each question would take longer than answering it.
+    /// As [`Index::scores`], for ascending rows. A large question reuses the lattice of all
+    /// candidates: a shard has few customers, so ranking the candidates again for each question
+    /// would take longer than answering it.
     pub fn scores(
         &self,
         index: &Index,

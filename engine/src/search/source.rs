@@ -15,7 +15,11 @@ use crate::select::{SelectError, SetSource};
 
 /// Candidates that are placed and sorted once, to answer many questions with the default algorithm.
 ///
-/// The options' listener hears of the candidates of every question.
+/// Each question chooses its own method, with one exception. If a pass over all candidates has
+/// shown from what size on the search by customer is faster, recounts of at least that size use it
+/// without sampling.
+///
+/// The options' progress listener is called for the candidates of every question.
 pub struct IndexSource<'a> {
     index: &'a Index,
     options: SearchOptions,
@@ -23,7 +27,7 @@ pub struct IndexSource<'a> {
     /// The candidates, by their positions on the curve.
     placed: Placed,
     method: OnceLock<Method>,
-    /// The scores of this many candidates or more need no new samples.
+    /// Scores for at least this many candidates are searched by customer, without a new sample.
     by_customer_from: OnceLock<usize>,
 }
 
@@ -45,7 +49,7 @@ impl<'a> IndexSource<'a> {
         })
     }
 
-    /// The method of the first question that was about every candidate, if one was.
+    /// The method used for the first question about all candidates, if there has been one.
     pub fn method(&self) -> Option<Method> {
         self.method.get().copied()
     }

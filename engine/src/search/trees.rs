@@ -92,7 +92,7 @@ impl PackedIndex {
         }
     }
 
-    /// Replaces `rows` by those of all such products.
+    /// Replaces `rows` by the rows of all products that beat `item` for a customer.
     pub(super) fn all_winners(&self, wants: &Wants, item: &[i64], rows: &mut Vec<u32>) {
         match self {
             Self::Narrow(trees) => all_winners(&trees.products, wants, item, rows),
@@ -113,7 +113,7 @@ impl PackedIndex {
         }
     }
 
-    /// The same for plain customers.
+    /// As `any_product`, for the plain customers.
     pub(super) fn any_customer(
         &self,
         window: &[(i64, i64)],

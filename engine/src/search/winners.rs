@@ -33,7 +33,8 @@ pub(super) fn winner<T: Value>(
     if wants.prefers(products.point(first), item) {
         return Some(first);
     }
-    // It ties, and so may any number of others. These windows leave them out.
+    // The first product found ties with the item, and any number of others may too. A window that
+    // is strictly narrower in one attribute excludes all ties, so try each attribute in turn.
     let mut improvable = (0..item.len()).filter(|&i| wants.0[i].distance(item[i]) > 0);
     improvable.find_map(|i| find(Some(i)))
 }

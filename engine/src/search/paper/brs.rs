@@ -14,9 +14,9 @@ use crate::search::algorithm::Counters;
 /// A product page on `SKY(L)`.
 struct Lower {
     page: Seen,
-    /// Pages whose min-corners it keeps off the skyline.
+    /// The pages that are not on `SKY(L)` because this page's min-corner is in front of theirs.
     hidden: Vec<Seen>,
-    /// The part of `E_C` that it may dominate, which waits for it to be read.
+    /// The entries of `E_C` that this page may dominate. They wait until it is read.
     waiting: Vec<Seen>,
 }
 

@@ -42,6 +42,9 @@ impl Corner {
 
     /// Whether this lies in the closed box between the candidate and `other`. For a product box's
     /// min-corner, that says a product in it *may* dominate `other`.
+    ///
+    /// This is the one place where the paged algorithms count a dominance check. A pair that the
+    /// signs rule out is not counted.
     #[inline]
     pub(super) fn lies_within(&self, other: &Self, counters: &mut Counters) -> bool {
         if self.signs & !other.signs != 0 {
@@ -137,9 +140,9 @@ impl<'a> View<'a> {
         children
     }
 
-    /// Places at or in front of which a product entry is sure to hold a product. Each near face of
-    /// a box holds one, but it is only known to be on the right side if the box lies inside one
-    /// orthant.
+    /// The minmax-corners of a product entry: for each, the entry is sure to hold a product between
+    /// the candidate and that corner. Every near face of a box touches a product, but that product
+    /// is known to be in the corner's orthant only if the whole box is.
     pub(super) fn minmax_corners(&self, product: &Seen) -> SmallVec<[Corner; 1]> {
         let near = &product.min_corner;
         if product.is_point() {

@@ -8,8 +8,8 @@ use crate::market::Market;
 pub(in crate::search) struct PagedIndex {
     pub(super) products: PagedTree,
     pub(super) customers: PagedTree,
-    /// Per attribute, what turns an offset into a share of its range. Only visiting orders depend
-    /// on it.
+    /// Per attribute, the factor that turns an offset into a share of its range. It affects the
+    /// trees' shape and the order of visits, but no result.
     pub(super) scales: Vec<f64>,
 }
 

@@ -1,5 +1,10 @@
-//! R*-trees with 4 KB nodes. rstar decides the shape; the boxes are then recomputed in exact
-//! integers, and each entry gets the weight below it, which makes the tree an aggregate R-tree.
+//! R*-trees with 4 KB nodes, which the paper calls pages.
+//!
+//! A node holds up to `4096 / (16 D + 8)` entries, such as 73 for three attributes. D is the number
+//! of attributes, but at least 2, and rounded up to 8, 16 or 32 once it is past 6.
+//!
+//! rstar decides the tree's shape, by insertion. The boxes are then recomputed in exact integers,
+//! and each entry gets the weight below it, which makes the tree an aggregate R-tree.
 
 use std::ops::Range;
 
