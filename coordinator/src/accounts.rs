@@ -1,4 +1,8 @@
 //! Who is calling, and what they may use.
+//!
+//! Accounts are fixed at the start. Jobs and markets are stored under a team's name and not its
+//! token, so the token can change across a restart. The operator is the account with the
+//! coordinator's own client token, and sees everything.
 
 use std::sync::Arc;
 
@@ -19,13 +23,13 @@ const MAX_NAME_BYTES: usize = 64;
 pub(crate) struct Account {
     pub(crate) owner: Owner,
     pub(crate) id: TeamId,
-    /// The coordinator's limits, with a team's quotas and retention in their place.
+    /// The coordinator's limits, overridden by a team's quotas and retention.
     pub(crate) quota: Limits,
-    /// What its writes to the store are held to.
+    /// The limits on this account's writes to the store.
     pub(crate) storage: Quota,
     pub(crate) cpu: Cpu,
     pub(crate) streams: Arc<Semaphore>,
-    /// A team's part of the memory for open-ended selections.
+    /// Caps a team's open-ended selections, together, at half of the memory for those.
     pub(crate) open_ended: Option<Arc<Budget>>,
     /// Without one, anyone is admitted.
     token: Option<Token>,
@@ -35,7 +39,7 @@ pub(crate) struct Account {
 pub(crate) struct Accounts(Vec<Arc<Account>>);
 
 impl Accounts {
-    /// Fails with what is wrong with the teams.
+    /// Fails with a message if the teams are misconfigured.
     pub(crate) fn new(config: &Config, memory: &Memory) -> Result<Self, String> {
         let cpu = Cpu::new();
         let mut accounts = Vec::new();
@@ -71,7 +75,7 @@ impl Accounts {
         Ok(Self(accounts))
     }
 
-    /// Whose token a request carries.
+    /// The account whose token a request carries.
     pub(crate) fn admit(&self, metadata: &MetadataMap) -> Option<&Arc<Account>> {
         let admits = |token: &Token| token.admits(metadata);
         self.0

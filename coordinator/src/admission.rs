@@ -1,5 +1,5 @@
-//! Refuses the requests that would pass a [limit](Limits) of the coordinator, or a team's quota. The
-//! store holds itself to those on its size.
+//! Refuses requests that would exceed a [limit](Limits) of the coordinator, or a team's quota. The
+//! limits on stored bytes are enforced by the store itself.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -34,7 +34,8 @@ impl Admission {
         }
     }
 
-    /// Fails unless a job with `more` candidates fits beside the caller's `own`, and beside `all`.
+    /// Fails unless one more job, with `more` candidates, fits both the caller's quota given their
+    /// `own` load, and the coordinator's limits given the load of `all`.
     pub(crate) fn check_queue(
         &self,
         caller: &Account,
@@ -46,7 +47,7 @@ impl Admission {
         check_load(all, more, &self.limits, |name| format!("--{name}"))
     }
 
-    /// A place among the open streams.
+    /// Permits for one open stream: the caller's, and the coordinator's.
     pub(crate) fn stream(&self, caller: &Account) -> Result<[OwnedSemaphorePermit; 2], Status> {
         let full = |subject: &str, count| exhausted(subject, format!("{count} streams are open"));
         let own = caller.streams.clone().try_acquire_owned();

@@ -28,7 +28,7 @@ pub struct Config {
     pub client_ca: Option<Vec<u8>>,
     /// Permits listening beyond loopback with neither tokens nor mutual TLS.
     pub allow_unauthenticated: bool,
-    /// The bounds on what it holds.
+    /// The limits on memory, disk and queued work.
     pub limits: Limits,
 }
 
@@ -81,20 +81,23 @@ impl fmt::Debug for Config {
     }
 }
 
-/// Past one of these, a request fails at once with `RESOURCE_EXHAUSTED`.
+/// The coordinator's limits. A request that would exceed one fails at once with
+/// `RESOURCE_EXHAUSTED`, except where a field says otherwise.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Limits {
-    /// The bytes of memory that all its work must fit. Without it, most of what the machine, the
-    /// container or the process's limits allow.
+    /// The bytes of memory that all work must fit. The default is most of what the machine, the
+    /// container or the process's limits allow. Outside Linux there is no default.
     pub memory_bytes: Option<u64>,
     /// Jobs that have not ended.
     pub active_jobs: usize,
     /// The candidates of those jobs together, which are in memory.
     pub active_candidates: usize,
-    /// The bytes of all uploads under way together, and so of one market.
+    /// The bytes of all uploads under way together, and so of one market, at about 8 bytes a value.
+    /// `memory_bytes` may limit an upload further.
     pub upload_bytes: u64,
-    /// The bytes of one job's influence sets.
+    /// The bytes of one job's influence sets. A job that runs by rounds does not fail at this
+    /// limit, but stores no more answers for a restart.
     pub result_bytes: u64,
     /// The bytes that one exact search may use. A goal's larger memory limit is lowered to this.
     pub exact_bytes: u64,
@@ -102,13 +105,14 @@ pub struct Limits {
     pub exact_time: Duration,
     /// The bytes of the state directory. An upload or a job that would pass them fails.
     pub state_bytes: u64,
-    /// The bytes of idle markets kept in memory.
+    /// The bytes of idle markets kept in memory. The least recently used are evicted first.
     pub cache_bytes: u64,
     /// Watches, set streams and downloads that are open.
     pub streams: usize,
-    /// Ended jobs kept, for each team. The oldest go first.
+    /// How many ended jobs are kept for each team. The oldest are deleted first.
     pub retained_jobs: usize,
-    /// How long an ended job, or an unused market without jobs, is kept.
+    /// How long an ended job, or an unused market without jobs, is kept. Only time during which a
+    /// coordinator runs counts.
     pub retention: Duration,
 }
 

@@ -1,7 +1,11 @@
-//! Turns at the coordinator's own CPU, and the threads that they run on.
+//! Shares the coordinator's own CPU among selections, analyses and reports.
 //!
-//! Work queues by how long it may take, so that long work never holds up short work. Each piece has
-//! its own threads, since a rayon thread that waits takes up any work of its pool, however long.
+//! Work queues in one of four *lanes* by how long it may take, so that long work never holds up
+//! short work. A *turn* is a permit to run in a lane. Each lane has a turn for each core, and one
+//! team may hold at most half of them.
+//!
+//! Each piece of work gets its own rayon pool. A rayon thread that waits steals other work from its
+//! pool, so in a shared pool a short job could get stuck under a long one.
 
 use std::sync::Arc;
 
@@ -12,28 +16,30 @@ use tonic::Status;
 
 use crate::status::exhausted;
 
-/// Analyses and reports that may be running or waiting. A caller waits for each, so past this a
-/// refusal serves better than a longer queue.
+/// The most analyses and reports that may be running or waiting. Each has a caller waiting for it,
+/// who is better served by a refusal than by a longer queue.
 const MAX_ANALYSES: usize = 64;
-/// Streams whose sets are computed as they are read. Each holds its candidates and some sets.
+/// The most streams that may compute sets as they are read. Each holds its candidates and some
+/// sets.
 const MAX_COMPUTED_STREAMS: usize = 16;
-/// Even on one core, one long piece of work must not hold up all the others of its kind.
+/// The fewest turns in a lane. Even on one core, one long piece of work must not block its lane.
 const LEAST_TURNS: usize = 4;
-/// One piece of work gains little from more, and each thread takes time to start.
+/// One piece of work gains little from more threads, and each takes time to start.
 const MOST_THREADS: usize = 8;
 
 /// A kind of work.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Lane {
-    /// A selection of moments, on one thread.
+    /// A small selection, on one thread.
     Quick,
     Long,
-    /// A selection that may take hours. Its threads give way to all others.
+    /// An exact search or a bound of extra effort, which may take hours. Its threads have a lower
+    /// priority.
     OpenEnded,
     Analysis,
 }
 
-/// Places that are given out in the order asked.
+/// Semaphores, whose permits are given out in the order asked.
 struct Places {
     lanes: [Arc<Semaphore>; 4],
     analyses: Arc<Semaphore>,
@@ -51,7 +57,7 @@ impl Places {
     }
 }
 
-/// One account's use of the CPU: it needs a place among its own, and one among everyone's.
+/// One account's share of the CPU. Work needs both a permit of its account and a global one.
 pub(crate) struct Cpu {
     own: Places,
     all: Arc<Places>,

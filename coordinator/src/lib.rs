@@ -13,6 +13,22 @@
 //! # }
 //! ```
 
+// Invariants of the whole crate:
+//
+// - A job is on disk before it is acknowledged, and its end is on disk before anyone hears of it.
+// - Whatever can be large reserves its memory first. See `memory`.
+// - No two jobs share a rayon pool. See `cpu`.
+// - No lock is held across an `await`, except for the five below. Each is a tokio mutex that serves
+//   as a first-in, first-out queue.
+//
+// | Lock | Who waits for it |
+// |---|---|
+// | `Registry::submitting` | Submissions, which check the limits and are stored one at a time |
+// | `IndexCache::slot` | Callers that want a market which is being loaded or indexed |
+// | `Budget::line` | Large reservations of memory |
+// | `Router::fallback_turn` | Jobs that fall back from rounds to storing their sets |
+// | `Crashes::suspect_turn` | Jobs that are suspected of crashing the coordinator |
+
 mod accounts;
 mod admission;
 mod cluster;

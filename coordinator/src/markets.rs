@@ -17,7 +17,8 @@ use crate::spawn::detached;
 use crate::status::waiting_for;
 use crate::store::{Owner, Store};
 
-/// Nothing says when a market falls idle, so whoever needs its memory looks this often.
+/// No event signals that a market has fallen idle, so a caller that needs its memory polls this
+/// often.
 const RECHECK: Duration = Duration::from_millis(100);
 
 pub(crate) struct Markets {
@@ -27,16 +28,17 @@ pub(crate) struct Markets {
     budget: Arc<Budget>,
     /// The memory of each market that is loaded.
     loaded: Mutex<Vec<(Weak<Index>, Reservation)>>,
-    /// By market. All its jobs share one copy, and need not keep the rest of it loaded.
+    /// Each market's weights, by its id. All jobs on a market share one copy, and need not keep the
+    /// rest of the market loaded.
     weights: Mutex<HashMap<String, Weak<Weights>>>,
 }
 
 /// Who waits, if there is no memory for a market.
 #[derive(Clone, Copy)]
 pub(crate) enum Waiter<'a> {
-    /// For a short time.
+    /// An RPC, which waits only briefly.
     Call,
-    /// For as long as it takes.
+    /// A job, which waits as long as it takes and says so in its status.
     Job(&'a watch::Sender<v1::Job>),
 }
 
@@ -81,7 +83,8 @@ impl Markets {
         let mut reservation = self.budget.nothing();
         let mut slot = self.cache.slot(&market.id).await;
         if slot.is_none() && !self.try_reserve(&mut reservation, bytes)? {
-            // Whoever waits for the slot would wait with no word and no end.
+            // Release the slot while waiting for memory. Callers that queue for the slot have no
+            // timeout, and cannot report what they wait for.
             drop(slot);
             let room = async {
                 loop {
@@ -142,7 +145,7 @@ impl Markets {
         apart(Lane::Analysis, build)?.await
     }
 
-    /// A market's weights. Without any, nothing of it is loaded.
+    /// A market's weights. An unweighted market is not loaded for this.
     pub(crate) async fn weights(
         self: &Arc<Self>,
         market: &v1::Market,
@@ -171,7 +174,8 @@ impl Markets {
         soon("the market", room).await
     }
 
-    /// Evicts idle markets if that is needed.
+    /// Resizes a reservation, evicting the idle markets if necessary. Returns whether there was
+    /// room.
     fn try_reserve(&self, reservation: &mut Reservation, bytes: u64) -> Result<bool, Status> {
         self.budget.check(bytes, "the market")?;
         if reservation.try_resize(bytes) {
@@ -199,7 +203,8 @@ impl Markets {
         status
     }
 
-    /// Frees the markets that are no longer stored and the others' working memory, unless they are in use.
+    /// Evicts deleted markets, and frees the scratch memory of the others. Markets in use are left
+    /// alone.
     pub(crate) async fn tidy(&self) {
         self.cache.free_scratch();
         for id in self.cache.ids() {
@@ -217,8 +222,8 @@ impl Markets {
         self.settle();
     }
 
-    /// Gives back the memory of the markets that are gone, and counts the skylines that searches
-    /// have left in the others.
+    /// Releases the reservations of dropped markets, and grows the others to cover the skylines
+    /// that searches have cached in them.
     fn settle(&self) {
         lock(&self.loaded).retain_mut(|(index, memory)| {
             let index = index.upgrade();

@@ -1,4 +1,4 @@
-//! Lets go of what is past its retention.
+//! Deletes the jobs and markets that are past their retention.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -10,7 +10,8 @@ use crate::markets::Markets;
 use crate::metrics::Metrics;
 use crate::store::Store;
 
-/// A sweep is a few queries, and this is fresher than any usual scrape of the state's size.
+/// A sweep takes only a few queries. It also updates the metric of the state's size, more often
+/// than Prometheus usually scrapes.
 const SWEEP_INTERVAL: Duration = Duration::from_secs(5);
 
 /// Deletes old jobs and markets, and trims the cache. It never returns.
@@ -58,8 +59,8 @@ async fn expire(store: &Arc<Store>, accounts: &Accounts, metrics: &Metrics) -> R
     Ok(())
 }
 
-/// Nothing of theirs expires, since a misspelt name or a forgotten flag must not cost them their
-/// data.
+/// Warns about each team that has stored data but is not configured. Its data never expires, so
+/// that a misspelt name or a forgotten flag cannot delete it.
 pub(crate) async fn name_unlisted_teams(store: &Arc<Store>, accounts: &Accounts) {
     for owner in store.call(Store::owners).await.unwrap_or_default() {
         if accounts.listed(&owner).is_none() {

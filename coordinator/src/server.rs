@@ -30,14 +30,15 @@ use crate::store::Store;
 
 /// A peer that answers no ping for this long is dropped, with all its streams.
 const KEEPALIVE: Duration = Duration::from_secs(20);
-/// What one connection may send that no call has read yet. Each call may have a megabyte of it, so
-/// several can wait for memory while the others go on.
+/// The HTTP/2 window: how many unread bytes one connection may have. Each call may use a megabyte
+/// of it, so several calls can wait for memory without blocking the others.
 const CONNECTION_WINDOW: u32 = 8 << 20;
-/// The descriptors that the store, the runtime and the metrics port need. Of the rest, one in this
-/// many is left for the markets' files.
+/// The file descriptors kept for the store, the runtime and the metrics port.
 const OWN_FILES: u64 = 32;
+/// The remaining descriptors divided by this are kept for market files. Connections get the rest.
 const MARKET_FILE_PARTS: u64 = 4;
-/// One in this many bytes of the machine is left for what the allocator keeps after it is freed.
+/// By default, the allowed memory divided by this is left for freed memory that the allocator has
+/// not yet returned.
 const ALLOCATOR_PARTS: u64 = 8;
 /// The gauges that nothing else keeps up to date are set this often.
 const GAUGE_INTERVAL: Duration = Duration::from_millis(250);
@@ -78,8 +79,8 @@ pub async fn serve(config: Config, shutdown: impl Future<Output = ()>) -> Result
     serving.await
 }
 
-/// A future is compiled in the crate that polls or boxes it. The box keeps the whole network stack
-/// from being compiled again in each caller's.
+/// A future is compiled in the crate that polls or boxes it. Boxing it here keeps the whole network
+/// stack from being compiled again in each calling crate.
 #[inline(never)]
 fn boxed(
     config: Config,
@@ -161,7 +162,8 @@ async fn serve_until(config: Config, stop: CancellationToken) -> Result<(), Serv
     outcome
 }
 
-/// What the work must fit: no more than the machine allows, whatever is `asked`.
+/// The memory that work must fit. If nothing is `asked`, or more than `machine::memory` allows, it
+/// is the allowed memory less the allocator's part.
 fn memory_bytes(asked: Option<u64>) -> Option<u64> {
     let Some(all) = machine::memory() else {
         return asked;

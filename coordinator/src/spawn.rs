@@ -1,7 +1,7 @@
 //! Runs work apart from the request that asked for it.
 //!
-//! Tokio compiles its whole task machinery for each type of work and of result. So all work is boxed,
-//! and sends its result through a slot.
+//! Tokio compiles its whole task machinery for each type of work and of result. To keep the build
+//! short, all work is boxed, and returns its result through a shared slot.
 
 use std::pin::Pin;
 use std::sync::{Arc, Mutex};

@@ -33,7 +33,7 @@ pub(crate) fn busy(subject: &str, message: String) -> Status {
     Status::with_error_details(Code::ResourceExhausted, message, details)
 }
 
-/// Words that may quote a caller's, cut to fit a header or a page of jobs.
+/// Shortens a message that may quote a caller's input, to fit a header or a page of jobs.
 pub(crate) fn brief(words: impl ToString) -> String {
     words.to_string().chars().take(MAX_MESSAGE_CHARS).collect()
 }
@@ -80,7 +80,7 @@ pub(crate) fn refused(error: JobError) -> Status {
     FieldError::new(field, error).into()
 }
 
-/// Says what a job waits for, or with no words that it does not.
+/// Sets what a job waits for. An empty string means that it is not waiting.
 pub(crate) fn show_wait(status: &watch::Sender<v1::Job>, words: &str) {
     status.send_if_modified(|job| {
         let has_changed = job.waiting_for != words;
@@ -89,7 +89,8 @@ pub(crate) fn show_wait(status: &watch::Sender<v1::Job>, words: &str) {
     });
 }
 
-/// Awaits something that a job needs. If it is not there at once, the job says so meanwhile.
+/// Awaits something that a job needs. Unless it is ready at once, the job's status shows `words`
+/// meanwhile.
 pub(crate) async fn waiting_for<T>(
     status: &watch::Sender<v1::Job>,
     words: &str,

@@ -12,19 +12,20 @@ use kmac_proto::Token;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Team {
-    /// 1 to 64 ASCII letters, digits, `-` and `_`. Its jobs and markets are stored under this.
+    /// 1 to 64 ASCII letters, digits, `-` and `_`. The team's jobs and markets are stored under
+    /// this name.
     pub name: String,
     /// Its bearer token.
     pub token: Token,
-    /// Its jobs that have not ended.
+    /// The most jobs that the team may have queued or running.
     pub active_jobs: Option<usize>,
-    /// The candidates of those jobs together.
+    /// The most candidates in those jobs together.
     pub active_candidates: Option<usize>,
-    /// The bytes of its markets and jobs, past which it can add none.
+    /// The most bytes that the team's markets and jobs may take on disk.
     pub state_bytes: Option<u64>,
-    /// Its open watches, set streams and downloads.
+    /// The most watches, set streams and downloads that the team may have open.
     pub streams: Option<usize>,
-    /// Its ended jobs that are kept.
+    /// How many of the team's ended jobs are kept.
     pub retained_jobs: Option<usize>,
     /// How long its ended jobs and unused markets are kept.
     pub retention: Option<Duration>,

@@ -46,7 +46,7 @@ impl IndexCache {
         }
     }
 
-    /// A market's slot, held alone, so that only one caller fills it or builds its trees.
+    /// Locks a market's slot, so that only one caller loads the market or builds its trees.
     pub async fn slot(&self, market_id: &str) -> OwnedMutexGuard<Option<Arc<Index>>> {
         let slot = {
             let mut entries = lock(&self.entries);
@@ -66,7 +66,7 @@ impl IndexCache {
         slot.lock_owned().await
     }
 
-    /// The markets that it has, or is about to have.
+    /// The ids of the markets that are cached or being loaded.
     pub fn ids(&self) -> Vec<String> {
         let entries = lock(&self.entries);
         Vec::from_iter(entries.iter().map(|entry| entry.market_id.clone()))

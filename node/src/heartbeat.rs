@@ -2,9 +2,10 @@
 
 use std::time::Duration;
 
-/// Each side speaks at least this often.
+/// Each side sends a message at least this often.
 pub const HEARTBEAT: Duration = Duration::from_secs(1);
-/// Each side gives the other up after this much silence: enough to ride out a busy machine.
+/// Each side treats the other as lost after this much silence. It is long enough to tolerate a busy
+/// machine.
 pub const SILENCE: Duration = Duration::from_secs(8);
-/// From this age of a task on, other jobs' tasks begin beside it.
+/// Once a task has run for this long, other jobs' tasks may begin beside it.
 pub const LONG_TASK: Duration = Duration::from_millis(200);

@@ -1,9 +1,10 @@
-//! What kmac's coordinator and worker stand on: the [cache](IndexCache) of markets, the [gRPC](grpc)
+//! What kmac's coordinator and worker share: the [cache](IndexCache) of markets, the [gRPC](grpc)
 //! and [metrics](monitor) ports, the [heartbeats](heartbeat), the workers' [levels](level), the
 //! [heap] and the limits of the [machine].
 //!
-//! No job spends its time here, so this crate is not optimized. A future is compiled where it is
-//! polled or boxed, so the servers are boxed here. Any release may change all of it.
+//! No job spends its time here, so this crate is built without optimization. A future is compiled
+//! in the crate that polls or boxes it, so the servers are boxed here. The crate is internal, and
+//! any release may change its API.
 
 mod cache;
 pub mod grpc;

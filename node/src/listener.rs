@@ -17,7 +17,8 @@ use tonic::transport::server::Connected;
 
 use crate::sync::lock;
 
-/// Every client speaks first. One that has not after this long is dropped.
+/// In every protocol served here the client sends first. A connection that has sent nothing after
+/// this long is dropped.
 const FIRST_WORD: Duration = Duration::from_secs(10);
 /// A connection has this long for its handshake, or between two calls, before it counts as idle.
 const GRACE: Duration = Duration::from_millis(500);

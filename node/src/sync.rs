@@ -22,7 +22,8 @@ impl Drop for CancelOnDrop {
     }
 }
 
-/// Starts CPU work on a pool, which it outlives if need be. A panic gives its message.
+/// Starts CPU work on a pool. The work goes on even if the pool is dropped. A panic becomes an
+/// `Err` with its message.
 pub fn compute<T: Send + 'static, W: FnOnce() -> T + Send + 'static>(
     pool: &ThreadPool,
     work: W,

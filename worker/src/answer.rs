@@ -13,16 +13,16 @@ use crate::tiling::Candidates;
 /// The candidates and customers that a task is about.
 struct Asked<'a> {
     candidates: &'a Table,
-    /// The same candidates, if they are placed already.
+    /// The same candidates on the market's grids, if they have been placed already.
     placed: Option<&'a Placed>,
-    /// For gains, the lineup's come last.
+    /// The rows of `candidates` to search. For gains, the lineup's rows come last.
     rows: &'a [u32],
-    /// Encoded, unless every customer counts once.
+    /// The customers' encoded factors, or `None` if every customer counts once.
     factors: Option<&'a [u8]>,
 }
 
-/// The result of a task that brings its own candidates. `factors` are as they came, if the task
-/// names any and they did.
+/// The result of a task that carries its own candidates. `factors` are the encoded factors that the
+/// task names, if the session has received them.
 pub(crate) fn answer_batch(
     index: &Index,
     task: &v1::Task,
@@ -35,7 +35,7 @@ pub(crate) fn answer_batch(
         candidates: &candidates,
         placed: None,
         rows: &Vec::from_iter(0..candidates.len() as u32),
-        // No bytes are no factors, so those that are missing are refused.
+        // Missing factors become an empty slice, which fails to decode and so fails the task.
         factors: (task.factors_id != 0).then(|| factors.map_or(&[][..], Vec::as_slice)),
     };
     answer(index, task, asked, options)
@@ -62,7 +62,8 @@ pub(crate) fn answer_tile(
     Ok(output)
 }
 
-/// A tile's rows among so many candidates, and then those of the lineup.
+/// The rows of a tile's range, followed by those of the lineup. It is `None` if the tile is
+/// malformed, or names a row beyond the tiling's `candidates`.
 fn rows_of(tile: &v1::Tile, candidates: u32) -> Option<Vec<u32>> {
     let mut rows = decode_rows(&tile.positions, candidates)?;
     let skipped = tile.skipped_count as usize;
@@ -137,7 +138,8 @@ fn answer(
     Ok(output)
 }
 
-/// Those of the candidates before the lineup.
+/// The gains of a task's candidates. The table ends with the lineup's picks, whose gains are left
+/// out.
 fn gains(
     index: &Index,
     candidates: &Table,

@@ -1,4 +1,9 @@
 //! The markets and shards that a worker keeps, and a warning if a job needs more.
+//!
+//! A market or shard whose values alone exceed `--cache-size` is refused as it is fetched. One that
+//! exceeds it only with its index is kept until the worker needs another or falls idle. If a job's
+//! shards exceed it together, some are fetched and indexed again in every round. The last two cases
+//! log the warning. Whatever a running task uses is never evicted.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
@@ -8,15 +13,15 @@ use kmac_engine::Index;
 use kmac_node::{IndexCache, lock};
 use prometheus_client::metrics::gauge::Gauge;
 
-/// What so many of the latest jobs have used is remembered.
+/// For how many recent jobs the cache remembers which markets and shards they used.
 const REMEMBERED_JOBS: usize = 64;
 
 pub(crate) struct Cache {
     pub(crate) indexes: IndexCache,
     budget: u64,
     gauge: Gauge,
-    /// That of the latest task. Its job's next task would only fetch and index it again, so it stays
-    /// whatever its size.
+    /// The latest task's index. It stays whatever its size, since the job's next task would
+    /// otherwise fetch and build it again.
     latest: Mutex<Option<Arc<Index>>>,
     jobs: Mutex<VecDeque<Used>>,
 }
@@ -41,7 +46,8 @@ impl Cache {
         }
     }
 
-    /// Notes the size that a job's task has given the index under `id`, and trims the rest.
+    /// Records that a job has used the index under `id`, with its current size, and evicts others
+    /// down to the budget.
     pub(crate) fn record(&self, job_id: &str, id: &str, index: &Arc<Index>) {
         *lock(&self.latest) = Some(index.clone());
         let mut jobs = lock(&self.jobs);
@@ -70,8 +76,9 @@ impl Cache {
         jobs.truncate(REMEMBERED_JOBS);
     }
 
-    /// Every round takes a job's shards in turn, so the least recently used is the next to be needed.
-    /// Evicting the most recent, apart from the one in use, keeps the others for good.
+    /// Each round scans a job's shards in the same order, so LRU would always evict the shard that
+    /// is needed next. Evicting the most recently used, apart from the current one, keeps a fixed
+    /// subset cached.
     fn evict_most_recent(&self, used: &Used) {
         let held = self.indexes.ids();
         let held = Vec::from_iter(used.sizes.iter().filter(|(id, _)| held.contains(id)));

@@ -13,7 +13,7 @@ use kmac_proto::Connection;
 pub struct Config {
     /// The coordinator.
     pub connection: Connection,
-    /// What the coordinator lists it as.
+    /// The worker's name in the coordinator's list.
     pub name: String,
     /// How many tasks it runs at once.
     pub threads: NonZeroUsize,

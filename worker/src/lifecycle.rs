@@ -15,12 +15,14 @@ use crate::config::Config;
 use crate::session;
 use crate::worker::Worker;
 
-/// The pause between attempts to connect doubles from this, so that a quick restart costs little…
+/// The first pause between attempts to connect. It is short, so that a quick restart costs little,
+/// and it doubles with each failure.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(100);
-/// …up to this, so that the end of a long outage is still noticed soon.
+/// The limit on the pause, so that the end of a long outage is noticed soon.
 const LONGEST_PAUSE: Duration = Duration::from_secs(3);
 
-/// Why a worker gave up. A coordinator that is merely away is no reason.
+/// Why a worker gave up. An unreachable coordinator is not an error, since the worker keeps
+/// retrying.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages describe the variants")]
@@ -48,7 +50,8 @@ pub async fn work(config: Config, shutdown: impl Future<Output = ()>) -> Result<
         worker.draining.cancel();
         worker.metrics.ready.set(0);
         tracing::info!("draining");
-        // The coordinator charges nothing for the tasks that a draining worker leaves behind.
+        // Tasks that are still running after this are abandoned. The coordinator does not count
+        // them as failures, since the worker was draining.
         sleep(worker.config.drain_time).await;
     };
     tokio::select! {
@@ -57,8 +60,8 @@ pub async fn work(config: Config, shutdown: impl Future<Output = ()>) -> Result<
     }
 }
 
-/// A future is compiled in the crate that polls or boxes it. The box keeps the whole network stack
-/// from being compiled again in each caller's.
+/// A future is compiled in the crate that polls or boxes it. Boxing it here keeps the whole network
+/// stack from being compiled again in each calling crate.
 #[inline(never)]
 fn serve(worker: &Arc<Worker>) -> Pin<Box<dyn Future<Output = Result<(), WorkError>> + Send + '_>> {
     Box::pin(async move {

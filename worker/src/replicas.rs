@@ -43,8 +43,9 @@ pub(crate) async fn replica(
             slot.insert(Arc::new(Index::new(market.into()))).clone()
         }
     };
-    // Left to short tasks, the customers' skylines would be found by each of them at once. Tiles
-    // take turns, and may merge the customers and need no skylines.
+    // Prepare once, under the slot's lock. Otherwise concurrent short tasks would each compute the
+    // customers' skylines. Tiles skip this: a shard's tiles run one at a time, and may merge
+    // customers and so need no skylines.
     let has_to_prepare = task.tile.is_none()
         && (!index.is_prepared(options.algorithm) || options.method == Some(Method::ByCustomer));
     if has_to_prepare {

@@ -105,7 +105,8 @@ pub(crate) async fn run(worker: &Arc<Worker>, channel: Authorized) -> Result<(),
             Some(ended) = tasks.join_next() => {
                 cancellers.remove(&ended.map_err(|error| Status::internal(error.to_string()))?);
             }
-            // Said first, so that the coordinator does not send the same tasks straight back.
+            // Announce the drain before handing tasks back, so that the coordinator does not send
+            // them here again.
             room = room_to_announce_drain, if !handing_back.is_cancelled() => {
                 room.map_err(|_| silent())?.send(Up::Draining(true));
                 handing_back.cancel();

@@ -22,9 +22,9 @@ const LAST_PIECE_BYTES: usize = 3 * PIECE_BYTES;
 
 /// What the session keeps for several tasks.
 pub(crate) struct Given {
-    /// As they came, if the task names any and they did.
+    /// The encoded factors that the task names, if the session has received them.
     pub(crate) factors: Option<Arc<Vec<u8>>>,
-    /// If the task is a tile.
+    /// The job's tiling, if the task is a tile.
     pub(crate) tiling: Option<Arc<Tiling>>,
 }
 
@@ -125,7 +125,8 @@ async fn search(
                 (compute(pool, find).await??, tile.candidate_count)
             }
             None => {
-                // Short tasks set the job's pace, which the first must not spoil.
+                // The coordinator sizes tasks by this time, so it must not include fetching and
+                // indexing the market.
                 began = Instant::now();
                 let find = move || answer_batch(&index, &asked, given.factors.as_deref(), &options);
                 let count = task.candidates.as_ref().map_or(0, |table| table.row_count);
@@ -136,7 +137,7 @@ async fn search(
         if task.question() != v1::Question::Method {
             worker.metrics.candidates.inc_by(searched.into());
         }
-        // A search by customer leaves their skylines in the index.
+        // A search by customer caches skylines in the index, so its size may have grown.
         worker.cache.record(&task.job_id, replica_of(task).0, &used);
         Ok(output)
     });

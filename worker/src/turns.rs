@@ -1,7 +1,8 @@
 //! When a task begins, and on which threads.
 //!
-//! As many tasks run as the worker has threads. But a task that has run for long no longer keeps
-//! other jobs waiting: theirs begin beside it, and the operating system shares the cores.
+//! Normally one task runs for each thread. But a task that has run for `LONG_TASK` no longer counts
+//! against other jobs: their tasks begin beside it, and the operating system shares the cores. A
+//! task marked `alone` is suspected of killing workers, and runs only with no other task.
 
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -13,12 +14,12 @@ use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder};
 use tokio::sync::{Semaphore, SemaphorePermit};
 use tokio::time::sleep;
 
-/// How often a waiting task looks whether those in its way have become long.
+/// How often a waiting task checks whether the running tasks have reached `LONG_TASK`.
 const RECHECK: Duration = Duration::from_millis(20);
-/// Each job has its own pool, since a rayon thread that waits takes up any work of its pool,
-/// however long. Jobs share once the pools have this many threads together, unless they are this
-/// few.
+/// Each job has its own rayon pool, since a waiting thread steals any work of its pool, however
+/// long. Once the pools have this many threads together, further jobs share a pool.
 const MOST_POOLED_THREADS: usize = 256;
+/// A worker may have this many pools, however many threads each has.
 const LEAST_POOLS: usize = 4;
 
 pub(crate) struct Turns {
@@ -93,7 +94,8 @@ impl Turns {
         state.running.is_empty().then_some(state.last_turn)
     }
 
-    /// Replaces idle threads, since only its end frees the pages that a thread has allocated from.
+    /// Replaces the pools if the worker is idle. The allocator frees a thread's pages only when the
+    /// thread ends.
     pub(crate) fn renew_threads(&self) {
         let mut state = lock(&self.state);
         if state.running.is_empty()
@@ -103,6 +105,8 @@ impl Turns {
         }
     }
 
+    /// Whether a task may begin without a permit, because long tasks of other jobs hold the
+    /// threads.
     fn may_overtake(&self, state: &State, job_id: &str) -> bool {
         let is_in_the_way =
             |one: &&Running| one.job_id == job_id || one.began.elapsed() < LONG_TASK;

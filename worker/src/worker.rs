@@ -11,7 +11,7 @@ use crate::fault::Fault;
 use crate::metrics::Metrics;
 use crate::turns::Turns;
 
-/// A worker that has had no task for this long, or at most twice as long, is idle.
+/// How often a worker checks for idleness. It is idle if no task has run between two checks.
 const IDLE: Duration = Duration::from_millis(2500);
 
 pub(crate) struct Worker {
@@ -35,7 +35,7 @@ impl Worker {
         })
     }
 
-    /// Gives up what only a next task would want, whenever none has come for a while. It never
+    /// Whenever the worker falls idle, frees its scratch memory and trims its cache. It never
     /// returns.
     pub(crate) async fn rest(&self) {
         let mut before = None;

@@ -1,4 +1,8 @@
 //! Connects the [scheduler](crate::scheduler) to the clock, the workers' streams and the jobs.
+//!
+//! All state is behind one mutex, in `state`. A job queues a `Pass` and reads its results through
+//! `queued`. Workers are sent the messages of `order`, and fetch shards and candidates from
+//! `tiling`.
 
 mod order;
 mod queued;
@@ -56,12 +60,12 @@ impl Cluster {
         lock(&self.state).scheduler.workers_of(level)
     }
 
-    /// Their threads together.
+    /// The total threads of the workers of this level or above that take tasks.
     pub(crate) fn threads_of(&self, level: Level) -> u32 {
         lock(&self.state).scheduler.threads_of(level)
     }
 
-    /// The threads of the smallest of them, or 1 if there is none.
+    /// The fewest threads of any such worker, or 1 if there is none.
     pub(crate) fn least_threads(&self, level: Level) -> u32 {
         lock(&self.state).scheduler.least_threads(level)
     }

@@ -16,9 +16,10 @@ use crate::scheduler::{JobId, TeamId, TilingId};
 #[derive(Clone)]
 pub(crate) enum Question {
     Sets,
-    /// With the customers' [factors](kmac_engine::codec::encode_factors), unless each counts once.
+    /// Scores, in which each customer counts by their [factor](kmac_engine::codec::encode_factors).
+    /// With `None`, every factor is 1.
     Scores(Option<Arc<[u8]>>),
-    /// The method that a search of them would take.
+    /// Which search method suits these candidates.
     Method,
     Gains(Arc<Lineup>),
 }
@@ -31,7 +32,7 @@ pub(crate) struct Lineup {
 }
 
 impl Lineup {
-    /// For a task with these candidates, of which the last are the lineup's own.
+    /// The margins that a task needs. `rows` has the task's candidates, followed by the lineup's.
     fn stakes(&self, rows: &[u32]) -> v1::Stakes {
         let (own_rows, own_margins) = self.margins.own_units().into_iter().unzip();
         message!(v1::Stakes {
@@ -54,24 +55,25 @@ pub(crate) struct Pass {
     pub(crate) candidates: Arc<Table>,
     /// The least level of a worker that understands all this.
     pub(crate) level: Level,
-    /// Whether it [halts](super::Halt::Outdated), rather than wait, if all workers are below that.
+    /// Whether the pass [halts](super::Halt::Outdated) instead of waiting, if all workers are below
+    /// `level`.
     pub(crate) has_fallback: bool,
     /// The rows still to search, in Hilbert order.
     pub(crate) order: Vec<u32>,
-    /// Without these, each task is on the whole market and brings its own candidates.
+    /// With `None`, each task is on the whole market and carries its own candidates.
     pub(crate) tiles: Option<Tiles>,
 }
 
-/// Some positions of a search.
+/// The part of a pass that one task covers.
 #[derive(Clone)]
 pub(crate) struct Assignment {
     pub(crate) search: Arc<Pass>,
-    /// Also the id of its factors.
+    /// The pass's id in the scheduler. Workers also keep the pass's factors under this id.
     pub(super) search_id: JobId,
     pub(super) span: Range<u32>,
 }
 
-/// For a worker's stream, which encodes it outside the lock.
+/// A message for a worker. The worker's stream encodes it, outside the cluster's lock.
 pub(crate) enum Order {
     Task {
         id: u64,
@@ -102,7 +104,8 @@ impl Order {
 }
 
 impl Assignment {
-    /// Which of the pass's candidates it has. The positions run through them once for each shard.
+    /// The task's indexes into the pass's `order`. Positions run through that order once for each
+    /// shard.
     pub(crate) fn places(&self) -> Range<usize> {
         let start = self.span.start as usize % self.search.order.len();
         start..start + self.span.len()

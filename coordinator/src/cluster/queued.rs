@@ -21,13 +21,13 @@ use crate::store::Batch;
 /// Spreads the cost of a commit, yet keeps the database's other users from waiting long.
 const RESULTS_PER_COMMIT: usize = 256;
 
-/// A task's result, found sound.
+/// A task's result, after validation.
 pub(crate) struct Answer {
     pub(crate) found: Found,
     pub(crate) method: v1::Method,
-    /// What it took as it came.
+    /// The size of its sets or packed scores on the wire.
     pub(crate) bytes: usize,
-    /// Which of the pass's candidates it is about.
+    /// The indexes into the pass's `order` that it covers.
     pub(crate) places: Range<usize>,
     pub(crate) worker: WorkerId,
     pub(crate) took: Duration,
@@ -46,7 +46,7 @@ pub(crate) enum Found {
 /// Why a search gives no more results.
 pub(crate) enum Halt {
     Failed(Status),
-    /// Only workers that are too old are connected, and the job has another way.
+    /// Only workers that are too old are connected, and the job has a fallback.
     Outdated,
 }
 
@@ -65,13 +65,13 @@ impl From<Halt> for Status {
     }
 }
 
-/// A search's place in the cluster. Dropping it cancels the search's tasks.
+/// A pass that is queued with the scheduler. Dropping it cancels the pass's tasks.
 pub(crate) struct Queued<'a> {
     state: &'a Mutex<State>,
     job: JobId,
     /// Bounded by the scheduler, which stops dispatching until results are dealt with.
     results: mpsc::UnboundedReceiver<Result<Answer, Halt>>,
-    /// What those that were last received count for in its backlog.
+    /// How much the results last received count for in the scheduler's backlog.
     backlog: usize,
 }
 
@@ -115,7 +115,8 @@ impl<'a> Queued<'a> {
         }
     }
 
-    /// All the results that are waiting, once there is one, up to a commit's worth.
+    /// Waits for a result, and returns all that have arrived, up to `RESULTS_PER_COMMIT`. It first
+    /// acknowledges the previous ones.
     pub(crate) async fn receive(&mut self) -> Result<Vec<Answer>, Halt> {
         self.acknowledge();
         let mut results = Vec::new();
@@ -135,7 +136,7 @@ impl<'a> Queued<'a> {
         }
     }
 
-    /// Says why results cannot be stored, or that they can again.
+    /// Records why results cannot be stored, or with `None` that they can be again.
     pub(crate) fn set_trouble(&self, trouble: Option<String>) {
         if let Some(job) = lock(self.state).jobs.get_mut(&self.job) {
             job.trouble = trouble;

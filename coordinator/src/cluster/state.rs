@@ -32,7 +32,7 @@ pub(super) struct JobLink {
     pub(super) results: mpsc::UnboundedSender<Result<Answer, Halt>>,
     /// Why its results cannot be stored just now.
     pub(super) trouble: Option<String>,
-    /// The workers that have its factors.
+    /// The workers that have been sent the pass's factors.
     pub(super) informed: BTreeSet<WorkerId>,
 }
 
@@ -71,7 +71,8 @@ impl State {
         }
     }
 
-    /// Tells the scheduler, and does as it says. A report of a finished task brings its `result`.
+    /// Passes an event to the scheduler, and executes its commands. A report of a finished task
+    /// comes with its `result`, which is dropped unless the scheduler accepts it.
     pub(super) fn handle(&mut self, event: Event, mut result: Option<Answer>) {
         for command in self.scheduler.handle(event, self.started.elapsed()) {
             self.execute(command, &mut result);

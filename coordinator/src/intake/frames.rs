@@ -17,11 +17,12 @@ use super::weight::Schema;
 use crate::memory::{Memory, Reservation};
 use crate::spawn::blocking;
 
-/// Whether the message is compressed, and its length.
+/// A gRPC message's header: a flag for compression, and the length.
 const HEADER_BYTES: usize = 5;
 /// Most requests are this small. They need no reservation, and so never wait for one.
 const SMALL_BYTES: usize = 1024;
-/// A message must arrive within this, and a second more for each of these, since it holds memory.
+/// A message holds memory while it arrives, so it must arrive within this time, plus one second for
+/// every `LEAST_BYTES_PER_SECOND` bytes.
 const PATIENCE: Duration = Duration::from_secs(60);
 const LEAST_BYTES_PER_SECOND: usize = 256 << 10;
 /// A decoded message is copied once more, into the form that jobs use.
@@ -31,10 +32,10 @@ const WHAT: &str = "the request";
 pub(super) struct Frames {
     pub(super) body: Body,
     pub(super) unread: Bytes,
-    /// On the bytes of one message, packed or not.
+    /// The limit on one message's bytes, both before and after decompression.
     pub(super) limit: usize,
     pub(super) is_gzip: bool,
-    /// Its type in the schema.
+    /// The request's message type in the schema.
     pub(super) message: Option<usize>,
     pub(super) schema: Arc<Schema>,
     pub(super) memory: Arc<Memory>,
@@ -87,7 +88,7 @@ impl Frames {
         Ok(Some(frame))
     }
 
-    /// Unpacks twice, so that it knows what to reserve.
+    /// Decompresses twice: first to learn how much memory to reserve, and then to keep the bytes.
     async fn unpack(&mut self, packed: Vec<u8>) -> Result<(Vec<u8>, Reservation), Status> {
         let malformed =
             |error| Status::invalid_argument(format!("the request is no gzip: {error}"));
@@ -122,7 +123,7 @@ impl Frames {
         Err(Status::resource_exhausted(message))
     }
 
-    /// Appends so many bytes.
+    /// Appends the body's next `count` bytes to `frame`.
     async fn read(&mut self, frame: &mut Vec<u8>, count: usize) -> Result<(), Status> {
         let end = frame.len() + count;
         frame.reserve_exact(count);

@@ -21,7 +21,8 @@ use self::frames::Frames;
 use self::weight::Schema;
 use crate::memory::{Memory, Reservation};
 
-/// Workers are trusted, and their heartbeats must never wait.
+/// The workers' stream bypasses these checks: workers are trusted, and their heartbeats must never
+/// wait.
 const WORK_PATH: &str = "/kmac.v1.WorkerService/Work";
 const JOB_PATHS: &str = "/kmac.v1.JobService/";
 /// gRPC's usual limit.
@@ -38,13 +39,13 @@ pub(crate) struct Intake {
     limited: Counter,
 }
 
-/// The memory of a call's latest message, among the request's extensions. It is given back when the
-/// call is answered and every clone is gone.
+/// The reservation for a call's latest message, kept in the request's extensions. It is released
+/// when the call is answered and every clone is dropped.
 #[derive(Clone, Default)]
 pub(crate) struct RequestMemory(Arc<Mutex<Option<Reservation>>>);
 
 impl RequestMemory {
-    /// For a call that waits long after it has used its request.
+    /// Releases the memory early, for a call that goes on long after it has used its request.
     pub(crate) fn release(&self) {
         lock(&self.0).take();
     }

@@ -1,5 +1,5 @@
-//! What a message will take once it is decoded, found without decoding it. Two bytes on the wire
-//! can be an empty column of 168.
+//! Estimates a message's size in memory without decoding it. A small message can grow 80-fold: two
+//! bytes on the wire can decode to an empty column of 168 bytes.
 
 use std::collections::HashMap;
 
@@ -7,7 +7,7 @@ use prost::Message;
 use prost_types::field_descriptor_proto::Type;
 use prost_types::{FieldDescriptorProto, FileDescriptorSet};
 
-/// The largest of our messages that repeat, with the slack of the vector that it is in.
+/// The size of the largest repeated message type, including the spare capacity of its vector.
 const MESSAGE_BYTES: u64 = 384;
 /// A string apart from its text.
 const STRING_BYTES: u64 = 32;
@@ -22,7 +22,7 @@ const FIXED_32: usize = 5;
 enum Field {
     Message(usize),
     Text,
-    /// Each takes a byte or more, and becomes this many.
+    /// Integers that take at least one byte each on the wire, and this many bytes once decoded.
     Varints(u64),
     Fixed,
 }
@@ -83,7 +83,8 @@ impl Schema {
         self.requests.get(path).copied()
     }
 
-    /// It stops at malformed bytes, as the decoder will. No message holds one of its own type.
+    /// Estimates the decoded size of a message. It stops at malformed bytes, as the decoder will.
+    /// The recursion is bounded, since no message type contains itself.
     pub(super) fn weigh(&self, message: usize, mut bytes: &[u8]) -> u64 {
         let mut weight = MESSAGE_BYTES;
         while let Some((number, value)) = next_field(&mut bytes) {

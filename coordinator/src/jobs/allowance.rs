@@ -12,13 +12,13 @@ use crate::memory::Reservation;
 use crate::memory::need::{self, SetSizes};
 use crate::status::waiting_for;
 
-/// A selection of up to this many bytes takes moments.
+/// A selection that needs at most this many bytes is short enough for the quick lane.
 const QUICK_BYTES: u64 = 16 << 20;
-/// An exact search may take this many, however little it should need or is left.
+/// The least room that an exact search is given, however little of the budget is left for it.
 const LEAST_EXACT_BYTES: u64 = 4 << 20;
 
 pub(super) struct Allowance {
-    /// With the coordinator's limits on an exact search, or on a bound for buyers or profit.
+    /// The job's goal, with its time and memory limits lowered to what the coordinator allows.
     pub(super) goal: v1::Goal,
     pub(super) lane: Lane,
     pub(super) memory: Reservation,
@@ -26,11 +26,11 @@ pub(super) struct Allowance {
 }
 
 impl Work<'_> {
-    /// Whether its selection can load so many stored sets. If not, workers find again the few that
-    /// it needs.
+    /// Whether the selection has the memory to load stored sets of this size. If not, the job runs
+    /// by rounds, and workers recompute the few sets that it needs.
     pub(super) fn can_load(&self, goal: &v1::Goal, sizes: SetSizes) -> bool {
         let room = if is_open_ended(goal) {
-            // The rest of its half is for the search.
+            // One selection gets half of this budget, and half of that is for its exact search.
             self.memory.open_ended.most() / 4
         } else {
             self.memory.work.most()
@@ -51,7 +51,7 @@ pub(crate) struct ExactLimits {
 }
 
 impl ExactLimits {
-    /// Waits for the memory.
+    /// Works out what a selection may use, and waits until its memory is reserved.
     pub(super) async fn allowance(
         &self,
         work: &Work<'_>,
@@ -72,7 +72,7 @@ impl ExactLimits {
         let copies =
             1 + u64::from(goal.across_scenarios) * u64::from(work.record.spec.scenario_count);
         if goal.exact {
-            // Half, so that one search never keeps all others waiting.
+            // One search gets at most half of the budget, so that it cannot block all others.
             let room = (budget.most() / 2)
                 .saturating_sub(bytes)
                 .max(LEAST_EXACT_BYTES);
@@ -87,7 +87,8 @@ impl ExactLimits {
                 .and_then(|limit| Duration::try_from(limit).ok());
             goal = goal.with_time_limit(asked.unwrap_or(Duration::MAX).min(self.time));
         } else if goal.objective().is_sales() {
-            // The bound makes do with what there is, so that no job is refused for its sake.
+            // The bound for buyers or profit gets at most half of what the selection leaves. With
+            // little memory the bound is looser or missing, but the job is not refused.
             let room = budget.most().saturating_sub(bytes) / 2 / searches;
             goal.memory_limit = need::exact_limit(&goal).min(room).max(1);
             let bound = copies * need::value_bound(&work.market, &goal, sizes);
@@ -114,7 +115,8 @@ impl ExactLimits {
         })
     }
 
-    /// Names the coordinator's limit that has cut a search short, if the `asked` goal had more.
+    /// If a search was cut short by a limit that the coordinator had lowered, names the flag in the
+    /// lineup.
     pub(super) fn name_cutoff(&self, lineup: &mut v1::Lineup, asked: &v1::Goal, given: &v1::Goal) {
         let has_less_memory = given.memory_limit < need::exact_limit(asked);
         let flag = match lineup.cutoff() {

@@ -20,7 +20,7 @@ pub(super) struct Recalled {
     pub(super) key: AnswerKey,
     /// No two share a row.
     pub(super) batches: Vec<Batch>,
-    /// The rows that they leave out, ascending.
+    /// The rows that the batches do not cover, ascending.
     pub(super) missing: Vec<u32>,
 }
 
@@ -38,8 +38,9 @@ impl Ask {
             && self.rows.len() == record.job.candidate_count as usize
     }
 
-    /// Selection is deterministic, so a restarted job asks the same again. If another release asks
-    /// otherwise, it finds nothing. The hash is part of the stored format.
+    /// The key that this question's answers are stored under. Selection is deterministic, so a
+    /// restarted job computes the same keys. A release that asks different questions merely finds
+    /// no answers. The hash is part of the stored format.
     fn key(&self, record: &JobRecord) -> AnswerKey {
         let picks: Vec<u8>;
         let (kind, factors): (u8, &[u8]) = match &self.question {
@@ -47,7 +48,7 @@ impl Ask {
             Question::Scores(None) => (1, &[]),
             Question::Scores(Some(factors)) => (2, factors),
             Question::Method => (3, &[]),
-            // The margins are the job's own, so they need no part in the hash.
+            // The margins never change within a job, so the hash leaves them out.
             Question::Gains(lineup) => {
                 picks = lineup
                     .rows
@@ -101,7 +102,8 @@ impl Ask {
     }
 }
 
-/// Keeps each batch whose rows are all still `missing`, and takes those out.
+/// Keeps only the batches whose rows are all still `missing`, and removes their rows from
+/// `missing`.
 fn sift(batches: &mut Vec<Batch>, missing: &mut Vec<u32>, candidates: u32) {
     let mut is_missing = vec![false; candidates as usize];
     for &row in missing.iter() {
@@ -111,7 +113,8 @@ fn sift(batches: &mut Vec<Batch>, missing: &mut Vec<u32>, candidates: u32) {
     missing.retain(|&row| is_missing[row as usize]);
 }
 
-/// Marks these rows as no longer missing, unless one of them is not missing now.
+/// Marks these rows as no longer missing. If any of them is not missing, it changes nothing and
+/// returns false.
 pub(super) fn claim(is_missing: &mut [bool], rows: &[u32]) -> bool {
     let is_new = |&row: &u32| is_missing.get(row as usize) == Some(&true);
     if !rows.iter().all(is_new) {
@@ -123,7 +126,7 @@ pub(super) fn claim(is_missing: &mut [bool], rows: &[u32]) -> bool {
     true
 }
 
-/// A batch of sets as one of scores.
+/// Converts a batch of sets to a batch of their scores.
 fn scored(batch: Batch, weights: &Weights) -> Option<Batch> {
     let sets = decode_sets(&batch.sets, batch.rows.len(), weights.customers() as u32)?;
     Some(Batch {

@@ -1,7 +1,9 @@
-//! Keeps one job from bringing the coordinator down again and again.
+//! Keeps one job from crashing the coordinator again and again.
 //!
-//! A crash counts against the jobs that the coordinator was itself working on. Those that workers
-//! were searching, or that waited for them, cannot have caused it.
+//! A job is marked on disk while it loads its candidates or selects, which is the coordinator's own
+//! heavy work. After a crash, each marked job's count goes up by one. A job that was only waiting
+//! for its sets or its first scores is not blamed, and an orderly shutdown is not a crash. The
+//! count is reset when the job stores an answer of a later round, since it is then making progress.
 
 use std::sync::Arc;
 
@@ -12,9 +14,10 @@ use tonic::Status;
 use crate::status::waiting_for;
 use crate::store::{JobRecord, Store};
 
-/// After this many crashes a job runs apart from others like it, so that the next counts against
-/// one of them. That one fails after this many.
+/// After this many crashes a job is a suspect. Suspects run one at a time, so that the next crash
+/// counts against only one of them.
 const SUSPECT_CRASHES: u32 = 2;
+/// After this many crashes a job fails.
 const MAX_CRASHES: u32 = 4;
 
 pub(crate) struct Crashes {
@@ -30,7 +33,8 @@ impl Crashes {
         }
     }
 
-    /// Fails a job that has had too many, and has a suspect wait for the others.
+    /// Fails a job that has had too many crashes. A suspect waits here until no other suspect runs,
+    /// and keeps the returned guard while it runs.
     pub(super) async fn admit(
         &self,
         record: &JobRecord,
@@ -51,7 +55,8 @@ impl Crashes {
         }
     }
 
-    /// Says whether a crash would count against this job. If that fails, one is merely miscounted.
+    /// Records whether a crash would count against this job. A failed write is ignored, since at
+    /// worst one crash is miscounted.
     pub(super) async fn set_running(&self, record: &JobRecord, is_running: bool) {
         let number = record.number;
         _ = self

@@ -12,7 +12,8 @@ use crate::store::JobRecord;
 /// How long after its deadline an exact search may take to describe its best lineup.
 const GRACE: Duration = Duration::from_secs(60);
 
-/// At the job's deadline, ends its exact search or else fails it.
+/// Runs `work` until the job's deadline, which counts from its submission. A job that is then in
+/// its exact search succeeds with the best lineup so far. Any other job fails.
 pub(super) async fn by_deadline(
     work: impl Future<Output = Result<Option<v1::Lineup>, Status>>,
     record: &JobRecord,

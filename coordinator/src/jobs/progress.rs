@@ -23,7 +23,8 @@ impl Progress {
         self.bytes += batch.sets.len() as u64;
         self.pairs += batch.pairs;
         self.counters += batch.counters.unwrap_or_default().into();
-        // By customer outranks by candidate, which a pass's short last tasks may take.
+        // A pass reports "by customer" if any task used it, since its short last tasks may go by
+        // candidate.
         self.method = self.method.max(batch.method());
     }
 

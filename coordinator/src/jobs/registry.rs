@@ -16,7 +16,7 @@ use crate::admission::Load;
 use crate::status::{disk_trouble, shutting_down};
 use crate::store::{JobRecord, Owner, Store};
 
-/// A job that has not ended on disk, as those who ask about it see it.
+/// The handles by which RPCs watch and stop a job whose end is not yet stored.
 #[derive(Clone)]
 struct Active {
     owner: Owner,
@@ -26,7 +26,7 @@ struct Active {
     interrupt: Cancel,
 }
 
-/// The same job, as its own task sees it.
+/// The other ends of those handles, which the job's own task holds.
 pub(super) struct Controls {
     pub(super) status: watch::Sender<v1::Job>,
     pub(super) end: watch::Sender<End>,
@@ -35,7 +35,7 @@ pub(super) struct Controls {
     pub(super) interrupt: Cancel,
 }
 
-/// How far a job's end has got on its way to the disk.
+/// Whether a job's end has been written to the disk.
 pub(super) enum End {
     Pending,
     /// The job has stopped, but the write fails.
@@ -48,7 +48,8 @@ pub(super) enum End {
 pub(crate) struct Registry {
     store: Arc<Store>,
     active: Mutex<HashMap<String, Active>>,
-    /// Held from checking a submission's id and the limits until it is active.
+    /// Held from checking a submission's request id and the limits until its job is active, so that
+    /// two submissions cannot both pass the checks.
     pub(super) submitting: tokio::sync::Mutex<()>,
 }
 
@@ -159,7 +160,7 @@ impl Registry {
         wait_for_end(self.watch(asker, id).await?).await
     }
 
-    /// What cancels a job, unless it has ended.
+    /// The token that cancels a job. For a job that has ended, the token does nothing.
     pub(crate) fn canceller(&self, asker: &Owner, id: &str) -> CancellationToken {
         self.get(asker, id)
             .map(|job| job.cancel)
@@ -180,7 +181,8 @@ impl Registry {
         }
     }
 
-    /// Stops a job. Success promises that a restart will not resume it, so it needs the disk.
+    /// Stops a job. It succeeds only once the end is on disk, so that a restart cannot resume the
+    /// job.
     pub(crate) async fn cancel(&self, asker: &Owner, id: &str) -> Result<v1::Job, Status> {
         let status = self.watch(asker, id).await?;
         if let Some(mut active) = self.get(asker, id) {

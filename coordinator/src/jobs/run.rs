@@ -23,7 +23,8 @@ use crate::spawn::spawn;
 use crate::status::{brief, waiting_for};
 use crate::store::{JobRecord, Store};
 
-/// What a job could do without takes at most one in this many bytes of the room that its owner has left.
+/// Optional data, which a job could recompute, may take the owner's free space at the job's start
+/// divided by this.
 const SPARE_PARTS: u64 = 4;
 
 pub(crate) struct Runner {
@@ -60,8 +61,8 @@ impl Runner {
         Ok(())
     }
 
-    /// A resumed job comes without its `candidates`. If there is no memory for them, they wait on
-    /// the disk.
+    /// Starts a job's task. A resumed job has no `candidates`, and loads them from the store. A new
+    /// job does the same later, if there is no memory to keep them now.
     pub(super) fn start(self: &Arc<Self>, record: JobRecord, candidates: Option<Arc<Table>>) {
         let controls = self.registry.insert(&record.owner, &record.job);
         self.metrics.active_jobs.inc();
@@ -107,7 +108,8 @@ impl Runner {
         self.announce_end(job, &controls);
     }
 
-    /// A search that has met a limit gives its space back, so that it does not stop other jobs too.
+    /// Deletes the partial results of a job that has hit a limit, so that they do not block other
+    /// jobs too.
     async fn discard_unfinished(&self, record: &JobRecord, job: &mut v1::Job) {
         if job.finished_count < job.candidate_count
             && let Ok(true) = self.store.discard_results(record.search).await
@@ -202,7 +204,7 @@ impl Runner {
                 .send_modify(|job| job.waiting_for.clone_from(&waiting_for));
             controls.end.send_replace(End::Blocked { waiting_for });
         };
-        // No quota holds for a job's end.
+        // No quota applies to a job's end.
         _ = persist(&self.store, &job.id, write, on_trouble).await;
         controls.end.send_replace(End::Recorded);
     }

@@ -15,7 +15,7 @@ use crate::memory::need::SetSizes;
 use crate::status::exhausted;
 use crate::store::{Batch, Charge, Store, StoreError};
 
-/// More bytes take longer to store than to find again.
+/// Sets that are larger than this in total take longer to store than to find again.
 const MOST_KEPT_BYTES: u64 = 512 << 20;
 
 /// How a search for every set has ended.
@@ -29,7 +29,7 @@ pub(super) enum Sets {
 /// What is stored of a job's search.
 pub(super) struct Stored {
     progress: Progress,
-    /// By row, whether its set is not.
+    /// For each row, whether its set is still to be found.
     missing: Vec<bool>,
     pub(super) has_scores: bool,
 }
@@ -91,7 +91,8 @@ impl Work<'_> {
         self.gather(answers, stored.progress).await
     }
 
-    /// Whether the plan for sets of these sizes is to keep none, and workers can follow it.
+    /// Whether the job should keep no sets and run by rounds, given sets of this total size.
+    /// `route` lists the rules.
     async fn should_recount(&self, sizes: SetSizes) -> Result<bool, Halt> {
         let goal = self.record.spec.goal.as_ref();
         let Some(goal) = goal.filter(|_| self.can_recount()) else {
@@ -123,7 +124,8 @@ impl Work<'_> {
         let search = self.record.search;
         let limit = self.result_bytes;
         while progress.finished < self.record.job.candidate_count {
-            // Nothing is lost by waiting until this is certain: the stored sets give their scores.
+            // Only the sizes so far count here. Switching late wastes no search, since the stored
+            // sets give their scores.
             if self.should_recount(progress.sizes()).await? {
                 return Ok(Sets::OnDemand);
             }

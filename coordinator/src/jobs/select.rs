@@ -29,7 +29,7 @@ use crate::memory::need::SetSizes;
 use crate::status::waiting_for;
 use crate::store::{Batch, Store};
 
-/// A fetched set is kept, and has about as much beside it in unions and reasons.
+/// Selection keeps each fetched set, and derives about as much again in unions and explanations.
 const FETCHED_COPIES: u64 = 2;
 
 pub(crate) struct Selector {
@@ -39,13 +39,14 @@ pub(crate) struct Selector {
     pub(crate) crashes: Crashes,
 }
 
-/// A selection that lacks only its sets.
+/// Everything that a selection needs, apart from the sets.
 struct Selection {
     goal: v1::Goal,
     attributes: Vec<Attribute>,
     weights: Arc<Weights>,
     candidates: Arc<Table>,
-    /// With the market, if the goal, the details or a price need more than sets.
+    /// The job with its market loaded. It is there only if the goal, the details or a price
+    /// attribute need more than the sets.
     job: Option<Job>,
     run: Run,
 }
@@ -62,8 +63,9 @@ impl Selection {
 }
 
 impl Selector {
-    /// Holds a turn at the CPU only between rounds. With its sets stored, only a job for buyers or
-    /// profit has any.
+    /// Runs the selection on its own threads, and answers its questions with rounds. The job gives
+    /// up its turn at the CPU during each round. If the sets are stored, only a job for buyers or
+    /// profit has any rounds.
     pub(super) async fn select(
         &self,
         mut rounds: Rounds<'_>,
@@ -147,7 +149,7 @@ impl Selector {
             }
             drop(turn);
             let answer = rounds.answer(ask).await?;
-            // A resample lets go of its sets when it is done.
+            // A validation's resample frees its sets when it finishes, so the count starts again.
             let done = work
                 .status
                 .borrow()
@@ -157,7 +159,8 @@ impl Selector {
             if std::mem::replace(&mut resamples, done) != done {
                 fetched = 0;
             }
-            // It keeps every set, and a goal need not say how many picks it will take.
+            // Selection keeps every set that it fetches, and a goal need not fix the number of
+            // picks. So the reservation may have to grow beyond its estimate.
             fetched += answer
                 .iter()
                 .map(|batch| batch.sets.len() as u64)
@@ -207,7 +210,7 @@ impl Selector {
     }
 }
 
-/// The sizes of the sets that have these scores, as if all customers weighed the same.
+/// Estimates the sets' total size from their scores, as if all customers weighed the same.
 fn sizes_from(batches: &[Batch], weights: &Weights) -> SetSizes {
     let scores = batches.iter().flat_map(|batch| &batch.scores);
     let units: u128 = scores.map(|&score| u128::from(score)).sum();

@@ -19,15 +19,15 @@ use crate::spawn::blocking;
 use crate::status::{refused, required};
 use crate::store::{JobRecord, Store};
 
-/// What a job is about.
+/// A submission's market and candidates.
 pub(super) struct Resolved {
     pub(super) market: v1::Market,
     pub(super) candidates: Arc<Table>,
     /// The job that has their sets already, if one does.
     pub(super) earlier: Option<JobRecord>,
-    /// For candidates that did not come in the request.
+    /// The memory for candidates that did not come in the request.
     pub(super) memory: Option<Reservation>,
-    /// They name what was not used of the candidates.
+    /// Warnings about the parts of the candidates' table that were not used.
     pub(super) warnings: Vec<String>,
 }
 
@@ -146,7 +146,8 @@ impl Resolver<'_> {
     }
 }
 
-/// Just the market's attributes, in its order, so that spare columns cannot bend the Hilbert curve.
+/// Keeps only the market's attributes, in the market's order, so that extra columns cannot affect
+/// the Hilbert order.
 fn attribute_columns(wire: &v1::Table, attributes: &[Attribute]) -> Result<Table, FieldError> {
     let mut table = Table::try_from(wire)?;
     let mut columns = Vec::new();

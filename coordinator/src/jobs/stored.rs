@@ -64,7 +64,7 @@ pub(crate) fn set_sizes(store: &Store, record: &JobRecord) -> Result<SetSizes, S
     Ok(progress.sizes())
 }
 
-/// The first release did not store their number.
+/// Fills in `pairs` for a batch from the first release, which did not store it.
 pub(super) fn count_pairs(mut batch: Batch) -> Batch {
     if batch.pairs == 0 {
         let sets = decode_compact(&batch.sets, batch.rows.len(), u32::MAX).unwrap_or_default();
@@ -73,8 +73,8 @@ pub(super) fn count_pairs(mut batch: Batch) -> Batch {
     batch
 }
 
-/// Writes until it works, or is over a quota. After any other failure, `on_trouble` hears what the
-/// job waits for.
+/// Retries a write until it succeeds or exceeds a quota. After any other failure, it calls
+/// `on_trouble` with what the job is waiting for.
 pub(super) async fn persist(
     store: &Arc<Store>,
     job_id: &str,

@@ -43,7 +43,7 @@ pub(crate) struct Submitter {
     pub(crate) runner: Arc<Runner>,
 }
 
-/// What becomes of a sound request while no worker is connected.
+/// What to do with a valid request while no worker is connected.
 #[derive(PartialEq, Eq)]
 pub(crate) enum NoWorkers {
     Wait,
@@ -167,7 +167,7 @@ impl Submitter {
         let goal = spec.goal.clone();
         let (search, bytes) = blocking(move || {
             let verdict = match (full, goal) {
-                // Details that only a later job will use must be sound too.
+                // Details are checked even without a goal, since a later job may use them.
                 (Some(job), goal) => job.check(&goal.unwrap_or_else(|| v1::Goal::top(1))),
                 (None, Some(goal)) => kmac_job::check_goal(&goal, checked.ids()),
                 (None, None) => Ok(()),

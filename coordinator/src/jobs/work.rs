@@ -34,17 +34,17 @@ pub(super) struct Work<'a> {
     pub(super) market: v1::Market,
     pub(super) candidates: Arc<Table>,
     pub(super) options: SearchOptions,
-    /// The least level of a worker that can find its sets.
+    /// The lowest level of worker that can find the job's sets.
     pub(super) level: Level,
-    /// What a worker has chosen for the job's large searches.
+    /// The method that a worker has chosen for the job's large searches.
     pub(super) method: OnceCell<Method>,
     pub(super) curve: OnceCell<Arc<Curve>>,
     pub(super) chosen: Mutex<Option<Chosen>>,
-    /// The most that it stores of sets or answers that it could also do without.
+    /// The most bytes that the job may store of sets or answers that it could also recompute.
     pub(super) spare_bytes: u64,
-    /// About what it has stored since it began or was resumed.
+    /// About how many bytes the job has stored since it began or was resumed.
     pub(super) stored_bytes: AtomicU64,
-    /// The workers that have finished some of it.
+    /// The workers that have finished some task of the job.
     pub(super) helpers: Mutex<BTreeSet<WorkerId>>,
 }
 
@@ -60,7 +60,8 @@ impl Work<'_> {
         self.cluster.workers_of(level::ROUNDS) > 0
     }
 
-    /// Watchers see it with the next change.
+    /// Updates the split in the job's status without waking watchers, who see it with the next
+    /// change.
     pub(super) fn show_split(&self, change: impl FnOnce(&mut v1::Split)) {
         self.status.send_if_modified(|job| {
             change(job.split.get_or_insert_default());

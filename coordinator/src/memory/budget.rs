@@ -1,4 +1,8 @@
-//! A number of bytes to share out.
+//! A counting semaphore for bytes, in which small reservations do not queue behind large ones.
+//!
+//! Large reservations wait in first-in, first-out order, and together may not take the whole
+//! budget. Small ones skip that queue and may use the rest. For example, of 3,200 bytes the large
+//! reservations may hold 2,800, and a small one is at most 100.
 
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -10,9 +14,9 @@ use tonic::Status;
 
 use crate::status::{busy, exhausted};
 
-/// Large reservations leave one in this many bytes to the small ones…
+/// The limit divided by this is kept for small reservations.
 const LEFT_FOR_SMALL: u64 = 8;
-/// …which take at most one in this many each.
+/// A reservation is small if it is at most the limit divided by this.
 const SMALL_PARTS: u64 = 32;
 /// How long a call waits for memory before its caller is told to try again.
 const SHORT_WAIT: Duration = Duration::from_secs(5);
@@ -24,7 +28,7 @@ pub(crate) struct Budget {
     whole: u64,
     used: Mutex<Used>,
     freed: Notify,
-    /// Large reservations wait in line, so that the largest is not passed over for ever.
+    /// Large reservations queue here, so that smaller ones cannot starve the largest.
     line: tokio::sync::Mutex<()>,
 }
 
@@ -51,7 +55,7 @@ impl Budget {
         })
     }
 
-    /// A budget of its own, to take before this one.
+    /// A separate budget of half the size. Reserving from it first caps one team's use of this one.
     pub(crate) fn half(&self) -> Arc<Self> {
         Self::new(self.limit / 2, self.whole)
     }
@@ -65,7 +69,7 @@ impl Budget {
         lock(&self.used).all
     }
 
-    /// Fails if `what` could never have so many bytes.
+    /// Fails if the budget could never give this many bytes. `what` names their use in the error.
     pub(crate) fn check(&self, bytes: u64, what: &str) -> Result<(), Status> {
         if bytes <= self.most() {
             return Ok(());
@@ -73,7 +77,7 @@ impl Budget {
         Err(self.refusal(bytes, what))
     }
 
-    /// Says that `what` can never have so many bytes.
+    /// The error for a need that can never be met. It names the memory that would be enough.
     pub(crate) fn refusal(&self, bytes: u64, what: &str) -> Status {
         let times = (10.0 * bytes as f64 / self.most() as f64).ceil() / 10.0;
         let message = format!(
@@ -115,7 +119,7 @@ impl Budget {
         }
     }
 
-    /// [`take`](Self::take) for a call, whose caller waits.
+    /// Like [`take`](Self::take), but gives up soon, since an RPC's caller is waiting.
     pub(crate) async fn take_soon(
         self: &Arc<Self>,
         bytes: u64,
@@ -133,7 +137,7 @@ impl Budget {
     }
 }
 
-/// Gives up a wait for the memory that `what` needs, if it is not short.
+/// Waits up to `SHORT_WAIT` for the memory that `what` needs, and then tells the caller to retry.
 pub(crate) async fn soon<T>(
     what: &str,
     wait: impl Future<Output = Result<T, Status>>,
@@ -144,7 +148,8 @@ pub(crate) async fn soon<T>(
 }
 
 impl Reservation {
-    /// Grows to so many bytes for `what`, which has outgrown its estimate and cannot wait.
+    /// Grows to at least `bytes`, or fails. It is for work that has outgrown its estimate and
+    /// cannot wait.
     pub(crate) fn cover(&mut self, bytes: u64, what: &str) -> Result<(), Status> {
         if bytes <= self.bytes || self.try_resize(bytes) {
             return Ok(());
@@ -156,7 +161,7 @@ impl Reservation {
         Err(exhausted(FLAG, message))
     }
 
-    /// Becomes so many bytes, if they are free.
+    /// Resizes the reservation without waiting, and returns whether there was room.
     pub(crate) fn try_resize(&mut self, bytes: u64) -> bool {
         let budget = &self.budget;
         let mut used = lock(&budget.used);

@@ -1,8 +1,25 @@
-//! Keeps the coordinator's work within its memory.
+//! Keeps the coordinator's work within `--max-memory`.
 //!
-//! Whatever can be large first reserves what it [needs](need) of a [`Budget`]. Each kind of use has
-//! its own budget, and they are taken in the order of [`Memory`]'s fields, so no two holders can
-//! wait for each other. An RPC that cannot keep that order waits only briefly.
+//! Whatever can be large first reserves an [estimate](need) of its peak from a [`Budget`]. Each
+//! kind of use has its own budget, which is a fixed number of twentieths of the memory:
+//!
+//! | Budget | Twentieths | When it is full |
+//! |---|--:|---|
+//! | `arriving` | 1 | The call waits briefly, and is then told to retry |
+//! | `requests` | 4 | The same |
+//! | `candidates` | 2 | The job waits with its candidates on disk, or does without shards |
+//! | `open_ended` | 3 | The job waits |
+//! | `work` | 5 | The job waits, the call is told to retry, or the wave is shortened |
+//! | `markets` | 4 | Idle markets are evicted. Then a job waits, or a call is told to retry |
+//! | `replies` | 1 | The stream waits |
+//!
+//! Budgets are taken in this order, which rules out deadlock. An RPC that cannot keep the order
+//! waits only briefly. Work that could never fit its budget fails at once, and the error names the
+//! `--max-memory` that it needs. A later step of the same job may need more.
+//!
+//! The budgets are shared by all teams, except that one team may hold only half of `open_ended`.
+//! They do not cover each connection's buffers, or results on their way to the disk, which the
+//! scheduler's backlog bounds instead.
 
 mod budget;
 pub(crate) mod need;
@@ -11,11 +28,12 @@ use std::sync::Arc;
 
 pub(crate) use self::budget::{Budget, Reservation, soon};
 
-/// The budgets are whole numbers of these parts of the memory.
+/// Each budget is a whole number of this many equal parts of the memory.
 const PARTS: u64 = 20;
-/// One task's result takes at most one in this many bytes…
+/// One task's result may take the memory divided by this. A task with a larger result is run again
+/// in parts.
 const RESULT_PARTS: u64 = 64;
-/// …and at most half of the largest blob that SQLite takes.
+/// A result is also at most half of the largest blob that SQLite takes.
 const MAX_RESULT_BYTES: u64 = 500_000_000;
 
 pub(crate) struct Memory {
@@ -25,14 +43,16 @@ pub(crate) struct Memory {
     pub(crate) requests: Arc<Budget>,
     /// The candidates and tilings of running jobs.
     pub(crate) candidates: Arc<Budget>,
-    /// Selections that may take hours, apart so that they keep no other waiting.
+    /// Exact searches and bounds of extra effort. They may take hours, so they have their own
+    /// budget and keep no other selection waiting.
     pub(crate) open_ended: Arc<Budget>,
-    /// The other selections, analyses and reports.
+    /// Other selections, analyses, reports, sets computed for a reader, and the sets of a wave.
     pub(crate) work: Arc<Budget>,
     /// Uploads, and markets with their trees.
     pub(crate) markets: Arc<Budget>,
     /// Stored sets on their way to a reader.
     pub(crate) replies: Arc<Budget>,
+    /// The limit on one task's result.
     pub(crate) result_bytes: usize,
 }
 

@@ -9,21 +9,24 @@ use crate::store::JobRecord;
 
 /// A thread's stack and first pages.
 const PER_TASK: u64 = 1 << 20;
-/// A number as written, on its grid, and in a tree.
+/// One value of a market: as written, on its grid, and in a tree.
 const PER_MARKET_VALUE: u64 = 16;
-/// A candidate's number in its table. Each also has a place on the curve, a score and an id.
+/// One value of a candidate, in its table.
 const PER_CANDIDATE_VALUE: u64 = 10;
+/// A candidate's position in Hilbert order, its score and its id.
 const PER_CANDIDATE: u64 = 24;
-/// A row's number, in a list and among a shard's bytes.
+/// A row's index, held once in a list and once in the encoded shard.
 const PER_SHARD_ROW: u64 = 12;
 /// For a job of the first release, which did not store what its candidates take.
 const PER_UNMEASURED_CANDIDATE: u64 = 96;
 /// Details are mostly small numbers, which take a byte or two as stored and eight as decoded.
 const PER_DETAIL_BYTE: u64 = 8;
-/// Selection's gains, losses and ranks; its prices, classes and larger pool in a large market; and a
-/// pair on its way to a bound.
+/// A candidate's gains, losses and ranks in a selection.
 const PER_RANKED_CANDIDATE: u64 = 112;
-const PER_PRICED_CUSTOMER: u64 = 88;
+/// A customer's Lagrange multipliers and class, and their part of the larger pool of sets that a
+/// large market has.
+const PER_CUSTOMER_WITH_MULTIPLIERS: u64 = 88;
+/// A pair of a candidate and a customer, held while a bound is computed.
 const PER_PAIR: u64 = 12;
 /// A product's or a customer's place in an explanation's counts.
 const PER_COUNTED_ROW: u64 = 32;
@@ -31,23 +34,24 @@ const PER_COUNTED_ROW: u64 = 32;
 const PER_SKYLINE: u64 = 160;
 /// Selection fetches about this many sets for each pick, and keeps them.
 const SETS_PER_PICK: u64 = 16;
-/// Stands in for the length of a lineup whose goal does not give it.
+/// The assumed length of a lineup whose goal does not fix it.
 const USUAL_PICKS: u64 = 32;
-/// What an exact search holds for each pair, at each depth and at a few more.
+/// What an exact search holds for each pair at each depth. It has as many depths as picks, plus
+/// `EXTRA_DEPTH`.
 const PER_SEARCHED_PAIR: u64 = 16;
 const EXTRA_DEPTH: u64 = 4;
 /// What the search for buyers or profit holds for each pair and each customer, if none merge.
 const PER_VALUED_PAIR: u64 = 48;
 const PER_VALUED_CUSTOMER: u64 = 2048;
-/// An exact search spends at least this effort on its prices.
+/// An exact search spends at least this effort on its Lagrange multipliers.
 const EXACT_EFFORT: u32 = 8;
 
-/// How much of a job's influence sets there is.
+/// The total size of a job's influence sets.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct SetSizes {
-    /// The customers in all sets together.
+    /// The sum of the sets' sizes.
     pub(crate) pairs: u64,
-    /// The bytes of those that are to be loaded.
+    /// The encoded size of the sets that must be loaded.
     pub(crate) bytes: u64,
 }
 
@@ -69,8 +73,8 @@ pub(crate) fn stored_candidates(record: &JobRecord) -> u64 {
     }
 }
 
-/// A market as so many shards. Each has the products, and its customers' values about as the
-/// market's file does.
+/// A market cut into `count` shards. Every shard repeats the products, and a row takes about as
+/// much as in the market's file.
 pub(crate) fn shards(market: &v1::Market, count: u32) -> u64 {
     let [products, customers] = [market.product_count, market.customer_count].map(u64::from);
     let per_row = market.size_bytes / (products + customers).max(1) + PER_SHARD_ROW;
@@ -92,7 +96,7 @@ pub(crate) fn analysis(market: &v1::Market) -> u64 {
     PER_TASK + u64::from(market.customer_count) * PER_SKYLINE
 }
 
-/// A selection up to its exact search.
+/// A selection, not counting its exact search.
 pub(crate) fn selection(
     record: &JobRecord,
     market: &v1::Market,
@@ -110,7 +114,7 @@ pub(crate) fn selection(
         0
     };
     let choosing = candidates * PER_RANKED_CANDIDATE
-        + customers * PER_PRICED_CUSTOMER
+        + customers * PER_CUSTOMER_WITH_MULTIPLIERS
         + fetched * (2 * mean_pairs).min(customers / 8)
         + held(job, goal, sets) * PER_PAIR;
     // Each scenario is a market of its own. A mean over them holds all at once.
@@ -154,7 +158,7 @@ pub(crate) fn report(
     bytes + stored_candidates(record) + record.spec.details_bytes
 }
 
-/// What an exact search is allowed.
+/// The goal's memory limit for an exact search.
 pub(crate) fn exact_limit(goal: &v1::Goal) -> u64 {
     match goal.memory_limit {
         0 => Goal::DEFAULT_MEMORY_LIMIT,
@@ -162,7 +166,7 @@ pub(crate) fn exact_limit(goal: &v1::Goal) -> u64 {
     }
 }
 
-/// The most of that which it can use.
+/// How much of that limit an exact search over these sets can use.
 pub(crate) fn exact_search(goal: &v1::Goal, sets: SetSizes) -> u64 {
     let asked = exact_limit(goal);
     if goal.objective().is_sales() {

@@ -42,7 +42,7 @@ impl AnalysisService for Service {
 }
 
 impl Service {
-    /// Answers a question about a market, with so many `bytes` beside it.
+    /// Answers a question about a market. `bytes` is the memory that it needs besides the market.
     pub(super) async fn analyse<A: Send + 'static>(
         &self,
         caller: &Account,

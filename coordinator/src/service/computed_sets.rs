@@ -19,7 +19,8 @@ use crate::memory::need;
 use crate::status::refused;
 use crate::store::{JobRecord, Store, StoreError};
 
-/// Candidates times customers in one step. A set takes at most about a bit for each, so 32 MB.
+/// The most candidates times customers in one step. A set takes at most about one bit for each
+/// customer, so a step's sets take at most about 32 MB.
 const PAIRS_PER_STEP: usize = 1 << 28;
 /// More candidates would share little more work, and would hold the turn at the CPU for longer.
 const MOST_ROWS_PER_STEP: usize = 16_384;
@@ -45,7 +46,8 @@ pub(super) async fn send_rest(
     let owned = record.clone();
     let unsent = move |store: &Store| unsent_rows(store, &owned, sent);
     let rows = service.store.call(unsent).await?;
-    // Read after the batches, so that a job deleted in between cannot pass for one without any.
+    // Read after the batches, so that a job that was deleted in between is not mistaken for a job
+    // with no batches.
     let candidates = load_candidates(&service.store, record).await?;
     let index = service.markets.prepared(&market, Waiter::Call).await?;
     let options = SearchOptions::default();

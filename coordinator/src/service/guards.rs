@@ -53,7 +53,7 @@ fn refuse(refused: &Counter) -> Status {
     )
 }
 
-/// Who made a request that has passed a [`ClientGuard`], and its message.
+/// Splits a request that has passed a [`ClientGuard`] into the caller's account and the message.
 pub(super) fn open<T>(request: Request<T>) -> (Arc<Account>, T) {
     let caller = request.extensions().get::<Arc<Account>>().cloned();
     (

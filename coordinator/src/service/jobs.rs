@@ -196,7 +196,8 @@ impl Service {
         self.store.call(read).await
     }
 
-    /// Whoever deletes expects the space to be free afterwards. If that fails, retention tries on.
+    /// Frees the space of deleted jobs now, as the caller expects. If that fails, the next sweep of
+    /// retention tries again.
     pub(super) async fn reclaim(&self) {
         _ = retention::reclaim(&self.store, &self.metrics).await;
     }

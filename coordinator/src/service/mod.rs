@@ -41,7 +41,7 @@ use crate::memory::Memory;
 use crate::metrics::Metrics;
 use crate::store::Store;
 
-/// Implements every service, by calling on these.
+/// Implements every gRPC service, by calling the coordinator's other parts.
 #[derive(Clone)]
 pub(crate) struct Service {
     pub(crate) store: Arc<Store>,

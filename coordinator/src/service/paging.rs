@@ -1,5 +1,5 @@
-//! Page tokens. One is the number of the last row seen, so rows that come and go meanwhile shift
-//! nothing.
+//! Page tokens. A token is the number of the last row seen, so adding or deleting rows between two
+//! pages does not shift the second.
 
 use kmac_proto::FieldError;
 

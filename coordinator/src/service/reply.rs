@@ -20,8 +20,8 @@ pub(super) type Reply<T> = Result<Response<T>, Status>;
 pub(super) type Outbox<T> = mpsc::Sender<Result<T, Status>>;
 pub(super) type Stream<T> = ReceiverStream<Result<T, Status>>;
 
-/// Answers with what `produce` sends. It runs apart and one message ahead, so a slow reader holds
-/// up only itself, and it is dropped when the reader hangs up.
+/// Streams what `produce` sends. The producer is a separate task that runs one message ahead, so a
+/// slow reader holds up only itself. It is dropped when the reader hangs up.
 pub(super) fn stream<T: Send + 'static, F>(
     held: impl Send + 'static,
     produce: impl FnOnce(Outbox<T>) -> F,
@@ -50,7 +50,8 @@ pub(super) async fn send<T>(outbox: &Outbox<T>, message: T) -> Result<(), Status
         .map_err(|_| Status::cancelled("the reader hung up"))
 }
 
-/// [`send`] for a stream that holds memory.
+/// Like [`send`], but gives up after `STALL`. It is for a stream that holds something which others
+/// need.
 pub(super) async fn send_soon<T>(outbox: &Outbox<T>, message: T) -> Result<(), Status> {
     let stalled = |_| Status::unavailable("the reader has taken nothing for a minute");
     timeout(STALL, send(outbox, message))

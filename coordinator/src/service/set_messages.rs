@@ -8,9 +8,9 @@ use kmac_proto::v1::SetEncoding;
 use kmac_proto::{message, v1};
 use prost::Message;
 
-/// A part of a set, and a message, each end once they have this many bytes.
+/// A message, or one part of a large set, ends once it has this many bytes.
 const TARGET_BYTES: usize = 512 << 10;
-/// A Roaring part spans this many rows: at most a bit each.
+/// How many rows one part in Roaring format spans. Each row takes at most one bit.
 const ROARING_ROWS: u32 = 8 * TARGET_BYTES as u32;
 /// The longest varint of a row.
 const ROW_BYTES: usize = 5;
@@ -24,10 +24,10 @@ pub(super) type Found = (u32, String, InfluenceSet);
 pub(super) struct Messages {
     /// What is left to send, last first: each set's header and remaining customers.
     left: Vec<(v1::InfluenceSet, InfluenceSet)>,
-    /// For the last message.
+    /// The resume token, which only the last message carries.
     resume_token: String,
     encoding: SetEncoding,
-    /// For the customers' ids, if they are wanted and not just numbers.
+    /// The market, if the customers' ids are wanted and are not just their numbers.
     index: Option<Arc<Index>>,
 }
 

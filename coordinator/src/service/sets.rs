@@ -19,21 +19,22 @@ use crate::memory::Reservation;
 use crate::spawn::blocking;
 use crate::store::{Batch, JobRecord, Part, Store, StoreError};
 
-/// A page is held as it is stored, as sets, and as a message.
+/// A page of sets is in memory several times: as stored, as decoded, and as a message.
 const PAGE_COPIES: u64 = 3;
 
 /// How far a stream has got. As a resume token it is `BATCH` or `BATCH.ROW.SEARCH`.
 #[derive(Clone, Copy)]
 pub(super) struct Sent {
-    /// The stored batches up to this number are sent…
+    /// The number of the last stored batch that was sent.
     pub(super) batch: i64,
-    /// …and so are the other sets before this row, once they are being computed.
+    /// Once the stream computes the sets that were not stored, the next row to send.
     pub(super) row: Option<u32>,
     search: i64,
 }
 
 impl Sent {
-    /// Where a token says that this job's stream has got. No two searches share a batch's number.
+    /// Parses a resume token, and checks that it is from this job's stream. A batch's number
+    /// identifies its search.
     pub(super) async fn resume(
         store: &Arc<Store>,
         record: &JobRecord,
@@ -84,7 +85,7 @@ pub(super) struct Reader {
 }
 
 impl Reader {
-    /// Sends sets, with which the stream has got as far as `sent`.
+    /// Sends some sets. `sent` is the stream's position after them.
     pub(super) async fn send(&self, sets: Vec<Found>, sent: Sent) -> Result<(), Status> {
         let mut messages = Messages::new(sets, sent.token(), self.encoding, self.index.clone());
         // One message at a time: as ids, sets can be a hundred times their stored size.
@@ -118,7 +119,8 @@ pub(super) async fn send_sets(
     let mut count = 0;
     let mut spoke = Instant::now();
     while sent.row.is_none() {
-        // Read before the store is, so that no batch can slip between the last page and the end.
+        // Read the status before the store, so that a batch stored just before the job's end is not
+        // missed.
         let job = status.borrow_and_update().clone();
         let _memory = room_for_page(&service, search, sent.batch).await?;
         let page = service
@@ -132,7 +134,8 @@ pub(super) async fn send_sets(
             if job.finished_count == job.candidate_count
                 && job.error().is_none_or(|_| job.candidate_count > 0)
             {
-                // The job may have been deleted under the stream, which must not pass for its end.
+                // The job may have been deleted meanwhile, which must not look like a complete
+                // stream.
                 service.jobs.record(&caller.owner, &job.id).await?;
                 let complete = !from_start || count == job.candidate_count as usize;
                 return if complete {

@@ -15,11 +15,13 @@ use crate::spawn::blocking;
 
 /// An upload that sends nothing for this long gives up its share of the budget.
 const UPLOAD_SILENCE: Duration = Duration::from_secs(60);
-/// An upload is held twice at its end: as it came, and as a market.
+/// At its end an upload is in memory twice: as received, and as a market. So it can take only half
+/// of what the budget for markets allows.
 const UPLOAD_COPIES: u64 = 2;
 /// Room for a survey's question as a name. Names go into every piece, task and listing.
 const MAX_NAME_BYTES: usize = 4096;
-/// An upload that is too large is read on for this long, to tell its sender how much it would need.
+/// An upload that is too large is still read for this long, so that the error can say how much
+/// memory all of it would need.
 const MEASURING: Duration = Duration::from_secs(5);
 
 /// Stores the market that arrives in the request's `field`, and says what of it was not used.
@@ -68,8 +70,8 @@ pub(super) async fn upload(
     .await
 }
 
-/// The refusal of an upload whose first bytes, as `received`, have `needed` too much memory. The
-/// rest is taken to need as much for each byte.
+/// The error for an upload whose first `received` bytes already `needed` too much memory. The need
+/// of the whole upload is extrapolated from them.
 async fn too_large(
     service: &Service,
     rest: impl Stream<Item = Result<v1::MarketData, Status>>,
@@ -92,7 +94,8 @@ async fn too_large(
     service.memory.markets.refusal(needed as u64, what)
 }
 
-/// This is no part of reading a market, since the first release stored names of any length.
+/// Checks the lengths of attribute names and units. Only uploads are checked, since the first
+/// release stored names of any length, and those markets must still load.
 fn check_names(piece: &v1::MarketData) -> Result<(), FieldError> {
     let check = |field: &str, text: &str| {
         if text.len() <= MAX_NAME_BYTES {

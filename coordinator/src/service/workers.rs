@@ -24,9 +24,10 @@ use crate::scheduler::{Report, WorkerId};
 use crate::spawn::{blocking, spawn};
 use crate::store::Batch;
 
-/// More than any machine has. It bounds the tasks that one worker's claim can draw.
+/// More threads than any machine has. It bounds the tasks that a worker can get by overstating its
+/// threads.
 const MAX_THREADS: u32 = 4096;
-/// A worker's words go into logs and statuses, which must stay small.
+/// Text from a worker goes into logs and statuses, which must stay small.
 const MAX_TEXT_CHARS: usize = 300;
 
 #[tonic::async_trait]
@@ -189,7 +190,8 @@ fn joined(mut pieces: Vec<Bytes>) -> Bytes {
     }
 }
 
-/// What a task has found, if the result with these joined `bytes` is sound.
+/// Checks a result against its task, and returns `None` if it is malformed. `bytes` is the result's
+/// pieces, joined.
 fn validate(assignment: &Assignment, output: v1::Output, bytes: Bytes) -> Option<Found> {
     let rows = assignment.rows();
     let search = &assignment.search;

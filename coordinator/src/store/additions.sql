@@ -27,7 +27,7 @@ CREATE TABLE IF NOT EXISTS team_jobs (
 ) STRICT;
 CREATE INDEX IF NOT EXISTS team_jobs_by_team ON team_jobs (team);
 
--- Who has each market. Equal markets share a file, which goes with the last holder.
+-- Who holds each market. Equal markets share a file, which is deleted with its last holder.
 CREATE TABLE IF NOT EXISTS holders (
     market_id  TEXT NOT NULL,
     team       TEXT NOT NULL, -- Empty for the operator
@@ -40,7 +40,7 @@ WHERE id NOT IN (SELECT market_id FROM holders) OR id IN (
     SELECT market_id FROM searches JOIN jobs ON search = searches.number
     WHERE jobs.number NOT IN (SELECT job FROM team_jobs));
 
--- The unended jobs that have begun to load their candidates or to select.
+-- The unfinished jobs that have begun to load their candidates or to select. See jobs/crashes.rs.
 CREATE TABLE IF NOT EXISTS runs (
     job      INTEGER PRIMARY KEY REFERENCES jobs ON DELETE CASCADE,
     running  INTEGER NOT NULL,

@@ -14,7 +14,7 @@ use super::{Charge, Store, runs};
 #[derive(Clone, Copy)]
 pub(crate) struct AnswerKey {
     pub(crate) search: i64,
-    /// The job with whose end they go. Without one, they last as long as the search.
+    /// The job whose end deletes these answers. With `None`, they last as long as the search.
     pub(crate) job: Option<i64>,
     pub(crate) question: [u8; blake3::OUT_LEN],
 }
@@ -32,7 +32,8 @@ struct Packed {
 }
 
 fn encode(key: AnswerKey, batch: &Batch) -> Vec<u8> {
-    // Nobody asks again for the scores of a job that has ended, so every release must read those.
+    // The first round's scores are never packed. They are not recomputed once their job has ended,
+    // so every release must be able to read them.
     if key.job.is_none() || batch.scores.is_empty() || !batch.rows.is_sorted() {
         return encode_checked(batch);
     }
@@ -78,7 +79,7 @@ impl Store {
         })
     }
 
-    /// The sound answers. Whatever a damaged one said is asked again.
+    /// The intact answers under a key. Damaged ones are skipped, and so are asked for again.
     pub(crate) fn answers(&self, key: AnswerKey) -> Result<Vec<Batch>, StoreError> {
         let query = "SELECT batch FROM answers WHERE search = ? AND job IS ? AND question = ?";
         let blobs: Vec<Vec<u8>> = self.read(|database| {

@@ -7,7 +7,7 @@ use super::checksum::{decode_checked, encode_checked};
 use super::error::{Part, StoreError};
 use super::{Charge, Durability, Store};
 
-/// Readers take batches until they have this many bytes, then let others at the database.
+/// A reader takes batches until it has this many bytes, and then releases the database's lock.
 const PAGE_BYTES: usize = 1 << 20;
 
 /// One task's result. It names its rows, so that a job resumes even if a later release orders
@@ -56,7 +56,7 @@ impl Store {
         })
     }
 
-    /// The next few batches after number `after`. None means that there are no more yet.
+    /// The next few batches after number `after`. An empty list means that there are no more yet.
     pub(crate) fn batches(&self, search: i64, after: i64) -> Result<Vec<Numbered>, StoreError> {
         let mut page = Vec::<(i64, Vec<u8>)>::new();
         let mut bytes = 0;

@@ -24,7 +24,7 @@ pub(super) fn decode_checked<M: Message + Default>(
     M::decode(checked(bytes, part)?).map_err(|_| StoreError::Damaged(part))
 }
 
-/// The same, still encoded.
+/// The message's bytes without the checksum, unless they are damaged.
 pub(super) fn checked(bytes: &[u8], part: Part) -> Result<&[u8], StoreError> {
     match bytes.split_last_chunk::<CHECKSUM_BYTES>() {
         Some((body, checksum)) if blake3::hash(body).as_bytes().starts_with(checksum) => Ok(body),

@@ -9,15 +9,15 @@ use rusqlite::Connection;
 use super::error::{Part, StoreError};
 
 pub(super) const FILE_NAME: &str = "kmac.db";
-/// The format is kept in SQLite's `user_version`. A database has the oldest that can hold all that
-/// it has stored, so that an upgrade alone never shuts the earlier release out.
+/// The format is kept in SQLite's `user_version`. A database keeps the oldest format that can hold
+/// its contents, so that an upgrade alone never prevents going back to the earlier release.
 const FIRST_FORMAT: u32 = 1;
-/// With markets of format 2, candidates with `Unlimited`, or jobs that have details or keep
+/// Needed for markets of format 2, candidates with `Unlimited`, and jobs that have details or keep
 /// scores in place of sets. A release that knows only format 1 would misread those, or take them
 /// for damage and delete the markets.
 pub(super) const SECOND_FORMAT: u32 = 2;
-/// With jobs that ask for scenarios, validation or a market size. An earlier release would finish
-/// those as if they did not, and show scaled profits as the sample's. No table changes.
+/// Needed for jobs that ask for scenarios, validation or a market size. An earlier release would
+/// ignore those requests, and show scaled profits as the sample's. The tables are the same.
 pub(super) const THIRD_FORMAT: u32 = 3;
 const NEWEST_FORMAT: u32 = THIRD_FORMAT;
 /// "kmac", kept in SQLite's `application_id`.
@@ -66,8 +66,8 @@ pub(super) fn set_checkpoints(database: &Connection, are_on: bool) -> Result<(),
     Ok(database.pragma_update(None, "wal_autocheckpoint", pages)?)
 }
 
-/// Moves the log to the database's own file, and returns whether all of it has gone. It waits for
-/// no other reader, since every call waits meanwhile.
+/// Copies the log into the database file, and returns whether all of it was copied. It does not
+/// wait for other readers, since it blocks every call to the store while it runs.
 pub(super) fn checkpoint(database: &Connection) -> Result<bool, StoreError> {
     database.busy_timeout(Duration::ZERO)?;
     let counts = database.query_row("PRAGMA wal_checkpoint(TRUNCATE)", [], |row| row.try_into());
@@ -77,7 +77,7 @@ pub(super) fn checkpoint(database: &Connection) -> Result<bool, StoreError> {
     Ok(!is_blocked || (logged >= 0 && copied == logged))
 }
 
-/// Call it in the transaction that stores what needs this format.
+/// Raises the database's format. Call it in the transaction that stores the data which needs it.
 pub(super) fn raise_format(database: &Connection, format: u32) -> Result<(), StoreError> {
     let found: u32 = database.pragma_query_value(None, "user_version", |row| row.get(0))?;
     if found < format {

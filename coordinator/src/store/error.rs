@@ -61,7 +61,7 @@ impl fmt::Display for Part {
 }
 
 impl StoreError {
-    /// For a write that a reader can do without.
+    /// Ignores a full disk. It is for an incidental write, which must not make a read fail.
     pub(super) fn unless_full(self) -> Result<(), Self> {
         match self {
             Self::Full => Ok(()),

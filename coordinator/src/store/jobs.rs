@@ -26,16 +26,16 @@ pub(crate) struct Spec {
     pub(crate) goal: Option<v1::Goal>,
     #[prost(message, optional, tag = "3")]
     pub(crate) settings: Option<v1::SearchSettings>,
-    /// For the report.
+    /// Warnings about the job's input, which the report shows.
     #[prost(string, repeated, tag = "4")]
     pub(crate) warnings: Vec<String>,
     /// About what the candidates take in memory. The first release left it 0.
     #[prost(uint64, tag = "5")]
     pub(crate) candidate_bytes: u64,
-    /// The same for the details.
+    /// About what the details take in memory.
     #[prost(uint64, tag = "6")]
     pub(crate) details_bytes: u64,
-    /// How many scenarios those have.
+    /// How many scenarios the details have.
     #[prost(uint32, tag = "7")]
     pub(crate) scenario_count: u32,
 }
@@ -47,7 +47,7 @@ pub(crate) struct JobRecord {
     pub(crate) job: v1::Job,
     pub(crate) spec: Spec,
     pub(crate) owner: Owner,
-    /// How often the coordinator has died in its selection.
+    /// How often the coordinator has crashed while this job was loading or selecting.
     pub(crate) crashes: u32,
 }
 
@@ -160,7 +160,7 @@ impl Store {
         })
     }
 
-    /// It works on a full disk, since a job must end before it can be deleted.
+    /// Records a job's end. It works on a full disk, since a job must end before it can be deleted.
     pub(crate) fn end_job(
         &self,
         record: &JobRecord,
@@ -256,7 +256,7 @@ impl Store {
         found.ok_or_else(|| StoreError::no_job(&job.job.id))
     }
 
-    /// Its sets stay until they are [reclaimed](Self::reclaim).
+    /// Deletes a job. Its sets stay until they are [reclaimed](Self::reclaim).
     pub(crate) fn delete_job(&self, asker: &Owner, id: &str) -> Result<(), StoreError> {
         let number = self.job(asker, id)?.number;
         let delete = "DELETE FROM jobs WHERE number = ? AND ended_at IS NOT NULL";

@@ -13,7 +13,7 @@ use super::checksum::{checked, encode_checked};
 use super::error::{Part, StoreError};
 
 const HEADER_BYTES: usize = 14;
-/// No more is allocated on the word of a length, which may be damaged.
+/// The most that is allocated in advance for a frame, since its length field may be damaged.
 const USUAL_FRAME_BYTES: usize = 4 << 20;
 
 /// The formats differ only in what their pieces may hold.
@@ -21,7 +21,8 @@ fn header(format: u32) -> Vec<u8> {
     format!("kmac market {format}\n").into_bytes()
 }
 
-/// Writes and syncs the file, and returns its size. `admit` hears the bytes of each frame first.
+/// Writes and syncs the file, and returns its size. `admit` is called with each frame's size before
+/// the frame is written.
 pub(super) fn write(
     file: &File,
     format: u32,
@@ -70,7 +71,7 @@ impl Pieces {
         Ok(())
     }
 
-    /// The next piece as it lies, if its checksum holds.
+    /// The next piece, still encoded, if its checksum holds.
     pub(crate) fn read_encoded(&mut self) -> Result<Option<Vec<u8>>, StoreError> {
         let mut length = [0; 4];
         self.0.read_exact(&mut length).map_err(damaged)?;

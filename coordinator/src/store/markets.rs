@@ -1,4 +1,5 @@
-//! Stored markets. A file is in place before its row is committed, and is removed after its row is.
+//! Stored markets. A market's file is written before its row is committed, and removed only after
+//! its row is deleted. So a crash can leave a file without a row, but never a row without a file.
 
 use std::fs::{self, File};
 use std::sync::Arc;
@@ -104,7 +105,7 @@ impl Store {
         self.market(id)
     }
 
-    /// Anyone's market, for a job that is on it.
+    /// Looks a market up without checking its owner, for a job that already runs on it.
     pub(crate) fn market(&self, id: &str) -> Result<v1::Market, StoreError> {
         let query = "SELECT market FROM markets WHERE id = ?";
         let blob: Option<Vec<u8>> = self.read(|database| database.value(query, [id]))?;
@@ -161,7 +162,7 @@ impl Store {
         })
     }
 
-    /// Takes a market from everyone whom `asker` sees.
+    /// Deletes a market for `asker`, or for all its holders if `asker` is the operator.
     pub(crate) fn delete_market(
         &self,
         asker: &Owner,
@@ -202,8 +203,8 @@ impl Store {
         self.remove_unless_listed(id)
     }
 
-    /// Takes from the owner the markets on which they have no job, and that they have not used for
-    /// this long.
+    /// Ends the owner's hold on each market on which they have no job, and which they have not used
+    /// for `retention`.
     pub(crate) fn expire_markets(
         &self,
         owner: &Owner,

@@ -1,5 +1,14 @@
 //! The state directory: `kmac.db`, the market files in `markets/`, `lock` and `reserve`.
 //!
+//! `kmac.db` is SQLite in write-ahead-log mode, and `lock` keeps a second coordinator out.
+//! Submissions, uploads and the ends of jobs are synced before they are acknowledged. Batches and
+//! answers are not: they survive a killed process, and after a power cut the last few are computed
+//! again.
+//!
+//! Other programs may read `kmac.db`, and block no call. But while one keeps a transaction open,
+//! the log cannot be emptied. It then grows past any limit, deleted space is not returned to the
+//! disk, and a backup may be refused.
+//!
 //! Every method blocks, so async code goes through [`Store::call`].
 
 mod answers;
@@ -49,7 +58,7 @@ use crate::spawn::blocking;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Durability {
     Synced,
-    /// For what can be computed again. The next synced commit covers it.
+    /// For data that can be recomputed. The next synced commit makes it durable too.
     Lazy,
 }
 
@@ -64,10 +73,10 @@ pub(crate) struct Store {
     /// The write-ahead log and its index.
     log_paths: [PathBuf; 2],
     markets_dir: PathBuf,
-    /// Each team stores no more than this. A sum over its jobs is slow, and is needed only when the
-    /// bound meets the quota.
+    /// An upper bound on the bytes that each team stores. The exact sum over a team's jobs is slow,
+    /// so it is computed only when the bound reaches the quota.
     team_bounds: Mutex<HashMap<Owner, u64>>,
-    /// Of the markets' files that are being written.
+    /// The bytes of the market files that are still being written.
     unfinished_bytes: AtomicU64,
     /// This coordinator's row of `uptimes`, once it has one.
     uptime: Mutex<Option<i64>>,
@@ -147,7 +156,8 @@ impl Store {
         query(&lock(&self.database))
     }
 
-    /// Makes a change that stores about this many more bytes, first in the log and then for good.
+    /// Commits a change that adds about `bytes`. The disk must have room for them twice: in the
+    /// log, and in the database.
     fn add<T>(
         &self,
         durability: Durability,
@@ -164,7 +174,8 @@ impl Store {
         commit(&mut database, durability, change)
     }
 
-    /// Makes a small change on the way to freeing space, which must work on a full disk.
+    /// Commits a small change that must work even on a full disk, such as a step towards freeing
+    /// space.
     fn free<T>(
         &self,
         durability: Durability,

@@ -1,4 +1,5 @@
-//! Whose a job or a market is.
+//! The owner of a job or a market. Whatever a caller names is looked up together with its `Owner`,
+//! so that no service can forget to check access.
 
 use std::sync::Arc;
 
@@ -19,7 +20,7 @@ impl Owner {
         self.0.is_empty()
     }
 
-    /// Whether it may read and change what is `other`'s.
+    /// Whether this owner may read and change what belongs to `other`.
     pub(crate) fn sees(&self, other: &Self) -> bool {
         self.is_operator() || self == other
     }
@@ -29,7 +30,8 @@ impl Owner {
         if self.is_operator() || request_id.is_empty() {
             return request_id.to_owned();
         }
-        // Longer than any request id, and so none of the operator's.
+        // The padding makes the key longer than any request id, so it cannot equal a key of the
+        // operator's.
         format!("{:<128} {request_id}", self.0)
     }
 }

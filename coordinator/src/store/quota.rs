@@ -1,4 +1,8 @@
-//! Holds each write to its team's quota and to the state directory's limit, in the commit that makes it.
+//! Enforces each team's quota and the state directory's limit, inside the commit of each write.
+//!
+//! The limits are graded, so that the least important writes are refused first: optional results of
+//! a job, then large jobs and markets, and last small ones. A job's end, with its lineup, is always
+//! stored. The write-ahead log and the reserve are not counted.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -10,12 +14,12 @@ use super::cached::Cached;
 use super::error::StoreError;
 use super::{Durability, Owner, Store};
 
-/// Large jobs and markets leave one in this many bytes of the directory to the small ones, and to
-/// the write-ahead log…
+/// The directory's limit divided by this is kept for small jobs and markets, and for the
+/// write-ahead log.
 const LEFT_FOR_SMALL: u64 = 16;
-/// …and a small one has at most one in this many.
+/// A job or a market is small if it takes at most the limit divided by this.
 const SMALL_PARTS: u64 = 64;
-/// What jobs could do without leaves one in this many bytes of a limit to what they need.
+/// Optional writes must leave a limit divided by this free for the writes that jobs need.
 const LEFT_FOR_NEEDED: u64 = 8;
 /// What a row of `jobs` stores apart from its search, which other jobs may share.
 const OWN_BYTES: &str = "length(spec) + coalesce(length(lineup), 0)
@@ -26,7 +30,7 @@ const OWN_BYTES: &str = "length(spec) + coalesce(length(lineup), 0)
 #[derive(Clone)]
 pub(crate) struct Quota {
     pub(crate) owner: Owner,
-    /// For all that is the owner's, if that is a team.
+    /// The limit on all that the owner stores. It does not apply to the operator.
     pub(crate) team_bytes: u64,
     pub(crate) state_bytes: u64,
 }
@@ -104,7 +108,8 @@ impl Store {
         Ok(used)
     }
 
-    /// At least what a team stores. It is summed anew unless the known bound `suffices`.
+    /// An upper bound on what a team stores. The exact sum is computed unless the cached bound
+    /// `suffices`.
     fn team_bound(
         &self,
         database: &Connection,
@@ -186,8 +191,8 @@ impl Store {
         self.free(Durability::Lazy, |database| self.measure(database, job))
     }
 
-    /// Brings the size of a job up to date. Some of it may not have been charged, so its team's bound
-    /// no longer holds.
+    /// Brings the recorded size of a job up to date. Some of the job's bytes may not have been
+    /// charged, so its team's cached bound is dropped.
     pub(super) fn measure(&self, database: &Connection, job: i64) -> Result<(), StoreError> {
         if let Some(team) = record_size(database, job)? {
             lock(&self.team_bounds).remove(&team);
@@ -256,7 +261,7 @@ impl Drop for Unfinished<'_> {
 }
 
 impl Quota {
-    /// The lower limits for a write that its job could do without.
+    /// The lower limits for an optional write, whose data the job could recompute.
     pub(crate) fn for_spare(&self) -> Self {
         let lower = |bytes: u64| bytes - bytes / LEFT_FOR_NEEDED;
         Self {
@@ -316,7 +321,7 @@ pub(super) fn market_bytes(database: &Connection) -> Result<u64, StoreError> {
     Ok(database.value(query, [])?.unwrap_or(0))
 }
 
-/// Jobs that share a search count it once.
+/// The exact bytes that a team stores. A search that several of its jobs share counts once.
 fn bytes_of(database: &Connection, team: &Owner) -> Result<u64, StoreError> {
     let query = format!(
         "SELECT coalesce(sum(bytes), 0) FROM (

@@ -1,5 +1,5 @@
-//! Gives the space of deleted jobs back to the disk, in steps so small that they need little room
-//! and hold no one up.
+//! Returns the space of deleted jobs to the disk. Each step is small, so that it needs little free
+//! space and other calls can run between steps.
 
 use std::sync::Arc;
 
@@ -14,12 +14,12 @@ use super::{Durability, Store, database};
 /// A step deletes rows until it has this many, or this many bytes.
 const ROWS_PER_STEP: u32 = 128;
 const BYTES_PER_STEP: u64 = 8 << 20;
-/// Or it moves this many pages, each of which writes about two to the log.
+/// A step that shrinks the file moves this many pages. Each move writes about two pages to the log.
 const PAGES_PER_STEP: u32 = 256;
 
 impl Store {
-    /// Returns once the files have shrunk or, while someone else reads them, once no unused row is
-    /// left.
+    /// Deletes the searches that no job uses, and then shrinks the files. While another reader has
+    /// a transaction open, the shrinking is left for later.
     pub(crate) async fn reclaim(self: &Arc<Self>) -> Result<(), Status> {
         let unused = "SELECT number FROM searches WHERE number NOT IN (SELECT search FROM jobs)";
         let delete_some = move |store: &Self| {
@@ -61,7 +61,7 @@ impl Store {
                      FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
         let (gaps, bytes): (u64, u64) = database.query_row(sizes, [], |row| row.try_into())?;
         let has_slack = gaps > 0 || self.database_file.metadata()?.len() > bytes;
-        // While a reader holds the log up, moving pages would only add them to it.
+        // While a reader prevents a checkpoint, moving pages would only make the log longer.
         let goes_on =
             has_slack && self.with_reserve(|| database::checkpoint(&database))? && gaps > 0;
         if !goes_on {

@@ -8,10 +8,10 @@ use kmac_node::machine;
 
 /// Room for a full write-ahead log to be copied to the database, and for one step after that.
 const RESERVE_BYTES: u64 = 4 << 20;
-/// On a tiny disk, it is one in this many bytes.
+/// On a tiny disk, the reserve is only the disk's size divided by this.
 const LEAST_PARTS: u64 = 8;
 
-/// The file `reserve`, which holds nothing but its space.
+/// The file `reserve`. It is full of zeros, and is truncated when its space is needed.
 pub(super) struct Reserve {
     file: File,
     path: PathBuf,

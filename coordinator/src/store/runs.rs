@@ -14,7 +14,8 @@ impl Store {
         })
     }
 
-    /// Notes that no job is running. After a crash, it counts against those that were.
+    /// Marks every job as not running. After a crash, it also counts the crash against each job
+    /// that was running.
     pub(crate) fn stop_runs(&self, has_crashed: bool) -> Result<(), StoreError> {
         let update = "UPDATE runs SET crashes = crashes + ?, running = 0 WHERE running";
         self.free(Durability::Lazy, |database| {
@@ -23,7 +24,7 @@ impl Store {
     }
 }
 
-/// A job that gets on is in no loop of crashes.
+/// Resets a job's count of crashes. A job that makes progress is not in a crash loop.
 pub(super) fn forget_crashes(database: &Connection, job: i64) -> Result<(), StoreError> {
     let update = "UPDATE runs SET crashes = 0 WHERE job = ? AND crashes > 0";
     database.run(update, [job])

@@ -16,7 +16,7 @@ pub(super) fn insert(
         .insert(params![market_id, candidates])?)
 }
 
-/// Whether a job refers to it. Any other is on its way out.
+/// Whether any job refers to the search. An unused search is about to be deleted.
 pub(super) fn is_used(database: &Connection, number: i64) -> Result<bool, StoreError> {
     let query = "SELECT 1 FROM jobs WHERE search = ?";
     Ok(database.prepare(query)?.exists([number])?)

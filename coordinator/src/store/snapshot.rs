@@ -28,7 +28,7 @@ pub(crate) struct Snapshot {
     /// The markets that are still to be read.
     market_ids: Vec<String>,
     path: String,
-    /// Without one, it is the database that is being read.
+    /// The market file that is being read, or `None` while the database is being read.
     market: Option<File>,
 }
 
@@ -86,7 +86,8 @@ impl Snapshot {
             };
             match File::open(self.store.markets_dir.join(&id)) {
                 Ok(file) => self.market = Some(file),
-                // The copy is then damaged as the original is, and an upload mends either.
+                // The backup then lacks the file, as the original does. Uploading the market again
+                // repairs either.
                 Err(error) if error.kind() == io::ErrorKind::NotFound => {
                     tracing::error!(market = id, "the market's file is missing");
                 }

@@ -23,7 +23,7 @@ impl Store {
         let current = *lock(&self.uptime);
         let extend = "UPDATE uptimes SET ended = ?1
                       WHERE number = ?2 AND ?1 BETWEEN ended AND ended + ?3";
-        // What ended before anything that is stored says nothing of its age.
+        // Uptimes that ended before the oldest stored item cannot affect any item's age.
         let prune = "DELETE FROM uptimes WHERE ended < (SELECT coalesce(min(since), ?1) FROM (
             SELECT min(ended_at) AS since FROM jobs UNION SELECT min(used_at) FROM holders))";
         // On a full disk too, since it is retention that makes room.
@@ -40,13 +40,14 @@ impl Store {
     }
 }
 
-/// The time since which coordinators have run for `span`, or 0 if they have not run for so long.
+/// The moment that lies `span` of uptime in the past, or 0 if the total uptime is shorter.
 pub(super) fn ago(database: &Connection, span: Duration) -> Result<u64, StoreError> {
     let mut left = span.as_secs();
     let query = "SELECT began, ended FROM uptimes ORDER BY number DESC";
     let mut query = database.prepare_cached(query)?;
     let mut uptimes = query.query([])?;
-    // A clock that was set back leaves uptimes in the future, which must not age what came after them.
+    // A clock that was set back leaves uptimes in the future. They must not add to the age of items
+    // that were stored later.
     let mut latest = u64::MAX;
     while let Some(row) = uptimes.next()? {
         let (began, ended): (u64, u64) = row.try_into()?;

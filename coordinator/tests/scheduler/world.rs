@@ -19,7 +19,7 @@ pub(crate) struct Job {
     pub(crate) cost: Duration,
     /// What a task costs before its first candidate.
     pub(crate) task_cost: Duration,
-    /// What it costs besides, if its worker does not have its market or shard yet.
+    /// The extra cost of a task whose worker does not have its market or shard yet.
     pub(crate) loading: Duration,
     /// The result of a longer task is too large.
     pub(crate) longest_result: usize,
@@ -112,7 +112,7 @@ pub(crate) enum Action {
         threads: u32,
         level: u32,
     },
-    /// These pick among the live workers by remainder.
+    /// This action and those like it pick a live worker by the number modulo the count of workers.
     Kill(usize),
     Afflict(usize, Health),
     Deliver(Event),
@@ -130,7 +130,7 @@ struct Worker {
     queue: VecDeque<(TaskId, JobId, std::ops::Range<u32>, bool)>,
     /// The threads that each running task holds.
     running: BTreeMap<TaskId, u32>,
-    /// What it has loaded for a task that was not cut short.
+    /// The markets and shards that it has loaded, for tasks that were not cut short.
     parts: BTreeSet<Part>,
 }
 

@@ -11,12 +11,13 @@ use rustix::param::page_size;
 use rustix::thread::{disable_transparent_huge_pages, transparent_huge_pages_are_disabled};
 use rustix::time::{ClockId, clock_gettime};
 
-/// Work is noticed within the first of these, and its end within twice the second.
+/// How often an idle process checks whether it has become busy.
 const GLANCE: Duration = Duration::from_millis(50);
+/// How often a busy process checks whether it has become idle.
 const LULL: Duration = Duration::from_secs(2);
-/// An idle process has a core for less than one part in this many of the time.
+/// A process is idle if its CPU time is at most the elapsed time divided by this.
 const BUSY_PARTS: u32 = 20;
-/// A smaller process gains little from them, and would keep some tens of megabytes afterwards.
+/// A smaller process gains little from huge pages, and would keep tens of megabytes afterwards.
 const LEAST_RESIDENT: usize = 128 << 20;
 
 pub(super) fn use_only_while_busy() {

@@ -1,4 +1,4 @@
-//! What only Linux tells.
+//! The parts of `machine` that are specific to Linux.
 
 use std::env;
 use std::fs::read_to_string;
@@ -8,9 +8,10 @@ use std::process::Command;
 
 use rustix::process::{Resource, getpriority_process, getrlimit, setpriority_process};
 
-/// Such a thread gets about a tenth of a core that an ordinary one also wants.
+/// A thread with this niceness gets about a tenth of a core that an ordinary thread also wants.
 const NICENESS: i32 = 10;
-/// The address space that code, stacks and the gaps in the heap take beside the memory in use.
+/// The address space that code, stacks and gaps in the heap take beside the memory in use. It is
+/// deducted from `ulimit -v`, but never takes more than half of that limit.
 const UNUSED_ADDRESSES: u64 = 256 << 20;
 
 pub(super) fn memory() -> u64 {
@@ -52,7 +53,8 @@ pub(super) fn address_space() -> Option<u64> {
 pub(super) fn restart_with(variables: &[(&str, &str)]) {
     let is_unset = |(name, _): &&(&str, &str)| env::var_os(name).is_none();
     let unset = Vec::from_iter(variables.iter().filter(is_unset).copied());
-    // glibc unsets its own variables for a program with capabilities, which must not restart forever.
+    // glibc unsets its own variables for a program with capabilities. This marker keeps such a
+    // program from restarting for ever.
     const RESTARTED: &str = "KMAC_RESTARTED";
     let process = std::process::id().to_string();
     if let Ok(program) = env::current_exe()

@@ -1,4 +1,4 @@
-//! What the operating system allows this process. Where it does not say, there is no limit.
+//! What the operating system allows this process. `None` means that it reports no limit.
 
 #[cfg(target_os = "linux")]
 mod linux;
@@ -17,7 +17,8 @@ pub struct Disk {
     pub total: u64,
 }
 
-/// The least of the machine's memory, the container's and the process's own limits.
+/// The *allowed memory*: the least of the machine's memory, the container's limit, `ulimit -d` and
+/// `ulimit -v`. It is known only on Linux.
 pub fn memory() -> Option<u64> {
     #[cfg(target_os = "linux")]
     return Some(linux::memory());
@@ -82,7 +83,7 @@ pub fn create_private_dirs(path: &Path) -> std::io::Result<()> {
     builder.recursive(true).create(path)
 }
 
-/// Has this thread give way to the others.
+/// Lowers this thread's scheduling priority, on Linux.
 pub fn lower_thread_priority() {
     #[cfg(target_os = "linux")]
     linux::lower_thread_priority();
