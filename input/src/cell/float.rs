@@ -2,10 +2,17 @@
 //!
 //! The crates that do this produce text, which would then have to be parsed. The digits here are
 //! those that the standard library prints, ties included.
+//!
+//! A float is `m / 2^b`. Its digits at `p` decimal places are `m × 10^p / 2^b`, which equals
+//! `m × 5^p / 2^(b - p)`: one multiplication and one shift. A neighbouring integer reads back as
+//! the float if it is nearer to it than to the next float. The search raises `p` until one does.
+//!
+//! For example, the single nearest to 13.3 is 13946061 / 2^20. At 6 places that is 13300000.19, and
+//! floats are 0.95 apart on this scale. So 13300000 reads back, and dropping its zeros gives 13.3.
 
 use kmac_engine::Decimal;
 
-/// Those that fit in 64 bits, so that a product with a mantissa fits in 128.
+/// The powers that fit in 64 bits, so that a product with a mantissa fits in 128.
 const POWERS_OF_FIVE: [u64; 28] = {
     let mut powers = [1; 28];
     let mut index = 1;
@@ -63,8 +70,9 @@ impl Float {
         if self.mantissa.trailing_zeros() >= binary_places {
             return self.decimal(self.mantissa >> binary_places, 0);
         }
-        // Decimals with this many places are further apart than floats, so at most one reads back,
-        // and any shorter answer is that one without its last zeros. The ratio is below log10(2).
+        // Start where decimals are further apart than floats, so that at most one reads back. Any
+        // shorter answer is then that decimal without its trailing zeros. 1233 / 4096 is just below
+        // log10(2).
         let mut places = binary_places * 1233 / 4096;
         loop {
             let power_of_five = *POWERS_OF_FIVE.get(places as usize)?;
@@ -78,8 +86,8 @@ impl Float {
     /// The integer nearest to `mantissa × power_of_five / 2^shift`, if it reads back as this float.
     #[inline]
     fn digits_at(self, power_of_five: u64, shift: u32) -> Option<u64> {
-        // In units of 2^-shift, neighbouring floats are this far apart. It is odd, so no integer
-        // is exactly halfway to one.
+        // In units of 2^-shift, neighbouring floats are this far apart. The spacing is odd, so no
+        // integer lies exactly halfway between two floats.
         let spacing = u128::from(power_of_five);
         let scaled = u128::from(self.mantissa) * spacing;
         let floor = (scaled >> shift) as u64;

@@ -7,7 +7,7 @@ use kmac_engine::Decimal;
 
 use super::float::Float;
 
-/// These many tell any two half floats apart.
+/// This many significant digits tell any two half floats apart.
 const HALF_DIGITS: usize = 5;
 
 #[derive(Clone, Copy, Debug)]

@@ -11,7 +11,7 @@ use crate::limits::MAX_CELL_BYTES;
 pub(crate) trait Row {
     fn width(&self) -> usize;
 
-    /// Past the end, an empty cell.
+    /// The cell in a column. Past the end of the row, it is empty.
     fn cell(&self, column: usize) -> Cell<'_>;
 
     fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
@@ -49,7 +49,7 @@ pub(crate) struct Record {
     cells: Vec<Stored>,
 }
 
-/// A [`Cell`] whose text is a range of its record's.
+/// A [`Cell`] whose text is a range of `Record::text`.
 #[derive(Clone, Debug)]
 enum Stored {
     Text(Range<usize>),

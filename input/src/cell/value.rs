@@ -22,14 +22,14 @@ const NON_ANSWERS: [&str; 33] = [
     "unknown", "dk", "weiß nicht", "weiss nicht", "keine angabe", "ne sait pas", "je ne sais pas",
     "no sabe", "no sé", "no contesta",
 ];
-/// How those may begin.
+/// Prefixes that are stripped before looking in `NON_ANSWERS`, as in `I'd rather not say`.
 const SPEAKERS: [&str; 4] = ["i would ", "id ", "im ", "i "];
-/// A longer list is a vector of numbers, and no one's choices.
+/// A longer list is taken for a numeric vector, not for a customer's choices.
 const MAX_LIST_LENGTH: usize = 250;
-/// A longer cell is a remark.
+/// A longer cell is free text, and is not compared with `NON_ANSWERS`.
 const MAX_NON_ANSWER_BYTES: usize = 64;
 
-/// A [`Row`](super::Row) gives text without the spaces around it.
+/// One cell. A [`Row`](super::Row) gives its text without the spaces around it.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Cell<'a> {
     /// What a person may have typed, in any convention.
@@ -38,7 +38,8 @@ pub(crate) enum Cell<'a> {
     /// decimal point. A sheet may add a space and a unit.
     Literal(&'a str),
     Number(Number),
-    /// A sheet's number as a literal, a tab, and what its format shows, such as `8 GB RAM`.
+    /// A sheet's number whose format adds words that are not a unit. It holds the number as a
+    /// literal, a tab, and the displayed text, such as `8 GB RAM`.
     Dressed(&'a str),
 }
 
@@ -88,8 +89,8 @@ impl<'a> Cell<'a> {
     }
 }
 
-/// The text of a [`Cell::Literal`] for a list that a format stores as one: a JSON array of its
-/// elements' texts. One that is too long to hold answers gives no array.
+/// The text of a [`Cell::Literal`] for a Parquet or Arrow list: a JSON array of its elements'
+/// texts. A list that is too long gives a placeholder, which is refused in an attribute.
 pub(crate) fn list_literal<S: AsRef<str>>(
     length: usize,
     elements: impl Iterator<Item = S>,
@@ -105,7 +106,7 @@ pub(crate) fn list_literal<S: AsRef<str>>(
     }
 }
 
-/// Like `Don't know`, or `Not sure / I'd rather not say`.
+/// Whether a text declines to answer, as `Don't know` and `Not sure / I'd rather not say` do.
 fn is_non_answer(text: &str) -> bool {
     // Wishes such as `at least 16` come this way too, and must pass quickly.
     if text.len() > MAX_NON_ANSWER_BYTES || text.bytes().any(|byte| byte.is_ascii_digit()) {

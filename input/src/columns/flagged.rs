@@ -8,7 +8,7 @@ use crate::error::{Example, Place};
 pub(crate) struct Flagged {
     /// 0-based and ascending.
     pub(crate) rows: Vec<u32>,
-    /// The first few of them.
+    /// The place and text of the first few cells, for messages.
     pub(crate) examples: Vec<Example>,
 }
 
@@ -27,7 +27,7 @@ impl Flagged {
         }
     }
 
-    /// Lists a cell under another index than its row's.
+    /// Lists a cell under `index` instead of its row number.
     pub(crate) fn push_as(&mut self, index: u32, place: Place, cell: impl Display) {
         self.rows.push(index);
         if self.examples.len() < Self::MAX_EXAMPLES {
@@ -35,12 +35,12 @@ impl Flagged {
         }
     }
 
-    /// Adds those of the block that follows `before`.
+    /// Appends the block that follows `before`.
     pub(crate) fn append(&mut self, block: Self, before: Place) {
         self.append_from(before.row as u32, block, before);
     }
 
-    /// Adds those of a block whose indexes count from `first`.
+    /// Appends a block, adding `first` to each of its indexes.
     pub(crate) fn append_from(&mut self, first: u32, block: Self, before: Place) {
         self.rows.extend(block.rows.iter().map(|row| row + first));
         for example in block.examples {

@@ -1,4 +1,4 @@
-//! Decides what kind of column something is. Every step of a read asks here.
+//! Classifies a column by counting its cells of each sort. Every step of a read uses these rules.
 
 use std::collections::HashSet;
 
@@ -8,7 +8,7 @@ use super::numbers::Numbers;
 use crate::cell::{Record, Row};
 use crate::names::is_label;
 
-/// A column of text with more distinct values in its first rows describes rather than classifies.
+/// A column of text with more distinct values in the sample holds descriptions, not categories.
 const MAX_CATEGORIES: usize = 20;
 
 /// What a column holds.
@@ -32,7 +32,7 @@ pub enum ColumnKind {
 }
 
 impl ColumnKind {
-    /// What a column of such cells is under this name.
+    /// The kind once the column's name is considered: a name such as `id` makes it a `Label`.
     pub(crate) fn named(self, name: &str) -> Self {
         if self != Self::Empty && is_label(name) {
             Self::Label
@@ -41,7 +41,7 @@ impl ColumnKind {
         }
     }
 
-    /// Whether most of its cells have digits, or stand for some.
+    /// Whether most of the column's cells are numbers, `Unlimited` or wishes.
     pub(crate) fn is_quantity(self) -> bool {
         matches!(self, Self::Number | Self::Wishes | Self::Unlimited)
     }
@@ -61,7 +61,7 @@ pub(crate) struct CellCounts {
 }
 
 impl CellCounts {
-    /// Of some rows alone, before the table is read.
+    /// Counts one column of the sampled rows, before the whole table is read.
     pub(crate) fn of_sample(rows: &[Record], column: usize) -> Self {
         Numbers::of_sample(rows, column).cell_counts()
     }
@@ -86,8 +86,9 @@ impl CellCounts {
         }
     }
 
-    /// Whether such a column makes an attribute without being asked for. Wishes alone do not,
-    /// since codes and periods look like ranges.
+    /// Whether the column can be an attribute without being named in an option. It needs a number,
+    /// and at least half of its filled cells must be numbers or `Unlimited`. Limits, ranges and
+    /// yes/no do not count, since codes and periods such as `10-12` look like ranges.
     pub(crate) fn is_attribute(self) -> bool {
         self.numbers > 0 && 2 * (self.numbers + self.unlimited) >= self.filled
     }

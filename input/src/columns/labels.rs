@@ -13,7 +13,7 @@ use crate::error::{Example, Place};
 pub(crate) struct Labels {
     /// In order of appearance.
     pub(crate) distinct: Vec<Label>,
-    /// Per row, its place in `distinct`.
+    /// For each row, the index of its text in `distinct`.
     codes: Vec<u32>,
     code_of: HashMap<String, u32>,
     /// JSON objects, and arrays that hold more than names.
@@ -70,7 +70,8 @@ impl Labels {
         self.nested.append(block.nested, before);
     }
 
-    /// Each row's meaning, given that of each distinct text. A text without one is a gap.
+    /// Maps each row to the meaning of its text. `meanings` is parallel to `distinct`, and `None`
+    /// marks a gap.
     pub(crate) fn spread<'a, T>(
         &'a self,
         meanings: &'a [Option<T>],
@@ -79,7 +80,7 @@ impl Labels {
         codes.map(|&code| meanings[code as usize].as_ref())
     }
 
-    /// The rows whose text has no meaning.
+    /// The rows whose entry in `meanings` is `None`.
     pub(crate) fn gaps<T>(&self, meanings: &[Option<T>]) -> Flagged {
         let mut gaps = Flagged::default();
         for (row, &code) in self.codes.iter().enumerate() {
@@ -103,7 +104,8 @@ pub(crate) fn has_labels(attribute: &Attribute) -> bool {
     attribute.preference == Preference::Match || !attribute.grades.is_empty()
 }
 
-/// A JSON array's names, each followed by the separator, so that none is split at a comma later.
+/// Joins a JSON array's names, so that `["a, b", "c"]` gives `a, b|c|`. Even a single name is
+/// followed by the separator, which keeps it from being split at a comma later.
 fn join_array(json: &str) -> Option<String> {
     let mut joined = String::new();
     for value in serde_json::from_str::<Vec<Value>>(json).ok()? {

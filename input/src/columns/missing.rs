@@ -5,7 +5,7 @@ use kmac_engine::Decimal;
 use super::numbers::{amounts, plain_value};
 use crate::cell::{Cell, Row};
 
-/// Those of one column.
+/// The `--missing` values that apply to one column.
 #[derive(Clone, Default)]
 pub(crate) struct Codes {
     /// These match however they are spelled: 99 is also `99.0` and `$99`.
@@ -14,7 +14,7 @@ pub(crate) struct Codes {
 }
 
 impl Codes {
-    /// What takes their place.
+    /// The cell that replaces a code. `Cell::is_gap` recognizes its text.
     pub(crate) const GAP: Cell<'static> = Cell::Text("missing");
 
     pub(crate) fn add(&mut self, code: &str) {
@@ -31,7 +31,7 @@ impl Codes {
     }
 }
 
-/// A row with gaps in place of the codes, which are given by column.
+/// A view of a row in which the codes read as gaps. `codes` is indexed by column.
 pub(crate) struct Decoded<'a, R> {
     pub(crate) row: &'a R,
     pub(crate) codes: &'a [Codes],

@@ -1,8 +1,12 @@
-//! The kinds of column that cells are gathered into.
+//! Accumulators for the kinds of column: `Numbers`, `Labels` (categories or grades) and `Texts`.
 //!
-//! Each kind has `push`, for the next cell, and `append`, for the next block of rows. Neither
-//! fails: a kind flags the cells that it cannot read, and is judged once the table is whole.
-//! `collect` keeps one list of columns for each kind, and `kind` tells which a column is.
+//! Each has `push`, for the next cell, and `append`, for the next block of rows. Neither can fail.
+//! An accumulator flags the cells that it cannot read, and `read` judges them once the table is
+//! complete. `collect` keeps one list of columns for each kind, and `kind` classifies a column by
+//! its cells.
+//!
+//! Blocks are parsed in parallel, so each counts its rows and lines from its own start. The
+//! argument `before` of every `append` is the number of rows and lines that precede the block.
 
 mod flagged;
 mod kind;

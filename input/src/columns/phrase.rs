@@ -1,4 +1,7 @@
-//! The words around a customer's numbers or grades, such as `at least`, `max` and `to`.
+//! Parses the words around a customer's numbers or grades, such as `at least`, `max` and `to`.
+//!
+//! A wish is `any`, a limit (`up to 900`, `16+`) or a range (`13-14`, `between i3 and i5`). The
+//! caller supplies the parser for the values, so one grammar serves numbers with units and grades.
 
 use std::borrow::Cow;
 
@@ -7,7 +10,8 @@ use kmac_engine::{Decimal, Wish};
 use self::Form::{Above, AtLeast, AtMost, Below};
 use crate::names::{is_invisible, with_plain_digits};
 
-/// A longer cell is a remark. Trying each dash in it would take quadratic time.
+/// A longer cell is free text, not a wish. The limit matters because `read_range` tries every dash,
+/// which takes quadratic time.
 const MAX_BYTES: usize = 200;
 
 const ANY: [&str; 10] = [
@@ -70,7 +74,7 @@ pub(crate) enum Form {
 }
 
 impl Form {
-    /// Only a range reads `high`.
+    /// Makes a wish of this form. `high` is used only by a range.
     pub(crate) fn with(self, value: Decimal, high: Decimal) -> Wish {
         match self {
             Self::Any => Wish::Any,
@@ -164,7 +168,8 @@ fn read_range<'a, T>(text: &'a str, value: impl Fn(&'a str) -> Option<T>) -> Opt
     None
 }
 
-/// Like `2024-05`, `11-2024` or `007-12`.
+/// Whether a text looks like a date or a code rather than a range: `2024-05`, `11-2024` or
+/// `007-12`.
 fn is_date_or_code(text: &str) -> bool {
     let Some((first, second)) = text.split_once(['-', '–']) else {
         return false;
@@ -172,7 +177,7 @@ fn is_date_or_code(text: &str) -> bool {
     let all_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
     let is_padded = |part: &str| part.len() > 1 && part.starts_with('0');
     let is_month = |part: &str| matches!(part.parse(), Ok(1..=12));
-    // 10-2000 is more likely a range than a month.
+    // 2000 is left out, since `10-2000` is more likely a range than a month.
     let is_year = |part: &str| matches!(part.parse(), Ok(1901..=1999 | 2001..=2099));
     all_digits(first)
         && all_digits(second)
@@ -197,7 +202,8 @@ fn after<'a>(words: &str, text: &'a str) -> Option<&'a str> {
         .strip_prefix(". ")
         .or(rest.strip_prefix(':'))
         .unwrap_or(rest);
-    // `under-900` has no minus, and `max.5` may have no fraction.
+    // The word must not run into what follows. Otherwise `under-900` would be read as under minus
+    // 900, and `max.5` as at most 0.5.
     let is_joined = text.len() == words.len() + rest.len()
         && rest.starts_with(|c: char| c.is_alphabetic() || "-–.,".contains(c));
     (!is_joined).then(|| rest.trim_start())

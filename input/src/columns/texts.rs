@@ -11,9 +11,9 @@ use crate::error::Place;
 #[derive(Default)]
 pub(crate) struct Texts {
     pub(crate) values: Ids,
-    /// Empty cells, nulls and NaN. `NA` may well be a name.
+    /// Only empty cells, nulls and NaN are gaps here, since `NA` may well be a name.
     pub(crate) gaps: Flagged,
-    /// Saves an allocation for each number.
+    /// A reused buffer for printing numbers.
     printed: String,
 }
 
@@ -31,7 +31,7 @@ impl Texts {
         }
     }
 
-    /// However its format spells it, it is what an empty cell is in CSV.
+    /// Stores a gap as the empty text, as CSV has it, whether its format spells it `null` or `NaN`.
     fn push_gap(&mut self, spelling: &str, place: Place) {
         self.gaps.push(place, spelling);
         self.values.push("");

@@ -1,34 +1,39 @@
-//! Gathers the rows that may sum up others.
+//! Flags, by their captions, the rows that may be totals. `read::totals` makes the final decision.
+//!
+//! A caption is a cell that may name its row. It is compared with words for totals in several
+//! languages, and the row goes into the list of `Totals` that matches the strength of the evidence.
 
 use super::flagged::Flagged;
 use crate::cell::Cell;
 use crate::error::Place;
 
-/// No word below is longer.
+/// At least the length of the longest word that `word` knows.
 const MAX_WORD_BYTES: usize = 20;
 
 /// The columns in which a row may call itself a total.
 #[derive(Default)]
 pub(crate) struct Captions {
     pub(crate) columns: Vec<usize>,
-    /// One of them that names nearly every row, so that a row without a name stands out.
+    /// The column that names the rows. A row that is empty there may be a total.
     pub(crate) names: Option<usize>,
     pub(crate) id: Option<usize>,
-    /// Those of them that describe rows, in which `average` is between poor and good.
+    /// The caption columns that hold categories, in which `average` may be a rating between poor
+    /// and good.
     pub(crate) categories: Vec<usize>,
 }
 
 #[derive(Default)]
 pub(crate) struct Totals {
-    /// Those that their sheet marks, or a word such as `Subtotal`.
+    /// Rows that the sheet marks as totals, or whose caption is a word such as `Subtotal`.
     pub(crate) certain: Flagged,
-    /// Those labelled just `Total` or the like, which is also a brand.
+    /// Rows whose whole caption is `Total` or the like. That could also be a brand.
     pub(crate) labelled: Flagged,
-    /// Those with such a word in their label, as `Acme Total`.
+    /// Rows with weaker evidence: a caption that starts or ends with such a word (`Acme Total`),
+    /// the word alone in a column of categories, or the name of a statistic.
     pub(crate) hinted: Flagged,
-    /// Those among them that are labelled just `Max` or the like, which is also a model.
+    /// The `hinted` rows whose whole caption is `Max` or the like. That could also be a model.
     pub(crate) statistics: Flagged,
-    /// Those without a name.
+    /// Rows that are empty in the column that names the rows.
     pub(crate) nameless: Flagged,
 }
 
@@ -41,11 +46,12 @@ enum Word {
 }
 
 impl Totals {
-    /// Looks at a cell that may caption its row. `is_category` says that it more likely describes
-    /// the row, so that the word alone proves nothing.
+    /// Flags the row if this caption suggests a total. If `is_category` holds, the cell probably
+    /// describes an ordinary row, so a word such as `Average` is only a hint.
     #[inline(always)]
     pub(crate) fn look_at(&mut self, cell: Cell, place: Place, is_category: impl Fn() -> bool) {
-        // Most captions end in a digit, which settles it at once.
+        // Most captions are ids that end in a digit, and are skipped at once. The test for `T`
+        // keeps the likes of `Total 2024`.
         if let Cell::Text(text) = cell
             && let [first, .., last] = text.as_bytes()
             && (!last.is_ascii_digit() || *first == b'T')
@@ -76,7 +82,7 @@ impl Totals {
         list.push_once(place, text);
     }
 
-    /// Adds those of the block that follows `before`.
+    /// Appends the block that follows `before`.
     pub(crate) fn append(&mut self, block: Self, before: Place) {
         self.certain.append(block.certain, before);
         self.labelled.append(block.labelled, before);

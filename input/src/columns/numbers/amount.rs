@@ -11,14 +11,15 @@ use crate::options::{DecimalMark, ReadOptions};
 
 enum Fault {
     NoNumber,
-    /// It is like `1,200`.
+    /// It is ambiguous, as `1,200` is.
     ReadsBothWays,
     /// It has a unit, and the column has none.
     HasUnit,
     OtherUnit,
 }
 
-/// An amount as a plain number in a column's `unit`, or what to write instead.
+/// Converts an option's amount to a plain number in a column's `unit`. The error tells the user
+/// what to write instead.
 #[doc(hidden)]
 pub fn read_amount(text: &str, unit: &str, options: &ReadOptions) -> Result<Decimal, String> {
     let rules = UnitRules {

@@ -1,4 +1,8 @@
-//! Reads one cell.
+//! Parses one cell as a number, with the sign, currency, multiplier, unit and period around it.
+//!
+//! Examples are `1.299,50 €`, `$1.2k/mo`, `13.3-inch`, `$899 CAD`, `899,-` and the accountants'
+//! negative `($5.10)`. An ambiguous cell such as `1,299` is provisionally read as a fraction, and
+//! `marks` corrects that if the column turns out to use the other decimal mark.
 
 use std::borrow::Cow;
 
@@ -12,11 +16,12 @@ use crate::columns::phrase::is_wish_word;
 use crate::names::{is_invisible, with_plain_digits};
 use crate::options::DecimalMark::Point;
 
-/// No number with its unit is longer, short of one that spells out a huge power of ten.
+/// A longer cell is not parsed. This leaves room for the largest power of ten, written out in full,
+/// and a unit.
 const MAX_BYTES: usize = 450;
-/// A longer word after a number is a description.
+/// A longer word after a number is taken for a description, not a unit.
 const MAX_UNIT_CHARS: usize = 12;
-/// The same for a multiplier, a unit and a period together.
+/// The limit on all the text after a number: its multiplier, unit and period together.
 const MAX_SUFFIX_BYTES: usize = 32;
 const DASHES: [char; 4] = ['-', '–', '—', '−'];
 
@@ -24,7 +29,7 @@ const DASHES: [char; 4] = ['-', '–', '—', '−'];
 pub(super) struct Reading<'a> {
     pub(super) value: Decimal,
     pub(super) evidence: Evidence,
-    /// What stands around it, as [`Written::new`] reads it, or nothing.
+    /// The text around the number, in a form that [`Written::new`] parses. Empty for a bare number.
     pub(super) unit: Cow<'a, str>,
 }
 
@@ -50,7 +55,8 @@ pub(crate) fn plain_value(cell: Cell) -> Option<Decimal> {
     Some(reading.value)
 }
 
-/// What a number may amount to, whatever its unit: `$9,999` is 9999 or 9.999.
+/// Both possible values of a cell, ignoring its unit: `$9,999` gives 9.999 and 9999. An unambiguous
+/// cell gives its value twice, and a cell with a multiplier gives `None`.
 pub(crate) fn amounts(cell: Cell) -> Option<[Decimal; 2]> {
     let Reading {
         value,
@@ -64,13 +70,13 @@ pub(crate) fn amounts(cell: Cell) -> Option<[Decimal; 2]> {
     (unit.is_empty() || Written::new(&unit).power == 0).then_some([value, other])
 }
 
-/// What stands around a number, unless the text is none.
+/// The text around a number, such as `kg` in `1.2 kg`, or `None` if `text` is not a number.
 pub(crate) fn unit_of(text: &str) -> Option<String> {
     read_text(text.trim()).map(|reading| reading.unit.into_owned())
 }
 
-/// The unit with which a sheet shows `stored` as `text`, and the value in it: 1200 may be shown as
-/// `1.2 kg`.
+/// The value and unit of a sheet's cell, given its `stored` number and the `text` that it displays.
+/// The ratio of the two reveals a format that divides by 1,000, as when 1200 is shown as `1.2 kg`.
 pub(crate) fn shown_as(stored: Decimal, text: &str) -> Option<(Decimal, String)> {
     let shown = read_text(text)?;
     let mut steps = 0;
@@ -81,8 +87,10 @@ pub(crate) fn shown_as(stored: Decimal, text: &str) -> Option<(Decimal, String)>
     in_thousands(stored, steps, &shown.unit)
 }
 
-/// What a number means, and its unit, if its format divides it by 1,000 so many times. Only a unit
-/// of measure makes the shown number the meant one: `#,##0,` and `0,"k"` just save space.
+/// The value and unit of a number whose format divides it by 1,000, `steps` times.
+///
+/// The division counts only beside a unit of measure: 1200 shown as `1.2 kg` is 1.2 kg. Formats
+/// such as `#,##0,` and `0,"k"` only save space, so 1200 shown as `1k` stays 1200.
 pub(crate) fn in_thousands(stored: Decimal, steps: i32, unit: &str) -> Option<(Decimal, String)> {
     let mut written = Written::new(unit);
     if steps == 0 || (written.power == 0 && written.unit.as_ref().is_some_and(Unit::has_family)) {
@@ -120,7 +128,7 @@ pub(super) fn read_text(text: &str) -> Option<Reading<'_>> {
     read_plain(text).or_else(|| read_formatted(text))
 }
 
-/// The short way, for plain digits with or without a unit.
+/// The fast path, for digits with at most a decimal point and a simple unit, such as `1.37 kg`.
 #[inline(always)]
 pub(super) fn read_plain(text: &str) -> Option<Reading<'_>> {
     let (value, length) = Decimal::parse_prefix(text.as_bytes()).unwrap_or_default();
@@ -222,7 +230,8 @@ fn take_digits(text: &str) -> (Cow<'_, str>, &str) {
     )
 }
 
-/// What is written before and after a number, as one text, unless it is no unit.
+/// Joins the text before and after a number into one unit text: `$` and `/mo` give `USD/mo`.
+/// Returns `None` if the text is not a unit, as in `$5 off`.
 fn unit_around<'a>(prefix: &'a str, suffix: &'a str) -> Option<Cow<'a, str>> {
     match (prefix, suffix) {
         ("", unit) if unit.is_empty() || is_unit(unit) => Some(unit.into()),
@@ -243,10 +252,12 @@ fn unit_around<'a>(prefix: &'a str, suffix: &'a str) -> Option<Cow<'a, str>> {
     }
 }
 
-/// One word such as `kg`, `km/h` or `cm3`. `128GB SSD` and `1440x900` are descriptions, and
-/// `800 max` is a wish.
+/// Whether a text could be a unit, known or not: one word such as `kg`, `km/h` or `cm3`. This
+/// rejects what follows the number in descriptions (`128GB SSD`, `1440x900`) and wishes
+/// (`800 max`).
 pub(super) fn is_unit(text: &str) -> bool {
-    // Most units are like `g` or `GB`. The words of that length are `e`, `or` and `up`.
+    // A fast path for units of one or two letters, such as `g` or `GB`. It leaves `e`, `or` and
+    // `up`, which are not units, to the full check.
     if let [first] | [first, b'A'..=b'Z' | b'a'..=b'z'] = text.as_bytes()
         && first.is_ascii_alphabetic()
         && !b"eou".contains(&first.to_ascii_lowercase())

@@ -13,32 +13,35 @@ use crate::error::{Example, InputError, Place, Problem, Quoted};
 use crate::limits::MAX_UNITS;
 use crate::options::DecimalMark;
 
-/// A value with as many digits as this was computed, not typed.
+/// A value whose digits, read as an integer, reach this was probably computed rather than typed.
 pub(super) const LONG_DIGITS: i64 = 10_000_000_000;
 
 #[derive(Default)]
 pub(crate) struct Numbers {
-    /// One for each row, but two for a range. A gap, a bad cell or `any` leaves a 0 here.
+    /// One value for each row, but two for a range. A gap, a bad cell or `any` leaves a 0 here.
     pub(crate) values: Column,
     pub(crate) gaps: Flagged,
-    /// The cells that are no gaps, and cannot be read.
+    /// The cells that cannot be read and are not gaps.
     pub(crate) bad: Flagged,
     pub(crate) worded: Worded,
-    /// By [`DecimalMark`], the first cell that proves it.
+    /// For each [`DecimalMark`], the first cell that can only be read with that mark.
     pub(super) proofs: [Option<Example>; 2],
-    /// By the mark that they hold, the values that read both ways.
+    /// The ambiguous cells, listed under the mark that they contain. The indexes are into `values`,
+    /// not row numbers.
     pub(super) ambiguous: [Flagged; 2],
-    /// Whether those have been read one way for good.
+    /// Whether `settle_marks` has decided how to read the ambiguous cells.
     pub(super) is_settled: bool,
-    /// Of the cells that are more than plain digits, the one with the greatest digits.
+    /// Among the cells that needed `read_formatted`, the one whose digits form the greatest
+    /// integer. `grouped_list` checks whether it is really a list, such as `128,256,512`.
     pub(super) longest_grouped: Option<(i64, Example)>,
-    /// The first cell whose format showed words that were not understood.
+    /// The first cell whose sheet format shows words that were ignored, such as `2 TB SSD`.
     pub(crate) dressed: Option<Example>,
-    /// Each unit met, the empty one too.
+    /// Each distinct unit text in the column. Bare numbers have the empty text.
     pub(super) units: Vec<WrittenUnit>,
+    /// The unit of each value, run-length encoded.
     pub(super) unit_runs: Vec<UnitRun>,
     pub(super) has_long_values: bool,
-    /// The last run has no unit.
+    /// Whether the last run is of bare numbers.
     in_bare_run: bool,
 }
 
@@ -47,7 +50,7 @@ pub(super) struct WrittenUnit {
     pub(super) first_cell: Example,
 }
 
-/// Values in one unit, up to the next run.
+/// Consecutive values in one unit. A run ends where the next begins.
 pub(super) struct UnitRun {
     pub(super) first_value: u32,
     /// An index into [`Numbers::units`].
@@ -55,7 +58,7 @@ pub(super) struct UnitRun {
 }
 
 impl Numbers {
-    /// One column of some rows.
+    /// Gathers one column of the sampled rows.
     pub(crate) fn of_sample(rows: &[Record], column: usize) -> Self {
         let mut numbers = Self::default();
         for (index, row) in rows.iter().enumerate() {
@@ -83,7 +86,7 @@ impl Numbers {
         }
     }
 
-    /// Apart, so that the loop over plain numbers stays small.
+    /// Kept out of line, so that the loop over plain numbers stays small.
     #[inline(never)]
     fn push_formatted(&mut self, text: &str, place: Place) {
         let Some(reading) = read_formatted(text) else {
@@ -137,7 +140,7 @@ impl Numbers {
         self.values.push(reading.value);
     }
 
-    /// Whether the last number was bare, so that more such need no bookkeeping.
+    /// Whether the last number was bare, so that further bare numbers need not start a unit run.
     #[inline]
     pub(crate) fn is_in_bare_run(&self) -> bool {
         self.in_bare_run

@@ -8,9 +8,11 @@ use crate::options::DecimalMark::{self, Comma, Point};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Evidence {
     None,
-    /// It can only be read with this decimal mark.
+    /// The cell can only be read with this decimal mark: `1,5` proves a comma, and `1,234,567` a
+    /// point.
     Proves(DecimalMark),
-    /// Like `1,234`: this mark may start a fraction, as the value assumes, or the last thousand.
+    /// The cell is ambiguous, as `1,234` is, and contains this mark. Its provisional value takes
+    /// the mark for a decimal mark.
     Either(DecimalMark),
 }
 
@@ -27,7 +29,7 @@ pub(super) fn split_digits(text: &str) -> (&str, &str) {
     (text, "")
 }
 
-/// Digits and marks as a plain number.
+/// Rewrites digits and marks as a plain number: `1.299,50` gives `1299.50`, and proves a comma.
 pub(super) fn read_digits(text: &str) -> Option<(String, Evidence)> {
     let Some(last) = text.rfind(['.', ',']) else {
         return Some((ungroup(text)?, Evidence::None));
@@ -35,7 +37,7 @@ pub(super) fn read_digits(text: &str) -> Option<(String, Evidence)> {
     let whole = &text[..last];
     let symbol = char::from(text.as_bytes()[last]);
     let fraction = &text[last + 1..];
-    // A mark that comes twice groups thousands, so the other would start a fraction.
+    // A mark that occurs twice is a thousands mark, so the other mark is the decimal one.
     if whole.contains(symbol) {
         let other = if symbol == '.' { Comma } else { Point };
         return Some((ungroup(text)?, Evidence::Proves(other)));
@@ -52,7 +54,8 @@ pub(super) fn read_digits(text: &str) -> Option<(String, Evidence)> {
     Some((format!("{}.{fraction}", ungroup(whole)?), evidence))
 }
 
-/// What a number says that has this one mark between its digits.
+/// The evidence from a number with exactly one mark. It is ambiguous if one to three digits precede
+/// the mark, without a leading zero, and exactly three follow: `1,299`, but not `0,299` or `1,29`.
 #[inline]
 pub(super) fn single_mark(mark: DecimalMark, whole: &str, fraction: &str) -> Evidence {
     let thousands = fraction.len() == 3 && all_digits(fraction);
@@ -68,8 +71,9 @@ pub(super) fn thousands(value: Decimal) -> Decimal {
     Decimal::from(value.digits() as i32)
 }
 
-/// The digits of a whole number grouped by threes, by fours, or the Indian way. Dates and versions
-/// are none of these.
+/// Removes the group marks from a whole number. The groups must be Western (`1,234,567`), East
+/// Asian (`123,4567`) or Indian (`12,34,567`), which rejects dates and versions such as
+/// `12.03.2024`.
 fn ungroup(text: &str) -> Option<String> {
     let Some(mark) = text.chars().find(|c| !c.is_ascii_digit()) else {
         return Some(text.to_owned());

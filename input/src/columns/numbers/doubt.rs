@@ -1,4 +1,8 @@
-//! Evidence against a guessed decimal mark.
+//! Finds evidence against a guessed decimal mark.
+//!
+//! A guess is suspect if it puts an ambiguous cell far outside the attribute's other values, as
+//! 1.649 for `$1.649` is beside `$899`. It is also suspect if it turns a range backward, as 1.2
+//! does in `900-1.200`.
 
 use kmac_engine::Decimal;
 
@@ -9,11 +13,12 @@ use super::written::Written;
 use crate::error::Example;
 use crate::options::DecimalMark;
 
-/// The two readings of a cell are 1000 times apart. So if one is about √1000 times beyond the
-/// other values, the other reading is nearer to them.
+/// The two readings of a cell differ by a factor of 1,000. If one reading lies more than about
+/// √1000 times beyond the other values, the other reading is nearer to them on a log scale.
 const FAR: f64 = 32.0;
 
-/// The sizes of an attribute's values that are not in doubt, leaving out 0 and `Unlimited`.
+/// The range of magnitudes of an attribute's unambiguous or settled values, without 0 and
+/// `Unlimited`.
 pub(crate) struct Usual {
     least: f64,
     most: f64,
@@ -23,8 +28,11 @@ pub(crate) struct Usual {
 type Headed<'a> = (&'a Numbers, &'a str);
 
 impl Usual {
-    /// Those of some columns, if `doubted` has cells that read both ways. The columns whose units
-    /// differ from its own, or have multipliers, cannot be compared yet.
+    /// Measures `columns`, as a reference for the ambiguous cells of `doubted`. Returns `None` if
+    /// `doubted` has no such cells or proves its own mark, or if no value can be compared.
+    ///
+    /// Units are not converted yet, so a column is skipped if its units differ from those of
+    /// `doubted`, or if either has a multiplier.
     pub(crate) fn among<'a>(
         columns: impl IntoIterator<Item = Headed<'a>>,
         doubted: Headed,
@@ -63,8 +71,9 @@ pub(crate) fn is_money(numbers: &Numbers, header: &str) -> bool {
     units(numbers, header).any(|unit| unit.is_currency())
 }
 
-/// A cell that reads both ways, if the `usual` values or a range speak against the decimal mark `chosen`.
-/// All such cells must hold the mark `written`.
+/// The column's first ambiguous cell, if the decimal mark `chosen` puts any such cell far from the
+/// `usual` values or turns a range backward. All the ambiguous cells must contain the mark
+/// `written`.
 pub(super) fn speaks_against(
     numbers: &Numbers,
     written: DecimalMark,

@@ -1,4 +1,8 @@
-//! Sorts an attribute's numbers, from all files, by what is written around them.
+//! Groups an attribute's numbers by file and by written unit, so that units can be compared.
+//!
+//! Products with `1.2 kg` and `900 g`, and customers with bare numbers, make three groups. A number
+//! without a unit takes the one in its column's name, as in `Weight (kg)` or `Price (k€)`, or else
+//! the one from `--unit`.
 
 use std::fmt;
 
@@ -20,17 +24,17 @@ pub(crate) struct FileColumn<'a> {
 /// What the options say about an attribute's unit.
 #[derive(Default)]
 pub(crate) struct UnitRules {
-    /// The unit of numbers that state none.
+    /// The unit of bare numbers, from `--unit`.
     pub(crate) bare: Option<String>,
-    /// Its unit in a market that was read earlier, which is empty if it had none there.
+    /// The attribute's unit in a market that was read earlier. Empty if it had no unit there.
     pub(crate) market: Option<String>,
     pub(crate) bytes: Option<ByteBase>,
 }
 
-/// Numbers that are written in one way.
+/// The numbers of one column that have the same unit text.
 pub(super) struct Group<'a> {
     pub(super) written: Written,
-    /// Nothing, for the earlier market.
+    /// `None` for the group that stands for an earlier market, whose numbers are not available.
     pub(super) cells: Option<Cells<'a>>,
 }
 
@@ -45,7 +49,9 @@ pub(super) struct Cells<'a> {
 
 /// Reads the units in the names that an attribute has in its files.
 pub(super) struct Headers {
-    /// Whether `weight_kg` states a unit too. It need not while every file has that name.
+    /// Whether a suffix, as in `weight_kg`, counts as a unit. It counts if the column's name
+    /// differs between files, or if an earlier market has a unit. Otherwise all the files already
+    /// agree.
     loosely: bool,
     /// The first unit that a cell states.
     in_cells: Option<Written>,
@@ -75,13 +81,15 @@ impl Headers {
         let in_cells = self.in_cells.as_ref().and_then(|own| own.unit.as_ref());
         let clashes = in_cells.zip(written.unit.as_ref());
         let clashes = clashes.is_some_and(|(first, second)| !first.converts_to(second));
-        // `Size (W)` is a width, and `RAM (min)` a minimum.
+        // If such a unit conflicts with the cells' own, it is a qualifier: `Size (W)` is a width,
+        // and `RAM (min)` a minimum.
         let is_label = clashes && ["W", "H", "L", "w", "h", "l", "d", "min"].contains(&text);
         (!is_label).then_some(written)
     }
 }
 
-/// In the order of the columns and of their units, and then the market's.
+/// Lists the groups column by column, in the order of each column's units. An earlier market's
+/// group comes last.
 pub(super) fn groups<'a>(
     attribute: &str,
     columns: &[FileColumn<'a>],
@@ -89,7 +97,7 @@ pub(super) fn groups<'a>(
     rules: &UnitRules,
 ) -> Vec<Group<'a>> {
     let read = |text: &str| Written::new(text).with_bytes(rules.bytes);
-    // What is written, with the unit of its column if it has none itself.
+    // Fills in the unit and the period that a cell omits, from the column's name or `--unit`.
     let complete = |text: &str, header: &str| {
         let usual = headers.read(header).or(rules.bare.as_deref().map(read));
         let usual = usual.unwrap_or_default();
@@ -151,7 +159,8 @@ impl fmt::Display for Group<'_> {
     }
 }
 
-/// An error that points at the first cell of these groups, in the order that its message has them.
+/// Makes an error located at the first of the `named` groups that has cells. They must be in the
+/// order in which the message names them.
 pub(super) fn refuse(problem: Problem, named: [&Group; 2]) -> InputError {
     let error = InputError::from(problem);
     match named.iter().find_map(|group| group.cells.as_ref()) {

@@ -22,7 +22,8 @@ pub(super) enum Family {
 /// A unit's name and other spellings, and its size as digits and an exponent.
 pub(super) type Known = (&'static str, &'static [&'static str], i64, i32);
 
-/// In the first unit of a family, all the others are terminating decimals.
+/// Units convert within a family. Each size is given in the family's first unit, which is chosen so
+/// that all the sizes are terminating decimals.
 #[rustfmt::skip]
 pub(super) const FAMILIES: &[(Family, &[Known])] = &[
     (Family::Bytes, &[
@@ -126,16 +127,17 @@ pub(super) const FAMILIES: &[(Family, &[Known])] = &[
     ]),
 ];
 
-/// These may be bits, or months.
+/// Spellings that are not taken for bytes, since they may mean bits or months, or be ordinary
+/// words.
 pub(super) const DOUBTFUL: [&str; 6] = ["Kb", "Mb", "Gb", "Tb", "mo", "to"];
 
-/// Units that convert to nothing, but are known for units in a column's name.
+/// Units that have no conversions, but are recognized in a column's name, as in `Camera (MP)`.
 pub(super) const LONERS: [&str; 14] = [
     "px", "pixels", "MP", "ppi", "dpi", "nits", "rpm", "dB", "Nm", "mpg", "l/100km", "fps", "°C",
     "°F",
 ];
 
-/// Other units before which `m` and `M` differ.
+/// Units outside the families for which the prefixes `m` and `M` differ, as in `mA` and `MA`.
 pub(super) const PREFIXED: [&str; 9] = ["A", "N", "Nm", "Pa", "Ω", "F", "H", "S", "T"];
 
 pub(super) const CURRENCIES: [(&str, &[&str]); 8] = [
@@ -166,16 +168,16 @@ pub(super) const MULTIPLIERS: [(i32, &[&str]); 7] = [
     (8, &["億", "亿"]),
     (9, &["bn", "Mrd", "billion", "billions"]),
 ];
-/// The signs that several currencies have, with the codes of those.
+/// Each sign that several currencies use, with the codes that may accompany it, as in `$899 CAD`.
 pub(super) const SHARED_SIGNS: [(&str, &str); 2] = [
     ("$", "CAD AUD NZD SGD HKD TWD MXN ARS CLP COP"),
     ("¥", "JPY CNY"),
 ];
-/// Units elsewhere, but multipliers beside a currency.
+/// Letters that are multipliers only beside a currency: `$5m` is five million, but `5m` is metres.
 pub(super) const MONEY_MULTIPLIERS: [(i32, &str); 5] =
     [(5, "L"), (6, "m"), (6, "MM"), (9, "B"), (9, "b")];
 
-/// What a price or an allowance may be per, each name first.
+/// The spellings of each period, as in `$29/mo`. The first is its canonical name.
 pub(super) const PERIODS: [&[&str]; 4] = [
     &[
         "mo", "month", "mth", "mon", "monthly", "monat", "mois", "mes",

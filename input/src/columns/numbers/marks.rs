@@ -1,4 +1,27 @@
 //! Decides, for a whole column, whether `1,234` is a fraction or thousands.
+//!
+//! One cell that can be read only one way, such as `1,5` or `1,234.50`, proves the decimal mark for
+//! its column. Proofs of both marks are an error. If the column has ambiguous cells and no proof,
+//! the first of these rules that applies decides:
+//!
+//! 1. `--decimal` gives the mark.
+//! 2. Dollars, pounds, yen or rupees in the cells imply a decimal point, unless the file's other
+//!    columns prove a comma.
+//! 3. The column borrows the mark that the file's other columns prove, if they agree.
+//! 4. Unless semicolons separate the cells, `1.375` is a fraction if it has no currency and no file
+//!    proves a decimal comma for the attribute. `1,299` is thousands beside a value such as `899`.
+//! 5. Otherwise the column is refused.
+//!
+//! Rules 2 to 4 are guesses, and `infer` makes them. A guess gets a note unless it is beyond doubt,
+//! as `$1,299` is. It is then checked against the other values, by `doubt`:
+//!
+//! - A guessed fraction is refused if it is far below them, as `$1.649` is beside `$899`.
+//! - In a customers' column of wishes, needs or budgets, a doubtful guess of thousands is checked
+//!   too. The reference is the products' values, and the order of each range's ends.
+//! - Rule 3 is weak evidence for money, so it gets a warning there. If it would give a customer's
+//!   wish three decimals, the column is refused.
+//! - `--decimal` is always obeyed, with a warning if it makes a fraction far below the other
+//!   values.
 
 use kmac_engine::Column;
 
@@ -58,7 +81,7 @@ impl MarkContext {
     }
 }
 
-/// What the attribute, in all the files, hints at a column's decimal mark.
+/// Evidence about a column's decimal mark from the same attribute in all the files.
 #[derive(Default)]
 pub(crate) struct AttributeContext {
     /// Some file writes it with a decimal comma.
@@ -68,11 +91,12 @@ pub(crate) struct AttributeContext {
     /// The column holds wishes, needs or budgets, which are held to stricter rules.
     pub(crate) holds_wishes: bool,
     pub(crate) usual: Option<Usual>,
-    /// A cell that looks like several of the attribute's values.
+    /// A cell that is probably a list of the attribute's values, such as `128,256,512`.
     pub(crate) list: Option<Example>,
 }
 
-/// Rescales the cells that turn out to be thousands, and says so if nothing proved the choice.
+/// Decides the column's decimal mark, and rescales the cells that turn out to be thousands. Returns
+/// the decision if it was a guess or deserves a warning.
 pub(crate) fn settle_marks(
     numbers: &mut Numbers,
     context: &MarkContext,
@@ -91,7 +115,7 @@ pub(crate) fn settle_marks(
     };
     let usual = attribute.usual.as_ref();
     if let Some(mark) = proved.or(context.commas.option) {
-        // An option that was meant for another file turns `$2,800` into 2.8.
+        // A `--decimal` that was meant for another file can turn `$2,800` into 2.8.
         let is_far = mark == written
             && usual.is_some()
             && speaks_against(numbers, written, mark, usual).is_some();
@@ -114,7 +138,8 @@ pub(crate) fn settle_marks(
     if attribute.holds_wishes && is_borrowed_for_money && is_fraction {
         return Err(refuse(example));
     }
-    // `$1,299` is thousands whatever the rest costs, and one product may be far above the others.
+    // Thousands are checked only in wishes, since one product may really be far above the others. A
+    // sure reading, such as 1299 for `$1,299`, is not checked even there.
     if (is_fraction || (attribute.holds_wishes && !verdict.sure))
         && let Some(cell) = speaks_against(numbers, written, verdict.mark, usual)
     {
@@ -179,7 +204,8 @@ struct Verdict {
     is_borrowed: bool,
 }
 
-/// The decimal mark of a column that proves none, and whose cells hold the mark `written`.
+/// Guesses the decimal mark of a column that proves none, and whose ambiguous cells contain the
+/// mark `written`. These are rules 2 to 4 of the module comment.
 fn infer(
     numbers: &Numbers,
     written: DecimalMark,
@@ -205,7 +231,7 @@ fn infer(
         })
     };
     match (written, context.other_columns) {
-        // Pesos are written `$1.649` too.
+        // `$1,299` is surely thousands. `$1.649` is not surely a fraction, since pesos use `$` too.
         (_, None | Some(Point)) if has_point_currency => point(written == Comma),
         (_, Some(mark)) => Some(Verdict {
             mark,

@@ -1,6 +1,18 @@
-//! Numbers as people write them: one cell, then a column's convention, then units across files.
+//! Reads numbers as people write them, with thousands marks, currencies and units.
 //!
-//! A *bare* number is one written without a unit.
+//! One cell often cannot be read alone: `1,299` is 1.299 or 1299, and `1.2` may be in kilograms or
+//! in grams. So the work has three stages. Read the files in this order:
+//!
+//! 1. `cell` and `digits` parse one cell into a provisional value, the text of its unit, and
+//!    evidence about the decimal mark. `words` and `worded` handle `Unlimited`, yes/no and wishes.
+//!    `column` accumulates the results.
+//! 2. Once a column is complete, `singles` undoes float widening, and `marks` decides the decimal
+//!    mark. `lists` and `doubt` look for reasons to refuse that decision.
+//! 3. `reconcile` converts an attribute's columns in all the files to one unit. `groups` and
+//!    `plausible` serve it. `written`, `units`, `named` and `known` parse the units themselves.
+//!
+//! A *bare* number is one written without a unit. An *ambiguous* cell is one like `1,299`, whose
+//! single mark could be a decimal mark or a thousands mark.
 
 mod amount;
 mod cell;

@@ -5,24 +5,25 @@ use super::written::Written;
 use crate::columns::phrase::is_among;
 use crate::names::fold;
 
-/// What programs put before a header.
+/// The characters that programs put before a header line, as in numpy's `# weight`.
 const COMMENT_MARKS: [char; 4] = ['#', '%', '/', ' '];
-/// At the end of a name, these are more often words than units.
+/// Units that, at the end of a name, are more often ordinary words, as in `price_min`.
 const WORDS: [&str; 12] = [
     "in", "min", "go", "day", "week", "month", "year", "second", "try", "cop", "cr", "ms",
 ];
-/// No unit is longer.
+/// A longer text is not looked up as a unit.
 const MAX_UNIT_BYTES: usize = 32;
 
 /// Whether a text is surely a unit, a currency or a multiplier.
 pub(crate) fn is_known_unit(text: &str) -> bool {
-    // Alone, these are kelvins and metres as often as multipliers.
+    // Alone, `K` and `M` mean kelvins and metres as often as they are multipliers.
     !["", "1", "K", "M"].contains(&text)
         && text.len() <= MAX_UNIT_BYTES
         && (Written::new(text).is_familiar() || is_among(text, &LONERS))
 }
 
-/// What columns have in common that differ only in their unit, or by a comment mark. It is folded.
+/// A column's name, folded and without its unit or comment mark. `# weight`, `Weight (kg)` and
+/// `weight_g` all have the stem `weight`.
 pub(crate) fn stem(name: &str) -> String {
     let stem = in_brackets(name).or_else(|| at_end(name));
     fold(
@@ -58,7 +59,8 @@ fn in_brackets(name: &str) -> Option<(&str, &str)> {
     (!is_plural && is_known_unit(unit)).then_some((stem, unit))
 }
 
-/// As in `weight_kg`, `Weight, kg` and `Weight in kg`.
+/// Splits a name into its stem and a trailing unit, as in `weight_kg`, `Weight, kg` and
+/// `Weight in kg`.
 fn at_end(name: &str) -> Option<(&str, &str)> {
     const JOINTS: [char; 5] = ['_', ' ', ',', '.', '/'];
     let (stem, unit) = name.rsplit_once(JOINTS)?;

@@ -1,18 +1,22 @@
-//! Refuses a reading of units that the sizes of the numbers speak against.
+//! Refuses assumptions about units that the magnitudes of the numbers contradict.
+//!
+//! Each check compares samples of two groups of an attribute's numbers. Its error asks the user to
+//! state what is meant, with `--unit` or `--bytes`.
 
 use super::column::Numbers;
 use super::groups::{FileColumn, Group, refuse};
 use crate::error::{InputError, Problem};
 
-/// Units of one family are mostly 1,000 times apart, and typical values of one attribute far less.
+/// Two medians this many times apart are probably in different units. Neighbouring units mostly
+/// differ by 1,000 times, and typical values of one attribute by far less.
 const FAR: f64 = 100.0;
-/// The values that stand for a group.
+/// The most values to sample from a group.
 const SAMPLE_VALUES: usize = 1024;
 /// Memory comes in multiples of this, and measured amounts seldom do.
 const MEMORY_GRAIN: f64 = 128.0;
 const KIBI: f64 = 1024.0;
 
-/// The sizes of some of a group's values, in ascending order and without 0.
+/// The magnitudes of a sample of a group's values, in ascending order, without 0 and `Unlimited`.
 fn sample(group: &Group, columns: &[FileColumn]) -> Vec<f64> {
     let Some(cells) = &group.cells else {
         return Vec::new();
@@ -54,8 +58,8 @@ fn are_far(first: f64, second: f64) -> bool {
     first.max(second) >= FAR * first.min(second)
 }
 
-/// Bare numbers may take the unit of the `stated` ones only if they are of a size with some of
-/// them.
+/// Refuses bare numbers whose median is far from that of every group with a `stated` unit. For
+/// example, `1.2` beside `1200 g` is probably not in grams.
 pub(super) fn check_bare(
     bare: &Group,
     stated: &[&Group],
@@ -91,7 +95,9 @@ pub(super) fn check_bare(
     })
 }
 
-/// `4K` beside `4`, or `6500K` beside `6500`, has no multiplier.
+/// Refuses a suffix that may not be a multiplier. `6500K` beside a bare `6500` is probably in
+/// kelvins, since the two agree as written and are far apart once multiplied. With `--unit 'A=1'`,
+/// the bare numbers are taken as they stand and the multiplier applies.
 pub(super) fn check_multipliers(
     groups: &[Group],
     attribute: &str,
@@ -106,7 +112,8 @@ pub(super) fn check_multipliers(
         for bare in plain().filter(|group| group.written.unit.is_none()) {
             let is_doubtful = match typical(bare, columns) {
                 Some(other) => are_far(size, other) && !are_far(as_written, other),
-                // A market's numbers are not at hand.
+                // An earlier market's numbers are not available for comparison, so it is doubtful
+                // if every new number has a multiplier.
                 None => bare.cells.is_none() && plain().count() == 1,
             };
             if is_doubtful {
@@ -119,7 +126,8 @@ pub(super) fn check_multipliers(
     Ok(())
 }
 
-/// Whoever writes `8192 MB` beside `8 GB` most likely means them to be equal.
+/// Asks for `--bytes` where amounts seem to count in powers of two. By default 1 GB is 1,000 MB,
+/// but whoever writes `8192 MB` beside `8 GB` most likely means them to be equal.
 pub(super) fn check_bytes(stated: &[&Group], columns: &[FileColumn]) -> Result<(), InputError> {
     let step = |group: &Group| group.written.unit.as_ref()?.byte_step();
     let is_decimal = |group: &Group| {
@@ -138,7 +146,8 @@ pub(super) fn check_bytes(stated: &[&Group], columns: &[FileColumn]) -> Result<(
             let others = sample(large, columns);
             let is_binary = |&&size: &&f64| size % MEMORY_GRAIN == 0.0 && size % 1000.0 != 0.0;
             let binary = Vec::from_iter(sizes.iter().filter(is_binary));
-            // 512 GB beside 1 TB is in the same place either way.
+            // The base matters only if it could change an order or a tie. 512 GB is below 1 TB in
+            // either base.
             let matters = |&&size: &&f64| size >= KIBI || others.contains(&(size / KIBI));
             if 2 * binary.len() >= sizes.len() && binary.iter().any(matters) {
                 let problem = Problem::powers_of_two(small.to_string(), large.to_string());

@@ -1,4 +1,11 @@
-//! Brings one attribute's columns, from all files, into one unit.
+//! Converts one attribute's columns, from all the files, to one unit.
+//!
+//! Units convert within their family, such as mass or bytes, which `known` lists. Any other units,
+//! and all currencies and periods, must agree: `$29/mo` cannot be compared with `€29/mo` or
+//! `$300/yr`.
+//!
+//! Bare numbers are the hard case. `Stated::assume_for_bare` says when they may take the unit of
+//! the others, and `plausible` checks that against their magnitudes.
 
 use kmac_engine::Column;
 
@@ -10,7 +17,7 @@ use super::written::Written;
 use crate::error::{InputError, Place, Problem, Quoted};
 use crate::notes::Note;
 
-/// Converts the columns, and returns their unit or an empty string.
+/// Converts the columns, and returns their common unit, which is empty if none is stated.
 pub(crate) fn reconcile(
     attribute: &str,
     columns: &mut [FileColumn],
@@ -78,7 +85,7 @@ fn check_convertible(groups: &[Group]) -> Result<(), InputError> {
     Ok(())
 }
 
-/// The groups whose unit is known, each with it.
+/// The groups that have a unit, each paired with that unit.
 struct Stated<'a>(Vec<(&'a Group<'a>, &'a Unit)>);
 
 impl<'a> Stated<'a> {
@@ -95,8 +102,14 @@ impl<'a> Stated<'a> {
         self.0.iter().map(|&(_, unit)| unit)
     }
 
-    /// A file of bare numbers may leave out the one unit that the others use. Within a file, only
-    /// a currency may go unsaid, or the unit of customers' wishes if every other file states it.
+    /// Lets bare numbers take the one unit that the other groups state, with a note. The error asks
+    /// for `--unit` in these cases:
+    ///
+    /// - The other groups state several units, such as `kg` and `g`.
+    /// - Their unit is a percentage, since a bare 0.5 could be 0.5% or 50%.
+    /// - One column mixes bare numbers with a unit. A currency is exempt (`899` beside `$999`). So
+    ///   is a column of wishes (`16+` beside `8 GB`), if no other file has bare numbers.
+    /// - The bare numbers' median is far from the others', as `check_bare` decides.
     fn assume_for_bare(
         &self,
         groups: &[Group],
@@ -135,7 +148,8 @@ impl<'a> Stated<'a> {
         Ok(())
     }
 
-    /// The market's unit, or else one that all the others convert to without rounding.
+    /// The unit to convert to: an earlier market's, or else a stated unit to which all the others
+    /// convert exactly, or else the base unit of the family.
     fn target(&self) -> Option<Unit> {
         let market = self.0.iter().find(|(group, _)| group.cells.is_none());
         let is_exact = |target: &&Unit| self.units().all(|unit| unit.converts_exactly_to(target));
@@ -145,7 +159,7 @@ impl<'a> Stated<'a> {
     }
 }
 
-/// Such as `1 TB = 1000 GB`, once each, for the groups that must be converted.
+/// The distinct conversion rates that will be applied, such as `1 TB = 1000 GB`, for the note.
 fn rates(groups: &[Group], target: &Written) -> Vec<String> {
     let mut rates = Vec::new();
     for Group { written, .. } in groups {

@@ -1,4 +1,9 @@
-//! Undoes the widening of single floats, which turns 13.3 into 13.300000190734863.
+//! Undoes the widening of 32-bit floats (singles) to doubles, which turns 13.3 into
+//! 13.300000190734863.
+//!
+//! Numbers are compared as exact decimals, so the widened value would not tie with a 13.3 in
+//! another file. A column is rewritten only if every long fraction in it is a widened single, which
+//! is unlikely to happen by chance. The caller adds a note.
 
 use kmac_engine::{Column, Decimal};
 
@@ -31,7 +36,8 @@ pub(crate) fn narrow_singles(numbers: &mut Numbers) -> Option<(Decimal, Decimal)
     first.inspect(|_| numbers.values = narrowed)
 }
 
-/// The short decimal whose single float prints as `value`, to as many digits as that has.
+/// The short decimal that was stored as a single and then printed as `value`, if there is one. The
+/// single must match `value` to the last digit that `value` has.
 fn as_single(value: Decimal) -> Option<Decimal> {
     let double = value.to_f64();
     let single = double as f32;

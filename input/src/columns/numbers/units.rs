@@ -15,10 +15,10 @@ struct Size {
     exponent: i32,
 }
 
-/// A conversion counts as exact if its rate ends within this many places.
+/// A conversion counts as exact if its rate has at most this many decimal places.
 const EXACT_PLACES: u32 = 6;
 
-/// The one name for all spellings of a currency.
+/// The canonical name of a currency, such as `EUR` for `€` or `euros`.
 pub(super) fn currency(text: &str) -> Option<&'static str> {
     let text = text.strip_suffix('.').unwrap_or(text);
     let same = |other: &&str| other.eq_ignore_ascii_case(text);
@@ -82,12 +82,13 @@ impl Unit {
         currency(&self.name).is_some()
     }
 
-    /// A bare number is as likely to be a fraction as to be in such a unit.
+    /// Whether the unit is percent or per mille. A bare 0.5 beside such a unit could be 0.5% or
+    /// 50%.
     pub(super) fn is_share(&self) -> bool {
         ["%", "‰"].contains(&self.name.as_str())
     }
 
-    /// How many thousands it is a power of, for B, kB, MB and so on.
+    /// The rank of a unit of bytes: 0 for B, 1 for kB or KiB, 2 for MB or MiB, and so on.
     pub(super) fn byte_step(&self) -> Option<i32> {
         let size = self.size.filter(|size| size.family == Family::Bytes)?;
         Some(size.exponent / 3 + size.digits.ilog2() as i32 / 10)
@@ -99,7 +100,7 @@ impl Unit {
             .is_some_and(|size| size.family == Family::Bytes && size.exponent > 0)
     }
 
-    /// The same, but with kB as 1,024 bytes, and so on.
+    /// Redefines kB as 1,024 bytes, MB as 1,024 kB, and so on. Other units are unchanged.
     pub(super) fn with_binary_bytes(mut self) -> Self {
         if let Some((step, size)) = self.byte_step().zip(self.size.as_mut()) {
             size.digits = 1 << (10 * step);
@@ -129,7 +130,7 @@ impl Unit {
         self.size == other.size && self.converts_to(other)
     }
 
-    /// The unit of its family in which all the others are terminating decimals.
+    /// The first unit of its family, to which all the others convert without rounding.
     pub(super) fn base(&self) -> Self {
         let family = self.size.map(|size| size.family);
         match FAMILIES.iter().find(|(other, _)| Some(*other) == family) {
@@ -143,7 +144,7 @@ impl Unit {
         sizes.is_none_or(|(own, other)| own.digits * 10i128.pow(EXACT_PLACES) % other.digits == 0)
     }
 
-    /// A value in this unit, in `other`, unless that is out of range.
+    /// Converts a value from this unit to `other`. Returns `None` if the result is out of range.
     pub(super) fn convert(&self, value: Decimal, other: &Self) -> Option<Decimal> {
         let sizes = self.size.zip(other.size);
         let Some((own, other)) = sizes.filter(|(own, other)| own != other && !value.is_unlimited())

@@ -15,9 +15,9 @@ use crate::error::{Example, Place};
 pub(crate) struct Worded {
     /// The cells that are wishes other than a bare number.
     pub(crate) wishes: Flagged,
-    /// The form of each of those.
+    /// The form of each cell in `wishes`.
     forms: Vec<Form>,
-    /// Where the ranges among them are. Each takes two places among the values.
+    /// The places of the wishes that are ranges. Each takes two entries in `Numbers::values`.
     ranges: Vec<Place>,
     /// The cells with `Unlimited`, alone or in a wish.
     pub(crate) unlimited: Flagged,
@@ -26,7 +26,7 @@ pub(crate) struct Worded {
 }
 
 impl Worded {
-    /// Adds those of the block that follows `before`.
+    /// Appends the block that follows `before`.
     pub(super) fn append(&mut self, block: Self, before: Place) {
         self.wishes.append(block.wishes, before);
         self.forms.extend(block.forms);
@@ -38,7 +38,8 @@ impl Worded {
 }
 
 impl Numbers {
-    /// Adds a cell that is no number.
+    /// Adds a cell that did not parse as a number: a gap, `Unlimited`, yes/no, a wish or a bad
+    /// cell.
     pub(super) fn push_unread(&mut self, cell: Cell, place: Place) {
         let text = cell.text();
         if cell.is_gap() {
@@ -82,7 +83,7 @@ impl Numbers {
         self.worded.forms.push(form);
     }
 
-    /// `Unlimited` is the same in any unit.
+    /// Adds one value. `Unlimited` is the same in any unit, so it starts no unit run.
     fn push_value(&mut self, reading: Reading, text: &str, place: Place) {
         if reading.value.is_unlimited() {
             self.worded.unlimited.push(place, text);
@@ -138,7 +139,8 @@ impl Numbers {
         self.values.iter().all(is_bit)
     }
 
-    /// The first cell in the unit `min`, if it could as well mean a minimum.
+    /// The first cell in the unit `min`, if it is ambiguous: `16 min` may mean 16 minutes or at
+    /// least 16. In a wish such as `up to 16 min`, it can only be minutes.
     pub(crate) fn doubtful_min(&self) -> Option<&Example> {
         let cell = self.first_in_min()?;
         (!self.worded.wishes.contains(cell.place.index() as usize)).then_some(cell)

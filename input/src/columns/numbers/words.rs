@@ -1,4 +1,4 @@
-//! Reads a cell that is no number, but belongs among numbers: `Unlimited`, `yes` or a wish.
+//! Parses the words that may stand in a column of numbers: `Unlimited`, yes/no, or a wish.
 
 use kmac_engine::Decimal;
 
@@ -26,7 +26,7 @@ pub(super) enum Words<'a> {
     Wish(Phrase<Reading<'a>>),
 }
 
-/// Whether a cell is a number, `Unlimited` or a wish, and so no column's name.
+/// Whether a cell is a number, `Unlimited` or a wish, and so is data rather than a column's name.
 pub(crate) fn is_value(cell: Cell) -> bool {
     is_number(cell)
         || matches!(
@@ -35,7 +35,7 @@ pub(crate) fn is_value(cell: Cell) -> bool {
         )
 }
 
-/// `text` is [tidy].
+/// `text` must have been through [`tidy`].
 pub(super) fn read_words(text: &str) -> Option<Words<'_>> {
     if is_among(text, &UNLIMITED) {
         Some(Words::Unlimited)
@@ -54,7 +54,7 @@ fn read_value(text: &str) -> Option<Reading<'_>> {
         .or_else(|| is_among(text, &UNLIMITED).then(|| Reading::plain(Decimal::UNLIMITED)))
 }
 
-/// Like `16+ GB`.
+/// Parses a need whose plus sign comes before its unit, such as `16+ GB`.
 fn read_inner_plus(text: &str) -> Option<Phrase<Reading<'_>>> {
     let (number, unit) = text.split_once('+')?;
     let mut reading = read_text(number.trim_end()).filter(|reading| reading.unit.is_empty())?;
@@ -62,7 +62,8 @@ fn read_inner_plus(text: &str) -> Option<Phrase<Reading<'_>>> {
     is_unit(&reading.unit).then_some(Phrase::Limit(Form::AtLeast, reading))
 }
 
-/// One unit serves both ends of a range, and a range without an upper end is a need.
+/// Gives both ends of a range the unit that one end states, as in `1-1,5 kg`. A range whose upper
+/// end is `Unlimited` becomes "at least" its lower end.
 fn complete_range(phrase: Phrase<Reading>) -> Phrase<Reading> {
     let Phrase::Range(mut low, mut high) = phrase else {
         return phrase;
@@ -70,7 +71,8 @@ fn complete_range(phrase: Phrase<Reading>) -> Phrase<Reading> {
     if high.value.is_unlimited() {
         return Phrase::Limit(Form::AtLeast, low);
     }
-    // The `k` of `1-2k` serves both, but not that of `800-1.2k` or `1k-1500`.
+    // A multiplier is shared only if the digits ascend and stay below 1,000. So the `k` of `1-2k`
+    // applies to both ends, but that of `800-1.2k` or `1k-1500` does not.
     let are_alike = low.value <= high.value && high.value < 1000.into();
     let lend = |unit: &str| {
         let mut written = Written::new(unit);

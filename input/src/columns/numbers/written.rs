@@ -11,7 +11,7 @@ use crate::options::ByteBase;
 
 /// The currencies whose home countries write a decimal point.
 const POINT_CURRENCIES: [&str; 4] = ["USD", "GBP", "JPY", "INR"];
-/// How `--unit` says that bare numbers are as they stand.
+/// The unit in `--unit 'A=1'`, which says that bare numbers are to be taken as they stand.
 const ONES: &str = "1";
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -23,7 +23,8 @@ pub(super) struct Written {
 }
 
 impl Written {
-    /// Whatever is no multiplier and no period is the unit.
+    /// Parses a unit text such as `k€/mo`. What remains after the multiplier and the period is the
+    /// unit.
     pub(super) fn new(text: &str) -> Self {
         let (rest, period) = split_period(text);
         let (power, unit) = split_multiplier(rest);
@@ -34,13 +35,13 @@ impl Written {
         }
     }
 
-    /// What stands on both sides of an amount of money, such as `$` and `k/mo`.
+    /// Parses the texts before and after an amount of money, such as `$` and `k/mo`.
     pub(super) fn of_money(before: &str, after: &str) -> Option<Self> {
         let (rest, period) = split_period(after);
         let mut code = currency(before)?;
         let (mut power, rest) = split_multiplier(rest);
         if let Some(named) = currency(rest) {
-            // The code says which of the currencies with that sign it is.
+            // In `$899 CAD`, the code says which of the currencies with that sign is meant.
             let shares_sign = SHARED_SIGNS
                 .iter()
                 .any(|(sign, codes)| *sign == before && codes.split(' ').any(|one| one == named));
@@ -77,8 +78,8 @@ impl Written {
         self.is_currency() || self.unit.as_ref().is_none_or(Unit::has_family)
     }
 
-    /// A value that is written so, as `target` has it, unless that is out of range. Where either
-    /// has no unit, it has the other's.
+    /// Converts a value to the multiplier and unit of `target`, or returns `None` if the result is
+    /// out of range. If either side has no unit, only the multiplier changes.
     pub(super) fn convert(&self, value: Decimal, target: &Self) -> Option<Decimal> {
         if value.is_unlimited() {
             return Some(value);
@@ -92,7 +93,7 @@ impl Written {
     }
 }
 
-/// In a form that [`Written::new`] reads back.
+/// Prints a form that [`Written::new`] parses back.
 impl fmt::Display for Written {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let multiplier = MULTIPLIERS.iter().find(|(power, _)| *power == self.power);
@@ -103,7 +104,7 @@ impl fmt::Display for Written {
     }
 }
 
-/// What precedes `/mo`, `per month` or `monthly`, and that period.
+/// Splits off a trailing period, such as `/mo`, `per month` or `monthly`.
 fn split_period(text: &str) -> (&str, Option<&'static str>) {
     let start = text.rfind(['/', ' ']).map_or(0, |before| before + 1);
     let word = text[start..].trim_end_matches('.');
@@ -121,7 +122,7 @@ fn split_period(text: &str) -> (&str, Option<&'static str>) {
     rest.map_or((text, None), |rest| (rest.trim_end(), Some(names[0])))
 }
 
-/// The power of `k`, `k€`, `$M` or `Mio. EUR`, and the unit that is left.
+/// Splits a text such as `k`, `k€`, `$M` or `Mio. EUR` into a power of ten and the remaining unit.
 fn split_multiplier(text: &str) -> (i32, &str) {
     if let Some(power) = multiplier(text) {
         return (power, "");
