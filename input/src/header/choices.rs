@@ -26,7 +26,7 @@ pub(super) fn median(rows: &[Record], width: fn(&Record) -> usize) -> usize {
     widths.get(widths.len() / 2).copied().unwrap_or(0)
 }
 
-/// The columns that have numbers, well below any header.
+/// The columns that hold numbers, judged from rows far enough down to be below any header.
 pub(super) fn numeric_columns(rows: &[Record]) -> Vec<usize> {
     let body = &rows[(rows.len() / 2).min(TITLE_ROWS)..];
     (0..usual_width(body))
@@ -34,7 +34,11 @@ pub(super) fn numeric_columns(rows: &[Record]) -> Vec<usize> {
         .collect()
 }
 
-/// The rows above the data that have words where the data has numbers.
+/// The rows above the data that could be the header.
+///
+/// A row qualifies if it has words in at least half of the numeric columns, or has a cell `id`. The
+/// search stops at the first other row that has numbers in most of those columns. In a table
+/// without numeric columns, the only choice is the first row with the most filled cells.
 pub(super) fn choices(rows: &[Record]) -> Vec<Choice> {
     let numeric = numeric_columns(rows);
     let top = &rows[..rows.len().min(TITLE_ROWS)];
@@ -58,7 +62,7 @@ pub(super) fn choices(rows: &[Record]) -> Vec<Choice> {
         let names_id = row
             .cells()
             .any(|cell| cell.text().eq_ignore_ascii_case("id"));
-        // A saved index has no name, so one word may be missing.
+        // A data frame's saved index is a numeric first column without a name, as in `,ram,price`.
         let unnamed_index = usize::from(numeric[0] == 0 && row.cell(0).is_empty());
         let names = words + bands;
         let heads_index =
@@ -75,7 +79,8 @@ pub(super) fn choices(rows: &[Record]) -> Vec<Choice> {
     choices
 }
 
-/// Whether a cell like `18-34` or `65+` is the only such in its column, and so may be its name.
+/// Whether a cell such as `18-34` or `65+` is the only wish in its column. It is then more likely
+/// the column's name, such as an age band, than a customer's answer.
 fn is_band(rows: &[Record], row: &Record, column: usize) -> bool {
     let cell = row.cell(column);
     if !is_value(cell) || !cell.text().contains(|c: char| c.is_ascii_digit()) {

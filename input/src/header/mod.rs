@@ -1,4 +1,16 @@
-//! Finds the rows that name the columns, and reads those below them.
+//! Finds a table's header in the sample of its first rows, and then reads the data below it.
+//!
+//! `choices` lists the rows that have words in the columns where the data has numbers.
+//! `likeliest_header` picks one, and `stack` extends it to a header of several rows. Rows above the
+//! header are titles, and are skipped with a note. If no row qualifies, the table has no header.
+//! `--header-row` overrides the choice, and Parquet, Arrow and JSON objects carry their own names.
+//!
+//! ```text
+//! Laptop prices in March    a title: no words above the numbers
+//! model,weight,price        the header
+//! ,kg,EUR                   its units: the names become "weight (kg)" and "price (EUR)"
+//! Air,1.2,999               the first row of data, where the search stops
+//! ```
 
 mod choices;
 mod stack;
@@ -26,12 +38,13 @@ pub(crate) struct Headed {
     pub(crate) opened: Opened,
     /// Without a header, `1`, `2`, `3`…
     pub(crate) names: Vec<String>,
-    /// Other names for them, such as a survey's questions. There may be none.
+    /// A second name for each column, such as a survey's question. Empty if the header has none.
     pub(crate) labels: Vec<String>,
     pub(crate) has_names: bool,
-    /// The cells of the header or of a usual row, trailing empty ones included.
+    /// The number of cells in the header or in a typical row, whichever is more, counting trailing
+    /// empty cells.
     pub(crate) raw_width: usize,
-    /// Its first, if it has several.
+    /// The line on which the header starts.
     pub(crate) header_line: Option<u64>,
     /// The judgements made about the header.
     notes: Vec<Note>,
@@ -41,12 +54,13 @@ pub(crate) struct Headed {
 pub(crate) struct Collected {
     pub(crate) names: Vec<String>,
     pub(crate) collector: Collector,
-    /// If that showed.
+    /// The text's encoding, if it was declared or a non-ASCII byte revealed it.
     pub(crate) encoding: Option<&'static Encoding>,
 }
 
-/// Where unrelated rows could each be a table's header, takes the one that shares the most names
-/// with the other tables.
+/// Finds each table's header. The other tables matter only where several unrelated rows could be
+/// the header: the row that shares the most names with them wins. In all other cases, `inspect`
+/// finds the same header in a table alone.
 pub(crate) fn find_headers(tables: Vec<Opened>) -> Result<Vec<Headed>, InputError> {
     let vocabularies: Vec<_> = tables.iter().map(vocabulary).collect();
     let mut headed = Vec::new();
@@ -90,6 +104,9 @@ fn vocabulary(table: &Opened) -> HashSet<String> {
         .collect()
 }
 
+/// The first row of the best header. Rows are ranked by the names that they share with other
+/// tables, then by their words above numbers, then by their distinct names. The lower row wins a
+/// tie.
 fn likeliest_header(sample: &[Record], is_known: impl Fn(&String) -> bool) -> Option<usize> {
     let merit = |choice: &Choice| {
         let names = HashSet::<String>::from_iter(stems(&sample[choice.row]));
@@ -161,8 +178,8 @@ impl Headed {
             names.remove(0);
         }
         let raw_width = names.len().max(median(&opened.sample, Row::width));
-        // An unnamed last column counts if rows usually fill it. Otherwise a cell there means that
-        // a row has slipped.
+        // An unnamed last column counts if rows usually fill it. In delimited text the header must
+        // have a cell for it, even an empty one, since a surplus cell means that a row has shifted.
         if opened.separator().is_some() {
             filled = filled.min(names.len());
         }
@@ -216,8 +233,11 @@ impl Headed {
     }
 }
 
-/// Whether each row starts with a name of its own that the header has no cell for, as R's
-/// `write.table` has it. Rows that have all slipped by a comma in a number must not pass.
+/// Whether each row starts with a row name for which the header has no cell, as R's `write.table`
+/// writes it: the header `"ram","price"` above the row `"1",8,999`.
+///
+/// Rows are also one cell too wide if each has an unquoted comma in a number. To rule that out, the
+/// first cells must be distinct, and must be quoted, separated by tabs, or count 1, 2, 3…
 fn has_row_names(table: &Opened, names: &[String]) -> bool {
     let rows = &table.sample;
     let is_one_wider = |row: &Record| row.width() == names.len() + 1;

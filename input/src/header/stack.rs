@@ -1,4 +1,14 @@
-//! Headers of several rows: groups above the names, and questions or units below them.
+//! Reads headers of several rows. A row joins the header above it in one of these layouts:
+//!
+//! - Items below a question or a group, as in SurveyMonkey's exports or under merged cells. A
+//!   column is named after its item, or `GROUP - ITEM` if the item occurs more than once.
+//! - Units below the names: `kg` below `weight` gives `weight (kg)`.
+//! - Questions below the names, as Qualtrics writes them: `What is your budget?` below `Q1`. A
+//!   column can then be matched by either.
+//! - pandas' levels of column names, with the index's name on a row of its own below them.
+//!
+//! A row joins only on positive evidence, since taking a row of data for a header would silently
+//! lose a product or a customer.
 
 use std::collections::HashSet;
 
@@ -10,9 +20,10 @@ use crate::names::{fold, is_label};
 
 /// What SurveyMonkey puts below a question that has one column.
 const PLACEHOLDERS: [&str; 2] = ["Response", "Open-Ended Response"];
-/// How each cell of Qualtrics' last header row starts, but for the kind of quote.
+/// Each cell of Qualtrics' last header row starts with `{"ImportId`, in either kind of quote.
 const IMPORT_ID: &str = "ImportId";
-/// What starts the second row of its older exports, which have no such row.
+/// The first cell of the second header row in Qualtrics' older exports, which have no `ImportId`
+/// row.
 const RESPONSE_ID: &str = "ResponseID";
 /// A shorter cell is an answer, even if it ends in a question mark.
 const LEAST_QUESTION_WORDS: usize = 3;
@@ -20,7 +31,7 @@ const LEAST_QUESTION_WORDS: usize = 3;
 /// What a row is to the header row above it.
 #[derive(Clone, Copy)]
 enum Below {
-    /// It names the columns that the one above only groups.
+    /// The row names the columns, and the row above only groups them.
     Items,
     Units,
     /// Questions, or other words for the same columns.
@@ -89,8 +100,12 @@ impl<'a> Stack<'a> {
         header
     }
 
-    /// The names in a row that has nothing else, if the header has no names for those columns or
-    /// they are like `id`. Below a single row it takes both, since that is a place for data.
+    /// The row's filled cells, if it holds nothing but the names of a pandas index, such as
+    /// `id,,,`.
+    ///
+    /// There are two signs of that: the row above has no names in those columns, or the name is
+    /// like `id`. The table's second row needs both, since it is usually the first row of data. A
+    /// later row needs one.
     fn index_names(&self, row: usize) -> Option<Vec<String>> {
         let record = self.rows.get(row)?;
         let mut names = texts(record);
@@ -112,7 +127,8 @@ impl<'a> Stack<'a> {
         (is_alone && are_words && is_index).then_some(names)
     }
 
-    /// Nothing, unless the row is plainly no data: `TBD` in every column is still data.
+    /// How `row` extends the header whose names so far are `upper`, or `None` if it may be data.
+    /// Lacking numbers is not enough: a row with `TBD` in every column is still data.
     fn below(&self, upper: &[String], row: usize) -> Option<Below> {
         let record = self.rows.get(row)?;
         let is_import_row = |row: usize| {
@@ -145,7 +161,7 @@ impl<'a> Stack<'a> {
             count > 0 && 2 * count >= pairs.len()
         };
         let all_named = pairs.iter().all(|(upper, _)| !upper.is_empty());
-        // An id or a date gives a row of data away.
+        // A short cell with a digit, such as an id or a date, marks a row of data.
         let is_datum =
             |text: &String| text.contains(|c: char| c.is_ascii_digit()) && !is_sentence(text);
         // Remarks such as `to be announced` repeat, and questions do not.
@@ -180,7 +196,7 @@ fn unbracketed(text: &str) -> &str {
     text.trim_matches(['(', ')', '[', ']']).trim()
 }
 
-/// A sentence that asks, or that has the column's name in it.
+/// Whether `text` is a sentence that ends in `?` or `:`, or that contains the column's `name`.
 fn is_question(name: &str, text: &str) -> bool {
     let words = |text: &str| {
         format!(
@@ -195,7 +211,8 @@ fn is_sentence(text: &str) -> bool {
     text.split_whitespace().count() >= LEAST_QUESTION_WORDS
 }
 
-/// As `Start Date` does `StartDate`, or as cells do that are merged with those above.
+/// Whether the lower row repeats the upper one: exactly, as vertically merged cells do, or with
+/// spaces added to some name, as in `Start Date` below `StartDate`.
 fn restates(upper: &[String], lower: &[String]) -> bool {
     let mut pairs = upper.iter().zip(lower);
     let is_spaced_out = |(upper, lower): (&String, &String)| {
@@ -204,7 +221,9 @@ fn restates(upper: &[String], lower: &[String]) -> bool {
     upper == lower || pairs.any(is_spaced_out)
 }
 
-/// Whether each row names some columns and leaves others to the other, as merged cells do.
+/// Whether the upper row groups the lower row's items. Each row must name some columns that the
+/// other does not, as `id,Size,` does above `,width,height`. A SurveyMonkey placeholder is proof by
+/// itself.
 fn groups_items(upper: &[String], lower: &[String]) -> bool {
     let mut has_own = false;
     let mut has_items = false;
@@ -217,7 +236,7 @@ fn groups_items(upper: &[String], lower: &[String]) -> bool {
         has_own |= !above.is_empty() && (below.is_empty() || below == above);
         has_items |= continues && !below.is_empty();
     }
-    // One cell alone is a title.
+    // An upper row with a single filled cell is a title.
     has_own && has_items && upper.iter().filter(|text| !text.is_empty()).count() > 1
 }
 

@@ -1,5 +1,8 @@
-//! Gives one name to columns whose names differ only by a unit or a comment mark, or by which
-//! row of a header they are in.
+//! Gives one name to columns that are the same attribute under different names.
+//!
+//! Columns match if they have the same stem, which is the name without a unit or a comment mark:
+//! `# weight`, `Weight (kg)` and `weight_g`. A survey's column may also match by the question below
+//! its name. Each match gets a note. A stem that occurs twice in any one file is not matched.
 
 use std::collections::{HashMap, HashSet};
 
@@ -10,7 +13,7 @@ use crate::names::{fold, same_name};
 use crate::notes::Note;
 use crate::options::ReadOptions;
 
-/// The name that an option uses wins, and then that of the first file.
+/// Renames matching columns to the name that an option uses, or else to that in the first file.
 pub(super) fn align_names(
     files: &mut [File],
     asked: &[Planned],
@@ -22,7 +25,8 @@ pub(super) fn align_names(
     wanted.extend(options.units.iter().map(|(name, _)| name.as_str()));
     let amounts = options.margin_column.iter().chain(&options.cost_column);
     wanted.extend(amounts.chain(&options.id_columns).map(String::as_str));
-    // A survey's `weight` is no `Weight (kg)`.
+    // These columns match only by their full name, so that a survey's sampling `weight` is not
+    // confused with the products' `Weight (kg)`.
     let others = (options.weight_column.iter())
         .chain(&options.segment_column)
         .chain(&options.label_column)

@@ -13,9 +13,9 @@ use crate::options::ReadOptions;
 /// An attribute, or a column that will be one if it turns out to hold numbers.
 #[derive(Clone)]
 pub(crate) struct Planned {
-    /// Its unit and its distance to be within are settled once the files are read.
+    /// Its `unit` and `within` are filled in once the files are read.
     pub(crate) attribute: Attribute,
-    /// The distance to be within, as written.
+    /// The distance from `--within`, as written.
     pub(crate) within: Option<String>,
     pub(crate) asked_for: bool,
     /// Its position in each file that needs it.
@@ -129,7 +129,8 @@ impl Setting<'_> {
         }
     }
 
-    /// What one attribute cannot be at once. `later` comes later in [`settings`].
+    /// If the two settings contradict each other, the words for that. `later` must follow `self` in
+    /// the order of [`settings`].
     fn clash(self, later: Self) -> Option<&'static str> {
         match (self, later) {
             _ if self == later => None,

@@ -7,20 +7,22 @@ use super::file::{File, Role};
 use crate::error::InputError;
 use crate::options::ReadOptions;
 
-/// With more, a table is a wide export, whose other columns nobody will constrain by.
+/// The most spare columns to keep. A table with more is a wide export, whose further columns are
+/// unlikely to be used in a constraint.
 const MAX_SPARE_COLUMNS: usize = 32;
 
-/// Why a column is read, though it is no attribute.
+/// Why a column is read, other than as an attribute.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {
-    /// For the rule with this place among the options' own.
+    /// It identifies our own products, for the rule at this index of `ReadOptions::own`.
     Own(usize),
     Margin,
     Cost,
     Group,
     Label,
     Segment,
-    /// No option names it, so nothing in it is an error.
+    /// A candidates' column that no option names, kept under `keep_spare_columns`. Nothing in it is
+    /// an error.
     Spare,
 }
 
@@ -29,7 +31,7 @@ pub(crate) struct Detail<T> {
     pub(crate) purpose: Purpose,
     /// After renaming.
     pub(crate) name: String,
-    /// Of amounts, once they are settled.
+    /// The unit of a column of amounts, once it is settled.
     pub(crate) unit: String,
     pub(crate) column: T,
 }
@@ -110,13 +112,14 @@ fn detail(file: &File, purpose: Purpose, column: usize) -> Detail<usize> {
     }
 }
 
-/// Adds the candidates' columns that are no attributes, as text and, if they look so, as numbers.
+/// Adds the candidates' columns that are not attributes. Each is read as text, and also as numbers
+/// if its sample is mostly numbers.
 pub(super) fn assign_spare(file: &mut File, planned: &[Planned]) {
     let is_spare = |&column: &usize| {
         let name = &file.names()[column];
         let is_attribute = planned.iter().any(|plan| plan.is_named(name));
         let is_readable = file.headed.opened.uncalculated(column).is_none();
-        // A job tells its columns apart by this key.
+        // A job looks columns up by this key, so columns that share one are left out.
         let key = Categories::key(name);
         let namesakes = file
             .names()

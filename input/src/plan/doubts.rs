@@ -1,5 +1,6 @@
-//! Warns of what may not be read as it was meant: numbers in the first rows that look like
-//! something other than values, and columns that look as if they had a job.
+//! Warns of likely mistakes in a table's layout: a first row of column numbers that is read as
+//! data, a row counter that is read as an attribute, and a data frame's column of ids that is not
+//! used.
 
 use super::attributes::Planned;
 use super::file::File;
@@ -9,7 +10,7 @@ use crate::names::is_label;
 use crate::notes::Note;
 use crate::warnings::{self, Warning};
 
-/// A shorter first row runs 0, 1 by chance.
+/// A shorter first row could be 0, 1 by chance.
 const MIN_NUMBERED_COLUMNS: usize = 3;
 
 pub(crate) fn doubts(files: &[File], planned: &[Planned], notes: &mut Vec<Note>) -> Vec<Warning> {
@@ -43,7 +44,8 @@ fn unused_ids(file: &File) -> Option<Quoted> {
     Some(Quoted::new(name))
 }
 
-/// As pandas heads a frame that has no names, perhaps after an empty cell for its index.
+/// Whether the first row is 0, 1, 2…, perhaps after an empty cell. That is the header that pandas
+/// writes for a frame without column names.
 fn starts_with_column_numbers(file: &File) -> bool {
     let Some(row) = file.sample().first() else {
         return false;

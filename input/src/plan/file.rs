@@ -13,7 +13,7 @@ use crate::header::{Headed, counts_from};
 use crate::names::{fold, hint, is_label, same_name};
 use crate::options::{ReadOptions, names_file};
 
-/// Fewer rows run 0, 1 or 1, 2 by chance.
+/// With fewer rows, a column could be 0, 1 or 1, 2 by chance.
 const MIN_COUNTED_ROWS: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,13 +46,15 @@ pub(crate) struct File {
     pub(crate) weight: Option<usize>,
     /// The products' column to filter by.
     pub(crate) filter: Option<usize>,
-    /// The columns for a launch decision, to be read as numbers and as text.
+    /// The columns for a launch decision that are read as numbers. Those in `texts` are read as
+    /// text.
     pub(crate) amounts: Vec<Detail<usize>>,
     pub(crate) texts: Vec<Detail<usize>>,
-    /// What `--missing` names, and that by column. Both are empty without that option.
+    /// The entries of `--missing`. `codes` has them resolved for each column, or is empty if there
+    /// are none.
     missing: Vec<String>,
     pub(super) codes: Vec<Codes>,
-    /// By column, once it has been asked for.
+    /// The sample's counts for each column, computed on first use.
     cell_counts: Vec<OnceCell<CellCounts>>,
 }
 
@@ -76,7 +78,7 @@ impl File {
         for (column, name) in file.headed.names.iter().enumerate() {
             let is_it = |old: &str| file.is_written(column, old);
             let renamings = || options.rename.iter();
-            // One for this file alone wins.
+            // A renaming for this file alone wins over one for all files.
             let own = renamings().find(|(old, _)| file.without_prefix(old).is_some_and(is_it));
             let renaming = own.or_else(|| renamings().find(|(old, _)| is_it(old)));
             names.push(renaming.map_or(name, |(_, new)| new).clone());
@@ -116,7 +118,8 @@ impl File {
                 }
             }
         }
-        // So that words for a gap do not make a column look like text.
+        // Replace the codes that are words in the sample too, or they could make a column of
+        // numbers look like text.
         for row in &mut self.headed.opened.sample {
             for (column, codes) in self.codes.iter().enumerate() {
                 if !is_number(row.cell(column)) && codes.has(row.cell(column)) {
@@ -132,7 +135,7 @@ impl File {
         self.names.len() > 1 && (counts_from(rows, 0) || counts_from(rows, 1))
     }
 
-    /// The same, in enough rows to be sure.
+    /// Whether `counts_rows` holds, over enough rows to rule out chance.
     pub(super) fn starts_with_counter(&self) -> bool {
         self.sample().len() >= MIN_COUNTED_ROWS && self.counts_rows()
     }
@@ -193,14 +196,15 @@ impl File {
         self.role != Role::Customers || attribute.asks_customers()
     }
 
-    /// Whether an option names a column as something other than an attribute.
+    /// Whether a column is the id, the weight, the filter or a detail that an option names.
     pub(super) fn has_job(&self, column: usize) -> bool {
         let mut details = self.amounts.iter().chain(&self.texts);
         [self.id, self.weight, self.filter].contains(&Some(column))
             || details.any(|one| one.column == column && one.purpose != Purpose::Spare)
     }
 
-    /// Whether a column has another job, or a name that says so.
+    /// Whether a column must not be guessed to be an attribute: it is the id or the weight, or has
+    /// a name such as `laptop_ID` or `model`.
     pub(super) fn is_reserved(&self, column: usize) -> bool {
         self.id == Some(column) || self.weight == Some(column) || is_label(&self.names[column])
     }

@@ -27,7 +27,8 @@ pub(super) fn borrow_names(
     options: &ReadOptions,
     notes: &mut Vec<Note>,
 ) -> Result<(), InputError> {
-    // The first file with a header, and if possible not the customers', which may lack attributes.
+    // The model is the first file with a header. The customers' file is the last choice among
+    // those, since it may lack some attributes.
     let merit = |file: &&File| (file.headed.has_names, file.role != Role::Customers);
     let Some(model) = files.iter().rev().max_by_key(merit) else {
         return Ok(());
@@ -69,8 +70,12 @@ pub(super) fn borrow_names(
     Ok(())
 }
 
-/// The first list as wide as the file: the columns of a file like it, those of any file, the
-/// attributes, or just the attributes that it needs.
+/// The first of these lists of names that is as wide as the file:
+///
+/// 1. The columns of a file of the same kind. Products and candidates are one kind.
+/// 2. The columns of any other file.
+/// 3. The attributes.
+/// 4. Only the attributes that this file needs.
 fn fitting_names(
     file: &File,
     layouts: &[Layout],
@@ -97,7 +102,8 @@ fn fitting_names(
     if let Some(names) = of_width(width) {
         return Some(names.to_vec());
     }
-    // A saved index has no name.
+    // A file that is one column too wide still fits if its first column counts the rows. That is a
+    // saved index, and gets no name.
     let names = of_width(width.checked_sub(1)?).filter(|_| file.starts_with_counter())?;
     Some([&[String::new()], *names].concat())
 }

@@ -1,4 +1,9 @@
-//! Matches columns across the files, and decides which to read.
+//! Matches columns across the files, and decides which to read, from the headers and samples alone.
+//!
+//! `attributes` lists the attributes that the options name. `align` and `headerless` give matching
+//! columns one name. `special` and `details` find ids, weights, margins and the like. `shared`
+//! guesses the remaining attributes, and `wanted` turns the result into instructions for the one
+//! pass over each file. `doubts` and `unused` only warn.
 
 mod align;
 mod attributes;

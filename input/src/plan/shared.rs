@@ -1,4 +1,11 @@
-//! Chooses the attributes when the options do not: the columns that the files share.
+//! Guesses the attributes when `--attributes` does not list them.
+//!
+//! A column is planned if every file that needs it has it, unless it is mostly text in the sample
+//! of every file. These are never guessed: the id, the weight column, a first column that counts
+//! the rows, and columns with names such as `laptop_ID`, `Unnamed: 0` or `model`.
+//!
+//! The plan is provisional. After the full pass, `read::settle` keeps a guessed column only if it
+//! is mostly numbers in at least one file.
 
 use kmac_engine::Attribute;
 
@@ -11,7 +18,7 @@ use crate::warnings::{self, Warning};
 
 /// In fewer rows, an attribute could well run 1, 2, 3… by chance.
 const MIN_COUNTER_ROWS: usize = 10;
-/// A column of a like name is sought for this many of those that are left out.
+/// A similar name in another file is sought for at most this many of a file's left-out columns.
 const MAX_NAMESAKES: usize = 4;
 
 /// The columns that every file which needs them has, and that are not plainly text in all of them.
@@ -40,7 +47,8 @@ pub(super) fn shared_columns(
     shared
 }
 
-/// The column of this name in each file that needs it, if all have it and it has no other job.
+/// The column of this name in each file that needs it. Returns `None` if any of those files lacks
+/// it or reserves it.
 fn find_in_all<'a>(
     files: &'a [File],
     name: &str,
@@ -66,9 +74,12 @@ pub(super) fn is_counter(found: &[(&File, usize)]) -> bool {
             .any(|(file, _)| file.sample().len() >= MIN_COUNTER_ROWS)
 }
 
-/// A misspelt header must not drop an attribute unseen. The customers often have spare columns,
-/// though. An attribute that is lost to a difference in spelling changes the answer, so the first
-/// such gets a warning too.
+/// Notes the numeric columns that are left out because some file lacks them, so that a misspelt
+/// header cannot drop an attribute silently. The customers' extra columns get no note, since
+/// surveys have many.
+///
+/// Returns a warning for the first such column that has a similar name in the file that lacks it.
+/// That is probably a misspelling, which changes the answer.
 pub(super) fn note_unshared(
     files: &[File],
     asked: &[Planned],
@@ -90,7 +101,7 @@ pub(super) fn note_unshared(
                 let mut lacking = files
                     .iter()
                     .filter(|other| other.positions(name).next().is_none());
-                // What several files lack is its own file's extra, and no misspelling.
+                // A column that several files lack is an extra of its own file, not a misspelling.
                 let other = lacking.next().filter(|_| lacking.next().is_none())?;
                 let spare = other.likely_attributes().into_iter();
                 let near = nearest(

@@ -9,10 +9,12 @@ use crate::columns::ColumnKind;
 use crate::error::Quoted;
 use crate::warnings::{self, Warning};
 
-/// More warnings of left-out columns would bury the others, so the rest share one.
+/// At most this many left-out columns get a warning each. The rest share one, so that they do not
+/// bury other warnings.
 const MAX_LEFT_OUT: usize = 8;
 
-/// What is needed to warn, taken before the files are read and the attributes are final.
+/// The facts for these warnings. They are gathered before the full pass consumes the files, and
+/// used after it, when the attributes are final.
 pub(crate) struct Unused {
     unread: Vec<Warning>,
     /// The columns that all the files share, as the first one has them.
@@ -66,7 +68,8 @@ impl Unused {
     }
 }
 
-/// What a column holds, if every file has it, it has no other job, and it is not empty.
+/// The kind of a column that every file has and that no option or name reserves, taken from the
+/// first file in which it is not empty.
 fn shared_kind(files: &[File], name: &str) -> Option<ColumnKind> {
     let mut found = Vec::new();
     for file in files {

@@ -24,7 +24,8 @@ impl File {
             texts,
             codes: self.codes.clone(),
             shape: RowShape {
-                // A sheet's cells cannot slip, so one beside the table is only a remark.
+                // A sheet's cells cannot shift as those of a CSV row can, so a cell to the right of
+                // the table is only a remark.
                 width: if is_sheet { usize::MAX } else { width },
                 min_cells: if is_delimited { width } else { 0 },
                 max_cells: if self.may_slip_unseen() {
@@ -37,8 +38,9 @@ impl File {
         }
     }
 
-    /// A total's label is in the first column, or in the one that names the rows. Among the
-    /// `numbers`, it would be refused as a bad cell.
+    /// The columns in which to look for a caption such as `Total`: the first filled column, and the
+    /// id or else the first columns of names and of text. The columns in `numbers` are left out,
+    /// since a caption there is refused as a bad cell anyway.
     fn captions(&self, numbers: &[usize], labels: &[usize]) -> Captions {
         let filled = |&column: &usize| {
             let rows = self.sample().iter();
@@ -68,7 +70,9 @@ impl File {
         }
     }
 
-    /// A surplus cell pushes the last column off the end, which shows unless that may be empty.
+    /// Whether a row with a surplus separator could go unnoticed. The surplus pushes the last cell
+    /// past the header's width, which is detected only if that cell is filled. So if the last
+    /// column is sometimes empty, empty cells must count toward a row's width too.
     fn may_slip_unseen(&self) -> bool {
         let last = self.names().len().saturating_sub(1);
         matches!(self.headed.opened.separator(), Some(Separator::Byte(_)))

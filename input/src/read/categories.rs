@@ -1,4 +1,8 @@
 //! Reads the columns of an attribute under `--match`.
+//!
+//! A product or a candidate must have exactly one category. A customer may accept several, which
+//! `choices` splits, or `any`. `vocabulary` then gives each category one spelling in all the
+//! tables.
 
 use std::collections::HashSet;
 
@@ -17,24 +21,33 @@ use crate::options::ReadOptions;
 use crate::plan::Role;
 use crate::warnings::{self, Warning};
 
-/// A graphics card may be `none`, and a country `DK`.
+/// Words that are gaps among numbers, but valid categories: a graphics card may be `none`, and a
+/// country `DK`.
 const NAMES_LIKE_GAPS: [&str; 3] = ["none", "unknown", "dk"];
-/// A gap, unless the products have it, or the candidates beside other codes. Then it is North
-/// America, or Namibia.
+/// `NA` is usually a gap, but may be North America or Namibia. It is a category in these cases:
+///
+/// - The products or the candidates have it, and all their names are codes such as `EU`. This gets
+///   a note.
+/// - The products have it among other names, and `--skip-incomplete` is not given. This gets a
+///   warning.
+/// - An earlier market has it as a category.
+///
+/// `--missing NA` makes it a gap before these rules are reached.
 const NA: &str = "NA";
-/// `NA` is at home among codes in capitals of up to this length, such as `LATAM`.
+/// The longest name without lower case that counts as a code, such as `LATAM`.
 const MAX_CODE_CHARS: usize = 5;
 
 /// What all the tables say of one attribute's names.
 pub(super) struct Names {
     pub(super) vocabulary: Vocabulary,
     has_na: bool,
-    /// The identities of the names that some table has on their own.
+    /// The identities of the names that some table has as a whole cell or a list's element.
     singles: HashSet<String>,
 }
 
 impl Names {
-    /// `index` is the attribute's place. Grades get only their aliases.
+    /// Gathers the names of the attribute at `index` from all the tables. For grades, it only
+    /// records the aliases.
     pub(super) fn survey(
         attribute: &Attribute,
         index: usize,
@@ -138,7 +151,8 @@ impl Names {
         }
     }
 
-    /// Whether a name is like `Windows, Linux`, each of which is a category by itself.
+    /// Whether a name is really a list, as `Windows, Linux` is if both parts also occur on their
+    /// own.
     fn is_several(&self, name: &str) -> bool {
         let is_single = |part| self.singles.contains(&identity(part, false));
         name.contains(LOOSE_SEPARATORS)
@@ -146,7 +160,8 @@ impl Names {
             && name.split(LOOSE_SEPARATORS).all(is_single)
     }
 
-    /// A customer's cell as the engine takes it, or nothing for a gap.
+    /// A customer's cell in the engine's form: names joined by `|`, or the empty text for `any`.
+    /// Returns `None` for a gap.
     fn joined_names(&self, text: &str) -> Option<String> {
         let names = self.without_gaps(answers(text, &self.vocabulary));
         if names.iter().any(|name| is_any(&tidy(name))) {
@@ -160,7 +175,7 @@ impl Names {
         self.vocabulary.find(name).unwrap_or(name)
     }
 
-    /// The names that these parts stand for.
+    /// Trims the parts, applies aliases, and drops the parts that are gaps.
     fn without_gaps<'a>(&'a self, parts: Vec<&'a str>) -> Vec<&'a str> {
         let trim =
             |part: &'a str| part.trim_matches(|c: char| c.is_whitespace() || is_invisible(c));

@@ -30,7 +30,8 @@ impl Filled {
     }
 
     fn of_numbers(numbers: Numbers, attribute: &Attribute) -> Result<Self, InputError> {
-        // Only now can the ends be compared: they may have had different units.
+        // A range's ends may have had different units, so they can be compared only after
+        // conversion.
         for (place, index) in numbers.ranges() {
             let low = numbers.values.get(index);
             let high = numbers.values.get(index + 1);
@@ -68,7 +69,8 @@ impl Filled {
         })
     }
 
-    /// Makes each gap say "no preference", as one among categories does already.
+    /// Turns each gap into "no preference". Categories need no change, since their gaps are stored
+    /// as the empty text, which already means that.
     pub(super) fn read_gaps_as_any(&mut self) {
         if self.gaps.rows.is_empty() {
             return;

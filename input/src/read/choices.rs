@@ -1,4 +1,16 @@
-//! Splits a cell that names several categories.
+//! Splits a customer's cell that names several categories.
+//!
+//! The difficulty is that a name may itself contain a separator. So the split is guided by
+//! the *known* names: those that products or candidates have, and aliases. The first of these rules
+//! that applies decides:
+//!
+//! 1. A cell that is a known name or a gap is not split.
+//! 2. A printed list, such as `['macOS', 'Linux']`, gives its elements.
+//! 3. A cell with `|` is split there, and nowhere else.
+//! 4. Otherwise it is split at `;` and `,`, except inside brackets or a known name. So
+//!    `Windows (Home, Pro), Linux` is two names. Each part is split again at slashes, blanks and
+//!    `or`, but only if every resulting name is known: `macOS or Linux` is two names, and
+//!    `Chrome OS` one.
 
 use std::ops::Range;
 
@@ -9,9 +21,9 @@ use crate::cell::Cell;
 
 /// What survey tools put between answers. A name may hold them too.
 pub(super) const LOOSE_SEPARATORS: [char; 2] = [';', ','];
-/// These separate answers only if all that they leave is known.
+/// These separate answers only if every resulting name is known.
 const WEAK_SEPARATORS: [char; 4] = ['/', '\n', '\r', ' '];
-/// A known name is sought in runs of up to this many pieces, which keeps the search linear.
+/// A known name may span at most this many pieces, which keeps the search linear.
 const MOST_PIECES: usize = 8;
 /// How Python, R and Postgres print a list without elements.
 const EMPTY_LISTS: [&str; 5] = ["[]", "{}", "()", "set()", "character(0)"];
@@ -40,7 +52,8 @@ pub(super) fn answers<'a>(text: &'a str, known: &Vocabulary) -> Vec<&'a str> {
     answers
 }
 
-/// Splits at the separators that are neither in a known name nor in brackets.
+/// Splits at the separators that are neither in a known name nor in brackets. From left to right,
+/// it takes the longest run of pieces that is a known name, or else one piece.
 fn split_by_known<'a>(text: &'a str, separators: &[char], known: &Vocabulary) -> Vec<&'a str> {
     let pieces = pieces(text, separators);
     let mut parts = Vec::new();
@@ -77,7 +90,8 @@ fn pieces(text: &str, separators: &[char]) -> Vec<Range<usize>> {
 }
 
 /// The elements of a list as a program prints it: `['a', 'b']`, numpy's `['a' 'b']`, R's
-/// `c("a", "b")` or Postgres' `{a,b}`. `[Other]` is one only if `takes_one_word`.
+/// `c("a", "b")` or Postgres' `{a,b}`. A single unquoted element, as in `[Other]`, could be a name
+/// in brackets, and counts as a list only if `takes_one_word`.
 pub(super) fn printed_list(text: &str, takes_one_word: bool) -> Option<Vec<&str>> {
     if EMPTY_LISTS.contains(&text) {
         return Some(Vec::new());

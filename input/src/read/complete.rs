@@ -1,4 +1,4 @@
-//! Refuses rows with gaps and totals, or chooses the rows to keep without them.
+//! Refuses a table that has gaps or totals or, under `--skip-incomplete`, chooses the rows to keep.
 
 use kmac_engine::{Cells, Column, Ids};
 
@@ -109,8 +109,8 @@ pub(super) fn complete_rows(
     Ok(Kept::Only(rows))
 }
 
-/// A warning about the customers who are kept though all their answers are gaps. A footer or a
-/// heading looks like that.
+/// Warns of customers who are kept although all their answers are gaps. Such a row is often a
+/// footer or a heading.
 pub(super) fn unanswered(
     file: &Loaded,
     attributes: &[Option<Named<Filled>>],
@@ -144,7 +144,7 @@ pub(super) fn empty_columns(file: &Loaded, attributes: &[Option<Named<Filled>>])
         .collect()
 }
 
-/// Those of the columns that have any.
+/// The gaps of each required column that has any.
 fn gaps<'a>(file: &'a Loaded, attributes: &'a [Option<Named<Filled>>]) -> Vec<Gaps<'a>> {
     let mut gaps = Vec::new();
     let mut add = |header, cells, are_answers| {
@@ -178,7 +178,7 @@ fn gaps<'a>(file: &'a Loaded, attributes: &'a [Option<Named<Filled>>]) -> Vec<Ga
     gaps
 }
 
-/// An error that counts the gaps, of which there are some, and shows the first few.
+/// An error that counts the gaps and shows the first few. `gaps` must not be empty.
 fn refuse(gaps: &[Gaps]) -> InputError {
     let mut count = 0;
     let mut examples = Vec::new();

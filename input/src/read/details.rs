@@ -27,7 +27,7 @@ pub struct Details {
     pub own: Vec<u32>,
     /// Their margins, if a column was named.
     pub own_margins: Option<Column>,
-    /// The unit of those, or nothing.
+    /// The unit of `own_margins`, or an empty string.
     pub own_margin_unit: String,
     /// Their labels, if the products have that column.
     pub own_labels: Vec<String>,
@@ -41,13 +41,13 @@ pub struct Details {
     pub origins: Vec<Origin>,
 }
 
-/// A column of numbers that is no attribute.
+/// A column of numbers that is not an attribute, such as margins or costs.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Amounts {
     /// Its name.
     pub name: String,
-    /// Its unit, or nothing.
+    /// Its unit, or an empty string.
     pub unit: String,
     /// One for each row.
     pub values: Column,
@@ -67,8 +67,10 @@ pub struct Origin {
     pub dropped: usize,
 }
 
-/// Decides the amounts' decimal marks and units. A spare column in which anything is in doubt is
-/// dropped.
+/// Decides the decimal marks and units of margins, costs and other amounts.
+///
+/// No option names a spare column, so it must not cause an error or a note. It is dropped from the
+/// amounts if it would cause either, has a gap, or holds percentages.
 pub(super) fn settle(
     loaded: &mut [Loaded],
     options: &ReadOptions,
@@ -117,7 +119,7 @@ pub(super) fn settle(
     Ok(())
 }
 
-/// As `margin_pct`, `MarginPercent` and `margin %` do.
+/// Whether a name suggests percentages, as `margin_pct`, `MarginPercent` and `margin %` do.
 fn names_a_percentage(name: &str) -> bool {
     let name = name.to_lowercase();
     ["%", "pct", "percent", "prozent"]
@@ -210,7 +212,7 @@ fn own_rows(wanted: &str, texts: &Ids) -> Result<Vec<u32>, InputError> {
     Err(problem.into())
 }
 
-/// Only rivals may leave theirs empty.
+/// The margins of our own products. A gap among them is an error, but rivals' margins may be empty.
 fn own_margins(own: &[u32], margins: &Numbers, kept: &Kept) -> Result<Column, InputError> {
     let mut column = Column::default();
     for &row in own {

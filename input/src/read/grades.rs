@@ -12,7 +12,7 @@ use crate::columns::{Flagged, Label, Labels};
 use crate::error::{InputError, Problem, Quoted};
 use crate::plan::Role;
 
-/// Each grade as its number, and the gaps.
+/// Reads each grade as its 1-based position in `--order`, and returns the cells and the gaps.
 pub(super) fn read(
     labels: &Labels,
     attribute: &Attribute,
@@ -72,7 +72,8 @@ impl<'a> Scale<'a> {
         Some((*number).into())
     }
 
-    /// Nothing, for a gap. A grade comes first, since it may be `A+` or `none`.
+    /// Returns `None` for a gap. The whole cell is tried as a grade first, since a grade may look
+    /// like a wish (`A+`) or a gap (`none`).
     fn read(&self, label: &Label) -> Result<Option<Wish>, InputError> {
         let text = tidy(&label.text);
         if let Some(number) = self.number(&label.text).or_else(|| self.number(&text)) {

@@ -36,8 +36,8 @@ pub struct Input {
     pub details: Details,
     /// Each judgement made, for the user to see.
     pub notes: Vec<String>,
-    /// Columns that look as if they mattered and were not read, or were perhaps not read as meant,
-    /// each with its remedy. These name no file, so they can go into a report.
+    /// Warnings of columns that seem to matter but were not read, or that may have been misread.
+    /// Each gives its remedy. They name no file, so they can go into a report.
     pub warnings: Vec<String>,
 }
 
@@ -138,7 +138,8 @@ impl Input {
         Ok(columns)
     }
 
-    /// Refuses `Unlimited` where some customer has an ideal, from which it has no distance.
+    /// Refuses `Unlimited` in an attribute for which some customer has an ideal, since its distance
+    /// from an ideal is undefined.
     pub(super) fn check_unlimited(&self, found: Vec<FirstUnlimited>) -> Result<(), InputError> {
         let Some(customers) = &self.customers else {
             return Ok(());

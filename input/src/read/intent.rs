@@ -1,4 +1,4 @@
-//! Finds wishes that are read by the rules, but perhaps not as they were meant.
+//! Warns of wishes that are valid, but may not mean what the customer intended.
 
 use kmac_engine::{Attribute, Cells, Limit, Table, Wish, Wishes};
 
@@ -18,6 +18,8 @@ pub(super) fn warnings(attributes: &[Attribute], customers: &Table) -> Vec<Warni
     warnings
 }
 
+/// Warns of a column that mixes bare numbers with limits. Beside `at least 8`, a `16` is read as an
+/// ideal, but was probably meant as a need.
 fn ideals_beside_limits(attribute: &Attribute, wishes: &Wishes) -> Option<Warning> {
     // `--within` says that ideals are meant.
     if attribute.within.is_some() {
@@ -39,7 +41,8 @@ fn ideals_beside_limits(attribute: &Attribute, wishes: &Wishes) -> Option<Warnin
     })
 }
 
-/// Ranges that also refuse the side that the limit leaves open.
+/// Warns of ranges among needs or budgets. Under `--at-most`, `800-1000` also rules out a price of
+/// 700, though the customer probably just ticked a price bracket.
 fn brackets(attribute: &Attribute, limit: Limit, wishes: &Wishes) -> Option<Warning> {
     let is_budget = limit == Limit::AtMost;
     let mut ends = wishes.iter().filter_map(|wish| match wish {

@@ -1,5 +1,17 @@
-//! Reads a design space: a table with a row for each attribute and level, or a [wide](super::wide)
-//! one.
+//! Reads a design space: the attributes, and the levels that a candidate can have in each.
+//!
+//! The *long* layout has a row for each attribute and level. Every other column of numbers, unless
+//! it is named like an id or a label, is to be summed over a candidate's levels:
+//!
+//! ```text
+//! attribute,level,price
+//! base,laptop,500
+//! ram,8 GB,
+//! ram,16 GB,80          a candidate with 16 GB has the price 500 + 80
+//! ```
+//!
+//! The [wide](super::wide) layouts have no sums. This module only reads the table, and `kmac-job`
+//! forms the combinations.
 
 use std::collections::HashMap;
 
@@ -24,7 +36,8 @@ use crate::sources::Source;
 const ROLE: &str = "options";
 /// The gaps that add nothing to a sum. The last two are how formats store an empty cell.
 const NOTHING: [&str; 7] = ["", "-", "--", "–", "—", "null", "NaN"];
-/// A double holds this many digits. Any more are its noise, as in 10.799999999999999.
+/// The significant digits that a double holds reliably. Fractions are rounded to this many, so that
+/// a spreadsheet's 10.799999999999999 is 10.8.
 const DIGITS: i32 = 15;
 
 /// What a candidate can be made of.
@@ -73,7 +86,8 @@ pub fn read_levels(source: impl Into<Source>, options: &ReadOptions) -> Result<L
     read(file, options).map_err(|error| error.in_file(&name))
 }
 
-/// Levels mix words and numbers, so a header is best known by its names.
+/// Finds the header by its names, such as `attribute` and `level`. The usual search looks for words
+/// above numbers, which is unreliable here because a column of levels mixes both.
 fn named_header(opened: &Opened) -> Option<Header> {
     let has = |row: &Record, names: &[&str]| row.cells().any(|cell| is_called(&cell.text(), names));
     let mut rows = opened.sample.iter();
@@ -81,7 +95,7 @@ fn named_header(opened: &Opened) -> Option<Header> {
     Some(Header::Line(row.line))
 }
 
-/// What settling a column needs, and what it remarks.
+/// The context for deciding a column's decimal mark and unit, and the notes made on the way.
 struct Settler<'a> {
     file: String,
     marks: MarkContext,
@@ -192,7 +206,8 @@ fn read_long(file: File, settler: &mut Settler) -> Result<Levels, InputError> {
     Ok(levels)
 }
 
-/// Whole numbers keep all their digits, since they may be codes.
+/// Rounds a fraction to `DIGITS` significant digits. Whole numbers keep all their digits, since
+/// they may be codes.
 fn without_noise(value: Decimal) -> Decimal {
     if value.exponent() < 0 {
         value.rounded(DIGITS)
@@ -225,7 +240,7 @@ fn key_columns(file: &File) -> Result<[usize; 2], InputError> {
     };
     Ok(match (named(&ATTRIBUTE_NAMES), named(&LEVEL_NAMES)) {
         (Some(attribute), Some(level)) => [attribute, level],
-        // A column of numbers first is a table of products, not of levels.
+        // If the first column holds numbers, this is a table of products, not of levels.
         _ if file.cell_counts(0).is_attribute() => return Err(Problem::NoLevels.into()),
         _ => [0, 1],
     })
@@ -280,6 +295,8 @@ impl Levels {
         )?;
         let unit = settler.unify(&mut column)?;
         for factor in &mut self.factors {
+            // A sum that is named like an attribute, such as `price`, replaces that attribute in
+            // the candidates. So each of the attribute's levels must state its amount.
             let is_replaced = same_name(&factor.name, &column.header);
             for level in &mut factor.levels {
                 if is_replaced && column.cells.gaps.contains(level.row) {
@@ -320,8 +337,14 @@ impl Settler<'_> {
         reconcile(&column.header, &mut [one], &rules, &mut self.notes)
     }
 
-    /// Rewrites numbers that only this file's decimal mark explains, since the candidates will be
-    /// read without it, those with a double's noise, and those like `+$3`, which a spreadsheet would take for a formula.
+    /// Rewrites an attribute's numeric levels as plain numbers in one unit, if any of them would be
+    /// misread in the table of candidates:
+    ///
+    /// - `1,5` depends on this file's decimal mark, which the candidates' reader will not know.
+    /// - `10.799999999999999` has a double's rounding noise.
+    /// - `+$3` would be taken for a formula by a spreadsheet.
+    ///
+    /// An attribute with any level that is neither a number nor `Unlimited` is left as written.
     fn respell(&mut self, factor: &mut Factor) -> Result<(), InputError> {
         let mut cells = Numbers::default();
         let mut finite = Vec::new();

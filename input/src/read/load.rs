@@ -45,7 +45,7 @@ pub(super) struct Loaded {
     pub(super) totals: Totals,
 }
 
-/// `index` is the place of the file among those that were planned for.
+/// Reads a file's planned columns. `index` is the file's position in `Planned::columns`.
 pub(super) fn load(
     file: File,
     index: usize,

@@ -1,4 +1,14 @@
-//! Reads a job's sources into tables.
+//! Reads a job's sources into tables. `read_sources` runs these steps:
+//!
+//! 1. It opens each source, finds its header, and asks `plan` which columns to keep.
+//! 2. `load` makes the one pass over each file.
+//! 3. `settle` drops the columns that turned out to be text, and decides decimal marks. `units`
+//!    converts each attribute to one unit, and `details` does both for margins and costs.
+//! 4. `categories` gathers the names in all the tables. `input` then builds each table: `cells`
+//!    converts the columns, and `complete` deals with gaps and `totals`.
+//! 5. `outliers` and `intent` add warnings.
+//!
+//! `levels` and `wide` read a design space instead.
 
 mod categories;
 mod cells;

@@ -1,7 +1,19 @@
-//! Finds values that lie far from the rest of their column: codes for a gap, and slips of a unit.
+//! Warns of values that a wide gap separates from the rest of their column. They are often codes
+//! for a missing answer, or in the wrong unit. The values are kept, and the warning suggests
+//! `--missing`.
 //!
-//! One pass finds a column's extremes. With a sample of the rest, they show whether there may be a
-//! wide gap, and only then does a second pass measure it.
+//! A gap is measured as the ratio of two neighbouring distinct values. Four kinds are reported:
+//!
+//! - High values, `FAR` times the next: 1200 among weights of 1.2 to 1.7.
+//! - High values that look like codes, for which `FAR_FOR_A_CODE` suffices: 999 among ages of 18
+//!   to 60.
+//! - Negative values in a column that otherwise has none, if they look like codes (-9, -99) or
+//!   dwarf the positive values.
+//! - In products and candidates only, low values `FAR_BELOW` times under an otherwise narrow
+//!   column: 1.3 among weights of 1200 to 1700.
+//!
+//! To avoid sorting a whole column, gaps are sought in a sample plus the column's two extremes. A
+//! gap found there is then measured on the whole column.
 
 use kmac_engine::{Cells, Decimal, Wish};
 use rayon::prelude::*;
@@ -12,13 +24,14 @@ use crate::plan::Role;
 use crate::warnings::{self, Warning};
 
 const SAMPLED_ROWS: usize = 1000;
-/// Of two values, neither is the odd one.
+/// With only two values, there is no telling which is the outlier.
 const LEAST_VALUES: usize = 3;
-/// A value is far off if it is this many times the next. Units differ by more, and tails by less.
+/// A high value is far off if it is this many times the next lower one. A wrong unit usually makes
+/// a wider gap, and a long tail a narrower one.
 const FAR: f64 = 30.0;
-/// The same for a value that looks like a code, such as 99.
+/// The ratio that suffices for a value that looks like a code, such as 99.
 const FAR_FOR_A_CODE: f64 = 3.0;
-/// Values near zero are far apart by chance, so a small one must be this many times below the next.
+/// The ratio for low values. It is stricter, since values near zero have large ratios by chance.
 const FAR_BELOW: f64 = 100.0;
 
 pub(super) fn warnings(input: &Input) -> Vec<Warning> {
@@ -44,7 +57,8 @@ pub(super) fn warnings(input: &Input) -> Vec<Warning> {
     columns.into_par_iter().filter_map(warning).collect()
 }
 
-/// The farthest value with the nearest ordinary one, and how many are far off.
+/// The most extreme outlier and the nearest ordinary value, and the number of outliers.
+/// `is_offered` is true for products and candidates.
 fn far_off(cells: &Cells, is_offered: bool) -> Option<([Decimal; 2], usize)> {
     let step = cells.len().div_ceil(SAMPLED_ROWS).max(1);
     let mut sample = Vec::from_iter(values(cells, step));
@@ -58,7 +72,9 @@ fn far_off(cells: &Cells, is_offered: bool) -> Option<([Decimal; 2], usize)> {
     let (lowest, highest) = (sample[0], sample[sample.len() - 1]);
     for (place, pair) in sample.windows(2).enumerate() {
         let (lower, upper) = sample.split_at(place + 1);
-        // The odd values are the fewer, though most rows may have a code.
+        // The outliers are the minority, so they are above a gap that lies above the median. A
+        // single code at the top is the exception, since most respondents may have skipped a
+        // question.
         let is_above = pair[0].digits() > 0
             && (pair[0] >= median || (lower.len() > 1 && upper == [highest] && is_code(highest)));
         let is_wide = |below: Decimal, above: Decimal| match is_above {
@@ -111,15 +127,15 @@ fn is_far_below(
 ) -> bool {
     let [low, next, top] = [below, above, highest].map(Decimal::to_f64);
     if low < 0.0 {
-        // Beside 0 or 1, a -1 is a point of a scale.
+        // If the next value is 0 or 1, then -1 is a point on a scale and not a code.
         let is_odd = |&value: &Decimal| is_code(value) || (value == (-1).into() && next > 1.0);
         return next >= 0.0 && (lower.iter().all(is_odd) || (top > 0.0 && -low >= FAR * top));
     }
-    // A customer may well use next to nothing.
+    // Customers are exempt, since a customer's usage may really be close to zero.
     is_offered && low > 0.0 && next >= FAR_BELOW * low && top <= FAR * next
 }
 
-/// What survey tools store for a skipped question: -9, 77, 98, -999, 9997 and the like.
+/// Whether a value looks like a survey's code for a skipped question: -9, 77, 98, -999, 9997…
 fn is_code(value: Decimal) -> bool {
     let text = value.to_string();
     match text.trim_start_matches('-').as_bytes() {

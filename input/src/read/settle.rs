@@ -13,8 +13,8 @@ use crate::options::{DecimalMark, ReadOptions};
 use crate::plan::{Planned, Role};
 use crate::warnings::{self, Warning};
 
-/// A shared column is an attribute if it is one in any file. Bad cells in the others are then
-/// errors.
+/// Drops the shared columns that no option names and that are not mostly numbers in any file. A
+/// column that is mostly numbers in one file stays, and its bad cells in any file are then errors.
 pub(super) fn drop_text_columns(planned: &mut Vec<Planned>, loaded: &mut [Loaded]) {
     for index in (0..planned.len()).rev() {
         let is_attribute = loaded.iter().any(|file| {
@@ -90,8 +90,9 @@ pub(super) fn settle_numbers(
     Ok(warnings)
 }
 
-/// What to hold one file's doubtful cells against. For wishes that is the products, which come
-/// first and so are settled. Otherwise it is all that any file has beyond doubt.
+/// The reference values for checking one file's ambiguous cells. For wishes they are the products'
+/// values, which come first and so are already settled. Otherwise they are the unambiguous or
+/// settled values of all the files.
 fn usual_values(loaded: &[Loaded], position: usize, index: usize, all: &AllFiles) -> Option<Usual> {
     let own = with_header(&loaded[position], index)?;
     let has_products = loaded[0].role == Role::Products;
@@ -105,7 +106,8 @@ fn usual_values(loaded: &[Loaded], position: usize, index: usize, all: &AllFiles
     )
 }
 
-/// The same as [`settle_numbers`] for a column that holds only numbers and gaps, and is no attribute.
+/// Does the work of [`settle_numbers`] for a column that is not an attribute, such as weights. It
+/// may hold only numbers and gaps.
 pub(super) fn settle_plain(
     column: &mut Named<Numbers>,
     file: &str,
@@ -134,9 +136,11 @@ struct AllFiles<'a> {
     is_money: bool,
     /// Whether bare numbers are needs or budgets.
     has_limit: bool,
-    /// Whether yes and no can be its values.
+    /// Whether yes and no may be read as 1 and 0. An option must name the attribute, or all its
+    /// values must be 0 or 1.
     takes_truths: bool,
-    /// Whether something other than the customers' cells says that `min` is its unit.
+    /// Whether the items' cells, the column's name or `--unit` say that the unit is minutes. If
+    /// not, a customer's `16 min` is refused, since it may mean a minimum.
     is_in_minutes: bool,
 }
 

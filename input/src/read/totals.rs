@@ -1,4 +1,30 @@
-//! Decides which rows sum up others: by their labels and, where those leave doubt, by adding up.
+//! Decides which rows are totals, so that they are not taken for products or customers.
+//!
+//! `columns::totals` has flagged the suspects by their captions. A caption alone is often not
+//! proof, since `Total` is also a brand and `Max` a model, so position and arithmetic decide. A row
+//! is a total in any of these cases:
+//!
+//! 1. It is `certain`: it is labelled `Subtotal` or the like, or its sheet marks it as a total.
+//! 2. It is in the footer, which starts at a row labelled `Total`, `Average` or the like that has
+//!    no ordinary row below it. `may_be_an_item` makes one exception.
+//! 3. It is `labelled` or `hinted`, and its numbers are the sums, means or extremes of the rows
+//!    above.
+//! 4. It is `nameless`, and its numbers are the sums of the rows above. Means count too if it is
+//!    the last row before the footer.
+//! 5. No total was found above the footer, and it is the first or the last of those rows and the
+//!    sum of all the others.
+//!
+//! "The rows above" are those since the previous total, or all that are not totals. That finds both
+//! subtotals and grand totals:
+//!
+//! ```text
+//! name        ram  price
+//! Air           8    900
+//! Pro          16   1500
+//! Acme Total   24   2400   hinted, and the sum of the two rows above: a total
+//! Max          32   2000   hinted, but no sum, mean or extreme of the rows above: a product
+//! Average    18.7   1467   labelled, with no ordinary row below: the footer
+//! ```
 
 use kmac_engine::{Cells, Decimal, Wish};
 
@@ -7,19 +33,21 @@ use super::load::Loaded;
 use crate::error::{Example, Place};
 use crate::plan::Role;
 
-/// Sums of doubles are this near to the exact ones.
+/// The relative tolerance for rounding errors in sums of doubles.
 const SLACK: f64 = 1e-9;
-/// Without a label, the first or the last row is a total only if it sums up this many values. Fewer
-/// add up by chance.
+/// An unlabelled first or last row is a total only if it sums at least this many nonzero values,
+/// over all columns. Fewer values could add up by chance.
 const LEAST_UNLABELLED_VALUES: usize = 12;
-/// A whole number this large may be a rounded mean. A smaller one is too often near it.
+/// A whole number of at least this size may be a rounded mean. Smaller ones too often equal the
+/// rounded mean by chance.
 const LEAST_ROUNDED_MEAN: i64 = 10;
 
-/// A sum of a few rows is at least about this many times the greatest of them.
+/// A sum of several rows, even an outdated one, is assumed to be at least this many times the
+/// greatest of them.
 const STALE_SUM: f64 = 2.0;
 
-/// The totals, 0-based and ascending. From one at the foot on, every row counts as one, since only
-/// remarks follow. `is_incomplete` says whether a row has a gap.
+/// The places of the totals, in ascending order. Every row of the footer is included, since its
+/// other rows are only statistics and remarks. `is_incomplete` says whether a row has a gap.
 pub(super) fn find(
     file: &Loaded,
     columns: &[&Filled],
@@ -73,7 +101,8 @@ pub(super) fn find(
     rows.into_iter().map(place).collect()
 }
 
-/// Where the totals start that have no row of data below them. Higher up, `Total` may be a brand.
+/// The first row of the footer, or `file.rows` if there is none. That is the highest `labelled` or
+/// `certain` row below which come only totals, statistics and rows with gaps, such as remarks.
 fn foot(file: &Loaded, is_incomplete: impl Fn(usize) -> bool) -> usize {
     let mut foot = file.rows;
     for row in (0..file.rows).rev() {
@@ -86,8 +115,11 @@ fn foot(file: &Loaded, is_incomplete: impl Fn(usize) -> bool) -> usize {
     foot
 }
 
-/// Whether the last row may be a product named `Total`, so that its numbers must decide. A sum that
-/// is out of date explains nothing, but is still far above the other rows in every column.
+/// Whether a last row labelled `Total` may be a product or a candidate of that name. If so, it is a
+/// total only if its numbers add up.
+///
+/// A sum that was typed in and is now out of date does not add up either, but is still far above
+/// the other rows in every column. So the row needs one value that is not far above them.
 fn may_be_an_item(file: &Loaded, columns: &[&Filled], last: usize) -> bool {
     let is_it = |cell: &Example| {
         cell.place.index() as usize == last && cell.text.text().eq_ignore_ascii_case("total")
@@ -120,8 +152,8 @@ fn is_near(value: f64, sum: f64) -> bool {
     (value - sum).abs() <= SLACK * sum.abs()
 }
 
-/// How many values other than 0 a row sums up, if in every column it is the sum of the other
-/// `rows`.
+/// If `row` is, in every column, the sum of the other rows in `0..rows`, returns the number of
+/// nonzero values in those sums.
 fn summed_up(columns: &[&Filled], row: usize, rows: usize) -> Option<usize> {
     let mut summed = 0;
     for column in columns {
@@ -131,7 +163,8 @@ fn summed_up(columns: &[&Filled], row: usize, rows: usize) -> Option<usize> {
         for part in others.filter_map(|other| value(column, other)) {
             sum += part.to_f64();
             summed += usize::from(part.digits() != 0);
-            // So an ordinary table is not added up.
+            // In an ordinary table the sum passes `total` within a few rows, so the scan ends
+            // early.
             if sum < 0.0 || sum > total * (1.0 + SLACK) {
                 return None;
             }
@@ -150,10 +183,10 @@ struct Sum {
     range: Option<(Decimal, Decimal)>,
 }
 
-/// Each column's running sums, of the rows that are no totals.
+/// Each column's running sum, count and range, over the rows that are not totals.
 struct Sums<'a> {
     columns: &'a [&'a Filled],
-    /// Since the last total, and since the top.
+    /// The sums over two spans of rows: since the last total, and since the top of the table.
     spans: [Vec<Sum>; 2],
 }
 
@@ -185,7 +218,7 @@ impl<'a> Sums<'a> {
         self.spans[0].fill(Sum::default());
     }
 
-    /// For each span, how many of the row's values fit their sum, and how many it has.
+    /// For each span, how many of the row's values pass `fit`, and how many values the row has.
     fn fits(&self, row: usize, fit: fn(Decimal, Sum) -> bool) -> [(usize, usize); 2] {
         self.spans.each_ref().map(|sums| {
             let values = self.columns.iter().map(|column| value(column, row));
@@ -202,7 +235,8 @@ impl<'a> Sums<'a> {
         spans.iter().any(|&(fit, all)| fit > 0 && fit == all)
     }
 
-    /// Half of its values are sums, or all are sums or means, or all are least, or greatest.
+    /// Whether a row whose caption suggests a total has the numbers of one. Over one span, at least
+    /// half of its values must be sums, or all sums or means, or all minima, or all maxima.
     fn explain_labelled(&self, row: usize) -> bool {
         let by_sums = self.fits(row, is_sum);
         by_sums.iter().any(|&(fit, all)| fit > 0 && 2 * fit >= all)
@@ -215,7 +249,9 @@ impl<'a> Sums<'a> {
             })
     }
 
-    /// An ordinary row may well be near the means, so those count only for the last.
+    /// Whether a row without a name has the numbers of a total: all its values must be sums. An
+    /// ordinary row may well equal the means, so those count only in the last row, and with several
+    /// columns.
     fn explain_nameless(&self, row: usize, is_last: bool) -> bool {
         self.all_fit(row, is_sum)
             || (is_last && self.columns.len() > 1 && self.all_fit(row, is_sum_or_mean))

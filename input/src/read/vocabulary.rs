@@ -1,7 +1,17 @@
 //! Decides, over all the tables, which spellings of an attribute's categories are one category.
 //!
-//! The engine already ignores case and spacing. A name is respelled here only if it differs in
-//! more than that, so that a market keeps its id.
+//! Two names are one category if they have the same `identity`:
+//!
+//! - Case, spacing, typographic quotes and dashes, and marks such as `®` are ignored: `Men’s` is
+//!   `men's`.
+//! - Words for yes and no are 1 and 0: `TRUE`, `Yes` and `1` are the same.
+//! - A fraction's trailing zeros are dropped: `1.00` is `1`. Leading zeros stay, so `007` is not
+//!   `7`. And if one table of items has both `3.1` and `3.10`, they are two versions and stay
+//!   apart.
+//!
+//! The engine's `Categories::key` already ignores case and spacing. A name is rewritten, to the
+//! first spelling that an item has, only if it differs by more than that. Needless rewriting would
+//! change the market's id.
 
 use std::collections::{HashMap, HashSet};
 
@@ -17,15 +27,16 @@ const TRUTHS: [[&str; 2]; 5] = [
     ["wahr", "falsch"],
     ["vrai", "faux"],
 ];
-/// These may be other things too, so they are yes and no only where nothing else is offered.
+/// These may mean other things, so they count as yes and no only if the first table of items has no
+/// other categories.
 const SHORT_TRUTHS: [[&str; 2]; 4] = [["y", "n"], ["t", "f"], ["ja", "nein"], ["oui", "non"]];
 
 /// The categories that products and candidates have.
 #[derive(Default)]
 pub(super) struct Vocabulary {
-    /// What the user's aliases stand for, by identity.
+    /// The new name that each `--alias` gives, by the identity of the old name.
     aliases: HashMap<String, String>,
-    /// The keys of the names that stay as they are.
+    /// The engine's keys of the names that need no rewriting.
     keys: HashSet<String>,
     /// The first spelling of each identity.
     spellings: HashMap<String, String>,
@@ -92,7 +103,7 @@ impl Vocabulary {
     }
 }
 
-/// What all spellings of one category have in common.
+/// The canonical form that all spellings of one category share.
 pub(super) fn identity(name: &str, is_yes_or_no: bool) -> String {
     let plain = |c: char| match c {
         '‘' | '’' | 'ʼ' | '′' | '`' | '´' => Some('\''),
@@ -110,7 +121,8 @@ pub(super) fn identity(name: &str, is_yes_or_no: bool) -> String {
     number(&key).unwrap_or(key)
 }
 
-/// A plain number without its trailing zeros. `007` is a code, and `1e3` a name.
+/// A decimal fraction without its trailing zeros: `1,50` gives `1.5`. Returns `None` for any other
+/// text, including codes with a leading zero and `1,500`, which may be thousands.
 fn number(text: &str) -> Option<String> {
     let (whole, fraction) = text.split_once(['.', ','])?;
     let digits = whole.strip_prefix('-').unwrap_or(whole);

@@ -30,7 +30,11 @@ pub(super) fn is_called(name: &str, choices: &[&str]) -> bool {
 }
 
 impl Wide {
-    /// Nothing for the long layout, in which an attribute's name is in several rows.
+    /// Detects a wide layout, or returns `None` for the long one.
+    ///
+    /// A table is long if its first column repeats a value, or if it has a single column of levels
+    /// named `level` or `value`. Otherwise names such as `attribute` or `Level 1` mean a row for
+    /// each attribute, and any other names mean a column for each.
     pub(super) fn of(file: &File) -> Option<Self> {
         let names = file.names();
         let levels = names
@@ -54,12 +58,14 @@ impl Wide {
         } else if levels > 0 || is_called(&names[0], &ATTRIBUTE_NAMES) {
             Some(Self::Rows)
         } else {
-            // With ids, it is a table of products.
+            // A column of ids or names suggests a table of products, not a column for each
+            // attribute.
             (!names.iter().any(|name| is_label(name))).then_some(Self::Columns)
         }
     }
 
-    /// The columns to read. Beside `Level 1`, one with another name holds no levels.
+    /// The columns to read. If some are named like `Level 1`, those with other names are left out,
+    /// except the first.
     pub(super) fn columns(self, names: &[String]) -> Vec<usize> {
         let is_level = |name: &String| is_called(name, &LEVEL_NAMES);
         let takes_all = matches!(self, Self::Columns) || !names.iter().any(is_level);
@@ -69,7 +75,7 @@ impl Wide {
         (0..names.len()).filter(is_read).collect()
     }
 
-    /// The levels in those columns. An empty cell is none.
+    /// The levels in the `columns` that were read. Empty cells are skipped.
     pub(super) fn entries(self, names: &[String], columns: &[Texts]) -> Vec<Entry> {
         let mut entries = Vec::new();
         for (place, column) in columns.iter().enumerate() {
