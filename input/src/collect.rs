@@ -14,7 +14,7 @@ pub(crate) struct Wanted {
     pub(crate) texts: Vec<usize>,
     pub(crate) shape: RowShape,
     pub(crate) captions: Captions,
-    /// By column, what stands for a gap among its numbers or labels. Empty if nothing does.
+    /// For each column, the `--missing` values that apply to it. Empty without that option.
     pub(crate) codes: Vec<Codes>,
 }
 
@@ -146,7 +146,9 @@ impl Collector {
         }
     }
 
-    /// Marks the columns of the file in which a number other than zero needs bookkeeping.
+    /// Prepares `columns` for the whole-number fast path, which does not record unit runs. A column
+    /// that is not already in a run of bare numbers may take only zeros, which are the same in any
+    /// unit.
     pub(crate) fn restrict_whole_numbers(&self, wanted: &Wanted, columns: &mut [WholeColumn]) {
         for (numbers, &column) in self.numbers.iter().zip(&wanted.numbers) {
             columns[column].only_zeros = !numbers.is_in_bare_run();
@@ -160,13 +162,14 @@ impl Collector {
         self.extend_bare_runs(in_order.map(|&column| columns[column].values.as_slice()));
     }
 
-    /// Whether bare whole numbers need no bookkeeping in any column.
+    /// Whether every column is in a run of bare numbers, so that `extend_bare_runs` may be used.
     #[cfg(feature = "arrow")]
     pub(crate) fn is_in_bare_runs(&self) -> bool {
         self.numbers.iter().all(Numbers::is_in_bare_run)
     }
 
-    /// Adds rows of numbers that need no bookkeeping, given as the wanted columns.
+    /// Adds rows of bare whole numbers without recording unit runs. `columns` is in the order of
+    /// `Wanted::numbers`.
     pub(crate) fn extend_bare_runs<'a>(&mut self, columns: impl Iterator<Item = &'a [i32]>) {
         let mut rows = 0;
         for (numbers, values) in self.numbers.iter_mut().zip(columns) {

@@ -52,7 +52,7 @@ pub struct ColumnReport {
     pub name: String,
     /// What it holds.
     pub kind: ColumnKind,
-    /// The unit of its numbers, or nothing.
+    /// The unit of its numbers, or an empty string.
     pub unit: String,
     /// Its least and greatest number, which may be [`Decimal::UNLIMITED`].
     pub range: Option<(Decimal, Decimal)>,

@@ -10,12 +10,54 @@
 //!
 //! - A [`Source`] is one table: a path, a reader or record batches. [`Sources`] holds a job's
 //!   products, customers and candidates.
-//! - [`read_sources`] matches their columns, settles decimal marks and units, and returns an
-//!   [`Input`], with a note on each judgement that it made. [`read()`] does so for [`Files`].
-//! - [`ReadOptions`] settles what the tables leave open.
-//! - An [`InputError`] has a message for people, and an [`ErrorKind`] and a cell for programs.
+//! - [`read_sources`] matches their columns, decides decimal marks and units, and returns an
+//!   [`Input`], which carries the notes and warnings. [`read()`] does the same for [`Files`].
+//! - [`ReadOptions`] decides what the tables leave open. It has a field for each of the command's
+//!   flags about reading, and the same rules apply as in the command.
 //! - [`read_levels`] reads a design space.
-//! - [`inspect_source`] and [`inspect()`] report how one table is read.
+//! - [`inspect_source`] and [`inspect()`] report how one table is read, as `kmac inspect` does.
+//!
+//! # Sources
+//!
+//! | Source | Reads |
+//! |---|---|
+//! | [`Source::path`], or just the path | A file, a Parquet directory, `-` or `FILE#NAME` |
+//! | [`Source::reader`] | The bytes of any supported format, from an `impl Read + Send + 'static` |
+//! | `Source::batches` | An Arrow `RecordBatchReader`. It needs the cargo feature `arrow` |
+//!
+//! The name given to a reader or to batches appears in messages, and can select the source in
+//! [`ReadOptions::files`]. It never decides the format: the content does.
+//!
+//! # Errors
+//!
+//! An [`InputError`] prints the same message as the command. For programs, it has an [`ErrorKind`],
+//! the file, row, line and column as far as they are known, and the [options](InputError::options)
+//! that would settle it. Rows count the data from 1, while lines also count titles and the header.
+//!
+//! The Parquet and Excel libraries panic on some damaged files. This crate returns that as an
+//! error, but installs no panic hook. A hook of yours can stay silent while [`is_catching_panics`]
+//! is true.
+//!
+//! # Memory and temporary files
+//!
+//! Memory holds the values and ids of the columns that are kept, not the file's text. The
+//! exceptions are an xlsx file's strings and the whole of an xls file. A table in a zip archive
+//! goes through a temporary file. So does a workbook or a Parquet file that is piped, compressed or
+//! given as a reader.
+//!
+//! xlsb workbooks, Delta tables, workbooks with a password and files that are compressed twice are
+//! refused.
+//!
+//! # Terms
+//!
+//! - A table's *role* is products, customers or candidates. An *item* is a product or a candidate.
+//! - A *gap* is a missing value, such as an empty cell or `N/A`.
+//! - A *bare* number is one written without a unit.
+//! - A *wish* is a customer's cell such as `at least 16`, `13-14` or `any`.
+//! - The *sample* is a table's first rows, from which its header and its columns' kinds are
+//!   guessed.
+//! - A *note* reports a judgement that was made. A *warning* says that the answer may not mean what
+//!   was intended, and gives a remedy.
 //!
 //! # Example
 //!
@@ -52,7 +94,8 @@
     )
 )]
 
-// The steps of a read, last first. A module imports only from those in later groups.
+// The modules are grouped by the steps of a read, last step first. A module imports only from the
+// groups below its own.
 mod inspect;
 mod read;
 

@@ -6,9 +6,10 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::error::{InputError, Problem, Quoted};
 
-/// A suggestion shares at least this much with the name, from 0 to 1.
+/// The least similarity, from 0 to 1, at which a name is suggested as a correction.
 const MIN_LIKENESS: f64 = 0.5;
-/// The likeness of names of which one holds the other: enough, but less than that of a typo.
+/// The similarity given to two names of which one contains the other. It is enough for a
+/// suggestion, but ranks below a typical typo.
 const PART_LIKENESS: f64 = 0.6;
 /// Shorter names are part of others by chance.
 const MIN_PART_BYTES: usize = 3;

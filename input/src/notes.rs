@@ -7,7 +7,8 @@ use kmac_engine::{Decimal, Spelling, Suggestion};
 use crate::error::Quoted;
 use crate::options::DecimalMark;
 
-/// A sentence, which names any option as its reader would spell it.
+/// A sentence that is worded last, so that it can name options in the caller's `Spelling`:
+/// `--at-least ram` for the command, or `at_least=["ram"]` for Python.
 pub(crate) struct Note(Box<dyn Fn(Spelling) -> String + Send + Sync>);
 
 /// The notes in words.
@@ -20,7 +21,7 @@ impl Note {
         Self(Box::new(words))
     }
 
-    /// One that names no option.
+    /// A note that names no option.
     pub(crate) fn plain(words: String) -> Self {
         Self::new(move |_| words.clone())
     }
@@ -37,7 +38,8 @@ impl Note {
         Self::plain(words)
     }
 
-    /// A data frame without ids. Its own rows count from 0, and so would be mistaken for them.
+    /// A data frame has no ids, so its rows are numbered from 1. The note keeps those numbers from
+    /// being mistaken for the frame's own index, which counts from 0.
     pub(crate) fn numbered_rows(file: &str) -> Self {
         Self::plain(format!(
             "{file}: has no column id, so its ids are row numbers, from 1"
@@ -94,7 +96,7 @@ impl Note {
         Self::plain(format!("left out {name}, which only counts the rows"))
     }
 
-    /// A `namesake` is another file, and its column that may be one of these.
+    /// `namesake` is the name of another file and of a column in it that resembles one of `names`.
     pub(crate) fn left_out_unshared(
         file: &str,
         names: &[String],

@@ -47,9 +47,12 @@ impl Source {
 
     /// Arrow record batches, with the `arrow` feature. Messages call them `name`.
     ///
-    /// Integers, floats and decimals are numbers, and nulls and NaN are gaps. Strings read as they
-    /// would in CSV. Any of these may be dictionary or run-end encoded. A column of another type
-    /// is an error only if it is needed. A row of several columns and no value is passed over.
+    /// Integers, floats and decimals are numbers, and nulls and NaN are gaps. Strings and booleans
+    /// read as they would in CSV. Any of these may be dictionary or run-end encoded, or be in a
+    /// list of categories. A column of another type is an error only if it is needed. In a table of
+    /// several columns, a row without any value is skipped, as in CSV.
+    ///
+    /// The reader's trait comes from version 60 of the `arrow-array` crate.
     ///
     /// The batches are taken one at a time, by any thread of the current rayon pool.
     ///
@@ -86,7 +89,7 @@ impl Source {
     }
 }
 
-/// A name must not be able to steer the terminal that shows it.
+/// Escapes control characters, so that a file's name cannot send escape sequences to a terminal.
 fn escape_controls(name: &str) -> String {
     let mut escaped = String::new();
     for c in name.chars() {

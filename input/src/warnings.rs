@@ -11,7 +11,7 @@ use crate::notes::{Doubt, MarkGuess, Note};
 
 pub(crate) type Warning = Note;
 
-/// The customers' column of an attribute that is minimized or maximized.
+/// The customers have a column for a minimized or maximized attribute, but it is not read.
 pub(crate) fn unread(name: Quoted, is_minimized: bool) -> Warning {
     let (cause, option, meaning) = match is_minimized {
         true => ("minimize", "at-most", "budget"),
@@ -38,7 +38,7 @@ pub(crate) fn also_left_out(names: &[String]) -> Warning {
     Warning::plain(format!("every file also has {names}, left out too"))
 }
 
-/// A column that one table has in place of a like one in the others.
+/// A column was left out, and another table has a column with a similar name.
 pub(crate) fn namesake(name: Quoted) -> Warning {
     Warning::new(move |spelling| {
         format!(
@@ -49,7 +49,7 @@ pub(crate) fn namesake(name: Quoted) -> Warning {
     })
 }
 
-/// A data frame's rows go by their numbers, though it has a column of labels.
+/// A data frame's ids are its row numbers, though it has a column that looks like ids.
 pub(crate) fn unused_ids(table: &'static str, name: Quoted) -> Warning {
     Warning::new(move |spelling| {
         format!(
@@ -79,7 +79,7 @@ pub(crate) fn doubted_mark(
     })
 }
 
-/// The first column of a table without a header.
+/// The first column of a table without a header counts the rows, yet is an attribute.
 pub(crate) fn counter(table: &'static str, name: Quoted) -> Warning {
     Warning::new(move |spelling| {
         format!(
@@ -90,7 +90,7 @@ pub(crate) fn counter(table: &'static str, name: Quoted) -> Warning {
     })
 }
 
-/// A first row of 0, 1, 2…
+/// A first row of 0, 1, 2… was read as data.
 pub(crate) fn numbered_columns(table: &'static str) -> Warning {
     Warning::new(move |spelling| {
         format!(
@@ -101,7 +101,8 @@ pub(crate) fn numbered_columns(table: &'static str) -> Warning {
     })
 }
 
-/// A value that is `count` times in a column, or the farthest of so many, and the nearest of the rest.
+/// A column has `count` outliers. `value` is the most extreme, and `nearest` is the ordinary value
+/// closest to them.
 pub(crate) fn far_off(
     table: &'static str,
     name: Quoted,
@@ -110,7 +111,8 @@ pub(crate) fn far_off(
 ) -> Warning {
     Warning::new(move |spelling| {
         let code = value.to_string();
-        // In another column, a positive code may be an ordinary value.
+        // A positive code may be an ordinary value in another column, so suggest it for this one
+        // only.
         let remedy = if value.digits() < 0 {
             Code(&code)
         } else {
@@ -144,7 +146,7 @@ pub(crate) fn empty_column(table: &'static str, name: Quoted) -> Warning {
     ))
 }
 
-/// `shown` says where the first of them are.
+/// `count` customers have only gaps. `shown` describes the first few of their rows.
 pub(crate) fn unanswered(count: usize, shown: &[String]) -> Warning {
     let subject = match count {
         1 => "1 customer answers nothing, and so accepts".to_owned(),

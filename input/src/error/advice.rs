@@ -7,7 +7,7 @@ use kmac_engine::{MAX_ATTRIBUTES, Spelling, Suggestion};
 
 use super::{ErrorKind, Problem, Quoted};
 
-/// A longer cell is a remark, and no code for a gap.
+/// A longer cell is free text, and is not suggested as a code for `--missing`.
 const MAX_CODE_CHARS: usize = 24;
 
 /// Words that name options.

@@ -27,7 +27,8 @@ struct Details {
     problem: Problem,
     /// What the message opens with.
     heading: Location,
-    /// What the problem's own words point at, so that the heading leaves it out.
+    /// The location that the problem's own words already name, and that the heading therefore
+    /// omits.
     subject: Location,
 }
 
@@ -138,7 +139,8 @@ impl InputError {
         self
     }
 
-    /// For a table that has a row for each of the lines that were counted.
+    /// Reports the line as a row number instead. This is for a JSON array, whose elements were
+    /// turned into lines.
     pub(crate) fn with_line_as_row(mut self) -> Self {
         if let Some(place) = self.0.heading.place.as_mut().filter(|place| place.row == 0) {
             place.row = place.line;

@@ -10,14 +10,14 @@ use crate::error::{InputError, Problem, Quoted};
 use crate::names::{hint, same_name};
 
 const FORMAT: &str = "zip, xlsx or ods";
-/// What comes with a table in a download, by the end of its name or by its stem.
+/// The extensions, and below them the stems, of files that accompany a table in a download.
 const OTHER_ENDINGS: [&str; 7] = ["pdf", "md", "html", "doc", "docx", "png", "jpg"];
 const OTHER_STEMS: [&str; 3] = ["readme", "license", "licence"];
 
 pub(super) struct Archive {
     zip: ZipArchive<BufReader<Shared>>,
     bytes: Shared,
-    /// On the unpacked bytes of all that is read.
+    /// The limit on the unpacked size.
     pub(super) limit: u64,
 }
 
@@ -39,7 +39,7 @@ impl Archive {
         self.index(name).is_some()
     }
 
-    /// Workbooks' writers are careless of case and of the way that slashes lean.
+    /// Finds a part by name. Programs that write workbooks vary in letter case and in `/` or `\`.
     fn index(&self, name: &str) -> Option<usize> {
         let is_alike = |own: &str| own.replace('\\', "/").eq_ignore_ascii_case(name);
         let alike = || {
@@ -49,15 +49,16 @@ impl Archive {
         self.zip.index_for_name(name).or_else(alike)
     }
 
-    /// Its size must have been [checked](Self::check_size).
+    /// Opens a part. The archive's size must have been [checked](Self::check_size).
     pub(super) fn part(&mut self, name: &str) -> Result<impl io::BufRead, InputError> {
         let missing = || damaged(format!("it has no part {name}"));
         let index = self.index(name).ok_or_else(missing)?;
         Ok(BufReader::new(self.zip.by_index(index).map_err(damaged)?))
     }
 
-    /// Sums the sizes that the archive states, then unpacks it to see that they are true. Each part
-    /// passes through a `W`, which comes back with the part's name.
+    /// Refuses an archive that unpacks to more than the limit. The sizes that it states may be
+    /// false, so every part is also unpacked, into a new `W`. Returns each part's name with its
+    /// `W`.
     pub(super) fn check_size<W: Write + Default>(
         &mut self,
     ) -> Result<Vec<(String, W)>, InputError> {
@@ -94,8 +95,11 @@ impl Archive {
         Ok(names)
     }
 
-    /// A copy of the only table. Of several, the one that `wanted` names, and then that name is
-    /// used up, or else the one named after the file's `role`.
+    /// Copies one table to a temporary file. Of several tables, it takes the one that `wanted`
+    /// names, or else the one named after the file's `role`.
+    ///
+    /// If `wanted` names the table, it is cleared. Otherwise it is left to name a sheet, as when
+    /// the only table is a workbook.
     pub(super) fn extract(
         mut self,
         wanted: &mut Option<String>,
@@ -138,7 +142,7 @@ impl Archive {
     }
 }
 
-/// A file that several readers share, each at a place of its own.
+/// A file that several readers share, each with its own offset.
 #[derive(Clone)]
 pub(super) struct Shared {
     file: Arc<File>,
@@ -175,7 +179,8 @@ fn is_called(path: &str, name: &str) -> bool {
     forms.iter().any(|form| same_name(form, name))
 }
 
-/// Folders have no stem, and nor have the hidden files that macOS adds.
+/// Whether a member could be a table. Folders and the hidden files that macOS adds are ruled out by
+/// their empty stem.
 fn may_be_table(path: &str) -> bool {
     let path = path.to_lowercase();
     let ending = path.rsplit('.').next().unwrap_or_default();

@@ -35,7 +35,7 @@ pub(super) enum Content {
 /// Which of the tables in a workbook or an archive to read.
 pub(super) struct Choice<'a> {
     pub(super) wanted: Option<String>,
-    /// The name to prefer if none is wanted.
+    /// The name to look for if `wanted` is `None`, such as `products`.
     pub(super) role: &'a str,
 }
 
@@ -87,8 +87,9 @@ pub(super) fn detect(
     Ok(Detected { content, packing })
 }
 
-/// The content, or else an archive that is no workbook. `limit` turns the length of the bytes into
-/// the most that they may unpack to.
+/// Identifies a format by its magic number. The inner `Err` is a zip archive that is not a
+/// workbook, from which the caller extracts a table. `limit` maps the file's length to the most
+/// that it may unpack to.
 fn identify(
     reader: Reader,
     file: Option<File>,
@@ -131,7 +132,8 @@ fn identify(
     }))
 }
 
-/// Workbooks and Parquet keep their directories at the end, so a stream must be stored first.
+/// Returns `file`, or else copies the stream to a temporary file. Zip archives, workbooks and
+/// Parquet need random access, since their directories are not at the start.
 fn seekable(mut reader: Reader, file: Option<File>) -> io::Result<File> {
     let mut file = match file {
         Some(file) => file,

@@ -1,4 +1,8 @@
 //! Opens a source of any format, samples its first rows, and then reads them all.
+//!
+//! `opened` is the way in. `detect` identifies the format from the first bytes, after `unpack` or
+//! `archive` has removed any compression. Text (`stream`) and Arrow batches are parsed in blocks on
+//! all threads, by `parallel`. Workbooks and Parquet are visited a row at a time.
 
 mod archive;
 #[cfg(feature = "arrow")]

@@ -219,7 +219,8 @@ impl Opened {
         }
     }
 
-    /// Reads every row of data, and says which encoding it turned out to be in, if that showed.
+    /// Reads every row of data. Also returns a text's encoding, if it was declared or a non-ASCII
+    /// byte revealed it.
     pub(crate) fn collect(
         self,
         wanted: &Wanted,

@@ -1,4 +1,8 @@
 //! Parses the blocks of a table on all threads, and joins them in order.
+//!
+//! Each block is parsed into a `Collector` of its own, with rows and lines counted from the block's
+//! start. `Merger` holds back the blocks that finish early, and shifts each block's places as it
+//! appends it. So neither the result nor the reported error depends on the threads' timing.
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -70,7 +74,7 @@ struct Merger {
     joined: Result<Parsed, InputError>,
     /// The number of the block to join next.
     next: usize,
-    /// The blocks that were parsed before it.
+    /// The parsed blocks that are waiting for an earlier one, by number.
     early: BTreeMap<usize, Result<Parsed, InputError>>,
 }
 

@@ -11,7 +11,7 @@ use crate::cell::{Cell, Record};
 use crate::error::{InputError, Problem, Quoted};
 use crate::limits::max_unpacked;
 
-/// Each level is a column to partition by. Links could nest without end.
+/// The most levels of folders, each a partition column. The limit stops cycles of symbolic links.
 const MAX_DEPTH: usize = 16;
 /// How a folder's name spells a null.
 const NULL_PARTITION: &str = "__HIVE_DEFAULT_PARTITION__";
@@ -21,12 +21,12 @@ pub(super) struct Parts {
     parts: Vec<Part>,
     /// The columns within the files.
     stored: Vec<String>,
-    /// Those that only the folders' names give.
+    /// The columns that only the folders' names give.
     partitions: Vec<String>,
 }
 
 struct Part {
-    /// From the root.
+    /// Relative to the root.
     path: PathBuf,
     /// What folders such as `os=Linux` above it say.
     partitions: Vec<(String, String)>,
@@ -35,7 +35,7 @@ struct Part {
 impl Parts {
     pub(super) fn open(root: &Path) -> Result<Self, InputError> {
         if root.join("_delta_log").exists() {
-            // Its files include rows that have since been changed or deleted.
+            // A Delta table's files include rows that have since been changed or deleted.
             return Err(Problem::Unsupported("a Delta table").into());
         }
         let mut all = Self {

@@ -13,7 +13,7 @@ use crate::text::blocks::{BLOCK_BYTES, Blocks, whole_rows};
 use crate::text::decode::{Reader, decode, peek, transcode};
 use crate::text::{json, json_array, no_table, sniff};
 
-/// The separator is guessed from this much, which is split once for each guess.
+/// The separator is guessed from this many bytes. They are parsed once for each possible separator.
 const SNIFFED_BYTES: usize = BLOCK_BYTES / 4;
 
 pub(super) struct Stream {
@@ -25,7 +25,7 @@ pub(super) struct Stream {
     /// It is one JSON array, whose elements count as its lines.
     pub(super) is_array: bool,
     pub(super) quotes_first_cells: bool,
-    /// The encoding that a mark or a flag gave.
+    /// The encoding, if a byte-order mark, an option or the zeros of UTF-16 gave it in advance.
     declared: Option<&'static Encoding>,
     first: Vec<u8>,
     rest: Blocks,
@@ -107,7 +107,8 @@ impl Stream {
     }
 }
 
-/// The lines that an array was turned into are not those of its file.
+/// Locates an error in a JSON array by row. Its line counts the array's elements, not the file's
+/// lines.
 fn relocate(error: InputError, is_array: bool) -> InputError {
     if is_array {
         error.with_line_as_row()

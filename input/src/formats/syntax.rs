@@ -8,8 +8,8 @@ use crate::options::Separator;
 use crate::text::delimited::{self, Splitter};
 use crate::text::{json, whole};
 
-/// After the whole-number path takes no row, it rests for this many lines. In a file of other
-/// rows, trying it after each would only cost time.
+/// When the whole-number fast path reads no row, it is not tried again for this many lines. In a
+/// file that it cannot read, trying at every row would only cost time.
 const LINES_BETWEEN_TRIES: u64 = 16;
 
 pub(super) enum Syntax {

@@ -1,4 +1,4 @@
-//! Unpacks gzip and zstd, but not out of all proportion.
+//! Unpacks gzip and zstd streams, and stops once the output is too large for the input consumed.
 
 use std::io::{self, Read};
 use std::sync::Arc;
@@ -26,11 +26,11 @@ impl Packing {
         }
     }
 
-    /// That of a stream which starts so.
+    /// The compression that a stream's first bytes announce, if it is gzip or zstd.
     pub(super) fn of_stream(head: &[u8]) -> Option<Self> {
         match head {
             [0x1f, 0x8b, ..] => Some(Self::Gzip),
-            // A frame, or one that pzstd puts before it.
+            // A zstd frame, or the skippable frame that pzstd puts before it.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
             _ => None,
         }
@@ -95,7 +95,8 @@ impl Read for Unpacked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = match self.decoder.read(buffer) {
             Ok(count) => count,
-            // A reader that fails, or is only interrupted, is no damaged file.
+            // An error of the underlying reader, such as an interruption, is passed on as it is. It
+            // does not mean that the file is damaged.
             Err(error) if self.taken.has_failed.load(Ordering::Relaxed) => return Err(error),
             Err(error) => {
                 let problem = Problem::damaged(self.packing.name(), error);

@@ -32,7 +32,8 @@ pub enum Header {
     Line(u64),
 }
 
-/// Choices for one file. Each is as in [`ReadOptions`](crate::ReadOptions).
+/// Choices for one file. Each overrides the field of the same name in
+/// [`ReadOptions`](crate::ReadOptions).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct FileOptions {

@@ -7,7 +7,7 @@ use kmac_engine::{Attribute, Cancel, Spelling};
 pub(crate) use self::file::names_file;
 pub use self::file::{DecimalMark, FileOptions, Header, Separator};
 
-/// What a gap in a customer's attribute means, if it is no error.
+/// How to read a gap in a customer's attribute, instead of refusing it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Blank {
@@ -26,6 +26,9 @@ pub enum ByteBase {
 }
 
 /// Choices about reading. The defaults work everything out from the files.
+///
+/// Each of the command's flags about reading is a field here. `--match` is
+/// [`categories`](Self::categories), and choices for one file go in [`files`](Self::files).
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReadOptions {
@@ -55,14 +58,14 @@ pub struct ReadOptions {
     /// By attribute, the categories of that market, whose spellings the tables are to follow.
     #[doc(hidden)]
     pub known_categories: Vec<(String, Vec<String>)>,
-    /// The products are a few more for that market, read with the options of its other tables. So
-    /// they may lack the columns that those options name, and need include none of ours.
+    /// Whether these products are additions to `market`, read with the options of its other tables.
+    /// They may then lack the columns that those options name, and need not include an own product.
     #[doc(hidden)]
     pub adds_products: bool,
     /// Pairs of a column's name in some file and the name to read it under. `FILE:NAME` means that
     /// column in one file, which is named as in [`files`](Self::files).
     pub rename: Vec<(String, String)>,
-    /// Columns to take ids from, before one named `id`.
+    /// Columns to take ids from, in order of preference. A column named `id` is the fallback.
     pub id_columns: Vec<String>,
     /// The customers' column that says how much each counts.
     pub weight_column: Option<String>,
@@ -87,7 +90,7 @@ pub struct ReadOptions {
     pub units: Vec<(String, String)>,
     /// Drops rows with gaps instead of refusing them.
     pub skip_incomplete: bool,
-    /// Settles columns in which every number reads both ways.
+    /// The decimal mark of columns whose cells do not prove one, such as a column of only `1,299`.
     pub decimal_mark: Option<DecimalMark>,
     /// The separator of text files.
     pub separator: Option<Separator>,
@@ -95,7 +98,7 @@ pub struct ReadOptions {
     pub encoding: Option<String>,
     /// The header of text files and sheets.
     pub header: Option<Header>,
-    /// The sheet of workbooks that name none.
+    /// The sheet to read from any workbook whose path does not name one after `#`.
     pub sheet: Option<String>,
     /// Choices for single files, which override those for all. A file goes by its role, such as
     /// `customers`, by its path or by its name.
@@ -218,7 +221,7 @@ impl ReadOptions {
         own
     }
 
-    /// Whether it is left to the files which columns are attributes.
+    /// Whether the attributes are to be guessed from the columns that the files share.
     pub(crate) fn takes_shared_columns(&self) -> bool {
         self.attributes.is_empty() && self.market.is_none()
     }

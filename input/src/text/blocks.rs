@@ -64,7 +64,8 @@ impl Iterator for Blocks {
     }
 }
 
-/// The length of the rows that are complete whatever follows.
+/// The length of the longest prefix that consists of complete rows. A line end inside quotes does
+/// not end a row, so a text with quotes must be parsed to find it.
 pub(crate) fn whole_rows(bytes: &[u8], separator: Option<Separator>) -> usize {
     // A final CR may be half of a CRLF.
     let lines =
@@ -77,7 +78,7 @@ pub(crate) fn whole_rows(bytes: &[u8], separator: Option<Separator>) -> usize {
         match splitter.advance() {
             Ok(true) => {}
             Ok(false) | Err(Problem::UnclosedQuote) => return splitter.at,
-            // Whoever parses the block will meet this too, and knows the row.
+            // The block's parser will meet the same error, and can report its row.
             Err(_) => return lines,
         }
     }

@@ -16,8 +16,9 @@ pub(crate) fn peek(mut reader: Reader, length: usize) -> std::io::Result<(Vec<u8
     Ok((head.clone(), Box::new(Cursor::new(head).chain(reader))))
 }
 
-/// A stream in UTF-8 and the encoding that it was in. If nothing says which that is, the stream as
-/// it was.
+/// Wraps a stream to yield UTF-8, and returns its original encoding. That comes from a byte-order
+/// mark, or else `label`, or else the zeros of UTF-16. Without any of those, the stream is returned
+/// unchanged, and `decode` decides for each block.
 pub(crate) fn transcode(
     reader: Reader,
     head: &[u8],
@@ -60,7 +61,8 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
         .map(|(encoding, _)| encoding)
 }
 
-/// Windows-1252 seldom forms a valid UTF-8 letter by chance.
+/// Whether invalid UTF-8 has at least as many valid non-ASCII characters as faults. Windows-1252
+/// seldom forms such characters by chance, so the text then mixes encodings or is damaged.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let mut letters = 0;
     let mut faults = 0;
@@ -71,7 +73,8 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     letters >= faults
 }
 
-/// A block as text, and the encoding that it shows, if it is more than ASCII.
+/// Decodes a block as UTF-8 or, failing that, as Windows-1252 if no encoding is `declared`. Also
+/// returns the encoding, which is `None` for undeclared ASCII.
 pub(crate) fn decode(
     block: Vec<u8>,
     declared: Option<&'static Encoding>,

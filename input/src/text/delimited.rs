@@ -150,8 +150,9 @@ impl<'a> Splitter<'a> {
         }
     }
 
-    /// The cell if backslashes escape its quotes, provided that it then ends properly on its line.
-    /// `"C:\"` does not.
+    /// Reads a quoted cell in which `\"` is an escaped quote. Returns `None` unless the cell then
+    /// ends properly on the same line. That keeps `"C:\"` an ordinary cell that ends in a
+    /// backslash.
     #[cold]
     fn with_backslashes(&self, start: usize) -> Option<Span> {
         let mut end = start;

@@ -16,7 +16,8 @@ pub(crate) fn is_array(text: &str) -> bool {
     })
 }
 
-/// Each element becomes one line. Only bytes between values are changed, each for one other.
+/// A reader that puts each element on one line. It works in place, byte for byte: the outer commas
+/// become line ends, and the outer brackets and the line ends between tokens become spaces.
 pub(crate) struct Lines {
     reader: Reader,
     depth: usize,

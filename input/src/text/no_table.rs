@@ -1,4 +1,4 @@
-//! Names the texts that are no tables, so that the error gives the cause and not a symptom.
+//! Recognizes texts that are not tables, such as web pages, so that the error can name the cause.
 
 use std::str::CharIndices;
 
@@ -37,13 +37,16 @@ pub(crate) fn refuse(head: &str) -> Result<(), Problem> {
         .map_or(Ok(()), Err)
 }
 
-/// What is wrong with a JSON object that holds a whole table. Nothing, if it may be one row of JSON
-/// Lines. The text may end anywhere, which rules out a parser.
+/// Diagnoses a JSON object that holds a whole table, such as `{"data": [{…}, {…}]}` or pandas'
+/// default `{"ram": {"0": 8}}`. Returns `None` if it may be one row of JSON Lines.
+///
+/// `text` is only the start of the file and may end anywhere, so it is scanned rather than parsed.
 fn one_object(text: &str) -> Option<Problem> {
     let mut open = Vec::new();
     let mut key = "";
     let mut rows_under = None;
-    // Of the object's own values, and of the rows in the array that is open.
+    // The first three count the outer object's values, and the objects and arrays among them.
+    // `rows` counts the objects and arrays nested in arrays since the last key.
     let (mut values, mut objects, mut arrays, mut rows) = (0, 0, 0, 0);
     let mut chars = text.char_indices();
     while let Some((at, c)) = chars.next() {

@@ -52,7 +52,9 @@ pub(crate) fn is_one_column_of_labels(text: &str, options: &ReadOptions) -> bool
     names.any(|name| same_name(name, line.trim_matches('"')))
 }
 
-/// The separator under which the most rows have one width.
+/// Tries each separator, and returns the one that gives the largest share of rows the same width,
+/// of at least two cells. Title rows above a header do not count against a separator other than
+/// blanks.
 pub(crate) fn guess(text: &str) -> Separator {
     let mut best = NONE;
     let mut best_share = 0.0;
@@ -86,7 +88,8 @@ pub(crate) fn guess(text: &str) -> Separator {
     best
 }
 
-/// How many rows precede a header of this width: a row without values, above one with some.
+/// The number of title rows above the first row of this width, if that row looks like a header: it
+/// has no values, and the next row has the same width and some values. Otherwise 0.
 fn titles(rows: &[Record], width: usize) -> usize {
     let top = rows
         .iter()
@@ -103,8 +106,9 @@ fn titles(rows: &[Record], width: usize) -> usize {
     }
 }
 
-/// `a, b` splits on blanks too, but they are not what separates it. Nor are they in `screen size`
-/// above `13`.
+/// Whether at least half of the rows, split on blanks, show that blanks are not the separator. Such
+/// a row has a cell that ends in another separator (`a, b`), or has only one cell (`13` below
+/// `screen size`).
 fn splits_other_cells(rows: &[Record]) -> bool {
     let is_split = |row: &Record| {
         row.cells()
@@ -116,7 +120,8 @@ fn splits_other_cells(rows: &[Record]) -> bool {
     2 * against.count() >= rows.len()
 }
 
-/// `price` above `1,5` is one column.
+/// Whether every line after the first is a single value. Then `price` above `1,5` is one column
+/// with a decimal comma.
 fn all_numbers_below_header(text: &str) -> bool {
     let (rows, _) = sample(text, NONE, ROWS);
     rows.iter().skip(1).all(|row| is_value(row.cell(0)))

@@ -63,13 +63,25 @@ fn read_row(
     }
 }
 
-/// The value and the count of the digits that start eight bytes, all at once.
+/// The value and the count of the ASCII digits that start eight little-endian bytes, or `None` if
+/// there are none.
+///
+/// This is SWAR parsing (SIMD within a register). A shift drops what follows the digits and pads
+/// them with leading zeros. Three multiplications then combine neighbouring lanes:
+///
+/// ```text
+/// bytes     1  2  9  9  ,  8  ,  5
+/// shifted   0  0  0  0  1  2  9  9
+/// pairs        0     0    12    99
+/// fours              0        1299
+/// result                      1299
+/// ```
 #[inline(always)]
 fn leading_digits(bytes: u64) -> Option<(i32, usize)> {
     const EACH: u64 = 0x0101_0101_0101_0101;
     let values = bytes ^ (EACH * u64::from(b'0'));
-    // Adding 118 sets the top bit of a byte from 10 up. A carry only spoils bytes after the first
-    // such one.
+    // Adding 118 sets the top bit of each byte that is 10 or more, and so not a digit. A carry can
+    // only corrupt bytes after the first such byte.
     let length =
         ((values.wrapping_add(EACH * 118) | values) & (EACH * 0x80)).trailing_zeros() as usize / 8;
     let values = values.checked_shl(64 - 8 * length as u32)?;

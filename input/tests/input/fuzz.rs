@@ -1,4 +1,5 @@
-//! Mutated files of every format give a table or an error, and never a panic. `KMAC_FUZZ_ROUNDS` sets how many.
+//! Mutated files of every format give a table or an error, and never a panic. `KMAC_FUZZ_ROUNDS`
+//! sets the number of rounds.
 
 use std::io::{Cursor, Read, Write};
 
@@ -71,7 +72,8 @@ fn mutate(mut bytes: Vec<u8>, rng: &mut ChaCha8Rng) -> Vec<u8> {
     bytes
 }
 
-/// Mostly leaves the container whole, since its checks would keep the damage from what is inside.
+/// Usually mutates the contents of a zip archive and keeps the archive valid. Otherwise its
+/// checksums would reject the file before any parser saw the damage.
 fn mutate_within(original: &[u8], rng: &mut ChaCha8Rng) -> Vec<u8> {
     if rng.random_ratio(1, 4) {
         return mutate(original.to_vec(), rng);

@@ -4,7 +4,7 @@ use kmac_input::DecimalMark;
 
 use crate::{assert_refused, assert_told, read, read_with, show};
 
-/// A table with these cells, between blanks, in its column `a`.
+/// A table whose column `a` has these space-separated cells.
 fn column(cells: &str) -> String {
     let rows = cells.split(' ').enumerate();
     String::from("id\ta\n")

@@ -1,4 +1,4 @@
-//! Answers that are none, or several, and numbers that storing has blurred.
+//! Survey cells that give no answer or several, and numbers that were stored as single floats.
 
 use kmac_input::DecimalMark;
 

@@ -1,4 +1,4 @@
-//! Rows that sum up others are no data.
+//! Rows that total others are not read as data.
 
 use crate::{assert_refused, products, read, read_with, show};
 

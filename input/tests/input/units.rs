@@ -1,11 +1,12 @@
-//! Multipliers, units of every family, and sizes that speak against a unit.
+//! Multipliers, units of every family, and magnitudes that contradict an assumed unit.
 
 use kmac_engine::{Attribute, Cells, Preference};
 use kmac_input::ByteBase;
 
 use crate::{assert_refused, read, read_with, show};
 
-/// The two cells as an attribute has them, and its unit.
+/// Reads one cell as a product's and one as a customer's, and prints both values and their common
+/// unit.
 #[track_caller]
 fn unify(first: &str, second: &str) -> String {
     let input = read(&[&format!("a\t\n{first}\t\n"), &format!("a\t\n{second}\t\n")]).unwrap();

@@ -1,4 +1,4 @@
-//! Which columns become attributes, and what is said of the others.
+//! Which columns become attributes, and the notes and warnings about the others.
 
 use kmac_input::{ColumnKind, ErrorKind, Input, inspect_source};
 

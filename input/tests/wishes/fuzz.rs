@@ -1,5 +1,5 @@
 //! Mutated wishes under any flags give an error, or tables that make a market. `KMAC_FUZZ_ROUNDS`
-//! sets how many.
+//! sets the number of rounds.
 
 use kmac_engine::Market;
 use kmac_input::{Blank, ReadOptions, inspect_source};

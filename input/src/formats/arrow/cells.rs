@@ -50,7 +50,7 @@ pub(super) fn is_list(data_type: &DataType) -> bool {
     }
 }
 
-/// One row of such a list as a literal, unless it is null.
+/// One row of a list array, as the text of a literal. Returns `None` for a null.
 pub(super) fn list(array: &dyn Array, row: usize) -> Option<String> {
     let elements = match array.data_type() {
         _ if array.is_null(row) => return None,
@@ -157,7 +157,7 @@ fn texts<'a>(array: impl ArrayAccessor<Item = &'a str> + 'a) -> Cells<'a> {
 
 fn dictionary(array: &dyn Array) -> Cells<'_> {
     let dictionary = array.as_any_dictionary();
-    // Then every key is null, and `normalized_keys` would panic.
+    // With no values, every key is null, and `normalized_keys` would panic.
     if dictionary.values().is_empty() {
         return Box::new(|_| Cell::NULL);
     }

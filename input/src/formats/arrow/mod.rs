@@ -19,7 +19,8 @@ use crate::collect::{Collector, Wanted};
 use crate::error::{InputError, Problem, Quoted};
 use crate::limits::MAX_COLUMNS;
 
-/// A data frame is often one batch. Slices this long share it out, and stay in the cache.
+/// A data frame is often a single batch. Slices of this length spread it over the threads, and fit
+/// in the cache.
 const SLICE_ROWS: usize = 1 << 15;
 
 pub(super) struct Batches {
@@ -149,7 +150,8 @@ fn parse_slice(
             return Ok(true);
         }
         collector.add(wanted, record, record.line)?;
-        // Only a column's first number needs bookkeeping, if all are bare.
+        // On the fast path, rows are visited one by one only until every column has started a run
+        // of bare numbers. The rest are appended in bulk below.
         Ok(whole.is_none() || !collector.is_in_bare_runs())
     })?;
     if let Some(whole) = &whole {
@@ -173,7 +175,7 @@ fn is_void(cell: Cell) -> bool {
     }
 }
 
-/// Numbers the rows on from the last that `record` held, and returns whether to go on.
+/// Visits a batch's rows, numbering them on from `record.line`. Returns whether to go on.
 fn visit_batch(
     batch: &RecordBatch,
     columns: &[usize],

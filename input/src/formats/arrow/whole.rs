@@ -8,7 +8,7 @@ use arrow_schema::DataType;
 use super::cells::is_period;
 use crate::collect::Wanted;
 
-/// The wanted numbers, if they are all that is looked at and all are whole and small.
+/// The wanted columns as `i32`, if no other column is looked at and every value fits exactly.
 pub(super) fn columns(
     batch: &RecordBatch,
     looked_at: &[usize],

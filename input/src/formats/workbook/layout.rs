@@ -1,4 +1,13 @@
-//! What a sheet says of its cells besides their values.
+//! What a sheet says of its cells besides their values: merges, hidden rows, totals and formulas.
+//!
+//! A program that writes formulas but cannot calculate them stores no result, or a placeholder such
+//! as 0. A formula without a result is refused. Placeholders are refused only if no formula in
+//! their column has another result, since 0 may be the true value. What counts as a placeholder
+//! depends on the format:
+//!
+//! - In xlsx, a 0, but only if the workbook asks to be recalculated on loading.
+//! - In xls, any result that is 0, empty or absent.
+//! - In ods, nothing.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::RangeInclusive;
@@ -21,12 +30,13 @@ const SUMMARIES: [&str; 9] = [
 /// Rows and columns count from 0.
 #[derive(Default)]
 pub(crate) struct Layout {
-    /// The last cell of each merged area, by its first.
+    /// Maps the top left cell of each merged area to its bottom right cell.
     pub(super) merged: HashMap<Spot, Spot>,
     /// Hidden by hand or by a filter, in ascending order.
     pub(super) hidden_rows: Vec<RangeInclusive<u32>>,
     pub(super) hidden_columns: Vec<RangeInclusive<u32>>,
-    /// The rows that sum up others.
+    /// The rows that have a formula for which `is_total` holds, or that are an xlsx table's totals
+    /// row.
     pub(super) totals: BTreeSet<u32>,
     formulas: BTreeMap<u32, Formulas>,
 }
@@ -79,13 +89,14 @@ impl Layout {
     }
 }
 
-/// Whether a formula is a sum or the like of other cells of its column, and of nothing else. A
-/// share of a sum is not.
+/// Whether a formula applies `SUM` or the like to one range of other cells in its own column, and
+/// refers to nothing else. In cell B8, `SUM(B2:B7)` is a total, but `B7/SUM(B2:B7)` is not.
 fn is_total(formula: &str, (row, column): Spot) -> bool {
     if !SUMMARIES.iter().any(|name| formula.contains(name)) || formula.contains(['!', '"']) {
         return false;
     }
-    // ODF writes `[.B2:.B7]`, and so another sheet's name runs into the cell's.
+    // ODF writes a range as `[.B2:.B7]`. Dropping the points also joins another sheet's name to the
+    // cell's, as in `PartsB2`, so that such a reference is rejected.
     let plain = formula.replace(['.', '$'], "");
     let words = plain.split(|c: char| !c.is_alphanumeric() && c != ':');
     let references =
@@ -101,7 +112,7 @@ fn is_total(formula: &str, (row, column): Spot) -> bool {
     }
 }
 
-/// Like `B7`.
+/// Parses a cell reference such as `B7`.
 pub(super) fn spot(text: &str) -> Option<Spot> {
     let (letters, digits) = text.split_at(text.find(|c: char| !c.is_ascii_uppercase())?);
     let mut column = 0u32;
@@ -114,7 +125,7 @@ pub(super) fn spot(text: &str) -> Option<Spot> {
     Some((row.checked_sub(1)?, column.checked_sub(1)?))
 }
 
-/// Like `B2:D7`.
+/// Parses a range such as `B2:D7`.
 pub(super) fn area(text: &str) -> Option<(Spot, Spot)> {
     let (first, last) = text.split_once(':')?;
     Some((spot(first)?, spot(last)?))

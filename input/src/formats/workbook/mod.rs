@@ -1,4 +1,18 @@
 //! Workbooks: xlsx, ods and xls. Each gives its cells as they are shown, and a [`Layout`].
+//!
+//! The aim is to read what a person sees in the sheet, without losing precision:
+//!
+//! - A numeric cell is its stored number, in the unit that its format shows: `8%`, `€ 899,-` or
+//!   `1200 g`. `number_format` and `value` have the rules. A date becomes text, so it is never read
+//!   as a number.
+//! - A merged cell holds for each of its rows (`sheet`).
+//! - Hidden and filtered rows are read, with a note, as they would be in a CSV export.
+//! - Formulas are not evaluated, so each one in a column that is read needs a stored result
+//!   (`layout`).
+//!
+//! calamine reads the values of xlsx and xls, and `xlsx_layout` and `xls_records` read what it
+//! leaves out. `ods` does not use it. Memory holds an xlsx file's shared strings, and the whole of
+//! an xls file.
 
 #[cfg(feature = "workbooks")]
 mod excel;

@@ -1,6 +1,16 @@
-//! Excel's number formats, as far as they change what a number means: `0%`, `0 "g"` or `0.0,"k"`.
+//! Excel's number formats, as far as they change what a number means.
 //!
-//! How many decimals a format shows is ignored, since rounding would only lose them.
+//! ```text
+//! format        stored   read as
+//! 0.0           1.25     1.25        hidden decimals are kept
+//! 0%            0.08     8 %
+//! 0 "g"         1200     1200 g
+//! 000           7        007         a code keeps its zeros
+//! 0.0," kg"     1200     1.2 kg      a trailing comma divides by 1,000 beside a unit of measure,
+//! 0.0,"k"       1200     1200        but elsewhere it only saves space
+//! "up to "0     900      up to 900   words that make a wish are kept
+//! 0" TB SSD"    2        2 TB        other words are ignored, with a note
+//! ```
 
 use kmac_engine::Decimal;
 
@@ -15,23 +25,24 @@ const MAX_CODE_CHARS: usize = 255;
 
 #[derive(Default)]
 pub(super) struct NumberFormat {
-    /// None, if it shows every number bare.
+    /// Empty if the format shows every number bare.
     sections: Vec<Section>,
 }
 
 #[derive(Default)]
 struct Section {
-    /// Like `>=` and 1000.
+    /// The operator and the bound of a condition such as `[>=1000]`.
     condition: Option<(String, f64)>,
     before: String,
     /// The placeholders, with the marks among them.
     digits: String,
     after: String,
-    /// Text stands between the digits, as in a telephone number.
+    /// Whether text stands between the digits, as in a telephone number. Such a format is ignored.
     is_broken: bool,
-    /// It has a percent sign outside quotes, where that is only text.
+    /// Whether it has an unquoted percent sign, which multiplies by 100. A quoted one is only text.
     is_percent: bool,
-    /// What `before` and `after` amount to, unless they are no unit.
+    /// The unit that `before` and `after` spell, which may be empty. `None` if they are other
+    /// words.
     unit: Option<String>,
 }
 
@@ -48,7 +59,7 @@ impl NumberFormat {
                 '"' => section.add_text(&until('"')),
                 '[' => section.add_bracket(&until(']')),
                 '\\' => section.add_text(&String::from_iter(chars.next())),
-                // Padding as wide as the next character, or made of it.
+                // `_x` pads by the width of `x`, and `*x` fills the cell with `x`. Neither is text.
                 '_' | '*' => _ = chars.next(),
                 // The rest of `General`.
                 'G' | 'g' => {
@@ -147,7 +158,7 @@ impl Section {
         self.unit = unit_of(&format!("{}1{}", self.before, self.after));
     }
 
-    /// How often it divides by 1,000.
+    /// How many times the section divides by 1,000: once for each comma that ends its digits.
     fn thousands(&self) -> i32 {
         (self.digits.len() - self.digits.trim_end_matches(',').len()) as i32
     }

@@ -20,7 +20,8 @@ const FORMAT: &str = "ods";
 const CONTENT: &str = "content.xml";
 /// What a repeated cell counts as besides its text, against the limit on the unpacked size.
 const CELL_BYTES: u64 = 16;
-/// A few bytes can stand for any number of spaces in a row.
+/// The cap on a run of spaces. The file stores only their count, so a few bytes could ask for
+/// gigabytes.
 const MAX_SPACES: usize = 64;
 
 pub(crate) struct Ods {
@@ -92,7 +93,8 @@ impl Book for Ods {
     }
 }
 
-/// A pass over one sheet. A row or a cell may stand for many that are alike.
+/// A pass over one sheet. ODF run-length encodes equal rows and cells, so one element may stand for
+/// many.
 #[derive(Default)]
 struct Scan {
     layout: Layout,
@@ -104,7 +106,7 @@ struct Scan {
     /// The filled cells of the current row, each with its column.
     row: Vec<(u32, Shown)>,
     cell: Option<OpenCell>,
-    /// A comment's text is not its cell's.
+    /// Whether the scan is inside a cell's comment, whose text is not part of the value.
     is_in_comment: bool,
 }
 
@@ -192,7 +194,8 @@ impl Scan {
         };
         let columns = self.next.1..self.next.1.saturating_add(cell.repeats);
         if let Some(formula) = &cell.formula {
-            // An empty result is still a paragraph.
+            // A formula whose result is the empty string still has a paragraph, which adds a
+            // newline to `text`.
             let has_result = cell.value.is_some() || !cell.text.is_empty();
             let stored = if has_result {
                 Stored::Value
@@ -250,7 +253,7 @@ impl OpenCell {
         }
     }
 
-    /// Nothing, if it is a bare number.
+    /// The number with the unit or words that the cell displays, or `None` if it is a bare number.
     fn measure(&self, value: Decimal, text: &str) -> Option<Shown> {
         if self.kind == "percentage" {
             let percent = Decimal::new(value.digits().into(), value.exponent() + 2).ok()?;

@@ -21,7 +21,7 @@ pub(crate) struct Sheet {
     layout: Layout,
 }
 
-/// What the first rows of a sheet hold. A sheet of remarks is no rival to a sheet of numbers.
+/// What the first rows of a sheet hold, in rising order of preference when choosing a sheet.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Holds {
     Nothing,
@@ -30,8 +30,8 @@ enum Holds {
 }
 
 impl Sheet {
-    /// The sheet that is wanted. If none is, the one named after the file's role, or else the only
-    /// one with numbers.
+    /// Opens the sheet that `choice` asks for. If it asks for none, opens the sheet named after the
+    /// file's role, or else the only one with numbers.
     pub(in crate::formats) fn open(
         mut book: Box<dyn Book>,
         choice: &Choice,
@@ -112,7 +112,8 @@ impl Rows<'_> {
         }
         self.record.try_set(column as usize, cell)?;
         if let Some(&(bottom, right)) = self.layout.merged.get(&(row, column)) {
-            // Text across columns is a title or the name of a group, and no value of each.
+            // A merged number fills its whole area. Merged text fills only its first column, since
+            // text across columns is a title or the name of a group.
             let right = if is_number(cell) { right } else { column };
             for covered in column..=right.min(MAX_COLUMNS as u32 - 1) {
                 self.merged.insert(covered, (Shown::copy(cell), bottom));
@@ -137,7 +138,8 @@ impl Rows<'_> {
     }
 }
 
-/// The one visible sheet that holds the most.
+/// The only visible sheet with numbers or, if none has numbers, the only one with text. Several
+/// such sheets are an error.
 fn only_table(book: &mut dyn Book) -> Result<usize, InputError> {
     let mut most = Holds::Nothing;
     let mut found = Vec::new();

@@ -21,8 +21,9 @@ impl Shown {
         Self::Measure(format!("{value} {unit}").trim_end().to_owned())
     }
 
-    /// A number whose format has words that are no unit. They count only if they make a wish, as
-    /// in `up to 900`, or stand in for the number, as `Unlimited` does.
+    /// A number whose format shows words that are not a unit. The words count if they make a wish,
+    /// as in `up to 900`, or replace the number, as `Unlimited` does. Otherwise the cell is the
+    /// stored number with any known unit among the words: `2 TB SSD` is 2 TB.
     pub(super) fn in_words(stored: Decimal, shown: String) -> Self {
         let has_digits = shown.contains(|c: char| c.is_ascii_digit());
         if has_digits && !is_value(Cell::Text(shown.trim())) {

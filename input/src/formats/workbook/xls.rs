@@ -13,7 +13,7 @@ use crate::error::{InputError, Problem};
 use crate::formats::guard::guarded;
 
 const FORMAT: &str = "xls";
-/// Those of a full sheet. Memory is taken for the empty cells between filled ones too.
+/// The cells of a full xls sheet. calamine allocates the empty cells between filled ones too.
 const MAX_CELLS: usize = 65_536 * 256;
 
 pub(crate) struct Xls {

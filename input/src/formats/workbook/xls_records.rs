@@ -25,16 +25,17 @@ const BOF: u16 = 0x0809;
 /// The offset of a record's flags, and the bits that matter.
 const ROW_IS_HIDDEN: (usize, u16) = (12, 0x20);
 const COLUMN_IS_HIDDEN: (usize, u16) = (8, 0x01);
-/// The formats that a file need not spell out, and that are more than a bare number.
+/// The ids of the built-in percent formats, which a file need not define. Other undefined ids are
+/// read as `General`.
 const PERCENT_FORMATS: [u16; 2] = [9, 10];
-/// A style and a number.
+/// Each cell of a `MUL_RK` record has a style of 2 bytes and a number of 4.
 const MUL_RK_CELL_BYTES: usize = 6;
 
 pub(super) struct Records {
     stream: Vec<u8>,
     /// Where each sheet's records begin.
     sheets: Vec<usize>,
-    /// By style.
+    /// The number format of each style (`XF` record).
     formats: Vec<NumberFormat>,
 }
 
@@ -44,7 +45,8 @@ struct Record<'a> {
 }
 
 impl Record<'_> {
-    /// Zero past the end. calamine refuses such a record.
+    /// The 16-bit word at an offset, or 0 past the end. calamine refuses a record that is too
+    /// short.
     fn word(&self, at: usize) -> u16 {
         let bytes = self.data.get(at..).and_then(<[u8]>::first_chunk);
         bytes.map_or(0, |&bytes| u16::from_le_bytes(bytes))
@@ -58,7 +60,8 @@ impl Record<'_> {
         (self.word(0).into(), self.word(2).into())
     }
 
-    /// That of a `FORMAT`: after its id come a length, a flag for UTF-16, and the characters.
+    /// The format code of a `FORMAT` record. After its id come a length, a flag for UTF-16, and the
+    /// characters.
     fn code(&self) -> String {
         let Some((flags, bytes)) = self.data.get(4..).and_then(<[u8]>::split_first) else {
             return String::new();
@@ -131,7 +134,7 @@ impl Records {
         )
     }
 
-    /// That of each number in a sheet.
+    /// The number format of each numeric cell in a sheet.
     pub(super) fn formats(&self, sheet: usize) -> HashMap<Spot, &NumberFormat> {
         let mut formats = HashMap::new();
         for record in self.of_sheet(sheet) {

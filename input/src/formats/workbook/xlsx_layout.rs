@@ -13,7 +13,9 @@ use crate::error::{InputError, Problem};
 use crate::formats::archive::Archive;
 
 pub(super) const FORMAT: &str = "xlsx";
-/// A sheet with none of these has no layout to speak of, and is parsed only once.
+/// Byte strings that reveal hidden rows or columns, merged cells, tables or formulas. The size
+/// check unpacks every part anyway, and searches for these meanwhile. A sheet without any has an
+/// empty layout, which saves parsing its XML a second time.
 const SIGNS: [&str; 8] = [
     "hidden=\"1",
     "hidden=\"t",
@@ -25,16 +27,18 @@ const SIGNS: [&str; 8] = [
     ":f ",
 ];
 static FINDERS: LazyLock<[Finder; 8]> = LazyLock::new(|| SIGNS.map(Finder::new));
-/// More than the longest of them.
+/// The bytes kept from one chunk to the next, so that a sign across their boundary is found. It
+/// must exceed the longest sign.
 const SEAM_BYTES: usize = 16;
 
 pub(super) struct Package {
     archive: Archive,
     /// Each sheet's part.
     sheets: Vec<String>,
-    /// The parts without any of the signs, in lower case.
+    /// The lower-case names of the parts that have none of the `SIGNS`.
     plain: HashSet<String>,
-    /// Whether its writer left the calculating to Excel.
+    /// Whether the workbook sets `fullCalcOnLoad`, as programs do that leave the calculating to
+    /// Excel.
     awaits_calculation: bool,
 }
 
@@ -170,9 +174,9 @@ fn resolve(folder: &str, target: &str) -> String {
 struct Scan {
     layout: Layout,
     awaits_calculation: bool,
-    /// Rows and cells need not state where they are.
+    /// The position of the next cell. Rows and cells may omit their own.
     next: Spot,
-    /// Of the current cell.
+    /// Whether the current cell's type is other than a number.
     is_text: bool,
     formula: Option<String>,
     value: Option<String>,
