@@ -1,4 +1,4 @@
-//! Says when an exact answer means little.
+//! Warnings about the input, for cases in which even an exact answer would mean little.
 
 use kmac_engine::{Market, Spelling, Table};
 
@@ -10,8 +10,8 @@ impl Job {
     /// The most characters in each.
     pub const MAX_WARNING_CHARS: usize = 500;
 
-    /// Sets what a reader of the results should know of how the tables were read. Too many or too
-    /// long ones are cut, and say so.
+    /// Sets the warnings about how the tables were read. A list or a warning that is too long is
+    /// truncated, and marked as such.
     #[must_use]
     pub fn with_warnings(mut self, warnings: Vec<String>) -> Self {
         self.warnings = within_limits(warnings);
@@ -29,7 +29,7 @@ impl Job {
         self.remarks_and_cautions().1
     }
 
-    /// What is only worth knowing, and then the [cautions](Self::cautions).
+    /// The market's remarks, which are only informative, and the [cautions](Self::cautions).
     pub(crate) fn remarks_and_cautions(&self) -> (Vec<String>, Vec<String>) {
         // Products that stand in for candidates offer nothing new, so they need not be copied.
         let none = Table::default();
@@ -57,7 +57,7 @@ pub(crate) fn of_market(
     (remarks, cautions)
 }
 
-/// As many warnings as a job keeps, each as long as it keeps.
+/// Truncates the list, and each warning in it, to a job's limits.
 pub(crate) fn within_limits(mut warnings: Vec<String>) -> Vec<String> {
     if warnings.len() > Job::MAX_WARNINGS {
         let dropped = warnings.split_off(Job::MAX_WARNINGS - 1).len();

@@ -1,10 +1,10 @@
-//! What a job took.
+//! The time and work that a job took.
 
 use std::time::Duration;
 
 use kmac_engine::{Counters, Method, SearchOptions, WIDE_BATCH_SIZE};
 
-/// What a job took. A phase that did not run took no time.
+/// The time and work that a job took. A phase that did not run has a time of zero.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Costs {
@@ -16,17 +16,19 @@ pub struct Costs {
     pub select: Duration,
     /// What the paper's algorithms count.
     pub counters: Counters,
-    /// How the default algorithm searched, if it did. Of several searches, it is the largest's.
+    /// The method of the default algorithm, if that was used. If there were several searches, this
+    /// is the method of the largest.
     pub method: Option<Method>,
     /// The candidates in a batch of that search.
     pub batch_size: usize,
-    /// The customers in all sets together. Weighted scores do not tell it, and nor does BB-RSA.
+    /// The sum of the sizes of all sets. It is unknown if only weighted scores were found, and with
+    /// BB-RSA.
     pub pairs: Option<u64>,
 }
 
 impl Costs {
-    /// With those of a later search added. This one was of all candidates, so its method and pairs
-    /// stand.
+    /// Adds the costs of a later search. The method and the pairs are kept, since the first search
+    /// covered all candidates.
     #[must_use]
     pub fn followed_by(mut self, later: Self) -> Self {
         self.index += later.index;
@@ -35,7 +37,7 @@ impl Costs {
         self
     }
 
-    /// Notes how a search with these options went about it.
+    /// Records the method and the batch size of a search with these options.
     pub(crate) fn set_method(&mut self, method: Option<Method>, options: &SearchOptions) {
         self.method = method;
         self.batch_size = match method {

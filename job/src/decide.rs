@@ -1,4 +1,8 @@
 //! Chooses a lineup for any objective, and says what launching it would change.
+//!
+//! Reach and new reach use the engine's selection over influence sets. Buyers and profit use its
+//! `Launch`. Picks that were chosen for anything but today's reach are then evaluated for reach as
+//! well, so that every lineup has the same figures.
 
 use std::cmp::Reverse;
 
@@ -24,8 +28,9 @@ use crate::{sales, scale};
 const OWN_PER_SEARCH: usize = 1024;
 
 impl Job {
-    /// As [`solve`](Self::solve), with the passes over all candidates done elsewhere. The market
-    /// here serves the account of the launch, and an exact search for buyers or profit.
+    /// Like [`solve`](Self::solve), but the passes over all candidates are done by `sets` and
+    /// `gains`, such as on a cluster. The job's own market is still used for the launch's account,
+    /// and for an exact search for buyers or profit.
     pub fn select(
         &self,
         goal: &Goal,
@@ -58,13 +63,13 @@ pub(crate) struct Decider<'a> {
     pub(crate) job: &'a Job,
     pub(crate) terms: &'a Terms<'a>,
     pub(crate) sets: &'a dyn SetSource,
-    /// Without one, gains are found in this process.
+    /// If this is `None`, gains are computed in this process.
     pub(crate) gains: Option<&'a dyn GainSource>,
     pub(crate) run: &'a Run,
     pub(crate) tracker: &'a Tracker,
 }
 
-/// The picks for anything but today's reach, and what is proved of them.
+/// Picks that were chosen for anything but today's reach, with their bound.
 struct Chosen {
     rows: Vec<u32>,
     /// Their mean over the scenarios, if they were chosen for that.
@@ -75,7 +80,7 @@ struct Chosen {
 }
 
 impl Decider<'_> {
-    /// All that a goal asks for.
+    /// Chooses the lineup, and adds everything else that the goal asks for.
     pub(crate) fn decide(&self, goal: &Goal) -> Result<Lineup, JobError> {
         let Self {
             job,
@@ -101,7 +106,7 @@ impl Decider<'_> {
             .as_mut()
             .and_then(|all| all.value.as_mut())
         {
-            // It was summed in doubles, and the lineup's own figure is exact.
+            // The validation summed this in doubles, so use the lineup's exact figure.
             estimate.in_sample = value;
         }
         lineup.price_risks = job.price_risks(&rows, terms.objective, run)?;
@@ -240,7 +245,7 @@ impl Decider<'_> {
             self.select(&self.terms.grading(&chosen.rows))?
         };
         if matches!(self.terms.goal.size, Size::Count(k) if chosen.rows.len() < k) {
-            // A lineup that is short by choice is still held against the longer ones.
+            // A lineup with fewer than k picks is still compared with the bound for k picks.
             let for_reach = self.select(&self.terms.goal.clone().with_exact(false))?;
             lineup.upper_bound = for_reach.upper_bound;
             lineup.optimal = lineup.reach == lineup.upper_bound;
@@ -362,7 +367,7 @@ impl Decider<'_> {
         self.job.account(ours, rows, segments, self.run)
     }
 
-    /// The sets of rows in any order.
+    /// The sets of these rows, which may be in any order.
     pub(crate) fn sets_of(&self, rows: &[u32]) -> Result<Vec<InfluenceSet>, JobError> {
         if rows.is_empty() {
             return Ok(Vec::new());

@@ -1,4 +1,5 @@
-//! Gives the engine's rows and units their ids, values and amounts.
+//! Converts the engine's results to messages: rows become ids and values, and units of weight
+//! become amounts.
 
 use kmac_engine::{Attribute, Cutoff, Goal, Ids, Lineup, Market, Size, Table, Weights};
 use kmac_proto::{message, v1};
@@ -77,7 +78,8 @@ pub(crate) fn attributes(attributes: &[Attribute]) -> Vec<v1::Attribute> {
     attributes.iter().map(v1::Attribute::from).collect()
 }
 
-/// Amounts have at most 15 digits, so a double holds them exactly enough to give them back.
+/// Converts units of weight to an amount. Amounts have at most 15 digits, so they survive the round
+/// trip through a double.
 pub(crate) fn amount(weights: &Weights, units: u64) -> f64 {
     weights.decimal(units).to_f64()
 }

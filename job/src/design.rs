@@ -26,11 +26,13 @@ const LISTED_NAMES: usize = 12;
 #[derive(Clone, Debug)]
 pub struct Design {
     levels: Levels,
-    /// The attributes that get a column: all but those that a sum stands in for.
+    /// The attributes that get a column: all except those that are replaced by a sum of the same
+    /// name.
     shown: Vec<usize>,
     /// Per sum, the power of ten that all its terms are whole multiples of.
     exponents: Vec<i32>,
-    /// Each rule is attributes with a level each, by position.
+    /// The forbidden combinations. Each lists pairs of an attribute's position and a level's
+    /// position.
     rules: Vec<Vec<(usize, usize)>>,
 }
 
@@ -88,7 +90,7 @@ impl Design {
         Ok(self)
     }
 
-    /// Each judgement that was made in reading the table, for the user to see.
+    /// The decisions that were made while reading the table, for the user to check.
     pub fn notes(&self) -> &[String] {
         &self.levels.notes
     }
@@ -162,7 +164,8 @@ fn is_same(first: &str, second: &str) -> bool {
     Categories::key(first) == Categories::key(second)
 }
 
-/// A slip of the keyboard would otherwise make an attribute of its own.
+/// Whether two names differ only in case, spacing and punctuation. Such a typing error would
+/// otherwise create a second attribute.
 fn is_alike(first: &str, second: &str) -> bool {
     let bare = |name: &str| name.replace([' ', '.', ',', ':', '-', '_'], "");
     is_same(&bare(first), &bare(second))

@@ -36,7 +36,8 @@ pub enum JobError {
 }
 
 impl JobError {
-    /// The message, with any option that settles it spelled this way. `Display` spells it as a flag.
+    /// The message, with any option that would resolve the error written in this spelling.
+    /// `Display` writes options as flags.
     pub fn spelled(&self, spelling: Spelling) -> String {
         match self {
             Self::Input(error) => error.spelled(spelling),
@@ -102,7 +103,7 @@ pub enum GoalError {
     IncludedAndExcluded(String),
     #[error("the candidate {0:?} is named twice")]
     IncludedTwice(String),
-    /// The size is out of range, or out of reach.
+    /// The size is out of range, or the target cannot be reached.
     #[error(transparent)]
     Size(SelectError),
     #[error("a budget and a cost column go together; give both")]

@@ -24,7 +24,8 @@ pub struct Question {
 impl Question {
     /// The default of [`limit`](Self::limit): what a person will read.
     pub const DEFAULT_LIMIT: u32 = 10;
-    /// A larger limit means this one, since each competitor listed costs a pass over the customers.
+    /// Larger limits are lowered to this, since each listed competitor costs a pass over the
+    /// customers.
     pub const MAX_LIMIT: u32 = 1000;
 
     /// How does this candidate fare with all customers, and which products cost it the most?

@@ -23,7 +23,7 @@ pub enum Failure {
     /// The coordinator has refused a call, or a job has failed there.
     Status(Status),
     Other(String),
-    /// The reader of the output has seen enough.
+    /// The reader of the output has closed the pipe.
     BrokenPipe,
 }
 
@@ -79,7 +79,8 @@ fn status_words(status: &Status, spelling: Spelling) -> String {
         _ if is_of_transport(status) => format!(
             "cannot talk to the coordinator: {words}; check its address, and whether it wants TLS"
         ),
-        // Of a coordinator's refusals, this one alone names an option that is the caller's.
+        // The coordinator spells options as flags. This is its only refusal that names one of the
+        // caller's options, so only this one needs respelling.
         Code::InvalidArgument => words.replace(&no_margins(Spelling::Flags), &no_margins(spelling)),
         Code::NotFound | Code::AlreadyExists => words,
         Code::Unauthenticated => format!(
@@ -91,7 +92,8 @@ fn status_words(status: &Status, spelling: Spelling) -> String {
     }
 }
 
-/// Some file readers panic on damaged input. That becomes an error, which says all there is to say.
+/// Hides the messages of panics that are caught. Some file readers panic on damaged input, and that
+/// is reported as an ordinary error.
 pub fn silence_caught_panics() {
     let report = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |info| {
@@ -101,7 +103,8 @@ pub fn silence_caught_panics() {
     }));
 }
 
-/// Only writes to standard output use `?` on an I/O error; other files name themselves.
+/// Only writes to standard output use `?` on an I/O error. Errors on other files are built with the
+/// file's name.
 impl From<io::Error> for Failure {
     fn from(error: io::Error) -> Self {
         if error.kind() == io::ErrorKind::BrokenPipe {

@@ -1,12 +1,12 @@
-//! Turns a goal that names ids into one that names rows, and errors the other way.
+//! Converts the ids in a goal to rows, and the rows in the engine's errors back to ids.
 
 use kmac_engine::{Decimal, Ids, SelectError, Size};
 use kmac_proto::v1::{Goal, goal};
 
 use crate::error::{GoalError, JobError};
 
-/// Finds the faults of a goal that need no influence sets, so that no long search runs first.
-/// [`Job::check`](crate::Job::check) also finds those of its objective and constraints.
+/// Checks a goal as far as is possible without influence sets, so that it fails before a long
+/// search. [`Job::check`](crate::Job::check) also checks its objective and constraints.
 pub fn check_goal(goal: &Goal, candidates: &Ids) -> Result<(), JobError> {
     in_rows(goal, candidates).map(drop)
 }
@@ -37,7 +37,8 @@ pub(crate) fn in_rows(goal: &Goal, candidates: &Ids) -> Result<kmac_engine::Goal
 fn size(goal: &Goal) -> Result<Size, GoalError> {
     match goal.size {
         Some(goal::Size::K(k)) => Ok(Size::Count(k as usize)),
-        // What is no number becomes 0, which the engine refuses as out of range.
+        // A share that cannot be converted, such as NaN, becomes 0. The engine refuses that as out
+        // of range.
         Some(goal::Size::TargetReach(share)) => {
             Ok(Size::Share(Decimal::from_f64(share).unwrap_or_default()))
         }

@@ -48,7 +48,8 @@ impl Job {
             => candidates = OnceLock::from(candidates.into());
         /// Gives it own products, margins, costs, labels or segments.
         with_details(details: impl Into<Arc<Details>>) => details = details.into();
-        /// Has its report name options this way. [`read`](Self::read) takes that from its options.
+        /// Sets how the report spells options. [`read`](Self::read) takes the spelling from its
+        /// options.
         with_spelling(spelling: Spelling) => spelling = spelling;
     }
 
@@ -83,12 +84,12 @@ impl Job {
         })
     }
 
-    /// What it knows of the rows beyond their attributes.
+    /// Data about the rows beyond their attributes, such as own products and margins.
     pub fn details(&self) -> &Details {
         &self.details
     }
 
-    /// Each judgement that was made in reading the files, for the user to see.
+    /// The decisions that were made while reading the files, for the user to check.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }
@@ -110,7 +111,7 @@ impl Job {
         Arc::make_mut(&mut self.details)
     }
 
-    /// Whether the products' ids are only the numbers of their rows, of which some may be dropped.
+    /// Whether the products' ids are just row numbers, allowing for gaps where rows were dropped.
     pub(crate) fn has_numbered_products(&self) -> bool {
         let ids = self.market().product_ids();
         let inputs = self.details.inputs.iter();

@@ -52,12 +52,28 @@
 //! | Would the answer mean little? | [`Job::cautions`] |
 //! | What can I pass on? | [`Job::report`] |
 //!
-//! Each takes a [`Run`], which says how to search, who hears of progress and what cancels it, and
-//! fails with a [`JobError`]. Answers are the messages of the gRPC API, so a program reads them
-//! alike whether it computed them or a cluster did.
+//! A method that computes takes a [`Run`], which holds the search settings, a progress listener and
+//! a flag to cancel with. It fails with a [`JobError`]. Answers are the messages of the gRPC API,
+//! so a program reads them in the same way whether it computed them or a cluster did.
 //!
-//! The default features `parquet` and `workbooks` read those formats, and `cluster` brings the
-//! network stack that the command and the Python package need. A program can leave each out.
+//! # Cargo features
+//!
+//! A program builds faster without the features that it does not need.
+//!
+//! | Feature | Default | Also in | Adds |
+//! |---|---|---|---|
+//! | `parquet` | yes | `kmac-input` | Parquet files |
+//! | `workbooks` | yes | `kmac-input` | xlsx, xls and ods files |
+//! | `cluster` | yes | `kmac-proto` | The gRPC client and server. The messages do not need it |
+//! | `arrow` | no | `kmac-input` | Arrow record batches |
+//!
+//! ```toml
+//! kmac-job = { git = "URL", default-features = false, features = ["parquet"] }
+//! ```
+//!
+//! A file in a format that was left out is refused, with an error that names the feature. Error
+//! messages name options as the command's flags, and `InputError::options` lists the options that
+//! would resolve an error.
 
 mod caution;
 mod chunks;

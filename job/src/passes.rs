@@ -1,4 +1,4 @@
-//! The job's index as a source of sets, scores and gains, with each pass shown.
+//! The job's index as a source of sets, scores and gains, which reports the progress of each pass.
 
 use std::sync::{Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
@@ -37,7 +37,7 @@ impl<'a> Passes<'a> {
         })
     }
 
-    /// Adds what the passes took, and what they showed.
+    /// Adds the passes' time and statistics to `costs`.
     pub(crate) fn add_to(self, costs: &mut Costs) {
         let spent = self.spent.into_inner();
         costs.search += spent.unwrap_or_else(PoisonError::into_inner);
@@ -78,7 +78,7 @@ impl SetSource for Passes<'_> {
 }
 
 pub(crate) struct ShownGains<'a> {
-    /// It must report to the tracker.
+    /// Its search options must report progress to `tracker`.
     pub(crate) launch: &'a Launch<'a>,
     pub(crate) tracker: &'a Tracker,
     pub(crate) candidates: usize,

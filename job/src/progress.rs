@@ -1,4 +1,4 @@
-//! Where a job stands, and how its listener comes to hear of it.
+//! A job's progress, and how it is reported to a listener.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -70,7 +70,7 @@ impl Tracker {
     pub(crate) fn step(&self, step: SelectStep) {
         self.tell(|progress| {
             progress.step = Some(step);
-            // Where sets are not held, scoring is the search.
+            // If the sets are not held, the scoring step is the search itself, so the phase stays.
             if step != SelectStep::Scoring {
                 progress.phase = Phase::Select;
             }
@@ -82,7 +82,7 @@ impl Tracker {
         self.tell(|progress| *progress = inner);
     }
 
-    /// The options, with a search that reports here.
+    /// A copy of the options that reports the search's progress to this tracker.
     pub(crate) fn counting(&self, options: &SearchOptions) -> SearchOptions {
         if self.listener.is_none() {
             return options.clone();

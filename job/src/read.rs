@@ -42,7 +42,8 @@ impl Job {
     }
 }
 
-/// The message for what was read with these options, beside products with these ids.
+/// Converts the details that were read with these options to their message. `products` has the
+/// products' ids.
 pub fn details_from(
     read: kmac_input::Details,
     products: &Ids,
@@ -58,7 +59,7 @@ pub fn details_from(
         texts: read.texts.into_iter().map(texts).collect(),
         segments: read.segments.map(texts),
     });
-    // The labels may be the products' alone.
+    // The label column may exist only in the products. The candidates then have no labels.
     if let Some(name) = &options.label_column
         && (details.texts(name).is_some() || !has_read_candidates)
     {
@@ -74,7 +75,7 @@ pub fn details_from(
         details.amounts.push(column);
     }
     for origin in read.origins {
-        // A report is passed on, and the folders on somebody's disk are no part of it.
+        // Reports get shared, so keep only the file's name and not its folder.
         let file = Path::new(&origin.name).file_name();
         details.inputs.push(message!(v1::InputTable {
             role: origin.role.to_owned(),

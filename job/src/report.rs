@@ -59,7 +59,8 @@ impl Job {
         Ok(page)
     }
 
-    /// The lineup with the validation and the scenarios that a report shows unasked.
+    /// The lineup, with the validation and the scenarios' outcomes that a report shows even if the
+    /// goal did not ask for them.
     fn with_evidence(
         &self,
         solution: &Solution,
@@ -78,7 +79,7 @@ impl Job {
             )?));
         }
         if terms.compared.is_some() {
-            // These are about the compared lineup, and the page is about today's best.
+            // These fields describe the compared lineup, but the page describes today's best.
             lineup.comparison = None;
             lineup.retirements.clear();
         }
@@ -89,7 +90,7 @@ impl Job {
             {
                 Ok(outcomes) => scale.comparison(lineup.comparison.insert(outcomes)),
                 Err(JobError::Cancelled) => return Err(JobError::Cancelled),
-                // The goal did not use them, so their faults must not cost it its report.
+                // The goal did not use the scenarios, so a faulty one must not fail the report.
                 Err(_) => {}
             }
         }

@@ -1,4 +1,8 @@
-//! Would we earn more without one of our own products?
+//! Finds our own products whose removal would raise profit after the launch.
+//!
+//! A cheap product of ours can keep customers from a pick with a higher margin. So the lineup is
+//! evaluated without each of our products in turn. Each try takes a pass over the products and
+//! customers, so the tries are limited, and products with many buyers and low margins go first.
 
 use kmac_engine::OwnAccount;
 use kmac_proto::message;
@@ -10,18 +14,18 @@ use crate::run::Run;
 use crate::scale::tidy;
 use crate::terms::own_margins;
 
-/// Each of our products that is tried takes a pass over the market. All passes together may have
-/// this many products and customers, unasked and asked.
+/// The most rows (products plus customers) in all tries together. `solve` and `evaluate` run the
+/// check unasked and get the first limit. `compare` asks for it and gets the second.
 const MOST_ROWS_UNASKED: usize = 100_000;
 const MOST_ROWS_ASKED: usize = 1_000_000;
-/// However large the market, so many are tried if that is asked for.
+/// `compare` may try this many products, however large the market is.
 const LEAST_ASKED: usize = 10;
 /// Two profits that differ by less than this share may differ only in their rounding.
 const NOISE: f64 = 1e-10;
 
 impl Job {
-    /// Our products that cost us profit once these rows are launched, the costliest first. In a
-    /// large market only the likeliest are tried, and more of them if it `is_asked` for.
+    /// Our products that lower profit once these rows are launched, the costliest first. `is_asked`
+    /// selects the higher limit on tries.
     pub(crate) fn retirements(
         &self,
         rows: &[u32],
@@ -50,9 +54,9 @@ impl Job {
             .to_f64();
         let products = with_all.account.iter().flat_map(|all| &all.products);
         let mut suspects = Vec::from_iter((0..).zip(products));
-        // A product that nobody buys stands in nobody's way.
+        // A product without buyers keeps no customer from another product.
         suspects.retain(|(_, product)| product.buyers_after.digits() != 0);
-        // The likeliest would gain most if their buyers moved to our highest margin.
+        // Rank the products by what we would gain if their buyers moved to our highest margin.
         let at_stake = |&(place, product): &(u32, &OwnAccount)| {
             product.buyers_after.to_f64() * (highest - margins.get(place as usize).to_f64())
         };

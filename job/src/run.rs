@@ -1,4 +1,4 @@
-//! How a job runs: its search settings, who hears of its progress, and what stops it.
+//! How a job runs: its search settings, its progress listener, and the flags that stop it.
 
 use std::fmt;
 use std::num::NonZeroUsize;
@@ -43,7 +43,7 @@ impl Run {
         &self.search
     }
 
-    /// For searches beside the job's own: by the default algorithm, and with no progress.
+    /// Options for auxiliary searches, which use the default algorithm and report no progress.
     pub(crate) fn side_search(&self) -> SearchOptions {
         SearchOptions::default()
             .with_cancel(self.cancel().clone())
@@ -58,7 +58,7 @@ impl Run {
         }
     }
 
-    /// The same for work beside the job's own, which shows no progress.
+    /// A run for auxiliary work, which reports no progress.
     pub(crate) fn aside(&self) -> Self {
         Self {
             listener: None,

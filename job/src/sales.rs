@@ -8,7 +8,7 @@ use kmac_proto::{message, v1};
 use crate::job::Job;
 use crate::terms::Ours;
 
-/// The lineup's picks must be the account's. Its segments get only their `launch`.
+/// The account must be for the lineup's picks. Of each segment, only `launch` is filled in.
 pub(crate) fn add_account(lineup: &mut v1::Lineup, account: &Account, ours: &Ours, job: &Job) {
     let details = job.details();
     let is_numbered = job.has_numbered_products();
@@ -31,7 +31,7 @@ pub(crate) fn add_account(lineup: &mut v1::Lineup, account: &Account, ours: &Our
         lineup.segments.push(message!(v1::Segment { launch }));
     }
 
-    // The account has our products by row, and the details in any order.
+    // The account lists our products by row, but the details may list them in any order.
     let mut given = Vec::from_iter(0..ours.rows.len());
     given.sort_unstable_by_key(|&place| ours.rows[place]);
     for (product, place) in account.products.iter().zip(given) {

@@ -16,13 +16,13 @@ pub(crate) fn tidy(amount: f64) -> f64 {
 pub(crate) struct Scale(f64);
 
 impl Scale {
-    /// For a lineup's buyers and profit.
+    /// The scale for a lineup's buyers and profit.
     pub(crate) fn of_sales(lineup: &v1::Lineup) -> Self {
         let size = lineup.market_size.filter(|_| lineup.total_weight > 0.0);
         Self(size.map_or(1.0, |size| size / lineup.total_weight))
     }
 
-    /// For its objective's values, which stay as they are if that is reach.
+    /// The scale for the values of a lineup's objective. Reach and new reach are not scaled.
     pub(crate) fn of_objective(lineup: &v1::Lineup) -> Self {
         if kmac_present::sales_words::objective(lineup).is_sales() {
             Self::of_sales(lineup)

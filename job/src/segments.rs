@@ -12,7 +12,7 @@ const MAX_SEGMENTS: usize = 1000;
 
 pub(crate) struct Segments {
     pub(crate) column: String,
-    /// Each one's first spelling.
+    /// Each segment's name, as it was first spelled.
     names: Vec<String>,
     /// Per customer, their place in `names`.
     pub(crate) numbers: Vec<u32>,

@@ -47,10 +47,10 @@ impl Solution {
     }
 }
 
-/// What some work with a [`Decider`] gave, and what it took.
+/// The result of some work with a [`Decider`], and its costs.
 pub(crate) struct Decided<T> {
     pub(crate) outcome: T,
-    /// Every candidate's, if they were kept.
+    /// Every candidate's set, if the sets were kept.
     sets: Option<Vec<InfluenceSet>>,
     costs: Costs,
 }
@@ -81,7 +81,8 @@ impl Job {
         })
     }
 
-    /// Does some work with the candidates' sets, which are either found first or as it asks.
+    /// Runs `work` with a source of the candidates' sets. If the sets can be held, they are all
+    /// found first. Otherwise the source searches for whatever `work` asks.
     pub(crate) fn with_decider<T>(
         &self,
         terms: &Terms,

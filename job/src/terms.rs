@@ -1,4 +1,4 @@
-//! A goal and a job's details, checked and turned into the engine's terms.
+//! Checks a goal and a job's details, and converts them to the engine's types.
 
 use std::collections::HashMap;
 
@@ -14,14 +14,14 @@ use crate::job::Job;
 use crate::scenario::Stack;
 use crate::segments::Segments;
 
-/// All that a selection is to heed.
+/// A checked goal, with the details that it refers to resolved to rows and columns.
 pub(crate) struct Terms<'a> {
     pub(crate) goal: kmac_engine::Goal,
     pub(crate) objective: Objective,
     pub(crate) costs: Option<Column>,
     pub(crate) labels: Option<&'a Texts>,
     pub(crate) segments: Option<Segments>,
-    /// Unless only reach is asked about.
+    /// `None` if the job has no own products, margins or objective.
     pub(crate) ours: Option<Ours>,
     /// The rows of the lineup to compare, if the goal names one.
     pub(crate) compared: Option<Vec<u32>>,
@@ -29,7 +29,7 @@ pub(crate) struct Terms<'a> {
 
 /// Our products, and what they and the candidates earn.
 pub(crate) struct Ours {
-    /// In the order of the details.
+    /// The rows of our products, in the order of `Details::own_ids`.
     pub(crate) rows: Vec<u32>,
     pub(crate) buyers: Margins,
     pub(crate) profit: Option<Margins>,
@@ -48,7 +48,7 @@ impl Job {
     /// The largest market that buyers and profit can be scaled to.
     pub const MAX_MARKET_SIZE: f64 = 1e15;
 
-    /// Finds the faults of a goal and of the details that need no search.
+    /// Checks a goal and the details, as far as is possible without a search.
     pub fn check(&self, goal: &Goal) -> Result<(), JobError> {
         self.terms(goal).map(drop)
     }
@@ -69,7 +69,8 @@ impl Job {
         };
         self.check_study(goal)?;
         if goal.compare.is_some() {
-            // Today and the scenarios each have a search, and share the time.
+            // Today's market and each scenario have a search of their own, and share the time
+            // limit.
             let searches = 1 + details.scenarios.len() as u32;
             terms.goal.time_limit = terms.goal.time_limit.map(|limit| limit / searches);
         }
@@ -167,7 +168,8 @@ impl Job {
         }))
     }
 
-    /// A column of the details, or else an attribute. `field` is what names it.
+    /// The candidates' column of numbers with this name, from the details or else from the
+    /// attributes. `field` is the request's field to blame in an error.
     pub(crate) fn amounts(&self, name: &str, field: &str) -> Result<Column, FieldError> {
         let candidates = self.candidates();
         let column = match (self.details().amounts(name), attribute(candidates, name)) {
@@ -190,7 +192,8 @@ impl Job {
         Ok(texts)
     }
 
-    /// A number for each combination of these columns' values.
+    /// Each candidate's group. Candidates share a group if they have the same values in all these
+    /// columns.
     fn groups(&self, names: &[String]) -> Result<Vec<u32>, FieldError> {
         let mut groups = vec![0; self.candidates().len()];
         for name in names {
@@ -205,7 +208,7 @@ impl Job {
         Ok(groups)
     }
 
-    /// Each candidate's value in a column, spelled so that equal values are equal.
+    /// Each candidate's value in a column, normalized so that equal values have equal texts.
     fn keys(&self, name: &str) -> Result<Vec<String>, FieldError> {
         let rows = 0..self.candidates().len();
         Ok(match attribute(self.candidates(), name) {
@@ -227,7 +230,8 @@ impl Job {
 impl Terms<'_> {
     fn check_size(&self, candidates: usize) -> Result<(), SelectError> {
         let goal = &self.goal;
-        // Buyers and profit stop at the limit by themselves, and so does a budget in practice.
+        // Selection for buyers or profit stops at `Launch::MAX_PICKS` by itself. In practice, a
+        // budget stops it sooner.
         let is_capped = self.objective.is_sales() || goal.constraints.has_budget();
         let picks = match goal.size {
             Size::Share(_) if self.objective.is_sales() => return Err(SelectError::TargetForValue),
@@ -240,7 +244,8 @@ impl Terms<'_> {
         Ok(())
     }
 
-    /// The goal that grades these rows' reach against that of any allowed lineup.
+    /// A goal that only evaluates these rows: it finds their reach, and the bound for any allowed
+    /// lineup.
     pub(crate) fn grading(&self, rows: &[u32]) -> kmac_engine::Goal {
         let mut goal = self
             .goal

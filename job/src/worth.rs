@@ -9,14 +9,14 @@ use crate::job::Job;
 use crate::run::Run;
 use crate::terms::Ours;
 
-/// A launch in the units of an objective.
+/// The value of a launch, in the units of an objective.
 pub(crate) struct Worth {
     pub(crate) value: f64,
     /// The value with no launch.
     pub(crate) without: f64,
     /// Each pick's reach, new reach, buyers or profit.
     pub(crate) by_pick: Vec<f64>,
-    /// Unless the objective is reach.
+    /// `None` if the objective is reach.
     pub(crate) account: Option<Account>,
 }
 
@@ -45,7 +45,7 @@ impl Job {
         Ok(self.clone().with_candidates(picks).with_details(details))
     }
 
-    /// What launching all of its candidates achieves.
+    /// The value of launching all of this job's candidates.
     pub(crate) fn worth(&self, objective: Objective, run: &Run) -> Result<Worth, JobError> {
         let is_reach = matches!(objective, Objective::Unspecified | Objective::Reach);
         let Some(ours) = self.ours(objective)?.filter(|_| !is_reach) else {
@@ -91,7 +91,7 @@ impl Job {
         })
     }
 
-    /// Who buys what once these rows are launched. `segments` numbers each customer's.
+    /// Who buys what once these rows are launched. `segments` has each customer's segment number.
     pub(crate) fn account(
         &self,
         ours: &Ours,

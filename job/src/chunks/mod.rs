@@ -1,4 +1,7 @@
-//! Influence sets a chunk at a time, for markets whose sets do not all fit in memory.
+//! Finds influence sets a chunk at a time, for markets whose sets do not all fit in memory.
+//!
+//! `kmac influence` writes each chunk before it searches the next, so a reader that closes the pipe
+//! ends the work early. `planner` decides where each chunk ends.
 
 mod planner;
 
@@ -15,8 +18,8 @@ use crate::job::Job;
 use crate::progress::{Phase, Tracker};
 use crate::run::Run;
 
-/// The search by customer pays for every customer in every chunk, so chunks should be as large as
-/// a laptop can spare.
+/// The search by customer visits every customer once per chunk, so chunks should be as large as a
+/// laptop's memory allows.
 const CHUNK_BYTES: u64 = 200_000_000;
 
 /// The influence sets of consecutive candidates.
@@ -45,8 +48,8 @@ pub struct Chunks<'a> {
 impl Job {
     /// Every candidate's influence set, in input order, in chunks of about 200 MB.
     ///
-    /// Only the default algorithm cuts the candidates up. The others give one chunk, since what
-    /// they count depends on their batches.
+    /// Only the default algorithm splits the candidates. The others return one chunk with all sets,
+    /// since splitting would change their batches and so their counters.
     pub fn influence_in_chunks<'a>(&'a self, run: &'a Run) -> Result<Chunks<'a>, JobError> {
         if run.search_options().algorithm == Algorithm::BbRsa {
             return Err(SearchError::NeedsEverySet.into());
@@ -77,7 +80,7 @@ impl Chunks<'_> {
         self
     }
 
-    /// What the chunks so far took.
+    /// The costs of the chunks so far.
     pub fn costs(&self) -> Costs {
         self.costs
     }

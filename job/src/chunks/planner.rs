@@ -1,8 +1,10 @@
-//! Decides where a chunk ends, from a sample of its sets.
+//! Decides where a chunk ends, by estimating the size of its sets from a sample.
 //!
-//! No set takes much more than a bit per customer, so some number of candidates is sure to fit.
-//! The sample has one set from each *stride* of candidates, and many strides make up that number.
-//! So however the large sets are spread, enough of them to fill a chunk are seen many times.
+//! No set takes much more than one bit per customer, which gives a number of candidates that is
+//! sure to fit in a chunk. The candidates are divided into *strides*, each a small fraction of that
+//! number, and one set is sampled from each stride. A chunk takes strides until their estimated
+//! sizes fill it. Strides are so short that a run of large sets that could fill a chunk is sampled
+//! many times.
 
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -12,16 +14,16 @@ use kmac_engine::{InfluenceSet, SearchError, SearchOptions};
 
 use crate::job::Job;
 
-/// A chunk of the largest possible sets has this many in the sample.
+/// The number of strides in a chunk whose sets all have the largest possible size.
 const LEAST_SAMPLED: usize = 16;
-/// The strides that are sampled at once: enough for a search to share its work.
+/// How many strides are sampled in one search: enough for the candidates to share its work.
 const SAMPLED_AT_ONCE: usize = 256;
 /// A Roaring bitmap has a container for each run of this many rows, of at most a bit for each.
 const CONTAINER_ROWS: u64 = 1 << 16;
 /// About what a set or a container takes besides its members, the allocator's share included.
 const OVERHEAD_BYTES: u64 = 64;
 
-/// Some consecutive candidates, and about what their sets take.
+/// Consecutive candidates, and the estimated size of their sets.
 struct Stride {
     end: usize,
     bytes: u64,
@@ -34,7 +36,7 @@ pub(super) struct Planner {
 }
 
 impl Planner {
-    /// The first rows of `rest`, which begins where the last chunk ended.
+    /// The rows of the next chunk: a prefix of `rest`, which must begin where the last chunk ended.
     pub(super) fn cut(
         &mut self,
         job: &Job,

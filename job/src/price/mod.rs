@@ -1,4 +1,7 @@
-//! How a lineup depends on prices: its own, and those of the rivals.
+//! How a lineup depends on its own prices and on those of the rivals.
+//!
+//! `risks` runs for every lineup, and feeds its warnings. `rivals` and `variants` run only for a
+//! report.
 
 mod risks;
 mod rivals;
@@ -14,7 +17,8 @@ use crate::job::Job;
 /// What a price is called, in lower case.
 const PRICE_WORDS: [&str; 7] = ["price", "preis", "prix", "precio", "prezzo", "fee", "msrp"];
 
-/// The attribute that is named as a price, or else the only one that everybody wants less of.
+/// The position of the price: the first attribute that is named like a price, or else the only
+/// attribute that is minimized.
 #[doc(hidden)]
 pub fn price_attribute(attributes: &[Attribute]) -> Option<usize> {
     let mut minimized = Vec::new();
@@ -44,7 +48,7 @@ impl Job {
         Some((price, self.candidates().column(&attributes[price].name)?))
     }
 
-    /// The job once all rivals have cut the attribute `price`.
+    /// The job after all rivals have lowered the attribute at position `price` by `percent`.
     fn after_cut(&self, price: usize, percent: u32) -> Result<Self, JobError> {
         let cut = message!(Change {
             sellers: Sellers::Rivals.into(),

@@ -1,4 +1,9 @@
-//! Finds the ways in which a lineup leans on prices. Every lineup is checked, so this must be quick.
+//! Finds the ways in which a lineup depends on prices. `kmac_present::risks` words the warnings.
+//!
+//! Every lineup is checked, with or without a report, so the work is limited. Two checks rebuild
+//! the market: the rivals' price cut, and the profit from customers with no budget. They use at
+//! most `Job::SMALL_SAMPLE` customers, spread through the table, and are skipped above
+//! `MOST_PRODUCTS` products.
 
 use kmac_engine::plan::Sample;
 use kmac_engine::{Column, Decimal, Limit, Preference};
@@ -11,9 +16,10 @@ use crate::job::Job;
 use crate::run::Run;
 use crate::scale::tidy;
 
-/// A market with more products than this is not built again, so its lineup is not tried at a cut.
+/// Above this many products, the checks that rebuild the market are skipped.
 const MOST_PRODUCTS: usize = 20_000;
-/// Finding a pick's other prices takes a pass over the candidates, so only the first picks get one.
+/// Only this many picks are checked for being at their highest price, since each check takes a pass
+/// over the candidates.
 const MOST_PICKS: usize = 50;
 
 impl Job {
@@ -47,12 +53,12 @@ impl Job {
             .try_on_sample(&mut risks, price, objective, run)
         {
             Err(JobError::Cancelled) => Err(JobError::Cancelled),
-            // A sample may have no weight at all. That is no reason to lose the lineup.
+            // These checks can fail, as when the sample has no weight. The lineup still stands.
             _ => Ok(Some(risks)),
         }
     }
 
-    /// Adds what takes another market to find out. All the candidates are picks.
+    /// Runs the checks that rebuild the market. This job's candidates must be exactly the picks.
     fn try_on_sample(
         self,
         risks: &mut PriceRisks,
@@ -89,8 +95,8 @@ impl Job {
         Ok(())
     }
 
-    /// Whether a candidate has the highest of several prices: those that it is offered at, or else
-    /// those of all candidates.
+    /// Whether a candidate is the most expensive of its price variants. If it has no other variant,
+    /// the test is against all candidates, provided that their prices differ.
     fn is_at_highest_price(&self, row: u32, price: usize, prices: &Column) -> bool {
         let variants = variants_of(
             row,
@@ -106,14 +112,18 @@ impl Job {
         }
     }
 
-    /// The picks that are nowhere better than the worst product, and as cheap as the cheapest.
-    /// Nothing beats such a pick, so it reaches whoever has not said what they need.
+    /// The picks that are as cheap as the cheapest product, and no better than the worst product in
+    /// any other attribute. Nothing beats such a pick on price, so it reaches every customer who
+    /// has stated no needs. That usually means that needs were read as ideals, so the picks are
+    /// returned only if price is minimized and some other attribute has no limit.
     fn worst_but_cheapest(&self, rows: &[u32], price: usize) -> Vec<u32> {
         let market = self.market();
         let attributes = market.attributes();
         let mut picks = Vec::from_iter(0..rows.len() as u32);
         let mut lacks_needs = false;
-        // A value above all products', such as a weight, is the worst only beside one that is the lowest.
+        // For an attribute with ideals, such as a laptop's weight, either extreme may be the bad
+        // one. A value above all products' counts as worst only if the pick is at the bottom of
+        // some other attribute.
         let mut has_low = vec![false; rows.len()];
         for (place, attribute) in attributes.iter().enumerate() {
             let Some(column) = self.candidates().column(&attribute.name) else {

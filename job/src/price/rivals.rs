@@ -13,7 +13,7 @@ use crate::terms::Terms;
 
 /// In percent. The first is today's market.
 const CUTS: [u32; 5] = [0, 1, 2, 5, 10];
-/// A rival matters to a pick if it would do for one in this many of the pick's customers.
+/// A rival matters to a pick if it contests at least one in this many of the pick's customers.
 const CUSTOMERS_PER_CONTESTED: u64 = 10;
 /// The search for such a rival tries about this many pairs of a rival and a customer.
 const MOST_TRIED: usize = 20_000_000;
@@ -55,8 +55,13 @@ impl Job {
         Ok(cuts)
     }
 
-    /// For each of the first picks, the rival that is next in price among those that only their
-    /// price keeps from its customers. `sets` has the picks' sets.
+    /// For each of the first picks, the rival that it undercuts. `sets` is indexed by candidate
+    /// row, and needs only the picks' sets.
+    ///
+    /// A rival *contests* a customer of the pick if it suits them at least as well in every
+    /// attribute but price. Among the rivals that cost at least as much as the pick, the result is
+    /// the cheapest that contests enough customers to matter, or else the cheapest that contests
+    /// any.
     pub(crate) fn undercuts(
         &self,
         lineup: &Lineup,
@@ -92,8 +97,8 @@ impl Job {
         Ok(undercuts)
     }
 
-    /// The first of the `rivals` that matters to a pick, or else the first that contests anybody,
-    /// with the weight that it contests.
+    /// The first of the `rivals` that matters to a pick, or else the first that contests any of its
+    /// customers. Returns the rival's row and the contested weight.
     fn nearest_threat(
         &self,
         pick: u32,

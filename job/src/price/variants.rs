@@ -11,12 +11,13 @@ use crate::run::Run;
 use crate::scale::Scale;
 use crate::terms::Terms;
 
-/// Of a pick's variants, so many around its own price.
+/// The most variants that are shown for a pick, centred on its own price.
 const MAX_VARIANTS: usize = 11;
 
 impl Job {
-    /// For each pick that has any, the candidates that differ from it only in price. `sets` has
-    /// those of the picks.
+    /// For each pick, its *variants*: the candidates that differ from it only in price. Picks
+    /// without any are left out. `sets` is indexed by candidate row, and needs only the picks'
+    /// sets.
     pub(crate) fn price_variants(
         &self,
         terms: &Terms,
@@ -83,7 +84,8 @@ impl Job {
         Ok(variants)
     }
 
-    /// `rows` has the variants and then the other picks. The pick itself is the variant `own`.
+    /// Sets each variant's profit or buyers. `rows` lists the variants and then the other picks,
+    /// and `own` is the position of the pick itself among the variants.
     fn add_sales(
         &self,
         variants: &mut [Variant],
@@ -109,8 +111,7 @@ impl Job {
     }
 }
 
-/// The pick in `row`, and one candidate for each nearby price at which it is offered too. They go
-/// by price.
+/// The pick in `row`, and one variant of it for each nearby price, in order of price.
 pub(super) fn variants_of(
     row: u32,
     candidates: &Table,

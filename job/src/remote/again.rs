@@ -1,7 +1,11 @@
-//! Requests on what a coordinator has already: a market, or a finished job.
+//! Requests that build on a stored market (`--market`) or on a finished job (`--from-job`).
 //!
-//! A stored market has only its attributes. So the flags that name other columns of the products or
-//! the customers take that table again, and it must be the one that was uploaded.
+//! A stored market has only ids, attributes and weights. No other column of the products or the
+//! customers leaves the client, except what an option such as `--by` puts into a job's details. So
+//! `--own` needs `--products` again, and `--by` needs `--customers`. `check_tables` verifies that
+//! such a table has the ids and values that were uploaded, in the same order. Our products' margins
+//! are read again only with `--margin-column`. Whatever the request leaves out, the coordinator
+//! takes from the earlier job's details.
 
 use kmac_engine::{Attribute, Market, Table};
 use kmac_input::{Blank, Input, ReadOptions, Sources, read_sources};
@@ -14,19 +18,21 @@ use crate::error::JobError;
 use crate::failure::{Failure, Outcome};
 use crate::read::details_from;
 
-/// A stored market of up to this many products and customers is fetched, to check new tables against.
+/// A stored market of up to this many products and customers is downloaded, so that new candidates
+/// get its spelling of categories and are checked for cautions.
 const MOST_ROWS_TO_COMPARE: u32 = 200_000;
 
 /// What a request builds on.
 #[derive(Clone, Copy)]
 pub enum Stored<'a> {
-    /// Without candidates, the request is about its own products.
+    /// A market's id. Without candidates, the request is about the market's own products.
     Market(&'a str),
     Job(&'a str),
 }
 
 impl Remote {
-    /// Reads the tables that are given in the market's attributes and units. `tell` hears how.
+    /// Builds a request on what is stored. Any given tables are read with the stored market's
+    /// attributes and units, and `tell` receives the notes and warnings of that read.
     pub fn request_on(
         &self,
         stored: Stored,
@@ -44,11 +50,12 @@ impl Remote {
                 .then(|| self.run(self.client.download_market(&market.id)))
                 .transpose()?;
             options.known_categories = whole.as_ref().map(Market::categories).unwrap_or_default();
-            // The market's id shows whether the upload read them in this way too.
+            // Assume that the upload read blank cells in this way. If it did not, `check_tables`
+            // fails.
             options.blank = (!options.skip_incomplete).then_some(Blank::Any);
             input = read_sources(sources, &options).map_err(JobError::from)?;
             self.check_tables(&market.id, &input)?;
-            // A report finds the market's cautions for itself, so they are told and not sent.
+            // The market's cautions are shown but not sent, since a report computes them again.
             let own_warnings = input.warnings.len();
             if let Some((whole, candidates)) = whole.as_ref().zip(input.candidates.as_ref()) {
                 let (remarks, cautions) = of_market(whole, candidates, options.spelling);
@@ -92,7 +99,8 @@ impl Remote {
         }
     }
 
-    /// Fails unless the market would have the same id with these products and customers for its own.
+    /// Checks that the given products and customers are those that were uploaded: substituting them
+    /// into the stored market must leave its content hash unchanged.
     fn check_tables(&self, id: &str, input: &Input) -> Outcome {
         let (products, customers) = (input.products.as_ref(), input.customers.as_ref());
         if products.is_none() && customers.is_none() {

@@ -14,12 +14,12 @@ use crate::failure::{Failure, Outcome};
 /// How long a cancelled run waits to hear that its job is cancelled too.
 const CANCEL_TIME: Duration = Duration::from_secs(3);
 
-/// What becomes of a job that is taken to its end.
+/// An event in the life of a job that is submitted and waited for.
 #[derive(Clone, Copy)]
 pub enum Event<'a> {
     Submitted(&'a v1::Job),
     Changed(&'a v1::Job),
-    /// The wait is over. The job is there if it has succeeded.
+    /// The wait is over. This holds the job only if it has succeeded.
     Ended(Option<&'a v1::Job>),
 }
 
@@ -31,7 +31,8 @@ impl Remote {
         if self.run.cancel().is_cancelled() {
             return Err(JobError::Cancelled.into());
         }
-        // A request that has left may start a job, which only its answer lets us cancel.
+        // A request that was sent may start a job, and cancelling that job takes the id in the
+        // response. So wait a little for the response even after the run is cancelled.
         let given_up = async {
             raised(self.run.cancel()).await;
             tokio::time::sleep(CANCEL_TIME).await;
@@ -59,7 +60,7 @@ impl Remote {
         })
     }
 
-    /// Passes an interrupt on, and returns only if that fails.
+    /// Forwards an interrupt to the coordinator, and returns only if that fails.
     async fn keep_best(&self, job_id: &str) -> Status {
         raised(self.run.interrupt()).await;
         match self

@@ -1,7 +1,8 @@
-//! A job's questions, put to a cluster through blocking calls. The command and the Python package
-//! share this, and no release promises it to others.
+//! Runs a job's questions on a cluster, through blocking calls. The command and the Python package
+//! share this module. It is not part of the stable API.
 
-/// Makes the unary call `service.method(request)`, and again while the coordinator is away or busy.
+/// Makes the unary call `service.method(request)`, and retries while the coordinator is unreachable
+/// or busy.
 macro_rules! call {
     ($remote:ident, $service:ident.$method:ident($request:expr)) => {{
         let (client, request) = (&$remote.client, $request);
@@ -36,7 +37,7 @@ use crate::run::Run;
 
 /// The pause between attempts to reach a coordinator that is away at the start.
 const DIAL_PAUSE: Duration = Duration::from_millis(250);
-/// A raised flag wakes nobody, so it is looked at this often.
+/// How often a `Cancel` flag is polled, since raising it wakes no task.
 const FLAG_PAUSE: Duration = Duration::from_millis(100);
 
 /// A connection to a coordinator, and how jobs run on it. Clones share the connection.
@@ -53,7 +54,8 @@ pub struct Remote {
 struct Threads(Option<Runtime>);
 
 impl Remote {
-    /// Unless it `waits`, a wrong address fails at once. So does a wrong token.
+    /// Connects, and checks the token. With `waits`, it retries an unreachable coordinator for the
+    /// connection's patience; otherwise it fails at once. A wrong token always fails at once.
     pub fn connect(connection: &Connection, waits: bool, cancel: &Cancel) -> Outcome<Self> {
         let threads = Threads::start()?;
         let patience = if waits {
@@ -89,7 +91,8 @@ impl Remote {
         with_run(run: Run) => run = run;
         /// Gives the jobs that it submits this deadline.
         with_deadline(deadline: Option<Duration>) => deadline = deadline;
-        /// Tells `watcher` of the jobs that it takes to their end. It is called within the runtime.
+        /// Calls `watcher`, from within the runtime, with the events of each job that is submitted
+        /// and waited for.
         with_watcher(watcher: impl Fn(Event) + Send + Sync + 'static)
             => watcher = Arc::new(watcher);
     }
@@ -123,7 +126,8 @@ impl Threads {
         outcome
     }
 
-    /// It is not generic, so that the runtime is compiled once for all calls.
+    /// Runs two futures until either completes. It is not generic, so that the runtime's code is
+    /// compiled once for all calls.
     fn race(
         &self,
         first: Pin<&mut dyn Future<Output = ()>>,

@@ -1,6 +1,9 @@
-//! Influence sets in input order, by jobs whose sets fit in memory.
+//! Fetches influence sets from a cluster in input order, with bounded memory.
 //!
-//! A job's sets come in no set order, so all of them are held before the first is handed over.
+//! A job streams its sets in no particular order, so all of them must be held before the first is
+//! handed over. If the result could exceed `SURE_BYTES`, a sample estimates its number of pairs of
+//! a candidate and a customer. If that exceeds `PART_PAIRS`, one job scores all candidates, the
+//! scores divide them into parts, and each part is fetched by a job of its own.
 
 use std::vec;
 
@@ -13,16 +16,17 @@ use crate::describe::amount;
 use crate::failure::Outcome;
 use crate::job::Job;
 
-/// Sets that cannot exceed this, at a bit for each customer, are one job whatever they hold.
+/// If all sets fit in this many bytes at one bit per customer, they are fetched by one job, without
+/// sampling.
 const SURE_BYTES: usize = 1 << 30;
-/// The customers in the sets of one part, which then take at most about 200 MB.
+/// The most pairs in one part, whose sets then take at most about 200 MB.
 const PART_PAIRS: f64 = 100e6;
-/// What a set takes beyond its customers, counted as customers.
+/// The fixed overhead of a set, counted in pairs.
 const PAIRS_PER_SET: f64 = 32.0;
-/// The sets that show whether all would fit one part.
+/// How many sets are sampled to estimate whether all would fit in one part.
 const SAMPLED: usize = 64;
 
-/// Runs of rows whose sets fit a part, given what each candidate reaches.
+/// Divides the rows into consecutive runs whose sets fit in a part, given the candidates' scores.
 fn parts(amounts: &[f64], weights: &Weights) -> Vec<Vec<u32>> {
     let per_amount = weights.customers() as f64 / weights.decimal(weights.total()).to_f64();
     let mut parts: Vec<Vec<u32>> = Vec::new();
@@ -63,7 +67,7 @@ impl Iterator for Parts<'_> {
     }
 }
 
-/// Whom the rows in a set stand for.
+/// The ids and weights of the customers that a set's rows refer to.
 pub struct Customers {
     pub ids: Ids,
     pub weights: Weights,
@@ -107,7 +111,7 @@ impl Remote {
         Ok(found)
     }
 
-    /// The job's market is fetched only if its customers have ids or weights.
+    /// The customers of a job. Its market is downloaded only if they have ids or weights.
     pub fn customers(&self, job: &v1::Job) -> Outcome<Customers> {
         let stored = self.market(&job.market_id)?;
         if stored.customers_numbered && !stored.weighted {
@@ -135,7 +139,7 @@ impl Remote {
         Ok(pairs as f64 <= PART_PAIRS)
     }
 
-    /// The sets of some candidates, by a job that is deleted again.
+    /// Finds the sets of some candidates, with a temporary job.
     fn sets_of(&self, job: &Job, rows: &[u32]) -> Outcome<Vec<InfluenceSet>> {
         let part = job
             .clone()
@@ -143,7 +147,7 @@ impl Remote {
             .with_details(v1::Details::default());
         let ended = self.complete(self.request(&part)?)?;
         let sets = self.run(self.client.influence_sets(&ended))?.sets;
-        // Retention takes it otherwise.
+        // If this fails, retention deletes the job later.
         _ = self.delete(&ended.id);
         Ok(sets)
     }

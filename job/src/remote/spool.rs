@@ -1,5 +1,5 @@
-//! A finished job's sets in input order. They come in no set order and may be larger than memory, so
-//! they wait in a temporary file.
+//! A finished job's sets in input order. They arrive in no particular order and may be larger than
+//! memory, so they are spooled to a temporary file.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
@@ -12,7 +12,7 @@ use tempfile::SpooledTempFile;
 use super::{Customers, Remote};
 use crate::failure::{Failure, Outcome};
 
-/// Sets of up to this many bytes together need no file, and so many are handed over at a time.
+/// The most bytes that are spooled in memory, and about the size of each part that is handed over.
 const HELD_BYTES: usize = 16 << 20;
 
 /// The sets of consecutive candidates, a part at a time.

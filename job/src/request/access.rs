@@ -23,7 +23,8 @@ pub struct Access {
 }
 
 impl Access {
-    /// With a patience of its own, it also waits for a coordinator that is away at the start.
+    /// Connects to the coordinator. If a patience was given explicitly, this also waits for a
+    /// coordinator that is unreachable at the start.
     pub fn connect(&self, cancel: &Cancel) -> Outcome<Remote> {
         Remote::connect(&self.connection()?, self.patience.is_some(), cancel)
     }

@@ -1,4 +1,5 @@
-//! The options of each question, in the order of its help, with those that only it takes.
+//! The form of each question: its options in the order of its help. Options that only one question
+//! takes are declared here.
 
 use super::goal_options::*;
 use super::option::Takes::*;
@@ -108,7 +109,8 @@ const UNIT_OF_DESIGN: Opt = UNIT.help("The unit of a column's bare numbers, wher
 
 pub static DESIGN: Form = form(&[&[OF_DESIGN, Section(Some("Files"), &[UNIT_OF_DESIGN]), FILES]]);
 
-/// The market and the candidates of an earlier job, then all that a stored market has settled already.
+/// The options that conflict with `--from-job`. All but the first two also conflict with
+/// `--market`, since a stored market has already fixed them.
 const SETTLED: &[&str] = &[
     "market", "candidates", "attributes", "minimize", "maximize", "at-least", "at-most", "match", "within",
     "order", "blank", "weight-column", "where",
@@ -152,9 +154,9 @@ pub static SUBMIT: Form = Form {
 
 pub static UPLOAD: Form = form(&[MARKET]);
 pub static INSPECT: Form = form(&[&[PRINTED, FILES]]);
-/// For a catalogue, around which a market is made up.
+/// The options for reading a catalogue, from which a synthetic market is generated.
 pub static CATALOGUE: Form = form(&[&[COLUMNS, WISHES, FILES]]);
-/// For calls that only a cluster can answer, without and with something to print.
+/// The options of calls that only a cluster can answer. `LISTING` adds the output format.
 pub static CLIENT: Form = form(&[&[CLUSTER], CREDENTIALS]);
 pub static LISTING: Form = form(&[&[PRINTED, CLUSTER], CREDENTIALS]);
 pub static WORKER: Form = form(&[&[TLS]]);
@@ -162,9 +164,10 @@ pub static WORKER: Form = form(&[&[TLS]]);
 /// An upload together with the options that reach the cluster, all of which a study may set.
 pub static REMOTE_UPLOAD: Form = form(&[MARKET, &[CLUSTER], CREDENTIALS]);
 
-/// The forms that have every option between them.
+/// Forms that together have every option.
 pub(super) static ALL: [&Form; 7] = [&SOLVE, &EVALUATE, &INFLUENCE, &EXPLAIN, &SUBMIT, &COMPARE, &DESIGN];
 
-/// The options that decide a lineup: those that also hold for a job that is made from its job, and the rest.
+/// The options that decide a lineup, for the report to record. Those in `LASTING` carry over to a
+/// job that selects again from this one, and those in `GOAL` do not.
 pub(super) static LASTING: Form = form(&[&[TABLES, Section(None, &[CANDIDATES, WHERE]), COLUMNS, WISHES, FILES, OURS, NAMES]]);
 pub(super) static GOAL: Form = form(&[&[SIZE, INCLUDE, PROOF, AIM, SCALE, ASSURANCE, Section(None, &[LINEUP])]]);

@@ -142,12 +142,12 @@ fn compared(request: &mut Request, ids: Vec<String>) {
     request.goal.compare.get_or_insert_default().ids.extend(ids);
 }
 
-/// A column that the goal names must also be read.
-/// An amount with a unit is read again once the unit of the costs is known.
+/// Sets the budget. An amount with a unit is kept as text too, and is converted once the unit of
+/// the costs is known.
 fn budget(request: &mut Request, text: &str) -> Result<(), String> {
     let plain = text.trim().parse::<Decimal>();
     request.budget = plain.is_err().then(|| text.to_owned());
-    // Costs may be in a unit such as hours, so for now the amount is read in its own.
+    // Costs may be in a unit such as hours, so for now the amount is read in its own unit.
     let own_unit = text.trim_start_matches(|c: char| !c.is_alphabetic());
     let read = |unit| read_amount(text, unit, &ReadOptions::default());
     let amount = plain.or_else(|_| read("")).or_else(|why| read(own_unit).map_err(|_| why))?.to_f64();
@@ -158,6 +158,7 @@ fn budget(request: &mut Request, text: &str) -> Result<(), String> {
     Ok(())
 }
 
+/// A column that the goal names must also be read, so this sets it in both places.
 fn cost_column(request: &mut Request, name: String) {
     request.reading.cost_column = Some(name.clone());
     request.goal.cost_column = name;

@@ -1,9 +1,9 @@
-//! What a user asks for, and the one table of the options that say so.
+//! A user's request, and the single table of the options that fill it.
 //!
 //! An [`Opt`] declares an option: its name, its help, the value that it [`Takes`], where in a
 //! [`Request`] that goes, and which options it needs or rules out. A [`Form`] lists the options of
-//! one question. The command makes its flags from these, and Python its keywords. No release
-//! promises any of this to others.
+//! one question. The command makes its flags from these, and Python its keywords. This module is
+//! not part of the stable API.
 
 #![allow(missing_docs, reason = "only kmac's own front ends use it")]
 
@@ -41,23 +41,24 @@ use crate::run::Run;
 use kmac_input::read_amount;
 use kmac_proto::v1::Details;
 
-/// All that any question can be given. Each reads the parts that its [`Form`] fills.
+/// The inputs of any question. Each question reads only the fields that its [`Form`] fills.
 #[derive(Default)]
 pub struct Request {
     form: Option<&'static Form>,
     /// The options that were given, with their values as a command line has them.
     given: Vec<(&'static Opt, Vec<String>)>,
-    /// The front end has applied this study's settings. Its scenarios are still to be read.
+    /// The study file. The front end has already applied its settings, but its scenarios are still
+    /// to be read.
     pub study: Option<PathBuf>,
     pub saved_study: Option<PathBuf>,
-    /// In place of the study's.
+    /// Scenarios that replace those of the study.
     pub scenarios: Option<Vec<Draft>>,
 
     pub sources: Sources,
     /// The tables that are files, which no output may overwrite.
     pub inputs: Vec<PathBuf>,
     pub reading: ReadOptions,
-    /// In place of tables, what a cluster has already.
+    /// A market that is stored on a cluster, to use in place of tables.
     pub market_id: Option<String>,
     pub source_job_id: Option<String>,
     pub request_id: String,
@@ -75,7 +76,7 @@ pub struct Request {
 
     pub format: Format,
     pub report: Option<PathBuf>,
-    /// Where the candidates of a design space go, and as what.
+    /// The file to which the candidates of a design space are written.
     pub output: Option<PathBuf>,
     pub output_format: Option<FileFormat>,
 
@@ -143,7 +144,7 @@ impl Request {
         Ok(())
     }
 
-    /// The files that no output may overwrite, apart from its study.
+    /// The input files that no output may overwrite, not counting the study.
     pub(crate) fn files_read(&self) -> Vec<PathBuf> {
         let Access {
             token_file,
@@ -185,7 +186,8 @@ impl Request {
         Ok(())
     }
 
-    /// The same for a job that is submitted, whose tables must suit what it builds on.
+    /// Checks a request that is to be submitted. Its tables must suit the market or job that it
+    /// builds on.
     pub fn check_submission(&self) -> Outcome {
         self.check()?;
         let spell = |name: &str| self.settings.spelling.name(name);
@@ -221,7 +223,7 @@ impl Request {
         Ok(())
     }
 
-    /// The same for a lineup that is chosen now, whose report must not fail after a long run.
+    /// Checks a request for a lineup, including its report, which must not fail after a long run.
     pub fn check_lineup(&self) -> Outcome {
         let needs_every_set = self.goal.exact || self.report.is_some();
         if needs_every_set && self.settings.run.search_options().algorithm == Algorithm::BbRsa {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Request, values};
 
-/// Why a value is refused, as what to give instead.
+/// The error says what to give instead of a refused value.
 type Checked = Result<(), String>;
 
 /// A value that an option may be given, and what it means if its name does not say.
@@ -18,28 +18,29 @@ pub enum Takes {
     /// A switch.
     Nothing(fn(&mut Request)),
     Text(fn(&mut Request, String)),
-    /// A text that may be refused. It has the Python type that is given.
+    /// A text that is parsed, and may be refused. The first field is its Python type.
     Parsed(&'static str, fn(&mut Request, &str) -> Checked),
     /// Seconds, or a span such as `15m`.
     Span(fn(&mut Request, Duration)),
-    /// A whole number from a least one up, or up to a greatest.
+    /// A whole number, with its minimum and an optional maximum.
     Whole(u32, Option<u32>, fn(&mut Request, usize)),
-    /// One of some choices, by its place among them.
+    /// One of several choices. The function receives the index of the choice.
     OneOf(fn() -> Vec<Choice>, fn(&mut Request, usize)),
     Path(fn(&mut Request, PathBuf)),
     /// `A,B`, or a list.
     Names(fn(&mut Request, Vec<String>)),
     /// `A=B`, or a dict. The text says how to write it.
     Pairs(&'static str, fn(&mut Request, String, String)),
-    /// The same, but just one.
+    /// A single `A=B`.
     Pair(fn(&mut Request, String, String)),
-    /// The same, and a dict may give a key several values.
+    /// Like `Pairs`, but a dict may give a key several values.
     Matches(&'static str, fn(&mut Request, String, String)),
     /// `A=LOW,HIGH`, or a dict of lists.
     Grades(fn(&mut Request, String, Vec<String>)),
     /// `A=OLD=NEW`, or a dict of dicts.
     Aliases(fn(&mut Request, (String, String, String))),
-    /// `[TABLE:]VALUE`, or a value or a dict by table. It has the Python type that is given.
+    /// `[TABLE:]VALUE`, or in Python a value or a dict by table. The first field is its Python
+    /// type.
     ByTable(
         &'static str,
         fn(&mut Request, Option<String>, &str) -> Checked,
@@ -60,20 +61,20 @@ pub struct Opt {
     pub placeholder: &'static str,
     pub takes: Takes,
     pub help: &'static str,
-    /// For a docstring, where `help` speaks of flags or of their syntax.
+    /// The help for Python's docstring, if `help` mentions flags or their syntax.
     pub keyword_help: Option<&'static str>,
-    /// For a type checker, where what it takes does not say.
+    /// The Python type, if it does not follow from `takes`.
     pub keyword_type: Option<&'static str>,
-    /// Unless Python has it as a parameter of its own, or not at all.
+    /// False if Python has the option as a named parameter, or does not have it at all.
     pub is_keyword: bool,
     /// What the help gives as the default.
     pub default: Option<fn() -> String>,
     pub is_required: bool,
-    /// Whether a value such as `-1` is its value, and no flag.
+    /// Whether a word such as `-1` after the option is its value rather than a flag.
     pub takes_minus: bool,
     /// The option or [group](super::Group) without which it means nothing.
     pub needs: Option<&'static str>,
-    /// Those that it does not go with.
+    /// The options or groups that cannot be combined with it.
     pub conflicts: &'static [&'static str],
 }
 

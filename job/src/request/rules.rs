@@ -5,7 +5,7 @@ use kmac_engine::Spelling;
 use super::option::{Opt, Section};
 use crate::failure::{Failure, Outcome};
 
-/// Options that stand in for each other. A rule that names the group means any of them.
+/// Options that are alternatives to each other. A rule that names the group means any of them.
 pub struct Group {
     pub name: &'static str,
     pub members: &'static [&'static str],
@@ -16,7 +16,7 @@ pub struct Group {
 }
 
 pub struct Form {
-    /// Runs of sections, of which several forms share some.
+    /// The sections, in slices that several forms can share.
     pub(super) parts: &'static [&'static [Section]],
     pub groups: &'static [Group],
     /// The group of which one must be given.
@@ -96,7 +96,7 @@ impl Opt {
 
 fn conflict(one: &str, other: &str) -> Failure {
     let mut both = [one, other].map(Spelling::keyword);
-    // A call has k before its keywords, and so does the message.
+    // `k` comes before the keywords in a call, so name it first.
     both.sort_by_key(|name| name != "k");
     let [one, other] = both;
     Failure::Usage(format!("{one} does not go with {other}; leave one out"))

@@ -39,13 +39,13 @@ pub(super) const MACHINE: Section = Section(Some("Search"), &[
 
 const COORDINATOR: Opt = option("coordinator", "URL", Text(|r, url| r.access.coordinator = Some(url))).no_keyword();
 
-/// For a question that can also be answered without a cluster, and for one that cannot.
+/// The cluster's options where a cluster is optional. `CLUSTER` is for questions that need one.
 pub(super) const ANY_CLUSTER: Section =
     Section(Some("Cluster"), &[COORDINATOR.help("Run on this cluster instead of here. The result is the same")]);
 pub(super) const CLUSTER: Section =
     Section(Some("Cluster"), &[COORDINATOR.help("The coordinator").default(|| DEFAULT_ADDRESS.into())]);
 
-/// What goes with either.
+/// The options that go with either kind of cluster section.
 pub(super) const CREDENTIALS: &[Section] = &[TOKEN, TLS, PATIENCE];
 
 const TOKEN: Section = Section(Some("Cluster"), &[

@@ -1,18 +1,28 @@
-//! The lineup with the best weighted mean over today's market and the scenarios.
+//! Finds the lineup with the best weighted mean over today's market and the scenarios.
 //!
-//! All scenarios are stacked into one market, with one more attribute: a category for each scenario.
-//! Every scenario's products carry its category, and so does its copy of the customers. The
-//! candidates have a category that all customers accept.
+//! The problem is reduced to an ordinary selection, by *stacking* all scenarios into one market
+//! that has an extra category attribute:
+//!
+//! - Each scenario adds its own edited products, whose category is the scenario's number.
+//! - Each scenario adds a copy of the customers, who accept that number and `any`. Their weights
+//!   are multiplied by the scenario's weight.
+//! - The candidates appear once, with the category `any`.
+//!
+//! A product that a customer does not accept beats nothing for them. So each copy of a customer
+//! sees exactly the candidates and one scenario's products, and a lineup's value in the stacked
+//! market is its weighted sum over the scenarios. The usual search, constraints and bounds apply
+//! unchanged. Dividing by the sum of the scenarios' weights gives the mean.
+//!
+//! For example, take one customer who wants the lowest price, one rival, and two candidates:
 //!
 //! ```text
-//! products              customers                       candidates
-//! $25    0 (today)      up to $30, 0|any, weight 1      $24  any
-//! $23.75 1 (price war)  up to $30, 1|any, weight 2
+//! scenario    weight   product        customer accepts   X: $24, any   Y: $23, any
+//! today       1        $25.00, "0"    0|any              reaches       reaches
+//! price war   2        $23.75, "1"    1|any              is beaten     reaches
 //! ```
 //!
-//! A copy of a customer thus sees the candidates and one scenario's products. So a lineup's value in
-//! that market is its weighted sum over the scenarios, and the usual search, constraints and bounds
-//! apply to it.
+//! Today, X and Y tie. In the stacked market X reaches a weight of 1 and Y a weight of 3, so their
+//! means are 1/3 and 1. Scenarios of weight 0 are left out of the stack.
 
 use kmac_engine::{
     Attribute, Categories, Cells, Column, Decimal, Ids, MAX_ATTRIBUTES, Market, Preference, Weights,
@@ -39,7 +49,7 @@ const MAX_ROWS: usize = 20_000_000;
 /// The scenarios as one market. Its customers are the job's, once for each scenario.
 pub(crate) struct Stack {
     job: Job,
-    /// The sum of the scenarios' weights.
+    /// The sum of the scenarios' weights, including today's weight of 1.
     pub(crate) total_weight: f64,
 }
 
@@ -94,7 +104,7 @@ impl Stack {
         })
     }
 
-    /// Does some work on the stacked market. The tracker hears of its amounts as means.
+    /// Runs `work` on the stacked market. The amounts in its progress reach the tracker as means.
     pub(crate) fn with_decider<T>(
         &self,
         goal: &Goal,

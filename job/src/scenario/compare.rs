@@ -34,7 +34,8 @@ impl Job {
         Ok(comparison)
     }
 
-    /// The same, with the lineup that the goal gives in each. That of `today` is known.
+    /// The outcomes of these rows, each with the lineup that the goal gives in that scenario.
+    /// `today` is the lineup that was already chosen for today's market.
     pub(crate) fn compare(
         &self,
         rows: &[u32],
@@ -52,7 +53,7 @@ impl Job {
             let lineup = self.best_in(scenario, (goal, terms), run)?;
             comparison.outcomes[done + 1].best = Some(best(&lineup));
         }
-        // Where both are one lineup, no rounding may make a regret of it.
+        // If the compared lineup is the best one, rounding errors must not show up as regret.
         for outcome in &mut comparison.outcomes {
             if let Some(best) = &outcome.best
                 && best.ids.len() == comparison.ids.len()

@@ -1,7 +1,9 @@
-//! Questions about the market as it might become.
+//! What-if questions about the market.
 //!
-//! A scenario is answered by editing the table of products, and building a new market from it. So
-//! it gives what that table would, with no code of its own in the search.
+//! A scenario is answered by editing the table of products (`products`) and building a new market
+//! from it. The result is therefore exactly what the edited table would give, and the search knows
+//! nothing of scenarios. `compare` evaluates one lineup in each scenario, and `across` chooses the
+//! lineup with the best mean over all of them.
 
 mod across;
 mod compare;
@@ -18,12 +20,12 @@ use self::products::Products;
 use crate::error::JobError;
 use crate::job::Job;
 
-/// What the market is called as it stands.
+/// The name of the unchanged market.
 const TODAY: &str = "today";
-/// Each change takes a pass over the products. So many rows in all take a second or two.
+/// The limit on changes times products, since each change takes a pass over the products.
 const MAX_CHANGED_ROWS: usize = 50_000_000;
 const MAX_NAME_CHARS: usize = 200;
-/// Weights beyond this range would round each other away.
+/// The allowed weights, apart from 0. In a wider range, small weights would be lost to rounding.
 const WEIGHTS: std::ops::RangeInclusive<f64> = 1e-9..=1e9;
 
 impl Job {
@@ -44,7 +46,7 @@ impl Job {
         self.rebuilt(Products::of(self)?, customers)
     }
 
-    /// Finds the scenarios' faults that need no new market.
+    /// Checks the scenarios as far as is possible without building their markets.
     pub(crate) fn check_scenarios(&self) -> Result<(), JobError> {
         let scenarios = &self.details().scenarios;
         if scenarios.len() > Self::MAX_SCENARIOS {
@@ -79,7 +81,8 @@ impl Job {
         Ok(())
     }
 
-    /// Warnings about the scenarios that leave a product with a value that looks like a slip.
+    /// Warns of scenarios that give a product an implausible value, which is probably a typing
+    /// error.
     pub(crate) fn scenario_cautions(&self) -> Vec<String> {
         let scenarios = &self.details().scenarios;
         let mut cautions = Vec::new();
@@ -119,7 +122,8 @@ impl Job {
             .with_details(details))
     }
 
-    /// What still holds of the details, beside other products and customers.
+    /// The details for a market that is rebuilt with these products. Only the candidates' columns
+    /// and our products with their margins are kept.
     fn details_for(&self, products: &Products) -> Details {
         let old = self.details();
         let mut details = Details::default();
@@ -148,7 +152,7 @@ fn weight_of(market: &Market, customer: u32) -> Decimal {
 
 type Columns = Vec<(String, kmac_engine::Cells)>;
 
-/// What these customers want. A row may come more than once.
+/// The customers' columns for these rows. A row may be listed more than once.
 fn wishes(market: &Market, customers: &[u32]) -> Columns {
     let mut columns = Vec::new();
     for (place, attribute) in market.attributes().iter().enumerate() {

@@ -13,7 +13,7 @@ use crate::goal::rows;
 use crate::job::Job;
 use crate::terms::own_margins;
 
-/// A value of this many times today's highest is taken for one in another unit.
+/// A value of this many times today's highest was probably written in another unit.
 const FAR_OFF: f64 = 30.0;
 
 /// Why an edit cannot be made, in words that follow the scenario's name.
@@ -22,9 +22,9 @@ type Refusal = String;
 #[derive(Clone)]
 pub(super) struct Products {
     pub(super) ids: Ids,
-    /// One for each attribute.
+    /// A column for each attribute.
     pub(super) columns: Vec<Cells>,
-    /// The rows of ours, with their margins. Those are 0 in a job that has none.
+    /// The rows of our products, with their margins. The margins are 0 in a job that has none.
     pub(super) own: BTreeMap<usize, Decimal>,
 }
 
@@ -81,7 +81,8 @@ impl Products {
         Ok(self)
     }
 
-    /// A value that is negative where none is `today`, or far above all of those.
+    /// Describes an implausible value, if there is one: a negative value where `today` has none, or
+    /// a value far above all of today's.
     pub(super) fn oddity(&self, today: &Self, attributes: &[Attribute]) -> Option<String> {
         for (attribute, columns) in attributes
             .iter()
@@ -140,7 +141,7 @@ impl Products {
             let column = &mut self.columns[place];
             *column = changed(column, &is_changed, edit, &attributes[place])?;
         }
-        // One column may be both, as a price is when revenue is the aim.
+        // A column can be both an attribute and the margin, as price is when revenue is maximized.
         if !margin_column.is_empty() && is_named(margin_column) {
             let arithmetic = Arithmetic::new(edit, &[])?;
 

@@ -12,7 +12,7 @@ use crate::request::Request;
 pub enum Found {
     Lineup(Box<Solved>),
     Scores(Scores),
-    /// They may be many, so the caller fetches them as suits it.
+    /// Influence sets. They may be large, so the caller chooses how to fetch them.
     Sets,
 }
 
@@ -20,6 +20,8 @@ impl Session {
     /// Starts a job. Without a size or a budget, it finds the influence sets or their scores.
     pub fn submit(&self, mut request: Request) -> Outcome<v1::Job> {
         let remote = self.cluster()?;
+        // Send the candidates' spare columns too, even though no option names them. A later job
+        // that selects from this one's sets may use them for costs, margins, groups or labels.
         request.reading.keep_spare_columns = true;
         let options = self.read_options(&request);
         let (job_id, market_id) = (request.source_job_id.clone(), request.market_id.clone());
@@ -62,8 +64,8 @@ impl Session {
         ended
     }
 
-    /// The result of a job that has succeeded, or its sets whatever it was for. It repeats the
-    /// warnings that the job was submitted with.
+    /// The result of a job that has succeeded. With `wants_sets`, the result is the job's sets,
+    /// even if it chose a lineup or only scored. The job's stored warnings are shown again.
     pub fn result(&self, job: &v1::Job, wants_sets: bool) -> Outcome<Found> {
         let remote = self.cluster()?;
         let result = remote.result(&job.id)?;

@@ -28,7 +28,8 @@ pub(super) enum Origin {
 
 impl Session {
     pub fn solve(&self, mut request: Request) -> Outcome<Solved> {
-        // A later job may select from this one's sets by other columns.
+        // A later job on the cluster may select from this one's sets, and name columns of the
+        // candidates that this job does not use.
         request.reading.keep_spare_columns = self.remote.is_some();
         let job = self.read_study(&mut request)?;
         let goal = &request.goal;
@@ -53,13 +54,14 @@ impl Session {
         Ok(self.solved(lineup, origin, inputs))
     }
 
-    /// Holds a lineup against each scenario. The answer is the `comparison` of today's best lineup.
+    /// Evaluates a lineup in each scenario. The answer is in the `comparison` field of today's best
+    /// lineup.
     pub fn compare(&self, mut request: Request) -> Outcome<Solved> {
         request.goal.compare.get_or_insert_default();
         self.solve(request)
     }
 
-    /// Also warns of whatever makes the lineup mean less than it seems to.
+    /// Wraps a lineup as a `Solved`, and emits the warnings about it.
     pub(super) fn solved(
         &self,
         lineup: v1::Lineup,

@@ -1,7 +1,7 @@
 //! Answers a [`Request`] in this process or on a cluster, with the same result.
 //!
-//! The command and the Python package both ask a [`Session`]. They differ only in what they do with
-//! its answers and its [`Notice`]s. No release promises any of this to others.
+//! The command and the Python package both use a [`Session`]. They differ only in what they do with
+//! its answers and its [`Notice`]s. This module is not part of the stable API.
 
 #![allow(missing_docs, reason = "only kmac's own front ends use it")]
 
@@ -40,7 +40,8 @@ pub struct Session {
 }
 
 impl Session {
-    /// Without a `remote`, it works here. Any thread may call the `listener`.
+    /// Without a `remote`, the session computes in this process. Any thread may call the
+    /// `listener`.
     pub fn new(
         settings: Settings,
         remote: Option<Remote>,
@@ -82,7 +83,7 @@ impl Session {
         }
     }
 
-    /// For what only a cluster can do.
+    /// The connection to the cluster, or a usage error if there is none.
     pub fn cluster(&self) -> Outcome<&Remote> {
         let remote = self.remote.as_ref();
         remote.ok_or_else(|| Failure::usage("this needs a coordinator"))

@@ -5,7 +5,7 @@ use std::sync::Arc;
 pub(super) type Listener = Arc<dyn Fn(Notice) + Send + Sync>;
 
 pub enum Notice {
-    /// A judgement that was made in reading.
+    /// A decision that was made while reading a table.
     Note(String),
     /// The attributes, and how each counts.
     Attributes(String),
@@ -13,10 +13,10 @@ pub enum Notice {
     Warning(String),
     /// A line of the statistics.
     Stats(String),
-    /// A cluster has taken the job with this id. Cancelling the run cancels it, until the next step
-    /// has `Begun`.
+    /// A cluster has accepted the job with this id. From now until the next `Begun`, cancelling the
+    /// run cancels that job.
     Submitted(String),
-    /// What that job has begun to wait for.
+    /// What the submitted job has begun to wait for.
     Waiting(String),
     /// A step that reports no progress, such as `reading`.
     Begun(&'static str),
@@ -29,7 +29,8 @@ pub struct Step {
     pub doing: String,
     /// What a cluster's job waits for meanwhile, as its [`Notice::Waiting`] said.
     pub waiting: Option<String>,
-    /// The candidates that are done, and all in the pass, if there is one to show.
+    /// The finished and the total number of candidates in the current pass, if there is one to
+    /// show.
     pub counts: Option<(usize, usize)>,
     /// Whether an interrupt would now end an exact search with its best lineup so far.
     pub is_proving: bool,

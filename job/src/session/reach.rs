@@ -19,7 +19,7 @@ pub struct Reach<'a> {
     costs: Option<Costs>,
 }
 
-/// Takes every candidate's score, and the sets of the next few.
+/// A callback that receives all candidates' scores, and the sets of the next part.
 type Take<'a> = &'a mut dyn FnMut(&[f64], Vec<InfluenceSet>) -> Outcome;
 
 impl Session {
@@ -48,8 +48,11 @@ impl Reach<'_> {
         Ok(amounts)
     }
 
-    /// Hands over the sets in order, in parts that fit in memory. The scores that come with them
-    /// may be missing unless it `needs_scores`, which can cost a search more.
+    /// Passes the sets to `take` in order, in parts that fit in memory.
+    ///
+    /// The scores may be empty unless `needs_scores` is set. A table needs them to align its
+    /// columns, but CSV and JSON do not. If there is more than one part, the scores cost an extra
+    /// search before the first part is handed over.
     pub fn sets(mut self, needs_scores: bool, take: Take) -> Outcome {
         match &self.session.remote {
             Some(remote) => {

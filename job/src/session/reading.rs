@@ -11,7 +11,7 @@ use crate::job::Job;
 use crate::request::Request;
 
 impl Session {
-    /// Takes the request's tables: a market, with or without candidates.
+    /// Reads the request's tables into a job: a market, with or without candidates.
     pub fn read(&self, request: &mut Request) -> Outcome<Job> {
         self.tell(Notice::Begun("reading"));
         let job = Job::read(take(&mut request.sources), &self.read_options(request))?;
@@ -41,7 +41,7 @@ impl Session {
         Ok(job)
     }
 
-    /// Says how tables were read that make no whole market.
+    /// Emits the notes and warnings for tables that were read without building a market.
     pub fn remark_on(&self, input: &Input) {
         self.remark(&input.notes, &input.attributes, &input.warnings);
     }

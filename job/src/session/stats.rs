@@ -15,7 +15,7 @@ use crate::remote::Event;
 /// Clones share the phases.
 #[derive(Clone)]
 pub(super) struct Stats {
-    /// Takes each line, if they are wanted.
+    /// Receives each line. It is `None` unless statistics were asked for.
     listener: Option<Listener>,
     began: Instant,
     phase_began: Arc<Mutex<Instant>>,
@@ -44,8 +44,8 @@ impl Stats {
         *began = Instant::now();
     }
 
-    /// Ends the phases of a job that ran in this process. Whatever else was done meanwhile counts
-    /// for the next phase.
+    /// Ends the phases of a job that ran in this process. Time that its costs do not cover is
+    /// counted in the next phase.
     pub(super) fn job(&self, costs: &Costs) {
         self.time("index", costs.index);
         self.time("search", costs.search);
@@ -138,7 +138,7 @@ impl Stats {
     }
 }
 
-/// Only Linux says.
+/// The process's peak memory, which is available only on Linux.
 fn peak_kibibytes() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let line = status

@@ -38,7 +38,7 @@ impl Session {
     }
 }
 
-/// Tells the listener of the jobs that a cluster takes to their end.
+/// A watcher that turns the events of a cluster's job into notices and statistics.
 pub(super) fn watcher(listener: Listener, stats: Stats) -> impl Fn(Event) + Send + Sync {
     let last_wait = Mutex::new(String::new());
     move |event| {
@@ -56,13 +56,15 @@ pub(super) fn watcher(listener: Listener, stats: Stats) -> impl Fn(Event) + Send
     }
 }
 
-/// Shows a cluster's job, and says what it waits for unless that was its `last_wait`.
+/// Reports the progress of a cluster's job. The reason for a wait is announced only if it differs
+/// from `last_wait`.
 pub(super) fn show(listener: &Listener, job: &v1::Job, is_proving: bool, last_wait: &mut String) {
     let (mut finished, all) = match job.round {
         Some(round) => (round.finished_count, round.candidate_count),
         None => (job.finished_count, job.candidate_count),
     };
-    // No candidate is finished until its last tile is in, and most rounds are one wave of tiles.
+    // A candidate counts as finished only when its last tile is in, and most rounds run all their
+    // tiles at once. So until then, estimate progress from the share of finished tiles.
     if let Some(split) = job.split.filter(|_| finished == 0) {
         let done = u64::from(all) * u64::from(split.finished_tile_count);
         finished = (done / u64::from(split.tile_count.max(1))) as u32;
@@ -81,7 +83,7 @@ pub(super) fn show(listener: &Listener, job: &v1::Job, is_proving: bool, last_wa
     }));
 }
 
-/// Whether a pass over candidates is what there is to show.
+/// Whether the progress bar should count the candidates of a pass.
 fn is_counting(progress: Progress) -> bool {
     match (progress.phase, progress.step) {
         (Phase::Search, _) => true,

@@ -1,4 +1,5 @@
-//! Gives a job its scenarios, and what its report records of how it was asked for.
+//! Adds a study to a job's details: the scenarios, and the settings and file hashes that the report
+//! records.
 
 use std::fs::File;
 use std::io::Read;
@@ -18,7 +19,8 @@ use crate::job::Job;
 use crate::price::price_attribute;
 use crate::request::{Draft, Request};
 
-/// A report may be asked for after the run. For its sake, files of up to this size are hashed.
+/// Files up to this size are hashed even if no report is requested, since one may be requested
+/// after the run. With a report in the request, files of any size are hashed.
 const ALWAYS_HASHED_BYTES: u64 = 4 << 20;
 const HASHED_AT_ONCE: usize = 1 << 16;
 
@@ -92,7 +94,8 @@ impl Session {
         Ok(())
     }
 
-    /// Only a report would show scenarios that the goal does not use, so their faults stop nothing.
+    /// Notes that faulty scenarios are dropped. The goal does not use them and only a report would
+    /// show them, so the run goes on.
     fn note_left_out(&self, failure: Failure) {
         let why = failure.words(self.settings.spelling);
         self.tell(Notice::Note(format!(
@@ -197,7 +200,8 @@ fn in_units(text: &str, attribute: &Attribute, usual: &ReadOptions) -> Result<St
     }
 }
 
-/// A margin is a column of its own, which is easy to forget.
+/// Whether a scenario changes the price of one of our products but not its margin. The margin is a
+/// separate column, which is easy to forget.
 fn keeps_margin_at_new_price(
     scenario: &Scenario,
     attributes: &[Attribute],
@@ -218,7 +222,8 @@ fn keeps_margin_at_new_price(
         && !changes_ours(&details.margin_column)
 }
 
-/// The hash of a file, or of the workbook in `book.xlsx#Sheet`. A pipe cannot be read again.
+/// The SHA-256 of a file as `sha256sum` prints it. For `book.xlsx#Sheet`, the whole workbook is
+/// hashed. A file above `most_bytes` gets no hash, and nor does a pipe, which cannot be read twice.
 fn sha256(path: &Path, most_bytes: u64) -> Option<String> {
     let workbook = || Some(Path::new(path.to_str()?.rsplit_once('#')?.0));
     let path = if path.exists() { path } else { workbook()? };

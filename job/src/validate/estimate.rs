@@ -1,18 +1,33 @@
-//! From what each respondent is worth to an estimate with its interval.
+//! Turns the respondents' cross-validated values into an estimate with a confidence interval.
+//!
+//! The estimate is the weighted mean of the held-out values. Its variance is the sum of two terms:
+//! the sampling variance of that mean, and an allowance for error in the *optimism*, which is the
+//! in-sample mean minus the held-out mean. Buyers and profit get a normal interval. Reach is a
+//! proportion, so it gets a Wilson score interval, which stays sound near 0% and 100%.
+//!
+//! In the parent module's example, 7 of 10 respondents are reached in sample, and 6 held out:
+//!
+//! ```text
+//! sampling variance   0.6 * 0.4 / (10 - 1)       = 0.0267
+//! optimism term       (0.5 * (0.7 - 0.6))^2      = 0.0025
+//! Wilson interval     0.579 +/- 0.245, times 10  = 3.3 to 8.2 customers
+//! ```
 
 use kmac_proto::message;
 use kmac_proto::v1::Estimate;
 
 use crate::scale::tidy;
 
-/// How often an interval should hold the truth, and the normal quantile for that.
+/// The confidence level, and the normal quantile for a two-sided interval at that level.
 pub(super) const LEVEL: f64 = 0.9;
 const Z: f64 = 1.645;
-/// The folds' lineups are not quite the sample's, so the correction for optimism is itself unsure. On
-/// made-up populations, its standard deviation was about this share of it.
+/// The standard deviation of the estimated optimism, as a share of that optimism. The folds'
+/// lineups differ from the whole sample's, so the estimate is uncertain. The share was calibrated
+/// on synthetic populations.
 const DOUBT_IN_OPTIMISM: f64 = 0.5;
 
-/// Sums over respondents. Each may count several times, once for each cut into folds.
+/// Running sums over respondents. In held-out sums, each respondent counts once per repeat of the
+/// cross-validation.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Sums {
     count: f64,
@@ -20,7 +35,7 @@ pub(super) struct Sums {
     squared_weights: f64,
     /// Whether anybody's value is below zero.
     has_loss: bool,
-    /// Of the value, and of the gain.
+    /// The moments of the objective's value, and those of the gain over not launching.
     amounts: [Moments; 2],
 }
 
@@ -28,7 +43,7 @@ pub(super) struct Sums {
 struct Moments {
     sum: f64,
     squares: f64,
-    /// Of each amount times its respondent's weight.
+    /// The sum of each amount times its respondent's weight.
     products: f64,
 }
 
@@ -61,8 +76,8 @@ impl Sums {
     }
 }
 
-/// The value and the gain, as totals over the `sample`. If they are a share of its weight, the
-/// interval is Wilson's, which stays honest near none and all.
+/// Estimates the value and the gain, as totals over the `sample`. `is_share` says that they are
+/// proportions of its weight, and so get Wilson's interval.
 pub(super) fn estimates(sample: &Sums, held_out: &Sums, is_share: bool) -> [Estimate; 2] {
     if sample.count == 0.0 {
         return Default::default();
@@ -79,6 +94,7 @@ pub(super) fn estimates(sample: &Sums, held_out: &Sums, is_share: bool) -> [Esti
         // The variance of a weighted mean, from the residuals `amount - mean * weight`.
         let residuals = squares - 2.0 * mean * products + mean * mean * held_out.squared_weights;
         let bessel = sample.count / (sample.count - 1.0).max(1.0);
+        // Repeats score the same respondents again, so they must not shrink the variance.
         let of_sampling = bessel * residuals.max(0.0) / repeats / (total * total);
         let doubt = DOUBT_IN_OPTIMISM * (sample.amounts[which].sum / total - mean);
         let variance = of_sampling + doubt * doubt;
@@ -91,7 +107,8 @@ pub(super) fn estimates(sample: &Sums, held_out: &Sums, is_share: bool) -> [Esti
             margin = (Z * Z * variance + pull * pull / 4.0).sqrt() / (1.0 + pull);
             limits = [0.0, 1.0];
         } else if !held_out.has_loss {
-            // At worst nothing is sold, and the launch loses what we earn today.
+            // No respondent has a negative value. So the value is at least 0, and the gain is at
+            // least minus what we earn today.
             limits[0] = (sample.amounts[which].sum - sample.amounts[0].sum) / total;
         }
         message!(Estimate {

@@ -1,12 +1,33 @@
-//! What a lineup should achieve on new customers, and how sure its picks are.
+//! Estimates what a lineup would achieve on new customers, and how stable its picks are.
 //!
-//! A lineup that is chosen on a sample fits that sample's accidents, and does worse on everyone else.
-//! Cross-validation measures this: it leaves out a tenth of the customers, chooses again on the rest,
-//! and scores that choice on the tenth. Those resamples share most of their customers, so they would
-//! flatter the picks' stability. That is measured on random halves instead, which differ from the
-//! sample about as much as a new sample would.
+//! A lineup overfits the sample that it was chosen on, so its in-sample value is optimistic. Two
+//! kinds of resample deal with this, and each repeats the selection without some respondents:
 //!
-//! A resample only takes some customers' weights away, so no set is found twice.
+//! - *Folds* give the expected value, by repeated k-fold cross-validation. A lineup is chosen
+//!   without one fold and scored on that fold. No respondent is ever scored under a lineup that
+//!   they helped to choose, and each is scored once per repeat.
+//! - *Halves* give the frequency with which each candidate is chosen. The folds' training sets
+//!   share most of their respondents, so they would overstate stability. A random half differs from
+//!   the sample about as much as a new sample would.
+//!
+//! For example, take ten respondents, so that each is a fold, and k = 1. Candidate A reaches
+//! respondents 1 to 7, and B reaches 2 to 8. A tie goes to A, so the lineup is A.
+//!
+//! ```text
+//! left out    A   B   chosen   reaches the one left out?
+//! 1           6   7   B        no
+//! 2 to 7      6   6   A        yes, in all six folds
+//! 8           7   6   A        no
+//! 9, 10       7   7   A        no
+//! ```
+//!
+//! The in-sample reach is 7, and the expected reach is 6. `estimate` continues the example with the
+//! interval, and `resample` chooses and scores one resample.
+//!
+//! A respondent is one row of the customers, whatever its weight. A resample keeps the weights, the
+//! constraints and the scenarios, and only ignores the respondents that are left out, so it reuses
+//! the job's influence sets. The seed alone decides the resamples, and their results are combined
+//! in a fixed order, so the answer is the same on any number of threads or workers.
 
 mod estimate;
 mod resample;
@@ -32,9 +53,11 @@ use crate::run::Run;
 use crate::scenario::Stack;
 
 const FOLDS: usize = 10;
-/// With more respondents than this, it matters little where the cuts fall, and each resample is slow.
+/// Above this many respondents, `LARGE_CUTS` applies: the result depends little on the random
+/// partition, and each resample is slow.
 const MOST_CUT_OFTEN: usize = 2_000;
-/// How often a sample is cut into folds, and into halves.
+/// How many times a sample is partitioned into folds, and into halves. Both halves of a partition
+/// are used.
 const SMALL_CUTS: Cuts = Cuts {
     into_folds: 5,
     into_halves: 10,
@@ -43,6 +66,7 @@ const LARGE_CUTS: Cuts = Cuts {
     into_folds: 1,
     into_halves: 5,
 };
+/// The most candidates outside the lineup whose frequencies are reported.
 const RUNNERS_UP: usize = 5;
 
 struct Cuts {
@@ -50,11 +74,11 @@ struct Cuts {
     into_halves: usize,
 }
 
-/// What one resample leaves out.
+/// One repeat of the selection, given by the respondents that it leaves out.
 enum Resample {
-    /// The choice is scored on these respondents.
+    /// The lineup that is chosen without these respondents is scored on them.
     Fold(Vec<u32>),
-    /// The choice counts towards the frequencies.
+    /// The lineup that is chosen without these respondents counts towards the frequencies.
     Half(Vec<u32>),
 }
 
@@ -64,7 +88,7 @@ enum Finding {
 }
 
 impl Job {
-    /// Up to this many customers make a small sample. Its report always has a validation.
+    /// The most customers in a small sample. The report on a small sample always has a validation.
     pub const SMALL_SAMPLE: usize = 10_000;
     /// A small sample's validation works on up to this many resamples at a time, each of which takes
     /// the memory of a selection.
@@ -93,8 +117,9 @@ impl Job {
 }
 
 impl Decider<'_> {
-    /// Validates the lineup `rows`. The market may be a [`Stack`] of copies of so many
-    /// `respondents`, whose weights are then `total_weight` times their own.
+    /// Validates the lineup `rows`. If the market is a [`Stack`], it has a copy of the
+    /// `respondents` for each scenario, and `total_weight` is the sum of the scenarios' weights.
+    /// For any other market, `total_weight` is 1.
     pub(crate) fn validate(
         &self,
         rows: &[u32],
@@ -108,7 +133,8 @@ impl Decider<'_> {
         let mut held_out = Sums::default();
         let mut choices = Vec::new();
         if self.terms.goal.size == Size::Included || everyone.len() < 2 {
-            // Nothing was chosen, so only the interval is news.
+            // The lineup was given, or there is nobody to leave out. There is then no selection to
+            // repeat, and the interval covers only the sampling error.
             held_out = in_sample;
         } else {
             for finding in self.try_each(&resamples(&everyone, seed), &resampler)? {
@@ -130,7 +156,7 @@ impl Decider<'_> {
         }))
     }
 
-    /// The findings in the order of the resamples, whichever thread made them.
+    /// Runs the resamples, and returns their findings in the same order whichever thread ran each.
     fn try_each(
         &self,
         resamples: &[Resample],
@@ -162,7 +188,8 @@ impl Decider<'_> {
         Ok(findings.into_values().collect())
     }
 
-    /// How often the picks are among the `choices`, and the others that are most often.
+    /// The frequency of each pick among the `choices`, and those of the most frequent other
+    /// candidates.
     fn frequencies(&self, picks: &[u32], choices: &[Vec<u32>]) -> (Vec<Frequency>, Vec<Frequency>) {
         if choices.is_empty() {
             return Default::default();
@@ -201,7 +228,7 @@ fn resamples(everyone: &[u32], seed: u64) -> Vec<Resample> {
     resamples
 }
 
-/// Deals the respondents at random into so many parts, or into fewer if some would be empty.
+/// Partitions the respondents at random into `parts` parts, or fewer if some would be empty.
 fn deal(
     everyone: &[u32],
     parts: usize,

@@ -1,4 +1,7 @@
-//! Chooses a lineup without some of the respondents, and scores a lineup on some.
+//! Chooses a lineup without some of the respondents, and scores a lineup on given respondents.
+//!
+//! A validation runs dozens of selections, so each gets only a small, fixed amount of search, even
+//! if the goal is exact. No time limit applies, since a clock would make the result vary.
 
 use kmac_engine::{
     Goal, InfluenceSet, Launch, Margins, SelectOptions, Size, Unserved, holds_all_sets, select_from,
@@ -16,15 +19,15 @@ pub(super) struct Resampler<'a> {
     measure: Measure<'a>,
     goal: Goal,
     options: SelectOptions,
-    /// The market's customers are one or more copies of so many respondents.
+    /// The number of respondents. A stacked market has a copy of each for every scenario.
     respondents: usize,
-    /// The copies of a respondent weigh this many times as much as the respondent.
+    /// All copies of a respondent together weigh this many times as much as the respondent.
     total_weight: f64,
 }
 
 #[allow(clippy::large_enum_variant, reason = "a validation has one")]
 enum Measure<'a> {
-    /// Reach, of all customers but those who are served already.
+    /// Reach among the customers who are not `served`. For plain reach, `served` is empty.
     Reach { served: InfluenceSet },
     Sales {
         launch: Launch<'a>,
@@ -33,7 +36,7 @@ enum Measure<'a> {
 }
 
 impl<'a> Resampler<'a> {
-    /// For a lineup that has so many `picks`.
+    /// `picks` is the length of the lineup to validate.
     pub(super) fn new(
         decider: &'a Decider<'a>,
         picks: usize,
@@ -56,11 +59,14 @@ impl<'a> Resampler<'a> {
             },
         };
         let mut goal = terms.goal.clone();
-        // A resample may be unable to meet a target, and what matters is a lineup of this length.
+        // A resample may be unable to meet a target reach, so it picks as many candidates as the
+        // lineup has.
         if let Size::Share(_) = goal.size {
             goal.size = Size::Count(picks.max(1));
         }
-        // Buyers and profit are searched for a while in any case. Reach is only if that is cheap.
+        // Selection for buyers or profit has a bounded search even without `exact`. For reach, the
+        // search is kept only if all sets are sure to fit in memory; otherwise a resample is
+        // greedy.
         let candidates = job.candidates().len();
         let most_pairs = candidates as u64 * job.market().customer_ids().len() as u64;
         goal.exact &= !terms.objective.is_sales() && holds_all_sets(candidates, most_pairs);
@@ -95,7 +101,8 @@ impl<'a> Resampler<'a> {
         }
     }
 
-    /// The market's rows for these respondents: all of their first copies, then their second…
+    /// The market's rows for these respondents: all their first copies, then all their second
+    /// copies, and so on.
     fn copies(&self, respondents: &[u32]) -> Vec<u32> {
         let customers = self.decider.job.market().customer_ids().len() as u32;
         let mut rows = Vec::new();
@@ -125,7 +132,8 @@ impl<'a> Resampler<'a> {
         }
     }
 
-    /// What launching the rows `lineup` achieves among some respondents.
+    /// Sums the value and the gain of launching `lineup` over some respondents. A respondent's
+    /// copies are averaged into one observation, since they are not independent.
     pub(super) fn score(&self, lineup: &[u32], respondents: &[u32]) -> Result<Sums, JobError> {
         let customers = self.copies(respondents);
         let with = self.worths(lineup, &customers)?;
@@ -145,7 +153,7 @@ impl<'a> Resampler<'a> {
         Ok(sums)
     }
 
-    /// What a unit of each customer's weight counts for, once a lineup is launched.
+    /// Each customer's contribution to the objective after the launch, per unit of weight.
     fn worths(&self, lineup: &[u32], customers: &[u32]) -> Result<Vec<f64>, JobError> {
         match &self.measure {
             Measure::Reach { served } => {

@@ -21,7 +21,7 @@ use crate::failure::{Failure, Outcome};
 
 /// The key of the scenarios.
 const SCENARIO: &str = "scenario";
-/// The options that name a study, and so cannot stand in one.
+/// The options that name a study file, and so are not allowed inside one.
 const OF_A_STUDY: [&str; 2] = ["study", "save-study"];
 /// A larger file is a table that was given by mistake.
 const MAX_BYTES: u64 = 4 << 20;
@@ -76,11 +76,11 @@ impl Study {
         Ok(study)
     }
 
-    /// The options of a form that it sets, each with the texts that flags would give it. A switch
-    /// has one, which is empty.
+    /// The options of `form` that the study sets, each with the texts that flags would give it. A
+    /// switch has one empty text.
     ///
-    /// The options that are `given` outrank it. So it also leaves out what does not go with them,
-    /// such as its `k` beside a target reach.
+    /// The options that are `given` take precedence. The study's options that conflict with them
+    /// are left out too, such as its `k` when a target reach is given.
     pub fn settings(
         &self,
         form: &Form,
@@ -104,7 +104,7 @@ impl Study {
                 settings.push((option, texts));
             }
         }
-        // What only qualifies an option goes with it.
+        // Also drop each option that needs one that was dropped, until none is left.
         loop {
             let is_set = |name: &&str| {
                 given.contains(name) || settings.iter().any(|(one, _)| one.name == *name)
@@ -128,7 +128,8 @@ impl Study {
         drafts.map_err(|why| Failure::Usage(format!("{}: {why}", self.path.display())))
     }
 
-    /// Whether an option is a table that a stored market has, and that no other option reads again.
+    /// Whether an option names a table that need not be read, because the request builds on a
+    /// stored market and no option needs that table again.
     fn is_stored(&self, option: &Opt, given: &[&str]) -> bool {
         let reader = match option.name {
             "products" => "own",

@@ -11,15 +11,17 @@ use super::{Draft, OF_A_STUDY, SCENARIO, Study, any_option, beside, value};
 use crate::failure::{Failure, Outcome};
 use crate::request::{Opt, Request, Takes, forms, is_among};
 
-/// A secret, and what would make a second run fail or return the first one's job.
+/// Never saved: the token is a secret, and a request id would make a second run fail or return the
+/// first run's job.
 const NEVER_SAVED: [&str; 2] = ["client-token", "request-id"];
-/// Every later run would overwrite the page, so this is saved only from a study that has it.
+/// Saved only if the study already had it, since every later run would overwrite the report.
 const REPORT: &str = "report";
-/// A report cuts a value to this many characters, which a coordinator takes in any script.
+/// Recorded values are cut to this many characters, which stays within the coordinator's limit in
+/// bytes for any script.
 const MAX_RECORDED_CHARS: usize = 400;
 
 impl Request {
-    /// Its own scenarios, or else those of its study.
+    /// The request's own scenarios, or else those of its study.
     pub(crate) fn drafts(&self) -> Outcome<Vec<Draft>> {
         match (&self.scenarios, &self.study) {
             (Some(own), _) => Ok(own.clone()),
@@ -28,8 +30,8 @@ impl Request {
         }
     }
 
-    /// Writes the study that it asks for, if any. The keys of its own study that only other commands
-    /// take are kept, so that a study can be saved over itself.
+    /// Writes the study for `--save-study`, if that was given. Keys of the request's study that
+    /// only other commands take are kept, so that a study can be saved over itself.
     pub(crate) fn save_study(&self) -> Outcome {
         let Some(path) = &self.saved_study else {
             return Ok(());
@@ -69,7 +71,7 @@ impl Request {
         replace(path, &folder, &text).map_err(|error| Failure::writing(path, error))
     }
 
-    /// Refuses to save over anything that the new study would not hold.
+    /// Refuses to overwrite a file whose content the new study would lose.
     fn check_place(&self, path: &Path, drafts: &[Draft]) -> Result<(), &'static str> {
         let place = |path: &Path| Some(absolute_folder(path).ok()?.join(path.file_name()?));
         let is_report = self
@@ -105,7 +107,8 @@ impl Request {
         Ok(())
     }
 
-    /// The entries of its study that are not saved from its own options. Their paths start from here.
+    /// The entries of the request's study that must be copied, because its own options do not
+    /// supply them. Their paths are made relative to the working directory.
     fn passed_over(&self) -> Outcome<Vec<(String, Value)>> {
         let Some((path, form)) = self.study.as_ref().zip(self.form) else {
             return Ok(Vec::new());
@@ -127,7 +130,8 @@ impl Request {
         Ok(entries)
     }
 
-    /// The settings that decide the answer. A report is passed on, so files go by their names alone.
+    /// The settings that decide the answer. Reports get shared, so files are recorded without their
+    /// folders.
     pub(crate) fn recorded_settings(&self) -> Vec<v1::Setting> {
         let mut settings = Vec::new();
         for (option, texts) in self
@@ -168,7 +172,7 @@ fn absolute_folder(path: &Path) -> std::io::Result<PathBuf> {
     folder.unwrap_or(Path::new(".")).canonicalize()
 }
 
-/// The way to a file from a folder. Where they share only the root, it is absolute.
+/// The path of a file relative to a folder. It is absolute if the two share only the root.
 fn relative(path: &Path, from: &Path) -> String {
     let (Ok(folder), Some(name), false) = (
         absolute_folder(path),

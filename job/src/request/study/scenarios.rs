@@ -19,7 +19,8 @@ const SELLERS: [(&str, Sellers); 3] = [
 ];
 const A_CHANGE: &str = r#"{ products = "rivals", attribute = "price", by = "-5%" }"#;
 
-/// A scenario before it has met the market. Its amounts may have units, and its file is unread.
+/// A scenario as it was written, before it is resolved against the market. Its amounts may have
+/// units, and its file has not been read.
 #[derive(Clone, Default)]
 pub struct Draft {
     pub(crate) scenario: Scenario,

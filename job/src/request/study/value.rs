@@ -4,7 +4,8 @@ use toml::Value;
 
 use crate::request::{Opt, Takes, values};
 
-/// What flags would give an option in place of this value. An error follows the key's name.
+/// The texts that flags would give an option for this value. An error is worded to follow the key's
+/// name.
 pub(super) fn texts(option: &Opt, value: &Value) -> Result<Vec<String>, String> {
     match (option.takes, value) {
         (Takes::Nothing(_), Value::Boolean(is_on)) => Ok(Vec::from_iter(is_on.then(String::new))),
