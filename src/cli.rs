@@ -19,8 +19,9 @@ The exit code is 0 on success, 2 for bad usage or input, and 1 otherwise.";
 
 /// Finds the k candidate products that together reach the most customers
 ///
-/// A candidate reaches a customer when it meets their limits, and no product on the market that
-/// also does is at least as good for them in every attribute and better in one.
+/// A candidate reaches a customer when it meets their limits and no product on the market beats it.
+/// A product beats it if the product also meets those limits, suits the customer at least as well
+/// in every attribute, and suits them better in one.
 #[derive(Parser)]
 #[command(name = "kmac", version, after_help = EXAMPLES, max_term_width = 110)]
 #[allow(clippy::large_enum_variant, reason = "one is made per run")]
@@ -81,8 +82,8 @@ pub(crate) fn parse(mut args: Vec<OsString>) -> Outcome<Cli> {
 }
 
 fn command() -> clap::Command {
-    // In these, --products and its like are counts, where the variables name files; or --format has
-    // other values.
+    // These commands take no variables. In them, --products and similar flags are counts rather
+    // than files, or --format has different values.
     Cli::command().mut_subcommands(|command| {
         if matches!(command.get_name(), "generate" | "bench" | "design") {
             command

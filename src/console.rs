@@ -23,7 +23,8 @@ pub(crate) struct Console {
 
 struct Screen {
     bar: Arc<Bar>,
-    /// One of the two listens: the first to a search here, the second to a cluster's job.
+    /// Handles Ctrl-C for a search in this process. For a job on a cluster this is `None`, and
+    /// `signals` handles it.
     ctrl_c: Option<CtrlC>,
     signals: Arc<Signals>,
 }
@@ -113,7 +114,7 @@ impl Screen {
         }
     }
 
-    /// Leaves nothing on the screen, and signals their usual effect.
+    /// Clears the progress bar, and gives signals their usual effect again.
     fn rest(&self) {
         self.set_proving(false);
         self.signals.end_wait();

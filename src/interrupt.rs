@@ -14,7 +14,8 @@ pub(crate) struct CtrlC {
 }
 
 impl CtrlC {
-    /// It will call `on_catch` and raise `interrupt`. It leaves the signal alone until it is armed.
+    /// When it catches a Ctrl-C, it calls `on_catch` and raises `interrupt`. It does not touch the
+    /// signal until it is armed.
     pub(crate) fn new(interrupt: Cancel, on_catch: impl Fn() + Send + Sync + 'static) -> Self {
         Self {
             interrupt,

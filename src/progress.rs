@@ -16,7 +16,7 @@ const PROVING_HINT: &str = "; Ctrl-C keeps the best";
 /// Often enough for the spinner to show that the job lives.
 const TICK: Duration = Duration::from_millis(125);
 
-/// It appears with its first step, and has the last one.
+/// The progress bar, with the latest step. It is created when the first step is shown.
 #[derive(Default)]
 pub(crate) struct Bar(Mutex<Option<(ProgressBar, Step)>>);
 

@@ -7,9 +7,10 @@ use tokio::runtime::{Builder, Runtime};
 #[cfg(unix)]
 use tokio::signal::unix::{Signal, SignalKind, signal};
 
-/// Those that use the store mostly wait for each other, so more would only take memory.
+/// Blocking threads that use the store mostly wait for each other, so more would only take memory.
 const MOST_BLOCKING_THREADS: usize = 32;
-/// An idle one ends after this long, since only that frees the pages that it has allocated from.
+/// An idle blocking thread exits after this long, since only its exit frees the pages that it has
+/// allocated from.
 const BLOCKING_THREAD_LIFE: Duration = Duration::from_secs(2);
 
 /// A runtime of this many threads, or of one per CPU.

@@ -1,4 +1,5 @@
-//! Signals while a cluster runs the command's job. One cancels the job, or ends its exact search.
+//! Signal handling while a cluster runs the command's job. A signal cancels the job, or ends its
+//! exact search.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,7 +9,7 @@ use kmac_job::failure::Outcome;
 
 use crate::runtime;
 
-/// What a signal does now.
+/// The state that decides what a signal does.
 #[derive(Default)]
 pub(crate) struct Signals {
     pub(crate) cancel: Cancel,
@@ -44,7 +45,7 @@ impl Signals {
             loop {
                 tokio::select! {
                     () = stop => self.act(true),
-                    // Nobody is left to read the best lineup.
+                    // The terminal is gone, so cancel the job rather than keep its best lineup.
                     () = &mut hangup => return self.act(false),
                 }
                 let Ok(again) = runtime::stop_signal() else {
@@ -57,7 +58,8 @@ impl Signals {
     }
 
     fn act(&self, may_keep_best: bool) {
-        // The signals' default effect does not come back, so it is kept up by hand.
+        // A signal's default action is not restored once a handler is installed. So outside a wait,
+        // imitate it by exiting.
         if !self.is_waiting.load(Ordering::Relaxed) {
             std::process::exit(1);
         }

@@ -11,7 +11,8 @@ use crate::{comparison, explanation, lineup, skyline};
 
 #[derive(Clone, Copy)]
 pub enum Answer<'a> {
-    /// Or the comparison that it has, if that was asked for. Its sentences may name options.
+    /// A lineup, or its comparison if one was asked for. The spelling is for sentences that name
+    /// options.
     Lineup(&'a v1::Lineup, Spelling),
     Explanation(&'a v1::ExplainResponse),
     Skyline(&'a v1::GetSkylineResponse),

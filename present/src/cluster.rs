@@ -96,7 +96,7 @@ pub fn selection(job: &v1::Job) -> Option<String> {
     })
 }
 
-/// Which of several things is being worked on, once so many are `done`.
+/// Names the item in progress among `all` items, once `done` of them are finished.
 pub fn counted(thing: &str, done: usize, all: usize) -> String {
     format!("{thing} {} of {all}", all.min(done.saturating_add(1)))
 }
@@ -207,7 +207,7 @@ pub fn write_list<T: Default>(
     }
 }
 
-/// Writes one thing, in a table a field to a line.
+/// Writes a single item. As a table, it has one field per line.
 pub fn write_one<T: Default>(
     out: &mut dyn Write,
     thing: &T,

@@ -21,7 +21,8 @@ pub(crate) fn csv_cell(text: &str) -> Cow<'_, str> {
 fn is_formula(text: &str) -> bool {
     const OPENERS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
     let opens = text.starts_with(['\t', '\r']) || text.trim_start().starts_with(OPENERS);
-    // A unit after a space can name no function and no cell.
+    // A negative amount such as `-5 GB` is safe: a unit after a space cannot name a function or a
+    // cell.
     let (number, unit) = text.split_once(' ').unwrap_or((text, ""));
     let is_amount = number.parse::<Decimal>().is_ok()
         && unit

@@ -65,7 +65,7 @@ impl<'a> Items<'a> {
         }
     }
 
-    /// Adds a row. The cells that `more` lacks stay empty, and those without a column are dropped.
+    /// Adds a row. Missing cells of `more` stay empty, and surplus ones are dropped.
     pub(super) fn push(&mut self, role: &str, item: &v1::Item, more: &[String]) {
         let mut row = vec![role.to_owned(), item.id.clone()];
         for (attribute, value) in self.attributes.iter().zip(&item.values) {

@@ -1,5 +1,5 @@
 //! kmac's answers as sentences, tables, CSV and JSON, which the command, the Python package and the
-//! report share. Users' text stays text in each. No release promises any of it to others.
+//! report share. Each format escapes users' text. This crate is not part of the stable API.
 
 #![allow(missing_docs, reason = "only kmac's own crates use it")]
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-/// Spells out the characters that would steer a terminal or reorder a line.
+/// Escapes the characters that would control a terminal or reorder a line.
 pub fn printable(text: &str) -> Cow<'_, str> {
     if !text.contains(steers) {
         return text.into();

@@ -8,14 +8,15 @@ use crate::words::{amount, name, shorten};
 
 /// Every lineup is tried at this cut in the rivals' prices, in percent.
 pub const CHECKED_CUT: u32 = 2;
-/// A lineup that then loses more than this share of its gain leans on the rivals' prices.
+/// A lineup gets a warning if that cut takes more than this share of its gain.
 const MOST_LOST: f64 = 0.25;
-/// With fewer respondents, chance moves a pick's figures by over a third at 95%.
+/// A pick with fewer respondents gets a warning: the 95% margin of error of its figures is then
+/// over a third.
 const LEAST_RESPONDENTS: u32 = 30;
 /// A warning names this many picks: about a line.
 const NAMED_PICKS: usize = 3;
 
-/// The gravest come first.
+/// The warnings about a lineup, the most serious first.
 pub(crate) fn all(lineup: &v1::Lineup, spelling: Spelling) -> Vec<String> {
     let mut warnings = Vec::from_iter(loss(lineup).map(|loss| {
         let profit = profit_name("profit", lineup);

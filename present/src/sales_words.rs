@@ -11,12 +11,12 @@ pub const BUYERS: &str = "Buyers: a model, not a forecast. It assumes that each 
 /// Figures of the model are shown to this many significant digits, or as whole numbers.
 const DIGITS: i32 = 3;
 
-/// A figure of the model, without the digits that nobody should read.
+/// A figure of buyers or profit, rounded so that it shows no false precision.
 pub fn rounded(value: f64) -> String {
     amount(round(value).0)
 }
 
-/// The same for a bound, which must still hold.
+/// Like `rounded`, but upwards, so that a bound still holds.
 fn rounded_up(value: f64) -> String {
     match round(value) {
         (nearest, step) if nearest < value => rounded(nearest + step),
@@ -100,14 +100,16 @@ pub(crate) fn attainment(lineup: &v1::Lineup, spelling: Spelling) -> Option<Stri
     let allowed = allowed(lineup);
     Some(match attained.upper_bound {
         _ if attained.optimal => format!("Proved best for {measure}: no {allowed} {more}."),
-        // A share of the whole would flatter a small launch beside a large business.
+        // Give the gap as an amount. As a share of the total, it would look small whenever the
+        // launch is small beside our existing business.
         Some(bound) if objective.is_sales() => {
             let mut words = format!(
                 "At most {} below the best possible {measure}: no {allowed} exceeds {}.",
                 rounded_up(bound - attained.value),
                 rounded_up(bound)
             );
-            // A given lineup has no k, and may really be that far below.
+            // Suggest an exact search only for a chosen lineup. A given lineup has no k, and may
+            // really be that far below the best.
             if lineup.max_picks > 0 && lineup.cutoff() == v1::Cutoff::Unspecified {
                 let exact = spelling.suggest("exact", Suggestion::On);
                 words += &format!(" The bound may be loose: an exact search ({exact}) narrows it.");
@@ -169,7 +171,7 @@ pub fn from_own(sales: &v1::Sales) -> f64 {
     taken.fold(0.0, |sum, taken| sum + taken.buyers)
 }
 
-/// The `most` of our products that a pick takes most from, and a count of the rest.
+/// Names up to `most` of our products from which a pick takes the most buyers, and counts the rest.
 pub fn own_sources(sales: &v1::Sales, lineup: &v1::Lineup, most: usize) -> String {
     let mut parts = Vec::new();
     for taken in sales.from_own.iter().take(most) {

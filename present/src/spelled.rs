@@ -1,4 +1,5 @@
-//! Customers' ids as JSON or CSV spells them. Sets can hold billions, so none is spelled twice.
+//! A cache of customers' ids, escaped for JSON or CSV. Sets can hold billions of entries, so each
+//! id is escaped only once.
 
 use std::io::{self, Write};
 
@@ -10,9 +11,9 @@ pub(super) struct Spelled<'a> {
     ids: &'a Ids,
     is_json: bool,
     digits: itoa::Buffer,
-    /// The named ids that were asked for so far, end to end.
+    /// The escaped ids so far, concatenated. Numbered ids are not cached.
     text: Vec<u8>,
-    /// Per row, where in `text` its id starts and ends. Both are 0 until it is there.
+    /// Per row, where in `text` its id starts and ends. Both are 0 until the id is cached.
     spans: Vec<[usize; 2]>,
 }
 

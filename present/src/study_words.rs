@@ -6,7 +6,7 @@ use crate::risks::listed;
 use crate::sales_words::{change, objective, own_name, profit_name, rounded};
 use crate::words::{amount, shorten};
 
-/// What a lineup's values are amounts of.
+/// The name of the quantity that a lineup's values measure.
 pub fn measure(lineup: &v1::Lineup) -> String {
     match objective(lineup) {
         Objective::Profit => profit_name("profit", lineup),
@@ -168,7 +168,7 @@ fn edit(change: &v1::Change) -> String {
         )
     };
     match &change.edit {
-        // A fraction is easily meant as a share.
+        // A user who writes a fraction may have meant a share, so say how it was read.
         Some(change::Edit::By(amount)) if amount.parse().is_ok_and(|n: f64| n.abs() < 1.0) => {
             by(amount, " (an amount, not a share)")
         }

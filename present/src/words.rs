@@ -12,7 +12,8 @@ const MAX_CHARS: usize = 120;
 /// A caution names this many picks: about a line.
 const NAMED_PICKS: usize = 5;
 
-/// What reach is. It heads whatever shows reach, lest that be read as a market share.
+/// The definition of reach. It is shown wherever reach is, so that nobody reads reach as a market
+/// share.
 pub const REACH: &str = "Reach: customers who would consider a pick, as it meets their limits and \
                          no product suits them better. Not a sales forecast.";
 
@@ -31,7 +32,7 @@ fn grouped(value: Decimal) -> String {
     text
 }
 
-/// A part of a whole in percent. It shows as 0% or 100% only if it is.
+/// A part of a whole in percent. It shows as 0% or 100% only if it is exactly that.
 pub fn share(part: f64, whole: f64) -> String {
     match 100.0 * part / whole {
         _ if part == 0.0 => "0%".to_owned(),
@@ -129,7 +130,8 @@ pub fn cut_short(lineup: &v1::Lineup, spelling: Spelling) -> Option<String> {
     let remedy = match (lineup.cutoff_setting.as_str(), limit) {
         ("", None) => "let it run longer".to_owned(),
         ("", Some(option)) => format!("raise {}", spelling.name(option)),
-        // The one setting that is the caller's own. The others are the coordinator's flags.
+        // The deadline is the caller's own option, so it takes the caller's spelling. The other
+        // settings are the coordinator's flags.
         ("--deadline", _) => format!("raise {}", spelling.name("deadline")),
         (setting, _) => format!("raise {setting}"),
     };
@@ -204,7 +206,8 @@ pub fn is_designed(candidate: &v1::Item, lineup: &v1::Lineup) -> bool {
     candidate.label.is_empty() && lineup.attributes.iter().any(has_level)
 }
 
-/// A candidate's label or id or, if it is designed, its attributes.
+/// What to call a candidate: its label or its id. A candidate from `kmac design` that has no label
+/// is named by its attributes.
 pub fn item_name(candidate: &v1::Item, lineup: &v1::Lineup) -> String {
     if !is_designed(candidate, lineup) {
         return shorten(candidate.name());
@@ -234,7 +237,7 @@ fn idle_picks(lineup: &v1::Lineup) -> Option<String> {
             "nothing is picked, as no allowed candidate{within} adds to our {measure}"
         ));
     }
-    // A pick that reaches nobody more may still earn more.
+    // A pick that adds no reach may still add buyers or profit.
     let is_idle = |pick: &&v1::Pick| match (objective, &pick.sales) {
         (v1::Objective::Reach, _) | (_, None) => pick.gain == 0.0,
         (v1::Objective::NewReach, Some(sales)) => pick.gain == 0.0 || sales.new_reach == 0.0,

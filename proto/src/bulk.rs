@@ -1,7 +1,7 @@
 //! Stands in for `prost` in the generated code of `Column`, to read and write its digits in bulk.
 //!
-//! Nearly all the bytes of a market are these varints. prost passes each through the buffer's trait
-//! by itself, which took longer than reading the market from CSV. The bytes are the same.
+//! Nearly all the bytes of a market are these varints. prost passes them through the buffer's trait
+//! one at a time, which is slow. This module works on blocks, and produces the same bytes.
 
 pub(crate) use prost::{DecodeError, Message, alloc, bytes};
 
@@ -20,7 +20,7 @@ use prost::encoding::{
 
 /// Numbers are read and written this many at a time.
 const BLOCK: usize = 256;
-/// A number of fewer bits, either side of 0, is *short*: its varint fits a 32-bit word.
+/// A number from -2^27 up to 2^27 - 1 is *short*: its zigzag varint fits a 32-bit word.
 const SHORT_BITS: u32 = 27;
 /// In each of eight bytes, the bit that says that another byte follows.
 const MORE: u64 = u64::from_le_bytes([0x80; 8]);
@@ -29,7 +29,8 @@ fn zigzag(number: i64) -> u64 {
     (number << 1 ^ number >> (i64::BITS - 1)) as u64
 }
 
-/// The zigzag values of a block, if all are short. Twice as many of these fit a vector.
+/// The zigzag values of a block as 32-bit integers, if all are short. A SIMD register holds twice
+/// as many of these as of 64-bit ones.
 fn shorten<'a>(block: &[i64], shorts: &'a mut [i32; BLOCK]) -> Option<&'a mut [i32]> {
     let from_least = block.iter().map(|n| n.wrapping_add(1 << SHORT_BITS));
     if from_least.fold(0, |bits, n| bits | n) >> (SHORT_BITS + 1) != 0 {
@@ -79,7 +80,7 @@ pub(crate) fn encode_packed(tag: u32, numbers: &[i64], out: &mut impl BufMut) {
     }
 }
 
-/// The varints of some short values, which it overwrites.
+/// Encodes some short zigzag values as varints. It overwrites `shorts`.
 fn write<'a>(shorts: &mut [i32], bytes: &'a mut [u8; BLOCK * size_of::<i32>()]) -> &'a [u8] {
     let mut lengths = [0; BLOCK];
     for (short, length) in shorts.iter_mut().zip(&mut lengths) {
@@ -135,12 +136,13 @@ fn read(mut bytes: &[u8], numbers: &mut Vec<i64>) -> Result<(), DecodeError> {
     Ok(())
 }
 
-/// Takes pairs of short varints, each into a word, and returns how many. It leaves at least one byte
-/// unless all the words are filled.
+/// Reads short varints two at a time, each into a word, and returns how many it read. Unless all
+/// the words are filled, at least one byte is left for the caller to decode.
 fn take_short(bytes: &mut &[u8], words: &mut [u32; BLOCK]) -> usize {
     let mut count = 0;
     for pair in words.as_chunks_mut::<2>().0 {
-        // Where a varint begins depends on the one before, so one load for two halves the wait.
+        // Each varint's start depends on the length of the one before. Decoding two from one load
+        // halves that chain of dependencies.
         let Some([eight @ .., _]) = bytes.first_chunk::<9>() else {
             break;
         };
@@ -163,7 +165,7 @@ fn take_short(bytes: &mut &[u8], words: &mut [u32; BLOCK]) -> usize {
 /// How many varints end in these bytes.
 #[doc(hidden)]
 pub fn count_varints(bytes: &[u8]) -> usize {
-    // A sum that fits a byte is taken over a whole vector of them at once.
+    // The count for 128 bytes fits a `u8`, so the compiler can vectorize it with byte lanes.
     let count = |some: &[u8]| some.iter().map(|&byte| u8::from(byte < 0x80)).sum::<u8>();
     bytes.chunks(128).map(|some| usize::from(count(some))).sum()
 }

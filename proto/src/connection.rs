@@ -13,17 +13,19 @@ use tonic::{Request, Status};
 
 /// Long enough for a distant host, and short enough for a person who has mistyped one.
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
-/// A silent peer is pinged after a part of the patience, and given up after as long again.
+/// The keepalive interval is the patience divided by this, within the limits below. A silent peer
+/// is pinged after one interval, and given up after a second one.
 const KEEPALIVE_PARTS: u32 = 4;
 const SHORTEST_KEEPALIVE: Duration = Duration::from_secs(1);
 const LONGEST_KEEPALIVE: Duration = Duration::from_secs(10);
-/// The most that HTTP/2 allows. Each stream's own window of 2 MiB bounds what it holds unread, and a
-/// smaller one for the connection would let a few paused streams stop every other call.
+/// The largest connection window that HTTP/2 allows. Each stream's own window of 2 MiB already
+/// bounds its unread data. With a smaller connection window, a few paused streams could block every
+/// other call.
 const CONNECTION_WINDOW: u32 = i32::MAX as u32;
 /// Too many to guess over a network, even as hex digits.
 const MIN_TOKEN_CHARS: usize = 16;
 
-/// A bearer token. It does not print.
+/// A bearer token. `Debug` does not show it.
 #[derive(Clone)]
 pub struct Token(AsciiMetadataValue);
 
@@ -161,7 +163,7 @@ impl Connection {
         (self.patience / KEEPALIVE_PARTS).clamp(SHORTEST_KEEPALIVE, LONGEST_KEEPALIVE)
     }
 
-    /// How long a coordinator has been frozen when that is noticed.
+    /// How long it takes to notice that a coordinator is frozen.
     pub(crate) fn silence(&self) -> Duration {
         2 * self.keepalive()
     }
@@ -230,7 +232,8 @@ impl fmt::Debug for Connection {
     }
 }
 
-/// Transport errors say only "transport error" until their last source.
+/// The message of an error's innermost source. The outer layers of a transport error say only
+/// "transport error".
 pub fn root_cause(error: &(dyn Error + 'static)) -> String {
     std::iter::successors(Some(error), |&error| error.source())
         .last()
@@ -238,7 +241,7 @@ pub fn root_cause(error: &(dyn Error + 'static)) -> String {
         .to_string()
 }
 
-/// A status in words. Those of a transport fault are in its source.
+/// A status's message or, for a transport fault, its root cause.
 pub fn describe(status: &Status) -> String {
     match status.source() {
         Some(source) => root_cause(source),

@@ -28,7 +28,7 @@ impl Texts {
         texts
     }
 
-    /// Refuses a column that does not have so many rows.
+    /// Checks that the column has this number of rows, and that its codes are in range.
     pub fn check(&self, rows: usize) -> Result<(), FieldError> {
         let found = if self.codes.is_empty() {
             self.values.len()
@@ -59,7 +59,7 @@ fn is_same(first: &str, second: &str) -> bool {
     Categories::key(first) == Categories::key(second)
 }
 
-/// The first of these names that an earlier one hides.
+/// The first name that repeats an earlier one, ignoring case and spacing.
 fn hidden<'a>(mut names: impl Iterator<Item = &'a String>) -> Option<&'a String> {
     let mut keys = HashSet::new();
     names.find(|name| !keys.insert(Categories::key(name)))
@@ -76,7 +76,8 @@ impl Details {
         self.texts.iter().find(|one| is_same(&one.name, name))
     }
 
-    /// Whether they add nothing to a lineup, unless its goal names one of their columns.
+    /// Whether the details have no own products, margins, labels or segments. They then affect a
+    /// lineup only if its goal refers to them.
     pub fn is_plain(&self) -> bool {
         self.own_ids.is_empty()
             && self.margin_column.is_empty()
@@ -84,7 +85,7 @@ impl Details {
             && self.segments.is_none()
     }
 
-    /// Takes what they leave out from the details of an earlier job on the same tables.
+    /// Fills in whatever is left out from the details of an earlier job on the same tables.
     pub fn inherit(&mut self, earlier: Self) {
         if self.own_ids.is_empty() || self.own_ids == earlier.own_ids {
             self.own_ids = earlier.own_ids;
@@ -126,8 +127,8 @@ impl Details {
         }
     }
 
-    /// Refuses what contradicts the rest, or the `earlier` details that these will inherit. Returns
-    /// warnings of what no goal could use.
+    /// Checks that the details are consistent with themselves, and with the `earlier` details that
+    /// they will inherit from. Returns warnings about the parts that no goal could use.
     #[doc(hidden)]
     pub fn check(&self, earlier: &Self) -> Result<Vec<String>, FieldError> {
         let margins = self.own_margins.as_ref().map(Column::numbers).transpose();
@@ -173,14 +174,15 @@ impl Details {
 }
 
 impl SubmitJobRequest {
-    /// Whether a coordinator that knows no details would still give the result that it asks for.
+    /// Whether a coordinator that ignores details would still answer this request correctly.
     #[cfg(feature = "cluster")]
     pub(crate) fn is_plain(&self) -> bool {
         self.goal.as_ref().is_none_or(Goal::is_plain)
             && self.details.as_ref().is_none_or(Details::is_plain)
     }
 
-    /// The bytes of what it asks for, without what only a report or a later job would read.
+    /// Encodes the request without the parts that only a report or a later job would read. Two
+    /// requests with the same bytes ask the same question.
     #[doc(hidden)]
     pub fn encode_question(&mut self) -> Vec<u8> {
         let warnings = std::mem::take(&mut self.warnings);
@@ -203,7 +205,8 @@ impl SubmitJobRequest {
 
     /// Leaves out the columns that only a later job could use.
     pub(crate) fn drop_spare_columns(&mut self) {
-        // A source job's margins and labels may be any of them.
+        // With a source job, the inherited `margin_column` or `label_column` may name any column,
+        // so keep them all.
         let inherits = matches!(self.source, Some(Source::SourceJobId(_)));
         let Some(details) = self.details.as_mut().filter(|_| !inherits) else {
             return;

@@ -1,4 +1,4 @@
-//! A bad request, down to its field.
+//! An error in a request, with the path of the field at fault.
 
 /// What is wrong with one field of a request.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,7 +20,7 @@ impl FieldError {
         }
     }
 
-    /// The same fault, seen from the message that holds this one in the field `parent`.
+    /// The same error, with `parent` prefixed to its path.
     pub fn within(self, parent: &str) -> Self {
         Self {
             field: if self.field.is_empty() {

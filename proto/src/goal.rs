@@ -1,4 +1,4 @@
-//! Goals and lineups without the ceremony of optional message fields.
+//! Convenient constructors and accessors for goals and lineups.
 
 use std::time::Duration;
 
@@ -40,7 +40,7 @@ impl Goal {
         /// Never picks these candidates.
         with_exclude(ids: impl IntoIterator<Item = impl Into<String>>)
             => exclude = ids.into_iter().map(Into::into).collect();
-        /// Searches on from the greedy lineup until the best one is proved.
+        /// Continues the search from the greedy lineup until a lineup is proved best.
         with_exact(exact: bool) => exact = exact;
         /// Ends the exact search after this long. A span too long to send is no limit.
         with_time_limit(limit: Duration) => time_limit = limit.try_into().ok();
@@ -53,7 +53,8 @@ impl Goal {
             => one_per = columns.into_iter().map(Into::into).collect();
         /// Maximizes the weighted mean over today's market and the job's scenarios.
         with_across_scenarios(across: bool) => across_scenarios = across;
-        /// Holds these candidates, or with none today's best, against each scenario's best lineup.
+        /// Compares these candidates with each scenario's best lineup. With no ids, today's best
+        /// lineup is compared.
         with_compare(ids: impl IntoIterator<Item = impl Into<String>>)
             => compare = Some(Compare { ids: ids.into_iter().map(Into::into).collect() });
         /// Also estimates what the lineup should achieve on new customers.

@@ -7,7 +7,7 @@ use crate::v1;
 
 /// The newest [format](market_format) that this release reads and writes.
 pub const NEWEST_MARKET_FORMAT: u32 = 2;
-/// Each names a format, and keeps its hashes apart from those of any other.
+/// BLAKE3 context strings, one per format, which keep the hashes of different formats apart.
 const FORMAT_1: &str = "kmac market 1";
 const FORMAT_2: &str = "kmac market 2";
 /// BLAKE3 uses its vector instructions only on long inputs, so it is fed this much at once.
@@ -160,8 +160,8 @@ impl Hash {
         }
     }
 
-    /// A market keeps each column on its coarsest grid, so all its values share one exponent.
-    /// Only its first part gives that.
+    /// Hashes a part of a column. A market keeps each column on its coarsest grid, so all its
+    /// values share one exponent, which is hashed only with the first part.
     fn column(&mut self, part: &Column, is_first: bool) {
         let (digits, exponents) = part.to_parts();
         if let Some(&exponent) = exponents.first().filter(|_| is_first) {
@@ -202,7 +202,7 @@ impl Hash {
         }
     }
 
-    /// Without its trailing zeros, so that equal values hash alike on any grid.
+    /// Hashes a decimal without its trailing zeros, so that equal values hash alike on any grid.
     fn decimal(&mut self, value: Decimal) {
         let mut digits = value.digits();
         let mut exponent = if digits == 0 { 0 } else { value.exponent() };

@@ -21,13 +21,14 @@ type Shown = (String, Option<Vec<Vec<String>>>, Vec<usize>);
 pub(crate) struct Answer {
     #[pyo3(get)]
     json: String,
-    /// Those whose values are categories or grades.
+    /// The attributes whose values are categories or grades.
     #[pyo3(get)]
     named_attributes: Vec<String>,
     #[pyo3(get)]
     is_comparison: bool,
     page: Page,
-    /// What a lineup's report is made from. It has no connection, since a program may keep thousands.
+    /// What a lineup's report is made from. It holds no connection to a cluster, since a program
+    /// may keep thousands of answers.
     report: Option<(Settings, Arc<Solved>)>,
 }
 

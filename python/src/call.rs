@@ -9,7 +9,7 @@ use crate::cluster::Cluster;
 use crate::error::Outcome;
 use crate::task::{Reporter, Task};
 
-/// Each call has a pool of its own. A shared one would have no threads after a fork.
+/// Starts a task with a rayon pool of its own. A shared pool would have no threads after a fork.
 pub(crate) fn start(
     settings: Settings,
     cluster: Option<&Cluster>,
@@ -23,7 +23,7 @@ pub(crate) fn start(
     })
 }
 
-/// For a call that computes nothing here.
+/// Starts a task for a call that computes nothing in this process.
 pub(crate) fn start_without_pool(
     mut settings: Settings,
     cluster: Option<&Cluster>,

@@ -40,7 +40,7 @@ pub(crate) fn connect(url: String, keywords: Keywords) -> Outcome<Task> {
 
 impl Cluster {
     pub(crate) fn remote(&self) -> Outcome<Remote> {
-        // The thread that serves the connection stays behind, so any call would hang.
+        // A forked process lacks the thread that serves the connection, so any call would hang.
         if self.process != std::process::id() {
             return Err(Error::usage(
                 "a Client does not outlive a fork; make one in this process",

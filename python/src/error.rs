@@ -12,7 +12,7 @@ import_exception!(kmac._errors, ClusterError);
 
 pub(crate) type Outcome<T = ()> = Result<T, Error>;
 
-/// An exception that is yet to be made, so that any thread can fail with it.
+/// A Python exception that is created lazily, so that a thread without the GIL can return it.
 pub(crate) struct Error(PyErr);
 
 impl Error {

@@ -1,4 +1,4 @@
-//! Columns of text, numbers or truths, which any library can take as an Arrow stream.
+//! Columns of text, numbers or booleans, which any library can take as an Arrow stream.
 
 use std::sync::Arc;
 
@@ -74,7 +74,8 @@ impl Frame {
         rows.columns().iter().map(list).collect()
     }
 
-    /// The interface lets a producer pass over the schema that is asked for.
+    /// The Arrow PyCapsule interface allows a producer to ignore the requested schema, and this one
+    /// does.
     #[pyo3(signature = (requested_schema = None))]
     fn __arrow_c_stream__<'py>(
         &self,

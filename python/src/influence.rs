@@ -16,7 +16,8 @@ use crate::sets::Sets;
 use crate::source::Asked;
 use crate::task::Task;
 
-/// The customers in the sets of one result, which then take about a gigabyte.
+/// The most pairs of a candidate and a customer in one result, whose sets then take about a
+/// gigabyte.
 const MAX_HELD_PAIRS: u64 = 500_000_000;
 
 /// Gives one `Sets`, for all candidates.
@@ -58,7 +59,7 @@ pub(crate) fn influence_sets(asked: Asked, cluster: Option<&Cluster>) -> Outcome
     })
 }
 
-/// Sets that are gathered, up to a limit: a notebook that runs out of memory loses all its work.
+/// Collects sets up to a limit, because a notebook that runs out of memory loses all its work.
 #[derive(Default)]
 struct Held {
     sets: Vec<InfluenceSet>,

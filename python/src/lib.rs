@@ -1,8 +1,8 @@
-//! `kmac._native`, the half of the Python package that asks `kmac-job`.
+//! `kmac._native`, the Rust half of the Python package, which calls `kmac-job`.
 //!
 //! `keywords` and `source` turn Python's arguments into a request, while the GIL is held. A session
-//! then answers it as a `task` on threads of its own. `python/kmac` waits for it, and dresses up its
-//! `answer`, `sets` or `frame`.
+//! then answers the request as a `task`, on threads of its own. `python/kmac` waits for the task,
+//! and wraps the resulting `answer`, `sets` or `frame` in Python objects.
 
 mod answer;
 mod call;

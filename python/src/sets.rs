@@ -14,7 +14,7 @@ use crate::error::{Error, Outcome};
 use crate::frame::{self, Frame};
 use crate::task::Task;
 
-/// The rows of a frame of pairs, which then takes about 3 GB.
+/// The most rows in a frame of pairs, which then takes about 3 GB.
 const MAX_FRAME_PAIRS: u64 = 100_000_000;
 
 #[pyclass(frozen, module = "kmac._native")]

@@ -35,8 +35,9 @@ impl Source {
         Self { name, content }
     }
 
-    /// Takes a whole Arrow stream at once, which copies nothing that is in memory. A database may
-    /// end one stream when the next is asked for, and may serve only the thread that asked.
+    /// Reads a whole Arrow stream now, which copies no data that is already in memory. It cannot
+    /// wait, because a database may close one stream when the next is opened, and may serve only
+    /// the thread that opened it.
     #[staticmethod]
     fn arrow(name: String, table: &Bound<'_, PyAny>) -> Outcome<Self> {
         let py = table.py();

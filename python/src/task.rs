@@ -1,4 +1,5 @@
-//! Work on a thread of its own, so that Python's stays free to hear Ctrl-C and to show progress.
+//! Runs work on a separate thread, so that Python's thread stays free to handle Ctrl-C and show
+//! progress.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -15,7 +16,7 @@ use pyo3::prelude::*;
 
 use crate::error::{Error, Outcome};
 
-/// As much as a main thread has, on which the command does the same work.
+/// The stack size of a main thread, on which the command does the same work.
 const STACK_BYTES: usize = 8 << 20;
 
 /// Makes a value's Python object, once the GIL is held.
@@ -146,7 +147,7 @@ impl Task {
         self.latest().is_proving
     }
 
-    /// The step in words, the candidates that are done and all in its pass.
+    /// The step in words, and the finished and total numbers of candidates in its pass.
     fn progress(&self) -> (String, Option<usize>, Option<usize>) {
         let step = self.latest();
         let (done, total) = step.counts.unzip();

@@ -7,12 +7,12 @@ pub(crate) const RADIUS: f64 = 8.0;
 const SPACING: f64 = 2.0 * RADIUS + 1.5;
 /// Free places are sought on this many rings around a pick, which have room for every badge.
 const RINGS: u32 = 8;
-/// As many as fit the first ring. Each further ring has as many more.
+/// The places on the first ring. Ring n has n times as many.
 const PLACES_PER_RING: u32 = 6;
 
 type Point = (f64, f64);
 
-/// For each pick's place, the nearest one for its badge within the frame from `low` to `high`.
+/// For each pick, the nearest free place for its badge, within the frame from `low` to `high`.
 pub(crate) fn spread(picks: &[Point], low: Point, high: Point) -> Vec<Point> {
     let mut badges: Vec<Point> = Vec::new();
     for &(x, y) in picks {

@@ -10,10 +10,10 @@ use crate::table::{Table, badged, bar, figure};
 
 /// Of our products, those that change most get a row each, and the others share one.
 const MAX_OWN_ROWS: usize = 12;
-/// Under a pick, so many of our products are named.
+/// The most of our products that are named under a pick.
 const NAMED_SOURCES: usize = 6;
 
-/// One of ours, or several.
+/// A row for one of our products or picks, or for several products together.
 struct Row {
     name: Markup,
     before: f64,

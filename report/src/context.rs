@@ -17,7 +17,7 @@ pub struct Context {
     pub spelling: Spelling,
     /// How the run was asked for.
     pub settings: Vec<v1::Setting>,
-    /// Those that the lineup's comparison is about, apart from today.
+    /// The scenarios in the lineup's comparison, not counting today's market.
     pub scenarios: Vec<v1::Scenario>,
     /// What to call the runners-up of the lineup's validation.
     pub runners_up: Vec<String>,
@@ -31,7 +31,8 @@ pub struct Context {
     pub cuts: Vec<PriceCut>,
 }
 
-/// The rival that is next in price to a pick, and would otherwise do for its customers.
+/// The rival that a pick undercuts: the next one up in price that would suit the pick's customers
+/// but for its price.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Undercut {
@@ -41,7 +42,7 @@ pub struct Undercut {
     pub is_numbered: bool,
     /// The pick's price.
     pub price: f64,
-    /// The rival's, which is no lower.
+    /// The rival's price, which is at least the pick's.
     pub rival_price: f64,
     /// The share of the pick's customers whom the rival suits at least as well, but for its price.
     pub share: f64,
@@ -51,7 +52,7 @@ pub struct Undercut {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct PriceCut {
-    /// The cut.
+    /// The size of the cut, in percent.
     pub percent: u32,
     /// The value with the lineup.
     pub value: f64,

@@ -15,7 +15,7 @@ const HEADROOM: f64 = 1.05;
 const WIDTH: f64 = 480.0;
 const HEIGHT: f64 = 280.0;
 
-/// What the first `k` picks reach, and what no allowed `k` candidates exceed.
+/// The reach of the first `k` picks, and the upper bound for any `k` allowed candidates.
 struct Point {
     k: f64,
     reach: f64,
@@ -62,7 +62,8 @@ pub(crate) fn section(
     }
 }
 
-/// The candidates that a goal forces into a lineup. One that is only being scored forces none.
+/// The candidates that a goal forces into a lineup. A goal that only evaluates a lineup forces
+/// none.
 fn forced(goal: &Goal) -> &[u32] {
     if goal.size == Size::Included {
         &[]

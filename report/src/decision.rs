@@ -1,7 +1,7 @@
 //! The first page: what to launch, what to expect of it, and what could go wrong.
 //!
-//! It must print on one sheet of A4 whatever the lineup, so every list and text on it is bounded.
-//! The detail that follows has them whole.
+//! It must print on one sheet of A4 whatever the lineup, so every list and text on it is truncated
+//! to a limit. The detail that follows has the full versions.
 
 use kmac_present::risks;
 use kmac_present::sales_words::{
@@ -211,14 +211,14 @@ fn cells(index: usize, lineup: &v1::Lineup, context: &Context) -> Vec<(String, S
     cells
 }
 
-/// Those about the lineup come before those about its tables.
+/// All warnings. Those about the lineup come before those about the tables.
 fn cautions(lineup: &v1::Lineup, context: &Context) -> Vec<String> {
     let mut cautions = words::cautions(lineup, context.spelling);
     cautions.extend(context.cautions.iter().cloned());
     cautions
 }
 
-/// As many as the first page has room for.
+/// The warnings that fit on the first page.
 fn first_cautions(cautions: &[String]) -> Vec<String> {
     let mut shown = Vec::new();
     let mut room = MAX_CAUTION_CHARS;

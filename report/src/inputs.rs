@@ -1,4 +1,8 @@
-//! The foot of the page: what went in, and what was assumed.
+//! The foot of the page: the inputs and the assumptions.
+//!
+//! It records kmac's version, the settings that decide the answer, and each file's name and
+//! SHA-256, if the file was hashed. One more hash, the fingerprint, covers all tables and scenarios
+//! as they were read, whatever their format.
 
 use kmac_engine::{Attribute, Goal, InfluenceSet, Limit, Market, Preference};
 use kmac_present::study_words;
@@ -51,7 +55,7 @@ pub(crate) fn section(
     }
 }
 
-/// One line that tells this run from any other.
+/// One line that identifies the run.
 pub(crate) fn stamp(context: &Context) -> Markup {
     let study = context.settings.iter().find(|setting| setting.key == STUDY);
     html! {

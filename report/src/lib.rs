@@ -45,7 +45,8 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 pub use self::context::{Context, PriceCut, Prices, Undercut, Variant};
 
-/// Even if a user's text got through unescaped, it could neither run nor load anything.
+/// The page's Content Security Policy. Even if a user's text got through unescaped, it could
+/// neither run nor load anything.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 /// The page for a `lineup` that was selected from these `sets` of this `market` by this `goal`.

@@ -1,4 +1,8 @@
-//! Customers, products and picks on pairs of attributes. Points are binned, so the size is fixed.
+//! Maps of the customers, products and picks on pairs of attributes.
+//!
+//! Points are binned, so a map's size does not grow with the market. Categories have no order and
+//! get no axis. A map leaves out the customers who have no preference on one of its axes. `scale`
+//! decides where the others are placed.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +15,7 @@ use crate::badges::{self, RADIUS};
 use crate::plot::Plot;
 use crate::scale::Scale;
 
-/// One attribute is set against this many others, each in a map of its own.
+/// The first attribute is plotted against up to this many others, one per map.
 const MAX_MAPS: usize = 2;
 /// More badges than this would hide the customers.
 const MAX_PICKS: usize = 30;
@@ -97,7 +101,8 @@ fn ordered_attributes(market: &Market, price: Option<usize>) -> Vec<usize> {
     order
 }
 
-/// The first attribute runs up the side of every map. A single one is set against itself.
+/// The x and y axes of each map. The first attribute is always y. If it is the only attribute, it
+/// is also x.
 fn pairs<'a>(scales: &'a [Scale<'a>]) -> Vec<[&'a Scale<'a>; 2]> {
     match scales {
         [] => Vec::new(),
@@ -116,7 +121,7 @@ struct Crowd {
 struct Map<'a> {
     market: &'a Market,
     lineup: &'a v1::Lineup,
-    /// Those that it shows.
+    /// The picks that the map shows.
     picks: &'a [v1::Pick],
     /// The attributes along x and y.
     pair: [&'a Scale<'a>; 2],
@@ -216,7 +221,8 @@ impl<'a> Map<'a> {
         html! { path.product.faint[bins.len() > CROWDED] d=(crosses) {} }
     }
 
-    /// A badge that had to make room has a line to its pick's place.
+    /// Draws the picks' badges. A badge that was moved to avoid another has a line to its pick's
+    /// true place.
     fn picks(&self) -> Markup {
         let place = |pick| {
             let [x, y] = self.pair.map(|scale| scale.pick(pick));

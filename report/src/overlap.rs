@@ -1,4 +1,4 @@
-//! How far the picks reach the same customers.
+//! How much the picks' customers overlap.
 
 use kmac_engine::{InfluenceSet, Weights};
 use kmac_present::words::{amount, name};

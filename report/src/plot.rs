@@ -79,7 +79,7 @@ pub(crate) struct Plot {
 }
 
 impl Plot {
-    /// The pixel of two fractions, to a tenth.
+    /// The pixel coordinates for two fractions of the axes, rounded to a tenth of a pixel.
     pub(crate) fn place(&self, x: f64, y: f64) -> (f64, f64) {
         let round = |pixel: f64| (pixel * 10.0).round() / 10.0;
         (

@@ -1,4 +1,9 @@
-//! Where products, customers and picks stand along one attribute of a map.
+//! Where products, customers and picks are drawn along one attribute of a map.
+//!
+//! A customer is placed at their ideal, need or budget, or in the middle of their range, and the
+//! axis's name says which. If all customers want the least or the most and state no number, they
+//! are placed at that edge. A customer with no preference has no place. The axis is fitted without
+//! far outliers, which are drawn at its edge.
 
 use kmac_engine::{Attribute, Decimal, Limit, Market, Preference, Wish};
 use kmac_present::words;
@@ -10,8 +15,9 @@ use crate::plot::{Axis, MAX_GAPS, MAX_LABEL_CHARS, Ticks};
 const SAMPLE: usize = 4000;
 /// One value in this many, at each end, is an outlier that must not squash the rest.
 const OUTLIER_RARITY: usize = 200;
-/// The *core* of an axis's distinct values leaves out one in this many at each end. What lies more
-/// than so many of its widths away is an outlier too, however few the values are.
+/// The *core* of an axis's distinct values leaves out one in `CORE_RARITY` at each end. A value
+/// that lies more than `CORE_WIDTHS` times the core's width outside the core is an outlier too.
+/// This rule works even if there are few values.
 const CORE_RARITY: usize = 6;
 const CORE_WIDTHS: f64 = 8.0;
 /// The share of an axis's range that is added at each end, so that badges stay inside the frame.
@@ -20,7 +26,8 @@ const MARGIN: f64 = 0.07;
 const UNLIMITED_GAP: f64 = 0.2;
 /// The range between larger values would overflow a double.
 const MAX_DRAWN: f64 = 1e300;
-/// The one meaning of a customer's place that needs no label.
+/// Customers' places are taken to be ideals unless the axis says otherwise, so this meaning alone
+/// needs no label.
 const IDEALS: &str = "ideals";
 
 /// One attribute that has an order.
@@ -139,7 +146,8 @@ impl<'a> Scale<'a> {
         value.is_finite() && !(self.numbers.low..=self.numbers.high).contains(&value)
     }
 
-    /// Keeps an outlier among the numbers, where it cannot pass for `Unlimited`.
+    /// The place of a value on the axis. A high outlier is clamped, so that it cannot be mistaken
+    /// for `Unlimited`.
     fn place(&self, value: f64) -> f64 {
         match self.unlimited {
             Some(place) if value == f64::INFINITY => place,
@@ -161,8 +169,7 @@ fn product(market: &Market, row: usize, i: usize) -> f64 {
     double(market.product_value(row, i))
 }
 
-/// Where a customer stands and, if they were asked, what that means. Where all want the least or
-/// the most, they stand at that edge.
+/// A customer's place and, if they stated a wish, what the place means.
 fn customer(market: &Market, row: usize, i: usize) -> Option<(f64, Option<&'static str>)> {
     let attribute = &market.attributes()[i];
     let Some(wish) = market.customer_wish(row, i) else {
@@ -185,7 +192,7 @@ fn customer(market: &Market, row: usize, i: usize) -> Option<(f64, Option<&'stat
     Some((value, Some(meaning)))
 }
 
-/// A lineup has its values only as people write them.
+/// A pick's value, parsed from the text that the lineup has for it.
 fn pick(market: &Market, pick: &v1::Pick, i: usize) -> f64 {
     let Some(text) = pick.candidate.as_ref().and_then(|item| item.values.get(i)) else {
         return 0.0;

@@ -9,8 +9,8 @@ use maud::{Markup, html};
 use crate::context::Context;
 use crate::table::{Table, figure};
 
-/// The chart has room for this many scenarios: the one with the least value, and those with the least
-/// gain.
+/// The most scenarios in the chart. It shows the scenario with the lowest value, and then those of
+/// the rest with the lowest gain. The table in the detail lists them all.
 const CHARTED_SCENARIOS: usize = 3;
 const MAX_LABEL_CHARS: usize = 36;
 
@@ -18,12 +18,13 @@ struct Bar {
     label: String,
     class: &'static str,
     gain: f64,
-    /// Our buyers or profit in all.
+    /// Our total buyers or profit.
     value: f64,
     interval: Option<[f64; 2]>,
 }
 
-/// A bar for each way of looking at the gain, if there is more than one.
+/// The chart of the gain: in the sample, with new customers, after each cut in the rivals' prices,
+/// and in the worst scenarios. It is left out if it would have only one bar.
 pub(crate) fn chart(lineup: &v1::Lineup, context: &Context) -> Markup {
     let bars = bars(lineup, context);
     let is_sales = objective(lineup).is_sales();
@@ -31,7 +32,7 @@ pub(crate) fn chart(lineup: &v1::Lineup, context: &Context) -> Markup {
         .iter()
         .flat_map(|bar| bar.interval.unwrap_or([bar.gain; 2]));
     let (low, high) = ends.fold((0.0, 0.0), |(low, high), end| (end.min(low), end.max(high)));
-    // The style that spans two amounts.
+    // The CSS that stretches a bar between two amounts.
     let span = |a: f64, b: f64| {
         let share = |amount: f64| 100.0 * amount / (high - low).max(f64::MIN_POSITIVE);
         format!(

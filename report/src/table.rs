@@ -2,7 +2,8 @@
 
 use maud::{Markup, html};
 
-/// A row starts with what it is about, which may wrap. Its figures then stay in view.
+/// A table whose first column names each row's subject. That column may wrap, so that the figures
+/// stay in view.
 pub(crate) struct Table {
     subject: String,
     headers: Vec<String>,

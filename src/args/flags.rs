@@ -1,4 +1,4 @@
-//! Makes flags from the table of options, and a request from what they are given.
+//! Builds clap's flags from the table of options, and a request from the flags' values.
 
 use std::marker::PhantomData;
 use std::num::NonZeroUsize;
@@ -10,7 +10,7 @@ use kmac_job::request::{Form, Opt, Request, Section, Takes};
 
 use super::study::is_given;
 
-/// Of the flags under a heading, `-h` shows these in a command that takes a market. `--help` shows all.
+/// The flags under a heading that `-h` shows, in a command that takes a market. `--help` shows all.
 const COMMON: [&str; 13] = [
     "study",
     "validate",
@@ -32,7 +32,7 @@ pub(crate) trait Asks {
     const FORM: &'static Form;
 }
 
-/// Says which of the forms that is.
+/// Implements `Asks` for a subcommand, with the given form.
 macro_rules! asks {
     ($subcommand:ty, $form:ident) => {
         impl $crate::args::Asks for $subcommand {
@@ -115,7 +115,8 @@ fn flag(option: &'static Opt) -> Arg {
         .allow_negative_numbers(option.takes_minus)
 }
 
-/// Checks a value. clap's own parsers serve where it can then list or complete what is allowed.
+/// The parser that checks an option's value. It is one of clap's own where possible, so that clap
+/// can list or complete the allowed values.
 fn parser(option: &'static Opt) -> ValueParser {
     match option.takes {
         Takes::Path(_) => value_parser!(PathBuf),
@@ -153,7 +154,8 @@ fn request(form: &'static Form, matches: &ArgMatches) -> Result<Request, clap::E
         for value in matches.get_raw(option.name).into_iter().flatten() {
             match option.takes {
                 Takes::Nothing(_) if !matches.get_flag(option.name) => continue,
-                // A path need not be Unicode. The parsers have seen to it that all else is.
+                // A path need not be Unicode. The parsers have already checked that all other
+                // values are.
                 Takes::Path(set) => set(&mut request, value.into()),
                 _ => option
                     .set(&mut request, &value.to_string_lossy())

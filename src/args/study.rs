@@ -20,7 +20,8 @@ const FORMS: [(&str, &Form); 8] = [
     ("upload", &forms::REMOTE_UPLOAD),
 ];
 
-/// The flags to add to `args`. With those, the parser's own rules hold for the study too.
+/// The flags to append to `args` for the study's settings. As flags, the settings are subject to
+/// the parser's own rules.
 pub(crate) fn flags_of_study(
     command: fn() -> Command,
     args: &[OsString],
@@ -29,7 +30,7 @@ pub(crate) fn flags_of_study(
     if !args.iter().any(is_named) && std::env::var_os("KMAC_STUDY").is_none() {
         return Ok(Vec::new());
     }
-    // Whatever is wrong with the command line, the second parse will say.
+    // Ignore errors here. The second parse reports them.
     let Ok(matches) = command().ignore_errors(true).try_get_matches_from(args) else {
         return Ok(Vec::new());
     };

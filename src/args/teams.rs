@@ -64,7 +64,7 @@ pub(crate) fn read_teams(path: &Path) -> Outcome<Vec<Team>> {
     Ok(teams)
 }
 
-/// The parser quotes a string that is out of place, and that may be a token.
+/// Removes quoted strings from a parser's error message, since a misplaced string may be a token.
 fn without_quotes(message: &str) -> String {
     match (message.split_once('"'), message.rsplit_once('"')) {
         (Some((before, _)), Some((_, after))) => format!("{before}\"…\"{after}"),
@@ -73,7 +73,7 @@ fn without_quotes(message: &str) -> String {
 }
 
 impl Entry {
-    /// A `token-file` is found from `dir`.
+    /// A relative `token-file` is resolved against `dir`.
     fn team(self, name: &str, dir: &Path) -> Outcome<Team> {
         let file = self.token_file.map(|file| dir.join(file));
         let has_both = self.token.is_some() && file.is_some();

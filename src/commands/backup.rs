@@ -18,11 +18,13 @@ use crate::terminal::say;
 const DATABASE: &str = "kmac.db";
 const MARKETS: &str = "markets";
 
-/// Copy a running coordinator's state, and check the copy. To restore it, copy the backup and give that as --state-dir
+/// Copy a running coordinator's state, and check the copy
+///
+/// To restore a backup, copy it and give that copy as --state-dir.
 #[derive(Args)]
 #[command(after_help = "Example:\n  kmac backup kmac-monday --coordinator 127.0.0.1:7411")]
 pub(crate) struct Backup {
-    /// Where to put it: a directory that is new or empty
+    /// The directory for the backup, which must be new or empty
     dir: PathBuf,
     #[command(flatten)]
     flags: Flags<Self>,
@@ -79,8 +81,8 @@ impl Backup {
     }
 }
 
-/// Returns the bytes, and the records and files that are damaged. The database gets its name last,
-/// so that no coordinator takes half a backup for a whole one.
+/// Returns the number of bytes, and the records and files that are damaged. The database is renamed
+/// into place last, so that no coordinator mistakes a partial backup for a complete one.
 fn receive(
     remote: &Remote,
     mut pieces: Streaming<v1::BackupResponse>,
@@ -119,7 +121,8 @@ fn receive(
     Ok((bytes, damage))
 }
 
-/// Nothing else that the coordinator names becomes a path.
+/// The market's id in a path that the coordinator sent. Any other path is refused, so that the
+/// coordinator cannot choose where files are written.
 fn market_id(path: &str) -> Outcome<&str> {
     let is_id = |id: &&str| !id.is_empty() && id.bytes().all(|byte| byte.is_ascii_hexdigit());
     let id = path.strip_prefix("markets/").filter(is_id);

@@ -8,7 +8,7 @@ use kmac_present::Answer;
 use crate::args::{Flags, asks};
 use crate::console::{Console, use_threads};
 
-/// Hold one lineup against today's market and each scenario of a study
+/// Show how one lineup fares in today's market and in each scenario of a study
 #[derive(Args)]
 #[command(after_help = "Examples:
   kmac compare --study launch.toml

@@ -15,7 +15,7 @@ use kmac_node::{heap, machine};
 use crate::args::{ServiceArgs, read_teams, values};
 use crate::runtime::stop_signal;
 
-/// Run the job service, which workers and clients dial
+/// Run the job service that workers and clients connect to
 #[derive(Args)]
 #[command(
     after_help = "Example:\n  kmac coordinator --listen 127.0.0.1:7411 --state-dir kmac-state"
@@ -39,33 +39,33 @@ pub(crate) struct Coordinator {
 #[derive(Args)]
 #[command(next_help_heading = "Access")]
 struct AccessArgs {
-    /// The token that clients must send. Other users can see a flag, so prefer KMAC_CLIENT_TOKEN or
-    /// the file
+    /// The token that clients must send. Other users can see a command line, so prefer
+    /// KMAC_CLIENT_TOKEN or --client-token-file
     #[arg(long, value_name = "TOKEN")]
     client_token: Option<String>,
-    /// A file that holds it
+    /// A file that holds the clients' token
     #[arg(long, value_name = "FILE")]
     client_token_file: Option<PathBuf>,
-    /// A TOML file of teams, each with its own token, jobs, markets and quotas. The client token is
-    /// then the operator's, and sees everything
+    /// A TOML file of teams, each with its own token, jobs, markets and quotas. The client token
+    /// then belongs to the operator, who sees everything
     #[arg(long, value_name = "FILE")]
     teams: Option<PathBuf>,
-    /// The token that workers must send; prefer KMAC_WORKER_TOKEN or the file
+    /// The token that workers must send. Prefer KMAC_WORKER_TOKEN or --worker-token-file
     #[arg(long, value_name = "TOKEN")]
     worker_token: Option<String>,
-    /// A file that holds it
+    /// A file that holds the workers' token
     #[arg(long, value_name = "FILE")]
     worker_token_file: Option<PathBuf>,
     /// Serve TLS with this PEM certificate
     #[arg(long, value_name = "FILE", requires = "tls_key")]
     tls_cert: Option<PathBuf>,
-    /// Its PEM key
+    /// The PEM key of that certificate
     #[arg(long, value_name = "FILE", requires = "tls_cert")]
     tls_key: Option<PathBuf>,
     /// Admit only peers whose certificate this PEM authority has signed
     #[arg(long, value_name = "FILE", requires = "tls_cert")]
     tls_client_ca: Option<PathBuf>,
-    /// Listen beyond loopback with neither tokens nor mutual TLS
+    /// Allow listening on a non-loopback address without tokens or mutual TLS
     #[arg(long)]
     allow_unauthenticated: bool,
 }
@@ -73,39 +73,39 @@ struct AccessArgs {
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
 struct LimitArgs {
-    /// The memory that all its work must fit [default: 7/8 of what the machine, the container or
-    /// ulimit allows]
+    /// The most memory for all of the coordinator's work [default: 7/8 of what the machine, the
+    /// container or ulimit allows]
     #[arg(long, value_name = "SIZE", value_parser = values::bytes)]
     max_memory: Option<u64>,
-    /// Jobs that have not ended
+    /// The most jobs that may be queued or running
     #[arg(long, value_name = "N", default_value_t = Limits::default().active_jobs)]
     max_active_jobs: usize,
-    /// The candidates of those jobs together
+    /// The most candidates in all queued and running jobs together
     #[arg(long, value_name = "N", default_value_t = Limits::default().active_candidates)]
     max_active_candidates: usize,
-    /// All uploads under way together, and so one market
+    /// The largest total size of the uploads in progress, which also limits one market
     #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().upload_bytes))]
     max_upload_size: ByteSize,
-    /// One job's influence sets
+    /// The largest size of one job's influence sets
     #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().result_bytes))]
     max_result_size: ByteSize,
-    /// The memory of one exact search; a job's larger limit is lowered to this
+    /// The most memory for one exact search. A job that asks for more gets this much
     #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().exact_bytes))]
     max_exact_memory: ByteSize,
-    /// The time of one exact search, which then gives the best lineup so far
+    /// The longest time for one exact search, which then gives the best lineup so far
     #[arg(long, value_name = "SPAN", value_parser = values::duration)]
     #[arg(default_value = format_duration(Limits::default().exact_time).to_string())]
     max_exact_time: Duration,
-    /// The state directory. An upload or a job that would pass it fails
+    /// The largest size of the state directory. An upload or a job that would exceed it fails
     #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().state_bytes))]
     max_state_size: ByteSize,
-    /// Open watches, set streams and downloads
+    /// The most watches, set streams and downloads that may be open at once
     #[arg(long, value_name = "N", default_value_t = Limits::default().streams)]
     max_streams: usize,
-    /// Idle markets kept in memory
+    /// The memory for caching idle markets
     #[arg(long, value_name = "SIZE", default_value_t = ByteSize(Limits::default().cache_bytes))]
     cache_size: ByteSize,
-    /// Ended jobs kept for each team; the oldest go first
+    /// The most ended jobs to keep for each team. The oldest are deleted first
     #[arg(long, value_name = "N", default_value_t = Limits::default().retained_jobs)]
     max_retained_jobs: usize,
     /// How long an ended job, or an unused market without jobs, is kept

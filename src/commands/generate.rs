@@ -19,6 +19,9 @@ use crate::terminal::say;
 const DEFAULT_ROWS: usize = 100_000;
 
 /// Write a made-up market as products.csv, customers.csv and candidates.csv
+///
+/// A seed gives the same files on any machine. The three distributions give whole numbers below a
+/// million. With --around, the market is made from a real catalogue instead, as in the paper.
 #[derive(Args)]
 #[command(after_help = "Examples:
   kmac generate market --distribution anti-correlated --dimensions 4 --seed 7
@@ -26,14 +29,14 @@ const DEFAULT_ROWS: usize = 100_000;
 pub(crate) struct Generate {
     /// The directory to write to
     dir: PathBuf,
-    /// How the attributes relate
+    /// How the attributes are correlated
     #[arg(long, default_value = "uniform")]
     distribution: Distribution,
     /// The number of attributes
     #[arg(long, value_name = "N", default_value_t = 3, value_parser = dimensions())]
     dimensions: usize,
-    /// The paper's recipe: scale this catalogue to 0-1000, and add Gaussian noise of variance 5 for
-    /// customers and 10 for candidates
+    /// Make the market from this catalogue: scale it to 0-1000, and add Gaussian noise of variance
+    /// 5 for customers and 10 for candidates
     #[arg(long, value_name = "FILE", conflicts_with_all = ["distribution", "dimensions"])]
     around: Option<PathBuf>,
     /// The number of products [default: 100000, or the catalogue's]
@@ -45,10 +48,10 @@ pub(crate) struct Generate {
     /// The number of candidates
     #[arg(long, value_name = "N", default_value_t = 1000, value_parser = rows())]
     candidates: usize,
-    /// The same seed gives the same files
+    /// The random seed
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// Replace files that are there
+    /// Overwrite existing files
     #[arg(long)]
     force: bool,
     #[command(flatten)]

@@ -9,13 +9,13 @@ use kmac_job::failure::{Failure, Outcome};
 
 use crate::args::values;
 
-/// Under the image's own limit for a health check, so that this reports first.
+/// Shorter than the image's own timeout for a health check, so that this command reports first.
 const TIMEOUT: Duration = Duration::from_secs(3);
 
 /// Exit with 0 if a coordinator or worker is ready, and with 1 if not
 #[derive(Args)]
 pub(crate) struct Health {
-    /// What it was given as --metrics-listen
+    /// The --metrics-listen address of the coordinator or worker
     #[arg(long, value_name = "HOST:PORT", value_parser = values::address)]
     metrics_listen: SocketAddr,
 }

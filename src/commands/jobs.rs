@@ -52,7 +52,8 @@ enum Action {
     /// Stop a job
     Cancel {
         id: String,
-        /// If it is in an exact search, end only that: the job succeeds with the best lineup so far
+        /// If the job is in an exact search, end only that search: the job succeeds with the best
+        /// lineup so far
         #[arg(long)]
         keep_best: bool,
     },
@@ -85,7 +86,7 @@ impl Jobs {
                 } else {
                     succeeded(remote.job(&id)?)?
                 };
-                // Neither output is lost because the other fails.
+                // Attempt both outputs, so that a failure of one does not lose the other.
                 let printed = print_result(&console, &job, sets, format);
                 if let Some(path) = report {
                     write_report(&path, &remote.report(&id, Spelling::Flags)?)?;

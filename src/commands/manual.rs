@@ -19,7 +19,7 @@ pub(crate) struct Completions {
 #[derive(Args)]
 #[command(after_help = "Example:\n  kmac man --dir ~/.local/share/man/man1")]
 pub(crate) struct Man {
-    /// Write it, and a page for each subcommand, to this directory
+    /// Write the manual page, and one for each subcommand, to this directory
     #[arg(long, value_name = "DIR")]
     dir: Option<PathBuf>,
 }

@@ -25,7 +25,7 @@ asks!(Action, UPLOAD);
 
 #[derive(Subcommand)]
 enum Action {
-    /// Store a market and print its id. One that is there already is not sent again
+    /// Store a market and print its id. A market that is already stored is not sent again
     Upload(Flags<Self>),
     /// List markets, newest first
     List,

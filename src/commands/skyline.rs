@@ -7,7 +7,8 @@ use kmac_present::Answer;
 use crate::args::{Flags, asks};
 use crate::console::Console;
 
-/// List the products that one customer would consider: acceptable ones that no other beats
+/// List the products that one customer would consider: the acceptable ones that no other product
+/// beats
 #[derive(Args)]
 #[command(after_help = "Example:
   kmac skyline --products p.csv --customers c.csv --customer 17 --minimize price")]

@@ -35,7 +35,7 @@ pub(crate) struct Solve {
 
 asks!(Solve, SOLVE);
 
-/// Score a lineup that you name, against the best of its length
+/// Score a lineup that you name, and compare it with the best possible lineup of that length
 #[derive(Args)]
 #[command(after_help = "Example:
   kmac evaluate --products p.csv --customers c.csv --candidates q.csv --lineup 'Air 13,Pro 16'")]
@@ -65,7 +65,7 @@ fn solve(request: Request) -> Outcome {
     let console = Console::open(&request)?;
     let (format, report) = (request.format, request.report.clone());
     let solved = console.solve(request)?;
-    // Neither output is lost because the other fails.
+    // Attempt both outputs, so that a failure of one does not lose the other.
     let printed =
         console.print(|out| Answer::Lineup(&solved.lineup, Spelling::Flags).write(out, format));
     if let Some(path) = report {

@@ -14,34 +14,35 @@ use kmac_worker::{Config, WorkError};
 use crate::args::{Flags, ServiceArgs, asks, values};
 use crate::runtime::stop_signal;
 
-/// The async side only moves messages, so one thread of it serves many that search.
+/// Async threads only move messages, so one of them can serve this many search threads.
 const SEARCHERS_PER_ASYNC_THREAD: usize = 32;
 
-/// Search batches for a coordinator. SIGTERM finishes the begun ones and leaves
+/// Run searches for a coordinator. On SIGTERM, finish the running batches and exit
 #[derive(Args)]
 #[command(after_help = "Example:\n  kmac worker --coordinator http://127.0.0.1:7411 --threads 8")]
 pub(crate) struct Worker {
-    /// The coordinator. The worker waits for it, and rejoins it after a restart
+    /// The coordinator's URL. The worker waits for the coordinator, and reconnects after a restart
     #[arg(long, value_name = "URL", default_value = DEFAULT_ADDRESS)]
     coordinator: String,
     /// Batches to search at once [default: one per CPU that the container or machine allows]
     #[arg(long, value_name = "N", value_parser = values::threads)]
     threads: Option<NonZeroUsize>,
-    /// What `kmac workers` lists it as [default: HOST:PID]
+    /// The name that `kmac workers` shows [default: HOST:PID]
     #[arg(long)]
     name: Option<String>,
-    /// Markets and indexes kept in memory. A market whose values alone need more is turned down
+    /// The memory for caching markets and indexes. A market whose values alone need more is refused
     /// [default: 8GiB, or half of what the machine, the container or ulimit allows]
     #[arg(long, value_name = "SIZE")]
     cache_size: Option<ByteSize>,
-    /// How long begun batches may take to finish after SIGTERM
+    /// How long running batches may take to finish after SIGTERM
     #[arg(long, value_name = "SECONDS", value_parser = values::duration)]
     #[arg(default_value = Config::DEFAULT_DRAIN_TIME.as_secs().to_string())]
     drain_time: Duration,
-    /// Leave the CPU's optional vector instructions unused
+    /// Do not use the CPU's optional vector instructions
     #[arg(long)]
     portable: bool,
-    /// The workers' token. Other users can see a flag, so prefer KMAC_WORKER_TOKEN or the file
+    /// The workers' token. Other users can see a command line, so prefer KMAC_WORKER_TOKEN or
+    /// --worker-token-file
     #[arg(long, value_name = "TOKEN", help_heading = "Cluster")]
     worker_token: Option<String>,
     /// A file that holds the workers' token

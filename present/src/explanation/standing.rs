@@ -108,7 +108,7 @@ fn headline(subject: &Subject, standing: &v1::Standing) -> String {
     headline
 }
 
-/// The attributes that it is refused for, most often first.
+/// The attributes for which customers refuse the candidate, the most frequent first.
 fn reasons(subject: &Subject, refusals: &v1::Refusals) -> Vec<String> {
     let mut counts = Vec::from_iter(refusals.by_attribute.iter().zip(subject.attributes));
     counts.retain(|&(&count, _)| count > 0.0);

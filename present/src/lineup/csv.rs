@@ -15,7 +15,7 @@ const SALES: [&str; 5] = [
     "from_unserved",
 ];
 
-/// What flags add comes after the attributes, so that no column ever moves.
+/// Optional columns come after the attributes, so that a flag never moves the standard columns.
 pub(crate) fn grid(lineup: &v1::Lineup) -> Grid {
     let mut header = vec![
         "id",

@@ -13,7 +13,7 @@ pub(super) struct Validation<'a> {
     level: Number,
     picks: Vec<Frequency<'a>>,
     runners_up: Vec<Frequency<'a>>,
-    /// For reach it would repeat the value.
+    /// Absent for reach, where it would equal the value.
     #[serde(skip_serializing_if = "Option::is_none")]
     gain: Option<Estimate>,
 }

@@ -1,4 +1,9 @@
-//! Waiting for a coordinator that is away or busy.
+//! The retry rule for a coordinator that is unreachable or busy.
+//!
+//! A call is retried after a transport fault, after `UNAVAILABLE`, and after a status with a
+//! `RetryInfo` detail, which means busy. Each pause is half of the time waited so far, within fixed
+//! limits. The call fails once a single outage or busy spell has lasted for the whole patience, or
+//! after `MOST_OUTAGES` outages. Progress, such as a message on a stream, resets both.
 
 use std::error::Error;
 use std::time::Duration;
@@ -11,9 +16,10 @@ use crate::connection::describe;
 
 /// A coordinator that has merely restarted is back about this soon.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(50);
-/// However long the outage, its end is noticed within this.
+/// The end of an outage is noticed within this time, however long the outage was.
 const LONGEST_PAUSE: Duration = Duration::from_secs(2);
-/// A call that loses the coordinator this often before it gets anywhere may be what brings it down.
+/// A call fails after this many outages without progress, since the call itself may be what crashes
+/// the coordinator.
 const MOST_OUTAGES: u32 = 10;
 
 /// Paces the retries of one call. Each outage gets the whole patience.
@@ -39,7 +45,7 @@ impl Backoff {
         }
     }
 
-    /// For a call that has made progress.
+    /// Starts afresh. Call this when the call has made progress.
     pub(super) fn reset(&mut self) {
         *self = Self::new(self.patience, self.silence);
     }
@@ -75,14 +81,15 @@ impl Backoff {
         })
     }
 
-    /// When the coordinator was last known to be there.
+    /// When the current outage began. If this failure starts a new outage, it is counted.
     fn outage_start(&mut self, status: &Status, now: Instant) -> Instant {
         let unnoticed = if timed_out(status) {
             self.silence
         } else {
             Duration::ZERO
         };
-        // Only a coordinator that answers pings keeps a call going for so long, as in an upload.
+        // A try that lasted this long, such as an upload, was kept alive by answered pings. So the
+        // coordinator had come back, and this failure starts a new outage.
         let is_long = now - self.tried_at > self.silence + unnoticed;
         match self.lost_at {
             Some(lost_at) if !is_long || was_unreachable(status) => lost_at,
@@ -95,7 +102,7 @@ impl Backoff {
         }
     }
 
-    /// Nothing, once the patience has run out.
+    /// The time of the next try, or `None` once the patience has run out.
     fn after_pause(&mut self, since: Instant, now: Instant) -> Option<Instant> {
         let waited = now - since;
         if waited >= self.patience {

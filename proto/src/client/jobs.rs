@@ -8,11 +8,12 @@ use super::Client;
 use crate::{MAX_JOB_BYTES, v1};
 
 impl Client {
-    /// Starts a job, once however often it has to ask: a request without an id gets a random one.
+    /// Starts a job exactly once, however often the call is retried. For that, a request without a
+    /// `request_id` gets a random one.
     ///
-    /// It fails with `FAILED_PRECONDITION` if the coordinator is too old for `scores_only`,
-    /// details, a study or a deadline. From a request that is too large, it leaves out the columns that the
-    /// job does not use.
+    /// If the coordinator is too old for `scores_only`, details, a study or a deadline, this
+    /// cancels the job and fails with `FAILED_PRECONDITION`. If the request is too large, the
+    /// candidates' columns that the job does not use are left out.
     pub async fn submit(&self, mut request: v1::SubmitJobRequest) -> Result<v1::Job, Status> {
         if request.request_id.is_empty() {
             request.request_id = format!("{:032x}", rand::random::<u128>());
@@ -34,7 +35,7 @@ impl Client {
         } else {
             return Ok(job);
         };
-        // It has begun to answer another question.
+        // The coordinator ignored part of the request, so the job answers the wrong question.
         let cancel = v1::CancelJobRequest {
             job_id: job.id,
             keep_best: false,
@@ -93,7 +94,7 @@ impl Client {
         self.spelled_report(job_id, Spelling::Flags).await
     }
 
-    /// The same, with options named as the caller writes them.
+    /// Like `report`, with options named in the caller's spelling.
     #[doc(hidden)]
     pub async fn spelled_report(&self, job_id: &str, spelling: Spelling) -> Result<String, Status> {
         let request = v1::RenderReportRequest {

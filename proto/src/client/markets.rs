@@ -8,7 +8,8 @@ use tonic::{Code, Response, Status};
 use super::Client;
 use crate::{MarketBuilder, market_format, market_id, market_pieces, v1};
 
-/// The largest page that a coordinator gives. Past one page, hashing beats listing on.
+/// The largest page that a coordinator returns. If there are more markets, hashing ours is cheaper
+/// than listing the rest.
 const LISTED_MARKETS: u32 = 1000;
 
 /// A type without lifetimes, since the compiler could not otherwise prove an upload `Send`.
@@ -32,8 +33,8 @@ impl Client {
         if format > listed.newest_format.max(1) {
             return Err(too_old());
         }
-        // The coordinator hashes whatever it is sent, so we hash only if that may save an upload,
-        // or if the market has fields that a coordinator could drop unseen.
+        // The coordinator hashes whatever it is sent. So hash here only if that may save an upload,
+        // or if the market has fields that an older coordinator would silently drop.
         let may_have = may_have(&listed, &market);
         if !may_have && format == 1 {
             return self.send(market).await;
@@ -112,7 +113,7 @@ fn may_have(listed: &v1::ListMarketsResponse, market: &Market) -> bool {
     !listed.next_page_token.is_empty() || listed.markets.iter().any(fits)
 }
 
-/// Whether a stored market's description fits this market. Two that differ here differ in id.
+/// Whether a stored market's description fits this market. If not, their ids differ.
 fn same_shape(stored: &v1::Market, market: &Market) -> bool {
     let attributes = market.attributes().iter().map(v1::Attribute::from);
     stored.product_count as usize == market.product_ids().len()

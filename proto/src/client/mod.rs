@@ -1,4 +1,4 @@
-//! A client that rides out restarts of the coordinator.
+//! A client that keeps working through restarts of the coordinator.
 
 mod backoff;
 mod jobs;
@@ -20,9 +20,9 @@ use crate::v1::cluster_service_client::ClusterServiceClient;
 use crate::v1::job_service_client::JobServiceClient;
 use crate::v1::market_service_client::MarketServiceClient;
 
-/// A coordinator's services. The methods that take a job or a market through several steps retry
-/// while the coordinator is away; the generated clients, for everything else, do so
-/// only through [`retry`](Self::retry).
+/// A client of a coordinator's services. Its own methods for jobs and markets retry while the
+/// coordinator is unreachable. The generated clients that it hands out do not, unless a call is
+/// wrapped in [`retry`](Self::retry).
 #[derive(Clone, Debug)]
 pub struct Client {
     channel: Authorized,
@@ -76,7 +76,8 @@ impl Client {
         Backoff::new(self.patience, self.silence)
     }
 
-    /// Makes a call, and again while the coordinator is away or busy, until patience runs out.
+    /// Makes a call, and retries while the coordinator is unreachable or busy, until the patience
+    /// runs out.
     pub async fn retry<T, F: Future<Output = Result<Response<T>, Status>>>(
         &self,
         call: impl Fn() -> F,

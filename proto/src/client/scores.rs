@@ -17,7 +17,7 @@ pub struct Scores {
     pub candidate_ids: Ids,
     /// What each reaches by itself.
     pub scores: Vec<f64>,
-    /// The amount that stands for all customers.
+    /// The number of customers or, in a weighted market, the sum of their weights.
     pub total_weight: f64,
 }
 
@@ -32,7 +32,7 @@ impl Client {
         Ok(found)
     }
 
-    /// Adds the scores after those `found`.
+    /// Receives the scores that follow those already `found`.
     async fn receive_scores(
         &self,
         job: &v1::Job,

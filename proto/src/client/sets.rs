@@ -48,8 +48,8 @@ impl Client {
         })
     }
 
-    /// Hands a job's sets to `receiver` as they are finished: some at a time, in no set order, and
-    /// each once, however often the stream breaks.
+    /// Passes a job's sets to `receiver` as they are finished, several at a time and in no
+    /// particular order. Each set is passed once, however often the stream breaks.
     pub async fn stream_sets(
         &self,
         job: &v1::Job,

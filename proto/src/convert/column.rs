@@ -6,8 +6,8 @@ use kmac_engine::{Categories, Cells, Column, Decimal, DecimalError, Wish, Wishes
 
 use crate::{FieldError, v1};
 
-/// The longest category or grade, and the most that one cell or one attribute lists. With them, a
-/// row of the most attributes still fits a piece.
+/// Limits on the length of a category or grade, and on the number that one cell or attribute lists.
+/// They ensure that a row with the most attributes still fits a piece.
 const MAX_NAME_BYTES: usize = 200;
 const MAX_NAMES: usize = 250;
 /// What a wish takes in a market beyond a number: its kind, its place and a second number.
@@ -48,7 +48,7 @@ pub(super) fn encode_cells(name: &str, cells: &Cells) -> v1::Column {
         Cells::Numbers(column) => return encode_numbers(name, column),
         Cells::Wishes(column) => wire.wishes = column.iter().map(|w| w.to_string()).collect(),
         Cells::Categories(column) => wire.categories = column.iter().map(String::from).collect(),
-        // Left empty, it is refused as ragged.
+        // The message stays empty, so the receiver refuses it as a column of the wrong length.
         _ => {}
     }
     wire
@@ -75,7 +75,8 @@ fn append_numbers(wire: &v1::Column, column: &mut Column) -> Result<(), FieldErr
     each_number(wire, |number| column.push(number))
 }
 
-/// Appends a column of any kind. Its first rows settle the kind, but numbers may turn into wishes.
+/// Appends a column of any kind. Its first rows decide the kind, except that a column of numbers
+/// may later become one of wishes.
 pub(super) fn decode_cells(wire: &v1::Column, cells: &mut Cells) -> Result<(), FieldError> {
     check_shape(wire)?;
     if let Cells::Numbers(numbers) = cells {
@@ -170,7 +171,8 @@ fn decode_categories(wire: &v1::Column, column: &mut Categories) -> Result<(), F
     Ok(())
 }
 
-/// Bounds the names one by one, since a stored market may spell each in another cell's way.
+/// Checks the length of each name rather than of the whole cell, since a stored market may give a
+/// name the spelling that it has in another cell.
 pub(super) fn check_names<'a>(names: impl Iterator<Item = &'a str>) -> Result<(), String> {
     for (earlier, name) in names.enumerate() {
         if earlier == MAX_NAMES {

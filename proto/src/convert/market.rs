@@ -16,7 +16,7 @@ pub struct MarketBuilder {
     weights: Column,
     /// What ids, wishes and categories take beyond [`number_bytes`](Self::number_bytes).
     extra_bytes: usize,
-    /// A warning of the first.
+    /// A warning about the first unit that was not used.
     unused_unit: Option<String>,
 }
 
@@ -55,7 +55,7 @@ impl MarketBuilder {
         Ok(())
     }
 
-    /// Those that the first piece gives, or else one for each of its product columns.
+    /// The attributes that the first piece gives, or else one for each of its product columns.
     fn first_attributes(&self, given: &[v1::Attribute]) -> Result<Vec<Attribute>, FieldError> {
         let mut attributes = Vec::new();
         for (i, wire) in given.iter().enumerate() {
@@ -86,7 +86,7 @@ impl MarketBuilder {
         self.number_bytes() + self.extra_bytes as u64
     }
 
-    /// Its file will take at least a byte for each value that it keeps.
+    /// A lower bound on the size of the market's file: one byte for each value that is kept.
     #[doc(hidden)]
     pub fn least_stored_bytes(&self) -> u64 {
         let attributes = self.attributes.as_deref().unwrap_or_default();
@@ -97,7 +97,7 @@ impl MarketBuilder {
         (self.products.rows * attributes.len() + self.customers.rows * asked.count()) as u64
     }
 
-    /// Names what the market will not keep.
+    /// Warnings about the parts of the pieces that the market will not keep.
     #[doc(hidden)]
     pub fn warnings(&self) -> Vec<String> {
         let attributes = self.attributes.as_deref().unwrap_or_default();

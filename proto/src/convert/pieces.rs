@@ -45,7 +45,7 @@ pub fn table_pieces(table: &Table, rows: &[u32]) -> impl Iterator<Item = v1::Tab
         .map(|rows| (&table.select_values(rows)).into())
 }
 
-/// It names every column, so that a table without rows still has them.
+/// The first piece names every column, so that a table without rows still has its columns.
 fn first_piece(market: &Market) -> v1::MarketData {
     let mut empty = v1::Table::default();
     for attribute in market.attributes() {

@@ -1,4 +1,4 @@
-//! Tables.
+//! Converts tables to and from their messages.
 
 use kmac_engine::{Attribute, Cells, Column, Ids, MAX_ROWS, Table, TableError};
 

@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 
 use crate::error::{Error, Outcome};
 
-/// The form of a class in `_keywords.py`, and the options of it that the call does not take.
+/// The form for a class in `_keywords.py`, and the form's options that the call does not take.
 pub(super) fn form_of(class: &str) -> Outcome<(&'static Form, Vec<&'static str>)> {
     let credentials = forms::CLIENT.options().map(|option| option.name);
     Ok(match class {

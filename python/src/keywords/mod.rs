@@ -22,7 +22,7 @@ use crate::error::{Error, Outcome};
 pub(crate) struct Keywords<'py>(Bound<'py, PyDict>);
 
 impl Keywords<'_> {
-    /// `None` is as good as leaving a keyword out.
+    /// Builds the request. A keyword whose value is `None` counts as left out.
     pub(crate) fn request(&self, form: &'static Form) -> Outcome<Request> {
         let mut request = Request::new(form);
         request.settings.spelling = Spelling::Keywords;
@@ -158,7 +158,7 @@ fn fill(request: &mut Request, option: &Opt, value: &Value) -> Outcome<Vec<Strin
                 set(request, code.clone());
             }
         }
-        // Only a design space has these, and it has no study.
+        // Only `design` takes combinations, and it has no study, so no texts need recording.
         Takes::Combinations(set) => {
             for combination in value.elements()? {
                 set(request, combination.pairs()?);

@@ -15,8 +15,8 @@ pub(super) struct Value<'a, 'py> {
 }
 
 impl<'py> Value<'_, 'py> {
-    /// The value as a command line would have it: 8.0 is `8`, a timedelta its seconds, and a pick
-    /// or a job its id.
+    /// The value as a command line would have it. 8.0 becomes `8`, a timedelta becomes its seconds,
+    /// and a pick or a job becomes its id.
     pub(super) fn text(&self) -> Outcome<String> {
         let object = &self.object;
         if let Ok(text) = object.cast::<PyString>() {
@@ -56,7 +56,7 @@ impl<'py> Value<'_, 'py> {
     }
 
     pub(super) fn texts(&self) -> Outcome<Vec<String>> {
-        // A frame would pass for the list of its columns' names.
+        // Iterating over a data frame gives its column names, which is not what the caller means.
         let is_frame = self
             .object
             .getattr("shape")
@@ -67,7 +67,7 @@ impl<'py> Value<'_, 'py> {
         }
         let texts = self.elements()?.into_iter().map(|element| element.text());
         let mut texts: Vec<_> = texts.collect::<Outcome<_>>()?;
-        // Its own order would differ from one run of Python to the next.
+        // A set's own order differs from one run of Python to the next.
         if self.is_set() {
             texts.sort();
         }

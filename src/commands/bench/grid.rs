@@ -17,17 +17,17 @@ pub(super) enum Preset {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Sweep {
-    /// |P|
+    /// The number of products, |P|
     Products,
-    /// |C|
+    /// The number of customers, |C|
     Customers,
-    /// |Q|
+    /// The number of candidates, |Q|
     Candidates,
-    /// D
+    /// The number of attributes, D
     Dimensions,
     /// The batch size, in Hilbert and in random order
     BatchSize,
-    /// The time to each share of the results
+    /// The time until each share of the results is found
     Progressiveness,
 }
 

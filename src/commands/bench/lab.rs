@@ -160,7 +160,7 @@ fn contestants(sweep: Sweep, algorithms: &[Algorithm]) -> Vec<(Algorithm, bool)>
     contestants
 }
 
-/// Raises the flag once the time is up, unless what this returns is dropped first.
+/// Raises `cancel` after `limit`, unless the returned sender is dropped first.
 fn cancel_after(limit: Duration, cancel: Cancel) -> Sender<()> {
     let (running, ended) = channel();
     std::thread::spawn(move || {

@@ -39,20 +39,20 @@ pub(crate) struct Bench {
     /// What to vary [default: all]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     sweeps: Vec<Sweep>,
-    /// Which made-up markets [default: all, or none beside --catalogue]
+    /// Which made-up markets to use [default: all, or none with --catalogue]
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     distributions: Vec<Distribution>,
-    /// Also a market around this catalogue, by the paper's recipe. It may be repeated
+    /// Also use a market made from this catalogue, as by `kmac generate --around`. May be repeated
     #[arg(long, value_name = "FILE")]
     catalogue: Vec<PathBuf>,
     /// Which algorithms [default: all but brute]
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = values::algorithm())]
     algorithms: Vec<Algorithm>,
-    /// Search only about this many candidates, in whole batches spread along the curve, and scale
-    /// the costs up. bb-rsa always takes them all
+    /// Search only about this many candidates, in whole batches spread along the Hilbert curve, and
+    /// scale the costs up. bb-rsa always searches them all
     #[arg(long, value_name = "N")]
     sample: Option<NonZeroUsize>,
-    /// Stop a run after this long, and mark it so
+    /// Stop a run after this long, and mark it as timed out
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = values::duration)]
     time_limit: Duration,
     /// Leave out markets with more products or customers than this
