@@ -73,8 +73,8 @@ impl Note {
 
     pub(crate) fn unknown_format(file: &str, column: Quoted, shown: &Quoted) -> Self {
         Self::plain(format!(
-            "{file}, column {column}: its format shows the likes of {shown}, whose words were \
-             passed over, but for any known unit"
+            "{file}, column {column}: its format shows values such as {shown}; its words were \
+             ignored, except for any known unit"
         ))
     }
 
@@ -117,7 +117,7 @@ impl Note {
         Self::new(move |spelling| {
             let remedy = spelling.suggest("alias", Suggestion::Alias(name.text(), "NA", "AMER"));
             format!(
-                "no item has \"NA\" in {name}, so the customers' is a gap; if it is a region, add {remedy}"
+                "no item has \"NA\" in {name}, so a customer's \"NA\" is a gap; if it is a region, add {remedy}"
             )
         })
     }
@@ -207,7 +207,7 @@ impl MarkGuess {
             DecimalMark::Comma => "point",
         };
         format!(
-            "read {} and its like as {reading}; {} reads them the other way",
+            "read numbers such as {} as {reading}; {} reads them the other way",
             self.example,
             spelling.suggest("decimal", Suggestion::Word(other))
         )

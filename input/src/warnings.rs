@@ -42,8 +42,8 @@ pub(crate) fn also_left_out(names: &[String]) -> Warning {
 pub(crate) fn namesake(name: Quoted) -> Warning {
     Warning::new(move |spelling| {
         format!(
-            "the column {name} was left out, as was one of a like name in another table; if they \
-             are the same, match them with {}",
+            "the column {name} was left out, as was one with a similar name in another table; if \
+             they are the same, match them with {}",
             spelling.suggest("rename", Placeholders("OLD", "NEW"))
         )
     })
@@ -183,7 +183,7 @@ pub(crate) fn brackets(name: Quoted, count: usize, is_budget: bool, remedy: Quot
     Warning::new(move |spelling| {
         format!(
             "in {name}, ranges ({count}) also refuse what is {side} them, despite {}; to accept \
-             that, write the like of {remedy}",
+             that, write a limit such as {remedy}",
             spelling.name(option)
         )
     })
@@ -197,7 +197,7 @@ pub(crate) fn way_to_use(name: &Quoted, kind: ColumnKind, spelling: Spelling) ->
             format!("name it in {} to use it", spelling.name("attributes"))
         }
         ColumnKind::YesNo => format!(
-            "{} reads a yes as a need, and {as_categories} a no as well",
+            "under {} only a yes is a requirement, and under {as_categories} a no is one too",
             spelling.suggest("at-least", Column(name.text()))
         ),
         _ => format!(

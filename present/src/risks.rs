@@ -55,7 +55,7 @@ fn of_prices(risks: &v1::PriceRisks, lineup: &v1::Lineup, spelling: Spelling) ->
     let mut warnings = Vec::new();
     if let picks @ [_, ..] = risks.worst_but_cheapest.as_slice() {
         warnings.push(format!(
-            "{} {} the worst in every attribute but {price}, and so nothing beats the cheapest; if the \
+            "{} {} the worst in every attribute but {price}, because nothing beats the cheapest item; if the \
              customers' numbers are their usage or their needs, name those columns with {}",
             named(picks),
             verb(picks, "wins though it is", "win though they are"),
@@ -72,8 +72,8 @@ fn of_prices(risks: &v1::PriceRisks, lineup: &v1::Lineup, spelling: Spelling) ->
     }
     if let picks @ [_, ..] = risks.at_highest_price.as_slice() {
         warnings.push(format!(
-            "{} {} at the highest {price} offered, so the candidates set that {price}, and not the \
-             customers; offer a higher one too",
+            "{} {} at the highest {price} offered, so customers might pay more; offer a \
+             higher {price} too",
             named(picks),
             verb(picks, "is", "are")
         ));

@@ -342,7 +342,7 @@ impl Problem {
                 say.suggest("unit", Pair(&attribute, "UNIT"))
             );
             if has_doubtful_mark {
-                words += ", or how the likes of 1,299 read with ";
+                words += ", or how to read numbers such as 1,299 with ";
                 words += &say.name("decimal");
             } else {
                 words += ". If it stands for a gap, say so with ";

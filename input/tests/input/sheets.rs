@@ -134,7 +134,7 @@ fn a_number_is_one_whatever_its_format_adds() {
     }
     let input = read("0\" per seat, net\"");
     assert_eq!(show(&input.products), "7 per seat, net: 749");
-    assert_told(&input.notes, "words were passed over");
+    assert_told(&input.notes, "words were ignored");
     for (words, unit) in [
         (" € incl. VAT", "EUR"),
         (" TB SSD", "TB"),

@@ -59,7 +59,7 @@ pub static COMPARE: Form = Form {
 const OF_INFLUENCE: Section = Section(None, &[
     CANDIDATES,
     WHERE,
-    SCORES_ONLY.help("Give only how much each one reaches, which is far quicker on a large market"),
+    SCORES_ONLY.help("Give only each candidate's reach, which is far quicker on a large market"),
     option("top", "N", Parsed("int", |r, text| values::top(text).map(|count| r.top = Some(count))))
         .help("List only the N that reach the most: most first, and ties in input order")
         .takes_minus(),
@@ -117,8 +117,8 @@ const SETTLED: &[&str] = &[
 ];
 
 const OF_SUBMIT: Section = Section(None, &[
-    PRODUCTS.help("The products on the market. Beside --market or --from-job, only --own reads them"),
-    CUSTOMERS.help("The customers' ideal products. Beside --market or --from-job, only --by reads them"),
+    PRODUCTS.help("The products on the market. With --market or --from-job, needed only for --own"),
+    CUSTOMERS.help("The customers' ideal products. With --market or --from-job, needed only for --by"),
     option("market", "ID", Text(|r, id| r.market_id = Some(id)))
         .help("In place of those files, a market that is uploaded already")
         .in_python("In place of products and customers, the id of a market that is uploaded already")
@@ -133,7 +133,7 @@ const OF_SUBMIT: Section = Section(None, &[
     SCORES_ONLY.help("Find only how many customers each candidate reaches, and keep no sets").conflicts(&["size"]),
     option("request-id", "TEXT", Text(|r, id| r.request_id = id))
         .help("Submitting again under this id gives the same job, so that a script can retry safely"),
-    DEADLINE.help("Fail the job if it has not ended after this long. An exact search gives its best"),
+    DEADLINE.help("Fail the job if it has not ended after this long. An exact search instead returns its best lineup so far"),
 ]);
 
 const SOURCES: Group = Group {

@@ -36,12 +36,12 @@ pub(super) const INCLUDE: Section = Section(Some("Lineup"), &[
 ]);
 
 pub(super) const LINEUP: Opt = option("lineup", "ID,ID", Names(lineup))
-    .help("The ids of its candidates")
+    .help("The ids of the lineup's candidates")
     .required()
     .no_keyword();
 
 pub(super) const COMPARED: Opt = option("lineup", "ID,ID", Names(compared))
-    .help("The candidates to hold against each scenario [default: today's best]")
+    .help("The lineup to score in each scenario [default: today's best]")
     .no_keyword();
 
 pub(super) const ASSURANCE: Section = Section(Some("Study"), &[
@@ -52,7 +52,7 @@ pub(super) const ASSURANCE: Section = Section(Some("Study"), &[
         .help("Choose again on resamples, and say what to expect of new customers")
         .needs("size"),
     option("seed", "N", Parsed("int", |r, text| values::seed(text).map(|seed| r.goal.seed = seed)))
-        .help("Decides the resamples, of a validation and of the report [default: 0]"),
+        .help("The random seed for the resamples of a validation or a report [default: 0]"),
 ]);
 
 pub(super) const SCALE: Section = Section(Some("Launch"), &[
@@ -68,8 +68,8 @@ pub(super) const PROOF: Section = Section(Some("Lineup"), &[
         .typed("Ids")
         .needs("size"),
     switch("exact", |r| r.goal.exact = true)
-        .help("Search on until the best lineup is proved. On a hard market, set --time-limit")
-        .in_python("Search on until the best lineup is proved. On a hard market, set time_limit")
+        .help("Keep searching until the best lineup is proved. On a hard market, set --time-limit")
+        .in_python("Keep searching until the best lineup is proved. On a hard market, set time_limit")
         .needs("size"),
     option("time-limit", "SECONDS", Span(|r, limit| r.goal.time_limit = limit.try_into().ok()))
         .help("End the exact search after this many seconds, with the best lineup found and the gap left")
@@ -78,7 +78,8 @@ pub(super) const PROOF: Section = Section(Some("Lineup"), &[
         .help("The memory for sets and bounds, beyond the market's. The exact search ends rather than take more [default: 1GB]")
         .needs("size"),
     option("bound-effort", "N", Whole(0, Some(u32::MAX), |r, effort| r.goal.bound_effort = Some(effort as u32)))
-        .help("Spend this many times the default work on tightening the upper bound. For buyers and profit, memory too")
+        .help("Spend this many times the default work on tightening the upper bound. For buyers and profit, it also \
+               allows more memory")
         .needs("size"),
 ]);
 
@@ -117,7 +118,7 @@ pub(super) const NAMES: Section = Section(Some("Launch"), &[
 const OBJECTIVES: [(Objective, &str); 4] = [
     (Objective::Reach, "The customers who would consider a pick"),
     (Objective::NewReach, "Those of them whom none of our products reaches today"),
-    (Objective::Buyers, "The buyers of all of ours, if customers choose evenly among what they would consider"),
+    (Objective::Buyers, "The buyers of our products and the picks together, if customers choose evenly among what they would consider"),
     (Objective::Profit, "Those buyers times their margins"),
 ];
 

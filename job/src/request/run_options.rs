@@ -24,7 +24,7 @@ pub(super) const SEARCH: Section = Section(Some("Search"), &[
     option("method", "NAME", OneOf(methods, |r, place| r.settings.run.search.method = Some(Method::ALL[place])))
         .help("How batch-rsa searches. Both give the same answer [default: chosen from a sample]"),
     option("batch-size", "N", Whole(1, None, batch_size))
-        .help("Candidates in a batch. The search by customer has a size of its own")
+        .help("Candidates in a batch. The search by customer always takes 1,024")
         .default(|| DEFAULT_BATCH_SIZE.to_string()),
 ]);
 
@@ -32,7 +32,7 @@ pub(super) const MACHINE: Section = Section(Some("Search"), &[
     option("threads", "N", Parsed("int", |r, text| values::threads(text).map(|count| r.settings.threads = Some(count))))
         .help("Threads for the work done here [default: one per CPU]"),
     switch("portable", |r| r.settings.run.search.portable = true)
-        .help("Leave the CPU's optional vector instructions unused"),
+        .help("Do not use the CPU's optional vector instructions, such as AVX2"),
     switch("stats", |r| r.settings.has_stats = true)
         .help("Print the time of each phase, the method and the paper's counters to standard error"),
 ]);
@@ -59,7 +59,8 @@ const TOKEN: Section = Section(Some("Cluster"), &[
 
 pub(super) const TLS: Section = Section(Some("Cluster"), &[
     option("tls-ca", "FILE", Path(|r, path| r.access.tls_ca = Some(path)))
-        .help("The PEM certificate of the authority that signed the coordinator's [default: the system's authorities]")
+        .help("The PEM certificate of the authority that signed the coordinator's certificate \
+               [default: the system's authorities]")
         .in_python("The PEM certificate of the authority to trust [default: KMAC_TLS_CA]"),
     option("tls-cert", "FILE", Path(|r, path| r.access.tls_cert = Some(path)))
         .help("Our PEM certificate, for mutual TLS")
@@ -73,15 +74,16 @@ pub(super) const TLS: Section = Section(Some("Cluster"), &[
 
 const PATIENCE: Section = Section(Some("Cluster"), &[
     option("patience", "SECONDS", Span(|r, span| r.access.patience = Some(span)))
-        .help("How long to keep retrying after losing the coordinator. If given, it also waits for one that is away \
-               at the start [default: 120]"),
+        .help("How long to keep retrying after losing the coordinator. If you give it, kmac also waits this long \
+               for the first connection [default: 120]"),
 ]);
 
 pub(super) const DEADLINE: Opt = option("deadline", "SPAN", Span(|r, span| r.settings.deadline = Some(span)));
 
 pub(super) const CLUSTER_DEADLINE: Section = Section(Some("Cluster"), &[
     DEADLINE
-        .help("Fail the cluster's job if it has not ended after this long. An exact search gives its best")
+        .help("Fail the cluster's job if it has not ended after this long. An exact search instead returns its \
+               best lineup so far")
         .needs("coordinator"),
 ]);
 

@@ -21,8 +21,8 @@ pub(super) const MARKET: &[Section] = &[TABLES, STUDY, COLUMNS, WISHES, FILES];
 
 pub(super) const STUDY: Section = Section(Some("Study"), &[
     option("study", "FILE", Path(study))
-        .help("A TOML file of settings and scenarios. Its keys are the names of these flags, which outrank it")
-        .in_python("A TOML file of settings and scenarios. Arguments outrank it, and it may name the tables"),
+        .help("A TOML file of settings and scenarios. Its keys are the names of these flags, which override it")
+        .in_python("A TOML file of settings and scenarios. Arguments override it, and it may name the tables"),
     option("save-study", "FILE", Path(|r, path| r.saved_study = Some(path)))
         .help("Write this run's settings to a study file, without any token"),
 ]);
@@ -50,9 +50,9 @@ pub(super) const COLUMNS: Section = Section(Some("Columns"), &[
     option("attributes", "A,B", Names(|r, names| r.reading.attributes.extend(names)))
         .help("The columns to compare by [default: the numeric columns that the files share]"),
     option("minimize", "A", Names(|r, names| r.reading.minimize.extend(names)))
-        .help("Every customer prefers less of this, and needs no such column"),
+        .help("Every customer prefers less of this. The customers' table need not have the column"),
     option("maximize", "A", Names(|r, names| r.reading.maximize.extend(names)))
-        .help("Every customer prefers more of this, and needs no such column"),
+        .help("Every customer prefers more of this. The customers' table need not have the column"),
     option("rename", "[FILE:]OLD=NEW", Pairs(TWO_NAMES, |r, old, new| r.reading.rename.push((old, new))))
         .help("Read the column OLD, in whichever file has it, under the name NEW. customers:OLD=NEW is for one file")
         .in_python(r#"New names for columns. The key "customers:OLD" is for one table"#)
@@ -91,9 +91,9 @@ pub(super) const WISHES: Section = Section(Some("Wishes"), &[
 
 pub(super) const FILES: Section = Section(Some("Files"), &[
     option("decimal", "[FILE:]MARK", ByTable("Mark", decimal))
-        .help("The decimal mark, point or comma, of columns in which every number, like 1,234, reads both ways. Here \
+        .help("The decimal mark, point or comma, for columns in which every number is ambiguous, as 1,234 is. Here \
                and below, FILE is products, customers, candidates or a file's name")
-        .in_python(r#"The mark in numbers that read both ways. {"customers": "comma"} is for one table"#),
+        .in_python(r#"The decimal mark of ambiguous numbers. {"customers": "comma"} is for one table"#),
     option("separator", "[FILE:]CHAR", ByTable("str", separator))
         .help("The separator of text files: a character, tab or space [default: detected]"),
     option("encoding", "[FILE:]LABEL", ByTable("str", encoding))
@@ -103,11 +103,11 @@ pub(super) const FILES: Section = Section(Some("Files"), &[
     option("sheet", "NAME", Text(|r, name| r.reading.sheet = Some(name)))
         .help("The sheet to read from workbooks. FILE#NAME chooses for one file"),
     option("missing", "[COLUMN=]VALUE", ByColumn(|r, code| r.reading.missing.push(code)))
-        .help("A value that stands for a gap, such as -99, in every column or in one. Repeat it for each")
-        .in_python("What stands for a gap, such as -99, in every column or by column")
+        .help("A code for a missing value, such as -99, in every column or in one. Repeat it for each")
+        .in_python("Codes for a missing value, such as -99, in every column or by column")
         .takes_minus(),
     option("bytes", "STEP", OneOf(|| named(["1000", "1024"]), byte_base))
-        .help("How many MB make a GB, and so on [default: 1000, unless the numbers speak against it]"),
+        .help("How many MB make a GB, and so on [default: 1000, but sizes such as 8192 MB make kmac ask]"),
 ]);
 
 fn table(request: &mut Request, path: PathBuf) -> Option<Source> {
