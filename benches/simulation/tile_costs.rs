@@ -66,7 +66,7 @@ fn run(files: &[String]) -> Costs {
     let market = format!("markets show {} --format json", market_id.trim());
     let market = cluster.kmac(&market, &[]).json();
     let coordinator = folder(&cluster.coordinator);
-    let threads = async_threads(&coordinator);
+    let threads = async_threads(&cluster.coordinator);
     let spent = || {
         [
             seconds(&coordinator),
@@ -116,22 +116,26 @@ fn follow(cluster: &Cluster, id: &str) -> (v1::Job, Vec<f64>) {
     (job, times.iter().map(|time| time / so_far).collect())
 }
 
-/// The folders of a process's main thread and of tokio's one for each core, which it starts first.
-fn async_threads(process: &str) -> Vec<String> {
-    let mut ids = Vec::<u32>::new();
-    for entry in fs::read_dir(format!("{process}/task")).unwrap() {
-        ids.push(
-            entry
-                .unwrap()
-                .file_name()
-                .to_string_lossy()
-                .parse()
-                .unwrap(),
-        );
+/// The folders of a process's main thread and of tokio's async threads, one for each core. Tokio's
+/// blocking threads have the same name, but start later.
+fn async_threads(process: &Process) -> Vec<String> {
+    let task = |id: u32| format!("{}/task/{id}", folder(process));
+    let mut ids = Vec::new();
+    for entry in fs::read_dir(format!("{}/task", folder(process))).unwrap() {
+        let name = entry.unwrap().file_name();
+        let id: u32 = name.to_string_lossy().parse().unwrap();
+        // A blocking thread may have ended since the folder was listed.
+        let thread_name = fs::read_to_string(format!("{}/comm", task(id))).unwrap_or_default();
+        if thread_name.starts_with("tokio") {
+            ids.push(id);
+        }
     }
+    let cores = std::thread::available_parallelism().unwrap().get();
+    assert!(ids.len() >= cores, "tokio's threads were not found");
     ids.sort_unstable();
-    ids.truncate(1 + std::thread::available_parallelism().unwrap().get());
-    Vec::from_iter(ids.iter().map(|id| format!("{process}/task/{id}")))
+    ids.truncate(cores);
+    ids.push(process.child.id());
+    ids.into_iter().map(task).collect()
 }
 
 fn folder(process: &Process) -> String {
