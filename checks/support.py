@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
-# The tests' own build, whose engine is optimized, unless the checks are to run in full.
+# The debug build, whose engine is optimized, unless the checks are to run in full.
 IS_FULL = bool(os.environ.get("KMAC_CHECK_FULL"))
 ON_REQUEST = pytest.mark.skipif(not IS_FULL, reason="set KMAC_CHECK_FULL=1; it is slow")
 KMAC = ROOT / "target" / ("release" if IS_FULL else "debug") / "kmac"

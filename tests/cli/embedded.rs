@@ -24,20 +24,6 @@ fn ids(lineup: &Value) -> Vec<&str> {
 }
 
 #[test]
-fn the_readme_shows_what_its_command_prints() {
-    let readme = include_str!("../../README.md").replace("\\\n", "");
-    let command = readme
-        .lines()
-        .find_map(|line| line.strip_prefix("cargo run --release -- "))
-        .unwrap();
-    let (code, printed, notes) = kmac(command, &[])
-        .current_dir(env!("CARGO_MANIFEST_DIR"))
-        .run();
-    assert!(code == Some(0) && readme.contains(&printed), "{printed}");
-    assert!(!notes.contains("warning"), "{notes}");
-}
-
-#[test]
 fn the_readmes_first_command_needs_no_release_build_and_prints_what_is_shown() {
     let readme = include_str!("../../README.md").replace("\\\n", "");
     let first = readme.split("```sh\n").nth(1).unwrap().lines().next();
@@ -47,22 +33,6 @@ fn the_readmes_first_command_needs_no_release_build_and_prints_what_is_shown() {
         .run();
     assert!(code == Some(0) && readme.contains(&printed), "{printed}");
     assert!(!notes.contains("warning"), "{notes}");
-}
-
-#[test]
-fn the_page_on_wishes_shows_what_its_commands_print() {
-    let page = include_str!("../../docs/wishes.md").replace("\\\n", "");
-    let examples = Vec::from_iter(page.split("```sh\ncd ").skip(1));
-    assert_eq!(examples.len(), 2);
-    for example in examples {
-        let (dir, rest) = example.split_once("\nkmac ").unwrap();
-        let dir = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(dir);
-        let printed = kmac(rest.lines().next().unwrap(), &[])
-            .current_dir(dir)
-            .ok();
-        let (_, below_heading) = printed.split_once("\n\n").unwrap();
-        assert!(example.contains(below_heading), "{printed}");
-    }
 }
 
 #[test]

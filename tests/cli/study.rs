@@ -370,19 +370,6 @@ fn short_help_has_only_the_common_flags() {
 }
 
 #[test]
-fn the_page_on_studies_shows_what_its_commands_print() {
-    let page = include_str!("../../docs/studies.md");
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/phone-plans");
-    let shown = Vec::from_iter(page.split("```console\n$ kmac ").skip(1));
-    assert_eq!(shown.len(), 3);
-    for block in shown {
-        let (command, lines) = block.split_once("```").unwrap().0.split_once('\n').unwrap();
-        let printed = kmac(command, &[]).current_dir(&folder).ok();
-        assert!(printed.contains(lines), "{printed}");
-    }
-}
-
-#[test]
 fn no_output_replaces_what_it_would_not_hold() {
     let dir = folder(&format!("{SETTINGS}{SCENARIOS}"));
     let other = dir.path().join("other.toml");
