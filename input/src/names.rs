@@ -54,34 +54,38 @@ pub(crate) fn is_invisible(c: char) -> bool {
     matches!(c, '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}')
 }
 
-/// Whether a column of this name identifies or labels rows, even if it holds numbers.
-pub(crate) fn is_label(name: &str) -> bool {
-    let folded = fold(name);
-    let words: Vec<_> = folded
-        .split(|c: char| !c.is_alphanumeric())
-        .filter(|word| !word.is_empty())
-        .collect();
+/// Whether a column is named as an id, like `laptop_ID`, `id number` or `userId`.
+pub(crate) fn is_id(name: &str) -> bool {
     let camel_case = ["Id", "ID"].iter().any(|id| {
         name.trim()
             .strip_suffix(id)
             .is_some_and(|stem| stem.ends_with(char::is_lowercase))
     });
-    camel_case
+    camel_case || matches!(words_of(&fold(name))[..], ["id", ..] | [.., "id"])
+}
+
+fn words_of(name: &str) -> Vec<&str> {
+    name.split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .collect()
+}
+
+/// Whether a column of this name identifies or labels rows, even if it holds numbers.
+pub(crate) fn is_label(name: &str) -> bool {
+    is_id(name)
         || matches!(
-            words[..],
-            [] | ["id", ..]
-                | [.., "id"]
-                | ["index"
-                    | "idx"
-                    | "row"
-                    | "rowid"
-                    | "no"
-                    | "nr"
-                    | "sku"
-                    | "ean"
-                    | "name"
-                    | "model"
-                    | "label"]
+            words_of(&fold(name))[..],
+            [] | ["index"
+                | "idx"
+                | "row"
+                | "rowid"
+                | "no"
+                | "nr"
+                | "sku"
+                | "ean"
+                | "name"
+                | "model"
+                | "label"]
                 | ["row", "number" | "no" | "num" | "names"]
                 | ["unnamed" | "level", "0", ..]
                 | ["index", "level", _]

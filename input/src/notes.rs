@@ -46,6 +46,17 @@ impl Note {
         ))
     }
 
+    /// The row numbers in the output could be mistaken for the values of this column.
+    pub(crate) fn unused_ids(file: &str, name: Quoted) -> Self {
+        let file = file.to_owned();
+        Self::new(move |spelling| {
+            let remedy = spelling.suggest("id-column", Suggestion::Column(name.text()));
+            format!(
+                "{file}: its ids are row numbers, from 1; to take them from {name}, add {remedy}"
+            )
+        })
+    }
+
     pub(crate) fn hidden_rows(file: &str, count: usize, first_line: u64) -> Self {
         Self::plain(format!(
             "{file}: hidden or filtered rows ({count}, from line {first_line}) count like the \

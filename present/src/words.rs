@@ -95,10 +95,19 @@ pub fn certificate(lineup: &v1::Lineup, spelling: Spelling) -> String {
         return format!("Proved best: no {allowed} reaches more.");
     }
     let gap = gap(lineup.reach, lineup.upper_bound);
-    format!(
+    let mut words = format!(
         "At most {gap}% below the best possible: no {allowed} reaches more than {}.",
         amount(lineup.upper_bound)
-    )
+    );
+    // A gap alone does not show that a better lineup exists, but a better replacement does.
+    let mut replacements = lineup.picks.iter().flat_map(|pick| &pick.replacement);
+    if replacements.any(|other| other.reach > lineup.reach) {
+        words += &format!(
+            " One of the replacements would reach more, and {} searches for the best lineup.",
+            spelling.name("exact")
+        );
+    }
+    words
 }
 
 /// The lineups that a bound covers.

@@ -39,9 +39,10 @@ pub(crate) fn section(lineup: &v1::Lineup, context: &Context) -> Markup {
             div.values { @match context.undercuts.get(index) {
                 Some(Some(undercut)) => {
                     bdi { (sentence(undercut, lineup, context)) }
-                    ", which would otherwise do for " (percent(undercut.share)) " of its customers."
+                    ". Apart from its price, that product is at least as good for "
+                    (percent(undercut.share)) " of this pick's customers."
                 }
-                _ => "Undercuts no rival that would do for its customers.",
+                _ => "Undercuts no rival that is as good for its customers.",
             } }
         };
         let amounts = context

@@ -139,11 +139,11 @@ fn goals_shape_the_lineup() {
     );
     assert_eq!(run("solve --target-reach 80%"), "AB 5 of at most 6");
     assert_eq!(run("evaluate --lineup C,A"), "CA 5 of at most 6");
-    assert!(
-        kmac("solve -k 2", &files)
-            .ok()
-            .contains("At most 16.7% below the best possible")
-    );
+    let greedy = kmac("solve -k 2", &files).ok();
+    assert!(greedy.contains("At most 16.7% below the best possible"));
+    let advice = "One of the replacements would reach more, and --exact searches";
+    assert!(greedy.contains(advice), "{greedy}");
+    assert!(!kmac("solve -k 2 --exact", &files).ok().contains(advice));
 }
 
 #[test]

@@ -157,6 +157,7 @@ fn the_first_page_has_the_decision_its_risks_and_its_sources() {
     ] {
         assert!(first.contains(words), "{words}");
     }
+    assert!(detail.contains("Apart from its price, that product is at least as good for "));
     assert!(!page.contains("markup=") && !page.contains(env!("CARGO_MANIFEST_DIR")));
     assert!(
         detail.contains("objective = &quot;profit&quot;") && detail.contains("adds Kestrel Seven")

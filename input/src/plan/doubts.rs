@@ -1,12 +1,11 @@
 //! Warns of likely mistakes in a table's layout: a first row of column numbers that is read as
-//! data, a row counter that is read as an attribute, and a data frame's column of ids that is not
-//! used.
+//! data, a row counter that is read as an attribute, and a column of ids that is not used.
 
 use super::attributes::Planned;
 use super::file::File;
 use crate::cell::Row;
 use crate::error::Quoted;
-use crate::names::is_label;
+use crate::names::{is_id, is_label};
 use crate::notes::Note;
 use crate::warnings::{self, Warning};
 
@@ -21,8 +20,12 @@ pub(crate) fn doubts(files: &[File], planned: &[Planned], notes: &mut Vec<Note>)
             warnings.push(warnings::numbered_columns(table));
         }
         if file.id.is_none() && file.headed.opened.is_in_memory() {
-            warnings.extend(unused_ids(file).map(|name| warnings::unused_ids(table, name)));
+            let unused = unused_column(file, is_label);
+            warnings.extend(unused.map(|name| warnings::unused_ids(table, name)));
             notes.push(Note::numbered_rows(file.name()));
+        } else if file.id.is_none() {
+            notes
+                .extend(unused_column(file, is_id).map(|name| Note::unused_ids(file.name(), name)));
         }
         for plan in planned {
             let Some(column) = plan.columns[index] else {
@@ -37,10 +40,11 @@ pub(crate) fn doubts(files: &[File], planned: &[Planned], notes: &mut Vec<Note>)
     warnings
 }
 
-fn unused_ids(file: &File) -> Option<Quoted> {
+/// The first column that has such a name, and is not read for anything.
+fn unused_column(file: &File, has_name: fn(&str) -> bool) -> Option<Quoted> {
     let mut columns = file.names().iter().enumerate();
     let (_, name) = columns
-        .find(|&(column, name)| !name.is_empty() && is_label(name) && !file.has_job(column))?;
+        .find(|&(column, name)| !name.is_empty() && has_name(name) && !file.has_job(column))?;
     Some(Quoted::new(name))
 }
 

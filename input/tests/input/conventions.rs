@@ -5,7 +5,7 @@ use kmac_input::DecimalMark;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::{assert_refused, names, read, read_with, show};
+use crate::{assert_refused, assert_told, names, read, read_with, show};
 
 #[test]
 fn columns_match_in_any_order_case_or_form() {
@@ -47,10 +47,14 @@ fn ids_and_row_counters_are_no_attributes() {
         ),
         (vec!["size"], "2")
     );
+    let note = "p.csv: its ids are row numbers, from 1; to take them from \"laptop_ID\", add \
+                --id-column laptop_ID";
+    assert_told(&input.notes, note);
     let input = read_with(&[&text], |options| {
         options.id_columns = vec!["laptop_id".into()]
     })
     .unwrap();
+    assert!(!input.notes.iter().any(|note| note.contains("row numbers")));
     assert_eq!(input.products.unwrap().ids().get(1), "14");
 }
 

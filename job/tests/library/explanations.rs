@@ -78,7 +78,7 @@ fn a_verdict_names_the_limits_that_are_unmet() {
 #[test]
 fn a_standing_counts_who_refuses_and_for_what() {
     let headline = "1 reaches 1 of 4 (25.0%). It fails the limits of 2: 2 for ram, 1 for screen, \
-                    1 for os. These products beat it for the most of the others.";
+                    1 for os. Among the other customers, these products beat it most often.";
     assert_eq!(explain(None, Format::Table).lines().next(), Some(headline));
     assert_eq!(
         explain(None, Format::Csv),

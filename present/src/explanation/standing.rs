@@ -103,7 +103,7 @@ fn headline(subject: &Subject, standing: &v1::Standing) -> String {
         (true, None) => "No product beats it for anyone.",
         (true, Some(_)) => "No product beats it for anyone else.",
         (false, None) => "These products beat it for the most customers.",
-        (false, Some(_)) => "These products beat it for the most of the others.",
+        (false, Some(_)) => "Among the other customers, these products beat it most often.",
     };
     headline
 }

@@ -113,7 +113,7 @@ fn sources(lineup: &v1::Lineup) -> Grid {
     let has_profit = lineup.launch.is_some_and(|all| all.profit_after.is_some());
     let mut header = Vec::from(["#", "new to us", "buyers"].map(String::from));
     header.extend(has_profit.then(|| profit_name("profit", lineup)));
-    header.extend(["from rivals", "from unserved", "from ours", "namely"].map(String::from));
+    header.extend(["from rivals", "from unserved", "from ours", "which of ours"].map(String::from));
     let mut grid = Grid::new(&header, &[header.len() - 1]);
     for (index, sales) in lineup.picks.iter().flat_map(|pick| &pick.sales).enumerate() {
         let mut row = vec![
