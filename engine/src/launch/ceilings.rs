@@ -33,7 +33,7 @@
 //! For example, a customer has two options, both of rivals and so worth 0. A pick with a margin of
 //! 12 that beats neither has a ceiling of 12 / 3 = 4. Two such picks are bounded by 8, although as
 //! two more options they earn 24 / 4 = 6. Because it ignores how picks dilute each other, this
-//! bound is loose: often a quarter to two thirds above the lineup.
+//! bound is loose. `docs/performance.md` has the measured gaps.
 
 use super::pairs::{Effect, Pair, Pairs, Position};
 use crate::search::Outcome;
