@@ -103,7 +103,7 @@ pub fn certificate(lineup: &v1::Lineup, spelling: Spelling) -> String {
     let mut replacements = lineup.picks.iter().flat_map(|pick| &pick.replacement);
     if replacements.any(|other| other.reach > lineup.reach) {
         words += &format!(
-            " One of the replacements would reach more, and {} searches for the best lineup.",
+            " One of the replacements would reach more. To find the best lineup, solve with {}.",
             spelling.name("exact")
         );
     }

@@ -141,7 +141,7 @@ fn goals_shape_the_lineup() {
     assert_eq!(run("evaluate --lineup C,A"), "CA 5 of at most 6");
     let greedy = kmac("solve -k 2", &files).ok();
     assert!(greedy.contains("At most 16.7% below the best possible"));
-    let advice = "One of the replacements would reach more, and --exact searches";
+    let advice = "would reach more. To find the best lineup, solve with --exact.";
     assert!(greedy.contains(advice), "{greedy}");
     assert!(!kmac("solve -k 2 --exact", &files).ok().contains(advice));
 }
