@@ -29,7 +29,9 @@ impl Job {
         let details = self.details();
         let mut context = Context::default();
         context.cautions = self.cautions();
-        context.cautions.extend(self.scenario_cautions());
+        context
+            .cautions
+            .extend(self.check_scenarios().unwrap_or_default());
         context.spelling = self.spelling;
         context.inputs.clone_from(&details.inputs);
         context.settings.clone_from(&details.settings);
@@ -86,7 +88,7 @@ impl Job {
         if lineup.comparison.is_none() && !self.details().scenarios.is_empty() {
             match self
                 .check_scenarios()
-                .and_then(|()| self.outcomes(&rows, terms, run))
+                .and_then(|_| self.outcomes(&rows, terms, run))
             {
                 Ok(outcomes) => scale.comparison(lineup.comparison.insert(outcomes)),
                 Err(JobError::Cancelled) => return Err(JobError::Cancelled),

@@ -317,9 +317,5 @@ fn check_study(details: &v1::Details) -> Result<(), FieldError> {
             format!("there may be at most {MAX_SETTINGS}, of up to {MAX_SETTING_BYTES} bytes each");
         return Err(FieldError::new("details.settings", message));
     }
-    if details.scenarios.len() > Job::MAX_SCENARIOS {
-        let message = format!("there may be at most {} scenarios", Job::MAX_SCENARIOS);
-        return Err(FieldError::new("details.scenarios", message));
-    }
-    Ok(())
+    Job::check_scenario_count(details)
 }

@@ -46,13 +46,24 @@ impl Job {
         self.rebuilt(Products::of(self)?, customers)
     }
 
-    /// Checks the scenarios as far as is possible without building their markets.
-    pub(crate) fn check_scenarios(&self) -> Result<(), JobError> {
-        let scenarios = &self.details().scenarios;
-        if scenarios.len() > Self::MAX_SCENARIOS {
+    /// The one check of the scenarios that needs no market.
+    #[doc(hidden)]
+    pub fn check_scenario_count(details: &Details) -> Result<(), FieldError> {
+        if details.scenarios.len() > Self::MAX_SCENARIOS {
             let message = format!("there may be at most {} scenarios", Self::MAX_SCENARIOS);
-            return Err(FieldError::new("details.scenarios", message).into());
+            return Err(FieldError::new("details.scenarios", message));
         }
+        Ok(())
+    }
+
+    /// Checks the scenarios as far as is possible without building their markets. Returns a warning
+    /// for each one that gives a product an implausible value, which is probably a typing error.
+    pub(crate) fn check_scenarios(&self) -> Result<Vec<String>, JobError> {
+        let scenarios = &self.details().scenarios;
+        if scenarios.is_empty() {
+            return Ok(Vec::new());
+        }
+        Self::check_scenario_count(self.details())?;
         let changes: usize = scenarios.iter().map(|one| one.changes.len()).sum();
         let most = MAX_CHANGED_ROWS / self.market().product_ids().len().max(1);
         if changes > most {
@@ -61,11 +72,13 @@ impl Job {
             );
             return Err(FieldError::new("details.scenarios", message).into());
         }
+        let today = Products::of(self)?;
         let mut names = HashSet::from([Categories::key(TODAY)]);
+        let mut cautions = Vec::new();
         for scenario in scenarios {
             let name = &scenario.name;
             let weight = weight(scenario);
-            let verdict = if name.trim().is_empty() || name.chars().count() > MAX_NAME_CHARS {
+            let edited = if name.trim().is_empty() || name.chars().count() > MAX_NAME_CHARS {
                 Err(format!(
                     "give it a name of 1 to {MAX_NAME_CHARS} characters"
                 ))
@@ -74,29 +87,13 @@ impl Job {
             } else if weight != 0.0 && !WEIGHTS.contains(&weight) {
                 Err("its weight must be 0, or between a billionth and a billion".to_owned())
             } else {
-                Products::of(self)?.edited(scenario, self).map(drop)
+                today.clone().edited(scenario, self)
             };
-            verdict.map_err(|why| refuse(scenario, why))?;
+            let edited = edited.map_err(|why| refuse(scenario, why))?;
+            let oddity = edited.oddity(&today, self.market().attributes());
+            cautions.extend(oddity.map(|why| refuse(scenario, why).message));
         }
-        Ok(())
-    }
-
-    /// Warns of scenarios that give a product an implausible value, which is probably a typing
-    /// error.
-    pub(crate) fn scenario_cautions(&self) -> Vec<String> {
-        let scenarios = &self.details().scenarios;
-        let mut cautions = Vec::new();
-        if !scenarios.is_empty()
-            && self.check_scenarios().is_ok()
-            && let Ok(today) = Products::of(self)
-        {
-            for scenario in scenarios {
-                let edited = today.clone().edited(scenario, self).ok();
-                let oddity = edited.and_then(|all| all.oddity(&today, self.market().attributes()));
-                cautions.extend(oddity.map(|why| refuse(scenario, why).message));
-            }
-        }
-        cautions
+        Ok(cautions)
     }
 
     /// Today's market, as a scenario that changes nothing, and then the job's own.

@@ -32,16 +32,18 @@ impl Session {
         request.reading.known_categories = job.market().categories();
         let attributes = job.market().attributes().to_vec();
         self.add_study(job.details_mut(), request, || Ok(attributes))?;
-        if !request.goal.uses_scenarios()
-            && let Err(error) = job.check_scenarios()
-        {
-            self.note_left_out(error.into());
-            job.details_mut().scenarios.clear();
-        }
-        if request.goal.uses_scenarios() {
-            for caution in job.scenario_cautions() {
-                self.tell(Notice::Warning(caution));
+        match (job.check_scenarios(), request.goal.uses_scenarios()) {
+            (Ok(cautions), true) => {
+                for caution in cautions {
+                    self.tell(Notice::Warning(caution));
+                }
             }
+            (Err(error), false) => {
+                self.note_left_out(error.into());
+                job.details_mut().scenarios.clear();
+            }
+            // A goal that uses faulty scenarios is refused when it is solved.
+            (Err(_), true) | (Ok(_), false) => {}
         }
         Ok(job)
     }
