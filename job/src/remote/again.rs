@@ -7,6 +7,8 @@
 //! are read again only with `--margin-column`. Whatever the request leaves out, the coordinator
 //! takes from the earlier job's details.
 
+use std::sync::Arc;
+
 use kmac_engine::{Attribute, Market, Table};
 use kmac_input::{Blank, Input, ReadOptions, Sources, read_sources};
 use kmac_proto::v1::submit_job_request::Source;
@@ -46,15 +48,13 @@ impl Remote {
             let market = self.market_of(stored)?;
             options.market = Some(attributes_of(&market)?);
             let is_small = market.product_count + market.customer_count <= MOST_ROWS_TO_COMPARE;
-            let whole = is_small
-                .then(|| self.run(self.client.download_market(&market.id)))
-                .transpose()?;
-            options.known_categories = whole.as_ref().map(Market::categories).unwrap_or_default();
+            let whole = is_small.then(|| self.download(&market.id)).transpose()?;
+            options.known_categories = whole.as_deref().map(Market::categories).unwrap_or_default();
             // Assume that the upload read blank cells in this way. If it did not, `check_tables`
             // fails.
             options.blank = (!options.skip_incomplete).then_some(Blank::Any);
             input = read_sources(sources, &options).map_err(JobError::from)?;
-            self.check_tables(&market.id, &input)?;
+            self.check_tables(&market.id, whole.clone(), &input)?;
             // The market's cautions are shown but not sent, since a report computes them again.
             let own_warnings = input.warnings.len();
             if let Some((whole, candidates)) = whole.as_ref().zip(input.candidates.as_ref()) {
@@ -99,17 +99,23 @@ impl Remote {
         }
     }
 
+    fn download(&self, market_id: &str) -> Outcome<Arc<Market>> {
+        self.run(self.client.download_market(market_id))
+            .map(Arc::new)
+    }
+
     /// Checks that the given products and customers are those that were uploaded: substituting them
-    /// into the stored market must leave its content hash unchanged.
-    fn check_tables(&self, id: &str, input: &Input) -> Outcome {
+    /// into the stored market must leave its content hash unchanged. The market is fetched unless
+    /// it was `downloaded` already.
+    fn check_tables(&self, id: &str, downloaded: Option<Arc<Market>>, input: &Input) -> Outcome {
         let (products, customers) = (input.products.as_ref(), input.customers.as_ref());
         if products.is_none() && customers.is_none() {
             return Ok(());
         }
-        let stored = self.run(self.client.download_market(id))?;
+        let stored = downloaded.map_or_else(|| self.download(id), Ok)?;
         let mut builder = MarketBuilder::default();
         let mut is_sound = true;
-        for mut piece in market_pieces(stored.into()) {
+        for mut piece in market_pieces(stored) {
             piece.products.take_if(|_| products.is_some());
             piece.customers.take_if(|_| customers.is_some());
             is_sound &= builder.add(&piece).is_ok();
