@@ -41,7 +41,7 @@ struct Best<'a> {
 
 pub(crate) fn json(lineup: &v1::Lineup) -> Comparison<'_> {
     Comparison {
-        lineup: lineup.comparison.as_ref().map_or(&[], |all| &all.ids),
+        lineup: compared_ids(lineup),
         scenarios: outcomes_json(lineup),
         retire: retirements(lineup),
         market_size: lineup.market_size.map(Number::from),
@@ -66,6 +66,10 @@ pub(crate) fn outcomes_json(lineup: &v1::Lineup) -> Vec<Outcome<'_>> {
     all
 }
 
+fn compared_ids(lineup: &v1::Lineup) -> &[String] {
+    lineup.comparison.as_ref().map_or(&[], |all| &all.ids)
+}
+
 fn outcomes(lineup: &v1::Lineup) -> &[v1::Outcome] {
     lineup.comparison.as_ref().map_or(&[], |all| &all.outcomes)
 }
@@ -83,7 +87,7 @@ pub(crate) fn page(lineup: &v1::Lineup, format: Format) -> Page {
         return Page(vec![Block::Grid(csv(lineup))]);
     }
     let is_sales = objective(lineup).is_sales();
-    let held = lineup.comparison.as_ref().map_or(&[][..], |all| &all.ids);
+    let held = compared_ids(lineup);
     let head = vec![
         if is_sales { BUYERS } else { REACH }.to_owned(),
         format!("The lineup: {}.", names(held)),
@@ -133,7 +137,7 @@ pub(crate) fn grid(lineup: &v1::Lineup) -> Grid {
         words.extend([header.len() - 2, header.len() - 1]);
     }
     let mut grid = Grid::new(header, &words);
-    let held = lineup.comparison.as_ref().map_or(&[][..], |all| &all.ids);
+    let held = compared_ids(lineup);
     for outcome in outcomes(lineup) {
         let mut row = vec![outcome.name.clone()];
         row.extend(lineup.across_scenarios.then(|| amount(outcome.weight)));

@@ -191,7 +191,7 @@ fn cells(index: usize, lineup: &v1::Lineup, context: &Context) -> Vec<(String, S
         Some(sales) => {
             add("Buyers", rounded(sales.buyers));
             if !lineup.own_products.is_empty() {
-                let from_own = sales.from_own.iter().map(|taken| taken.buyers).sum();
+                let from_own = sales_words::from_own(sales);
                 add("Ours already", share(from_own, sales.buyers));
             }
             if let Some(profit) = sales.profit {

@@ -77,6 +77,7 @@ impl Job {
             (0..market.product_ids().len()).filter(|&row| !own.contains(row as u32)),
         );
         rivals.sort_by_cached_key(|&row| market.product_value(row, price));
+        let is_numbered = self.has_numbered_products();
         let mut undercuts = Vec::new();
         for row in describe::rows(lineup).into_iter().take(Prices::MAX_PICKS) {
             let own_price = prices.get(row as usize);
@@ -87,7 +88,7 @@ impl Job {
             undercuts.push(nearest.map(|(rival, contested)| {
                 let mut undercut = Undercut::default();
                 undercut.rival = describe::product(market, rival as u32);
-                undercut.is_numbered = self.has_numbered_products();
+                undercut.is_numbered = is_numbered;
                 undercut.price = own_price.to_f64();
                 undercut.rival_price = market.product_value(rival, price).to_f64();
                 undercut.share = contested as f64 / market.weights().sum(set) as f64;
